@@ -1,0 +1,155 @@
+"""Launch bins and the cheapest vehicles to fill them (Legge section 3.4.3)."""
+
+import math
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from recon.arrays import Floats, Ints, Records
+from recon.jit import allocating_kernel, kernel
+from recon.orbits.bodies import EARTH, TURN_RAD
+from recon.orbits.transfers import hohmann_dv_mps
+from recon.settings import Section, key
+
+
+class Vehicle(Section):
+    """One launch vehicle."""
+
+    name: str = Field(min_length=1)
+    """Shown in the `launch_vehicles` column."""
+    payload_kg: float = key(..., 1, 1e6)
+    """Payload to the reference orbit."""
+    volume_m3: float = key(..., 0.001, 1e4)
+    """Volume of the fairing."""
+    cost_musd: float = key(..., 0, 1e4)
+    """Price of one launch."""
+    falloff_mps: float = key(..., 100, 1e5)
+    """Delta-v beyond the reference orbit that divides the payload by e."""
+
+
+def _thesis_vehicles() -> list[Vehicle]:
+    """Return the starred rows of Legge's Table 3.4. The fall-offs are estimates."""
+    rows = [
+        ("Pegasus XL", 443, 1.87, 30, 1000),
+        ("Athena Ic", 700, 14.5, 41, 1000),
+        ("Minotaur IV", 1650, 11.4, 50, 1500),
+        ("Falcon 9", 10450, 146, 56.7, 2000),
+        ("Falcon Heavy", 53000, 146, 100, 2500),
+    ]
+    names = list(Vehicle.model_fields)
+    return [Vehicle.model_validate(dict(zip(names, row, strict=True))) for row in rows]
+
+
+class Launch(Section):
+    """Launch, and the drift from a lower orbit that spreads one launch over several planes."""
+
+    vehicles: list[Vehicle] = Field(default_factory=_thesis_vehicles, min_length=1)
+    """The vehicles on offer. A list in the job replaces the five of Legge's Table 3.4."""
+    reference_altitude_km: float = key(200.0, 100, 2000)
+    """Altitude for which payloads are quoted."""
+    reference_inclination_deg: float = key(28.5, 0, 90)
+    """Inclination for which payloads are quoted. A lower one brings no gain and no loss."""
+    packing_fraction: float = key(0.5, 0.01, 1)
+    """Share of a fairing's volume that satellites can fill."""
+    deployment_days: float = key(90.0, 0, 3650)
+    """Time allowed for the planes to drift apart."""
+    max_deployment_dv_mps: float = key(200.0, 0, 1000)
+    """Most delta-v that a satellite may spend to climb from the deployment orbit."""
+    deployment_dv_step_mps: float = key(10.0, 1, 1000)
+    """Step in which that delta-v is traded against launch cost."""
+    min_deployment_altitude_km: float = key(300.0, 100, 2000)
+    """Lowest deployment orbit."""
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        if len({vehicle.name for vehicle in self.vehicles}) < len(self.vehicles):
+            raise ValueError("two vehicles have the same name")
+        return self
+
+    def vehicle_records(self) -> Records:
+        """Return the vehicles for a kernel."""
+        return np.array([vehicle.record() for vehicle in self.vehicles])
+
+
+@allocating_kernel
+def vehicle_seats(
+    launch: Launch,
+    vehicles: Records,
+    radius_km: float,
+    inclination_rad: float,
+    wet_mass_kg: float,
+    volume_m3: float,
+) -> Ints:
+    """Return how many satellites each vehicle lifts to an orbit (Legge eq. 3.47)."""
+    reference_km = EARTH.radius_km + launch.reference_altitude_km
+    climb_mps = hohmann_dv_mps(EARTH, reference_km, max(radius_km, reference_km))
+    lost_spin = math.cos(math.radians(launch.reference_inclination_deg)) - math.cos(inclination_rad)
+    extra_mps = climb_mps + 1000 * EARTH.radius_km * EARTH.rotation_rad_s * max(lost_spin, 0.0)
+    seats = np.empty(len(vehicles), np.int64)
+    for index, vehicle in enumerate(vehicles):
+        by_mass = vehicle.payload_kg * math.exp(-extra_mps / vehicle.falloff_mps) / wet_mass_kg
+        seats[index] = int(min(by_mass, vehicle.volume_m3 * launch.packing_fraction / volume_m3))
+    return seats
+
+
+@allocating_kernel
+def _cheapest_covers(vehicles: Records, seats: Ints, most: int) -> tuple[Floats, Ints]:
+    """Return, for each bin size, the least cost and one vehicle of that cheapest set.
+
+    This covering knapsack gives the answer of Legge's Algorithm 2 without enumeration.
+    """
+    cost_musd, last_vehicle = np.zeros(most + 1), np.zeros(most + 1, np.int64)
+    for satellites in range(1, most + 1):
+        cost_musd[satellites] = math.inf
+        for index, vehicle in enumerate(vehicles):
+            total_musd = vehicle.cost_musd + cost_musd[max(satellites - seats[index], 0)]
+            if total_musd < cost_musd[satellites]:
+                cost_musd[satellites], last_vehicle[satellites] = total_musd, index
+    return cost_musd, last_vehicle
+
+
+@kernel
+def _bin_sizes(raan_rad: Floats, width_rad: float, first: int, sizes: Ints) -> int:
+    """Lay bins over sorted nodes, starting at `first`. Fill in their sizes and count them."""
+    bins, edge_rad = 0, -math.inf
+    for index in range(first, first + len(raan_rad)):
+        wrapped = index >= len(raan_rad)
+        node_rad = raan_rad[index - len(raan_rad)] + TURN_RAD if wrapped else raan_rad[index]
+        if node_rad > edge_rad:
+            # The allowance keeps rounding from splitting one plane in two.
+            edge_rad = node_rad + width_rad + 1e-9
+            sizes[bins] = 0
+            bins += 1
+        sizes[bins - 1] += 1
+    return bins
+
+
+@allocating_kernel
+def book_launches(
+    vehicles: Records, seats: Ints, raan_rad: Floats, width_rad: float, launches: Ints
+) -> float:
+    """Add the vehicles for one shell to `launches`, and return their cost; infinite if none fits.
+
+    `raan_rad` is sorted and within one turn. Of the layouts with the fewest bins (Legge's
+    Algorithm 1) the cheapest is taken.
+    """
+    cost_musd, last_vehicle = _cheapest_covers(vehicles, seats, len(raan_rad))
+    if math.isinf(cost_musd[1]):
+        return math.inf
+    sizes = np.empty(len(raan_rad), np.int64)
+    best, best_first = (len(raan_rad) + 1, math.inf), 0
+    for first in range(len(raan_rad)):
+        if first > 0 and raan_rad[first] == raan_rad[first - 1]:
+            continue
+        bins = _bin_sizes(raan_rad, width_rad, first, sizes)
+        total_musd = 0.0
+        for satellites in sizes[:bins]:
+            total_musd += cost_musd[satellites]
+        if (bins, total_musd) < best:
+            best, best_first = (bins, total_musd), first
+    for satellites in sizes[: _bin_sizes(raan_rad, width_rad, best_first, sizes)]:
+        while satellites > 0:
+            launches[last_vehicle[satellites]] += 1
+            satellites -= seats[last_vehicle[satellites]]
+    return best[1]

@@ -1,0 +1,95 @@
+"""The delta-v budget, mass and volume of one satellite (Legge section 3.3)."""
+
+import math
+from typing import NamedTuple
+
+from recon.jit import kernel
+from recon.orbits.bodies import EARTH, YEAR_S
+from recon.orbits.drag import drag_m_s2
+from recon.orbits.transfers import departure_burn_mps
+from recon.settings import Section, key
+
+STANDARD_GRAVITY_M_S2 = 9.80665
+
+
+class Spacecraft(Section):
+    """Sizing and the delta-v budget. D is the aperture; the fits are to Legge's Table 3.1."""
+
+    lifetime_years: float = key(5.0, 0.1, 100)
+    """Mission life. It sets the number of events, the drag and the station-keeping."""
+    dry_mass_base_kg: float = key(96.5, 0.1, 1e5)
+    """Constant term of the dry mass without propulsion."""
+    dry_mass_linear_kg_m: float = key(13.3, 0, 1e5)
+    """Its term in D."""
+    dry_mass_quadratic_kg_m2: float = key(1639.8, 0, 1e5)
+    """Its term in D²."""
+    stowed_density_kg_m3: float = key(181.7, 1, 1e4)
+    """Stowed density at zero aperture."""
+    stowed_density_loss_kg_m4: float = key(98.7, 0, 1e4)
+    """Fall of the stowed density per metre of aperture."""
+    specific_impulse_s: float = key(240.0, 10, 1e4)
+    """Specific impulse. All burns are impulsive."""
+    propulsion_dry_fraction: float = key(0.2, 0, 0.9)
+    """Dry share of the propulsion system's mass."""
+    ballistic_coefficient_kg_m2: float = key(75.0, 1, 1e4)
+    """Mass over drag coefficient times area."""
+    injection_dv_mps: float = key(22.0, 0, 1000)
+    """Correction of the launcher's injection error."""
+    station_keeping_mps_per_year: float = key(20.0, 0, 1000)
+    """Station-keeping other than drag."""
+    disposal_perigee_km: float = key(75.0, 0, 2000)
+    """Perigee altitude after the last burn."""
+
+
+class Upkeep(NamedTuple):
+    """The part of the delta-v budget that the orbit and the lifetime fix (Legge eq. 3.28)."""
+
+    injection_dv_mps: float
+    drag_dv_mps: float
+    station_keeping_dv_mps: float
+    disposal_dv_mps: float
+
+
+class Mass(NamedTuple):
+    """One satellite's masses. The dry mass includes the empty propulsion system."""
+
+    dry_mass_kg: float
+    propellant_kg: float
+    wet_mass_kg: float
+    propulsion_fraction: float
+    stowed_volume_m3: float
+
+
+@kernel
+def upkeep(spacecraft: Spacecraft, radius_km: float) -> Upkeep:
+    """Return what it takes to reach, hold and leave an orbit."""
+    drag = drag_m_s2(radius_km, spacecraft.ballistic_coefficient_kg_m2)
+    perigee_km = min(EARTH.radius_km + spacecraft.disposal_perigee_km, radius_km)
+    return Upkeep(
+        spacecraft.injection_dv_mps,
+        drag * spacecraft.lifetime_years * YEAR_S,
+        spacecraft.station_keeping_mps_per_year * spacecraft.lifetime_years,
+        abs(departure_burn_mps(EARTH, radius_km, perigee_km)),
+    )
+
+
+@kernel
+def size(spacecraft: Spacecraft, aperture_m: float, dv_mps: float) -> Mass:
+    """Size a satellite (Legge eqs. 3.29-3.31). It is infinite if no tank can give the delta-v."""
+    bare_kg = (
+        spacecraft.dry_mass_base_kg
+        + spacecraft.dry_mass_linear_kg_m * aperture_m
+        + spacecraft.dry_mass_quadratic_kg_m2 * aperture_m**2
+    )
+    propellant_per_dry = math.expm1(
+        dv_mps / (STANDARD_GRAVITY_M_S2 * spacecraft.specific_impulse_s)
+    )
+    left_for_payload = 1 - spacecraft.propulsion_dry_fraction * propellant_per_dry
+    if not left_for_payload > 0:
+        return Mass(math.inf, math.inf, math.inf, 1.0, math.inf)
+    propellant_kg = bare_kg * propellant_per_dry / left_for_payload
+    propulsion_kg = propellant_kg / (1 - spacecraft.propulsion_dry_fraction)
+    wet_kg = bare_kg + propulsion_kg
+    density = spacecraft.stowed_density_kg_m3 - spacecraft.stowed_density_loss_kg_m4 * aperture_m
+    volume_m3 = wet_kg / density if density > 0 else math.inf
+    return Mass(wet_kg - propellant_kg, propellant_kg, wet_kg, propulsion_kg / wet_kg, volume_m3)

@@ -1,0 +1,1 @@
+"""Circular orbits under secular J2: rates, repeat tracks, transfers, patterns and passes."""

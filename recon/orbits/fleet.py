@@ -1,0 +1,51 @@
+"""A constellation as shells of satellites, and its packed form for kernels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats, Records
+
+SHELL = np.dtype(
+    [
+        ("radius_km", float),
+        ("inclination_rad", float),
+        ("launch_s", float),
+        # Its satellites are first to stop - 1.
+        ("first", np.int64),
+        ("stop", np.int64),
+    ]
+)
+
+
+class Shell(NamedTuple):
+    """Satellites that share a radius and an inclination, with their angles at time zero."""
+
+    radius_km: float
+    inclination_rad: float
+    raan_rad: Floats
+    anomaly_rad: Floats
+    launch_s: float = 0.0
+
+
+class Fleet(NamedTuple):
+    """All shells in flat arrays."""
+
+    shells: Records
+    raan_rad: Floats
+    anomaly_rad: Floats
+
+
+def fleet_of(shells: Sequence[Shell]) -> Fleet:
+    """Pack shells, numbering the satellites in their order."""
+    rows, first = [], 0
+    for shell in shells:
+        stop = first + len(shell.raan_rad)
+        rows.append((shell.radius_km, shell.inclination_rad, shell.launch_s, first, stop))
+        first = stop
+    return Fleet(
+        np.array(rows, SHELL),
+        np.concatenate([shell.raan_rad for shell in shells]),
+        np.concatenate([shell.anomaly_rad for shell in shells]),
+    )
