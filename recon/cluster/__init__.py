@@ -1,0 +1,1 @@
+"""Spread independent tasks over MPI ranks. It knows nothing of satellites or searches."""

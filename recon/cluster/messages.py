@@ -1,0 +1,77 @@
+"""What master and workers say to each other, and how either runs a block."""
+
+import time
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon.cluster.blocks import Block
+
+# How often a busy rank looks for messages and signals.
+_LOOK_UP_S = 0.0005
+
+
+class Batch(Protocol):
+    """Numbered tasks that any rank can run, in any order, with the same results."""
+
+    dtype: ClassVar[type]
+
+    def run(self, shared: Any, block: Block) -> Iterator[Any]:
+        """Yield the result of each task in the block."""
+
+
+class Order(NamedTuple):
+    """A block to run. `shared` and `batch` are pickles, sent only if the worker lacks them."""
+
+    block: Block
+    shared: bytes | None
+    batch: bytes | None
+
+
+class Command(Enum):
+    """The master's other messages."""
+
+    CANCEL = auto()
+    DISMISS = auto()
+
+
+class Reply(NamedTuple):
+    """A block's results. There are none after a failure, a cancellation or a signal."""
+
+    block: Block
+    results: NDArray[Any] | None
+    busy_s: float
+    failure: str | None = None
+
+
+class Link(Protocol):
+    """A way to reach the other ranks."""
+
+    ranks: int
+
+    def send(self, rank: int, message: Any) -> None:
+        """Send a message."""
+
+    def poll(self) -> tuple[int, Any] | None:
+        """Return a sender and its message, if one is waiting."""
+
+    def pause(self, idle_s: float) -> None:
+        """Pass a little time between polls, having been idle for so long."""
+
+
+def run_block(
+    batch: Batch, shared: Any, block: Block, carry_on: Callable[[], bool]
+) -> NDArray[Any] | None:
+    """Run a block, and give it up if `carry_on`, asked between tasks, says no."""
+    results = []
+    next_look_s = time.perf_counter() + _LOOK_UP_S
+    for result in batch.run(shared, block):
+        results.append(result)
+        if time.perf_counter() > next_look_s:
+            if not carry_on():
+                return None
+            next_look_s = time.perf_counter() + _LOOK_UP_S
+    return np.array(results, batch.dtype)

@@ -1,0 +1,57 @@
+"""Turn SIGUSR1, SIGTERM and Ctrl-C into a request to save and stop."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+from recon.errors import Stopped
+
+STOP_SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+
+
+class StopRequest:
+    """A flag that signals set. Launchers repeat signals, so a second one changes nothing."""
+
+    def __init__(self) -> None:
+        self.requested = False
+        self._at_once = False
+
+    def listen(self) -> dict[signal.Signals, Any]:
+        """Catch the signals, which only the main thread can. Return the handlers before."""
+        numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
+        return {number: signal.signal(number, self._handle) for number in numbers}
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[None]:
+        """Catch the signals for a while."""
+        before = self.listen()
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler or signal.SIG_DFL)
+
+    @contextlib.contextmanager
+    def at_once(self) -> Iterator[None]:
+        """Let a signal raise `Stopped` on the spot, during long work that has nothing to save."""
+        self._at_once = True
+        try:
+            if self.requested:
+                raise Stopped
+            yield
+        except Exception:
+            # A library may have wrapped the interruption in an error of its own.
+            if self.requested:
+                raise Stopped from None
+            raise
+        finally:
+            self._at_once = False
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        self.requested = True
+        if self._at_once:
+            self._at_once = False
+            raise Stopped

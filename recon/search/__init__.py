@@ -1,0 +1,1 @@
+"""Multi-objective search. It knows nothing of satellites, files or MPI."""

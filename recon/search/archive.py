@@ -1,0 +1,43 @@
+"""The ε-box archive (Legge Algorithm 3). All objectives are minimized."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from recon.arrays import Floats, Ints
+
+
+class Update(IntEnum):
+    """What an evaluation did to the archive."""
+
+    NONE = 0
+    SAME_BOX = 1
+    NEW_BOX = 2
+
+
+def update_archive(
+    members: Ints, newcomers: Ints, objectives: Floats, epsilons: Floats
+) -> tuple[Ints, Ints]:
+    """Offer rows of `objectives` in turn. Return the new members, and each newcomer's `Update`."""
+    everyone = np.concatenate([members, newcomers])
+    scaled = objectives[everyone] / epsilons
+    boxes = np.floor(scaled)
+    # In units of ε, so that no objective's unit decides within a box.
+    from_corner = np.square(scaled - boxes).sum(axis=1)
+
+    no_worse = np.ones((len(everyone), len(everyone)), bool)
+    for column in boxes.T:
+        no_worse &= column[:, None] <= column
+    same_box = no_worse & no_worse.T
+    blocks = no_worse & (~same_box | (from_corner[:, None] <= from_corner))
+
+    inside = np.arange(len(everyone)) < len(members)
+    updates = np.zeros(len(newcomers), np.int64)
+    # Whoever replaces a member blocks all that it blocked, so most newcomers are out at once.
+    for place in np.flatnonzero(~inside & ~blocks[inside].any(axis=0)):
+        if not blocks[inside, place].any():
+            shared = same_box[inside, place].any()
+            updates[place - len(members)] = Update.SAME_BOX if shared else Update.NEW_BOX
+            inside &= ~no_worse[place]
+            inside[place] = True
+    return everyone[inside], updates

@@ -1,0 +1,97 @@
+"""Legge's modified ε-NSGA-II (section 5.2)."""
+
+import numpy as np
+
+from recon.arrays import Floats, Ints
+from recon.search.archive import Update
+from recon.search.base import Search
+from recon.search.operators import Operator, breed, thesis_operators, uniform_mutation
+from recon.search.selection import best_first, tournament
+
+
+class EpsilonNsga2(Search):
+    """NSGA-II with an ε-box archive that supplies parents, and restarts that resize it."""
+
+    def _first_generation(self) -> Floats:
+        space = self.task.space
+        count = self.settings.initial_population if space.free.any() else 1
+        return space.from_cube(self.state.generator.random((count, space.free.sum())))
+
+    def _next_generation(self, evaluated: Ints) -> Floats:
+        state = self.state
+        if not self.task.space.free.any():
+            return state.waiting
+        self._select_survivors(evaluated)
+        record = state.history[-1]
+        record["epsilon_progress"] = self._epsilon_progress()
+        record["improvement_percent"] = self._improvement_percent()
+        state.converged = bool(
+            record["improvement_percent"] < self.settings.stop_improvement_percent
+        )
+        stagnant = record["epsilon_progress"] < self.settings.min_progress
+        record["restart"] = len(state.archive) > 0 and (stagnant or self._wrongly_sized())
+        return self._restart() if record["restart"] else self._offspring()
+
+    def _select_survivors(self, evaluated: Ints) -> None:
+        """Keep the best of parents and children, in best-first order."""
+        state = self.state
+        candidates = np.concatenate([state.population, evaluated])
+        injected = len(state.history) > 1 and state.history["restart"][-2]
+        size = len(candidates) if injected else len(evaluated)
+        rows = state.evaluations[candidates]
+        order = best_first(rows["objectives"], rows["violation"], state.generator)
+        state.population = candidates[order[:size]]
+
+    def _epsilon_progress(self) -> float:
+        """Return the recent new boxes per archive member, or NaN soon after a restart."""
+        generations = self.settings.progress_generations
+        recent = self.state.history[-generations:]
+        if len(recent) < generations or recent["restart"].any() or not len(self.state.archive):
+            return np.nan
+        return recent["new_boxes"].sum() / len(self.state.archive)
+
+    def _improvement_percent(self) -> float:
+        """Return the share of the archive that 100 evaluations improve (Legge eq. 5.1)."""
+        window = self.settings.stop_window_evaluations
+        recent = self.state.evaluations["archive_update"][-window:]
+        if len(recent) < window or not len(self.state.archive):
+            return np.nan
+        return 100 * 100 * float(np.mean(recent != Update.NONE)) / len(self.state.archive)
+
+    def _wanted_size(self) -> int:
+        settings = self.settings
+        size = round(settings.population_ratio * len(self.state.archive))
+        return min(max(size, settings.min_population), settings.max_population)
+
+    def _wrongly_sized(self) -> bool:
+        departure = len(self.state.population) / self._wanted_size() - 1
+        return abs(departure) > self.settings.population_tolerance
+
+    def _restart(self) -> Floats:
+        """Keep the archive as the population, and return mutants of it to fill that up."""
+        state, size = self.state, self._wanted_size()
+        # Even an archive beyond the largest population leaves room for mutants.
+        state.population = state.generator.permutation(state.archive)[: size * 3 // 4]
+        parents = state.generator.choice(state.archive, (1, size - len(state.population)))
+        return self.task.space.from_cube(uniform_mutation(self._points(parents), state.generator))
+
+    def _offspring(self) -> Floats:
+        """Make a child for each member, each by an operator drawn at random."""
+        state, space, rng = self.state, self.task.space, self.state.generator
+        operators = self._operators()
+        counts = rng.multinomial(len(state.population), [1 / len(operators)] * len(operators))
+        children = []
+        for operator, count in zip(operators, counts, strict=True):
+            if count:
+                parents = tournament(state.population, (operator.parents, count), rng)
+                if len(state.archive):
+                    parents[0] = rng.choice(state.archive, count)
+                points = self._points(parents)
+                children.append(breed(operator, points, space.unordered[space.free], rng))
+        return space.from_cube(rng.permutation(np.concatenate(children)))
+
+    def _operators(self) -> list[Operator]:
+        return thesis_operators(int(self.task.space.free.sum()))
+
+    def _points(self, rows: Ints) -> Floats:
+        return self.task.space.to_cube(self.state.evaluations["design"][rows])
