@@ -1,0 +1,36 @@
+# Every target first creates .venv and installs into it.
+# To use an environment that is already active, such as conda's: make test VENV=$CONDA_PREFIX
+PYTHON ?= python3
+VENV ?= .venv
+# Leave mpich out to use a site's own MPI: make run EXTRAS=dev
+EXTRAS ?= dev,mpich
+
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.recon-installed
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: run test lint reference install
+
+run: install
+	$(BIN)/recon run jobs/quickstart.toml
+
+# Ranks that share a temporary folder race, so the MPI tests use none.
+test: install
+	$(BIN)/python -m pytest -m "not mpi"
+	mpiexec -n 3 $(BIN)/python -m pytest --only-mpi -q -p no:cacheprovider tests/cluster/test_mpi.py
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reference: install
+	$(BIN)/python scripts/make_reference.py
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@

@@ -1,0 +1,45 @@
+"""Score given designs on a job's final decks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from recon.analysis.classic import classic_figures
+from recon.analysis.runs import Table
+from recon.files.tables import Row
+from recon.problems.base import Architecture
+from recon.problems.designs import DesignSource, Entry, read_designs
+from recon.problems.monte_carlo import Stage
+from recon.problems.scoring import Scorer, draw_decks
+
+
+def with_scorers(entries: list[Entry]) -> Iterator[tuple[Entry, Scorer]]:
+    """Pair each entry with a scorer on its problem's final decks."""
+    scorers: dict[int, Scorer] = {}
+    for entry in entries:
+        if id(entry.problem) not in scorers:
+            decks = draw_decks(entry.problem, Stage.FINAL)
+            scorers[id(entry.problem)] = Scorer(entry.problem, decks)
+        yield entry, scorers[id(entry.problem)]
+
+
+def add_columns(row: Row, figures: dict[str, Any]) -> dict[str, Any]:
+    """Return a row's cells with figures added, or put in place of those it had."""
+    cells = dict(row.cells)
+    for name, value in figures.items():
+        if (heading := row.heading(name)) not in (None, name):
+            del cells[str(heading)]
+        cells[name] = value
+    return cells
+
+
+def evaluate_designs(
+    problem: Architecture, designs: DesignSource, classic: bool = False, by_day: bool = False
+) -> Table:
+    """Return the rows in their order, with their figures. Infeasible designs are scored too."""
+    table = []
+    for entry, scorer in with_scorers(read_designs(problem, designs)):
+        [figures] = scorer.score([entry.design]).rows
+        if classic or by_day:
+            figures |= classic_figures(entry, scorer.decks, by_day)
+        table.append(add_columns(entry.row, figures))
+    return table

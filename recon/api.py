@@ -1,0 +1,59 @@
+"""The functions of the public interface. docs/python.md describes them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from recon.analysis.evaluation import evaluate_designs
+from recon.analysis.runs import Run, Table
+from recon.cluster.signals import StopRequest
+from recon.cluster.world import join
+from recon.errors import Stopped
+from recon.files.jobs import Draft
+from recon.problems.base import Architecture, Job, Problem
+from recon.problems.catalogue import load_problem
+from recon.problems.custom import Custom
+from recon.problems.designs import DesignSource
+from recon.runner import run_problem
+
+Settings = Mapping[str, Any] | None
+
+
+def evaluate(
+    job: Path | str,
+    designs: DesignSource,
+    *,
+    settings: Settings = None,
+    classic: bool = False,
+    by_day: bool = False,
+) -> Table:
+    """Score the designs of a table file, or of dictionaries, as `recon evaluate` does."""
+    return evaluate_designs(load_problem(job, settings), designs, classic, by_day)
+
+
+def run(job: Path | str, out: Path | str, *, settings: Settings = None) -> Run | None:
+    """Start or resume a job. Under mpiexec all ranks call this, and all but rank 0 get None."""
+    return _run(load_problem(job, settings), Path(out))
+
+
+def optimize(problem: Problem, out: Path | str, *, settings: Settings = None) -> Run | None:
+    """Start or resume the search of your own problem, like `run`."""
+    draft = Draft("settings")
+    draft.update(settings or {}, "settings")
+    return _run(Custom(draft.check(Job), problem), Path(out))
+
+
+def load(path: Path | str) -> Run:
+    """Read a run file, also while its run goes on."""
+    return Run(path)
+
+
+def _run(problem: Architecture, path: Path) -> Run | None:
+    with join(StopRequest()) as pool:
+        if pool is None:
+            return None
+        try:
+            run_problem(problem, path, pool)
+        except Stopped:
+            raise Stopped(f"stopped by a signal; the same call resumes {path}") from None
+    return Run(path)

@@ -1,0 +1,32 @@
+"""The command line: argument parsing and printing. Nothing else."""
+
+import importlib
+import os
+import pkgutil
+import sys
+
+import typer
+
+from recon.cli import commands
+from recon.cli.output import exit_code_of, note
+from recon.errors import EvaluationError, InputError, Stopped
+
+app = typer.Typer(
+    help="Design satellite constellations.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for found in pkgutil.iter_modules(commands.__path__):
+    app.command()(getattr(importlib.import_module(f"{commands.__name__}.{found.name}"), found.name))
+
+
+def main() -> None:
+    """Run a command, and turn Recon's errors into messages and exit codes."""
+    # Ranks are the unit of parallel work, and a BLAS thread pool in each would fight them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="recon")
+    except (InputError, EvaluationError, Stopped) as error:
+        note(f"recon: {error}")
+        sys.exit(exit_code_of(error))

@@ -1,0 +1,32 @@
+"""`recon decks`."""
+
+from typing import Annotated
+
+import typer
+
+from recon.cli.arguments import JobFile, Settings, problem_from
+from recon.cli.output import print_table
+from recon.errors import InputError
+
+
+def decks(
+    job: JobFile,
+    final: Annotated[
+        bool, typer.Option("--final", help="Print the final decks, not those of the search.")
+    ] = False,
+    settings: Settings = None,
+) -> None:
+    """Print the events that the job samples."""
+    from recon.problems.monte_carlo import Stage
+    from recon.problems.scoring import draw_decks
+
+    drawn = draw_decks(problem_from(job, settings), Stage.FINAL if final else Stage.SEARCH)
+    if not drawn:
+        raise InputError(f"{job}: this architecture has no decks")
+    print_table(
+        [
+            {"deck": number, **dict(zip(deck.dtype.names or (), event, strict=True))}
+            for number, deck in enumerate(drawn)
+            for event in deck.tolist()
+        ]
+    )

@@ -1,0 +1,72 @@
+"""Tables to standard output, and everything else to standard error."""
+
+import os
+import shutil
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TextIO
+
+from recon.errors import InputError, Stopped
+from recon.files.tables import cell_text, columns_of, write_csv
+
+# mpiexec puts pipes between the ranks and the terminal, so the process that starts it says
+# which of its streams were terminals.
+_TERMINALS = "RECON_TERMINALS"
+
+
+def exit_code_of(error: Exception) -> int:
+    """Return 2 for bad input, 75 for a run that can be resumed, and 1 for a fault."""
+    return 2 if isinstance(error, InputError) else 75 if isinstance(error, Stopped) else 1
+
+
+def terminal_environment() -> dict[str, str]:
+    """Return the variables that tell ranks about this process's terminal."""
+    streams = [stream.name for stream in (sys.stdout, sys.stderr) if stream.isatty()]
+    return {_TERMINALS: " ".join(streams), "COLUMNS": str(shutil.get_terminal_size().columns)}
+
+
+def is_terminal(stream: TextIO) -> bool:
+    """Return whether a person is looking at a stream."""
+    return (
+        stream.isatty() or getattr(stream, "name", None) in os.environ.get(_TERMINALS, "").split()
+    )
+
+
+def note(message: str) -> None:
+    """Tell the user something beside the result."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def print_table(rows: Sequence[Mapping[str, Any]], shown: Collection[str] | None = None) -> None:
+    """Print all of a table as CSV or, on a terminal, its `shown` columns aligned and rounded."""
+    if not is_terminal(sys.stdout):
+        write_csv(rows, sys.stdout)
+    elif rows:
+        columns = columns_of(rows)
+        cells = {
+            column: [_short(row.get(column)) for row in rows]
+            for column in columns
+            if shown is None or column in shown
+        }
+        print(_aligned({column: texts for column, texts in cells.items() if any(texts)}))
+        if len(cells) < len(columns):
+            note(f"Pipe or redirect this command to get all {len(columns)} columns as CSV.")
+    sys.stdout.flush()
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, float) and cell_text(value):
+        return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.{5 if abs(value) >= 1 else 3}g}"
+    return cell_text(value)
+
+
+def _aligned(cells: Mapping[str, list[str]]) -> str:
+    """Lay out columns, with the words of each heading stacked to keep the table narrow."""
+    depth = max(column.count("_") + 1 for column in cells)
+    stacks = []
+    for column, texts in cells.items():
+        words = column.split("_")
+        width = max(map(len, [*words, *texts]))
+        lines = [*[""] * (depth - len(words)), *words, "-" * width, *texts]
+        stacks.append([line.rjust(width) for line in lines])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*stacks, strict=True))

@@ -1,0 +1,1 @@
+"""Reading and writing: job files, tables and run files."""

@@ -1,0 +1,178 @@
+"""Job files: TOML with `extends`, overridden by `--set`, and checked against a schema."""
+
+import copy
+import difflib
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from recon.errors import InputError
+from recon.files.text import read_text
+from recon.settings import Section, out_of_range
+
+Schema = TypeVar("Schema", bound=Section)
+
+
+@dataclass
+class Draft:
+    """A job's tables before they are checked, and where each key was set."""
+
+    name: str
+    tables: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, Path | str] = field(default_factory=dict)
+
+    def update(self, settings: Mapping[str, Any], origin: Path | str) -> None:
+        """Set keys, given as nested tables or by dotted names. A list is replaced whole."""
+        for name, value in flatten(settings):
+            *sections, last = name.split(".")
+            table = self.tables
+            for section in sections:
+                table = table.setdefault(section, {})
+                if not isinstance(table, dict):
+                    raise InputError(f"{origin}: cannot set {name}, as {section} is not a table")
+            if value != {} or last not in table:
+                table[last] = copy.deepcopy(value)
+            self.origins[name] = origin
+
+    def origin(self, name: str) -> Path | str:
+        """Return the file or option that last set a key, a part of it, or the list it is in."""
+        for known, origin in reversed(self.origins.items()):
+            if f"{name}.".startswith(f"{known}.") or known.startswith(f"{name}."):
+                return origin
+        return self.name
+
+    def locate(self, name: str, path: str) -> Path:
+        """Return the path that a key gives, taken from the folder of the file that set it."""
+        origin = self.origin(name)
+        folder = origin.parent if isinstance(origin, Path) else Path()
+        return folder / Path(path).expanduser()
+
+    def check(self, schema: type[Schema]) -> Schema:
+        """Return the job, or raise an error that names each bad key and its file."""
+        try:
+            return schema.model_validate(self.tables, context=self)
+        except ValidationError as error:
+            lines = []
+            for details in error.errors():
+                name = ".".join(map(str, details["loc"]))
+                lines.append(f"{self.origin(name)}: {explain(details, schema)}")
+            raise InputError("\n".join(dict.fromkeys(lines))) from None
+
+
+def flatten(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield each value with its dotted name."""
+    for name, value in tables.items():
+        if isinstance(value, Mapping) and value:
+            yield from flatten(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", value
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read one TOML file."""
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from error
+
+
+def read_draft(path: Path, settings: Mapping[str, Any] | None = None) -> Draft:
+    """Read a job file over the files it extends, and apply settings over that."""
+    chain: list[tuple[Path, dict[str, Any]]] = []
+    draft = Draft(str(path))
+    while True:
+        tables = read_toml(path)
+        if any(path.samefile(earlier) for earlier, _ in chain):
+            raise InputError(f"{chain[-1][0]}: extends leads in a circle, back to {path}")
+        chain.append((path, tables))
+        if (parent := tables.pop("extends", None)) is None:
+            break
+        if not isinstance(parent, str) or not (path.parent / parent).is_file():
+            raise InputError(f"{path}: extends = {parent!r} is not a file beside this one")
+        path = path.parent / parent
+    for origin, tables in reversed(chain):
+        draft.update(tables, origin)
+    draft.update(settings or {}, "--set")
+    return draft
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
+    """Parse SECTION.KEY=VALUE options. A value that is not TOML is a string."""
+    settings = {}
+    for assignment in assignments:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (equals and "." in name):
+            raise InputError(f"--set {assignment}: expected SECTION.KEY=VALUE")
+        settings[name] = _parse_value(text)
+    return settings
+
+
+def _parse_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        if text.startswith("[") and text.endswith("]") and "{" not in text:
+            return [_parse_value(item.strip()) for item in text[1:-1].split(",")]
+        return text
+
+
+def nearest(word: str, valid: Iterable[str]) -> str:
+    """Return a remark that points from a wrong word to the most similar valid one."""
+    matches = difflib.get_close_matches(word.lower(), list(valid), n=1, cutoff=0)
+    return f"the nearest is {matches[0]}" if matches else "there are none here"
+
+
+def explain(details: ErrorDetails, schema: type[Section]) -> str:
+    """Put one of pydantic's errors into a sentence that names the key."""
+    name = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in details["loc"])[1:]
+    value, context = details["input"], details.get("ctx", {})
+    match details["type"]:
+        case "extra_forbidden":
+            return f"unknown key {name}; {_suggest(details['loc'], schema)}"
+        case "missing":
+            return f"{name} is missing"
+        case "greater_than_equal" | "less_than_equal":
+            return out_of_range(name, value, context["ge" if "ge" in context else "le"])
+        case "value_error":
+            cause = str(context["error"])
+            # A cause that starts with its own key reads as a sentence already.
+            section, _, last = name.rpartition(".")
+            if section and cause.startswith(last):
+                return f"{section}.{cause}"
+            return f"{name}: {cause}" if name else cause
+        case "model_type":
+            return f"{name} must be a table of keys, not {value!r}"
+        case _:
+            return f"{name} = {value!r}: {details['msg'].replace('Input should', 'it should')}"
+
+
+def _suggest(location: tuple[int | str, ...], schema: type[Section]) -> str:
+    *sections, wrong = (part for part in location if isinstance(part, str))
+    names = list(_key_names(schema))
+    # The right key in the wrong table is the likeliest slip.
+    if elsewhere := [name for name in names if name.endswith(f".{wrong}")]:
+        return f"the nearest is {elsewhere[0]}"
+    prefix = "".join(f"{section}." for section in sections)
+    siblings = [name for name in names if name.rpartition(".")[0] == ".".join(sections)]
+    remark = nearest(wrong, (name.removeprefix(prefix) for name in siblings))
+    return remark.replace("nearest is ", f"nearest is {prefix}")
+
+
+def subsection(annotation: Any) -> type[Section] | None:
+    """Return the table type of a key that holds a table or a list of them."""
+    for candidate in (annotation, *get_args(annotation)):
+        if isinstance(candidate, type) and issubclass(candidate, Section):
+            return candidate
+    return None
+
+
+def _key_names(schema: type[Section]) -> Iterator[str]:
+    for name, info in schema.model_fields.items():
+        yield name
+        if inner := subsection(info.annotation):
+            yield from (f"{name}.{key}" for key in _key_names(inner))

@@ -1,0 +1,216 @@
+"""The HDF5 run file. docs/run-file.md describes its layout."""
+
+import contextlib
+import dataclasses
+import io
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from recon.arrays import Floats
+from recon.errors import InputError
+from recon.files.tables import columns_of
+from recon.search.state import GENERATION, SearchState, evaluation_dtype
+
+FORMAT = "recon-run"
+FORMAT_VERSION = 1
+
+Deck = NDArray[Any]
+
+
+@dataclass
+class Totals:
+    """What a run has used, over all its starts."""
+
+    simulations: int = 0
+    wall_s: float = 0.0
+    # Summed over ranks: time in tasks, and time without one.
+    busy_s: float = 0.0
+    idle_s: float = 0.0
+    # Rank 0's time between batches, while all others wait, and the part of it spent saving.
+    master_s: float = 0.0
+    checkpoint_s: float = 0.0
+
+
+@dataclass
+class Scores:
+    """Designs scored on the final decks: a row each, and the simulated value on every deck."""
+
+    rows: list[dict[str, Any]]
+    samples: Floats
+
+
+@dataclass
+class RunData:
+    """The content of a run file."""
+
+    job: dict[str, Any]
+    # The variables and objectives, so that the file explains its own columns.
+    problem: dict[str, Any]
+    decks: list[Deck]
+    final_decks: list[Deck]
+    search: SearchState
+    totals: Totals = field(default_factory=Totals)
+    # None until the run has finished.
+    front: Scores | None = None
+
+
+def save_run(path: Path, run: RunData) -> None:
+    """Replace the file in one step, so that a kill or a full disk leaves the last one whole."""
+    # HDF5 copes badly with a failed write, so it writes to memory.
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
+        _write(file, run)
+    target = path.resolve()
+    temporary = target.with_name(f"{target.name}.tmp")
+    try:
+        with temporary.open("wb") as output:
+            output.write(image.getbuffer())
+            output.flush()
+            os.fsync(output.fileno())
+        temporary.replace(target)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+        kept = "; the last checkpoint is whole" if target.exists() else ""
+        raise InputError(f"{path}: cannot save the run: {error.strerror}{kept}") from error
+
+
+def _write(file: h5py.File, run: RunData) -> None:
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, written_by=version("recon"))
+    file.attrs["finished"] = run.front is not None
+    file["job"], file["problem"] = json.dumps(run.job), json.dumps(run.problem)
+    file.create_group("totals").attrs.update(dataclasses.asdict(run.totals))
+    for name, decks in (("search", run.decks), ("final", run.final_decks)):
+        events = np.concatenate(decks) if decks else np.zeros(0)
+        lengths = np.array([len(deck) for deck in decks], np.int64)
+        _write_arrays(file, f"decks/{name}", {"events": events, "lengths": lengths})
+
+    state = run.search
+    _write_arrays(file, "evaluations", _fields(state.evaluations))
+    _write_arrays(file, "history", _fields(state.history))
+    arrays = {"archive": state.archive, "population": state.population, "waiting": state.waiting}
+    _write_arrays(file, "search", arrays)
+    _write_arrays(file, "search/extra", state.extra)
+    file["search/generator"] = json.dumps(state.generator.bit_generator.state)
+    file["search"].attrs["converged"] = state.converged
+    if run.front is not None:
+        _write_arrays(file, "front", {"samples": run.front.samples})
+        _write_arrays(file, "front/columns", _as_columns(run.front.rows))
+
+
+def _fields(records: NDArray[Any]) -> dict[str, NDArray[Any]]:
+    return {name: records[name] for name in records.dtype.names or ()}
+
+
+def _as_columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
+    columns = {}
+    for name in columns_of(rows):
+        values = [row.get(name) for row in rows]
+        if any(isinstance(value, str) for value in values):
+            texts = ["" if value is None else str(value) for value in values]
+            columns[name] = np.array(texts, h5py.string_dtype())
+        else:
+            columns[name] = np.array([np.nan if value is None else value for value in values])
+    return columns
+
+
+def _write_arrays(file: h5py.File, name: str, arrays: Mapping[str, NDArray[Any]]) -> None:
+    group = file.create_group(name, track_order=True)
+    for key, array in arrays.items():
+        # A checksum turns silent damage into an error. It needs chunks; one is the fastest.
+        checked = array.size > 0 and array.ndim > 0 and array.dtype != object
+        chunks = (min(len(array), 2**20), *array.shape[1:]) if checked else None
+        # A slash in a user's column name would start a group.
+        safe_key = key.replace("%", "%25").replace("/", "%2F")
+        group.create_dataset(safe_key, data=array, chunks=chunks, fletcher32=checked)
+
+
+@contextlib.contextmanager
+def _open(path: Path) -> Iterator[h5py.File]:
+    """Open a run file of a known format, and turn any failure to read it into a clear error."""
+    try:
+        raw = path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    try:
+        # Through a Python file HDF5 takes no lock, which some file systems would refuse.
+        with raw, h5py.File(raw, "r") as file:
+            if str(file.attrs.get("format")) != FORMAT:
+                raise InputError(f"{path}: an HDF5 file, but not a Recon run")
+            if (found := file.attrs["format_version"]) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: run file format {found} is newer than this Recon reads "
+                    f"({FORMAT_VERSION}); upgrade Recon"
+                )
+            yield file
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise InputError(f"{path}: not a Recon run, or truncated or damaged ({error})") from error
+
+
+def load_run(path: Path) -> RunData:
+    """Read a whole run file. A run that is writing it is not disturbed."""
+    with _open(path) as file:
+        front = None
+        if file.attrs["finished"]:
+            columns = {name: array.tolist() for name, array in _read(file["front/columns"]).items()}
+            cells = zip(*columns.values(), strict=True)
+            rows = [dict(zip(columns, values, strict=True)) for values in cells]
+            front = Scores(rows, file["front/samples"][()])
+        return RunData(
+            json.loads(file["job"][()]),
+            json.loads(file["problem"][()]),
+            _read_decks(file["decks/search"]),
+            _read_decks(file["decks/final"]),
+            _read_search(file),
+            Totals(**{name: value.item() for name, value in file["totals"].attrs.items()}),
+            front,
+        )
+
+
+def _read(group: h5py.Group) -> dict[str, NDArray[Any]]:
+    return {
+        name.replace("%2F", "/").replace("%25", "%"): (
+            dataset.asstr() if dataset.dtype == object else dataset
+        )[()]
+        for name, dataset in group.items()
+    }
+
+
+def _read_decks(group: h5py.Group) -> list[Deck]:
+    return np.split(group["events"][()], np.cumsum(group["lengths"][()]))[:-1]
+
+
+def _read_records(group: h5py.Group, dtype: np.dtype) -> NDArray[Any]:
+    names = dtype.names or ()
+    records = np.zeros(len(group[names[0]]), dtype)
+    for name in names:
+        records[name] = group[name][()]
+    return records
+
+
+def _read_search(file: h5py.File) -> SearchState:
+    search, evaluations = file["search"], file["evaluations"]
+    generator = np.random.Generator(np.random.PCG64())
+    generator.bit_generator.state = json.loads(search["generator"][()])
+    dtype = evaluation_dtype(evaluations["design"].shape[1], evaluations["objectives"].shape[1])
+    return SearchState(
+        generator,
+        _read_records(evaluations, dtype),
+        search["waiting"][()],
+        search["archive"][()],
+        search["population"][()],
+        _read_records(file["history"], GENERATION),
+        bool(search.attrs["converged"]),
+        _read(search["extra"]),
+    )

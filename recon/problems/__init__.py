@@ -1,0 +1,1 @@
+"""What is optimized: the variables, constraints and objectives of each architecture."""

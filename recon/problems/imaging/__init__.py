@@ -1,0 +1,1 @@
+"""Legge's architectures for persistent imaging of events."""

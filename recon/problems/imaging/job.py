@@ -1,0 +1,179 @@
+"""The job of the four imaging architectures."""
+
+import math
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from recon.campaign.decks import Events
+from recon.campaign.settings import Observation, Operations
+from recon.cost.launch import Launch
+from recon.cost.relationships import Cost
+from recon.cost.spacecraft import Spacecraft
+from recon.orbits.bodies import YEAR_DAYS
+from recon.orbits.passes import MAX_ALTITUDE_KM
+from recon.problems.base import Job
+from recon.search.settings import SearchSettings
+from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
+
+MAX_SATELLITES = 1000
+
+
+class Constellation(Section):
+    """What kind of constellation is designed."""
+
+    architecture: Literal["reconfigurable", "static", "sun_synchronous", "rapid_launch"] = (
+        "reconfigurable"
+    )
+    """How the constellation serves events."""
+    pattern: Literal[
+        "symmetric",
+        "layered",
+        "asymmetric",
+        "restricted_asymmetric",
+        "asymmetric_walker",
+        "layered_asymmetric",
+    ] = "symmetric"
+    """How a reconfigurable or static constellation is laid out. The others ignore it."""
+
+
+def parse_repeat_track(text: str) -> tuple[int, int]:
+    """Return the orbits and days of a track such as "15/1"."""
+    if not (match := re.fullmatch(r"([1-9]\d*)/([1-9]\d*)", text)):
+        raise ValueError(f'a repeat track is written as orbits/days, such as "15/1", not {text!r}')
+    orbits, days = int(match[1]), int(match[2])
+    if (factor := math.gcd(orbits, days)) > 1:
+        raise ValueError(f"the repeat track {text} is {orbits // factor}/{days // factor}")
+    if days > 10 or not 8 <= orbits / days <= 16:
+        raise ValueError(f"the repeat track {text} needs 8 to 16 orbits a day and at most 10 days")
+    return orbits, days
+
+
+def _checked_track(text: str) -> str:
+    parse_repeat_track(text)
+    return text
+
+
+_Tracks = Annotated[list[Annotated[str, AfterValidator(_checked_track)]], BeforeValidator(as_list)]
+
+
+class Variables(Bounds):
+    """Bounds of the search, as `[lowest, highest]`. A single value pins a variable."""
+
+    repeat_track: _Tracks = Field(
+        default=["31/2", "15/1", "29/2", "14/1", "27/2", "13/1"], min_length=1
+    )
+    """Repeat tracks to choose from, as orbits/days."""
+    altitude_offset_km: RealRange = bounds([-50.0, 50.0], -150, 150, 2)
+    """Height of the global orbit above the repeat track."""
+    altitude_km: RealRange = bounds([300.0, 1000.0], 100, MAX_ALTITUDE_KM, 1)
+    """Altitude, for architectures that do not reconfigure."""
+    inclination_deg: RealRange | None = bounds(None, 0, 180, 2)
+    """Unset, it is 50 to 130, or 0 to 180 in a layered pattern."""
+    planes: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
+    """Unset, it is 1 to `constraints.max_satellites`."""
+    satellites_per_plane: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
+    """Unset, it is 1 to 24, or to 36 if sun-synchronous."""
+    phasing: WholeRange | None = bounds(None, 0, MAX_SATELLITES - 1)
+    """Walker phasing. It is kept below the number of planes."""
+    satellites: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
+    """Unset, it is 1 to `constraints.max_satellites`. The asymmetric pattern takes the highest."""
+    raan_extent: RealRange = bounds([0.0, 1.0], 0, 1, 4)
+    """Share of the equator over which the planes are spread."""
+    anomaly_step_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
+    """Anomaly from one satellite to the next."""
+    raan_step: RealRange = bounds([0.0, 1.0], 0, 1, 4)
+    """Asymmetric: share of the remaining equator before each satellite (`raan_step_2`, ...)."""
+    anomaly_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
+    """Asymmetric: anomaly of each satellite (`anomaly_1_deg`, ...)."""
+    layer2_altitude_offset_km: RealRange = bounds([-50.0, 50.0], -150, 150, 2)
+    """As `altitude_offset_km`, for the second layer."""
+    layer2_altitude_km: RealRange = bounds([300.0, 1000.0], 100, MAX_ALTITUDE_KM, 1)
+    """As `altitude_km`."""
+    layer2_inclination_deg: RealRange = bounds([0.0, 180.0], 0, 180, 2)
+    """As `inclination_deg`."""
+    layer2_planes: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
+    """As `planes`."""
+    layer2_satellites_per_plane: WholeRange = bounds([0, 24], 0, MAX_SATELLITES)
+    """As `satellites_per_plane`. Zero leaves the layer out."""
+    layer2_phasing: WholeRange | None = bounds(None, 0, MAX_SATELLITES - 1)
+    """As `phasing`."""
+    layer2_raan_extent: RealRange = bounds([0.0, 1.0], 0, 1, 4)
+    """As `raan_extent`."""
+    layer2_raan_offset_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
+    """Node of the second layer's first satellite."""
+    layer2_anomaly_offset_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
+    """Anomaly of the second layer's first satellite."""
+    satellites_per_event: WholeRange = bounds([1, 4], 1, MAX_SATELLITES)
+    """Rapid launch: satellites launched for each event, while they last."""
+    inclination_offset: RealRange = bounds([-1.0, 1.0], -1, 1, 3)
+    """Rapid launch: inclination above the event's latitude, in footprint radii."""
+    aperture_m: RealRange = bounds([0.1, 1.2], 0.01, 5, 3)
+    """Diameter of the telescope."""
+    reconfiguration_dv_mps: RealRange = bounds([0.0, 1000.0], 0, 20_000, 0)
+    """Each satellite's reserve for reconfiguration."""
+    decision_weight: RealRange = bounds([0.0, 1.0], 0, 1, 4)
+    """Initial weight on saving propellant, against utility now."""
+
+
+class Constraints(Section):
+    """What makes a design infeasible (Legge section 5.4.2)."""
+
+    max_satellites: int = key(36, 1, MAX_SATELLITES)
+    """Most satellites in the constellation."""
+    min_altitude_km: float = key(300.0, 100, MAX_ALTITUDE_KM)
+    """Lowest global orbit, repeat track or drift orbit."""
+    max_propulsion_fraction: float = key(0.42, 0.01, 0.99)
+    """Largest share of the wet mass in propellant and tanks."""
+    max_revisit_hours: float = key(24.0, 0.1, 2400)
+    """Longest wait for a pass, by day or night, between events. Rapid launch is exempt."""
+    revisit_latitude_deg: float = key(60.0, 0, 90)
+    """Latitude up to which that wait is checked."""
+    revisit_step_deg: float = key(0.25, 0.01, 90)
+    """Spacing in latitude of the points checked."""
+
+
+class RapidLaunchSettings(Section):
+    """The rapid launch architecture (Legge section 6.6.2)."""
+
+    launch_cost_musd: float = key(10.0, 0, 1e4)
+    """Price of the launch of one satellite."""
+    delay_hours: float = key(24.0, 0, 2400)
+    """Time from the start of a response until its satellites are in orbit."""
+    last_pass_hour: float = key(16.0, 0, 24)
+    """Local time of the first satellite's last pass of the day."""
+
+
+class ImagingSearch(SearchSettings):
+    """The search, and when it stops."""
+
+    performance_epsilon: float = key(0.02, 1e-4, 1)
+    """Resolution of the front in performance."""
+    cost_epsilon_musd: float = key(10.0, 1e-3, 1e5)
+    """Resolution of the front in cost."""
+
+
+class ImagingJob(Job):
+    """The defaults are Legge's scenario 1, with deployment limits that can be flown."""
+
+    constellation: Constellation = Constellation()
+    variables: Variables = Variables()
+    constraints: Constraints = Constraints()
+    events: Events = Events()
+    observation: Observation = Observation()
+    operations: Operations = Operations()
+    spacecraft: Spacecraft = Spacecraft()
+    cost: Cost = Cost()
+    launch: Launch = Launch()
+    rapid_launch: RapidLaunchSettings = RapidLaunchSettings()
+    search: ImagingSearch = ImagingSearch()
+
+    @model_validator(mode="after")
+    def _life_has_events(self) -> Self:
+        if self.events.mean_interval_days > self.spacecraft.lifetime_years * YEAR_DAYS:
+            raise ValueError(
+                "events.mean_interval_days is longer than spacecraft.lifetime_years, "
+                "so most lifetimes would have no event"
+            )
+        return self

@@ -1,0 +1,85 @@
+"""The `[monte_carlo]` table, and the statistic over decks (Legge section 4.3)."""
+
+import math
+from enum import IntEnum
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from recon.arrays import Floats
+from recon.settings import Section, key
+
+
+class Stage(IntEnum):
+    """The two independent sets of decks."""
+
+    SEARCH = 1
+    FINAL = 2
+
+
+class MonteCarlo(Section):
+    """The decks, and how their results become one figure."""
+
+    decks: int = key(24, 1, 10_000)
+    """Decks on which the search compares designs."""
+    final_decks: int = key(96, 1, 10_000)
+    """Fresh decks on which the front, and `recon evaluate`, are scored."""
+    seed: int | None = key(None, 0, 2**63 - 1)
+    """Seed of the decks. Unset, it is `search.seed`."""
+    statistic: Literal["median", "mean", "percentile"] = "median"
+    """The figure that is optimized and reported."""
+    percentile: float | None = key(None, 0, 100)
+    """The percentile, if that is the statistic."""
+    confidence: float = key(0.95, 0.5, 0.9999)
+    """Level of the reported confidence intervals."""
+
+    @model_validator(mode="after")
+    def _percentile_is_used(self) -> Self:
+        if (self.statistic == "percentile") != (self.percentile is not None):
+            raise ValueError('statistic = "percentile" and a value for percentile go together')
+        return self
+
+    def generators(self, stage: Stage, search_seed: int) -> list[np.random.Generator]:
+        """Return a generator for each deck. A deck does not depend on how many there are."""
+        seed = search_seed if self.seed is None else self.seed
+        return [
+            np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stage), deck)))
+            for deck in range(self.decks if stage is Stage.SEARCH else self.final_decks)
+        ]
+
+    @property
+    def _quantile(self) -> float:
+        return 0.5 if self.percentile is None else self.percentile / 100
+
+    def summarize(self, samples: Floats) -> Floats:
+        """Return the statistic over the last axis; NaN if any sample is not finite."""
+        with np.errstate(invalid="ignore"):
+            mean = samples.mean(axis=-1)
+            if self.statistic == "mean":
+                return np.where(np.isfinite(mean), mean, np.nan)
+            return np.where(
+                np.isfinite(mean), np.quantile(samples, self._quantile, axis=-1), np.nan
+            )
+
+    def interval(self, samples: Floats) -> tuple[float, float]:
+        """Return the statistic's confidence interval. An end is NaN if the decks are too few.
+
+        For a quantile it is distribution-free: the number of samples below the true quantile
+        is binomial, so two order statistics enclose it with a known probability.
+        """
+        from scipy import special
+
+        count, tail = len(samples), (1 - self.confidence) / 2
+        if count < 2 or not np.isfinite(samples).all():
+            return math.nan, math.nan
+        if self.statistic == "mean":
+            error = special.stdtrit(count - 1, 1 - tail) * samples.std(ddof=1) / math.sqrt(count)
+            return float(samples.mean() - error), float(samples.mean() + error)
+        # The chance that the true quantile lies below each sorted sample.
+        below = special.bdtr(np.arange(count), count, self._quantile)
+        ordered = np.sort(samples)
+        lows, highs = ordered[below <= tail], ordered[1 - below <= tail]
+        return float(lows[-1]) if len(lows) else math.nan, float(highs[0]) if len(
+            highs
+        ) else math.nan

@@ -1,0 +1,69 @@
+"""Drive a problem's search one generation at a time, and score its front."""
+
+import numpy as np
+
+from recon.arrays import Floats
+from recon.errors import InputError
+from recon.files.run_file import Scores
+from recon.problems.base import Architecture
+from recon.problems.scoring import Scorer
+from recon.search.base import Task
+from recon.search.selection import non_dominated
+from recon.search.state import SearchState
+from recon.search.variables import Space
+
+
+class Optimizer:
+    """A search together with the memory that keeps it from evaluating a design twice."""
+
+    def __init__(self, problem: Architecture, state: SearchState | None = None) -> None:
+        self._problem, self._space = problem, Space(problem.variables)
+        epsilons = np.array([objective.epsilon for objective in problem.objectives])
+        self.search = problem.new_search(Task(self._space, epsilons, self._repair), state)
+        designs = self.search.state.evaluations["design"]
+        self._seen = {design.tobytes(): number for number, design in enumerate(designs)}
+
+    def _repair(self, rows: Floats) -> Floats:
+        space = self._space
+        repaired = space.rows([self._problem.repair(design) for design in space.designs(rows)])
+        if not ((repaired >= space.low) & (repaired <= space.high)).all():
+            raise InputError("the problem's repair returned a design outside the bounds")
+        return repaired
+
+    def step(self, scorer: Scorer) -> int:
+        """Evaluate one generation, and return its simulations. If that raises, nothing changes."""
+        rows, known = self.search.ask(), self.search.state.evaluations
+        # The evaluation from which each row takes its results: an old one, or the first like it.
+        fresh: dict[bytes, int] = {}
+        sources = np.array(
+            [
+                self._seen[key] if key in self._seen else fresh.setdefault(key, number)
+                for number, key in enumerate(map(np.ndarray.tobytes, rows), len(known))
+            ]
+        )
+        places = np.array(list(fresh.values()), int) - len(known)
+        before = scorer.simulations
+        results = np.zeros(len(rows), known.dtype)
+        results["objectives"][places], results["violation"][places] = scorer.evaluate(
+            self._space.designs(rows[places])
+        )
+        old = sources < len(known)
+        results[~old] = results[sources[~old] - len(known)]
+        results[old] = known[sources[old]]
+        self._seen |= fresh
+        self.search.tell(results["objectives"], results["violation"])
+        return scorer.simulations - before
+
+
+def score_front(state: SearchState, scorer: Scorer) -> Scores:
+    """Score the archive on the scorer's decks, and return what is still a front, best last."""
+    problem = scorer.problem
+    designs = Space(problem.variables).designs(state.evaluations["design"][state.archive])
+    scores = scorer.score(designs)
+    signs = [-1 if objective.maximize else 1 for objective in problem.objectives]
+    values = [[row[objective.name] for objective in problem.objectives] for row in scores.rows]
+    minimized = np.reshape(values, (len(designs), len(signs))) * signs
+    feasible = np.flatnonzero([row["feasible"] for row in scores.rows])
+    kept = feasible[non_dominated(minimized[feasible])]
+    kept = kept[np.argsort(-minimized[kept, 0], kind="stable")]
+    return Scores([problem.to_row(designs[k]) | scores.rows[k] for k in kept], scores.samples[kept])

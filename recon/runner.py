@@ -1,0 +1,124 @@
+"""One run: it joins a problem, the search, the pool of ranks and the run file."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from recon.arrays import Floats
+from recon.cluster.pool import Pool
+from recon.errors import EvaluationError, InputError, Stopped
+from recon.files.jobs import flatten
+from recon.files.lock import claim
+from recon.files.run_file import RunData, load_run, save_run
+from recon.problems.base import Architecture
+from recon.problems.catalogue import restore_problem
+from recon.problems.monte_carlo import Stage
+from recon.problems.optimizer import Optimizer, score_front
+from recon.problems.scoring import Scorer, draw_decks
+
+_CAP = "search.max_evaluations"
+_MIN_CHECKPOINT_INTERVAL_S = 2.0
+# Waiting so many times as long as a save took keeps saving to 1% of the wall time.
+_WORK_PER_SAVE = 100
+
+Observer = Callable[[RunData], None]
+
+
+def run_problem(
+    problem: Architecture, path: Path, pool: Pool, observe: Observer = lambda run: None
+) -> RunData:
+    """Start or resume a run, and finish it. `observe` sees it before and after each generation."""
+    with claim(path):
+        stored = load_run(path) if path.exists() else None
+        if stored:
+            _extend(stored, problem, path)
+            if stored.front is not None:
+                return stored
+        runner = _Runner(problem, path, pool, stored)
+        try:
+            runner.finish(observe)
+        except (Stopped, EvaluationError):
+            runner.save()
+            raise
+        return runner.run
+
+
+def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
+    """Raise a stored run's cap to the job's, and refuse any other difference."""
+    job = problem.resolved_job()
+    # Reading the stored job afresh gives keys that it predates their defaults.
+    before = stored.job
+    if "problem" not in before:
+        before = restore_problem(before, str(path)).resolved_job()
+    old, new = dict(flatten(before)), dict(flatten(job))
+    raised = new[_CAP] > old[_CAP]
+    changes = [
+        f"{key} is {new.get(key)!r} but was {old.get(key)!r}"
+        for key in old | new
+        if old.get(key) != new.get(key) and not (key == _CAP and raised)
+    ]
+    if changes:
+        raise InputError(
+            f"{path} holds a run of another job: {'; '.join(changes[:5])}. Only a higher {_CAP} "
+            "can change in a run. Restore the job, or choose another output file."
+        )
+    if raised and not stored.search.converged:
+        stored.job, stored.front = job, None
+
+
+class _Runner:
+    def __init__(
+        self, problem: Architecture, path: Path, pool: Pool, stored: RunData | None
+    ) -> None:
+        self._problem, self._path, self._pool = problem, path, pool
+        self._optimizer = Optimizer(problem, stored.search if stored else None)
+        self.run = stored or RunData(
+            problem.resolved_job(),
+            problem.outline(),
+            draw_decks(problem, Stage.SEARCH),
+            draw_decks(problem, Stage.FINAL),
+            self._optimizer.search.state,
+        )
+        self._marks = self._read_clocks()
+        self._next_save_s = 0.0
+
+    def finish(self, observe: Observer) -> None:
+        # Saving first shows an unwritable folder before any work is done.
+        self.save()
+        observe(self.run)
+        with self._pool.stop.at_once():
+            self._problem.warm_up()
+        self._marks = self._read_clocks()
+        scorer = Scorer(self._problem, self.run.decks, self._pool)
+        while not self._optimizer.search.done:
+            self.run.totals.simulations += self._optimizer.step(scorer)
+            self._book_time()
+            if time.perf_counter() > self._next_save_s:
+                self.save()
+            observe(self.run)
+        scorer = Scorer(self._problem, self.run.final_decks, self._pool)
+        self.run.front = score_front(self.run.search, scorer)
+        self.run.totals.simulations += scorer.simulations
+        self.save()
+
+    def _read_clocks(self) -> Floats:
+        return np.array([time.perf_counter(), self._pool.busy_s, self._pool.mapping_s])
+
+    def _book_time(self) -> None:
+        now, totals = self._read_clocks(), self.run.totals
+        wall_s, busy_s, mapping_s = (now - self._marks).tolist()
+        self._marks = now
+        totals.wall_s += wall_s
+        totals.busy_s += busy_s
+        totals.master_s += wall_s - mapping_s
+        totals.idle_s += self._pool.ranks * wall_s - busy_s - (wall_s - mapping_s)
+
+    def save(self) -> None:
+        self._book_time()
+        start_s = time.perf_counter()
+        save_run(self._path, self.run)
+        took_s = time.perf_counter() - start_s
+        self.run.totals.checkpoint_s += took_s
+        self._next_save_s = start_s + max(_MIN_CHECKPOINT_INTERVAL_S, _WORK_PER_SAVE * took_s)

@@ -1,0 +1,92 @@
+"""Write docs/reference/ from the job schemas. A test fails when the pages are out of date."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from recon.files.jobs import subsection
+from recon.problems.base import Job
+from recon.problems.catalogue import ARCHITECTURES, architecture_class
+from recon.settings import Section
+
+FOLDER = Path(__file__).parents[1] / "docs" / "reference"
+_NOTICE = "<!-- Written by `make reference`. Edit the schema, not this page. -->"
+
+
+def _allowed(field: FieldInfo) -> str:
+    if get_origin(field.annotation) is Literal:
+        return ", ".join(f"`{option}`" for option in get_args(field.annotation))
+    if isinstance(facts := field.json_schema_extra, dict):
+        return f"{facts['low']:g} to {facts['high']:g}"
+    limits = {
+        name: getattr(limit, name)
+        for limit in field.metadata
+        for name in ("ge", "gt", "le")
+        if hasattr(limit, name)
+    }
+    if {"ge", "le"} <= limits.keys():
+        return f"{limits['ge']:g} to {limits['le']:g}"
+    return f"above {limits['gt']:g}" if "gt" in limits else ""
+
+
+def _tables(section: type[Section], name: str, inherited: type[Section] | None) -> Iterator[str]:
+    """Yield the lines for a table and those within it, without the keys it inherits."""
+    skipped = inherited.model_fields if inherited else {}
+    fields = {key: field for key, field in section.model_fields.items() if key not in skipped}
+    if fields:
+        yield from (f"## `{name}`", "", (section.__doc__ or "").strip(), "")
+        yield from ("| Key | Default | Allowed | Meaning |", "|---|---|---|---|")
+    for key, field in fields.items():
+        meaning = " ".join((field.description or "").split())
+        yield f"| `{key}` | {_default(field)} | {_allowed(field)} | {meaning} |"
+    yield from [""] * bool(fields)
+    for key, field in fields.items():
+        if inner := subsection(field.annotation):
+            path = f"{name.strip('[]')}.{key}"
+            listed = get_origin(field.annotation) is list
+            yield from _tables(inner, f"[[{path}]]" if listed else f"[{path}]", None)
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value: Any = field.get_default(call_default_factory=True)
+    if subsection(field.annotation):
+        return "see below" if value else "none"
+    return "unset" if value is None else f"`{json.dumps(value)}`"
+
+
+def _page(title: str, lead: str, schema: type[Job]) -> str:
+    lines = [f"# {title}", "", _NOTICE, "", lead, ""]
+    for name, field in schema.model_fields.items():
+        common = Job.model_fields.get(name) if schema is not Job else None
+        if section := subsection(field.annotation):
+            lines += _tables(section, f"[{name}]", common.annotation if common else None)
+    return "\n".join(lines)
+
+
+def pages() -> dict[str, str]:
+    """Return the text of each page by its file name."""
+    users = defaultdict(list)
+    for name in ARCHITECTURES:
+        users[architecture_class(name).schema].append(f"`{name}`")
+    written = {"common.md": _page("Keys of every job", "See also [job files](../jobs.md).", Job)}
+    for schema, names in users.items():
+        words = re.findall("[A-Z][a-z0-9]*", schema.__name__)[:-1]
+        lead = (
+            f"For {', '.join(names)}, beside the [keys of every job](common.md). "
+            + (schema.__doc__ or "").strip()
+        )
+        title = f"{' '.join(words).capitalize()} job keys"
+        written[f"{'-'.join(words).lower()}.md"] = _page(title, lead, schema)
+    return written
+
+
+if __name__ == "__main__":
+    for file_name, text in pages().items():
+        (FOLDER / file_name).write_text(text, encoding="utf-8")

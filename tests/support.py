@@ -1,0 +1,57 @@
+"""Paths and helpers that many tests share."""
+
+import csv
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+SCENARIO_1 = ROOT / "jobs" / "legge2014" / "scenario-1.toml"
+RECON = [sys.executable, "-m", "recon"]
+
+# Scenario 1 cut down to a fraction of a second.
+SMALL = {
+    "search.max_evaluations": 300,
+    "search.initial_population": 60,
+    "monte_carlo.decks": 2,
+    "monte_carlo.final_decks": 6,
+    "spacecraft.lifetime_years": 1.0,
+}
+
+
+def set_options(settings):
+    """Return settings as --set options."""
+    return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+def mpiexec(ranks):
+    """Return the words that start a command on so many ranks."""
+    from recon.cluster.launcher import find_mpiexec
+
+    return [find_mpiexec(), "-n", str(ranks)]
+
+
+def recon_process(*words, ranks=None, code=0, **options):
+    """Run the command line in a process of its own, under mpiexec if ranks are given."""
+    command = [*(mpiexec(ranks) if ranks else []), *RECON, *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def recon_here(*words):
+    """Run a command in this process, which is much quicker. Recon's errors are raised."""
+    from recon.cli import app
+
+    done = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    assert done.exit_code == 0, done.stderr
+    return done
+
+
+def table_of(text):
+    """Parse CSV output."""
+    return list(csv.DictReader(io.StringIO(text)))
