@@ -1,0 +1,1 @@
+"""Regions on the ground, their coverage, and the constellations that serve them."""
