@@ -9,7 +9,7 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.recon-installed
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: run test lint reference install
+.PHONY: run test test-long lint reference install
 
 run: install
 	$(BIN)/recon run jobs/quickstart.toml
@@ -18,6 +18,10 @@ run: install
 test: install
 	$(BIN)/python -m pytest -m "not mpi"
 	mpiexec -n 3 $(BIN)/python -m pytest --only-mpi -q -p no:cacheprovider tests/cluster/test_mpi.py
+
+# Also preemption, time limits, more signals and kills, and a cold compile.
+test-long:
+	RECON_LONG_TESTS=1 $(MAKE) test
 
 lint: install
 	$(BIN)/ruff check .

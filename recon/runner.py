@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from recon.arrays import Floats
 from recon.cluster.pool import Pool
 from recon.errors import EvaluationError, InputError, Stopped
+from recon.files.atomic import leftovers
 from recon.files.jobs import flatten
-from recon.files.lock import claim
+from recon.files.lock import Claim, claim
 from recon.files.run_file import RunData, load_run, save_run
 from recon.problems.base import Architecture
 from recon.problems.catalogue import restore_problem
@@ -30,19 +32,34 @@ def run_problem(
     problem: Architecture, path: Path, pool: Pool, observe: Observer = lambda run: None
 ) -> RunData:
     """Start or resume a run, and finish it. `observe` sees it before and after each generation."""
-    with claim(path):
-        stored = load_run(path) if path.exists() else None
-        if stored:
-            _extend(stored, problem, path)
-            if stored.front is not None:
-                return stored
-        runner = _Runner(problem, path, pool, stored)
+    # A finished run and a refused file need no lock, so their folder may be read-only.
+    if (stored := resumable(problem, path)) and stored.front is not None:
+        return stored
+    with claim(path) as held:
+        # Another run may have gone on while this one waited for the lock.
+        if (stored := resumable(problem, path)) and stored.front is not None:
+            return stored
+        for leftover in leftovers(path):
+            leftover.unlink(missing_ok=True)
+        runner = _Runner(problem, path, held, pool, stored)
         try:
             runner.finish(observe)
         except (Stopped, EvaluationError):
             runner.save()
             raise
         return runner.run
+
+
+def resumable(problem: Architecture, path: Path) -> RunData | None:
+    """Return what a file holds of a problem's run, if there is one. Any other file is refused."""
+    try:
+        if not path.exists():
+            return None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    stored = load_run(path)
+    _extend(stored, problem, path)
+    return stored
 
 
 def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
@@ -70,9 +87,9 @@ def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
 
 class _Runner:
     def __init__(
-        self, problem: Architecture, path: Path, pool: Pool, stored: RunData | None
+        self, problem: Architecture, path: Path, held: Claim, pool: Pool, stored: RunData | None
     ) -> None:
-        self._problem, self._path, self._pool = problem, path, pool
+        self._problem, self._path, self._held, self._pool = problem, path, held, pool
         self._optimizer = Optimizer(problem, stored.search if stored else None)
         self.run = stored or RunData(
             problem.resolved_job(),
@@ -81,6 +98,8 @@ class _Runner:
             draw_decks(problem, Stage.FINAL),
             self._optimizer.search.state,
         )
+        if (release := version("recon")) not in self.run.versions:
+            self.run.versions.append(release)
         self._marks = self._read_clocks()
         self._next_save_s = 0.0
 
@@ -92,9 +111,12 @@ class _Runner:
             self._problem.warm_up()
         self._marks = self._read_clocks()
         scorer = Scorer(self._problem, self.run.decks, self._pool)
+        start_s, known = time.perf_counter(), len(self.run.search.evaluations)
         while not self._optimizer.search.done:
             self.run.totals.simulations += self._optimizer.step(scorer)
             self._book_time()
+            new = len(self.run.search.evaluations) - known
+            self.run.pace_s = (time.perf_counter() - start_s) / max(new, 1)
             if time.perf_counter() > self._next_save_s:
                 self.save()
             observe(self.run)
@@ -118,6 +140,7 @@ class _Runner:
     def save(self) -> None:
         self._book_time()
         start_s = time.perf_counter()
+        self._held.check()
         save_run(self._path, self.run)
         took_s = time.perf_counter() - start_s
         self.run.totals.checkpoint_s += took_s

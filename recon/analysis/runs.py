@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,17 @@ def progress(data: RunData) -> dict[str, Any]:
         "restarts": int(search.history["restart"].sum()),
         "archive": len(search.archive),
         "converged": search.converged,
+        "time_left_s": _time_left_s(data),
         **dataclasses.asdict(data.totals),
     }
+
+
+def _time_left_s(data: RunData) -> float | None:
+    """Return the time to the cap at the latest pace. A search that converges ends sooner."""
+    if data.front is not None or data.search.converged:
+        return 0.0
+    remaining = data.job["search"]["max_evaluations"] - len(data.search.evaluations)
+    return None if math.isnan(data.pace_s) else remaining * data.pace_s
 
 
 def front_scores(data: RunData, origin: str) -> Scores:

@@ -1,4 +1,4 @@
-"""Start a plain command again under mpiexec, and watch over it."""
+"""Start a plain command again under a launcher, and watch over it."""
 
 import contextlib
 import math
@@ -9,11 +9,12 @@ import subprocess
 import sys
 import sysconfig
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from recon.cluster.signals import STOP_SIGNALS, StopRequest
-from recon.cluster.world import library_is_available
+from recon.cluster.signals import StopRequest
+from recon.cluster.world import library_version
 
 _SUPERVISED = "RECON_SUPERVISED"
 
@@ -34,32 +35,34 @@ def find_mpiexec() -> str | None:
     if "MPI4PY_LIBMPI" in os.environ:
         folders.reverse()
     mpiexec = shutil.which("mpiexec", path=os.pathsep.join(folders))
-    return mpiexec if mpiexec and library_is_available() else None
+    return mpiexec if mpiexec and library_version() else None
 
 
-def supervise(mpiexec: str, ranks: int, command: Sequence[str], env: Mapping[str, str]) -> int:
-    """Run a command on so many ranks, and return its exit code.
+def supervise(command: Sequence[str], env: Mapping[str, str], stop: StopRequest) -> int:
+    """Run mpiexec or srun, and return its exit code.
 
     Launchers kill their ranks on some signals. So signals stay here, and the request to stop
     reaches rank 0 as the end of its input. The same happens if this process is killed.
     """
-    process = subprocess.Popen(
-        [mpiexec, "-n", str(ranks), *command],
-        stdin=subprocess.PIPE,
-        start_new_session=True,
-        env={
-            # Open MPI counts a core with two threads as one slot.
-            "OMPI_MCA_rmaps_base_oversubscribe": "1",
-            "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-            "OPENBLAS_NUM_THREADS": "1",
-            **os.environ,
-            **env,
-            _SUPERVISED: "1",
-        },
-    )
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda *_: process.stdin and process.stdin.close())
-    return process.wait()
+    environment = {
+        # Open MPI counts a core with two threads as one slot.
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        **os.environ,
+        **env,
+        _SUPERVISED: "1",
+    }
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, start_new_session=True, env=environment
+    ) as process:
+        while process.poll() is None and not stop.requested:
+            time.sleep(0.05)
+    return process.returncode
+
+
+def supervised() -> bool:
+    """Return whether `supervise` started this process."""
+    return _SUPERVISED in os.environ
 
 
 def obey_supervisor(stop: StopRequest) -> None:
@@ -72,5 +75,5 @@ def obey_supervisor(stop: StopRequest) -> None:
         # A real signal also ends the work that `StopRequest.at_once` guards.
         os.kill(os.getpid(), signal.SIGINT)
 
-    if _SUPERVISED in os.environ:
+    if supervised():
         threading.Thread(target=watch, daemon=True).start()

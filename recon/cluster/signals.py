@@ -1,5 +1,6 @@
 """Turn SIGUSR1, SIGTERM and Ctrl-C into a request to save and stop."""
 
+import atexit
 import contextlib
 import signal
 import threading
@@ -23,6 +24,12 @@ class StopRequest:
         """Catch the signals, which only the main thread can. Return the handlers before."""
         numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
         return {number: signal.signal(number, self._handle) for number in numbers}
+
+    def listen_until_exit(self) -> None:
+        """Catch the signals for good, so that a late one cannot change the exit code."""
+        # As Python shuts down it removes its handlers, but leaves ignored signals ignored.
+        for number in self.listen():
+            atexit.register(signal.signal, number, signal.SIG_IGN)
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:

@@ -53,18 +53,18 @@ def launched() -> bool:
     return any(name in os.environ for name in _SIZE_VARIABLES + _RANK_VARIABLES)
 
 
-def library_is_available() -> bool:
-    """Return whether an MPI library can be loaded, without starting it."""
+def library_version() -> str | None:
+    """Return how the MPI library describes itself, or None without one. It is not started."""
     import mpi4py
 
     initialize, mpi4py.rc.initialize = mpi4py.rc.initialize, False
     try:
-        from mpi4py import MPI  # noqa: F401
+        from mpi4py import MPI
     except (ImportError, RuntimeError):
-        return False
+        return None
     finally:
         mpi4py.rc.initialize = initialize
-    return True
+    return MPI.Get_library_version()
 
 
 def _connect() -> MpiLink | None:

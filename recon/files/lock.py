@@ -1,41 +1,169 @@
-"""Keep two runs off one file."""
+"""Keep two runs off one file, without the file system's locks.
+
+Cluster file systems may have no locks, keep them to one node, or keep those of a crashed node.
+So a run puts a ticket, an empty file named after its process, into a folder beside the run file,
+and touches it every second. It holds the run file if it then sees no other live ticket.
+"""
 
 import contextlib
-import fcntl
+import hashlib
+import os
+import random
+import secrets
+import socket
+import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from recon.errors import InputError
 
+_BEAT_S = 1.0
+# A ticket from another machine is dead once it has been watched for so long without a beat.
+_SILENCE_S = 15.0
+# A run that has just been told to stop needs a moment to save and let go.
+_GRACE_S = 5.0
+# `is_claimed` cannot watch, so it trusts that clocks agree to well within this.
+_STALE_S = 60.0
 
-def _lock_path(path: Path) -> Path:
-    target = path.resolve()
-    return target.with_name(f"{target.name}.lock")
+
+class InUse(InputError):
+    """A live run holds the file."""
+
+
+class Claim:
+    """A hold on a run file."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        pid = os.getpid()
+        parts = socket.gethostname(), _machine(), pid, _birth(pid), secrets.token_hex(4)
+        self.ticket = _folder(path) / "+".join(map(str, parts))
+
+    def check(self) -> None:
+        """Raise if another run has taken over, as it may while this one is suspended."""
+        if not self.ticket.exists():
+            raise InUse(f"{self._path}: this run lost its lock, and leaves the file as it is")
+
+    def acquire(self) -> None:
+        """Wait until all other tickets are gone or dead, or refuse."""
+        start_s = time.monotonic()
+        first_seen: dict[Path, tuple[float, float]] = {}
+        while not self._try():
+            for ticket, beat in _beats(self.ticket.parent).items():
+                seen_s, first_beat = first_seen.setdefault(ticket, (time.monotonic(), beat))
+                alive = True if beat != first_beat else _process_lives(ticket)
+                if alive is False or (alive is None and time.monotonic() > seen_s + _SILENCE_S):
+                    ticket.unlink(missing_ok=True)
+                elif alive and time.monotonic() > start_s + _GRACE_S:
+                    host, _, pid, *_ = [*ticket.name.split("+"), "?", "?"]
+                    raise InUse(
+                        f"{self._path}: another run is using this file (process {pid} on {host})"
+                    )
+            # Runs that started together have both stepped back, and must not return together.
+            time.sleep(random.SystemRandom().uniform(0.01, 0.1))
+
+    def _try(self) -> bool:
+        """Of two runs that try at once, at least one sees the other's ticket."""
+        folder = self.ticket.parent
+        if _beats(folder):
+            return False
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            self.ticket.touch()
+        except FileNotFoundError:
+            # A run that ended just now took the folder away.
+            return False
+        if list(_beats(folder)) == [self.ticket]:
+            return True
+        self.ticket.unlink(missing_ok=True)
+        return False
+
+    def beat(self, released: threading.Event) -> None:
+        """Show other machines that this run lives."""
+        while not released.wait(_BEAT_S):
+            with contextlib.suppress(OSError):
+                os.utime(self.ticket)
+
+    def release(self) -> None:
+        """Remove the ticket, and the folder if that leaves it empty."""
+        with contextlib.suppress(OSError):
+            self.ticket.unlink(missing_ok=True)
+            self.ticket.parent.rmdir()
 
 
 @contextlib.contextmanager
-def claim(path: Path) -> Iterator[None]:
+def claim(path: Path) -> Iterator[Claim]:
     """Hold a run file, or refuse if a live run does."""
+    held, released = Claim(path), threading.Event()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = _lock_path(path).open("a")
-    except OSError as error:
-        raise InputError(f"{path}: cannot write here: {error.strerror}") from error
-    with file:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{path}: another run is using this file") from None
-        yield
+            held.acquire()
+        except OSError as error:
+            raise InputError(f"{path}: cannot write here: {error.strerror}") from error
+        threading.Thread(target=held.beat, args=[released], daemon=True).start()
+        yield held
+    finally:
+        released.set()
+        held.release()
 
 
 def is_claimed(path: Path) -> bool:
-    """Return whether a live run holds a run file."""
-    try:
-        with _lock_path(path).open() as file:
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return True
-    except OSError:
-        pass
+    """Return whether a live run holds a run file. Asking writes nothing."""
+    with contextlib.suppress(OSError):
+        for ticket, beat in _beats(_folder(path)).items():
+            alive = _process_lives(ticket)
+            if alive or (alive is None and time.time() < beat + _STALE_S):
+                return True
     return False
+
+
+def _folder(path: Path) -> Path:
+    target = path.resolve()
+    return target.with_name(f"{target.name}.locks")
+
+
+def _beats(folder: Path) -> dict[Path, float]:
+    """Return when each ticket was last touched."""
+    beats = {}
+    with contextlib.suppress(FileNotFoundError):
+        for ticket in folder.iterdir():
+            # NFS answers from its cache unless the file is opened.
+            with contextlib.suppress(FileNotFoundError), ticket.open("rb") as file:
+                beats[ticket] = os.fstat(file.fileno()).st_mtime
+    return beats
+
+
+def _machine() -> str | None:
+    """Return a name that processes share only if a process id means the same to them."""
+    try:
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text()
+        namespace = Path("/proc/self/ns/pid").readlink()
+    except OSError:
+        return None
+    return hashlib.sha256(f"{socket.gethostname()}{boot}{namespace}".encode()).hexdigest()[:16]
+
+
+def _birth(pid: int) -> str | None:
+    """Return the time at which a process began, "ended" for a zombie, or None if it is hidden."""
+    try:
+        state, *fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
+    except (OSError, ValueError):
+        return None
+    return "ended" if state == b"Z" else fields[18].decode()
+
+
+def _process_lives(ticket: Path) -> bool | None:
+    """Return whether a ticket's process lives, or None if this machine cannot tell."""
+    match ticket.name.split("+"):
+        case [_, machine, pid, birth, _] if machine == _machine():
+            try:
+                os.kill(int(pid), 0)
+            except ProcessLookupError:
+                return False
+            except PermissionError:
+                pass
+            # Process ids are reused.
+            found = _birth(int(pid))
+            return None if found is None else found == birth
+    return None

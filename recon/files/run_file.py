@@ -4,10 +4,9 @@ import contextlib
 import dataclasses
 import io
 import json
-import os
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 
 from recon.arrays import Floats
 from recon.errors import InputError
+from recon.files.atomic import replace_file
 from recon.files.tables import columns_of
 from recon.search.state import GENERATION, SearchState, evaluation_dtype
 
@@ -61,6 +61,10 @@ class RunData:
     totals: Totals = field(default_factory=Totals)
     # None until the run has finished.
     front: Scores | None = None
+    # Wall time per evaluation since the latest start, whose ranks may differ from earlier ones.
+    pace_s: float = math.nan
+    # The versions of Recon that have worked on the run, in order.
+    versions: list[str] = field(default_factory=list)
 
 
 def save_run(path: Path, run: RunData) -> None:
@@ -69,24 +73,17 @@ def save_run(path: Path, run: RunData) -> None:
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
         _write(file, run)
-    target = path.resolve()
-    temporary = target.with_name(f"{target.name}.tmp")
     try:
-        with temporary.open("wb") as output:
-            output.write(image.getbuffer())
-            output.flush()
-            os.fsync(output.fileno())
-        temporary.replace(target)
+        replace_file(path, image.getbuffer())
     except OSError as error:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
-        kept = "; the last checkpoint is whole" if target.exists() else ""
+        kept = "; the last checkpoint is whole" if path.exists() else ""
         raise InputError(f"{path}: cannot save the run: {error.strerror}{kept}") from error
 
 
 def _write(file: h5py.File, run: RunData) -> None:
-    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, written_by=version("recon"))
-    file.attrs["finished"] = run.front is not None
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
+    file.attrs.update(finished=run.front is not None, pace_s=run.pace_s)
+    file.attrs["written_by"] = " ".join(run.versions)
     file["job"], file["problem"] = json.dumps(run.job), json.dumps(run.problem)
     file.create_group("totals").attrs.update(dataclasses.asdict(run.totals))
     for name, decks in (("search", run.decks), ("final", run.final_decks)):
@@ -175,6 +172,8 @@ def load_run(path: Path) -> RunData:
             _read_search(file),
             Totals(**{name: value.item() for name, value in file["totals"].attrs.items()}),
             front,
+            float(file.attrs.get("pace_s", math.nan)),
+            file.attrs["written_by"].split(),
         )
 
 

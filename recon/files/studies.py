@@ -69,6 +69,8 @@ def read_study(path: Path, settings: Mapping[str, Any] | None = None) -> list[St
             if not (job_path := path.parent / Path(job).expanduser()).is_file():
                 raise InputError(f"{where}.jobs: there is no file {job_path}")
             draft = read_draft(job_path)
+            if "runs" in draft.tables:
+                raise InputError(f"{where}.jobs: {job_path} is a study, not a job")
             for layer in (study.set, matrix.set, *own):
                 draft.update(layer, path)
             draft.update(settings or {}, "--set")

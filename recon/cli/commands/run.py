@@ -1,41 +1,64 @@
 """`recon run`."""
 
-import shlex
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recon.cli.arguments import JobFile, Settings, problem_from
+from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.front import print_front
-from recon.cli.output import exit_code_of, note, terminal_environment
+from recon.cli.commands.status import print_study
+from recon.cli.output import exit_code_of, note
 from recon.cli.progress import describe, reporting
 from recon.errors import EvaluationError, InputError, Stopped
 
 if TYPE_CHECKING:
+    from recon.cli.work import Work
     from recon.cluster.pool import Pool
+    from recon.files.run_file import RunData
+    from recon.problems.base import Architecture
+
+JobOrStudy = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job or study file.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(help="The run file, or a study's folder. By default it is named after JOB."),
+]
+Only = Annotated[
+    str | None, typer.Option(metavar="RUN", help="One run of a study, by its name or number.")
+]
 
 
 def run(
-    job: JobFile,
-    out: Annotated[
-        Path | None, typer.Option(help="The run file. By default the job's name with .h5.")
-    ] = None,
+    job: JobOrStudy,
+    out: Out = None,
     ranks: Annotated[
         int | None, typer.Option(min=1, help="Processes to start. By default one for each core.")
     ] = None,
+    only: Only = None,
+    batch: Annotated[
+        bool,
+        typer.Option(
+            "--batch", help="In a SLURM script: use the job's tasks, and requeue it until done."
+        ),
+    ] = False,
     settings: Settings = None,
 ) -> None:
     """Search for the best designs, or resume the search if the run file exists."""
-    from recon.cluster import launcher, world
     from recon.cluster.signals import StopRequest
 
     stop = StopRequest()
-    # This also covers the time before and after the ranks are joined.
-    stop.listen()
-    if not world.launched():
-        _relaunch(ranks)
+    stop.listen_until_exit()
+    # These imports take a while, and a signal may come meanwhile.
+    from recon.cli import launch
+    from recon.cli.work import read_work
+    from recon.cluster import launcher, world
+
+    if batch and not launcher.supervised():
+        raise typer.Exit(launch.in_batch_job(read_work(job, out, settings, only).files, stop))
+    if not world.launched() and (code := launch.on_this_machine(ranks, stop)) is not None:
+        raise typer.Exit(code)
+
+    code = 0
     with world.join(stop) as pool:
         if pool is None:
             return
@@ -44,42 +67,44 @@ def run(
         try:
             if ranks not in (None, pool.ranks):
                 raise InputError(f"--ranks {ranks}, but the launcher started {pool.ranks}")
-            _run_job(job, out or Path(job.name).with_suffix(".h5"), settings, pool)
-            return
-        except (InputError, EvaluationError, Stopped) as error:
+            work = read_work(job, out, settings, only)
+            if work.study:
+                code = _run_study(work, pool)
+            else:
+                print_front(_finish(problem_from(job, settings), work.out, pool), str(work.out))
+        except Stopped as stopped:
+            note(f"recon: stopped and saved in {work.out}. {launch.how_to_resume()}")
+            code = exit_code_of(stopped)
+        except (InputError, EvaluationError) as error:
             note(f"recon: {error}")
             code = exit_code_of(error)
     raise typer.Exit(code)
 
 
-def _relaunch(ranks: int | None) -> None:
-    """Run this command under mpiexec and exit, unless one process is to do the work."""
-    from recon.cluster import launcher
-
-    count = ranks or launcher.usable_cores()
-    if count == 1:
-        return
-    if mpiexec := launcher.find_mpiexec():
-        command = [sys.executable, "-P", "-m", "recon", *sys.argv[1:]]
-        raise typer.Exit(launcher.supervise(mpiexec, count, command, terminal_environment()))
-    remedy = "Install the mpich extra, or load the site's MPI module."
-    if ranks:
-        raise InputError(f"--ranks {ranks} needs an MPI library and its mpiexec. {remedy}")
-    note(f"No MPI was found, so one of {count} cores is used. {remedy}")
-
-
-def _run_job(job: Path, out: Path, settings: list[str] | None, pool: "Pool") -> None:
+def _finish(problem: "Architecture", out: Path, pool: "Pool") -> "RunData":
     from recon.analysis.runs import progress
     from recon.runner import run_problem
 
-    problem = problem_from(job, settings)
-    note(f"{'Resuming' if out.exists() else 'Starting'} {out} on {pool.ranks} rank(s).")
-    try:
-        with reporting() as observe:
-            data = run_problem(problem, out, pool, observe)
-    except Stopped:
-        again = shlex.join(["recon", *sys.argv[1:]])
-        raise Stopped(f"stopped and saved in {out}. To resume, run it again: {again}") from None
+    with reporting(f"{out} on {pool.ranks} rank(s)") as observe:
+        data = run_problem(problem, out, pool, observe)
     reason = "converged" if data.search.converged else "reached search.max_evaluations"
     note(f"The search {reason}: {describe(progress(data))}.")
-    print_front(data, str(out))
+    if len(data.versions) > 1:
+        versions = " and ".join(data.versions)
+        note(f"Warning: Recon {versions} have worked on {out}, and their models may differ.")
+    return data
+
+
+def _run_study(work: "Work", pool: "Pool") -> int:
+    """Return the exit code: that of a fault if any run had one."""
+    from recon.analysis.studies import study_status
+    from recon.files.study_folder import write_plan
+    from recon.study_runner import run_study
+
+    write_plan(work.out, work.study)
+    errors = run_study(
+        work.chosen, work.out, pool, lambda problem, out: _finish(problem, out, pool), note
+    )
+    if len(work.chosen) == len(work.study):
+        print_study(study_status(work.out))
+    return min(map(exit_code_of, errors.values()), default=0)

@@ -1,0 +1,82 @@
+"""The progress of all runs in a folder, and the time that they still need."""
+
+import statistics
+from pathlib import Path
+from typing import Any
+
+from recon.analysis.runs import Run, Table
+from recon.errors import InputError
+from recon.files.lock import is_claimed
+from recon.files.study_folder import read_failure, read_plan, run_path
+
+# The state of a study is the first of these that any of its runs has.
+STATES = ("running", "stopped", "waiting", "failed", "finished")
+
+
+def study_status(folder: Path) -> dict[str, Any]:
+    """Return what `recon status DIR --json` prints."""
+    plan = read_plan(folder)
+    numbers = {name: number for number, name in enumerate(plan, 1)}
+    names = dict.fromkeys([*plan, *sorted(path.stem for path in folder.glob("*.h5"))])
+    if not names:
+        raise InputError(f"{folder}: no study and no run files here")
+    runs: Table = [
+        {"number": numbers.get(name), "name": name}
+        | _run_status(run_path(folder, name), plan.get(name))
+        for name in names
+    ]
+    _estimate_waiting(runs)
+    states = [run["state"] for run in runs]
+    # A file that the study no longer lists will not be resumed by it.
+    times_s = [
+        run["time_left_s"]
+        for run in runs
+        if run["state"] != "failed" and (run["number"] or not plan)
+    ]
+    at_a_time = max(states.count("running"), 1)
+    return {
+        "state": min(states, key=STATES.index),
+        "time_left_s": None if None in times_s else max([sum(times_s) / at_a_time, *times_s]),
+        "runs": runs,
+    }
+
+
+def _run_status(path: Path, cap: int | None) -> dict[str, Any]:
+    status = {
+        "state": "running" if is_claimed(path) else "waiting",
+        "evaluations": 0,
+        "max_evaluations": cap,
+        "time_left_s": None,
+    }
+    error = read_failure(path)
+    try:
+        if path.exists():
+            status = Run(path).status
+            _await_extension(status, cap)
+    except InputError as unreadable:
+        error = str(unreadable)
+    if error and status["state"] != "running":
+        status |= {"state": "failed", "time_left_s": None, "error": error}
+    return status
+
+
+def _await_extension(status: dict[str, Any], cap: int | None) -> None:
+    """Show a finished run as waiting if the study has since raised its cap."""
+    done = status["evaluations"]
+    if status["state"] == "finished" and not status["converged"] and (cap or 0) > done:
+        left_s = (cap - done) * status["wall_s"] / done
+        status.update(state="waiting", max_evaluations=cap, time_left_s=left_s)
+
+
+def _estimate_waiting(runs: Table) -> None:
+    """Give runs without a pace of their own the mean of the others, scaled by their caps."""
+    timed = [run for run in runs if run["time_left_s"] is not None]
+    if not timed:
+        return
+    usual_cap = statistics.mean(run["max_evaluations"] for run in timed)
+    pace_s = statistics.mean(
+        (run["wall_s"] + run["time_left_s"]) / run["max_evaluations"] for run in timed
+    )
+    for run in runs:
+        if run["time_left_s"] is None and run["state"] != "failed":
+            run["time_left_s"] = pace_s * (run["max_evaluations"] or usual_cap)

@@ -1,0 +1,33 @@
+"""What `recon run` and `recon submit` are asked to do: one job, or runs of a study."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from recon.errors import InputError
+from recon.files.jobs import parse_settings
+from recon.files.studies import StudyRun, is_study, read_study, select_run
+from recon.files.study_folder import run_path
+
+
+@dataclass
+class Work:
+    """The run file or folder and, for a study, all its runs and those that are wanted."""
+
+    out: Path
+    study: list[StudyRun] = field(default_factory=list)
+    chosen: list[StudyRun] = field(default_factory=list)
+
+    @property
+    def files(self) -> list[Path]:
+        """The run files that will be written."""
+        return [run_path(self.out, run.name) for run in self.chosen] or [self.out]
+
+
+def read_work(job: Path, out: Path | None, settings: list[str] | None, only: str | None) -> Work:
+    """Tell a job from a study, and give either its default place in the working folder."""
+    if is_study(job):
+        runs = read_study(job, parse_settings(settings or ()))
+        return Work(out or Path(job.stem), runs, runs if only is None else [select_run(runs, only)])
+    if only is not None:
+        raise InputError(f"--only {only}: {job} is a job, not a study")
+    return Work(out or Path(job.name).with_suffix(".h5"))

@@ -1,0 +1,74 @@
+"""Work through the runs of a study. One that fails does not stop the rest."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from recon.cluster.pool import Pool
+from recon.errors import EvaluationError, InputError, Stopped
+from recon.files.lock import InUse
+from recon.files.studies import StudyRun
+from recon.files.study_folder import record_failure, run_path
+from recon.problems.base import Architecture
+from recon.problems.catalogue import problem_of
+from recon.runner import resumable
+
+
+def unfinished(runs: Sequence[StudyRun], folder: Path) -> list[StudyRun]:
+    """Return the runs that have work left. Raise for a bad job, or a file that cannot resume."""
+    stored = (resumable(_problem(run), run_path(folder, run.name)) for run in runs)
+    return [run for run, data in zip(runs, stored, strict=True) if not data or data.front is None]
+
+
+def run_study(
+    runs: Sequence[StudyRun],
+    folder: Path,
+    pool: Pool,
+    finish: Callable[[Architecture, Path], object],
+    tell: Callable[[str], None],
+) -> dict[str, Exception]:
+    """Call `finish` for each run that has work left, and return the errors by run name."""
+    errors: dict[str, Exception] = {}
+
+    def fail(run: StudyRun, error: Exception) -> None:
+        errors[run.name] = error
+        if not isinstance(error, InUse):
+            record_failure(run_path(folder, run.name), str(error))
+        tell(f"Run {run.number}, {run.name}, is left unfinished: {error}")
+
+    # All runs are checked first, so that a slip in the last shows now and not in a week.
+    waiting = []
+    for run in runs:
+        record_failure(run_path(folder, run.name), None)
+        try:
+            waiting += unfinished([run], folder)
+        except InputError as error:
+            fail(run, error)
+    tell(f"{len(waiting)} of {len(runs)} run(s) to do in {folder}.")
+
+    for run in waiting:
+        _gather(pool)
+        try:
+            finish(_problem(run), run_path(folder, run.name))
+        except Stopped:
+            raise
+        except (InputError, EvaluationError) as error:
+            fail(run, error)
+        except Exception:
+            fail(run, EvaluationError(traceback.format_exc()))
+    return errors
+
+
+def _problem(run: StudyRun) -> Architecture:
+    try:
+        return problem_of(run.draft)
+    except InputError as error:
+        raise InputError(f"{error} (in the run {run.name})") from None
+
+
+def _gather(pool: Pool) -> None:
+    """Wait for the workers that still hold blocks of a failed run."""
+    while not pool.stop.requested:
+        if pool.recall(patience_s=1.0):
+            return
+    raise Stopped

@@ -1,0 +1,55 @@
+"""Python loads this in each process that `tests.processes.hooked` has prepared.
+
+It lets a test meet a run at a known point however fast the machine is, and plant faults.
+"""
+
+import json
+import os
+import time
+from pathlib import Path
+
+
+def hold(evaluations, flag):
+    """From so many evaluations on, redo one generation for as long as the flag file exists."""
+    from recon.problems.optimizer import Optimizer
+
+    step = Optimizer.step
+
+    def held_step(self, scorer):
+        while len(self.search.state.evaluations) >= evaluations and Path(flag).exists():
+            scorer.evaluate(self.search.task.space.designs(self.search.ask()))
+            Path(f"{flag}.reached-{len(self.search.state.evaluations)}").touch()
+            time.sleep(0.1)
+        return step(self, scorer)
+
+    Optimizer.step = held_step
+
+
+def save_every(interval_s):
+    from recon import runner
+
+    runner._MIN_CHECKPOINT_INTERVAL_S, runner._WORK_PER_SAVE = interval_s, 0
+
+
+def break_seed(seed):
+    """Make the simulations of runs with one seed raise."""
+    from recon.problems.imaging.base import Imaging
+
+    simulate = Imaging.simulate
+
+    def broken(self, design, deck):
+        if self.job.search.seed == seed:
+            raise ZeroDivisionError("planted")
+        return simulate(self, design, deck)
+
+    Imaging.simulate = broken
+
+
+hooks = json.loads(os.environ.get("RECON_TEST_HOOKS", "{}"))
+if os.environ.get("PMI_RANK", "0") == "0":
+    if "hold" in hooks:
+        hold(*hooks["hold"])
+    if "save_every_s" in hooks:
+        save_every(hooks["save_every_s"])
+elif "break_workers_on_seed" in hooks:
+    break_seed(hooks["break_workers_on_seed"])
