@@ -20,6 +20,7 @@ class RapidPlan(NamedTuple):
     satellites: int
     per_event: int
     inclination_offset_rad: float
+    min_inclination_rad: float
     delay_s: float
     last_pass_s: float
 
@@ -38,7 +39,8 @@ def launch_for_events(plan: RapidPlan, deck: Records) -> Fleet:
         event = deck[index]
         latitude_rad, start_s = math.radians(event.latitude_deg), event_start_s(event)
         shell.radius_km, shell.launch_s = plan.radius_km, start_s + plan.delay_s
-        shell.inclination_rad = abs(abs(latitude_rad) + plan.inclination_offset_rad)
+        matched_rad = abs(latitude_rad) + plan.inclination_offset_rad
+        shell.inclination_rad = max(matched_rad, plan.min_inclination_rad)
         shell.first = index * plan.per_event
         shell.stop = min(shell.first + plan.per_event, launched)
 

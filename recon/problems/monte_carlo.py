@@ -25,6 +25,8 @@ class MonteCarlo(Section):
     """Decks on which the search compares designs."""
     final_decks: int = key(96, 1, 10_000)
     """Fresh decks on which the front, and `recon evaluate`, are scored."""
+    trial_decks: int = key(0, 0, 10_000)
+    """If set, a design that falls behind the archive on so many decks skips the others."""
     seed: int | None = key(None, 0, 2**63 - 1)
     """Seed of the decks. Unset, it is `search.seed`."""
     statistic: Literal["median", "mean", "percentile"] = "median"
@@ -38,6 +40,12 @@ class MonteCarlo(Section):
     def _percentile_is_used(self) -> Self:
         if (self.statistic == "percentile") != (self.percentile is not None):
             raise ValueError('statistic = "percentile" and a value for percentile go together')
+        return self
+
+    @model_validator(mode="after")
+    def _trial_is_shorter(self) -> Self:
+        if self.trial_decks >= self.decks:
+            raise ValueError("trial_decks must be fewer than decks")
         return self
 
     def generators(self, stage: Stage, search_seed: int) -> list[np.random.Generator]:

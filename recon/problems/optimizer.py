@@ -6,11 +6,12 @@ from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.run_file import Scores
 from recon.problems.base import Architecture
-from recon.problems.scoring import Scorer
+from recon.problems.race import Race
+from recon.problems.scoring import Scorer, total_violation
 from recon.search.base import Task
 from recon.search.selection import non_dominated
 from recon.search.state import SearchState
-from recon.search.variables import Space
+from recon.search.variables import Design, Space
 
 
 class Optimizer:
@@ -20,6 +21,7 @@ class Optimizer:
         self._problem, self._space = problem, Space(problem.variables)
         epsilons = np.array([objective.epsilon for objective in problem.objectives])
         self.search = problem.new_search(Task(self._space, epsilons, self._repair), state)
+        self._race = Race(self._space)
         designs = self.search.state.evaluations["design"]
         self._seen = {design.tobytes(): number for number, design in enumerate(designs)}
 
@@ -44,8 +46,8 @@ class Optimizer:
         places = np.array(list(fresh.values()), int) - len(known)
         before = scorer.simulations
         results = np.zeros(len(rows), known.dtype)
-        results["objectives"][places], results["violation"][places] = scorer.evaluate(
-            self._space.designs(rows[places])
+        results["objectives"][places], results["violation"][places] = self._evaluate(
+            scorer, self._space.designs(rows[places])
         )
         old = sources < len(known)
         results[~old] = results[sources[~old] - len(known)]
@@ -53,6 +55,21 @@ class Optimizer:
         self._seen |= fresh
         self.search.tell(results["objectives"], results["violation"])
         return scorer.simulations - before
+
+    def _evaluate(self, scorer: Scorer, designs: list[Design]) -> tuple[Floats, Floats]:
+        """Return the minimized objectives and the violations. Infeasible designs skip the decks."""
+        screenings = scorer.screen(designs)
+        violation = np.array([total_violation(screening) for screening in screenings], float)
+        simulated = np.full(len(designs), np.nan)
+        feasible = np.flatnonzero(violation == 0)
+        if scorer.decks and len(feasible):
+            entrants = [designs[k] for k in feasible], [screenings[k] for k in feasible]
+            monte_carlo = self._problem.job.monte_carlo
+            if monte_carlo.trial_decks:
+                simulated[feasible] = self._race.run(scorer, *entrants, self.search.state)
+            else:
+                simulated[feasible] = monte_carlo.summarize(scorer.simulate(*entrants))
+        return scorer.minimized(screenings, simulated), violation
 
 
 def score_front(state: SearchState, scorer: Scorer) -> Scores:

@@ -1,6 +1,5 @@
 """Screen and simulate designs on a pool of ranks."""
 
-import itertools
 import math
 import traceback
 from collections.abc import Iterator, Sequence
@@ -118,19 +117,6 @@ class Scorer:
                 column = np.array([_figure(s, objective.name) for s in screenings], float)
             columns.append(-column if objective.maximize else column)
         return np.column_stack(columns)
-
-    def evaluate(self, designs: Sequence[Design]) -> tuple[Floats, Floats]:
-        """Return the minimized objectives and the violations. Infeasible designs skip the decks."""
-        screenings = self.screen(designs)
-        violation = np.array([total_violation(screening) for screening in screenings], float)
-        simulated = np.full(len(designs), np.nan)
-        if self.decks and (feasible := violation == 0).any():
-            samples = self.simulate(
-                list(itertools.compress(designs, feasible)),
-                list(itertools.compress(screenings, feasible)),
-            )
-            simulated[feasible] = self.problem.job.monte_carlo.summarize(samples)
-        return self.minimized(screenings, simulated), violation
 
     def score(self, designs: Sequence[Design]) -> Scores:
         """Return all figures of each design, feasible or not, without the design's own columns."""

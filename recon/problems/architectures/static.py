@@ -58,6 +58,7 @@ class Static(Imaging):
         ]
 
     def repair(self, design: Design) -> Design:
+        design = super().repair(design)
         for phasing, planes, low in self._phasings:
             if design[planes] > low:
                 design[phasing] = low + (design[phasing] - low) % (design[planes] - low)

@@ -22,7 +22,7 @@ from recon.orbits.passes import room_for_passes
 from recon.orbits.revisit import longest_gap_s
 from recon.orbits.viewing import footprint_rad
 from recon.problems.base import Architecture, Objective, Screening
-from recon.problems.imaging.columns import design_columns, read_value, variable_of
+from recon.problems.imaging.columns import bounds_of, design_columns, read_value, variable_of
 from recon.problems.imaging.job import MAX_SATELLITES, ImagingJob
 from recon.problems.imaging.layouts import count_satellites
 from recon.search.variables import Design, Space
@@ -77,6 +77,26 @@ class Imaging(Architecture):
 
     def to_row(self, design: Design) -> dict[str, Any]:
         return super().to_row(design_columns(design))
+
+    def repair(self, design: Design) -> Design:
+        if (
+            "planes" in design
+            and "layer2_planes" not in design
+            and self.job.search.shrink_oversized
+        ):
+            self._shrink_to_limit(design)
+        return design
+
+    def _shrink_to_limit(self, design: Design) -> None:
+        """Replace too large a grid of satellites by a largest allowed one of about its shape."""
+        most = self.job.constraints.max_satellites
+        planes, per_plane = design["planes"], design["satellites_per_plane"]
+        if planes * per_plane > most:
+            per_plane = min(max(round(math.sqrt(most * per_plane / planes)), 1), per_plane, most)
+            planes = min(most // per_plane, planes)
+            least = [bounds_of(self.job, name)[0] for name in ("planes", "satellites_per_plane")]
+            if planes >= least[0] and per_plane >= least[1]:
+                design["planes"], design["satellites_per_plane"] = planes, per_plane
 
     def footprint_rad(self, radius_km: float) -> float:
         """Return the central angle out to which a satellite sees."""

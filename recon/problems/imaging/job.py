@@ -139,6 +139,8 @@ class RapidLaunchSettings(Section):
 
     launch_cost_musd: float = key(10.0, 0, 1e4)
     """Price of the launch of one satellite."""
+    min_inclination_deg: float = key(30.0, 0, 90)
+    """Lowest inclination that the launcher reaches (Legge section 3.4.3)."""
     delay_hours: float = key(24.0, 0, 2400)
     """Time from the start of a response until its satellites are in orbit."""
     last_pass_hour: float = key(16.0, 0, 24)
@@ -150,8 +152,10 @@ class ImagingSearch(SearchSettings):
 
     performance_epsilon: float = key(0.02, 1e-4, 1)
     """Resolution of the front in performance."""
-    cost_epsilon_musd: float = key(10.0, 1e-3, 1e5)
+    cost_epsilon_musd: float = key(5.0, 1e-3, 1e5)
     """Resolution of the front in cost."""
+    shrink_oversized: bool = True
+    """Shrink a one-layer design with too many satellites. The thesis only penalizes it."""
 
 
 class ImagingJob(Job):
