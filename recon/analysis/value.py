@@ -1,0 +1,164 @@
+"""The value of reconfigurability: how much less one front costs than another (Legge 6.1.2)."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recon.analysis.runs import Table, front_scores
+from recon.arrays import Floats
+from recon.errors import InputError
+from recon.files.jobs import flatten
+from recon.files.run_file import load_run
+from recon.problems.monte_carlo import MonteCarlo
+
+# The thesis quotes the mean value above this performance.
+HIGH_PERFORMANCE = 0.5
+_LEVELS = np.arange(1, 401) / 100
+_RESAMPLES = 1000
+# Keys that say what is searched and how, and not what is asked of it.
+_NOT_SCENARIO = (
+    "constellation.",
+    "variables.",
+    "search.",
+    "operations.",
+    "rapid_launch.",
+    "monte_carlo.decks",
+    "monte_carlo.trial_decks",
+    "monte_carlo.final_decks",
+    "monte_carlo.seed",
+    "monte_carlo.confidence",
+)
+
+
+class Front(NamedTuple):
+    """One run's front, with each design's performance on each final deck."""
+
+    name: str
+    job: Mapping[str, Any]
+    finished: bool
+    cost_musd: Floats
+    samples: Floats
+    # Equal for runs that were scored on the same decks.
+    deck_key: bytes
+
+
+class Comparison(NamedTuple):
+    """The value at each shared level of performance, its high-end mean, and what to mind."""
+
+    rows: Table
+    # `value_percent` with its band, and the performance it is averaged over; None without any.
+    mean: dict[str, float] | None
+    remarks: list[str]
+
+
+def load_front(path: Path) -> Front:
+    """Read the front of a run of an imaging architecture."""
+    data = load_run(path)
+    names = [objective["name"] for objective in data.problem["objectives"]]
+    if names != ["performance", "cost_musd"] or not data.final_decks:
+        raise InputError(f"{path}: not a run of simulated performance against cost")
+    scores = front_scores(data, str(path))
+    if not scores.rows:
+        raise InputError(f"{path}: the run has no feasible design to compare")
+    cost_musd = np.array([row["cost_musd"] for row in scores.rows])
+    deck_key = b"".join(deck.tobytes() for deck in data.final_decks)
+    return Front(str(path), data.job, data.front is not None, cost_musd, scores.samples, deck_key)
+
+
+def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
+    """Interpolate linearly between the non-dominated designs; NaN beyond the first and last."""
+    order = np.lexsort((-performance, cost_musd))
+    best = np.maximum.accumulate(performance[order])
+    kept = order[np.diff(best, prepend=-np.inf) > 0]
+    return np.interp(levels, performance[kept], cost_musd[kept], left=np.nan, right=np.nan)
+
+
+def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any]) -> Floats:
+    """Return the cost by level of a combined front: first as it is, then for each resample."""
+    performance = []
+    for front in fronts:
+        statistic = MonteCarlo.model_validate(front.job["monte_carlo"]).summarize
+        performance += [statistic(samples[picks[front.deck_key]]) for samples in front.samples]
+    cost_musd = np.concatenate([front.cost_musd for front in fronts])
+    return np.array([cost_at(_LEVELS, one, cost_musd) for one in np.transpose(performance)])
+
+
+def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
+    """Compare two sides, each the best of its runs. The band is a bootstrap over final decks."""
+    everyone = [*fronts, *baselines]
+    rng = np.random.default_rng(0)
+    # Designs that flew the same decks are resampled together, which keeps their correlation.
+    picks = {}
+    for front in everyone:
+        decks = front.samples.shape[1]
+        resamples = rng.integers(decks, size=(_RESAMPLES, decks))
+        picks[front.deck_key] = np.vstack([np.arange(decks), resamples])
+    ours, theirs = _cost_curves(fronts, picks), _cost_curves(baselines, picks)
+    saving_musd = theirs - ours
+    percent = 100 * saving_musd / theirs
+    shared = np.isfinite(saving_musd[0])
+    tail = 50 * (1 - fronts[0].job["monte_carlo"]["confidence"])
+
+    def banded(name: str, values: Floats) -> dict[str, float]:
+        resampled = values[1:][np.isfinite(values[1:])]
+        low, high = np.percentile(resampled, [tail, 100 - tail]) if len(resampled) else [np.nan] * 2
+        return {name: float(values[0]), f"{name}_low": float(low), f"{name}_high": float(high)}
+
+    rows = [
+        {
+            "performance": float(_LEVELS[level]),
+            "cost_musd": float(ours[0, level]),
+            "baseline_cost_musd": float(theirs[0, level]),
+            **banded("value_musd", saving_musd[:, level]),
+            **banded("value_percent", percent[:, level]),
+        }
+        for level in np.flatnonzero(shared)
+    ]
+    mean = None
+    if (high := shared & (_LEVELS >= HIGH_PERFORMANCE)).any():
+        with np.errstate(invalid="ignore"):
+            means = np.nansum(percent[:, high], axis=1) / np.isfinite(percent[:, high]).sum(axis=1)
+        ends = {
+            "performance_from": float(_LEVELS[high][0]),
+            "performance_to": float(_LEVELS[high][-1]),
+        }
+        mean = banded("value_percent", means) | ends
+    return Comparison(rows, mean, [*_warnings(everyone), *_gaps(ours[0], theirs[0])])
+
+
+def _warnings(fronts: Sequence[Front]) -> list[str]:
+    warnings = [
+        f"Warning: {front.name} has not finished." for front in fronts if not front.finished
+    ]
+    first = dict(flatten(fronts[0].job))
+    for front in fronts[1:]:
+        differences = [
+            f"{key} is {value!r}, not {first[key]!r}"
+            for key, value in flatten(front.job)
+            if first.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
+        ]
+        if differences:
+            warnings.append(
+                f"Warning: the scenario of {front.name} differs from that of {fronts[0].name}: "
+                f"{'; '.join(differences)}."
+            )
+    return warnings
+
+
+def _gaps(ours: Floats, theirs: Floats) -> list[str]:
+    """Say at which levels only one side has designs."""
+    remarks = []
+    if not np.isfinite(ours + theirs).any():
+        remarks.append("The fronts do not overlap in performance, so there is no value to give.")
+    for side, own, other in (("first side", ours, theirs), ("baseline", theirs, ours)):
+        alone = np.flatnonzero(np.isfinite(own) & np.isnan(other))
+        for stretch in np.split(alone, np.flatnonzero(np.diff(alone) > 1) + 1):
+            if len(stretch):
+                low, high = _LEVELS[stretch[[0, -1]]]
+                remarks.append(
+                    f"No overlap from performance {low:.2f} to {high:.2f}: "
+                    f"only the {side} has designs there."
+                )
+    return remarks

@@ -1,0 +1,26 @@
+"""`recon sensitivity`."""
+
+from typing import Annotated
+
+import typer
+
+from recon.cli.arguments import DesignsFile, JobFile, Settings, problem_from
+from recon.cli.output import print_table
+
+
+def sensitivity(
+    job: JobFile,
+    designs: DesignsFile,
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SECTION.KEY", help="A key to vary, in place of the usual 24."),
+    ] = None,
+    step_percent: Annotated[float, typer.Option(help="How far to vary it each way.")] = 5.0,
+    settings: Settings = None,
+) -> None:
+    """Show by how many percent performance and cost change when a parameter rises by one."""
+    from recon.analysis.sensitivity import sensitivities
+    from recon.problems.designs import read_designs
+
+    entries = read_designs(problem_from(job, settings), designs)
+    print_table(sensitivities(entries, parameter or (), step_percent / 100))
