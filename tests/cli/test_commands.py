@@ -1,0 +1,73 @@
+import pytest
+
+import recon
+from tests.support import SCENARIO_1, SMALL, recon_here, recon_process, set_options, table_of
+
+DESIGNS = """\
+note,architecture,altitude_km,inclination_deg,planes,satellites_per_plane,phasing,aperture_m,Performance
+"b, first",static,500,60,12,1,7,0.30,stale
+a,sun_synchronous,500,,2,5,,0.3,stale
+"""
+
+
+def test_evaluate_keeps_rows_and_unknown_columns_and_replaces_stale_figures(tmp_path):
+    (tmp_path / "designs.csv").write_text(DESIGNS)
+    rows = table_of(
+        recon_here("evaluate", SCENARIO_1, tmp_path / "designs.csv", *set_options(SMALL)).stdout
+    )
+    assert [(row["note"], row["aperture_m"]) for row in rows] == [
+        ("b, first", "0.30"),
+        ("a", "0.3"),
+    ]
+    assert "Performance" not in rows[0]
+    for row in rows:
+        assert (
+            float(row["performance_low"])
+            < float(row["performance"])
+            < float(row["performance_high"])
+        )
+        assert row["feasible"] == "true"
+
+
+def test_decks_follow_the_seed_and_the_final_ones_are_fresh():
+    def decks(*words):
+        return table_of(recon_here("decks", SCENARIO_1, *words).stdout)
+
+    search, final = decks(), decks("--final")
+    assert list(search[0])[:4] == ["deck", "time_days", "latitude_deg", "longitude_deg"]
+    assert [len({row["deck"] for row in rows}) for rows in (search, final)] == [24, 96]
+    times = [{row["time_days"] for row in rows} - {"17.5"} for rows in (search, final)]
+    assert not times[0] & times[1]
+    assert decks("--set", "search.seed=2") != search
+    assert decks("--set", "search.seed=2", "--set", "monte_carlo.seed=1") == search
+    assert decks("--set", "monte_carlo.decks=2") == [row for row in search if int(row["deck"]) < 2]
+
+
+def test_a_terminal_gets_an_aligned_table(small_run, monkeypatch):
+    monkeypatch.setattr("recon.cli.output.is_terminal", lambda stream: True)
+    lines = recon_here("front", small_run).stdout.splitlines()
+    rule = next(number for number, line in enumerate(lines) if line.startswith("---"))
+    assert len(lines) - rule - 1 == len(recon.load(small_run).front)
+    assert len({len(line) for line in lines[rule:]}) == 1
+    assert "," not in "".join(lines)
+
+
+def test_a_run_without_a_feasible_design_says_what_is_in_the_way(tmp_path):
+    recon.run(SCENARIO_1, tmp_path / "run.h5", settings=SMALL | {"variables.inclination_deg": 30})
+    done = recon_here("front", tmp_path / "run.h5")
+    assert not done.stdout
+    assert "max_revisit_hours" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["decks", SCENARIO_1, "--set", "events.location=uniform"], "events.locations"),
+        (["front", "missing.h5"], "missing.h5"),
+    ],
+)
+def test_bad_input_exits_with_2_and_no_traceback(words, message):
+    done = recon_process(*words, code=2)
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not done.stdout

@@ -1,0 +1,33 @@
+"""Designs that many tests fly."""
+
+from recon.problems.catalogue import load_problem
+from recon.problems.designs import read_designs
+from tests.support import SCENARIO_1
+
+WALKER = {"inclination_deg": 58, "planes": 12, "satellites_per_plane": 1, "phasing": 7}
+STATIC = {"architecture": "static", "altitude_km": 500, **WALKER, "aperture_m": 0.3}
+RECONFIGURABLE = {
+    "repeat_orbits": 15,
+    "repeat_days": 1,
+    "altitude_offset_km": 12,
+    **WALKER,
+    "aperture_m": 0.3,
+    "reconfiguration_dv_mps": 450,
+    "decision_weight": 0.02,
+}
+SECOND_LAYER = {
+    "pattern": "layered",
+    "layer2_altitude_km": 700,
+    "layer2_altitude_offset_km": -20,
+    "layer2_inclination_deg": 130,
+    "layer2_planes": 2,
+    "layer2_satellites_per_plane": 2,
+    "layer2_phasing": 1,
+    "layer2_raan_offset_deg": 40,
+    "layer2_anomaly_offset_deg": 100,
+}
+
+
+def entry_of(row, settings=None):
+    """Return a design with its problem, under scenario 1 with some settings."""
+    return read_designs(load_problem(SCENARIO_1, settings), [row])[0]

@@ -1,0 +1,59 @@
+import pytest
+
+from recon.errors import InputError
+from recon.files.tables import read_table
+
+CLEAN = "name,altitude_km,aperture_m\nÅ,500,0.31\nB,512.5,1.125\n"
+
+
+def values(tmp_path, content):
+    path = tmp_path / "designs.csv"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    rows = read_table(path, ["altitude_km", "aperture_m"])
+    return [(row.text("name"), row.number("altitude_km"), row.number("aperture_m")) for row in rows]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace("0.31", '"0,31"').replace("512.5", '"512,5"').replace("1.125", '"1,125"'),
+        CLEAN.replace(",", " , "),
+        CLEAN.replace("\n", ",,\n"),
+        CLEAN.replace("altitude_km", "Altitude (km)").replace("aperture_m", "APERTURE M"),
+        "Designs by altitude_km\n\n# a note\n" + CLEAN.replace("\nB", "\n,,\n\n# another\nB"),
+    ],
+)
+def test_a_table_as_people_save_it(tmp_path, content):
+    assert values(tmp_path, content) == [("Å", 500, 0.31), ("B", 512.5, 1.125)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            CLEAN.replace("500", '"1,000"'),
+            "line 2: altitude_km = 1,000 could be a decimal or thousands",
+        ),
+        (CLEAN.replace(",", ";").replace("0.31", "0,31").replace("512.5", "512"), "1.125 could be"),
+        (CLEAN.replace("0.31", "0,31"), "line 2: 4 cells, but 3 named columns"),
+        (CLEAN.replace(",1.125", ""), "line 3: 2 cells"),
+        (CLEAN.replace("500", "nan"), "line 2: altitude_km = 'nan' is not a number"),
+        (CLEAN.replace("500", "5_00"), "is not a number"),
+        (CLEAN.replace("500", ""), "altitude_km is empty"),
+        (CLEAN.replace("aperture_m", "aperture"), "aperture_m is missing"),
+        (CLEAN.replace("name", "Altitude km"), "two columns are named altitude_km"),
+        (CLEAN.replace("B", '"B'), "line 3"),
+        ("1,2,3\n", "no header line"),
+        ("", "no header line"),
+        (b"\x89HDF\r\n\x1a\n\x00\x00\x00", "not a text file"),
+    ],
+)
+def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, message):
+    with pytest.raises(InputError, match=rf"designs\.csv.*{message}"):
+        values(tmp_path, content)
