@@ -1,0 +1,36 @@
+"""Genetic searches for one objective over whole and real variables."""
+
+import numpy as np
+from numpy.random import Generator
+
+from recon.arrays import Floats, Ints
+from recon.search.base import Search
+
+# A nudge's deviation lies between these shares of a variable's range, evenly in the logarithm.
+_NUDGE_RANGE = (1e-3, 0.3)
+
+
+def nudges(shape: tuple[int, ...], rng: Generator) -> Floats:
+    """Return steps in the unit cube. They come in all sizes, so no step size has to adapt."""
+    low, high = np.log(_NUDGE_RANGE)
+    return np.exp(rng.uniform(low, high, shape)) * rng.normal(size=shape)
+
+
+class Genetic(Search):
+    """What they share: a random start, and an order of merit."""
+
+    def _first_generation(self) -> Floats:
+        return self._random(self.settings.initial_population if self.task.space.free.any() else 1)
+
+    def _random(self, count: int) -> Floats:
+        space = self.task.space
+        return space.from_cube(self.state.generator.random((count, space.free.sum())))
+
+    def _order(self, rows: Ints) -> Ints:
+        """Return the places of rows best first: by violation, then objective, then place."""
+        results = self.state.evaluations[rows]
+        return np.lexsort((results["objectives"][:, 0], results["violation"]))
+
+    def _winners(self, ranked: Ints, shape: tuple[int, ...], entrants: int) -> Ints:
+        """Return the winners of tournaments among so many entrants each."""
+        return ranked[self.state.generator.integers(len(ranked), size=(entrants, *shape)).min(0)]
