@@ -1,0 +1,160 @@
+"""Maps of numbers in longitude and latitude, in the Esri ASCII raster format."""
+
+import math
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from recon.arrays import Bools, Floats
+from recon.errors import InputError
+from recon.files.jobs import nearest
+from recon.files.text import read_text
+
+# GDAL writes dx and dy in place of cellsize when cells are not square.
+_KEYS = (
+    *("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter"),
+    *("cellsize", "dx", "dy", "nodata_value"),
+)
+_DEFAULT_NODATA = -9999.0
+_HEADER_LINE = re.compile(r"\s*(?!nan\b|inf)([a-z]\w*)(.*)(\n|\Z)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells by row from the north and by column from the west. A cell without data is NaN."""
+
+    values: Floats
+    west_deg: float
+    north_deg: float
+    width_deg: float
+    height_deg: float
+
+    def holds(self, latitude_deg: Floats, longitude_deg: Floats) -> Bools:
+        """Return which places are on the map."""
+        rows, columns = self.values.shape
+        down_deg, along_deg = self.north_deg - latitude_deg, (longitude_deg - self.west_deg) % 360
+        within_rows = (down_deg >= 0) & (down_deg <= rows * self.height_deg)
+        return within_rows & (along_deg <= columns * self.width_deg)
+
+    def pieces(self, size_deg: float) -> tuple[Floats, Floats, Floats]:
+        """Return the latitude, longitude and amount of all that is not empty, piece by piece.
+
+        Small cells are added up and large ones are split evenly, to about the size asked for.
+        """
+        amounts, centres_deg = np.nan_to_num(self.values), []
+        for axis, cell_deg in enumerate((self.height_deg, self.width_deg)):
+            cells, parts = max(int(size_deg / cell_deg), 1), math.ceil(cell_deg / size_deg)
+            firsts = np.arange(0, amounts.shape[axis], cells)
+            edges = np.append(firsts, amounts.shape[axis])
+            edges = np.interp(np.arange(len(firsts) * parts + 1) / parts, range(len(edges)), edges)
+            centres_deg.append(cell_deg * (edges[:-1] + edges[1:]) / 2)
+            amounts = np.repeat(np.add.reduceat(amounts, firsts, axis) / parts, parts, axis)
+        row, column = np.nonzero(amounts)
+        down_deg, along_deg = centres_deg[0][row], centres_deg[1][column]
+        return self.north_deg - down_deg, self.west_deg + along_deg, amounts[row, column]
+
+
+def read_grid(path: Path) -> Grid:
+    """Read a grid of amounts, none of which may be negative."""
+    text = read_text(path)
+    header, start = _read_header(path, text)
+    columns, rows = (_count(path, header, name) for name in ("ncols", "nrows"))
+    width_deg, height_deg = (_one_of(path, header, "cellsize", name)[1] for name in ("dx", "dy"))
+    if min(width_deg, height_deg) <= 0:
+        raise InputError(f"{path}: the size of a cell must be above zero")
+    west_deg = _edge_deg(path, header, "x", width_deg)
+    south_deg = _edge_deg(path, header, "y", height_deg)
+    east_deg, north_deg = west_deg + columns * width_deg, south_deg + rows * height_deg
+    # Cells that are centred on a pole reach beyond it, and a rounded size adds up.
+    beyond_poles = max(-south_deg, north_deg) > 90.01 + min(height_deg / 2, 15)
+    if beyond_poles or abs(west_deg) > 375 or east_deg - west_deg > 360.05:
+        raise InputError(
+            f"{path}: x runs from {west_deg:.10g} to {east_deg:.10g} and y from {south_deg:.10g} "
+            f"to {north_deg:.10g}, which does not fit the globe; is it projected, in metres? "
+            "Export it in longitude and latitude"
+        )
+    values = _read_values(path, text, start)
+    if len(values) != rows * columns:
+        raise InputError(f"{path}: {len(values)} values, but {rows} rows of {columns} columns")
+    # Writers print the lowest 32-bit number with more digits in one place than in another.
+    nodata = header.get("nodata_value", _DEFAULT_NODATA)
+    values[np.isclose(values, nodata, rtol=1e-5 if abs(nodata) > 1e30 else 0, atol=0)] = np.nan
+    if (wrong := (values < 0) | np.isinf(values)).any():
+        row, column = divmod(int(wrong.argmax()), columns)
+        raise InputError(
+            f"{path}: row {row + 1}, column {column + 1} holds {values[wrong][0]:g}, which is not "
+            "an amount; if it marks missing data, name it in a NODATA_value line"
+        )
+    return Grid(values.reshape(rows, columns), west_deg, north_deg, width_deg, height_deg)
+
+
+def _read_header(path: Path, text: str) -> tuple[dict[str, float], int]:
+    """Return the header's numbers by their names in small letters, and where the values start."""
+    header: dict[str, float] = {}
+    start = 0
+    while match := _HEADER_LINE.match(text, start):
+        name, value = match[1].lower(), match[2].strip()
+        place = _place(path, text, match.start(1))
+        if name not in _KEYS:
+            remark = nearest(name, _KEYS)
+            raise InputError(f"{place}: {match[1]} is not a key of an Esri ASCII grid; {remark}")
+        if name in header:
+            raise InputError(f"{place}: {name} comes twice")
+        header[name], start = _number(place, value), match.end()
+        if name != "nodata_value" and not math.isfinite(header[name]):
+            raise InputError(f"{place}: {name} must be finite")
+    return header, start
+
+
+def _read_values(path: Path, text: str, start: int) -> Floats:
+    """Return all numbers. The format does not tie its rows to the file's lines."""
+    # NumPy reads a blank text as -1.
+    if not (body := text[start:].strip()):
+        return np.zeros(0)
+    try:
+        with warnings.catch_warnings():
+            # Older versions only warn of a word that they cannot read.
+            warnings.simplefilter("error", DeprecationWarning)
+            return np.fromstring(body, sep=" ")
+    except (ValueError, DeprecationWarning):
+        lines = enumerate(text[start:].split("\n"), text.count("\n", 0, start) + 1)
+        return np.array(
+            [_number(f"{path}, line {k}", word) for k, line in lines for word in line.split()]
+        )
+
+
+def _place(path: Path, text: str, offset: int) -> str:
+    line = text.count("\n", 0, offset) + 1
+    return f"{path}, line {line}"
+
+
+def _number(place: str, word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        hint = "; write decimals with a point, and no thousands" if "," in word else ""
+        raise InputError(f"{place}: {word[:40]!r} is not a number{hint}") from None
+
+
+def _one_of(path: Path, header: dict[str, float], *names: str) -> tuple[str, float]:
+    given = [name for name in names if name in header]
+    if not given:
+        raise InputError(f"{path}: not an Esri ASCII grid, as its header has no {names[0]}")
+    if len(given) > 1:
+        raise InputError(f"{path}: the header has both {' and '.join(given)}")
+    return given[0], header[given[0]]
+
+
+def _count(path: Path, header: dict[str, float], name: str) -> int:
+    _, count = _one_of(path, header, name)
+    if count < 1 or not count.is_integer():
+        raise InputError(f"{path}: {name} = {count:g} must be a whole number above zero")
+    return int(count)
+
+
+def _edge_deg(path: Path, header: dict[str, float], axis: str, size_deg: float) -> float:
+    name, value = _one_of(path, header, f"{axis}llcorner", f"{axis}llcenter")
+    return value - size_deg / 2 if name.endswith("center") else value
