@@ -1,0 +1,1 @@
+"""Constellations launched in stages, as the markets open (Lee 2018)."""
