@@ -37,7 +37,7 @@ from recon import cli, runner
 runner._MIN_CHECKPOINT_INTERVAL_S = runner._WORK_PER_SAVE = 0
 cli.main()
 """
-PATIENCE_S = 300
+PATIENCE_S = 240
 
 
 class Kill(NamedTuple):

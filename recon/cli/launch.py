@@ -2,25 +2,27 @@
 
 import contextlib
 import shlex
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from recon.cli.output import exit_code_of, note, terminal_environment
 from recon.cluster import launcher, slurm
-from recon.cluster.signals import STOP_SIGNALS, StopRequest
+from recon.cluster.signals import StopRequest
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.run_file import load_run
 
 # -P keeps a file in the working folder from standing in for a module.
 RECON = (sys.executable, "-P", "-m", "recon")
 _STOPPED = exit_code_of(Stopped())
+# With these exit codes, the ranks have finished or have said what is wrong.
+_VERDICTS = (0, 1, 2)
 
 
 def how_to_resume() -> str:
     """Return the sentence that tells a user how to go on."""
-    return f"To resume, run it again: {shlex.join(['recon', *sys.argv[1:]])}"
+    words = ["recon", *(word for word in sys.argv[1:] if word != "--batch")]
+    return f"To resume, run it again: {shlex.join(words)}"
 
 
 def on_this_machine(ranks: int | None, stop: StopRequest) -> int | None:
@@ -29,7 +31,10 @@ def on_this_machine(ranks: int | None, stop: StopRequest) -> int | None:
     if count == 1:
         return None
     if mpiexec := launcher.find_mpiexec():
-        return _relaunch([mpiexec, "-n", str(count)], stop)
+        if (code := _relaunch([mpiexec, "-n", str(count)], stop)) in _VERDICTS:
+            return code
+        _explain(code, "mpiexec", stop.requested)
+        return _STOPPED
     remedy = "Install the mpich extra, or load the site's MPI module."
     if ranks:
         raise InputError(f"--ranks {ranks} needs an MPI library and its mpiexec. {remedy}")
@@ -41,9 +46,10 @@ def in_batch_job(files: Sequence[Path], stop: StopRequest) -> int:
     """Run this command on a SLURM job's tasks, and requeue the job if the run stops early."""
     job, before = slurm.job_id(), _work_in(files)
     code = _relaunch(slurm.srun(), stop)
-    if code != _STOPPED:
+    if code in _VERDICTS:
         return code
     standing = slurm.standing(job)
+    _explain(code, "srun", stop.requested or standing.preempted)
     if standing.cancelled:
         note(f"Job {job} was cancelled. Submit it again to resume.")
     elif standing.out_of_time and _work_in(files) == before:
@@ -54,26 +60,28 @@ def in_batch_job(files: Sequence[Path], stop: StopRequest) -> int:
     else:
         note(f"Requeueing job {job}.")
         slurm.requeue(job)
-    return code
+    return _STOPPED
 
 
 def _relaunch(launch: Sequence[str], stop: StopRequest) -> int:
-    """Run this command under a launcher, and return one of Recon's own exit codes."""
-    code = launcher.supervise([*launch, *RECON, *sys.argv[1:]], terminal_environment(), stop)
-    if code in (0, 2, _STOPPED):
-        return code
-    # srun adds 128 to the signal that killed a rank, and kills them all if it gets one itself.
-    if (stop.requested and code != 1) or code - 128 in STOP_SIGNALS:
-        note(f"recon: stopped; the last checkpoint is whole. {how_to_resume()}")
-        return _STOPPED
-    if code != 1:
-        killed = signal.SIGKILL in (abs(code), code - 128)
-        cause = "a rank was killed, perhaps for lack of memory" if killed else "the ranks failed"
+    return launcher.supervise([*launch, *RECON, *sys.argv[1:]], terminal_environment(), stop)
+
+
+def _explain(code: int, program: str, told_to_stop: bool) -> None:
+    """Raise unless a launcher's exit code means that the run was stopped on request.
+
+    The code alone cannot tell: a launcher kills the other ranks when one fails, and also when
+    it is signalled itself.
+    """
+    if code == _STOPPED:
+        return
+    advice = f"The last checkpoint is whole. {how_to_resume()}"
+    if not told_to_stop:
         raise EvaluationError(
-            f"{cause} ({Path(launch[0]).name} returned {code}); the last checkpoint is whole. "
-            + how_to_resume()
+            f"a rank was killed or crashed ({program} returned {code}). If no error stands above, "
+            f"the likeliest cause is a lack of memory. {advice}"
         )
-    return code
+    note(f"recon: stopped. {advice}")
 
 
 def _work_in(files: Sequence[Path]) -> list[tuple[Path, int, bool]]:

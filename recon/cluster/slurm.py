@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import subprocess
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,7 @@ WARNING_S = 60
 DIRECTIVES = (f"--signal=B:USR1@{WARNING_S}", "--requeue", "--open-mode=append")
 # SLURM may send the warning up to a minute early.
 _NEAR_LIMIT_S = WARNING_S + 60
+_RETRY_PAUSES_S = (1, 4, 15)
 
 
 def batch_script(options: Mapping[str, object], lines: Sequence[str]) -> str:
@@ -74,6 +76,7 @@ def srun() -> list[str]:
 class Standing(NamedTuple):
     """What SLURM says of a job whose run has stopped."""
 
+    preempted: bool
     cancelled: bool
     out_of_time: bool
 
@@ -81,13 +84,14 @@ class Standing(NamedTuple):
 def standing(job: str) -> Standing:
     """Find out why a job was told to stop."""
     fields = "State:|,Reason:|,PreemptTime:|,TimeLeft:|"
-    answer = _ask("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={fields}")
+    answer = _insist("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={fields}")
     state, reason, preempted_at, left = answer.split("|")[:4]
     timed_out, preempted = reason == "TimeLimit", preempted_at[:1].isdigit()
     # Longer times have hours, and a job may have no limit.
     clock = re.fullmatch(r"(\d+):(\d+)", left)
     near_limit = bool(clock and 60 * int(clock[1]) + int(clock[2]) <= _NEAR_LIMIT_S)
     return Standing(
+        preempted=preempted,
         cancelled=state != "RUNNING" and not (timed_out or preempted),
         out_of_time=timed_out or (near_limit and not preempted),
     )
@@ -95,11 +99,21 @@ def standing(job: str) -> Standing:
 
 def requeue(job: str) -> None:
     """Put a job back into the queue, unless SLURM has done so on preempting it."""
-    try:
-        _ask("scontrol", "requeue", job)
-    except InputError as error:
-        if "pending execution" not in str(error):
-            raise
+    _insist("scontrol", "requeue", job, harmless="pending execution")
+
+
+def _insist(*command: str, harmless: str | None = None) -> str:
+    """Ask several times, since a busy controller drops requests and nobody is there to retry."""
+    pauses_s = list(_RETRY_PAUSES_S)
+    while True:
+        try:
+            return _ask(*command)
+        except InputError as error:
+            if harmless and harmless in str(error):
+                return ""
+            if not pauses_s:
+                raise
+        time.sleep(pauses_s.pop(0))
 
 
 def _ask(*command: str, script: str = "") -> str:

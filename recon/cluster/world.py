@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -57,13 +58,15 @@ def library_version() -> str | None:
     """Return how the MPI library describes itself, or None without one. It is not started."""
     import mpi4py
 
-    initialize, mpi4py.rc.initialize = mpi4py.rc.initialize, False
+    before = mpi4py.rc.initialize, mpi4py.rc.finalize
+    # mpi4py reads these on import. It finalizes only a library that has been started.
+    mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError):
         return None
     finally:
-        mpi4py.rc.initialize = initialize
+        mpi4py.rc.initialize, mpi4py.rc.finalize = before
     return MPI.Get_library_version()
 
 
@@ -73,15 +76,20 @@ def _connect() -> MpiLink | None:
         return None
     sizes = [os.environ.get(name, "") for name in _SIZE_VARIABLES]
     started = max(int(size) if size.isdigit() else 1 for size in sizes)
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
+    if (library := library_version()) is None:
         if started == 1:
             return None
         raise InputError(
             f"{started} processes were started, but there is no MPI library to join them. "
             "Install the mpich extra, or load the site's MPI module or set MPI4PY_LIBMPI."
-        ) from error
+        )
+    from mpi4py import MPI
+
+    if launched() and not MPI.Is_initialized():
+        # srun's PMI takes lines of 1,024 bytes, and now and then UCX's address needs more.
+        if "SLURM_STEP_NUM_TASKS" in os.environ and re.search(r"Device:.*ucx.*ofi", library):
+            os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
     if MPI.Is_initialized() and MPI.COMM_WORLD.size > 1:
         return MpiLink(MPI)
     if started > 1:

@@ -1,6 +1,7 @@
 """`recon submit`."""
 
 import shlex
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -78,8 +79,6 @@ def submit(
 
 def _prepare_folder(folder: Path) -> None:
     """SLURM fails without a word if it cannot open a job's log."""
-    import tempfile
-
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

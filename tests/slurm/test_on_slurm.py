@@ -7,12 +7,13 @@ import signal
 import subprocess
 import sysconfig
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
 
 import recon
-from scripts.kill_runs import ranks_of, wait_until
+from scripts.kill_runs import wait_until
 from tests.cli.test_submit import AWKWARD
 from tests.processes import Hold, hooked, long, outcome, small_job, small_study
 from tests.support import RECON, ROOT, recon_here, table_of
@@ -56,6 +57,10 @@ class Cluster:
     def restart(self, job):
         """Check that a job goes back into the queue, and spare it the two minutes' wait there."""
         assert self.wait_while(job, "RUNNING") == ["PENDING"]
+        # A start too soon is mistaken for the last one, which has the same id.
+        [number] = self.show(job, "JobId")
+        wait_until(lambda: not list(self.folder.glob(f"spool/*/*[._]{number}.*")))
+        time.sleep(2)
         self.call("scontrol", "update", f"JobId={job}", "StartTime=now")
 
     def held(self, job, hold):
@@ -86,7 +91,8 @@ def slurm(cluster, small_run):
 
 def test_a_two_node_job_is_warned_requeued_and_gives_the_unbroken_front(slurm, small_run, tmp_path):
     path, hold = tmp_path / AWKWARD / "run.h5", Hold(tmp_path, save_every_s=1e9)
-    job = slurm.submit(*small_job(path), *TWO_NODES, env=hold.env)
+    # Dirty memory makes UCX's address too long for srun every time, not just now and then.
+    job = slurm.submit(*small_job(path), *TWO_NODES, env=hold.env | {"MALLOC_PERTURB_": "85"})
     evaluations = slurm.held(job, hold)
     assert slurm.show(job, "NodeList") == ["n[1-2]"]
     slurm.call("scancel", "--batch", "--signal=USR1", job)
@@ -183,10 +189,8 @@ def test_a_killed_rank_ends_the_job_without_a_requeue(slurm, tmp_path):
     hold = Hold(tmp_path)
     job = slurm.submit(*small_job(tmp_path / "run.h5"), *TWO_NODES, env=hold.env)
     slurm.held(job, hold)
-    # Both nodes are this machine, and each keeps its own list of the job's processes.
-    listed = slurm.call("env", "SLURMD_NODENAME=n2", "scontrol", "listpids", f"{job}.0")
-    pids = [int(line.split()[0]) for line in listed.splitlines()[1:]]
-    os.kill(ranks_of(pids[0])[1], signal.SIGKILL)
+    [ticket] = tmp_path.glob("run.h5.locks/*")
+    os.kill(int(ticket.name.split("+")[2]), signal.SIGKILL)
     assert slurm.wait_while(job, "RUNNING") == ["FAILED"]
     assert "a rank was killed" in (tmp_path / "run.log").read_text()
 
