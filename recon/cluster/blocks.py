@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats
+from recon.arrays import Floats, Ints
 
-# The thesis's figure for reconfigurable designs. It cannot change a result.
-CALLS_PER_WORKER = 8
+# The thesis calls each worker eight times a batch. None of this can change a result.
+_MOST_CALLS, _FEWEST_CALLS = 8, 2
+# Rank 0 takes some 20 µs for a block, so a batch of many more than this would wait on it.
+_BLOCKS_PER_BATCH = 1024
 
 
 class Block(NamedTuple):
@@ -19,12 +21,25 @@ class Block(NamedTuple):
 
 def block_size(tasks: int, workers: int) -> int:
     """Return the tasks in a block (Legge eq. 5.2), but one if pairs would leave workers idle."""
-    return max(tasks // (CALLS_PER_WORKER * workers), 2 if tasks >= 2 * workers else 1)
+    return max(tasks // (_calls(workers) * workers), 2 if tasks >= 2 * workers else 1)
+
+
+def _calls(workers: int) -> int:
+    return min(max(_BLOCKS_PER_BATCH // workers, _FEWEST_CALLS), _MOST_CALLS)
+
+
+def block_edges(tasks: int, workers: int) -> Ints:
+    """Return where blocks start and stop.
+
+    Left-over tasks are spread over the blocks. As blocks of their own they would add a round
+    in which most workers wait.
+    """
+    blocks = min(tasks // block_size(tasks, workers), _calls(workers) * workers)
+    return np.arange(blocks + 1) * tasks // blocks
 
 
 def longest_first(work: Floats, workers: int) -> list[Block]:
     """Cut tasks with estimated `work` into runs of neighbours, and sort those by their sums."""
-    size = block_size(len(work), workers)
-    starts = np.arange(0, len(work), size)
-    order = np.argsort(-np.add.reduceat(work, starts), kind="stable")
-    return [Block(start, min(start + size, len(work))) for start in starts[order].tolist()]
+    edges = block_edges(len(work), workers)
+    order = np.argsort(-np.add.reduceat(work, edges[:-1]), kind="stable")
+    return list(map(Block, edges[order].tolist(), edges[order + 1].tolist()))

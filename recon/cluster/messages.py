@@ -26,7 +26,8 @@ class Batch(Protocol):
 class Order(NamedTuple):
     """A block to run. `shared` and `batch` are pickles, sent only if the worker lacks them."""
 
-    block: Block
+    start: int
+    stop: int
     shared: bytes | None
     batch: bytes | None
 
@@ -41,10 +42,19 @@ class Command(Enum):
 class Reply(NamedTuple):
     """A block's results. There are none after a failure, a cancellation or a signal."""
 
-    block: Block
-    results: NDArray[Any] | None
+    start: int
+    results: bytes | list[Any] | None
     busy_s: float
     failure: str | None = None
+
+    @classmethod
+    def of(cls, start: int, results: NDArray[Any] | None, busy_s: float) -> "Reply":
+        """Pack results. Rank 0 reads thousands of replies, and bytes unpickle much faster."""
+        if results is None:
+            return cls(start, None, busy_s)
+        return cls(
+            start, results.tolist() if results.dtype == object else results.tobytes(), busy_s
+        )
 
 
 class Link(Protocol):
@@ -60,6 +70,11 @@ class Link(Protocol):
 
     def pause(self, idle_s: float) -> None:
         """Pass a little time between polls, having been idle for so long."""
+
+
+def idle_sleep_s(idle_s: float) -> float:
+    """Return how long to sleep between polls: not at all at first, then longer and longer."""
+    return 0.0 if idle_s < 0.0002 else min(idle_s / 50, 0.002)
 
 
 def run_block(

@@ -21,6 +21,8 @@ MAX_RANKS_WITH_WORKING_MASTER = 16
 class Pool:
     """The ranks of a job, seen from rank 0. Without a link it is this process alone."""
 
+    cut = staticmethod(longest_first)
+
     def __init__(self, link: Link | None = None, stop: StopRequest | None = None) -> None:
         self._link, self.stop = link, stop or StopRequest()
         self.ranks = link.ranks if link else 1
@@ -45,7 +47,7 @@ class Pool:
         self._results = np.empty(len(work), batch.dtype)
         master_works = self.ranks <= MAX_RANKS_WITH_WORKING_MASTER
         if len(work):
-            self._queue = deque(longest_first(work, self.ranks - (not master_works)))
+            self._queue = deque(self.cut(work, self.ranks - (not master_works)))
         if self._link:
             self._batch_parcel = _Parcel(batch)
         try:
@@ -53,7 +55,7 @@ class Pool:
             while master_works and self._queue:
                 block, block_start_s = self._queue.popleft(), time.perf_counter()
                 results = run_block(batch, self._shared, block, self._attend)
-                self._collect(Reply(block, results, time.perf_counter() - block_start_s))
+                self._collect(Reply.of(block.start, results, time.perf_counter() - block_start_s))
                 self._attend()
             self._wait_for_replies()
         finally:
@@ -79,7 +81,7 @@ class Pool:
                 rank = self._idle.pop()
                 parcels = self._shared_parcel.take(rank), self._batch_parcel.take(rank)
                 self._busy.add(rank)
-                self._link.send(rank, Order(self._queue.popleft(), *parcels))
+                self._link.send(rank, Order(*self._queue.popleft(), *parcels))
             if (reply := self._receive()) is None:
                 break
             self._collect(reply)
@@ -100,7 +102,11 @@ class Pool:
             # The signal reached a worker first, or alone.
             self.stop.requested = True
             raise Stopped
-        self._results[reply.block.start : reply.block.stop] = reply.results
+        results = reply.results
+        values = (
+            np.frombuffer(results, self._results.dtype) if isinstance(results, bytes) else results
+        )
+        self._results[reply.start : reply.start + len(values)] = values
         self.busy_s += reply.busy_s
 
     def recall(self, patience_s: float) -> bool:

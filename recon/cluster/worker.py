@@ -5,6 +5,7 @@ import time
 import traceback
 from typing import Any
 
+from recon.cluster.blocks import Block
 from recon.cluster.messages import Command, Link, Order, Reply, run_block
 from recon.cluster.signals import StopRequest
 from recon.errors import EvaluationError
@@ -44,9 +45,11 @@ class Worker:
             if order.batch is not None:
                 self._batch = pickle.loads(order.batch)
             start_s = time.perf_counter()
-            results = run_block(self._batch, self._shared, order.block, self._carry_on)
-            return Reply(order.block, results, time.perf_counter() - start_s)
+            results = run_block(
+                self._batch, self._shared, Block(order.start, order.stop), self._carry_on
+            )
+            return Reply.of(order.start, results, time.perf_counter() - start_s)
         except EvaluationError as error:
-            return Reply(order.block, None, 0.0, str(error))
+            return Reply(order.start, None, 0.0, str(error))
         except Exception:
-            return Reply(order.block, None, 0.0, traceback.format_exc())
+            return Reply(order.start, None, 0.0, traceback.format_exc())

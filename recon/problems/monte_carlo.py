@@ -66,9 +66,11 @@ class MonteCarlo(Section):
             mean = samples.mean(axis=-1)
             if self.statistic == "mean":
                 return np.where(np.isfinite(mean), mean, np.nan)
-            return np.where(
-                np.isfinite(mean), np.quantile(samples, self._quantile, axis=-1), np.nan
-            )
+            # NumPy sorts much faster than it selects, and rank 0 does this while all others wait.
+            ordered, last = np.sort(samples), samples.shape[-1] - 1
+            below, share = divmod(self._quantile * last, 1)
+            low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
+            return np.where(np.isfinite(mean), low + share * (high - low), np.nan)
 
     def interval(self, samples: Floats) -> tuple[float, float]:
         """Return the statistic's confidence interval. An end is NaN if the decks are too few.

@@ -5,7 +5,7 @@ import numpy as np
 from recon.arrays import Floats, Ints
 from recon.search.archive import Update
 from recon.search.base import Search
-from recon.search.operators import Operator, breed, thesis_operators, uniform_mutation
+from recon.search.operators import breed, polynomial_mutation, thesis_operators, uniform_mutation
 from recon.search.selection import best_first, tournament
 
 
@@ -39,8 +39,8 @@ class EpsilonNsga2(Search):
         injected = len(state.history) > 1 and state.history["restart"][-2]
         size = len(candidates) if injected else len(evaluated)
         rows = state.evaluations[candidates]
-        order = best_first(rows["objectives"], rows["violation"], state.generator)
-        state.population = candidates[order[:size]]
+        order = best_first(rows["objectives"], rows["violation"], size, state.generator)
+        state.population = candidates[order]
 
     def _epsilon_progress(self) -> float:
         """Return the recent new boxes per archive member, or NaN soon after a restart."""
@@ -78,20 +78,20 @@ class EpsilonNsga2(Search):
     def _offspring(self) -> Floats:
         """Make a child for each member, each by an operator drawn at random."""
         state, space, rng = self.state, self.task.space, self.state.generator
-        operators = self._operators()
+        operators = thesis_operators(int(space.free.sum()))
         counts = rng.multinomial(len(state.population), [1 / len(operators)] * len(operators))
-        children = []
+        broods = []
         for operator, count in zip(operators, counts, strict=True):
             if count:
                 parents = tournament(state.population, (operator.parents, count), rng)
                 if len(state.archive):
-                    parents[0] = rng.choice(state.archive, count)
+                    parents[0] = state.archive[rng.integers(len(state.archive), size=count)]
                 points = self._points(parents)
-                children.append(breed(operator, points, space.unordered[space.free], rng))
-        return space.from_cube(rng.permutation(np.concatenate(children)))
-
-    def _operators(self) -> list[Operator]:
-        return thesis_operators(int(self.task.space.free.sum()))
+                broods.append(breed(operator, points, space.unordered[space.free], rng))
+        children = np.concatenate(broods)
+        # The first brood is of uniform mutation, which is not mutated again.
+        children[counts[0] :] = polynomial_mutation(children[counts[0] :], rng)
+        return space.from_cube(rng.permutation(children))
 
     def _points(self, rows: Ints) -> Floats:
         return self.task.space.to_cube(self.state.evaluations["design"][rows])

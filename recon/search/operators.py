@@ -108,13 +108,9 @@ def thesis_operators(size: int) -> list[Operator]:
 
 
 def breed(operator: Operator, parents: Floats, unordered: Bools, rng: Generator) -> Floats:
-    """Apply an operator, and polynomial mutation after each crossover."""
+    """Apply an operator. Nothing lies between two categories, so a crossover takes one parent's."""
     children = operator.vary(parents, rng)
-    if operator.parents == 1:
-        return children
-    children = polynomial_mutation(children, rng)
-    if unordered.any():
-        # Nothing lies between two categories, so a child takes one parent's.
-        donors = rng.integers(len(parents), size=(1, *children.shape))
-        children[:, unordered] = np.take_along_axis(parents, donors, axis=0)[0][:, unordered]
+    if operator.parents > 1 and unordered.any():
+        donors = rng.integers(len(parents), size=(1, len(children), unordered.sum()))
+        children[:, unordered] = np.take_along_axis(parents[..., unordered], donors, axis=0)[0]
     return children

@@ -7,15 +7,16 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from recon.arrays import Floats, Ints
 
 
-def best_first(objectives: Floats, violation: Floats, rng: np.random.Generator) -> Ints:
-    """Order designs: feasible ones by front and then crowding, the others by violation."""
-    front, crowding = np.zeros(len(violation)), np.zeros(len(violation))
+def best_first(objectives: Floats, violation: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Return the best designs: feasible ones by front and crowding, then others by violation."""
+    front, crowding = np.full(len(violation), np.inf), np.zeros(len(violation))
     feasible = np.flatnonzero(violation == 0)
     if len(feasible):
-        for rank, members in enumerate(NonDominatedSorting().do(objectives[feasible])):
+        fronts = NonDominatedSorting().do(objectives[feasible], n_stop_if_ranked=count)
+        for rank, members in enumerate(fronts):
             front[feasible[members]] = rank
             crowding[feasible[members]] = calc_crowding_distance(objectives[feasible[members]])
-    return np.lexsort((rng.random(len(violation)), -crowding, front, violation))
+    return np.lexsort((rng.random(len(violation)), -crowding, front, violation))[:count]
 
 
 def tournament(ranked: Ints, shape: tuple[int, ...], rng: np.random.Generator) -> Ints:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.stepping import stepped_lifetime
 from recon.campaign.lifetime import event_start_s
 from recon.campaign.replay import replay
 from recon.orbits.bodies import DAY_S
@@ -212,3 +213,11 @@ def test_rapid_launch_satellites_arrive_after_the_delay_and_pass_as_planned():
     launch_day = (first.time_s < 2 * DAY_S) & (first.satellite == 0)
     assert first.time_s[launch_day] / 3600 - 24 == pytest.approx([12.8, 14.4, 16], abs=0.15)
     assert set(np.concatenate([response.satellite for response in responses])) == {0, 1, 2}
+
+
+def test_a_static_lifetime_against_the_numpy_version_of_the_benchmark():
+    problem, prepared, deck, _ = fly(STATIC)
+    [shell] = problem.shells(entry_of(STATIC).design)
+    stepped = stepped_lifetime(shell, 0.3, problem.footprint_rad(shell.radius_km), deck[:6])
+    # Steps of 20 s lose the shortest passes, and see the others a little off their best.
+    assert 0.97 < stepped / problem.simulate(prepared, deck[:6]) < 1

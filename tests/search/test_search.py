@@ -97,7 +97,7 @@ def test_a_tiny_feasible_region_is_found_by_following_the_violation():
 
 def test_feasible_designs_rank_before_infeasible_ones_whatever_their_objectives():
     objectives = np.array([[0, 0], [9, 9], [0, 0], [5, 5], [np.nan, 0]], float)
-    order = best_first(objectives, np.array([2, 0, 1, 0, np.inf]), np.random.default_rng(0))
+    order = best_first(objectives, np.array([2, 0, 1, 0, np.inf]), 5, np.random.default_rng(0))
     assert order.tolist() == [3, 1, 2, 0, 4]
 
 
