@@ -1,0 +1,1 @@
+"""What the regional architectures share: their job, their tracks and their searches."""

@@ -1,0 +1,121 @@
+"""Mixed-integer programmes, solved by HiGHS within limits."""
+
+import time
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from recon.arrays import Bools, Floats, Ints
+from recon.settings import Section, key
+
+Stop = Literal["optimal", "max_nodes", "time_limit", "too_large"]
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    # Recon brings good solutions of its own. HiGHS's heuristics and strong branching would
+    # take most of the time, and the node limit does not count their work.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class Solver(Section):
+    """Limits of each integer programme. Only the time limit depends on the machine."""
+
+    max_nodes: int = key(200, 0, 2**31 - 1)
+    """Branch-and-bound nodes. 0 leaves the programme out, and keeps the heuristic's answer."""
+    time_limit_s: float = key(120.0, 0.001, 1e6)
+    """Wall time. A result that it cuts short has `time_limit` in its `solver_stop` column."""
+
+
+class Rows(NamedTuple):
+    """Constraints `low <= A x <= high`, as the entries of A. Repeated entries add up."""
+
+    row: Ints
+    column: Ints
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+class Solution(NamedTuple):
+    """The best point found, and a proven lower bound on the cost of any."""
+
+    values: Floats
+    bound: float
+    stop: Stop
+
+
+def rows_of(columns: Ints, values: object, low: object, high: object = np.inf) -> Rows:
+    """Return a constraint for each row of `columns`. The other arguments are broadcast."""
+    count, width = columns.shape
+    return Rows(
+        np.repeat(np.arange(count), width),
+        columns.ravel(),
+        np.full(columns.shape, values, float).ravel(),
+        np.full(count, low, float),
+        np.full(count, high, float),
+    )
+
+
+class Session:
+    """One or more solves that share the limits."""
+
+    def __init__(self, limits: Solver) -> None:
+        self._nodes = limits.max_nodes
+        self._deadline_s = time.monotonic() + limits.time_limit_s
+
+    def minimize(
+        self,
+        cost: Floats,
+        ranges: tuple[Floats, Floats],
+        whole: Bools,
+        blocks: list[Rows],
+        start: Floats,
+    ) -> Solution:
+        """Minimize over variables with these ranges, some of them whole, from a feasible start."""
+        import highspy
+        from scipy import sparse
+
+        left_s = self._deadline_s - time.monotonic()
+        if self._nodes <= 0 or left_s <= 0:
+            return Solution(start, -np.inf, "max_nodes" if self._nodes <= 0 else "time_limit")
+        matrix = sparse.vstack(
+            [
+                sparse.csr_array((b.value, (b.row, b.column)), shape=(len(b.low), len(cost)))
+                for b in blocks
+            ],
+            format="csr",
+        )
+        matrix.eliminate_zeros()
+        highs = highspy.Highs()
+        for name, value in (
+            _OPTIONS | {"mip_max_nodes": self._nodes, "time_limit": left_s}
+        ).items():
+            highs.setOptionValue(name, value)
+        everyone = np.arange(len(cost), dtype=np.int32)
+        highs.addVars(len(cost), *ranges)
+        highs.changeColsCost(len(cost), everyone, cost)
+        highs.changeColsIntegrality(len(cost), everyone, whole.astype(np.uint8))
+        low, high = (np.concatenate(ends) for ends in zip(*(b[3:] for b in blocks), strict=True))
+        highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+        highs.setSolution(len(cost), everyone, start)
+        highs.run()
+
+        status, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+        stops: dict[object, Stop] = {
+            highspy.HighsModelStatus.kOptimal: "optimal",
+            highspy.HighsModelStatus.kSolutionLimit: "max_nodes",
+            highspy.HighsModelStatus.kTimeLimit: "time_limit",
+        }
+        if status not in stops:
+            raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+        self._nodes -= max(info.mip_node_count, 1)
+        values = np.array(found.col_value) if found.value_valid else start
+        return Solution(values, info.mip_dual_bound, stops[status])
