@@ -1,6 +1,5 @@
 """Mixed-integer programmes, solved by HiGHS within limits."""
 
-import time
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ _OPTIONS = {
 
 
 class Solver(Section):
-    """Limits of each integer programme. Only the time limit depends on the machine."""
+    """Limits for all integer programmes of one design. Only the time depends on the machine."""
 
     max_nodes: int = key(200, 0, 2**31 - 1)
     """Branch-and-bound nodes. 0 leaves the programme out, and keeps the heuristic's answer."""
@@ -69,7 +68,7 @@ class Session:
 
     def __init__(self, limits: Solver) -> None:
         self._nodes = limits.max_nodes
-        self._deadline_s = time.monotonic() + limits.time_limit_s
+        self._left_s = limits.time_limit_s
 
     def minimize(
         self,
@@ -83,8 +82,7 @@ class Session:
         import highspy
         from scipy import sparse
 
-        left_s = self._deadline_s - time.monotonic()
-        if self._nodes <= 0 or left_s <= 0:
+        if self._nodes <= 0 or self._left_s <= 0:
             return Solution(start, -np.inf, "max_nodes" if self._nodes <= 0 else "time_limit")
         matrix = sparse.vstack(
             [
@@ -95,9 +93,8 @@ class Session:
         )
         matrix.eliminate_zeros()
         highs = highspy.Highs()
-        for name, value in (
-            _OPTIONS | {"mip_max_nodes": self._nodes, "time_limit": left_s}
-        ).items():
+        limits = {"mip_max_nodes": self._nodes, "time_limit": self._left_s}
+        for name, value in (_OPTIONS | limits).items():
             highs.setOptionValue(name, value)
         everyone = np.arange(len(cost), dtype=np.int32)
         highs.addVars(len(cost), *ranges)
@@ -117,5 +114,6 @@ class Session:
         if status not in stops:
             raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
         self._nodes -= max(info.mip_node_count, 1)
+        self._left_s -= highs.getRunTime()
         values = np.array(found.col_value) if found.value_valid else start
         return Solution(values, info.mip_dual_bound, stops[status])

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from recon.arrays import Floats, Ints, Records
+from recon.arrays import Floats, Ints, Record, Records
 from recon.files.tables import Row
 from recon.orbits.fleet import Shell
 from recon.problems.base import Objective, Screening
@@ -17,7 +17,7 @@ from recon.problems.regional.methods import swarm
 from recon.problems.regional.plans import Plan, translated
 from recon.problems.regional.response_surface import Experiment, response_surface
 from recon.regional.covering import Cover, fewest_slots
-from recon.regional.pearls import Demand, Placement, demand_of, fewest_possible, place
+from recon.regional.pearls import Demand, Placement, demand_of, fewest_possible, place, worst_site
 from recon.regional.tracks import Cycle, Track, nearest_cycle
 from recon.regional.visits import find_visits
 from recon.search.variables import Design, Integer, Real
@@ -69,15 +69,22 @@ class StringOfPearls(Regional):
             violations["repeat_track"] = 1.0
         return Screening({"satellites": len(slots)}, violations)
 
-    def _refine(self, track: Track, room: int) -> tuple[Floats, Cover | None]:
+    def _refine(self, design: Design) -> tuple[Floats, Cover | None]:
         """Return the best lags found for a track and, if they cover, what is proven of them."""
+        track = self.track(design)
         demand = self._demand(track)
-        slots, shortfall = self._place(demand, room)
-        if shortfall:
-            return self._lags_deg(track, slots), None
-        if self.job.pearls.search_tracks:
-            while len(slots) > 1 and not (fewer := self._place(demand, len(slots) - 1)).shortfall:
-                slots = fewer.slots
+        # Lags from a table are the best start, if the slots nearest to them cover.
+        lags_deg = np.array(design.get("lags_deg", [0.0]))
+        turns = (lags_deg - lags_deg[0]) / (360 * track.orbits)
+        slots = np.unique(np.rint(turns * demand.steps).astype(int) % demand.steps)
+        if worst_site(demand, slots)[1]:
+            slots, shortfall = self._place(demand, design["room"])
+            if shortfall:
+                return self._lags_deg(track, slots), None
+        while self.job.pearls.moves_per_satellite and len(slots) > 1:
+            if (fewer := self._place(demand, len(slots) - 1)).shortfall:
+                break
+            slots = fewer.slots
         if demand.steps <= self.job.pearls.max_programme_slots:
             cover = fewest_slots(demand, slots, self.job.solver)
         else:
@@ -86,12 +93,11 @@ class StringOfPearls(Regional):
         return self._lags_deg(track, cover.slots), cover
 
     def shells(self, design: Design) -> list[Shell]:
-        track = self.track(design)
-        return [track.followers(design.get("lags_deg") or self._refine(track, design["room"])[0])]
+        return [self.track(design).followers(design.get("lags_deg") or self._refine(design)[0])]
 
     def describe(self, design: Design) -> Screening:
         track = self.track(design)
-        lags_deg, cover = self._refine(track, design["room"])
+        lags_deg, cover = self._refine(design)
         lags_deg = np.array(design.get("lags_deg", lags_deg))
         satellites, verified = len(lags_deg), self.verify(track, track.followers(lags_deg))
         # Lags from a table need not lie on slots, and so can beat the slots' bound.
@@ -122,14 +128,19 @@ class StringOfPearls(Regional):
         lags_deg = [Row(row.place, {"lags_deg": word}).number("lags_deg") for word in words]
         if len({lag % (360 * design["repeat_orbits"]) for lag in lags_deg}) < len(lags_deg):
             raise row.error("two of lags_deg put their satellites in the same place")
-        return design | {"lags_deg": lags_deg, "room": len(lags_deg)}
+        return design | {"lags_deg": lags_deg}
 
     def plan(self, rng: np.random.Generator) -> Plan[None]:
         """Run Algorithms 3 and 4, and then look for tracks that need fewer satellites."""
         search, most = self.job.search, self.job.constraints.max_satellites
         cycles = self.orbits.highest(search.cycles_per_length)
+        tracks: list[Record] = []
+        if self.job.pearls.search_tracks:
+            # These give a run that is cut short something to show.
+            rows = [self.orbits.rows(cycle, (most, 0), rng.random((2, 2))) for cycle in cycles]
+            tracks.extend((yield np.vstack(rows)))
         chosen, point = yield from self._choose_track(rng)
-        [first] = yield self.orbits.rows(chosen, (most, 0), point[None])
+        tracks.extend((yield self.orbits.rows(chosen, (most, 0), point[None])))
         if not self.job.pearls.search_tracks:
             return
 
@@ -138,7 +149,7 @@ class StringOfPearls(Regional):
 
         races = Races(entrants, self.orbits, search.evaluations_per_count, rng)
         races.hints[chosen] = point
-        enough = None if first["violation"] else int(first["objectives"][0])
+        enough = min((int(t["objectives"][0]) for t in tracks if not t["violation"]), default=None)
         yield from races.fewest(int(self.fold.max()), most, enough, 0)
 
     def _choose_track(self, rng: np.random.Generator) -> Plan[tuple[Cycle, Floats]]:

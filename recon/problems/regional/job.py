@@ -102,16 +102,18 @@ class Pearls(Section):
     search_tracks: bool = True
     """Look for tracks that need fewer satellites than that of Choo's Algorithm 3."""
     moves_per_satellite: int = key(40, 0, 100_000)
-    """Length of the local search for slots on one track."""
+    """Length of the local search for slots on one track. 0 keeps to Choo's Algorithm 4."""
     max_programme_slots: int = key(2000, 0, 1_000_000)
     """Longest cycle, in steps, for which the integer programme is solved."""
 
 
-class Crosslinks(Section):
-    """Links between satellites, for `recon robustness`."""
+class Robustness(Section):
+    """For `recon robustness`."""
 
-    min_altitude_km: float = key(100.0, 0, 100_000)
-    """Height by which a line of sight must clear the Earth."""
+    crosslink_clearance_km: float = key(100.0, 0, MAX_RADIUS_KM)
+    """Height by which the line between two satellites must clear the Earth."""
+    max_enumerated_sets: int = key(50_000, 0, 10_000_000)
+    """Up to so many sets of failures are all tried. More are left to the integer programme."""
 
 
 class RegionalJob(Job):
@@ -126,4 +128,4 @@ class RegionalJob(Job):
     response_surface: ResponseSurface = ResponseSurface()
     pearls: Pearls = Pearls()
     solver: Solver = Solver()
-    crosslinks: Crosslinks = Crosslinks()
+    robustness: Robustness = Robustness()

@@ -1,0 +1,28 @@
+"""`recon robustness`."""
+
+from typing import Annotated
+
+import typer
+
+from recon.cli.arguments import DesignsFile, JobFile, Settings, problem_from
+from recon.cli.output import note, print_table
+
+
+def robustness(
+    job: JobFile,
+    designs: DesignsFile,
+    sunlight: Annotated[
+        bool, typer.Option("--sunlight", help="Print each day's sunlight and eclipses instead.")
+    ] = False,
+    settings: Settings = None,
+) -> None:
+    """Find the satellite failures that cut the regions off from the station the most."""
+    from recon.analysis.robustness import failure_table, sunlight_table
+
+    rows = (sunlight_table if sunlight else failure_table)(problem_from(job, settings), designs)
+    print_table(rows)
+    if unproven := sum(row.get("solver_stop", "optimal") != "optimal" for row in rows):
+        note(
+            f"{unproven} row(s) are not proven to be the worst case, which may be as low as "
+            "connectivity_lower_bound. Raise solver.max_nodes or solver.time_limit_s."
+        )
