@@ -10,9 +10,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import ArrayLike, NDArray
 
-from recon.arrays import Floats, Record
+from recon.arrays import Floats, Ints, Record
 from recon.jit import inline_kernel, kernel
 from recon.orbits.bodies import EARTH, Body, right_ascension_rad
 from recon.orbits.fleet import Shell
@@ -25,6 +26,10 @@ Counts = NDArray[np.int32]
 
 # The rows of a sky, which has a column for each satellite.
 NODE, NODE_RATE, ANOMALY, ANOMALY_RATE, COS_TILT, SIN_TILT, COS_REACH, SIN_REACH = range(8)
+# The columns of a site's tallies.
+_COVERED, _OPENING, _LATEST, _LONGEST = range(4)
+# The steps that one integer holds, and the integer that has them all.
+_BLOCK, _ALL = 64, -1
 
 
 class Coverage(NamedTuple):
@@ -32,6 +37,17 @@ class Coverage(NamedTuple):
 
     fraction: Floats
     longest_gap_s: Floats
+
+
+class _Room(NamedTuple):
+    """What the tally works in."""
+
+    # By satellite, axis and step of the block.
+    below: Floats
+    # Rows of a satellite and the steps at which its footprint's edge may cross the patch.
+    crossing: Ints
+    over_patch: Ints
+    over_site: Ints
 
 
 def sky_of(
@@ -72,10 +88,14 @@ def measure_coverage(
     `fold` is one number, or one for each site. If the motion is `periodic` in the duration, a
     gap at the end joins one at the start. Memory grows with sites plus satellites only.
     """
-    needed = np.broadcast_to(fold, sites.number.shape)[sites.number].astype(np.int32)
-    tallies = np.zeros((5, len(needed)), np.int32)
-    _tally(sky, sites, duration_s / steps, steps, needed, np.empty((3, sky.shape[1])), tallies)
-    _, covered, opening, closing, longest = tallies[:, sites.number.argsort()]
+    folds = np.full(sites.number.shape, fold, np.int64)[sites.number]
+    satellites, tallies = sky.shape[1], np.zeros((len(folds), 4), np.int64)
+    over_patch, over_site = np.empty((2, folds.max() + 1), np.int64)
+    crossing = np.empty((satellites, 2), np.int64)
+    room = _Room(np.empty((satellites, 3, _BLOCK)), crossing, over_patch, over_site)
+    _tally(sky, sites, duration_s / steps, steps, folds, room, tallies)
+    tallies[sites.number] = tallies.copy()
+    covered, opening, closing, longest = tallies.T
     if periodic:
         longest = np.maximum(longest, np.minimum(opening + closing, steps))
     return Coverage(covered / steps, longest * (duration_s / steps))
@@ -122,6 +142,14 @@ def _locate_at(sky: Floats, times_s: Floats, below: Floats) -> None:
 
 
 @inline_kernel
+def _cos_limits(sky: Floats, satellite: int, patch: Record) -> tuple[float, float]:
+    """Return cosines of angles from a patch's centre: to see some of it, and to see it all."""
+    cos_reach = sky[COS_REACH, satellite]
+    even, odd = cos_reach * patch.cos_radius, sky[SIN_REACH, satellite] * patch.sin_radius
+    return even - odd, even + odd if cos_reach < patch.cos_radius else np.inf
+
+
+@inline_kernel
 def _count_patch(sky: Floats, below: Floats, sites: Sites, patch: Record, counts: Counts) -> None:
     """Count the satellites in view of each site of one patch."""
     own = slice(patch.first, patch.stop)
@@ -131,12 +159,11 @@ def _count_patch(sky: Floats, below: Floats, sites: Sites, patch: Record, counts
     for satellite in range(sky.shape[1]):
         to_x, to_y, to_z = below[0, satellite], below[1, satellite], below[2, satellite]
         cos_reach = sky[COS_REACH, satellite]
-        # These give the cosines of the footprint's angle plus and minus the patch's.
-        even, odd = cos_reach * patch.cos_radius, sky[SIN_REACH, satellite] * patch.sin_radius
+        cos_some, cos_all = _cos_limits(sky, satellite, patch)
         cos_angle = to_x * patch.x + to_y * patch.y + to_z * patch.z
-        if cos_angle < even - odd:
+        if cos_angle < cos_some:
             continue
-        if cos_angle > even + odd and cos_reach < patch.cos_radius:
+        if cos_angle >= cos_all:
             over_all += 1
             continue
         for site in range(len(seen)):
@@ -146,36 +173,97 @@ def _count_patch(sky: Floats, below: Floats, sites: Sites, patch: Record, counts
 
 
 @kernel
-def _count(sky: Floats, sites: Sites, time_s: float, below: Floats, counts: Counts) -> None:
-    _locate(sky, time_s, below)
-    for patch in sites.patches:
-        _count_patch(sky, below, sites, patch, counts)
-
-
-@kernel
 def _count_at(sky: Floats, sites: Sites, times_s: Floats, below: Floats, counts: Counts) -> None:
     for step in range(len(times_s)):
-        _count(sky, sites, times_s[step], below, counts[step])
+        _locate(sky, times_s[step], below)
+        for patch in sites.patches:
+            _count_patch(sky, below, sites, patch, counts[step])
 
 
 @kernel
 def _tally(
-    sky: Floats,
-    sites: Sites,
-    step_s: float,
-    steps: int,
-    needed: Counts,
-    below: Floats,
-    tallies: Counts,
+    sky: Floats, sites: Sites, step_s: float, steps: int, fold: Ints, room: _Room, tallies: Ints
 ) -> None:
-    """Count each site's covered steps, and the steps of its first, latest and longest gap."""
-    counts, covered, opening = tallies[0], tallies[1], tallies[2]
-    latest, longest = tallies[3], tallies[4]
-    for step in range(steps):
-        _count(sky, sites, step * step_s, below, counts)
-        for site in range(len(needed)):
-            served = counts[site] >= needed[site]
-            covered[site] += served
-            opening[site] += covered[site] == 0
-            latest[site] = 0 if served else latest[site] + 1
-            longest[site] = max(longest[site], latest[site])
+    """Tally each site, a block of steps at a time. A *mask* has a bit for each step of a block."""
+    for first in range(0, steps, _BLOCK):
+        for satellite in range(sky.shape[1]):
+            _fly(sky, satellite, first, step_s, room.below[satellite])
+        for patch in sites.patches:
+            crossing = _sort_satellites(sky, patch, room)
+            for site in range(patch.first, patch.stop):
+                served = room.over_patch[fold[site]]
+                if served != _ALL:
+                    served = _served(sky, sites, site, fold[site], crossing, room)
+                _add_runs(served, min(_BLOCK, steps - first), tallies, site)
+
+
+@kernel
+def _fly(sky: Floats, satellite: int, first: int, step_s: float, below: Floats) -> None:
+    """Locate one satellite at each step of a block."""
+    x, y, z = below[0], below[1], below[2]
+    for step in range(len(x)):
+        x[step], y[step], z[step] = subpoint(sky, satellite, (first + step) * step_s)
+
+
+@inline_kernel
+def _mask(below: Floats, satellite: int, x: float, y: float, z: float, min_cos: float) -> int:
+    """Return the steps at which a satellite is within an angle of a direction."""
+    mask = 0
+    for step in range(_BLOCK):
+        along = below[satellite, 0, step] * x + below[satellite, 1, step] * y
+        mask |= int(along + below[satellite, 2, step] * z >= min_cos) << step
+    return mask
+
+
+@inline_kernel
+def _add_mask(at_least: Ints, most: int, mask: int) -> None:
+    """Count one more satellite. Entry n holds the steps that have at least n."""
+    for count in range(most, 0, -1):
+        at_least[count] |= at_least[count - 1] & mask
+
+
+@kernel
+def _sort_satellites(sky: Floats, patch: Record, room: _Room) -> int:
+    """Count the satellites that see all of a patch, and list those that may see part of it."""
+    room.over_patch[0], crossing = _ALL, 0
+    room.over_patch[1:] = 0
+    for satellite in range(sky.shape[1]):
+        cos_some, cos_all = _cos_limits(sky, satellite, patch)
+        some = _mask(room.below, satellite, patch.x, patch.y, patch.z, cos_some)
+        if some:
+            whole = _mask(room.below, satellite, patch.x, patch.y, patch.z, cos_all)
+            _add_mask(room.over_patch, len(room.over_patch) - 1, whole)
+            room.crossing[crossing, 0], room.crossing[crossing, 1] = satellite, some & ~whole
+            crossing += some != whole
+    return crossing
+
+
+@inline_kernel
+def _served(sky: Floats, sites: Sites, site: int, fold: int, crossing: int, room: _Room) -> int:
+    """Return the steps at which a site has its fold, given those of its patch."""
+    for count in range(fold + 1):
+        room.over_site[count] = room.over_patch[count]
+    x, y, z = sites.x[site], sites.y[site], sites.z[site]
+    for entry in range(crossing):
+        satellite, open_steps = room.crossing[entry, 0], room.crossing[entry, 1]
+        if open_steps & ~room.over_site[fold]:
+            seen = _mask(room.below, satellite, x, y, z, sky[COS_REACH, satellite])
+            _add_mask(room.over_site, fold, seen & open_steps)
+    return room.over_site[fold]
+
+
+@inline_kernel
+def _add_runs(served: int, steps: int, tallies: Ints, site: int) -> None:
+    """Add a mask to a site's covered steps, and to those of its first, latest and longest gap."""
+    while steps:
+        if served & 1:
+            run = min(trailing_zeros(~served), steps)
+            tallies[site, _COVERED] += run
+            tallies[site, _LATEST] = 0
+        else:
+            run = min(trailing_zeros(served), steps)
+            tallies[site, _OPENING] += run * (tallies[site, _COVERED] == 0)
+            tallies[site, _LATEST] += run
+            tallies[site, _LONGEST] = max(tallies[site, _LONGEST], tallies[site, _LATEST])
+        served >>= run % _BLOCK
+        steps -= run

@@ -88,6 +88,8 @@ class RegionalSearch(SearchSettings):
     """Smallest rise in the covered share of the time that counts as a gain."""
     annealing_evaluations: int = key(600, 10, 1_000_000)
     """Designs that annealing tries for each cycle."""
+    annealing_temperature: float = key(50.0, 0.02, 50_000)
+    """Its start. From SciPy's own 5230, a few hundred designs are mere random sampling."""
     cycles_per_length: int = key(2, 1, 1000)
     """Constellations: how many cycles of each length in days are tried, from the highest down."""
     evaluations_per_count: int = key(4000, 100, 1_000_000)

@@ -70,8 +70,15 @@ def annealing(size: int, settings: RegionalSearch, rng: np.random.Generator) -> 
     def anneal() -> None:
         try:
             with contextlib.suppress(GeneratorExit):
-                limits = dict.fromkeys(("maxiter", "maxfun"), settings.annealing_evaluations)
-                dual_annealing(cost, [(0, 1)] * size, no_local_search=True, seed=rng, **limits)
+                dual_annealing(
+                    cost,
+                    [(0, 1)] * size,
+                    maxiter=settings.annealing_evaluations,
+                    maxfun=settings.annealing_evaluations,
+                    initial_temp=settings.annealing_temperature,
+                    no_local_search=True,
+                    seed=rng,
+                )
             questions.put(None)
         except Exception as error:
             questions.put(error)

@@ -234,17 +234,19 @@ def _first_boxes(experiment: Experiment, rules: ResponseSurface) -> Plan[list[Bo
 def response_surface(experiment: Experiment, rules: ResponseSurface) -> Plan[Floats]:
     """Maximize a response of zero or more, given as a negative cost. Return the best point."""
     boxes = yield from _first_boxes(experiment, rules)
-    top, best = 0.0, boxes[0].centre
+    top, around_best = 0.0, boxes[0]
     sampled: set[bytes] = set()
     for _ in range(rules.max_rounds):
         responses = yield from _sample(boxes, experiment)
         sampled.update(np.round(box, 9).tobytes() for box in boxes)
         order = np.argsort(-responses.max(axis=1), kind="stable")
-        children = []
+        # The thesis samples about the best point only once, which can miss a narrow peak's top.
+        parent, best = around_best, around_best.centre
         if responses.max() > top:
             parent, own = boxes[order[0]], responses[order[0]]
             top, best = own.max(), parent.at(experiment.coded[own.argmax()])
-            children.append((Box(best, rules.shrink * parent.half), parent))
+        around_best = Box(best, rules.shrink * parent.half)
+        children = [(around_best, parent)]
         ended = outclassed(boxes, responses, top, rules) | (np.ptp(responses, axis=1) == 0)
         for number in order[~ended[order]]:
             fit = experiment.fit(responses[number])
@@ -253,4 +255,4 @@ def response_surface(experiment: Experiment, rules: ResponseSurface) -> Plan[Flo
         boxes = [box for box in boxes if np.round(box, 9).tobytes() not in sampled]
         if not (boxes := distinct(boxes, rules.redundant_share)[: rules.max_boxes]):
             break
-    return best
+    return around_best.centre
