@@ -98,7 +98,7 @@ def measure_coverage(
     covered, opening, closing, longest = tallies.T
     if periodic:
         longest = np.maximum(longest, np.minimum(opening + closing, steps))
-    return Coverage(covered / steps, longest * (duration_s / steps))
+    return Coverage(covered / steps, longest.astype(float) * (duration_s / steps))
 
 
 def count_in_view(sky: Floats, sites: Sites, times_s: Floats) -> Counts:

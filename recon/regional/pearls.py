@@ -8,6 +8,7 @@ view for all of it, which makes coverage of every step coverage of every instant
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from recon.arrays import Bools, Floats, Ints
 from recon.jit import allocating_kernel, kernel
@@ -16,6 +17,8 @@ from recon.regional.visits import Visits
 
 # Sweeps over all satellites without a gain, after which the local search is stuck.
 _IDLE_SWEEPS = 2
+# The steps that one integer holds.
+_BLOCK = 64
 
 
 class Demand(NamedTuple):
@@ -96,9 +99,9 @@ def _count(demand: Demand, site: int, slots: Ints, counts: Counts) -> int:
             for part in (counts[first:stop], wrapped):
                 for step in range(len(part)):
                     part[step] += 1
-    missing = 0
+    missing, fold = 0, demand.fold[site]
     for step in range(len(counts)):
-        missing += max(demand.fold[site] - counts[step], 0)
+        missing += max(fold - counts[step], 0)
     return missing
 
 
@@ -120,11 +123,16 @@ def _add_bends(demand: Demand, site: int, slots: Ints, counts: Counts, bends: In
     less than trying each slot.
     """
     missing = _count(demand, site, slots, counts)
-    in_hole = False
-    for step in range(demand.steps + 1 if missing else 0):
-        if in_hole != (step < demand.steps and counts[step] < demand.fold[site]):
-            in_hole = not in_hole
-            sign, origin = 1 if in_hole else -1, step + 1 + demand.steps
+    fold, sign = demand.fold[site], -1
+    for first in range(0, demand.steps + 1 if missing else 0, _BLOCK):
+        # A bit for each step that is short, and then one for each edge of a hole.
+        block, short = counts[first : first + _BLOCK], 0
+        for step in range(len(block)):
+            short |= int(block[step] < fold) << step
+        edges = short ^ (short << 1 | int(sign > 0))
+        while edges:
+            sign, origin = -sign, first + trailing_zeros(edges) + 1 + demand.steps
+            edges &= edges - 1
             for run in range(demand.used[site]):
                 bends[origin - demand.runs[site, run, 1]] += sign
                 bends[origin - demand.runs[site, run, 0]] -= sign

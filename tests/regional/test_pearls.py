@@ -34,16 +34,16 @@ def missing(demand, matrices, slots):
 
 
 @settings(max_examples=30)
-@given(SEEDS)
-def test_the_greedy_is_algorithm_4(seed):
-    demand, matrices = random_demand(seed, 40)
+@given(SEEDS, st.sampled_from([40, 64, 130]))
+def test_the_greedy_is_algorithm_4(seed, steps):
+    demand, matrices = random_demand(seed, steps)
     slots = [0]
     hardest = (missing(demand, matrices, slots) / demand.fold).argmax()
     while (lack := missing(demand, matrices, slots)).any():
         site = hardest if lack[hardest] else (lack / demand.fold).argmax()
-        after = {s: missing(demand, matrices, [*slots, s]) for s in range(40) if s not in slots}
+        after = {s: missing(demand, matrices, [*slots, s]) for s in range(steps) if s not in slots}
         slots.append(min(after, key=lambda slot: (after[slot][site], after[slot].sum())))
-    placed = place(demand, 40, NO_MOVES)
+    placed = place(demand, steps, NO_MOVES)
     assert (placed.slots.tolist(), placed.shortfall) == (sorted(slots), 0)
 
 
