@@ -1,8 +1,9 @@
 """Work through the runs of a study. One that fails does not stop the rest."""
 
-import traceback
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from traceback import format_exc
 
 from recon.cluster.pool import Pool
 from recon.errors import EvaluationError, InputError, Stopped
@@ -30,32 +31,31 @@ def run_study(
     """Call `finish` for each run that has work left, and return the errors by run name."""
     errors: dict[str, Exception] = {}
 
-    def fail(run: StudyRun, error: Exception) -> None:
-        errors[run.name] = error
-        if not isinstance(error, InUse):
-            record_failure(run_path(folder, run.name), str(error))
-        tell(f"Run {run.number}, {run.name}, is left unfinished: {error}")
+    @contextlib.contextmanager
+    def contained(run: StudyRun) -> Iterator[None]:
+        try:
+            yield
+        except Stopped:
+            raise
+        except Exception as raised:
+            explained = isinstance(raised, InputError | EvaluationError)
+            error = errors[run.name] = raised if explained else EvaluationError(format_exc())
+            if not isinstance(error, InUse):
+                record_failure(run_path(folder, run.name), str(error))
+            tell(f"Run {run.number}, {run.name}, is left unfinished: {error}")
 
     # All runs are checked first, so that a slip in the last shows now and not in a week.
     waiting = []
     for run in runs:
         record_failure(run_path(folder, run.name), None)
-        try:
+        with contained(run):
             waiting += unfinished([run], folder)
-        except InputError as error:
-            fail(run, error)
     tell(f"{len(waiting)} of {len(runs)} run(s) to do in {folder}.")
 
     for run in waiting:
         _gather(pool)
-        try:
+        with contained(run):
             finish(_problem(run), run_path(folder, run.name))
-        except Stopped:
-            raise
-        except (InputError, EvaluationError) as error:
-            fail(run, error)
-        except Exception:
-            fail(run, EvaluationError(traceback.format_exc()))
     return errors
 
 

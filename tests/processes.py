@@ -35,7 +35,7 @@ def outcome(path):
     run = recon.load(path)
     assert run.status["state"] == "finished"
     assert run.front
-    return repr((run.front, run.evaluations, run.history, run.status["simulations"]))
+    return repr((run.front, run.evaluations, run.history))
 
 
 def hooked(**hooks):

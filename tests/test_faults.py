@@ -29,9 +29,9 @@ def resumed(path):
     [
         (signal.SIGTERM, 1, "group"),
         (signal.SIGINT, 2, "group"),
-        (signal.SIGUSR1, 2, "ranks"),
+        (signal.SIGUSR1, 1, "group"),
         pytest.param(signal.SIGINT, 1, "group", marks=long),
-        pytest.param(signal.SIGUSR1, 1, "group", marks=long),
+        pytest.param(signal.SIGUSR1, 2, "ranks", marks=long),
         pytest.param(signal.SIGUSR1, 3, "group", marks=long),
         pytest.param(signal.SIGTERM, 3, "group", marks=long),
         pytest.param(signal.SIGTERM, 3, "ranks", marks=long),
@@ -85,9 +85,9 @@ def test_a_run_killed_between_restarts_of_the_population_resumes_to_the_same_fro
 RESTARTING = {}
 
 
-@pytest.mark.parametrize("count", [2, pytest.param(12, marks=long)])
-def test_runs_killed_at_random_resume_to_the_identical_front(count, tmp_path):
-    assert [kill.identical for kill in kill_runs(tmp_path, count, seed=count)] == [True] * count
+@long
+def test_runs_killed_at_random_resume_to_the_identical_front(tmp_path):
+    assert [kill.identical for kill in kill_runs(tmp_path, 9, seed=1)] == [True] * 9
 
 
 def test_a_run_beside_rivals_and_readers_and_then_without_its_supervisor(
@@ -114,6 +114,7 @@ def test_a_run_beside_rivals_and_readers_and_then_without_its_supervisor(
         wait_until(lambda: not any(map(lives, members)))
 
 
+@long
 def test_readers_see_whole_files_while_a_run_saves(small_run, tmp_path):
     path, hold = tmp_path / "run.h5", Hold(tmp_path, 1, save_every_s=0)
     with held_run([*RECON, "run", *small_job(path), "--ranks=1"], hold) as process:

@@ -26,15 +26,10 @@ def run(path, **changes):
     return recon.run(SCENARIO_1, path, settings=settings)
 
 
-def results(path):
-    # An extended run has also scored its earlier fronts, so its simulations differ.
-    return outcome(path).rpartition(",")[0]
-
-
 def test_a_run_extended_in_the_middle_of_generations_equals_an_unbroken_one(small_run, tmp_path):
     for cap in (25, 131, 300):
         assert run(tmp_path / "run.h5", search__max_evaluations=cap).status["evaluations"] == cap
-    assert results(tmp_path / "run.h5") == results(small_run)
+    assert outcome(tmp_path / "run.h5") == outcome(small_run)
 
 
 def test_a_finished_run_is_left_alone(path):

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from recon.cli.output import exit_code_of, note, terminal_environment
+from recon.cli.work import Work
 from recon.cluster import launcher, slurm
 from recon.cluster.signals import StopRequest
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.run_file import load_run
+from recon.files.study_folder import record_failure
 
 # -P keeps a file in the working folder from standing in for a module.
 RECON = (sys.executable, "-P", "-m", "recon")
@@ -42,8 +44,18 @@ def on_this_machine(ranks: int | None, stop: StopRequest) -> int | None:
     return None
 
 
-def in_batch_job(files: Sequence[Path], stop: StopRequest) -> int:
+def in_batch_job(work: Work, stop: StopRequest) -> int:
     """Run this command on a SLURM job's tasks, and requeue the job if the run stops early."""
+    try:
+        return _run_and_requeue(work.files, stop)
+    except (InputError, EvaluationError) as error:
+        # Ranks that were killed have left no word for the study's status.
+        if len(work.chosen) == 1:
+            record_failure(work.files[0], str(error))
+        raise
+
+
+def _run_and_requeue(files: Sequence[Path], stop: StopRequest) -> int:
     job, before = slurm.job_id(), _work_in(files)
     code = _relaunch(slurm.srun(), stop)
     if code in _VERDICTS:

@@ -85,7 +85,10 @@ def _connect() -> MpiLink | None:
         )
     from mpi4py import MPI
 
-    if launched() and not MPI.Is_initialized():
+    # Starting MPICH under a launcher that it cannot talk to aborts without a useful word.
+    pmix_alone = "PMIX_RANK" in os.environ and "PMI_RANK" not in os.environ
+    deaf = pmix_alone and library.startswith("MPICH") and "pmix" not in library.lower()
+    if launched() and not deaf and not MPI.Is_initialized():
         # srun's PMI takes lines of 1,024 bytes, and now and then UCX's address needs more.
         if "SLURM_STEP_NUM_TASKS" in os.environ and re.search(r"Device:.*ucx.*ofi", library):
             os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")

@@ -10,6 +10,7 @@ import sys
 import pytest
 
 from recon.cluster.launcher import usable_cores
+from recon.cluster.world import library_version
 from tests.processes import hooked, outcome, small_job
 from tests.support import RECON, mpiexec, recon_here, recon_process
 
@@ -81,9 +82,15 @@ def test_a_workers_exception_does_not_wait_for_a_worker_that_is_stuck(tmp_path):
     assert re.search(r"(?s)failed for the design \{'x'.*ZeroDivisionError", done.stderr)
 
 
-@pytest.mark.parametrize("variable", ["OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"])
-def test_a_launcher_that_does_not_match_the_library_is_refused(variable, tmp_path):
-    env = os.environ | {variable: "4"}
+@pytest.mark.parametrize(
+    "launcher",
+    [{"SLURM_STEP_NUM_TASKS": "4"}, {"OMPI_COMM_WORLD_SIZE": "4", "PMIX_RANK": "0"}],
+    ids=["srun", "Open MPI"],
+)
+def test_a_launcher_that_does_not_match_the_library_is_refused(launcher, tmp_path):
+    if "PMIX_RANK" in launcher and not library_version().startswith("MPICH"):
+        pytest.skip("this launcher may suit the library")
+    env = os.environ | launcher
     done = recon_process("run", *small_job(tmp_path / "run.h5"), code=2, env=env)
     assert re.search("4 processes .* does not match .* srun --mpi=pmi2", done.stderr)
     assert not list(tmp_path.iterdir())

@@ -10,14 +10,14 @@ from pathlib import Path
 
 
 def hold(evaluations, flag):
-    """From so many evaluations on, redo one generation for as long as the flag file exists."""
+    """From so many evaluations on, screen one generation over and over while the flag exists."""
     from recon.problems.optimizer import Optimizer
 
     step = Optimizer.step
 
     def held_step(self, scorer):
         while len(self.search.state.evaluations) >= evaluations and Path(flag).exists():
-            scorer.evaluate(self.search.task.space.designs(self.search.ask()))
+            scorer.screen(self.search.task.space.designs(self.search.ask()))
             Path(f"{flag}.reached-{len(self.search.state.evaluations)}").touch()
             time.sleep(0.1)
         return step(self, scorer)

@@ -23,6 +23,10 @@ PROGRAMS = ("slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare", "nsenter
 TWO_NODES = "--nodes=2", "--tasks=2"
 
 
+def states(folder):
+    return [row["state"] for row in table_of(recon_here("status", folder).stdout)]
+
+
 class Cluster:
     def __init__(self, folder):
         self.folder = folder
@@ -107,7 +111,16 @@ def test_a_two_node_job_is_warned_requeued_and_gives_the_unbroken_front(slurm, s
     assert re.search(r"(?s)Starting .* on 2 rank.*Requeueing.*Resuming .* on 2 rank", log)
 
 
-def test_an_array_study_completes_and_its_fault_is_not_requeued(slurm, small_run, tmp_path):
+def test_an_array_study_completes(slurm, small_run, tmp_path):
+    study, out = small_study(tmp_path, "seeds = [2, 1]"), tmp_path / AWKWARD
+    assert slurm.end_of(slurm.submit(study, "--out", out, "--tasks=1")) == ["COMPLETED"] * 2
+    assert states(out) == ["finished"] * 2
+    assert outcome(out / "scenario-1_seed-1.h5") == outcome(small_run)
+    assert "Starting" in (out / "2.log").read_text()
+
+
+@long
+def test_a_fault_in_an_array_is_not_requeued_but_can_be_submitted_again(slurm, small_run, tmp_path):
     study, out = small_study(tmp_path, "seeds = [2, 1]"), tmp_path / AWKWARD
     job = slurm.submit(study, "--out", out, *TWO_NODES, env=hooked(break_workers_on_seed=2))
     assert sorted(slurm.end_of(job)) == ["COMPLETED", "FAILED"]
@@ -117,7 +130,7 @@ def test_an_array_study_completes_and_its_fault_is_not_requeued(slurm, small_run
 
     again = slurm.submit(study, "--out", out, "--tasks=1")
     assert slurm.end_of(again) == ["COMPLETED"]
-    assert [row["state"] for row in table_of(recon_here("status", out).stdout)] == ["finished"] * 2
+    assert states(out) == ["finished"] * 2
 
 
 @long
@@ -187,12 +200,13 @@ def test_the_time_limit_requeues_a_job_until_it_makes_no_progress(slurm, tmp_pat
 @long
 def test_a_killed_rank_ends_the_job_without_a_requeue(slurm, tmp_path):
     hold = Hold(tmp_path)
-    job = slurm.submit(*small_job(tmp_path / "run.h5"), *TWO_NODES, env=hold.env)
+    job = slurm.submit(small_study(tmp_path, ""), "--out", tmp_path, *TWO_NODES, env=hold.env)
     slurm.held(job, hold)
-    [ticket] = tmp_path.glob("run.h5.locks/*")
+    [ticket] = tmp_path.glob("*.h5.locks/*")
     os.kill(int(ticket.name.split("+")[2]), signal.SIGKILL)
     assert slurm.wait_while(job, "RUNNING") == ["FAILED"]
-    assert "a rank was killed" in (tmp_path / "run.log").read_text()
+    assert "a rank was killed" in (tmp_path / "1.log").read_text()
+    assert states(tmp_path) == ["failed"]
 
 
 @long

@@ -54,7 +54,7 @@ def run(
     from recon.cluster import launcher, world
 
     if batch and not launcher.supervised():
-        raise typer.Exit(launch.in_batch_job(read_work(job, out, settings, only).files, stop))
+        raise typer.Exit(launch.in_batch_job(read_work(job, out, settings, only), stop))
     if not world.launched() and (code := launch.on_this_machine(ranks, stop)) is not None:
         raise typer.Exit(code)
 
