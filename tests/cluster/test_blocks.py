@@ -7,7 +7,8 @@ from recon.cluster.blocks import block_size, longest_first
 
 def test_equation_5_2():
     assert block_size(160 * 24, 16) == 30
-    assert block_size(160 * 24, 256) == 2
+    assert block_size(160 * 24, 256) == 3
+    assert block_size(160 * 24, 1024) == 2
     assert block_size(160, 256) == 1
 
 

@@ -1,0 +1,211 @@
+"""Speed as ratios from one run, on an idle machine: python -m benchmarks.speed
+
+TAT-C and brahe come with the `benchmarks` extra.
+"""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import recon
+from benchmarks import peers
+from benchmarks.stepping import stepped_lifetime
+from recon.problems.catalogue import load_problem
+from recon.problems.designs import read_designs
+from recon.problems.imaging import base
+from recon.problems.monte_carlo import Stage
+from recon.problems.scoring import draw_decks
+
+JOB = Path(__file__).parents[1] / "jobs" / "legge2014" / "scenario-1.toml"
+RUN_EVALUATIONS = 3000
+
+
+def seconds(call: Callable[[], Any], number: int = 1, repeat: int = 5) -> float:
+    """Return the best time of a call. The first, which may compile, is never the best."""
+    return min(timeit.repeat(call, number=number, repeat=repeat)) / number
+
+
+def show(measure: str, ours: str, result: str, target: str = "") -> None:
+    """Print a row of the table."""
+    print(f"| {measure} | {ours} | {result} | {target} |", flush=True)
+
+
+def passes() -> None:
+    """Time the pass finders."""
+    ours = peers.recon_passes()
+    ours_s = seconds(ours, 1000)
+    rivals = {
+        "Skyfield": peers.skyfield_passes,
+        "TAT-C": peers.tatc_passes,
+        "brahe": peers.brahe_passes,
+    }
+    for name, set_up in rivals.items():
+        try:
+            theirs = set_up()
+        except ImportError:
+            show(f"Passes, against {name}", "", "not installed")
+            continue
+        found, theirs_s = theirs(), seconds(theirs, repeat=2)
+        show(
+            f"Passes, against {name} ({theirs_s:.2f} s, {found} found)",
+            f"{1e6 * ours_s:.1f} µs, {ours()} found",
+            f"{theirs_s / ours_s:,.0f}×",
+            "5,000×" if name == "Skyfield" else "",
+        )
+
+
+def walker_case(architecture: str, satellites: int) -> tuple[Any, dict]:
+    """Return the problem and the design of a Walker pattern at 500 km and 58°."""
+    row = {
+        "architecture": architecture,
+        "altitude_km": 500,
+        "repeat_orbits": 15,
+        "repeat_days": 1,
+        "altitude_offset_km": -3.7,
+        "inclination_deg": 58,
+        "planes": satellites,
+        "satellites_per_plane": 1,
+        "phasing": satellites - 1,
+        "aperture_m": 0.31,
+        "reconfiguration_dv_mps": 460,
+        "decision_weight": 0.01,
+    }
+    return read_designs(load_problem(JOB), [row])[0][1:]
+
+
+def lifetime_s(architecture: str, satellites: int, decks: list) -> float:
+    """Return the mean time of a lifetime."""
+    problem, design = walker_case(architecture, satellites)
+    prepared = problem.prepare(design)
+    return seconds(lambda: [problem.simulate(prepared, deck) for deck in decks]) / len(decks)
+
+
+def lifetimes() -> None:
+    """Time lifetimes and the screening."""
+    problem, design = walker_case("static", 24)
+    decks, [shell] = draw_decks(problem, Stage.SEARCH), problem.shells(design)
+    case = shell, design["aperture_m"], problem.footprint_rad(shell.radius_km)
+    numpy_s = seconds(lambda: [stepped_lifetime(*case, deck) for deck in decks[:3]], repeat=2) / 3
+    # The same number of events for both.
+    numpy_s *= sum(map(len, decks)) / len(decks) / (sum(map(len, decks[:3])) / 3)
+    for architecture, target, growth in (
+        ("static", "3,000×", 12),
+        ("reconfigurable", "1,500×", 40),
+    ):
+        small_s, large_s = (lifetime_s(architecture, count, decks) for count in (24, 240))
+        name = f"{architecture.capitalize()} lifetime"
+        against = f"{name}, against static NumPy ({numpy_s:.2f} s)"
+        show(against, f"{1e3 * small_s:.3f} ms", f"{numpy_s / small_s:,.0f}×", target)
+        larger = f"{name}, 240 over 24 satellites"
+        show(larger, f"{1e3 * large_s:.2f} ms", f"{large_s / small_s:.1f}×", f"at most {growth}×")
+    screen_s = seconds(lambda: problem.screen(design), 100)
+    share = screen_s / (24 * lifetime_s("static", 24, decks))
+    show(
+        "Screening, over 24 static lifetimes",
+        f"{1e3 * screen_s:.2f} ms",
+        f"{share:.1%}",
+        "at most 15%",
+    )
+
+
+@contextlib.contextmanager
+def run_file() -> Iterator[Path]:
+    """Yield a path for a run that is not kept."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder, "run.h5")
+
+
+def command(ranks: int, *settings: str) -> tuple[float, float]:
+    """Run scenario 1. Return the wall time, and the peak memory of the largest process in MB."""
+    with run_file() as out:
+        words = ["run", str(JOB), "--out", str(out), "--ranks", str(ranks)]
+        words += [word for setting in settings for word in ("--set", setting)]
+        start_s = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, "-m", "recon", *words],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"recon {' '.join(words)} failed")
+        kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+        return time.perf_counter() - start_s, kilobytes / 1000
+
+
+def compiled_share(architecture: str) -> float:
+    """Return the share of a one-rank run that is spent in calls of the three model kernels."""
+    total_s = 0.0
+
+    def clocked(kernel: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            nonlocal total_s
+            start_s = time.perf_counter()
+            result = kernel(*arguments)
+            total_s += time.perf_counter() - start_s
+            return result
+
+        return call
+
+    names = "lifetime_performance", "longest_gap_s", "estimate"
+    settings = {
+        "constellation.architecture": architecture,
+        "search.max_evaluations": RUN_EVALUATIONS,
+    }
+    load_problem(JOB, settings).warm_up()
+    with (
+        run_file() as out,
+        mock.patch.multiple(base, **{n: clocked(getattr(base, n)) for n in names}),
+    ):
+        run = recon.run(JOB, out, settings=settings)
+        return total_s / run.status["wall_s"]
+
+
+def runs() -> None:
+    """Time whole runs."""
+    for architecture in ("static", "reconfigurable"):
+        show(
+            f"Compiled share of a {architecture} run",
+            "",
+            f"{compiled_share(architecture):.0%}",
+            "90%",
+        )
+    tiny = "search.max_evaluations=1", "monte_carlo.final_decks=1"
+    start_s = min(command(1, *tiny)[0] for _ in range(3))
+    show("A whole run of one evaluation, kernels cached", f"{start_s:.1f} s", "", "about 2 s")
+    one_s, two_s = (command(n, f"search.max_evaluations={2 * RUN_EVALUATIONS}")[0] for n in (1, 2))
+    show(
+        f"Quickstart on two cores, against one ({one_s:.0f} s)",
+        f"{two_s:.0f} s",
+        f"{one_s / two_s:.2f}×",
+        "1.8×",
+    )
+    for architecture in ("static", "reconfigurable"):
+        whole = f"constellation.architecture={architecture}", "search.stop_improvement_percent=0"
+        wall_s, _ = command(2, *whole)
+        show(f"20,000 {architecture} designs × 24 decks on two cores", f"{wall_s:.0f} s", "")
+    # Memory grows with the evaluations, not with their length, so these are kept short.
+    _, megabytes = command(
+        1,
+        "search.max_evaluations=200000",
+        "search.stop_improvement_percent=0",
+        "monte_carlo.decks=1",
+        "spacecraft.lifetime_years=0.25",
+        "constraints.revisit_step_deg=20",
+    )
+    show("Peak memory of rank 0 at 200,000 evaluations", f"{megabytes:.0f} MB", "", "under 500 MB")
+
+
+if __name__ == "__main__":
+    parts = {"passes": passes, "lifetimes": lifetimes, "runs": runs}
+    print("| Measure | Recon | Ratio | Target |\n|---|---|---|---|")
+    for part in sys.argv[1:] or parts:
+        parts[part]()
