@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from recon.arrays import Ints
 from recon.files.run_file import Deck
 from recon.files.tables import Row
 from recon.problems.monte_carlo import MonteCarlo
@@ -86,7 +87,7 @@ class Architecture(Problem):
 
     schema: ClassVar[type[Job]] = Job
     # The columns that a terminal shows beside the design.
-    headline: ClassVar[tuple[str, ...]] = ()
+    headline: tuple[str, ...] = ()
 
     def __init__(self, job: Any) -> None:
         self.job = job
@@ -116,6 +117,10 @@ class Architecture(Problem):
         from recon.search.epsilon_nsga2 import EpsilonNsga2
 
         return EpsilonNsga2(task, self.job.search, state)
+
+    def finalists(self, state: SearchState) -> Ints:
+        """Return the evaluations from which the result is taken."""
+        return state.archive
 
     def outline(self) -> dict[str, Any]:
         """Return the variables and objectives as plain values."""

@@ -1,5 +1,8 @@
 """Drive a problem's search one generation at a time, and score its front."""
 
+import itertools
+from typing import Any
+
 import numpy as np
 
 from recon.arrays import Floats
@@ -73,14 +76,26 @@ class Optimizer:
 
 
 def score_front(state: SearchState, scorer: Scorer) -> Scores:
-    """Score the archive on the scorer's decks, and return what is still a front, best last."""
+    """Score the finalists on the scorer's decks, and return what is still a front, best last.
+
+    One objective has no front, so then all that are feasible are returned.
+    """
     problem = scorer.problem
-    designs = Space(problem.variables).designs(state.evaluations["design"][state.archive])
+    finalists = state.evaluations["design"][problem.finalists(state)]
+    designs = Space(problem.variables).designs(finalists)
     scores = scorer.score(designs)
     signs = [-1 if objective.maximize else 1 for objective in problem.objectives]
     values = [[row[objective.name] for objective in problem.objectives] for row in scores.rows]
     minimized = np.reshape(values, (len(designs), len(signs))) * signs
     feasible = np.flatnonzero([row["feasible"] for row in scores.rows])
-    kept = feasible[non_dominated(minimized[feasible])]
+    # Of finalists that tie, the first comes last.
+    kept = feasible[non_dominated(minimized[feasible])] if len(signs) > 1 else feasible[::-1]
     kept = kept[np.argsort(-minimized[kept, 0], kind="stable")]
-    return Scores([problem.to_row(designs[k]) | scores.rows[k] for k in kept], scores.samples[kept])
+    rows = [problem.to_row(designs[k]) | _headline_first(problem, scores.rows[k]) for k in kept]
+    return Scores(rows, scores.samples[kept])
+
+
+def _headline_first(problem: Architecture, row: dict[str, Any]) -> dict[str, Any]:
+    """Move the main figures before the verdict, up to which a terminal shows a front."""
+    objectives = itertools.takewhile(lambda name: name != "feasible", row)
+    return {name: row[name] for name in (*objectives, *problem.headline) if name in row} | row
