@@ -18,16 +18,13 @@ from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real, Variable
 
 _MAX_GIVEN_SATELLITES = 10_000
+_COSTS = ("expected_cost_musd", "worst_cost_musd", "all_at_once_musd", "global_musd")
 
 
 class StagedDeployment(Architecture):
     """One orbit for each stage of the scenario tree. The satellites follow from the orbits."""
 
     schema = StagedDeploymentJob
-    headline = (
-        *("expected_cost_musd", "worst_cost_musd", "all_at_once_musd", "global_musd"),
-        *("checked_gap_s", "drift_gap_s"),
-    )
     objectives = (Objective("expected_cost_musd", 1e-6),)
     job: StagedDeploymentJob
 
@@ -35,6 +32,8 @@ class StagedDeployment(Architecture):
         super().__init__(with_shares(job))
         self._planner, self._check = Planner(self.job), Check(self.job)
         self.stages = self._planner.stages
+        counts = (stage.column("satellites") for stage in self.stages)
+        self.headline = (*counts, *_COSTS, "checked_gap_s", "drift_gap_s")
         self._columns = [[stage.column(gene) for gene in GENES] for stage in self.stages]
         self.variables = [variable for stage in self.stages for variable in self._variables(stage)]
 

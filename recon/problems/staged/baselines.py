@@ -1,5 +1,6 @@
 """The two plans without stages: all regions at once, and the whole globe (Lee section 4.2)."""
 
+import functools
 import math
 
 import numpy as np
@@ -20,13 +21,17 @@ def baseline_costs(planner: Planner) -> dict[str, float]:
     job = planner.job
     added = dict.fromkeys(name for stage in planner.scenarios for name in stage.added)
     regions = [*job.first_regions, *(job.markets[name] for name in added)]
-    globe = Region(boxes=[Box(south_deg=-90.0, north_deg=90.0)], spacing_deg=_GLOBE_SPACING_DEG)
     orbits = _orbits_by_price(planner)
     return {
         "all_at_once_musd": _cheapest_musd(planner, orbits, planner.tree_of(regions), _TRACKS),
         # The globe looks the same from every track.
-        "global_musd": _cheapest_musd(planner, orbits, planner.tree_of([globe]), 1),
+        "global_musd": _cheapest_musd(planner, orbits, planner.tree_of([_globe()]), 1),
     }
+
+
+@functools.cache
+def _globe() -> Region:
+    return Region(boxes=[Box(south_deg=-90.0, north_deg=90.0)], spacing_deg=_GLOBE_SPACING_DEG)
 
 
 def _orbits_by_price(planner: Planner) -> list[tuple[Flower, float]]:

@@ -14,11 +14,11 @@ import numpy as np
 
 from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import kernel
-from recon.orbits.bodies import EARTH, TURN_RAD, right_ascension_rad
+from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.fleet import Shell
-from recon.orbits.secular import repeat_track_radius_km
 from recon.orbits.sight import RESOLUTION_S, Motion, first_time_s, sight_of
 from recon.orbits.viewing import footprint_rad
+from recon.regional.tracks import Cycle, repeating_track
 
 CYCLE_S = TURN_RAD / EARTH.rotation_rad_s
 MAX_ORBITS = 15
@@ -56,18 +56,18 @@ class Flower(NamedTuple):
 
     def shell(self) -> Shell:
         """Return all satellites (Lee eq. 3)."""
-        shift_rad = TURN_RAD * np.arange(self.satellites) / self.satellites
-        return Shell(
-            self.radius_km,
-            math.radians(self.inclination_deg),
-            right_ascension_rad(math.radians(self.node_longitude_deg), 0.0) + shift_rad,
-            math.radians(self.anomaly_deg) - self.orbits * shift_rad,
+        # The Earth has turned since the seed crossed the equator.
+        crossing_rad = math.radians(self.node_longitude_deg + self.anomaly_deg / self.orbits)
+        track = repeating_track(
+            Cycle(self.orbits, 1), math.radians(self.inclination_deg), crossing_rad
         )
+        lags_deg = np.linspace(0, 360 * self.orbits, self.satellites, endpoint=False)
+        return track.followers(lags_deg - self.anomaly_deg)
 
 
 @functools.lru_cache(20_000)
 def _radius_km(orbits: int, inclination_deg: float) -> float:
-    return repeat_track_radius_km(EARTH, float(orbits), math.radians(inclination_deg))
+    return Cycle(orbits, 1).radius_km(math.radians(inclination_deg))
 
 
 @functools.lru_cache(20_000)
