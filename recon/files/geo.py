@@ -3,6 +3,7 @@
 import difflib
 import functools
 import json
+import math
 import unicodedata
 from collections.abc import Iterator
 from importlib import resources
@@ -20,6 +21,7 @@ from recon.regional.outlines import Outline, polygon_outline
 
 _LATITUDES = ("latitude_deg", "latitude", "lat", "lat_deg")
 _LONGITUDES = ("longitude_deg", "longitude", "lon", "lon_deg", "long", "lng")
+_SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "average", "mean")
 # The names by which old GeoJSON files say that they are in longitude and latitude.
 _PLAIN_SYSTEMS = ("CRS84", "4326", "4269", "4258")
 
@@ -45,6 +47,9 @@ def read_geography(path: Path) -> Geography:
 
 
 def _point(row: Row) -> tuple[float, float]:
+    # A spreadsheet's sum of coordinates can pass for a place.
+    if (label := row.text(next(iter(row.cells)))).lower().rstrip(":") in _SUMMARIES:
+        raise row.error(f"{label!r} looks like a summary and not a place; remove or rename the row")
     longitude, latitude = (row.number(_column(row, names)) for names in (_LONGITUDES, _LATITUDES))
     if cause := _off_the_globe(longitude, latitude):
         raise row.error(cause)
@@ -62,6 +67,8 @@ def _off_the_globe(longitude: float, latitude: float) -> str | None:
     # Published outlines overshoot the poles by a rounding error.
     if abs(longitude) <= 360 and abs(latitude) <= 90 + 1e-6:
         return None
+    if not math.isfinite(longitude + latitude):
+        return f"longitude {longitude} and latitude {latitude} are not on the globe"
     guess = "are they in metres" if max(abs(longitude), abs(latitude)) > 360 else "are they swapped"
     return f"longitude {longitude:g} and latitude {latitude:g} are not on the globe; {guess}?"
 
@@ -79,7 +86,7 @@ def _read_geojson(path: Path, text: str) -> Geography:
             else:
                 polygons = [coordinates] if kind == "Polygon" else _items(coordinates)
                 outlines += [_polygon(rings) for rings in polygons]
-        except ValueError as error:
+        except (ValueError, OverflowError) as error:
             raise InputError(f"{place}: {error}") from error
     return Geography(outlines, np.concatenate(points))
 

@@ -124,6 +124,7 @@ def test_points_are_read_however_they_were_saved(tmp_path, text, encoding):
     [
         ("lat,lon\n1,2\n120,30\n", "line 3: .* swapped"),
         ("lat,lon\n1,\n", "line 2: the column lon is empty"),
+        ("name,lat,lon\nA,1,2\nTotal,1,2\n", "line 3: 'Total' looks like a summary"),
         ("lat,lon\n", "no areas and no points"),
         ("lat,latitude,lon\n1,2,3\n", "both latitude and lat"),
         ('{"type": "Point", "coordinates": [5e5, 4e6]}', "in metres"),

@@ -105,6 +105,15 @@ def test_an_equatorial_ring_has_the_size_that_geometry_gives(tmp_path, architect
         assert (best["satellites"], best["longest_gap_s"]) == (satellites, 0)
 
 
+@pytest.mark.parametrize("architecture", [{}, WALKER], ids=["pearls", "walker"])
+def test_one_geosynchronous_satellite_is_found_where_it_is_enough(tmp_path, architecture):
+    high = {"variables.semi_major_axis_km": [20_000, 50_000], "variables.repeat_orbits": [1, 2]}
+    [best] = run(
+        tmp_path, architecture | high | {"coverage.regions": [{"countries": "Cuba"}]}
+    ).front
+    assert (best["satellites"], best["repeat_orbits"], best["repeat_days"]) == (1, 1, 1)
+
+
 def test_the_thesis_method_alone_reaches_its_count(tmp_path):
     thesis = {"pearls.search_tracks": False, "pearls.moves_per_satellite": 0}
     found = recon.run(JOB, tmp_path / "run.h5", settings=thesis | {"variables.repeat_orbits": 2})
@@ -154,6 +163,13 @@ def test_the_limit_on_the_radius_is_kept_unless_it_is_two_body():
         ({"station.latitude_deg": -70.0}, "can see the station at 70.0"),
         ({"variables.semi_major_axis_km": [30_000, 31_000]}, "no repeat track has"),
         ({"variables.semi_major_axis_km": 26_562}, "needs a range"),
+        (
+            {
+                "coverage.regions": [{"countries": "Kenya", "fold": 3}],
+                "constraints.max_satellites": 2,
+            },
+            "fold of Kenya",
+        ),
     ],
 )
 def test_a_hopeless_job_is_refused_before_it_starts(tmp_path, settings, cause):

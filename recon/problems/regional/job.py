@@ -1,8 +1,8 @@
 """The job of the three regional architectures."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from recon.files.geo_region import Place, Region
 from recon.problems.base import Job
@@ -103,7 +103,7 @@ class Pearls(Section):
 
     search_tracks: bool = True
     """Look for tracks that need fewer satellites than that of Choo's Algorithm 3."""
-    moves_per_satellite: int = key(40, 0, 100_000)
+    moves_per_satellite: int = key(40, 0, 10_000)
     """Length of the local search for slots on one track. 0 keeps to Choo's Algorithm 4."""
     max_programme_slots: int = key(2000, 0, 1_000_000)
     """Longest cycle, in steps, for which the integer programme is solved."""
@@ -131,3 +131,10 @@ class RegionalJob(Job):
     pearls: Pearls = Pearls()
     solver: Solver = Solver()
     robustness: Robustness = Robustness()
+
+    @model_validator(mode="after")
+    def _folds_are_possible(self) -> Self:
+        for region in self.coverage.regions:
+            if region.fold > self.constraints.max_satellites:
+                raise ValueError(f"the fold of {region.label} is above constraints.max_satellites")
+        return self
