@@ -2,7 +2,7 @@
 
 python benchmarks/coverage.py
 
-Both give each point's covered share of a day. Times are the least CPU time of three calls.
+Both give each point's covered share of a day. Times are the least CPU time of 15 calls.
 """
 
 import math
@@ -54,7 +54,7 @@ def with_numpy(shell: Shell, mesh: Mesh, steps: int) -> Floats:
 def measure(call: Callable[[], Floats]) -> tuple[Floats, float, float]:
     """Return a call's result, its milliseconds and its peak megabytes."""
     result, times_s = call(), []
-    for _ in range(3):
+    for _ in range(15):
         start_s = time.process_time()
         call()
         times_s.append(time.process_time() - start_s)

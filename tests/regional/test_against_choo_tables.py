@@ -24,7 +24,7 @@ TABLE_12 = [
     (65, 50_000, 49_854, 7, 9),
     (65, 51_000, 51_078, 3, 4),
 ]
-# Japan, New Zealand and Australia are left out: their counts hold only without far islands.
+# Japan, New Zealand and Australia are left out: with all their islands, those tracks need more.
 TABLE_22 = [
     ("ecuador", 4, 3, 34_808, 6.6, 28.3, 6),
     ("falkland-islands", 4, 3, 34_804, 85.9, 70.2, 7),
