@@ -64,12 +64,11 @@ def test_repeated_signals_save_exit_75_and_say_how_to_resume(
 
 
 def test_a_run_killed_between_restarts_of_the_population_resumes_to_the_same_front(tmp_path):
-    settings = SMALL | RESTARTING
-    history = recon.run(SCENARIO_1, tmp_path / "unbroken.h5", settings=settings).history
+    history = recon.run(SCENARIO_1, tmp_path / "unbroken.h5", settings=SMALL).history
     restarts = [row["evaluations"] for row in history if row["restart"]]
     assert len(restarts) > 1
     path, hold = tmp_path / "run.h5", Hold(tmp_path, restarts[0], save_every_s=0)
-    with held_run([*RECON, "run", *small_job(path, settings), "--ranks=2"], hold) as process:
+    with held_run([*RECON, "run", *small_job(path), "--ranks=2"], hold) as process:
         members = family(process.pid)
         os.kill(ranks_of(process.pid)[1], signal.SIGKILL)
         code, output = ending(process)
@@ -78,11 +77,8 @@ def test_a_run_killed_between_restarts_of_the_population_resumes_to_the_same_fro
     assert "a rank was killed" in output
     assert "To resume" in output
     assert recon.load(path).history[-1]["restart"]
-    recon.run(SCENARIO_1, path, settings=settings)
+    recon.run(SCENARIO_1, path, settings=SMALL)
     assert outcome(path) == outcome(tmp_path / "unbroken.h5")
-
-
-RESTARTING = {}
 
 
 @long
