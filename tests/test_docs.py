@@ -1,9 +1,11 @@
 import re
+import shlex
+import shutil
 
 import pytest
 
 from scripts.make_reference import FOLDER, pages
-from tests.support import ROOT
+from tests.support import ROOT, SMALL, recon_here, recon_process, set_options
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -23,3 +25,19 @@ def test_every_key_has_a_meaning():
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_examples_of_the_commands_page_run(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "jobs", tmp_path / "jobs")
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^recon (.*?)(?: > (\S+))?$", page, re.MULTILINE)
+    assert len(lines) > 8
+    for line, target in lines:
+        words = shlex.split(line)
+        words += set_options(SMALL) * words[1].endswith(".toml")
+        # `run` takes over the process's signals, so it gets one of its own.
+        done = recon_process(*words, "--ranks", 1) if words[0] == "run" else recon_here(*words)
+        assert done.stdout
+        if target:
+            (tmp_path / target).write_text(done.stdout)

@@ -45,21 +45,33 @@ def _sunlight(event: Record, start_s: float, time_s: float) -> float:
 
 
 @kernel
-def ideal_utility(rules: Rules, event: Record, start_s: float) -> float:
-    """Return the utility of perfect images at the desired interval, from dawn to dusk."""
-    intervals = (event.window_end_hour - event.window_start_hour) / event.revisit_hours
-    whole = math.floor(intervals)
-    # An image at dusk closes what is left of the window.
-    rest = temporal_utility(intervals - whole, rules.observation.oversampling_exponent)
-    if not rules.solar_weighting:
-        return event.duration_days * (1 + whole + rest)
+def _sunlit_schedule(event: Record, start_s: float, through_hour: float) -> float:
+    """Return the sunlight on images at the desired interval, on a grid through a given hour."""
+    earlier = math.floor((through_hour - event.window_start_hour) / event.revisit_hours)
+    later = math.floor((event.window_end_hour - through_hour) / event.revisit_hours)
     total = 0.0
     for day in range(event.duration_days):
-        for image in range(whole + 1):
-            hour = event.window_start_hour + image * event.revisit_hours
+        for image in range(-earlier, later + 1):
+            hour = through_hour + image * event.revisit_hours
             total += _sunlight(event, start_s, day * DAY_S + hour * HOUR_S)
-        total += rest * _sunlight(event, start_s, day * DAY_S + event.window_end_hour * HOUR_S)
     return total
+
+
+@kernel
+def ideal_utility(rules: Rules, event: Record, start_s: float) -> float:
+    """Return the utility of perfect images at the desired interval throughout the window."""
+    if rules.solar_weighting:
+        # The best schedule has an image at the brightest moment, or one to each side of it.
+        brightest_hour = min(max(12.0, event.window_start_hour), event.window_end_hour)
+        return max(
+            _sunlit_schedule(event, start_s, brightest_hour),
+            _sunlit_schedule(event, start_s, brightest_hour + event.revisit_hours / 2),
+        )
+    intervals = (event.window_end_hour - event.window_start_hour) / event.revisit_hours
+    whole = math.floor(intervals)
+    # A last image at the end of the window earns what is left of it.
+    rest = temporal_utility(intervals - whole, rules.observation.oversampling_exponent)
+    return event.duration_days * (1 + whole + rest)
 
 
 @kernel

@@ -221,3 +221,44 @@ def test_a_static_lifetime_against_the_numpy_version_of_the_benchmark():
     stepped = stepped_lifetime(shell, 0.3, problem.footprint_rad(shell.radius_km), deck[:6])
     # Steps of 20 s lose the shortest passes, and see the others a little off their best.
     assert 0.97 < stepped / problem.simulate(prepared, deck[:6]) < 1
+
+
+def test_classes_sunlight_and_oversampling_against_the_metric_written_out():
+    classes = [
+        {"share": 1, "duration_days": 3, "revisit_hours": 4.0, "resolution_m": 5.0},
+        {"share": 1, "revisit_hours": 2.0, "resolution_m": 5.0, "window_start_hour": 10.0},
+    ]
+    settings = {
+        "events.classes": classes,
+        "observation.illumination": "solar_elevation",
+        "observation.oversampling_exponent": 0.8,
+    }
+    _, _, deck, responses = fly(RECONFIGURABLE, settings)
+    assert set(deck["duration_days"]) == {3, 14}
+    for event, response in zip(deck, responses, strict=True):
+        days, revisit_s = event["duration_days"], 3600 * event["revisit_hours"]
+        dawn_s = 3600 * event["window_start_hour"]
+        assert (response.time_s % DAY_S >= dawn_s).all() and (response.time_s < days * DAY_S).all()
+        # Every image is sharp enough, so its quality is the sunlight alone.
+        utility = weight = 0.0
+        last_s, last_light = -np.inf, 0.0
+        for time_s, light in zip(response.time_s, sunlight(event, response.time_s), strict=True):
+            fresh = min((time_s - last_s) / revisit_s, 1) ** 0.8
+            brighter = max(light - last_light, 0) / light if light else 0.0
+            weight = fresh + weight * (1 - fresh) * brighter
+            utility, last_s, last_light = utility + weight * light, time_s, light
+        schedules_s = [np.arange(dawn_s + shift, 64801, revisit_s) for shift in (0, revisit_s / 2)]
+        ideal = max(
+            sum(sunlight(event, day * DAY_S + schedule_s).sum() for day in range(days))
+            for schedule_s in schedules_s
+        )
+        assert response.outcome.performance == pytest.approx(utility / ideal, rel=1e-4)
+
+
+def sunlight(event, since_s):
+    """The sine of the elevation of a Sun that crosses each meridian at local noon."""
+    time_s = event_start_s(event) + since_s
+    year_rad = (stepping.SPIN_RAD_S - 2 * math.pi / DAY_S) * time_s
+    sun = stepping.target_direction(np.arcsin(math.sin(0.4091) * np.sin(year_rad)), year_rad)
+    site = stepping.target_direction(math.radians(event["latitude_deg"]), target_rad(event, time_s))
+    return np.maximum((sun * site).sum(axis=0), 0)

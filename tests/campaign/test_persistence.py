@@ -60,8 +60,9 @@ def test_the_oversampling_exponent_of_equation_3_72():
 
 
 def test_solar_weighting_at_the_equinox_and_in_the_polar_night():
-    sines = np.sin(np.pi * np.arange(13) / 12).sum()
+    sines = np.sin(np.pi * np.arange(0.5, 12) / 12).sum()
     one_day = {"illumination": "solar_elevation", "duration_days": 1}
     assert ideal(0.0, **one_day) == pytest.approx(sines, rel=1e-3)
     assert ideal(60.0, **one_day) == pytest.approx(sines / 2, rel=0.02)
+    assert ideal(0.0, revisit_hours=24, **one_day) == pytest.approx(1, rel=1e-3)
     assert ideal(85.0, 274.0, **one_day) == 0 < ideal(-85.0, 274.0, **one_day)

@@ -8,7 +8,7 @@ import recon
 from recon.problems.catalogue import load_problem
 from recon.problems.imaging.layouts import LAYOUTS, count_satellites
 from recon.search.variables import Space
-from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC
+from tests.designs import RECONFIGURABLE, STATIC
 from tests.support import SCENARIO_1, SMALL, mpiexec, recon_here, set_options, table_of
 
 KINDS = [
@@ -136,7 +136,7 @@ def test_patterns_that_describe_the_same_satellites_score_the_same():
             "anomaly_step_deg": 210,
         },
         {"pattern": "asymmetric", "satellites": 12, **free},
-        SECOND_LAYER | {"layer2_satellites_per_plane": 0},
+        {"pattern": "layered", "layer2_satellites_per_plane": 0},
     ]
     expected = evaluate(STATIC)
     for twin in twins:

@@ -10,8 +10,10 @@ from recon.problems.base import Screening
 from recon.problems.imaging.base import Imaging
 from recon.problems.imaging.columns import bounds_of, read_value
 from recon.problems.imaging.job import ImagingJob
-from recon.problems.imaging.layouts import LAYOUTS, Asymmetric
+from recon.problems.imaging.layouts import LAYER_2, LAYOUTS, Asymmetric
 from recon.search.variables import Design, Integer
+
+_LAYER_2_SIZE = f"{LAYER_2}satellites_per_plane"
 
 
 class Static(Imaging):
@@ -41,7 +43,11 @@ class Static(Imaging):
             satellites = read_value(row, "satellites")
         orbit = (self.height, "inclination_deg")
         orbits = [prefix + name for prefix in self.layout.prefixes for name in orbit]
-        return [*orbits, *self.layout.names(satellites), "aperture_m"]
+        names = [*orbits, *self.layout.names(satellites), "aperture_m"]
+        # A second layer without satellites needs none of its other columns.
+        if row and _LAYER_2_SIZE in names and read_value(row, _LAYER_2_SIZE) == 0:
+            return [name for name in names if name == _LAYER_2_SIZE or not name.startswith(LAYER_2)]
+        return names
 
     def radius_km(self, design: Design, prefix: str) -> float:
         """Return the radius of a layer's global orbit."""
@@ -68,7 +74,7 @@ class Static(Imaging):
         return [
             f"{phasing} = {design[phasing]} must be below {planes} = {design[planes]}"
             for phasing, planes, _ in self._phasings
-            if design[phasing] >= design[planes]
+            if phasing in design and design[phasing] >= design[planes]
         ]
 
     def screen(self, design: Design) -> Screening:
