@@ -47,9 +47,11 @@ def _tables(section: type[Section], name: str, inherited: type[Section] | None) 
     yield from [""] * bool(fields)
     for key, field in fields.items():
         if inner := subsection(field.annotation):
-            path = f"{name.strip('[]')}.{key}"
-            listed = get_origin(field.annotation) is list
-            yield from _tables(inner, f"[[{path}]]" if listed else f"[{path}]", None)
+            yield from _tables(inner, _heading(f"{name.strip('[]')}.{key}", field), None)
+
+
+def _heading(path: str, field: FieldInfo) -> str:
+    return f"[[{path}]]" if get_origin(field.annotation) is list else f"[{path}]"
 
 
 def _default(field: FieldInfo) -> str:
@@ -66,7 +68,7 @@ def _page(title: str, lead: str, schema: type[Job]) -> str:
     for name, field in schema.model_fields.items():
         common = Job.model_fields.get(name) if schema is not Job else None
         if section := subsection(field.annotation):
-            lines += _tables(section, f"[{name}]", common.annotation if common else None)
+            lines += _tables(section, _heading(name, field), common.annotation if common else None)
     return "\n".join(lines)
 
 
