@@ -27,9 +27,10 @@ def terminal_environment() -> dict[str, str]:
 
 def is_terminal(stream: TextIO) -> bool:
     """Return whether a person is looking at a stream."""
-    return (
-        stream.isatty() or getattr(stream, "name", None) in os.environ.get(_TERMINALS, "").split()
-    )
+    if _TERMINALS in os.environ:
+        return getattr(stream, "name", None) in os.environ[_TERMINALS].split()
+    # Open MPI gives its ranks a pseudo-terminal even when its own output is piped.
+    return stream.isatty() and "OMPI_COMM_WORLD_SIZE" not in os.environ
 
 
 def note(message: str) -> None:

@@ -26,13 +26,18 @@ def duration(seconds: float) -> str:
     return f"{math.ceil(seconds)} s"
 
 
+def _time_left(progress: dict[str, Any]) -> str:
+    """Return the time to the cap, which a search that converges does not need."""
+    left_s = progress["time_left_s"]
+    return f", up to {duration(left_s)} left" if left_s else ""
+
+
 def describe(progress: dict[str, Any]) -> str:
     """Return a run's progress in one line."""
-    left_s = progress["time_left_s"]
     return (
         "{evaluations}/{max_evaluations} evaluations, generation {generations}, "
         "{archive} in the archive, {restarts} restarts"
-    ).format(**progress) + (f", {duration(left_s)} left" if left_s else "")
+    ).format(**progress) + _time_left(progress)
 
 
 @contextlib.contextmanager
@@ -78,7 +83,7 @@ def _bar() -> Iterator[_Show]:
 
         def draw(progress: dict[str, Any]) -> None:
             done, total = progress["evaluations"], progress["max_evaluations"]
-            left = f", {duration(progress['time_left_s'])} left" if progress["time_left_s"] else ""
+            left = _time_left(progress)
             text = f"{done}/{total} evaluations, {progress['archive']} in the archive{left}"
             bar.update(task, completed=done, total=total, text=text)
 

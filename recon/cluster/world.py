@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from recon.cluster.messages import idle_sleep_s
 from recon.cluster.pool import Pool
 from recon.cluster.signals import StopRequest
 from recon.cluster.worker import Worker
@@ -43,10 +44,10 @@ class MpiLink:
 
     def pause(self, idle_s: float) -> None:
         """Stay alert just after a message, and sleep longer the longer nothing comes."""
-        if idle_s < 0.0002:
-            os.sched_yield()
+        if sleep_s := idle_sleep_s(idle_s):
+            time.sleep(sleep_s)
         else:
-            time.sleep(min(idle_s / 50, 0.002))
+            os.sched_yield()
 
 
 def launched() -> bool:

@@ -44,6 +44,8 @@ class Race:
         samples = scorer.simulate(everyone, [*[screenings[0]] * len(untried), *screenings], trial)
         self._trial_means.update(zip(untried, samples.mean(axis=1).tolist(), strict=False))
         samples = samples[len(untried) :]
+        # Repeats are not counted, so that a resumed run reports what an unbroken one does.
+        scorer.simulations -= len(untried) * len(trial)
 
         results, going_on = np.zeros(len(designs)), np.arange(len(designs))
         if members:

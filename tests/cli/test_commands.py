@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 
 import recon
+from recon.cli.output import is_terminal
 from tests.support import SCENARIO_1, SMALL, recon_here, recon_process, set_options, table_of
 
 DESIGNS = """\
@@ -71,3 +74,12 @@ def test_bad_input_exits_with_2_and_no_traceback(words, message):
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert not done.stdout
+
+
+def test_open_mpis_pseudo_terminal_is_not_taken_for_a_person(monkeypatch):
+    stream = SimpleNamespace(isatty=lambda: True, name="<stdout>")
+    assert is_terminal(stream)
+    monkeypatch.setenv("OMPI_COMM_WORLD_SIZE", "2")
+    assert not is_terminal(stream)
+    monkeypatch.setenv("RECON_TERMINALS", "<stdout> <stderr>")
+    assert is_terminal(stream)
