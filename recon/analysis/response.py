@@ -8,7 +8,7 @@ import numpy as np
 from recon.analysis.runs import Table
 from recon.arrays import Record, Records
 from recon.campaign.assignment import list_plan
-from recon.campaign.decks import EVENT, Needs
+from recon.campaign.decks import EVENT, Events, Needs
 from recon.campaign.imaging import ideal_utility
 from recon.campaign.lifetime import event_start_s
 from recon.campaign.mission import System
@@ -31,7 +31,19 @@ def one_event(needs: Needs, time_days: float, latitude_deg: float, longitude_deg
     return deck
 
 
-def response_menu(entry: Entry, target_deg: tuple[float, float], time_days: float) -> Table:
+def _needs(events: Events, number: int | None) -> Needs:
+    """Return the class of event with a number, counted from 1, or else the only one."""
+    kinds = events.kinds
+    if number is None and len(kinds) == 1:
+        return kinds[0]
+    if number is None or not 1 <= number <= len(kinds):
+        raise InputError(f"choose one of the job's {len(kinds)} class(es) with --event-class")
+    return kinds[number - 1]
+
+
+def response_menu(
+    entry: Entry, target_deg: tuple[float, float], time_days: float, event_class: int | None
+) -> Table:
     """Return a row for each satellite of each plan, for a fleet with full tanks.
 
     Times count from the first burns, at the first local midnight from `time_days` on.
@@ -41,7 +53,7 @@ def response_menu(entry: Entry, target_deg: tuple[float, float], time_days: floa
         raise entry.row.error("only a reconfigurable design can respond by moving")
     if not 0 <= time_days <= (life_days := problem.job.spacecraft.lifetime_years * YEAR_DAYS):
         raise InputError(f"day {time_days:g} is outside the life of 0 to {life_days:g} days")
-    deck = one_event(problem.job.events, time_days, *target_deg)
+    deck = one_event(_needs(problem.job.events, event_class), time_days, *target_deg)
     system, room, _ = problem.prepare(entry.design)
     outcome = next(replay(problem.rules, system, deck, room, whole_menu=True)).outcome
     start_s = event_start_s(deck[0])
@@ -79,7 +91,7 @@ def _move(system: System, option: Record) -> dict[str, Any]:
     )
     first_pass_hours = float(option["first_pass_s"]) / HOUR_S
     row = {
-        "satellite": int(option["satellite"]),
+        "satellite": int(option["satellite"]) + 1,
         "track": "ascending" if option["ascending"] else "descending",
         "drift_altitude_km": float(drift["radius_km"]) - EARTH.radius_km,
         "track_altitude_km": float(track_km) - EARTH.radius_km,

@@ -72,6 +72,8 @@ def respond(
     rules: Rules, system: System, event: Record, room: Workspace, whole_menu: bool
 ) -> Outcome:
     """Decide, manoeuvre, observe and return. `whole_menu` also lists plans that cannot win."""
+    if event.duration_days > len(room.options.pass_s):
+        raise IndexError("the workspace was made for shorter events")
     start_s = event_start_s(event)
     span = Span(
         0.0,

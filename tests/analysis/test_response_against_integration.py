@@ -76,7 +76,7 @@ def true_state(mean_km, raan_rad, anomaly_rad):
 
 def miss_km(move, burns=4):
     """Return the distance on the ground from the target at the predicted time of the first pass."""
-    start_s, plane = 86400 * float(move["start_days"]), int(move["satellite"])
+    start_s, plane = 86400 * float(move["start_days"]), int(move["satellite"]) - 1
     home_km = RADIUS_KM + float(move["track_altitude_km"]) + 12
     node_rate, anomaly_rate = rates_rad_s(home_km, INCLINATION_RAD)
     raan_rad, anomaly_rad = 2 * math.pi * plane / 8, 2 * math.pi * 3 * plane / 8
@@ -132,3 +132,16 @@ def test_a_target_beyond_the_track_is_explained_and_a_bad_one_refused(design):
     assert "does not reach" in done.stderr
     with pytest.raises(InputError, match="latitude comes first"):
         recon_here("respond", SCENARIO_1, design, "--target", "110,30")
+
+
+def test_the_event_is_of_the_chosen_class(design):
+    def respond(*words):
+        return recon_here("respond", SCENARIO_1, design, "--target", "30,-70", *words).stdout
+
+    classes = (
+        "events.classes=[{share=1, duration_days=5}, {share=1, duration_days=7, revisit_hours=4}]"
+    )
+    plain = respond("--set", "events.duration_days=7", "--set", "events.revisit_hours=4")
+    assert respond("--set", classes, "--event-class", 2) == plain != respond()
+    with pytest.raises(InputError, match="--event-class"):
+        respond("--set", classes)

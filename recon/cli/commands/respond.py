@@ -16,6 +16,9 @@ def respond(
     designs: DesignsFile,
     target: Annotated[str, typer.Option(metavar="LAT,LON", help="The event, in degrees.")],
     time_days: Annotated[float, typer.Option(help="Days since deployment.")] = 0.0,
+    event_class: Annotated[
+        int | None, typer.Option(help="Which of the job's classes of event, counted from 1.")
+    ] = None,
     settings: Settings = None,
 ) -> None:
     """List the ways to respond to one event, from moving no satellite to moving all."""
@@ -25,7 +28,7 @@ def respond(
     target_deg = parse_target(target)
     rows = []
     for number, entry in enumerate(read_designs(problem_from(job, settings), designs), 1):
-        menu = response_menu(entry, target_deg, time_days)
+        menu = response_menu(entry, target_deg, time_days, event_class)
         if len(menu) == 1:
             note(
                 f"Design {number} can move no satellite over the target: its track does not reach "
