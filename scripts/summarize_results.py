@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import recon
-from recon.analysis.value import Front, compare, cost_at, load_front
+from recon.analysis.value import Front, best_of, compare, cost_at, load_front
 from recon.files.tables import write_csv
 from scripts.validate_legge import ROOT, column, published_designs, score
 
@@ -20,7 +20,7 @@ SCENARIOS, SEEDS = (1, 2, 3, 4), (1, 2, 3)
 PUBLISHED_VALUE = {"symmetric": (36.5, 46.7, 48.5, 55.4), "combined": (27.5, 40.2, 48.4, 59.1)}
 BEST_PATTERN = {"reconfigurable": "restricted_asymmetric", "static": "asymmetric_walker"}
 TABLES = {"symmetric": "A.1", "restricted_asymmetric": "A.21", "asymmetric_walker": "A.27"}
-LEVELS = np.arange(20, 86) / 100
+LEVELS, FINE_LEVELS = np.arange(20, 86) / 100, np.arange(1001) / 1000
 
 
 @functools.cache
@@ -48,10 +48,10 @@ def value(folder: Path, case: Sequence[object], patterns: str, seed: int = 1) ->
     return compare(*sides).mean if all(one is not None for s in sides for one in s) else None
 
 
-def curve(fronts: Sequence[Front]) -> tuple[np.ndarray, np.ndarray]:
-    """Return the performance and cost of all designs."""
-    performance = np.concatenate([np.median(one.samples, axis=1) for one in fronts])
-    return performance, np.concatenate([one.cost_musd for one in fronts])
+def cost_of(fronts: Sequence[Front], levels: np.ndarray = FINE_LEVELS) -> np.ndarray:
+    """Return the cost of merged fronts at some levels."""
+    curves = [cost_at(FINE_LEVELS, np.median(one.samples, axis=1), one.cost_musd) for one in fronts]
+    return best_of(np.array(curves))[np.searchsorted(FINE_LEVELS, levels)]
 
 
 def table(header: str, rows: Iterable[Sequence[object]]) -> None:
@@ -86,7 +86,7 @@ def ranking_rows(folder: Path) -> Iterable[list]:
     for scenario in SCENARIOS:
         sides = [side(folder, [scenario], name, "combined") for name in BEST_PATTERN]
         sides += [[front(folder, scenario, name)] for name in ("sun_synchronous", "rapid_launch")]
-        costs = [cost_at(np.array([0.1, 0.3, 0.5]), *curve(fronts)) for fronts in sides]
+        costs = [cost_of(fronts, np.array([0.1, 0.3, 0.5])) for fronts in sides]
         yield [
             scenario,
             *(" / ".join(f"{c:,.0f}".replace("nan", "none") for c in cs) for cs in costs),
@@ -97,11 +97,11 @@ def variant_rows(folder: Path) -> Iterable[list]:
     """Scenario 1 under other limits."""
     for case in ([1], [1, "flyable"], [1, "large"]):
         means = [value(folder, case, patterns) for patterns in PUBLISHED_VALUE]
-        sides = [curve(side(folder, case, name, "combined")) for name in BEST_PATTERN]
+        sides = [side(folder, case, name, "combined") for name in BEST_PATTERN]
         yield [
             case[-1],
             *(f"{m['value_percent']:.1f} (to {m['performance_to']:.2f})" for m in means),
-            *(f"{cost_at(np.array([0.7]), *points)[0]:,.0f}" for points in sides),
+            *(f"{cost_of(fronts, np.array([0.7]))[0]:,.0f}" for fronts in sides),
         ]
 
 
@@ -122,7 +122,7 @@ def published_rows(folder: Path) -> Iterable[list]:
             for case in ([1], [1, "long"]):
                 ratios = [
                     np.nanmean(
-                        cost_at(LEVELS, *curve([ours]))
+                        cost_of([ours], LEVELS)
                         / cost_at(LEVELS, *published(architecture, pattern, seed))
                     )
                     for seed in SEEDS
@@ -155,11 +155,10 @@ def plot(folder: Path) -> None:
     from matplotlib import pyplot
 
     figure, axis = pyplot.subplots(figsize=(8, 4.6), layout="constrained")
-    levels = np.linspace(0, 1, 1001)
     sides = {name: side(folder, [1], name, "combined") for name in BEST_PATTERN}
     sides |= {name: [front(folder, 1, name)] for name in ("sun_synchronous", "rapid_launch")}
     for name, fronts in sides.items():
-        [line] = axis.plot(cost_at(levels, *curve(fronts)), levels, label=name.replace("_", " "))
+        [line] = axis.plot(cost_of(fronts), FINE_LEVELS, label=name.replace("_", " "))
         if name in BEST_PATTERN:
             performance, cost_musd = published(name, BEST_PATTERN[name], 1)
             label = f"{name}, Legge's designs"

@@ -75,14 +75,25 @@ def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
     return np.interp(levels, performance[kept], cost_musd[kept], left=np.nan, right=np.nan)
 
 
+def best_of(curves: Floats) -> Floats:
+    """Merge runs' costs by rising level, on the first and last axes, into their lower envelope.
+
+    Pooling the designs instead could raise the cost, where one lies above another run's chord.
+    """
+    cheapest = np.fmin.reduce(curves)
+    # A better design that costs less serves the lower levels too.
+    or_better = np.fmin.accumulate(cheapest[..., ::-1], axis=-1)[..., ::-1]
+    return np.where(np.isnan(cheapest), np.nan, or_better)
+
+
 def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any]) -> Floats:
     """Return the cost by level of a combined front: first as it is, then for each resample."""
-    performance = []
+    curves = []
     for front in fronts:
         statistic = MonteCarlo.model_validate(front.job["monte_carlo"]).summarize
-        performance += [statistic(samples[picks[front.deck_key]]) for samples in front.samples]
-    cost_musd = np.concatenate([front.cost_musd for front in fronts])
-    return np.array([cost_at(_LEVELS, one, cost_musd) for one in np.transpose(performance)])
+        performance = [statistic(samples[picks[front.deck_key]]) for samples in front.samples]
+        curves.append([cost_at(_LEVELS, one, front.cost_musd) for one in np.transpose(performance)])
+    return best_of(np.array(curves))
 
 
 def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:

@@ -33,10 +33,12 @@ def test_fronts_that_do_not_overlap_have_no_value():
     assert "do not overlap" in found.remarks[0]
 
 
-def test_several_runs_merge_into_their_non_dominated_front():
-    merged = [front([0.2, 0.5], [100, 900]), front([0.4, 0.6], [200, 400])]
-    costs = {row["performance"]: row["cost_musd"] for row in compare(merged, merged).rows}
-    assert [costs[level] for level in (0.3, 0.5)] == pytest.approx([150, 300])
+def test_merging_runs_never_makes_a_side_dearer():
+    first, second = front([0.2, 0.8], [100, 700]), front([0.4, 0.5, 0.7], [200, 650, 690])
+    rows = compare([first], [first, second]).rows
+    costs = {row["performance"]: row["baseline_cost_musd"] for row in rows}
+    assert [costs[level] for level in (0.25, 0.35, 0.4, 0.6)] == pytest.approx([150, 200, 200, 500])
+    assert max(row["value_musd"] for row in rows) <= 0
 
 
 def test_the_band_covers_the_truth_and_shared_decks_cancel():
