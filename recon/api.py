@@ -9,9 +9,9 @@ from recon.analysis.runs import Run, Table
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
 from recon.errors import Stopped
-from recon.files.jobs import Draft
+from recon.files.jobs import Draft, read_draft
 from recon.problems.base import Architecture, Job, Problem
-from recon.problems.catalogue import load_problem
+from recon.problems.catalogue import problem_of
 from recon.problems.custom import Custom
 from recon.problems.designs import DesignSource
 from recon.runner import run_problem
@@ -28,12 +28,12 @@ def evaluate(
     by_day: bool = False,
 ) -> Table:
     """Score the designs of a table file, or of dictionaries, as `recon evaluate` does."""
-    return evaluate_designs(load_problem(job, settings), designs, classic, by_day)
+    return evaluate_designs(_load(job, settings), designs, classic, by_day)
 
 
 def run(job: Path | str, out: Path | str, *, settings: Settings = None) -> Run | None:
     """Start or resume a job. Under mpiexec all ranks call this, and all but rank 0 get None."""
-    return _run(load_problem(job, settings), Path(out))
+    return _run(_load(job, settings), Path(out))
 
 
 def optimize(problem: Problem, out: Path | str, *, settings: Settings = None) -> Run | None:
@@ -46,6 +46,12 @@ def optimize(problem: Problem, out: Path | str, *, settings: Settings = None) ->
 def load(path: Path | str) -> Run:
     """Read a run file, also while its run goes on."""
     return Run(path)
+
+
+def _load(job: Path | str, settings: Settings) -> Architecture:
+    draft = read_draft(Path(job))
+    draft.update(settings or {}, "settings")
+    return problem_of(draft)
 
 
 def _run(problem: Architecture, path: Path) -> Run | None:

@@ -1,4 +1,6 @@
-"""The three ways in which Recon ends early."""
+"""The three ways in which Recon ends early, and how it warns."""
+
+import warnings
 
 
 class InputError(ValueError):
@@ -11,3 +13,8 @@ class EvaluationError(RuntimeError):
 
 class Stopped(Exception):
     """A signal stopped the run. It is saved, and the same call resumes it."""
+
+
+def warn(message: str) -> None:
+    """Point out input that is valid but probably not meant. The command line prints it."""
+    warnings.warn(message, UserWarning, stacklevel=2)

@@ -21,6 +21,15 @@ def unfinished(runs: Sequence[StudyRun], folder: Path) -> list[StudyRun]:
     return [run for run, data in zip(runs, stored, strict=True) if not data or data.front is None]
 
 
+def check_any_valid(runs: Sequence[StudyRun]) -> None:
+    """Raise for a slip that spoils every run, such as a mistyped `--set`."""
+    for run in runs[1:]:
+        with contextlib.suppress(InputError):
+            _problem(run)
+            return
+    _problem(runs[0])
+
+
 def run_study(
     runs: Sequence[StudyRun],
     folder: Path,

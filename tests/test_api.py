@@ -75,9 +75,9 @@ def test_a_race_saves_decks_resumes_exactly_and_scores_its_archive_in_full(tmp_p
         assert flights.count((row["stations"], row["dish_m"], row["band"])) >= 16
 
     whole = recon.optimize(GroundNetwork(), tmp_path / "whole.h5", settings=settings)
-    cap = {"search.max_evaluations": whole.history[2]["evaluations"] + 7}
-    recon.optimize(GroundNetwork(), tmp_path / "broken.h5", settings=settings | cap)
-    broken = recon.optimize(GroundNetwork(), tmp_path / "broken.h5", settings=settings)
+    for cap in (30, 110, 150, 190, 260, 400):
+        capped = settings | {"search.max_evaluations": cap}
+        broken = recon.optimize(GroundNetwork(), tmp_path / "broken.h5", settings=capped)
     assert str(broken.evaluations) == str(whole.evaluations)
 
 

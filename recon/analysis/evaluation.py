@@ -1,15 +1,18 @@
 """Score given designs on a job's final decks."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
-from recon.analysis.classic import classic_figures
+from recon.analysis.classic import FIGURES, classic_figures
 from recon.analysis.runs import Table
 from recon.files.tables import Row
 from recon.problems.base import Architecture
 from recon.problems.designs import DesignSource, Entry, read_designs
 from recon.problems.monte_carlo import Stage
 from recon.problems.scoring import Scorer, draw_decks
+
+_CLASSIC = re.compile(rf"(day_\d+_)?({'|'.join(FIGURES)})")
 
 
 def with_scorers(entries: list[Entry]) -> Iterator[tuple[Entry, Scorer]]:
@@ -24,7 +27,12 @@ def with_scorers(entries: list[Entry]) -> Iterator[tuple[Entry, Scorer]]:
 
 def add_columns(row: Row, figures: dict[str, Any]) -> dict[str, Any]:
     """Return a row's cells with figures added, or put in place of those it had."""
-    cells = dict(row.cells)
+    # Classic figures of an earlier evaluation would be stale.
+    cells = {
+        name: cell
+        for name, cell in row.cells.items()
+        if name in figures or not _CLASSIC.fullmatch(name)
+    }
     for name, value in figures.items():
         if (heading := row.heading(name)) not in (None, name):
             del cells[str(heading)]
@@ -41,5 +49,11 @@ def evaluate_designs(
         [figures] = scorer.score([entry.design]).rows
         if classic or by_day:
             figures |= classic_figures(entry, scorer.decks, by_day)
-        table.append(add_columns(entry.row, figures))
+        kind = entry.problem.to_row(entry.design)
+        unnamed = [
+            name
+            for name in ("architecture", "pattern")
+            if name in kind and not entry.row.text(name)
+        ]
+        table.append(add_columns(entry.row, {name: kind[name] for name in unnamed} | figures))
     return table

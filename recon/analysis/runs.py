@@ -60,7 +60,11 @@ def why_infeasible(data: RunData, origin: str) -> str:
     [design] = space_of(data).designs(evaluations["design"][[evaluations["violation"].argmin()]])
     violations = restore_problem(data.job, origin).screen(design).violations
     broken = ", ".join(name for name, amount in violations.items() if not amount <= 0)
-    return f"The nearest, {design}, breaks: {broken or 'a finite objective'}."
+    values = ", ".join(f"{name} = {value}" for name, value in design.items())
+    advice = f"The nearest ({values}) breaks: {broken or 'a finite objective'}."
+    if "max_revisit_hours" in broken:
+        advice += " That limit applies up to constraints.revisit_latitude_deg."
+    return advice
 
 
 def space_of(data: RunData) -> Space:

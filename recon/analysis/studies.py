@@ -55,7 +55,7 @@ def _run_status(path: Path, cap: int | None) -> dict[str, Any]:
             _await_extension(status, cap)
     except InputError as unreadable:
         error = str(unreadable)
-    if error and status["state"] != "running":
+    if error and status["state"] not in ("running", "finished"):
         status |= {"state": "failed", "time_left_s": None, "error": error}
     return status
 

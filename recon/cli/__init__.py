@@ -4,6 +4,7 @@ import importlib
 import os
 import pkgutil
 import sys
+import warnings
 
 import typer
 
@@ -25,6 +26,7 @@ def main() -> None:
     """Run a command, and turn Recon's errors into messages and exit codes."""
     # Ranks are the unit of parallel work, and a BLAS thread pool in each would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    warnings.showwarning = lambda message, *_: note(f"Warning: {message}")
     try:
         app(prog_name="recon")
     except (InputError, EvaluationError, Stopped) as error:

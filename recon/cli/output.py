@@ -35,11 +35,30 @@ def is_terminal(stream: TextIO) -> bool:
 
 def note(message: str) -> None:
     """Tell the user something beside the result."""
-    print(message, file=sys.stderr, flush=True)
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except OSError:
+        # A lost log is no reason to end a run.
+        _discard(sys.stderr)
+
+
+def _discard(stream: TextIO) -> None:
+    """Send the rest of a broken stream nowhere, so that it cannot fail again on exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def print_table(rows: Sequence[Mapping[str, Any]], shown: Collection[str] | None = None) -> None:
     """Print all of a table as CSV or, on a terminal, its `shown` columns aligned and rounded."""
+    try:
+        _print_table(rows, shown)
+    except OSError as error:
+        _discard(sys.stdout)
+        # A reader such as `head` has simply seen enough.
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write the output: {error.strerror}") from error
+
+
+def _print_table(rows: Sequence[Mapping[str, Any]], shown: Collection[str] | None) -> None:
     if not is_terminal(sys.stdout):
         write_csv(rows, sys.stdout)
     elif rows:
@@ -62,12 +81,28 @@ def _short(value: Any) -> str:
 
 
 def _aligned(cells: Mapping[str, list[str]]) -> str:
-    """Lay out columns, with the words of each heading stacked to keep the table narrow."""
+    """Lay out columns under stacked headings. A table that is too wide becomes numbered panels."""
     depth = max(column.count("_") + 1 for column in cells)
-    stacks = []
-    for column, texts in cells.items():
+
+    def stack(column: str, texts: list[str]) -> list[str]:
         words = column.split("_")
         width = max(map(len, [*words, *texts]))
         lines = [*[""] * (depth - len(words)), *words, "-" * width, *texts]
-        stacks.append([line.rjust(width) for line in lines])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*stacks, strict=True))
+        return [line.rjust(width) for line in lines]
+
+    def fits(stacks: list[list[str]]) -> bool:
+        return sum(len(lines[0]) + 2 for lines in stacks) - 2 <= shutil.get_terminal_size().columns
+
+    stacks = [stack(column, texts) for column, texts in cells.items()]
+    panels = [stacks]
+    if not fits(stacks):
+        numbers = stack("row", [str(row) for row in range(1, len(stacks[0]) - depth)])
+        panels = [[numbers]]
+        for lines in stacks:
+            if len(panels[-1]) > 1 and not fits([*panels[-1], lines]):
+                panels.append([numbers])
+            panels[-1].append(lines)
+    texts = (
+        "\n".join("  ".join(line).rstrip() for line in zip(*panel, strict=True)) for panel in panels
+    )
+    return "\n\n".join(text.lstrip("\n") for text in texts)

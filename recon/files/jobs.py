@@ -35,8 +35,12 @@ class Draft:
                 table = table.setdefault(section, {})
                 if not isinstance(table, dict):
                     raise InputError(f"{origin}: cannot set {name}, as {section} is not a table")
+            # NumPy's numbers and arrays become plain ones.
+            value = value.tolist() if hasattr(value, "tolist") else value
             if value != {} or last not in table:
                 table[last] = copy.deepcopy(value)
+            # The origins stay in the order in which keys were last set.
+            self.origins.pop(name, None)
             self.origins[name] = origin
 
     def origin(self, name: str) -> Path | str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.text import read_text
 
 _DELIMITERS = ",;\t|"
@@ -74,6 +74,7 @@ def read_table(path: Path, known_columns: Collection[str]) -> list[Row]:
     """Read a table whose header is the line that names the most of `known_columns`."""
     lines = read_text(path).split("\n")
     header_index, delimiter = _find_header(path, lines, known_columns)
+    lines = _without_comments(path, lines, header_index, delimiter)
     (_, headings), *records = _records(path, lines, header_index, delimiter)
     headings = [heading.strip() for heading in headings]
     keys = [column_key(heading) or heading for heading in headings if heading]
@@ -108,16 +109,23 @@ def _find_header(path: Path, lines: list[str], known: Collection[str]) -> tuple[
     return best
 
 
+def _without_comments(path: Path, lines: list[str], header: int, delimiter: str) -> list[str]:
+    """Blank the lines that start with #. One that looks like a row may be a label such as #1."""
+    for number, line in enumerate(lines[header:], header + 1):
+        if line.startswith("#") and line.count(delimiter) == lines[header].count(delimiter) > 0:
+            warn(f"{path}, line {number} is skipped, as it starts with #")
+    return ["" if line.startswith("#") else line for line in lines]
+
+
 def _records(
     path: Path, lines: list[str], first: int, delimiter: str
 ) -> Iterator[tuple[int, list[str]]]:
-    """Yield the line number and the cells of each row that is neither blank nor a comment."""
+    """Yield the line number and the cells of each row that is not blank."""
     source = io.StringIO("\n".join(lines[first:]))
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
-            comment = len(cells) == 1 and cells[0].startswith("#")
-            if any(cell.strip() for cell in cells) and not comment:
+            if any(cell.strip() for cell in cells):
                 yield first + reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path}, line {first + reader.line_num}: {error}") from error

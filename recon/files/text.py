@@ -31,6 +31,11 @@ def read_bytes(path: Path) -> bytes:
 def read_text(path: Path) -> str:
     """Return a file's text with plain line ends. What is not Unicode is read as Windows-1252."""
     content = read_bytes(path)
+    if content.startswith(b"\x89HDF"):
+        raise InputError(
+            f"{path}: an HDF5 file, not a text file. To resume a run, run its job again with "
+            "--out and this file; `recon front` prints its designs."
+        )
     for encoding in _encodings(content):
         try:
             text = content.decode(encoding)

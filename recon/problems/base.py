@@ -108,6 +108,13 @@ class Architecture(Problem):
     def from_row(self, row: Row) -> Design:
         """Read and check the design columns."""
 
+    def check_search(self) -> None:
+        """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
+
+    def ignored_columns(self, row: Row, design: Design) -> list[str]:
+        """Return the design columns that a row fills in although its design has no such thing."""
+        return []
+
     def warm_up(self) -> None:
         """Compile the kernels, so that other ranks find them in the cache."""
 

@@ -23,6 +23,8 @@ def architecture_class(name: str) -> type[Architecture]:
 
 def problem_of(draft: Draft) -> Architecture:
     """Check a job against its architecture's schema, and return its problem."""
+    if "runs" in draft.tables:
+        raise InputError(f"{draft.name}: this is a study; give one of its job files")
     constellation = draft.tables.get("constellation")
     table = constellation if isinstance(constellation, dict) else {}
     name = table.get("architecture", "reconfigurable")

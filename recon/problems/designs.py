@@ -1,13 +1,14 @@
 """Tables of designs, in which each row may name its own architecture and pattern."""
 
+import difflib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.tables import Row, column_key, read_table
 from recon.problems.base import Architecture
-from recon.problems.catalogue import restore_problem
+from recon.problems.catalogue import ARCHITECTURES, architecture_class, restore_problem
 from recon.search.variables import Design
 
 _OVERRIDES = ("architecture", "pattern")
@@ -32,7 +33,10 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
         if not rows:
             raise InputError(f"{source}: the table has no designs")
     else:
-        rows = [Row(f"design {number}", cells) for number, cells in enumerate(source, 1)]
+        given = [source] if isinstance(source, Mapping) else list(source)
+        if not all(isinstance(cells, Mapping) for cells in given):
+            raise InputError("designs must be a file name, or dictionaries by column name")
+        rows = [Row(f"design {number}", cells) for number, cells in enumerate(given, 1)]
 
     problems: dict[tuple[str, ...], Architecture] = {("", ""): problem}
     entries = []
@@ -41,6 +45,27 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
         if names not in problems:
             pairs = zip(_OVERRIDES, names, strict=True)
             changes = {f"constellation.{column}": name for column, name in pairs if name}
+            if (
+                names[0] in ARCHITECTURES
+                and architecture_class(names[0]).schema is not problem.schema
+            ):
+                raise row.error(f"a {names[0]} design needs a job of its own kind")
             problems[names] = restore_problem(problem.resolved_job(), row.place, changes)
         entries.append(Entry(row, problems[names], problems[names].from_row(row)))
+    _warn_of_slips(entries)
     return entries
+
+
+def _warn_of_slips(entries: list[Entry]) -> None:
+    """Warn once of each column that seems meant to matter, but does not."""
+    places: dict[str, str] = {}
+    for row, problem, design in entries:
+        for column in problem.ignored_columns(row, design):
+            places.setdefault(column, row.place)
+    for column, place in places.items():
+        warn(f"{place}: {column} is ignored, as this architecture and pattern do not have it")
+    for row, _, _ in entries[:1]:
+        for column in _OVERRIDES:
+            similar = difflib.get_close_matches(column, map(column_key, row.cells), 1, 0.8)
+            if similar and row.heading(column) is None:
+                warn(f"{row.place}: the job's {column} is used. Should {similar[0]} be {column}?")

@@ -2,10 +2,10 @@
 
 import math
 from enum import IntEnum
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import ValidationInfo, model_validator
 
 from recon.arrays import Floats
 from recon.settings import Section, key
@@ -35,6 +35,19 @@ class MonteCarlo(Section):
     """The percentile, if that is the statistic."""
     confidence: float = key(0.95, 0.5, 0.9999)
     """Level of the reported confidence intervals."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_inherited_percentile(cls, given: Any, info: ValidationInfo) -> Any:
+        """Let another file or `--set` change the statistic, since TOML cannot unset a key."""
+        draft = info.context
+        if draft and isinstance(given, dict) and given.get("statistic") in ("median", "mean"):
+            origins = {draft.origin(f"monte_carlo.{name}") for name in ("statistic", "percentile")}
+            names = list(draft.origins)
+            inherited = "monte_carlo.percentile" in names[: names.index("monte_carlo.statistic")]
+            if inherited and len(origins) > 1:
+                return given | {"percentile": None}
+        return given
 
     @model_validator(mode="after")
     def _percentile_is_used(self) -> Self:

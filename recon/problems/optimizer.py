@@ -9,7 +9,7 @@ from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.run_file import Scores
 from recon.problems.base import Architecture
-from recon.problems.race import Race
+from recon.problems.race import Race, choose_rivals
 from recon.problems.scoring import Scorer, total_violation
 from recon.search.base import Task
 from recon.search.selection import non_dominated
@@ -21,6 +21,7 @@ class Optimizer:
     """A search together with the memory that keeps it from evaluating a design twice."""
 
     def __init__(self, problem: Architecture, state: SearchState | None = None) -> None:
+        problem.check_search()
         self._problem, self._space = problem, Space(problem.variables)
         epsilons = np.array([objective.epsilon for objective in problem.objectives])
         self.search = problem.new_search(Task(self._space, epsilons, self._repair), state)
@@ -37,6 +38,8 @@ class Optimizer:
 
     def step(self, scorer: Scorer) -> int:
         """Evaluate one generation, and return its simulations. If that raises, nothing changes."""
+        if self._problem.job.monte_carlo.trial_decks:
+            choose_rivals(self.search.state)
         rows, known = self.search.ask(), self.search.state.evaluations
         # The evaluation from which each row takes its results: an old one, or the first like it.
         fresh: dict[bytes, int] = {}

@@ -16,6 +16,13 @@ from recon.search.variables import Design, Space
 
 # How far behind its rival a design may be and still go on, in units of ε.
 _GRACE = 0.25
+_RIVALS = "rivals"
+
+
+def choose_rivals(state: SearchState) -> None:
+    """Note the archive as a generation begins, so that a cap within it changes no result."""
+    if len(state.evaluations) == (state.history["evaluations"][-1] if len(state.history) else 0):
+        state.extra[_RIVALS] = state.archive
 
 
 class Race:
@@ -38,7 +45,7 @@ class Race:
         objective, trial = problem.objectives[column], range(problem.job.monte_carlo.trial_decks)
         sign = -1 if objective.maximize else 1
 
-        members = state.archive.tolist()
+        members = state.extra[_RIVALS].tolist()
         untried = [row for row in members if row not in self._trial_means]
         everyone = [*self._space.designs(state.evaluations["design"][untried]), *designs]
         samples = scorer.simulate(everyone, [*[screenings[0]] * len(untried), *screenings], trial)

@@ -122,6 +122,7 @@ def test_the_commands_print_failures_sunlight_and_elements(tmp_path):
     assert angles == [180 + 50.8 + 60, 240, 33.1]
 
 
+@pytest.mark.filterwarnings("ignore:.*is ignored")
 def test_elements_of_imaging_designs():
     row = {"altitude_km": 500, "inclination_deg": 60, "aperture_m": 0.5, "raan_extent": 1}
     static = row | {"architecture": "static", "planes": 2, "satellites_per_plane": 2, "phasing": 1}

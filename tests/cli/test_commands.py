@@ -1,10 +1,12 @@
+import subprocess
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import recon
 from recon.cli.output import is_terminal
-from tests.support import SCENARIO_1, SMALL, recon_here, recon_process, set_options, table_of
+from tests.support import RECON, SCENARIO_1, SMALL, recon_here, recon_process, set_options, table_of
 
 DESIGNS = """\
 note,architecture,altitude_km,inclination_deg,planes,satellites_per_plane,phasing,aperture_m,Performance
@@ -48,6 +50,9 @@ def test_decks_follow_the_seed_and_the_final_ones_are_fresh():
 
 def test_a_terminal_gets_an_aligned_table(small_run, monkeypatch):
     monkeypatch.setattr("recon.cli.output.is_terminal", lambda stream: True)
+    monkeypatch.setenv("COLUMNS", "60")
+    assert max(map(len, recon_here("front", small_run).stdout.splitlines())) <= 60
+    monkeypatch.setenv("COLUMNS", "200")
     lines = recon_here("front", small_run).stdout.splitlines()
     rule = next(number for number, line in enumerate(lines) if line.startswith("---"))
     assert len(lines) - rule - 1 == len(recon.load(small_run).front)
@@ -83,3 +88,21 @@ def test_open_mpis_pseudo_terminal_is_not_taken_for_a_person(monkeypatch):
     assert not is_terminal(stream)
     monkeypatch.setenv("RECON_TERMINALS", "<stdout> <stderr>")
     assert is_terminal(stream)
+
+
+def test_a_closed_pipe_is_no_fault_and_a_full_disk_is_one_line():
+    command = [*RECON, "decks", SCENARIO_1, "--final"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    if Path("/dev/full").exists():
+        with Path("/dev/full").open("w") as full:
+            done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+        assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+def test_a_slip_that_spoils_a_whole_study_is_told_once_and_writes_nothing(tmp_path):
+    words = "run", SCENARIO_1.with_name("study.toml"), "--out", tmp_path / "runs", "--ranks", 1
+    done = recon_process(*words, "--set", "search.max_evals=4", code=2)
+    assert done.stderr.count("unknown key") == 1
+    assert not (tmp_path / "runs").exists()

@@ -101,3 +101,17 @@ def test_each_shipped_job_is_its_own_and_survives_being_stored(path):
     problem = load_problem(path)
     assert restore_problem(problem.resolved_job(), "stored").job == problem.job
     assert (problem.job == load_problem(SCENARIO_1).job) == (path == SCENARIO_1)
+
+
+def test_a_later_statistic_overrides_an_inherited_percentile_but_not_the_reverse(tmp_path):
+    text = '[monte_carlo]\nstatistic = "percentile"\npercentile = 10'
+    assert job_of(tmp_path, text, "monte_carlo.statistic=mean").monte_carlo.percentile is None
+    with pytest.raises(InputError, match="go together"):
+        job_of(tmp_path, '[monte_carlo]\nstatistic = "mean"', "monte_carlo.percentile=10")
+
+
+def test_a_study_or_a_run_file_in_place_of_a_job_is_recognized():
+    with pytest.raises(InputError, match="this is a study"):
+        load_problem(SCENARIO_1.with_name("study.toml"))
+    with pytest.raises(InputError, match="To resume a run"):
+        load_problem(ROOT / "tests" / "data" / "format-1.h5")

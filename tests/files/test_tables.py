@@ -51,9 +51,15 @@ def test_a_table_as_people_save_it(tmp_path, content):
         (CLEAN.replace("B", '"B'), "line 3"),
         ("1,2,3\n", "no header line"),
         ("", "no header line"),
-        (b"\x89HDF\r\n\x1a\n\x00\x00\x00", "not a text file"),
+        (b"PK\x03\x04\x00\x00\x00", "not a text file"),
     ],
 )
 def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=rf"designs\.csv.*{message}"):
         values(tmp_path, content)
+
+
+def test_a_row_that_is_commented_out_is_skipped_aloud(tmp_path):
+    with pytest.warns(UserWarning, match="line 2 is skipped"):
+        rows = values(tmp_path, CLEAN.replace("Å", "#Å") + '# a note, with a "quote\n')
+    assert rows == [("B", 512.5, 1.125)]

@@ -124,6 +124,7 @@ def test_the_jobs_vehicles_replace_the_defaults():
     assert (row["launch_vehicles"], row["launch_cost_musd"]) == ("12 Own", 84)
 
 
+@pytest.mark.filterwarnings("ignore:.*is ignored")
 def test_patterns_that_describe_the_same_satellites_score_the_same():
     free = {f"raan_step_{k + 1}": 1 / (13 - k) for k in range(1, 12)}
     free |= {f"anomaly_{k + 1}_deg": 210 * k % 360 for k in range(12)}
@@ -176,3 +177,30 @@ def test_a_pinned_variable_stays_put(tmp_path):
         (row["repeat_orbits"], row["inclination_deg"], row["phasing"]) for row in run.front
     } == {(15, 61.234567, 3)}
     assert min(row["planes"] for row in run.front) > 3
+
+
+def test_bounds_without_effect_earn_a_warning_and_impossible_ones_an_error(tmp_path):
+    with pytest.warns(UserWarning, match=r"variables\.altitude_km has no effect"):
+        recon.run(
+            SCENARIO_1,
+            tmp_path / "a.h5",
+            settings=SMALL | {"variables.altitude_km": np.array([400, 500])},
+        )
+    too_many = {"variables.planes": np.int64(8), "variables.satellites_per_plane": 6}
+    with pytest.raises(recon.InputError, match="at least 48 satellites"):
+        recon.run(SCENARIO_1, tmp_path / "b.h5", settings=too_many)
+    assert not (tmp_path / "b.h5").exists()
+
+
+def test_a_misspelt_pattern_heading_and_the_cells_it_strands_earn_warnings():
+    with pytest.warns(UserWarning) as caught:
+        row = evaluate(STATIC | {"patern": "asymmetric_walker", "raan_extent": 0.4})
+    ignored, misspelt = (str(warning.message) for warning in caught)
+    assert "raan_extent is ignored" in ignored
+    assert "Should patern be pattern?" in misspelt
+    assert row["pattern"] == "symmetric"
+
+
+def test_stale_classic_figures_are_dropped():
+    [first] = recon.evaluate(SCENARIO_1, STATIC, settings=SMALL, by_day=True)
+    assert set(evaluate(first)) == set(evaluate(STATIC)) < set(first)

@@ -99,8 +99,9 @@ def _run_study(work: "Work", pool: "Pool") -> int:
     """Return the exit code: that of a fault if any run had one."""
     from recon.analysis.studies import study_status
     from recon.files.study_folder import write_plan
-    from recon.study_runner import run_study
+    from recon.study_runner import check_any_valid, run_study
 
+    check_any_valid(work.study)
     write_plan(work.out, work.study)
     errors = run_study(
         work.chosen, work.out, pool, lambda problem, out: _finish(problem, out, pool), note

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.arrays import Records
-from recon.campaign.decks import EVENT, draw_deck
+from recon.campaign.decks import EVENT, Events, draw_deck
 from recon.campaign.drifts import no_routes
 from recon.campaign.lifetime import lifetime_performance
 from recon.campaign.mission import System, Workspace, rules_of, workspace_for
 from recon.campaign.replay import Response, replay
 from recon.cost.constellation import CostModel, Estimate, estimate
+from recon.errors import InputError, warn
 from recon.files.run_file import Deck
 from recon.files.tables import Row
 from recon.orbits.bodies import EARTH, HOUR_S
@@ -22,9 +23,16 @@ from recon.orbits.passes import room_for_passes
 from recon.orbits.revisit import longest_gap_s
 from recon.orbits.viewing import footprint_rad
 from recon.problems.base import Architecture, Objective, Screening
-from recon.problems.imaging.columns import bounds_of, design_columns, read_value, variable_of
-from recon.problems.imaging.job import MAX_SATELLITES, ImagingJob
-from recon.problems.imaging.layouts import count_satellites
+from recon.problems.imaging.columns import (
+    bounds_of,
+    design_columns,
+    job_key,
+    read_value,
+    unused_keys,
+    variable_of,
+)
+from recon.problems.imaging.job import MAX_SATELLITES, ImagingJob, Variables
+from recon.problems.imaging.layouts import LAYER_2, count_satellites
 from recon.search.variables import Design, Space
 
 
@@ -74,6 +82,33 @@ class Imaging(Architecture):
         if (count := count_satellites(design)) > MAX_SATELLITES:
             raise row.error(f"{count} satellites are above the limit of {MAX_SATELLITES}")
         return design
+
+    def ignored_columns(self, row: Row, design: Design) -> list[str]:
+        # `satellites` is a result too, and a front gives all columns of an empty second layer.
+        names = [name for name in unused_keys(design) if name != "satellites"]
+        if f"{LAYER_2}satellites_per_plane" in design:
+            names = [name for name in names if not name.startswith(LAYER_2)]
+        return [name for name in names if row.text(name)]
+
+    def check_search(self) -> None:
+        space, job = Space(self.variables), self.job
+        [smallest] = space.designs(space.low[None])
+        if (least := count_satellites(smallest)) > job.constraints.max_satellites:
+            raise InputError(
+                f"the variables' bounds give at least {least} satellites, but "
+                f"constraints.max_satellites is {job.constraints.max_satellites}"
+            )
+        for name in unused_keys(smallest):
+            if getattr(job.variables, name) != Variables.model_fields[name].default:
+                warn(
+                    f"variables.{name} has no effect on this architecture and pattern, whose "
+                    f"variables are {', '.join(dict.fromkeys(map(job_key, smallest)))}. "
+                    "The limit on their size is constraints.max_satellites."
+                )
+        for name in ("uniform_south_deg", "uniform_north_deg"):
+            changed = getattr(job.events, name) != Events.model_fields[name].default
+            if changed and job.events.locations != "uniform":
+                warn(f'events.{name} has no effect unless events.locations is "uniform"')
 
     def to_row(self, design: Design) -> dict[str, Any]:
         return super().to_row(design_columns(design))

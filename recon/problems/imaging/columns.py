@@ -8,13 +8,19 @@ from recon.problems.imaging.job import ImagingJob, Variables, parse_repeat_track
 from recon.search.variables import Choice, Design, Integer, Real, Variable
 
 
-def _job_key(name: str) -> str:
+def job_key(name: str) -> str:
     """Return the key of `[variables]` for a variable: `anomaly_deg` for `anomaly_3_deg`."""
     return re.sub(r"_\d+", "", name)
 
 
+def unused_keys(design: Design) -> list[str]:
+    """Return the keys of `[variables]` that do not apply to a design."""
+    used = set(map(job_key, design))
+    return [key for key in Variables.model_fields if key not in used]
+
+
 def _is_whole(name: str) -> bool:
-    return Variables.facts(_job_key(name))["decimals"] is None
+    return Variables.facts(job_key(name))["decimals"] is None
 
 
 def _unset_bounds(job: ImagingJob, key: str) -> list[Any]:
@@ -32,7 +38,7 @@ def _unset_bounds(job: ImagingJob, key: str) -> list[Any]:
 
 def bounds_of(job: ImagingJob, name: str) -> list[Any]:
     """Return the lowest and highest value that the search gives a number."""
-    key = _job_key(name)
+    key = job_key(name)
     return getattr(job.variables, key) or _unset_bounds(job, key)
 
 
@@ -43,7 +49,7 @@ def variable_of(job: ImagingJob, name: str) -> Variable:
     low, high = bounds_of(job, name)
     if _is_whole(name):
         return Integer(name, low, high)
-    return Real(name, low, high, Variables.facts(_job_key(name))["decimals"])
+    return Real(name, low, high, Variables.facts(job_key(name))["decimals"])
 
 
 def read_value(row: Row, name: str) -> Any:
@@ -56,7 +62,7 @@ def read_value(row: Row, name: str) -> Any:
             raise row.error(f"repeat_orbits and repeat_days: {error}") from None
         return track
     value = row.whole_number(name) if _is_whole(name) else row.number(name)
-    if cause := Variables.breach(_job_key(name), value, name):
+    if cause := Variables.breach(job_key(name), value, name):
         raise row.error(cause)
     return value
 

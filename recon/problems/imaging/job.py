@@ -110,7 +110,8 @@ class Variables(Bounds):
     inclination_offset: RealRange = bounds([-1.0, 1.0], -1, 1, 3)
     """Rapid launch: inclination above the event's latitude, in footprint radii."""
     aperture_m: RealRange = bounds([0.1, 1.2], 0.01, 5, 3)
-    """Diameter of the telescope."""
+    """Diameter of the telescope. With the default stowed density, a satellite outgrows every
+    default fairing at about 1.3 m, and has no finite volume from 1.84 m."""
     reconfiguration_dv_mps: RealRange = bounds([0.0, 1000.0], 0, 20_000, 0)
     """Each satellite's reserve for reconfiguration."""
     decision_weight: RealRange = bounds([0.0, 1.0], 0, 1, 4)
@@ -129,7 +130,7 @@ class Constraints(Section):
     max_revisit_hours: float = key(24.0, 0.1, 2400)
     """Longest wait for a pass, by day or night, between events. Rapid launch is exempt."""
     revisit_latitude_deg: float = key(60.0, 0, 90)
-    """Latitude up to which that wait is checked."""
+    """Latitude up to which that wait is checked. Lower it to allow low inclinations."""
     revisit_step_deg: float = key(0.25, 0.01, 90)
     """Spacing in latitude of the points checked."""
 
