@@ -162,6 +162,21 @@ def static_split(work: np.ndarray, workers: int) -> list[Block]:
     return list(map(Block, edges[:-1], edges[1:]))
 
 
+def efficiency(problem: Any, state: Any, link: VirtualLink, cut: Callable[..., Any]) -> float:
+    """Go on with a search for some generations, and return the useful share of the ranks' time."""
+    pool = Pool(link)
+    pool.cut = cut
+    optimizer = Optimizer(problem, copy.deepcopy(state))
+    scorer = Scorer(problem, [None] * problem.job.monte_carlo.decks, pool)
+    # The first generation also sends the problem and the decks.
+    optimizer.step(scorer)
+    start_s, link.useful_s = link.now_s, 0.0
+    for _ in range(GENERATIONS):
+        optimizer.step(scorer)
+    link.catch_up()
+    return link.useful_s / (link.now_s - start_s) / link.ranks
+
+
 def main() -> None:
     """Print the useful share of all ranks' time, rank 0 included."""
     # A search under way, whose population has reached its usual size.
@@ -175,24 +190,16 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for decks in (24, 512):
         problem = load_problem(JOB, {"monte_carlo.decks": decks})
+        # All designs are measured first, so that this does not disturb rank 0's caches later.
+        efficiency(problem, state, VirtualLink(WORKERS[0], measurements, message_s), static_split)
         for workers in WORKERS:
-            efficiencies = []
-            for cut in (longest_first, unsorted, static_split):
-                link = VirtualLink(workers, measurements, message_s)
-                pool = Pool(link)
-                pool.cut = cut
-                optimizer = Optimizer(problem, copy.deepcopy(state))
-                scorer = Scorer(problem, [None] * decks, pool)
-                optimizer.step(scorer)
-                start_s, link.useful_s = link.now_s, 0.0
-                for _ in range(GENERATIONS):
-                    optimizer.step(scorer)
-                link.catch_up()
-                efficiencies.append(link.useful_s / (link.now_s - start_s) / link.ranks)
-            cells = " | ".join(f"{efficiency:.0%}" for efficiency in efficiencies)
+            shares = [
+                efficiency(problem, state, VirtualLink(workers, measurements, message_s), cut)
+                for cut in (longest_first, unsorted, static_split)
+            ]
+            cells = " | ".join(f"{share:.0%}" for share in shares)
             print(
-                f"| {decks} | {workers} | {cells} | {efficiencies[0] * link.ranks:.0f} |",
-                flush=True,
+                f"| {decks} | {workers} | {cells} | {shares[0] * (workers + 1):.0f} |", flush=True
             )
 
 

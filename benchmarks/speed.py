@@ -28,7 +28,7 @@ JOB = Path(__file__).parents[1] / "jobs" / "legge2014" / "scenario-1.toml"
 RUN_EVALUATIONS = 3000
 
 
-def seconds(call: Callable[[], Any], number: int = 1, repeat: int = 5) -> float:
+def seconds(call: Callable[[], Any], number: int = 1, repeat: int = 40) -> float:
     """Return the best time of a call. The first, which may compile, is never the best."""
     return min(timeit.repeat(call, number=number, repeat=repeat)) / number
 
@@ -66,18 +66,17 @@ def walker_case(architecture: str, satellites: int) -> tuple[Any, dict]:
     """Return the problem and the design of a Walker pattern at 500 km and 58°."""
     row = {
         "architecture": architecture,
-        "altitude_km": 500,
-        "repeat_orbits": 15,
-        "repeat_days": 1,
-        "altitude_offset_km": -3.7,
         "inclination_deg": 58,
         "planes": satellites,
         "satellites_per_plane": 1,
         "phasing": satellites - 1,
         "aperture_m": 0.31,
-        "reconfiguration_dv_mps": 460,
-        "decision_weight": 0.01,
     }
+    if architecture == "static":
+        row |= {"altitude_km": 500}
+    else:
+        row |= {"repeat_orbits": 15, "repeat_days": 1, "altitude_offset_km": -3.7}
+        row |= {"reconfiguration_dv_mps": 460, "decision_weight": 0.01}
     return read_designs(load_problem(JOB), [row])[0][1:]
 
 
@@ -85,7 +84,9 @@ def lifetime_s(architecture: str, satellites: int, decks: list) -> float:
     """Return the mean time of a lifetime."""
     problem, design = walker_case(architecture, satellites)
     prepared = problem.prepare(design)
-    return seconds(lambda: [problem.simulate(prepared, deck) for deck in decks]) / len(decks)
+    return seconds(
+        lambda: [problem.simulate(prepared, deck) for deck in decks], repeat=2400 // satellites
+    ) / len(decks)
 
 
 def lifetimes() -> None:
@@ -93,7 +94,7 @@ def lifetimes() -> None:
     problem, design = walker_case("static", 24)
     decks, [shell] = draw_decks(problem, Stage.SEARCH), problem.shells(design)
     case = shell, design["aperture_m"], problem.footprint_rad(shell.radius_km)
-    numpy_s = seconds(lambda: [stepped_lifetime(*case, deck) for deck in decks[:3]], repeat=2) / 3
+    numpy_s = seconds(lambda: [stepped_lifetime(*case, deck) for deck in decks[:3]], repeat=3) / 3
     # The same number of events for both.
     numpy_s *= sum(map(len, decks)) / len(decks) / (sum(map(len, decks[:3])) / 3)
     for architecture, target, growth in (
@@ -170,7 +171,7 @@ def compiled_share(architecture: str) -> float:
 
 
 def runs() -> None:
-    """Time whole runs."""
+    """Measure the overhead of a run."""
     for architecture in ("static", "reconfigurable"):
         show(
             f"Compiled share of a {architecture} run",
@@ -181,6 +182,10 @@ def runs() -> None:
     tiny = "search.max_evaluations=1", "monte_carlo.final_decks=1"
     start_s = min(command(1, *tiny)[0] for _ in range(3))
     show("A whole run of one evaluation, kernels cached", f"{start_s:.1f} s", "", "about 2 s")
+
+
+def cores() -> None:
+    """Time the quickstart on one core and on two."""
     one_s, two_s = (command(n, f"search.max_evaluations={2 * RUN_EVALUATIONS}")[0] for n in (1, 2))
     show(
         f"Quickstart on two cores, against one ({one_s:.0f} s)",
@@ -188,6 +193,10 @@ def runs() -> None:
         f"{one_s / two_s:.2f}×",
         "1.8×",
     )
+
+
+def thesis_scale() -> None:
+    """Time runs of the thesis's size, and measure the memory of one ten times as long."""
     for architecture in ("static", "reconfigurable"):
         whole = f"constellation.architecture={architecture}", "search.stop_improvement_percent=0"
         wall_s, _ = command(2, *whole)
@@ -205,7 +214,13 @@ def runs() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"passes": passes, "lifetimes": lifetimes, "runs": runs}
+    parts = {
+        "passes": passes,
+        "lifetimes": lifetimes,
+        "runs": runs,
+        "cores": cores,
+        "thesis": thesis_scale,
+    }
     print("| Measure | Recon | Ratio | Target |\n|---|---|---|---|")
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -4,6 +4,7 @@ python -m scripts.summarize_results runs/results    # after running jobs/legge20
 """
 
 import functools
+import itertools
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -132,6 +133,46 @@ def published_rows(folder: Path) -> Iterable[list]:
             yield row
 
 
+def cause_rows(folder: Path) -> Iterable[list]:
+    """Scenario 1's value from the printed figures, those designs in our model, and ours."""
+    levels = np.arange(50, 101) / 100
+    printed = {}
+    for architecture, (pattern, name) in itertools.product(BEST_PATTERN, TABLES.items()):
+        rows = [
+            r
+            for r in published_designs()
+            if (r["table"], r["architecture"]) == (name, architecture)
+        ]
+        printed[architecture, pattern] = (
+            column(rows, "published_performance"),
+            column(rows, "published_cost_musd"),
+        )
+    sources = {
+        "The printed designs and figures": printed,
+        "The printed designs in our model": {key: published(*key, 1) for key in printed},
+    }
+    for label, points in sources.items():
+        row = [label]
+        for combined in (False, True):
+            moving, still = (
+                best_of(
+                    np.array(
+                        [
+                            cost_at(levels, *points[name, pattern])
+                            for pattern in ("symmetric", *[best] * combined)
+                        ]
+                    )
+                )
+                for name, best in BEST_PATTERN.items()
+            )
+            row.append(f"{100 * np.nanmean(1 - moving / still):.1f}")
+        yield row
+    yield [
+        "Our designs in our model",
+        *(f"{value(folder, [1], p)['value_percent']:.1f}" for p in PUBLISHED_VALUE),
+    ]
+
+
 def write_fronts(folder: Path) -> None:
     """Write the first seed's fronts as designs files, with their figures rounded."""
     target = ROOT / "docs" / "fronts"
@@ -184,5 +225,6 @@ if __name__ == "__main__":
         "Table | Architecture | Pattern | 20,000 evaluations | 100,000 evaluations",
         published_rows(runs),
     )
+    table("Scenario 1 | Symmetric | Combined", cause_rows(runs))
     write_fronts(runs)
     plot(runs)

@@ -32,10 +32,16 @@ def block_edges(tasks: int, workers: int) -> Ints:
     """Return where blocks start and stop.
 
     Left-over tasks are spread over the blocks. As blocks of their own they would add a round
-    in which most workers wait.
+    in which most workers wait. With fewer calls than the thesis's, each round is half as long
+    as the one before, so that the workers still finish together.
     """
-    blocks = min(tasks // block_size(tasks, workers), _calls(workers) * workers)
-    return np.arange(blocks + 1) * tasks // blocks
+    calls = _calls(workers)
+    blocks = min(tasks // block_size(tasks, workers), calls * workers)
+    shares = np.ones(blocks, np.int64)
+    if calls < _MOST_CALLS and tasks >= workers * 2**calls:
+        shares <<= calls - 1 - np.arange(blocks) // workers
+    ends = np.cumsum(shares)
+    return np.concatenate([[0], ends * tasks // ends[-1]])
 
 
 def longest_first(work: Floats, workers: int) -> list[Block]:

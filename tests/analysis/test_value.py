@@ -4,6 +4,7 @@ import pytest
 import recon
 from recon.analysis.value import Front, compare
 from recon.problems.catalogue import load_problem
+from scripts.validate_legge import column, published_designs
 from tests.support import SCENARIO_1, SMALL, recon_here, table_of
 
 
@@ -77,3 +78,21 @@ def test_the_command_on_real_runs(small_run, tmp_path):
         "compare", small_run, static, "--add-run", static, "--add-baseline", small_run
     )
     assert {row["value_musd"] for row in table_of(both.stdout)} == {"0.0"}
+
+
+def test_the_printed_fronts_give_the_values_of_table_6_8():
+    def printed(architecture, *tables):
+        groups = [
+            [r for r in published_designs() if (r["table"], r["architecture"]) == (t, architecture)]
+            for t in tables
+        ]
+        return [
+            front(column(g, "published_performance"), column(g, "published_cost_musd"))
+            for g in groups
+        ]
+
+    symmetric = compare(printed("reconfigurable", "A.1"), printed("static", "A.1"))
+    combined = compare(printed("reconfigurable", "A.1", "A.21"), printed("static", "A.1", "A.27"))
+    # The tables print some of each front's designs, and the thesis joins them by splines.
+    assert symmetric.mean["value_percent"] == pytest.approx(36.5, abs=1)
+    assert combined.mean["value_percent"] == pytest.approx(27.5, abs=1)

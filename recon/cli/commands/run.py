@@ -58,6 +58,10 @@ def run(
     if not world.launched() and (code := launch.on_this_machine(ranks, stop)) is not None:
         raise typer.Exit(code)
 
+    # Workers would otherwise import the compiler only when their first block comes.
+    import recon.jit
+    import recon.problems.scoring  # noqa: F401
+
     code = 0
     with world.join(stop) as pool:
         if pool is None:
