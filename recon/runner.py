@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +18,7 @@ from recon.problems.catalogue import restore_problem
 from recon.problems.monte_carlo import Stage
 from recon.problems.optimizer import Optimizer, score_front
 from recon.problems.scoring import Scorer, draw_decks
+from recon.release import installed_version
 
 _CAP = "search.max_evaluations"
 _MIN_CHECKPOINT_INTERVAL_S = 2.0
@@ -98,7 +98,7 @@ class _Runner:
             draw_decks(problem, Stage.FINAL),
             self._optimizer.search.state,
         )
-        if (release := version("recon")) not in self.run.versions:
+        if (release := installed_version()) not in self.run.versions:
             self.run.versions.append(release)
         self._marks = self._read_clocks()
         self._next_save_s = 0.0
