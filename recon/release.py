@@ -1,6 +1,5 @@
 """Which release of Recon this is."""
 
-# The import name, `recon`, belongs to another project in the package index.
 DISTRIBUTION = "recon-constellation"
 
 

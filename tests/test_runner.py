@@ -150,7 +150,7 @@ def test_saving_keeps_a_link_and_the_mode_and_clears_only_its_own_leftovers(path
 
 def test_the_file_names_each_version_that_worked_on_it(path, monkeypatch):
     [first] = load_run(path).versions
-    monkeypatch.setattr(runner, "version", lambda name: "99.0")
+    monkeypatch.setattr(runner, "installed_version", lambda: "99.0")
     run(path, search__max_evaluations=310)
     assert load_run(path).versions == [first, "99.0"]
 
