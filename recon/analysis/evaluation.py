@@ -30,7 +30,7 @@ def add_columns(row: Row, figures: dict[str, Any]) -> dict[str, Any]:
     # Classic figures of an earlier evaluation would be stale.
     cells = {
         name: cell
-        for name, cell in row.cells.items()
+        for name, cell in row.with_decimal_points().items()
         if name in figures or not _CLASSIC.fullmatch(name)
     }
     for name, value in figures.items():

@@ -1,24 +1,24 @@
 """Tables as users save them, and as Recon writes them."""
 
 import csv
-import io
+import functools
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from recon.errors import InputError, warn
-from recon.files.text import read_text
+from recon.errors import InputError
+from recon.files.sheets import read_sheet
 
-_DELIMITERS = ",;\t|"
-# How far down the header may be, below titles and notes.
-_MAX_TITLE_LINES = 50
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
 
+@functools.lru_cache(maxsize=4096)
 def column_key(heading: str) -> str:
     """Return a heading as columns are named: `Altitude (km)` is `altitude_km`."""
     return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
@@ -47,16 +47,34 @@ class Row:
 
     def number(self, column: str) -> float:
         """Return a cell that must hold a number."""
-        text = self.text(column)
-        if not text:
-            lack = "is missing" if self.heading(column) is None else "is empty"
-            raise self.error(f"the column {column} {lack}")
-        if _MAYBE_THOUSANDS.fullmatch(text) and self.decimal_marks != text[-4]:
-            raise self.error(f"{column} = {text} could be a decimal or thousands; write it plainly")
-        plain = text.replace("−", "-").replace(",", ".")
-        if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+        text, heading = self.text(column).replace("−", "-"), self.heading(column)
+        if heading is None or not text:
+            raise self.error(f"the column {column} is {'missing' if heading is None else 'empty'}")
+        if isinstance(self.cells[heading], str):
+            text = self._ungrouped(column, text)
+        if not _NUMBER.fullmatch(text) or not math.isfinite(
+            number := float(text.replace(",", "."))
+        ):
             raise self.error(f"{column} = {text!r} is not a number")
-        return float(plain)
+        return number
+
+    def _ungrouped(self, column: str, text: str) -> str:
+        """Drop the marks between thousands, and refuse one that might as well mark decimals."""
+        if _MAYBE_THOUSANDS.fullmatch(text):
+            if self.decimal_marks != text[-4]:
+                cause = "could be a decimal or thousands; write it plainly"
+                raise self.error(f"{column} = {text} {cause}")
+        elif grouped := _GROUPED.fullmatch(text):
+            return text.replace(grouped[1], "")
+        return text
+
+    def with_decimal_points(self) -> dict[str, Any]:
+        """Return the cells, with numbers that are sure to have decimal commas as Recon's are."""
+        sure = self.decimal_marks == ","
+        return {
+            heading: cell.replace(",", ".") if sure and _is_written_number(cell) else cell
+            for heading, cell in self.cells.items()
+        }
 
     def whole_number(self, column: str) -> int:
         """Return a cell that must hold a whole number."""
@@ -70,74 +88,69 @@ class Row:
         return InputError(f"{self.place}: {cause}")
 
 
-def read_table(path: Path, known_columns: Collection[str]) -> list[Row]:
-    """Read a table whose header is the line that names the most of `known_columns`."""
-    lines = read_text(path).split("\n")
-    header_index, delimiter = _find_header(path, lines, known_columns)
-    lines = _without_comments(path, lines, header_index, delimiter)
-    (_, headings), *records = _records(path, lines, header_index, delimiter)
-    headings = [heading.strip() for heading in headings]
-    keys = [column_key(heading) or heading for heading in headings if heading]
-    if repeated := sorted({key for key in keys if keys.count(key) > 1}):
-        raise InputError(f"{path}, line {header_index + 1}: two columns are named {repeated[0]}")
-
-    marks = _decimal_marks((cell for _, cells in records for cell in cells), delimiter)
-    last_named = max(index for index, heading in enumerate(headings) if heading)
-    # A first column without a heading is a row index.
-    headings = [heading or f"column_{index + 1}" for index, heading in enumerate(headings)]
-    rows = []
-    for line, cells in records:
-        if len(cells) <= last_named or any(cell.strip() for cell in cells[last_named + 1 :]):
-            raise InputError(
-                f"{path}, line {line}: {len(cells)} cells, but {last_named + 1} named columns"
+def read_table(
+    path: Path, known_columns: Collection[str], meaning: Callable[[str], str] = column_key
+) -> list[Row]:
+    """Read a table whose header is the line whose headings mean the most of `known_columns`."""
+    known = set(known_columns)
+    sheet = read_sheet(path, lambda cells: len(known.intersection(map(meaning, cells))))
+    if sheet is None:
+        examples = ", ".join(list(known_columns)[:4])
+        raise InputError(f"{path}: found no header line; expected columns such as {examples}")
+    (header_line, header), *lines = sheet.lines
+    headings = _headings(f"{sheet.origin} {header_line}", header)
+    marks = _decimal_marks(cell for _, cells in lines for cell in cells) or sheet.usual_mark
+    rows, width = [], len(headings)
+    for line, cells in lines:
+        place = f"{sheet.origin} {line}"
+        if len(cells) < width or any(cell_text(cell).strip() for cell in cells[width:]):
+            raise InputError(f"{place}: {len(cells)} cells, but {width} named columns")
+        # Exports that were pasted together repeat their header.
+        if cells != header:
+            rows.append(
+                Row(place, dict(zip(headings, map(_unguarded, cells), strict=False)), marks)
             )
-        named = dict(zip(headings[: last_named + 1], cells, strict=False))
-        rows.append(Row(f"{path}, line {line}", named, marks))
     return rows
 
 
-def _find_header(path: Path, lines: list[str], known: Collection[str]) -> tuple[int, str]:
-    best_count, best = 0, (0, ",")
-    for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
-        for delimiter in _DELIMITERS:
-            count = len({column_key(cell) for cell in line.split(delimiter)}.intersection(known))
-            if count > best_count and not line.startswith("#"):
-                best_count, best = count, (index, delimiter)
-    if not best_count:
-        examples = ", ".join(list(known)[:4])
-        raise InputError(f"{path}: found no header line; expected columns such as {examples}")
-    return best
+def _headings(place: str, cells: list[Any]) -> list[str]:
+    headings = [cell_text(_unguarded(cell)).strip() for cell in cells]
+    while not headings[-1]:
+        headings.pop()
+    seen = set()
+    for key in (column_key(heading) or heading for heading in headings if heading):
+        if key in seen:
+            raise InputError(f"{place}: two columns are named {key}")
+        seen.add(key)
+    # A first column without a heading is a row index.
+    return [heading or f"column_{index}" for index, heading in enumerate(headings, 1)]
 
 
-def _without_comments(path: Path, lines: list[str], header: int, delimiter: str) -> list[str]:
-    """Blank the lines that start with #. One that looks like a row may be a label such as #1."""
-    for number, line in enumerate(lines[header:], header + 1):
-        if line.startswith("#") and line.count(delimiter) == lines[header].count(delimiter) > 0:
-            warn(f"{path}, line {number} is skipped, as it starts with #")
-    return ["" if line.startswith("#") else line for line in lines]
+def _is_written_number(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_NUMBER.fullmatch(cell.strip()))
 
 
-def _records(
-    path: Path, lines: list[str], first: int, delimiter: str
-) -> Iterator[tuple[int, list[str]]]:
-    """Yield the line number and the cells of each row that is not blank."""
-    source = io.StringIO("\n".join(lines[first:]))
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield first + reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"{path}, line {first + reader.line_num}: {error}") from error
-
-
-def _decimal_marks(cells: Iterable[str], delimiter: str) -> str:
-    """Return the marks in the numbers that cannot be thousands; failing any, the usual mark."""
+def _decimal_marks(cells: Iterable[Any]) -> str:
+    """Return the marks in those numbers in which they cannot stand between thousands."""
     marks: set[str] = set()
-    for cell in map(str.strip, cells):
-        if _NUMBER.fullmatch(cell.replace(",", ".")) and not _MAYBE_THOUSANDS.fullmatch(cell):
-            marks.update(mark for mark in ".," if mark in cell)
-    return "".join(sorted(marks)) or ("" if delimiter == ";" else ".")
+    for cell in cells:
+        for mark in ".,":
+            if mark not in marks and isinstance(cell, str) and mark in cell:
+                sure = _is_written_number(cell) and not _MAYBE_THOUSANDS.fullmatch(cell.strip())
+                marks.update(mark * sure)
+    return "".join(sorted(marks))
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    is_number = _is_written_number(text) or text == "-inf"
+    return f"'{text}" if _FORMULA.match(text) and not is_number else text
+
+
+def _unguarded(cell: Any) -> Any:
+    """Undo `spreadsheet_safe`."""
+    guarded = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell, 1)
+    return cell[1:] if guarded else cell
 
 
 def cell_text(value: Any) -> str:
@@ -157,5 +170,6 @@ def write_csv(rows: Sequence[Mapping[str, Any]], file: TextIO) -> None:
     columns = columns_of(rows)
     writer = csv.writer(file, lineterminator="\n")
     if rows:
-        writer.writerow(columns)
-    writer.writerows([cell_text(row.get(column)) for column in columns] for row in rows)
+        writer.writerow(map(spreadsheet_safe, columns))
+    for row in rows:
+        writer.writerow(spreadsheet_safe(cell_text(row.get(column))) for column in columns)

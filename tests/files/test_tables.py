@@ -51,7 +51,7 @@ def test_a_table_as_people_save_it(tmp_path, content):
         (CLEAN.replace("B", '"B'), "line 3"),
         ("1,2,3\n", "no header line"),
         ("", "no header line"),
-        (b"PK\x03\x04\x00\x00\x00", "not a text file"),
+        (b"PK\x03\x04\x00\x00\x00", "not a readable .xlsx"),
     ],
 )
 def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, message):

@@ -1,0 +1,111 @@
+"""The cells of a table file, from its header down: delimited text, or an Excel workbook."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from recon.errors import InputError, warn
+from recon.files.text import decode_text, read_bytes
+
+MAX_ROWS = 2_000_000
+# How far down the header may be, below titles and notes.
+_MAX_TITLE_LINES = 200
+# In the order in which they are preferred.
+_DELIMITERS = ",;\t| "
+
+# Counts how many of some cells are headings that the caller expects.
+HeaderScore = Callable[[Iterable[str]], int]
+# A line's number and its cells.
+Line = tuple[int, list[Any]]
+
+
+class Sheet(NamedTuple):
+    """The header and the rows that are not blank."""
+
+    # What precedes a number to name a line, such as "designs.csv, line".
+    origin: str
+    lines: list[Line]
+    # The decimal mark that its numbers have unless they show otherwise; empty if in doubt.
+    usual_mark: str
+
+
+def read_sheet(path: Path, score: HeaderScore) -> Sheet | None:
+    """Return the table whose header scores best, or None if no line scores at all."""
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook_sheet(path, content, score)
+    text = decode_text(path, content)
+    if text.count("\n") > MAX_ROWS + _MAX_TITLE_LINES:
+        raise InputError(f"{path}: more rows than the limit of {MAX_ROWS:,}")
+    lines = text.split("\n")
+    if not (header := _find_header(lines, score)):
+        return None
+    index, delimiter = header
+    lines[index] = lines[index].lstrip("# " if lines[index].startswith("#") else "")
+    records = _records(path, _without_comments(path, lines, index, delimiter), index, delimiter)
+    return Sheet(f"{path}, line", list(records), "" if delimiter == ";" else ".")
+
+
+def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None:
+    """Return the header's index and delimiter. Some services start it with #, like a comment."""
+    ranks = {}
+    for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
+        below = next((text for text in lines[index + 1 : index + 10] if text.strip()), "")
+        for delimiter in _DELIMITERS:
+            # Nothing has so many columns, and a file without line ends must not take long.
+            if count := score(line[:1_000_000].split(delimiter)):
+                ranks[index, delimiter] = (
+                    count,
+                    delimiter != " ",
+                    not line.startswith("#"),
+                    line.count(delimiter) == below.count(delimiter) > 0,
+                    line.count(delimiter),
+                )
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _without_comments(path: Path, lines: list[str], header: int, delimiter: str) -> list[str]:
+    """Blank the lines that start with #. One that looks like a row may be a label such as #1."""
+    for number, line in enumerate(lines[header:], header + 1):
+        if line.startswith("#") and line.count(delimiter) >= lines[header].count(delimiter) > 0:
+            warn(f"{path}, line {number} is skipped, as it starts with #")
+    return ["" if line.startswith("#") else line for line in lines]
+
+
+def _records(path: Path, lines: list[str], first: int, delimiter: str) -> Iterator[Line]:
+    source = io.StringIO("\n".join(lines[first:]))
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for cells in reader:
+            if not _is_blank(cells):
+                yield first + reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{path}, line {first + reader.line_num}: {error}") from error
+
+
+def _is_blank(cells: list[Any]) -> bool:
+    return not any(str(cell).strip() for cell in cells)
+
+
+def _workbook_sheet(path: Path, content: bytes, score: HeaderScore) -> Sheet | None:
+    from recon.files.workbooks import read_workbook
+
+    found: dict[str, tuple[int, list[Line]]] = {}
+    for name, rows in read_workbook(path, content).items():
+        lines = [line for line in enumerate(rows, 1) if not _is_blank(line[1])]
+        scores = [score(map(str, cells)) for _, cells in lines[:_MAX_TITLE_LINES]]
+        if best := max(scores, default=0):
+            found[name] = best, lines[scores.index(best) :]
+    if not found:
+        return None
+    # One heading alone may be a sheet of notes that explains the columns.
+    enough = min(2, max(best for best, _ in found.values()))
+    name, *others = (name for name, (best, _) in found.items() if best >= enough)
+    if others:
+        raise InputError(
+            f"{path}: the sheets {name!r} and {others[0]!r} both hold such a table; "
+            "hide or remove all but one"
+        )
+    return Sheet(f"{path}, sheet {name!r}, row", found[name][1], "")

@@ -1,0 +1,80 @@
+"""The values in an Excel workbook."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from recon.errors import InputError, warn
+
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_CELLS = 5_000_000
+
+
+def read_workbook(path: Path, content: bytes) -> dict[str, list[list[Any]]]:
+    """Return the rows of each visible sheet. Numbers stay numbers, and all else becomes text."""
+    try:
+        has_formulas = _inspect(path, content)
+        values = _load(content, formulas=False)
+        formulas = _load(content, formulas=True) if has_formulas else values
+    except InputError:
+        raise
+    except Exception as error:
+        # A damaged workbook can fail anywhere in the zip, XML and spreadsheet layers.
+        raise InputError(f"{path}: not a readable .xlsx workbook ({error})") from error
+    return {
+        sheet.title: _rows(path, sheet, formulas[sheet.title])
+        for sheet in values.worksheets
+        if sheet.sheet_state == "visible"
+    }
+
+
+def _inspect(path: Path, content: bytes) -> bool:
+    """Refuse other archives and huge ones, and return whether there are formulas."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{path}: a zip archive, but not .xlsx; unpack it, or save it as CSV")
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            limit_mb = MAX_UNPACKED_BYTES // 10**6
+            raise InputError(f"{path}: unpacks to more than the limit of {limit_mb} MB")
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in sheets)
+
+
+def _load(content: bytes, formulas: bool) -> Any:
+    with warnings.catch_warnings():
+        # Its remarks are about styles and extensions, which hold no values.
+        warnings.simplefilter("ignore")
+        return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)
+
+
+def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[Any]]:
+    place = f"{path}, sheet {sheet.title!r}"
+    if sheet.max_row * sheet.max_column > MAX_CELLS:
+        raise InputError(
+            f"{place}: its range {sheet.dimensions} is above the limit of {MAX_CELLS:,} cells; "
+            "save it as CSV"
+        )
+    if hidden := sum(bool(row.hidden) for row in sheet.row_dimensions.values()):
+        warn(f"{place}: {hidden} hidden or filtered row(s) are read like the others")
+    rows = [[_value(cell, formulas) for cell in row] for row in sheet.iter_rows()]
+    # A cell that is merged downwards speaks for each of its rows.
+    for merged in sheet.merged_cells.ranges:
+        for row in rows[merged.min_row : merged.max_row]:
+            row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
+    return rows
+
+
+def _value(cell: Any, formulas: Any) -> Any:
+    value = cell.value
+    if value is None and cell.data_type == "n":
+        # A formula that was never calculated has no value, and must not pass for an empty cell.
+        value = formulas.cell(cell.row, cell.column).value
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return "" if value is None else value if isinstance(value, int | float) else str(value)
