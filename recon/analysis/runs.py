@@ -6,6 +6,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from recon.arrays import Records
 from recon.files.lock import is_claimed
 from recon.files.run_file import RunData, Scores, load_run
 from recon.search.variables import Choice, Integer, Real, Space
@@ -74,6 +75,19 @@ def space_of(data: RunData) -> Space:
     return Space([types[outline.pop("type")](**outline) for outline in outlines])
 
 
+def evaluation_rows(data: RunData, evaluations: Records) -> Table:
+    """Return some of a run's evaluations, with their objectives on the search's decks."""
+    rows, objectives = space_of(data).designs(evaluations["design"]), data.problem["objectives"]
+    columns = {
+        objective["name"]: -column if objective["maximize"] else column
+        for objective, column in zip(objectives, evaluations["objectives"].T, strict=True)
+    } | {name: evaluations[name] for name in ("violation", "generation")}
+    for name, column in columns.items():
+        for row, value in zip(rows, column.tolist(), strict=True):
+            row[name] = value
+    return rows
+
+
 class Run:
     """A run file as it was when it was loaded. Tables are lists of dictionaries."""
 
@@ -110,13 +124,4 @@ class Run:
     @property
     def evaluations(self) -> Table:
         """Every design tried, with its objectives on the search's decks."""
-        evaluations, objectives = self._data.search.evaluations, self._data.problem["objectives"]
-        rows = space_of(self._data).designs(evaluations["design"])
-        columns = {
-            objective["name"]: -column if objective["maximize"] else column
-            for objective, column in zip(objectives, evaluations["objectives"].T, strict=True)
-        } | {name: evaluations[name] for name in ("violation", "generation")}
-        for name, column in columns.items():
-            for row, value in zip(rows, column.tolist(), strict=True):
-                row[name] = value
-        return rows
+        return evaluation_rows(self._data, self._data.search.evaluations)

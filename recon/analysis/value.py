@@ -10,7 +10,7 @@ from recon.analysis.runs import Table, front_scores
 from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.jobs import flatten
-from recon.files.run_file import load_run
+from recon.files.run_file import RunData, Scores, load_run
 from recon.problems.monte_carlo import MonteCarlo
 
 # The thesis quotes the mean value above this performance.
@@ -62,9 +62,14 @@ def load_front(path: Path) -> Front:
     scores = front_scores(data, str(path))
     if not scores.rows:
         raise InputError(f"{path}: the run has no feasible design to compare")
+    return front_of(str(path), data, scores)
+
+
+def front_of(name: str, data: RunData, scores: Scores) -> Front:
+    """Return the front of an imaging run that is loaded and scored."""
     cost_musd = np.array([row["cost_musd"] for row in scores.rows])
     deck_key = b"".join(deck.tobytes() for deck in data.final_decks)
-    return Front(str(path), data.job, data.front is not None, cost_musd, scores.samples, deck_key)
+    return Front(name, data.job, data.front is not None, cost_musd, scores.samples, deck_key)
 
 
 def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
@@ -139,18 +144,22 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     return Comparison(rows, mean, [*_warnings(everyone), *_gaps(ours[0], theirs[0])])
 
 
+def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
+    """Say in which keys a job asks something else of a constellation than another does."""
+    theirs = dict(flatten(other))
+    return [
+        f"{key} is {value!r}, not {theirs[key]!r}"
+        for key, value in flatten(job)
+        if theirs.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
+    ]
+
+
 def _warnings(fronts: Sequence[Front]) -> list[str]:
     warnings = [
         f"Warning: {front.name} has not finished." for front in fronts if not front.finished
     ]
-    first = dict(flatten(fronts[0].job))
     for front in fronts[1:]:
-        differences = [
-            f"{key} is {value!r}, not {first[key]!r}"
-            for key, value in flatten(front.job)
-            if first.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
-        ]
-        if differences:
+        if differences := scenario_differences(front.job, fronts[0].job):
             warnings.append(
                 f"Warning: the scenario of {front.name} differs from that of {fronts[0].name}: "
                 f"{'; '.join(differences)}."

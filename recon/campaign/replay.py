@@ -22,6 +22,9 @@ class Response(NamedTuple):
     # The options that were flown, and each satellite's propellant afterwards.
     moves: Records
     reserve_mps: Floats
+    # Where each satellite was as the response began.
+    bearing_rad: Floats
+    anomaly_rad: Floats
 
 
 def replay(
@@ -41,4 +44,6 @@ def replay(
             room.passes.satellite[sources],
             room.options.rows[chosen[chosen != NONE]],
             room.state.reserve_mps[:satellites].copy(),
+            room.state.bearing_rad[:satellites].copy(),
+            room.state.anomaly_rad[:satellites].copy(),
         )

@@ -1,0 +1,43 @@
+"""How good a search's designs were after each generation."""
+
+import numpy as np
+
+from recon.arrays import Floats
+from recon.search.archive import Update
+from recon.search.state import SearchState
+
+# The exact hypervolume takes a time that is exponential in the objectives.
+MAX_HYPERVOLUME_OBJECTIVES = 4
+
+
+def best_so_far(state: SearchState) -> Floats:
+    """Return the least first objective of any feasible design; NaN until there is one."""
+    evaluations = state.evaluations
+    feasible = np.where(evaluations["violation"] == 0, evaluations["objectives"][:, 0], np.nan)
+    return np.fmin.accumulate(feasible)[state.history["evaluations"] - 1]
+
+
+def least_violation(state: SearchState) -> Floats:
+    """Return how near to feasible any design has come."""
+    return np.fmin.accumulate(state.evaluations["violation"])[state.history["evaluations"] - 1]
+
+
+def hypervolume_shares(state: SearchState) -> Floats:
+    """Return the volume that the designs so far dominate, as a share of the last.
+
+    Each objective is scaled to the range of the final archive, and counts to 10% beyond it.
+    """
+    # pymoo is slow to import.
+    from pymoo.indicators.hv import HV
+
+    evaluations = state.evaluations
+    final = evaluations["objectives"][state.archive]
+    numbers = np.flatnonzero(evaluations["archive_update"] != Update.NONE)
+    extent = np.ptp(final, axis=0)
+    scaled = (evaluations["objectives"][numbers] - final.min(axis=0)) / np.where(extent, extent, 1)
+    volume = HV(ref_point=np.full(len(extent), 1.1))
+    counts, places = np.unique(
+        np.searchsorted(numbers, state.history["evaluations"]), return_inverse=True
+    )
+    volumes = np.array([volume(scaled[:count]) if count else 0.0 for count in counts])
+    return volumes[places] / volumes[-1]

@@ -1,0 +1,50 @@
+"""`recon report`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from recon.cli.output import note
+
+
+class PlotFormat(StrEnum):
+    """The kinds of file that a plot can be saved as."""
+
+    PNG = "png"
+    SVG = "svg"
+    PDF = "pdf"
+
+
+def report(
+    runs: Annotated[
+        list[Path],
+        typer.Argument(metavar="RUN.h5...", help="Run files or study folders, in any order."),
+    ],
+    out: Annotated[Path, typer.Option(help="The page to write.")] = Path("report.html"),
+    design: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The design to open on, by its number in the report."),
+    ] = None,
+    plots: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also save each plot into this folder.")
+    ] = None,
+    plot_format: Annotated[
+        PlotFormat | None, typer.Option(help="The format of those plots. By default png.")
+    ] = None,
+) -> None:
+    """Write one web page on some runs, which works offline and can be mailed."""
+    from recon.errors import InputError
+    from recon.report.writing import write_report
+
+    if plot_format and plots is None:
+        raise InputError("--plot-format needs --plots DIR")
+    contents = write_report(runs, out, design, plots, plot_format or PlotFormat.PNG)
+    for remark in contents.remarks:
+        note(remark)
+    for chapter in contents.chapters:
+        print(chapter.answer().headline)
+        for remark in chapter.remarks:
+            note(remark)
+    note(f"Wrote {out}" + (f", and its plots into {plots}." if plots else "."))

@@ -1,0 +1,280 @@
+"""What a report says of runs that ask one question. This is all that any problem gets."""
+
+import functools
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats
+from recon.files.tables import Row, cell_text, columns_of
+from recon.report import words
+from recon.report.charts import MAIN, Axis, Chart, Layer, Style, band
+from recon.report.search import progress_chart
+from recon.report.sources import Source
+from recon.search.variables import Design
+
+_MAX_COLUMNS = 14
+_MAX_TRENDS = 12
+_MAX_PAIRS = 6
+
+# Lines of a label and a value.
+Facts = list[tuple[str, str]]
+
+
+@dataclass(eq=False)
+class Entry:
+    """A design of the report."""
+
+    source: Source
+    # Its place in the run's front.
+    index: int
+    # Counted from 1 through the whole report.
+    number: int = 0
+
+    @property
+    def row(self) -> dict[str, Any]:
+        """Its columns, as `recon front` gives them."""
+        return self.source.scores.rows[self.index]
+
+    @property
+    def design(self) -> Design:
+        """Its variables, as its run's problem takes them."""
+        assert self.source.problem is not None
+        return self.source.problem.from_row(Row(self.source.name, self.row))
+
+
+class Series(NamedTuple):
+    """Designs that the charts show alike: those of one run, or the best of several."""
+
+    name: str
+    style: Style
+    sources: list[Source]
+    entries: list[Entry]
+
+    def column(self, name: str) -> Floats:
+        """Return a column of numbers, with NaN where a design has none."""
+        cells = [entry.row.get(name) for entry in self.entries]
+        return np.array([cell if words.is_number(cell) else math.nan for cell in cells], float)
+
+    def points(self, x: Floats, y: Floats, name: str = "", size: float | None = None) -> Layer:
+        """Return the designs as points that can be picked."""
+        numbers = [entry.number for entry in self.entries]
+        return Layer("points", x, y, self.style, name, size, designs=numbers)
+
+
+class Answer(NamedTuple):
+    """What the reader is told first."""
+
+    headline: str
+    explanation: str
+    # A few figures, each with what it is.
+    figures: Sequence[tuple[str, str]] = ()
+
+
+def entries_of(source: Source) -> list[Entry]:
+    """Return all designs of a run."""
+    return [Entry(source, index) for index in range(len(source.scores.rows))]
+
+
+def facts_of(row: Mapping[str, Any], columns: Sequence[str]) -> Facts:
+    """Return those of some columns that a row fills in."""
+    filled = [column for column in columns if cell_text(row.get(column))]
+    return [(words.title(column), words.quantity(column, row[column])) for column in filled]
+
+
+class Chapter:
+    """A subclass knows more of one kind of problem, and says it in that problem's terms."""
+
+    limits: Sequence[str] = ()
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources, self.first = sources, sources[0]
+        self.job = self.first.data.job
+        self.objectives = self.first.data.problem["objectives"]
+        self.series = self.make_series()
+        self.entries = [entry for series in self.series for entry in series.entries]
+
+    def make_series(self) -> list[Series]:
+        """Return the designs, grouped for the charts."""
+        return [Series(self.first.name, MAIN, [self.first], entries_of(self.first))]
+
+    def series_of(self, entry: Entry) -> Series:
+        """Return the series that holds a design."""
+        return next(series for series in self.series if entry in series.entries)
+
+    @property
+    def subject(self) -> str:
+        """What was designed, in a few words."""
+        return self.job.get("problem", {}).get("name") or words.title(self.first.architecture)
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the reader should know before trusting the answer."""
+        return [remark for source in self.sources for remark in source.remarks]
+
+    @property
+    def asides(self) -> list[str]:
+        """Those of the remarks that only help to read the charts."""
+        return []
+
+    @functools.cached_property
+    def suggested(self) -> Entry:
+        """The best design or, of several objectives, the one nearest to the best of each."""
+        series = next(series for series in self.series if series.entries)
+        if len(self.objectives) == 1:
+            return series.entries[-1]
+        distance = np.zeros(len(series.entries))
+        for objective in self.objectives:
+            values = series.column(objective["name"])
+            best = values.max() if objective["maximize"] else values.min()
+            distance += ((values - best) / (np.ptp(values) or 1)) ** 2
+        return series.entries[int(distance.argmin())]
+
+    def answer(self) -> Answer:
+        """Return the answer, also if there is no design."""
+        if self.entries:
+            return self.finding()
+        over = all(source.data.front is not None for source in self.sources)
+        headline = "No design meets the constraints." if over else "There is no design to show yet."
+        return Answer(headline, " ".join(f"{s.name}: {s.why_no_design}" for s in self.sources))
+
+    def finding(self) -> Answer:
+        """Return what the designs show."""
+        row, names = self.suggested.row, [objective["name"] for objective in self.objectives]
+        figures = [(value, label.lower()) for label, value in facts_of(row, names[:4])]
+        tried = (
+            f"The search tried {words.count(len(self.first.data.search.evaluations), 'design')}."
+        )
+        if len(names) == 1 or len(self.entries) == 1:
+            reached = words.listing(f"{label} {value}" for value, label in figures)
+            return Answer(f"The best design found has {reached}.", tried, figures)
+        traded = words.listing(words.title(name).lower() for name in names)
+        return Answer(
+            f"{len(self.entries)} designs give the best trade between {traded}.",
+            f"{tried} None of those shown can gain in one objective without losing in another. "
+            f"Design {self.suggested.number} strikes a balance.",
+            [(value, f"{label} of design {self.suggested.number}") for value, label in figures],
+        )
+
+    def lead_charts(self) -> list[Chart]:
+        """Return the pictures that go with the answer."""
+        names = [objective["name"] for objective in self.objectives]
+        if len(names) == 1 or not self.entries:
+            return progress_chart(self.series)
+        pairs = list(itertools.combinations(names, 2))[:_MAX_PAIRS]
+        return [
+            self.front_chart(x, y, "front" if len(pairs) == 1 else f"front-{number}")
+            for number, (y, x) in enumerate(pairs, 1)
+        ]
+
+    def front_chart(self, x: str, y: str, key: str = "front") -> Chart:
+        """Return one objective against another, with the confidence interval of a simulated one."""
+        back, front = [], []
+        for series in self.series:
+            xs, ys = series.column(x), series.column(y)
+            if len(self.objectives) == 2:
+                back.append(band(xs, *_interval(series, y), series.style))
+                across = band(ys, *_interval(series, x), series.style)
+                back.append(Layer("area", across.y, across.x, series.style, opacity=across.opacity))
+                back.append(Layer("line", xs, ys, series.style, size=1.2))
+            front.append(series.points(xs, ys, series.name if len(self.series) > 1 else ""))
+        caption = "Each mark is a design."
+        if any(layer.kind == "area" and np.size(layer.x) for layer in back):
+            level = words.share(self.job["monte_carlo"]["confidence"])
+            caption += f" The band is its {level} confidence interval over the sampled futures."
+        title = f"{words.title(y)} against {words.title(x).lower()}"
+        return Chart(key, title, words.axis(x), words.axis(y), back + front, caption)
+
+    def columns(self) -> list[str]:
+        """Return the columns of the table. The download has them all."""
+        names = [objective["name"] for objective in self.objectives]
+        hidden = {"architecture", "feasible", "violations"}
+        hidden |= {f"{name}_{end}" for name in names for end in ("low", "high")}
+        rows = [entry.row for entry in self.entries]
+        filled = [name for name in columns_of(rows) if any(cell_text(r.get(name)) for r in rows)]
+        return [name for name in dict.fromkeys(names + filled) if name not in hidden][:_MAX_COLUMNS]
+
+    def trend_columns(self) -> list[str]:
+        """Return the columns to follow along the front."""
+        if len(self.objectives) == 1:
+            return []
+        return [variable["name"] for variable in self.first.data.problem["variables"]]
+
+    def trend_charts(self) -> list[Chart]:
+        """Return how the designs change along the front (Legge Figure 6-6)."""
+        along = self.objectives[0]["name"]
+        charts: list[Chart] = []
+        for column in self.trend_columns():
+            cells = [entry.row.get(column) for entry in self.entries]
+            if column == along or len({cell_text(cell) for cell in cells} - {""}) < 2:
+                continue
+            names = sorted({cell_text(cell) for cell in cells})
+            if numeric := any(map(words.is_number, cells)):
+                y = words.axis(column)
+            else:
+                y = Axis(words.title(column), (-0.5, len(names) - 0.5), names=names)
+            layers = [
+                series.points(
+                    series.column(along),
+                    series.column(column)
+                    if numeric
+                    else np.array([names.index(cell_text(e.row[column])) for e in series.entries]),
+                    series.name if len(self.series) > 1 else "",
+                    size=5.5,
+                )
+                for series in self.series
+            ]
+            key, title = f"trend-{len(charts) + 1}", words.title(column)
+            charts.append(Chart(key, title, words.axis(along), y, layers, width="third"))
+        return charts[:_MAX_TRENDS]
+
+    def summary(self, entry: Entry) -> list[str]:
+        """Return a few lines on a design, for when it is pointed at."""
+        return [f"{label}: {value}" for label, value in facts_of(entry.row, self.columns()[:8])]
+
+    def facts(self, entry: Entry) -> dict[str, Facts]:
+        """Return all that is known of a design, under headings."""
+        columns = [name for name in entry.row if name not in ("architecture", "feasible")]
+        first = columns.index(self.objectives[0]["name"])
+        variables = {variable["name"] for variable in entry.source.data.problem["variables"]}
+        own = [name for place, name in enumerate(columns) if place < first or name in variables]
+        return {
+            "Design": facts_of(entry.row, own),
+            "Results": facts_of(entry.row, [name for name in columns if name not in own]),
+        }
+
+    def design_charts(self, entry: Entry) -> list[Chart]:
+        """Return the pictures of one design."""
+        return []
+
+    def scenario(self) -> Facts:
+        """Return what the runs were asked."""
+        goals = [
+            f"{'most' if objective['maximize'] else 'least'} {objective['name']}"
+            for objective in self.objectives
+        ]
+        parameters = self.job.get("problem", {}).get("parameters", {})
+        given = [(words.heading(name), str(value)[:200]) for name, value in parameters.items()]
+        return [("Aim", words.listing(goals)), *given, *self.futures()]
+
+    def futures(self) -> Facts:
+        """Return how a simulated objective was sampled."""
+        if not (decks := len(self.first.data.final_decks)):
+            return []
+        rules = self.job["monte_carlo"]
+        statistic = rules["statistic"]
+        if statistic == "percentile":
+            statistic = f"percentile {rules['percentile']:g}"
+        text = (
+            f"The search compared designs on {len(self.first.data.decks):,}. The figures here "
+            f"are the {statistic} over {words.count(decks, 'fresh one')}."
+        )
+        return [("Futures", text)] if self.first.final else []
+
+
+def _interval(series: Series, column: str) -> tuple[Floats, Floats]:
+    return series.column(f"{column}_low"), series.column(f"{column}_high")

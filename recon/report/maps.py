@@ -1,0 +1,173 @@
+"""Maps in longitude and latitude, drawn from the outlines that Recon ships."""
+
+import functools
+import math
+from collections.abc import Sequence
+from importlib import resources
+from typing import Literal, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from recon.analysis.tracks import ground_points_deg, period_s
+from recon.arrays import Floats
+from recon.orbits.bodies import EARTH, Body
+from recon.orbits.fleet import Shell
+from recon.regional.outlines import Outline, polygons_of
+from recon.report.charts import LAND, MAIN, Axis, Chart, Layer, Style
+
+_STEPS_PER_ORBIT = 48
+_MAX_STEPS = 4000
+# Outlines keep the detail that a map of so many dots across could show.
+_DOTS_ACROSS = 600
+
+
+class Window(NamedTuple):
+    """The part of the globe on a map. It may reach past the date line."""
+
+    west_deg: float
+    south_deg: float
+    east_deg: float
+    north_deg: float
+
+    def onto(self, longitude_deg: Floats) -> Floats:
+        """Return longitudes within half a turn of the middle."""
+        middle_deg = (self.west_deg + self.east_deg) / 2
+        return (longitude_deg - middle_deg + 180) % 360 - 180 + middle_deg
+
+
+WORLD = Window(-180, -90, 180, 90)
+
+
+def window_around(latitude_deg: Floats, longitude_deg: Floats, margin_deg: float) -> Window:
+    """Return a window in landscape format that holds some places."""
+    around = np.sort(longitude_deg % 360)
+    gaps = np.diff(around, append=around[0] + 360)
+    extent_deg = 360 - gaps.max()
+    middle_deg = (around[gaps.argmax()] - extent_deg / 2 + 180) % 360 - 180
+    south_deg, north_deg = latitude_deg.min() - margin_deg, latitude_deg.max() + margin_deg
+    narrowing = _narrowing((south_deg + north_deg) / 2)
+    width_deg = max(extent_deg + 2 * margin_deg, 1.5 * (north_deg - south_deg) / narrowing)
+    if width_deg > 240:
+        return WORLD
+    height_deg = width_deg * narrowing / 1.5
+    south_deg = np.clip((south_deg + north_deg - height_deg) / 2, -90, 90 - height_deg)
+    west_deg = middle_deg - width_deg / 2
+    return Window(west_deg, south_deg, west_deg + width_deg, south_deg + height_deg)
+
+
+def _narrowing(latitude_deg: float) -> float:
+    """Return the length of a degree of longitude over one of latitude, held up near the poles."""
+    return max(math.cos(math.radians(latitude_deg)), 0.3)
+
+
+def map_chart(
+    key: str,
+    title: str,
+    layers: Sequence[Layer],
+    caption: str = "",
+    window: Window = WORLD,
+    width: Literal["full", "half"] = "half",
+    on_earth: bool = True,
+) -> Chart:
+    """Return layers over the land."""
+    west_deg, south_deg, east_deg, north_deg = window
+    narrowing = _narrowing((south_deg + north_deg) / 2)
+    return Chart(
+        key,
+        title,
+        Axis("Longitude (° east)", (west_deg, east_deg)),
+        Axis("Latitude (° north)", (south_deg, north_deg)),
+        [_land(window), *layers] if on_earth else layers,
+        caption,
+        width,
+        aspect=(north_deg - south_deg) / (east_deg - west_deg) / narrowing,
+    )
+
+
+@functools.cache
+def _countries() -> list[Outline]:
+    text = resources.files("recon").joinpath("data", "countries.tsv").read_text("utf-8")
+    lines = [line for line in text.splitlines() if not line.startswith("#")]
+    return polygons_of(shapely.from_wkt([line.rpartition("\t")[2] for line in lines]))
+
+
+@functools.lru_cache(256)
+def _land(window: Window) -> Layer:
+    dot_deg = (window.east_deg - window.west_deg) / _DOTS_ACROSS
+    rings = [np.zeros((0, 2))]
+    for shift_deg in (-360, 0, 360):
+        west_deg, east_deg = window.west_deg - shift_deg, window.east_deg - shift_deg
+        seen = shapely.clip_by_rect(_countries(), west_deg, window[1], east_deg, window[3])
+        for part in polygons_of(seen[shapely.area(seen) > dot_deg**2]):
+            outline = translate(part.simplify(dot_deg / 2), shift_deg).exterior
+            rings += [shapely.get_coordinates(outline), np.full((1, 2), np.nan)]
+    longitude_deg, latitude_deg = np.vstack(rings).T
+    return Layer("area", longitude_deg, latitude_deg, Style(LAND))
+
+
+def on_map(
+    longitude_deg: Floats, latitude_deg: Floats, window: Window = WORLD
+) -> tuple[Floats, Floats]:
+    """Return a path as a line that leaves the map at one side, and comes back at the other."""
+    x = window.onto(longitude_deg)
+    jumps = np.flatnonzero(np.abs(np.diff(x)) > 180)
+    turn_deg, gap = 360 * np.sign(x[jumps] - x[jumps + 1]), np.full(len(jumps), np.nan)
+    # The step across the edge is drawn on both sides.
+    across_x = np.column_stack([x[jumps + 1] + turn_deg, gap, x[jumps] - turn_deg])
+    across_y = np.column_stack([latitude_deg[jumps + 1], gap, latitude_deg[jumps]])
+    places = np.repeat(jumps + 1, 3)
+    return np.insert(x, places, across_x.ravel()), np.insert(latitude_deg, places, across_y.ravel())
+
+
+def track_layer(
+    shell: Shell,
+    start_s: float,
+    end_s: float,
+    style: Style = MAIN,
+    name: str = "Ground track",
+    body: Body = EARTH,
+) -> Layer:
+    """Return the ground track of a shell's first satellite on the world map, or its beginning."""
+    turn_s = math.tau / max(abs(body.rotation_rad_s), 1e-12)
+    # A high orbit's few loops are seen whole, so they need finer steps.
+    step_s = min(period_s(shell, body) / _STEPS_PER_ORBIT, turn_s / 360)
+    end_s = min(end_s, start_s + _MAX_STEPS * step_s)
+    times_s = np.linspace(start_s, end_s, math.ceil((end_s - start_s) / step_s) + 1)
+    first = shell._replace(raan_rad=shell.raan_rad[:1], anomaly_rad=shell.anomaly_rad[:1])
+    longitude_deg, latitude_deg = ground_points_deg([first], times_s, body)
+    return Layer("line", *on_map(longitude_deg[:, 0], latitude_deg[:, 0]), style, name, size=1.1)
+
+
+def satellites_layer(
+    shells: Sequence[Shell],
+    style: Style = MAIN,
+    name: str = "Satellites at time zero",
+    body: Body = EARTH,
+) -> Layer:
+    """Return the points below all satellites at time zero."""
+    [longitude_deg], [latitude_deg] = ground_points_deg(shells, np.zeros(1), body)
+    return Layer("points", longitude_deg, latitude_deg, style, name, size=8)
+
+
+def slots_chart(shells: Sequence[Shell], styles: Sequence[Style]) -> Chart:
+    """Return the pattern: each satellite's plane, and its place in that plane."""
+    layers = [
+        Layer(
+            "points",
+            np.degrees(shell.raan_rad).round(6) % 360,
+            np.degrees(shell.anomaly_rad).round(6) % 360,
+            style,
+            f"{shell.radius_km - EARTH.radius_km:,.0f} km" if len(shells) > 1 else "",
+        )
+        for shell, style in zip(shells, styles, strict=False)
+    ]
+    return Chart(
+        "orbits",
+        "The satellites in their orbits",
+        Axis("Right ascension of the node (°)", (-10, 370)),
+        Axis("Angle from the node (°)", (-15, 375)),
+        layers,
+        "At time zero. Satellites that stand above one another share a plane.",
+    )

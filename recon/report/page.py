@@ -1,0 +1,169 @@
+"""The report as one HTML file that needs nothing else."""
+
+import base64
+import dataclasses
+import io
+import itertools
+import json
+import math
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from typing import Any
+
+import jinja2
+import numpy as np
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from recon.files.tables import write_csv
+from recon.release import installed_version
+from recon.report import figures, words
+from recon.report.chapter import Chapter, Entry
+from recon.report.charts import Axis, Chart, Layer
+from recon.report.contents import Contents, label_of, overview_charts
+from recon.report.search import run_table, search_charts
+
+# Designs beside the chosen ones get their charts until those take up so much.
+DESIGN_CHARTS_BYTES = 2_500_000
+# Numbers are kept to this share of their range, which is finer than a screen shows.
+_RESOLUTION = 2e-4
+
+
+class _Store:
+    """The charts of a page as JSON. What several share, such as the land, is kept once."""
+
+    def __init__(self) -> None:
+        self._places: dict[str, int] = {}
+        self.size_bytes = 0
+
+    def _keep(self, item: Any) -> int:
+        # No text can end the script that holds it, or start a comment there.
+        text = json.dumps(item, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+        if text not in self._places:
+            self._places[text] = len(self._places)
+            self.size_bytes += len(text)
+        return self._places[text]
+
+    def add(self, chart: Chart) -> dict[str, Any]:
+        """Keep a chart, and return it with the place where the page's script finds it."""
+        layers = [self._layer(layer, chart) for layer in chart.layers if np.size(layer.x)]
+        axes = {side: self._keep(dataclasses.asdict(getattr(chart, side))) for side in "xy"}
+        place = self._keep(axes | {"layers": layers, "map": chart.aspect is not None})
+        return {"chart": chart, "place": place}
+
+    def _layer(self, layer: Layer, chart: Chart) -> dict[str, Any]:
+        return {
+            "kind": layer.kind,
+            "x": self._keep(_rounded(layer.x, chart.x)),
+            "y": self._keep(_rounded(layer.y, chart.y)),
+            **layer.style._asdict(),
+            "size": layer.size_px,
+            "opacity": layer.opacity,
+        } | {key: held for key in ("name", "tips", "designs") if (held := getattr(layer, key))}
+
+    def text(self) -> Markup:
+        """Return all that is kept, as one array."""
+        return Markup(f"[{','.join(self._places)}]")
+
+
+def _rounded(numbers: Any, axis: Axis) -> list[float | None]:
+    """Return numbers as JSON takes them, without the digits that nobody could see."""
+    values = np.asarray(numbers, float)
+    finite = values[np.isfinite(values)]
+    extent = np.ptp(axis.limits or finite) if len(finite) else 0
+    decimals = max(math.ceil(-math.log10(extent * _RESOLUTION * 5)), 0) if extent else 12
+    if not axis.limits:
+        decimals += 1
+    return [
+        (int(value) if value.is_integer() else value) if math.isfinite(value) else None
+        for value in values.round(decimals).tolist()
+    ]
+
+
+def _spread(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """Yield designs so that, wherever one stops, those so far lie all along the front."""
+    bits = len(entries).bit_length()
+    for place in sorted(range(len(entries)), key=lambda place: f"{place:0{bits}b}"[::-1]):
+        yield entries[place]
+
+
+def _design_charts(contents: Contents, store: _Store) -> dict[Entry, list[dict[str, Any]]]:
+    """Return the charts of the chosen designs, and of as many others as there is room for."""
+    charts = {
+        entry: [store.add(chart) for chart in chapter.design_charts(entry)]
+        for chapter, entry in contents.chosen.items()
+    }
+    limit_bytes = store.size_bytes + DESIGN_CHARTS_BYTES
+    queues = (zip(itertools.repeat(c), _spread(c.entries)) for c in contents.chapters)
+    for chapter, entry in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
+        if entry not in charts and store.size_bytes < limit_bytes:
+            charts[entry] = [store.add(chart) for chart in chapter.design_charts(entry)]
+    return charts
+
+
+def _download(chapter: Chapter) -> str:
+    """Return all columns of a chapter's designs as a link that holds the file."""
+    text = io.StringIO()
+    write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.entries], text)
+    # Without a byte-order mark, Excel takes the text to be in a Windows code page.
+    content = text.getvalue().encode("utf-8-sig", "replace")
+    return f"data:text/csv;base64,{base64.b64encode(content).decode()}"
+
+
+def _columns(chapter: Chapter) -> list[dict[str, Any]]:
+    """Return each column of the table, with the size that sets its decimals."""
+    columns = []
+    for name in chapter.columns() if chapter.entries else ():
+        numbers = [e.row[name] for e in chapter.entries if words.is_number(e.row.get(name))]
+        largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
+        columns.append({"name": name, "numeric": bool(numbers), "largest": largest})
+    return columns
+
+
+def _chapter(chapter: Chapter, store: _Store) -> dict[str, Any]:
+    lead = chapter.lead_charts()
+    search = [c for c in search_charts(chapter.series) if all(c.key != own.key for own in lead)]
+    return {
+        "story": chapter,
+        "label": label_of(chapter),
+        "answer": chapter.answer(),
+        "lead": [store.add(chart) for chart in lead],
+        "trends": [store.add(chart) for chart in chapter.trend_charts()],
+        "search": [store.add(chart) for chart in search],
+        "runs": run_table(chapter.sources),
+        "columns": _columns(chapter),
+        "download": _download(chapter),
+    }
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath("assets", name).read_text("utf-8")
+
+
+def render_page(contents: Contents) -> str:
+    """Return the page."""
+    store = _Store()
+    overview = [store.add(chart) for chart in overview_charts(contents.chapters)]
+    chapters = [_chapter(chapter, store) for chapter in contents.chapters]
+    # Mail programs show an attachment without running its scripts.
+    for shown in overview or chapters[0]["lead"][:2]:
+        shown["still"] = base64.b64encode(figures.render(shown["chart"], "png", 130)).decode()
+    design_charts = _design_charts(contents, store)
+    templates = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals["words"] = words
+    return templates.get_template("page.html").render(
+        contents=contents,
+        overview=overview,
+        chapters=chapters,
+        design_charts=design_charts,
+        store=store.text(),
+        version=installed_version(),
+        styles=Markup(_asset("page.css")),
+        scripts=[Markup(text) for text in (get_plotlyjs(), _asset("charts.js"), _asset("page.js"))],
+    )

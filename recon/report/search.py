@@ -1,0 +1,198 @@
+"""How the searches went: convergence and restarts (Legge Figure 6-3), and worker use."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from recon.analysis import convergence
+from recon.analysis.runs import progress
+from recon.arrays import Floats, Records
+from recon.report import words
+from recon.report.charts import GREY, INK, MAIN, PALE, Axis, Chart, Layer, Style, level
+from recon.report.sources import Source
+from recon.search.state import SearchState
+
+if TYPE_CHECKING:
+    from recon.report.chapter import Series
+
+_TRIED = Axis("Designs tried (count)", from_zero=True, whole=True)
+_MAX_POINTS = 400
+
+
+def _curves(
+    everyone: Sequence["Series"], measure: Callable[[SearchState], Floats], restarts: bool = False
+) -> list[Layer]:
+    """Return a line for each run that has the measure, if asked with a mark at each restart."""
+    layers = []
+    for series in everyone:
+        name = series.name if len(everyone) > 1 else ""
+        for state in (source.data.search for source in series.sources):
+            if not len(state.history) or not np.isfinite(values := measure(state)).any():
+                continue
+            tried = state.history["evaluations"]
+            shown = np.unique(np.linspace(0, len(tried) - 1, _MAX_POINTS).round().astype(int))
+            width = 1.6 if len(series.sources) == 1 else 0.8
+            layers.append(Layer("line", tried[shown], values[shown], series.style, name, width))
+            # A value between two gaps makes no line.
+            known = np.pad(np.isfinite(values), 1)
+            alone = known[1:-1] & ~known[:-2] & ~known[2:]
+            layers.append(Layer("points", tried[alone], values[alone], series.style, size=3))
+            if restarts and len(series.sources) == 1:
+                at, mark = state.history["restart"], Style(INK, "x")
+                layers.append(Layer("points", tried[at], values[at], mark, "Restart", size=5))
+    return layers
+
+
+def _hypervolume_percent(state: SearchState) -> Floats:
+    return 100 * convergence.hypervolume_shares(state) if len(state.archive) else np.full(1, np.nan)
+
+
+def progress_chart(everyone: Sequence["Series"]) -> list[Chart]:
+    """Return the one chart that shows best how the searches advanced, if they have begun."""
+    sources = [source for series in everyone for source in series.sources]
+    first, *others = sources[0].data.problem["objectives"]
+    if not any(len(source.data.search.archive) for source in sources):
+        title, y = "How near the search came", Axis("Least violation (sum of excesses)", None, True)
+        layers = _curves(everyone, convergence.least_violation)
+        caption = "A design is feasible when its violation is zero."
+    elif not others:
+        title, y = "The best design so far", words.axis(first["name"])
+        sign = -1 if first["maximize"] else 1
+        layers = _curves(everyone, lambda state: sign * convergence.best_so_far(state), True)
+        caption = "A curve that is still moving at its end asks for a longer search."
+    elif len(others) < convergence.MAX_HYPERVOLUME_OBJECTIVES:
+        title, y = "Growth of the front", Axis("Hypervolume (% of the last)")
+        layers = _curves(everyone, _hypervolume_percent, True)
+        caption = "A curve that is still rising at its end asks for a longer search."
+    else:
+        return []
+    return [Chart("convergence", title, _TRIED, y, layers, caption, "third")] if layers else []
+
+
+def _ratio(history: Records) -> Floats:
+    return history["population"] / np.where(history["archive"], history["archive"], np.nan)
+
+
+def search_charts(everyone: Sequence["Series"]) -> list[Chart]:
+    """Return the progress, the measures that restart and stop ε-NSGA-II, and worker use."""
+    sources = [source for series in everyone for source in series.sources]
+    charts = progress_chart(everyone)
+    # The other searches keep none of these measures.
+    if any(_restarts(source.data.search.history) for source in sources):
+        charts += _restart_charts(everyone, sources)
+    return charts + _worker_chart(sources)
+
+
+def _restarts(history: Records) -> bool:
+    return bool(history["restart"].any() or np.isfinite(history["epsilon_progress"]).any())
+
+
+def _restart_charts(everyone: Sequence["Series"], sources: Sequence[Source]) -> list[Chart]:
+    end = max(len(source.data.search.evaluations) for source in sources)
+    rules = [source.data.job["search"] for source in sources]
+
+    def chart(
+        key: str, title: str, y: Axis, layers: list[Layer], limits: set[float], caption: str
+    ) -> list[Chart]:
+        guides = [level(limit, 0, end) for limit in sorted(limits) if limit > 0]
+        return [Chart(key, title, _TRIED, y, guides + layers, caption, "third")] if layers else []
+
+    return [
+        *chart(
+            "archive",
+            "Archive",
+            Axis("Designs kept (count)", from_zero=True, whole=True),
+            _curves(everyone, lambda state: state.history["archive"]),
+            set(),
+            "The best designs so far, at most one in each ε-box.",
+        ),
+        *chart(
+            "population",
+            "Population",
+            Axis("Population (count)", from_zero=True, whole=True),
+            _curves(everyone, lambda state: state.history["population"], True),
+            set(),
+            "A restart refills it with mutants of the archive.",
+        ),
+        *chart(
+            "population-ratio",
+            "Population over archive",
+            Axis("Ratio of their sizes", log=True),
+            _curves(everyone, lambda state: _ratio(state.history), True),
+            {
+                rule["population_ratio"] * (1 + side * rule["population_tolerance"])
+                for rule in rules
+                for side in (-1, 1)
+            },
+            "Outside the dotted lines the search restarts.",
+        ),
+        *chart(
+            "epsilon-progress",
+            "ε-progress",
+            Axis("New ε-boxes per design kept", from_zero=True),
+            _curves(everyone, lambda state: state.history["epsilon_progress"]),
+            {rule["min_progress"] for rule in rules},
+            "Below the dotted line the search restarts. It is not measured just after a restart.",
+        ),
+        *chart(
+            "improvement",
+            "Rate of improvement",
+            Axis("% of archive per 100 tried", from_zero=True),
+            _curves(everyone, lambda state: state.history["improvement_percent"]),
+            {rule["stop_improvement_percent"] for rule in rules},
+            "Below the dotted line the search has converged, and stops.",
+        ),
+    ]
+
+
+def _ranks_s(source: Source) -> float:
+    totals = source.data.totals
+    return totals.busy_s + totals.master_s + totals.idle_s
+
+
+def _worker_chart(sources: Sequence[Source]) -> list[Chart]:
+    if not (timed := [source for source in sources if _ranks_s(source) > 0]):
+        return []
+    parts = {
+        "busy_s": ("Evaluating designs", MAIN),
+        "master_s": ("Searching and saving", Style(PALE)),
+        "idle_s": ("Waiting", Style(GREY)),
+    }
+    layers = [
+        Layer(
+            "bars",
+            [100 * getattr(source.data.totals, part) / _ranks_s(source) for source in timed],
+            np.arange(len(timed)),
+            style,
+            name,
+        )
+        for part, (name, style) in parts.items()
+    ]
+    x = Axis("Share of the workers' time (%)", (0, 100))
+    y = Axis("", (len(timed) - 0.4, -0.6), names=[source.name for source in timed])
+    return [Chart("workers", "Worker use", x, y, layers, width="full")]
+
+
+def run_table(sources: Sequence[Source]) -> list[dict[str, str]]:
+    """Return a row for each run."""
+    rows = []
+    for source in sources:
+        done, totals = progress(source.data), source.data.totals
+        end = "Converged" if done["converged"] else "Reached its cap"
+        busy = totals.busy_s / _ranks_s(source) if _ranks_s(source) > 0 else math.nan
+        rows.append(
+            {
+                "Run": source.name,
+                "State": "Not finished" if source.data.front is None else end,
+                "Seed": str(source.data.job["search"]["seed"]),
+                "Designs tried": words.number(done["evaluations"]),
+                "Simulations": words.number(done["simulations"]),
+                "Generations": words.number(done["generations"]),
+                "Restarts": words.number(done["restarts"]),
+                "Wall time (s)": words.number(totals.wall_s),
+                "Workers busy (%)": words.number(100 * busy),
+            }
+        )
+    return rows

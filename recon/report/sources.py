@@ -1,0 +1,159 @@
+"""The runs of a report, with as much of their results and models as can still be had."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from recon.analysis.runs import evaluation_rows, front_scores, why_infeasible
+from recon.analysis.studies import study_status
+from recon.errors import InputError
+from recon.files.geo_region import Region
+from recon.files.run_file import RunData, Scores, load_run
+from recon.files.study_folder import run_path
+from recon.problems.base import Architecture
+from recon.problems.catalogue import restore_problem
+from recon.problems.optimizer import score_front
+from recon.problems.scoring import Scorer
+from recon.report import words
+
+_NOWHERE = {"points": [{"latitude_deg": 0.0, "longitude_deg": 0.0}]}
+
+
+@dataclass(eq=False)
+class Source:
+    """One run."""
+
+    name: str
+    data: RunData
+    # None if only the user's program knows the problem, or if its job no longer loads.
+    problem: Architecture | None = None
+    # The regions, by their place in the job, that a lost file was part of. A point stands in.
+    lost_regions: set[int] = field(default_factory=set)
+    scores: Scores = field(default_factory=lambda: Scores([], np.zeros((0, 0))))
+    # Whether the scores are those of `recon front`, and not the search's own.
+    final: bool = True
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def architecture(self) -> str:
+        """The architecture; empty for a user's own problem."""
+        return self.data.job.get("constellation", {}).get("architecture", "")
+
+    @property
+    def why_no_design(self) -> str:
+        """What keeps a run without a front from having one."""
+        if self.problem is None or self.lost_regions:
+            tried = len(self.data.search.evaluations)
+            return f"It has tried {words.count(tried, 'design')}."
+        try:
+            return why_infeasible(self.data, self.name)
+        except InputError:
+            return "An input file is missing, so the nearest design cannot be examined."
+
+
+def find_runs(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:
+    """Return each run file once, and remarks on the runs of a study that cannot be shown."""
+    files, remarks = [], []
+    for path in paths:
+        if not path.is_dir():
+            files.append(path)
+            continue
+        waiting = []
+        for run in study_status(path)["runs"]:
+            if "error" in run:
+                cause = run["error"].strip().rpartition("\n")[2].replace(f"{path}/", "")
+                remarks.append(f"{run['name']} failed: {cause}")
+            # Only a file that could be read has told its generations.
+            if "generations" in run:
+                files.append(run_path(path, run["name"]))
+            elif "error" not in run:
+                waiting.append(run["name"])
+        if waiting:
+            remarks.append(f"Not started, and so left out: {words.listing(waiting)}.")
+    if not files:
+        raise InputError(f"{paths[0]}: there is no run to report on. {' '.join(remarks)}")
+    return list({file.resolve(): file for file in files}.values()), remarks
+
+
+def load_sources(files: Sequence[Path]) -> list[Source]:
+    """Read run files. Each is named by as little of its path as tells it from the others."""
+    parts = [file.absolute().parts for file in files]
+    sources = []
+    for file, own in zip(files, parts, strict=True):
+        depth = 1
+        while sum(other[-depth:] == own[-depth:] for other in parts) > 1:
+            depth += 1
+        # A file's name need not be valid text.
+        name = "/".join(own[-depth:]).encode(errors="replace").decode()
+        source = Source(name, load_run(file))
+        _restore(source)
+        _score(source)
+        sources.append(source)
+    return sources
+
+
+def _restore(source: Source) -> None:
+    if not source.architecture:
+        return
+    job = copy.deepcopy(source.data.job)
+    for number, region in enumerate(region_tables(job)):
+        if region.get("file") and not _loads(region):
+            name = Path(region["file"]).name
+            source.lost_regions.add(number)
+            source.remarks.append(
+                f"{source.name}: {name} is missing or has changed, so its region is left off the "
+                "maps, and so are the charts of its coverage."
+            )
+            kept = {key: region[key] for key in region if key not in ("file", "file_sha256")}
+            region.clear()
+            region |= kept | _NOWHERE | {"name": kept.get("name") or name, "within": None}
+    try:
+        source.problem = restore_problem(job, source.name)
+    except InputError as error:
+        source.remarks.append(f"Maps and timelines are left out, as the job does not load: {error}")
+
+
+def region_tables(job: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the regions of a stored job."""
+    return job.get("regions") or job.get("coverage", {}).get("regions") or []
+
+
+def _loads(region: dict[str, Any]) -> bool:
+    try:
+        Region.model_validate({key: region[key] for key in region if key in Region.model_fields})
+    except ValueError:
+        return False
+    return True
+
+
+def _score(source: Source) -> None:
+    data = source.data
+    if data.front is not None:
+        source.scores = front_scores(data, source.name)
+        return
+    done, cap = len(data.search.evaluations), data.job["search"]["max_evaluations"]
+    remark = f"{source.name} has not finished: it has tried {done:,} of at most {cap:,} designs."
+    if source.problem is not None and not source.lost_regions:
+        source.scores = score_front(data.search, Scorer(source.problem, data.final_decks))
+    elif len(data.search.archive):
+        members = data.search.evaluations[data.search.archive]
+        members = members[np.argsort(-members["objectives"][:, 0], kind="stable")]
+        rows = evaluation_rows(data, members)
+        for row in rows:
+            del row["violation"], row["generation"]
+        source.scores, source.final = Scores(rows, np.zeros((len(rows), 0))), False
+        remark += " Its figures are the search's own, which cannot be checked here."
+    source.remarks.insert(0, remark)
+
+
+def named_files(value: Any) -> Iterator[Path]:
+    """Yield the files that a stored job names. It keeps them as absolute paths."""
+    if isinstance(value, str) and Path(value).is_absolute():
+        yield Path(value)
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from named_files(item)
