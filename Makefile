@@ -9,10 +9,13 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.recon-installed
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: run test test-long lint reference install
+.PHONY: run test test-long test-install lint reference install
 
 run: install
-	$(BIN)/recon run jobs/quickstart.toml
+	$(BIN)/recon run jobs/quickstart.toml > quickstart.csv
+	$(BIN)/recon run jobs/quickstart-static.toml > quickstart-static.csv
+	$(BIN)/recon report quickstart.h5 quickstart-static.h5 --out report.html
+	$(BIN)/recon compare quickstart.h5 quickstart-static.h5 --mean
 
 # Ranks that share a temporary folder race, so the MPI tests use none.
 test: install
@@ -22,6 +25,10 @@ test: install
 # Also preemption, time limits, more signals and kills, and a cold compile.
 test-long:
 	RECON_LONG_TESTS=1 $(MAKE) test
+
+# A wheel and a git install of the last commit, each in a clean environment.
+test-install:
+	PYTHON=$(PYTHON) scripts/check_install.sh
 
 lint: install
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,7 @@ def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
     # Reading the stored job afresh gives keys that it predates their defaults.
     before = stored.job
     if "problem" not in before:
+        before = _with_moved_files(before, job)
         before = restore_problem(before, str(path)).resolved_job()
     old, new = dict(flatten(before)), dict(flatten(job))
     raised = new[_CAP] > old[_CAP]
@@ -82,7 +84,19 @@ def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
             "can change in a run. Restore the job, or choose another output file."
         )
     if raised and not stored.search.converged:
-        stored.job, stored.front = job, None
+        stored.front = None
+    if stored.front is None:
+        stored.job = job
+
+
+def _with_moved_files(old: Any, new: Any) -> Any:
+    """Let a stored job follow its files to another folder. Digests vouch for their content."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return {key: _with_moved_files(value, new.get(key)) for key, value in old.items()}
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return list(map(_with_moved_files, old, new))
+    are_paths = all(isinstance(value, str) and Path(value).is_absolute() for value in (old, new))
+    return new if are_paths else old
 
 
 class _Runner:

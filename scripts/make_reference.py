@@ -1,7 +1,6 @@
 """Write docs/reference/ from the job schemas. A test fails when the pages are out of date."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -58,7 +57,7 @@ def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
     value: Any = field.get_default(call_default_factory=True)
-    if subsection(field.annotation):
+    if subsection(field.annotation) and not isinstance(value, str):
         return "see below" if value else "none"
     return "unset" if value is None else f"`{json.dumps(value)}`"
 
@@ -79,13 +78,12 @@ def pages() -> dict[str, str]:
         users[architecture_class(name).schema].append(f"`{name}`")
     written = {"common.md": _page("Keys of every job", "See also [job files](../jobs.md).", Job)}
     for schema, names in users.items():
-        words = re.findall("[A-Z][a-z0-9]*", schema.__name__)[:-1]
         lead = (
             f"For {', '.join(names)}, beside the [keys of every job](common.md). "
             + (schema.__doc__ or "").strip()
         )
-        title = f"{' '.join(words).capitalize()} job keys"
-        written[f"{'-'.join(words).lower()}.md"] = _page(title, lead, schema)
+        title = f"{schema.kind().replace('-', ' ').capitalize()} job keys"
+        written[f"{schema.kind()}.md"] = _page(title, lead, schema)
     return written
 
 

@@ -1,13 +1,13 @@
 """Target decks: each is one possible future, as a list of events (Legge section 4.2)."""
 
-import functools
-from typing import Literal, Self
+import bisect
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from recon.arrays import Floats, Records
-from recon.campaign import locations
+from recon.arrays import Floats, Ints, Records
+from recon.campaign.locations import Locations
 from recon.orbits.bodies import YEAR_DAYS
 from recon.settings import Section, key
 
@@ -48,20 +48,15 @@ class EventClass(Needs):
 
 
 class Events(Needs):
-    """When and where events happen, and what they ask for."""
+    """When events happen, and what they ask for."""
 
-    locations: Literal["legge2014", "uniform"] = "legge2014"
-    """The 57 printed draws from the thesis's disaster-loss map, or uniform by area."""
-    uniform_south_deg: float = key(-40.0, -90, 90)
-    """Southern limit of the uniform locations."""
-    uniform_north_deg: float = key(60.0, -90, 90)
-    """Northern limit of the uniform locations."""
     mean_interval_days: float = key(YEAR_DAYS / 4, 2, 36525)
     """Mean of the normally distributed time between events."""
     interval_deviation_days: float = key(YEAR_DAYS / 12, 0, 36525)
     """Its standard deviation."""
     min_interval_days: float = key(17.5, 2, 36525)
-    """Shorter intervals are raised to this, so that responses never overlap."""
+    """Shorter intervals are raised to this, so that responses never overlap. A replay drops
+    events that are closer."""
     classes: list[EventClass] = Field(default_factory=list)
     """Kinds of event with needs of their own. With none, all events are alike."""
 
@@ -76,8 +71,6 @@ class Events(Needs):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.uniform_south_deg > self.uniform_north_deg:
-            raise ValueError("uniform_south_deg is north of uniform_north_deg")
         if any(kind.window_start_hour >= kind.window_end_hour for kind in self.kinds):
             raise ValueError("window_start_hour must come before window_end_hour on the same day")
         if self.min_interval_days < self.longest_days + 1:
@@ -85,8 +78,6 @@ class Events(Needs):
                 f"responses of {self.longest_days} days (duration_days) could overlap; "
                 f"raise min_interval_days to at least {self.longest_days + 1}"
             )
-        if self.mean_interval_days < self.min_interval_days:
-            raise ValueError("mean_interval_days is below min_interval_days")
         return self
 
     @property
@@ -100,7 +91,9 @@ class Events(Needs):
         return max(kind.duration_days for kind in self.kinds)
 
 
-def draw_deck(events: Events, lifetime_years: float, rng: np.random.Generator) -> Records:
+def draw_deck(
+    events: Events, locations: Locations, lifetime_years: float, rng: np.random.Generator
+) -> Records:
     """Draw the events of one lifetime.
 
     Times, places and classes have their own streams, so that a change to one of them leaves
@@ -108,9 +101,20 @@ def draw_deck(events: Events, lifetime_years: float, rng: np.random.Generator) -
     """
     time_rng, place_rng, class_rng = rng.spawn(3)
     time_days = _draw_times_days(events, lifetime_years * YEAR_DAYS, time_rng)
+    return deck_of(events, time_days, *locations(place_rng, len(time_days)), class_rng)
+
+
+def deck_of(
+    events: Events,
+    time_days: Floats,
+    latitude_deg: Floats,
+    longitude_deg: Floats,
+    class_rng: np.random.Generator,
+) -> Records:
+    """Return events at given times and places, and draw their classes."""
     deck = np.zeros(len(time_days), EVENT)
     deck["time_days"] = time_days
-    deck["latitude_deg"], deck["longitude_deg"] = _locations(events)(place_rng, len(deck))
+    deck["latitude_deg"], deck["longitude_deg"] = latitude_deg, longitude_deg
     shares = np.array([kind.share for kind in events.classes] or [1.0])
     drawn = class_rng.choice(len(shares), len(deck), p=shares / shares.sum())
     for name in Needs.model_fields:
@@ -128,8 +132,16 @@ def _draw_times_days(events: Events, lifetime_days: float, rng: np.random.Genera
             return time_days[time_days <= lifetime_days]
 
 
-def _locations(events: Events) -> locations.Locations:
-    if events.locations == "uniform":
-        south_deg, north_deg = events.uniform_south_deg, events.uniform_north_deg
-        return functools.partial(locations.uniform, south_deg=south_deg, north_deg=north_deg)
-    return locations.legge2014
+def without_overlaps(time_days: Floats, weight: Floats, min_interval_days: float) -> Ints:
+    """Return the events to respond to, in order of time.
+
+    They are taken by falling weight, and the earlier first among equals. One is kept if it is
+    at least the interval away from all that are kept already.
+    """
+    kept: list[int] = []
+    for index in np.lexsort((time_days, -weight)).tolist():
+        place = bisect.bisect(kept, time_days[index], key=time_days.__getitem__)
+        neighbours = kept[max(place - 1, 0) : place + 1]
+        if all(abs(time_days[index] - time_days[k]) >= min_interval_days for k in neighbours):
+            kept.insert(place, index)
+    return np.array(kept, np.int64)

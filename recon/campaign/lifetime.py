@@ -99,8 +99,9 @@ def respond(
         count = _observe_in_place(rules, system, index, event, start_s, span, room, count)
         if moved > 0:
             count = _fly_moves(rules, system, index, event, span, room, count)
+    season_s = rules.season_s + start_s
     performance = event_performance(
-        rules, system.aperture_m, event, start_s, room.passes, count, room.images
+        rules, system.aperture_m, event, season_s, room.passes, count, room.images
     )
     return Outcome(performance, count, weight, stages, moved)
 

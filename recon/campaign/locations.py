@@ -6,15 +6,22 @@ from importlib import resources
 
 import numpy as np
 
-from recon.arrays import Floats
+from recon.arrays import Bools, Floats, Ints
+from recon.errors import InputError
 
-# Draws so many events, and returns their latitudes and longitudes in degrees.
+# Draws so many events, and returns their latitudes and longitudes in degrees. The first ones
+# do not depend on how many follow.
 Locations = Callable[[np.random.Generator, int], tuple[Floats, Floats]]
+# Says which latitudes and longitudes are allowed.
+Mask = Callable[[Floats, Floats], Bools]
+
+_BATCH = 256
+_MAX_EMPTY_BATCHES = 2000
 
 
 def legge2014(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
     """Resample the 57 printed draws from the thesis's disaster-loss map."""
-    latitude_deg, longitude_deg = rng.choice(_printed_events_deg(), count).T
+    latitude_deg, longitude_deg = rng.choice(printed_events_deg(), count).T
     return latitude_deg, longitude_deg
 
 
@@ -27,6 +34,62 @@ def uniform(
 
 
 @functools.cache
-def _printed_events_deg() -> Floats:
+def printed_events_deg() -> Floats:
+    """Return the thesis's events as rows of latitude and longitude."""
     with resources.files("recon").joinpath("data/legge2014-events.csv").open() as file:
         return np.loadtxt(file, delimiter=",")
+
+
+def at_points(latitude_deg: Floats, longitude_deg: Floats, weight: Floats) -> Locations:
+    """Draw from points in proportion to their weights."""
+    pick = _picker(weight)
+
+    def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        drawn = pick(rng.random(count))
+        return latitude_deg[drawn], longitude_deg[drawn]
+
+    return draw
+
+
+def box_areas(boxes_deg: Floats) -> Floats:
+    """Return the relative areas of boxes, which are rows of west, south, east and north."""
+    west, south, east, north = np.radians(boxes_deg).T
+    return (east - west) * (np.sin(north) - np.sin(south))
+
+
+def in_boxes(boxes_deg: Floats, weight: Floats) -> Locations:
+    """Draw a box in proportion to its weight, then a place in it, uniformly by area."""
+    pick = _picker(weight)
+
+    def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        which, across, up = rng.random((count, 3)).T
+        west, south, east, north = boxes_deg[pick(which)].T
+        low, high = np.sin(np.radians([south, north]))
+        longitude_deg = west + across * (east - west)
+        return np.degrees(np.arcsin(low + up * (high - low))), (longitude_deg + 180) % 360 - 180
+
+    return draw
+
+
+def only_where(locations: Locations, allowed: Mask) -> Locations:
+    """Draw until enough places are allowed."""
+
+    def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        kept, empty_batches = np.zeros((2, 0)), 0
+        while kept.shape[1] < count:
+            places = np.array(locations(rng, _BATCH))
+            places = places[:, allowed(*places)]
+            kept, empty_batches = np.hstack([kept, places]), 0 if places.size else empty_batches + 1
+            if empty_batches == _MAX_EMPTY_BATCHES:
+                draws = _BATCH * empty_batches
+                raise InputError(f"none of {draws:,} drawn locations lies in the region")
+        return kept[0, :count], kept[1, :count]
+
+    return draw
+
+
+def _picker(weight: Floats) -> Callable[[Floats], Ints]:
+    """Return what turns numbers from 0 up to 1 into indices. A weight of zero is never picked."""
+    totals = np.cumsum(weight / weight.max())
+    totals /= totals[-1]
+    return lambda shares: np.searchsorted(totals, shares, side="right")

@@ -24,6 +24,8 @@ class Rules(NamedTuple):
     lifetime_s: float
     solar_weighting: bool
     dynamic_programming: bool
+    # Time since the March equinox at the start of life. Only the height of the Sun depends on it.
+    season_s: float
 
 
 class System(NamedTuple):
@@ -60,7 +62,9 @@ class Workspace(NamedTuple):
     timetable_arrays: Floats
 
 
-def rules_of(observation: Observation, operations: Operations, lifetime_years: float) -> Rules:
+def rules_of(
+    observation: Observation, operations: Operations, lifetime_years: float, season_s: float = 0.0
+) -> Rules:
     """Return the job's tables in the form that kernels take."""
     return Rules(
         observation.record(),
@@ -68,6 +72,7 @@ def rules_of(observation: Observation, operations: Operations, lifetime_years: f
         lifetime_years * YEAR_S,
         observation.illumination == "solar_elevation",
         operations.assignment == "dynamic_programming",
+        season_s,
     )
 
 

@@ -5,21 +5,40 @@ import os
 import pkgutil
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
 from recon.cli import commands
 from recon.cli.output import exit_code_of, note
 from recon.errors import EvaluationError, InputError, Stopped
+from recon.release import installed_version
 
 app = typer.Typer(
-    help="Design satellite constellations.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 for found in pkgutil.iter_modules(commands.__path__):
     app.command()(getattr(importlib.import_module(f"{commands.__name__}.{found.name}"), found.name))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"recon {installed_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Show the version and exit.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Design satellite constellations. Start with `recon init`, then `recon run`."""
 
 
 def main() -> None:

@@ -28,6 +28,11 @@ def parse_longitude(text: str) -> float:
     if not abs(degrees) <= 360:
         guess = "; is it in metres?" if abs(degrees) > 1000 else ""
         raise ValueError(f"the longitude {text.strip()} is not from -360 to 360{guess}")
+    return wrap_longitude(degrees)
+
+
+def wrap_longitude(degrees: float) -> float:
+    """Return a longitude from -360 to 360 as one from -180 to 180."""
     if abs(degrees) <= 180:
         return degrees
     # Rounding makes 289.9 exactly what -70.1 is.

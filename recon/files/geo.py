@@ -5,7 +5,8 @@ import functools
 import json
 import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
 from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,52 +16,37 @@ import shapely
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.files.tables import Row, column_key, read_table
-from recon.files.text import read_text
+from recon.files.coordinates import wrap_longitude
+from recon.files.positions import Located, read_positions, warn_of_rows
+from recon.files.tables import Row, column_key
+from recon.files.text import first_word, read_text
 from recon.regional.outlines import Outline, polygon_outline
 
-_LATITUDES = ("latitude_deg", "latitude", "lat", "lat_deg")
-_LONGITUDES = ("longitude_deg", "longitude", "lon", "lon_deg", "long", "lng")
-_SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "average", "mean")
 # The names by which old GeoJSON files say that they are in longitude and latitude.
 _PLAIN_SYSTEMS = ("CRS84", "4326", "4269", "4258")
 
 
 class Geography(NamedTuple):
-    """Areas, and single points as rows of longitude and latitude."""
+    """Areas, and single points with what the file says of them."""
 
     outlines: list[Outline]
-    points: Floats
+    located: list[Located]
+
+    @property
+    def points(self) -> Floats:
+        """The points as rows of longitude and latitude."""
+        return np.reshape([(p.longitude_deg, p.latitude_deg) for p in self.located], (-1, 2))
 
 
 def read_geography(path: Path) -> Geography:
     """Read GeoJSON or a table of points, whichever the file holds."""
-    text = read_text(path).lstrip()
-    if path.suffix.lower() in (".json", ".geojson") or text.startswith("{"):
-        found = _read_geojson(path, text)
+    if path.suffix.lower() in (".json", ".geojson") or first_word(path).startswith("{"):
+        found = _read_geojson(path, read_text(path))
     else:
-        rows = read_table(path, _LATITUDES + _LONGITUDES)
-        found = Geography([], np.reshape([_point(row) for row in rows], (-1, 2)))
-    if not (found.outlines or len(found.points)):
+        found = Geography([], read_positions(path))
+    if not (found.outlines or found.located):
         raise InputError(f"{path}: holds no areas and no points")
     return found
-
-
-def _point(row: Row) -> tuple[float, float]:
-    # A spreadsheet's sum of coordinates can pass for a place.
-    if (label := row.text(next(iter(row.cells)))).lower().rstrip(":") in _SUMMARIES:
-        raise row.error(f"{label!r} looks like a summary and not a place; remove or rename the row")
-    longitude, latitude = (row.number(_column(row, names)) for names in (_LONGITUDES, _LATITUDES))
-    if cause := _off_the_globe(longitude, latitude):
-        raise row.error(cause)
-    return longitude, latitude
-
-
-def _column(row: Row, names: tuple[str, ...]) -> str:
-    given = [name for name in names if row.heading(name) is not None]
-    if len(given) > 1:
-        raise row.error(f"both {given[0]} and {given[1]} are columns; keep one")
-    return given[0] if given else names[0]
 
 
 def _off_the_globe(longitude: float, latitude: float) -> str | None:
@@ -78,21 +64,40 @@ def _read_geojson(path: Path, text: str) -> Geography:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from error
-    outlines, points = [], [np.zeros((0, 2))]
-    for place, kind, coordinates in _geometries(document, str(path)):
+    outlines, located, without = [], [], []
+    geometries = list(_geometries(document, Row(str(path), {})))
+    # Features need not have the same properties, but rows have the same columns.
+    blank = dict.fromkeys(name for row, _, _ in geometries for name in row.cells)
+    for row, kind, coordinates in geometries:
         try:
-            if kind in ("Point", "MultiPoint"):
-                points.append(_positions([coordinates] if kind == "Point" else coordinates))
+            if kind is None:
+                without.append(row)
+            elif kind in ("Point", "MultiPoint"):
+                full = Row(row.place, blank | _dated(row.cells))
+                points = _positions([coordinates] if kind == "Point" else coordinates).tolist()
+                located += [Located(full, y, wrap_longitude(x)) for x, y in points]
             else:
                 polygons = [coordinates] if kind == "Polygon" else _items(coordinates)
                 outlines += [_polygon(rings) for rings in polygons]
         except (ValueError, OverflowError) as error:
-            raise InputError(f"{place}: {error}") from error
-    return Geography(outlines, np.concatenate(points))
+            raise row.error(str(error)) from error
+    warn_of_rows(without, len(geometries), "have no position, and are left out")
+    return Geography(outlines, located)
 
 
-def _geometries(node: Any, place: str) -> Iterator[tuple[str, str, Any]]:
-    """Yield the place in the file, the type and the coordinates of each geometry."""
+def _dated(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Spell out a `time` in milliseconds since 1970, as the USGS and ArcGIS write it."""
+    time_ms = properties.get("time")
+    # A smaller number could be seconds or a year.
+    if isinstance(time_ms, int) and 1e10 < abs(time_ms) < 1e13:
+        moment = datetime(1970, 1, 1) + timedelta(milliseconds=time_ms)
+        return {**properties, "time": moment.isoformat()}
+    return dict(properties)
+
+
+def _geometries(node: Any, row: Row) -> Iterator[tuple[Row, str | None, Any]]:
+    """Yield each geometry's place in the file and properties, its type and its coordinates."""
+    place = row.place
     kind = node.get("type") if isinstance(node, dict) else None
     if kind and node.get("crs") and not any(name in str(node["crs"]) for name in _PLAIN_SYSTEMS):
         raise InputError(f"{place}: crs is {node['crs']}; export it as WGS 84 (EPSG:4326)")
@@ -101,13 +106,16 @@ def _geometries(node: Any, place: str) -> Iterator[tuple[str, str, Any]]:
         if not isinstance(node.get(key), list):
             raise InputError(f"{place}: a {kind} needs a list of {key}")
         for number, member in enumerate(node[key], 1):
-            yield from _geometries(member, f"{place}, {noun} {number}")
+            yield from _geometries(member, Row(f"{place}, {noun} {number}", row.cells))
     elif kind == "Feature":
+        row = Row(place, node["properties"] if isinstance(node.get("properties"), dict) else {})
         # RFC 7946 lets a feature have no location.
-        if node.get("geometry", {}) is not None:
-            yield from _geometries(node.get("geometry"), place)
+        if node.get("geometry", {}) is None:
+            yield row, None, None
+        else:
+            yield from _geometries(node.get("geometry"), row)
     elif kind in ("Polygon", "MultiPolygon", "Point", "MultiPoint"):
-        yield place, kind, node.get("coordinates")
+        yield row, kind, node.get("coordinates")
     else:
         found = f"a {kind}" if kind else "something without a type"
         raise InputError(f"{place}: expected GeoJSON polygons or points, but found {found}")

@@ -11,7 +11,7 @@ import numpy as np
 from recon.arrays import Bools, Floats
 from recon.errors import InputError
 from recon.files.jobs import nearest
-from recon.files.text import read_text
+from recon.files.text import first_word, read_text
 
 # GDAL writes dx and dy in place of cellsize when cells are not square.
 _KEYS = (
@@ -39,6 +39,15 @@ class Grid:
         within_rows = (down_deg >= 0) & (down_deg <= rows * self.height_deg)
         return within_rows & (along_deg <= columns * self.width_deg)
 
+    def cells(self) -> tuple[Floats, Floats]:
+        """Return the cells above zero as rows of west, south, east and north, and their values."""
+        row, column = np.nonzero(self.values > 0)
+        west_deg = self.west_deg + column * self.width_deg
+        north_deg = self.north_deg - row * self.height_deg
+        south_deg, north_deg = np.clip([north_deg - self.height_deg, north_deg], -90, 90)
+        boxes_deg = np.column_stack([west_deg, south_deg, west_deg + self.width_deg, north_deg])
+        return boxes_deg, self.values[row, column]
+
     def pieces(self, size_deg: float) -> tuple[Floats, Floats, Floats]:
         """Return the latitude, longitude and amount of all that is not empty, piece by piece.
 
@@ -55,6 +64,11 @@ class Grid:
         row, column = np.nonzero(amounts)
         down_deg, along_deg = centres_deg[0][row], centres_deg[1][column]
         return self.north_deg - down_deg, self.west_deg + along_deg, amounts[row, column]
+
+
+def is_grid(path: Path) -> bool:
+    """Return whether a file is meant as an Esri ASCII grid."""
+    return path.suffix.lower() == ".asc" or first_word(path).lower() in _KEYS
 
 
 def read_grid(path: Path) -> Grid:

@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from recon.files.text import read_text
 from recon.settings import Section, out_of_range
 
 Schema = TypeVar("Schema", bound=Section)
+MAX_JOB_BYTES = 10_000_000
 
 
 @dataclass
@@ -32,9 +34,12 @@ class Draft:
             *sections, last = name.split(".")
             table = self.tables
             for section in sections:
-                table = table.setdefault(section, {})
-                if not isinstance(table, dict):
+                if isinstance(table.get(section), list):
                     raise InputError(f"{origin}: cannot set {name}, as {section} is not a table")
+                # Some keys take a name or a table. The schema refuses the others.
+                if not isinstance(table.get(section), dict):
+                    table[section] = {}
+                table = table[section]
             # NumPy's numbers and arrays become plain ones.
             value = value.tolist() if hasattr(value, "tolist") else value
             if value != {} or last not in table:
@@ -80,9 +85,12 @@ def flatten(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def read_toml(path: Path) -> dict[str, Any]:
     """Read one TOML file."""
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from error
+        return tomllib.loads(read_text(path, MAX_JOB_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = (
+            "; write paths with / in place of \\" if re.search(r"\\|hex value", str(error)) else ""
+        )
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from error
 
 
 def read_draft(path: Path, settings: Mapping[str, Any] | None = None) -> Draft:
@@ -169,10 +177,9 @@ def _suggest(location: tuple[int | str, ...], schema: type[Section]) -> str:
 
 def subsection(annotation: Any) -> type[Section] | None:
     """Return the table type of a key that holds a table or a list of them."""
-    for candidate in (annotation, *get_args(annotation)):
-        if isinstance(candidate, type) and issubclass(candidate, Section):
-            return candidate
-    return None
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(subsection, get_args(annotation))), None)
 
 
 def _key_names(schema: type[Section]) -> Iterator[str]:

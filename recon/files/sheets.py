@@ -12,6 +12,8 @@ from recon.files.text import decode_text, read_bytes
 MAX_ROWS = 2_000_000
 # How far down the header may be, below titles and notes.
 _MAX_TITLE_LINES = 200
+# A file without line ends must not take long to refuse.
+_MAX_HEADER_LENGTH = 200_000
 # In the order in which they are preferred.
 _DELIMITERS = ",;\t| "
 
@@ -54,12 +56,13 @@ def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None
     for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
         below = next((text for text in lines[index + 1 : index + 10] if text.strip()), "")
         for delimiter in _DELIMITERS:
-            # Nothing has so many columns, and a file without line ends must not take long.
-            if count := score(line[:1_000_000].split(delimiter)):
+            if count := score(line[:_MAX_HEADER_LENGTH].split(delimiter)):
+                # Among equals, a header is not a title, and has rows of its own width below it.
                 ranks[index, delimiter] = (
                     count,
                     delimiter != " ",
                     not line.startswith("#"),
+                    score(below[:_MAX_HEADER_LENGTH].split(delimiter)) < count,
                     line.count(delimiter) == below.count(delimiter) > 0,
                     line.count(delimiter),
                 )

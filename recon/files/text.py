@@ -46,6 +46,13 @@ def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
     return decode_text(path, read_bytes(path, max_bytes))
 
 
+def first_word(path: Path) -> str:
+    """Return a file's first word, by which to tell its format."""
+    head = read_bytes(path)[:4096]
+    words = head.decode(_declared_encoding(head) or "utf-8", "replace").split()
+    return words[0] if words else ""
+
+
 def decode_text(path: Path, content: bytes) -> str:
     """Decode Unicode or, with a warning, Windows-1252: a file does not say its code page."""
     for start, cause in _BINARIES.items():

@@ -1,6 +1,7 @@
 """What a problem offers to the search, the scheduler and the run file."""
 
 import dataclasses
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -80,6 +81,11 @@ class Job(Section):
 
     monte_carlo: MonteCarlo = MonteCarlo()
     search: SearchSettings = SearchSettings()
+
+    @classmethod
+    def kind(cls) -> str:
+        """Return the name of its example and its reference page: `single-target`, for one."""
+        return "-".join(re.findall("[A-Z][a-z0-9]*", cls.__name__)[:-1]).lower()
 
 
 class Architecture(Problem):

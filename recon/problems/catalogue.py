@@ -21,6 +21,12 @@ def architecture_class(name: str) -> type[Architecture]:
     return importlib.import_module(f"{architectures.__name__}.{name}").ARCHITECTURE
 
 
+def check_architecture(name: object, place: str) -> None:
+    """Refuse a name that is not an architecture's."""
+    if not isinstance(name, str) or name not in ARCHITECTURES:
+        raise InputError(f"{place} {name!r} is unknown; {nearest(str(name), ARCHITECTURES)}")
+
+
 def problem_of(draft: Draft) -> Architecture:
     """Check a job against its architecture's schema, and return its problem."""
     if "runs" in draft.tables:
@@ -28,9 +34,7 @@ def problem_of(draft: Draft) -> Architecture:
     constellation = draft.tables.get("constellation")
     table = constellation if isinstance(constellation, dict) else {}
     name = table.get("architecture", "reconfigurable")
-    if not isinstance(name, str) or name not in ARCHITECTURES:
-        remark = nearest(str(name), ARCHITECTURES)
-        raise InputError(f"{draft.origin(_KEY)}: {_KEY} = {name!r} is unknown; {remark}")
+    check_architecture(name, f"{draft.origin(_KEY)}: {_KEY} =")
     architecture = architecture_class(name)
     return architecture(draft.check(architecture.schema))
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from recon.campaign.decks import Events, draw_deck
+from recon.problems.imaging.events import JobEvents as Events
 
 
 def many(events, count=300, years=5.0):
-    return [draw_deck(events, years, np.random.default_rng(seed)) for seed in range(count)]
+    return [events.draw_deck(years, np.random.default_rng(seed)) for seed in range(count)]
 
 
 def test_intervals_follow_section_4_2_2():

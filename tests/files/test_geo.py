@@ -123,10 +123,10 @@ def test_points_are_read_however_they_were_saved(tmp_path, text, encoding):
     ("text", "cause"),
     [
         ("lat,lon\n1,2\n120,30\n", "line 3: .* swapped"),
-        ("lat,lon\n1,\n", "line 2: the column lon is empty"),
+        ("lat,lon\n1,\n", "none of its 1 rows has a position"),
         ("name,lat,lon\nA,1,2\nTotal,1,2\n", "line 3: 'Total' looks like a summary"),
-        ("lat,lon\n", "no areas and no points"),
-        ("lat,latitude,lon\n1,2,3\n", "both latitude and lat"),
+        ("lat,lon\n", "the table has no rows"),
+        ("lat,latitude,lon\n1,2,3\n", "both lat and latitude"),
         ('{"type": "Point", "coordinates": [5e5, 4e6]}', "in metres"),
         ('{"type": "Point", "coordinates": [NaN, 4]}', "not on the globe"),
         ('{"type": "Point", "coordinates": ["5", 4]}', "expected .longitude, latitude."),

@@ -20,7 +20,7 @@ def test_extends_inherits_by_a_path_from_the_file_that_names_it(tmp_path):
     (tmp_path / "base" / "b.toml").write_text('extends = "a.toml"\n[events]\nresolution_m = 4')
     job = job_of(tmp_path, 'extends = "base/b.toml"\n[events]\n', "events.locations=uniform")
     assert (job.events.revisit_hours, job.events.resolution_m) == (2, 4)
-    assert job.events.locations == "uniform"
+    assert job.events.locations == ["uniform"]
 
 
 def test_set_takes_numbers_lists_tables_and_bare_strings(tmp_path):

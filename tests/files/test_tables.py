@@ -1,7 +1,8 @@
 import pytest
 
 from recon.errors import InputError
-from recon.files.tables import read_table
+from recon.files.tables import Row, read_table, write_csv
+from tests.support import table_of
 
 CLEAN = "name,altitude_km,aperture_m\nÅ,500,0.31\nB,512.5,1.125\n"
 
@@ -63,3 +64,43 @@ def test_a_row_that_is_commented_out_is_skipped_aloud(tmp_path):
     with pytest.warns(UserWarning, match="line 2 is skipped"):
         rows = values(tmp_path, CLEAN.replace("Å", "#Å") + '# a note, with a "quote\n')
     assert rows == [("B", 512.5, 1.125)]
+
+
+def test_a_guessed_code_page_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="read as Windows-1252, as in .*Ìîñêâà"):
+        rows = values(tmp_path, CLEAN.replace("Å", "Москва").encode("cp1251"))
+    assert [row[1:] for row in rows] == [(500, 0.31), (512.5, 1.125)]
+
+
+@pytest.mark.parametrize("text", ["1,234,567.5", "1.234.567,5", "1 234 567,5", "1'234'567.5"])
+def test_thousands_that_can_be_nothing_else(text):
+    assert Row("here", {"deaths": text}).number("deaths") == 1234567.5
+
+
+@pytest.mark.parametrize(
+    ("start", "advice"),
+    [(b"\x1f\x8b\x08", "unpack"), (b"\xd0\xcf\x11\xe0", r"save it as \.xlsx"), (b"II*\0", "gdal")],
+)
+def test_binary_files_are_told_apart(tmp_path, start, advice):
+    with pytest.raises(InputError, match=advice):
+        values(tmp_path, start + bytes(20))
+
+
+def test_a_file_beyond_the_limits_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(10**11)
+    with pytest.raises(InputError, match="limit of 200 MB"):
+        read_table(tmp_path / "huge.csv", ["name"])
+    with pytest.raises(InputError, match="limit of 2,000,000"):
+        values(tmp_path, CLEAN + "a,1,1\n" * 2_100_000)
+
+
+def test_names_stay_text_in_a_spreadsheet_and_read_back(tmp_path):
+    names = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "plain", "'quoted", "-1.5", "-2e-05"]
+    with (tmp_path / "out.csv").open("w") as file:
+        write_csv([{"name": name, "=heading": -3.0} for name in names], file)
+    written = table_of((tmp_path / "out.csv").read_text())
+    assert [row["name"] for row in written] == [*(f"'{name}" for name in names[:5]), *names[5:]]
+    assert written[0]["'=heading"] == "-3.0"
+    rows = read_table(tmp_path / "out.csv", ["name"])
+    assert [row.cells for row in rows] == [{"name": name, "=heading": "-3.0"} for name in names]

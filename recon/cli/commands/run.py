@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from recon.files.run_file import RunData
     from recon.problems.base import Architecture
 
+# What `recon init` writes, and `recon run` runs, unless they are told another file.
+DEFAULT_JOB = Path("job.toml")
 JobOrStudy = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job or study file.")]
 Out = Annotated[
     Path | None,
@@ -29,7 +31,7 @@ Only = Annotated[
 
 
 def run(
-    job: JobOrStudy,
+    job: JobOrStudy = DEFAULT_JOB,
     out: Out = None,
     ranks: Annotated[
         int | None, typer.Option(min=1, help="Processes to start. By default one for each core.")
@@ -46,6 +48,8 @@ def run(
     """Search for the best designs, or resume the search if the run file exists."""
     from recon.cluster.signals import StopRequest
 
+    if job == DEFAULT_JOB and not job.exists():
+        raise InputError(f"there is no {job} here; name a job, or write one with `recon init`")
     stop = StopRequest()
     stop.listen_until_exit()
     # These imports take a while, and a signal may come meanwhile.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.arrays import Records
-from recon.campaign.decks import EVENT, Events, draw_deck
+from recon.campaign.decks import EVENT
 from recon.campaign.drifts import no_routes
 from recon.campaign.lifetime import lifetime_performance
 from recon.campaign.mission import System, Workspace, rules_of, workspace_for
@@ -59,7 +59,9 @@ class Imaging(Architecture):
             Objective("performance", job.search.performance_epsilon, maximize=True, simulated=True),
             Objective("cost_musd", job.search.cost_epsilon_musd),
         ]
-        self.rules = rules_of(job.observation, job.operations, job.spacecraft.lifetime_years)
+        self.rules = rules_of(
+            job.observation, job.operations, job.spacecraft.lifetime_years, job.events.season_s
+        )
         self.launch = job.launch
         self._view_limits_rad = (
             math.radians(job.observation.min_elevation_deg),
@@ -105,10 +107,7 @@ class Imaging(Architecture):
                     f"variables are {', '.join(dict.fromkeys(map(job_key, smallest)))}. "
                     "The limit on their size is constraints.max_satellites."
                 )
-        for name in ("uniform_south_deg", "uniform_north_deg"):
-            changed = getattr(job.events, name) != Events.model_fields[name].default
-            if changed and job.events.locations != "uniform":
-                warn(f'events.{name} has no effect unless events.locations is "uniform"')
+        job.events.warn_of_idle_keys()
 
     def to_row(self, design: Design) -> dict[str, Any]:
         return super().to_row(design_columns(design))
@@ -219,7 +218,7 @@ class Imaging(Architecture):
         return gap_s / limit_s - 1
 
     def draw_deck(self, rng: np.random.Generator) -> Deck:
-        return draw_deck(self.job.events, self.job.spacecraft.lifetime_years, rng)
+        return self.job.events.draw_deck(self.job.spacecraft.lifetime_years, rng)
 
     def system(self, design: Design) -> System:
         """Return a design in the form that kernels take."""

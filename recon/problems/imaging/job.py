@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from recon.campaign.decks import Events
 from recon.campaign.settings import Observation, Operations
 from recon.cost.launch import Launch
 from recon.cost.relationships import Cost
@@ -14,10 +13,13 @@ from recon.cost.spacecraft import Spacecraft
 from recon.orbits.bodies import YEAR_DAYS
 from recon.orbits.passes import MAX_ALTITUDE_KM
 from recon.problems.base import Job
+from recon.problems.imaging.events import JobEvents
 from recon.search.settings import SearchSettings
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
 
 MAX_SATELLITES = 1000
+# In all decks together. Every rank holds them, at 64 bytes each.
+MAX_EVENTS = 5_000_000
 
 
 class Constellation(Section):
@@ -165,7 +167,7 @@ class ImagingJob(Job):
     constellation: Constellation = Constellation()
     variables: Variables = Variables()
     constraints: Constraints = Constraints()
-    events: Events = Events()
+    events: JobEvents = Field(default_factory=JobEvents)
     observation: Observation = Observation()
     operations: Operations = Operations()
     spacecraft: Spacecraft = Spacecraft()
@@ -175,10 +177,26 @@ class ImagingJob(Job):
     search: ImagingSearch = ImagingSearch()
 
     @model_validator(mode="after")
-    def _life_has_events(self) -> Self:
-        if self.events.mean_interval_days > self.spacecraft.lifetime_years * YEAR_DAYS:
+    def _one_deck_if_fixed(self) -> Self:
+        """Copies of a deck would take time, and give intervals that claim certainty."""
+        if not self.events.is_fixed:
+            return self
+        one = self.monte_carlo.model_copy(update={"decks": 1, "final_decks": 1, "trial_decks": 0})
+        return self.model_copy(update={"monte_carlo": one})
+
+    @model_validator(mode="after")
+    def _events_fit_the_life(self) -> Self:
+        events, life_days = self.events, self.spacecraft.lifetime_years * YEAR_DAYS
+        interval_days = events.min_interval_days if events.replay else events.mean_interval_days
+        if interval_days > life_days and not events.replay:
             raise ValueError(
                 "events.mean_interval_days is longer than spacecraft.lifetime_years, "
                 "so most lifetimes would have no event"
+            )
+        decks = self.monte_carlo.decks + self.monte_carlo.final_decks
+        if (count := decks * life_days / interval_days) > MAX_EVENTS:
+            raise ValueError(
+                f"{decks} decks of this spacecraft.lifetime_years hold about {count:,.0f} events, "
+                f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
             )
         return self

@@ -1,0 +1,34 @@
+"""`recon init`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from recon.cli.commands.run import DEFAULT_JOB
+from recon.cli.output import note
+from recon.errors import InputError
+
+
+def init(
+    job: Annotated[Path, typer.Argument(metavar="JOB", help="The file to write.")] = DEFAULT_JOB,
+    architecture: Annotated[str, typer.Option(help="What the job designs.")] = "reconfigurable",
+) -> None:
+    """Write a commented example job."""
+    from recon.problems.catalogue import check_architecture
+    from recon.problems.examples import example_job
+
+    check_architecture(architecture, "--architecture")
+    text = example_job(architecture)
+    if job.is_dir():
+        job /= DEFAULT_JOB
+    try:
+        with job.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{job} exists already; give another name") from None
+    except OSError as error:
+        raise InputError(f"{job}: {error.strerror}") from error
+    note(f"Wrote {job}. Edit it, then:\n  {shlex.join(['recon', 'run', str(job)])}")
+    note(f"  {shlex.join(['recon', 'report', f'{job.stem}.h5', '--out', 'report.html'])}")

@@ -1,0 +1,225 @@
+"""Turn `events.locations` into something to draw from, or to replay."""
+
+import difflib
+import functools
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time, timedelta
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from recon.arrays import Floats
+from recon.campaign import locations
+from recon.campaign.decks import without_overlaps
+from recon.campaign.locations import Locations
+from recon.errors import InputError, warn
+from recon.files.catalogues import DEFAULT_WEIGHT_COLUMN, read_times_s, read_weights
+from recon.files.geo import Geography, country_outline, read_geography
+from recon.files.geo_region import Box
+from recon.files.grids import Grid, is_grid, read_grid
+from recon.files.positions import Located
+from recon.orbits.bodies import DAY_S, YEAR_DAYS
+from recon.problems.imaging.places import BUILT_IN, Places, is_file_name
+from recon.regional.outlines import Outline, box_outline, polygons_of
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class Catalogue(NamedTuple):
+    """Events that have happened. A time is NaN if it is unknown, or not needed."""
+
+    latitude_deg: Floats
+    longitude_deg: Floats
+    weight: Floats
+    time_s: Floats
+
+
+class Source(NamedTuple):
+    """What the keys come to."""
+
+    locations: Locations
+    catalogue: Catalogue | None = None
+
+
+def source_of(places: Places) -> Source:
+    """Read the files. Jobs that differ in other keys share the result."""
+    return _load(places.model_dump_json(include=Places.model_fields.keys() - {"replay_start"}))
+
+
+@functools.lru_cache(maxsize=8)
+def _load(keys: str) -> Source:
+    places = Places.model_validate_json(keys)
+    if places.files_sha256 != places.digest():
+        raise InputError(
+            f"{', '.join(map(str, places.files)) or 'events.locations'}: changed since this job "
+            "recorded its events.files_sha256; restore the files, or start a new run"
+        )
+    found = [_read(source) for source in places.locations]
+    region = _region(places.within)
+    if places.grid_per_area and not isinstance(found[0], Grid):
+        warn("events.grid_per_area has no effect unless events.locations is a grid")
+    mapped = [part for part in found if isinstance(part, Geography)]
+    tables = [part.located for part in mapped if not part.outlines]
+    areas = [part.outlines for part in mapped if not part.located]
+    if len(tables) == len(found):
+        return _from_catalogue(_join(tables, places), region)
+    if places.replay:
+        raise InputError("a replay needs catalogues of dated points as its locations")
+    if places.weight_column:
+        warn("events.weight_column has no effect unless events.locations are catalogues")
+    if len(areas) == len(found):
+        area = shapely.union_all([outline for outlines in areas for outline in outlines])
+        return Source(_over_area(area if region is None else shapely.intersection(area, region)))
+    if len(found) > 1 or isinstance(found[0], Geography):
+        raise InputError(
+            "locations can list several catalogues, or several areas, but not a mixture, as "
+            "nothing says how to weigh them. To keep the events in an area, use events.within"
+        )
+    return Source(_from_one(found[0], places, region))
+
+
+def _read(source: str | Box) -> Geography | Grid | str:
+    if isinstance(source, Box):
+        return Geography([box_outline(**source.model_dump())], [])
+    if is_file_name(source):
+        return read_grid(Path(source)) if is_grid(Path(source)) else read_geography(Path(source))
+    if source.lower() in BUILT_IN:
+        return source.lower()
+    try:
+        return Geography([country_outline(source)], [])
+    except InputError as error:
+        if alike := difflib.get_close_matches(source.lower(), BUILT_IN, 1):
+            raise InputError(f"{source!r} is unknown; the nearest is {alike[0]}") from None
+        raise InputError(f"{error} If it is a file, write ./{source}") from None
+
+
+def _region(sources: Sequence[str | Box]) -> Outline | None:
+    outlines = []
+    for source in sources:
+        if not isinstance(part := _read(source), Geography) or part.located:
+            raise InputError(f"within takes countries, boxes and GeoJSON areas, but not {source}")
+        outlines += part.outlines
+    return shapely.union_all(outlines) if outlines else None
+
+
+def _mask(region: Outline) -> locations.Mask:
+    shapely.prepare(region)
+    return lambda latitude, longitude: shapely.intersects_xy(region, longitude, latitude)
+
+
+def _over_area(area: Outline) -> Locations:
+    """Draw uniformly by area, from the box around each island or mainland."""
+    if not (parts := polygons_of(area)):
+        raise InputError("nothing of the locations lies in events.within")
+    # Boxes that overlapped would count twice, so they are first cut into ones that do not.
+    cover = shapely.union_all(shapely.envelope(parts))
+    edges = np.unique(shapely.get_coordinates(cover)[:, 1])
+    strips = shapely.intersection(cover, shapely.box(-180, edges[:-1], 180, edges[1:]))
+    boxes_deg = shapely.bounds(polygons_of(strips))
+    draw = locations.in_boxes(boxes_deg, locations.box_areas(boxes_deg))
+    return locations.only_where(draw, _mask(area))
+
+
+def _from_one(source: Grid | str, places: Places, region: Outline | None) -> Locations:
+    if isinstance(source, Grid):
+        return _from_grid(source, places.grid_per_area, region)
+    if source == "population":
+        with resources.as_file(resources.files("recon") / "data" / "population.asc") as path:
+            return _from_grid(read_grid(path), False, region)
+    south_deg, north_deg = places.uniform_south_deg, places.uniform_north_deg
+    if region is None:
+        uniform = functools.partial(locations.uniform, south_deg=south_deg, north_deg=north_deg)
+        return uniform if source == "uniform" else locations.legge2014
+    if source == "uniform":
+        return _over_area(
+            shapely.intersection(region, shapely.box(-180, south_deg, 180, north_deg))
+        )
+    latitude_deg, longitude_deg = locations.printed_events_deg().T
+    ones = np.ones(len(latitude_deg))
+    return _from_catalogue(Catalogue(latitude_deg, longitude_deg, ones, ones), region).locations
+
+
+def _from_grid(grid: Grid, per_area: bool, region: Outline | None) -> Locations:
+    boxes_deg, weight = grid.cells()
+    if per_area:
+        weight = weight * locations.box_areas(boxes_deg)
+    if not weight.any():
+        raise InputError("the grid has no cell above zero")
+    if region is None:
+        return locations.in_boxes(boxes_deg, weight)
+    # Leaving out the far cells first lets a small country be found on a map of the world.
+    _, south, east, north = boxes_deg.T
+    near = np.zeros(len(weight), bool)
+    for left, bottom, right, top in shapely.bounds(polygons_of(region)):
+        rows = np.flatnonzero((south < top) & (north > bottom))
+        near[rows] |= (east[rows] - left) % 360 < right - left + grid.width_deg
+    if not weight[near].any():
+        raise InputError("no cell above zero lies in events.within")
+    return locations.only_where(locations.in_boxes(boxes_deg[near], weight[near]), _mask(region))
+
+
+def _join(tables: list[list[Located]], places: Places) -> Catalogue:
+    """Pool the rows of several catalogues."""
+    column = places.weight_column
+    if column is None and any(table[0].row.heading(DEFAULT_WEIGHT_COLUMN) for table in tables):
+        column = DEFAULT_WEIGHT_COLUMN
+    parts = []
+    for table in tables:
+        rows, latitude_deg, longitude_deg = zip(*table, strict=True)
+        weight = read_weights(rows, column) if column else np.ones(len(rows))
+        time_s = read_times_s(rows) if places.replay else np.full(len(rows), np.nan)
+        parts.append(np.array([latitude_deg, longitude_deg, weight, time_s]))
+    return Catalogue(*np.hstack(parts))
+
+
+def _from_catalogue(catalogue: Catalogue, region: Outline | None) -> Source:
+    if not (kept := catalogue.weight > 0).any():
+        raise InputError("no event of the catalogue has a weight above zero")
+    if region is not None:
+        kept &= _mask(region)(catalogue.latitude_deg, catalogue.longitude_deg)
+        if not kept.any():
+            raise InputError("no event lies in events.within")
+    catalogue = Catalogue(*(column[kept] for column in catalogue))
+    return Source(locations.at_points(*catalogue[:3]), catalogue)
+
+
+def _dated(places: Places) -> Catalogue:
+    catalogue = source_of(places).catalogue
+    assert catalogue, "only catalogues are replayed"
+    if not (dated := np.isfinite(catalogue.time_s)).any():
+        raise InputError("no event of the catalogue has a full date to replay")
+    return Catalogue(*(column[dated] for column in catalogue))
+
+
+def _date_of(time_s: float) -> date:
+    return (_EPOCH + timedelta(seconds=time_s)).date()
+
+
+def first_date(places: Places) -> date:
+    """Return the date of the first event that could be replayed."""
+    return _date_of(_dated(places).time_s.min())
+
+
+def replayed(
+    places: Places, lifetime_years: float, min_interval_days: float
+) -> tuple[Floats, Floats, Floats]:
+    """Return the day, latitude and longitude of the events that a life responds to."""
+    latitude_deg, longitude_deg, weight, time_s = _dated(places)
+    start = places.replay_start or first_date(places)
+    time_days = (time_s - datetime.combine(start, time(), UTC).timestamp()) / DAY_S
+    in_life = np.flatnonzero((time_days >= 0) & (time_days <= lifetime_years * YEAR_DAYS))
+    life = f"the life of {lifetime_years:g} years from {start} (events.replay_start)"
+    if not len(in_life):
+        first, last = _date_of(time_s.min()), _date_of(time_s.max())
+        raise InputError(f"the catalogue runs from {first} to {last}, and has no event in {life}")
+    kept = in_life[without_overlaps(time_days[in_life], weight[in_life], min_interval_days)]
+    if len(kept) < len(time_s):
+        warn(
+            f"The replay keeps {len(kept)} of {len(time_s)} events: {len(time_s) - len(in_life)} "
+            f"lie outside {life}, and {len(in_life) - len(kept)} are within "
+            f"{min_interval_days:g} days (events.min_interval_days) of one that is kept."
+        )
+    return time_days[kept], latitude_deg[kept], longitude_deg[kept]

@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Installs the last commit in two clean environments, from a wheel and from git, and uses each
+# as a new user would, outside the checkout.
+set -euo pipefail
+repository=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+unset PYTHONPATH
+cd "$scratch"
+
+try() {
+    local name=$1 requirement=$2
+    mkdir "$name" && cd "$name"
+    "${PYTHON:-python3}" -m venv environment
+    environment/bin/python -m pip install --quiet --no-compile "$requirement"
+    # The environment is not activated, so Recon must find its own mpiexec.
+    local recon=(env PATH=/usr/bin:/bin environment/bin/recon)
+    "${recon[@]}" --version
+    "${recon[@]}" init
+    "${recon[@]}" run --ranks 2 --set search.max_evaluations=300 > front.csv
+    test "$(wc -l < front.csv)" -gt 1
+    "${recon[@]}" report job.h5 --out report.html
+    "${recon[@]}" export job.toml front.csv --format tle --start 2030-01-01 > fleet.tle
+    test -s report.html -a -s fleet.tle
+    echo "The install from $name works."
+    cd ..
+}
+
+# Building from a clone shows files that were never committed.
+git clone --quiet "$repository" source
+"${PYTHON:-python3}" -m venv builder
+builder/bin/python -m pip wheel --quiet --no-deps --wheel-dir dist ./source
+rm -rf source
+try wheel "$(echo "$scratch"/dist/*.whl)[mpich]"
+try git "recon-constellation[mpich] @ git+file://$repository"

@@ -1,0 +1,74 @@
+import pytest
+
+from recon.errors import InputError
+from recon.files.positions import read_positions
+
+PLACES = [(35.125, 139.5), (-33.25, -70.75)]
+ROWS = "35.125,139.5\n-33.25,-70.75\n"
+
+
+def places(tmp_path, content):
+    path = tmp_path / "places.csv"
+    path.write_text(content, encoding="utf-8")
+    return [place[1:] for place in read_positions(path)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            f"{header}\n{ROWS}"
+            for header in (
+                *("LAT,LONG", "lat,lng", "latitude_deg,longitude_deg", "LAT_DD,LON_DD"),
+                *("Latitude (°N),Longitude (°E)", "decimalLatitude,decimalLongitude"),
+                *("Epicentre lat,Epicentre lon", "Breite,Länge", "# lat,lon"),
+                "Latitude and longitude of two places\n\nlat,lon",
+                "lat, lon of places\nlat,lon",
+            )
+        ),
+        "lon,lat\n139.5,35.125\n289.25,-33.25\n",
+        "lat;lon\n35,125 N;139,5 E\n33,25 S;70,75 W\n",
+        "lat lon\n  35.125  139.5\n -33.25  -70.75\n",
+        "lat,Longitude (°W)\n35.125,-139.5\n-33.25,70.75\n",
+        "lat,N/S,lon,E/W\n35.125,N,139.5,E\n33.25,S,70.75,W\n",
+        "lat,lon,lat_dir,lon_dir\n35.125,139.5,north,east\n33.25,70.75,south,west\n",
+        "lat_error,long_name,lat,lon,x,y\n1,a,35.125,139.5,7,8\n2,b,-33.25,-70.75,7,8\n",
+        "#EventID|Latitude|Longitude\na|35.125|139.5\nb|-33.25|-70.75\n",
+        "lat,lon\n35.125,139.5\n\ufefflat,lon\n-33.25,-70.75\n",
+    ],
+)
+def test_places_as_people_save_them(tmp_path, content):
+    assert places(tmp_path, content) == PLACES
+
+
+def test_x_and_y_are_read_aloud(tmp_path):
+    with pytest.warns(UserWarning, match="Y is read as the latitude|X is read as the longitude"):
+        assert places(tmp_path, f"Y,X\n{ROWS}") == PLACES
+
+
+def test_rows_without_a_position_are_counted(tmp_path):
+    content = "name,lat,lon\na,35.125,139.5\nb,,\nc,NA,12\nd,-33.25,-70.75\n"
+    with pytest.warns(UserWarning, match=r"2 of 4 rows have no position.*places\.csv, line 3"):
+        assert places(tmp_path, content) == PLACES
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f"lon,lat\n{ROWS}", "line 2: the latitude 139.5 .* swapped"),
+        ("lat,lon\n-999,-999\n", "line 2: the latitude -999"),
+        ("lat,lon\nTokyo,5\n", "line 2: 'Tokyo' is not a latitude"),
+        ("start_lat,end_lat,lon\n1,2,3\n", "both start_lat and end_lat"),
+        ("lat deg,lat min,lon deg,lon min\n35,7,139,30\n", "degrees and minutes stand apart"),
+        ("lat,N/S,lon\n-35,S,139\n", "both a sign and a hemisphere"),
+        ("lat_rad,lon_rad\n0.5,1\n", "no header line"),
+        ("lat,depth\n1,2\n", "no column holds the longitude"),
+        ("name,lat,lon\na,,\n", "none of its 1 rows has a position"),
+        ("name,lat,lon\na,1,2\nTotal,1,2\n", "line 3: 'Total' looks like a summary"),
+        ("lat,lon\n", "no rows"),
+    ],
+)
+def test_unclear_places_are_refused(tmp_path, content, cause):
+    with pytest.raises(InputError, match=rf"places\.csv.*{cause}"):
+        places(tmp_path, content)
