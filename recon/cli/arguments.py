@@ -1,5 +1,8 @@
 """Arguments that several commands share."""
 
+import contextlib
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,31 +13,76 @@ from recon.errors import InputError
 if TYPE_CHECKING:
     from recon.problems.base import Architecture
 
+MAX_DAYS = 366
+_YEARS = range(1957, 2200)
+
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job file.")]
 RunFile = Annotated[Path, typer.Argument(metavar="RUN.h5", help="A run file.")]
 DesignsFile = Annotated[Path, typer.Argument(metavar="DESIGNS.csv", help="A table of designs.")]
+SatellitesFile = Annotated[
+    Path,
+    typer.Argument(metavar="SATELLITES", help="A table of designs, a TLE file or an OMM file."),
+]
+DesignNumber = Annotated[
+    int | None, typer.Option("--design", help="Only this row of the table, counted from 1.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a job key. Repeatable."),
 ]
 
 
-def problem_from(job: Path, settings: list[str] | None) -> "Architecture":
-    """Return the problem of a job file with its `--set` options."""
+def problem_from(job: Path | None, settings: list[str] | None) -> "Architecture":
+    """Return the problem of a job file, or of the default job, with its `--set` options."""
     from recon.files.jobs import parse_settings
-    from recon.problems.catalogue import load_problem
+    from recon.problems.catalogue import load_problem, restore_problem
 
-    return load_problem(job, parse_settings(settings or ()))
+    changes = parse_settings(settings or ())
+    return load_problem(job, changes) if job else restore_problem({}, "--set", changes)
+
+
+@contextlib.contextmanager
+def rereadable(path: Path) -> Iterator[Path]:
+    """Yield a file, or a copy of a pipe, so that a look at its kind does not use it up."""
+    from recon.files.text import read_bytes
+
+    if path.is_file():
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "piped")).write_bytes(read_bytes(path))
+        yield copy
 
 
 def parse_target(text: str) -> tuple[float, float]:
-    """Return the latitude and longitude of LAT,LON. Longitudes from 180 to 360 are western."""
+    """Return the latitude and longitude of LAT,LON. A semicolon allows decimal commas."""
+    from recon.files.coordinates import parse_latitude, parse_longitude
+
+    parts = text.split(";" if ";" in text else ",")
+    if len(parts) != 2:
+        raise InputError(f"--target {text}: expected LAT,LON in degrees, as 30,-70.5")
     try:
-        latitude_deg, longitude_deg = map(float, text.split(","))
-    except ValueError:
-        raise InputError(f"--target {text}: expected LAT,LON in degrees, as 30,-70.5") from None
-    if not -90 <= latitude_deg <= 90:
-        raise InputError(f"--target {text}: the latitude comes first, and is from -90 to 90")
-    if not -180 <= longitude_deg <= 360:
-        raise InputError(f"--target {text}: the longitude must be from -180 to 360")
-    return latitude_deg, longitude_deg - 360 if longitude_deg > 180 else longitude_deg
+        return parse_latitude(parts[0]), parse_longitude(parts[1])
+    except ValueError as error:
+        raise InputError(f"--target {text}: the latitude comes first; {error}") from None
+
+
+def parse_start(text: str) -> float:
+    """Return the seconds from 1970 to a date."""
+    from recon.files.dates import parse_utc
+
+    try:
+        start = parse_utc(text)
+    except ValueError as error:
+        raise InputError(f"--start: {error}") from None
+    if start.year not in _YEARS:
+        raise InputError(f"--start {text}: the year must be from {_YEARS[0]} to {_YEARS[-1]}")
+    return start.timestamp()
+
+
+def parse_window(start: str, days: float) -> tuple[float, float]:
+    """Return the first and last time of --start and --days."""
+    if not 0 < days <= MAX_DAYS:
+        raise InputError(f"--days {days:g}: must be above 0, and at most {MAX_DAYS}")
+    start_s = parse_start(start)
+    return start_s, start_s + days * 86400

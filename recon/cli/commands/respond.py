@@ -1,11 +1,19 @@
 """`recon respond`."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from recon.cli.arguments import DesignsFile, JobFile, Settings, parse_target, problem_from
+from recon.cli.arguments import (
+    JobFile,
+    SatellitesFile,
+    Settings,
+    parse_start,
+    parse_target,
+    problem_from,
+    rereadable,
+)
 from recon.cli.output import is_terminal, note, print_table
 
 _PLAN = ("design", "satellites_moved", "chosen", "utility", "utility_share", "total_dv_mps")
@@ -13,33 +21,58 @@ _PLAN = ("design", "satellites_moved", "chosen", "utility", "utility_share", "to
 
 def respond(
     job: JobFile,
-    designs: DesignsFile,
+    satellites: SatellitesFile,
     target: Annotated[str, typer.Option(metavar="LAT,LON", help="The event, in degrees.")],
-    time_days: Annotated[float, typer.Option(help="Days since deployment.")] = 0.0,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="The event's date. Real elements default to the newest."),
+    ] = None,
+    time_days: Annotated[
+        float, typer.Option(help="Days to the event from deployment, or from --start.")
+    ] = 0.0,
     event_class: Annotated[
         int | None, typer.Option(help="Which of the job's classes of event, counted from 1.")
     ] = None,
     settings: Settings = None,
 ) -> None:
     """List the ways to respond to one event, from moving no satellite to moving all."""
-    from recon.analysis.response import response_menu
+    from recon.analysis.real_fleet import RealFleet
+    from recon.analysis.response import real_response_menu, response_menu
+    from recon.orbits.utc import utc_text
     from recon.problems.designs import read_designs
 
-    target_deg = parse_target(target)
-    rows = []
-    for number, entry in enumerate(read_designs(problem_from(job, settings), designs), 1):
-        menu = response_menu(entry, target_deg, time_days, event_class)
-        if len(menu) == 1:
-            note(
-                f"Design {number} can move no satellite over the target: its track does not reach "
-                "that latitude within the daily window, or its reserve is too small."
-            )
-        rows += [{"design": number, **row} for row in menu]
-    if not is_terminal(sys.stdout):
-        print_table(rows)
-        return
-    plans = dict.fromkeys(tuple(row[column] for column in _PLAN) for row in rows)
-    print_table([dict(zip(_PLAN, plan, strict=True)) for plan in plans])
+    event = parse_target(target), time_days, event_class
+    start_s = None if start is None else parse_start(start)
+    problem, rows = problem_from(job, settings), []
+    with rereadable(satellites) as path:
+        if fleet := RealFleet.read(path):
+            if start_s is None:
+                start_s = fleet.newest_epoch_s
+                note(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")
+            rows = real_response_menu(problem, fleet, *event, start_s)
+            _explain_if_idle("The fleet", rows)
+        else:
+            for number, entry in enumerate(read_designs(problem, path), 1):
+                menu = response_menu(entry, *event, start_s)
+                _explain_if_idle(f"Design {number}", menu)
+                rows += [{"design": number, **row} for row in menu]
+    (_show if is_terminal(sys.stdout) else print_table)(rows)
+
+
+def _explain_if_idle(who: str, menu: list[dict[str, Any]]) -> None:
+    if len(menu) == 1:
+        note(
+            f"{who} can move no satellite over the target: its track does not reach "
+            "that latitude within the daily window, or its reserve is too small."
+        )
+
+
+def _show(rows: list[dict[str, Any]]) -> None:
+    """Print the plans, and then the moves of the chosen ones."""
+    columns = [column for column in _PLAN if column in rows[0]]
+    plans = dict.fromkeys(tuple(row[column] for column in columns) for row in rows)
+    print_table([dict(zip(columns, plan, strict=True)) for plan in plans])
     if moves := [row for row in rows if row["chosen"] and row["satellites_moved"]]:
         print("\nThe chosen plans:")
-        print_table(moves, {*moves[0]} - {*_PLAN[1:], "start_days"})
+        dated = {column.replace("_utc", "_hours") for column in moves[0] if "_utc" in column}
+        print_table(moves, {*moves[0]} - {*_PLAN[1:], "start_days", "start_utc", *dated})

@@ -6,7 +6,7 @@ from recon.campaign.drifts import plan_routes
 from recon.campaign.mission import System
 from recon.files.tables import Row
 from recon.orbits.bodies import EARTH
-from recon.orbits.fleet import Fleet, fleet_of
+from recon.orbits.fleet import Fleet, Shell, fleet_of
 from recon.orbits.secular import repeat_track_radius_km
 from recon.problems.architectures.static import Static
 from recon.problems.imaging.job import parse_repeat_track
@@ -35,7 +35,11 @@ class Reconfigurable(Static):
         return super().work(satellites) * (1 + satellites / 50)
 
     def system(self, design: Design) -> System:
-        fleet = fleet_of(self.shells(design))
+        return self.system_of(self.shells(design), design)
+
+    def system_of(self, shells: list[Shell], design: Design) -> System:
+        """Return any satellites with a design's repeat track, aperture, reserve and weight."""
+        fleet = fleet_of(shells)
         routes = plan_routes(
             fleet.shells,
             *parse_repeat_track(design["repeat_track"]),

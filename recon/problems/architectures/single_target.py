@@ -7,7 +7,8 @@ import numpy as np
 from recon.arrays import Ints
 from recon.errors import InputError
 from recon.files.tables import Row
-from recon.orbits.bodies import TURN_RAD
+from recon.orbits.bodies import TURN_RAD, right_ascension_rad
+from recon.orbits.fleet import Shell
 from recon.orbits.patterns import walker
 from recon.orbits.secular import circular_orbit
 from recon.orbits.sight import Flight, motion_of
@@ -94,13 +95,24 @@ class SingleTarget(Architecture):
         endless = self._wants_front and math.isinf(gap_s)
         return Screening(figures | {"longest_gap_minutes": gap_s / 60}, {"endless_gap": endless})
 
-    def _service(self, design: Design) -> Service:
-        coverage, body = self.job.coverage, self.body
+    def shells(self, design: Design) -> list[Shell]:
+        """Return the satellites. The first starts at its node, over longitude zero."""
+        shell = self._shell_from_meridian(design)
+        return [shell._replace(raan_rad=shell.raan_rad + right_ascension_rad(0.0, 0.0))]
+
+    def _shell_from_meridian(self, design: Design) -> Shell:
         satellites, planes, phasing = (design[name] for name in _PATTERN)
-        radius_km = body.radius_km + design["altitude_km"]
-        orbit = circular_orbit(body, radius_km, math.radians(design["inclination_deg"]))
+        return Shell(
+            self.body.radius_km + design["altitude_km"],
+            math.radians(design["inclination_deg"]),
+            *walker(planes, satellites // planes, phasing, 1.0),
+        )
+
+    def _service(self, design: Design) -> Service:
+        coverage, body, shell = self.job.coverage, self.body, self._shell_from_meridian(design)
+        orbit = circular_orbit(body, shell.radius_km, shell.inclination_rad)
         motion = motion_of(body, orbit, math.radians(coverage.min_elevation_deg))
-        flight = Flight(motion, *walker(planes, satellites // planes, phasing, 1.0))
+        flight = Flight(motion, shell.raan_rad, shell.anomaly_rad)
         starts_rad = np.linspace(0, TURN_RAD, coverage.start_longitudes, endpoint=False)
         return Service(flight, math.radians(self.job.target.latitude_deg), starts_rad)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from recon.files.tables import Row
 from recon.orbits.bodies import EARTH
+from recon.orbits.fleet import Shell
 from recon.problems.base import Architecture, Objective, Screening
 from recon.problems.staged.baselines import baseline_costs
 from recon.problems.staged.check import Check
@@ -53,6 +54,10 @@ class StagedDeployment(Architecture):
         seeds = [self._planner.seed(*map(design.__getitem__, columns)) for columns in self._columns]
         counts = [design.get(stage.column("satellites")) for stage in self.stages]
         return self._planner.launches(seeds, counts)
+
+    def shells(self, design: Design) -> list[Shell]:
+        """Return a shell for each stage, even an empty one, with all their angles at one time."""
+        return [launch.flower.shell() for launch in self.launches(design)]
 
     def screen(self, design: Design) -> Screening:
         return self._screening(self.launches(design))

@@ -1,0 +1,117 @@
+"""Designs on the calendar, and their export.
+
+A design's time zero is a Greenwich midnight. It becomes the UTC midnight that begins a date, and
+each node keeps its longitude. That keeps the ground tracks and the local times of the nodes.
+"""
+
+from pathlib import Path
+
+from recon.analysis.elements import Member, elements_of, members_of
+from recon.errors import InputError, warn
+from recon.files.czml import czml_text
+from recon.files.omm import Message, omm_text, sgp4_message
+from recon.files.tle import tle_text
+from recon.orbits.bodies import DAY_S, EARTH
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, element_set_of
+from recon.orbits.ephemerides import CircularEphemeris, Ephemeris, Sgp4Ephemeris
+from recon.orbits.secular import circular_orbit
+from recon.orbits.utc import date_of, midnight_s
+from recon.problems.base import Architecture
+
+# No catalogued object has a number in the 90000s.
+_FIRST_NUMBER = 90001
+
+
+class DatedFleet:
+    """The satellites of designs. Those of the Earth fly by SGP4, as they are exported."""
+
+    def __init__(
+        self,
+        problem: Architecture,
+        designs: Path,
+        start_s: float,
+        only: int | None = None,
+        target_deg: tuple[float, float] | None = None,
+    ) -> None:
+        """A rapid launch is for an event at the target, at the start."""
+        self.origin, self.zero_s = str(designs), midnight_s(start_s)
+        event = ((start_s - self.zero_s) / DAY_S, *target_deg) if target_deg else None
+        self.members = members_of(problem, designs, only, event)
+        # The designs of a table share a job, and so a body.
+        self.body_name, body = self.members[0].body_name, self.members[0].body
+        self.body = EARTH if self.body_name == "earth" else body
+        if self.body != body:
+            warn(
+                "the job leaves out J2 (coverage.j2_drift), but these orbits drift as real ones do"
+            )
+        if any(member.stage.get("launch_year") for member in self.members):
+            warn(
+                "the stages of all scenarios are given at the same date, although they are "
+                "launched years apart and exclude each other. A later stage is in its names."
+            )
+
+    def element_set(self, index: int) -> ElementSet:
+        """Return a member's SGP4 elements at time zero."""
+        member = self.members[index]
+        circle = member.circle._replace(orbit=circular_orbit(EARTH, *member.circle.orbit[:2]))
+        try:
+            return element_set_of(circle, self.zero_s, member.name, _FIRST_NUMBER + index)
+        except UnusableOrbit as error:
+            raise InputError(f"{self.origin}: design {member.design}: {error}") from None
+
+    def ephemeris(self, index: int) -> Ephemeris:
+        """Return a member's motion."""
+        if self.body_name == "earth":
+            return Sgp4Ephemeris([self.element_set(index)])
+        return CircularEphemeris(self.body, self.members[index].circle, self.zero_s)
+
+    def tle(self) -> str:
+        """Return the text of a TLE file."""
+        if self.body_name != "earth":
+            raise InputError(
+                f"a TLE describes an orbit of the Earth, but target.body is {self.body_name}. "
+                "The formats omm and czml take any body."
+            )
+        return tle_text(map(self.element_set, range(len(self.members))))
+
+    def omm(self) -> str:
+        """Return the text of an OMM file."""
+        if self.body_name != "earth":
+            return omm_text(map(self._secular_message, self.members))
+        return omm_text(sgp4_message(self.element_set(k)) for k in range(len(self.members)))
+
+    def czml(self, start_s: float, end_s: float) -> str:
+        """Return the text of a CZML file."""
+        if self.body_name != "earth":
+            warn(f"CZML names no body, so set the viewer's globe to that of {self.body_name}")
+        satellites = {
+            member.name: (self.ephemeris(index), self.zero_s + member.launch_s)
+            for index, member in enumerate(self.members)
+        }
+        return czml_text(f"Recon: {Path(self.origin).stem}", satellites, start_s, end_s)
+
+    def _secular_message(self, member: Member) -> Message:
+        """Return Recon's own elements, in the inertial axes that the body has at time zero."""
+        elements, epoch, body = elements_of(member.circle), date_of(self.zero_s), self.body
+        return {
+            "metadata": {
+                "COMMENT": f"J2 = {body.j2} at a radius of {body.radius_km} km",
+                "OBJECT_NAME": member.name,
+                "OBJECT_ID": "UNKNOWN",
+                "CENTER_NAME": self.body_name.upper(),
+                "REF_FRAME": "ALIGN_CB",
+                "REF_FRAME_EPOCH": epoch,
+                "TIME_SYSTEM": "UTC",
+                "MEAN_ELEMENT_THEORY": "SECULAR J2",
+            },
+            "meanElements": {
+                "EPOCH": epoch,
+                "SEMI_MAJOR_AXIS": elements["semi_major_axis_km"],
+                "ECCENTRICITY": 0.0,
+                "INCLINATION": elements["inclination_deg"],
+                "RA_OF_ASC_NODE": elements["node_longitude_deg"],
+                "ARG_OF_PERICENTER": 0.0,
+                "MEAN_ANOMALY": elements["mean_anomaly_deg"],
+                "GM": body.mu_km3_s2,
+            },
+        }

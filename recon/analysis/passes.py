@@ -1,0 +1,135 @@
+"""The passes of designs or of real satellites over one target, as a table in UTC."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recon.analysis.dated_fleet import DatedFleet
+from recon.analysis.real_fleet import RealFleet
+from recon.analysis.runs import Table
+from recon.arrays import Floats
+from recon.errors import InputError, warn
+from recon.files.satellites import label_of
+from recon.orbits.bodies import DAY_S, EARTH, Body
+from recon.orbits.element_sets import UnusableOrbit, last_flying_s
+from recon.orbits.ephemerides import Ephemeris, Sgp4Ephemeris
+from recon.orbits.overflights import Site, elevation_rad, overflights, reach_s, site_of
+from recon.orbits.utc import sun_direction, utc_text
+
+MAX_SATELLITE_DAYS = 100_000
+
+
+class Watch(NamedTuple):
+    """Where and when passes are wanted."""
+
+    target_deg: tuple[float, float]
+    window_s: tuple[float, float]
+    min_elevation_deg: float
+
+
+def design_passes(fleet: DatedFleet, watch: Watch) -> Table:
+    """Return the passes of designs, in order of their rise."""
+    _check(watch, len(fleet.members), "Lower --days, or pick one --design.")
+    table = []
+    for index, member in enumerate(fleet.members):
+        label = {"design": member.design, "satellite": member.name, **member.stage}
+        life_s = fleet.zero_s + member.launch_s, math.inf
+        try:
+            found = _passes(fleet.ephemeris(index), fleet.body, watch, life_s)
+        except UnusableOrbit as error:
+            raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
+        table += [label | columns for _, columns in found]
+    return _in_order(table)
+
+
+def real_passes(fleet: RealFleet, watch: Watch) -> Table:
+    """Return the passes of real satellites, in order of their rise."""
+    _check(watch, len(fleet.satellites), "Lower --days, or split the file.")
+    (start_s, end_s), decays = watch.window_s, []
+
+    def passes_of(satellite: Sgp4Ephemeris) -> Table:
+        first_s, last_s = (
+            last_flying_s(satellite.nearest(utc_s), utc_s)
+            for utc_s in (start_s - reach_s(satellite), end_s + reach_s(satellite))
+        )
+        newest = satellite.history[-1]
+        if last_s < end_s:
+            decays.append(f"\n  {label_of(newest)}: {utc_text(last_s)[:10]}")
+        return [
+            {"satellite": newest.name, "norad_id": newest.norad_id}
+            | columns
+            | {"epoch_age_days": round((utc_s - satellite.nearest(utc_s).epoch_s) / DAY_S, 2)}
+            for utc_s, columns in _passes(satellite, EARTH, watch, (first_s, last_s))
+        ]
+
+    tables = fleet.each(passes_of, watch.window_s)
+    if decays:
+        warn(f"{fleet.origin}: these decay, and have no passes from then on.{''.join(decays)}")
+    return _in_order([row for table in tables for row in table])
+
+
+def _check(watch: Watch, satellites: int, remedy: str) -> None:
+    if not 0 <= watch.min_elevation_deg < 90:
+        raise InputError(
+            f"--min-elevation-deg {watch.min_elevation_deg:g}: must be at least 0, and below 90"
+        )
+    days = (watch.window_s[1] - watch.window_s[0]) / DAY_S
+    if satellites * days > MAX_SATELLITE_DAYS:
+        raise InputError(
+            f"{satellites:,} satellites for {days:g} days are above the limit of "
+            f"{MAX_SATELLITE_DAYS:,} satellite-days. {remedy}"
+        )
+
+
+def _in_order(table: Table) -> Table:
+    # ISO dates sort as text, and a pass that has no rise comes first.
+    return sorted(table, key=lambda row: (row["rise_utc"], row["closest_utc"]))
+
+
+def _passes(
+    ephemeris: Ephemeris, body: Body, watch: Watch, life_s: tuple[float, float]
+) -> list[tuple[float, dict[str, Any]]]:
+    """Return the time of closest approach and the columns of each pass of one satellite."""
+    if life_s[0] >= watch.window_s[1]:
+        return []
+    site = site_of(body, *map(math.radians, watch.target_deg))
+    mask_rad = math.radians(watch.min_elevation_deg)
+    rise_s, closest_s, set_s, peak_rad = overflights(
+        ephemeris, site, mask_rad, watch.window_s, life_s
+    )
+    if not len(closest_s):
+        return []
+    before_km, position_km, after_km = ephemeris.positions_km(np.add.outer([-1, 0, 1], closest_s))
+    offset_km = position_km - site.position_km
+    across = np.linalg.norm(np.cross(offset_km, position_km), axis=1)
+    off_nadir_rad = np.arctan2(across, (offset_km * position_km).sum(axis=1))
+    columns: dict[str, Any] = {
+        "rise_utc": map(utc_text, rise_s),
+        "closest_utc": map(utc_text, closest_s),
+        "set_utc": map(utc_text, set_s),
+        "duration_s": (set_s - rise_s).round(2).tolist(),
+        "peak_elevation_deg": _degrees(peak_rad),
+        "range_km": np.linalg.norm(offset_km, axis=1).round(2).tolist(),
+        "off_nadir_deg": _degrees(off_nadir_rad),
+        "rise_azimuth_deg": _degrees(_azimuth_rad(ephemeris, site, rise_s)),
+        "set_azimuth_deg": _degrees(_azimuth_rad(ephemeris, site, set_s)),
+        "track": np.where(after_km[:, 2] >= before_km[:, 2], "ascending", "descending").tolist(),
+    }
+    if body == EARTH:
+        columns["sun_elevation_deg"] = _degrees(
+            elevation_rad(sun_direction(closest_s) @ site.axes.T)
+        )
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return list(zip(closest_s.tolist(), rows, strict=True))
+
+
+def _azimuth_rad(ephemeris: Ephemeris, site: Site, utc_s: Floats) -> Floats:
+    azimuth_rad, known = np.full_like(utc_s, np.nan), ~np.isnan(utc_s)
+    east_km, north_km, _ = site.look_km(ephemeris, utc_s[known]).T
+    azimuth_rad[known] = np.arctan2(east_km, north_km) % math.tau
+    return azimuth_rad
+
+
+def _degrees(angle_rad: Floats) -> list[float]:
+    return np.degrees(angle_rad).round(3).tolist()

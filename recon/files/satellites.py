@@ -1,0 +1,149 @@
+"""Real satellites, from a TLE or OMM file that is known by its content."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from recon.errors import InputError, warn
+from recon.files import omm, tle
+from recon.files.dates import parse_utc
+from recon.files.tables import Row, read_table
+from recon.files.text import decode_text, read_bytes
+from recon.orbits.bodies import DAY_S
+from recon.orbits.element_sets import ElementSet, UnusableOrbit
+
+MAX_ELEMENT_SETS = 100_000
+_COLUMNS = [keyword.lower() for keyword in omm.ELEMENT_UNITS]
+_HEAD_CHARACTERS = 20_000
+_KVN = re.compile(r"^ *(CCSDS_\w+_VERS|MEAN_MOTION) *=", re.MULTILINE | re.IGNORECASE)
+_CSV = re.compile(r"ra[\W_]of[\W_]asc[\W_]node|norad[\W_]cat[\W_]id", re.IGNORECASE)
+_JSON = re.compile(r"\s*(\{|\[\s*[\]{])")
+# The epoch of a line 1, or the node and eccentricity of a line 2.
+_TLE = re.compile(r'^[\s"]*(1\s.{9,20}\d{3}\.\d{8}\s|2\s.{12,25}\.\d{4}\s\d{7}\s)', re.MULTILINE)
+_SGP4_EPHEMERIS_TYPES = ("", "0", "2", "3")
+_LIMITS = {
+    "mean_motion": (0.001, 20),
+    "eccentricity": (0, 0.9999999),
+    "inclination": (0, 180),
+    "ra_of_asc_node": (-360, 360),
+    "arg_of_pericenter": (-360, 360),
+    "mean_anomaly": (-360, 360),
+    "bstar": (-1000, 1000),
+}
+
+# One satellite's element sets, in order of their epochs.
+History = list[ElementSet]
+
+
+def read_satellites(path: Path) -> list[History] | None:
+    """Return the satellites of a TLE or OMM file, or None if it is neither."""
+    if (rows := _rows(path)) is None:
+        return None
+    if not rows:
+        raise InputError(f"{path}: the file has no element sets")
+    sets, causes = [], []
+    for row in rows:
+        try:
+            sets.append(_element_set(row))
+        except UnusableOrbit as error:
+            causes.append(f"{_name(row)} ({row.place.removeprefix(f'{path}, ')}): {error}")
+    leave_out(str(path), causes, len(sets))
+    return _histories(path, sets)
+
+
+def leave_out(origin: str, causes: Sequence[str], kept: int) -> None:
+    """Name the satellites that cannot be used: in a warning, or in an error if no other is left."""
+    listing = "".join(f"\n  {cause}" for cause in causes)
+    if not kept:
+        raise InputError(f"{origin}: no satellite can be used.{listing}")
+    if causes:
+        warn(f"{origin}: {len(causes)} of {len(causes) + kept} are left out.{listing}")
+
+
+def label_of(elements: ElementSet) -> str:
+    """Return a satellite's name for a message, with its number, as names are not unique."""
+    known = elements.norad_id is None or elements.name == str(elements.norad_id)
+    return elements.name if known else f"{elements.name} ({elements.norad_id})"
+
+
+def _rows(path: Path) -> list[Row] | None:
+    content = read_bytes(path)
+    if content.startswith(b"PK"):
+        rows = read_table(path, [*_COLUMNS, "inclination_deg", "altitude_km"])
+        return rows if rows and any(map(_CSV.search, rows[0].cells)) else None
+    text = decode_text(path, content)
+    head = text[:_HEAD_CHARACTERS]
+    if head.lstrip().startswith("<"):
+        reader, mark = omm.read_xml, "</MEAN_ANOMALY>"
+    elif _JSON.match(head):
+        reader, mark = omm.read_json, '"MEAN_ANOMALY"'
+    elif _KVN.search(head):
+        reader, mark = omm.read_kvn, "MEAN_ANOMALY"
+    elif _CSV.search(head):
+        reader, mark = _read_csv, "\n"
+    elif _TLE.search(head):
+        reader, mark = tle.read_tle, "\n1 "
+    else:
+        return None
+    if (count := text.count(mark)) > MAX_ELEMENT_SETS:
+        raise InputError(f"{path}: {count:,} element sets; the limit is {MAX_ELEMENT_SETS:,}")
+    return reader(path, text)
+
+
+def _read_csv(path: Path, text: str) -> list[Row]:
+    return read_table(path, _COLUMNS)
+
+
+def _name(row: Row) -> str:
+    given = (row.text(column) for column in ("object_name", "norad_cat_id", "object_id"))
+    return " ".join(next(filter(None, given), row.place.rpartition(", ")[2]).split())
+
+
+def _element_set(row: Row) -> ElementSet:
+    for keyword, allowed in omm.SGP4_METADATA.items():
+        if (value := row.text(keyword.lower())) and value.upper() not in allowed:
+            raise UnusableOrbit(f"{keyword} is {value}, but SGP4 needs {allowed[0]}")
+    if (kind := row.text("ephemeris_type")).removesuffix(".0") not in _SGP4_EPHEMERIS_TYPES:
+        theory = "SGP4-XP" if kind == "4" else "another theory"
+        raise UnusableOrbit(f"ephemeris type {kind} is for {theory}, not for SGP4")
+    orbit = [row.number(column) for column in _COLUMNS]
+    for column, number in zip(_COLUMNS, orbit, strict=True):
+        low, high = _LIMITS[column]
+        if not low <= number <= high:
+            raise UnusableOrbit(f"{column.upper()} = {number:g} is not from {low} to {high}")
+    norad_id = row.whole_number("norad_cat_id") if row.text("norad_cat_id") else None
+    elements = ElementSet(_name(row), norad_id, _utc_s(row, "epoch"), *orbit)
+    if row.text("decay_date"):
+        return elements._replace(decayed_s=_utc_s(row, "decay_date") + DAY_S - 1)
+    return elements
+
+
+def _utc_s(row: Row, column: str) -> float:
+    try:
+        return parse_utc(row.text(column)).timestamp()
+    except ValueError as error:
+        raise row.error(f"{column.upper()}: {error}") from None
+
+
+def _histories(path: Path, sets: list[ElementSet]) -> list[History]:
+    """Group by number and name, since planned satellites often share a placeholder number."""
+    epochs: dict[tuple[int | None, str], dict[float, ElementSet]] = defaultdict(dict)
+    replaced = set()
+    for elements in sets:
+        own = epochs[elements.norad_id, elements.name]
+        if own.get(elements.epoch_s, elements) != elements:
+            replaced.add(label_of(elements))
+        own[elements.epoch_s] = elements
+    if replaced:
+        warn(
+            f"{path}: different sets have the same epoch, and the last is used, for "
+            f"{', '.join(sorted(replaced))}. If they are different satellites, name them apart."
+        )
+    names = defaultdict(list)
+    for norad_id, name in epochs:
+        names[norad_id].append(name)
+    for norad_id, several in names.items():
+        if norad_id is not None and len(several) > 1:
+            warn(f"{path}: {', '.join(several)} share the number {norad_id}, but are kept apart")
+    return [[own[epoch_s] for epoch_s in sorted(own)] for own in epochs.values()]

@@ -1,0 +1,219 @@
+"""SGP4 element sets, and the circular orbits that move as they do.
+
+The two theories mean different things by the same numbers. A set holds Kozai's mean motion, and
+SGP4 adds terms in J2² and J4 that change the node's rate by up to 0.7%. So a conversion does not
+copy the size of an orbit. It solves for the orbit that has the same rates in the other theory.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from sgp4.api import SGP4_ERRORS, WGS72, Satrec
+
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
+from recon.orbits.secular import Orbit, circular_orbit
+from recon.orbits.utc import sidereal_angle_rad, utc_text
+
+# A satellite whose mean perigee is this low does not finish its revolution.
+DECAY_ALTITUDE_KM = 80.0
+# The most that an inclination is changed to match the node's rate: 6 km in a low orbit.
+MAX_TILT_RAD = math.radians(0.05)
+# SGP4 counts days from the last day of 1949.
+_DAYS_BEFORE_1970 = 7306
+# The Moon and the Sun make the rates of a high orbit vary, so they are matched over a month.
+_MATCHED_S = 30 * DAY_S
+_MAX_REPEAT_DAYS = 100
+
+
+class UnusableOrbit(ValueError):
+    """A model cannot represent an orbit. The message is the cause, without the satellite."""
+
+
+class ElementSet(NamedTuple):
+    """SGP4's mean elements, in the units in which they are published."""
+
+    name: str
+    norad_id: int | None
+    epoch_s: float
+    revolutions_per_day: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float
+    argument_of_perigee_deg: float
+    mean_anomaly_deg: float
+    # The drag term, per Earth radius.
+    bstar: float = 0.0
+    # When the catalogue says that it had come down.
+    decayed_s: float = math.inf
+
+    def model(self, norad_id: int = 0) -> Satrec:
+        """Return the propagator. It takes no number above 339999, so by default it gets none."""
+        model = Satrec()
+        model.sgp4init(
+            WGS72,
+            "i",
+            norad_id,
+            self.epoch_s / DAY_S + _DAYS_BEFORE_1970,
+            self.bstar,
+            0.0,
+            0.0,
+            self.eccentricity,
+            math.radians(self.argument_of_perigee_deg),
+            math.radians(self.inclination_deg),
+            math.radians(self.mean_anomaly_deg),
+            self.revolutions_per_day * TURN_RAD * 60 / DAY_S,
+            math.radians(self.raan_deg),
+        )
+        return model
+
+
+class Circle(NamedTuple):
+    """A satellite of Recon's model at some time, with its node as a longitude."""
+
+    orbit: Orbit
+    node_longitude_rad: float
+    anomaly_rad: float
+
+
+def last_flying_s(elements: ElementSet, utc_s: float) -> float:
+    """Return a time, or the last one on the way there from the epoch at which the orbit exists.
+
+    The whole way is checked because long after a decay SGP4 gives an orbit again, and no error.
+    """
+    model = elements.model()
+
+    def flies(since_s: float) -> bool:
+        error = model.sgp4_tsince(since_s / 60)[0]
+        perigee_km = (model.am * (1 - model.em) - 1) * model.radiusearthkm
+        reported = since_s > max(elements.decayed_s - elements.epoch_s, 0.0)
+        return not (error or reported) and perigee_km >= DECAY_ALTITUDE_KM
+
+    if not flies(0.0):
+        raise UnusableOrbit(f"its perigee is below {DECAY_ALTITUDE_KM:g} km")
+    good_s = 0.0
+    for bad_s in (utc_s - elements.epoch_s) * 0.85 ** np.arange(64.0)[::-1]:
+        if not flies(bad_s):
+            break
+        good_s = bad_s
+    else:
+        return utc_s
+    while abs(bad_s - good_s) > 1:
+        middle_s = (good_s + bad_s) / 2
+        good_s, bad_s = (middle_s, bad_s) if flies(middle_s) else (good_s, middle_s)
+    return elements.epoch_s + good_s
+
+
+def require_flying(elements: ElementSet, utc_s: float) -> None:
+    """Raise unless the orbit exists at a time."""
+    last_s = last_flying_s(elements, utc_s)
+    if last_s < utc_s:
+        raise UnusableOrbit(f"it decays on {utc_text(last_s)[:10]}")
+    if last_s > utc_s:
+        raise UnusableOrbit(f"its elements reach back only to {utc_text(last_s)[:10]}")
+
+
+def circle_of(elements: ElementSet, utc_s: float) -> Circle:
+    """Return the circular orbit that has a set's mean place and rates at a time."""
+    model, since_s = elements.model(), utc_s - elements.epoch_s
+    raan_rad, anomaly_rad = _mean_angles_rad(model, since_s)
+    wanted = _mean_orbit(model, since_s - 60, since_s + 60)
+
+    def orbit_of(motion_rad_s: float, inclination_rad: float) -> Orbit:
+        radius_km = (EARTH.mu_km3_s2 / motion_rad_s**2) ** (1 / 3)
+        return circular_orbit(EARTH, radius_km, inclination_rad)
+
+    orbit = orbit_of(*_matching(orbit_of, wanted))
+    return Circle(orbit, (raan_rad - float(sidereal_angle_rad(utc_s))) % TURN_RAD, anomaly_rad)
+
+
+def drag_lead_s(elements: ElementSet, utc_s: float, duration_s: float) -> float:
+    """Return how far a satellite gets ahead, in some time, of one that holds its orbit."""
+    model, start_s = elements.model(), utc_s - elements.epoch_s
+    first, last = (
+        _mean_orbit(model, since_s - 60, since_s + 60).anomaly_rate_rad_s
+        for since_s in (start_s, start_s + duration_s)
+    )
+    return (last / first - 1) * duration_s / 2
+
+
+def element_set_of(circle: Circle, utc_s: float, name: str, norad_id: int) -> ElementSet:
+    """Return elements without drag that move as a circle, rounded to the digits of a TLE.
+
+    An eccentricity of zero is SGP4's frozen orbit, which stays within 0.0012 of a circle.
+    """
+    raan_rad = circle.node_longitude_rad + float(sidereal_angle_rad(utc_s))
+
+    def elements_of(motion_rad_s: float, inclination_rad: float) -> ElementSet:
+        angles_rad = inclination_rad, raan_rad, 0.0, circle.anomaly_rad
+        angles_deg = (round(math.degrees(angle) % 360, 4) % 360 for angle in angles_rad)
+        per_day = round(motion_rad_s * DAY_S / TURN_RAD, 8)
+        return ElementSet(name, norad_id, utc_s, per_day, 0.0, *angles_deg)
+
+    def orbit_of(motion_rad_s: float, inclination_rad: float) -> Orbit:
+        elements = elements_of(motion_rad_s, inclination_rad)
+        return _mean_orbit(elements.model(), 0.0, _MATCHED_S)
+
+    require_flying(
+        elements_of(circle.orbit.anomaly_rate_rad_s, circle.orbit.inclination_rad), utc_s
+    )
+    return elements_of(*_matching(orbit_of, circle.orbit))
+
+
+def _mean_angles_rad(model: Satrec, since_s: float) -> tuple[float, float]:
+    """Return the mean node and argument of latitude, some time after the epoch."""
+    if error := model.sgp4_tsince(since_s / 60)[0]:
+        raise UnusableOrbit(f"SGP4 fails: {SGP4_ERRORS[error]}")
+    return model.Om, model.om + model.mm
+
+
+def _mean_orbit(model: Satrec, from_s: float, to_s: float) -> Orbit:
+    """Return the mean rates between two times, with all that drag, Moon and Sun add to them."""
+    before_rad, after_rad = _mean_angles_rad(model, from_s), _mean_angles_rad(model, to_s)
+    # The rates at the epoch tell how many whole turns lie between.
+    usual_rates = model.nodedot / 60, (model.mdot + model.argpdot) / 60
+    span_s = to_s - from_s
+    raan_rate, anomaly_rate = (
+        rate + math.remainder(after - before - rate * span_s, TURN_RAD) / span_s
+        for rate, before, after in zip(usual_rates, before_rad, after_rad, strict=True)
+    )
+    return Orbit(model.am * model.radiusearthkm, model.inclo, raan_rate, anomaly_rate)
+
+
+def _matching(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> tuple[float, float]:
+    """Return the mean motion and inclination at which a theory moves most like a wanted orbit.
+
+    If no slight tilt matches the node's rate, one thing must give. A track that repeats is kept,
+    and flown a little early or late. Any other orbit keeps its pace, and its plane drifts.
+    """
+    inclination_rad = _tilted_rad(orbit_of, wanted)
+    per_day = wanted.anomaly_rate_rad_s / (EARTH.rotation_rad_s - wanted.raan_rate_rad_s)
+    repeats = abs(Fraction(per_day).limit_denominator(_MAX_REPEAT_DAYS) - per_day) < 1e-9
+    coupling = per_day if repeats else math.cos(inclination_rad)
+    motion_rad_s = wanted.anomaly_rate_rad_s
+    for _ in range(7):
+        orbit = orbit_of(motion_rad_s, inclination_rad)
+        motion_rad_s += wanted.anomaly_rate_rad_s - orbit.anomaly_rate_rad_s
+        motion_rad_s += coupling * (wanted.raan_rate_rad_s - orbit.raan_rate_rad_s)
+    return motion_rad_s, inclination_rad
+
+
+def _tilted_rad(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> float:
+    """Return the inclination that gives both wanted rates if it is near, or else the wanted one."""
+    motion_rad_s, inclination_rad = wanted.anomaly_rate_rad_s, wanted.inclination_rad
+    # The node's rate goes with the cosine of the inclination.
+    slope = -circular_orbit(EARTH, wanted.radius_km, 0.0).raan_rate_rad_s * math.sin(
+        inclination_rad
+    )
+    if abs(math.sin(inclination_rad)) <= MAX_TILT_RAD:
+        return inclination_rad
+    for _ in range(3):
+        for _ in range(2):
+            orbit = orbit_of(motion_rad_s, inclination_rad)
+            motion_rad_s += wanted.anomaly_rate_rad_s - orbit.anomaly_rate_rad_s
+        inclination_rad += (wanted.raan_rate_rad_s - orbit.raan_rate_rad_s) / slope
+        if abs(inclination_rad - wanted.inclination_rad) > MAX_TILT_RAD:
+            return wanted.inclination_rad
+    return inclination_rad

@@ -1,0 +1,86 @@
+"""Where a satellite is on a date, in the frame that turns with its body."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from sgp4.api import SGP4_ERRORS
+
+from recon.arrays import Floats, Ints
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, Body
+from recon.orbits.element_sets import Circle, ElementSet, UnusableOrbit
+from recon.orbits.utc import sidereal_angle_rad, turned_with
+
+_JULIAN_DATE_1970 = 2440587.5
+
+
+class Ephemeris(Protocol):
+    """The motion of one satellite."""
+
+    period_s: float
+    # The satellite never crosses the ground faster than this, seen from the body's centre.
+    max_rate_rad_s: float
+
+    def positions_km(self, utc_s: Floats) -> Floats:
+        """Return x, y and z along a new last axis."""
+
+
+class Sgp4Ephemeris:
+    """An Earth satellite, flown at each time by the nearest of its sets, which are in order."""
+
+    def __init__(self, history: Sequence[ElementSet]) -> None:
+        self.history = history
+        self._epochs_s = np.array([elements.epoch_s for elements in history])
+        self._handovers_s = (self._epochs_s[1:] + self._epochs_s[:-1]) / 2
+        self.period_s = DAY_S / min(elements.revolutions_per_day for elements in history)
+        self.max_rate_rad_s = EARTH.rotation_rad_s + max(map(_perigee_rate_rad_s, history))
+
+    def nearest(self, utc_s: float) -> ElementSet:
+        """Return the set that is in use at a time."""
+        return self.history[int(self._in_use(utc_s))]
+
+    def greatest_age_s(self, start_s: float, end_s: float) -> float:
+        """Return the farthest that any time of a span is from the nearest epoch."""
+        times_s = np.r_[start_s, self._handovers_s, end_s].clip(start_s, end_s)
+        return float(abs(times_s - self._epochs_s[self._in_use(times_s)]).max())
+
+    def _in_use(self, utc_s: Floats | float) -> Ints:
+        return np.searchsorted(self._handovers_s, np.asarray(utc_s))
+
+    def positions_km(self, utc_s: Floats) -> Floats:
+        inertial_km, in_use = np.empty((*utc_s.shape, 3)), self._in_use(utc_s)
+        for index in np.unique(in_use):
+            own = in_use == index
+            days, seconds = np.divmod(utc_s[own], DAY_S)
+            model = self.history[index].model()
+            errors, inertial_km[own], _ = model.sgp4_array(
+                days + _JULIAN_DATE_1970, seconds / DAY_S
+            )
+            if errors.any():
+                raise UnusableOrbit(f"SGP4 fails: {SGP4_ERRORS[errors.max()]}")
+        return turned_with(inertial_km, sidereal_angle_rad(utc_s))
+
+
+def _perigee_rate_rad_s(elements: ElementSet) -> float:
+    speedup = math.sqrt((1 + elements.eccentricity) / (1 - elements.eccentricity) ** 3)
+    return elements.revolutions_per_day * TURN_RAD / DAY_S * speedup
+
+
+class CircularEphemeris:
+    """A satellite of any body, in Recon's own model."""
+
+    def __init__(self, body: Body, circle: Circle, epoch_s: float) -> None:
+        self._circle, self._epoch_s = circle, epoch_s
+        self._turn_rate_rad_s = body.rotation_rad_s - circle.orbit.raan_rate_rad_s
+        self.period_s = TURN_RAD / circle.orbit.anomaly_rate_rad_s
+        self.max_rate_rad_s = circle.orbit.anomaly_rate_rad_s + abs(self._turn_rate_rad_s)
+
+    def positions_km(self, utc_s: Floats) -> Floats:
+        orbit, node_longitude_rad, anomaly_rad = self._circle
+        since_s = utc_s - self._epoch_s
+        flown_rad = anomaly_rad + orbit.anomaly_rate_rad_s * since_s
+        sin, cos, tilt_rad = np.sin(flown_rad), np.cos(flown_rad), orbit.inclination_rad
+        from_node = np.stack([cos, sin * math.cos(tilt_rad), sin * math.sin(tilt_rad)], axis=-1)
+        turned_rad = self._turn_rate_rad_s * since_s - node_longitude_rad
+        return orbit.radius_km * turned_with(from_node, turned_rad)

@@ -1,0 +1,136 @@
+"""The passes of any ephemeris over one site. `passes` and `sight` need circular orbits.
+
+The elevation is sampled a few dozen times a revolution. Each peak that the samples show below the
+mask, and each dip above it, is then found exactly. So a pass or a gap is never too short to be
+found, however high the mask.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, Body
+from recon.orbits.ephemerides import Ephemeris
+
+_WGS84_FLATTENING = 1 / 298.257223563
+_STEP_RAD = TURN_RAD / 24
+_RESOLUTION_S = 0.005
+_GRID = np.linspace(0, 1, 17)
+
+
+class Site(NamedTuple):
+    """A place on the ground, with its east, north and up as rows."""
+
+    position_km: Floats
+    axes: Floats
+
+    def look_km(self, ephemeris: Ephemeris, utc_s: Floats) -> Floats:
+        """Return how far east, north and up a satellite is."""
+        return (ephemeris.positions_km(utc_s) - self.position_km) @ self.axes.T
+
+
+def site_of(body: Body, latitude_rad: float, longitude_rad: float) -> Site:
+    """Return a site on the WGS 84 ellipsoid, or on the sphere of another body."""
+    sin_latitude, cos_latitude = math.sin(latitude_rad), math.cos(latitude_rad)
+    east = np.array([-math.sin(longitude_rad), math.cos(longitude_rad), 0.0])
+    up = np.array([cos_latitude * east[1], -cos_latitude * east[0], sin_latitude])
+    squash = (1 - _WGS84_FLATTENING) ** 2 if body == EARTH else 1.0
+    normal_km = body.radius_km / math.sqrt(cos_latitude**2 + squash * sin_latitude**2)
+    return Site(normal_km * up * (1, 1, squash), np.array([east, np.cross(up, east), up]))
+
+
+def elevation_rad(look: Floats) -> Floats:
+    """Return the angle above the horizon of vectors that go east, north and up."""
+    return np.arctan2(look[..., 2], np.hypot(look[..., 0], look[..., 1]))
+
+
+class Overflights(NamedTuple):
+    """Passes in order of time. A rise or a set that was not found is NaN."""
+
+    rise_s: Floats
+    closest_s: Floats
+    set_s: Floats
+    peak_rad: Floats
+
+
+def overflights(
+    ephemeris: Ephemeris,
+    site: Site,
+    min_elevation_rad: float,
+    window_s: tuple[float, float],
+    life_s: tuple[float, float] = (-math.inf, math.inf),
+) -> Overflights:
+    """Return each pass that overlaps a window, followed beyond it by up to `reach_s`.
+
+    A pass that goes on even longer is cut at the window, and has no rise or set on that side.
+    """
+
+    def height_rad(utc_s: Floats) -> Floats:
+        return elevation_rad(site.look_km(ephemeris, utc_s)) - min_elevation_rad
+
+    def range_km(utc_s: Floats) -> Floats:
+        return np.linalg.norm(site.look_km(ephemeris, utc_s), axis=-1)
+
+    first_s = max(window_s[0] - reach_s(ephemeris), life_s[0])
+    last_s = min(window_s[1] + reach_s(ephemeris), life_s[1])
+    steps = math.ceil((last_s - first_s) * ephemeris.max_rate_rad_s / _STEP_RAD)
+    times_s = _with_turning_points(height_rad, np.linspace(first_s, last_s, max(steps, 2) + 1))
+    seen = height_rad(times_s) >= 0
+    before = np.flatnonzero(seen[1:] != seen[:-1])
+    crossings_s = _least(
+        lambda t: 1.0 * ((height_rad(t) >= 0) == seen[before, None]),
+        times_s[before],
+        times_s[before + 1],
+    )
+    edges_s = np.concatenate([[-np.inf] * int(seen[0]), crossings_s, [np.inf] * int(seen[-1])])
+    edges_s = edges_s.reshape(-1, 2)
+    edges_s = edges_s[(edges_s[:, 1] >= window_s[0]) & (edges_s[:, 0] < window_s[1])]
+    spans_s = np.where(np.isfinite(edges_s), edges_s, np.clip(window_s, first_s, last_s))
+    rise_s, set_s = np.where(np.isfinite(edges_s), edges_s, np.nan).T
+    peak_s = _least_within(lambda t: -height_rad(t), spans_s, times_s)
+    closest_s = _least_within(range_km, spans_s, times_s)
+    return Overflights(rise_s, closest_s, set_s, height_rad(peak_s) + min_elevation_rad)
+
+
+def reach_s(ephemeris: Ephemeris) -> float:
+    """Return how far beyond a window a pass is followed: two revolutions, or a day if less."""
+    return min(2 * ephemeris.period_s, DAY_S)
+
+
+def _with_turning_points(height: Callable[[Floats], Floats], times_s: Floats) -> Floats:
+    """Add to samples the peaks and dips that may cross zero unseen between them."""
+    heights = height(times_s)
+    # With its sign taken off, either is a minimum.
+    side = np.where(heights >= 0, 1.0, -1.0)
+    earlier, later = np.r_[0, : len(times_s) - 1], np.r_[1 : len(times_s), -1]
+    turns = (side * heights <= side * heights[earlier]) & (side * heights <= side * heights[later])
+    found_s = _least(
+        lambda t: side[turns, None] * height(t), times_s[earlier[turns]], times_s[later[turns]]
+    )
+    return np.union1d(times_s, found_s)
+
+
+def _least_within(function: Callable[[Floats], Floats], spans_s: Floats, times_s: Floats) -> Floats:
+    """Return when a function is least in each span, given times that resolve its shape."""
+    knots_s = np.union1d(times_s, spans_s)
+    firsts, lasts = np.searchsorted(knots_s, spans_s).T
+    values = function(knots_s)
+    pairs = zip(firsts, lasts, strict=True)
+    best = np.array([first + values[first : last + 1].argmin() for first, last in pairs], int)
+    return _least(
+        function, knots_s[np.maximum(best - 1, firsts)], knots_s[np.minimum(best + 1, lasts)]
+    )
+
+
+def _least(function: Callable[[Floats], Floats], low_s: Floats, high_s: Floats) -> Floats:
+    """Narrow many brackets at once, each around the first time at which a function is least."""
+    rows = np.arange(len(low_s))
+    while (high_s - low_s > _RESOLUTION_S).any():
+        grid_s = low_s[:, None] + (high_s - low_s)[:, None] * _GRID
+        best = function(grid_s).argmin(axis=1)
+        low_s = grid_s[rows, np.maximum(best - 1, 0)]
+        high_s = grid_s[rows, np.minimum(best + 1, len(_GRID) - 1)]
+    return (low_s + high_s) / 2
