@@ -97,7 +97,8 @@ def _read_csv(path: Path, text: str) -> list[Row]:
 
 def _name(row: Row) -> str:
     given = (row.text(column) for column in ("object_name", "norad_cat_id", "object_id"))
-    return " ".join(next(filter(None, given), row.place.rpartition(", ")[2]).split())
+    name = next(filter(None, given), row.place.rpartition(", ")[2])
+    return re.sub(r"[\s\0-\x1f]+", " ", name).strip()
 
 
 def _element_set(row: Row) -> ElementSet:
