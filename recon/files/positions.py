@@ -83,14 +83,14 @@ def read_positions(path: Path) -> list[Located]:
     latitude, longitude = (_reader(path, rows, axis) for axis in _AXES)
     found, without = [], []
     for row in rows:
-        latitude_deg, longitude_deg = latitude(row), longitude(row)
-        if latitude_deg is None or longitude_deg is None:
-            without.append(row)
-            continue
         # A spreadsheet's sum of coordinates can pass for a place.
         if (label := row.text(next(iter(row.cells)))).lower().rstrip(":") in _SUMMARIES:
             raise row.error(f"{label!r} looks like a summary and not a place; remove or rename it")
-        found.append(Located(row, latitude_deg, longitude_deg))
+        latitude_deg, longitude_deg = latitude(row), longitude(row)
+        if latitude_deg is None or longitude_deg is None:
+            without.append(row)
+        else:
+            found.append(Located(row, latitude_deg, longitude_deg))
     if not found:
         raise InputError(f"{path}: none of its {len(rows)} rows has a position")
     warn_of_rows(without, len(rows), "have no position, and are left out")
