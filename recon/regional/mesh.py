@@ -45,6 +45,9 @@ def mesh_of_outline(outline: "Outline", spacing_deg: float) -> Mesh:
 
     from recon.regional.outlines import polygons_of
 
+    too_many = ValueError(f"spacing_deg = {spacing_deg:g} gives over {MAX_POINTS} points")
+    if _least_area_deg2(outline) > MAX_POINTS * spacing_deg**2:
+        raise too_many
     rows = math.ceil(180 / spacing_deg - 1e-9)
     edges = np.linspace(-90, 90, rows + 1)
     _, lowest, _, highest = outline.bounds
@@ -64,7 +67,7 @@ def mesh_of_outline(outline: "Outline", spacing_deg: float) -> Mesh:
         # Rounding leaves slivers where an outline follows a cell's side.
         pieces = pieces[shapely.area(pieces) > 1e-11]
         if (room := room - len(pieces)) < 0:
-            raise ValueError(f"spacing_deg = {spacing_deg:g} gives over {MAX_POINTS} points")
+            raise too_many
         centres = shapely.centroid(pieces)
         inside = shapely.intersects(pieces, centres)
         points = np.where(inside, centres, shapely.point_on_surface(pieces))
@@ -72,3 +75,12 @@ def mesh_of_outline(outline: "Outline", spacing_deg: float) -> Mesh:
         area_km2 = shapely.area(pieces) * np.cos(np.radians(latitude)) * _KM_PER_DEG**2
         found.append((latitude, longitude, area_km2))
     return join_meshes([Mesh(*row) for row in found])
+
+
+def _least_area_deg2(outline: "Outline") -> float:
+    """Return a quick lower bound on an area, in square degrees of arc."""
+    import shapely
+
+    south_deg = np.arange(-90, 90, 10)
+    bands = shapely.intersection(outline, shapely.box(-180, south_deg, 180, south_deg + 10))
+    return float(shapely.area(bands) @ np.cos(np.radians(np.abs(south_deg + 5) + 5)))

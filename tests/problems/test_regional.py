@@ -212,3 +212,14 @@ def test_a_changed_region_file_is_not_resumed(tmp_path):
     places.write_text("lat,lon\n2,37\n")
     with pytest.raises(recon.InputError, match=r"places\.csv has changed"):
         run(tmp_path, settings)
+
+
+def test_a_run_follows_its_region_file_to_another_folder(tmp_path):
+    def resume(path, cap):
+        region = {"coverage.regions": [{"file": str(path)}], "search.max_evaluations": cap}
+        return run(tmp_path, SINGLE | region)
+
+    (places := tmp_path / "places.csv").write_text("lat,lon\n1,37\n")
+    first = resume(places, 10).status["evaluations"]
+    moved = places.rename(tmp_path / "moved.csv")
+    assert resume(moved, 100).status["evaluations"] > first
