@@ -31,7 +31,7 @@ class Member(NamedTuple):
     body_name: str
     body: Body
     circle: Circle
-    # Counted from time zero.
+    # Counted from time zero, or minus infinity unless it is launched for an event.
     launch_s: float
 
     @property

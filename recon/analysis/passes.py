@@ -31,15 +31,20 @@ class Watch(NamedTuple):
 def design_passes(fleet: DatedFleet, watch: Watch) -> Table:
     """Return the passes of designs, in order of their rise."""
     _check(watch, len(fleet.members), "Lower --days, or pick one --design.")
-    table = []
+    table, launches_s = [], []
     for index, member in enumerate(fleet.members):
         label = {"design": member.design, "satellite": member.name, **member.stage}
         life_s = fleet.zero_s + member.launch_s, math.inf
+        if life_s[0] >= watch.window_s[1]:
+            launches_s.append(life_s[0])
+            continue
         try:
             found = _passes(fleet.ephemeris(index), fleet.body, watch, life_s)
         except UnusableOrbit as error:
             raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
         table += [label | columns for _, columns in found]
+    if launches_s:
+        warn(f"a rapid launch is in orbit only from {utc_text(min(launches_s))}; raise --days")
     return _in_order(table)
 
 
@@ -91,8 +96,6 @@ def _passes(
     ephemeris: Ephemeris, body: Body, watch: Watch, life_s: tuple[float, float]
 ) -> list[tuple[float, dict[str, Any]]]:
     """Return the time of closest approach and the columns of each pass of one satellite."""
-    if life_s[0] >= watch.window_s[1]:
-        return []
     site = site_of(body, *map(math.radians, watch.target_deg))
     mask_rad = math.radians(watch.min_elevation_deg)
     rise_s, closest_s, set_s, peak_rad = overflights(

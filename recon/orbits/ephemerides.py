@@ -1,11 +1,12 @@
 """Where a satellite is on a date, in the frame that turns with its body."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
-from sgp4.api import SGP4_ERRORS
+from sgp4.api import SGP4_ERRORS, Satrec
 
 from recon.arrays import Floats, Ints
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, Body
@@ -49,17 +50,28 @@ class Sgp4Ephemeris:
         return np.searchsorted(self._handovers_s, np.asarray(utc_s))
 
     def positions_km(self, utc_s: Floats) -> Floats:
-        inertial_km, in_use = np.empty((*utc_s.shape, 3)), self._in_use(utc_s)
-        for index in np.unique(in_use):
-            own = in_use == index
-            days, seconds = np.divmod(utc_s[own], DAY_S)
-            model = self.history[index].model()
-            errors, inertial_km[own], _ = model.sgp4_array(
-                days + _JULIAN_DATE_1970, seconds / DAY_S
-            )
-            if errors.any():
-                raise UnusableOrbit(f"SGP4 fails: {SGP4_ERRORS[errors.max()]}")
+        if len(self._models) == 1:
+            inertial_km = _inertial_km(self._models[0], utc_s.ravel()).reshape(*utc_s.shape, 3)
+        else:
+            inertial_km, in_use = np.empty((*utc_s.shape, 3)), self._in_use(utc_s)
+            for index in np.unique(in_use):
+                own = in_use == index
+                inertial_km[own] = _inertial_km(self._models[index], utc_s[own])
         return turned_with(inertial_km, sidereal_angle_rad(utc_s))
+
+    @functools.cached_property
+    def _models(self) -> list[Satrec]:
+        return [elements.model() for elements in self.history]
+
+
+def _inertial_km(model: Satrec, utc_s: Floats) -> Floats:
+    days = np.floor(utc_s / DAY_S)
+    errors, positions_km, _ = model.sgp4_array(
+        days + _JULIAN_DATE_1970, (utc_s - days * DAY_S) / DAY_S
+    )
+    if errors.any():
+        raise UnusableOrbit(f"SGP4 fails: {SGP4_ERRORS[errors.max()]}")
+    return positions_km
 
 
 def _perigee_rate_rad_s(elements: ElementSet) -> float:

@@ -42,9 +42,10 @@ def sidereal_angle_rad(utc_s: ArrayLike) -> Floats:
 
 def turned_with(vectors: Floats, angle_rad: Floats) -> Floats:
     """Return vectors as seen from a body that has turned by an angle about z."""
-    x, y, z = np.moveaxis(vectors, -1, 0)
+    x, y, turned = vectors[..., 0], vectors[..., 1], vectors.copy()
     sin, cos = np.sin(angle_rad), np.cos(angle_rad)
-    return np.stack([cos * x + sin * y, cos * y - sin * x, z], axis=-1)
+    turned[..., 0], turned[..., 1] = cos * x + sin * y, cos * y - sin * x
+    return turned
 
 
 def sun_direction(utc_s: Floats) -> Floats:

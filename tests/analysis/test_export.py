@@ -180,6 +180,8 @@ def test_a_rapid_launch_flies_from_its_launch_over_its_event(tmp_path):
     best = max(rows, key=lambda row: float(row["peak_elevation_deg"]))
     assert float(best["peak_elevation_deg"]) > 85
     assert float(best["sun_elevation_deg"]) > 20
+    with pytest.warns(UserWarning, match="in orbit only from 2024-03-02T06"):
+        assert not recon_here("passes", path, *words[:4]).stdout
     _, *packets = json.loads(export(SCENARIO_1, path, "czml", *words))
     assert [packet["availability"][:13] for packet in packets] == ["2024-03-02T06"] * 2
 
@@ -214,6 +216,12 @@ def test_a_staged_plan_names_its_stages_and_a_scenario_can_be_picked(tmp_path):
 def test_what_has_no_meaning_is_refused(tmp_path, job, designs, words, cause):
     with pytest.raises(InputError, match=cause):
         export(job, saved(tmp_path, designs), *words)
+
+
+@pytest.mark.parametrize("words", [("--target", "9,9"), ("--days", 2)])
+def test_an_option_without_effect_is_pointed_out(words):
+    with pytest.warns(UserWarning, match=f"{words[0]} has no effect"):
+        export(SCENARIO_1, SELECTED, "tle", "--design", 1, *words)
 
 
 def test_designs_of_another_kind_ask_for_their_job(tmp_path):

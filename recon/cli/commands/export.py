@@ -57,6 +57,8 @@ def export(
     if days is not None and kind != Format.CZML:
         warn(f"--days has no effect on {kind}")
     fleet = DatedFleet(problem_from(job, settings), designs, window_s[0], design, target_deg)
+    if target and all(member.launch_s < 0 for member in fleet.members):
+        warn("--target has no effect, as only a rapid launch depends on an event")
     text = {"omm": fleet.omm, "tle": fleet.tle, "czml": lambda: fleet.czml(*window_s)}[kind]()
     try:
         if out is None:
