@@ -22,22 +22,31 @@ def test_every_key_has_a_meaning():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_examples_of_the_commands_page_run(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["commands.md", "fleet.md"])
+def test_the_examples_of_a_page_run(tmp_path, monkeypatch, name):
     shutil.copytree(ROOT / "jobs", tmp_path / "jobs")
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     lines = re.findall(r"^recon (.*?)(?: > (\S+))?$", page, re.MULTILINE)
-    assert len(lines) > 8
+    assert len(lines) > 5
     for line, target in lines:
-        words = shlex.split(line)
-        words += set_options(SMALL) * words[1].endswith(".toml")
+        command, *words = shlex.split(line)
+        if command == "init":
+            assert "Wrote" in recon_here(command, *words).stderr
+            continue
+        words = [command, *words, *set_options(SMALL) * words[0].endswith(".toml")]
         # `run` takes over the process's signals, so it gets one of its own.
-        done = recon_process(*words, "--ranks", 1) if words[0] == "run" else recon_here(*words)
+        done = recon_process(*words, "--ranks", 1) if command == "run" else recon_here(*words)
         assert done.stdout
         if target:
             (tmp_path / target).write_text(done.stdout)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from recon.cli import commands
-from recon.cli.output import exit_code_of, note
+from recon.cli.output import exit_code_of, note, write_any_text
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.release import installed_version
 
@@ -45,6 +45,7 @@ def main() -> None:
     """Run a command, and turn Recon's errors into messages and exit codes."""
     # Ranks are the unit of parallel work, and a BLAS thread pool in each would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    write_any_text()
     warnings.showwarning = lambda message, *_: note(f"Warning: {message}")
     try:
         app(prog_name="recon")

@@ -1,5 +1,6 @@
 """Tables to standard output, and everything else to standard error."""
 
+import io
 import os
 import shutil
 import sys
@@ -31,6 +32,13 @@ def is_terminal(stream: TextIO) -> bool:
         return getattr(stream, "name", None) in os.environ[_TERMINALS].split()
     # Open MPI gives its ranks a pseudo-terminal even when its own output is piped.
     return stream.isatty() and "OMPI_COMM_WORLD_SIZE" not in os.environ
+
+
+def write_any_text() -> None:
+    """Write tables in UTF-8 whatever the locale, and escape what a terminal cannot show."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if is_terminal(sys.stdout) else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def note(message: str) -> None:

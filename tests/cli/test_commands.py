@@ -1,3 +1,4 @@
+import os
 import subprocess
 from pathlib import Path
 from types import SimpleNamespace
@@ -106,3 +107,14 @@ def test_a_slip_that_spoils_a_whole_study_is_told_once_and_writes_nothing(tmp_pa
     done = recon_process(*words, "--set", "search.max_evals=4", code=2)
     assert done.stderr.count("unknown key") == 1
     assert not (tmp_path / "runs").exists()
+
+
+def test_tables_are_utf_8_in_any_locale(tmp_path):
+    designs = tmp_path / "designs.csv"
+    designs.write_text(
+        "name,altitude_km,planes,satellites_per_plane,aperture_m\n東京,500,2,2,0.3\n", "utf-8"
+    )
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    settings = set_options(SMALL | {"constellation.architecture": "sun_synchronous"})
+    done = recon_process("evaluate", SCENARIO_1, designs, *settings, env=ascii_only)
+    assert table_of(done.stdout)[0]["name"] == "東京"
