@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon.arrays import Floats
+from recon.arrays import Floats, Ints
 from recon.search.archive import Update
 from recon.search.state import SearchState
 
@@ -10,16 +10,32 @@ from recon.search.state import SearchState
 MAX_HYPERVOLUME_OBJECTIVES = 4
 
 
+def generation_ends(state: SearchState) -> Ints:
+    """Return the evaluations after each generation, also after one that the cap cut short."""
+    ends = np.union1d(state.history["evaluations"], [len(state.evaluations)])
+    return ends[ends > 0]
+
+
+def survivors(state: SearchState) -> Ints:
+    """Return ε-NSGA-II's population as each generation was judged. The history's is after that.
+
+    There are as many survivors as children, and after a restart the members that it kept too.
+    """
+    history = state.history
+    kept = np.where(history["restart"], history["population"], 0)
+    return np.diff(history["evaluations"], prepend=0) + np.append(0, kept)[:-1]
+
+
 def best_so_far(state: SearchState) -> Floats:
     """Return the least first objective of any feasible design; NaN until there is one."""
     evaluations = state.evaluations
     feasible = np.where(evaluations["violation"] == 0, evaluations["objectives"][:, 0], np.nan)
-    return np.fmin.accumulate(feasible)[state.history["evaluations"] - 1]
+    return np.fmin.accumulate(feasible)[generation_ends(state) - 1]
 
 
 def least_violation(state: SearchState) -> Floats:
     """Return how near to feasible any design has come."""
-    return np.fmin.accumulate(state.evaluations["violation"])[state.history["evaluations"] - 1]
+    return np.fmin.accumulate(state.evaluations["violation"])[generation_ends(state) - 1]
 
 
 def hypervolume_shares(state: SearchState) -> Floats:
@@ -37,7 +53,7 @@ def hypervolume_shares(state: SearchState) -> Floats:
     scaled = (evaluations["objectives"][numbers] - final.min(axis=0)) / np.where(extent, extent, 1)
     volume = HV(ref_point=np.full(len(extent), 1.1))
     counts, places = np.unique(
-        np.searchsorted(numbers, state.history["evaluations"]), return_inverse=True
+        np.searchsorted(numbers, generation_ends(state)), return_inverse=True
     )
     volumes = np.array([volume(scaled[:count]) if count else 0.0 for count in counts])
     return volumes[places] / volumes[-1]

@@ -146,12 +146,21 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
 
 def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
     """Say in which keys a job asks something else of a constellation than another does."""
-    theirs = dict(flatten(other))
+    ours, theirs = (
+        {key: _without_folders(value) for key, value in flatten(tables)} for tables in (job, other)
+    )
     return [
         f"{key} is {value!r}, not {theirs[key]!r}"
-        for key, value in flatten(job)
+        for key, value in ours.items()
         if theirs.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
     ]
+
+
+def _without_folders(value: Any) -> Any:
+    """Reduce paths to file names. It is a job's digest that tells whether its files differ."""
+    if isinstance(value, list):
+        return [_without_folders(item) for item in value]
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
 
 
 def _warnings(fronts: Sequence[Front]) -> list[str]:

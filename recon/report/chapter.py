@@ -3,7 +3,8 @@
 import functools
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from recon.arrays import Floats
 from recon.files.tables import Row, cell_text, columns_of
 from recon.report import words
 from recon.report.charts import MAIN, Axis, Chart, Layer, Style, band
+from recon.report.glossary import Facts
 from recon.report.search import progress_chart
 from recon.report.sources import Source
 from recon.search.variables import Design
@@ -20,9 +22,6 @@ from recon.search.variables import Design
 _MAX_COLUMNS = 14
 _MAX_TRENDS = 12
 _MAX_PAIRS = 6
-
-# Lines of a label and a value.
-Facts = list[tuple[str, str]]
 
 
 @dataclass(eq=False)
@@ -80,12 +79,6 @@ def entries_of(source: Source) -> list[Entry]:
     return [Entry(source, index) for index in range(len(source.scores.rows))]
 
 
-def facts_of(row: Mapping[str, Any], columns: Sequence[str]) -> Facts:
-    """Return those of some columns that a row fills in."""
-    filled = [column for column in columns if cell_text(row.get(column))]
-    return [(words.title(column), words.quantity(column, row[column])) for column in filled]
-
-
 class Chapter:
     """A subclass knows more of one kind of problem, and says it in that problem's terms."""
 
@@ -93,7 +86,7 @@ class Chapter:
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.sources, self.first = sources, sources[0]
-        self.job = self.first.data.job
+        self.job, self.glossary = self.first.data.job, self.first.glossary
         self.objectives = self.first.data.problem["objectives"]
         self.series = self.make_series()
         self.entries = [entry for series in self.series for entry in series.entries]
@@ -109,7 +102,9 @@ class Chapter:
     @property
     def subject(self) -> str:
         """What was designed, in a few words."""
-        return self.job.get("problem", {}).get("name") or words.title(self.first.architecture)
+        return self.job.get("problem", {}).get("name") or self.glossary.title(
+            self.first.architecture
+        )
 
     @property
     def remarks(self) -> list[str]:
@@ -145,14 +140,14 @@ class Chapter:
     def finding(self) -> Answer:
         """Return what the designs show."""
         row, names = self.suggested.row, [objective["name"] for objective in self.objectives]
-        figures = [(value, label.lower()) for label, value in facts_of(row, names[:4])]
+        figures = [(self.glossary.quantity(n, row[n]), self.glossary.phrase(n)) for n in names[:4]]
         tried = (
             f"The search tried {words.count(len(self.first.data.search.evaluations), 'design')}."
         )
         if len(names) == 1 or len(self.entries) == 1:
             reached = words.listing(f"{label} {value}" for value, label in figures)
             return Answer(f"The best design found has {reached}.", tried, figures)
-        traded = words.listing(words.title(name).lower() for name in names)
+        traded = words.listing(self.glossary.phrase(name) for name in names)
         return Answer(
             f"{len(self.entries)} designs give the best trade between {traded}.",
             f"{tried} None of those shown can gain in one objective without losing in another. "
@@ -180,20 +175,26 @@ class Chapter:
                 back.append(band(xs, *_interval(series, y), series.style))
                 across = band(ys, *_interval(series, x), series.style)
                 back.append(Layer("area", across.y, across.x, series.style, opacity=across.opacity))
-                back.append(Layer("line", xs, ys, series.style, size=1.2))
+                back.append(Layer("line", xs, ys, Style(series.style.colour), size=1.2))
             front.append(series.points(xs, ys, series.name if len(self.series) > 1 else ""))
         caption = "Each mark is a design."
         if any(layer.kind == "area" and np.size(layer.x) for layer in back):
             level = words.share(self.job["monte_carlo"]["confidence"])
             caption += f" The band is its {level} confidence interval over the sampled futures."
-        title = f"{words.title(y)} against {words.title(x).lower()}"
-        return Chart(key, title, words.axis(x), words.axis(y), back + front, caption)
+        title = f"{self.glossary.title(y)} against {self.glossary.phrase(x)}"
+        return Chart(
+            key, title, self.glossary.axis(x), self.glossary.axis(y), back + front, caption
+        )
+
+    @property
+    def _hidden(self) -> set[str]:
+        """The columns that say nothing here. A user may have an `architecture` of their own."""
+        return {"feasible", "violations", *["architecture"] * bool(self.first.architecture)}
 
     def columns(self) -> list[str]:
         """Return the columns of the table. The download has them all."""
         names = [objective["name"] for objective in self.objectives]
-        hidden = {"architecture", "feasible", "violations"}
-        hidden |= {f"{name}_{end}" for name in names for end in ("low", "high")}
+        hidden = self._hidden | {f"{name}_{end}" for name in names for end in ("low", "high")}
         rows = [entry.row for entry in self.entries]
         filled = [name for name in columns_of(rows) if any(cell_text(r.get(name)) for r in rows)]
         return [name for name in dict.fromkeys(names + filled) if name not in hidden][:_MAX_COLUMNS]
@@ -214,9 +215,9 @@ class Chapter:
                 continue
             names = sorted({cell_text(cell) for cell in cells})
             if numeric := any(map(words.is_number, cells)):
-                y = words.axis(column)
+                y = self.glossary.axis(column)
             else:
-                y = Axis(words.title(column), (-0.5, len(names) - 0.5), names=names)
+                y = Axis(self.glossary.title(column), (-0.5, len(names) - 0.5), names=names)
             layers = [
                 series.points(
                     series.column(along),
@@ -228,23 +229,35 @@ class Chapter:
                 )
                 for series in self.series
             ]
-            key, title = f"trend-{len(charts) + 1}", words.title(column)
-            charts.append(Chart(key, title, words.axis(along), y, layers, width="third"))
+            # A user's column need not be fit to name a file.
+            name = column if re.fullmatch("[a-z][a-z0-9_]{0,40}", column) else len(charts) + 1
+            key, title = f"trend-{name}", self.glossary.title(column)
+            charts.append(Chart(key, title, self.glossary.axis(along), y, layers, width="third"))
         return charts[:_MAX_TRENDS]
 
     def summary(self, entry: Entry) -> list[str]:
         """Return a few lines on a design, for when it is pointed at."""
-        return [f"{label}: {value}" for label, value in facts_of(entry.row, self.columns()[:8])]
+        return [
+            f"{label}: {value}"
+            for label, value in self.glossary.facts(entry.row, self.columns()[:8])
+        ]
+
+    def brief(self, entry: Entry) -> str:
+        """Return a design's objectives, to find it by in a list."""
+        names = [objective["name"] for objective in self.objectives[:3]]
+        return ", ".join(map(" ".join, self.glossary.facts(entry.row, names)))
 
     def facts(self, entry: Entry) -> dict[str, Facts]:
         """Return all that is known of a design, under headings."""
-        columns = [name for name in entry.row if name not in ("architecture", "feasible")]
+        columns = [name for name in entry.row if name not in self._hidden]
         first = columns.index(self.objectives[0]["name"])
         variables = {variable["name"] for variable in entry.source.data.problem["variables"]}
         own = [name for place, name in enumerate(columns) if place < first or name in variables]
         return {
-            "Design": facts_of(entry.row, own),
-            "Results": facts_of(entry.row, [name for name in columns if name not in own]),
+            "Design": self.glossary.facts(entry.row, own),
+            "Results": self.glossary.facts(
+                entry.row, [name for name in columns if name not in own]
+            ),
         }
 
     def design_charts(self, entry: Entry) -> list[Chart]:
@@ -254,23 +267,28 @@ class Chapter:
     def scenario(self) -> Facts:
         """Return what the runs were asked."""
         goals = [
-            f"{'most' if objective['maximize'] else 'least'} {objective['name']}"
+            ("most " if objective["maximize"] else "least ")
+            + self.glossary.phrase(objective["name"])
             for objective in self.objectives
         ]
         parameters = self.job.get("problem", {}).get("parameters", {})
-        given = [(words.heading(name), str(value)[:200]) for name, value in parameters.items()]
-        return [("Aim", words.listing(goals)), *given, *self.futures()]
+        given = [
+            (self.glossary.heading(name), str(value)[:200]) for name, value in parameters.items()
+        ]
+        return [("Aim", f"The {words.listing(goals)}."), *given, *self.futures()]
 
     def futures(self) -> Facts:
         """Return how a simulated objective was sampled."""
         if not (decks := len(self.first.data.final_decks)):
             return []
+        if decks == 1:
+            return [("Futures", "The figures are those of one future, so they have no interval.")]
         rules = self.job["monte_carlo"]
         statistic = rules["statistic"]
         if statistic == "percentile":
             statistic = f"percentile {rules['percentile']:g}"
         text = (
-            f"The search compared designs on {len(self.first.data.decks):,}. The figures here "
+            f"The search tried each design on {len(self.first.data.decks):,}. The figures here "
             f"are the {statistic} over {words.count(decks, 'fresh one')}."
         )
         return [("Futures", text)] if self.first.final else []

@@ -38,7 +38,6 @@ class Axis:
     title: str
     limits: tuple[float, float] | None = None
     from_zero: bool = False
-    log: bool = False
     # Whether only whole numbers make sense as ticks.
     whole: bool = False
     # Names for the positions 0, 1, 2 and so on, in place of numbers.

@@ -10,6 +10,7 @@ from recon.report import imaging, words
 from recon.report.chapter import Chapter, Entry
 from recon.report.charts import MAIN, Axis, Chart, Layer
 from recon.report.coverage import RegionalChapter, SingleTargetChapter
+from recon.report.saving import saving_text
 from recon.report.sources import Source
 from recon.report.staged import StagedChapter
 
@@ -35,7 +36,8 @@ class Contents(NamedTuple):
 def contents_of(sources: Sequence[Source], remarks: list[str], design: int | None) -> Contents:
     """Give each imaging scenario a chapter, and each other run."""
     imagers = [source for source in sources if source.architecture in imaging.ARCHITECTURES]
-    chapters: list[Chapter] = [*map(imaging.ImagingChapter, imaging.by_scenario(imagers))]
+    groups = imaging.by_scenario(imagers)
+    chapters: list[Chapter] = [imaging.ImagingChapter(group, groups[0][0]) for group in groups]
     for source in sources:
         if source not in imagers:
             chapters.append(_CHAPTERS.get(source.architecture, Chapter)([source]))
@@ -64,22 +66,40 @@ def label_of(chapter: Chapter) -> str:
     return f"{shared} ({len(names)} runs)" if shared else words.listing(names, 3)
 
 
-def overview_charts(chapters: Sequence[Chapter]) -> list[Chart]:
-    """Return the savings of several scenarios side by side."""
-    means = [
+def _means(chapters: Sequence[Chapter]) -> list[tuple[str, dict[str, float]]]:
+    """Return the mean saving of each chapter that has one, with the chapter's name."""
+    return [
         (f"{number}. {label_of(chapter)}", chapter.comparison.mean)
         for number, chapter in enumerate(chapters, 1)
         if isinstance(chapter, imaging.ImagingChapter)
         and chapter.comparison
         and chapter.comparison.mean
     ]
+
+
+def headline_of(chapters: Sequence[Chapter]) -> str:
+    """Return one sentence for the whole report."""
+    if len(chapters) == 1:
+        return chapters[0].answer().headline
+    sources = [source for chapter in chapters for source in chapter.sources]
+    savings = [round(mean["value_percent"]) for _, mean in _means(chapters)]
+    if len(savings) < len(chapters) or min(savings) <= 0:
+        return f"What {len(sources)} runs have found"
+    span = " to ".join(map(str, sorted({min(savings), max(savings)})))
+    so_far = ", so far" * any(source.data.front is None for source in sources)
+    return (
+        f"In {len(savings)} scenarios, being able to manoeuvre saves {span}% of the cost{so_far}."
+    )
+
+
+def overview_charts(chapters: Sequence[Chapter]) -> list[Chart]:
+    """Return the savings of several scenarios side by side."""
+    means = _means(chapters)
     if len(means) < 2:
         return []
-    tip = (
-        "{value_percent:.1f}% ({value_percent_low:.1f} to {value_percent_high:.1f})\n"
-        "from a performance of {performance_from:.2f} to {performance_to:.2f}"
-    )
-    savings, tips = zip(*((m["value_percent"], tip.format(**m)) for _, m in means), strict=True)
+    savings = [mean["value_percent"] for _, mean in means]
+    span = "from a performance of {performance_from:.2f} to {performance_to:.2f}"
+    tips = [f"{saving_text(mean)}\n{span.format(**mean)}" for _, mean in means]
     chart = Chart(
         "savings",
         "The value of reconfigurability in each scenario",

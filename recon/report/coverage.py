@@ -13,16 +13,16 @@ from recon.analysis.tracks import period_s
 from recon.arrays import Floats
 from recon.files.geo_region import Region
 from recon.orbits.bodies import DAY_S, HOUR_S
-from recon.orbits.fleet import Shell
-from recon.orbits.patterns import walker
 from recon.problems.architectures.single_target import SingleTarget
 from recon.problems.regional.base import Regional
-from recon.regional.coverage import count_in_view, measure_coverage, sky_of
+from recon.regional.coverage import count_in_view, sky_of
 from recon.regional.mesh import join_meshes
 from recon.regional.sites import sites_of
+from recon.regional.visits import find_visits
 from recon.report import maps, words
-from recon.report.chapter import Answer, Chapter, Entry, Facts
+from recon.report.chapter import Answer, Chapter, Entry
 from recon.report.charts import INK, MAIN, PALE, SECOND, STYLES, Axis, Chart, Layer, Style, steps
+from recon.report.glossary import RECON, Facts
 from recon.report.sources import region_tables
 
 _MAX_SITES_DRAWN = 2500
@@ -65,7 +65,7 @@ class RegionalChapter(Chapter):
         row = self.suggested.row
         if not self.first.final:
             return super().finding()
-        radius = words.quantity("km_km", row["semi_major_axis_km"])
+        radius = f"{row['semi_major_axis_km']:,.0f} km"
         orbit = (
             f"repeats after {words.count(row['repeat_orbits'], 'orbit')} in "
             f"{words.count(row['repeat_days'], 'day')}"
@@ -85,10 +85,11 @@ class RegionalChapter(Chapter):
         else:
             explanation = f"They follow each other along one ground track, which {orbit}."
         if words.is_number(bound := row.get("satellites_lower_bound")):
-            explanation += f" This track needs at least {words.number(bound)}."
+            explanation += f" No fewer than {words.number(bound)} of its time slots would do."
         satellites = words.count(row["satellites"], "satellite")
+        station = " and the ground station" * bool(self.job.get("station"))
         return Answer(
-            f"{satellites} can cover {self._regions} without a break.",
+            f"{satellites} can cover {self._regions}{station} without a break.",
             explanation,
             [(words.number(row["satellites"]), "satellites"), *figures],
         )
@@ -107,7 +108,7 @@ class RegionalChapter(Chapter):
             maps.track_layer(shells[0], 0.0, track.duration_s, name="First satellite's track")
         ]
         if known := [region for k, region in regions if k not in self.first.lost_regions]:
-            layers.insert(0, region_layer(known, SECOND, self._regions))
+            layers.append(region_layer(known, SECOND, words.listing((r.label for r in known), 3)))
         if station := problem.job.station:
             x = maps.WORLD.onto(np.array([station.longitude_deg]))
             layers.append(
@@ -115,7 +116,7 @@ class RegionalChapter(Chapter):
             )
         layers.append(maps.satellites_layer(shells))
         caption = f"The track repeats every {track.duration_s / HOUR_S:.1f} h."
-        return [maps.map_chart("map", "The constellation over the ground", layers, caption)]
+        return [maps.map_chart("map", "Over the ground", layers, caption)]
 
     def design_charts(self, entry: Entry) -> list[Chart]:
         if not (problem := self._flown(entry)):
@@ -135,6 +136,8 @@ class RegionalChapter(Chapter):
             ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),
             ("Orbits", f"Repeat tracks with a semi-major axis of {low_km:,g} to {high_km:,g} km."),
         ]
+        if job["constraints"]["radius_limits"] == "two_body":
+            facts[-1] = "Orbits", f"{facts[-1][1]} That is without J2, which may take it outside."
         if (fold := max(region["fold"] for region in region_tables(job))) > 1:
             facts.append(("Redundancy", f"Up to {fold} satellites in view at once."))
         if station := job.get("station"):
@@ -172,8 +175,8 @@ def _in_view_chart(problem: Regional, entry: Entry) -> Chart:
 
 def _share_map(problem: Regional, entry: Entry) -> Chart:
     track, mesh = problem.track(entry.design), problem.mesh
-    sky = sky_of(problem.shells(entry.design), problem.min_elevation_rad)
-    fraction = measure_coverage(sky, problem.sites, track.duration_s, problem.steps(track)).fraction
+    steps = problem.steps(track, verifying=True)
+    fraction = find_visits(track, problem.sites, problem.min_elevation_rad, steps).fraction
     shown = slice(None, None, math.ceil(len(fraction) / _MAX_SITES_DRAWN))
     window = maps.window_around(mesh.latitude_deg, mesh.longitude_deg, 3.0)
     layer = Layer(
@@ -229,7 +232,7 @@ class SingleTargetChapter(Chapter):
             f"{row['inclination_deg']:.1f}°. {why}",
             [
                 (covered, "of the time in view"),
-                (words.quantity("gap_minutes", gap), "longest gap"),
+                (RECON.quantity("longest_gap_minutes", gap), "longest gap"),
                 (words.number(row["revisits"]), "satellites seen in an orbit"),
             ],
         )
@@ -239,17 +242,15 @@ class SingleTargetChapter(Chapter):
             return super().lead_charts()
         second = "fitness" if len(self.objectives) == 1 else "longest_gap_minutes"
         coverage = self.front_chart("satellites", "coverage_fraction")
-        coverage = dataclasses.replace(coverage, y=words.axis("coverage_fraction", from_zero=True))
+        coverage = dataclasses.replace(coverage, y=RECON.axis("coverage_fraction", from_zero=True))
         return [coverage, self.front_chart("satellites", second, "front-2")]
 
     def design_charts(self, entry: Entry) -> list[Chart]:
-        problem, row = entry.source.problem, entry.row
+        problem = entry.source.problem
         if not isinstance(problem, SingleTarget):
             return []
         body, latitude_deg = problem.body, problem.job.target.latitude_deg
-        angles = walker(row["planes"], row["satellites"] // row["planes"], row["phasing"], 1.0)
-        orbit = body.radius_km + row["altitude_km"], math.radians(row["inclination_deg"])
-        shell = Shell(*orbit, *angles)
+        [shell] = problem.shells(entry.design)
         span_s = _SITE_ORBITS * period_s(shell, body)
         layers = [
             maps.track_layer(shell, 0.0, span_s, MAIN, "First satellite's track", body),

@@ -112,11 +112,6 @@ def _draw_layer(axes: Axes, layer: Layer, stacked: Floats) -> Artist:
 def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
     ticks = axes.xaxis if side == "x" else axes.yaxis
     axes.set(**{f"{side}label": axis.title})
-    if axis.log:
-        axes.set(**{f"{side}scale": "log"})
-        # The default labels of a logarithmic axis are formulas.
-        ticks.set_major_formatter("{x:g}")
-        ticks.set_minor_formatter("")
     if axis.whole:
         ticks.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if axis.names:

@@ -15,6 +15,7 @@ from recon.problems.imaging.base import Imaging
 from recon.report import maps, words
 from recon.report.chapter import Entry
 from recon.report.charts import GREY, INK, STYLES, Axis, Chart, Layer, Style, band, level, steps
+from recon.report.glossary import RECON
 
 _MAX_IMAGES = 2500
 _MAX_CLOSE_UP_SATELLITES = 24
@@ -75,13 +76,16 @@ def lifetime_charts(flight: Flight, rival: Flight | None, future: str) -> list[C
     flights = [flight] if rival is None else [rival, flight]
     charts = [_event_map(flight, index, future), _performance_chart(flights)]
     charts += _track_charts(flight, index)
-    charts += _timelines(flights, index)
-    if flight.system.reserve_mps > 0:
-        charts += _propellant_charts(flight)
     if flight.shells:
         others = [style for style in STYLES if style != flight.style]
         charts.append(maps.slots_chart(flight.shells, [flight.style, *others]))
-    return charts
+    charts += _timelines(flights, index)
+    return [*charts, _propellant_chart(flight)] if flight.system.reserve_mps > 0 else charts
+
+
+def _dot_px(flight: Flight) -> float:
+    """Return a size at which the events do not hide each other."""
+    return 7.0 if len(flight.responses) < 100 else 3.5
 
 
 def _event_map(flight: Flight, index: int, future: str) -> Chart:
@@ -94,30 +98,29 @@ def _event_map(flight: Flight, index: int, future: str) -> Chart:
         * bool(len(response.moves))
         for number, response in enumerate(flight.responses, 1)
     ]
-    sizes = (4 + 8 * flight.performance.clip(0, 1)).round().tolist()
+    sizes = (_dot_px(flight) * (0.6 + 1.2 * flight.performance.clip(0, 1))).round().tolist()
     name = f"Event {index + 1}, followed below"
     layers = [
         Layer("points", x, y, flight.style, "Events", sizes, 0.75, tips),
         Layer("points", x[[index]], y[[index]], _TARGET, name, 13, tips=[tips[index]]),
     ]
     caption = (
-        f"The {words.count(len(events), 'event')} of {future}, in which this design comes "
-        "nearest to its reported performance. A larger mark is an event served better."
+        f"The {words.count(len(events), 'event')} of {future}. Larger marks are served better."
     )
-    return maps.map_chart("events", "The events of a typical future", layers, caption)
+    return maps.map_chart("events", "The events of one life", layers, caption)
 
 
 def _performance_chart(flights: list[Flight]) -> Chart:
     means = " and ".join(words.number(float(f.performance.mean())) for f in reversed(flights))
     caption = f"The mean over these events is {means}."
     if len(flights) > 1:
-        caption = f"Beside it, the other side's design of the nearest cost. The means are {means}."
+        caption = f"Beside a design of about the same cost. Their means are {means}."
     return Chart(
         "event-performance",
         "Performance at each event",
         Axis(_YEARS, (0, flights[0].lifetime_years)),
-        words.axis("performance", from_zero=True),
-        [Layer("points", f.years, f.performance, f.style, f.name) for f in flights],
+        RECON.axis("performance", from_zero=True),
+        [Layer("points", f.years, f.performance, f.style, f.name, _dot_px(f)) for f in flights],
         caption,
     )
 
@@ -134,51 +137,39 @@ def _track_charts(flight: Flight, index: int) -> list[Chart]:
     event, target = response.event, _target_layer(response)
     window = maps.window_around(np.array(target.y), np.array(target.x), _CLOSE_UP_MARGIN_DEG)
     moved = np.sort(response.moves["satellite"]).tolist()
-    end_s = event["duration_days"] * DAY_S
+    # A satellite that is launched for a later event is still on the ground.
+    stops = (
+        system.fleet.shells["stop"] if flight.shells else system.fleet.shells["stop"][: index + 1]
+    )
+    satellites = moved or list(range(stops[-1]))
+    shown = satellites[-_MAX_CLOSE_UP_SATELLITES:]
+    # It takes a few days to see that a track repeats.
+    days = min(
+        max(_CLOSE_UP_DAYS, system.routes.repeat_days) if moved else 1, event["duration_days"]
+    )
 
-    def close_up(
-        key: str, title: str, legs: list[Leg], days: int, style: Style, text: str
-    ) -> Chart:
-        x, y = _passes_near(legs, event, end_s - days * DAY_S, window)
-        layers = [Layer("line", x, y, style, "Ground tracks", 1.1, 0.8), target]
-        return maps.map_chart(key, f"Event {index + 1}: {title}", layers, text, window)
+    def close_up(key: str, title: str, legs: list[Leg], colour: str, caption: str) -> Chart:
+        x, y = _passes_near(legs, event, (event["duration_days"] - days) * DAY_S, window)
+        layers = [Layer("line", x, y, Style(colour), "Ground tracks", 1.1, 0.8), target]
+        return maps.map_chart(key, f"Event {index + 1}: {title}", layers, caption, window)
 
-    def some(satellites: list[int]) -> str:
-        shown = min(len(satellites), _MAX_CLOSE_UP_SATELLITES)
-        whole = f"the {words.count(len(satellites), 'satellite')}"
-        return whole if shown == len(satellites) else f"{shown} of {whole}"
-
-    days = min(max(_CLOSE_UP_DAYS, system.routes.repeat_days), int(event["duration_days"]))
-    span = f"in the daily window of the response's last {words.count(days, 'day')}"
-    if not moved:
-        # A satellite that is launched for a later event is still on the ground.
-        stops = system.fleet.shells["stop"]
-        everyone = list(range((stops if flight.shells else stops[: index + 1])[-1]))
-        legs = [home_leg(system, response, k) for k in everyone[-_MAX_CLOSE_UP_SATELLITES:]]
-        text = f"The passes of {some(everyone)} {span}. No satellite manoeuvres."
-        return [close_up("tracks", "ground tracks", legs, days, flight.style, text)]
-
-    shown = moved[:_MAX_CLOSE_UP_SATELLITES]
+    which = words.count(len(satellites), "moved satellite" if moved else "satellite")
+    if len(shown) < len(satellites):
+        which = f"{len(shown)} of {which}"
+    when = f"in the daily window of the response's last {f'{days} days' if days > 1 else 'day'}"
     before = [home_leg(system, response, satellite) for satellite in shown]
+    if not moved:
+        caption = f"The passes of {which} {when}. None manoeuvres."
+        return [close_up("tracks", "ground tracks", before, flight.style.colour, caption)]
     after = [flown_legs(system, response, satellite)[-1] for satellite in shown]
+    unmoved = f"Where {which} would have passed without a manoeuvre, {when}."
+    repeating = (
+        "The same days on the repeat track, where passes fall onto one another. "
+        f"The moves take {response.moves['dv_mps'].sum():,.0f} m/s in all, with the return."
+    )
     return [
-        close_up(
-            "tracks-before",
-            "before reconfiguration",
-            before,
-            days,
-            Style(GREY),
-            f"Where {some(moved)} that move would pass {span}, had they kept their orbits.",
-        ),
-        close_up(
-            "tracks-after",
-            "after reconfiguration",
-            after,
-            days,
-            flight.style,
-            "The same satellites on the same days, once on their repeat tracks. "
-            f"The moves take {response.moves['dv_mps'].sum():,.0f} m/s in all, with the return.",
-        ),
+        close_up("tracks-before", "before reconfiguration", before, GREY, unmoved),
+        close_up("tracks-after", "after reconfiguration", after, flight.style.colour, repeating),
         _world_tracks(flight, response, target),
     ]
 
@@ -210,9 +201,11 @@ def _world_tracks(flight: Flight, response: Response, target: Layer) -> Chart:
     satellite = int(option["satellite"])
     before = home_leg(flight.system, response, satellite)
     after = flown_legs(flight.system, response, satellite)[-1]
-    own_s = response.time_s[(response.satellite == satellite) & (response.time_s >= after.start_s)]
-    pass_s, half_s = own_s.max(initial=option["first_pass_s"]), 1.5 * period_s(after.orbit)
-    span_s = max(pass_s - half_s, after.start_s), pass_s + half_s
+    # On the repeat track, the pass straight overhead comes again after each cycle.
+    first_s, orbit_s = option["first_pass_s"], period_s(after.orbit)
+    cycle_s = flight.system.routes.repeat_orbits * orbit_s
+    pass_s, half_s = first_s + (after.end_s - first_s) // cycle_s * cycle_s, 1.5 * orbit_s
+    span_s = max(pass_s - half_s, after.start_s), min(pass_s + half_s, after.end_s)
     layers = [
         maps.track_layer(before.orbit, *span_s, Style(GREY, dash="dash"), "Before"),
         maps.track_layer(after.orbit, *span_s, flight.style._replace(dash="solid"), "After"),
@@ -234,12 +227,14 @@ def _timelines(flights: list[Flight], index: int) -> list[Chart]:
             days = min(days, response.time_s[_MAX_IMAGES] / DAY_S)
             cut = f" Only the first {days:.3g} days are drawn."
     hours, sharpness = [], [level(event["resolution_m"], 0, days, "Wanted")]
-    for flight, response in zip(flights, responses, strict=True):
+    # Two designs stand side by side in each day's column.
+    offsets = [0.0] if len(flights) == 1 else [0.16, -0.16]
+    for flight, response, offset in zip(flights, responses, offsets, strict=True):
         shown = response.time_s < days * DAY_S
         time_s, look = response.time_s[shown], (flight.style, flight.name, 4.5)
-        hours.append(Layer("points", time_s / DAY_S, time_s % DAY_S / HOUR_S, *look))
+        day, of_day_s = np.divmod(time_s, DAY_S)
+        hours.append(Layer("points", day + 1 + offset, of_day_s / HOUR_S, *look))
         sharpness.append(Layer("points", time_s / DAY_S, response.resolution_m[shown], *look))
-    x = Axis("Time since the response began (days)", (0, days))
     window = event["window_start_hour"] - 0.5, event["window_end_hour"] + 0.5
     taken = f"This design takes {words.count(len(own.time_s), 'image')}"
     mean = f"Its mean is {own.resolution_m.mean():.2f} m. " if len(own.time_s) else ""
@@ -247,7 +242,7 @@ def _timelines(flights: list[Flight], index: int) -> list[Chart]:
         Chart(
             "timeline",
             f"Event {index + 1}: when images are taken",
-            x,
+            Axis("Time in the response (day)", (0.5, math.ceil(days) + 0.5), whole=True),
             Axis("Local time (h)", window),
             hours,
             f"{taken}. The event asks for one every {event['revisit_hours']:g} h.{cut}",
@@ -255,15 +250,15 @@ def _timelines(flights: list[Flight], index: int) -> list[Chart]:
         Chart(
             "resolution",
             f"Event {index + 1}: how sharp they are",
-            x,
-            Axis("Ground sample distance (m)", from_zero=True),
+            Axis("Time since the response began (days)", (0, days)),
+            Axis("Ground sample distance (m)"),
             sharpness,
             f"{mean}Lower is sharper; an image is sharpest from straight above.{cut}",
         ),
     ]
 
 
-def _propellant_charts(flight: Flight) -> list[Chart]:
+def _propellant_chart(flight: Flight) -> Chart:
     full_mps, style = flight.system.reserve_mps, flight.style
     left_mps = np.array([response.reserve_mps for response in flight.responses])
     left_mps = np.vstack([np.full(left_mps.shape[1], full_mps), left_mps])
@@ -278,14 +273,12 @@ def _propellant_charts(flight: Flight) -> list[Chart]:
         ),
         Layer("line", years, mean_mps, style._replace(dash="solid"), "Mean of the satellites"),
     ]
-    return [
-        Chart(
-            "propellant",
-            "Propellant gauge",
-            Axis(_YEARS, (0, flight.lifetime_years)),
-            y,
-            gauge,
-            f"Each satellite starts with {full_mps:,.0f} m/s for reconfiguration. "
-            f"At the end of this life, {left_mps[-1].mean() / full_mps:.0%} of it is left.",
-        )
-    ]
+    return Chart(
+        "propellant",
+        "Propellant gauge",
+        Axis(_YEARS, (0, flight.lifetime_years)),
+        y,
+        gauge,
+        f"Each satellite starts with {full_mps:,.0f} m/s for reconfiguration. "
+        f"At the end of this life, {left_mps[-1].mean() / full_mps:.0%} of it is left.",
+    )

@@ -137,7 +137,9 @@ def track_layer(
     times_s = np.linspace(start_s, end_s, math.ceil((end_s - start_s) / step_s) + 1)
     first = shell._replace(raan_rad=shell.raan_rad[:1], anomaly_rad=shell.anomaly_rad[:1])
     longitude_deg, latitude_deg = ground_points_deg([first], times_s, body)
-    return Layer("line", *on_map(longitude_deg[:, 0], latitude_deg[:, 0]), style, name, size=1.1)
+    # Many orbits in bold lines would hide the map.
+    width = 1.2 if end_s - start_s < 10 * period_s(shell, body) else 0.6
+    return Layer("line", *on_map(longitude_deg[:, 0], latitude_deg[:, 0]), style, name, width)
 
 
 def satellites_layer(

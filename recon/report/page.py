@@ -6,6 +6,7 @@ import io
 import itertools
 import json
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from importlib import resources
 from typing import Any
@@ -20,13 +21,13 @@ from recon.release import installed_version
 from recon.report import figures, words
 from recon.report.chapter import Chapter, Entry
 from recon.report.charts import Axis, Chart, Layer
-from recon.report.contents import Contents, label_of, overview_charts
+from recon.report.contents import Contents, headline_of, label_of, overview_charts
 from recon.report.search import run_table, search_charts
 
-# Designs beside the chosen ones get their charts until those take up so much.
-DESIGN_CHARTS_BYTES = 2_500_000
+# Designs beside the chosen ones get their charts until all charts take up so much.
+CHARTS_BYTES = 3_000_000
 # Numbers are kept to this share of their range, which is finer than a screen shows.
-_RESOLUTION = 2e-4
+_RESOLUTION = 1e-3
 
 
 class _Store:
@@ -71,13 +72,11 @@ def _rounded(numbers: Any, axis: Axis) -> list[float | None]:
     values = np.asarray(numbers, float)
     finite = values[np.isfinite(values)]
     extent = np.ptp(axis.limits or finite) if len(finite) else 0
-    decimals = max(math.ceil(-math.log10(extent * _RESOLUTION * 5)), 0) if extent else 12
-    if not axis.limits:
-        decimals += 1
-    return [
-        (int(value) if value.is_integer() else value) if math.isfinite(value) else None
-        for value in values.round(decimals).tolist()
-    ]
+    # An axis without limits has no fixed scale, and is likelier to be zoomed into.
+    finest = extent * (_RESOLUTION if axis.limits else _RESOLUTION / 10)
+    decimals = max(math.ceil(-math.log10(finest)), 0) if finest else 12
+    rounded = [round(value, decimals) for value in values.tolist()]
+    return [(int(v) if v.is_integer() else v) if math.isfinite(v) else None for v in rounded]
 
 
 def _spread(entries: Sequence[Entry]) -> Iterator[Entry]:
@@ -93,10 +92,9 @@ def _design_charts(contents: Contents, store: _Store) -> dict[Entry, list[dict[s
         entry: [store.add(chart) for chart in chapter.design_charts(entry)]
         for chapter, entry in contents.chosen.items()
     }
-    limit_bytes = store.size_bytes + DESIGN_CHARTS_BYTES
     queues = (zip(itertools.repeat(c), _spread(c.entries)) for c in contents.chapters)
     for chapter, entry in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
-        if entry not in charts and store.size_bytes < limit_bytes:
+        if entry not in charts and store.size_bytes < CHARTS_BYTES:
             charts[entry] = [store.add(chart) for chart in chapter.design_charts(entry)]
     return charts
 
@@ -106,8 +104,7 @@ def _download(chapter: Chapter) -> str:
     text = io.StringIO()
     write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.entries], text)
     # Without a byte-order mark, Excel takes the text to be in a Windows code page.
-    content = text.getvalue().encode("utf-8-sig", "replace")
-    return f"data:text/csv;base64,{base64.b64encode(content).decode()}"
+    return _address("text/csv", text.getvalue().encode("utf-8-sig", "replace"))
 
 
 def _columns(chapter: Chapter) -> list[dict[str, Any]]:
@@ -136,6 +133,17 @@ def _chapter(chapter: Chapter, store: _Store) -> dict[str, Any]:
     }
 
 
+def _still(chart: Chart) -> str:
+    """Return a chart as the address of a picture."""
+    # A letter that matplotlib's font lacks is no reason to warn of a page that shows it.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return _address("image/png", figures.render(chart, "png", dpi=130))
+
+
+def _address(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
 def _asset(name: str) -> str:
     return resources.files(__package__).joinpath("assets", name).read_text("utf-8")
 
@@ -147,7 +155,7 @@ def render_page(contents: Contents) -> str:
     chapters = [_chapter(chapter, store) for chapter in contents.chapters]
     # Mail programs show an attachment without running its scripts.
     for shown in overview or chapters[0]["lead"][:2]:
-        shown["still"] = base64.b64encode(figures.render(shown["chart"], "png", 130)).decode()
+        shown["still"] = _still(shown["chart"])
     design_charts = _design_charts(contents, store)
     templates = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
@@ -159,6 +167,7 @@ def render_page(contents: Contents) -> str:
     templates.globals["words"] = words
     return templates.get_template("page.html").render(
         contents=contents,
+        headline=headline_of(contents.chapters),
         overview=overview,
         chapters=chapters,
         design_charts=design_charts,

@@ -1,5 +1,6 @@
 """How the searches went: convergence and restarts (Legge Figure 6-3), and worker use."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -8,7 +9,7 @@ import numpy as np
 
 from recon.analysis import convergence
 from recon.analysis.runs import progress
-from recon.arrays import Floats, Records
+from recon.arrays import Floats, Ints, Records
 from recon.report import words
 from recon.report.charts import GREY, INK, MAIN, PALE, Axis, Chart, Layer, Style, level
 from recon.report.sources import Source
@@ -18,31 +19,37 @@ if TYPE_CHECKING:
     from recon.report.chapter import Series
 
 _TRIED = Axis("Designs tried (count)", from_zero=True, whole=True)
-_MAX_POINTS = 400
+# The points of a curve. Runs that are drawn alike share the larger number.
+_MIN_POINTS, _MAX_POINTS = 60, 400
 
 
 def _curves(
-    everyone: Sequence["Series"], measure: Callable[[SearchState], Floats], restarts: bool = False
+    everyone: Sequence["Series"],
+    measure: Callable[[SearchState], Floats | Ints],
+    restarts: bool = False,
 ) -> list[Layer]:
     """Return a line for each run that has the measure, if asked with a mark at each restart."""
-    layers = []
+    layers, marks = [], []
     for series in everyone:
         name = series.name if len(everyone) > 1 else ""
         for state in (source.data.search for source in series.sources):
-            if not len(state.history) or not np.isfinite(values := measure(state)).any():
+            if not len(state.evaluations) or not np.isfinite(values := measure(state)).any():
                 continue
-            tried = state.history["evaluations"]
-            shown = np.unique(np.linspace(0, len(tried) - 1, _MAX_POINTS).round().astype(int))
+            # The history has no row for a generation that was cut short.
+            tried = convergence.generation_ends(state)[: len(values)]
+            points = max(_MAX_POINTS // len(series.sources), _MIN_POINTS)
+            shown = np.unique(np.linspace(0, len(tried) - 1, points).round().astype(int))
             width = 1.6 if len(series.sources) == 1 else 0.8
             layers.append(Layer("line", tried[shown], values[shown], series.style, name, width))
             # A value between two gaps makes no line.
             known = np.pad(np.isfinite(values), 1)
             alone = known[1:-1] & ~known[:-2] & ~known[2:]
-            layers.append(Layer("points", tried[alone], values[alone], series.style, size=3))
-            if restarts and len(series.sources) == 1:
-                at, mark = state.history["restart"], Style(INK, "x")
-                layers.append(Layer("points", tried[at], values[at], mark, "Restart", size=5))
-    return layers
+            layers.append(Layer("points", tried[alone], values[alone], series.style, size=4))
+            # The marks of many runs would hide their lines.
+            if restarts and all(len(other.sources) == 1 for other in everyone):
+                at, mark = np.flatnonzero(state.history["restart"]), Style(INK, "x")
+                marks.append(Layer("points", tried[at], values[at], mark, "Restart", size=6))
+    return layers + marks
 
 
 def _hypervolume_percent(state: SearchState) -> Floats:
@@ -54,16 +61,16 @@ def progress_chart(everyone: Sequence["Series"]) -> list[Chart]:
     sources = [source for series in everyone for source in series.sources]
     first, *others = sources[0].data.problem["objectives"]
     if not any(len(source.data.search.archive) for source in sources):
-        title, y = "How near the search came", Axis("Least violation (sum of excesses)", None, True)
+        title, y = "How near the search came", Axis("Least violation (0 is feasible)", None, True)
         layers = _curves(everyone, convergence.least_violation)
         caption = "A design is feasible when its violation is zero."
     elif not others:
-        title, y = "The best design so far", words.axis(first["name"])
+        title, y = "The best design so far", sources[0].glossary.axis(first["name"])
         sign = -1 if first["maximize"] else 1
         layers = _curves(everyone, lambda state: sign * convergence.best_so_far(state), True)
         caption = "A curve that is still moving at its end asks for a longer search."
     elif len(others) < convergence.MAX_HYPERVOLUME_OBJECTIVES:
-        title, y = "Growth of the front", Axis("Hypervolume (% of the last)")
+        title, y = "Growth of the front", Axis("Hypervolume (% of last)")
         layers = _curves(everyone, _hypervolume_percent, True)
         caption = "A curve that is still rising at its end asks for a longer search."
     else:
@@ -71,8 +78,9 @@ def progress_chart(everyone: Sequence["Series"]) -> list[Chart]:
     return [Chart("convergence", title, _TRIED, y, layers, caption, "third")] if layers else []
 
 
-def _ratio(history: Records) -> Floats:
-    return history["population"] / np.where(history["archive"], history["archive"], np.nan)
+def _ratio(state: SearchState) -> Floats:
+    archive = state.history["archive"]
+    return convergence.survivors(state) / np.where(archive, archive, np.nan)
 
 
 def search_charts(everyone: Sequence["Series"]) -> list[Chart]:
@@ -81,8 +89,8 @@ def search_charts(everyone: Sequence["Series"]) -> list[Chart]:
     charts = progress_chart(everyone)
     # The other searches keep none of these measures.
     if any(_restarts(source.data.search.history) for source in sources):
-        charts += _restart_charts(everyone, sources)
-    return charts + _worker_chart(sources)
+        return charts + _restart_charts(everyone, sources) + _worker_chart(sources)
+    return [dataclasses.replace(chart, width="half") for chart in charts + _worker_chart(sources)]
 
 
 def _restarts(history: Records) -> bool:
@@ -112,15 +120,15 @@ def _restart_charts(everyone: Sequence["Series"], sources: Sequence[Source]) -> 
             "population",
             "Population",
             Axis("Population (count)", from_zero=True, whole=True),
-            _curves(everyone, lambda state: state.history["population"], True),
+            _curves(everyone, convergence.survivors, True),
             set(),
-            "A restart refills it with mutants of the archive.",
+            "A restart resizes it, and refills it with mutants of the archive.",
         ),
         *chart(
             "population-ratio",
             "Population over archive",
-            Axis("Ratio of their sizes", log=True),
-            _curves(everyone, lambda state: _ratio(state.history), True),
+            Axis("Population ÷ archive", from_zero=True),
+            _curves(everyone, _ratio, True),
             {
                 rule["population_ratio"] * (1 + side * rule["population_tolerance"])
                 for rule in rules
@@ -131,7 +139,7 @@ def _restart_charts(everyone: Sequence["Series"], sources: Sequence[Source]) -> 
         *chart(
             "epsilon-progress",
             "ε-progress",
-            Axis("New ε-boxes per design kept", from_zero=True),
+            Axis("New ε-boxes ÷ archive", from_zero=True),
             _curves(everyone, lambda state: state.history["epsilon_progress"]),
             {rule["min_progress"] for rule in rules},
             "Below the dotted line the search restarts. It is not measured just after a restart.",

@@ -16,9 +16,8 @@ from recon.files.run_file import RunData, Scores, load_run
 from recon.files.study_folder import run_path
 from recon.problems.base import Architecture
 from recon.problems.catalogue import restore_problem
-from recon.problems.optimizer import score_front
-from recon.problems.scoring import Scorer
 from recon.report import words
+from recon.report.glossary import PLAIN, RECON, Glossary
 
 _NOWHERE = {"points": [{"latitude_deg": 0.0, "longitude_deg": 0.0}]}
 
@@ -42,6 +41,11 @@ class Source:
     def architecture(self) -> str:
         """The architecture; empty for a user's own problem."""
         return self.data.job.get("constellation", {}).get("architecture", "")
+
+    @property
+    def glossary(self) -> Glossary:
+        """How to put its columns into words."""
+        return RECON if self.architecture else PLAIN
 
     @property
     def why_no_design(self) -> str:
@@ -114,7 +118,7 @@ def _restore(source: Source) -> None:
     try:
         source.problem = restore_problem(job, source.name)
     except InputError as error:
-        source.remarks.append(f"Maps and timelines are left out, as the job does not load: {error}")
+        source.remarks.append(f"Maps are left out, as the job does not load here: {error}")
 
 
 def region_tables(job: dict[str, Any]) -> list[dict[str, Any]]:
@@ -133,12 +137,12 @@ def _loads(region: dict[str, Any]) -> bool:
 def _score(source: Source) -> None:
     data = source.data
     if data.front is not None:
-        source.scores = front_scores(data, source.name)
+        source.scores = data.front
         return
     done, cap = len(data.search.evaluations), data.job["search"]["max_evaluations"]
     remark = f"{source.name} has not finished: it has tried {done:,} of at most {cap:,} designs."
     if source.problem is not None and not source.lost_regions:
-        source.scores = score_front(data.search, Scorer(source.problem, data.final_decks))
+        source.scores = front_scores(data, source.name)
     elif len(data.search.archive):
         members = data.search.evaluations[data.search.archive]
         members = members[np.argsort(-members["objectives"][:, 0], kind="stable")]

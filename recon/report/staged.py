@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from recon.analysis.tracks import period_s
 from recon.problems.architectures.staged_deployment import StagedDeployment
 from recon.problems.staged.scenarios import Stage, regions_of
 from recon.problems.staged.search import GENES
-from recon.regional.staged.flowers import Flower
 from recon.report import maps, words
-from recon.report.chapter import Answer, Chapter, Entry, Facts, facts_of
+from recon.report.chapter import Answer, Chapter, Entry
 from recon.report.charts import GREY, INK, MAIN, SECOND, Axis, Chart, Layer, Style
 from recon.report.coverage import region_layer
+from recon.report.glossary import RECON, Facts
 from recon.report.sources import region_tables
 
 _MAX_MAPS = 6
@@ -49,7 +50,7 @@ class StagedChapter(Chapter):
             "drift_gap_s": "As its stages drift apart in flight, it leaves gaps of up to {}.",
         }
         gaps = [column for column in causes if row.get(column, 0) > 0]
-        return remarks + [causes[gap].format(words.quantity(gap, row[gap])) for gap in gaps]
+        return remarks + [causes[gap].format(RECON.quantity(gap, row[gap])) for gap in gaps]
 
     def finding(self) -> Answer:
         if not self._stages:
@@ -87,7 +88,7 @@ class StagedChapter(Chapter):
                 bars[name] = row["stage_cost_musd"], row[stage.column("total_musd")], 0.0
         for column in _COSTS[2:]:
             if words.is_number(row[column]):
-                bars[words.title(column)] = 0.0, 0.0, row[column]
+                bars[RECON.title(column)] = 0.0, 0.0, row[column]
         now, total, unstaged = np.transpose(list(bars.values()))
         places = np.arange(len(bars))
         layers = [
@@ -106,12 +107,12 @@ class StagedChapter(Chapter):
     def facts(self, entry: Entry) -> dict[str, Facts]:
         if not self._stages:
             return super().facts(entry)
-        facts = {"The plan": facts_of(entry.row, [*_COSTS, *_CHECKS])}
+        facts = {"The plan": RECON.facts(entry.row, [*_COSTS, *_CHECKS])}
         for stage in self._stages:
             own = self._launch(entry, stage)
             shown = _LAUNCH if own["satellites"] else ["satellites"]
             name = f"Year {stage.year:g}, if {_name(stage)}" if stage.added else "First launch"
-            facts[name] = facts_of(own, shown)
+            facts[name] = RECON.facts(own, shown)
         return facts
 
     def _launch(self, entry: Entry, stage: Stage) -> dict[str, Any]:
@@ -132,16 +133,13 @@ class StagedChapter(Chapter):
                 style = Style(INK) if step == stage else Style(GREY)
                 name = words.listing(region.name for region in regions)
                 layers.append(region_layer(regions, style, name, size=2))
+        launches = problem.launches(entry.design)
         for place in stage.path:
-            step = self._stages[place]
-            own = self._launch(entry, step)
-            if own["satellites"]:
-                orbits, inclination_deg, raan_deg, anomaly_deg = (own[gene] for gene in GENES)
-                node_deg = raan_deg - job.stages.greenwich_angle_deg
-                flower = Flower(orbits, inclination_deg, node_deg, anomaly_deg, own["satellites"])
-                shell, style = flower.shell(), SECOND if step.added else MAIN
-                name = "Later launches" if step.added else "First launch"
-                layers.append(maps.track_layer(shell, 0, orbits * maps.period_s(shell), style, ""))
+            if (flower := launches[place].flower).satellites:
+                shell, later = flower.shell(), bool(self._stages[place].added)
+                style, name = (SECOND, "Later launches") if later else (MAIN, "First launch")
+                cycle_s = flower.orbits * period_s(shell)
+                layers.append(maps.track_layer(shell, 0, cycle_s, style, ""))
                 layers.append(maps.satellites_layer([shell], style, name))
         launched = self._launch(entry, stage)["satellites"]
         caption = (

@@ -20,7 +20,7 @@ class PlotFormat(StrEnum):
 def report(
     runs: Annotated[
         list[Path],
-        typer.Argument(metavar="RUN.h5...", help="Run files or study folders, in any order."),
+        typer.Argument(metavar="RUN.h5", help="Run files or study folders, in any order."),
     ],
     out: Annotated[Path, typer.Option(help="The page to write.")] = Path("report.html"),
     design: Annotated[

@@ -2,14 +2,18 @@
 "use strict";
 
 const store = JSON.parse(document.getElementById("store").textContent);
+// By its number, each design's summary and detail.
+const templates = new Map(
+  [...document.querySelectorAll("template")].map((one) => [Number(one.dataset.design), one]),
+);
 const pageStyle = getComputedStyle(document.documentElement);
 const [INK, MUTED, RULE] = ["--ink", "--muted", "--rule"].map((name) =>
   pageStyle.getPropertyValue(name),
 );
 
-// Plotly reads tags and entities in its labels, so text has to be escaped like HTML.
+// Plotly reads tags, entities and $formulas$ in its labels, so text has to be escaped.
 function plain(text) {
-  return text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`).replaceAll("\n", "<br>");
+  return text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`).replaceAll("\n", "<br>");
 }
 
 function shortened(text, most) {
@@ -17,15 +21,13 @@ function shortened(text, most) {
   return text.length <= most ? text : `${text.slice(0, half - 1)}…${text.slice(-half)}`;
 }
 
-function summaryOf(design) {
-  return document.querySelector(`template[data-design="${design}"]`).dataset.summary;
-}
-
 function tipsOf(layer, xs, ys, chart) {
-  if (layer.designs) return layer.designs.map(summaryOf);
+  if (layer.designs) return layer.designs.map((design) => templates.get(design).dataset.summary);
   if (layer.tips) return layer.tips;
-  const line = ({ title, names }, value) =>
-    names[value] ?? `${title}: ${value?.toLocaleString("en", { maximumSignificantDigits: 5 })}`;
+  const line = ({ title, names, whole }, value) => {
+    const digits = whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 5 };
+    return names[value] ?? `${title}: ${value?.toLocaleString("en", digits)}`;
+  };
   return xs.map((x, k) =>
     [layer.name, line(store[chart.x], x), line(store[chart.y], ys[k])].filter(Boolean).join("\n"),
   );
@@ -43,7 +45,9 @@ function traceOf(layer, chart) {
     }
     case "line": {
       const line = { color, width: size, dash: layer.dash, simplify: false };
-      return { ...trace, ...(chart.map ? {} : tips()), mode: "lines", line, ...quiet(chart) };
+      // Where marks have something to say, a line must not answer in their place.
+      const quiet = chart.map || chart.layers.some((other) => other.designs || other.tips);
+      return { ...trace, ...(quiet ? {} : tips()), mode: "lines", line };
     }
     case "bars": {
       const marker = { color, line: { color: "white", width: 1 } };
@@ -57,11 +61,6 @@ function traceOf(layer, chart) {
   }
 }
 
-// Where marks have something to say, a line through them must not answer in their place.
-function quiet(chart) {
-  return chart.layers.some((layer) => layer.designs || layer.tips) ? { hoverinfo: "skip" } : {};
-}
-
 function ringOf(chart, design) {
   const ring = { type: "scatter", mode: "markers", x: [], y: [], hoverinfo: "skip" };
   for (const layer of chart.layers) {
@@ -73,10 +72,10 @@ function ringOf(chart, design) {
 }
 
 function axisOf(chart, side, widthPx) {
-  const { title, limits, from_zero, log, whole, names } = store[chart[side]];
+  const { title, limits, from_zero, whole, names } = store[chart[side]];
   const axis = {
-    title: { text: plain(title), standoff: 8 },
-    type: log ? "log" : "linear",
+    title: { text: plain(title), standoff: 8, font: { size: 12 } },
+    type: "linear",
     rangemode: from_zero ? "tozero" : "normal",
     gridcolor: RULE,
     linecolor: MUTED,
@@ -85,10 +84,11 @@ function axisOf(chart, side, widthPx) {
     automargin: !chart.map,
     separatethousands: true,
     exponentformat: "none",
-    nticks: side === "x" ? Math.max(Math.round(widthPx / 75), 4) : 7,
+    nticks: side === "x" ? Math.max(Math.round(widthPx / 60), 5) : 7,
   };
+  if (chart.map && side === "x") axis.ticklabelstandoff = 5;
   if (limits) axis.range = [...limits];
-  if (log) Object.assign(axis, { dtick: "D2", minorloglabels: "complete" });
+  if (chart.map && limits[1] - limits[0] >= 180) axis.dtick = side === "x" ? 60 : 30;
   if (whole) {
     const values = chart.layers.flatMap((layer) => store[layer[side]]).filter(Number.isFinite);
     const least = values.reduce((a, b) => Math.min(a, b), from_zero ? 0 : Infinity);

@@ -40,8 +40,7 @@ function choose(chapter, design) {
     sizes.unobserve(plot);
     Plotly.purge(plot);
   }
-  const template = chapter.querySelector(`template[data-design="${design}"]`);
-  panel.replaceChildren(template.content.cloneNode(true));
+  panel.replaceChildren(templates.get(design).content.cloneNode(true));
   watch(panel);
   chapter.querySelector("select").value = design;
   chapter.querySelector(".chosen-number").textContent = design;

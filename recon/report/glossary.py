@@ -1,0 +1,126 @@
+"""The names and units of columns, as a reader would have them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from recon.files.tables import cell_text
+from recon.report import words
+from recon.report.charts import Axis
+
+# Lines of a label and a value.
+Facts = list[tuple[str, str]]
+
+# By the last word of a column's name.
+_UNITS = {
+    "musd": "$M",
+    "km": "km",
+    "m": "m",
+    "m3": "m³",
+    "kg": "kg",
+    "mps": "m/s",
+    "deg": "°",
+    "s": "s",
+    "ms": "ms",
+    "minutes": "min",
+    "hours": "h",
+    "days": "days",
+    "years": "years",
+    "percent": "%",
+    "w": "W",
+    "kw": "kW",
+    "db": "dB",
+    "ghz": "GHz",
+    "mbps": "Mbit/s",
+    "gbps": "Gbit/s",
+}
+_TITLES = {
+    "global_altitude_km": "Altitude",
+    "altitude_offset_km": "Height above the repeat track",
+    "raan_deg": "Node",
+    "raan_extent": "Spread of the nodes",
+    "repeat_orbits": "Orbits in a repeat cycle",
+    "repeat_days": "Days in a repeat cycle",
+    "semi_major_axis_km": "Semi-major axis",
+    "longitude_deg": "Longitude of the first node",
+    "lags_deg": "Lags along the track",
+    "coverage_fraction": "Coverage",
+    "least_coverage_fraction": "Coverage of the worst place",
+    "checked_fraction": "Checked coverage",
+    "checked_gap_s": "Longest gap in the check",
+    "drift_gap_s": "Longest gap as the stages drift",
+    "satellites_lower_bound": "Fewest possible on this track",
+    "revisits": "Satellites seen in an orbit",
+    "all_at_once_musd": "All regions at once",
+    "global_musd": "The whole globe",
+    "sun_synchronous": "Sun-synchronous",
+    "regional_walker": "Regional Walker",
+    "asymmetric_walker": "Asymmetric Walker",
+}
+# What an axis says of the columns whose names hold no unit.
+_MEASURES = {
+    "performance": "share of the ideal",
+    "coverage_fraction": "share of the time",
+    "fitness": "0 is best",
+    **dict.fromkeys(("satellites", "planes", "satellites_per_plane", "launches"), "count"),
+}
+
+
+class Glossary(NamedTuple):
+    """What is known of columns beyond their names."""
+
+    titles: Mapping[str, str]
+    measures: Mapping[str, str]
+
+    def unit(self, column: str) -> str:
+        """Return the unit in a column's name; empty if it has none."""
+        stem, _, last = column.rpartition("_")
+        return _UNITS.get(last, "") if stem and column != "repeat_days" else ""
+
+    def phrase(self, column: str) -> str:
+        """Return a column's name without its unit, for the middle of a sentence."""
+        if title := self.titles.get(column):
+            return title[0].lower() + title[1:]
+        stem = column.rpartition("_")[0] if self.unit(column) else column
+        return " ".join("delta-v" if word == "dv" else word for word in stem.split("_"))
+
+    def title(self, column: str) -> str:
+        """Return that name as a label. One that has capitals of its own keeps them as they are."""
+        phrase = self.phrase(column)
+        return phrase[:1].upper() + phrase[1:] if column.islower() else phrase
+
+    def heading(self, column: str) -> str:
+        """Return a column's name with its unit, such as `Cost ($M)`."""
+        measure = self.unit(column) or self.measures.get(column)
+        return f"{self.title(column)} ({measure})" if measure else self.title(column)
+
+    def axis(self, column: str, from_zero: bool = False) -> Axis:
+        """Return the axis for a column."""
+        whole = self.measures.get(column) == "count"
+        return Axis(self.heading(column), from_zero=from_zero, whole=whole)
+
+    def cell(self, column: str, value: Any, largest: float | None = None) -> str:
+        """Return a cell without its unit."""
+        # An angle of 120.4° is known no worse than one of 60.4°.
+        if self.unit(column) == "°" and words.is_number(value):
+            largest = min(abs(value) if largest is None else largest, 99.0)
+        return words.number(value, largest)
+
+    def quantity(self, column: str, value: Any) -> str:
+        """Return a cell with its unit, such as `$412M` or `53.1°`."""
+        text, unit = self.cell(column, value), self.unit(column)
+        if not (unit and words.is_number(value) and math.isfinite(value)):
+            return text
+        if unit == "$M":
+            return words.money(value)
+        return text + unit if unit in ("°", "%") else f"{text} {unit}"
+
+    def facts(self, row: Mapping[str, Any], columns: Sequence[str]) -> Facts:
+        """Return those of some columns that a row fills in."""
+        filled = [column for column in columns if cell_text(row.get(column))]
+        return [(self.title(column), self.quantity(column, row[column])) for column in filled]
+
+
+RECON = Glossary(_TITLES, _MEASURES)
+# A user's `performance` or `longitude_deg` need not mean what Recon's does.
+PLAIN = Glossary({}, {})
