@@ -15,7 +15,6 @@ run: install
 	$(BIN)/recon run jobs/quickstart.toml > quickstart.csv
 	$(BIN)/recon run jobs/quickstart-static.toml > quickstart-static.csv
 	$(BIN)/recon report quickstart.h5 quickstart-static.h5 --out report.html
-	$(BIN)/recon compare quickstart.h5 quickstart-static.h5 --mean
 
 # Ranks that share a temporary folder race, so the MPI tests use none.
 test: install

@@ -116,9 +116,11 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     percent = 100 * saving_musd / theirs
     shared = np.isfinite(saving_musd[0])
     tail = 50 * (1 - fronts[0].job["monte_carlo"]["confidence"])
+    # Resampling a single deck gives a band without width, which is not certainty.
+    can_resample = all(front.samples.shape[1] > 1 for front in everyone)
 
     def banded(name: str, values: Floats) -> dict[str, float]:
-        resampled = values[1:][np.isfinite(values[1:])]
+        resampled = values[1:][np.isfinite(values[1:]) & can_resample]
         low, high = np.percentile(resampled, [tail, 100 - tail]) if len(resampled) else [np.nan] * 2
         return {name: float(values[0]), f"{name}_low": float(low), f"{name}_high": float(high)}
 

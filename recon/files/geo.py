@@ -1,24 +1,19 @@
-"""Geographic files: GeoJSON, tables of points, and the country outlines that Recon ships."""
+"""Geographic files: GeoJSON, and tables of points."""
 
-import difflib
-import functools
 import json
 import math
-import unicodedata
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
-from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
 from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.coordinates import wrap_longitude
 from recon.files.positions import Located, read_positions, warn_of_rows
-from recon.files.tables import Row, column_key
+from recon.files.tables import Row
 from recon.files.text import first_word, read_text
 from recon.regional.outlines import Outline, polygon_outline
 
@@ -142,28 +137,3 @@ def _polygon(rings: Any) -> Outline:
     if outline.is_empty:
         raise ValueError("a polygon encloses no area")
     return outline
-
-
-def _name_key(name: str) -> str:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return column_key(plain.replace("&", "and")).removeprefix("the_")
-
-
-@functools.cache
-def _countries() -> dict[str, tuple[str, str]]:
-    """Return each country's name and outline as text, by the key of each of its names."""
-    text = resources.files("recon").joinpath("data", "countries.tsv").read_text("utf-8")
-    rows = [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
-    return {_name_key(name): (names[0], outline) for *names, outline in rows for name in names}
-
-
-def country_outline(name: str) -> Outline:
-    """Return a country with all its islands. Case, accents and punctuation do not matter."""
-    countries, key = _countries(), _name_key(name)
-    if key in countries:
-        return shapely.from_wkt(countries[key][1])
-    alike = [known for known in countries if key and f"_{key}" in f"_{known}"]
-    alike += difflib.get_close_matches(key, countries, n=3)
-    alike = alike or difflib.get_close_matches(key, countries, n=3, cutoff=0)
-    suggestions = list(dict.fromkeys(countries[known][0] for known in alike))[:4]
-    raise InputError(f"{name!r} is not a known country; did you mean {' or '.join(suggestions)}?")

@@ -101,7 +101,8 @@ class Region(Section):
     def _make_mesh(self) -> Self:
         import shapely
 
-        from recon.files.geo import country_outline, read_geography
+        from recon.files.countries import country_outline
+        from recon.files.geo import read_geography
         from recon.regional.outlines import box_outline
 
         if not (self.countries or self.boxes or self.points or self.file):

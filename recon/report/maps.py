@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Sequence
-from importlib import resources
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from shapely.affinity import translate
 
 from recon.analysis.tracks import ground_points_deg, period_s
 from recon.arrays import Floats
+from recon.files.countries import all_country_outlines
 from recon.orbits.bodies import EARTH, Body
 from recon.orbits.fleet import Shell
 from recon.regional.outlines import Outline, polygons_of
@@ -88,9 +88,7 @@ def map_chart(
 
 @functools.cache
 def _countries() -> list[Outline]:
-    text = resources.files("recon").joinpath("data", "countries.tsv").read_text("utf-8")
-    lines = [line for line in text.splitlines() if not line.startswith("#")]
-    return polygons_of(shapely.from_wkt([line.rpartition("\t")[2] for line in lines]))
+    return polygons_of(all_country_outlines())
 
 
 @functools.lru_cache(256)

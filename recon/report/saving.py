@@ -48,7 +48,6 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
     elif any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
     saved = "saved"
-    # Resampling a single future gives an interval without width, which is not certainty.
     if low < high:
         confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
         saved += f", with a {confidence} confidence interval of {low:.1f} to {high:.1f}%"

@@ -96,3 +96,10 @@ def test_the_printed_fronts_give_the_values_of_table_6_8():
     # The tables print some of each front's designs, and the thesis joins them by splines.
     assert symmetric.mean["value_percent"] == pytest.approx(36.5, abs=1)
     assert combined.mean["value_percent"] == pytest.approx(27.5, abs=1)
+
+
+def test_a_single_deck_has_no_band():
+    sides = front([0.2, 0.9], [120, 540]), front([0.1, 0.7], [100, 700])
+    found = compare(*([side._replace(samples=side.samples[:, :1])] for side in sides))
+    assert found.mean["value_percent"] == pytest.approx(40)
+    assert np.isnan([found.mean["value_percent_low"], found.rows[0]["value_musd_high"]]).all()

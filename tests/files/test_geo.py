@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recon.errors import InputError
-from recon.files.geo import country_outline
+from recon.files.countries import country_outline
 from recon.files.geo_region import Region
 from recon.files.jobs import Draft, read_draft
 from recon.orbits.bodies import EARTH

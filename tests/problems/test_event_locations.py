@@ -11,7 +11,7 @@ from scipy import stats
 
 import recon
 from recon.errors import InputError
-from recon.files.geo import country_outline
+from recon.files.countries import country_outline
 from recon.problems.catalogue import load_problem, restore_problem
 from recon.problems.monte_carlo import Stage
 from recon.problems.scoring import draw_decks

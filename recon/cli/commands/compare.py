@@ -34,8 +34,9 @@ def compare(
     if found.mean is None:
         note(f"The fronts share no performance above {value.HIGH_PERFORMANCE}: there is no mean.")
     else:
+        low, high = found.mean["value_percent_low"], found.mean["value_percent_high"]
         note(
             "Mean value from performance {performance_from:.2f} to {performance_to:.2f}: "
-            "{value_percent:.1f}% of the baseline's cost "
-            "({value_percent_low:.1f} to {value_percent_high:.1f}).".format(**found.mean)
+            "{value_percent:.1f}% of the baseline's cost".format(**found.mean)
+            + (f" ({low:.1f} to {high:.1f})." if low <= high else ".")
         )

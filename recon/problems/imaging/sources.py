@@ -17,7 +17,8 @@ from recon.campaign.decks import without_overlaps
 from recon.campaign.locations import Locations
 from recon.errors import InputError, warn
 from recon.files.catalogues import DEFAULT_WEIGHT_COLUMN, read_times_s, read_weights
-from recon.files.geo import Geography, country_outline, read_geography
+from recon.files.countries import country_outline
+from recon.files.geo import Geography, read_geography
 from recon.files.geo_region import Box
 from recon.files.grids import Grid, is_grid, read_grid
 from recon.files.positions import Located
