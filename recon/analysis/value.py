@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.analysis.runs import Table, front_scores
-from recon.arrays import Floats
+from recon.arrays import Floats, Ints
 from recon.errors import InputError
 from recon.files.jobs import flatten
 from recon.files.run_file import RunData, Scores, load_run
@@ -15,6 +15,9 @@ from recon.problems.monte_carlo import MonteCarlo
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5
+# How two remarks begin that are no fault of the runs.
+NO_OVERLAP = "No overlap"
+AT_THE_LIMIT = "The baseline has the most satellites allowed"
 _LEVELS = np.arange(1, 401) / 100
 _RESAMPLES = 1000
 # Keys that say what is searched and how, and not what is asked of it.
@@ -39,6 +42,7 @@ class Front(NamedTuple):
     job: Mapping[str, Any]
     finished: bool
     cost_musd: Floats
+    satellites: Ints
     samples: Floats
     # Equal for runs that were scored on the same decks.
     deck_key: bytes
@@ -68,8 +72,11 @@ def load_front(path: Path) -> Front:
 def front_of(name: str, data: RunData, scores: Scores) -> Front:
     """Return the front of an imaging run that is loaded and scored."""
     cost_musd = np.array([row["cost_musd"] for row in scores.rows])
+    satellites = np.array([row.get("satellites", 0) for row in scores.rows])
     deck_key = b"".join(deck.tobytes() for deck in data.final_decks)
-    return Front(name, data.job, data.front is not None, cost_musd, scores.samples, deck_key)
+    return Front(
+        name, data.job, data.front is not None, cost_musd, satellites, scores.samples, deck_key
+    )
 
 
 def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
@@ -143,7 +150,8 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
             "performance_to": float(_LEVELS[high][-1]),
         }
         mean = banded("value_percent", means) | ends
-    return Comparison(rows, mean, [*_warnings(everyone), *_gaps(ours[0], theirs[0])])
+    remarks = [*_warnings(everyone), *_gaps(ours[0], theirs[0])]
+    return Comparison(rows, mean, remarks + (_at_the_limit(baselines) if mean else []))
 
 
 def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
@@ -178,6 +186,23 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
     return warnings
 
 
+def _at_the_limit(baselines: Sequence[Front]) -> list[str]:
+    """Say if the baseline is dear because it may not grow, which can be much of the value."""
+    capped = []
+    for front in baselines:
+        if most := front.job.get("constraints", {}).get("max_satellites"):
+            performance = MonteCarlo.model_validate(front.job["monte_carlo"]).summarize(
+                front.samples
+            )
+            capped += (front.satellites[performance >= HIGH_PERFORMANCE] == most).tolist()
+    if 2 * sum(capped) <= len(capped):
+        return []
+    return [
+        f"{AT_THE_LIMIT} in {sum(capped)} of its {len(capped)} designs above a performance of "
+        f"{HIGH_PERFORMANCE}. A higher constraints.max_satellites may lower the saving."
+    ]
+
+
 def _gaps(ours: Floats, theirs: Floats) -> list[str]:
     """Say at which levels only one side has designs."""
     remarks = []
@@ -189,7 +214,7 @@ def _gaps(ours: Floats, theirs: Floats) -> list[str]:
             if len(stretch):
                 low, high = _LEVELS[stretch[[0, -1]]]
                 remarks.append(
-                    f"No overlap from performance {low:.2f} to {high:.2f}: "
+                    f"{NO_OVERLAP} from performance {low:.2f} to {high:.2f}: "
                     f"only the {side} has designs there."
                 )
     return remarks

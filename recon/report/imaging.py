@@ -118,9 +118,9 @@ class ImagingChapter(Chapter):
 
     @property
     def asides(self) -> list[str]:
-        gaps = [remark for remark in self.remarks if remark.startswith("No overlap from")]
+        mild = [r for r in self.remarks if r.startswith((value.NO_OVERLAP, value.AT_THE_LIMIT))]
         unlike = f"Unlike in the first scenario, {'; '.join(self._departures)}."
-        return [unlike, *gaps] if self._departures else gaps
+        return [unlike, *mild] if self._departures else mild
 
     def finding(self) -> Answer:
         best = max(self.entries, key=lambda entry: entry.row["performance"])

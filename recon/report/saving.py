@@ -50,7 +50,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
     saved = "saved"
     if low < high:
         confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
-        saved += f", with a {confidence} confidence interval of {low:.1f} to {high:.1f}%"
+        saved += f"; {low:.1f} to {high:.1f}% with {confidence} confidence, for these fronts"
     return Answer(
         f"{headline}.",
         f"{where}, a reconfigurable constellation costs {abs(percent):.1f}% "

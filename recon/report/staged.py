@@ -64,10 +64,9 @@ class StagedChapter(Chapter):
         ]
         if words.is_number(at_once_musd):
             saved = 1 - expected_musd / at_once_musd
-            explanation += (
-                f" It is {abs(saved):.0%} {'less' if saved >= 0 else 'more'} than one "
-                "constellation for all regions at once."
-            )
+            margin = f"{abs(saved):.0%} {'less' if saved >= 0 else 'more'} than"
+            margin = "the same as" if margin.startswith("0%") else margin
+            explanation += f" It is {margin} one constellation for all regions at once."
             figures.append((words.money(at_once_musd), "to cover all regions at once"))
         return Answer(
             f"Launch {words.count(row['satellites'], 'satellite')} now, for an expected "

@@ -8,11 +8,12 @@ from scripts.validate_legge import column, published_designs
 from tests.support import SCENARIO_1, SMALL, recon_here, table_of
 
 
-def front(performance, cost_musd, noise=0.0, seed=0, **settings):
+def front(performance, cost_musd, noise=0.0, seed=0, satellites=None, **settings):
     job = load_problem(SCENARIO_1, settings).resolved_job()
     scatter = np.random.default_rng(seed).normal(0, noise, 96)
     samples = np.array(performance)[:, None] + scatter
-    return Front(f"run{seed}", job, True, np.array(cost_musd, float), samples, bytes([seed]))
+    sizes = np.array(satellites or [1] * len(samples))
+    return Front(f"run{seed}", job, True, np.array(cost_musd, float), sizes, samples, bytes([seed]))
 
 
 def test_the_value_between_two_straight_fronts_and_where_there_is_none():
@@ -103,3 +104,10 @@ def test_a_single_deck_has_no_band():
     found = compare(*([side._replace(samples=side.samples[:, :1])] for side in sides))
     assert found.mean["value_percent"] == pytest.approx(40)
     assert np.isnan([found.mean["value_percent_low"], found.rows[0]["value_musd_high"]]).all()
+
+
+def test_a_baseline_that_may_not_grow_is_pointed_out():
+    points = [0.2, 0.6, 0.7, 0.8], [1, 2, 3, 4]
+    [remark] = compare([front(*points)], [front(*points, satellites=[36, 30, 36, 36])]).remarks
+    assert "most satellites allowed in 2 of its 3 designs" in remark
+    assert compare([front(*points)], [front(*points, satellites=[36, 30, 30, 36])]).remarks == []
