@@ -21,7 +21,7 @@ _MAX_EMPTY_BATCHES = 2000
 
 def legge2014(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
     """Resample the 57 printed draws from the thesis's disaster-loss map."""
-    latitude_deg, longitude_deg = rng.choice(printed_events_deg(), count).T
+    latitude_deg, longitude_deg = rng.choice(shipped("legge2014-events"), count).T
     return latitude_deg, longitude_deg
 
 
@@ -34,9 +34,9 @@ def uniform(
 
 
 @functools.cache
-def printed_events_deg() -> Floats:
-    """Return the thesis's events as rows of latitude and longitude."""
-    with resources.files("recon").joinpath("data/legge2014-events.csv").open() as file:
+def shipped(name: str) -> Floats:
+    """Return a table of Recon's own, whose rows start with a latitude and a longitude."""
+    with resources.files("recon").joinpath(f"data/{name}.csv").open() as file:
         return np.loadtxt(file, delimiter=",")
 
 

@@ -63,12 +63,15 @@ def _read_geojson(path: Path, text: str) -> Geography:
     geometries = list(_geometries(document, Row(str(path), {})))
     # Features need not have the same properties, but rows have the same columns.
     blank = dict.fromkeys(name for row, _, _ in geometries for name in row.cells)
+    # Smaller numbers alone could be seconds or years.
+    times = [row.cells.get("time") for row, _, _ in geometries]
+    in_ms = any(isinstance(time, int) and 1e10 < abs(time) < 1e14 for time in times)
     for row, kind, coordinates in geometries:
         try:
-            if kind is None:
+            if kind is None or (kind == "Point" and coordinates in ([], [None, None])):
                 without.append(row)
             elif kind in ("Point", "MultiPoint"):
-                full = Row(row.place, blank | _dated(row.cells))
+                full = Row(row.place, blank | (_spelled_out if in_ms else dict)(row.cells))
                 points = _positions([coordinates] if kind == "Point" else coordinates).tolist()
                 located += [Located(full, y, wrap_longitude(x)) for x, y in points]
             else:
@@ -80,14 +83,12 @@ def _read_geojson(path: Path, text: str) -> Geography:
     return Geography(outlines, located)
 
 
-def _dated(properties: Mapping[str, Any]) -> dict[str, Any]:
-    """Spell out a `time` in milliseconds since 1970, as the USGS and ArcGIS write it."""
-    time_ms = properties.get("time")
-    # A smaller number could be seconds or a year.
-    if isinstance(time_ms, int) and 1e10 < abs(time_ms) < 1e13:
-        moment = datetime(1970, 1, 1) + timedelta(milliseconds=time_ms)
-        return {**properties, "time": moment.isoformat()}
-    return dict(properties)
+def _spelled_out(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Return properties whose `time` is in milliseconds since 1970, as the USGS writes it."""
+    if not isinstance(time_ms := properties.get("time"), int):
+        return dict(properties)
+    moment = datetime(1970, 1, 1) + timedelta(milliseconds=time_ms)
+    return {**properties, "time": moment.isoformat()}
 
 
 def _geometries(node: Any, row: Row) -> Iterator[tuple[Row, str | None, Any]]:

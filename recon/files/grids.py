@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from recon.arrays import Bools, Floats
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.jobs import nearest
 from recon.files.text import first_word, read_text
 
@@ -19,6 +19,9 @@ _KEYS = (
     *("cellsize", "dx", "dy", "nodata_value"),
 )
 _DEFAULT_NODATA = -9999.0
+# Larger numbers are fill values, such as 1e20 and the largest that 32 bits hold.
+_MAX_AMOUNT = 1e19
+_INTEGER_FILLS = (32767, 65535, 2**31 - 1, 2**32 - 1)
 _HEADER_LINE = re.compile(r"\s*(?!nan\b|inf)([a-z]\w*)(.*)(\n|\Z)", re.IGNORECASE)
 
 
@@ -93,15 +96,17 @@ def read_grid(path: Path) -> Grid:
     values = _read_values(path, text, start)
     if len(values) != rows * columns:
         raise InputError(f"{path}: {len(values)} values, but {rows} rows of {columns} columns")
-    # Writers print the lowest 32-bit number with more digits in one place than in another.
+    # Writers round this to 32 bits, and print it with more digits in one place than in another.
     nodata = header.get("nodata_value", _DEFAULT_NODATA)
-    values[np.isclose(values, nodata, rtol=1e-5 if abs(nodata) > 1e30 else 0, atol=0)] = np.nan
-    if (wrong := (values < 0) | np.isinf(values)).any():
+    values[np.isclose(values, nodata, rtol=1e-5 if abs(nodata) > 1e30 else 1e-7, atol=0)] = np.nan
+    if (wrong := (values < 0) | (values > _MAX_AMOUNT)).any():
         row, column = divmod(int(wrong.argmax()), columns)
         raise InputError(
             f"{path}: row {row + 1}, column {column + 1} holds {values[wrong][0]:g}, which is not "
             "an amount; if it marks missing data, name it in a NODATA_value line"
         )
+    if (largest := np.fmax.reduce(values)) in _INTEGER_FILLS:
+        warn(f"{path}: {largest:.0f} is read as an amount; should it be the NODATA_value?")
     return Grid(values.reshape(rows, columns), west_deg, north_deg, width_deg, height_deg)
 
 

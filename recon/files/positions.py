@@ -6,60 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from recon.errors import InputError, warn
-from recon.files.coordinates import parse_latitude, parse_longitude
-from recon.files.tables import Row, read_table
+from recon.files.axes import LATITUDE, LONGITUDE, Axis, words_of
+from recon.files.tables import Row, cell_text, is_missing, is_unnamed, read_table
 
-_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"}
 _SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
-# Words that may stand beside a coordinate's name without making it another thing.
-_UNITS = {"deg", "degree", "degrees", "decimal", "dec", "dd", "dms", "wgs", "in", "geo", "coord"}
-# Words that make it no position at all.
-_OTHER_THINGS = {"err", "error", "uncertainty", "sigma", "rad", "radians", "min", "max", "sec"}
-
-
-class _Axis(NamedTuple):
-    noun: str
-    names: set[str]
-    letter: str
-    # The positive hemisphere, then the negative one.
-    sides: tuple[str, str]
-    parse: Callable[[str], float]
-
-    def side(self, word: str) -> str:
-        """Return the initial of the hemisphere that a word names; empty if it names none."""
-        return next((side[0] for side in self.sides if word.lower() in (side, side[0])), "")
-
-    def fit(self, heading: str) -> int:
-        """Return 3 for a name of this axis, 2 for one such as `epicentre_lat`, 1 for x or y."""
-        words = {word for word in _words(heading) - _UNITS if not self.side(word)}
-        if words & self.names and not words & _OTHER_THINGS:
-            # "Long" is an everyday word too, as in `long_name`.
-            return 3 if len(words) == 1 else 2 * (not words & {"name", "description", "term"})
-        return int(words - {"point"} == {self.letter})
-
-
-_AXES = (
-    _Axis(
-        "latitude",
-        {"lat", "latitude", "latdd", "latitud", "latitudine", "breite", "breitengrad"},
-        "y",
-        ("north", "south"),
-        parse_latitude,
-    ),
-    _Axis(
-        "longitude",
-        {"lon", "long", "lng", "longitude", "londd", "longdd", "longitud", "longitudine"}
-        | {"länge", "längengrad"},
-        "x",
-        ("east", "west"),
-        parse_longitude,
-    ),
-)
-
-
-def _words(heading: str) -> set[str]:
-    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", heading)
-    return set(re.findall(r"[^\W\d_º]+", spaced.lower()))
+_SUMMARIES |= {"summe", "gesamt", "mittelwert", "somme", "moyenne", "suma", "totale", "toplam"}
+_UNIT = re.compile(r"[(\[]?(°|deg)\D*", re.IGNORECASE)
 
 
 class Located(NamedTuple):
@@ -70,22 +22,18 @@ class Located(NamedTuple):
     longitude_deg: float
 
 
-def is_missing(text: str) -> bool:
-    """Return whether a cell is empty, or says that it is."""
-    return text.lower() in _MISSING
-
-
 def read_positions(path: Path) -> list[Located]:
     """Read a table of places. Rows without a position are left out, and counted in a warning."""
-    rows = read_table(path, [axis.noun for axis in _AXES], _meaning)
+    rows = read_table(path, [LATITUDE.noun, LONGITUDE.noun], _meaning)
+    # Some services put the units below the header.
+    if rows and any(_meaning(h) and _UNIT.fullmatch(_cell(rows[0], h)) for h in rows[0].cells):
+        del rows[0]
     if not rows:
         raise InputError(f"{path}: the table has no rows")
-    latitude, longitude = (_reader(path, rows, axis) for axis in _AXES)
+    _refuse_summaries(rows)
+    latitude, longitude = (_reader(path, rows, axis) for axis in (LATITUDE, LONGITUDE))
     found, without = [], []
     for row in rows:
-        # A spreadsheet's sum of coordinates can pass for a place.
-        if (label := row.text(next(iter(row.cells)))).lower().rstrip(":") in _SUMMARIES:
-            raise row.error(f"{label!r} looks like a summary and not a place; remove or rename it")
         latitude_deg, longitude_deg = latitude(row), longitude(row)
         if latitude_deg is None or longitude_deg is None:
             without.append(row)
@@ -94,6 +42,8 @@ def read_positions(path: Path) -> list[Located]:
     if not found:
         raise InputError(f"{path}: none of its {len(rows)} rows has a position")
     warn_of_rows(without, len(rows), "have no position, and are left out")
+    at_zero = [row for row, *position in found if not any(position)]
+    warn_of_rows(at_zero, len(rows), "lie at 0°, 0°, which often stands for no position")
     return found
 
 
@@ -103,12 +53,78 @@ def warn_of_rows(rows: Sequence[Row], total: int, remark: str) -> None:
         warn(f"{len(rows)} of {total} rows {remark}. The first is {rows[0].place}.")
 
 
+def _cell(row: Row, heading: str) -> str:
+    """Look at a cell that may well be of no use, so that its name need not be unique."""
+    return cell_text(row.cells[heading]).strip()
+
+
 def _meaning(heading: str) -> str:
-    return next((axis.noun for axis in _AXES if axis.fit(heading)), "")
+    return next((axis.noun for axis in (LATITUDE, LONGITUDE) if axis.fit(heading)), "")
 
 
-def _heading(path: Path, headings: list[str], axis: _Axis) -> str:
-    if not (best := max(map(axis.fit, headings))):
+def _refuse_summaries(rows: list[Row]) -> None:
+    """A spreadsheet's sum of coordinates can pass for a place."""
+    first, *others = rows[0].cells
+    *body, last = rows
+    # Elsewhere than in the first column, such a word may be an ordinary value.
+    labels = [(last, h) for h in others if all(row.cells[h] != last.cells[h] for row in body)]
+    for row, heading in [*((row, first) for row in rows), *labels]:
+        if (label := _cell(row, heading)).lower().rstrip(":") in _SUMMARIES:
+            raise row.error(f"{label!r} looks like a summary and not a place; remove or rename it")
+
+
+def _reader(path: Path, rows: list[Row], axis: Axis) -> Callable[[Row], float | None]:
+    """Return what reads one coordinate of a row, with a hemisphere that stands apart from it."""
+    headings = list(rows[0].cells)
+    sides = [
+        name
+        for name in headings
+        if axis.is_side_pair(name) or (axis.may_name_sides(name) and _has_sides(rows, name, axis))
+    ]
+    heading = _heading(path, [name for name in headings if name not in sides], axis)
+    if after := headings[headings.index(heading) + 1 :][:1]:
+        sides = sides or _beside(path, rows, axis, heading, after[0])
+        _refuse_minutes(path, rows, heading, after[0])
+    if len(sides) > 1:
+        raise InputError(f"{path}: both {sides[0]} and {sides[1]} give a hemisphere")
+    try:
+        backwards = axis.counts_backwards(heading)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    if backwards:
+        warn(f"{path}: the numbers under {heading} are read as degrees {axis.negative[1]}")
+
+    def read(row: Row) -> float | None:
+        if is_missing(text := row.text(heading)):
+            return None
+        try:
+            return _degrees(axis, text, row.text(sides[0]) if sides else "", backwards)
+        except ValueError as error:
+            raise row.error(str(error)) from None
+
+    return read
+
+
+def _degrees(axis: Axis, text: str, side: str, backwards: bool) -> float:
+    degrees = axis.parse(text)
+    has_sign, has_letter = text[0] in "-−", text[0].isalpha() or text[-1].isalpha()
+    if is_missing(side) or not degrees:
+        if backwards and has_sign:
+            raise ValueError(
+                f"the {axis.noun} {text} has a sign, but its heading says {axis.negative[1]}. "
+                f"If {axis.positive[1]} is positive, name the column {axis.noun}"
+            )
+        return -degrees if backwards and not has_letter else degrees
+    if not (sign := axis.sign(side)):
+        initials = f"{axis.positive[0].upper()} or {axis.negative[0].upper()}"
+        raise ValueError(f"{side!r} is not a hemisphere; write {initials}")
+    if (has_sign or has_letter) and sign * degrees < 0:
+        raise ValueError(f"the {axis.noun} {text} contradicts its hemisphere, {side}")
+    return degrees if has_sign or has_letter else sign * degrees
+
+
+def _heading(path: Path, headings: list[str], axis: Axis) -> str:
+    if not (best := max(map(axis.fit, headings), default=0)):
         raise InputError(f"{path}: no column holds the {axis.noun}; name one {axis.noun}")
     first, *others = (heading for heading in headings if axis.fit(heading) == best)
     if others:
@@ -121,42 +137,30 @@ def _heading(path: Path, headings: list[str], axis: _Axis) -> str:
     return first
 
 
-def _reader(path: Path, rows: list[Row], axis: _Axis) -> Callable[[Row], float | None]:
-    """Return what reads one coordinate of a row, with a hemisphere that stands apart from it."""
-    headings = list(rows[0].cells)
-    side_columns = _side_columns(rows, headings, axis)
-    heading = _heading(path, [name for name in headings if name not in side_columns], axis)
-    after = headings[headings.index(heading) + 1 :][:1]
-    if after and _words(after[0]) & {"min", "minutes"} and _words(heading) & {"deg", "degrees"}:
-        raise InputError(f"{path}: degrees and minutes stand apart; join them in {heading}")
-    if len(side_columns) > 1:
-        raise InputError(f"{path}: both {' and '.join(side_columns[:2])} give a hemisphere")
-    # A heading such as "Longitude (°W)" counts the other way.
-    reversed_heading = {axis.side(word) for word in _words(heading)} - {""} == {axis.sides[1][0]}
-
-    def read(row: Row) -> float | None:
-        if is_missing(text := row.text(heading)):
-            return None
-        side = "".join(axis.side(row.text(column)) for column in side_columns)
-        names_side = text[0].isalpha() or text[-1].isalpha()
-        try:
-            degrees = axis.parse(f"{text} {side.upper()}".strip())
-        except ValueError as error:
-            raise row.error(str(error)) from None
-        return -degrees if reversed_heading and not (side or names_side) else degrees
-
-    return read
+def _has_sides(rows: list[Row], heading: str, axis: Axis) -> bool:
+    """Return whether a column holds hemispheres. A lone O counts, so as to be refused."""
+    texts = (_cell(row, heading) for row in rows)
+    return any(axis.sign(text) or (axis is LONGITUDE and text.upper() == "O") for text in texts)
 
 
-def _side_columns(rows: list[Row], headings: list[str], axis: _Axis) -> list[str]:
-    """Return the columns that hold only hemispheres, and stand by the axis or are named for it."""
-    initials = [side[0] for side in axis.sides]
-    found = []
-    for index, heading in enumerate(headings):
-        words = _words(heading)
-        named = words & {*axis.names, "hemisphere", "".join(initials)} or words == set(initials)
-        if named or any(map(axis.fit, headings[max(index - 1, 0) : index + 2])):
-            texts = (text for row in rows if not is_missing(text := row.text(heading)))
-            if axis.side(next(texts, "")) and all(map(axis.side, texts)):
-                found.append(heading)
-    return found
+def _beside(path: Path, rows: list[Row], axis: Axis, heading: str, after: str) -> list[str]:
+    """Take hemispheres from an unnamed column after a coordinate. A named one may be anything."""
+    if not _has_sides(rows, after, axis):
+        return []
+    if is_unnamed(after):
+        return [after]
+    if not any(_cell(row, heading).startswith(("-", "−")) for row in rows):
+        name = f"{axis.positive[0]}/{axis.negative[0]}".upper()
+        warn(
+            f"{path}: {after} is not read as the hemisphere of {heading}. If it is, name it {name}"
+        )
+    return []
+
+
+def _refuse_minutes(path: Path, rows: list[Row], heading: str, after: str) -> None:
+    """Refuse whole degrees that are followed by what may be their minutes."""
+    if is_unnamed(after) or words_of(after) & {"m", "mm", "mn", "min", "mins", "minute", "minutes"}:
+        pairs = [(_cell(row, heading), _cell(row, after)) for row in rows]
+        whole = all(re.fullmatch(r"([+−-]?\d+(\.0)?°?)?", degrees) for degrees, _ in pairs)
+        if whole and any(minutes[:1].isdigit() for _, minutes in pairs):
+            raise InputError(f"{path}: degrees and minutes stand apart; join them in {heading}")

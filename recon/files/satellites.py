@@ -49,6 +49,12 @@ def read_satellites(path: Path) -> list[History] | None:
         except UnusableOrbit as error:
             causes.append(f"{_name(row)} ({row.place.removeprefix(f'{path}, ')}): {error}")
     leave_out(str(path), causes, len(sets))
+    # A spreadsheet that saves a table of elements cuts their epochs short.
+    if cut := [row for row in rows if not re.search(r"\d:\d\d:\d\d|T\d{6}", row.text("epoch"))]:
+        warn(
+            f"{cut[0].place}: the epoch {cut[0].text('epoch')} has no seconds, and nor have "
+            f"{len(cut) - 1} more. If it was cut short, its passes are off by as much."
+        )
     return _histories(path, sets)
 
 
@@ -146,5 +152,8 @@ def _histories(path: Path, sets: list[ElementSet]) -> list[History]:
         names[norad_id].append(name)
     for norad_id, several in names.items():
         if norad_id is not None and len(several) > 1:
-            warn(f"{path}: {', '.join(several)} share the number {norad_id}, but are kept apart")
+            warn(
+                f"{path}: {', '.join(several)} share the number {norad_id}, but are kept apart. "
+                "If that is one satellite, give its sets one name, or it counts twice."
+            )
     return [[own[epoch_s] for epoch_s in sorted(own)] for own in epochs.values()]

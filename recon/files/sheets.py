@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ _MAX_TITLE_LINES = 200
 _MAX_HEADER_LENGTH = 200_000
 # In the order in which they are preferred.
 _DELIMITERS = ",;\t| "
+_NUMERAL = re.compile(r'[\s"]*[+-]?\d[\d.,]*[\s"°NSEW]*')
 
 # Counts how many of some cells are headings that the caller expects.
 HeaderScore = Callable[[Iterable[str]], int]
@@ -46,25 +48,36 @@ def read_sheet(path: Path, score: HeaderScore) -> Sheet | None:
         return None
     index, delimiter = header
     lines[index] = lines[index].lstrip("# " if lines[index].startswith("#") else "")
-    records = _records(path, _without_comments(path, lines, index, delimiter), index, delimiter)
-    return Sheet(f"{path}, line", list(records), "" if delimiter == ";" else ".")
+    lines = _without_comments(path, lines, index, delimiter)
+    try:
+        records = list(_records(path, lines, index, delimiter, quotes=True))
+    except InputError:
+        # Those who separate by tabs or bars often give quotation marks no meaning.
+        if delimiter not in "\t|":
+            raise
+        records = list(_records(path, lines, index, delimiter, quotes=False))
+    return Sheet(f"{path}, line", records, "" if delimiter == ";" else ".")
 
 
 def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None:
     """Return the header's index and delimiter. Some services start it with #, like a comment."""
+
+    def merit(line: str, delimiter: str) -> tuple[int, bool, bool]:
+        cells = line[:_MAX_HEADER_LENGTH].split(delimiter)
+        return score(cells), delimiter != " ", not any(map(_NUMERAL.fullmatch, cells))
+
     ranks = {}
     for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
         below = next((text for text in lines[index + 1 : index + 10] if text.strip()), "")
         for delimiter in _DELIMITERS:
-            if count := score(line[:_MAX_HEADER_LENGTH].split(delimiter)):
+            if (own := merit(line, delimiter))[0]:
                 # Among equals, a header is not a title, and has rows of its own width below it.
                 ranks[index, delimiter] = (
-                    count,
-                    delimiter != " ",
+                    own,
                     not line.startswith("#"),
-                    score(below[:_MAX_HEADER_LENGTH].split(delimiter)) < count,
+                    merit(below, delimiter) < own,
                     line.count(delimiter) == below.count(delimiter) > 0,
-                    line.count(delimiter),
+                    line.count(delimiter) > 0,
                 )
     return max(ranks, key=ranks.__getitem__, default=None)
 
@@ -77,9 +90,14 @@ def _without_comments(path: Path, lines: list[str], header: int, delimiter: str)
     return ["" if line.startswith("#") else line for line in lines]
 
 
-def _records(path: Path, lines: list[str], first: int, delimiter: str) -> Iterator[Line]:
+def _records(
+    path: Path, lines: list[str], first: int, delimiter: str, quotes: bool
+) -> Iterator[Line]:
     source = io.StringIO("\n".join(lines[first:]))
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+    quoting: Any = csv.QUOTE_MINIMAL if quotes else csv.QUOTE_NONE
+    reader = csv.reader(
+        source, delimiter=delimiter, skipinitialspace=True, strict=True, quoting=quoting
+    )
     try:
         for cells in reader:
             if not _is_blank(cells):

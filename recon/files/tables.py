@@ -15,13 +15,26 @@ from recon.files.sheets import read_sheet
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"}
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
 
 @functools.lru_cache(maxsize=4096)
 def column_key(heading: str) -> str:
     """Return a heading as columns are named: `Altitude (km)` is `altitude_km`."""
-    return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
+    # Turkish capitals of i have a dot, and its small I has none.
+    plain = heading.replace("\u0130", "i").replace("\u0131", "i").lower()
+    return re.sub(r"[\W_]+", "_", plain).strip("_")
+
+
+def is_missing(text: str) -> bool:
+    """Return whether a cell is empty, or says that it is."""
+    return text.lower() in _MISSING
+
+
+def is_unnamed(heading: str) -> bool:
+    """Return whether a column had no heading, so that the reader or pandas made one up."""
+    return bool(re.fullmatch(r"(column|unnamed)_\d+", column_key(heading)))
 
 
 @dataclass(frozen=True)
@@ -33,9 +46,13 @@ class Row:
     cells: Mapping[str, Any]
     # The marks with which the file's numbers are sure to write decimals.
     decimal_marks: str = "."
+    # Names that several columns had. They are refused only if they are asked for.
+    repeated: frozenset[str] = frozenset()
 
     def heading(self, column: str) -> str | None:
         """Return the heading under which a column was given."""
+        if self.repeated and column_key(column) in self.repeated:
+            raise self.error(f"two columns are named {column_key(column)}")
         if column in self.cells:
             return column
         return next((heading for heading in self.cells if column_key(heading) == column), None)
@@ -97,8 +114,11 @@ def read_table(
     if sheet is None:
         examples = ", ".join(list(known_columns)[:4])
         raise InputError(f"{path}: found no header line; expected columns such as {examples}")
-    (header_line, header), *lines = sheet.lines
-    headings = _headings(f"{sheet.origin} {header_line}", header)
+    (_, header), *lines = sheet.lines
+    # R writes no heading over its row numbers.
+    numbered = [cells[0] for _, cells in lines] == [str(k + 1) for k in range(max(len(lines), 2))]
+    lacks_one = numbered and all(len(cells) == len(header) + 1 and cells[-1] for _, cells in lines)
+    headings, repeated = _headings([""] * lacks_one + header)
     marks = _decimal_marks(cell for _, cells in lines for cell in cells) or sheet.usual_mark
     rows, width = [], len(headings)
     for line, cells in lines:
@@ -108,22 +128,30 @@ def read_table(
         # Exports that were pasted together repeat their header.
         if cells != header:
             rows.append(
-                Row(place, dict(zip(headings, map(_unguarded, cells), strict=False)), marks)
+                Row(
+                    place,
+                    dict(zip(headings, map(_unguarded, cells), strict=False)),
+                    marks,
+                    repeated,
+                )
             )
     return rows
 
 
-def _headings(place: str, cells: list[Any]) -> list[str]:
-    headings = [cell_text(_unguarded(cell)).strip() for cell in cells]
-    while not headings[-1]:
-        headings.pop()
-    seen = set()
-    for key in (column_key(heading) or heading for heading in headings if heading):
-        if key in seen:
-            raise InputError(f"{place}: two columns are named {key}")
-        seen.add(key)
-    # A first column without a heading is a row index.
-    return [heading or f"column_{index}" for index, heading in enumerate(headings, 1)]
+def _headings(cells: list[Any]) -> tuple[list[str], frozenset[str]]:
+    """Return a heading of its own for each column, and the names that came more than once."""
+    given = [cell_text(_unguarded(cell)).strip() for cell in cells]
+    while not given[-1]:
+        given.pop()
+    headings: dict[str, str] = {}
+    repeated = set()
+    for index, heading in enumerate(given, 1):
+        heading = heading or f"column_{index}"
+        while (key := column_key(heading) or heading) in headings:
+            repeated.add(key)
+            heading += f"_{index}"
+        headings[key] = heading
+    return list(headings.values()), frozenset(repeated)
 
 
 def _is_written_number(cell: Any) -> bool:

@@ -1,5 +1,6 @@
 """Tables of designs, in which each row may name its own architecture and pattern."""
 
+import dataclasses
 import difflib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -29,7 +30,7 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
     if isinstance(source, Path | str):
         columns = getattr(problem.job, "variables", None)
         known = [*(type(columns).model_fields if columns else ()), *_OVERRIDES]
-        rows = read_table(Path(source), known)
+        rows = [_emptied(row, known) for row in read_table(Path(source), known)]
         if not rows:
             raise InputError(f"{source}: the table has no designs")
     else:
@@ -54,6 +55,16 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
         entries.append(Entry(row, problems[names], problems[names].from_row(row)))
     _warn_of_slips(entries)
     return entries
+
+
+def _emptied(row: Row, columns: list[str]) -> Row:
+    """Empty the design cells that R and pandas fill in when they have no value."""
+    empty = {
+        heading: ""
+        for heading, cell in row.cells.items()
+        if cell in ("NA", "NaN", "nan") and column_key(heading) in columns
+    }
+    return dataclasses.replace(row, cells={**row.cells, **empty})
 
 
 def _warn_of_slips(entries: list[Entry]) -> None:

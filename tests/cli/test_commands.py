@@ -118,3 +118,10 @@ def test_tables_are_utf_8_in_any_locale(tmp_path):
     settings = set_options(SMALL | {"constellation.architecture": "sun_synchronous"})
     done = recon_process("evaluate", SCENARIO_1, designs, *settings, env=ascii_only)
     assert table_of(done.stdout)[0]["name"] == "東京"
+
+
+def test_the_empty_cells_of_r_are_empty(tmp_path):
+    header = "architecture,pattern,altitude_km,phasing,planes,satellites_per_plane,aperture_m"
+    (tmp_path / "r.csv").write_text(f"{header}\nsun_synchronous,NA,500,NA,2,2,0.3\n")
+    [row] = recon.evaluate(SCENARIO_1, tmp_path / "r.csv", settings=SMALL)
+    assert (row["satellites"], row["pattern"]) == (4, "")

@@ -67,3 +67,15 @@ def test_cells_are_added_up_or_split(tmp_path):
 def test_a_bad_grid_is_explained(tmp_path, text, message):
     with pytest.raises(InputError, match=f"people.asc.*{message}"):
         grid_of(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("declared", "written"), [("1e+20", "1.00000002004e+20"), ("-9999.9", "-9999.900390625")]
+)
+def test_missing_data_that_was_rounded_to_32_bits(tmp_path, declared, written):
+    header = f"ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value {declared}\n"
+    (tmp_path / "map.asc").write_text(f"{header}{written} 5\n")
+    assert read_grid(tmp_path / "map.asc").cells()[1].tolist() == [5]
+    (tmp_path / "map.asc").write_text(f"{header}3.4028234663852886e+38 5\n")
+    with pytest.raises(InputError, match="name it in a NODATA_value line"):
+        read_grid(tmp_path / "map.asc")

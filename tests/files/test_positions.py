@@ -23,6 +23,7 @@ def places(tmp_path, content):
                 *("LAT,LONG", "lat,lng", "latitude_deg,longitude_deg", "LAT_DD,LON_DD"),
                 *("Latitude (°N),Longitude (°E)", "decimalLatitude,decimalLongitude"),
                 *("Epicentre lat,Epicentre lon", "Breite,Länge", "# lat,lon"),
+                *("Epicentre's latitude,Epicentre's longitude", "LAT\u0130TUDE,Boylam"),
                 "Latitude and longitude of two places\n\nlat,lon",
                 "lat, lon of places\nlat,lon",
             )
@@ -30,7 +31,16 @@ def places(tmp_path, content):
         "lon,lat\n139.5,35.125\n289.25,-33.25\n",
         "lat;lon\n35,125 N;139,5 E\n33,25 S;70,75 W\n",
         "lat lon\n  35.125  139.5\n -33.25  -70.75\n",
-        "lat,Longitude (°W)\n35.125,-139.5\n-33.25,70.75\n",
+        "lat,,lon,,name\n35.125,N,139.5,E,a\n33.25,S.,70.75,W,b\n",
+        "hemisphere,lat,lon\nNorthern,35.125,139.5\nSouthern,33.25,-70.75\n",
+        "hemisphere,lat,lon\nNorthern,35.125,139.5\nSouthern,-33.25,-70.75\n",
+        "zone,lat,lon,coast\nSouth,35.125,139.5,West\nNorth,-33.25,-70.75,East\n",
+        "name,lat,lon,active\nLong Beach,35.125,139.5,Y\nOakland,-33.25,-70.75,N\n",
+        f"LAT,LON\ndegrees_north,degrees_east\n{ROWS}",
+        "No,ns,lat,lon\n1,12,35.125,139.5\n2,7,-33.25,-70.75\n",
+        "author,lat,lon,author\na,35.125,139.5,b\nc,-33.25,-70.75,d\n",
+        '"lat" "lon"\n"1" 35.125 139.5\n"2" -33.25 -70.75\n',
+        'lat|lon|place\n35.125|139.5|"Big" one\n-33.25|-70.75|other\n',
         "lat,N/S,lon,E/W\n35.125,N,139.5,E\n33.25,S,70.75,W\n",
         "lat,lon,lat_dir,lon_dir\n35.125,139.5,north,east\n33.25,70.75,south,west\n",
         "lat_error,long_name,lat,lon,x,y\n1,a,35.125,139.5,7,8\n2,b,-33.25,-70.75,7,8\n",
@@ -47,6 +57,26 @@ def test_x_and_y_are_read_aloud(tmp_path):
         assert places(tmp_path, f"Y,X\n{ROWS}") == PLACES
 
 
+@pytest.mark.parametrize(
+    "header", ["Lat (°S);Lon (W)", "Latitud Sur;Longitud Oeste", "Südliche Breite;lon_deg_w"]
+)
+def test_a_hemisphere_in_the_heading_is_read_aloud(tmp_path, header):
+    with pytest.warns(UserWarning, match="read as degrees (south|west)"):
+        assert places(tmp_path, f"{header}\n33,25;70,75\n") == PLACES[1:]
+
+
+@pytest.mark.parametrize(
+    ("content", "remark"),
+    [
+        ("lat,lon,coast\n0,72.9,West\n", "coast is not read as the hemisphere of lon"),
+        ("lat,lon\n0,72.9\n0,0\n", "1 of 2 rows lie at 0°, 0°"),
+    ],
+)
+def test_what_may_mean_more_is_pointed_out(tmp_path, content, remark):
+    with pytest.warns(UserWarning, match=remark):
+        assert places(tmp_path, content)[0] == (0, 72.9)
+
+
 def test_rows_without_a_position_are_counted(tmp_path):
     content = "name,lat,lon\na,35.125,139.5\nb,,\nc,NA,12\nd,-33.25,-70.75\n"
     with pytest.warns(UserWarning, match=r"2 of 4 rows have no position.*places\.csv, line 3"):
@@ -61,7 +91,17 @@ def test_rows_without_a_position_are_counted(tmp_path):
         ("lat,lon\nTokyo,5\n", "line 2: 'Tokyo' is not a latitude"),
         ("start_lat,end_lat,lon\n1,2,3\n", "both start_lat and end_lat"),
         ("lat deg,lat min,lon deg,lon min\n35,7,139,30\n", "degrees and minutes stand apart"),
-        ("lat,N/S,lon\n-35,S,139\n", "both a sign and a hemisphere"),
+        ("lat,lat_min,lon,lon_min\n35,41,139,41\n", "degrees and minutes stand apart"),
+        ("Lat,,,Lon,,,Name\n33,27,S,70,40,W,a\n", "degrees and minutes stand apart"),
+        ("lat,N/S,lon\n-35,N,139\n", "contradicts its hemisphere"),
+        ("lat,N/S,lon\n35,S,139\n35,So,139\n", "line 3: 'So' is not a hemisphere"),
+        ("lat;N/S;lon\n48,4;G;4,5\n", "'G' is not a hemisphere"),
+        ("lat;lon;E/O\n48,4;4,5;O\n", "'O' is not a hemisphere; write E or W"),
+        ("lat,Lon (W)\n25.8,-80.2\n", "has a sign, but its heading says west"),
+        ("s_lat,s_lon\n35.2,1\n", "the S in s_lat may or may not mean south"),
+        ("lat,Longitude (°O)\n35.2,1\n", "the O in .* may or may not mean west"),
+        ("lat,lon,lat\n1,2,3\n", "both lat and lat_3"),
+        (",name,lat,lon\n0,a,1,2\n1,Summe,1,2\n", "line 3: 'Summe' looks like a summary"),
         ("lat_rad,lon_rad\n0.5,1\n", "no header line"),
         ("lat,depth\n1,2\n", "no column holds the longitude"),
         ("name,lat,lon\na,,\n", "none of its 1 rows has a position"),
@@ -69,6 +109,7 @@ def test_rows_without_a_position_are_counted(tmp_path):
         ("lat,lon\n", "no rows"),
     ],
 )
+@pytest.mark.filterwarnings("ignore")
 def test_unclear_places_are_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match=rf"places\.csv.*{cause}"):
         places(tmp_path, content)

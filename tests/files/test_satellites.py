@@ -179,3 +179,10 @@ def test_too_many_sets_are_refused(tmp_path, monkeypatch, form):
 )
 def test_other_files_are_not_taken_for_elements(tmp_path, text):
     assert read_satellites(saved(tmp_path, text)) is None
+
+
+def test_an_epoch_that_a_spreadsheet_cut_short_is_pointed_out(tmp_path):
+    header = "EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,ARG_OF_PERICENTER"
+    text = f"{header},MEAN_ANOMALY,BSTAR\n2023-04-19 19:08,15.1,0.001,97,10,20,30,0\n"
+    with pytest.warns(UserWarning, match="2023-04-19 19:08 has no seconds"):
+        read(tmp_path, text)

@@ -15,7 +15,7 @@ from recon.files.countries import country_outline
 from recon.problems.catalogue import load_problem, restore_problem
 from recon.problems.monte_carlo import Stage
 from recon.problems.scoring import draw_decks
-from scripts.make_population import people_by_cell
+from scripts.make_population import cells_of
 from tests.support import SCENARIO_1, SMALL, recon_here, table_of
 
 GRID = "ncols 2\nnrows 2\nxllcorner 170\nyllcorner 0\ncellsize 30\nNODATA_value -1\n1 -1\n0 1\n"
@@ -53,19 +53,30 @@ def inside(country, drawn):
 
 def test_population_gives_countries_their_share_of_the_worlds_people(tmp_path):
     drawn = events(tmp_path, 'locations = "population"', decks=500)
-    # India and China each have about 18%, Brazil 2.7%, Russia 1.9%. Coastal cells reach out to sea.
+    # India and China each have about 18%, Brazil 2.7%, Russia 1.9%.
     for country, share in {"India": 0.18, "China": 0.18, "Brazil": 0.027, "Russia": 0.019}.items():
-        assert inside(country, drawn).mean() == pytest.approx(share, rel=0.25)
+        assert inside(country, drawn).mean() == pytest.approx(share, rel=0.15)
     assert drawn["latitude_deg"].min() > -56
 
 
+@pytest.mark.parametrize(
+    ("small", "large", "share"), [("Singapore", "Malaysia", 5.6 / 37), ("Japan", "Germany", 0.6)]
+)
+def test_islands_and_coasts_keep_their_people(tmp_path, small, large, share):
+    drawn = events(tmp_path, f'locations = "population"\nwithin = ["{small}", "{large}"]')
+    assert inside(small, drawn).mean() == pytest.approx(share, abs=0.02)
+
+
 def test_the_population_grid_spreads_a_country_over_its_towns():
-    towns = [(35.7, 139.7, 30), (35.1, 139.1, 10), (-0.5, -180.0, 40)]
+    towns = [(35.1, 139.1, 10), (35.4, 139.4, 30), (-0.5, -180.0, 40)]
     keys = "latitude", "longitude", "population"
-    people = people_by_cell(
-        [dict(zip(keys, t, strict=True), countrycode="X") for t in towns], {"X": 800}
-    )
-    assert (people[54, 319], people[90, 0], people.sum()) == (400, 400, 800)
+    cells = cells_of([dict(zip(keys, town, strict=True)) for town in towns], 800)
+    assert cells == [(-0.5, -180, 400), (35.4, 139.4, 400)]
+
+
+def test_weights_that_may_be_thousands_are_pointed_out(tmp_path):
+    with pytest.warns(UserWarning, match="weight = 12.500 is read as a decimal"):
+        events(tmp_path, 'locations = "a.csv"', {"a.csv": "lat;lon;weight\n1.5;2.5;12.500\n"}, 1)
 
 
 def test_countries_are_drawn_by_area(tmp_path):

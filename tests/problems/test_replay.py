@@ -40,7 +40,13 @@ def deck(*arguments, **options):
         CLEAN,
         CLEAN.replace("2020-03-01T18:00:00Z", "2020-03-02 03:00+09:00"),
         "Date,Time (UTC),lat,lon\n01/03/2020,18:00,20,30\n31/01/2020,6:00 AM,10,-20\n",
-        "date,time,lat,lon\n2020-03-01,2020-03-01T18:00,20,30\n2020-01-31,06:00,10,-20\n",
+        "date,origin_time,lat,lon\n2020-03-01,2020-03-01T18:00,20,30\n"
+        "2020-01-31,2020-01-31T06:00,10,-20\n",
+        "date,time,lat,lon\n2020-03-01 00:00:00,18:00,20,30\n2020-01-31 00:00:00,06:00,10,-20\n",
+        "acq_date,acq_time,lat,lon\n2020-03-01,1800,20,30\n2020-01-31,600,10,-20\n",
+        "Datum;Uhrzeit;lat;lon\n01.03.2020;18:00;20;30\n31.01.2020;06:00;10;-20\n",
+        "date,hour,lat,lon\n2020-03-01,18,20,30\n2020-01-31,6,10,-20\n",
+        "fromdate,datum,lat,lon\n2020-03-01T18:00,WGS84,20,30\n2020-01-31T06:00,WGS84,10,-20\n",
         "Year,Mo,Dy,Hr,Mn,Sec,lat,lon\n2020,3,1,18,0,0,20,30\n2020,1,31,6,,,10,-20\n",
         "year,month,day,time,lat,lon\n2020,3,1,18:00,20,30\n2020,1,31,06:00,10,-20\n",
     ],
@@ -60,6 +66,11 @@ def test_a_geojson_feed_is_a_catalogue(tmp_path):
     ]
     feed = json.dumps({"type": "FeatureCollection", "features": features})
     assert deck(tmp_path, feed, name="feed.geojson") == [(0.25, 10, -20), (30.75, 20, 30)]
+
+
+def test_a_time_in_another_zone_is_not_taken_for_utc(tmp_path):
+    with pytest.warns(UserWarning, match=r"Time \(JST\) is not read"):
+        assert deck(tmp_path, "Date,Time (JST),lat,lon\n2020-01-31,14:46,1,2\n") == [(0, 1, 2)]
 
 
 def test_what_is_left_out_is_counted(tmp_path):
@@ -121,8 +132,9 @@ def test_a_stored_replay_opens_without_its_catalogue(tmp_path):
     [
         ("lat,lon\n1,2\n", "", "needs a column date or time"),
         ("date,lat,lon\n01/02/2020,1,2\n", "", "line 2: .* day or the month first"),
-        ("date,lat,lon\n43861,1,2\n", "", "line 2: '43861' is not a date"),
+        ("date,lat,lon\n43861,1,2\n", "", "line 2: date: '43861' is not a date"),
         ("year,month,day,lat,lon\n2020,2,30,1,2\n", "", "line 2: the date 2020-2-30"),
+        ("timestamp,event_date,lat,lon\n2024-01-01,2011-03-11,1,2\n", "", "give different dates"),
         (CLEAN, "replay_start = 2021-01-01", "runs from 2020-01-31 to 2020-03-01"),
         (CLEAN, 'replay_start = "soon"', "expected a date"),
     ],

@@ -4,7 +4,6 @@ import difflib
 import functools
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
-from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
@@ -127,20 +126,17 @@ def _over_area(area: Outline) -> Locations:
 def _from_one(source: Grid | str, places: Places, region: Outline | None) -> Locations:
     if isinstance(source, Grid):
         return _from_grid(source, places.grid_per_area, region)
-    if source == "population":
-        with resources.as_file(resources.files("recon") / "data" / "population.asc") as path:
-            return _from_grid(read_grid(path), False, region)
-    south_deg, north_deg = places.uniform_south_deg, places.uniform_north_deg
-    if region is None:
-        uniform = functools.partial(locations.uniform, south_deg=south_deg, north_deg=north_deg)
-        return uniform if source == "uniform" else locations.legge2014
     if source == "uniform":
-        return _over_area(
-            shapely.intersection(region, shapely.box(-180, south_deg, 180, north_deg))
-        )
-    latitude_deg, longitude_deg = locations.printed_events_deg().T
-    ones = np.ones(len(latitude_deg))
-    return _from_catalogue(Catalogue(latitude_deg, longitude_deg, ones, ones), region).locations
+        south_deg, north_deg = places.uniform_south_deg, places.uniform_north_deg
+        if region is None:
+            return functools.partial(locations.uniform, south_deg=south_deg, north_deg=north_deg)
+        return _over_area(region & shapely.box(-180, south_deg, 180, north_deg))
+    if source == "legge2014" and region is None:
+        return locations.legge2014
+    table = locations.shipped("population" if source == "population" else "legge2014-events")
+    weight = table[:, 2] if source == "population" else np.ones(len(table))
+    undated = np.full(len(table), np.nan)
+    return _from_catalogue(Catalogue(table[:, 0], table[:, 1], weight, undated), region).locations
 
 
 def _from_grid(grid: Grid, per_area: bool, region: Outline | None) -> Locations:

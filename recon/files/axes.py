@@ -1,0 +1,94 @@
+"""Which column of a table holds a latitude or a longitude, and which one its hemisphere."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from recon.files.coordinates import parse_latitude, parse_longitude
+from recon.files.tables import column_key
+
+# Words that may stand beside a coordinate's name without making it another thing.
+_UNITS = {"deg", "degree", "degrees", "decimal", "dec", "dd", "dms", "wgs", "in", "geo", "coord"}
+# Words that make it no position at all. "Long" is an everyday word too, as in `long_name`.
+_OTHER_THINGS = {"err", "error", "uncertainty", "sigma", "rad", "radians", "min", "max", "sec"}
+_OTHER_THINGS |= {"name", "description", "term"}
+_SIDE_COLUMNS = {"hemisphere", "hem", "hemi", "hemisphäre", "hémisphère", "hemisferio"}
+# "O" is east in German, and west in French and Spanish.
+_EITHER_SIDE = "o"
+
+
+def words_of(heading: str) -> set[str]:
+    """Return the words of a heading, which may be in camel case."""
+    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})|['’]s\b|º", " ", heading)  # noqa: RUF001
+    return set(re.findall(r"[^\W\d_]+", column_key(spaced)))
+
+
+class Axis(NamedTuple):
+    """Latitude or longitude."""
+
+    noun: str
+    names: set[str]
+    letter: str
+    # Each hemisphere's names, with its initial first.
+    positive: list[str]
+    negative: list[str]
+    parse: Callable[[str], float]
+
+    def sign(self, word: str) -> int:
+        """Return 1 or -1 for the hemisphere that a word names, and 0 if it names none."""
+        word = word.lower().rstrip(".")
+        return (word in self.positive) - (word in self.negative)
+
+    def fit(self, heading: str) -> int:
+        """Return 3 for a name of this axis, 2 for one such as `epicentre_lat`, 1 for x or y."""
+        words = {word for word in words_of(heading) - _UNITS if not self.sign(word)}
+        if words & self.names and not words & _OTHER_THINGS:
+            return 3 if len(words) == 1 else 2
+        return int(words - {"point"} == {self.letter})
+
+    def is_side_pair(self, heading: str) -> bool:
+        """Return whether a heading is like `N/S` or `East or West`, and so must hold sides."""
+        words = words_of(heading) - {"or"}
+        unclear = self.letter == "x" and _EITHER_SIDE in words
+        return len(words) == 2 and len(set(map(self.sign, words)) - {0}) + unclear == 2
+
+    def may_name_sides(self, heading: str) -> bool:
+        """Return whether a heading is like `NS`, `lat_dir` or `hemisphere`."""
+        joined = self.positive[0] + self.negative[0]
+        return bool(words_of(heading) & {joined, *self.names, *_SIDE_COLUMNS})
+
+    def counts_backwards(self, heading: str) -> bool:
+        """Return whether a heading is like `Longitude (°W)`. Raise if it only might be."""
+        words = words_of(heading)
+        if any(self.sign(word) > 0 for word in words):
+            return False
+        if any(self.sign(word) < 0 and len(word) > 1 for word in words):
+            return True
+        initial = self.negative[0]
+        if re.search(rf"([(\[°º]|deg[a-z]*[\W_])\s*{initial}\b", heading.lower()):
+            return True
+        if unclear := words & {initial, *[_EITHER_SIDE] * (self.letter == "x")}:
+            raise ValueError(
+                f"the {unclear.pop().upper()} in {heading} may or may not mean {self.negative[1]}; "
+                f"name the column {self.noun}, or {self.noun} {self.negative[1]}"
+            )
+        return False
+
+
+LATITUDE = Axis(
+    "latitude",
+    {"lat", "latitude", "latdd", "latitud", "latitudine", "breite", "breitengrad", "enlem"},
+    "y",
+    ["n", "north", "northern", "nord", "norte", "nördliche"],
+    ["s", "south", "southern", "sud", "sur", "sul", "süd", "südliche"],
+    parse_latitude,
+)
+LONGITUDE = Axis(
+    "longitude",
+    {"lon", "long", "lng", "longitude", "londd", "longdd", "longitud", "longitudine"}
+    | {"länge", "längengrad", "boylam"},
+    "x",
+    ["e", "east", "eastern", "est", "este", "leste", "ost", "östliche"],
+    ["w", "west", "western", "ouest", "oeste", "ovest", "westliche"],
+    parse_longitude,
+)
