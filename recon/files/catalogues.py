@@ -107,11 +107,16 @@ def _parse(rows: Sequence[Row], heading: str, date: str) -> Floats:
     """Return a column's moments. If it holds times of day, they are on a given date."""
     texts = {k: text for k, row in enumerate(rows) if not is_missing(text := row.text(heading))}
     if date:
-        texts = {k: f"{date} {_with_colon(text)}" for k, text in texts.items()}
+        # A column of short numbers alone could as well hold hours.
+        if any(len(text) > 2 for text in texts.values()):
+            texts = {k: _with_colon(text) for k, text in texts.items()}
+        texts = {k: f"{date} {text}" for k, text in texts.items()}
     try:
         moments = parse_column(list(texts.values()))
     except DateError as error:
-        raise rows[list(texts)[error.index]].error(f"{heading}: {error}") from None
+        row = rows[list(texts)[error.index]]
+        cause = f"{row.text(heading)!r} is not a time of day, such as 14:30" if date else error
+        raise row.error(f"{heading}: {cause}") from None
     time_s = np.full(len(rows), np.nan)
     time_s[list(texts)] = [moment.timestamp() for moment in moments]
     return time_s

@@ -124,7 +124,8 @@ def read_table(
     for line, cells in lines:
         place = f"{sheet.origin} {line}"
         if len(cells) < width or any(cell_text(cell).strip() for cell in cells[width:]):
-            raise InputError(f"{place}: {len(cells)} cells, but {width} named columns")
+            hint = "; if it is a note, start it with #" * (len(cells) == 1)
+            raise InputError(f"{place}: {len(cells)} cells, but {width} named columns{hint}")
         # Exports that were pasted together repeat their header.
         if cells != header:
             rows.append(

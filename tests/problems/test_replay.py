@@ -135,6 +135,7 @@ def test_a_stored_replay_opens_without_its_catalogue(tmp_path):
         ("date,lat,lon\n43861,1,2\n", "", "line 2: date: '43861' is not a date"),
         ("year,month,day,lat,lon\n2020,2,30,1,2\n", "", "line 2: the date 2020-2-30"),
         ("timestamp,event_date,lat,lon\n2024-01-01,2011-03-11,1,2\n", "", "give different dates"),
+        ("date,time,lat,lon\n2011-03-11,12,1,2\n", "", "'12' is not a time of day"),
         (CLEAN, "replay_start = 2021-01-01", "runs from 2020-01-31 to 2020-03-01"),
         (CLEAN, 'replay_start = "soon"', "expected a date"),
     ],
