@@ -2,6 +2,9 @@
 
 import warnings
 
+# How a warning begins where it is printed or stored.
+WARNING = "Warning: "
+
 
 class InputError(ValueError):
     """A job, table, run file or argument cannot be used. The message names the cause."""

@@ -74,14 +74,16 @@ def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
     old, new = dict(flatten(before)), dict(flatten(job))
     raised = new[_CAP] > old[_CAP]
     changes = [
-        f"{key} is {new.get(key)!r} but was {old.get(key)!r}"
+        f"the content of its input files has changed ({key})"
+        if key.endswith("_sha256")
+        else f"{key} is {new.get(key)!r} but was {old.get(key)!r}"
         for key in old | new
         if old.get(key) != new.get(key) and not (key == _CAP and raised)
     ]
     if changes:
         raise InputError(
             f"{path} holds a run of another job: {'; '.join(changes[:5])}. Only a higher {_CAP} "
-            "can change in a run. Restore the job, or choose another output file."
+            "can change in a run. Restore the job and its files, or choose another output file."
         )
     if raised and not stored.search.converged:
         stored.front = None
@@ -107,7 +109,7 @@ class _Runner:
         self._optimizer = Optimizer(problem, stored.search if stored else None)
         self.run = stored or RunData(
             problem.resolved_job(),
-            problem.outline(),
+            problem.outline() | {"notes": problem.notes()},
             draw_decks(problem, Stage.SEARCH),
             draw_decks(problem, Stage.FINAL),
             self._optimizer.search.state,

@@ -32,4 +32,5 @@ git clone --quiet "$repository" source
 builder/bin/python -m pip wheel --quiet --no-deps --wheel-dir dist ./source
 rm -rf source
 try wheel "$(echo "$scratch"/dist/*.whl)[mpich]"
-try git "recon-constellation[mpich] @ git+file://$repository"
+# Older pip takes no file address without a host.
+try git "recon-constellation[mpich] @ git+file://localhost$repository"

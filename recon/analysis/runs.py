@@ -65,6 +65,8 @@ def why_infeasible(data: RunData, origin: str) -> str:
     advice = f"The nearest ({values}) breaks: {broken or 'a finite objective'}."
     if "max_revisit_hours" in broken:
         advice += " That limit applies up to constraints.revisit_latitude_deg."
+    if not data.search.converged:
+        advice += " A higher search.max_evaluations may yet find one."
     return advice
 
 

@@ -20,6 +20,8 @@ NO_OVERLAP = "No overlap"
 AT_THE_LIMIT = "The baseline has the most satellites allowed"
 _LEVELS = np.arange(1, 401) / 100
 _RESAMPLES = 1000
+# Below this, seeds have been seen to differ by ten points of saving.
+_SHORT_SEARCH = 5000
 # Keys that say what is searched and how, and not what is asked of it.
 _NOT_SCENARIO = (
     "constellation.",
@@ -41,11 +43,18 @@ class Front(NamedTuple):
     name: str
     job: Mapping[str, Any]
     finished: bool
+    # How many designs it tried, unless it has converged.
+    budget: int | None
     cost_musd: Floats
     satellites: Ints
     samples: Floats
     # Equal for runs that were scored on the same decks.
     deck_key: bytes
+
+    @property
+    def monte_carlo(self) -> MonteCarlo:
+        """How its samples become figures."""
+        return MonteCarlo.model_validate(self.job["monte_carlo"])
 
 
 class Comparison(NamedTuple):
@@ -73,9 +82,17 @@ def front_of(name: str, data: RunData, scores: Scores) -> Front:
     """Return the front of an imaging run that is loaded and scored."""
     cost_musd = np.array([row["cost_musd"] for row in scores.rows])
     satellites = np.array([row.get("satellites", 0) for row in scores.rows])
+    budget = None if data.search.converged else len(data.search.evaluations)
     deck_key = b"".join(deck.tobytes() for deck in data.final_decks)
     return Front(
-        name, data.job, data.front is not None, cost_musd, satellites, scores.samples, deck_key
+        name,
+        data.job,
+        data.front is not None,
+        budget,
+        cost_musd,
+        satellites,
+        scores.samples,
+        deck_key,
     )
 
 
@@ -102,7 +119,7 @@ def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any]) -> Floats:
     """Return the cost by level of a combined front: first as it is, then for each resample."""
     curves = []
     for front in fronts:
-        statistic = MonteCarlo.model_validate(front.job["monte_carlo"]).summarize
+        statistic = front.monte_carlo.summarize
         performance = [statistic(samples[picks[front.deck_key]]) for samples in front.samples]
         curves.append([cost_at(_LEVELS, one, front.cost_musd) for one in np.transpose(performance)])
     return best_of(np.array(curves))
@@ -123,8 +140,8 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     percent = 100 * saving_musd / theirs
     shared = np.isfinite(saving_musd[0])
     tail = 50 * (1 - fronts[0].job["monte_carlo"]["confidence"])
-    # Resampling a single deck gives a band without width, which is not certainty.
-    can_resample = all(front.samples.shape[1] > 1 for front in everyone)
+    # Decks too few for a design's own interval would give a band that claims too much.
+    can_resample = np.isfinite([f.monte_carlo.interval(f.samples[0]) for f in everyone]).all()
 
     def banded(name: str, values: Floats) -> dict[str, float]:
         resampled = values[1:][np.isfinite(values[1:]) & can_resample]
@@ -160,10 +177,17 @@ def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> li
         {key: _without_folders(value) for key, value in flatten(tables)} for tables in (job, other)
     )
     return [
-        f"{key} is {value!r}, not {theirs[key]!r}"
+        _difference(key, value, theirs[key])
         for key, value in ours.items()
         if theirs.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
     ]
+
+
+def _difference(key: str, ours: Any, theirs: Any) -> str:
+    if key.endswith("_sha256"):
+        return "the content of the input files is another"
+    first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))
+    return f"{key} is {first}, not {second}"
 
 
 def _without_folders(value: Any) -> Any:
@@ -183,7 +207,28 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
                 f"Warning: the scenario of {front.name} differs from that of {fronts[0].name}: "
                 f"{'; '.join(differences)}."
             )
-    return warnings
+    return warnings + _short_searches(fronts)
+
+
+def _short_searches(fronts: Sequence[Front]) -> list[str]:
+    """A search that ends early leaves its side too dear, and the band does not show that."""
+    most = max(front.budget or 0 for front in fronts)
+    short = [
+        f"{front.name} tried {front.budget:,}"
+        for front in fronts
+        if front.budget and front.budget < max(_SHORT_SEARCH, most / 2)
+    ]
+    if not short:
+        return []
+    listed = (
+        ", ".join(short[:3])
+        + " designs"
+        + f", and {len(short) - 3} more runs as few" * (len(short) > 3)
+    )
+    return [
+        f"Warning: {listed}. A short or unequal search can move the saving far more than its "
+        "interval shows; raise search.max_evaluations on both sides."
+    ]
 
 
 def _at_the_limit(baselines: Sequence[Front]) -> list[str]:
@@ -191,9 +236,7 @@ def _at_the_limit(baselines: Sequence[Front]) -> list[str]:
     capped = []
     for front in baselines:
         if most := front.job.get("constraints", {}).get("max_satellites"):
-            performance = MonteCarlo.model_validate(front.job["monte_carlo"]).summarize(
-                front.samples
-            )
+            performance = front.monte_carlo.summarize(front.samples)
             capped += (front.satellites[performance >= HIGH_PERFORMANCE] == most).tolist()
     if 2 * sum(capped) <= len(capped):
         return []
@@ -213,8 +256,8 @@ def _gaps(ours: Floats, theirs: Floats) -> list[str]:
         for stretch in np.split(alone, np.flatnonzero(np.diff(alone) > 1) + 1):
             if len(stretch):
                 low, high = _LEVELS[stretch[[0, -1]]]
+                span = f"from performance {low:.2f} to" if low < high else "at performance"
                 remarks.append(
-                    f"{NO_OVERLAP} from performance {low:.2f} to {high:.2f}: "
-                    f"only the {side} has designs there."
+                    f"{NO_OVERLAP} {span} {high:.2f}: only the {side} has designs there."
                 )
     return remarks

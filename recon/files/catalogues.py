@@ -110,7 +110,7 @@ def _parse(rows: Sequence[Row], heading: str, date: str) -> Floats:
         # A column of short numbers alone could as well hold hours.
         if any(len(text) > 2 for text in texts.values()):
             texts = {k: _with_colon(text) for k, text in texts.items()}
-        texts = {k: f"{date} {text}" for k, text in texts.items()}
+        texts = {k: f"{date} {text}" if ":" in text else "" for k, text in texts.items()}
     try:
         moments = parse_column(list(texts.values()))
     except DateError as error:

@@ -121,6 +121,10 @@ class Architecture(Problem):
         """Return the design columns that a row fills in although its design has no such thing."""
         return []
 
+    def notes(self) -> list[str]:
+        """Return sentences on the input files for the run to keep, as its readers may lack them."""
+        return []
+
     def warm_up(self) -> None:
         """Compile the kernels, so that other ranks find them in the cache."""
 

@@ -1,7 +1,6 @@
 """The architectures that a job can name."""
 
 import importlib
-import pkgutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from recon.files.jobs import Draft, nearest, read_draft
 from recon.problems import architectures
 from recon.problems.base import Architecture
 
-ARCHITECTURES = [module.name for module in pkgutil.iter_modules(architectures.__path__)]
+ARCHITECTURES = architectures.NAMES
 _KEY = "constellation.architecture"
 
 

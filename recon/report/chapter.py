@@ -116,10 +116,14 @@ class Chapter:
         """Those of the remarks that only help to read the charts."""
         return []
 
+    def candidates(self) -> Series:
+        """Return the designs from which one is suggested."""
+        return self.series[0]
+
     @functools.cached_property
     def suggested(self) -> Entry:
         """The best design or, of several objectives, the one nearest to the best of each."""
-        series = next(series for series in self.series if series.entries)
+        series = self.candidates()
         if len(self.objectives) == 1:
             return series.entries[-1]
         distance = np.zeros(len(series.entries))
@@ -134,7 +138,11 @@ class Chapter:
         if self.entries:
             return self.finding()
         over = all(source.data.front is not None for source in self.sources)
-        headline = "No design meets the constraints." if over else "There is no design to show yet."
+        headline = (
+            "No design was found that meets the constraints."
+            if over
+            else "There is no design to show yet."
+        )
         return Answer(headline, " ".join(f"{s.name}: {s.why_no_design}" for s in self.sources))
 
     def finding(self) -> Answer:
@@ -291,6 +299,8 @@ class Chapter:
             f"The search tried each design on {len(self.first.data.decks):,}. The figures here "
             f"are the {statistic} over {words.count(decks, 'fresh one')}."
         )
+        if self.job.get("events", {}).get("replay"):
+            text += " They all have the same events, and differ only in what those ask for."
         return [("Futures", text)] if self.first.final else []
 
 

@@ -34,6 +34,7 @@ _UNITS = {
     "mbps": "Mbit/s",
     "gbps": "Gbit/s",
 }
+_WORDS = {"dv": "delta-v", "raan": "node", "layer2": "second layer's"}
 _TITLES = {
     "global_altitude_km": "Altitude",
     "altitude_offset_km": "Height above the repeat track",
@@ -82,7 +83,7 @@ class Glossary(NamedTuple):
         if title := self.titles.get(column):
             return title[0].lower() + title[1:]
         stem = column.rpartition("_")[0] if self.unit(column) else column
-        return " ".join("delta-v" if word == "dv" else word for word in stem.split("_"))
+        return " ".join(_WORDS.get(word, word) for word in stem.split("_"))
 
     def title(self, column: str) -> str:
         """Return that name as a label. One that has capitals of its own keeps them as they are."""

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.analysis import value
+from recon.errors import WARNING
 from recon.report import words
 from recon.report.chapter import Answer, Chapter, Entry, Series, entries_of
 from recon.report.charts import STYLES, Axis, Chart, Style
@@ -96,6 +97,11 @@ class ImagingChapter(Chapter):
     def _side(self, moving: bool) -> list[Source]:
         return [s for s in self.sources if _moves(s) == moving and s.scores.rows and s.final]
 
+    def candidates(self) -> Series:
+        """Return the designs that no run of their side beats, reconfigurable ones if any."""
+        entries = [entry for entry in self.entries if _moves(entry.source)] or self.entries
+        return Series("", STYLES[0], [], _unbeaten(entries))
+
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
         """What `recon compare` gives, if there are designs on both sides."""
@@ -107,8 +113,12 @@ class ImagingChapter(Chapter):
         return value.compare(ours, theirs) if ours and theirs else None
 
     @property
+    def _notes(self) -> list[str]:
+        return self.first.data.problem.get("notes", [])
+
+    @property
     def remarks(self) -> list[str]:
-        remarks = super().remarks
+        remarks = super().remarks + [note for note in self._notes if note.startswith(WARNING)]
         if self.entries:
             empty = [source for source in self.sources if not source.scores.rows]
             remarks += [f"{s.name} has no feasible design. {s.why_no_design}" for s in empty]
@@ -123,7 +133,12 @@ class ImagingChapter(Chapter):
         return [unlike, *mild] if self._departures else mild
 
     def finding(self) -> Answer:
-        best = max(self.entries, key=lambda entry: entry.row["performance"])
+        front = _unbeaten(self.entries)
+        highest, top_cost = front[-1].row["performance"], words.money(front[-1].row["cost_musd"])
+        # The very last gain can cost several times as much as all the rest.
+        best = next(
+            e for e in front if e.row["performance"] >= highest - self.objectives[0]["epsilon"]
+        )
         pick = self.suggested
         performance = words.number(best.row["performance"])
         buys = f"buys a performance of {words.number(pick.row['performance'])}"
@@ -137,10 +152,16 @@ class ImagingChapter(Chapter):
         if self.comparison:
             explanation += " The fronts share no performance, so no saving can be given."
         return Answer(
-            f"The best {RECON.phrase(best.source.architecture)} design reaches a performance of "
+            f"A {RECON.phrase(best.source.architecture)} design reaches a performance of "
             f"{performance} for {words.money(best.row['cost_musd'])}.",
             explanation,
-            [(performance, "is the highest performance found"), *figures],
+            [
+                (
+                    words.number(highest),
+                    f"is the highest performance found, for {top_cost}",
+                ),
+                *figures,
+            ],
         )
 
     def lead_charts(self) -> list[Chart]:
@@ -244,7 +265,9 @@ class ImagingChapter(Chapter):
         return min(near, key=excess.__getitem__, default=None)
 
     def scenario(self) -> Facts:
-        return [*scenario_facts(self.first.data), *self.futures()]
+        notes = " ".join(note for note in self._notes if not note.startswith(WARNING))
+        events, *rest = scenario_facts(self.first.data)
+        return [events, *[("Catalogue", notes)] * bool(notes), *rest, *self.futures()]
 
 
 def _name_among(source: Source, sources: Sequence[Source]) -> str:
@@ -259,14 +282,16 @@ def _name_among(source: Source, sources: Sequence[Source]) -> str:
     return f"{name}, {source.name}"
 
 
-def _best_of(sources: list[Source], style: Style) -> Series:
-    """Return the designs of several runs that none of the others beats."""
-    entries = [entry for source in sources for entry in entries_of(source)]
+def _unbeaten(entries: list[Entry]) -> list[Entry]:
+    """Return the designs that no other one beats, by rising performance."""
     minimized = [(-entry.row["performance"], entry.row["cost_musd"]) for entry in entries]
-    kept = [
-        entries[k] for k in np.arange(len(entries))[non_dominated(np.reshape(minimized, (-1, 2)))]
-    ]
+    kept = np.arange(len(entries))[non_dominated(np.reshape(minimized, (-1, 2)))]
+    return sorted((entries[k] for k in kept), key=lambda entry: entry.row["performance"])
+
+
+def _best_of(sources: list[Source], style: Style) -> Series:
+    """Return several runs as one series."""
     name = RECON.title(sources[0].architecture)
     if len(sources) > 1:
         name += f", best of {len(sources)} runs"
-    return Series(name, style, sources, sorted(kept, key=lambda entry: entry.row["performance"]))
+    return Series(name, style, sources, _unbeaten([e for s in sources for e in entries_of(s)]))

@@ -47,7 +47,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         headline += ", but the scenarios differ"
     elif any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
-    saved = "saved"
+    saved = "saved" if percent >= 0 else "is the saving, so it costs more"
     if low < high:
         confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
         saved += f"; {low:.1f} to {high:.1f}% with {confidence} confidence, for these fronts"
@@ -63,8 +63,9 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
             ),
             (
                 words.money(example["cost_musd"]),
-                f"buys a performance of {example['performance']:.2f}, against "
-                f"{words.money(example['baseline_cost_musd'])} without manoeuvres",
+                f"for a performance of {example['performance']:.2f}, against "
+                f"{words.money(example['baseline_cost_musd'])} without manoeuvres; "
+                "both interpolated",
             ),
         ],
     )

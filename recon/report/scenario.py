@@ -41,7 +41,9 @@ def scenario_facts(data: RunData) -> Facts:
         (
             "Constraints",
             f"At most {words.count(limits['max_satellites'], 'satellite')}, "
-            f"none working below {limits['min_altitude_km']:g} km.",
+            f"none working below {limits['min_altitude_km']:g} km. Between events, all up to "
+            f"{limits['revisit_latitude_deg']:g}° of latitude is passed every "
+            f"{limits['max_revisit_hours']:g} h, unless the satellites wait on the ground.",
         ),
     ]
     if (lowest_km := job["launch"]["min_deployment_altitude_km"]) < limits["min_altitude_km"]:
@@ -67,6 +69,9 @@ def _places(given: Any) -> str:
     """Name countries, boxes and files, but not the folders in which the analyst keeps those."""
     if isinstance(given, list):
         return words.listing(map(_places, given))
+    if isinstance(given, dict) and abs(given["east_deg"] - given["west_deg"]) == 360:
+        ends = (words.latitude(given[f"{end}_deg"]) for end in ("south", "north"))
+        return f"the band between {words.listing(ends)}"
     if isinstance(given, dict):
         south_west = words.place(given["south_deg"], given["west_deg"])
         return f"the box from {south_west} to {words.place(given['north_deg'], given['east_deg'])}"

@@ -1,12 +1,14 @@
 """Write a report and its plots, and never over anything that they were made from."""
 
 import contextlib
+import re
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import h5py
 
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.atomic import replace_file
 from recon.report import figures
 from recon.report.charts import Chart
@@ -14,6 +16,8 @@ from recon.report.contents import Contents, contents_of, overview_charts
 from recon.report.page import render_page
 from recon.report.search import search_charts
 from recon.report.sources import find_runs, load_sources, named_files
+
+_NO_GLYPH = "some letters of a name are missing from the saved plots, as their font lacks them"
 
 
 def write_report(
@@ -41,8 +45,14 @@ def write_report(
         with _reporting_failure(plots):
             plots.mkdir(parents=True, exist_ok=True)
     _save(out, render_page(contents).encode(errors="replace"))
-    for path, chart in pictures.items():
-        _save(path, figures.render(chart, plot_format))
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        for path, chart in pictures.items():
+            _save(path, figures.render(chart, plot_format))
+    # matplotlib warns of each letter that its font lacks, in each plot.
+    for remark in dict.fromkeys(
+        re.sub("^Glyph .*", _NO_GLYPH, str(w.message)) for w in caught or ()
+    ):
+        warn(remark)
     return contents
 
 

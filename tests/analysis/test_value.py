@@ -13,7 +13,9 @@ def front(performance, cost_musd, noise=0.0, seed=0, satellites=None, **settings
     scatter = np.random.default_rng(seed).normal(0, noise, 96)
     samples = np.array(performance)[:, None] + scatter
     sizes = np.array(satellites or [1] * len(samples))
-    return Front(f"run{seed}", job, True, np.array(cost_musd, float), sizes, samples, bytes([seed]))
+    return Front(
+        f"run{seed}", job, True, None, np.array(cost_musd, float), sizes, samples, bytes([seed])
+    )
 
 
 def test_the_value_between_two_straight_fronts_and_where_there_is_none():
@@ -111,3 +113,14 @@ def test_a_baseline_that_may_not_grow_is_pointed_out():
     [remark] = compare([front(*points)], [front(*points, satellites=[36, 30, 36, 36])]).remarks
     assert "most satellites allowed in 2 of its 3 designs" in remark
     assert compare([front(*points)], [front(*points, satellites=[36, 30, 30, 36])]).remarks == []
+
+
+@pytest.mark.parametrize(
+    ("budgets", "short"), [((6000, 6000), None), ((None, 700), "700"), ((20_000, 6000), "6,000")]
+)
+def test_a_short_or_unequal_search_is_pointed_out(budgets, short):
+    sides = ([front([0.2, 0.9], [1, 2])._replace(budget=budget)] for budget in budgets)
+    remarks = compare(*sides).remarks
+    assert [remark.split(". ")[0] for remark in remarks] == [
+        f"Warning: run0 tried {short} designs"
+    ] * bool(short)

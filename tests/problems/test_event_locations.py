@@ -211,7 +211,7 @@ def test_a_run_opens_without_its_files_follows_them_and_notices_a_change(tmp_pat
 
     for path in (moved, catalogue):
         path.write_text(USGS.replace("8.5", "9.5"))
-    with pytest.raises(InputError, match=r"another job: events\.files_sha256"):
+    with pytest.raises(InputError, match=r"content of its input files has changed"):
         run(moved, 300)
     with pytest.raises(InputError, match=r"a\.csv: changed since"):
         draw_decks(restore_problem(job, "run", {"events.weight_column": ""}), Stage.FINAL)

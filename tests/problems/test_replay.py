@@ -33,7 +33,7 @@ def deck(*arguments, **options):
     return only[["time_days", "latitude_deg", "longitude_deg"]].tolist()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:The catalogue runs")
 @pytest.mark.parametrize(
     "catalogue",
     [
@@ -71,6 +71,16 @@ def test_a_geojson_feed_is_a_catalogue(tmp_path):
 def test_a_time_in_another_zone_is_not_taken_for_utc(tmp_path):
     with pytest.warns(UserWarning, match=r"Time \(JST\) is not read"):
         assert deck(tmp_path, "Date,Time (JST),lat,lon\n2020-01-31,14:46,1,2\n") == [(0, 1, 2)]
+
+
+def test_a_long_catalogue_gives_its_last_years_and_a_short_one_a_warning(tmp_path):
+    yearly = "date,lat,lon\n" + "".join(
+        f"{year}-06-01,{year - 2000},0\n" for year in range(2000, 2021)
+    )
+    with pytest.warns(UserWarning, match="keeps 5 of 21 events"):
+        assert [event[1] for event in deck(tmp_path, yearly)] == [16, 17, 18, 19, 20]
+    with pytest.warns(UserWarning, match="to 2020-03-01, which is 2% of the life.*flatters"):
+        deck(tmp_path, CLEAN)
 
 
 def test_what_is_left_out_is_counted(tmp_path):

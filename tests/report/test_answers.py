@@ -1,5 +1,6 @@
 """What a report says, against what the other commands say."""
 
+import re
 import shutil
 
 import numpy as np
@@ -33,8 +34,9 @@ def test_the_saving_is_that_of_compare_in_either_order(small_run, static_run):
         assert layer(by_key(story.lead_charts())["value"], "Saving").T.tolist() == [
             [float(row["performance"]), float(row["value_percent"])] for row in rows
         ]
-        gaps = compared.stderr.replace("first side", "reconfigurable side").splitlines()[:-1]
-        assert gaps and story.remarks == gaps
+        said = compared.stderr.replace("first side", "reconfigurable side")
+        remarks = re.sub(r"/\S+/", "", said).splitlines()[:-1]
+        assert remarks and story.remarks == remarks
 
 
 @pytest.mark.parametrize("unfinished", [False, True])
@@ -86,7 +88,7 @@ def test_fronts_that_do_not_overlap_have_no_saving(small_run, static_run, tmp_pa
         small_run, altered(static_run, tmp_path / "s.h5", front=Scores(rows, front.samples + 2))
     )
     assert "no saving can be given" in story.answer().explanation
-    assert "do not overlap" in story.remarks[0]
+    assert "do not overlap" in " ".join(story.remarks)
     assert [chart.key for chart in story.lead_charts()] == ["front"]
 
 
@@ -153,7 +155,8 @@ def test_a_run_without_a_feasible_design_names_the_constraint(static_run, tmp_pa
     settings = {"constraints.max_revisit_hours": 0.1, "search.max_evaluations": 120}
     recon.run(SCENARIO_1, path, settings=SMALL | settings)
     story = chapter(path)
-    assert story.answer().headline == "No design meets the constraints."
+    assert story.answer().headline == "No design was found that meets the constraints."
+    assert "higher search.max_evaluations" in story.answer().explanation
     assert "max_revisit_hours" in story.answer().explanation
     [chart] = story.lead_charts()
     assert chart.layers[0].y[-1] == load_run(path).search.evaluations["violation"].min()
@@ -195,7 +198,9 @@ def test_a_replayed_catalogue_needs_no_file_and_claims_no_interval(tmp_path):
         runs.append(recon.run(SCENARIO_1, catalogue.with_name("run.h5"), settings=settings).path)
         catalogue.unlink()
     story = chapter(*runs)
-    assert story.asides == story.remarks
+    assert "77% of the life" in story.remarks[0]
+    assert "differs" not in " ".join(story.remarks)
+    assert dict(story.scenario())["Catalogue"] == "15 of the 15 listed places are used."
     assert story.answer().figures[0][1] == "saved"
     assert dict(story.scenario())["Events"] == (
         "15 in a life of 1 year, replayed from floods.csv, starting on 2020-01-01."
@@ -203,6 +208,23 @@ def test_a_replayed_catalogue_needs_no_file_and_claims_no_interval(tmp_path):
     places = layer(story.design_charts(story.suggested)[0], "Events")
     assert places.T.tolist() == [[24 * k - 170, 3 * k - 20] for k in range(15)]
     assert str(tmp_path) not in render_page(contents(*runs))
+
+
+def test_the_suggested_design_is_unbeaten_in_any_order(small_run, tmp_path):
+    other = recon.run(SCENARIO_1, tmp_path / "other.h5", settings=SMALL | {"search.seed": 2}).path
+    stories = chapter(small_run, other), chapter(other, small_run)
+    first, second = (story.suggested.row for story in stories)
+    assert first == second
+    for entry in stories[0].entries:
+        better = entry.row["performance"] > first["performance"]
+        assert not (better and entry.row["cost_musd"] < first["cost_musd"])
+
+
+def test_the_headline_does_not_pay_much_for_the_last_little_gain(small_run):
+    story = chapter(small_run)
+    *_, second, top = story.entries
+    second.row["performance"] = top.row["performance"] - 0.002
+    assert f"for ${second.row['cost_musd']:,.0f}M" in story.answer().headline
 
 
 def test_the_search_charts_show_the_stored_history(small_run):

@@ -9,11 +9,14 @@ import typer
 from recon.cli.commands.run import DEFAULT_JOB
 from recon.cli.output import note
 from recon.errors import InputError
+from recon.problems import architectures
 
 
 def init(
     job: Annotated[Path, typer.Argument(metavar="JOB", help="The file to write.")] = DEFAULT_JOB,
-    architecture: Annotated[str, typer.Option(help="What the job designs.")] = "reconfigurable",
+    architecture: Annotated[
+        str, typer.Option(help=f"One of {', '.join(architectures.NAMES)}.")
+    ] = "reconfigurable",
 ) -> None:
     """Write a commented example job."""
     from recon.problems.catalogue import check_architecture

@@ -220,6 +220,9 @@ class Imaging(Architecture):
     def draw_deck(self, rng: np.random.Generator) -> Deck:
         return self.job.events.draw_deck(self.job.spacecraft.lifetime_years, rng)
 
+    def notes(self) -> list[str]:
+        return self.job.events.notes(self.job.spacecraft.lifetime_years)
+
     def system(self, design: Design) -> System:
         """Return a design in the form that kernels take."""
         fleet = fleet_of(self.shells(design))

@@ -7,10 +7,10 @@ from pydantic import ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from recon.arrays import Records
 from recon.campaign.decks import Events, deck_of, draw_deck
-from recon.errors import warn
+from recon.errors import WARNING, warn
 from recon.problems.imaging.places import Places, with_absolute_paths
 
-# `sources` is imported where it is needed: it is slow to import, and workers draw no decks.
+# `sources` and `history` are imported late: they are slow to import, and workers draw no decks.
 
 
 class JobEvents(Events, Places):
@@ -29,10 +29,6 @@ class JobEvents(Events, Places):
             if digest := events.digest():
                 events = events.model_copy(update={"files_sha256": digest})
             source_of(events).locations(np.random.default_rng(0), 1)
-        if events.replay and not events.replay_start:
-            from recon.problems.imaging.sources import first_date
-
-            events = events.model_copy(update={"replay_start": first_date(events)})
         return events
 
     @model_validator(mode="after")
@@ -41,18 +37,36 @@ class JobEvents(Events, Places):
             raise ValueError("mean_interval_days is below min_interval_days")
         return self
 
-    @property
-    def is_fixed(self) -> bool:
-        """Whether every deck is the same."""
-        return self.replay and len(self.kinds) == 1
+    def with_start(self, lifetime_years: float) -> Self:
+        """Return the table with the date on which its replay begins, if it has yet to get one."""
+        if not self.replay or self.replay_start:
+            return self
+        from recon.problems.imaging.history import default_start
+
+        return self.model_copy(update={"replay_start": default_start(self, lifetime_years)})
 
     def draw_deck(self, lifetime_years: float, rng: np.random.Generator) -> Records:
         """Return the events of one lifetime."""
-        from recon.problems.imaging.sources import replayed, source_of
+        from recon.problems.imaging.history import history_of
+        from recon.problems.imaging.sources import source_of
 
+        if not self.replay:
+            return draw_deck(self, source_of(self).locations, lifetime_years, rng)
+        history = history_of(self, lifetime_years, self.min_interval_days)
+        for remark in filter(None, (history.thinning, history.caution)):
+            warn(remark)
+        return deck_of(self, history.time_days, history.latitude_deg, history.longitude_deg, rng)
+
+    def notes(self, lifetime_years: float) -> list[str]:
+        """Say what became of a user's catalogues."""
+        from recon.problems.imaging.history import history_of
+        from recon.problems.imaging.sources import source_of
+
+        notes = [source_of(self).note]
         if self.replay:
-            return deck_of(self, *replayed(self, lifetime_years, self.min_interval_days), rng)
-        return draw_deck(self, source_of(self).locations, lifetime_years, rng)
+            history = history_of(self, lifetime_years, self.min_interval_days)
+            notes += [history.thinning, history.caution and f"{WARNING}{history.caution}"]
+        return list(filter(None, notes))
 
     def warn_of_idle_keys(self) -> None:
         """Point out keys that are set, but have no effect beside the others."""

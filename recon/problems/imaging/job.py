@@ -177,12 +177,17 @@ class ImagingJob(Job):
     search: ImagingSearch = ImagingSearch()
 
     @model_validator(mode="after")
-    def _one_deck_if_fixed(self) -> Self:
-        """Copies of a deck would take time, and give intervals that claim certainty."""
-        if not self.events.is_fixed:
+    def _settle_replay(self) -> Self:
+        if not self.events.replay:
             return self
-        one = self.monte_carlo.model_copy(update={"decks": 1, "final_decks": 1, "trial_decks": 0})
-        return self.model_copy(update={"monte_carlo": one})
+        update: dict[str, Section] = {
+            "events": self.events.with_start(self.spacecraft.lifetime_years)
+        }
+        # Copies of one deck would take time, and give intervals that claim certainty.
+        if len(self.events.kinds) == 1:
+            one = {"decks": 1, "final_decks": 1, "trial_decks": 0}
+            update["monte_carlo"] = self.monte_carlo.model_copy(update=one)
+        return self.model_copy(update=update)
 
     @model_validator(mode="after")
     def _events_fit_the_life(self) -> Self:

@@ -65,7 +65,8 @@ class Places(Section):
     replay: bool = False
     """Fly the catalogues' own events at their own dates, in place of drawing from them."""
     replay_start: Annotated[datetime.date, BeforeValidator(_as_date)] | None = None
-    """Date on which the life begins in a replay. Unset, it is that of the first event."""
+    """Date on which the life begins in a replay. Unset, the life starts with the first event or,
+    if the catalogue is longer than a life, ends with the last."""
     files_sha256: str | None = Field(default=None, pattern="^[0-9a-f]{64}$")
     """Digest that the files must have. Recon fills it in, so a run notices a changed file."""
 

@@ -1,9 +1,8 @@
-"""Turn `events.locations` into something to draw from, or to replay."""
+"""Turn `events.locations` into something to draw from."""
 
 import difflib
 import functools
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ import shapely
 
 from recon.arrays import Floats
 from recon.campaign import locations
-from recon.campaign.decks import without_overlaps
 from recon.campaign.locations import Locations
 from recon.errors import InputError, warn
 from recon.files.catalogues import DEFAULT_WEIGHT_COLUMN, read_times_s, read_weights
@@ -21,11 +19,8 @@ from recon.files.geo import Geography, read_geography
 from recon.files.geo_region import Box
 from recon.files.grids import Grid, is_grid, read_grid
 from recon.files.positions import Located
-from recon.orbits.bodies import DAY_S, YEAR_DAYS
 from recon.problems.imaging.places import BUILT_IN, Places, is_file_name
 from recon.regional.outlines import Outline, box_outline, polygons_of
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Catalogue(NamedTuple):
@@ -42,6 +37,8 @@ class Source(NamedTuple):
 
     locations: Locations
     catalogue: Catalogue | None = None
+    # How much of the catalogues is used, and how.
+    note: str = ""
 
 
 def source_of(places: Places) -> Source:
@@ -65,7 +62,7 @@ def _load(keys: str) -> Source:
     tables = [part.located for part in mapped if not part.outlines]
     areas = [part.outlines for part in mapped if not part.located]
     if len(tables) == len(found):
-        return _from_catalogue(_join(tables, places), region)
+        return _from_tables(tables, places, region)
     if places.replay:
         raise InputError("a replay needs catalogues of dated points as its locations")
     if places.weight_column:
@@ -158,7 +155,7 @@ def _from_grid(grid: Grid, per_area: bool, region: Outline | None) -> Locations:
     return locations.only_where(locations.in_boxes(boxes_deg[near], weight[near]), _mask(region))
 
 
-def _join(tables: list[list[Located]], places: Places) -> Catalogue:
+def _from_tables(tables: list[list[Located]], places: Places, region: Outline | None) -> Source:
     """Pool the rows of several catalogues."""
     column = places.weight_column
     if column is None and any(table[0].row.heading(DEFAULT_WEIGHT_COLUMN) for table in tables):
@@ -169,7 +166,11 @@ def _join(tables: list[list[Located]], places: Places) -> Catalogue:
         weight = read_weights(rows, column) if column else np.ones(len(rows))
         time_s = read_times_s(rows) if places.replay else np.full(len(rows), np.nan)
         parts.append(np.array([latitude_deg, longitude_deg, weight, time_s]))
-    return Catalogue(*np.hstack(parts))
+    pooled = Catalogue(*np.hstack(parts))
+    source = _from_catalogue(pooled, region)
+    assert source.catalogue
+    note = f"{len(source.catalogue.weight):,} of the {len(pooled.weight):,} listed places are used"
+    return source._replace(note=f"{note}, weighted by {column}." if column else f"{note}.")
 
 
 def _from_catalogue(catalogue: Catalogue, region: Outline | None) -> Source:
@@ -181,42 +182,3 @@ def _from_catalogue(catalogue: Catalogue, region: Outline | None) -> Source:
             raise InputError("no event lies in events.within")
     catalogue = Catalogue(*(column[kept] for column in catalogue))
     return Source(locations.at_points(*catalogue[:3]), catalogue)
-
-
-def _dated(places: Places) -> Catalogue:
-    catalogue = source_of(places).catalogue
-    assert catalogue, "only catalogues are replayed"
-    if not (dated := np.isfinite(catalogue.time_s)).any():
-        raise InputError("no event of the catalogue has a full date to replay")
-    return Catalogue(*(column[dated] for column in catalogue))
-
-
-def _date_of(time_s: float) -> date:
-    return (_EPOCH + timedelta(seconds=time_s)).date()
-
-
-def first_date(places: Places) -> date:
-    """Return the date of the first event that could be replayed."""
-    return _date_of(_dated(places).time_s.min())
-
-
-def replayed(
-    places: Places, lifetime_years: float, min_interval_days: float
-) -> tuple[Floats, Floats, Floats]:
-    """Return the day, latitude and longitude of the events that a life responds to."""
-    latitude_deg, longitude_deg, weight, time_s = _dated(places)
-    start = places.replay_start or first_date(places)
-    time_days = (time_s - datetime.combine(start, time(), UTC).timestamp()) / DAY_S
-    in_life = np.flatnonzero((time_days >= 0) & (time_days <= lifetime_years * YEAR_DAYS))
-    life = f"the life of {lifetime_years:g} years from {start} (events.replay_start)"
-    if not len(in_life):
-        first, last = _date_of(time_s.min()), _date_of(time_s.max())
-        raise InputError(f"the catalogue runs from {first} to {last}, and has no event in {life}")
-    kept = in_life[without_overlaps(time_days[in_life], weight[in_life], min_interval_days)]
-    if len(kept) < len(time_s):
-        warn(
-            f"The replay keeps {len(kept)} of {len(time_s)} events: {len(time_s) - len(in_life)} "
-            f"lie outside {life}, and {len(in_life) - len(kept)} are within "
-            f"{min_interval_days:g} days (events.min_interval_days) of one that is kept."
-        )
-    return time_days[kept], latitude_deg[kept], longitude_deg[kept]
