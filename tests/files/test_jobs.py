@@ -1,11 +1,12 @@
+import json
 import re
 
 import pytest
 
 from recon.errors import InputError
-from recon.files.jobs import parse_settings
+from recon.files.jobs import flatten, parse_settings
 from recon.problems.catalogue import load_problem, restore_problem
-from tests.support import ROOT, SCENARIO_1
+from tests.support import DATA, ROOT, SCENARIO_1
 
 
 def job_of(tmp_path, text, *settings):
@@ -115,3 +116,9 @@ def test_a_study_or_a_run_file_in_place_of_a_job_is_recognized():
         load_problem(SCENARIO_1.with_name("study.toml"))
     with pytest.raises(InputError, match="To resume a run"):
         load_problem(ROOT / "tests" / "data" / "format-1.h5")
+
+
+@pytest.mark.parametrize("job", json.loads((DATA / "jobs-1.json").read_text()).values())
+def test_every_key_of_the_first_release_keeps_its_name_and_value(job):
+    now = dict(flatten(restore_problem(job, "jobs-1.json").resolved_job()))
+    assert {key: now[key] for key, _ in flatten(job)} == dict(flatten(job))
