@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -47,6 +48,10 @@ def read_sheet(path: Path, score: HeaderScore) -> Sheet | None:
     if not (header := _find_header(lines, score)):
         return None
     index, delimiter = header
+    above = [
+        (k, text.split(delimiter)) for k, text in enumerate(lines[:index], 1) if text[:1] != "#"
+    ]
+    _refuse_a_table_above(f"{path}, line", above, score)
     lines[index] = lines[index].lstrip("# " if lines[index].startswith("#") else "")
     lines = _without_comments(path, lines, index, delimiter)
     try:
@@ -82,6 +87,17 @@ def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
+def _refuse_a_table_above(origin: str, lines: list[Line], score: HeaderScore) -> None:
+    """What lies above the header is skipped as titles, which another table must not be."""
+    filled = [line for line in lines if not _is_blank(line[1])]
+    for (number, cells), (_, below) in itertools.pairwise(filled):
+        if score(map(str, cells)) > 1 and any(_NUMERAL.fullmatch(str(cell)) for cell in below):
+            raise InputError(
+                f"{origin} {number}: a table starts here, and another one below it; "
+                "put their rows under one header"
+            )
+
+
 def _without_comments(path: Path, lines: list[str], header: int, delimiter: str) -> list[str]:
     """Blank the lines that start with #. One that looks like a row may be a label such as #1."""
     for number, line in enumerate(lines[header:], header + 1):
@@ -113,20 +129,23 @@ def _is_blank(cells: list[Any]) -> bool:
 def _workbook_sheet(path: Path, content: bytes, score: HeaderScore) -> Sheet | None:
     from recon.files.workbooks import read_workbook
 
-    found: dict[str, tuple[int, list[Line]]] = {}
+    # Each sheet's best score, the place of that line, and all lines.
+    found: dict[str, tuple[int, int, list[Line]]] = {}
     for name, rows in read_workbook(path, content).items():
         lines = [line for line in enumerate(rows, 1) if not _is_blank(line[1])]
         scores = [score(map(str, cells)) for _, cells in lines[:_MAX_TITLE_LINES]]
         if best := max(scores, default=0):
-            found[name] = best, lines[scores.index(best) :]
+            found[name] = best, scores.index(best), lines
     if not found:
         return None
     # One heading alone may be a sheet of notes that explains the columns.
-    enough = min(2, max(best for best, _ in found.values()))
-    name, *others = (name for name, (best, _) in found.items() if best >= enough)
+    enough = min(2, max(best for best, *_ in found.values()))
+    name, *others = (name for name, (best, *_) in found.items() if best >= enough)
     if others:
         raise InputError(
             f"{path}: the sheets {name!r} and {others[0]!r} both hold such a table; "
             "hide or remove all but one"
         )
-    return Sheet(f"{path}, sheet {name!r}, row", found[name][1], "")
+    origin, (_, header, lines) = f"{path}, sheet {name!r}, row", found[name]
+    _refuse_a_table_above(origin, lines[:header], score)
+    return Sheet(origin, lines[header:], "")

@@ -69,9 +69,8 @@ class Row:
             raise self.error(f"the column {column} is {'missing' if heading is None else 'empty'}")
         if isinstance(self.cells[heading], str):
             text = self._ungrouped(column, text)
-        if not _NUMBER.fullmatch(text) or not math.isfinite(
-            number := float(text.replace(",", "."))
-        ):
+        number = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
+        if not math.isfinite(number):
             raise self.error(f"{column} = {text!r} is not a number")
         return number
 
@@ -128,14 +127,8 @@ def read_table(
             raise InputError(f"{place}: {len(cells)} cells, but {width} named columns{hint}")
         # Exports that were pasted together repeat their header.
         if cells != header:
-            rows.append(
-                Row(
-                    place,
-                    dict(zip(headings, map(_unguarded, cells), strict=False)),
-                    marks,
-                    repeated,
-                )
-            )
+            named = dict(zip(headings, map(_unguarded, cells), strict=False))
+            rows.append(Row(place, named, marks, repeated))
     return rows
 
 

@@ -104,3 +104,9 @@ def test_names_stay_text_in_a_spreadsheet_and_read_back(tmp_path):
     assert written[0]["'=heading"] == "-3.0"
     rows = read_table(tmp_path / "out.csv", ["name"])
     assert [row.cells for row in rows] == [{"name": name, "=heading": "-3.0"} for name in names]
+
+
+def test_a_first_table_is_not_skipped_as_the_title_of_a_wider_one(tmp_path):
+    (tmp_path / "two.csv").write_text("a,b\n1,2\n\na,b,c\n3,4,5\n")
+    with pytest.raises(InputError, match="line 1: a table starts here, and another"):
+        read_table(tmp_path / "two.csv", ["a", "b", "c"])

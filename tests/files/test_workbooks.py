@@ -43,6 +43,12 @@ def test_two_sheets_with_a_table_are_refused(tmp_path):
         rows_of(tmp_path, workbook(First=TABLE, Second=TABLE))
 
 
+def test_two_tables_on_a_sheet_are_refused(tmp_path):
+    workbook(Data=[["a", "b"], [1, 2], [], ["a", "b", "c"], [3, 4, 5]]).save(tmp_path / "two.xlsx")
+    with pytest.raises(InputError, match="row 1: a table starts here"):
+        read_table(tmp_path / "two.xlsx", ["a", "b", "c"])
+
+
 def test_a_merged_cell_holds_for_all_its_rows(tmp_path):
     book = workbook(Data=TABLE)
     book["Data"].merge_cells("A2:A3")
