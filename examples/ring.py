@@ -11,7 +11,7 @@ from recon.orbits import patterns
 from recon.orbits.bodies import EARTH
 from recon.orbits.fleet import Shell
 from recon.orbits.viewing import footprint_rad
-from recon.problems.base import Architecture, Job, Objective, Screening
+from recon.problems.base import Architecture, Job, Objective, Screening, read_variable
 from recon.search.variables import Design, Integer, Real
 from recon.settings import Bounds, RealRange, Section, WholeRange, bounds, key
 
@@ -61,14 +61,7 @@ class Ring(Architecture):
         return Screening(figures=design, violations={"coverage": need_rad / reach_rad - 1})
 
     def from_row(self, row: Row) -> Design:
-        design = {
-            "satellites": row.whole_number("satellites"),
-            "altitude_km": row.number("altitude_km"),
-        }
-        for name, value in design.items():
-            if cause := Variables.breach(name, value):
-                raise row.error(cause)
-        return design
+        return {name: read_variable(row, Variables, name) for name in Variables.model_fields}
 
     def shells(self, design: Design) -> list[Shell]:
         angles = patterns.walker(1, design["satellites"], 0, 1.0)

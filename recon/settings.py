@@ -69,6 +69,11 @@ class Bounds(Section):
         return cast(dict[str, Any], cls.model_fields[name].json_schema_extra or {})
 
     @classmethod
+    def is_whole(cls, name: str) -> bool:
+        """Return whether a key's range is one of whole numbers."""
+        return cls.model_fields[name].annotation in (list[int], WholeRange | None)
+
+    @classmethod
     def breach(cls, name: str, value: float, label: str | None = None) -> str | None:
         """Say how a value breaks a variable's limits, if it does."""
         facts = cls.facts(name)

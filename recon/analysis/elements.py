@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from recon.analysis.response import one_event
 from recon.analysis.runs import Table
+from recon.campaign.decks import one_event
 from recon.errors import InputError
 from recon.orbits.bodies import EARTH, Body, right_ascension_rad
 from recon.orbits.element_sets import Circle

@@ -10,7 +10,7 @@ from recon.analysis.real_fleet import RealFleet
 from recon.analysis.runs import Table
 from recon.arrays import Record, Records
 from recon.campaign.assignment import list_plan
-from recon.campaign.decks import EVENT, Events, Needs
+from recon.campaign.decks import Events, Needs, one_event
 from recon.campaign.imaging import ideal_utility
 from recon.campaign.lifetime import Outcome, event_start_s
 from recon.campaign.mission import System, Workspace, workspace_for
@@ -19,7 +19,7 @@ from recon.campaign.replay import replay
 from recon.errors import InputError, warn
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, YEAR_DAYS, right_ascension_rad
 from recon.orbits.element_sets import Circle
-from recon.orbits.fleet import Shell
+from recon.orbits.fleet import Shell, shell_of
 from recon.orbits.transfers import hohmann_burns_mps
 from recon.orbits.utc import midnight_s, utc_text
 from recon.problems.architectures.reconfigurable import Reconfigurable
@@ -29,16 +29,6 @@ from recon.search.variables import Design
 
 # For real satellites, as far as the bounds of the job's variables allow.
 _UNPINNED = {"reconfiguration_dv_mps": 100.0, "decision_weight": 0.1}
-
-
-def one_event(needs: Needs, time_days: float, latitude_deg: float, longitude_deg: float) -> Records:
-    """Return a deck that holds one event."""
-    deck = np.zeros(1, EVENT)
-    deck["time_days"] = time_days
-    deck["latitude_deg"], deck["longitude_deg"] = latitude_deg, longitude_deg
-    for name in Needs.model_fields:
-        deck[name] = getattr(needs, name)
-    return deck
 
 
 def _needs(events: Events, number: int | None) -> Needs:
@@ -196,7 +186,7 @@ def _dated(move: dict[str, Any], burns_utc_s: float | None) -> dict[str, Any]:
 
 def _move(system: System, option: Record) -> dict[str, Any]:
     """Describe one satellite's trip. Burns are along the flight direction."""
-    shell = np.searchsorted(system.fleet.shells["stop"], option["satellite"], side="right")
+    shell = shell_of(system.fleet, option["satellite"])
     home_km = system.fleet.shells["radius_km"][shell]
     track_km = system.routes.tracks["radius_km"][shell]
     drift = system.routes.drifts[option["drift"]]

@@ -11,7 +11,7 @@ from recon.campaign.mission import System
 from recon.campaign.options import arrival
 from recon.campaign.replay import Response
 from recon.orbits.bodies import DAY_S, EARTH, Body, right_ascension_rad
-from recon.orbits.fleet import Shell
+from recon.orbits.fleet import Shell, shell_of
 from recon.orbits.secular import circular_orbit, turn_rate_rad_s
 from recon.regional.coverage import sky_of, subpoints
 
@@ -40,7 +40,7 @@ def period_s(shell: Shell, body: Body = EARTH) -> float:
 
 def home_leg(system: System, response: Response, satellite: int) -> Leg:
     """Return what a satellite flies during a response if it stays in its global orbit."""
-    radius_km = system.fleet.shells["radius_km"][_shell_of(system, satellite)]
+    radius_km = system.fleet.shells["radius_km"][shell_of(system.fleet, satellite)]
     end_s = response.event["duration_days"] * DAY_S
     return _leg(system, response, satellite, radius_km, (0.0, 0.0, 0.0), end_s)
 
@@ -51,16 +51,12 @@ def flown_legs(system: System, response: Response, satellite: int) -> list[Leg]:
     for option in response.moves[response.moves["satellite"] == satellite]:
         drift, wait_s = system.routes.drifts[option["drift"]], option["wait_s"]
         left = drift["leave_s"], drift["leave_bearing_rad"], drift["leave_anomaly_rad"]
-        track_km = system.routes.tracks["radius_km"][_shell_of(system, satellite)]
+        track_km = system.routes.tracks["radius_km"][shell_of(system.fleet, satellite)]
         return [
             _leg(system, response, satellite, drift["radius_km"], left, left[0] + wait_s),
             _leg(system, response, satellite, track_km, arrival(drift, wait_s), home.end_s),
         ]
     return [home]
-
-
-def _shell_of(system: System, satellite: int) -> int:
-    return int(np.searchsorted(system.fleet.shells["stop"], satellite, side="right"))
 
 
 def _leg(
@@ -73,7 +69,7 @@ def _leg(
 ) -> Leg:
     """Return a leg, given the time, bearing and anomaly that have passed at its `entry`."""
     start_s, turned_rad, flown_rad = entry
-    inclination_rad = system.fleet.shells["inclination_rad"][_shell_of(system, satellite)]
+    inclination_rad = system.fleet.shells["inclination_rad"][shell_of(system.fleet, satellite)]
     orbit = circular_orbit(EARTH, radius_km, inclination_rad)
     # The angles that the satellite would have had at time zero, had it always flown this orbit.
     bearing_rad = response.bearing_rad[satellite] + turned_rad

@@ -112,13 +112,21 @@ def deck_of(
     class_rng: np.random.Generator,
 ) -> Records:
     """Return events at given times and places, and draw their classes."""
-    deck = np.zeros(len(time_days), EVENT)
-    deck["time_days"] = time_days
-    deck["latitude_deg"], deck["longitude_deg"] = latitude_deg, longitude_deg
     shares = np.array([kind.share for kind in events.classes] or [1.0])
-    drawn = class_rng.choice(len(shares), len(deck), p=shares / shares.sum())
+    drawn = class_rng.choice(len(shares), len(time_days), p=shares / shares.sum())
+    return _filled(events.kinds, drawn, time_days, latitude_deg, longitude_deg)
+
+
+def one_event(needs: Needs, time_days: float, latitude_deg: float, longitude_deg: float) -> Records:
+    """Return a deck that holds one event."""
+    return _filled([needs], np.zeros(1, np.int64), time_days, latitude_deg, longitude_deg)
+
+
+def _filled(kinds: list[Needs], drawn: Ints, *when_and_where: Floats | float) -> Records:
+    deck = np.zeros(len(drawn), EVENT)
+    deck["time_days"], deck["latitude_deg"], deck["longitude_deg"] = when_and_where
     for name in Needs.model_fields:
-        deck[name] = np.array([getattr(kind, name) for kind in events.kinds])[drawn]
+        deck[name] = np.array([getattr(kind, name) for kind in kinds])[drawn]
     return deck
 
 

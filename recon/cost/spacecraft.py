@@ -4,12 +4,10 @@ import math
 from typing import NamedTuple
 
 from recon.jit import kernel
-from recon.orbits.bodies import EARTH, YEAR_S
+from recon.orbits.bodies import EARTH, STANDARD_GRAVITY_M_S2, YEAR_S
 from recon.orbits.drag import drag_m_s2
 from recon.orbits.transfers import departure_burn_mps
 from recon.settings import Section, key
-
-STANDARD_GRAVITY_M_S2 = 9.80665
 
 
 class Spacecraft(Section):

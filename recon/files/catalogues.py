@@ -12,7 +12,7 @@ from recon.files.axes import words_of
 from recon.files.dates import DateError, parse_column
 from recon.files.jobs import nearest
 from recon.files.positions import warn_of_rows
-from recon.files.tables import Row, cell_text, column_key, is_missing
+from recon.files.tables import Row, column_key, is_missing
 from recon.orbits.bodies import DAY_S
 
 DEFAULT_WEIGHT_COLUMN = "weight"
@@ -89,7 +89,7 @@ def _time_columns(rows: Sequence[Row]) -> tuple[list[str], list[str]]:
         if words & {"timezone", "tz"} or {"time", "zone"} <= words:
             unread.append(heading)
         elif words & _TIME_WORDS:
-            cells = (cell_text(row.cells[heading]).strip() for row in rows)
+            cells = (row.under(heading) for row in rows)
             first = next((cell for cell in cells if not is_missing(cell)), "")
             is_clock = _CLOCK.match(first) and words & _TIME_WORDS <= _CLOCK_WORDS
             if words <= _TIME_WORDS | _QUALIFIERS:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from recon.errors import InputError, warn
 from recon.files.axes import LATITUDE, LONGITUDE, Axis, words_of
-from recon.files.tables import Row, cell_text, is_missing, is_unnamed, read_table
+from recon.files.tables import Row, is_missing, is_unnamed, read_table
 
 _SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
 _SUMMARIES |= {"summe", "gesamt", "mittelwert", "somme", "moyenne", "suma", "totale", "toplam"}
@@ -26,7 +26,7 @@ def read_positions(path: Path) -> list[Located]:
     """Read a table of places. Rows without a position are left out, and counted in a warning."""
     rows = read_table(path, [LATITUDE.noun, LONGITUDE.noun], _meaning)
     # Some services put the units below the header.
-    if rows and any(_meaning(h) and _UNIT.fullmatch(_cell(rows[0], h)) for h in rows[0].cells):
+    if rows and any(_meaning(h) and _UNIT.fullmatch(rows[0].under(h)) for h in rows[0].cells):
         del rows[0]
     if not rows:
         raise InputError(f"{path}: the table has no rows")
@@ -53,11 +53,6 @@ def warn_of_rows(rows: Sequence[Row], total: int, remark: str) -> None:
         warn(f"{len(rows)} of {total} rows {remark}. The first is {rows[0].place}.")
 
 
-def _cell(row: Row, heading: str) -> str:
-    """Look at a cell that may well be of no use, so that its name need not be unique."""
-    return cell_text(row.cells[heading]).strip()
-
-
 def _meaning(heading: str) -> str:
     return next((axis.noun for axis in (LATITUDE, LONGITUDE) if axis.fit(heading)), "")
 
@@ -69,7 +64,7 @@ def _refuse_summaries(rows: list[Row]) -> None:
     # Elsewhere than in the first column, such a word may be an ordinary value.
     labels = [(last, h) for h in others if all(row.cells[h] != last.cells[h] for row in body)]
     for row, heading in [*((row, first) for row in rows), *labels]:
-        if (label := _cell(row, heading)).lower().rstrip(":") in _SUMMARIES:
+        if (label := row.under(heading)).lower().rstrip(":") in _SUMMARIES:
             raise row.error(f"{label!r} looks like a summary and not a place; remove or rename it")
 
 
@@ -139,7 +134,7 @@ def _heading(path: Path, headings: list[str], axis: Axis) -> str:
 
 def _has_sides(rows: list[Row], heading: str, axis: Axis) -> bool:
     """Return whether a column holds hemispheres. A lone O counts, so as to be refused."""
-    texts = (_cell(row, heading) for row in rows)
+    texts = (row.under(heading) for row in rows)
     return any(axis.sign(text) or (axis is LONGITUDE and text.upper() == "O") for text in texts)
 
 
@@ -149,7 +144,7 @@ def _beside(path: Path, rows: list[Row], axis: Axis, heading: str, after: str) -
         return []
     if is_unnamed(after):
         return [after]
-    if not any(_cell(row, heading).startswith(("-", "−")) for row in rows):
+    if not any(row.under(heading).startswith(("-", "−")) for row in rows):
         name = f"{axis.positive[0]}/{axis.negative[0]}".upper()
         warn(
             f"{path}: {after} is not read as the hemisphere of {heading}. If it is, name it {name}"
@@ -160,7 +155,7 @@ def _beside(path: Path, rows: list[Row], axis: Axis, heading: str, after: str) -
 def _refuse_minutes(path: Path, rows: list[Row], heading: str, after: str) -> None:
     """Refuse whole degrees that are followed by what may be their minutes."""
     if is_unnamed(after) or words_of(after) & {"m", "mm", "mn", "min", "mins", "minute", "minutes"}:
-        pairs = [(_cell(row, heading), _cell(row, after)) for row in rows]
+        pairs = [(row.under(heading), row.under(after)) for row in rows]
         whole = all(re.fullmatch(r"([+−-]?\d+(\.0)?°?)?", degrees) for degrees, _ in pairs)
         if whole and any(minutes[:1].isdigit() for _, minutes in pairs):
             raise InputError(f"{path}: degrees and minutes stand apart; join them in {heading}")

@@ -60,7 +60,11 @@ class Row:
     def text(self, column: str) -> str:
         """Return a cell without surrounding space; empty if it is missing."""
         heading = self.heading(column)
-        return "" if heading is None else cell_text(self.cells[heading]).strip()
+        return "" if heading is None else self.under(heading)
+
+    def under(self, heading: str) -> str:
+        """Return the text under an exact heading, even if other columns had the same name."""
+        return cell_text(self.cells[heading]).strip()
 
     def number(self, column: str) -> float:
         """Return a cell that must hold a number."""

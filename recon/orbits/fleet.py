@@ -49,3 +49,8 @@ def fleet_of(shells: Sequence[Shell]) -> Fleet:
         np.concatenate([shell.raan_rad for shell in shells]),
         np.concatenate([shell.anomaly_rad for shell in shells]),
     )
+
+
+def shell_of(fleet: Fleet, satellite: int) -> int:
+    """Return the index of the shell that holds a satellite."""
+    return int(np.searchsorted(fleet.shells["stop"], satellite, side="right"))

@@ -18,7 +18,7 @@ from recon.search.base import Search, Task
 from recon.search.settings import SearchSettings
 from recon.search.state import SearchState
 from recon.search.variables import Design, Variable
-from recon.settings import Section
+from recon.settings import Bounds, Section
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,15 @@ class Problem(ABC):
     def repair(self, design: Design) -> Design:
         """Return a valid design, within the bounds, near one that the search proposes."""
         return design
+
+
+def read_variable(row: Row, table: type[Bounds], key: str, column: str | None = None) -> Any:
+    """Read a variable from a row. The model's limits apply to it, the search's bounds do not."""
+    column = column or key
+    value = row.whole_number(column) if table.is_whole(key) else row.number(column)
+    if cause := table.breach(key, value, column):
+        raise row.error(cause)
+    return value
 
 
 class Job(Section):

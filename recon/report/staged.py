@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from recon.analysis.tracks import period_s
-from recon.problems.architectures.staged_deployment import StagedDeployment
+from recon.problems.architectures.staged_deployment import COSTS, StagedDeployment
 from recon.problems.staged.scenarios import Stage, regions_of
 from recon.problems.staged.search import GENES
 from recon.report import maps, words
@@ -16,7 +16,6 @@ from recon.report.glossary import RECON, Facts
 from recon.report.sources import region_tables
 
 _MAX_MAPS = 6
-_COSTS = ("expected_cost_musd", "worst_cost_musd", "all_at_once_musd", "global_musd")
 _CHECKS = ("checked_fraction", "checked_gap_s", "drift_gap_s")
 _LAUNCH = ("satellites", "altitude_km", *GENES, "launch_mass_kg", "stage_cost_musd")
 
@@ -85,7 +84,7 @@ class StagedChapter(Chapter):
             if stage.added and len(stage.path) == depth:
                 name = f"If {_name(stage)} ({words.share(stage.probability)})"
                 bars[name] = row["stage_cost_musd"], row[stage.column("total_musd")], 0.0
-        for column in _COSTS[2:]:
+        for column in COSTS[2:]:
             if words.is_number(row[column]):
                 bars[RECON.title(column)] = 0.0, 0.0, row[column]
         now, total, unstaged = np.transpose(list(bars.values()))
@@ -101,12 +100,12 @@ class StagedChapter(Chapter):
         return [Chart("costs", "The cost of each scenario", x, y, layers, caption)]
 
     def columns(self) -> list[str]:
-        return ["satellites", *_COSTS, *_CHECKS] if self.first.final else super().columns()
+        return ["satellites", *COSTS, *_CHECKS] if self.first.final else super().columns()
 
     def facts(self, entry: Entry) -> dict[str, Facts]:
         if not self._stages:
             return super().facts(entry)
-        facts = {"The plan": RECON.facts(entry.row, [*_COSTS, *_CHECKS])}
+        facts = {"The plan": RECON.facts(entry.row, [*COSTS, *_CHECKS])}
         for stage in self._stages:
             own = self._launch(entry, stage)
             shown = _LAUNCH if own["satellites"] else ["satellites"]

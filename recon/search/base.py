@@ -90,9 +90,13 @@ class Search(ABC):
         state.history["population"][-1] = len(state.population)
         state.converged |= not len(state.waiting)
 
-    @abstractmethod
     def _first_generation(self) -> Floats:
-        """Return the first designs."""
+        """Return the first designs: by default, random ones."""
+        return self._random(self.settings.initial_population if self.task.space.free.any() else 1)
+
+    def _random(self, count: int) -> Floats:
+        space = self.task.space
+        return space.from_cube(self.state.generator.random((count, space.free.sum())))
 
     @abstractmethod
     def _next_generation(self, evaluated: Ints) -> Floats:

@@ -12,11 +12,6 @@ from recon.search.selection import best_first, tournament
 class EpsilonNsga2(Search):
     """NSGA-II with an ε-box archive that supplies parents, and restarts that resize it."""
 
-    def _first_generation(self) -> Floats:
-        space = self.task.space
-        count = self.settings.initial_population if space.free.any() else 1
-        return space.from_cube(self.state.generator.random((count, space.free.sum())))
-
     def _next_generation(self, evaluated: Ints) -> Floats:
         state = self.state
         if not self.task.space.free.any():

@@ -17,14 +17,7 @@ def nudges(shape: tuple[int, ...], rng: Generator) -> Floats:
 
 
 class Genetic(Search):
-    """What they share: a random start, and an order of merit."""
-
-    def _first_generation(self) -> Floats:
-        return self._random(self.settings.initial_population if self.task.space.free.any() else 1)
-
-    def _random(self, count: int) -> Floats:
-        space = self.task.space
-        return space.from_cube(self.state.generator.random((count, space.free.sum())))
+    """What they share: an order of merit, and tournaments."""
 
     def _order(self, rows: Ints) -> Ints:
         """Return the places of rows best first: by violation, then objective, then place."""

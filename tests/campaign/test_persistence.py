@@ -3,8 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recon.analysis.response import one_event
-from recon.campaign.decks import Needs
+from recon.campaign.decks import Needs, one_event
 from recon.campaign.imaging import ideal_utility
 from recon.campaign.mission import rules_of
 from recon.campaign.persistence import persistence, resolution_utility

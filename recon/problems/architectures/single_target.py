@@ -12,7 +12,7 @@ from recon.orbits.fleet import Shell
 from recon.orbits.patterns import walker
 from recon.orbits.secular import circular_orbit
 from recon.orbits.sight import Flight, motion_of
-from recon.problems.base import Architecture, Objective, Screening
+from recon.problems.base import Architecture, Objective, Screening, read_variable
 from recon.problems.single_target.job import SingleTargetJob, Variables
 from recon.problems.single_target.patterns import Patterns
 from recon.problems.single_target.service import Service
@@ -121,11 +121,7 @@ class SingleTarget(Architecture):
         return design | dict(zip(_PATTERN, pattern, strict=True))
 
     def from_row(self, row: Row) -> Design:
-        design: Design = {name: row.number(name) for name in _ORBIT}
-        design |= {name: row.whole_number(name) for name in _PATTERN}
-        for name, value in design.items():
-            if cause := Variables.breach(name, value):
-                raise row.error(cause)
+        design = {name: read_variable(row, Variables, name) for name in (*_ORBIT, *_PATTERN)}
         satellites, planes, phasing = (design[name] for name in _PATTERN)
         if cause := self._odd_period(design["altitude_km"]):
             raise row.error(cause)

@@ -7,7 +7,7 @@ from typing import Any
 from recon.files.tables import Row
 from recon.orbits.bodies import EARTH
 from recon.orbits.fleet import Shell
-from recon.problems.base import Architecture, Objective, Screening
+from recon.problems.base import Architecture, Objective, Screening, read_variable
 from recon.problems.staged.baselines import baseline_costs
 from recon.problems.staged.check import Check
 from recon.problems.staged.job import StagedDeploymentJob, Variables
@@ -19,7 +19,7 @@ from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real, Variable
 
 _MAX_GIVEN_SATELLITES = 10_000
-_COSTS = ("expected_cost_musd", "worst_cost_musd", "all_at_once_musd", "global_musd")
+COSTS = ("expected_cost_musd", "worst_cost_musd", "all_at_once_musd", "global_musd")
 
 
 class StagedDeployment(Architecture):
@@ -34,7 +34,7 @@ class StagedDeployment(Architecture):
         self._planner, self._check = Planner(self.job), Check(self.job)
         self.stages = self._planner.stages
         counts = (stage.column("satellites") for stage in self.stages)
-        self.headline = (*counts, *_COSTS, "checked_gap_s", "drift_gap_s")
+        self.headline = (*counts, *COSTS, "checked_gap_s", "drift_gap_s")
         self._columns = [[stage.column(gene) for gene in GENES] for stage in self.stages]
         self.variables = [variable for stage in self.stages for variable in self._variables(stage)]
 
@@ -119,13 +119,11 @@ class StagedDeployment(Architecture):
                 # A stage that launches nothing needs no orbit.
                 design |= dict(zip(columns, (1, 0.0, 0.0, 0.0), strict=True))
                 continue
-            orbits, *angles = columns
-            design |= {orbits: row.whole_number(orbits)} | {
-                name: row.number(name) for name in angles
-            }
-            for gene, column in zip(GENES[:2], columns, strict=False):
-                if cause := Variables.breach(gene, design[column], column):
-                    raise row.error(cause)
+            for gene, column in zip(GENES, columns, strict=True):
+                bounded = gene in Variables.model_fields
+                design[column] = (
+                    read_variable(row, Variables, gene, column) if bounded else row.number(column)
+                )
         return design
 
     def warm_up(self) -> None:

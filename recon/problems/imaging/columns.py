@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from recon.files.tables import Row
+from recon.problems.base import read_variable
 from recon.problems.imaging.job import ImagingJob, Variables, parse_repeat_track
 from recon.search.variables import Choice, Design, Integer, Real, Variable
 
@@ -17,10 +18,6 @@ def unused_keys(design: Design) -> list[str]:
     """Return the keys of `[variables]` that do not apply to a design."""
     used = set(map(job_key, design))
     return [key for key in Variables.model_fields if key not in used]
-
-
-def _is_whole(name: str) -> bool:
-    return Variables.facts(job_key(name))["decimals"] is None
 
 
 def _unset_bounds(job: ImagingJob, key: str) -> list[Any]:
@@ -47,13 +44,13 @@ def variable_of(job: ImagingJob, name: str) -> Variable:
     if name == "repeat_track":
         return Choice(name, job.variables.repeat_track)
     low, high = bounds_of(job, name)
-    if _is_whole(name):
+    if Variables.is_whole(job_key(name)):
         return Integer(name, low, high)
     return Real(name, low, high, Variables.facts(job_key(name))["decimals"])
 
 
 def read_value(row: Row, name: str) -> Any:
-    """Read a variable from a row. The model's limits apply to it, the search's bounds do not."""
+    """Read a variable from a row, in which a repeat track takes two columns."""
     if name == "repeat_track":
         track = f"{row.whole_number('repeat_orbits')}/{row.whole_number('repeat_days')}"
         try:
@@ -61,10 +58,7 @@ def read_value(row: Row, name: str) -> Any:
         except ValueError as error:
             raise row.error(f"repeat_orbits and repeat_days: {error}") from None
         return track
-    value = row.whole_number(name) if _is_whole(name) else row.number(name)
-    if cause := Variables.breach(job_key(name), value, name):
-        raise row.error(cause)
-    return value
+    return read_variable(row, Variables, job_key(name), name)
 
 
 def design_columns(design: Design) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from recon.files.tables import Row
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.fleet import Shell
 from recon.orbits.viewing import footprint_rad
-from recon.problems.base import Architecture
+from recon.problems.base import Architecture, read_variable
 from recon.problems.regional.job import RegionalJob, Variables
 from recon.problems.regional.orbits import AllowedOrbits
 from recon.problems.regional.plans import Plan, PlannedSearch
@@ -133,23 +133,21 @@ class Regional(Architecture):
         return super().to_row(cycle | radius | angles)
 
     def from_row(self, row: Row) -> Design:
-        design: Design = {name: _read(row, name) for name in ("inclination_deg", "longitude_deg")}
+        design: Design = {
+            name: read_variable(row, Variables, name)
+            for name in ("inclination_deg", "longitude_deg")
+        }
         if not (row.text("repeat_orbits") or row.text("repeat_days")):
             if not row.text("semi_major_axis_km"):
                 raise row.error("give repeat_orbits and repeat_days, or semi_major_axis_km")
-            radius_km = _read(row, "semi_major_axis_km")
+            radius_km = read_variable(row, Variables, "semi_major_axis_km")
             return design | {"repeat_orbits": 0, "repeat_days": 0, "drifting_radius_km": radius_km}
-        orbits, days = (int(_read(row, name)) for name in ("repeat_orbits", "repeat_days"))
+        orbits, days = (
+            read_variable(row, Variables, name) for name in ("repeat_orbits", "repeat_days")
+        )
         if (factor := math.gcd(orbits, days)) > 1:
             raise row.error(f"the cycle {orbits}:{days} is {orbits // factor}:{days // factor}")
         radius_km = Cycle(orbits, days).radius_km(math.radians(design["inclination_deg"]))
         if not radius_km > EARTH.radius_km:
             raise row.error(f"the cycle {orbits}:{days} would fly below the ground")
         return design | {"repeat_orbits": orbits, "repeat_days": days}
-
-
-def _read(row: Row, name: str) -> float:
-    value = row.whole_number(name) if name.startswith("repeat") else row.number(name)
-    if cause := Variables.breach(name, value):
-        raise row.error(cause)
-    return value

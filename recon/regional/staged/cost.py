@@ -5,11 +5,10 @@ from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
-from recon.orbits.bodies import EARTH
+from recon.orbits.bodies import EARTH, STANDARD_GRAVITY_M_S2
 from recon.orbits.transfers import departure_burn_mps, hohmann_dv_mps
 from recon.settings import Section, key
 
-_STANDARD_GRAVITY_M_S2 = 9.80665
 # Below every orbit of 15 revolutions a day, which is the most that a stage can make.
 _LOWEST_ALTITUDE_KM = 450.0
 
@@ -81,7 +80,7 @@ class Spacecraft(Section):
 
 
 def _propellant_ratio(dv_mps: float, specific_impulse_s: float) -> float:
-    return math.expm1(dv_mps / (specific_impulse_s * _STANDARD_GRAVITY_M_S2))
+    return math.expm1(dv_mps / (specific_impulse_s * STANDARD_GRAVITY_M_S2))
 
 
 class Cost(Section):
