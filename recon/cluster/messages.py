@@ -43,7 +43,7 @@ class Reply(NamedTuple):
     """A block's results. There are none after a failure, a cancellation or a signal."""
 
     start: int
-    results: bytes | list[Any] | None
+    results: bytes | list[Any] | NDArray[Any] | None
     busy_s: float
     failure: str | None = None
 

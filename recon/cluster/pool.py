@@ -55,7 +55,7 @@ class Pool:
             while master_works and self._queue:
                 block, block_start_s = self._queue.popleft(), time.perf_counter()
                 results = run_block(batch, self._shared, block, self._attend)
-                self._collect(Reply.of(block.start, results, time.perf_counter() - block_start_s))
+                self._collect(Reply(block.start, results, time.perf_counter() - block_start_s))
                 self._attend()
             self._wait_for_replies()
         finally:

@@ -48,7 +48,11 @@ def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
 
 def first_word(path: Path) -> str:
     """Return a file's first word, by which to tell its format."""
-    head = read_bytes(path)[:4096]
+    try:
+        with path.open("rb") as file:
+            head = file.read(4096)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
     words = head.decode(_declared_encoding(head) or "utf-8", "replace").split()
     return words[0] if words else ""
 

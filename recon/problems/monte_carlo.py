@@ -103,6 +103,5 @@ class MonteCarlo(Section):
         below = special.bdtr(np.arange(count), count, self._quantile)
         ordered = np.sort(samples)
         lows, highs = ordered[below <= tail], ordered[1 - below <= tail]
-        return float(lows[-1]) if len(lows) else math.nan, float(highs[0]) if len(
-            highs
-        ) else math.nan
+        low = float(lows[-1]) if len(lows) else math.nan
+        return low, float(highs[0]) if len(highs) else math.nan

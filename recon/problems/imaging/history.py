@@ -1,5 +1,6 @@
 """A dated catalogue as the events of one life."""
 
+import functools
 import math
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
@@ -50,6 +51,14 @@ def default_start(places: Places, lifetime_years: float) -> date:
 
 def history_of(places: Places, lifetime_years: float, min_interval_days: float) -> History:
     """Return the events from `replay_start` on that do not overlap."""
+    keys = places.model_dump_json(include=set(Places.model_fields))
+    return _history(keys, lifetime_years, min_interval_days)
+
+
+# Every deck of a job asks for the same history.
+@functools.lru_cache(maxsize=8)
+def _history(keys: str, lifetime_years: float, min_interval_days: float) -> History:
+    places = Places.model_validate_json(keys)
     catalogue, life_days = _dated(places), lifetime_years * YEAR_DAYS
     (first, last), start = _span(catalogue), places.replay_start
     assert start, "the job fills it in"

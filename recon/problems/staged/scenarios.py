@@ -1,5 +1,6 @@
 """The tree of scenarios: which regions may follow which, and how likely that is."""
 
+import functools
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -45,11 +46,11 @@ def with_shares(job: StagedDeploymentJob) -> StagedDeploymentJob:
     grid = read_grid(path)
     if not (total := float(np.nansum(grid.values))):
         raise InputError(f"{path}: all cells are empty")
-    shares = {}
+    shares, pieces = {}, functools.cache(grid.pieces)
     for name, region in job.markets.items():
         if not grid.holds(*region.mesh[:2]).all():
             raise InputError(f"{path}: the grid does not reach over all of the region {name}")
-        *places, amounts = grid.pieces(max(region.spacing_deg / 2, _FINEST_PIECE_DEG))
+        *places, amounts = pieces(max(region.spacing_deg / 2, _FINEST_PIECE_DEG))
         # Rounding keeps the stored job the same on every processor.
         shares[name] = float(f"{amounts[on_mesh(region.mesh, *places)].sum() / total:.6g}")
     demand = job.demand.model_copy(update={"grid": None, "shares": shares})
