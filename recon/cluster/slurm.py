@@ -17,6 +17,8 @@ WARNING_S = 60
 DIRECTIVES = (f"--signal=B:USR1@{WARNING_S}", "--requeue", "--open-mode=append")
 # SLURM may send the warning up to a minute early.
 _NEAR_LIMIT_S = WARNING_S + 60
+# A running job shows as SIGNALING while SLURM passes a signal on.
+RUNNING_STATES = ("RUNNING", "SIGNALING")
 _RETRY_PAUSES_S = (1, 4, 15)
 
 
@@ -92,7 +94,7 @@ def standing(job: str) -> Standing:
     near_limit = bool(clock and 60 * int(clock[1]) + int(clock[2]) <= _NEAR_LIMIT_S)
     return Standing(
         preempted=preempted,
-        cancelled=state != "RUNNING" and not (timed_out or preempted),
+        cancelled=state not in RUNNING_STATES and not (timed_out or preempted),
         out_of_time=timed_out or (near_limit and not preempted),
     )
 

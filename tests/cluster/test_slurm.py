@@ -49,3 +49,11 @@ def test_batch_mode_is_refused_outside_a_job(monkeypatch):
     monkeypatch.delenv("SLURM_JOB_ID", raising=False)
     with pytest.raises(InputError, match="only in a SLURM batch script"):
         slurm.job_id()
+
+
+@pytest.mark.parametrize(
+    ("state", "cancelled"), [("RUNNING", False), ("SIGNALING", False), ("COMPLETING", True)]
+)
+def test_a_job_that_is_being_signalled_is_not_taken_for_cancelled(monkeypatch, state, cancelled):
+    monkeypatch.setattr(slurm, "_insist", lambda *command: f"{state}|None|N/A|3:00:00|")
+    assert slurm.standing("1").cancelled == cancelled

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import recon
+from recon.cluster.slurm import RUNNING_STATES
 from scripts.kill_runs import wait_until
 from tests.cli.test_submit import AWKWARD
 from tests.processes import Hold, hooked, long, outcome, small_job, small_study
@@ -47,7 +48,8 @@ class Cluster:
 
     def show(self, job, field):
         """Return a field of a job, or of each task of an array."""
-        return re.findall(rf"\b{field}=(\S+)", self.call("scontrol", "show", "job", job))
+        values = re.findall(rf"\b{field}=(\S+)", self.call("scontrol", "show", "job", job))
+        return ["RUNNING" if value in RUNNING_STATES else value for value in values]
 
     def wait_while(self, job, *states):
         """Return the states in which a job's tasks come to rest."""
