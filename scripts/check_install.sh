@@ -17,6 +17,8 @@ try() {
     local recon=(env PATH=/usr/bin:/bin environment/bin/recon)
     "${recon[@]}" --version
     "${recon[@]}" init
+    # Without its mission's example, the job would be bare.
+    grep --quiet '^\[events\]' job.toml
     "${recon[@]}" run --ranks 2 --set search.max_evaluations=300 > front.csv
     test "$(wc -l < front.csv)" -gt 1
     "${recon[@]}" report job.h5 --out report.html

@@ -51,7 +51,7 @@ class Chapter:
         self.job, self.glossary = self.first.data.job, self.first.glossary
         self.objectives = self.first.data.problem["objectives"]
         self.series = self.make_series()
-        self.entries = [entry for series in self.series for entry in series.entries]
+        self.exhibits = [exhibit for series in self.series for exhibit in series.exhibits]
 
     @classmethod
     def chapters_of(cls, sources: Sequence[Source]) -> Sequence[Self]:
@@ -82,9 +82,9 @@ class Chapter:
         """Return the designs, grouped for the charts."""
         return [Series(self.first.name, MAIN, [self.first], entries_of(self.first))]
 
-    def series_of(self, entry: Exhibit) -> Series:
+    def series_of(self, exhibit: Exhibit) -> Series:
         """Return the series that holds a design."""
-        return next(series for series in self.series if entry in series.entries)
+        return next(series for series in self.series if exhibit in series.exhibits)
 
     @property
     def subject(self) -> str:
@@ -112,17 +112,17 @@ class Chapter:
         """The best design or, of several objectives, the one nearest to the best of each."""
         series = self.candidates()
         if len(self.objectives) == 1:
-            return series.entries[-1]
-        distance = np.zeros(len(series.entries))
+            return series.exhibits[-1]
+        distance = np.zeros(len(series.exhibits))
         for objective in self.objectives:
             values = series.column(objective["name"])
             best = values.max() if objective["maximize"] else values.min()
             distance += ((values - best) / (np.ptp(values) or 1)) ** 2
-        return series.entries[int(distance.argmin())]
+        return series.exhibits[int(distance.argmin())]
 
     def answer(self) -> Answer:
         """Return the answer, also if there is no design."""
-        if self.entries:
+        if self.exhibits:
             return self.finding()
         over = all(source.data.front is not None for source in self.sources)
         headline = (
@@ -139,12 +139,12 @@ class Chapter:
         tried = (
             f"The search tried {words.count(len(self.first.data.search.evaluations), 'design')}."
         )
-        if len(names) == 1 or len(self.entries) == 1:
+        if len(names) == 1 or len(self.exhibits) == 1:
             reached = words.listing(f"{label} {value}" for value, label in figures)
             return Answer(f"The best design found has {reached}.", tried, figures)
         traded = words.listing(self.glossary.phrase(name) for name in names)
         return Answer(
-            f"{len(self.entries)} designs give the best trade between {traded}.",
+            f"{len(self.exhibits)} designs give the best trade between {traded}.",
             f"{tried} None of those shown can gain in one objective without losing in another. "
             f"Design {self.suggested.number} strikes a balance.",
             [(value, f"{label} of design {self.suggested.number}") for value, label in figures],
@@ -153,7 +153,7 @@ class Chapter:
     def lead_charts(self) -> list[Chart]:
         """Return the pictures that go with the answer."""
         names = [objective["name"] for objective in self.objectives]
-        if len(names) == 1 or not self.entries:
+        if len(names) == 1 or not self.exhibits:
             return progress_chart(self.series)
         pairs = list(itertools.combinations(names, 2))[:_MAX_PAIRS]
         return [
@@ -190,7 +190,7 @@ class Chapter:
         """Return the columns of the table. The download has them all."""
         names = [objective["name"] for objective in self.objectives]
         hidden = self._hidden | {f"{name}_{end}" for name in names for end in ("low", "high")}
-        rows = [entry.row for entry in self.entries]
+        rows = [exhibit.row for exhibit in self.exhibits]
         filled = [name for name in columns_of(rows) if any(cell_text(r.get(name)) for r in rows)]
         return [name for name in dict.fromkeys(names + filled) if name not in hidden][:_MAX_COLUMNS]
 
@@ -205,7 +205,7 @@ class Chapter:
         along = self.objectives[0]["name"]
         charts: list[Chart] = []
         for column in self.trend_columns():
-            cells = [entry.row.get(column) for entry in self.entries]
+            cells = [exhibit.row.get(column) for exhibit in self.exhibits]
             if column == along or len({cell_text(cell) for cell in cells} - {""}) < 2:
                 continue
             names = sorted({cell_text(cell) for cell in cells})
@@ -218,7 +218,7 @@ class Chapter:
                     series.column(along),
                     series.column(column)
                     if numeric
-                    else np.array([names.index(cell_text(e.row[column])) for e in series.entries]),
+                    else np.array([names.index(cell_text(e.row[column])) for e in series.exhibits]),
                     series.name if len(self.series) > 1 else "",
                     size=5.5,
                 )
@@ -230,32 +230,32 @@ class Chapter:
             charts.append(Chart(key, title, self.glossary.axis(along), y, layers, width="third"))
         return charts[:_MAX_TRENDS]
 
-    def summary(self, entry: Exhibit) -> list[str]:
+    def summary(self, exhibit: Exhibit) -> list[str]:
         """Return a few lines on a design, for when it is pointed at."""
         return [
             f"{label}: {value}"
-            for label, value in self.glossary.facts(entry.row, self.columns()[:8])
+            for label, value in self.glossary.facts(exhibit.row, self.columns()[:8])
         ]
 
-    def brief(self, entry: Exhibit) -> str:
+    def brief(self, exhibit: Exhibit) -> str:
         """Return a design's objectives, to find it by in a list."""
         names = [objective["name"] for objective in self.objectives[:3]]
-        return ", ".join(map(" ".join, self.glossary.facts(entry.row, names)))
+        return ", ".join(map(" ".join, self.glossary.facts(exhibit.row, names)))
 
-    def facts(self, entry: Exhibit) -> dict[str, Facts]:
+    def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
         """Return all that is known of a design, under headings."""
-        columns = [name for name in entry.row if name not in self._hidden]
+        columns = [name for name in exhibit.row if name not in self._hidden]
         first = columns.index(self.objectives[0]["name"])
-        variables = {variable["name"] for variable in entry.source.data.problem["variables"]}
+        variables = {variable["name"] for variable in exhibit.source.data.problem["variables"]}
         own = [name for place, name in enumerate(columns) if place < first or name in variables]
         return {
-            "Design": self.glossary.facts(entry.row, own),
+            "Design": self.glossary.facts(exhibit.row, own),
             "Results": self.glossary.facts(
-                entry.row, [name for name in columns if name not in own]
+                exhibit.row, [name for name in columns if name not in own]
             ),
         }
 
-    def design_charts(self, entry: Exhibit) -> list[Chart]:
+    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
         """Return the pictures of one design."""
         return []
 

@@ -31,14 +31,14 @@ class Contents(NamedTuple):
 
 def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None) -> Contents:
     """Number the designs, and choose the one that each chapter opens on."""
-    entries = [(chapter, entry) for chapter in chapters for entry in chapter.entries]
-    for number, (_, entry) in enumerate(entries, 1):
-        entry.number = number
-    chosen = {chapter: chapter.suggested for chapter in chapters if chapter.entries}
+    exhibits = [(chapter, exhibit) for chapter in chapters for exhibit in chapter.exhibits]
+    for number, (_, exhibit) in enumerate(exhibits, 1):
+        exhibit.number = number
+    chosen = {chapter: chapter.suggested for chapter in chapters if chapter.exhibits}
     if design is not None:
-        if not 1 <= design <= len(entries):
+        if not 1 <= design <= len(exhibits):
             raise InputError(
-                f"--design {design}: the report has {words.count(len(entries), 'design')}"
+                f"--design {design}: the report has {words.count(len(exhibits), 'design')}"
             )
-        chosen.update([entries[design - 1]])
+        chosen.update([exhibits[design - 1]])
     return Contents(chapters, chosen, remarks)

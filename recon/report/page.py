@@ -80,30 +80,30 @@ def _rounded(numbers: Any, axis: Axis) -> list[float | None]:
     return [(int(v) if v.is_integer() else v) if math.isfinite(v) else None for v in rounded]
 
 
-def _spread(entries: Sequence[Exhibit]) -> Iterator[Exhibit]:
+def _spread(exhibits: Sequence[Exhibit]) -> Iterator[Exhibit]:
     """Yield designs so that, wherever one stops, those so far lie all along the front."""
-    bits = len(entries).bit_length()
-    for place in sorted(range(len(entries)), key=lambda place: f"{place:0{bits}b}"[::-1]):
-        yield entries[place]
+    bits = len(exhibits).bit_length()
+    for place in sorted(range(len(exhibits)), key=lambda place: f"{place:0{bits}b}"[::-1]):
+        yield exhibits[place]
 
 
 def _design_charts(contents: Contents, store: _ChartStore) -> dict[Exhibit, list[dict[str, Any]]]:
     """Return the charts of the chosen designs, and of as many others as fit."""
     charts = {
-        entry: [store.add(chart) for chart in chapter.design_charts(entry)]
-        for chapter, entry in contents.chosen.items()
+        exhibit: [store.add(chart) for chart in chapter.design_charts(exhibit)]
+        for chapter, exhibit in contents.chosen.items()
     }
-    queues = (zip(itertools.repeat(c), _spread(c.entries)) for c in contents.chapters)
-    for chapter, entry in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
-        if entry not in charts and store.size_bytes < CHARTS_BYTES:
-            charts[entry] = [store.add(chart) for chart in chapter.design_charts(entry)]
+    queues = (zip(itertools.repeat(c), _spread(c.exhibits)) for c in contents.chapters)
+    for chapter, exhibit in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
+        if exhibit not in charts and store.size_bytes < CHARTS_BYTES:
+            charts[exhibit] = [store.add(chart) for chart in chapter.design_charts(exhibit)]
     return charts
 
 
 def _download(chapter: Chapter) -> str:
     """Return all columns of a chapter's designs as a link that holds the file."""
     text = io.StringIO()
-    write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.entries], text)
+    write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.exhibits], text)
     # Without a byte-order mark, Excel takes the text to be in a Windows code page.
     return _address("text/csv", text.getvalue().encode("utf-8-sig", "replace"))
 
@@ -111,8 +111,8 @@ def _download(chapter: Chapter) -> str:
 def _columns(chapter: Chapter) -> list[dict[str, Any]]:
     """Return each column of the table, with the size that sets its decimals."""
     columns = []
-    for name in chapter.columns() if chapter.entries else ():
-        numbers = [e.row[name] for e in chapter.entries if words.is_number(e.row.get(name))]
+    for name in chapter.columns() if chapter.exhibits else ():
+        numbers = [e.row[name] for e in chapter.exhibits if words.is_number(e.row.get(name))]
         largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
         columns.append({"name": name, "numeric": bool(numbers), "largest": largest})
     return columns

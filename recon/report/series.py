@@ -42,16 +42,16 @@ class Series(NamedTuple):
     name: str
     style: Style
     sources: list[Source]
-    entries: list[Exhibit]
+    exhibits: list[Exhibit]
 
     def column(self, name: str) -> Floats:
         """Return a column of numbers, with NaN where a design has none."""
-        cells = [entry.row.get(name) for entry in self.entries]
+        cells = [exhibit.row.get(name) for exhibit in self.exhibits]
         return np.array([cell if words.is_number(cell) else math.nan for cell in cells], float)
 
     def points(self, x: Floats, y: Floats, name: str = "", size: float | None = None) -> Layer:
         """Return the designs as points that can be picked."""
-        numbers = [entry.number for entry in self.entries]
+        numbers = [exhibit.number for exhibit in self.exhibits]
         return Layer("points", x, y, self.style, name, size, designs=numbers)
 
 

@@ -1,6 +1,5 @@
 """`recon init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from recon.cli.commands.run import DEFAULT_JOB
 from recon.cli.output import note
+from recon.cluster.system import command_line
 from recon.errors import InputError
 from recon.missions import architecture_homes
 
@@ -32,5 +32,5 @@ def init(
         raise InputError(f"{job} exists already; give another name") from None
     except OSError as error:
         raise InputError(f"{job}: {error.strerror}") from error
-    note(f"Wrote {job}. Edit it, then:\n  {shlex.join(['recon', 'run', str(job)])}")
-    note(f"  {shlex.join(['recon', 'report', f'{job.stem}.h5', '--out', 'report.html'])}")
+    note(f"Wrote {job}. Edit it, then:\n  {command_line(['recon', 'run', str(job)])}")
+    note(f"  {command_line(['recon', 'report', f'{job.stem}.h5', '--out', 'report.html'])}")

@@ -134,8 +134,8 @@ class ImagingChapter(Chapter):
 
     def candidates(self) -> Series:
         """Return the designs that no run of their side beats, reconfigurable ones if any."""
-        entries = [entry for entry in self.entries if _moves(entry.source)] or self.entries
-        return Series("", STYLES[0], [], _unbeaten(entries))
+        exhibits = [exhibit for exhibit in self.exhibits if _moves(exhibit.source)] or self.exhibits
+        return Series("", STYLES[0], [], _unbeaten(exhibits))
 
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
@@ -154,7 +154,7 @@ class ImagingChapter(Chapter):
     @property
     def remarks(self) -> list[str]:
         remarks = super().remarks + [note for note in self._notes if note.startswith(WARNING)]
-        if self.entries:
+        if self.exhibits:
             empty = [source for source in self.sources if not source.scores.rows]
             remarks += [f"{s.name} has no feasible design. {s.why_no_design}" for s in empty]
         for remark in self.comparison.remarks if self.comparison else ():
@@ -168,7 +168,7 @@ class ImagingChapter(Chapter):
         return [unlike, *mild] if self._departures else mild
 
     def finding(self) -> Answer:
-        front = _unbeaten(self.entries)
+        front = _unbeaten(self.exhibits)
         highest, top_cost = front[-1].row["performance"], words.money(front[-1].row["cost_musd"])
         # The very last gain can cost several times as much as all the rest.
         best = next(
@@ -177,7 +177,7 @@ class ImagingChapter(Chapter):
         pick = self.suggested
         performance = words.number(best.row["performance"])
         buys = f"buys a performance of {words.number(pick.row['performance'])}"
-        if len(self.entries) > 1:
+        if len(self.exhibits) > 1:
             buys += f" with design {pick.number}, which strikes a balance"
         figures = [(words.money(pick.row["cost_musd"]), buys)]
         if self.comparison and self.comparison.rows:
@@ -200,7 +200,7 @@ class ImagingChapter(Chapter):
         )
 
     def lead_charts(self) -> list[Chart]:
-        if not self.entries:
+        if not self.exhibits:
             return super().lead_charts()
         front = self.front_chart("cost_musd", "performance")
         x, y = Axis("Cost ($M, FY2010)", from_zero=True), GLOSSARY.axis("performance", True)
@@ -212,15 +212,15 @@ class ImagingChapter(Chapter):
     def columns(self) -> list[str]:
         wanted = ["performance", "cost_musd", *_TRENDS]
         wanted.remove("satellites_per_plane")
-        return [name for name in wanted if any(name in entry.row for entry in self.entries)]
+        return [name for name in wanted if any(name in exhibit.row for exhibit in self.exhibits)]
 
     def trend_columns(self) -> list[str]:
         return list(_TRENDS)
 
-    def summary(self, entry: Exhibit) -> list[str]:
-        row = entry.row
-        if not entry.source.final:
-            return super().summary(entry)
+    def summary(self, exhibit: Exhibit) -> list[str]:
+        row = exhibit.row
+        if not exhibit.source.final:
+            return super().summary(exhibit)
         text = {column: GLOSSARY.quantity(column, cell) for column, cell in row.items()}
         orbits = f"{words.count(row['satellites'], 'satellite')} at {text['global_altitude_km']}"
         if "inclination_deg" in row:
@@ -236,10 +236,10 @@ class ImagingChapter(Chapter):
             f"Launches: {row['launch_vehicles']}",
         ]
 
-    def facts(self, entry: Exhibit) -> dict[str, Facts]:
-        row = entry.row
-        if not entry.source.final:
-            return super().facts(entry)
+    def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
+        row = exhibit.row
+        if not exhibit.source.final:
+            return super().facts(exhibit)
         columns = list(row)
         steering = ["aperture_m", "reconfiguration_dv_mps", "decision_weight"]
         layout = [
@@ -264,12 +264,12 @@ class ImagingChapter(Chapter):
             "Delta-v": [(label.removesuffix(" delta-v"), text) for label, text in delta_v],
         }
 
-    def design_charts(self, entry: Exhibit) -> list[Chart]:
-        source = entry.source
+    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
+        source = exhibit.source
         if source.problem is None:
             return []
-        samples = source.scores.samples["performance"][entry.index]
-        typical = int(np.abs(samples - entry.row["performance"]).argmin())
+        samples = source.scores.samples["performance"][exhibit.index]
+        typical = int(np.abs(samples - exhibit.row["performance"]).argmin())
         deck = source.data.final_decks[typical]
 
         def life(flown: Exhibit) -> Life:
@@ -277,26 +277,26 @@ class ImagingChapter(Chapter):
             name = f"Design {flown.number}, {kind}, {words.money(flown.row['cost_musd'])}"
             return fly(flown, deck, name, self.series_of(flown).style)
 
-        rival = self._rival(entry)
+        rival = self._rival(exhibit)
         future = "the one future"
         if len(samples) > 1:
             future = f"future {typical + 1} of {len(samples)}, which is this design's most typical"
-        return lifetime_charts(life(entry), life(rival) if rival else None, future)
+        return lifetime_charts(life(exhibit), life(rival) if rival else None, future)
 
-    def _rival(self, entry: Exhibit) -> Exhibit | None:
+    def _rival(self, exhibit: Exhibit) -> Exhibit | None:
         """Return the design of the other side whose cost is nearest, if it is within a fifth."""
         sources = [
             source
-            for source in self._side(not _moves(entry.source))
+            for source in self._side(not _moves(exhibit.source))
             if source.problem
-            and not value.scenario_differences(source.data.job, entry.source.data.job)
+            and not value.scenario_differences(source.data.job, exhibit.source.data.job)
         ]
         excess = {
-            other: abs(other.row["cost_musd"] - entry.row["cost_musd"])
-            for other in self.entries
+            other: abs(other.row["cost_musd"] - exhibit.row["cost_musd"])
+            for other in self.exhibits
             if other.source in sources
         }
-        near = [other for other in excess if excess[other] <= entry.row["cost_musd"] / 5]
+        near = [other for other in excess if excess[other] <= exhibit.row["cost_musd"] / 5]
         return min(near, key=excess.__getitem__, default=None)
 
     def scenario(self) -> Facts:
@@ -332,11 +332,11 @@ def _name_among(source: Source, sources: Sequence[Source]) -> str:
     return f"{name}, {source.name}"
 
 
-def _unbeaten(entries: list[Exhibit]) -> list[Exhibit]:
+def _unbeaten(exhibits: list[Exhibit]) -> list[Exhibit]:
     """Return the designs that no other one beats, by rising performance."""
-    minimized = [(-entry.row["performance"], entry.row["cost_musd"]) for entry in entries]
-    kept = np.arange(len(entries))[non_dominated(np.reshape(minimized, (-1, 2)))]
-    return sorted((entries[k] for k in kept), key=lambda entry: entry.row["performance"])
+    minimized = [(-exhibit.row["performance"], exhibit.row["cost_musd"]) for exhibit in exhibits]
+    kept = np.arange(len(exhibits))[non_dominated(np.reshape(minimized, (-1, 2)))]
+    return sorted((exhibits[k] for k in kept), key=lambda exhibit: exhibit.row["performance"])
 
 
 def _best_of(sources: list[Source], style: Style) -> Series:

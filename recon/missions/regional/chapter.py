@@ -90,12 +90,12 @@ class RegionalChapter(Chapter):
             [(words.number(row["satellites"]), "satellites"), *figures],
         )
 
-    def _flown(self, entry: Exhibit) -> Regional | None:
+    def _flown(self, exhibit: Exhibit) -> Regional | None:
         problem = self.first.problem
-        return problem if isinstance(problem, Regional) and entry.source.final else None
+        return problem if isinstance(problem, Regional) and exhibit.source.final else None
 
     def lead_charts(self) -> list[Chart]:
-        if not self.entries or not (problem := self._flown(self.suggested)):
+        if not self.exhibits or not (problem := self._flown(self.suggested)):
             return super().lead_charts()
         design = self.suggested.design
         shells, track = problem.shells(design), problem.track(design)
@@ -114,14 +114,14 @@ class RegionalChapter(Chapter):
         caption = f"The track repeats every {track.duration_s / HOUR_S:.1f} h."
         return [maps.map_chart("map", "Over the ground", layers, caption)]
 
-    def design_charts(self, entry: Exhibit) -> list[Chart]:
-        if not (problem := self._flown(entry)):
+    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
+        if not (problem := self._flown(exhibit)):
             return []
-        shells, charts = problem.shells(entry.design), []
+        shells, charts = problem.shells(exhibit.design), []
         if not self.first.lost_regions:
-            charts.append(_in_view_chart(problem, entry))
+            charts.append(_in_view_chart(problem, exhibit))
             if not problem.continuous:
-                charts.append(_share_map(problem, entry))
+                charts.append(_share_map(problem, exhibit))
         return [*charts, maps.slots_chart(shells, STYLES)] if problem.continuous else charts
 
     def scenario(self) -> Facts:
@@ -143,9 +143,9 @@ class RegionalChapter(Chapter):
         return facts
 
 
-def _in_view_chart(problem: Regional, entry: Exhibit) -> Chart:
-    track = problem.track(entry.design)
-    sky = sky_of(problem.shells(entry.design), problem.min_elevation_rad)
+def _in_view_chart(problem: Regional, exhibit: Exhibit) -> Chart:
+    track = problem.track(exhibit.design)
+    sky = sky_of(problem.shells(exhibit.design), problem.min_elevation_rad)
     edges_s = np.linspace(0, track.duration_s, min(problem.steps(track), _MAX_STEPS) + 1)
     weights = problem.mesh.area_km2 / problem.mesh.area_km2.sum()
     fewest, most, seen = [], [], []
@@ -169,8 +169,8 @@ def _in_view_chart(problem: Regional, entry: Exhibit) -> Chart:
     return Chart("in-view", "Satellites in view", x, y, layers, caption)
 
 
-def _share_map(problem: Regional, entry: Exhibit) -> Chart:
-    track, mesh = problem.track(entry.design), problem.mesh
+def _share_map(problem: Regional, exhibit: Exhibit) -> Chart:
+    track, mesh = problem.track(exhibit.design), problem.mesh
     steps = problem.steps(track, verifying=True)
     fraction = find_visits(track, problem.sites, problem.min_elevation_rad, steps).fraction
     shown = slice(None, None, math.ceil(len(fraction) / _MAX_SITES_DRAWN))

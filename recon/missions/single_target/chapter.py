@@ -52,8 +52,8 @@ class SingleTargetChapter(Chapter):
     @functools.cached_property
     def suggested(self) -> Exhibit:
         if len(self.objectives) == 1:
-            return self.entries[-1]
-        return max(self.entries, key=lambda e: (e.row["coverage_fraction"], -e.row["satellites"]))
+            return self.exhibits[-1]
+        return max(self.exhibits, key=lambda e: (e.row["coverage_fraction"], -e.row["satellites"]))
 
     def finding(self) -> Answer:
         row = self.suggested.row
@@ -79,7 +79,7 @@ class SingleTargetChapter(Chapter):
         )
 
     def lead_charts(self) -> list[Chart]:
-        if not self.entries or not self.first.final:
+        if not self.exhibits or not self.first.final:
             return super().lead_charts()
         second = "fitness" if len(self.objectives) == 1 else "longest_gap_minutes"
         coverage = self.front_chart("satellites", "coverage_fraction")
@@ -88,12 +88,12 @@ class SingleTargetChapter(Chapter):
         )
         return [coverage, self.front_chart("satellites", second, "front-2")]
 
-    def design_charts(self, entry: Exhibit) -> list[Chart]:
-        problem = entry.source.problem
+    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
+        problem = exhibit.source.problem
         if not isinstance(problem, SingleTarget):
             return []
         body, latitude_deg = problem.body, problem.job.target.latitude_deg
-        [shell] = problem.shells(entry.design)
+        [shell] = problem.shells(exhibit.design)
         span_s = _SITE_ORBITS * period_s(shell, body)
         layers = [
             maps.track_layer(shell, 0.0, span_s, MAIN, "First satellite's track", body),

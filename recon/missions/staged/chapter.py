@@ -54,7 +54,7 @@ class StagedChapter(Chapter):
     @property
     def remarks(self) -> list[str]:
         remarks = super().remarks
-        row = self.suggested.row if self.entries else {}
+        row = self.suggested.row if self.exhibits else {}
         causes = {
             "checked_gap_s": "Checked on a fine mesh, the plan leaves gaps of up to {}.",
             "drift_gap_s": "As its stages drift apart in flight, it leaves gaps of up to {}.",
@@ -86,7 +86,7 @@ class StagedChapter(Chapter):
         )
 
     def lead_charts(self) -> list[Chart]:
-        if not (self.entries and self._stages):
+        if not (self.exhibits and self._stages):
             return super().lead_charts()
         row, depth = self.suggested.row, len(self.job["stages"]["years"])
         # By the name of each bar: what is spent now, later, or on a plan without stages.
@@ -113,25 +113,25 @@ class StagedChapter(Chapter):
     def columns(self) -> list[str]:
         return ["satellites", *COSTS, *_CHECKS] if self.first.final else super().columns()
 
-    def facts(self, entry: Exhibit) -> dict[str, Facts]:
+    def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
         if not self._stages:
-            return super().facts(entry)
-        facts = {"The plan": GLOSSARY.facts(entry.row, [*COSTS, *_CHECKS])}
+            return super().facts(exhibit)
+        facts = {"The plan": GLOSSARY.facts(exhibit.row, [*COSTS, *_CHECKS])}
         for stage in self._stages:
-            own = self._tranche(entry, stage)
+            own = self._tranche(exhibit, stage)
             shown = _TRANCHE if own["satellites"] else ["satellites"]
             name = f"Year {stage.year:g}, if {_name(stage)}" if stage.added else "First launch"
             facts[name] = GLOSSARY.facts(own, shown)
         return facts
 
-    def _tranche(self, entry: Exhibit, stage: Stage) -> dict[str, Any]:
-        return {name: entry.row[stage.column(name)] for name in _TRANCHE}
+    def _tranche(self, exhibit: Exhibit, stage: Stage) -> dict[str, Any]:
+        return {name: exhibit.row[stage.column(name)] for name in _TRANCHE}
 
-    def design_charts(self, entry: Exhibit) -> list[Chart]:
+    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
         likeliest = sorted(self._stages, key=lambda stage: -stage.probability)[:_MAX_MAPS]
-        return [self._stage_map(entry, stage) for stage in self._stages if stage in likeliest]
+        return [self._stage_map(exhibit, stage) for stage in self._stages if stage in likeliest]
 
-    def _stage_map(self, entry: Exhibit, stage: Stage) -> Chart:
+    def _stage_map(self, exhibit: Exhibit, stage: Stage) -> Chart:
         problem = self.first.problem
         assert isinstance(problem, StagedDeployment)
         job, layers = problem.job, []
@@ -142,7 +142,7 @@ class StagedChapter(Chapter):
                 style = Style(INK) if step == stage else Style(GREY)
                 name = words.listing(region.name for region in regions)
                 layers.append(region_layer(regions, style, name, size=2))
-        tranches = problem.tranches(entry.design)
+        tranches = problem.tranches(exhibit.design)
         for place in stage.path:
             if (flower := tranches[place].flower).satellites:
                 shell, later = flower.shell(), bool(self._stages[place].added)
@@ -150,7 +150,7 @@ class StagedChapter(Chapter):
                 cycle_s = flower.orbits * period_s(shell)
                 layers.append(maps.track_layer(shell, 0, cycle_s, style, ""))
                 layers.append(maps.satellites_layer([shell], style, name))
-        launched = self._tranche(entry, stage)["satellites"]
+        launched = self._tranche(exhibit, stage)["satellites"]
         caption = (
             f"This stage launches {words.count(launched, 'satellite')} onto one ground track."
             if launched

@@ -17,9 +17,8 @@ from recon.missions.imaging.campaign.assignment import list_tasking, merit
 from recon.missions.imaging.campaign.decision import Decision
 from recon.missions.imaging.campaign.lifetime import respond
 from recon.missions.imaging.campaign.options import arrival
-from recon.missions.imaging.campaign.state import commission
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import Workspace, capacity_for, new_workspace
+from recon.missions.imaging.campaign.workspace import Workspace, start_life
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.event import event_start_s
 from recon.missions.imaging.fleet import shell_of
@@ -128,8 +127,7 @@ def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> Sy
 
 def _decide(problem: Reconfigurable, system: System, deck: Records) -> tuple[Decision, Workspace]:
     """Respond with full tanks. The workspace then holds the options and the whole menu."""
-    workspace = new_workspace(capacity_for(system, problem.job.events.longest_days))
-    commission(system.fleet, workspace.state)
+    workspace = start_life(system, problem.job.events.longest_days)
     return respond(problem.rules, system, deck[0], True, workspace).decision, workspace
 
 

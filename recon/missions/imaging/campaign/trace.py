@@ -6,9 +6,8 @@ from typing import NamedTuple
 from recon.arrays import Floats, Record, Records
 from recon.missions.imaging.campaign.assignment import NONE
 from recon.missions.imaging.campaign.lifetime import respond
-from recon.missions.imaging.campaign.state import commission
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import capacity_for, new_workspace
+from recon.missions.imaging.campaign.workspace import start_life
 from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.figures import Figures, measure, wanting
 from recon.missions.imaging.rules import Rules
@@ -32,10 +31,9 @@ def trace(rules: Rules, system: System, deck: Records) -> Iterator[Response]:
     """Yield each response."""
     deck, satellites = events_of(deck), len(system.fleet.satellites)
     # Other lifetimes may be flown between two responses, so this one needs its own memory.
-    workspace = new_workspace(capacity_for(system, int(deck["duration_days"].max())))
+    workspace = start_life(system, int(deck["duration_days"].max()))
     state, chosen = workspace.state, workspace.moves[:satellites]
     everything = wanting(Figures._fields)
-    commission(system.fleet, state)
     for event in deck:
         outcome = respond(rules, system, event, False, workspace)
         images = workspace.film.images[: outcome.images].copy()

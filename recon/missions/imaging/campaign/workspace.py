@@ -10,7 +10,7 @@ import numpy as np
 from recon.arrays import Floats, Ints
 from recon.missions.imaging.campaign.assignment import Menu, empty_menu
 from recon.missions.imaging.campaign.options import OPTION, Options
-from recon.missions.imaging.campaign.state import FleetState, empty_state
+from recon.missions.imaging.campaign.state import FleetState, commission, empty_state
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.figures import Figures
 from recon.missions.imaging.observation.images import Film, empty_film
@@ -68,6 +68,13 @@ def new_workspace(capacity: Capacity) -> Workspace:
         np.zeros((3, days + 1, slots + 8)),
         np.zeros(len(Figures._fields)),
     )
+
+
+def start_life(system: System, days: int) -> Workspace:
+    """Return a workspace of its own for a system, with full tanks."""
+    workspace = new_workspace(capacity_for(system, days))
+    commission(system.fleet, workspace.state)
+    return workspace
 
 
 class Workspaces(threading.local):

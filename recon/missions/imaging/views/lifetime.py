@@ -55,9 +55,9 @@ class Life(NamedTuple):
         return np.array([response.figures.performance for response in self.responses])
 
 
-def fly(entry: Exhibit, deck: Records, name: str, style: Style) -> Life:
+def fly(exhibit: Exhibit, deck: Records, name: str, style: Style) -> Life:
     """Fly a design through a deck, as its run did."""
-    problem, design = entry.source.problem, entry.design
+    problem, design = exhibit.source.problem, exhibit.design
     assert isinstance(problem, Imaging)
     prepared = problem.prepare(design)
     return Life(
