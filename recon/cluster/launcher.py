@@ -13,8 +13,8 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from recon.cluster.mpi import library_version
 from recon.cluster.signals import StopRequest
-from recon.cluster.world import library_version
 
 _SUPERVISED = "RECON_SUPERVISED"
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from recon.cluster.world import library_version
+from recon.cluster.mpi import library_version
 from recon.errors import InputError
 
 WARNING_S = 60

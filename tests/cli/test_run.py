@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from recon.cluster.launcher import usable_cores
-from recon.cluster.world import library_version
+from recon.cluster.mpi import library_version
 from tests.processes import hooked, outcome, small_job
 from tests.support import RECON, mpiexec, recon_here, recon_process
 

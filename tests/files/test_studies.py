@@ -39,7 +39,7 @@ def test_the_thesis_study_has_the_runs_of_table_6_2_and_appendix_a():
 
 
 def test_the_manuals_example_gives_the_runs_that_it_promises(tmp_path):
-    text = re.search(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "slurm.md").read_text())[1]
+    text = re.search(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "studies.md").read_text())[1]
     (tmp_path / "study.toml").write_text(text.replace('"scenario', f'"{THESIS.parent}/scenario'))
     jobs = {run.name: problem_of(run.draft).job for run in read_study(tmp_path / "study.toml")}
     assert len(jobs) == 2 * 2 * 3 + 2

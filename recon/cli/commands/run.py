@@ -58,11 +58,11 @@ def run(
     # These imports take a while, and a signal may come meanwhile.
     from recon.cli import launch
     from recon.cli.work import read_work
-    from recon.cluster import launcher, world
+    from recon.cluster import launcher, mpi, world
 
     if batch and not launcher.supervised():
         raise typer.Exit(launch.in_batch_job(read_work(job, out, settings, only), stop))
-    if not world.launched() and (code := launch.on_this_machine(ranks, stop)) is not None:
+    if not mpi.launched() and (code := launch.on_this_machine(ranks, stop)) is not None:
         raise typer.Exit(code)
 
     # Workers would otherwise import the compiler only when their first block comes.
