@@ -244,7 +244,7 @@ class Imaging(Architecture, Orbiting):
 
     def prepare(self, design: Design) -> Prepared:
         system = self.system(design)
-        return Prepared(system, capacity_for(system, self.job.events.longest_days))
+        return Prepared(system, capacity_for(self.rules, system, self.job.events.longest_days))
 
     def for_deck(self, prepared: Prepared, deck: Records) -> System:
         """Return what flies against one deck."""

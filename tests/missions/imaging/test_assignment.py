@@ -9,6 +9,7 @@ from recon.missions.imaging.campaign.assignment import (
     assign_greedily,
     choose_size,
     empty_menu,
+    empty_programme,
     list_tasking,
 )
 from recon.missions.imaging.campaign.options import NO_PASS, OPTION
@@ -29,14 +30,15 @@ def make_case(rows, slot_hours, exponent=1.0):
     return options, Timetable(DAYS, len(slot_hours), 3600.0, exponent, pass_s.T.copy(), *arrays)
 
 
-def solve(method, options, table, weight=0.0):
+def solve(method, options, table, weight=0.0, programme=None):
     """Return the menu, and its tasking for each size."""
     satellites = int(options["satellite"].max()) + 1
     menu = empty_menu(satellites, len(options))
     if method == "greedy":
         sizes = assign_greedily(options, table, satellites, weight, menu)
     else:
-        sizes = assign_by_dynamic_programming(options, table, satellites, menu)
+        programme = programme or empty_programme(satellites, len(options))
+        sizes = assign_by_dynamic_programming(options, table, satellites, menu, programme)
     taskings = []
     for size in range(1, sizes + 1):
         list_tasking(menu, size, menu.last_option[size])
@@ -92,13 +94,14 @@ def thesis_case():
 
 
 def test_every_printed_state_of_table_3_8():
-    menu, _ = solve("dynamic_programming", *thesis_case())
+    programme = empty_programme(3, len(TABLE_3_7))
+    menu, _ = solve("dynamic_programming", *thesis_case(), programme=programme)
     for size, states in TABLE_3_8.items():
         for last, (before, utility, cost_mps) in states.items():
             list_tasking(menu, size, last - 1)
             assert set(menu.listed[:size] + 1) == {*before, last}
-            assert menu.state_utility[size, last - 1] == pytest.approx(utility)
-            assert menu.state_cost_mps[size, last - 1] == pytest.approx(cost_mps, abs=0.06)
+            assert programme.utility[size, last - 1] == pytest.approx(utility)
+            assert programme.cost_mps[size, last - 1] == pytest.approx(cost_mps, abs=0.06)
 
 
 @pytest.mark.parametrize("method", ["greedy", "dynamic_programming"])

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from recon.missions.imaging.campaign.decision import Decision
 from recon.missions.imaging.campaign.lifetime import respond
 from recon.missions.imaging.campaign.options import arrival
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import Workspace, start_life
+from recon.missions.imaging.campaign.workspace import Desk, start_life
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.event import event_start_s
 from recon.missions.imaging.fleet import shell_of
@@ -111,11 +111,8 @@ def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> Sy
         return problem.system_of(shells, design | rest)
 
     def best_merit(track: str) -> float:
-        decision, workspace = _decide(problem, system_on(track), deck)
-        utility, dv_mps = (
-            workspace.menu.utility[decision.moved],
-            workspace.menu.dv_mps[decision.moved],
-        )
+        decision, desk = _decide(problem, system_on(track), deck)
+        utility, dv_mps = desk.menu.utility[decision.moved], desk.menu.dv_mps[decision.moved]
         return merit(utility, dv_mps, decision.weight)
 
     design["repeat_track"] = max(variables.repeat_track, key=best_merit)
@@ -125,10 +122,12 @@ def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> Sy
     return system_on(design["repeat_track"])
 
 
-def _decide(problem: Reconfigurable, system: System, deck: Records) -> tuple[Decision, Workspace]:
-    """Respond with full tanks. The workspace then holds the options and the whole menu."""
-    workspace = start_life(system, problem.job.events.longest_days)
-    return respond(problem.rules, system, deck[0], True, workspace).decision, workspace
+def _decide(problem: Reconfigurable, system: System, deck: Records) -> tuple[Decision, Desk]:
+    """Respond with full tanks. The desk then holds the options and the whole menu."""
+    workspace = start_life(problem.rules, system, problem.job.events.longest_days)
+    return respond(problem.rules, system, deck[0], True, workspace).decision, cast(
+        Desk, workspace.desk
+    )
 
 
 def _deck(
@@ -148,7 +147,7 @@ def _menu(
     problem: Reconfigurable, system: System, deck: Records, labels: Table, zero_s: float | None
 ) -> Table:
     """Hours count from the first burns, at the first local midnight from the event on."""
-    decision, workspace = _decide(problem, system, deck)
+    decision, desk = _decide(problem, system, deck)
     start_s = event_start_s(deck[0])
     # The menu's utility leaves sunlight out, so its ideal does too.
     ideal = ideal_utility(problem.rules._replace(solar_weighting=False), deck[0])
@@ -158,11 +157,11 @@ def _menu(
     # Most options are part of many taskings.
     @functools.cache
     def move(index: int) -> dict[str, Any]:
-        option = workspace.options.rows[index]
+        option = desk.options.rows[index]
         return labels[option["satellite"]] | _dated(_move(system, option), burns_utc_s)
 
     table: Table = []
-    menu, owners = workspace.menu, workspace.options.rows["satellite"]
+    menu, owners = desk.menu, desk.options.rows["satellite"]
     for moved in range(decision.largest + 1):
         tasking: dict[str, Any] = {
             "satellites_moved": moved,

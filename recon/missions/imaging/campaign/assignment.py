@@ -26,12 +26,17 @@ class Menu(NamedTuple):
     utility: Floats
     dv_mps: Floats
     last_option: Ints
-    # By state: the option before it, and the sums over its options.
+    # By state, the option before it.
     parent: Ints
-    state_utility: Floats
-    state_cost_mps: Floats
-    # A list of options, and a mark on each satellite.
+    # A list of options.
     listed: Ints
+
+
+class Programme(NamedTuple):
+    """The dynamic programme's sums over each state's options, and a mark on each satellite."""
+
+    utility: Floats
+    cost_mps: Floats
     taken: Ints
 
 
@@ -43,11 +48,14 @@ def empty_menu(satellites: int, options: int) -> Menu:
         np.zeros(sizes),
         np.full(sizes, NONE),
         np.zeros((sizes, options), np.int64),
-        np.zeros((sizes, options)),
-        np.zeros((sizes, options)),
         np.zeros(options, np.int64),
-        np.zeros(satellites, np.int64),
     )
+
+
+def empty_programme(satellites: int, options: int) -> Programme:
+    """Return memory for the states of a menu."""
+    utility, cost_mps = np.zeros((2, satellites + 1, options))
+    return Programme(utility, cost_mps, np.zeros(satellites, np.int64))
 
 
 @kernel
@@ -100,19 +108,19 @@ def assign_greedily(
 
 @kernel
 def assign_by_dynamic_programming(
-    options: Records, table: Timetable, max_size: int, menu: Menu
+    options: Records, table: Timetable, max_size: int, menu: Menu, programme: Programme
 ) -> int:
     """Give each option its best predecessor, size by size, and return the largest size."""
     for size in range(1, max_size + 1):
-        utility, cost_mps = menu.state_utility[size], menu.state_cost_mps[size]
+        utility, cost_mps = programme.utility[size], programme.cost_mps[size]
         for index in range(len(options)):
             utility[index], cost_mps[index] = 0.0, math.inf
         if size == 1:
-            _extend_state(options, table, 0, NONE, menu)
+            _extend_state(options, table, 0, NONE, menu, programme)
         else:
             for parent in range(len(options)):
-                if menu.state_cost_mps[size - 1, parent] < math.inf:
-                    _extend_state(options, table, size - 1, parent, menu)
+                if programme.cost_mps[size - 1, parent] < math.inf:
+                    _extend_state(options, table, size - 1, parent, menu, programme)
 
         best, best_ratio = NONE, math.inf
         for index in range(len(options)):
@@ -128,26 +136,28 @@ def assign_by_dynamic_programming(
 
 
 @kernel
-def _extend_state(options: Records, table: Timetable, size: int, last: int, menu: Menu) -> None:
+def _extend_state(
+    options: Records, table: Timetable, size: int, last: int, menu: Menu, programme: Programme
+) -> None:
     """Offer one state as the predecessor of every option whose satellite it leaves free."""
     list_tasking(menu, size, last)
     clear(table)
     for index in menu.listed[:size]:
         book(table, options[index])
-        menu.taken[options[index].satellite] = True
+        programme.taken[options[index].satellite] = True
     update_gains(table)
-    utility, cost_mps = menu.state_utility[size + 1], menu.state_cost_mps[size + 1]
-    base_utility = menu.state_utility[size, last] if size else 0.0
-    base_mps = menu.state_cost_mps[size, last] if size else 0.0
+    utility, cost_mps = programme.utility[size + 1], programme.cost_mps[size + 1]
+    base_utility = programme.utility[size, last] if size else 0.0
+    base_mps = programme.cost_mps[size, last] if size else 0.0
     for index, option in enumerate(options):
         new_utility = base_utility + table.gain[option.first_day, option.slot]
         new_mps = base_mps + option.cost_mps
         better = new_mps * utility[index] < cost_mps[index] * new_utility
-        if not menu.taken[option.satellite] and (better or cost_mps[index] == math.inf):
+        if not programme.taken[option.satellite] and (better or cost_mps[index] == math.inf):
             utility[index], cost_mps[index] = new_utility, new_mps
             menu.parent[size + 1, index] = last
     for index in menu.listed[:size]:
-        menu.taken[options[index].satellite] = False
+        programme.taken[options[index].satellite] = False
 
 
 @inline_kernel

@@ -2,12 +2,13 @@
 
 import math
 
+from recon.arrays import Ints
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.campaign.assignment import NONE
 from recon.missions.imaging.campaign.options import arrival
 from recon.missions.imaging.campaign.state import FleetState
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import Workspace
+from recon.missions.imaging.campaign.workspace import Desk
 from recon.missions.imaging.events.event import Event, event_start_s, response_span
 from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.observation.geometry import (
@@ -22,17 +23,25 @@ from recon.visibility.passes import Passes, Span, View, confirm_passes, find_pas
 
 
 @kernel
-def fly_in_place(fleet: Fleet, index: int, event: Event, workspace: Workspace, count: int) -> int:
+def fly_in_place(
+    fleet: Fleet,
+    index: int,
+    event: Event,
+    state: FleetState,
+    moves: Ints,
+    passes: Passes,
+    count: int,
+) -> int:
     """Append the passes of a shell's satellites that stay in their global orbit."""
     shell, latitude_rad = fleet.shells[index], math.radians(event.latitude_deg)
     span, start_s = response_span(event), event_start_s(event)
     if not any_in_service(span, fleet.satellites[shell.first : shell.stop], start_s):
         return count
     view = view_from(fleet.platforms[index], shell.radius_km, shell.inclination_rad, latitude_rad)
-    first, state, passes, cut_short = count, workspace.state, workspace.passes, False
+    first, cut_short = count, False
     for satellite in range(shell.first, shell.stop):
         service = while_in_service(span, fleet.satellites[satellite], start_s)
-        if workspace.moves[satellite] == NONE and service.start_s < service.end_s:
+        if moves[satellite] == NONE and service.start_s < service.end_s:
             bearing_rad, anomaly_rad = state.bearing_rad[satellite], state.anomaly_rad[satellite]
             count = propose_passes(
                 view, satellite, bearing_rad, anomaly_rad, service, passes, count
@@ -45,13 +54,24 @@ def fly_in_place(fleet: Fleet, index: int, event: Event, workspace: Workspace, c
 
 
 @kernel
-def fly_moves(system: System, index: int, event: Event, workspace: Workspace, count: int) -> int:
+def fly_moves(
+    system: System,
+    index: int,
+    event: Event,
+    state: FleetState,
+    moves: Ints,
+    desk: Desk | None,
+    passes: Passes,
+    count: int,
+) -> int:
     """Append the passes of a shell's moved satellites, and charge them for the trip.
 
     They observe while they drift, but not between two burns. They come home to their old
     anomaly, and keep the node drift (Legge section 3.5.6).
     """
-    fleet, state, passes = system.fleet, workspace.state, workspace.passes
+    if desk is None:
+        return count
+    fleet = system.fleet
     shell, platform, track = (
         fleet.shells[index],
         fleet.platforms[index],
@@ -62,9 +82,9 @@ def fly_moves(system: System, index: int, event: Event, workspace: Workspace, co
     home = circular_orbit(EARTH, shell.radius_km, inclination_rad)
     track_view = view_from(platform, track.radius_km, inclination_rad, latitude_rad)
     for satellite in range(shell.first, shell.stop):
-        if workspace.moves[satellite] == NONE:
+        if moves[satellite] == NONE:
             continue
-        option = workspace.options.rows[workspace.moves[satellite]]
+        option = desk.options.rows[moves[satellite]]
         drift, first = system.routes.drifts[option.drift], count
         drift_view = view_from(platform, drift.radius_km, inclination_rad, latitude_rad)
         leg = _part(span, drift.leave_s, drift.leave_s + option.wait_s)

@@ -48,17 +48,13 @@ def respond(
     rules: Rules, system: System, event: Event, whole_menu: bool, workspace: Workspace
 ) -> Outcome:
     """Decide, manoeuvre, observe and return. `whole_menu` also lists taskings that cannot win."""
-    if event.duration_days > len(workspace.options.pass_s):
-        raise IndexError("the workspace was made for shorter events")
-    fleet = system.fleet
-    propagate(fleet, event, workspace.state)
-    workspace.moves[:] = NONE
-    decision = Decision(0.0, 0, 0)
-    if len(system.routes.drifts) > 0:
-        decision = decide(rules, system, event, whole_menu, workspace)
+    fleet, state, moves, passes = system.fleet, workspace.state, workspace.moves, workspace.passes
+    propagate(fleet, event, state)
+    moves[:] = NONE
+    decision = decide(rules, system, event, whole_menu, state, workspace.desk, moves)
     count = 0
     for shell in range(len(fleet.shells)):
-        count = fly_in_place(fleet, shell, event, workspace, count)
+        count = fly_in_place(fleet, shell, event, state, moves, passes, count)
         if decision.moved > 0:
-            count = fly_moves(system, shell, event, workspace, count)
-    return Outcome(decision, observe(rules, fleet, event, workspace.passes, count, workspace.film))
+            count = fly_moves(system, shell, event, state, moves, workspace.desk, passes, count)
+    return Outcome(decision, observe(rules, fleet, event, passes, count, workspace.film))

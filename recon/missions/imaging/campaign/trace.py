@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from recon.arrays import Floats, Record, Records
 from recon.missions.imaging.campaign.assignment import NONE
 from recon.missions.imaging.campaign.lifetime import respond
+from recon.missions.imaging.campaign.options import OPTION
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import start_life
 from recon.missions.imaging.events.event import events_of
@@ -31,8 +34,9 @@ def trace(rules: Rules, system: System, deck: Records) -> Iterator[Response]:
     """Yield each response."""
     deck, satellites = events_of(deck), len(system.fleet.satellites)
     # Other lifetimes may be flown between two responses, so this one needs its own memory.
-    workspace = start_life(system, int(deck["duration_days"].max()))
+    workspace = start_life(rules, system, int(deck["duration_days"].max()))
     state, chosen = workspace.state, workspace.moves[:satellites]
+    options = workspace.desk.options.rows if workspace.desk else np.zeros(0, OPTION)
     everything = wanting(Figures._fields)
     for event in deck:
         outcome = respond(rules, system, event, False, workspace)
@@ -41,7 +45,7 @@ def trace(rules: Rules, system: System, deck: Records) -> Iterator[Response]:
             event,
             measure(rules, event, images, everything),
             images,
-            workspace.options.rows[chosen[chosen != NONE]],
+            options[chosen[chosen != NONE]],
             state.reserve_mps[:satellites].copy(),
             state.bearing_rad[:satellites].copy(),
             state.anomaly_rad[:satellites].copy(),

@@ -1,4 +1,8 @@
-"""The memory of a lifetime, which kernels are handed because they allocate none."""
+"""The memory of a lifetime, which kernels are handed because they allocate none.
+
+Memory that a job does not use is None. numba drops the branches that an argument of None rules
+out, so the kernels that would use that memory are never compiled.
+"""
 
 import functools
 import math
@@ -8,13 +12,24 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Floats, Ints
-from recon.missions.imaging.campaign.assignment import Menu, empty_menu
+from recon.missions.imaging.campaign.assignment import Menu, Programme, empty_menu, empty_programme
 from recon.missions.imaging.campaign.options import OPTION, Options
 from recon.missions.imaging.campaign.state import FleetState, commission, empty_state
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.figures import Figures
 from recon.missions.imaging.observation.images import Film, empty_film
+from recon.missions.imaging.rules import Rules
 from recon.visibility.passes import Passes, empty_passes
+
+
+class Desk(NamedTuple):
+    """The memory of a decision."""
+
+    options: Options
+    menu: Menu
+    timetable_arrays: Floats
+    # None under the greedy assignment.
+    programme: Programme | None
 
 
 class Workspace(NamedTuple):
@@ -25,9 +40,8 @@ class Workspace(NamedTuple):
     moves: Ints
     passes: Passes
     film: Film
-    options: Options
-    menu: Menu
-    timetable_arrays: Floats
+    # None for a fleet that never moves.
+    desk: Desk | None
     # After a lifetime, the mean of each figure.
     means: Floats
 
@@ -39,9 +53,11 @@ class Capacity(NamedTuple):
     slots: int
     options: int
     days: int
+    manoeuvres: bool
+    dynamic_programming: bool
 
 
-def capacity_for(system: System, days: int) -> Capacity:
+def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
     """Return what events of up to so many days need, rounded up so that like systems agree."""
     routes, satellites = system.routes, len(system.fleet.satellites)
     slots = 2 * routes.repeat_days * satellites if len(routes.drifts) else 0
@@ -50,29 +66,38 @@ def capacity_for(system: System, days: int) -> Capacity:
     satellites, slots, options = (
         1 << n.bit_length() for n in (satellites, slots, slots * per_slot)
     )
-    return Capacity(satellites, slots, options, days)
+    manoeuvres = len(routes.tracks) > 0
+    return Capacity(satellites, slots, options, days, manoeuvres, rules.dynamic_programming)
 
 
 def new_workspace(capacity: Capacity) -> Workspace:
     """Return a workspace that nothing else has."""
-    satellites, slots, options, days = capacity
-    passes = empty_passes(satellites, days)
+    passes = empty_passes(capacity.satellites, capacity.days)
     return Workspace(
-        empty_state(satellites),
-        np.zeros(satellites, np.int64),
+        empty_state(capacity.satellites),
+        np.zeros(capacity.satellites, np.int64),
         passes,
         empty_film(len(passes.time_s)),
-        # Rows are a little longer than a power of two, so that they do not collide in the cache.
-        Options(np.zeros(options, OPTION), np.zeros((days, slots + 8))),
-        empty_menu(satellites, options),
-        np.zeros((3, days + 1, slots + 8)),
+        _empty_desk(capacity) if capacity.manoeuvres else None,
         np.zeros(len(Figures._fields)),
     )
 
 
-def start_life(system: System, days: int) -> Workspace:
+def _empty_desk(capacity: Capacity) -> Desk:
+    satellites, options, days = capacity.satellites, capacity.options, capacity.days
+    # Rows are a little longer than a power of two, so that they do not collide in the cache.
+    row = capacity.slots + 8
+    return Desk(
+        Options(np.zeros(options, OPTION), np.zeros((days, row))),
+        empty_menu(satellites, options),
+        np.zeros((3, days + 1, row)),
+        empty_programme(satellites, options) if capacity.dynamic_programming else None,
+    )
+
+
+def start_life(rules: Rules, system: System, days: int) -> Workspace:
     """Return a workspace of its own for a system, with full tanks."""
-    workspace = new_workspace(capacity_for(system, days))
+    workspace = new_workspace(capacity_for(rules, system, days))
     commission(system.fleet, workspace.state)
     return workspace
 
