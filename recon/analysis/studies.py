@@ -8,6 +8,7 @@ from recon.analysis.runs import Run
 from recon.engine.lock import is_claimed
 from recon.engine.study_folder import read_failure, read_roster, run_path
 from recon.errors import InputError
+from recon.files.atomic import patiently
 from recon.files.tables import Table
 
 # The state of a study is the first of these that any of its runs has.
@@ -51,7 +52,7 @@ def _run_status(path: Path, cap: int | None) -> dict[str, Any]:
     }
     error = read_failure(path)
     try:
-        if path.exists():
+        if patiently(path.exists):
             status = Run(path).status
             _await_extension(status, cap)
     except InputError as unreadable:

@@ -43,7 +43,7 @@ class Claim:
 
     def check(self) -> None:
         """Raise if another run has taken over, as it may while this one is suspended."""
-        if not self.ticket.exists():
+        if not patiently(self.ticket.exists):
             raise InUse(f"{self._path}: this run lost its lock, and leaves the file as it is")
 
     def acquire(self) -> None:
@@ -69,16 +69,21 @@ class Claim:
         folder = self.ticket.parent
         if _beats(folder):
             return False
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            self.ticket.touch()
-        except FileNotFoundError:
-            # A run that ended just now took the folder away.
+        if not patiently(self._place_ticket):
             return False
         if list(_beats(folder)) == [self.ticket]:
             return True
         _remove(self.ticket)
         return False
+
+    def _place_ticket(self) -> bool:
+        self.ticket.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            self.ticket.touch()
+        except FileNotFoundError:
+            # A run that ended just now took the folder away.
+            return False
+        return True
 
     def beat(self, released: threading.Event) -> None:
         """Show other machines that this run lives."""
@@ -128,16 +133,19 @@ def _beats(folder: Path) -> dict[Path, float]:
     """Return when each ticket was last touched."""
     beats = {}
     with contextlib.suppress(FileNotFoundError):
-        for ticket in folder.iterdir():
+        for ticket in patiently(lambda: list(folder.iterdir())):
             with contextlib.suppress(FileNotFoundError):
                 beats[ticket] = _last_beat(ticket)
     return beats
 
 
 def _last_beat(ticket: Path) -> float:
-    # NFS answers from its cache unless the file is opened.
-    with patiently(lambda: ticket.open("rb")) as file:
-        return os.fstat(file.fileno()).st_mtime
+    def read() -> float:
+        # NFS answers from its cache unless the file is opened.
+        with ticket.open("rb") as file:
+            return os.fstat(file.fileno()).st_mtime
+
+    return patiently(read)
 
 
 def _remove(ticket: Path) -> None:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.files.atomic import replace_file
+from recon.files.atomic import is_contention, patiently, replace_file
 from recon.files.tables import columns_of
 from recon.search.state import GENERATION, SearchState, evaluation_dtype
 
@@ -76,7 +76,7 @@ def save_run(path: Path, run: RunData) -> None:
     try:
         replace_file(path, image.getbuffer())
     except OSError as error:
-        kept = "; the last checkpoint is whole" if path.exists() else ""
+        kept = "; the last checkpoint is whole" if patiently(path.exists) else ""
         raise InputError(f"{path}: cannot save the run: {error.strerror}{kept}") from error
 
 
@@ -142,11 +142,8 @@ def _write_arrays(file: h5py.File, name: str, arrays: Mapping[str, NDArray[Any]]
 
 @contextlib.contextmanager
 def _open(path: Path) -> Iterator[h5py.File]:
-    """Open a run file of a known format, and turn any failure to read it into a clear error."""
-    try:
-        raw = path.open("rb")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
+    """Open a run file of a known format, and turn any fault in its content into a clear error."""
+    raw = path.open("rb")
     try:
         # Through a Python file HDF5 takes no lock, which some file systems would refuse.
         with raw, h5py.File(raw, "r") as file:
@@ -161,11 +158,20 @@ def _open(path: Path) -> Iterator[h5py.File]:
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        if is_contention(error):
+            raise
         raise InputError(f"{path}: not a Recon run, or truncated or damaged ({error})") from error
 
 
 def load_run(path: Path) -> RunData:
     """Read a whole run file. A run that is writing it is not disturbed."""
+    try:
+        return patiently(lambda: _load(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+
+
+def _load(path: Path) -> RunData:
     with _open(path) as file:
         front, problem = None, json.loads(file["problem"][()])
         if file.attrs["finished"]:

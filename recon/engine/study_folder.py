@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from recon.errors import InputError
-from recon.files.atomic import replace_file
+from recon.files.atomic import patiently, replace_file
 from recon.files.jobs import flatten
 from recon.files.studies import StudyRun
-from recon.files.text import read_text
+from recon.files.text import decode_text
 
 _FORMAT = "recon-study"
 _ROSTER = "recon-study.json"
@@ -29,7 +29,7 @@ def write_roster(folder: Path, runs: Sequence[StudyRun]) -> None:
     ]
     content = json.dumps({"format": _FORMAT, "runs": entries}, indent=1).encode()
     with contextlib.suppress(OSError):
-        if (folder / _ROSTER).read_bytes() == content:
+        if patiently((folder / _ROSTER).read_bytes) == content:
             return
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -40,10 +40,16 @@ def write_roster(folder: Path, runs: Sequence[StudyRun]) -> None:
 
 def read_roster(folder: Path) -> dict[str, int | None]:
     """Return the names of the runs that a folder lists, each with its cap if the study sets one."""
-    if not (path := folder / _ROSTER).exists():
-        return {}
+    path = folder / _ROSTER
     try:
-        return {run["name"]: run["max_evaluations"] for run in json.loads(read_text(path))["runs"]}
+        content = patiently(path.read_bytes)
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    try:
+        runs = json.loads(decode_text(path, content))["runs"]
+        return {run["name"]: run["max_evaluations"] for run in runs}
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path}: damaged; running the study writes it anew") from error
 
@@ -53,7 +59,7 @@ def record_failure(path: Path, message: str | None) -> None:
     # On a full disk the log still has the message.
     with contextlib.suppress(OSError):
         if message is None:
-            path.with_suffix(".failed").unlink()
+            patiently(path.with_suffix(".failed").unlink)
         else:
             replace_file(path.with_suffix(".failed"), f"{message}\n".encode(errors="replace"))
 
@@ -61,9 +67,13 @@ def record_failure(path: Path, message: str | None) -> None:
 def read_failure(path: Path) -> str | None:
     """Return the error with which a run last ended, unless it has been saved since."""
     record = path.with_suffix(".failed")
-    try:
+
+    def read() -> str | None:
         if path.exists() and path.stat().st_mtime > record.stat().st_mtime:
             return None
         return record.read_text(encoding="utf-8", errors="replace").strip()
+
+    try:
+        return patiently(read)
     except OSError:
         return None

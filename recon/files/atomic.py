@@ -1,6 +1,7 @@
 """Replace a file in one step, so that a kill or a full disk leaves the last one whole."""
 
 import contextlib
+import errno
 import glob
 import os
 import secrets
@@ -13,21 +14,29 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 _TOKEN_BYTES = 4
-# How long another program may keep a file open on Windows.
+# How long Windows may keep a file open for another program, or NFS a stale handle.
 _PATIENCE_S = 5.0
 
 
 def patiently(action: Callable[[], Result]) -> Result:
-    """Act on a file. Windows refuses to replace or remove one that is open, so there, try again."""
+    """Act on a file that others use too, and start over if that is why the action failed."""
     deadline_s = time.monotonic() + _PATIENCE_S
     while True:
         try:
             return action()
-        except PermissionError as error:
-            # Only on Windows do errors have this attribute.
-            if not hasattr(error, "winerror") or time.monotonic() > deadline_s:
+        except OSError as error:
+            if not is_contention(error) or time.monotonic() > deadline_s:
                 raise
         time.sleep(0.02)
+
+
+def is_contention(error: BaseException) -> bool:
+    """Return whether an error comes of another process's use of a file, and so will pass."""
+    # Windows refuses to replace or remove an open file. Only its errors have this attribute.
+    if isinstance(error, PermissionError):
+        return hasattr(error, "winerror")
+    # NFS takes a file from under its reader when another node replaces or removes it.
+    return isinstance(error, OSError) and error.errno == errno.ESTALE
 
 
 def replace_file(path: Path, content: bytes | memoryview) -> None:
