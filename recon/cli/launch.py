@@ -2,15 +2,15 @@
 
 import contextlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from recon.cli.output import exit_code_of, note, terminal_environment
 from recon.cli.work import Work
-from recon.cluster import launcher, slurm, system
+from recon.cluster import launcher, mpi, slurm, system
 from recon.cluster.signals import StopRequest
 from recon.engine.run_file import load_run
-from recon.engine.study_folder import record_failure
+from recon.engine.study_folder import read_failure, record_failure
 from recon.errors import EvaluationError, InputError, Stopped
 
 # -P keeps a file in the working folder from standing in for a module.
@@ -37,7 +37,8 @@ def on_this_machine(ranks: int | None, stop: StopRequest) -> int | None:
         note(f"On Windows one of {count} cores is used. To use all, install Recon in WSL.")
         return None
     if mpiexec := launcher.find_mpiexec():
-        if (code := _relaunch([mpiexec, "-n", str(count)], stop)) in _VERDICTS:
+        code = _relaunch([mpiexec, "-n", str(count)], stop, launcher.without_slurm())
+        if code in _VERDICTS:
             return code
         _explain(code, "mpiexec", stop.requested)
         return _STOPPED
@@ -50,21 +51,41 @@ def on_this_machine(ranks: int | None, stop: StopRequest) -> int | None:
 
 def in_batch_job(work: Work, stop: StopRequest) -> int:
     """Run this command on a SLURM job's tasks, and requeue the job if the run stops early."""
+    job = slurm.job_id()
+    # Only a study keeps the errors of its runs.
+    records = work.files if work.study else []
+    for path in records:
+        record_failure(path, None)
     try:
-        return _run_and_requeue(work.files, stop)
+        code = _run_and_requeue(job, work.files, stop)
     except (InputError, EvaluationError) as error:
-        # Ranks that were killed have left no word for the study's status.
-        if len(work.chosen) == 1:
-            record_failure(work.files[0], str(error))
+        _record_unexplained(records, str(error))
         raise
+    if code not in (0, _STOPPED):
+        message = f"srun returned {code} before the run could begin; see the log of job {job}."
+        _record_unexplained(records, message + mpi.srun_hint())
+    return code
 
 
-def _run_and_requeue(files: Sequence[Path], stop: StopRequest) -> int:
-    job, before = slurm.job_id(), _work_in(files)
-    code = _relaunch(slurm.srun(), stop)
-    if code in _VERDICTS:
+def _record_unexplained(files: Sequence[Path], message: str) -> None:
+    """Speak for ranks that were killed or never started, and so left no word for the status."""
+    if not any(map(read_failure, files)):
+        finished = {path for path, _, has_front in _work_in(files) if has_front}
+        for path in set(files) - finished:
+            record_failure(path, message)
+
+
+def _run_and_requeue(job: str, files: Sequence[Path], stop: StopRequest) -> int:
+    before = _work_in(files)
+    code = _relaunch(slurm.srun(), stop, {})
+    # srun also returns 1 if the job is stopped before it has started the ranks.
+    if code in _VERDICTS and not (code == 1 and stop.requested):
         return code
-    standing = slurm.standing(job)
+    try:
+        standing = slurm.standing(job)
+    except InputError as error:
+        _explain(code, "srun", stop.requested)
+        return _leave_stopped(job, error)
     _explain(code, "srun", stop.requested or standing.preempted)
     if standing.cancelled:
         note(f"Job {job} was cancelled. Submit it again to resume.")
@@ -75,12 +96,21 @@ def _run_and_requeue(files: Sequence[Path], stop: StopRequest) -> int:
         )
     else:
         note(f"Requeueing job {job}.")
-        slurm.requeue(job)
+        try:
+            slurm.requeue(job)
+        except InputError as error:
+            return _leave_stopped(job, error)
     return _STOPPED
 
 
-def _relaunch(launch: Sequence[str], stop: StopRequest) -> int:
-    return launcher.supervise([*launch, *RECON, *sys.argv[1:]], terminal_environment(), stop)
+def _leave_stopped(job: str, cause: InputError) -> int:
+    note(f"Job {job} could not be requeued ({cause}). Its work is saved; submit it again.")
+    return _STOPPED
+
+
+def _relaunch(launch: Sequence[str], stop: StopRequest, env: Mapping[str, str | None]) -> int:
+    command = [*launch, *RECON, *sys.argv[1:]]
+    return launcher.supervise(command, {**env, **terminal_environment()}, stop)
 
 
 def _explain(code: int, program: str, told_to_stop: bool) -> None:
@@ -93,9 +123,11 @@ def _explain(code: int, program: str, told_to_stop: bool) -> None:
         return
     advice = f"The last checkpoint is whole. {how_to_resume()}"
     if not told_to_stop:
+        # Intel MPI may crash as it starts, without having said why.
+        hint = mpi.srun_hint() if program == "srun" else ""
         raise EvaluationError(
             f"a rank was killed or crashed ({program} returned {code}). If no error stands above, "
-            f"the likeliest cause is a lack of memory. {advice}"
+            f"the likeliest cause is a lack of memory.{hint} {advice}"
         )
     note(f"recon: stopped. {advice}")
 

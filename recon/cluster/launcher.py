@@ -5,27 +5,35 @@ import math
 import os
 import shutil
 import signal
+import stat
 import subprocess
 import sys
 import sysconfig
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from recon.cluster.mpi import library_version
+from recon.cluster import step
+from recon.cluster.mpi import SUPERVISED, library_version
 from recon.cluster.signals import StopRequest
+from recon.cluster.system import environment
+from recon.errors import InputError
 
-_SUPERVISED = "RECON_SUPERVISED"
+# Passes its input on and, once nobody reads that, swallows the rest.
+_RELAY = "cat 2> /dev/null; exec cat > /dev/null"
 
 
 def usable_cores() -> int:
-    """Return the cores that this process may use, within its affinity and its container's quota."""
+    """Return the cores that this process may use, within its affinity, container and SLURM job."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [cores or 1]
     with contextlib.suppress(OSError, ValueError):
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return min(cores or 1, math.ceil(int(quota) / int(period)))
-    return cores or 1
+        limits.append(math.ceil(int(quota) / int(period)))
+    with contextlib.suppress(KeyError, ValueError):
+        limits.append(int(os.environ["SLURM_CPUS_ON_NODE"]))
+    return min(limits)
 
 
 def find_mpiexec() -> str | None:
@@ -38,31 +46,68 @@ def find_mpiexec() -> str | None:
     return mpiexec if mpiexec and library_version() else None
 
 
-def supervise(command: Sequence[str], env: Mapping[str, str], stop: StopRequest) -> int:
-    """Run mpiexec or srun, and return its exit code.
+def supervise(command: Sequence[str], env: Mapping[str, str | None], stop: StopRequest) -> int:
+    """Run mpiexec or srun, with some changes to its environment, and return its exit code.
 
     Launchers kill their ranks on some signals. So signals stay here, and the request to stop
     reaches rank 0 as the end of its input. The same happens if this process is killed.
     """
-    environment = {
+    defaults = {
         # Open MPI counts a core with two threads as one slot.
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-        **os.environ,
-        **env,
-        _SUPERVISED: "1",
     }
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, start_new_session=True, env=environment
-    ) as process:
-        while process.poll() is None and not stop.requested:
-            time.sleep(0.05)
+    variables = defaults | environment({**dict.fromkeys(step.inherited()), **env, SUPERVISED: "1"})
+    with _unbreakable(1) as output, _unbreakable(2) as errors:
+        try:
+            process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=output,
+                # One relay keeps the lines of `2>&1` in their order.
+                stderr=output if os.path.sameopenfile(1, 2) else errors,
+                start_new_session=True,
+                env=variables,
+            )
+        except OSError as error:
+            raise InputError(f"cannot start {command[0]}: {error.strerror}") from error
+        with process:
+            while process.poll() is None and not stop.requested:
+                time.sleep(0.05)
     return process.returncode
+
+
+@contextlib.contextmanager
+def _unbreakable(descriptor: int) -> Iterator[int]:
+    """Yield a way to an output that outlasts its reader. A broken pipe would kill a launcher."""
+    mode = os.fstat(descriptor).st_mode
+    if not (stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)):
+        yield descriptor
+        return
+    # As a process of its own, the relay still serves ranks that save after this one is killed.
+    with subprocess.Popen(
+        _RELAY,
+        shell=True,
+        stdin=subprocess.PIPE,
+        stdout=descriptor,
+        start_new_session=True,
+        env={"PATH": os.pathsep.join([os.defpath, *os.get_exec_path()])},
+    ) as relay:
+        assert relay.stdin
+        yield relay.stdin.fileno()
+
+
+def without_slurm() -> dict[str, None]:
+    """Return the changes to its environment that keep mpiexec within an srun shell.
+
+    With the job in sight, it would have srun wait for the cores that the shell holds.
+    """
+    return {name: None for name in os.environ if name.startswith("SLURM_") and step.in_shell()}
 
 
 def supervised() -> bool:
     """Return whether `supervise` started this process."""
-    return _SUPERVISED in os.environ
+    return SUPERVISED in os.environ
 
 
 def obey_supervisor(stop: StopRequest) -> None:

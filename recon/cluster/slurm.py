@@ -1,57 +1,26 @@
-"""Talk to SLURM: write and submit batch scripts, start a job's tasks, and requeue it."""
+"""Talk to SLURM: start a job's tasks, learn why it was stopped, and requeue it."""
 
+import contextlib
 import os
 import re
-import shlex
 import subprocess
 import time
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from recon.cluster.mpi import library_version
+from recon.cluster import step
+from recon.cluster.mpi import lacks_pmix, library_version
+from recon.cluster.system import environment
 from recon.errors import InputError
 
 WARNING_S = 60
-# The warning goes to the batch process, which can hold it for ranks that are still starting.
-DIRECTIVES = (f"--signal=B:USR1@{WARNING_S}", "--requeue", "--open-mode=append")
 # SLURM may send the warning up to a minute early.
 _NEAR_LIMIT_S = WARNING_S + 60
 # A running job shows as SIGNALING while SLURM passes a signal on.
 RUNNING_STATES = ("RUNNING", "SIGNALING")
 _RETRY_PAUSES_S = (1, 4, 15)
-
-
-def batch_script(options: Mapping[str, object], lines: Sequence[str]) -> str:
-    """Return a script with sbatch's options, those that are None aside, and lines of bash."""
-    given = [f"--{name}={_quote(str(text))}" for name, text in options.items() if text is not None]
-    header = [f"#SBATCH {directive}" for directive in (*given, *DIRECTIVES)]
-    return "\n".join(["#!/bin/bash", *header, "", *lines, ""])
-
-
-def _quote(text: str) -> str:
-    """Quote for sbatch, whose rules are not the shell's."""
-    if not text.isprintable() or "\\" in text:
-        raise InputError(f"SLURM cannot take a backslash or a control character, as in {text!r}")
-    return text if text == shlex.quote(text) else '"{}"'.format(text.replace('"', r"\""))
-
-
-def log_pattern(path: Path) -> str:
-    """Return a path as sbatch's --output reads it."""
-    return str(path).replace("%", "%%")
-
-
-def array_ranges(numbers: Sequence[int]) -> str:
-    """Return rising numbers as sbatch's --array takes them: 1-3,7."""
-    present = set(numbers)
-    firsts = [number for number in numbers if number - 1 not in present]
-    lasts = [number for number in numbers if number + 1 not in present]
-    return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
-
-
-def submit(script: str) -> str:
-    """Submit a script, and return the job's id."""
-    return _ask("sbatch", "--parsable", script=script).split()[-1].partition(";")[0]
+# Answers that asking again would not change.
+_REFUSALS = ("presently disabled", "permission denied")
 
 
 def job_id() -> str:
@@ -64,15 +33,41 @@ def job_id() -> str:
     return os.environ["SLURM_JOB_ID"]
 
 
+def site_setting(name: str) -> str:
+    """Return a line of the site's configuration, or nothing if SLURM does not tell."""
+    with contextlib.suppress(InputError):
+        if found := re.search(rf"(?m)^{name} *= *(\S+)", ask("scontrol", "show", "config")):
+            return found[1]
+    return ""
+
+
 def srun() -> list[str]:
     """Return the words that start a command on all tasks of this job."""
     # Without --kill-on-bad-exit, a rank that is killed leaves the others waiting for it.
-    words = ["srun", "--kill-on-bad-exit=1", "--input=0"]
-    library = (library_version() or "").upper()
-    # Cray's MPICH needs the site's own plugin.
-    if "SLURM_MPI_TYPE" in os.environ or not library or "CRAY" in library:
+    # Without --export, the ranks of a job that was submitted with NONE get no environment.
+    words = ["srun", "--kill-on-bad-exit=1", "--input=0", "--export=ALL"]
+    library = library_version()
+    if not library or _user_chose_plugin(library):
         return words
-    return [*words, "--mpi=pmix" if "OPEN MPI" in library else "--mpi=pmi2"]
+    if "CRAY" not in library.upper():
+        return [*words, "--mpi=pmix" if "OPEN MPI" in library.upper() else "--mpi=pmi2"]
+    # Cray's MPICH needs the site's own plugin, which only the variable can have displaced.
+    default = "SLURM_MPI_TYPE" in os.environ and site_setting("MpiDefault")
+    return [*words, f"--mpi={default}"] if default else words
+
+
+def _user_chose_plugin(library: str) -> bool:
+    plugin = os.environ.get("SLURM_MPI_TYPE", "")
+    if not plugin or not step.inside():
+        return bool(plugin)
+    # srun sets the variable for its tasks. It may still be the user's, unless it names the
+    # site's default or a plugin that nobody would choose for this library.
+    useless = (
+        plugin == "none"
+        or (plugin.startswith("pmix") and lacks_pmix(library))
+        or (plugin.startswith("cray") and "CRAY" not in library.upper())
+    )
+    return not useless and plugin != site_setting("MpiDefault")
 
 
 class Standing(NamedTuple):
@@ -85,18 +80,49 @@ class Standing(NamedTuple):
 
 def standing(job: str) -> Standing:
     """Find out why a job was told to stop."""
-    fields = "State:|,Reason:|,PreemptTime:|,TimeLeft:|"
-    answer = _insist("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={fields}")
-    state, reason, preempted_at, left = answer.split("|")[:4]
+    state, reason, preempted_at, left = _fields(job, "State", "Reason", "PreemptTime", "TimeLeft")
     timed_out, preempted = reason == "TimeLimit", preempted_at[:1].isdigit()
     # Longer times have hours, and a job may have no limit.
     clock = re.fullmatch(r"(\d+):(\d+)", left)
     near_limit = bool(clock and 60 * int(clock[1]) + int(clock[2]) <= _NEAR_LIMIT_S)
+    ended = state not in RUNNING_STATES and not timed_out
     return Standing(
         preempted=preempted,
-        cancelled=state not in RUNNING_STATES and not (timed_out or preempted),
+        cancelled=ended and (not preempted or _ended_within_grace(job)),
         out_of_time=timed_out or (near_limit and not preempted),
     )
+
+
+def _ended_within_grace(job: str) -> bool:
+    """Return whether a preempted job ended before SLURM would have ended it.
+
+    Nothing else tells scancel from preemption while the job's processes live.
+    """
+    preempted_s, end_s, partition, qos = _fields(job, "PreemptTime", "EndTime", "Partition", "QOS")
+    # A job that SLURM has requeued has no end.
+    if not (preempted_s.isdigit() and end_s.isdigit()):
+        return False
+    return int(end_s) - int(preempted_s) < _grace_s(partition, qos)
+
+
+def _grace_s(partition: str, qos: str) -> int:
+    """Return how long a preempted job may go on, or 0 if SLURM does not tell."""
+    with contextlib.suppress(InputError):
+        if site_setting("PreemptType") == "preempt/qos":
+            answer = ask("sacctmgr", "-nP", "show", "qos", qos, "format=GraceTime")
+            if clock := re.search(r"(\d+):(\d+):(\d+)", answer):
+                return 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])
+        elif found := re.search(r"GraceTime=(\d+)", ask("scontrol", "show", "part", partition)):
+            return int(found[1])
+    return 0
+
+
+def _fields(job: str, *names: str) -> list[str]:
+    layout = ",".join(f"{name}:|" for name in names)
+    answer = _insist("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={layout}")
+    if answer.count("|") < len(names):
+        raise InputError(f"squeue does not list job {job}")
+    return answer.split("|")[: len(names)]
 
 
 def requeue(job: str) -> None:
@@ -109,18 +135,22 @@ def _insist(*command: str, harmless: str | None = None) -> str:
     pauses_s = list(_RETRY_PAUSES_S)
     while True:
         try:
-            return _ask(*command)
+            return ask(*command)
         except InputError as error:
             if harmless and harmless in str(error):
                 return ""
-            if not pauses_s:
+            if not pauses_s or any(refusal in str(error) for refusal in _REFUSALS):
                 raise
         time.sleep(pauses_s.pop(0))
 
 
-def _ask(*command: str, script: str = "") -> str:
-    # A user's defaults for squeue could hide this job.
-    env = {name: text for name, text in os.environ.items() if not name.startswith("SQUEUE_")}
+def ask(*command: str, script: str = "", changes: Mapping[str, str | None] | None = None) -> str:
+    """Return what a command of SLURM prints. `changes` are those to its environment."""
+    env = environment(changes or {})
+    if command[0] == "squeue":
+        # A user's defaults could hide this job, or change how times are written.
+        env = {name: text for name, text in env.items() if not name.startswith("SQUEUE_")}
+        env["SLURM_TIME_FORMAT"] = "%s"
     try:
         done = subprocess.run(command, input=script, capture_output=True, text=True, env=env)
     except OSError as error:

@@ -1,9 +1,10 @@
-"""What differs on Windows, where Recon works in one process."""
+"""What depends on the operating system. On Windows, Recon works in one process."""
 
+import os
 import shlex
 import signal
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from recon.errors import InputError
 
@@ -23,3 +24,8 @@ def require_unix(what: str) -> None:
 def command_line(words: Sequence[str]) -> str:
     """Return a command as a user would type it here."""
     return shlex.join(words) if UNIX else subprocess.list2cmdline(words)
+
+
+def environment(changes: Mapping[str, str | None]) -> dict[str, str]:
+    """Return this process's environment with some changes. None removes a variable."""
+    return {name: text for name, text in {**os.environ, **changes}.items() if text is not None}

@@ -8,7 +8,7 @@ import pytest
 
 from recon import InputError
 from recon.cli import launch
-from recon.cluster.slurm import DIRECTIVES, array_ranges
+from recon.cluster.sbatch import DIRECTIVES, array_ranges
 from tests.processes import small_job, small_study
 from tests.support import ROOT, SCENARIO_1, recon_here
 

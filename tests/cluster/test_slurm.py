@@ -35,7 +35,7 @@ def test_a_requeue_outlasts_a_busy_controller_but_not_for_ever(failures, monkeyp
         if len(calls) <= failures:
             raise InputError("Socket timed out")
 
-    monkeypatch.setattr(slurm, "_ask", ask)
+    monkeypatch.setattr(slurm, "ask", ask)
     monkeypatch.setattr(slurm, "_RETRY_PAUSES_S", (0, 0, 0))
     if failures > 3:
         with pytest.raises(InputError, match="timed out"):

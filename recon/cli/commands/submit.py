@@ -2,8 +2,9 @@
 
 import shlex
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +12,12 @@ from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.run import JobOrStudy, Only, Out
 from recon.cli.output import note
 from recon.errors import InputError
+
+if TYPE_CHECKING:
+    from recon.cluster.sbatch import Options
+    from recon.files.studies import StudyRun
+
+_DEFAULT_TIME = "4:00:00"
 
 
 def submit(
@@ -21,8 +28,12 @@ def submit(
     ] = None,
     tasks: Annotated[int, typer.Option(min=1, help="Ranks for each run, over all nodes.")] = 8,
     time: Annotated[
-        str, typer.Option(help="Time limit, as sbatch takes it. A longer run is requeued.")
-    ] = "4:00:00",
+        str | None,
+        typer.Option(
+            help="Time limit, as sbatch takes it. A longer run is requeued. "
+            f"By default SBATCH_TIMELIMIT, or {_DEFAULT_TIME}."
+        ),
+    ] = None,
     partition: Annotated[str | None, typer.Option(help="The partition.")] = None,
     account: Annotated[str | None, typer.Option(help="The account to charge.")] = None,
     only: Only = None,
@@ -34,7 +45,7 @@ def submit(
     """Submit a job to SLURM, or a study's unfinished runs as a job array."""
     from recon.cli.launch import RECON
     from recon.cli.work import read_work
-    from recon.cluster import slurm, system
+    from recon.cluster import sbatch, system
     from recon.engine.runner import resumable
     from recon.engine.study_folder import write_roster
     from recon.engine.study_runner import unfinished
@@ -47,36 +58,73 @@ def submit(
     target = work.out.absolute()
     words = [*RECON, "run", str(job.absolute()), "--out", str(target), "--batch"]
     command = shlex.join(words + [f"--set={setting}" for setting in settings or ()])
-    # Paths in --set are relative to this folder.
-    lines = [f"cd {shlex.quote(str(Path.cwd()))} || exit"]
-    options = {"job-name": job.stem, "nodes": nodes, "ntasks": tasks, "time": time}
-    options |= {"partition": partition, "account": account}
+    options: Options = {
+        "job-name": sbatch.fallback("job-name", job.stem),
+        "nodes": nodes,
+        "ntasks": tasks,
+        "time": sbatch.fallback("time", _DEFAULT_TIME) if time is None else time,
+        "partition": partition,
+        "account": account,
+    }
 
     # Bad input is refused now, and not after hours in the queue.
     if work.study:
         runs = unfinished(work.chosen, problem_of, work.out)
-        finished = not runs
-        options["array"] = slurm.array_ranges([run.number for run in runs])
-        options["output"] = f"{slurm.log_pattern(target)}/%a.log"
-        # Names still find their runs if the study is reordered while its tasks wait.
-        lines += ["runs=(", *(f"    [{run.number}]={shlex.quote(run.name)}" for run in runs), ")"]
-        command += ' --only="${runs[SLURM_ARRAY_TASK_ID]}"'
+        # A dry run needs no SLURM.
+        size = sbatch.array_size() if runs and not dry_run else sbatch.DEFAULT_ARRAY_SIZE
+        scripts = _array_scripts(runs, size, target, options, command)
     else:
         stored = resumable(problem_from(job, settings), work.out)
         finished = stored is not None and stored.front is not None
-        options["output"] = f"{slurm.log_pattern(target).removesuffix('.h5')}.log"
-    script = slurm.batch_script(options, [*lines, f"exec {command}"])
+        log = f"{sbatch.log_pattern(target).removesuffix('.h5')}.log"
+        scripts = [] if finished else [_script({**options, "output": log}, command)]
 
-    if finished:
+    overruled = ", ".join(sbatch.overruled(options))
+    if not scripts:
         note(f"{work.out} is finished, so there is nothing to submit.")
     elif dry_run:
-        print(script, end="")
+        print("\n".join(scripts), end="")
+        if len(scripts) > 1:
+            note(f"These are {len(scripts)} scripts. Give each to sbatch by itself.")
+        if overruled:
+            note(f"Unset {overruled} before you give this to sbatch, which would obey that first.")
     else:
         if work.study:
             write_roster(work.out, work.study)
         _prepare_folder(target if work.study else target.parent)
-        print(slurm.submit(script))
+        if overruled:
+            note(f"Overriding {overruled} for this job.")
+        for script in scripts:
+            print(sbatch.submit(script, options), flush=True)
         note(f"Submitted. To follow it: {shlex.join(['recon', 'status', str(work.out)])}")
+
+
+def _script(options: "Options", command: str, preamble: Sequence[str] = ()) -> str:
+    from recon.cluster.sbatch import batch_script
+
+    # Paths in --set are relative to this folder.
+    enter = f"cd {shlex.quote(str(Path.cwd()))} || exit"
+    return batch_script(options, [enter, *preamble, f"exec {command}"])
+
+
+def _array_scripts(
+    runs: "Sequence[StudyRun]", array_size: int, folder: Path, options: "Options", command: str
+) -> list[str]:
+    """Return a script for each job array that it takes to give every run a task."""
+    from recon.cluster import sbatch
+
+    # Names still find their runs if the study is reordered while its tasks wait.
+    names = {run.number: shlex.quote(run.name) for run in runs}
+    command += ' --only="${runs[SLURM_ARRAY_TASK_ID]}"'
+    scripts = []
+    for array in sbatch.job_arrays(list(names), array_size):
+        placing = {
+            "array": sbatch.array_ranges(list(array.numbers)),
+            "output": f"{sbatch.log_pattern(folder)}/{array.number_pattern}.log",
+        }
+        entries = [f"    [{index}]={names[number]}" for index, number in array.numbers.items()]
+        scripts.append(_script({**options, **placing}, command, ["runs=(", *entries, ")"]))
+    return scripts
 
 
 def _prepare_folder(folder: Path) -> None:
