@@ -22,11 +22,11 @@ def small_job(out, settings=SMALL):
     return [str(SCENARIO_1), "--out", str(out), *set_options(settings)]
 
 
-def small_study(folder, lines):
+def small_study(folder, lines, settings=SMALL):
     """Write a study that varies that job, and return its path."""
-    settings = "".join(f"set.{key} = {json.dumps(value)}\n" for key, value in SMALL.items())
+    keys = "".join(f"set.{key} = {json.dumps(value)}\n" for key, value in settings.items())
     path = folder / "my study.toml"
-    path.write_text(f"[[runs]]\njobs = {json.dumps(str(SCENARIO_1))}\n{settings}{lines}\n")
+    path.write_text(f"[[runs]]\njobs = {json.dumps(str(SCENARIO_1))}\n{keys}{lines}\n")
     return path
 
 

@@ -1,18 +1,20 @@
-"""A run's progress: a bar on a terminal, and plain lines in a log."""
+"""The progress of a run, or of several at once: bars on a terminal, and plain lines in a log."""
 
 import contextlib
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from recon.cli.output import is_terminal, note
 
 if TYPE_CHECKING:
-    from recon.engine.run_file import RunData
+    from recon.engine.readout import Bulletin
 
-_Show = Callable[[dict[str, Any]], None]
+# Takes the share that is done, a text for a bar and one for a log.
+_Draw = Callable[[float, str, str], None]
 
 # Lines come ever less often, so that the log of a long run stays short.
 _LOG_INTERVALS_S = 5.0, 300.0
@@ -26,65 +28,114 @@ def duration(seconds: float) -> str:
     return f"{math.ceil(seconds)} s"
 
 
-def _time_left(progress: dict[str, Any]) -> str:
+def _time_left(left_s: float | None, hedge: str = "up to") -> str:
     """Return the time to the cap, which a search that converges does not need."""
-    left_s = progress["time_left_s"]
-    return f", up to {duration(left_s)} left" if left_s else ""
+    return f", {hedge} {duration(left_s)} left" if left_s else ""
 
 
-def describe(progress: dict[str, Any]) -> str:
+def describe(progress: Mapping[str, Any]) -> str:
     """Return a run's progress in one line."""
     return (
         "{evaluations}/{max_evaluations} evaluations, generation {generations}, "
         "{archive} in the archive, {restarts} restarts"
-    ).format(**progress) + _time_left(progress)
+    ).format(**progress) + _time_left(progress["time_left_s"])
+
+
+class Display:
+    """Says when each run starts and ends. Meanwhile it shows the one run, or the sum of many."""
+
+    def __init__(self, stack: contextlib.ExitStack) -> None:
+        self._stack = stack
+        self._draw: _Draw | None = None
+        self._work_s: Mapping[Path, float] = {}
+        # Of the runs under way: the evaluations with which each began, and its share done since.
+        self._running: dict[Path, tuple[int, float]] = {}
+        self._ended: set[Path] = set()
+        self._total_s = self._ended_s = 0.0
+        self._start_s = math.nan
+
+    say = staticmethod(note)
+
+    def expect(self, work_s: Mapping[Path, float]) -> None:
+        """Take the runs that are to be done, each with its estimated work."""
+        self._work_s, self._total_s = work_s, sum(work_s.values())
+
+    def show(self, path: Path, latest: "Bulletin | None") -> None:
+        """Take the state of a run, or None if it has failed."""
+        if latest and not latest.finished:
+            self._update(path, latest)
+            return
+        if latest and path in self._running:
+            self._update(path, latest)
+        self._running.pop(path, None)
+        if path in self._work_s:
+            self._ended.add(path)
+            self._ended_s += self._work_s[path]
+        if latest:
+            self._conclude(path, latest)
+
+    def _update(self, path: Path, latest: "Bulletin") -> None:
+        progress = latest.progress
+        done, cap = progress["evaluations"], progress["max_evaluations"]
+        if path not in self._running:
+            note(f"{'Resuming' if done else 'Starting'} {path} on {latest.ranks} rank(s).")
+        first, _ = self._running.get(path, (done, 0.0))
+        self._running[path] = first, (done - first) / max(cap - first, 1)
+        if self._draw is None:
+            self._draw = self._stack.enter_context(_bar()) if is_terminal(sys.stderr) else _log()
+        if len(self._work_s) > 1:
+            self._draw_study(self._draw)
+        else:
+            brief = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
+            self._draw(done / cap, brief + _time_left(progress["time_left_s"]), describe(progress))
+
+    def _draw_study(self, draw: _Draw) -> None:
+        parts_s = (self._work_s[path] * share for path, (_, share) in self._running.items())
+        share = (self._ended_s + sum(parts_s)) / (self._total_s or 1.0)
+        if math.isnan(self._start_s):
+            self._start_s = time.monotonic()
+        # Before a fiftieth is done, the pace says little.
+        left_s = (time.monotonic() - self._start_s) * (1 / share - 1) if share > 0.02 else None
+        text = f"{len(self._ended)}/{len(self._work_s)} runs done, {len(self._running)} under way"
+        text += _time_left(left_s, "about")
+        draw(share, text, text)
+
+    def _conclude(self, path: Path, last: "Bulletin") -> None:
+        search = f"The search of {path}" if len(self._work_s) > 1 else "The search"
+        reason = "converged" if last.progress["converged"] else "reached search.max_evaluations"
+        note(f"{search} {reason}: {describe(last.progress)}.")
+        if len(last.versions) > 1:
+            versions = " and ".join(last.versions)
+            note(f"Warning: Recon {versions} have worked on {path}, and their models may differ.")
 
 
 @contextlib.contextmanager
-def reporting(title: str) -> Iterator[Callable[["RunData"], None]]:
-    """Yield a function that shows the state of a run, and first says that it has begun."""
-    from recon.engine.readout import progress
-
+def display() -> Iterator[Display]:
+    """Yield a display, and clear its bar away afterwards."""
     with contextlib.ExitStack() as stack:
-        show: _Show | None = None
-
-        def observe(run: "RunData") -> None:
-            nonlocal show
-            if show is None:
-                note(f"{'Resuming' if len(run.search.evaluations) else 'Starting'} {title}.")
-                show = stack.enter_context(_bar()) if is_terminal(sys.stderr) else _log()
-            show(progress(run))
-
-        yield observe
+        yield Display(stack)
 
 
-def _log() -> _Show:
+def _log() -> _Draw:
     start_s = next_s = time.monotonic()
 
-    def write(progress: dict[str, Any]) -> None:
+    def write(share: float, brief: str, full: str) -> None:
         nonlocal next_s
         if (now_s := time.monotonic()) >= next_s:
             shortest_s, longest_s = _LOG_INTERVALS_S
             next_s = now_s + min(max((now_s - start_s) / 10, shortest_s), longest_s)
-            note(f"{time.strftime('%F %T')} {describe(progress)}")
+            note(f"{time.strftime('%F %T')} {full}")
 
     return write
 
 
 @contextlib.contextmanager
-def _bar() -> Iterator[_Show]:
+def _bar() -> Iterator[_Draw]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
     columns = BarColumn(bar_width=None), TextColumn("{task.fields[text]}")
     console = Console(stderr=True, force_terminal=True)
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
-        task = bar.add_task("", text="")
-
-        def draw(progress: dict[str, Any]) -> None:
-            done, total = progress["evaluations"], progress["max_evaluations"]
-            left = _time_left(progress)
-            text = f"{done}/{total} evaluations, {progress['archive']} in the archive{left}"
-            bar.update(task, completed=done, total=total, text=text)
-
-        yield draw
+        task = bar.add_task("", total=1.0, text="")
+        yield lambda share, brief, full: bar.update(task, completed=share, text=brief)

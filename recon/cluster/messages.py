@@ -1,7 +1,6 @@
-"""What master and workers say to each other, and how either runs a block."""
+"""What a master and its workers say to each other."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol
 
@@ -9,9 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon.cluster.blocks import Block
-
-# How often a busy rank looks for messages and signals.
-_LOOK_UP_S = 0.0005
 
 
 class Batch(Protocol):
@@ -35,10 +31,17 @@ class Order(NamedTuple):
 
 
 class Command(Enum):
-    """The master's other messages."""
+    """Messages with no content: drop the block, leave for good, and save and stop."""
 
     CANCEL = auto()
     DISMISS = auto()
+    STOP = auto()
+
+
+class Reinforce(NamedTuple):
+    """To the master of a group: these ranks are yours too."""
+
+    workers: list[int]
 
 
 class Reply(NamedTuple):
@@ -67,6 +70,9 @@ class Link(Protocol):
     def send(self, rank: int, message: Any) -> None:
         """Send a message."""
 
+    def post(self, rank: int, message: Any) -> None:
+        """Send a message without waiting, to a rank that may be busy for long."""
+
     def poll(self) -> tuple[int, Any] | None:
         """Return a sender and its message, if one is waiting."""
 
@@ -77,18 +83,3 @@ class Link(Protocol):
 def idle_sleep_s(idle_s: float) -> float:
     """Return how long to sleep between polls: not at all at first, then longer and longer."""
     return 0.0 if idle_s < 0.0002 else min(idle_s / 50, 0.002)
-
-
-def run_block(
-    batch: Batch, shared: Any, block: Block, carry_on: Callable[[], bool]
-) -> NDArray[Any] | None:
-    """Run a block, and give it up if `carry_on`, asked between tasks, says no."""
-    results = []
-    next_look_s = time.perf_counter() + _LOOK_UP_S
-    for result in batch.run(shared, block):
-        results.append(result)
-        if time.perf_counter() > next_look_s:
-            if not carry_on():
-                return None
-            next_look_s = time.perf_counter() + _LOOK_UP_S
-    return np.array(results, batch.dtype)

@@ -1,4 +1,4 @@
-"""Every rank but rank 0: run blocks until dismissed."""
+"""A rank that waits for orders: it runs blocks for any master, or leads a group itself."""
 
 import pickle
 import time
@@ -6,11 +6,11 @@ import traceback
 from typing import Any
 
 from recon.cluster.blocks import Block
-from recon.cluster.messages import Command, Link, Order, Reply, run_block
+from recon.cluster.leader import Lead, lead
+from recon.cluster.lookout import run_block
+from recon.cluster.messages import Command, Link, Order, Reply
 from recon.cluster.signals import StopRequest
 from recon.errors import EvaluationError
-
-_MASTER = 0
 
 
 class Worker:
@@ -18,25 +18,32 @@ class Worker:
 
     def __init__(self, link: Link, stop: StopRequest) -> None:
         self._link, self._stop = link, stop
+        self._master = 0
         self._shared: Any = None
         self._batch: Any = None
 
     def serve(self) -> None:
-        """Answer each order with exactly one reply."""
-        while (message := self._wait()) is not Command.DISMISS:
-            # A cancellation that comes after its block is done means nothing.
+        """Answer each order with exactly one reply, until dismissed."""
+        while True:
+            sender, message = self._wait()
+            # Any other message was meant for a block or an errand that has ended since.
             if isinstance(message, Order):
-                self._link.send(_MASTER, self._carry_out(message))
+                self._master = sender
+                self._link.send(sender, self._carry_out(message))
+            elif isinstance(message, Lead):
+                self._shared = self._batch = None
+                lead(self._link, self._stop, message)
+            elif message is Command.DISMISS:
+                return
 
-    def _wait(self) -> Order | Command:
+    def _wait(self) -> tuple[int, Any]:
         since_s = time.perf_counter()
         while (received := self._link.poll()) is None:
             self._link.pause(time.perf_counter() - since_s)
-        return received[1]
+        return received
 
     def _carry_on(self) -> bool:
-        # The only message that a busy worker can get is a cancellation.
-        return not self._stop.requested and self._link.poll() is None
+        return not self._stop.requested and self._link.poll() != (self._master, Command.CANCEL)
 
     def _carry_out(self, order: Order) -> Reply:
         try:

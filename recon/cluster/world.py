@@ -9,12 +9,9 @@ from typing import Any
 
 from recon.cluster.messages import idle_sleep_s
 from recon.cluster.mpi import connect
-from recon.cluster.pool import Pool
+from recon.cluster.pool import PATIENCE_S, Pool
 from recon.cluster.signals import StopRequest
 from recon.cluster.worker import Worker
-
-# How long workers get to drop their blocks before the job is aborted.
-_PATIENCE_S = 5.0
 
 
 class MpiLink:
@@ -25,10 +22,22 @@ class MpiLink:
         self.communicator = mpi.COMM_WORLD.Dup()
         self.rank, self.ranks = self.communicator.rank, self.communicator.size
         self._status = mpi.Status()
+        self._posted: list[Any] = []
 
     def send(self, rank: int, message: Any) -> None:
         """Send a message."""
         self.communicator.send(message, dest=rank)
+
+    def post(self, rank: int, message: Any) -> None:
+        """Send a message without waiting."""
+        self._posted = [request for request in self._posted if not request.Test()]
+        self._posted.append(self.communicator.isend(message, dest=rank))
+
+    def close(self) -> None:
+        """Let go of the communicator, once all messages are through."""
+        for request in self._posted:
+            request.Wait()
+        self.communicator.Free()
 
     def poll(self) -> tuple[int, Any] | None:
         """Return a sender and its message, if one is waiting."""
@@ -63,11 +72,11 @@ def join(stop: StopRequest) -> Iterator[Pool | None]:
             try:
                 yield pool
             finally:
-                if link and not pool.recall(_PATIENCE_S):
+                if link and not pool.recall(PATIENCE_S):
                     _abort(link, 75 if stop.requested else 1)
                 pool.dismiss()
     if link:
-        link.communicator.Free()
+        link.close()
 
 
 def _abort(link: MpiLink, exit_code: int) -> None:

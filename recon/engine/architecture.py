@@ -95,6 +95,10 @@ class Architecture(Problem):
         """Return the keys to set, by dotted name, so that one key's new value holds throughout."""
         return {key: value}
 
+    def evaluation_s(self) -> float:
+        """Guess the processor time of an evaluation on all decks, for sizing groups of ranks."""
+        return 0.005
+
     def warm_up(self) -> None:
         """Compile the kernels, so that other ranks find them in the cache."""
 

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from recon.arrays import Records
 from recon.engine.run_file import RunData
@@ -29,6 +29,20 @@ def progress(data: RunData) -> dict[str, Any]:
         "time_left_s": _time_left_s(data),
         **dataclasses.asdict(data.totals),
     }
+
+
+class Bulletin(NamedTuple):
+    """What is told of a run while it goes on, and as it ends."""
+
+    progress: dict[str, Any]
+    ranks: int
+    finished: bool
+    versions: list[str]
+
+
+def bulletin(data: RunData, ranks: int) -> Bulletin:
+    """Return the bulletin of a run on so many ranks."""
+    return Bulletin(progress(data), ranks, data.front is not None, data.versions)
 
 
 def _time_left_s(data: RunData) -> float | None:

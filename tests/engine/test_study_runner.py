@@ -10,7 +10,6 @@ from recon.analysis.studies import study_status
 from recon.cluster.pool import Pool
 from recon.engine import lock
 from recon.engine.run_file import load_run, save_run
-from recon.engine.runner import run_problem
 from recon.engine.study_folder import write_roster
 from recon.engine.study_runner import run_study
 from recon.files.studies import read_study
@@ -23,24 +22,33 @@ def states(folder):
     return [run["state"] for run in study_status(folder)["runs"]]
 
 
+class Spectator:
+    """Notes which runs begin, and stops the study as one of them does."""
+
+    def __init__(self, stop, stop_at):
+        self.stop, self.stop_at, self.started, self.said = stop, stop_at, [], []
+        self.say = self.said.append
+
+    def expect(self, work_s):
+        pass
+
+    def show(self, path, latest):
+        if latest and (name := path.stem.removeprefix("scenario-1_")) not in self.started:
+            self.started.append(name)
+            self.stop.requested = name == self.stop_at
+
+
 def work_through(study, folder, stop_at=None):
     """Run a study here, and return the names of the runs that were worked on and the errors."""
-    pool, started, runs = Pool(), [], read_study(study)
-
-    def observe(data):
-        pool.stop.requested = stop_at == (len(started), len(data.search.history))
-
-    def finish(problem, path):
-        started.append(path.stem.removeprefix("scenario-1_"))
-        run_problem(problem, path, pool, observe)
-
+    pool, runs = Pool(), read_study(study)
     write_roster(folder, runs)
-    return started, run_study(runs, problem_of, folder, pool, finish, lambda message: None)
+    errors = run_study(runs, problem_of, folder, pool, spectator := Spectator(pool.stop, stop_at))
+    return spectator.started, errors
 
 
 def test_failed_runs_do_not_stop_the_rest_and_are_tried_again(small_run, tmp_path):
     study, out = small_study(tmp_path, "seeds = [2, -1, 1]"), tmp_path / "out"
-    env = hooked(break_workers_on_seed=2)
+    env = hooked(break_on_seed=2)
     done = recon_process("run", study, "--out", out, ranks=2, code=1, env=env)
     assert [row["state"] for row in table_of(done.stdout)] == ["failed", "failed", "finished"]
     assert done.stderr.index("seed = -1 is below") < done.stderr.index("Starting")
@@ -56,13 +64,30 @@ def test_failed_runs_do_not_stop_the_rest_and_are_tried_again(small_run, tmp_pat
 def test_a_stopped_study_skips_finished_runs_and_resumes_the_others(small_run, tmp_path):
     study, out = small_study(tmp_path, "seeds = [2, 1, 3]"), tmp_path / "out"
     with pytest.raises(recon.Stopped):
-        work_through(study, out, stop_at=(2, 2))
+        work_through(study, out, stop_at="seed-1")
     assert states(out) == ["finished", "stopped", "waiting"]
     assert work_through(study, out) == (["seed-1", "seed-3"], {})
     assert outcome(out / "scenario-1_seed-1.h5") == outcome(small_run)
     assert work_through(study, out) == ([], {})
     status = json.loads(recon_here("status", out, "--json").stdout)
     assert (status["state"], status["time_left_s"]) == ("finished", 0)
+
+
+def test_the_run_with_the_most_work_starts_first(tmp_path):
+    lines = "set.search.max_evaluations = 60\nvary.constraints.max_satellites = [6, 36]\n"
+    lines += 'vary.constellation.architecture = ["static", "reconfigurable"]'
+    started, _ = work_through(small_study(tmp_path, lines, {"monte_carlo.decks": 2}), tmp_path)
+    assert (started[0], started[-1]) == (
+        "max_satellites-36_reconfigurable",
+        "max_satellites-6_static",
+    )
+
+
+def test_a_warning_of_many_runs_is_said_once(tmp_path):
+    lines = "seeds = [1, 2]\nset.variables.altitude_km = [400, 500]"
+    pool, runs = Pool(), read_study(small_study(tmp_path, lines))
+    run_study(runs, problem_of, tmp_path, pool, spectator := Spectator(pool.stop, None))
+    assert sum("altitude_km has no effect" in message for message in spectator.said) == 1
 
 
 def test_a_busy_and_a_foreign_file_are_passed_over_and_kept(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ It lets a test meet a run at a known point however fast the machine is, and plan
 
 import json
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -31,25 +32,37 @@ def save_every(interval_s):
     runner._MIN_CHECKPOINT_INTERVAL_S, runner._WORK_PER_SAVE = interval_s, 0
 
 
-def break_seed(seed):
-    """Make the simulations of runs with one seed raise."""
+def spoil_seed(seed, spoil):
+    """Call `spoil` in the simulations of runs with one seed."""
     from recon.missions.imaging.problem import Imaging
 
     simulate = Imaging.simulate
 
     def broken(self, design, deck):
-        if self.job.search.seed == seed:
-            raise ZeroDivisionError("planted")
+        # Warming up flies a single event, and belongs to no run.
+        if self.job.search.seed == seed and len(deck) > 1:
+            spoil()
         return simulate(self, design, deck)
 
     Imaging.simulate = broken
 
 
+def fault():
+    raise ZeroDivisionError("planted")
+
+
+def crash():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
 hooks = json.loads(os.environ.get("RECON_TEST_HOOKS", "{}"))
-if os.environ.get("PMI_RANK", "0") == "0":
-    if "hold" in hooks:
-        hold(*hooks["hold"])
-    if "save_every_s" in hooks:
-        save_every(hooks["save_every_s"])
-elif "break_workers_on_seed" in hooks:
-    break_seed(hooks["break_workers_on_seed"])
+if "hold" in hooks:
+    hold(*hooks["hold"])
+if "save_every_s" in hooks:
+    save_every(hooks["save_every_s"])
+if "break_workers_on_seed" in hooks and os.environ.get("PMI_RANK", "0") != "0":
+    spoil_seed(hooks["break_workers_on_seed"], fault)
+if "break_on_seed" in hooks:
+    spoil_seed(hooks["break_on_seed"], fault)
+if "crash_on_seed" in hooks:
+    spoil_seed(hooks["crash_on_seed"], crash)

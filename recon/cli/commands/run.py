@@ -9,7 +9,7 @@ from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.front import print_front
 from recon.cli.commands.status import print_study
 from recon.cli.output import exit_code_of, note
-from recon.cli.progress import describe, reporting
+from recon.cli.progress import display
 from recon.errors import EvaluationError, InputError, Stopped
 
 if TYPE_CHECKING:
@@ -93,16 +93,15 @@ def run(
 
 
 def _finish(problem: "Architecture", out: Path, pool: "Pool") -> "RunData":
-    from recon.engine.readout import progress
+    from recon.engine.readout import bulletin
     from recon.engine.runner import run_problem
 
-    with reporting(f"{out} on {pool.ranks} rank(s)") as observe:
-        data = run_problem(problem, out, pool, observe)
-    reason = "converged" if data.search.converged else "reached search.max_evaluations"
-    note(f"The search {reason}: {describe(progress(data))}.")
-    if len(data.versions) > 1:
-        versions = " and ".join(data.versions)
-        note(f"Warning: Recon {versions} have worked on {out}, and their models may differ.")
+    with display() as shown:
+
+        def show(data: "RunData") -> None:
+            shown.show(out, bulletin(data, pool.ranks))
+
+        show(data := run_problem(problem, out, pool, show))
     return data
 
 
@@ -115,14 +114,8 @@ def _run_study(work: "Work", pool: "Pool") -> int:
 
     check_any_valid(work.study, problem_of)
     write_roster(work.out, work.study)
-    errors = run_study(
-        work.chosen,
-        problem_of,
-        work.out,
-        pool,
-        lambda problem, out: _finish(problem, out, pool),
-        note,
-    )
+    with display() as shown:
+        errors = run_study(work.chosen, problem_of, work.out, pool, shown)
     if len(work.chosen) == len(work.study):
         print_study(study_status(work.out))
     return min(map(exit_code_of, errors.values()), default=0)

@@ -69,7 +69,8 @@ def submit(
 
     # Bad input is refused now, and not after hours in the queue.
     if work.study:
-        runs = unfinished(work.chosen, problem_of, work.out)
+        efforts = unfinished(work.chosen, problem_of, work.out)
+        runs = [run for run in work.chosen if run.number in efforts]
         # A dry run needs no SLURM.
         size = sbatch.array_size() if runs and not dry_run else sbatch.DEFAULT_ARRAY_SIZE
         scripts = _array_scripts(runs, size, target, options, command)

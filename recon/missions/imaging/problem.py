@@ -43,7 +43,7 @@ from recon.missions.imaging.layouts import LAYER_2, count_satellites
 from recon.missions.imaging.revisit import longest_gap_s
 from recon.missions.imaging.rules import rules_of
 from recon.missions.imaging.spacecraft import Platform, telescope_platform
-from recon.orbits.bodies import EARTH, HOUR_S
+from recon.orbits.bodies import EARTH, HOUR_S, YEAR_DAYS
 from recon.orbits.orbiting import Orbiting
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Space
@@ -71,6 +71,8 @@ class Imaging(Architecture, Orbiting):
     job: ImagingJob
     # Whether `shells` gives the orbits that are flown, whatever the events.
     fixed_orbits = True
+    # Roughly what a unit of `work` takes for each day of an event.
+    work_s_per_day = 25e-9
 
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
@@ -176,6 +178,15 @@ class Imaging(Architecture, Orbiting):
     def work(self, satellites: int) -> float:
         """Return the relative time of one lifetime."""
         return 4.0 + satellites
+
+    def evaluation_s(self) -> float:
+        job, space = self.job, Space(self.variables)
+        least, most = map(count_satellites, space.designs(np.array([space.low, space.high])))
+        # A front spreads over all the sizes that are allowed.
+        satellites = (least + min(most, job.constraints.max_satellites)) // 2
+        events = job.spacecraft.lifetime_years * YEAR_DAYS / job.events.mean_interval_days
+        days = job.monte_carlo.decks * events * job.events.longest_days
+        return self.work_s_per_day * self.work(satellites) * days
 
     def screen(self, design: Design) -> Screening:
         satellites = count_satellites(design)

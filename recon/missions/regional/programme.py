@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from recon.arrays import Bools, Floats, Ints
+from recon.cluster.lookout import call_while_looking_up
 from recon.settings import Section, key
 
 Stop = Literal["optimal", "max_nodes", "time_limit", "too_large"]
@@ -103,7 +104,8 @@ class Session:
         low, high = (np.concatenate(ends) for ends in zip(*(b[3:] for b in blocks), strict=True))
         highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
         highs.setSolution(len(cost), everyone, start)
-        highs.run()
+        # HiGHS can be interrupted only between its linear programmes, which may take minutes.
+        call_while_looking_up(highs.run)
 
         status, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
         stops: dict[object, Stop] = {

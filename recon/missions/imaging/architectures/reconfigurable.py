@@ -18,6 +18,7 @@ class Reconfigurable(Static):
     """Any pattern, a little above or below a repeat track, with propellant to get there."""
 
     height = "altitude_offset_km"
+    work_s_per_day = 50e-9
 
     def names(self, row: Row | None = None) -> list[str]:
         return ["repeat_track", *super().names(row), "reconfiguration_dv_mps", "decision_weight"]

@@ -1,0 +1,80 @@
+"""Run a block's tasks, and look up from them often enough to hear of a stop."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon.cluster.blocks import Block
+from recon.cluster.messages import Batch
+
+# How often a busy rank looks for messages and signals.
+_LOOK_UP_S = 0.0005
+_LONG_CALL_LOOK_UP_S = 0.01
+
+
+class _Abandoned(BaseException):
+    """Ends a block. It is no `Exception`, so that a task cannot take it for a fault of its own."""
+
+
+class _Lookout:
+    def __init__(self, carry_on: Callable[[], bool]) -> None:
+        self._carry_on, self._next_s = carry_on, time.perf_counter() + _LOOK_UP_S
+
+    def look(self) -> None:
+        if time.perf_counter() > self._next_s:
+            try:
+                if not self._carry_on():
+                    raise _Abandoned
+            except Exception as error:
+                raise _Abandoned from error
+            self._next_s = time.perf_counter() + _LOOK_UP_S
+
+
+_ON_DUTY: ContextVar[_Lookout | None] = ContextVar("lookout", default=None)
+
+
+def call_while_looking_up(call: Callable[[], object]) -> None:
+    """Make a long call that releases the GIL, and meanwhile heed messages and signals.
+
+    If the task is no longer wanted this does not return, and the call is left to end by itself.
+    """
+    raised: list[BaseException] = []
+
+    def make() -> None:
+        try:
+            call()
+        except BaseException as error:
+            raised.append(error)
+
+    # A daemon does not hold up the end of the process.
+    (thread := threading.Thread(target=make, daemon=True)).start()
+    while thread.is_alive():
+        thread.join(_LONG_CALL_LOOK_UP_S)
+        if lookout := _ON_DUTY.get():
+            lookout.look()
+    if raised:
+        raise raised[0]
+
+
+def run_block(
+    batch: Batch, shared: Any, block: Block, carry_on: Callable[[], bool]
+) -> NDArray[Any] | None:
+    """Run a block. Give it up if `carry_on` says no, or raises."""
+    results, lookout = [], _Lookout(carry_on)
+    before = _ON_DUTY.set(lookout)
+    try:
+        for result in batch.run(shared, block):
+            results.append(result)
+            lookout.look()
+    except _Abandoned as abandoned:
+        if abandoned.__cause__:
+            raise abandoned.__cause__ from None
+        return None
+    finally:
+        _ON_DUTY.reset(before)
+    return np.array(results, batch.dtype)

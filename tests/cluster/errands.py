@@ -1,0 +1,123 @@
+"""Small errands, and ranks that are threads with slow and uneven lines between them."""
+
+import os
+import pickle
+import random
+import threading
+import time
+from collections import defaultdict, deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.cluster.allotment import Effort
+from recon.cluster.dispatcher import dispatch
+from recon.cluster.lookout import call_while_looking_up
+from recon.cluster.pool import Pool
+from recon.cluster.signals import StopRequest
+from recon.cluster.worker import Worker
+from recon.errors import EvaluationError
+
+
+def who():
+    """Name the rank that calls this, be it a process or a thread."""
+    return os.getpid(), threading.current_thread().name
+
+
+@dataclass
+class Multiples:
+    """Each task gives its multiple of what is shared, and who ran it."""
+
+    pause_s: float = 0.0002
+    dtype = np.dtype(object)
+
+    def run(self, factor, block):
+        for task in range(*block):
+            if factor is None:
+                raise EvaluationError("planted")
+            call_while_looking_up(lambda: time.sleep(self.pause_s))
+            yield {"value": factor * task, "rank": who()}
+
+
+@dataclass
+class Sums:
+    """An errand of some batches. It tells of its group's size, its workers and its sums."""
+
+    factor: int | None
+    batches: int
+    tasks: int = 20
+    pause_s: float = 0.0002
+
+    def __call__(self, pool, tell):
+        pool.share(self.factor)
+        for _ in range(self.batches):
+            tell({"ranks": pool.ranks, "leader": who()}, None)
+            try:
+                results = pool.map(Multiples(self.pause_s), np.ones(self.tasks))
+            except EvaluationError:
+                return
+            values, ranks = ([result[key] for result in results] for key in ("value", "rank"))
+            tell({"values": values, "workers": set(ranks)}, None)
+
+
+def do_errands(pool, errands, work_s=None, hear=lambda content: None):
+    """Return all that each errand has told, as lists by key."""
+    told = [defaultdict(list) for _ in errands]
+
+    def note(number, content):
+        for key, value in content.items():
+            told[number][key].append(value)
+        hear(content)
+
+    efforts = [Effort(each_s, 1000) for each_s in work_s or [e.batches for e in errands]]
+    dispatch(pool, errands, efforts, note)
+    return told
+
+
+class ThreadLink:
+    """As in MPI, one sender's messages keep their order, but may be overtaken by another's."""
+
+    def __init__(self, rank, lines, seed):
+        self.rank, self.ranks, self._lines = rank, len(lines), lines
+        self._random = random.Random(f"{seed} {rank}")
+
+    def send(self, rank, message):
+        due_s = time.perf_counter() + self._random.choice([0, 0, 0.003])
+        self._lines[rank][self.rank].append((due_s, pickle.dumps(message)))
+
+    post = send
+
+    def poll(self):
+        for sender, line in enumerate(self._lines[self.rank]):
+            if line and line[0][0] <= time.perf_counter():
+                return sender, pickle.loads(line.popleft()[1])
+        return None
+
+    def pause(self, idle_s):
+        time.sleep(0.001)
+
+
+class Threads:
+    """A pool whose workers are threads, each with a stop request of its own."""
+
+    def __init__(self, ranks, seed=0):
+        lines = [[deque() for _ in range(ranks)] for _ in range(ranks)]
+        links = [ThreadLink(rank, lines, seed) for rank in range(ranks)]
+        self.stops = [StopRequest() for _ in links]
+        self.pool = Pool(links[0], self.stops[0])
+        self._threads = [
+            threading.Thread(target=Worker(link, stop).serve, name=str(link.rank), daemon=True)
+            for link, stop in zip(links[1:], self.stops[1:], strict=True)
+        ]
+
+    def __enter__(self):
+        for thread in self._threads:
+            thread.start()
+        return self
+
+    def __exit__(self, *raised):
+        if self.pool.recall(patience_s=0):
+            self.pool.dismiss()
+            for thread in self._threads:
+                thread.join(60)
+                assert not thread.is_alive()
