@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from recon.cluster.blocks import Block
 from recon.cluster.messages import Batch
 
 # How often a busy rank looks for messages and signals.
@@ -61,14 +60,12 @@ def call_while_looking_up(call: Callable[[], object]) -> None:
         raise raised[0]
 
 
-def run_block(
-    batch: Batch, shared: Any, block: Block, carry_on: Callable[[], bool]
-) -> NDArray[Any] | None:
+def run_block(part: Batch, shared: Any, carry_on: Callable[[], bool]) -> NDArray[Any] | None:
     """Run a block. Give it up if `carry_on` says no, or raises."""
     results, lookout = [], _Lookout(carry_on)
     before = _ON_DUTY.set(lookout)
     try:
-        for result in batch.run(shared, block):
+        for result in part.run(shared):
             results.append(result)
             lookout.look()
     except _Abandoned as abandoned:
@@ -77,4 +74,4 @@ def run_block(
         return None
     finally:
         _ON_DUTY.reset(before)
-    return np.array(results, batch.dtype)
+    return np.array(results, part.dtype)

@@ -17,17 +17,20 @@ class Batch(Protocol):
     def dtype(self) -> np.dtype:
         """The type of a task's result."""
 
-    def run(self, shared: Any, block: Block) -> Iterator[Any]:
-        """Yield the result of each task in the block."""
+    def part(self, block: Block) -> "Batch":
+        """Return some of the tasks, with no more than they need, since that is what travels."""
+
+    def run(self, shared: Any) -> Iterator[Any]:
+        """Yield the result of each task."""
 
 
 class Order(NamedTuple):
-    """A block to run. `shared` and `batch` are pickles, sent only if the worker lacks them."""
+    """A block to run. `shared` is a pickle, sent only if the worker lacks it."""
 
     start: int
-    stop: int
+    # A pickle too, so that a worker that cannot read it can still say so.
+    part: bytes
     shared: bytes | None
-    batch: bytes | None
 
 
 class Command(Enum):

@@ -51,7 +51,8 @@ class Pool:
         self._queue: deque[Block] = deque()
         self._results: NDArray[Any] = np.empty(0)
         self._shared: Any = None
-        self._shared_parcel = self._batch_parcel = _Parcel(None)
+        self._shared_parcel = _Parcel(None)
+        self._batch: Any = None
 
     def share(self, shared: Any) -> None:
         """Set the data that the following batches run against."""
@@ -61,7 +62,7 @@ class Pool:
         """Return the results of a batch in task order, given an estimate of each task's work."""
         start_s = time.perf_counter()
         self._results = np.empty(len(work), batch.dtype)
-        self._batch_parcel = _Parcel(batch)
+        self._batch = batch
         works = master_works(self.ranks)
         if len(work):
             self._queue = deque(self.cut(work, self.ranks - (not works)))
@@ -69,7 +70,7 @@ class Pool:
             self._attend()
             while works and self._queue:
                 block, block_start_s = self._queue.popleft(), time.perf_counter()
-                results = run_block(batch, self._shared, block, self._attend)
+                results = run_block(batch.part(block), self._shared, self._attend)
                 self._collect(Reply(block.start, results, time.perf_counter() - block_start_s))
                 self._attend()
             self._wait_for_replies()
@@ -93,10 +94,10 @@ class Pool:
             raise Stopped
         while self.link:
             while self._idle and self._queue:
-                rank = self._idle[-1]
-                parcels = self._shared_parcel.take(rank), self._batch_parcel.take(rank)
+                rank, block = self._idle[-1], self._queue.popleft()
+                part = _pickled(self._batch.part(block))
+                self.link.send(rank, Order(block.start, part, self._shared_parcel.take(rank)))
                 self._busy.add(self._idle.pop())
-                self.link.send(rank, Order(*self._queue.popleft(), *parcels))
             if (reply := self._receive()) is None:
                 break
             self._collect(reply)
@@ -149,6 +150,13 @@ class Pool:
             self.link.send(self._idle.pop(), Command.DISMISS)
 
 
+def _pickled(content: Any) -> bytes:
+    try:
+        return pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"a problem must be picklable to run under MPI: {error}") from error
+
+
 class _Parcel:
     """An object that is pickled once, if at all, and sent to each rank once."""
 
@@ -158,10 +166,7 @@ class _Parcel:
 
     @functools.cached_property
     def _pickle(self) -> bytes:
-        try:
-            return pickle.dumps(self._content, pickle.HIGHEST_PROTOCOL)
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputError(f"a problem must be picklable to run under MPI: {error}") from error
+        return _pickled(self._content)
 
     def take(self, rank: int) -> bytes | None:
         if rank in self._holders:

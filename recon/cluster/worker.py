@@ -5,7 +5,6 @@ import time
 import traceback
 from typing import Any
 
-from recon.cluster.blocks import Block
 from recon.cluster.leader import Lead, lead
 from recon.cluster.lookout import run_block
 from recon.cluster.messages import Command, Link, Order, Reply
@@ -14,13 +13,12 @@ from recon.errors import EvaluationError
 
 
 class Worker:
-    """Keeps the shared data and the current batch between blocks."""
+    """Keeps the shared data between blocks."""
 
     def __init__(self, link: Link, stop: StopRequest) -> None:
         self._link, self._stop = link, stop
         self._master = 0
         self._shared: Any = None
-        self._batch: Any = None
 
     def serve(self) -> None:
         """Answer each order with exactly one reply, until dismissed."""
@@ -31,7 +29,7 @@ class Worker:
                 self._master = sender
                 self._link.send(sender, self._carry_out(message))
             elif isinstance(message, Lead):
-                self._shared = self._batch = None
+                self._shared = None
                 lead(self._link, self._stop, message)
             elif message is Command.DISMISS:
                 return
@@ -49,12 +47,8 @@ class Worker:
         try:
             if order.shared is not None:
                 self._shared = pickle.loads(order.shared)
-            if order.batch is not None:
-                self._batch = pickle.loads(order.batch)
-            start_s = time.perf_counter()
-            results = run_block(
-                self._batch, self._shared, Block(order.start, order.stop), self._carry_on
-            )
+            part, start_s = pickle.loads(order.part), time.perf_counter()
+            results = run_block(part, self._shared, self._carry_on)
             return Reply.of(order.start, results, time.perf_counter() - start_s)
         except EvaluationError as error:
             return Reply(order.start, None, 0.0, str(error))

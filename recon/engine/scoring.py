@@ -4,7 +4,7 @@ import itertools
 import math
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,9 +57,12 @@ class _Screenings:
     in_full: bool
     dtype = np.dtype(object)
 
-    def run(self, shared: _Shared, block: Block) -> Iterator[Screening]:
+    def part(self, block: Block) -> "_Screenings":
+        return _Screenings(self.designs[block.start : block.stop], self.in_full)
+
+    def run(self, shared: _Shared) -> Iterator[Screening]:
         screen = shared.problem.describe if self.in_full else shared.problem.screen
-        for design in self.designs[block.start : block.stop]:
+        for design in self.designs:
             try:
                 screening = screen(design)
                 if not isinstance(screening, Screening):
@@ -71,29 +74,35 @@ class _Screenings:
 
 @dataclass
 class _Simulations:
-    """One task for each deck and design. Designs change fastest, so each block mixes them."""
+    """One task for each design and deck. Decks change fastest, so a block has few designs."""
 
     designs: Sequence[Design]
     decks: range
     reader: FigureReader
     in_full: bool
-    prepared: dict[int, Any] = field(default_factory=dict)
+    tasks: range
 
     @property
     def dtype(self) -> np.dtype:
         """All figures travel by name. The objectives alone are a record, which is far quicker."""
         return np.dtype(object if self.in_full else [("", float)] * len(self.reader.objectives))
 
-    def run(self, shared: _Shared, block: Block) -> Iterator[Any]:
+    def part(self, block: Block) -> "_Simulations":
+        first, skipped = divmod(block.start, len(self.decks))
+        designs = self.designs[first : math.ceil(block.stop / len(self.decks))]
+        tasks = range(skipped, skipped + block.stop - block.start)
+        return _Simulations(designs, self.decks, self.reader, self.in_full, tasks)
+
+    def run(self, shared: _Shared) -> Iterator[Any]:
         problem, decks = shared
         simulate = problem.simulate_in_full if self.in_full else problem.simulate
-        for task in range(*block):
-            place, index = divmod(task, len(self.designs))
+        for task in self.tasks:
+            index, place = divmod(task, len(self.decks))
             deck = self.decks[place]
             try:
-                if index not in self.prepared:
-                    self.prepared[index] = problem.prepare(self.designs[index])
-                figures = self.reader.read(simulate(self.prepared[index], decks[deck]))
+                if place == 0 or task == self.tasks.start:
+                    prepared = problem.prepare(self.designs[index])
+                figures = self.reader.read(simulate(prepared, decks[deck]))
             except Exception as error:
                 raise _failure(f"the simulation on deck {deck}", self.designs[index]) from error
             yield figures if self.in_full else tuple(map(figures.get, self.reader.objectives))
@@ -130,13 +139,15 @@ class Scorer:
         in_full: bool,
     ) -> NDArray[Any]:
         decks = range(len(self.decks)) if decks is None else decks
-        work = np.tile(np.array([screening.work for screening in screenings], float), len(decks))
+        work = np.array([screening.work for screening in screenings], float).repeat(len(decks))
         taken = {item.name for item in (*self.problem.variables, *self.problem.objectives)}
         taken.update(*(screening.figures for screening in screenings))
         reader = FigureReader(self.simulated, taken)
-        results = self._pool.map(_Simulations(designs, decks, reader, in_full), work)
+        batch = _Simulations(designs, decks, reader, in_full, range(len(work)))
+        results = self._pool.map(batch, work)
         self.simulations += len(work)
-        return results.reshape(len(decks), len(designs)).T
+        # NumPy rounds a mean by the layout, and stored runs were summed in this one.
+        return np.asfortranarray(results.reshape(len(designs), len(decks)))
 
     def minimized(self, screenings: Sequence[Screening], simulated: Mapping[str, Floats]) -> Floats:
         """Return the objectives by design, with the sign turned for those that are maximized."""

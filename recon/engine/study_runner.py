@@ -111,13 +111,18 @@ class Need(NamedTuple):
     kernels: str
 
 
+@dataclass
 class _Checks:
     """One task for each run. It gives the run's warnings, and its error or need."""
 
+    errands: Sequence[RunErrand]
     dtype = np.dtype(object)
 
-    def run(self, errands: Sequence[RunErrand], block: Block) -> Iterator[dict[str, Any]]:
-        for errand in errands[block.start : block.stop]:
+    def part(self, block: Block) -> "_Checks":
+        return _Checks(self.errands[block.start : block.stop])
+
+    def run(self, shared: None) -> Iterator[dict[str, Any]]:
+        for errand in self.errands:
             told: list[str | Exception] = []
             need = None
             record_failure(errand.path, None)
@@ -165,10 +170,10 @@ def run_study(
 
     # All runs are checked first, so that a slip in the last shows now and not in a week.
     errands = [RunErrand(run, build, folder) for run in runs]
-    pool.share(errands)
+    checks = pool.map(_Checks(errands), np.ones(len(errands)))
     waiting: list[RunErrand] = []
     needs: list[Need] = []
-    for errand, check in zip(errands, pool.map(_Checks(), np.ones(len(errands))), strict=True):
+    for errand, check in zip(errands, checks, strict=True):
         for content in check["told"]:
             hear(errand, content)
         if check["need"]:

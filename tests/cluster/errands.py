@@ -1,5 +1,6 @@
 """Small errands, and ranks that are threads with slow and uneven lines between them."""
 
+import copy
 import os
 import pickle
 import random
@@ -24,15 +25,24 @@ def who():
     return os.getpid(), threading.current_thread().name
 
 
+class Numbered:
+    """A batch whose tasks are told apart by their numbers."""
+
+    def part(self, block):
+        part = copy.copy(self)
+        part.tasks = range(*block)
+        return part
+
+
 @dataclass
-class Multiples:
+class Multiples(Numbered):
     """Each task gives its multiple of what is shared, and who ran it."""
 
     pause_s: float = 0.0002
     dtype = np.dtype(object)
 
-    def run(self, factor, block):
-        for task in range(*block):
+    def run(self, factor):
+        for task in self.tasks:
             if factor is None:
                 raise EvaluationError("planted")
             call_while_looking_up(lambda: time.sleep(self.pause_s))

@@ -14,7 +14,7 @@ from recon.cluster import dispatcher, leader
 from recon.cluster.allotment import Allotment, Effort
 from recon.cluster.pool import MAX_RANKS_WITH_WORKING_MASTER, Pool
 from recon.errors import Stopped
-from tests.cluster.errands import Multiples, Sums, Threads, do_errands, who
+from tests.cluster.errands import Multiples, Numbered, Sums, Threads, do_errands, who
 from tests.support import ROOT, mpiexec
 
 FOR_EVER = 10**9
@@ -96,7 +96,7 @@ def test_a_stop_on_any_rank_stops_all_groups_even_in_a_long_call(rank, pause_s):
         assert threads.pool.recall(patience_s=0)
 
 
-class Stuck:
+class Stuck(Numbered):
     """An errand, or its batch, that never looks up on one rank."""
 
     dtype, batches = np.dtype(float), 1
@@ -108,7 +108,7 @@ class Stuck:
     def __call__(self, pool, tell):
         pool.map(self, np.ones(2))
 
-    def run(self, shared, block):
+    def run(self, shared):
         if who()[1] == self.rank:
             self.began.set()
             self.released.wait()

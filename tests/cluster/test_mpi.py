@@ -10,32 +10,33 @@ import pytest
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
 from recon.errors import EvaluationError, Stopped
+from tests.cluster.errands import Numbered
 
 pytestmark = pytest.mark.mpi(min_size=2)
 
 
-class Squares:
+class Squares(Numbered):
     dtype: ClassVar[type] = float
 
-    def run(self, shared, block):
-        for task in range(*block):
+    def run(self, shared):
+        for task in self.tasks:
             yield shared * task**2
 
 
-class ProcessIds:
+class ProcessIds(Numbered):
     dtype: ClassVar[type] = int
 
-    def run(self, shared, block):
-        for _ in range(*block):
+    def run(self, shared):
+        for _ in self.tasks:
             time.sleep(0.002)
             yield os.getpid()
 
 
-class FailsOnWorkers:
+class FailsOnWorkers(Numbered):
     dtype: ClassVar[type] = float
 
-    def run(self, master_id, block):
-        for _ in range(*block):
+    def run(self, master_id):
+        for _ in self.tasks:
             time.sleep(0.002)
             yield 1 / (os.getpid() == master_id)
 
