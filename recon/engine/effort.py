@@ -10,9 +10,15 @@ _SERIAL_S = 50e-6
 
 
 def effort_of(problem: Architecture, data: RunData | None) -> Effort:
-    """Return the effort up to the cap: at the run's own pace, or else at its problem's guess."""
-    job, done = problem.job, len(data.search.evaluations) if data else 0
-    evaluation_s = data.totals.busy_s / done if data and done else problem.evaluation_s()
+    """Return the effort that is left of a run, or of one that has yet to start."""
+    if data is None:
+        return effort_after(problem, 0, 0.0)
+    return effort_after(problem, len(data.search.evaluations), data.totals.busy_s)
+
+
+def effort_after(problem: Architecture, done: int, busy_s: float) -> Effort:
+    """Return the effort up to the cap: at the pace of the evaluations done, or else by a guess."""
+    job, evaluation_s = problem.job, busy_s / done if done else problem.evaluation_s()
     simulated = any(objective.simulated for objective in problem.objectives)
     designs = min(job.search.initial_population, job.search.max_evaluations)
     tasks_at_once = designs * (job.monte_carlo.decks if simulated else 1)
