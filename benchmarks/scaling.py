@@ -32,11 +32,15 @@ WORKERS, GENERATIONS, TURNS = (16, 64, 256, 1024), {24: 8, 512: 2}, 5
 _FIRST = 2
 
 
+def problem_with(architecture: str, decks: int) -> Any:
+    """Return scenario 1."""
+    settings = {"constellation.architecture": architecture, "monte_carlo.decks": decks}
+    return load_problem(JOB, settings)
+
+
 def under_way(architecture: str) -> Any:
     """Return the state of a search whose population has reached its usual size."""
-    problem = load_problem(
-        JOB, {"constellation.architecture": architecture, "monte_carlo.decks": 2}
-    )
+    problem = problem_with(architecture, decks=2)
     optimizer, scorer = Optimizer(problem), Scorer(problem, draw_decks(problem, DeckSet.SEARCH))
     while len(optimizer.search.state.evaluations) < 5000:
         optimizer.step(scorer)
@@ -45,8 +49,7 @@ def under_way(architecture: str) -> Any:
 
 def search_on(pool: Pool, state: Any, architecture: str, decks: int, generations: int) -> float:
     """Go on with a search, and return the time of the generations after the first."""
-    settings = {"constellation.architecture": architecture, "monte_carlo.decks": decks}
-    problem = load_problem(JOB, settings)
+    problem = problem_with(architecture, decks)
     optimizer = Optimizer(problem, copy.deepcopy(state))
     scorer = Scorer(problem, draw_decks(problem, DeckSet.SEARCH), pool)
     optimizer.step(scorer)

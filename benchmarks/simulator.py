@@ -5,6 +5,7 @@ every real message. It also advances by the wire's cost for each message's real 
 recorded time of each task that the master runs, and while the master waits.
 """
 
+import gc
 import heapq
 import operator
 import pickle
@@ -53,9 +54,13 @@ class Recorder(Pool):
 
     def map(self, batch: Batch, work: np.ndarray) -> np.ndarray:
         marks_s, values = [time.thread_time()], []
+        # A full collection of all that is recorded would pass for one very long task.
+        gc.disable()
         for value in batch.run(self._shared):
             values.append(value)
             marks_s.append(time.thread_time())
+        gc.freeze()
+        gc.enable()
         results, task_s = np.array(values, batch.dtype), np.diff(marks_s)
         prepare_s = 0.0
         if len(work) and hasattr(batch, "decks"):
@@ -158,9 +163,8 @@ class _Playback(NamedTuple):
     def run(self, shared: Any) -> Iterator[Any]:
         link, recording, tasks = self.link, self.link.recording, slice(*self.block)
         link.spend(_preparing_s(recording, recording.batch.part(self.block)))
-        for task_s, result in zip(
-            recording.task_s[tasks], recording.results[tasks].tolist(), strict=True
-        ):
+        times_s, results = recording.task_s[tasks].tolist(), recording.results[tasks].tolist()
+        for task_s, result in zip(times_s, results, strict=True):
             link.spend(task_s)
             yield result
 

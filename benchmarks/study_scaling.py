@@ -87,10 +87,8 @@ class MeasuredRun:
         for stretch, repeats in enumerate(self._repeats):
             for share in np.diff([*np.arange(repeats), repeats]):
                 first_s, later_s = self._times_s(stretch, len(group))
-                time_s, size = (
-                    share * later_s + (first_s - later_s) * (len(group) > size),
-                    len(group),
-                )
+                time_s = share * later_s + (first_s - later_s) * (len(group) > size)
+                size = len(group)
                 done += share / repeats * self.evaluations / STRETCHES
                 busy_s += share * self._useful_s[stretch]
                 yield time_s, effort_after(self.problem, int(done), busy_s)

@@ -6,9 +6,9 @@ import numpy as np
 
 from recon.arrays import Floats, Ints
 
-# The thesis calls each worker eight times a batch. None of this can change a result.
-_MOST_CALLS, _FEWEST_CALLS = 8, 2
-# Rank 0 takes some 20 µs for a block, so a batch of many more than this would wait on it.
+# None of this can change a result.
+_MOST_ROUNDS, _FEWEST_ROUNDS = 6, 2
+# The master takes some 20 µs for a block, so a batch of many more than this would wait on it.
 _BLOCKS_PER_BATCH = 1024
 
 
@@ -19,33 +19,27 @@ class Block(NamedTuple):
     stop: int
 
 
-def block_size(tasks: int, workers: int) -> int:
-    """Return the tasks in a block (Legge eq. 5.2), but one if pairs would leave workers idle."""
-    return max(tasks // (_calls(workers) * workers), 2 if tasks >= 2 * workers else 1)
+def block_edges(work: Floats, workers: int) -> Ints:
+    """Return where blocks start and stop, given each task's estimated work.
 
-
-def _calls(workers: int) -> int:
-    return min(max(_BLOCKS_PER_BATCH // workers, _FEWEST_CALLS), _MOST_CALLS)
-
-
-def block_edges(tasks: int, workers: int) -> Ints:
-    """Return where blocks start and stop.
-
-    Left-over tasks are spread over the blocks. As blocks of their own they would add a round
-    in which most workers wait. With fewer calls than the thesis's, each round is half as long
-    as the one before, so that the workers still finish together.
+    A round has a block for each worker, and half the work of the round before. So few messages
+    carry most of the work, and the small blocks at the end make up for errors in the estimates.
     """
-    calls = _calls(workers)
-    blocks = min(tasks // block_size(tasks, workers), calls * workers)
-    shares = np.ones(blocks, np.int64)
-    if calls < _MOST_CALLS and tasks >= workers * 2**calls:
-        shares <<= calls - 1 - np.arange(blocks) // workers
-    ends = np.cumsum(shares)
-    return np.concatenate([[0], ends * tasks // ends[-1]])
+    if len(work) < 2 * workers:
+        return np.arange(len(work) + 1)
+    affordable = min(max(_BLOCKS_PER_BATCH // workers, _FEWEST_ROUNDS), _MOST_ROUNDS)
+    # The last round must still have a task for each worker.
+    rounds = min(affordable, (len(work) // workers + 1).bit_length() - 1)
+    shares = np.cumsum(np.repeat(0.5 ** np.arange(rounds), workers))
+    if not ((work > 0).all() and np.isfinite(work.sum())):
+        work = np.ones(len(work))
+    middles = np.cumsum(work) - work / 2
+    inner = np.searchsorted(middles, shares[:-1] / shares[-1] * work.sum())
+    return np.unique([0, *inner.tolist(), len(work)])
 
 
 def longest_first(work: Floats, workers: int) -> list[Block]:
     """Cut tasks with estimated `work` into runs of neighbours, and sort those by their sums."""
-    edges = block_edges(len(work), workers)
+    edges = block_edges(work, workers)
     order = np.argsort(-np.add.reduceat(work, edges[:-1]), kind="stable")
     return list(map(Block, edges[order].tolist(), edges[order + 1].tolist()))
