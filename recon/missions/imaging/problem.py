@@ -49,6 +49,8 @@ from recon.orbits.shells import Shell
 from recon.search.variables import Design, Space
 from recon.visibility.viewing import footprint_rad
 
+_SCREENING_S = 0.0002
+
 
 class Prepared(NamedTuple):
     """A design that is ready to fly."""
@@ -186,7 +188,7 @@ class Imaging(Architecture, Orbiting):
         satellites = (least + min(most, job.constraints.max_satellites)) // 2
         events = job.spacecraft.lifetime_years * YEAR_DAYS / job.events.mean_interval_days
         days = job.monte_carlo.decks * events * job.events.longest_days
-        return self.work_s_per_day * self.work(satellites) * days
+        return _SCREENING_S + self.work_s_per_day * self.work(satellites) * days
 
     def screen(self, design: Design) -> Screening:
         satellites = count_satellites(design)
