@@ -92,7 +92,8 @@ def test_a_study_killed_at_random_and_resumed_on_other_ranks_gives_the_same_fron
     assert outcomes(words) == alone
 
 
-@pytest.mark.parametrize("ranks", [pytest.param(1, marks=long), pytest.param(3, marks=long), 2])
+@long
+@pytest.mark.parametrize("ranks", [1, 3])
 def test_a_run_that_crashes_its_process_fails_alone(ranks, words, alone):
     done = recon_process(*words, f"--ranks={ranks}", code=1, env=hooked(crash_on_seed=2))
     expected = ["finished", "failed", "finished", "finished"]

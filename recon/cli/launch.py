@@ -2,22 +2,22 @@
 
 import contextlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from recon.cli.crashes import VERDICTS, outlast_crashes
 from recon.cli.output import exit_code_of, note, terminal_environment
-from recon.cli.work import Work
+from recon.cli.work import Work, narrowed_to
 from recon.cluster import launcher, mpi, slurm, system
 from recon.cluster.signals import StopRequest
 from recon.engine.run_file import load_run
 from recon.engine.study_folder import read_failure, record_failure
 from recon.errors import EvaluationError, InputError, Stopped
+from recon.files.studies import StudyRun
 
 # -P keeps a file in the working folder from standing in for a module.
 RECON = (sys.executable, "-P", "-m", "recon")
 _STOPPED = exit_code_of(Stopped())
-# With these exit codes, the ranks have finished or have said what is wrong.
-_VERDICTS = (0, 1, 2)
 
 
 def how_to_resume() -> str:
@@ -26,27 +26,37 @@ def how_to_resume() -> str:
     return f"To resume, run it again: {system.command_line(words)}"
 
 
-def on_this_machine(ranks: int | None, stop: StopRequest) -> int | None:
+def on_this_machine(work: Work, ranks: int | None, stop: StopRequest) -> int | None:
     """Run this command under mpiexec and return its exit code, or None to work alone."""
+    launch = _mpiexec(ranks)
+    # Even on one core, several runs get a process that this one can outlive.
+    if not launch and not (work.several and system.UNIX):
+        return None
+    program = "mpiexec" if launch else "Python"
+    code = _relaunch(work, program, launch, launcher.without_slurm(), stop, lambda: stop.requested)
+    if code in VERDICTS:
+        return code
+    _explain(code, program, stop.requested)
+    return _STOPPED
+
+
+def _mpiexec(ranks: int | None) -> list[str]:
+    """Return the words that start a command on this machine's cores; none for one process."""
     count = ranks or launcher.usable_cores()
     if count == 1:
-        return None
+        return []
     if ranks:
         system.require_unix(f"--ranks {ranks}")
     if not system.UNIX:
         note(f"On Windows one of {count} cores is used. To use all, install Recon in WSL.")
-        return None
+        return []
     if mpiexec := launcher.find_mpiexec():
-        code = _relaunch([mpiexec, "-n", str(count)], stop, launcher.without_slurm())
-        if code in _VERDICTS:
-            return code
-        _explain(code, "mpiexec", stop.requested)
-        return _STOPPED
+        return [mpiexec, "-n", str(count)]
     remedy = "Install the mpich extra, or load the site's MPI module."
     if ranks:
         raise InputError(f"--ranks {ranks} needs an MPI library and its mpiexec. {remedy}")
     note(f"No MPI was found, so one of {count} cores is used. {remedy}")
-    return None
+    return []
 
 
 def in_batch_job(work: Work, stop: StopRequest) -> int:
@@ -57,7 +67,7 @@ def in_batch_job(work: Work, stop: StopRequest) -> int:
     for path in records:
         record_failure(path, None)
     try:
-        code = _run_and_requeue(job, work.files, stop)
+        code = _run_and_requeue(job, work, stop)
     except (InputError, EvaluationError) as error:
         _record_unexplained(records, str(error))
         raise
@@ -75,11 +85,17 @@ def _record_unexplained(files: Sequence[Path], message: str) -> None:
             record_failure(path, message)
 
 
-def _run_and_requeue(job: str, files: Sequence[Path], stop: StopRequest) -> int:
-    before = _work_in(files)
-    code = _relaunch(slurm.srun(), stop, {})
+def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
+    def ending() -> bool:
+        with contextlib.suppress(InputError):
+            standing = slurm.standing(job)
+            return stop.requested or standing.preempted or standing.cancelled
+        return True
+
+    before = _work_in(work.files)
+    code = _relaunch(work, "srun", slurm.srun(), {}, stop, ending)
     # srun also returns 1 if the job is stopped before it has started the ranks.
-    if code in _VERDICTS and not (code == 1 and stop.requested):
+    if code in VERDICTS and not (code == 1 and stop.requested):
         return code
     try:
         standing = slurm.standing(job)
@@ -89,7 +105,7 @@ def _run_and_requeue(job: str, files: Sequence[Path], stop: StopRequest) -> int:
     _explain(code, "srun", stop.requested or standing.preempted)
     if standing.cancelled:
         note(f"Job {job} was cancelled. Submit it again to resume.")
-    elif standing.out_of_time and _work_in(files) == before:
+    elif standing.out_of_time and _work_in(work.files) == before:
         raise InputError(
             f"job {job} ran out of time before it finished one generation, so requeueing it "
             "would not help. Submit it again with a longer time limit or more tasks."
@@ -108,9 +124,35 @@ def _leave_stopped(job: str, cause: InputError) -> int:
     return _STOPPED
 
 
-def _relaunch(launch: Sequence[str], stop: StopRequest, env: Mapping[str, str | None]) -> int:
-    command = [*launch, *RECON, *sys.argv[1:]]
-    return launcher.supervise(command, {**env, **terminal_environment()}, stop)
+def _relaunch(
+    work: Work,
+    program: str,
+    words: Sequence[str],
+    env: Mapping[str, str | None],
+    stop: StopRequest,
+    ending: Callable[[], bool],
+) -> int:
+    """Run this command after a launcher's words. Once all is `ending`, no exit is a crash."""
+
+    def launch(runs: Sequence[StudyRun] | None) -> int:
+        changes = {**env, **terminal_environment(), **narrowed_to(runs)}
+        # A launcher may report a crash on its output, where the study's table will stand.
+        output = 2 if work.several else 1
+        return launcher.supervise([*words, *RECON, *sys.argv[1:]], changes, stop, output)
+
+    def diagnose(code: int) -> str | None:
+        return None if code in (*VERDICTS, _STOPPED) or ending() else _crash(code, program)
+
+    return outlast_crashes(work, launch, diagnose) if work.several else launch(None)
+
+
+def _crash(code: int, program: str) -> str:
+    # Intel MPI may crash as it starts, without having said why.
+    hint = mpi.srun_hint() if program == "srun" else ""
+    return (
+        f"a rank was killed or crashed ({program} returned {code}). If no error stands above, "
+        f"the likeliest cause is a lack of memory.{hint}"
+    )
 
 
 def _explain(code: int, program: str, told_to_stop: bool) -> None:
@@ -123,12 +165,7 @@ def _explain(code: int, program: str, told_to_stop: bool) -> None:
         return
     advice = f"The last checkpoint is whole. {how_to_resume()}"
     if not told_to_stop:
-        # Intel MPI may crash as it starts, without having said why.
-        hint = mpi.srun_hint() if program == "srun" else ""
-        raise EvaluationError(
-            f"a rank was killed or crashed ({program} returned {code}). If no error stands above, "
-            f"the likeliest cause is a lack of memory.{hint} {advice}"
-        )
+        raise EvaluationError(f"{_crash(code, program)} {advice}")
     note(f"recon: stopped. {advice}")
 
 

@@ -20,6 +20,8 @@ from recon.cluster.signals import StopRequest
 from recon.cluster.system import environment
 from recon.errors import InputError
 
+# SLURM warns a minute before the limit, and the job must still be requeued.
+_STOPPING_S = 45.0
 # Passes its input on and, once nobody reads that, swallows the rest.
 _RELAY = "cat 2> /dev/null; exec cat > /dev/null"
 
@@ -46,11 +48,14 @@ def find_mpiexec() -> str | None:
     return mpiexec if mpiexec and library_version() else None
 
 
-def supervise(command: Sequence[str], env: Mapping[str, str | None], stop: StopRequest) -> int:
+def supervise(
+    command: Sequence[str], env: Mapping[str, str | None], stop: StopRequest, descriptor: int = 1
+) -> int:
     """Run mpiexec or srun, with some changes to its environment, and return its exit code.
 
     Launchers kill their ranks on some signals. So signals stay here, and the request to stop
     reaches rank 0 as the end of its input. The same happens if this process is killed.
+    The standard output of the ranks goes to `descriptor`.
     """
     defaults = {
         # Open MPI counts a core with two threads as one slot.
@@ -58,14 +63,14 @@ def supervise(command: Sequence[str], env: Mapping[str, str | None], stop: StopR
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     }
     variables = defaults | environment({**dict.fromkeys(step.inherited()), **env, SUPERVISED: "1"})
-    with _unbreakable(1) as output, _unbreakable(2) as errors:
+    with _unbreakable(descriptor) as output, _unbreakable(2) as errors:
         try:
             process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
                 stdout=output,
                 # One relay keeps the lines of `2>&1` in their order.
-                stderr=output if os.path.sameopenfile(1, 2) else errors,
+                stderr=output if os.path.sameopenfile(descriptor, 2) else errors,
                 start_new_session=True,
                 env=variables,
             )
@@ -74,7 +79,19 @@ def supervise(command: Sequence[str], env: Mapping[str, str | None], stop: StopR
         with process:
             while process.poll() is None and not stop.requested:
                 time.sleep(0.05)
+            _see_out(process)
     return process.returncode
+
+
+def _see_out(process: subprocess.Popen[bytes]) -> None:
+    """Ask the ranks to stop, and end them if one is deep in a task. A checkpoint is never torn."""
+    assert process.stdin
+    process.stdin.close()
+    for patience_s, end in ((_STOPPING_S, process.terminate), (2.0, process.kill)):
+        try:
+            process.wait(patience_s)
+        except subprocess.TimeoutExpired:
+            end()
 
 
 @contextlib.contextmanager

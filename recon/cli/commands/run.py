@@ -1,5 +1,6 @@
 """`recon run`."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -60,10 +61,14 @@ def run(
     from recon.cli.work import read_work
     from recon.cluster import launcher, mpi, world
 
-    if batch and not launcher.supervised():
-        raise typer.Exit(launch.in_batch_job(read_work(job, out, settings, only), stop))
-    if not mpi.launched() and (code := launch.on_this_machine(ranks, stop)) is not None:
-        raise typer.Exit(code)
+    if not launcher.supervised() and (batch or not mpi.launched()):
+        # Whoever does the work reads the files again, and warns then.
+        with warnings.catch_warnings(action="ignore"):
+            work = read_work(job, out, settings, only)
+        if batch:
+            raise typer.Exit(launch.in_batch_job(work, stop))
+        if (code := launch.on_this_machine(work, ranks, stop)) is not None:
+            raise typer.Exit(code)
 
     # Workers would otherwise import the compiler only when their first block comes.
     import recon.engine.scoring
@@ -108,6 +113,7 @@ def _finish(problem: "Architecture", out: Path, pool: "Pool") -> "RunData":
 def _run_study(work: "Work", pool: "Pool") -> int:
     """Return the exit code: that of a fault if any run had one."""
     from recon.analysis.studies import study_status
+    from recon.cluster.launcher import supervised
     from recon.engine.study_folder import write_roster
     from recon.engine.study_runner import check_any_valid, run_study
     from recon.missions.catalogue import problem_of
@@ -116,6 +122,7 @@ def _run_study(work: "Work", pool: "Pool") -> int:
     write_roster(work.out, work.study)
     with display() as shown:
         errors = run_study(work.chosen, problem_of, work.out, pool, shown)
-    if len(work.chosen) == len(work.study):
+    # A supervisor of several runs sums them up itself.
+    if len(work.chosen) == len(work.study) and not (work.several and supervised()):
         print_study(study_status(work.out))
     return min(map(exit_code_of, errors.values()), default=0)

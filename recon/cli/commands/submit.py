@@ -11,22 +11,25 @@ import typer
 from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.run import JobOrStudy, Only, Out
 from recon.cli.output import note
-from recon.errors import InputError
+from recon.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from recon.cluster.allotment import Effort
     from recon.cluster.sbatch import Options
     from recon.files.studies import StudyRun
 
-_DEFAULT_TIME = "4:00:00"
+_DEFAULT_TASKS, _DEFAULT_TIME = 8, "4:00:00"
 
 
 def submit(
     job: JobOrStudy,
     out: Out = None,
     nodes: Annotated[
-        int | None, typer.Option(min=1, help="Nodes for each run. By default SLURM chooses.")
+        int | None, typer.Option(min=1, help="Nodes for each SLURM job. By default SLURM chooses.")
     ] = None,
-    tasks: Annotated[int, typer.Option(min=1, help="Ranks for each run, over all nodes.")] = 8,
+    tasks: Annotated[
+        int, typer.Option(min=1, help="Ranks for each SLURM job, over all nodes.")
+    ] = _DEFAULT_TASKS,
     time: Annotated[
         str | None,
         typer.Option(
@@ -37,15 +40,22 @@ def submit(
     partition: Annotated[str | None, typer.Option(help="The partition.")] = None,
     account: Annotated[str | None, typer.Option(help="The account to charge.")] = None,
     only: Only = None,
+    one_job: Annotated[
+        bool,
+        typer.Option(
+            "--one-job", help="Let a study's runs share the ranks of one job, not be a job array."
+        ),
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the script, and submit nothing.")
     ] = False,
     settings: Settings = None,
 ) -> None:
-    """Submit a job to SLURM, or a study's unfinished runs as a job array."""
+    """Submit a job to SLURM, or a study's unfinished runs as a job array or as one job."""
     from recon.cli.launch import RECON
     from recon.cli.work import read_work
     from recon.cluster import sbatch, system
+    from recon.engine.effort import effort_of
     from recon.engine.runner import resumable
     from recon.engine.study_folder import write_roster
     from recon.engine.study_runner import unfinished
@@ -71,14 +81,23 @@ def submit(
     if work.study:
         efforts = unfinished(work.chosen, problem_of, work.out)
         runs = [run for run in work.chosen if run.number in efforts]
-        # A dry run needs no SLURM.
-        size = sbatch.array_size() if runs and not dry_run else sbatch.DEFAULT_ARRAY_SIZE
-        scripts = _array_scripts(runs, size, target, options, command)
+        if runs and one_job:
+            command += f" --only={shlex.quote(runs[0].name)}" if only else ""
+            log = f"{sbatch.log_pattern(target)}/study.log"
+            scripts = [_script({**options, "output": log}, command)]
+        else:
+            # A dry run needs no SLURM.
+            size = sbatch.array_size() if runs and not dry_run else sbatch.DEFAULT_ARRAY_SIZE
+            scripts = _array_scripts(runs, size, target, options, command)
+        _warn_of_idle_tasks(tasks, list(efforts.values()), one_job)
+    elif one_job:
+        raise InputError(f"--one-job: {job} is a job, not a study")
     else:
-        stored = resumable(problem_from(job, settings), work.out)
+        stored = resumable(problem := problem_from(job, settings), work.out)
         finished = stored is not None and stored.front is not None
         log = f"{sbatch.log_pattern(target).removesuffix('.h5')}.log"
         scripts = [] if finished else [_script({**options, "output": log}, command)]
+        _warn_of_idle_tasks(tasks, [] if finished else [effort_of(problem, stored)], one_job)
 
     overruled = ", ".join(sbatch.overruled(options))
     if not scripts:
@@ -98,6 +117,23 @@ def submit(
         for script in scripts:
             print(sbatch.submit(script, options), flush=True)
         note(f"Submitted. To follow it: {shlex.join(['recon', 'status', str(work.out)])}")
+
+
+def _warn_of_idle_tasks(tasks: int, efforts: "Sequence[Effort]", one_job: bool) -> None:
+    """Warn if a job would have over twice the ranks that keep busy for half of their time."""
+    each = [effort.most_ranks for effort in efforts]
+    most = sum(each) if one_job else max(each, default=0)
+    if efforts and tasks > max(2 * most, _DEFAULT_TASKS):
+        if one_job:
+            who, remedy = f"these {len(efforts)} run(s)", "Ask for fewer, or add seeds."
+        elif len(efforts) > 1:
+            who, remedy = "any one of these runs", "Ask for fewer, or share them with --one-job."
+        else:
+            who, remedy = "this run", "Ask for fewer, or run a study of many seeds with --one-job."
+        warn(
+            f"--tasks {tasks} is far more than {who} can use. By a rough estimate, {most} ranks "
+            f"already stand idle half of the time. {remedy}"
+        )
 
 
 def _script(options: "Options", command: str, preamble: Sequence[str] = ()) -> str:

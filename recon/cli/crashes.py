@@ -1,0 +1,74 @@
+"""Bring a study past a run that crashes its process, as from a lack of memory.
+
+A crash ends all ranks, and does not say whose fault it was. So the runs that had begun start
+again in halves, until one crashes by itself. Then the others go on.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from recon.cli.commands.status import print_study
+from recon.cli.output import note
+from recon.cli.work import Work
+from recon.engine.lock import is_claimed
+from recon.engine.run_file import load_run
+from recon.engine.study_folder import read_failure, record_failure, run_path
+from recon.errors import InputError
+from recon.files.studies import StudyRun
+
+# With these exit codes, the ranks have finished or have said what is wrong.
+VERDICTS = (0, 1, 2)
+
+# Starts the ranks on some runs, or with None on all, and returns the launcher's exit code.
+Launch = Callable[[Sequence[StudyRun] | None], int]
+# Returns the words for an exit code that means a crash, or else None.
+Diagnose = Callable[[int], str | None]
+
+
+def outlast_crashes(work: Work, launch: Launch, diagnose: Diagnose) -> int:
+    """Launch several runs as often as it takes, print their status, and return one exit code."""
+    from recon.analysis.studies import study_status
+
+    code = _Inquest(work.out, launch, diagnose).follow_up(work.chosen, launch(None))
+    # If the ranks refused the whole study, their message is the last word.
+    if code == 0 or (code in VERDICTS and any(map(_is_left_out, work.files))):
+        print_study(study_status(work.out))
+    return code
+
+
+def _is_left_out(path: Path) -> bool:
+    return bool(read_failure(path)) or is_claimed(path)
+
+
+class _Inquest:
+    def __init__(self, folder: Path, launch: Launch, diagnose: Diagnose) -> None:
+        self._folder, self._launch, self._diagnose = folder, launch, diagnose
+
+    def follow_up(self, runs: Sequence[StudyRun], code: int) -> int:
+        """If a launch has crashed, finish its runs but for those that crash alone."""
+        if not (cause := self._diagnose(code)):
+            return code
+        if len(runs) == 1:
+            record_failure(run_path(self._folder, runs[0].name), cause)
+            note(f"Run {runs[0].number}, {runs[0].name}, is left unfinished: {cause}")
+            return 1
+        suspects = [run for run in runs if self._has_begun(run)]
+        if not suspects:
+            return code
+        note(f"A rank has crashed. Trying the {len(suspects)} run(s) that had begun apart.")
+        middle, numbers = len(suspects) // 2, {run.number for run in suspects}
+        others = [run for run in runs if run.number not in numbers]
+        codes = []
+        for part in filter(None, (suspects[:middle], suspects[middle:], others)):
+            codes.append(self.follow_up(part, self._launch(part)))
+            if codes[-1] not in VERDICTS:
+                return codes[-1]
+        # A fault, 1, outweighs bad input, 2.
+        return min(filter(None, codes), default=0)
+
+    def _has_begun(self, run: StudyRun) -> bool:
+        """A run saves before it does any work."""
+        try:
+            return load_run(run_path(self._folder, run.name)).front is None
+        except InputError:
+            return False
