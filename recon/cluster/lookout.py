@@ -1,8 +1,8 @@
 """Run a block's tasks, and look up from them often enough to hear of a stop."""
 
-import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from typing import Any
 
@@ -37,27 +37,23 @@ class _Lookout:
 _ON_DUTY: ContextVar[_Lookout | None] = ContextVar("lookout", default=None)
 
 
-def call_while_looking_up(call: Callable[[], object]) -> None:
+def call_while_looking_up(call: Callable[[], object], cancel: Callable[[], object]) -> None:
     """Make a long call that releases the GIL, and meanwhile heed messages and signals.
 
-    If the task is no longer wanted this does not return, and the call is left to end by itself.
+    If the task is no longer wanted, this asks the call to end and does not return. The run is
+    then saved at once. Only the exit waits, since a library cannot be unloaded while it runs.
     """
-    raised: list[BaseException] = []
-
-    def make() -> None:
-        try:
-            call()
-        except BaseException as error:
-            raised.append(error)
-
-    # A daemon does not hold up the end of the process.
-    (thread := threading.Thread(target=make, daemon=True)).start()
-    while thread.is_alive():
-        thread.join(_LONG_CALL_LOOK_UP_S)
-        if lookout := _ON_DUTY.get():
-            lookout.look()
-    if raised:
-        raise raised[0]
+    caller = ThreadPoolExecutor(1)
+    future = caller.submit(call)
+    caller.shutdown(wait=False)
+    try:
+        while not wait([future], _LONG_CALL_LOOK_UP_S).done:
+            if lookout := _ON_DUTY.get():
+                lookout.look()
+    except BaseException:
+        cancel()
+        raise
+    future.result()
 
 
 def run_block(part: Batch, shared: Any, carry_on: Callable[[], bool]) -> NDArray[Any] | None:

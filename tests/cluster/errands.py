@@ -1,6 +1,7 @@
 """Small errands, and ranks that are threads with slow and uneven lines between them."""
 
 import copy
+import functools
 import os
 import pickle
 import random
@@ -45,7 +46,8 @@ class Multiples(Numbered):
         for task in self.tasks:
             if factor is None:
                 raise EvaluationError("planted")
-            call_while_looking_up(lambda: time.sleep(self.pause_s))
+            cancelled = threading.Event()
+            call_while_looking_up(functools.partial(cancelled.wait, self.pause_s), cancelled.set)
             yield {"value": factor * task, "rank": who()}
 
 

@@ -55,7 +55,7 @@ def test_a_signal_in_a_solver_call_saves_and_exits_with_75(ranks, tmp_path):
 
 def test_a_long_call_hands_on_its_error():
     with pytest.raises(ZeroDivisionError):
-        call_while_looking_up(lambda: 1 / 0)
+        call_while_looking_up(lambda: 1 / 0, cancel=lambda: None)
 
 
 def test_a_supervisor_ends_ranks_that_do_not_heed_a_stop(monkeypatch):

@@ -104,8 +104,9 @@ class Session:
         low, high = (np.concatenate(ends) for ends in zip(*(b[3:] for b in blocks), strict=True))
         highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
         highs.setSolution(len(cost), everyone, start)
-        # HiGHS can be interrupted only between its linear programmes, which may take minutes.
-        call_while_looking_up(highs.run)
+        # HiGHS heeds a cancellation only between its linear programmes, which may take long.
+        highs.HandleUserInterrupt = True
+        call_while_looking_up(highs.run, highs.cancelSolve)
 
         status, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
         stops: dict[object, Stop] = {
