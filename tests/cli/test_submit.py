@@ -1,6 +1,7 @@
 """The scripts that `recon submit` writes. tests/slurm/ runs them on a real SLURM."""
 
 import json
+import re
 import shutil
 import subprocess
 
@@ -8,6 +9,7 @@ import pytest
 
 from recon import InputError
 from recon.cli import launch
+from recon.cluster import sbatch, slurm
 from recon.cluster.sbatch import DIRECTIVES, array_ranges
 from tests.processes import small_job, small_study
 from tests.support import ROOT, SCENARIO_1, recon_here
@@ -26,6 +28,57 @@ def test_a_dry_run_prints_the_options_and_writes_nothing(tmp_path):
         *("--partition=long", '--account="a b"', f"--output={tmp_path}/new/r.log", *DIRECTIVES),
     ]
     assert not list(tmp_path.iterdir())
+
+
+def test_a_dry_run_leaves_defaults_to_the_site_and_names_what_would_override_it(monkeypatch):
+    for name in "SBATCH_TIMELIMIT", "SBATCH_ACCOUNT", "SBATCH_PARTITION", "SBATCH_SIGNAL":
+        monkeypatch.setenv(name, "9")
+    done = recon_here("submit", SCENARIO_1, "--dry-run", "--account=mine")
+    assert "--time" not in done.stdout
+    assert "Unset SBATCH_ACCOUNT, SBATCH_SIGNAL before" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("site", "passed"), [("NONE", "ALL"), ("A,B=1", "ALL,A,B=1"), ("ALL,B=1", "ALL,B=1")]
+)
+def test_sbatch_exports_all_and_what_the_site_adds(site, passed, tmp_path, monkeypatch):
+    (tmp_path / "sbatch").write_text('#!/bin/sh\necho "$SBATCH_EXPORT"\n')
+    (tmp_path / "sbatch").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("SBATCH_EXPORT", site)
+    done = recon_here("submit", SCENARIO_1, "--out", tmp_path / "run.h5")
+    assert done.stdout == f"{passed}\n"
+    assert ("Overriding SBATCH_EXPORT" in done.stderr) == (site != passed)
+
+
+@pytest.mark.parametrize("size", [1, 4, 10, 500, 1000, 1001, 4_000_001])
+@pytest.mark.parametrize("numbers", [range(1, 2346), [7, 1000, 1001, 20_000]])
+def test_every_run_gets_an_allowed_index_and_its_own_log(numbers, size):
+    logs = []
+    for array in sbatch.job_arrays(numbers, size):
+        assert max(array.numbers) < size
+        pattern = re.sub(r"%(\d*)a", r"{:0\1d}", array.number_pattern)
+        logs += [(number, pattern.format(index)) for index, number in array.numbers.items()]
+    assert logs == [(number, str(number)) for number in numbers]
+
+
+@pytest.mark.parametrize(
+    "limit", ["MaxArraySize = 3", "SchedulerParameters = bf_continue,max_array_tasks=3"]
+)
+def test_a_study_beyond_the_sites_limit_becomes_several_arrays(limit, tmp_path, monkeypatch):
+    scripts = []
+
+    def ask(program, *words, script="", changes=None):
+        if program == "scontrol":
+            return limit
+        scripts.append(script)
+        return str(len(scripts))
+
+    monkeypatch.setattr(slurm, "ask", ask)
+    study = small_study(tmp_path, "seeds = [5, 6, 7]")
+    assert recon_here("submit", study, "--out", tmp_path).stdout == "1\n2\n"
+    assert "--array=1-2\n" in scripts[0]
+    assert re.search(r"(?s)--array=0\n.*/3\.log\n.*\[0\]=scenario-1_seed-7\n", scripts[1])
 
 
 def test_names_reach_recon_as_text(tmp_path, monkeypatch):
