@@ -8,7 +8,9 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 
-# Load modules or activate an environment here, or before you call sbatch.
+# SBATCH_* variables outrank the lines above; see docs/slurm.md.
+# Load modules or activate an environment here. Doing so before you call sbatch works too,
+# but where the site sets SBATCH_EXPORT=NONE, only with sbatch --export=ALL.
 
 # exec lets Recon get the warning of the time limit.
 exec recon run --batch "$@"
