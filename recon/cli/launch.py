@@ -93,6 +93,7 @@ def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
         return True
 
     before = _work_in(work.files)
+    slurm.skip_used_steps()
     code = _relaunch(work, "srun", slurm.srun(), {}, stop, ending)
     # srun also returns 1 if the job is stopped before it has started the ranks.
     if code in VERDICTS and not (code == 1 and stop.requested):

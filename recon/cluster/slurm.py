@@ -56,6 +56,18 @@ def srun() -> list[str]:
     return [*words, f"--mpi={default}"] if default else words
 
 
+def skip_used_steps() -> None:
+    """Use up the step numbers that this job's earlier starts have had.
+
+    A requeued job counts its steps from 0 again. MPICH names its shared memory after job and
+    step, and hangs or aborts on finding what killed ranks have left there.
+    """
+    idle = "srun", "--nodes=1", "--ntasks=1", "--mpi=none", "--export=ALL", "true"
+    with contextlib.suppress(InputError):
+        for _ in range(int(os.environ.get("SLURM_RESTART_COUNT", "0"))):
+            ask(*idle, changes=dict.fromkeys(step.inherited()))
+
+
 def _user_chose_plugin(library: str) -> bool:
     plugin = os.environ.get("SLURM_MPI_TYPE", "")
     if not plugin or not step.inside():

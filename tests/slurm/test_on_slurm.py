@@ -377,18 +377,35 @@ def test_a_run_beyond_the_largest_array_index_gets_its_task_and_its_log(slurm, s
     assert "Starting" in (tmp_path / "1007.log").read_text()
 
 
+def suspended_job(slurm, folder, hold, option):
+    """Return a held job whose batch process sees nothing until SLURM ends the job and wakes it."""
+    script = slurm.submit(*small_job(folder / "run.h5"), "--tasks=2", "--dry-run")
+    (folder / "job").write_text(script.replace("\nexec", f"\necho $$ > {folder}/pid\nexec"))
+    job = slurm.call("sbatch", "--parsable", option, folder / "job", env=hold.env)
+    slurm.held(job, hold)
+    os.kill(int((folder / "pid").read_text()), signal.SIGSTOP)
+    return job
+
+
+@long
+def test_a_job_whose_ranks_were_killed_starts_again_on_the_same_node(slurm, small_run, tmp_path):
+    hold = Hold(tmp_path)
+    job = suspended_job(slurm, tmp_path, hold, "--nodelist=n1")
+    [ticket] = tmp_path.glob("*.h5.locks/*")
+    os.kill(int(ticket.name.split("+")[2]), signal.SIGKILL)
+    slurm.call("scontrol", "requeue", job)
+    hold.release()
+    slurm.restart(job)
+    assert slurm.end_of(job) == ["COMPLETED"]
+    assert outcome(tmp_path / "run.h5") == outcome(small_run)
+
+
 @long
 def test_a_job_that_is_cancelled_in_its_grace_time_stays_cancelled(slurm, tmp_path):
-    hold = Hold(tmp_path)
-    script = slurm.submit(*small_job(tmp_path / "run.h5"), *TWO_NODES, "--dry-run")
-    (tmp_path / "job").write_text(script.replace("\nexec", f"\necho $$ > {tmp_path}/pid\nexec"))
-    job = slurm.call("sbatch", "--parsable", "--partition=grace", tmp_path / "job", env=hold.env)
-    slurm.held(job, hold)
-    # A batch process that is held up stands for ranks that take a while to save.
-    os.kill(int((tmp_path / "pid").read_text()), signal.SIGSTOP)
+    # The suspension stands for ranks that take a while to save.
+    job = suspended_job(slurm, tmp_path, Hold(tmp_path), "--partition=grace")
     slurm.call("sbatch", "--partition=urgent", "--nodes=2", "--exclusive", "--wrap=true")
     wait_until(lambda: slurm.show(job, "PreemptTime") != ["None"], 0.2)
-    # scancel wakes it, with SIGCONT.
     slurm.call("scancel", job)
     assert slurm.wait_while(job, "RUNNING") == ["CANCELLED"]
     assert "was cancelled" in (tmp_path / "run.log").read_text()
