@@ -7,8 +7,8 @@ again in halves, until one crashes by itself. Then the others go on.
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from recon.cli.commands.status import print_study
 from recon.cli.output import note
+from recon.cli.study_table import print_study
 from recon.cli.work import Work
 from recon.engine.lock import is_claimed
 from recon.engine.run_file import load_run

@@ -17,7 +17,7 @@ from recon.engine.readout import architecture_name
 from recon.engine.run_file import RunData, load_run, save_run
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import EvaluationError, InputError, Stopped
-from recon.files.atomic import leftovers
+from recon.files.atomic import leftovers, patiently
 from recon.files.jobs import flatten, stored_draft
 from recon.release import installed_version
 
@@ -54,7 +54,7 @@ def run_problem(
 def resumable(problem: Architecture, path: Path) -> RunData | None:
     """Return what a file holds of a problem's run, if there is one. Any other file is refused."""
     try:
-        if not path.exists():
+        if not patiently(path.exists):
             return None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error

@@ -137,6 +137,26 @@ def test_an_array_study_completes(slurm, small_run, tmp_path):
 
 
 @long
+def test_a_study_as_one_job_is_requeued_whole_and_outlasts_a_crash(slurm, small_run, tmp_path):
+    study, out = small_study(tmp_path, "seeds = [1, 3, 2]"), tmp_path / AWKWARD
+    hold = Hold(tmp_path, save_every_s=1e9, crash_on_seed=2)
+    job = slurm.submit(study, "--out", out, "--one-job", *TWO_NODES, env=hold.env)
+    slurm.held(job, hold)
+    wait_until(lambda: states(out) == ["running", "running", "waiting"])
+    slurm.call("scancel", "--batch", "--signal=USR1", job)
+    assert slurm.wait_while(job, "RUNNING") == ["PENDING"]
+    assert states(out) == ["stopped", "stopped", "waiting"]
+    hold.release()
+    slurm.restart(job)
+    assert slurm.end_of(job) == ["FAILED"]
+    assert states(out) == ["finished", "finished", "failed"]
+    assert outcome(out / "scenario-1_seed-1.h5") == outcome(small_run)
+    assert re.search(
+        r"(?s)Starting .* on 1 rank.*Requeueing.*crashed", (out / "study.log").read_text()
+    )
+
+
+@long
 def test_a_fault_in_an_array_is_not_requeued_but_can_be_submitted_again(slurm, small_run, tmp_path):
     study, out = small_study(tmp_path, "seeds = [2, 1]"), tmp_path / AWKWARD
     job = slurm.submit(study, "--out", out, *TWO_NODES, env=hooked(break_workers_on_seed=2))

@@ -8,9 +8,9 @@ import typer
 
 from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.front import print_front
-from recon.cli.commands.status import print_study
 from recon.cli.output import exit_code_of, note
 from recon.cli.progress import display
+from recon.cli.study_table import print_study
 from recon.errors import EvaluationError, InputError, Stopped
 
 if TYPE_CHECKING:

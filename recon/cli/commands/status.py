@@ -2,14 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from recon.cli.output import note, print_table
-from recon.cli.progress import duration
-
-_SHOWN = {"number", "name", "state", "evaluations", "max_evaluations", "archive", "time_left_s"}
+from recon.cli.output import print_table
+from recon.cli.study_table import SHOWN, print_study
 
 
 def status(
@@ -28,19 +26,4 @@ def status(
     elif "runs" in found:
         print_study(found)
     else:
-        print_table([found], _SHOWN | {"generations", "simulations", "restarts", "wall_s"})
-
-
-def print_study(study: dict[str, Any]) -> None:
-    """Print a row for each run, then the errors and a summary."""
-    from recon.analysis.studies import STATES
-
-    runs = study["runs"]
-    print_table([{key: run[key] for key in run if key != "error"} for run in runs], _SHOWN)
-    for run in runs:
-        if "error" in run:
-            note(f"{run['name']} failed: {run['error'].splitlines()[-1]}")
-    states = [run["state"] for run in runs]
-    counts = ", ".join(f"{states.count(state)} {state}" for state in STATES if state in states)
-    left_s = study["time_left_s"]
-    note(f"{counts}; about {duration(left_s)} left." if left_s else f"{counts}.")
+        print_table([found], SHOWN | {"generations", "simulations", "restarts", "wall_s"})
