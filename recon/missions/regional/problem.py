@@ -63,6 +63,10 @@ class Regional(Architecture, Orbiting):
             Real("longitude_deg", limits.longitude_deg[0], limits.longitude_deg[1]),
         ]
 
+    def sample_track(self) -> Track:
+        """Return some allowed track, on which to warm up."""
+        return repeating_track(self.orbits.cycles[0], 1.0, 0.0)
+
     @abstractmethod
     def routine(self, rng: np.random.Generator) -> Routine[None]:
         """Return the search."""

@@ -59,6 +59,11 @@ class Check:
                 drift_gap_s = max(drift_gap_s, float(flown.longest_gap_s.max()))
         return Verdict(fraction, gap_s, max(gap_s, drift_gap_s))
 
+    def warm_up(self, flower: Flower) -> None:
+        """Compile the kernels of a verdict, by one step over one site."""
+        sky = sky_of([flower._replace(satellites=1).shell()], 0.0)
+        measure_coverage(sky, sites_of(np.zeros(1), np.zeros(1)), CYCLE_S, 1)
+
     def _fine_spacing_deg(self, region: Market) -> float:
         finest_deg = region.spacing_deg * math.sqrt(len(region.mesh[0]) / (MAX_POINTS / 2))
         return min(max(self._job.coverage.check_spacing_deg, finest_deg), region.spacing_deg)

@@ -51,6 +51,11 @@ class RegionalWalker(Regional):
             self.breaches(track, satellites) | {"coverage": 1 - verified["coverage_fraction"]},
         )
 
+    def warm_up(self) -> None:
+        track = self.sample_track()
+        self.breaches(track)
+        self.verify(track, track.shell(*patterns.walker(1, 1, 0, 1.0)))
+
     def routine(self, rng: np.random.Generator) -> Routine[None]:
         search = self.job.search
         cycles = self.orbits.highest(search.cycles_per_length)

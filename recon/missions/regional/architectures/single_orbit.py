@@ -51,6 +51,11 @@ class SingleOrbit(Regional):
     def describe(self, design: Design) -> Screening:
         return self.screen(design, verifying=True)
 
+    def warm_up(self) -> None:
+        track = self.sample_track()
+        self.breaches(track)
+        find_visits(track, self.sites, self.min_elevation_rad, self.steps(track))
+
     def routine(self, rng: np.random.Generator) -> Routine[None]:
         """Search each cycle by itself, in inclination and longitude (Algorithm 1)."""
         search, rules = self.job.search, self.job.response_surface

@@ -139,6 +139,15 @@ class StringOfPearls(Regional):
             raise row.error("two of lags_deg put their satellites in the same place")
         return design | {"lags_deg": lags_deg}
 
+    def warm_up(self) -> None:
+        track = self.sample_track()
+        self.breaches(track)
+        self._quota(track)
+        self.verify(track, track.followers(np.zeros(1)))
+        # Two satellites that each cover one step of four fall short, so the local search runs.
+        one = np.ones(1, np.int64)
+        self._place(Quota(4, np.array([[[0, 1]]]), one, one), 2)
+
     def routine(self, rng: np.random.Generator) -> Routine[None]:
         """Choose a track and fill it (Algorithms 3 and 4), then look for tracks that need fewer."""
         search, most = self.job.search, self.job.constraints.max_satellites

@@ -146,7 +146,8 @@ class StagedDeployment(Architecture, Orbiting):
         return design
 
     def warm_up(self) -> None:
-        self.screen(dict.fromkeys((variable.name for variable in self.variables), 4))
+        design = dict.fromkeys((variable.name for variable in self.variables), 4)
+        self._check.warm_up(self.tranches(design)[0].flower)
 
     def new_search(self, task: Task, state: SearchState | None) -> Search:
         return PlanSearch(task, state, self._planner)
