@@ -61,7 +61,8 @@ def install(tmp_path):
     package = tmp_path / "install" / "recon"
     package.mkdir(parents=True)
     shutil.copytree(ROOT / "recon" / "jit", package / "jit")
-    shutil.copy(ROOT / "recon" / "errors.py", package)
+    for name in ("compiling.py", "errors.py"):
+        shutil.copy(ROOT / "recon" / name, package)
     for name, text in SOURCES.items():
         (package / name).write_text(text)
     return package
@@ -129,6 +130,17 @@ CHANGES = {
         f"{ignored('_nrt')}; {ignored('forceinline')}",
         ["_nrt", "forceinline"],
     ),
+    "libraries have moved": ("del codegen.JITCodeLibrary", ["linking"]),
+    "functions are typed otherwise": (
+        "typeof.typeof_impl.register(dispatcher.Dispatcher)"
+        "(lambda function, _: numba.types.Dispatcher(function))",
+        ["linking"],
+    ),
+    "calls are typed otherwise": (
+        "dispatcher.Dispatcher._renamed = dispatcher.Dispatcher.get_call_template"
+        + rewritten("numba.types.Dispatcher.get_call_type", "get_call_template", "_renamed"),
+        ["linking"],
+    ),
     "the intrinsic is gone": ("del numbers.trailing_zeros", ["trailing_zeros"]),
     "the intrinsic takes more": (
         "numbers.trailing_zeros = numba.njit(lambda bits, width: 0)",
@@ -167,7 +179,8 @@ QUICK = "the cache is no longer asked"
 SUMMARIZE = """
 import inspect, sys, textwrap, warnings
 import numba
-from numba.core import caching, compiler, cpu, dispatcher, options
+from numba.core import caching, codegen, compiler, cpu, dispatcher, options
+from numba.core.typing import typeof
 from numba.cpython.unsafe import numbers
 numba.njit(lambda: 0)()
 {change}
@@ -198,7 +211,7 @@ def test_a_changed_numba_gives_right_results_and_one_warning(install, name):
     change, lost = CHANGES[name]
     found, [warning] = summarize(install, change)
     assert found == "64 3 63 80"
-    parts = ("the cache", "_nrt", "forceinline", "trailing_zeros")
+    parts = ("the cache", "linking", "_nrt", "forceinline", "trailing_zeros")
     assert [part for part in parts if f"{part} (" in warning] == lost
     # Neither is an edited callee served stale, nor does another rank repeat the warning.
     (install / "inner.py").write_text(SOURCES["inner.py"].replace("* x", "* x + 1"))
@@ -222,6 +235,128 @@ def test_the_cache_folder_is_found_without_numbas_setting(install, tmp_path):
     done = summarize(install, "del numba.config.CACHE_DIR", NUMBA_CACHE_DIR=str(tmp_path / "own"))
     assert done == ("64 3 63 80", [])
     assert list(tmp_path.glob("own/recon/recon.bits.summary-*"))
+
+
+def printed_by(install, program):
+    """Run a program in the package, and return its lines. It must write no error."""
+    (install / "program.py").write_text(program)
+    options = {"cwd": install.parent, "env": environment(install.parents[1]), "text": True}
+    done = subprocess.run([sys.executable, "-m", "recon.program"], capture_output=True, **options)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.splitlines()
+
+
+CALLS = """
+import numba
+from recon.inner import scaled
+from recon.jit import kernel
+
+@kernel
+def often(x):
+    count = 0
+    for _ in range(x):
+        count = scaled(count) + scaled(1) + scaled(x=2)
+    return count
+
+print(often(2), len(scaled.callee.signatures), len(scaled.signatures))
+print(scaled(4), numba.njit(lambda x: often(x) + 1)(2))
+"""
+
+
+def test_a_callee_is_compiled_once_and_for_python_only_when_python_calls_it(install):
+    assert printed_by(install, CALLS) == ["18 1 0", "8 19"]
+
+
+UNUSUAL = """
+import numpy as np
+from recon.jit import allocating_kernel, kernel
+
+@allocating_kernel
+def shown(x):
+    print(np.full(2, x))
+    if x < 0:
+        raise ValueError("negative")
+
+@kernel
+def is_even(x):
+    if x == 0:
+        return True
+    return is_odd(x - 1)
+
+@kernel
+def is_odd(x):
+    if x == 0:
+        return False
+    return is_even(x - 1)
+
+@allocating_kernel
+def outer(x):
+    shown(x)
+    return is_even(x)
+
+print(outer(7))
+try:
+    outer(-1)
+except ValueError as error:
+    print(error)
+"""
+
+
+@long
+def test_callees_print_raise_and_recurse(install):
+    assert printed_by(install, UNUSUAL) == ["[7 7]", "False", "[-1 -1]", "negative"]
+
+
+WATCHED = """
+import gc, numba
+from recon.compiling import WATCHER
+from recon.outer import total
+
+class Printer:
+    def __getattr__(self, name):
+        return lambda *arguments: print(name, *arguments)
+
+usual = gc.get_threshold()
+WATCHER.set(Printer())
+numba.njit(lambda: 0)()
+total(3)
+try:
+    total(None)
+except numba.TypingError:
+    print(gc.get_threshold() == usual)
+"""
+
+
+@long
+def test_a_watcher_hears_of_compiled_kernels_alone(install):
+    failure = ["begin True", "end False", "True"]
+    assert printed_by(install, WATCHED) == ["begin True", *["advance"] * 2, "end True", *failure]
+    assert printed_by(install, WATCHED) == failure
+
+
+INTERRUPTED = """
+import os, signal, time
+from numba.core.codegen import JITCodeLibrary
+from recon.outer import total
+
+def hook(module, code):
+    if module.name == "total":
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(0.1)
+    JITCodeLibrary._object_compiled_hook(module, code)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+total.targetctx.codegen()._engine.set_object_cache(hook, JITCodeLibrary._object_getbuffer_hook)
+try:
+    total(3)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+@long
+def test_ctrl_c_while_llvm_makes_machine_code_is_not_lost(install):
+    assert printed_by(install, INTERRUPTED) == ["interrupted"]
 
 
 def test_kernels_run_as_plain_python(install):

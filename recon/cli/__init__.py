@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from recon.cli import commands
+from recon.cli.compile_notice import announcing_compiles
 from recon.cli.output import exit_code_of, note, write_any_text
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.release import installed_version
@@ -48,7 +49,8 @@ def main() -> None:
     write_any_text()
     warnings.showwarning = lambda message, *_: note(f"Warning: {message}")
     try:
-        app(prog_name="recon")
+        with announcing_compiles():
+            app(prog_name="recon")
     except (InputError, EvaluationError, Stopped) as error:
         note(f"recon: {error}")
         sys.exit(exit_code_of(error))

@@ -1,19 +1,23 @@
 """Compile kernels with numba, and cache them safely.
 
-Only this package touches numba's private parts. It does without any that fails its probe.
+Only this package imports numba. It does without any private part that fails its probe.
 """
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from numba.extending import register_jitable
+
 from recon.jit import cache, probes
 from recon.jit.compiler import compile_lazily, native_trailing_zeros, plain_trailing_zeros
+from recon.jit.listener import KernelListener
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _FOLDER = cache.writable_folder()
 _BROKEN = probes.broken_parts(_FOLDER)
+_LISTENER = KernelListener()
 
 # In a kernel, counts the zeros below the lowest set bit of a 64-bit integer. For 0 that is 64.
 trailing_zeros: Callable[[int], int] = (
@@ -36,9 +40,21 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
+def kernel_or_numpy(function: Function) -> Function:
+    """Let kernels call a function that stays plain Python, for whole arrays, to all others."""
+    return register_jitable(function)
+
+
 def _compile(function: Function, **wanted: bool) -> Function:
     options = {name: value for name, value in wanted.items() if name not in _BROKEN}
-    compiled = compile_lazily(function, **options)
-    if _FOLDER and "cache" not in _BROKEN and Path(function.__code__.co_filename).is_file():
-        cache.attach(compiled, _FOLDER, variant=_BROKEN)
+    if "linking" in _BROKEN:
+        compiled = compile_lazily(function, **options)
+    else:
+        from recon.jit.linking import compile_whole
+
+        compiled = compile_whole(function, **options)
+    cacheable = "cache" not in _BROKEN and Path(function.__code__.co_filename).is_file()
+    if folder := _FOLDER if cacheable else None:
+        cache.attach(compiled, folder, variant=_BROKEN)
+    _LISTENER.follow(function, cached=folder is not None)
     return compiled

@@ -1,6 +1,5 @@
 """What Recon asks of numba's compiler, and what it says when numba cannot give it."""
 
-import os
 import threading
 import warnings
 from collections.abc import Callable
@@ -8,16 +7,17 @@ from typing import Any
 
 import numba
 
-# mpiexec's own come first, since within a SLURM job its ranks inherit SLURM's too.
-_RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "PALS_RANKID", "SLURM_PROCID")
+from recon.compiling import is_first_rank
+
+# No fastmath: it would let a result depend on the processor's instruction set.
+COMMON_OPTIONS = {"nopython": True, "error_model": "numpy"}
 # Taken by the first warning, and never given back.
 _FIRST_WARNING = threading.Lock()
 
 
 def compile_lazily(function: Callable[..., Any], **options: bool) -> Any:
     """Return a function that numba compiles on its first call, and never caches itself."""
-    # No fastmath: it would let a result depend on the processor's instruction set.
-    return numba.njit(function, cache=False, error_model="numpy", **options)
+    return numba.jit(function, cache=False, **COMMON_OPTIONS, **options)
 
 
 def native_trailing_zeros() -> Callable[[int], int]:
@@ -37,8 +37,7 @@ def plain_trailing_zeros(bits: int) -> int:
 
 def warn_of_fallback(losses: str) -> None:
     """Say what Recon must do without: once, and on the first rank alone."""
-    rank = next((os.environ[name] for name in _RANK_VARIABLES if name in os.environ), "0")
-    if rank == "0" and _FIRST_WARNING.acquire(blocking=False):
+    if is_first_rank() and _FIRST_WARNING.acquire(blocking=False):
         warnings.warn(
             f"numba {numba.__version__} has changed parts that Recon uses for speed: {losses}. "
             "Results are the same, but take longer. Upgrade Recon, or install an older numba.",

@@ -50,6 +50,18 @@ def _zeros_are_counted() -> bool:
     return [count(bits) for bits in (0, 1, 40, -1, -(2**63))] == [64, 0, 3, 0, 63]
 
 
+def _callees_are_only_linked() -> bool:
+    """A callee must be compiled once and without a wrapper, and still answer Python."""
+    from recon.jit.linking import compile_whole
+
+    double = compile_whole(_double)
+    caller = compile_whole(lambda number: double(number) + double(1))
+    if caller(3) != 8 or double.signatures:
+        return False
+    [signature] = double.callee.signatures
+    return "cpython" not in double.callee.inspect_llvm(signature) and double(3) == 6
+
+
 def _the_cache_is_used() -> bool:
     """One copy of a function must save its code, and a second must load it and save none."""
     saved: dict[str, bytes] = {}
@@ -70,6 +82,7 @@ def _the_cache_is_used() -> bool:
 
 _PARTS = {
     "cache": (_the_cache_is_used, cache.LOSS),
+    "linking": (_callees_are_only_linked, "linking (compiling takes about twice as long)"),
     "_nrt": (_counting_can_be_switched_off, "_nrt (kernels count references)"),
     "forceinline": (_inlining_can_be_forced, "forceinline (fewer loops are vectorized)"),
     "trailing_zeros": (_zeros_are_counted, "trailing_zeros (bits are counted in a loop)"),

@@ -9,10 +9,9 @@ docs/visibility.md says how far apart the two are.
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 
 from recon.arrays import Floats
-from recon.jit import inline_kernel
+from recon.jit import inline_kernel, kernel_or_numpy
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.utc import days_from_j2000, sidereal_angle_rad, turned_with
 
@@ -23,14 +22,14 @@ OBLIQUITY_RAD = math.radians(23.44)
 Direction = tuple[Floats, Floats, Floats]
 
 
-@register_jitable
+@kernel_or_numpy
 def _from_ecliptic(longitude_rad: Floats | float) -> Direction:
     """Return (cos λ, sin λ cos ε, sin λ sin ε), in a kernel or for arrays."""
     sin, cos = np.sin(longitude_rad), np.cos(longitude_rad)
     return cos, sin * math.cos(OBLIQUITY_RAD), sin * math.sin(OBLIQUITY_RAD)
 
 
-@register_jitable
+@kernel_or_numpy
 def mean_sun(time_s: Floats | float) -> Direction:
     """Return the mean Sun among the stars, some time after the March equinox."""
     return _from_ecliptic(MEAN_SUN_RATE_RAD_S * time_s)

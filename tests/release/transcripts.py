@@ -145,9 +145,10 @@ def _essence(report):
 
 
 def _steady(text):
-    """Take out what depends on the clock, the folder or the version."""
+    """Take out what depends on the clock, the cache, the folder or the version."""
     for pattern, stand_in in (
         (r"(?m)^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d .*\n", ""),
+        (r"(?m)^Compil(ing|ed)\b.*\n", ""),
         (r"<CREATION_DATE>[^<]*", "<CREATION_DATE>"),
         (r"exec .* -P -m recon", "exec recon"),
         (re.escape(str(Path.cwd())), "FOLDER"),

@@ -9,15 +9,18 @@ from tests.support import SCENARIO_1
 
 WARM_UP = """
 import sys, recon.api
-recon.api._load(sys.argv[1], {"constellation.architecture": sys.argv[2]}).warm_up()
+from numba.core.event import install_recorder
+with install_recorder("numba:compile") as recorder:
+    recon.api._load(sys.argv[1], {"constellation.architecture": sys.argv[2]}).warm_up()
+print(*(event.data["dispatcher"].__name__ for _, event in recorder.buffer))
 """
 
 
 def compiled_by(architecture, cache):
-    """Return the names of the kernels that are in a cache once a job has warmed up."""
+    """Return the names of the kernels that a job compiles as it warms up."""
     command = [sys.executable, "-c", WARM_UP, str(SCENARIO_1), architecture]
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": str(cache)}, check=True)
-    return {file.name.rpartition("-")[0].rpartition(".")[2] for file in cache.glob("recon/*")}
+    env = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return set(subprocess.check_output(command, env=env, text=True).split())
 
 
 @long

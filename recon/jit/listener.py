@@ -1,0 +1,50 @@
+"""What happens around a compile: the watcher is told, and the garbage collector holds back."""
+
+import gc
+from collections.abc import Callable
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from numba.core import event
+
+from recon.compiling import WATCHER
+
+# The compiler makes millions of objects that live long. At Python's usual thresholds, searching
+# them for garbage takes a tenth of its time.
+_GC_THRESHOLDS = 100_000, 50, 100
+
+
+class KernelListener(event.Listener):
+    """Follows the kernels that it is given, and leaves alone whatever else numba compiles."""
+
+    def __init__(self) -> None:
+        self._cached: WeakKeyDictionary[Callable[..., Any], bool] = WeakKeyDictionary()
+        # numba's details of the compile that Python is waiting for. Its callees' lie within it.
+        self._outermost: Any = None
+        self._usual_thresholds = gc.get_threshold()
+
+    def follow(self, function: Callable[..., Any], cached: bool) -> None:
+        """Add a kernel's Python function."""
+        if not self._cached:
+            event.register("numba:compile", self)
+        self._cached[function] = cached
+
+    def on_start(self, started: event.Event) -> None:
+        function = started.data["dispatcher"].py_func
+        if function in self._cached and self._outermost is None:
+            self._usual_thresholds, self._outermost = gc.get_threshold(), started.data
+            gc.set_threshold(*_GC_THRESHOLDS)
+            if watcher := WATCHER.get():
+                watcher.begin(self._cached[function])
+
+    def on_end(self, ended: event.Event) -> None:
+        watcher, compiled = WATCHER.get(), ended.data["dispatcher"]
+        # The event's own `is_failed` is true on success.
+        succeeded = tuple(ended.data["args"]) in compiled.signatures
+        if watcher and succeeded and compiled.py_func in self._cached:
+            watcher.advance()
+        if ended.data is self._outermost:
+            self._outermost = None
+            gc.set_threshold(*self._usual_thresholds)
+            if watcher:
+                watcher.end(succeeded)
