@@ -5,7 +5,8 @@ be seen only while its distance |z| from the orbit's plane is below the sine of 
 angle. That gives two *windows* a day, on the ascending and the descending side. Within a window
 a pass comes whenever the satellite's anomaly meets the target's *foot* atan2(y, x).
 `propose_passes` lists those meetings, and `confirm_passes` moves each to its closest approach
-and keeps the visible ones.
+and keeps the visible ones. A *leg* is one satellite in one orbit for one span. The legs of many
+satellites are best confirmed together, since that loop is vectorized.
 """
 
 import math
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats, Ints
+from recon.arrays import Floats, Ints, Records
 from recon.jit import inline_kernel, kernel
 from recon.orbits.bodies import DAY_S, TURN_RAD, Body
 from recon.orbits.secular import Orbit, turn_rate_rad_s
@@ -25,6 +26,25 @@ MAX_ALTITUDE_KM = 5000.0
 # A Newton step this small leaves an error of milliseconds.
 _SETTLED_RAD = 0.01
 _MAX_NEWTON_STEPS = 12
+# The windows of so many nodal days are tried at once, unless there are only a few.
+_BLOCK_DAYS = 16
+_FEW_DAYS = 4
+
+LEG = np.dtype(
+    [
+        ("satellite", np.int64),
+        # At time zero.
+        ("bearing_rad", float),
+        ("anomaly_rad", float),
+        # From its span and its view.
+        ("start_s", float),
+        ("end_s", float),
+        ("radius_km", float),
+        ("bearing_rate_rad_s", float),
+        ("anomaly_rate_rad_s", float),
+        ("min_cos_central_angle", float),
+    ]
+)
 
 
 class View(NamedTuple):
@@ -48,6 +68,10 @@ class View(NamedTuple):
     meetings_per_window: int
 
 
+# An orbit that never sees its target.
+NO_VIEW = View(0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0, 1.0, 0.0, 0)
+
+
 class Span(NamedTuple):
     """The times of interest: from start to end, and each day between two times of day."""
 
@@ -61,19 +85,23 @@ class Passes(NamedTuple):
     """Passes as flat arrays. Kernels fill them and hand the count on."""
 
     time_s: Floats
-    bearing_rad: Floats
-    anomaly_rad: Floats
     cos_central_angle: Floats
     radius_km: Floats
     satellite: Ints
+    # Each proposal's row in `legs`, which is the index of that leg's first proposal.
+    leg: Ints
+    legs: Records
+    # Five rows for the Newton steps: the two angles at time zero, their rates, and the last step.
+    newton: Floats
 
 
 def empty_passes(satellites: int, days: float) -> Passes:
     """Return arrays long enough for any Earth orbits, even if a satellite flies three in turn."""
-    size = satellites * 22 * (math.ceil(days) + 8)
-    time_s, bearing_rad, anomaly_rad, cos_central_angle, radius_km = np.empty((5, size))
-    satellite = np.empty(size, np.int64)
-    return Passes(time_s, bearing_rad, anomaly_rad, cos_central_angle, radius_km, satellite)
+    size = satellites * 22 * (math.ceil(days) + 8) + 2 * _BLOCK_DAYS
+    time_s, cos_central_angle, radius_km = np.empty((3, size))
+    satellite, leg = np.empty((2, size), np.int64)
+    legs, newton = np.empty(size, LEG), np.empty((5, size))
+    return Passes(time_s, cos_central_angle, radius_km, satellite, leg, legs, newton)
 
 
 @kernel
@@ -120,6 +148,45 @@ def _window_edge(circle: DailyCircle, sin_bearing: float) -> tuple[float, float]
     return math.asin(sin_bearing), math.atan2(circle.y_amplitude * sin_bearing + circle.y_offset, x)
 
 
+class _Limits(NamedTuple):
+    """A span that is wider by a margin, with its times of day in days."""
+
+    start_s: float
+    end_s: float
+    daily_from_days: float
+    daily_length_days: float
+
+
+@inline_kernel
+def _first_meeting(
+    view: View, bearing_rad: float, anomaly_rad: float, first_day: int, window: int
+) -> tuple[float, float]:
+    """Return when a window opens, and how far the satellite then is behind the foot.
+
+    Windows count from the ascending one of a nodal day.
+    """
+    day, descending = float(first_day) + (window >> 1), window & 1
+    opening_rad = view.opening_bearing_rad[1] if descending else view.opening_bearing_rad[0]
+    foot_rad = view.opening_foot_rad[1] if descending else view.opening_foot_rad[0]
+    opening_s = (opening_rad + TURN_RAD * day - bearing_rad) * (1 / view.bearing_rate_rad_s)
+    behind_rad = foot_rad - anomaly_rad + (view.slack_rad - view.anomaly_rate_rad_s * opening_s)
+    return opening_s, TURN_RAD * fraction(behind_rad * (1 / TURN_RAD)) - view.slack_rad
+
+
+@inline_kernel
+def _meeting(
+    view: View, limits: _Limits, opening_s: float, behind_rad: float
+) -> tuple[float, bool]:
+    """Return when a satellite catches up with the foot, and whether that is in time."""
+    time_s = opening_s + behind_rad * (1 / view.gain_rate_rad_s)
+    return time_s, (
+        (behind_rad <= view.gain_rad + view.slack_rad)
+        & (fraction(time_s * (1 / DAY_S) - limits.daily_from_days) <= limits.daily_length_days)
+        & (time_s >= limits.start_s)
+        & (time_s <= limits.end_s)
+    )
+
+
 @inline_kernel
 def propose_passes(
     view: View,
@@ -130,51 +197,71 @@ def propose_passes(
     passes: Passes,
     count: int,
 ) -> int:
-    """Append a satellite's meetings with the target's foot, given its angles at time zero."""
+    """Append a satellite's meetings with the target's foot, given its angles at time zero.
+
+    The loops always write and sometimes advance: a branch there could not be predicted.
+    """
     # A meeting is well within a radian of flight of its closest approach.
     margin_s = 1 / view.anomaly_rate_rad_s
-    start_s, end_s = span.start_s - margin_s, span.end_s + margin_s
-    daily_from_days = (span.daily_from_s - margin_s) / DAY_S
-    daily_length_days = (span.daily_to_s - span.daily_from_s + 2 * margin_s) / DAY_S
-    seconds_per_turn = 1 / view.bearing_rate_rad_s
-    seconds_per_gain = 1 / view.gain_rate_rad_s
-
+    limits = _Limits(
+        span.start_s - margin_s,
+        span.end_s + margin_s,
+        (span.daily_from_s - margin_s) / DAY_S,
+        (span.daily_to_s - span.daily_from_s + 2 * margin_s) / DAY_S,
+    )
     # Nodal days start at a bearing of -90°, so that each holds its two windows whole.
-    first_day = math.floor((bearing_rad + start_s / seconds_per_turn) / TURN_RAD + 0.25)
-    last_day = math.floor((bearing_rad + end_s / seconds_per_turn) / TURN_RAD + 0.25)
-    if count + 2 * (last_day - first_day + 1) * view.meetings_per_window >= len(passes.time_s):
+    seconds_per_turn = 1 / view.bearing_rate_rad_s
+    first_day = math.floor((bearing_rad + limits.start_s / seconds_per_turn) / TURN_RAD + 0.25)
+    stop_day = math.floor((bearing_rad + limits.end_s / seconds_per_turn) / TURN_RAD + 0.25) + 1
+    most = 2 * max(stop_day - first_day, 0) * view.meetings_per_window + 2 * _BLOCK_DAYS
+    if count + most >= len(passes.time_s):
         raise IndexError("the arrays cannot hold more passes")
-    for day in range(first_day, last_day + 1):
-        for side in range(2):
-            to_turn_rad = view.opening_bearing_rad[side] + TURN_RAD * day - bearing_rad
-            opening_s = to_turn_rad * seconds_per_turn
-            behind_rad = view.opening_foot_rad[side] - anomaly_rad
-            behind_rad += view.slack_rad - view.anomaly_rate_rad_s * opening_s
-            behind_rad = TURN_RAD * fraction(behind_rad * (1 / TURN_RAD)) - view.slack_rad
-            for _ in range(view.meetings_per_window):
-                time_s = opening_s + behind_rad * seconds_per_gain
-                # Always write and sometimes advance: a branch here could not be predicted.
-                at = np.uint64(count)
-                passes.time_s[at] = time_s
-                passes.bearing_rad[at] = bearing_rad
-                passes.anomaly_rad[at] = anomaly_rad
-                passes.satellite[at] = satellite
-                count += (
-                    (behind_rad <= view.gain_rad + view.slack_rad)
-                    & (fraction(time_s * (1 / DAY_S) - daily_from_days) <= daily_length_days)
-                    & (time_s >= start_s)
-                    & (time_s <= end_s)
-                )
-                behind_rad += TURN_RAD
+    times_s, own_leg, leg = passes.time_s, count, passes.legs[np.uint64(count)]
+    leg.satellite, leg.bearing_rad, leg.anomaly_rad = satellite, bearing_rad, anomaly_rad
+    leg.start_s, leg.end_s, leg.radius_km = span.start_s, span.end_s, view.radius_km
+    leg.bearing_rate_rad_s, leg.anomaly_rate_rad_s = (
+        view.bearing_rate_rad_s,
+        view.anomaly_rate_rad_s,
+    )
+    leg.min_cos_central_angle = view.min_cos_central_angle
+
+    # The usual case is vectorized: try a block of windows, then close the ranks.
+    while view.meetings_per_window == 1 and stop_day - first_day > _FEW_DAYS:
+        block, windows = count, 2 * (stop_day - first_day)
+        for window in range(2 * _BLOCK_DAYS):
+            opening_s, behind_rad = _first_meeting(
+                view, bearing_rad, anomaly_rad, first_day, window
+            )
+            time_s, in_time = _meeting(view, limits, opening_s, behind_rad)
+            times_s[np.uint64(block + window)] = (
+                time_s if in_time & (window < windows) else math.inf
+            )
+        for window in range(2 * _BLOCK_DAYS):
+            time_s = times_s[np.uint64(block + window)]
+            times_s[np.uint64(count)], passes.leg[np.uint64(count)] = time_s, own_leg
+            count += time_s < math.inf
+        first_day += _BLOCK_DAYS
+    for window in range(2 * (stop_day - first_day)):
+        opening_s, behind_rad = _first_meeting(view, bearing_rad, anomaly_rad, first_day, window)
+        left = view.meetings_per_window
+        while left > 0:
+            time_s, in_time = _meeting(view, limits, opening_s, behind_rad)
+            times_s[np.uint64(count)], passes.leg[np.uint64(count)] = time_s, own_leg
+            count += in_time
+            behind_rad, left = behind_rad + TURN_RAD, left - 1
     return count
 
 
 @inline_kernel
-def _newton_step(view: View, bearing_rad: float, anomaly_rad: float) -> tuple[float, float]:
-    """Return the time to the peak of cos(central angle) = x cos u + y sin u, and its height."""
+def _newton_step(
+    view: View, bearing_rad: float, anomaly_rad: float, spin: float, rate: float
+) -> tuple[float, float]:
+    """Return the time to the peak of cos(central angle) = x cos u + y sin u, and its height.
+
+    `spin` is the bearing's rate and `rate` the anomaly's.
+    """
     sin_bearing, cos_bearing = sin_cos(bearing_rad)
     sin_u, cos_u = sin_cos(anomaly_rad)
-    spin, rate = view.bearing_rate_rad_s, view.anomaly_rate_rad_s
     x, y = view.x_amplitude * cos_bearing, view.y_amplitude * sin_bearing + view.y_offset
     x_rate, y_rate = -spin * view.x_amplitude * sin_bearing, spin * view.y_amplitude * cos_bearing
 
@@ -188,49 +275,89 @@ def _newton_step(view: View, bearing_rad: float, anomaly_rad: float) -> tuple[fl
 
 
 @kernel
+def _lay_out(passes: Passes, first: int, count: int) -> None:
+    """Copy each proposal's angles and rates from its leg into flat rows."""
+    newton = passes.newton
+    for k in range(np.uint64(first), np.uint64(count)):
+        leg = passes.legs[np.uint64(passes.leg[k])]
+        newton[0, k], newton[1, k] = leg.bearing_rad, leg.anomaly_rad
+        newton[2, k], newton[3, k] = leg.bearing_rate_rad_s, leg.anomaly_rate_rad_s
+
+
+@kernel
 def _approach(view: View, passes: Passes, first: int, count: int) -> int:
     """Take one Newton step for each proposal, and return how many have not settled."""
-    time_s, cos_central_angle = passes.time_s[first:count], passes.cos_central_angle[first:count]
-    bearing_rad, anomaly_rad = passes.bearing_rad[first:count], passes.anomaly_rad[first:count]
-    unsettled = 0
-    for k in range(len(time_s)):
-        step_s, cos_central_angle[k] = _newton_step(
+    time_s, newton, unsettled = passes.time_s, passes.newton, 0
+    bearing_rad, anomaly_rad, spin, rate = newton[0], newton[1], newton[2], newton[3]
+    stepped_rad = newton[4]
+    for k in range(np.uint64(first), np.uint64(count)):
+        step_s, passes.cos_central_angle[k] = _newton_step(
             view,
-            bearing_rad[k] + view.bearing_rate_rad_s * time_s[k],
-            anomaly_rad[k] + view.anomaly_rate_rad_s * time_s[k],
+            bearing_rad[k] + spin[k] * time_s[k],
+            anomaly_rad[k] + rate[k] * time_s[k],
+            spin[k],
+            rate[k],
         )
         time_s[k] += step_s
-        unsettled += abs(step_s) * view.anomaly_rate_rad_s > _SETTLED_RAD
+        stepped_rad[k] = step_rad = abs(step_s) * rate[k]
+        unsettled += step_rad > _SETTLED_RAD
     return unsettled
 
 
 @kernel
 def confirm_passes(view: View, span: Span, passes: Passes, first: int, count: int) -> int:
-    """Replace the proposals from `first` on by the visible passes, and return the new count."""
+    """Replace the proposals from `first` on by the visible passes, and return the new count.
+
+    Their legs must share the view's latitude and inclination, and the span's times of day.
+    """
+    _lay_out(passes, first, count)
     for _ in range(_MAX_NEWTON_STEPS):
         if _approach(view, passes, first, count) == 0:
             break
-    same_pass_s = 1 / view.anomaly_rate_rad_s
-    last_satellite, last_s = -1, 0.0
-    kept = first
-    for k in range(first, count):
-        time_s, satellite = passes.time_s[k], passes.satellite[k]
-        cos_central_angle = passes.cos_central_angle[k]
+    return _keep_visible(span, passes, first, count)
+
+
+@kernel
+def confirm_by_leg(view: View, span: Span, passes: Passes, first: int, count: int) -> int:
+    """Do as `confirm_passes` would for each leg alone: only the first step is one for all."""
+    _lay_out(passes, first, count)
+    stepped_rad = passes.newton[4]
+    stop = count if _approach(view, passes, first, count) == 0 else first
+    while stop < count:
+        if not stepped_rad[stop] > _SETTLED_RAD:
+            stop += 1
+            continue
+        start = passes.leg[stop]
+        while stop < count and passes.leg[stop] == start:
+            stop += 1
+        for _ in range(_MAX_NEWTON_STEPS - 1):
+            if _approach(view, passes, start, stop) == 0:
+                break
+    return _keep_visible(span, passes, first, count)
+
+
+@kernel
+def _keep_visible(span: Span, passes: Passes, first: int, count: int) -> int:
+    """Drop the settled proposals that are out of sight or out of their leg's span."""
+    kept, last_leg, last_s = first, -1, 0.0
+    for k in range(np.uint64(first), np.uint64(count)):
+        time_s, cos_central_angle = passes.time_s[k], passes.cos_central_angle[k]
+        own_leg = passes.leg[k]
+        leg, at = passes.legs[np.uint64(own_leg)], np.uint64(kept)
         time_of_day_s = time_s - DAY_S * np.floor(time_s * (1 / DAY_S))
         # Where two windows meet, both may propose the same pass.
-        repeated = (satellite == last_satellite) & (abs(time_s - last_s) < same_pass_s)
-        last_satellite, last_s = satellite, time_s
-        passes.time_s[kept], passes.satellite[kept] = time_s, satellite
-        passes.cos_central_angle[kept] = cos_central_angle
-        passes.radius_km[kept] = view.radius_km
+        repeated = (own_leg == last_leg) & (abs(time_s - last_s) < 1 / leg.anomaly_rate_rad_s)
+        last_leg, last_s = own_leg, time_s
         kept += (
-            (cos_central_angle >= view.min_cos_central_angle)
+            (cos_central_angle >= leg.min_cos_central_angle)
             & (not repeated)
-            & (time_s >= span.start_s)
-            & (time_s < span.end_s)
+            & (time_s >= leg.start_s)
+            & (time_s < leg.end_s)
             & (time_of_day_s >= span.daily_from_s)
             & (time_of_day_s <= span.daily_to_s)
         )
+        passes.time_s[at], passes.cos_central_angle[at] = time_s, cos_central_angle
+        passes.satellite[at], passes.radius_km[at] = leg.satellite, leg.radius_km
     return kept
 
 
@@ -246,4 +373,4 @@ def find_passes(
 ) -> int:
     """Append one satellite's passes whose closest approach lies in the span."""
     proposed = propose_passes(view, satellite, bearing_rad, anomaly_rad, span, passes, count)
-    return confirm_passes(view, span, passes, count, proposed)
+    return confirm_passes(view, span, passes, count, proposed) if proposed > count else count

@@ -10,8 +10,17 @@ from hypothesis import strategies as st
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.secular import circular_orbit
 from recon.orbits.trig import sin_cos
-from recon.visibility.passes import MAX_ALTITUDE_KM, Span, empty_passes, find_passes, view_of
+from recon.visibility.passes import (
+    MAX_ALTITUDE_KM,
+    Span,
+    confirm_by_leg,
+    empty_passes,
+    find_passes,
+    propose_passes,
+    view_of,
+)
 from recon.visibility.viewing import footprint_rad
+from tests.processes import long
 from tests.visibility import stepping
 
 # A pass may be found or not if it is this near the footprint's edge (64 m on the ground), or if
@@ -140,3 +149,26 @@ def test_the_polynomial_sine_and_cosine(angle_rad):
     assert sin_cos(angle_rad) == pytest.approx(
         (math.sin(angle_rad), math.cos(angle_rad)), abs=1e-11
     )
+
+
+@pytest.mark.parametrize(("latitude_deg", "mask_deg"), [(30, 60), (57, 60), (30, 5), (66, 5)])
+def test_legs_confirmed_together_give_the_passes_of_each_alone(latitude_deg, mask_deg):
+    """Legs of a few days take the scalar loop, and longer ones one block of windows or more."""
+    rng, together, alone = np.random.default_rng(0), empty_passes(20, 40), empty_passes(20, 40)
+    proposed = found = 0
+    for satellite in range(20):
+        orbit = circular_orbit(EARTH, EARTH.radius_km + rng.uniform(400, 900), math.radians(58))
+        reach_rad = footprint_rad(EARTH, orbit.radius_km, math.radians(mask_deg), math.pi / 2)
+        view = view_of(EARTH, orbit, math.radians(latitude_deg), reach_rad)
+        span = Span(*np.sort(rng.uniform(0, 40 * DAY_S, 2)).tolist(), 6 * 3600.0, 18 * 3600.0)
+        leg = view, satellite, *rng.uniform(0, 7, 2).tolist(), span
+        proposed = propose_passes(*leg, together, proposed)
+        found = find_passes(*leg, alone, found)
+    assert confirm_by_leg(view, span, together, 0, proposed) == found > 20
+    for name in ("time_s", "cos_central_angle", "radius_km", "satellite"):
+        assert getattr(together, name)[:found].tolist() == getattr(alone, name)[:found].tolist()
+
+
+@long
+def test_a_span_of_several_blocks_of_windows():
+    assert check(500, 58, 30, 40, 1.0, 2.0, Span(0.0, 35 * DAY_S, 6 * 3600.0, 18 * 3600.0)) > 5

@@ -12,8 +12,9 @@ from recon.missions.imaging.campaign.assignment import (
     empty_programme,
     list_tasking,
 )
-from recon.missions.imaging.campaign.options import NO_PASS, OPTION
-from recon.missions.imaging.campaign.timetable import Timetable
+from recon.missions.imaging.campaign.offers import DROPPED, best_offer, empty_offers
+from recon.missions.imaging.campaign.options import NO_PASS, NONE, OPTION
+from recon.missions.imaging.campaign.timetable import Timetable, book, clear, empty_ledger, gain_of
 
 DAYS = 14
 
@@ -26,14 +27,15 @@ def make_case(rows, slot_hours, exponent=1.0):
         options[name] = values
     options["dv_mps"] = options["cost_mps"]
     pass_s = np.nan_to_num(3600 * (np.array(slot_hours) + 24 * np.arange(DAYS)), nan=NO_PASS)
-    arrays = np.zeros((3, DAYS + 1, len(slot_hours)))
-    return options, Timetable(DAYS, len(slot_hours), 3600.0, exponent, pass_s.T.copy(), *arrays)
+    slots, nodal_day_s = len(slot_hours), 23.7 * 3600
+    ledger = empty_ledger(slots, DAYS)
+    return options, Timetable(DAYS, slots, 3600.0, exponent, nodal_day_s, pass_s, ledger)
 
 
 def solve(method, options, table, weight=0.0, programme=None):
     """Return the menu, and its tasking for each size."""
     satellites = int(options["satellite"].max()) + 1
-    menu = empty_menu(satellites, len(options))
+    menu = empty_menu(satellites, table.slots, len(options))
     if method == "greedy":
         sizes = assign_greedily(options, table, satellites, weight, menu)
     else:
@@ -131,7 +133,7 @@ def plain_utility(options, table, tasking):
     total = 0.0
     for day in range(DAYS):
         times = [
-            table.pass_s[day, o["slot"]] for o in options[list(tasking)] if o["first_day"] <= day
+            table.pass_s[o["slot"], day] for o in options[list(tasking)] if o["first_day"] <= day
         ]
         times = sorted(time for time in times if time != NO_PASS)
         gaps = [min((b - a) / 3600, 1) ** table.exponent for a, b in itertools.pairwise(times)]
@@ -200,6 +202,36 @@ def test_each_greedy_pick_is_the_best_single_addition():
             assert pick == min(ratios, key=ratios.get)
 
 
+@pytest.mark.parametrize("nodal_day_hours", [23.7, 25.0])
+@pytest.mark.parametrize("exponent", [1.0, 0.8])
+def test_a_booking_skips_only_slots_whose_gains_stay(exponent, nodal_day_hours):
+    options, table = random_case(0, satellites=8, exponent=exponent)
+    table, booked, near = table._replace(nodal_day_s=3600 * nodal_day_hours), [], []
+    clear(table)
+    for index in (0, 13, 22, 7):
+        near.append(book(table, options[index]))
+        booked.append(index)
+        utility = plain_utility(options, table, booked)
+        added = [plain_utility(options, table, [*booked, k]) - utility for k in range(len(options))]
+        assert [gain_of(table, option) for option in options] == pytest.approx(added, abs=1e-9)
+    assert nodal_day_hours != 23.7 or max(near) < table.slots
+
+
+@pytest.mark.parametrize("count", [5, 33, 64, 150])
+def test_the_best_offer_is_the_first_of_the_cheapest(count):
+    """Small whole numbers make the ratios exact, and ties common."""
+    rng, offers = np.random.default_rng(count), empty_offers(1, count)
+    offers.cost_mps[:] = DROPPED
+    assert best_offer(offers, count, 0.0, 0.0) == NONE
+    for _ in range(200):
+        gain, cost_mps = offers.gain[:count], offers.cost_mps[:count]
+        gain[:], cost_mps[:] = rng.integers(1, 9, count), rng.integers(0, 20, count)
+        cost_mps[1:][rng.random(count - 1) < 0.4] = DROPPED
+        base_mps, utility = 7.0 * rng.integers(0, 3, 2)
+        expected = np.argmin((base_mps + cost_mps) / (utility + gain))
+        assert best_offer(offers, count, base_mps, utility) == expected
+
+
 @pytest.mark.parametrize("weight", [0.05, 0.2, 0.3, 0.9])
 def test_ending_the_greedy_menu_early_never_changes_the_choice(weight):
     spared = 0
@@ -222,6 +254,6 @@ def test_the_decision_weight_rises_when_propellant_runs_short():
 
 
 def test_of_sizes_that_tie_the_smallest_is_chosen():
-    menu = empty_menu(3, 1)
+    menu = empty_menu(3, 1, 1)
     menu.utility[1:], menu.dv_mps[1:] = [10, 14, 15], [2, 6, 9]
     assert [choose_size(menu, 3, weight) for weight in (0.2, 0.25, 0.5, 0.9)] == [3, 2, 1, 0]

@@ -13,11 +13,17 @@ import numpy as np
 
 from recon.arrays import Floats, Ints, Records
 from recon.jit import inline_kernel, kernel
-from recon.missions.imaging.campaign.timetable import Timetable, book, clear, update_gains
-
-NONE = -1
-# A gain below this is rounding.
-_NO_GAIN = 1e-9
+from recon.missions.imaging.campaign.offers import (
+    DROPPED,
+    NO_GAIN,
+    Offers,
+    best_offer,
+    empty_offers,
+    open_offers,
+    take_offer,
+)
+from recon.missions.imaging.campaign.options import NONE
+from recon.missions.imaging.campaign.timetable import Timetable, book, clear, gain_of
 
 
 class Menu(NamedTuple):
@@ -30,6 +36,7 @@ class Menu(NamedTuple):
     parent: Ints
     # A list of options.
     listed: Ints
+    offers: Offers
 
 
 class Programme(NamedTuple):
@@ -40,7 +47,7 @@ class Programme(NamedTuple):
     taken: Ints
 
 
-def empty_menu(satellites: int, options: int) -> Menu:
+def empty_menu(satellites: int, slots: int, options: int) -> Menu:
     """Return a menu that offers only to move nothing."""
     sizes = satellites + 1
     return Menu(
@@ -49,6 +56,7 @@ def empty_menu(satellites: int, options: int) -> Menu:
         np.full(sizes, NONE),
         np.zeros((sizes, options), np.int64),
         np.zeros(options, np.int64),
+        empty_offers(slots, options),
     )
 
 
@@ -76,34 +84,33 @@ def assign_greedily(
     and the menu ends once no option could pay for itself at the decision weight.
     """
     clear(table)
-    live, count = menu.listed, len(options)
-    for index in range(count):
-        live[index] = index
-    cost_mps, moved = 0.0, NONE
+    offers = menu.offers
+    open_offers(options, table, offers)
+    cost_mps = 0.0
     for size in range(max_size):
-        update_gains(table)
-        best, best_cost_mps, best_utility = NONE, 1.0, 0.0
-        kept, pays = 0, False
-        for index in live[:count]:
-            option = options[index]
-            gain = table.gain[option.first_day, option.slot]
-            if option.satellite == moved or gain < _NO_GAIN:
-                continue
-            live[kept] = index
-            kept += 1
-            pays |= merit(gain, option.dv_mps, weight) > 0
-            total_mps, utility = cost_mps + option.cost_mps, menu.utility[size] + gain
-            if total_mps * best_utility < best_cost_mps * utility:
-                best, best_cost_mps, best_utility = index, total_mps, utility
-        if not pays:
+        best = best_offer(offers, len(options), cost_mps, menu.utility[size])
+        if best == NONE or not _any_pays(options, offers, best, weight):
             return size
-        book(table, options[best])
-        count, cost_mps, moved = kept, best_cost_mps, options[best].satellite
+        cost_mps += offers.cost_mps[best]
         menu.parent[size + 1, best] = menu.last_option[size]
         menu.last_option[size + 1] = best
-        menu.utility[size + 1] = best_utility
+        menu.utility[size + 1] = menu.utility[size] + offers.gain[best]
         menu.dv_mps[size + 1] = menu.dv_mps[size] + options[best].dv_mps
+        take_offer(options, table, offers, best)
     return max_size
+
+
+@inline_kernel
+def _any_pays(options: Records, offers: Offers, best: int, weight: float) -> bool:
+    """Return whether any offer has merit. The best is tried first, since it mostly has."""
+    if merit(offers.gain[best], options[best].dv_mps, weight) > 0:
+        return True
+    for index, option in enumerate(options):
+        if (offers.cost_mps[index] < DROPPED) & (
+            merit(offers.gain[index], option.dv_mps, weight) > 0
+        ):
+            return True
+    return False
 
 
 @kernel
@@ -145,12 +152,11 @@ def _extend_state(
     for index in menu.listed[:size]:
         book(table, options[index])
         programme.taken[options[index].satellite] = True
-    update_gains(table)
     utility, cost_mps = programme.utility[size + 1], programme.cost_mps[size + 1]
     base_utility = programme.utility[size, last] if size else 0.0
     base_mps = programme.cost_mps[size, last] if size else 0.0
     for index, option in enumerate(options):
-        new_utility = base_utility + table.gain[option.first_day, option.slot]
+        new_utility = base_utility + gain_of(table, option)
         new_mps = base_mps + option.cost_mps
         better = new_mps * utility[index] < cost_mps[index] * new_utility
         if not programme.taken[option.satellite] and (better or cost_mps[index] == math.inf):
@@ -184,6 +190,6 @@ def choose_size(menu: Menu, largest: int, weight: float) -> int:
     best, best_merit = 0, 0.0
     for size in range(1, largest + 1):
         own_merit = merit(menu.utility[size], menu.dv_mps[size], weight)
-        if own_merit > best_merit + _NO_GAIN:
+        if own_merit > best_merit + NO_GAIN:
             best, best_merit = size, own_merit
     return best

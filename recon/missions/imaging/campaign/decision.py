@@ -21,7 +21,7 @@ from recon.missions.imaging.campaign.timetable import Timetable
 from recon.missions.imaging.campaign.workspace import Desk
 from recon.missions.imaging.events.event import Event, event_start_s, response_span
 from recon.missions.imaging.rules import Rules
-from recon.orbits.bodies import DAY_S, HOUR_S
+from recon.orbits.bodies import DAY_S, HOUR_S, TURN_RAD
 
 
 class Decision(NamedTuple):
@@ -45,7 +45,7 @@ def decide(
     """Write the chosen options into `moves`. `whole_menu` also lists sure losers."""
     if desk is None:
         return Decision(0.0, 0, 0)
-    if event.duration_days > len(desk.options.pass_s):
+    if event.duration_days > len(desk.ledger.booked_s):
         raise IndexError("the workspace was made for shorter events")
     reserves = muster(system.fleet, event_start_s(event), state)
     if reserves.satellites == 0 or len(system.routes.drifts) == 0:
@@ -71,10 +71,9 @@ def decide(
         slots,
         event.revisit_hours * HOUR_S,
         rules.observation.oversampling_exponent,
+        TURN_RAD / system.routes.tracks[0].bearing_rate_rad_s,
         desk.options.pass_s,
-        desk.timetable_arrays[0],
-        desk.timetable_arrays[1],
-        desk.timetable_arrays[2],
+        desk.ledger,
     )
     # The allowance keeps 0.28 × 25 from being rounded up to 8.
     max_size = math.ceil(operations.reconfigurable_fraction * reserves.satellites - 1e-9)

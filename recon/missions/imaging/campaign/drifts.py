@@ -10,19 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Record, Records
-from recon.jit import allocating_kernel, kernel
+from recon.jit import allocating_kernel, inline_kernel, kernel
 from recon.missions.imaging.fleet import Fleet
+from recon.missions.imaging.observation.geometry import reach_rad
 from recon.missions.imaging.rules import Operations
+from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.drag import drag_m_s2
-from recon.orbits.secular import circular_orbit, repeat_track_radius_km, turn_rate_rad_s
+from recon.orbits.secular import Orbit, circular_orbit, repeat_track_radius_km, turn_rate_rad_s
 from recon.orbits.transfers import hohmann_dv_mps, hohmann_time_s
+
+# What a drift orbit and a track have in common.
+_ORBIT = [
+    ("radius_km", float),
+    ("raan_rate_rad_s", float),
+    ("bearing_rate_rad_s", float),
+    ("anomaly_rate_rad_s", float),
+    # The central angle out to which the shell's platform sees from there.
+    ("reach_rad", float),
+]
 
 DRIFT = np.dtype(
     [
-        ("radius_km", float),
-        ("bearing_rate_rad_s", float),
-        ("anomaly_rate_rad_s", float),
+        *_ORBIT,
         # The transfer that leaves the global orbit, and the one that joins the track.
         ("leave_s", float),
         ("leave_bearing_rad", float),
@@ -42,7 +52,7 @@ DRIFT = np.dtype(
 
 TRACK = np.dtype(
     [
-        ("radius_km", float),
+        *_ORBIT,
         ("extra_drag_m_s2", float),
         # The routes to it are first_drift to stop_drift - 1, cheapest first.
         ("first_drift", np.int64),
@@ -78,14 +88,24 @@ def _transfer(from_km: float, to_km: float, inclination_rad: float) -> tuple[flo
 
 
 @kernel
-def _describe(
-    drift: Record, shell: Record, radius_km: float, track_km: float, orbits_per_day: float
-) -> None:
-    """Fill in the route through one drift orbit, but for its drag."""
+def _place(row: Record, shell: Record, platform: Platform, radius_km: float) -> None:
+    """Fill in the orbit of a drift or a track."""
     orbit = circular_orbit(EARTH, radius_km, shell.inclination_rad)
-    drift.radius_km = radius_km
-    drift.bearing_rate_rad_s = turn_rate_rad_s(EARTH, orbit)
-    drift.anomaly_rate_rad_s = orbit.anomaly_rate_rad_s
+    row.radius_km, row.reach_rad = radius_km, reach_rad(platform, radius_km)
+    row.raan_rate_rad_s, row.anomaly_rate_rad_s = orbit.raan_rate_rad_s, orbit.anomaly_rate_rad_s
+    row.bearing_rate_rad_s = turn_rate_rad_s(EARTH, orbit)
+
+
+@inline_kernel
+def orbit_of(row: Record, shell: Record) -> Orbit:
+    """Return the orbit of a shell's drift or track."""
+    return Orbit(row.radius_km, shell.inclination_rad, row.raan_rate_rad_s, row.anomaly_rate_rad_s)
+
+
+@kernel
+def _describe(drift: Record, shell: Record, track_km: float, orbits_per_day: float) -> None:
+    """Fill in the route through a drift orbit that has been placed, but for its drag."""
+    radius_km = drift.radius_km
     drift.leave_s, drift.leave_bearing_rad, drift.leave_anomaly_rad = _transfer(
         shell.radius_km, radius_km, shell.inclination_rad
     )
@@ -119,8 +139,10 @@ def tabulate_routes(
     drifts = np.zeros(len(shells) * (2 * steps + 1), DRIFT)
     count = 0
     for index, shell in enumerate(shells):
-        track, ballistic_kg_m2 = tracks[index], fleet.platforms[index].ballistic_coefficient_kg_m2
-        track.radius_km = repeat_track_radius_km(EARTH, orbits_per_day, shell.inclination_rad)
+        track, platform = tracks[index], fleet.platforms[index]
+        track_km = repeat_track_radius_km(EARTH, orbits_per_day, shell.inclination_rad)
+        _place(track, shell, platform, track_km)
+        ballistic_kg_m2 = platform.ballistic_coefficient_kg_m2
         usual_drag = drag_m_s2(shell.radius_km, ballistic_kg_m2)
         track.extra_drag_m_s2 = drag_m_s2(track.radius_km, ballistic_kg_m2) - usual_drag
         track.first_drift = count
@@ -132,7 +154,8 @@ def tabulate_routes(
             if between or too_low or abs(radius_km - track.radius_km) < 1e-6:
                 continue
             drift = drifts[count]
-            _describe(drift, shell, radius_km, track.radius_km, orbits_per_day)
+            _place(drift, shell, platform, radius_km)
+            _describe(drift, shell, track.radius_km, orbits_per_day)
             drift.extra_drag_m_s2 = drag_m_s2(radius_km, ballistic_kg_m2) - usual_drag
             count += 1
         track.stop_drift = count

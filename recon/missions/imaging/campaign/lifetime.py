@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from recon.arrays import Record, Records
 from recon.jit import kernel
-from recon.missions.imaging.campaign.assignment import NONE
 from recon.missions.imaging.campaign.decision import Decision, decide
 from recon.missions.imaging.campaign.flight import fly_in_place, fly_moves
+from recon.missions.imaging.campaign.options import NONE
 from recon.missions.imaging.campaign.state import commission, propagate
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import Workspace

@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats, Record, Records
-from recon.jit import inline_kernel, kernel
+from recon.arrays import Bools, Floats, Ints, Record, Records
+from recon.jit import inline_kernel, kernel, trailing_zeros
 from recon.missions.imaging.campaign.drifts import Routes
 from recon.missions.imaging.campaign.state import FleetState
 from recon.missions.imaging.rules import Operations
-from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
-from recon.orbits.secular import circular_orbit, turn_rate_rad_s
+from recon.orbits.bodies import DAY_S, TURN_RAD
 from recon.orbits.trig import fraction
 from recon.visibility.passes import Span
 
@@ -35,7 +34,27 @@ OPTION = np.dtype(
     ],
     align=True,
 )
+# In the place of an option's index.
+NONE = -1
 NO_PASS = -1e30
+# Slots are sifted in whole vectors of so many, and their routes are marked in words without a sign.
+_LANES = 8
+_WORD_BITS = 63
+
+
+class _Slots(NamedTuple):
+    """The slots of one shell, as flat arrays."""
+
+    satellite: Ints
+    ascending: Bools
+    # Bearing to go until the slot's first pass, and revolutions to gain to get into it.
+    turn_rad: Floats
+    laps: Floats
+    reserve_mps: Floats
+    # The bearing by which a route must arrive to be of use.
+    deadline_rad: Floats
+    # By word and slot: a bit for each route, which is set if it is an option.
+    marks: Ints
 
 
 class Options(NamedTuple):
@@ -43,17 +62,30 @@ class Options(NamedTuple):
 
     rows: Records
     pass_s: Floats
+    slots: _Slots
 
 
-class _Slot(NamedTuple):
-    satellite: int
-    number: int
-    ascending: bool
-    # Bearing to go until the slot's first pass, and revolutions to gain to get into it.
-    turn_rad: float
-    laps: float
-    bearing_rate_rad_s: float
-    cycle_rad: float
+class _Trip(NamedTuple):
+    """One route to one slot. Angles are bearings, and like times count from the departure."""
+
+    wait_s: float
+    dv_mps: float
+    arrival_rad: float
+    first_pass_rad: float
+    first_pass_s: float
+
+
+def empty_options(slots: int, drifts: int, options: int, days: int) -> Options:
+    """Return memory for up to so many slots, routes, options and days."""
+    size = slots + _LANES
+    turn_rad, laps, reserve_mps, deadline_rad = np.zeros((4, size))
+    satellite, ascending = np.zeros(size, np.int64), np.zeros(size, bool)
+    marks = np.zeros((drifts // _WORD_BITS + 1, size), np.int64)
+    return Options(
+        np.zeros(options, OPTION),
+        np.zeros((slots, days)),
+        _Slots(satellite, ascending, turn_rad, laps, reserve_mps, deadline_rad, marks),
+    )
 
 
 @inline_kernel
@@ -80,61 +112,108 @@ def _overhead_rad(latitude_rad: float, inclination_rad: float) -> tuple[float, f
 
 
 @inline_kernel
-def _tabulate_passes(slot: _Slot, span: Span, pass_s: Floats) -> int:
+def _tabulate_passes(time_s: float, cycle_s: float, span: Span, pass_s: Floats) -> float:
     """Fill in a slot's passes within the daily window; return the last one's cycle, or -1."""
-    for day in range(round(span.end_s / DAY_S)):
-        pass_s[day, slot.number] = NO_PASS
-    time_s = slot.turn_rad / slot.bearing_rate_rad_s
-    cycle_s = slot.cycle_rad / slot.bearing_rate_rad_s
-    cycle, last_cycle = 0, -1
+    cycle, last_cycle = 0.0, -1.0
     while time_s < span.end_s:
-        day = int(time_s * (1 / DAY_S))
-        if span.daily_from_s <= time_s - day * DAY_S <= span.daily_to_s:
-            pass_s[day, slot.number] = time_s
-            last_cycle = cycle
+        day = np.floor(time_s * (1 / DAY_S))
+        time_of_day_s, at = time_s - day * DAY_S, np.uint64(int(day))
+        # Selects, since a branch here could not be predicted.
+        inside = (span.daily_from_s <= time_of_day_s) & (time_of_day_s <= span.daily_to_s)
+        pass_s[at] = max(pass_s[at], time_s if inside else NO_PASS)
+        last_cycle = max(last_cycle, cycle if inside else -1.0)
         cycle += 1
         time_s += cycle_s
     return last_cycle
 
 
+@kernel
+def _list_slots(
+    shell: Record,
+    track: Record,
+    routes: Routes,
+    state: FleetState,
+    latitude_rad: float,
+    span: Span,
+    slots: _Slots,
+    pass_s: Floats,
+) -> int:
+    """List a shell's slots that have a pass within the daily window, and return their number."""
+    up_bearing_rad, up_anomaly_rad = _overhead_rad(latitude_rad, shell.inclination_rad)
+    if math.isnan(up_bearing_rad):
+        return 0
+    orbits_per_day = routes.repeat_orbits / routes.repeat_days
+    cycle_rad, rate_rad_s = TURN_RAD * routes.repeat_days, track.bearing_rate_rad_s
+    for slot in range(2 * routes.repeat_days * (shell.stop - shell.first)):
+        for day in range(pass_s.shape[1]):
+            pass_s[slot, day] = NO_PASS
+    count = 0
+    for satellite in range(shell.first, shell.stop):
+        if not state.movable[satellite]:
+            continue
+        for choice in range(2 * routes.repeat_days):
+            cycle_day, ascending = choice // 2, choice % 2 == 0
+            bearing_rad = up_bearing_rad if ascending else math.pi - up_bearing_rad
+            anomaly_rad = up_anomaly_rad if ascending else math.pi - up_anomaly_rad
+            days = cycle_day + fraction((bearing_rad - state.bearing_rad[satellite]) / TURN_RAD)
+            laps = (anomaly_rad - state.anomaly_rad[satellite]) / TURN_RAD
+            turn_rad = TURN_RAD * days
+            first_s, cycle_s = turn_rad / rate_rad_s, cycle_rad / rate_rad_s
+            last_cycle = _tabulate_passes(first_s, cycle_s, span, pass_s[count])
+            slots.satellite[count], slots.ascending[count] = satellite, ascending
+            slots.turn_rad[count], slots.laps[count] = turn_rad, laps - orbits_per_day * days
+            slots.reserve_mps[count] = state.reserve_mps[satellite]
+            slots.deadline_rad[count] = turn_rad + last_cycle * cycle_rad
+            count += last_cycle >= 0
+    return count
+
+
 @inline_kernel
-def _add_routes(
-    slot: _Slot,
-    last_cycle: int,
+def _trip(
+    drift: Record, track: Record, turn_rad: float, laps: float, cycle_rad: float, end_s: float
+) -> _Trip:
+    """Follow a route to a slot: wait until the laps to gain are whole, then until the next pass."""
+    laps -= drift.transfer_laps
+    wait_s = abs(drift.lap_s) * fraction(laps * math.copysign(1.0, drift.lap_s))
+    arrival_s, arrival_rad, _ = arrival(drift, wait_s)
+    drag_mps = drift.extra_drag_m_s2 * wait_s + track.extra_drag_m_s2 * (end_s - arrival_s)
+    first_pass_rad = turn_rad + np.ceil((arrival_rad - turn_rad) / cycle_rad) * cycle_rad
+    first_pass_s = arrival_s + (first_pass_rad - arrival_rad) / track.bearing_rate_rad_s
+    dv_mps = max(drift.dv_mps + drag_mps, 0.0)
+    return _Trip(wait_s, dv_mps, arrival_rad, first_pass_rad, first_pass_s)
+
+
+@kernel
+def _mark_routes(
+    slots: _Slots,
+    count: int,
     track: Record,
     drifts: Records,
-    span: Span,
+    cycle_rad: float,
+    end_s: float,
     max_wait_s: float,
-    reserve_mps: float,
-    rows: Records,
-    count: int,
-) -> int:
-    """Append each affordable route that is over the target sooner than all cheaper ones."""
-    deadline_rad = slot.turn_rad + last_cycle * slot.cycle_rad
-    for index in range(track.first_drift, track.stop_drift):
-        drift = drifts[index]
-        laps = slot.laps - drift.transfer_laps
-        wait_s = abs(drift.lap_s) * fraction(laps * math.copysign(1.0, drift.lap_s))
-        arrival_s, turned_rad, _ = arrival(drift, wait_s)
-        if turned_rad > deadline_rad or wait_s > max_wait_s:
-            continue
-        drag_mps = drift.extra_drag_m_s2 * wait_s + track.extra_drag_m_s2 * (span.end_s - arrival_s)
-        dv_mps = max(drift.dv_mps + drag_mps, 0.0)
-        cycle = math.ceil((turned_rad - slot.turn_rad) / slot.cycle_rad)
-        first_pass_rad = slot.turn_rad + cycle * slot.cycle_rad
-        first_pass_s = arrival_s + (first_pass_rad - turned_rad) / slot.bearing_rate_rad_s
-        if dv_mps > reserve_mps or first_pass_s >= span.end_s:
-            continue
-        option = rows[count]
-        option.satellite, option.slot = slot.satellite, slot.number
-        option.first_day = int(first_pass_rad / slot.bearing_rate_rad_s * (1 / DAY_S))
-        option.dv_mps, option.drift, option.ascending = dv_mps, index, slot.ascending
-        option.wait_s, option.first_pass_s = wait_s, first_pass_s
-        count += 1
-        deadline_rad = first_pass_rad - slot.cycle_rad
-        if deadline_rad < 0:
-            break
-    return count
+) -> None:
+    """Mark each affordable route that is over the target sooner than all cheaper ones.
+
+    Each route depends on those before it, so the vectorized loop is the one over slots. What it
+    finds beyond `count` is never read.
+    """
+    lanes = (count + _LANES - 1) // _LANES * _LANES
+    for route in range(track.stop_drift - track.first_drift):
+        drift, marks = drifts[track.first_drift + route], slots.marks[route // _WORD_BITS]
+        bit = 1 << route % _WORD_BITS
+        for k in range(lanes):
+            trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, end_s)
+            deadline_rad = slots.deadline_rad[k]
+            useful = (
+                (trip.arrival_rad <= deadline_rad)
+                & (trip.wait_s <= max_wait_s)
+                & (trip.dv_mps <= slots.reserve_mps[k])
+                & (trip.first_pass_s < end_s)
+            )
+            slots.deadline_rad[k] = trip.first_pass_rad - cycle_rad if useful else deadline_rad
+            # The mask wipes what an earlier event left in the higher bits.
+            marks[k] = marks[k] & (bit - 1) | (bit if useful else 0)
 
 
 @kernel
@@ -148,47 +227,40 @@ def list_options(
     options: Options,
 ) -> tuple[int, int]:
     """Fill in the non-dominated options, and return the numbers of options and slots."""
-    orbits_per_day = routes.repeat_orbits / routes.repeat_days
-    cycle_rad = TURN_RAD * routes.repeat_days
-    max_wait_s = operations.max_drift_days * DAY_S
-    count, slots = 0, 0
+    cycle_rad, max_wait_s = TURN_RAD * routes.repeat_days, operations.max_drift_days * DAY_S
+    slots, count, first_slot = options.slots, 0, 0
     for index, track in enumerate(routes.tracks):
-        shell = shells[index]
-        up_bearing_rad, up_anomaly_rad = _overhead_rad(latitude_rad, shell.inclination_rad)
-        if math.isnan(up_bearing_rad):
-            continue
-        orbit = circular_orbit(EARTH, track.radius_km, shell.inclination_rad)
-        rate_rad_s = turn_rate_rad_s(EARTH, orbit)
-        for satellite in range(shell.first, shell.stop):
-            if not state.movable[satellite]:
-                continue
-            for choice in range(2 * routes.repeat_days):
-                cycle_day, ascending = choice // 2, choice % 2 == 0
-                bearing_rad = up_bearing_rad if ascending else math.pi - up_bearing_rad
-                anomaly_rad = up_anomaly_rad if ascending else math.pi - up_anomaly_rad
-                days = cycle_day + fraction((bearing_rad - state.bearing_rad[satellite]) / TURN_RAD)
-                laps = (anomaly_rad - state.anomaly_rad[satellite]) / TURN_RAD
-                laps -= orbits_per_day * days
-                slot = _Slot(
-                    satellite, slots, ascending, TURN_RAD * days, laps, rate_rad_s, cycle_rad
-                )
-                last_cycle = _tabulate_passes(slot, span, options.pass_s)
-                if last_cycle < 0:
-                    continue
-                before, reserve_mps = count, state.reserve_mps[satellite]
-                count = _add_routes(
-                    slot,
-                    last_cycle,
-                    track,
-                    routes.drifts,
-                    span,
-                    max_wait_s,
-                    reserve_mps,
-                    options.rows,
-                    count,
-                )
-                slots += count > before
-    return count, slots
+        pass_s = options.pass_s[first_slot:]
+        found = _list_slots(shells[index], track, routes, state, latitude_rad, span, slots, pass_s)
+        _mark_routes(slots, found, track, routes.drifts, cycle_rad, span.end_s, max_wait_s)
+        for k in range(found):
+            for word, first in enumerate(range(track.first_drift, track.stop_drift, _WORD_BITS)):
+                marks = slots.marks[word, k]
+                while marks:
+                    option = options.rows[np.uint64(count)]
+                    option.slot, option.drift = first_slot + k, first + trailing_zeros(marks)
+                    _describe(option, slots, k, track, routes.drifts, cycle_rad, span.end_s)
+                    marks &= marks - 1
+                    count += 1
+        first_slot += found
+    return count, first_slot
+
+
+@inline_kernel
+def _describe(
+    option: Record,
+    slots: _Slots,
+    k: int,
+    track: Record,
+    drifts: Records,
+    cycle_rad: float,
+    end_s: float,
+) -> None:
+    """Fill in the option that takes its route to a shell's slot k."""
+    trip = _trip(drifts[option.drift], track, slots.turn_rad[k], slots.laps[k], cycle_rad, end_s)
+    option.satellite, option.ascending = slots.satellite[k], slots.ascending[k]
+    option.first_day = int(trip.first_pass_rad / track.bearing_rate_rad_s * (1 / DAY_S))
+    option.dv_mps, option.wait_s, option.first_pass_s = trip.dv_mps, trip.wait_s, trip.first_pass_s
 
 
 @kernel

@@ -2,76 +2,135 @@
 
 The predicted utility is the persistence metric without its resolution term. A pass adds an
 amount that depends only on its gaps to the booked passes before and after it. Those gaps are
-kept for every day and slot, so that booking an option is one sweep over flat arrays.
+kept for every slot and day, and capped at the desired revisit time. So booking an option changes
+only the few slots that are *near* it: those with a pass within that time of one of its own.
+
+A pass's *phase* is its time less a nodal day for each day gone by. It hardly changes within a
+slot, so two ranges of phases tell whether slots may be near.
 """
 
+import math
 from typing import NamedTuple
 
-from recon.arrays import Floats, Record
+import numpy as np
+
+from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.campaign.options import NO_PASS
 from recon.missions.imaging.observation.worth import temporal_utility
 
+CELL = np.dtype(
+    [
+        # In desired revisit times.
+        ("gap_before", float),
+        ("gap_after", float),
+        # The utility that the slot would add from this day on.
+        ("gain", float),
+    ]
+)
+PHASES = np.dtype([("earliest_s", float), ("latest_s", float)])
+# Far above the rounding in a phase.
+_NEAR_MARGIN_S = 1.0
+
+
+class Ledger(NamedTuple):
+    """The memory of a timetable."""
+
+    # By slot and day, with one more day that gains nothing.
+    cells: Records
+    phases: Records
+    # The passes of the last booking by day, and the slots near it.
+    booked_s: Floats
+    near: Ints
+
 
 class Timetable(NamedTuple):
-    """Arrays by day and slot. Gaps are in desired revisit times, and capped at one."""
+    """One event's passes by slot and day. `nodal_day_s` bears on speed alone."""
 
     days: int
     slots: int
     revisit_s: float
     exponent: float
+    nodal_day_s: float
     pass_s: Floats
-    gap_before: Floats
-    gap_after: Floats
-    # The utility that a slot would add from each day on. It has one more row, of zeros.
-    gain: Floats
+    ledger: Ledger
+
+
+def empty_ledger(slots: int, days: int) -> Ledger:
+    """Return memory for up to so many slots and days."""
+    cells, phases = np.zeros((slots, days + 1), CELL), np.zeros(slots, PHASES)
+    return Ledger(cells, phases, np.zeros(days), np.zeros(slots, np.int64))
 
 
 @kernel
 def clear(table: Timetable) -> None:
-    """Cancel all bookings."""
-    for day in range(table.days):
-        for slot in range(table.slots):
-            free = 0.0 if table.pass_s[day, slot] == NO_PASS else 1.0
-            table.gap_before[day, slot] = free
-            table.gap_after[day, slot] = free
-
-
-@kernel
-def book(table: Timetable, option: Record) -> None:
-    """Book an option's passes."""
-    per_second = 1 / table.revisit_s
-    for day in range(option.first_day, table.days):
-        pass_s, before, after = table.pass_s[day], table.gap_before[day], table.gap_after[day]
-        booked_s = pass_s[option.slot]
-        if booked_s == NO_PASS:
-            continue
-        for slot in range(table.slots):
-            later = (pass_s[slot] - booked_s) * per_second
-            before[slot] = min(before[slot], later if later >= 0 else 1.0)
-            after[slot] = min(after[slot], -later if later <= 0 else 1.0)
-
-
-@kernel
-def update_gains(table: Timetable) -> None:
-    """Bring `gain` up to date with the bookings."""
+    """Cancel all bookings, so that every pass would add one."""
     for slot in range(table.slots):
-        table.gain[table.days, slot] = 0.0
-    for day in range(table.days - 1, -1, -1):
-        before, after = table.gap_before[day], table.gap_after[day]
-        gain, later_gain = table.gain[day], table.gain[day + 1]
-        # Two loops, because the power would keep the usual case from being vectorized.
-        if table.exponent == 1:
-            for slot in range(table.slots):
-                gain[slot] = later_gain[slot] + _split_gain(before[slot], after[slot], 1.0)
-        else:
-            for slot in range(table.slots):
-                added = _split_gain(before[slot], after[slot], table.exponent)
-                gain[slot] = later_gain[slot] + added
+        cells, pass_s = table.ledger.cells[slot], table.pass_s[slot]
+        gain, earliest_s, latest_s = 0.0, math.inf, -math.inf
+        cells[table.days].gain = gain
+        for back in range(table.days):
+            day = table.days - 1 - back
+            time_s, cell = pass_s[np.uint64(day)], cells[np.uint64(day)]
+            free = 0.0 if time_s == NO_PASS else 1.0
+            gain += free
+            cell.gap_before, cell.gap_after, cell.gain = free, free, gain
+            phase_s = time_s - day * table.nodal_day_s
+            # NO_PASS is too early to be the latest, and its negative too late to be the earliest.
+            latest_s = max(latest_s, phase_s)
+            earliest_s = min(earliest_s, abs(time_s) - day * table.nodal_day_s)
+        phases = table.ledger.phases[slot]
+        phases.earliest_s, phases.latest_s = earliest_s, latest_s
+
+
+@inline_kernel
+def gain_of(table: Timetable, option: Record) -> float:
+    """Return the utility that an option would add."""
+    return table.ledger.cells[np.uint64(option.slot), np.uint64(option.first_day)].gain
+
+
+@inline_kernel
+def close(table: Timetable, slot: int) -> None:
+    """Spare later bookings the work on a slot whose gains are no longer wanted."""
+    table.ledger.phases[slot].earliest_s = math.inf
+
+
+@inline_kernel
+def book(table: Timetable, option: Record) -> int:
+    """Book an option's passes, and return how many slots it leaves in `table.ledger.near`."""
+    ledger = table.ledger
+    for day in range(table.days):
+        booked = day >= option.first_day
+        ledger.booked_s[day] = table.pass_s[option.slot, day] if booked else NO_PASS
+    own, reach_s = ledger.phases[option.slot], table.revisit_s + _NEAR_MARGIN_S
+    from_s, to_s, count = own.earliest_s - reach_s, own.latest_s + reach_s, 0
+    for slot in range(table.slots):
+        # Always write and sometimes advance: a branch here could not be predicted.
+        ledger.near[np.uint64(count)] = slot
+        count += (ledger.phases[slot].earliest_s < to_s) & (ledger.phases[slot].latest_s > from_s)
+    for slot in ledger.near[:count]:
+        _narrow_gaps(table, slot)
+    return count
+
+
+@inline_kernel
+def _narrow_gaps(table: Timetable, slot: int) -> None:
+    """Bring one slot up to date with the last booking. NO_PASS is too far off to narrow a gap."""
+    cells, pass_s, booked_s = table.ledger.cells[slot], table.pass_s[slot], table.ledger.booked_s
+    per_second, gain = 1 / table.revisit_s, 0.0
+    for back in range(table.days):
+        day = np.uint64(table.days - 1 - back)
+        later, cell = (pass_s[day] - booked_s[day]) * per_second, cells[day]
+        before = min(cell.gap_before, later if later >= 0 else 1.0)
+        after = min(cell.gap_after, -later if later <= 0 else 1.0)
+        gain += _split_gain(before, after, table.exponent)
+        cell.gap_before, cell.gap_after, cell.gain = before, after, gain
 
 
 @inline_kernel
 def _split_gain(before: float, after: float, exponent: float) -> float:
     """Return the utility won by cutting one gap in two."""
+    if exponent == 1:
+        return before + after - temporal_utility(before + after, 1.0)
     parts = temporal_utility(before, exponent) + temporal_utility(after, exponent)
     return parts - temporal_utility(before + after, exponent)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Floats, Record, Records
-from recon.missions.imaging.campaign.assignment import NONE
 from recon.missions.imaging.campaign.lifetime import respond
-from recon.missions.imaging.campaign.options import OPTION
+from recon.missions.imaging.campaign.options import NONE, OPTION
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import start_life
 from recon.missions.imaging.events.event import events_of

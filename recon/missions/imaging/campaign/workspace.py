@@ -13,9 +13,10 @@ import numpy as np
 
 from recon.arrays import Floats, Ints
 from recon.missions.imaging.campaign.assignment import Menu, Programme, empty_menu, empty_programme
-from recon.missions.imaging.campaign.options import OPTION, Options
+from recon.missions.imaging.campaign.options import Options, empty_options
 from recon.missions.imaging.campaign.state import FleetState, commission, empty_state
 from recon.missions.imaging.campaign.system import System
+from recon.missions.imaging.campaign.timetable import Ledger, empty_ledger
 from recon.missions.imaging.figures import Figures
 from recon.missions.imaging.observation.images import Film, empty_film
 from recon.missions.imaging.rules import Rules
@@ -27,7 +28,9 @@ class Desk(NamedTuple):
 
     options: Options
     menu: Menu
-    timetable_arrays: Floats
+    ledger: Ledger
+    # Two rows in which to sort the moves.
+    by_drift: Ints
     # None under the greedy assignment.
     programme: Programme | None
 
@@ -51,6 +54,7 @@ class Capacity(NamedTuple):
 
     satellites: int
     slots: int
+    drifts: int
     options: int
     days: int
     manoeuvres: bool
@@ -63,11 +67,11 @@ def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
     slots = 2 * routes.repeat_days * satellites if len(routes.drifts) else 0
     # A slot has at most one option for each route, and for each of its passes.
     per_slot = min(len(routes.drifts), math.ceil(1.1 * days / routes.repeat_days) + 1)
-    satellites, slots, options = (
-        1 << n.bit_length() for n in (satellites, slots, slots * per_slot)
+    satellites, slots, drifts, options = (
+        1 << n.bit_length() for n in (satellites, slots, len(routes.drifts) | 63, slots * per_slot)
     )
     manoeuvres = len(routes.tracks) > 0
-    return Capacity(satellites, slots, options, days, manoeuvres, rules.dynamic_programming)
+    return Capacity(satellites, slots, drifts, options, days, manoeuvres, rules.dynamic_programming)
 
 
 def new_workspace(capacity: Capacity) -> Workspace:
@@ -84,13 +88,12 @@ def new_workspace(capacity: Capacity) -> Workspace:
 
 
 def _empty_desk(capacity: Capacity) -> Desk:
-    satellites, options, days = capacity.satellites, capacity.options, capacity.days
-    # Rows are a little longer than a power of two, so that they do not collide in the cache.
-    row = capacity.slots + 8
+    satellites, slots, drifts, options, days = capacity[:5]
     return Desk(
-        Options(np.zeros(options, OPTION), np.zeros((days, row))),
-        empty_menu(satellites, options),
-        np.zeros((3, days + 1, row)),
+        empty_options(slots, drifts, options, days),
+        empty_menu(satellites, slots, options),
+        empty_ledger(slots, days),
+        np.zeros((2, satellites), np.int64),
         empty_programme(satellites, options) if capacity.dynamic_programming else None,
     )
 

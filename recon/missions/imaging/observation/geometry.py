@@ -10,15 +10,18 @@ from recon.visibility.viewing import footprint_rad
 
 
 @kernel
+def reach_rad(platform: Platform, radius_km: float) -> float:
+    """Return the central angle out to which a platform sees from some radius."""
+    return footprint_rad(EARTH, radius_km, platform.min_elevation_rad, platform.max_off_nadir_rad)
+
+
+@kernel
 def view_from(
     platform: Platform, radius_km: float, inclination_rad: float, latitude_rad: float
 ) -> View:
     """Return when a platform in some orbit can see a latitude."""
-    reach_rad = footprint_rad(
-        EARTH, radius_km, platform.min_elevation_rad, platform.max_off_nadir_rad
-    )
     orbit = circular_orbit(EARTH, radius_km, inclination_rad)
-    return view_of(EARTH, orbit, latitude_rad, reach_rad)
+    return view_of(EARTH, orbit, latitude_rad, reach_rad(platform, radius_km))
 
 
 @inline_kernel
@@ -30,16 +33,6 @@ def while_in_service(span: Span, satellite: Record, zero_s: float) -> Span:
         span.daily_from_s,
         span.daily_to_s,
     )
-
-
-@inline_kernel
-def any_in_service(span: Span, satellites: Records, zero_s: float) -> bool:
-    """Return whether any of some satellites works during a span."""
-    for satellite in satellites:
-        service = while_in_service(span, satellite, zero_s)
-        if service.start_s < service.end_s:
-            return True
-    return False
 
 
 @kernel

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from recon.arrays import Floats, Ints, Records
+from recon.arrays import Floats, Records
 from recon.jit import kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.fleet import Fleet
@@ -25,6 +26,8 @@ IMAGE = np.dtype(
     ]
 )
 _BUCKETS_PER_IMAGE = 4
+# Unsigned, which spares each use the check for a negative index.
+_Indices = NDArray[np.uint32]
 
 
 class Film(NamedTuple):
@@ -33,14 +36,14 @@ class Film(NamedTuple):
     images: Records
     # In the order of the passes.
     resolution_m: Floats
-    order: Ints
-    buckets: Ints
+    order: _Indices
+    buckets: _Indices
 
 
 def empty_film(images: int) -> Film:
     """Return memory for up to so many images."""
-    buckets = np.empty(_BUCKETS_PER_IMAGE * images + 2, np.int64)
-    return Film(np.empty(images, IMAGE), np.empty(images), np.empty(images, np.int64), buckets)
+    buckets = np.empty(_BUCKETS_PER_IMAGE * images + 2, np.uint32)
+    return Film(np.empty(images, IMAGE), np.empty(images), np.empty(images, np.uint32), buckets)
 
 
 @kernel
@@ -61,23 +64,25 @@ def observe(
 
 
 @kernel
-def _order_in_time(time_s: Floats, end_s: float, buckets: Ints, order: Ints) -> None:
+def _order_in_time(time_s: Floats, end_s: float, buckets: _Indices, order: _Indices) -> None:
     """Sort indices by their times: count them into narrow buckets, then mend within those."""
     buckets = buckets[: _BUCKETS_PER_IMAGE * len(time_s) + 2]
     per_second = _BUCKETS_PER_IMAGE * len(time_s) / end_s
     buckets[:] = 0
     for moment_s in time_s:
-        buckets[int(moment_s * per_second) + 1] += 1
+        buckets[np.uint32(moment_s * per_second) + np.uint32(1)] += 1
     total = 0
     for bucket in range(len(buckets)):
         total += buckets[bucket]
         buckets[bucket] = total
     for index, moment_s in enumerate(time_s):
-        bucket = int(moment_s * per_second)
-        order[buckets[bucket]] = index
-        buckets[bucket] += 1
-    for unsorted in range(len(time_s)):
+        own = np.uint32(moment_s * per_second)
+        order[buckets[own]] = index
+        buckets[own] += 1
+    for unsorted in range(1, len(time_s)):
         index, place = order[unsorted], unsorted
+        if time_s[order[unsorted - 1]] <= time_s[index]:
+            continue
         while place > 0 and time_s[order[place - 1]] > time_s[index]:
             order[place] = order[place - 1]
             place -= 1
