@@ -93,10 +93,29 @@ def test_a_study_killed_at_random_and_resumed_on_other_ranks_gives_the_same_fron
 
 
 @long
-@pytest.mark.parametrize("ranks", [1, 3])
-def test_a_run_that_crashes_its_process_fails_alone(ranks, words, alone):
-    done = recon_process(*words, f"--ranks={ranks}", code=1, env=hooked(crash_on_seed=2))
+@pytest.mark.parametrize(("ranks", "hook"), [(1, "crash_before_saving_seed"), (3, "crash_on_seed")])
+def test_a_run_that_crashes_its_process_fails_alone(ranks, hook, words, alone):
+    done = recon_process(*words, f"--ranks={ranks}", code=1, env=hooked(**{hook: 2}))
     expected = ["finished", "failed", "finished", "finished"]
     assert [row["state"] for row in table_of(done.stdout)] == states(words) == expected
     assert "lack of memory" in (words[-1] / "scenario-1_seed-2.failed").read_text()
     assert outcomes(words, [1, 3, 4]) == {seed: alone[seed] for seed in (1, 3, 4)}
+
+
+@long
+def test_a_rank_that_is_killed_from_outside_costs_the_study_nothing(words, alone, tmp_path):
+    hold = Hold(tmp_path)
+    with held_run([*RECON, *words, "--ranks=2"], hold) as process:
+        os.kill(ranks_of(process.pid)[1], signal.SIGKILL)
+        hold.release()
+        code, output = ending(process)
+    assert (code, output.count("All runs start again")) == (0, 1), output
+    assert outcomes(words) == alone
+
+
+@long
+def test_finished_runs_of_another_job_do_not_pass_for_results(words):
+    recon_process(*words, "--ranks=1")
+    done = recon_process(*words, "--ranks=1", "--set=monte_carlo.decks=3", code=2)
+    assert done.stderr.splitlines()[-1].startswith("Warning: 4 of the finished runs were refused")
+    assert not list(words[-1].glob("*.failed"))

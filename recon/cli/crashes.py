@@ -1,16 +1,16 @@
 """Bring a study past a run that crashes its process, as from a lack of memory.
 
-A crash ends all ranks, and does not say whose fault it was. So the runs that had begun start
-again in halves, until one crashes by itself. Then the others go on.
+A crash ends all ranks, and does not say whose fault it was. If it happens again, the runs that
+were under way start in halves, until one crashes by itself. Then the others go on.
 """
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from recon.cli.output import note
-from recon.cli.study_table import print_study
+from recon.cli.study_table import sum_up
 from recon.cli.work import Work
-from recon.engine.lock import is_claimed
+from recon.engine.lock import has_ticket, is_claimed
 from recon.engine.run_file import load_run
 from recon.engine.study_folder import read_failure, record_failure, run_path
 from recon.errors import InputError
@@ -27,12 +27,13 @@ Diagnose = Callable[[int], str | None]
 
 def outlast_crashes(work: Work, launch: Launch, diagnose: Diagnose) -> int:
     """Launch several runs as often as it takes, print their status, and return one exit code."""
-    from recon.analysis.studies import study_status
-
-    code = _Inquest(work.out, launch, diagnose).follow_up(work.chosen, launch(None))
+    if diagnose(code := launch(None)):
+        # A rank may have been killed from outside, and halves would leave many ranks idle.
+        note("A rank has crashed. All runs start again from their checkpoints.")
+        code = _Inquest(work.out, launch, diagnose).follow_up(work.chosen, launch(None))
     # If the ranks refused the whole study, their message is the last word.
     if code == 0 or (code in VERDICTS and any(map(_is_left_out, work.files))):
-        print_study(study_status(work.out))
+        sum_up(work)
     return code
 
 
@@ -55,7 +56,7 @@ class _Inquest:
         suspects = [run for run in runs if self._has_begun(run)]
         if not suspects:
             return code
-        note(f"A rank has crashed. Trying the {len(suspects)} run(s) that had begun apart.")
+        note(f"Another crash. To find its cause, {len(suspects)} run(s) go on without the rest.")
         middle, numbers = len(suspects) // 2, {run.number for run in suspects}
         others = [run for run in runs if run.number not in numbers]
         codes = []
@@ -67,8 +68,9 @@ class _Inquest:
         return min(filter(None, codes), default=0)
 
     def _has_begun(self, run: StudyRun) -> bool:
-        """A run saves before it does any work."""
+        """A run takes its lock before it does anything, and may let go as its ranks are ended."""
+        path = run_path(self._folder, run.name)
         try:
-            return load_run(run_path(self._folder, run.name)).front is None
+            return has_ticket(path) or load_run(path).front is None
         except InputError:
             return False

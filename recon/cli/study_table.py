@@ -1,9 +1,12 @@
 """The table of a study's runs."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from recon.cli.output import note, print_table
 from recon.cli.progress import duration
+
+if TYPE_CHECKING:
+    from recon.cli.work import Work
 
 SHOWN = {"number", "name", "state", "evaluations", "max_evaluations", "archive", "time_left_s"}
 
@@ -21,3 +24,20 @@ def print_study(study: dict[str, Any]) -> None:
     counts = ", ".join(f"{states.count(state)} {state}" for state in STATES if state in states)
     left_s = study["time_left_s"]
     note(f"{counts}; about {duration(left_s)} left." if left_s else f"{counts}.")
+
+
+def sum_up(work: "Work") -> None:
+    """Print a study that a command has worked through, and say which fronts are not its own."""
+    from recon.analysis.studies import study_status
+    from recon.engine.study_folder import read_failure, record_failure, run_path
+
+    print_study(study := study_status(work.out))
+    finished = {run_path(work.out, r["name"]) for r in study["runs"] if r["state"] == "finished"}
+    if refused := [path for path in work.files if path in finished and read_failure(path)]:
+        note(
+            f"Warning: {len(refused)} of the finished runs were refused, as said above. Their "
+            "fronts are those of an earlier job, not of this command."
+        )
+        # The error was the command's. The runs themselves are sound.
+        for path in refused:
+            record_failure(path, None)

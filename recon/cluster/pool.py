@@ -104,19 +104,17 @@ class Pool:
         return True
 
     def _receive(self) -> Reply | None:
-        """Return a reply, if one is waiting. On the way, heed the dispatcher."""
-        while self.link and (received := self.link.poll()):
-            rank, message = received
-            if isinstance(message, Reply):
-                self._busy.remove(rank)
-                self._idle.append(rank)
-                return message
-            if isinstance(message, Reinforce):
-                # They take part from the next reply or batch on.
-                self._idle += message.workers
-                self.ranks += len(message.workers)
-            elif message is Command.STOP:
-                self.stop.requested = True
+        """Take one waiting message, and return it if it is a reply. The rest are rank 0's."""
+        rank, message = (self.link and self.link.poll()) or (0, None)
+        if isinstance(message, Reply):
+            self._busy.remove(rank)
+            self._idle.append(rank)
+            return message
+        if isinstance(message, Reinforce):
+            self._idle += message.workers
+            self.ranks += len(message.workers)
+        elif message is Command.STOP:
+            self.stop.requested = True
         return None
 
     def _collect(self, reply: Reply) -> None:

@@ -124,6 +124,13 @@ def is_claimed(path: Path) -> bool:
     return False
 
 
+def has_ticket(path: Path) -> bool:
+    """Return whether a run holds a run file, or died holding it."""
+    with contextlib.suppress(OSError):
+        return bool(_beats(_folder(path)))
+    return False
+
+
 def _folder(path: Path) -> Path:
     target = path.resolve()
     return target.with_name(f"{target.name}.locks")

@@ -26,7 +26,7 @@ def test_a_study_as_one_job_is_no_array_and_has_one_log(tmp_path):
         ("scenario-1", ["--tasks=1024", "--set=monte_carlo.decks=512"], None),
         ("study", ["--tasks=1024"], "share them with --one-job"),
         ("study", ["--tasks=1024", "--one-job"], None),
-        ("study", ["--tasks=100000", "--one-job"], "these 85 run"),
+        ("study", ["--tasks=100000", "--one-job"], "left of this study"),
     ],
 )
 def test_far_more_tasks_than_a_job_can_use_get_a_warning(job, words, advice, tmp_path, recwarn):

@@ -115,18 +115,20 @@ class Stuck(Numbered):
         yield 0.0
 
 
-@pytest.mark.parametrize("rank", ["2", "3"], ids=["leader", "worker"])
-def test_a_stop_gives_up_on_a_rank_that_is_stuck(rank, monkeypatch):
+@pytest.mark.parametrize(("rank", "saving_s"), [("2", 0.1), ("3", 600), ("1", 0)])
+def test_a_stop_gives_up_on_a_leader_or_a_worker_that_is_stuck(rank, saving_s, monkeypatch):
     monkeypatch.setattr(leader, "PATIENCE_S", 0)
-    monkeypatch.setattr(dispatcher, "_SAVING_S", 0.1 if rank == "2" else 600)
+    monkeypatch.setattr(dispatcher, "_SAVING_S", saving_s)
     monkeypatch.setattr(Stuck, "began", threading.Event())
     with Threads(4) as threads:
 
         def stop_once_stuck(content):
             threads.stops[0].requested = Stuck.began.is_set()
 
+        # Ranks 0 and 1 do the first errand, and 2 and 3 the second.
+        errands = [Sums(1, FOR_EVER), Stuck(rank)][:: -1 if rank == "1" else 1]
         with pytest.raises(Stopped):
-            do_errands(threads.pool, [Sums(1, FOR_EVER), Stuck(rank)], [1, 1], stop_once_stuck)
+            do_errands(threads.pool, errands, [1, 1], stop_once_stuck)
         assert not threads.pool.recall(patience_s=0)
 
 

@@ -47,6 +47,13 @@ def spoil_seed(seed, spoil):
     Imaging.simulate = broken
 
 
+def crash_before_saving(seed):
+    from recon.missions.imaging.problem import Imaging
+
+    notes = Imaging.notes
+    Imaging.notes = lambda self: crash() if self.job.search.seed == seed else notes(self)
+
+
 def fault():
     raise ZeroDivisionError("planted")
 
@@ -66,3 +73,5 @@ if "break_on_seed" in hooks:
     spoil_seed(hooks["break_on_seed"], fault)
 if "crash_on_seed" in hooks:
     spoil_seed(hooks["crash_on_seed"], crash)
+if "crash_before_saving_seed" in hooks:
+    crash_before_saving(hooks["crash_before_saving_seed"])

@@ -152,7 +152,7 @@ def test_a_study_as_one_job_is_requeued_whole_and_outlasts_a_crash(slurm, small_
     assert states(out) == ["finished", "finished", "failed"]
     assert outcome(out / "scenario-1_seed-1.h5") == outcome(small_run)
     assert re.search(
-        r"(?s)Starting .* on 1 rank.*Requeueing.*crashed", (out / "study.log").read_text()
+        r"(?s)Starting .* on 1 rank.*Requeueing.*Another crash", (out / "study.log").read_text()
     )
 
 

@@ -10,7 +10,7 @@ from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.front import print_front
 from recon.cli.output import exit_code_of, note
 from recon.cli.progress import display
-from recon.cli.study_table import print_study
+from recon.cli.study_table import sum_up
 from recon.errors import EvaluationError, InputError, Stopped
 
 if TYPE_CHECKING:
@@ -112,7 +112,6 @@ def _finish(problem: "Architecture", out: Path, pool: "Pool") -> "RunData":
 
 def _run_study(work: "Work", pool: "Pool") -> int:
     """Return the exit code: that of a fault if any run had one."""
-    from recon.analysis.studies import study_status
     from recon.cluster.launcher import supervised
     from recon.engine.study_folder import write_roster
     from recon.engine.study_runner import check_any_valid, run_study
@@ -124,5 +123,5 @@ def _run_study(work: "Work", pool: "Pool") -> int:
         errors = run_study(work.chosen, problem_of, work.out, pool, shown)
     # A supervisor of several runs sums them up itself.
     if len(work.chosen) == len(work.study) and not (work.several and supervised()):
-        print_study(study_status(work.out))
+        sum_up(work)
     return min(map(exit_code_of, errors.values()), default=0)

@@ -125,7 +125,7 @@ def _warn_of_idle_tasks(tasks: int, efforts: "Sequence[Effort]", one_job: bool) 
     most = sum(each) if one_job else max(each, default=0)
     if efforts and tasks > max(2 * most, _DEFAULT_TASKS):
         if one_job:
-            who, remedy = f"these {len(efforts)} run(s)", "Ask for fewer, or add seeds."
+            who, remedy = "what is left of this study", "Ask for fewer, or add seeds."
         elif len(efforts) > 1:
             who, remedy = "any one of these runs", "Ask for fewer, or share them with --one-job."
         else:
