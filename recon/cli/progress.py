@@ -101,9 +101,9 @@ class Display:
         draw(share, text, text)
 
     def _conclude(self, path: Path, last: "Bulletin") -> None:
-        search = f"The search of {path}" if len(self._work_s) > 1 else "The search"
+        which = f"{path}: " if len(self._work_s) > 1 else ""
         reason = "converged" if last.progress["converged"] else "reached search.max_evaluations"
-        note(f"{search} {reason}: {describe(last.progress)}.")
+        note(f"{which}The search {reason}: {describe(last.progress)}.")
         if len(last.versions) > 1:
             versions = " and ".join(last.versions)
             note(f"Warning: Recon {versions} have worked on {path}, and their models may differ.")
