@@ -56,3 +56,16 @@ def test_traces_that_take_turns():
     turns = list(zip(*(problem.trace(*flight) for flight in flights), strict=False))
     assert len(turns) > 10
     assert [(a.figures, b.figures) for a, b in turns] == list(zip(*alone, strict=False))
+
+
+def test_designs_of_all_sizes_share_one_workspace_and_keep_their_results(monkeypatch):
+    def fly(problem, design, planes):
+        prepared = problem.prepare(design | {"planes": planes, "phasing": 0})
+        return problem.simulate(prepared, problem.draw_deck(np.random.default_rng(0)))
+
+    sizes, used = (2, 36, 9, 2), []
+    alone = [fly(*entry_of(RECONFIGURABLE)[1:], planes) for planes in sizes]
+    fly_lifetime, (_, problem, design) = imaging.fly_lifetime, entry_of(RECONFIGURABLE)
+    monkeypatch.setattr(imaging, "fly_lifetime", lambda *a: used.append(a[-1]) or fly_lifetime(*a))
+    assert [fly(problem, design, planes) for planes in sizes] == alone
+    assert [workspace is used[-1] for workspace in used] == [False, True, True, True]

@@ -4,7 +4,6 @@ Memory that a job does not use is None. numba drops the branches that an argumen
 out, so the kernels that would use that memory are never compiled.
 """
 
-import functools
 import math
 import threading
 from typing import NamedTuple
@@ -62,7 +61,7 @@ class Capacity(NamedTuple):
 
 
 def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
-    """Return what events of up to so many days need, rounded up so that like systems agree."""
+    """Return what events of up to so many days need, rounded up so that it seldom grows."""
     routes, satellites = system.routes, len(system.fleet.satellites)
     slots = 2 * routes.repeat_days * satellites if len(routes.drifts) else 0
     # A slot has at most one option for each route, and for each of its passes.
@@ -106,7 +105,17 @@ def start_life(rules: Rules, system: System, days: int) -> Workspace:
 
 
 class Workspaces(threading.local):
-    """Keeps one problem's workspaces between lifetimes. Each thread gets its own."""
+    """Keeps one problem's workspace between lifetimes. Each thread gets its own."""
 
     def __init__(self) -> None:
-        self.of = functools.lru_cache(maxsize=64)(new_workspace)
+        self._capacity = Capacity(0, 0, 0, 0, 0, False, False)
+        self._served: set[Capacity] = set()
+        self._workspace: Workspace
+
+    def of(self, capacity: Capacity) -> Workspace:
+        """Return the workspace, grown if need be. One for each size would fill the memory."""
+        if capacity not in self._served:
+            self._served.add(capacity)
+            if (enough := Capacity._make(map(max, capacity, self._capacity))) != self._capacity:
+                self._capacity, self._workspace = enough, new_workspace(enough)
+        return self._workspace
