@@ -1,7 +1,7 @@
 """Cold and warm starts beside those of an earlier commit: python -m benchmarks.cold_start
 
 Each start is a `recon run` of a few designs on one rank. A cold one has an empty compile cache,
-and the warm ones have the cache that it left. Processes run one at a time.
+and a warm one has the cache that it left. Processes run one at a time, and the versions take turns.
 """
 
 import math
@@ -18,7 +18,7 @@ from scripts.checkout import ROOT, checked_out
 
 JOBS = ("quickstart.toml", "quickstart-static.toml")
 FEW_DESIGNS = ("--set", "search.max_evaluations=40", "--set", "search.initial_population=20")
-WARM_TURNS = 3
+TURNS = 3
 
 
 class Start(NamedTuple):
@@ -53,6 +53,12 @@ def start(package: Path, job: str, cache: str) -> Start:
     return Start(cpu_s, wall_s, first_word_s, front)
 
 
+def cold_and_warm(package: Path, job: str) -> tuple[Start, Start]:
+    """Run a job twice with a new cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        return start(package, job, cache), start(package, job, cache)
+
+
 def print_row(job: str, cache: str, old: Start, new: Start) -> None:
     """Print a start beside that of the earlier commit."""
     cells = [
@@ -69,7 +75,7 @@ def print_row(job: str, cache: str, old: Start, new: Start) -> None:
 
 
 def compare(commit: str) -> None:
-    """Print each job's cold start, and the best of its warm ones."""
+    """Print the best of each job's cold starts, and of its warm ones."""
     print(
         f"| Job | Cache | CPU, {commit} | CPU, now | Ratio | Wall ratio | First word | Same front |"
     )
@@ -81,12 +87,12 @@ def compare(commit: str) -> None:
                 [sys.executable, "-m", "compileall", "-q", package / "recon"], check=True
             )
         for job in JOBS:
-            with tempfile.TemporaryDirectory() as old, tempfile.TemporaryDirectory() as new:
-                print_row(job, "cold", start(release, job, old), start(ROOT, job, new))
-                turns = [
-                    (start(release, job, old), start(ROOT, job, new)) for _ in range(WARM_TURNS)
-                ]
-                print_row(job, "warm", *map(min, zip(*turns, strict=True)))
+            turns = [
+                (*cold_and_warm(release, job), *cold_and_warm(ROOT, job)) for _ in range(TURNS)
+            ]
+            old_cold, old_warm, new_cold, new_warm = map(min, zip(*turns, strict=True))
+            print_row(job, "cold", old_cold, new_cold)
+            print_row(job, "warm", old_warm, new_warm)
 
 
 if __name__ == "__main__":
