@@ -1,9 +1,20 @@
-"""Names as people write them."""
+"""Names as people write them, and which name a wrong one was meant to be."""
 
-import difflib
 import functools
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+# More valid names than this are not listed in a message.
+_MOST_LISTED = 12
+_UNIT = re.compile(
+    r"[kcmn]?m[234]?|(kilo)?met(re|er)s?|deg(rees?)?|rad(ians?)?|s|sec(ond)?s?|min(ute)?s?"
+    r"|h|hrs?|hours?|d|days?|yrs?|years?|kg|m?usd|k?mps|percent|pct"
+)
+_FILLERS = frozenset({"and", "of", "the"})
+
+# The kind of slip, from 0 for the likeliest, and then its size.
+_Slip = tuple[int, float]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -14,7 +25,125 @@ def column_key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", plain).strip("_")
 
 
-def nearest(word: str, valid: Iterable[str]) -> str:
-    """Return a remark that points from a wrong word to the most similar valid one."""
-    matches = difflib.get_close_matches(word.lower(), list(valid), n=1, cutoff=0)
-    return f"the nearest is {matches[0]}" if matches else "there are none here"
+def close_matches(word: str, valid: Iterable[str]) -> list[str]:
+    """Return the valid names that a word may be a slip for, the likeliest first.
+
+    A slip is another letter case or punctuation, a missing or wrong unit, a typo, or a shortened
+    or lengthened name. Names that are equally likely keep their order.
+    """
+    words = _words(word)
+    slips = {name: slip for name in valid if (slip := _slip(words, name))}
+    return sorted(slips, key=lambda name: (slips[name], name != word))
+
+
+def closest(word: str, valid: Iterable[str]) -> str | None:
+    """Return the valid name that a word was most likely meant to be; None if none is close."""
+    return next(iter(close_matches(word, valid)), None)
+
+
+def nearest(word: str, valid: Iterable[str], listed_in: str = "") -> str:
+    """Return a remark on a wrong word, to follow a semicolon.
+
+    It gives the close match or else the valid names. If those are many, it points to `listed_in`.
+    """
+    names = list(dict.fromkeys(valid))
+    if (match := closest(word, names)) is not None:
+        return f"the nearest is {match}"
+    if not names:
+        return "there are none here"
+    if len(names) <= _MOST_LISTED:
+        return f"choose from {', '.join(names)}" if names[1:] else f"there is only {names[0]}"
+    return f"none of the {len(names):,} valid names is close" + (
+        f", see {listed_in}" if listed_in else ""
+    )
+
+
+def _words(name: str) -> list[str]:
+    """Split a name at its punctuation and its inner capitals, and drop its accents."""
+    letters = unicodedata.normalize("NFKD", name)
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return column_key(re.sub("(?<=[a-z])(?=[A-Z])", "_", plain)).split("_")
+
+
+def _slip(words: list[str], name: str) -> _Slip | None:
+    """Say how a name became these words. A dotted name may have lost its section too."""
+    forms = {name, name.rpartition(".")[2]}
+    return min(filter(None, (_slip_between(words, _words(form)) for form in forms)), default=None)
+
+
+def _slip_between(words: list[str], others: list[str]) -> _Slip | None:
+    letters, other_letters = "".join(words), "".join(others)
+    if not (letters and other_letters):
+        return None
+    if letters == other_letters:
+        return 0, 0
+    stem, other_stem = _without_unit(words), _without_unit(others)
+    typos, stem_typos = _typos(letters, other_letters), _typos("".join(stem), "".join(other_stem))
+    # The unit comes before a typo, or `altitude` would be `latitude` and not `altitude_km`.
+    if stem_typos == 0:
+        return 1, typos or len(letters)
+    if typos:
+        return 2, typos
+    if stem_typos:
+        return 3, stem_typos
+    share = _shared(stem, other_stem)
+    return (4, -share) if share else None
+
+
+def _without_unit(words: list[str]) -> list[str]:
+    end = len(words)
+    while end > 1 and _UNIT.fullmatch(words[end - 1]):
+        end -= 1
+    return words[:end]
+
+
+def _typos(one: str, other: str) -> int | None:
+    """Count the typos between two spellings; None if there are too many for their length."""
+    length = max(len(one), len(other))
+    # In three letters, any change but a swap makes another word.
+    most = 1 if length == 3 and sorted(one) == sorted(other) else min(length // 4, 2)
+    return next((count for count in range(most + 1) if _within(one, other, count)), None)
+
+
+def _within(one: str, other: str, edits: int) -> bool:
+    """Return whether so many letters added, dropped, changed or swapped turn one into the other."""
+    if not edits or abs(len(one) - len(other)) > edits:
+        return one == other
+    pairs = enumerate(zip(one, other, strict=False))
+    first = next((k for k, (a, b) in pairs if a != b), min(len(one), len(other)))
+    one, other = one[first:], other[first:]
+    rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
+    if one[:2] == other[:2][::-1]:
+        rests.append((one[2:], other[2:]))
+    return any(_within(*rest, edits - 1) for rest in rests)
+
+
+def _shared(words: Sequence[str], others: Sequence[str]) -> float:
+    """Return the share of the longer name that is left in the shorter; 0 if it is not short for it.
+
+    Each word of the shorter must stand for one of the longer's, in any order.
+    """
+    few, many = sorted(
+        ([word for word in name if word not in _FILLERS] for name in (words, others)), key=len
+    )
+    if not few or len(many) > 2 * len(few):
+        return 0
+    length, kept = max(len("".join(few)), len("".join(many))), 0
+    for word in few:
+        if not (partners := [other for other in many if _stands_for(word, other)]):
+            return 0
+        partner = word if word in partners else partners[0]
+        many.remove(partner)
+        kept += min(len(word), len(partner))
+    # A name that has lost whole words must keep more of its letters to be recognized.
+    return kept / length if kept * (3 if many else 4) >= length else 0
+
+
+def _stands_for(word: str, other: str) -> bool:
+    short, long = sorted((word, other), key=len)
+    # `evals` is short for `evaluations`.
+    start = short.removesuffix("s") if long.endswith("s") else short
+    if short == long or (len(start) >= 3 and long.startswith(start)):
+        return True
+    # Short words that differ in a letter are too often different words.
+    return len(short) >= 6 and _typos(word, other) == 1
