@@ -1,7 +1,6 @@
 """Tables of designs, in which each row may name its own architecture and pattern."""
 
 import dataclasses
-import difflib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from recon.errors import InputError, warn
 from recon.files.tables import Row, read_table
 from recon.missions import architecture_homes
 from recon.missions.catalogue import architecture_class, restore_problem
-from recon.names import column_key
+from recon.names import closest, column_key
 
 _OVERRIDES = ("architecture", "pattern")
 
@@ -70,6 +69,6 @@ def _warn_of_slips(entries: list[Entry]) -> None:
         warn(f"{place}: {column} is ignored, as this architecture and pattern do not have it")
     for row, _, _ in entries[:1]:
         for column in _OVERRIDES:
-            similar = difflib.get_close_matches(column, map(column_key, row.cells), 1, 0.8)
+            similar = closest(column, map(column_key, row.cells))
             if similar and row.heading(column) is None:
-                warn(f"{row.place}: the job's {column} is used. Should {similar[0]} be {column}?")
+                warn(f"{row.place}: the job's {column} is used. Should {similar} be {column}?")

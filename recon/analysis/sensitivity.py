@@ -51,7 +51,8 @@ def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[
         raise InputError("name the keys to vary with --parameter")
     for name in parameters:
         if name not in reals:
-            raise InputError(f"{name} is not a real-valued model key; {nearest(name, reals)}")
+            remark = nearest(name, reals, "docs/reference")
+            raise InputError(f"{name} is not a real-valued model key; {remark}")
         if reals[name] == 0:
             raise InputError(f"{name} is zero, so it has no relative change")
     return {name: reals[name] for name in parameters or problem.usual_parameters if reals[name]}

@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 
 from recon.errors import InputError
 from recon.files.text import read_text
-from recon.names import nearest
+from recon.names import close_matches, closest, nearest
 from recon.settings import Section, out_of_range
 
 Schema = TypeVar("Schema", bound=Section)
@@ -27,6 +27,8 @@ class Draft:
     name: str
     tables: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, Path | str] = field(default_factory=dict)
+    # Keys that are valid at the top of the file, but are taken out before the check.
+    file_keys: tuple[str, ...] = ()
 
     def update(self, settings: Mapping[str, Any], origin: Path | str) -> None:
         """Set keys, given as nested tables or by dotted names. A list is replaced whole."""
@@ -69,7 +71,7 @@ class Draft:
             lines = []
             for details in error.errors():
                 name = ".".join(map(str, details["loc"]))
-                lines.append(f"{self.origin(name)}: {explain(details, schema)}")
+                lines.append(f"{self.origin(name)}: {explain(details, schema, self.file_keys)}")
             raise InputError("\n".join(dict.fromkeys(lines))) from None
 
 
@@ -96,7 +98,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_draft(path: Path, settings: Mapping[str, Any] | None = None) -> Draft:
     """Read a job file over the files it extends, and apply settings over that."""
     chain: list[tuple[Path, dict[str, Any]]] = []
-    draft = Draft(str(path))
+    draft = Draft(str(path), file_keys=("extends",))
     while True:
         tables = read_toml(path)
         if any(path.samefile(earlier) for earlier, _ in chain):
@@ -143,13 +145,14 @@ def _parse_value(text: str) -> Any:
         return text
 
 
-def explain(details: ErrorDetails, schema: type[Section]) -> str:
+def explain(details: ErrorDetails, schema: type[Section], file_keys: Iterable[str] = ()) -> str:
     """Put one of pydantic's errors into a sentence that names the key."""
     name = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in details["loc"])[1:]
     value, context = details["input"], details.get("ctx", {})
     match details["type"]:
         case "extra_forbidden":
-            return f"unknown key {name}; {_suggest(details['loc'], schema)}"
+            path = ".".join(part for part in details["loc"] if isinstance(part, str))
+            return f"unknown key {name}; {_suggest(path, value, [*_key_names(schema), *file_keys])}"
         case "missing":
             return f"{name} is missing"
         case "greater_than_equal" | "less_than_equal":
@@ -167,16 +170,36 @@ def explain(details: ErrorDetails, schema: type[Section]) -> str:
             return f"{name} = {value!r}: {details['msg'].replace('Input should', 'it should')}"
 
 
-def _suggest(location: tuple[int | str, ...], schema: type[Section]) -> str:
-    *sections, wrong = (part for part in location if isinstance(part, str))
-    names = list(_key_names(schema))
-    # The right key in the wrong table is the likeliest slip.
-    if elsewhere := [name for name in names if name.endswith(f".{wrong}")]:
-        return f"the nearest is {elsewhere[0]}"
-    prefix = "".join(f"{section}." for section in sections)
-    siblings = [name for name in names if name.rpartition(".")[0] == ".".join(sections)]
-    remark = nearest(wrong, (name.removeprefix(prefix) for name in siblings))
-    return remark.replace("nearest is ", f"nearest is {prefix}")
+def _suggest(wrong: str, value: Any, names: list[str]) -> str:
+    """Return a remark on an unknown key. It and the valid names are dotted."""
+    names = [name for name in names if name != wrong]
+    siblings = [name for name in names if _table(name) == _table(wrong)]
+    is_table = isinstance(value, dict)
+    # A table is no slip for a plain key of some other table.
+    tables = set(map(_table, names))
+    others = [name for name in names if name in tables or not is_table]
+    if meant := _meant(_last(wrong), siblings, others):
+        return f"the nearest is {' or '.join(meant)}"
+    for key in value if is_table else ():
+        if meant := _meant(key, [], names):
+            return f"for its {key}, the nearest is {' or '.join(meant)}"
+    return nearest(_last(wrong), map(_last, siblings), "docs/reference")
+
+
+def _meant(word: str, siblings: list[str], others: list[str]) -> list[str]:
+    """Return the keys that match a word better than any of its own table, and then that one."""
+    best = closest(word, map(_last, [*siblings, *others]))
+    by_last = {_last(name): name for name in siblings}
+    elsewhere = [name for name in others if _last(name) == best and best not in by_last]
+    return elsewhere + [by_last[last] for last in close_matches(word, by_last)[:1]]
+
+
+def _table(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2]
 
 
 def subsection(annotation: Any) -> type[Section] | None:

@@ -83,8 +83,11 @@ def select_run(runs: list[StudyRun], wanted: str) -> StudyRun:
     """Return the run with a name or, failing that, a number."""
     known = {str(run.number): run for run in runs} | {run.name: run for run in runs}
     if wanted not in known:
-        names = (run.name for run in runs)
-        remark = f"the last is {len(runs)}" if wanted.isdigit() else nearest(wanted, names)
+        remark = (
+            f"the last is {len(runs)}"
+            if wanted.isdigit()
+            else nearest(wanted, (run.name for run in runs), "`recon status` of its folder")
+        )
         raise InputError(f"--only {wanted}: the study has no such run; {remark}")
     return known[wanted]
 

@@ -77,6 +77,35 @@ def test_a_bad_job_names_its_file_the_key_and_the_cause(tmp_path, text, message)
         job_of(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("variables.altitude = 500", "the nearest is variables.altitude_km"),
+        ("search.sed = 1", "the nearest is search.seed"),
+        ("search.dekcs = 5", "the nearest is monte_carlo.decks"),
+        ("events.lifetime = 5", "the nearest is spacecraft.lifetime_years"),
+        ("lifetime_years = 5", "the nearest is spacecraft.lifetime_years"),
+        ("seed = 1", "the nearest is monte_carlo.seed or search.seed"),
+        ("cost.revisit = 1", "the nearest is events.revisit_hours or events.classes.revisit_hours"),
+        (
+            "constraints.satellites = 9",
+            "the nearest is variables.satellites or constraints.max_satellites",
+        ),
+        ('extend = "base.toml"', "the nearest is extends"),
+        ('[search]\nextends = "base.toml"', "the nearest is extends"),
+        ("[MonteCarlo]\ndecks = 5", "the nearest is monte_carlo"),
+        ('[[vehicles]]\nname = "A"', "the nearest is launch.vehicles"),
+        ("orbit.altitude_km = 500", "for its altitude_km, the nearest is variables.altitude_km"),
+        ("constellation.colour = 1", "choose from architecture, pattern"),
+        ("cost.banana = 1", r"none of the \d+ valid names is close, see docs/reference"),
+        ("[weather]\ncloud = 1", "choose from monte_carlo, search, .*"),
+    ],
+)
+def test_an_unknown_key_is_sought_in_every_table(tmp_path, text, remark):
+    with pytest.raises(InputError, match=rf"unknown key [\w.]+; {remark}$"):
+        job_of(tmp_path, text)
+
+
 def test_an_error_names_the_file_or_option_that_set_the_key(tmp_path):
     (tmp_path / "base.toml").write_text("[search]\nseed = -1")
     with pytest.raises(InputError, match=r"base\.toml: search\.seed"):
