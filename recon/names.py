@@ -1,20 +1,33 @@
 """Names as people write them, and which name a wrong one was meant to be."""
 
+import enum
 import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 # More valid names than this are not listed in a message.
-_MOST_LISTED = 12
+_MOST_LISTED = 16
 _UNIT = re.compile(
     r"[kcmn]?m[234]?|(kilo)?met(re|er)s?|deg(rees?)?|rad(ians?)?|s|sec(ond)?s?|min(ute)?s?"
     r"|h|hrs?|hours?|d|days?|yrs?|years?|kg|m?usd|k?mps|percent|pct"
 )
 _FILLERS = frozenset({"and", "of", "the"})
 
-# The kind of slip, from 0 for the likeliest, and then its size.
-_Slip = tuple[int, float]
+
+class _Kind(enum.IntEnum):
+    """The kinds of slip, the likeliest first."""
+
+    CASE = enum.auto()
+    # Before a typo, or `altitude` would be `latitude` and not `altitude_km`.
+    UNIT = enum.auto()
+    TYPO = enum.auto()
+    UNIT_AND_TYPO = enum.auto()
+    PARTIAL = enum.auto()
+
+
+# The kind of a slip, and its size.
+_Slip = tuple[_Kind, float]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -25,15 +38,19 @@ def column_key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", plain).strip("_")
 
 
-def close_matches(word: str, valid: Iterable[str]) -> list[str]:
-    """Return the valid names that a word may be a slip for, the likeliest first.
+def close_matches(word: str, valid: Iterable[str], partial: bool = True) -> list[str]:
+    """Return the valid names that the likeliest kind of slip turns into a word, the best first.
 
-    A slip is another letter case or punctuation, a missing or wrong unit, a typo, or a shortened
-    or lengthened name. Names that are equally likely keep their order.
+    A slip is another letter case or punctuation, a missing or wrong unit, a typo or, if `partial`,
+    a shortened or lengthened name. Names that are equally good keep their order.
     """
     words = _words(word)
     slips = {name: slip for name in valid if (slip := _slip(words, name))}
-    return sorted(slips, key=lambda name: (slips[name], name != word))
+    likeliest = min((kind for kind, _ in slips.values()), default=None)
+    if likeliest == _Kind.PARTIAL and not partial:
+        return []
+    names = [name for name, (kind, _) in slips.items() if kind == likeliest]
+    return sorted(names, key=lambda name: (slips[name], name != word))
 
 
 def closest(word: str, valid: Iterable[str]) -> str | None:
@@ -76,18 +93,17 @@ def _slip_between(words: list[str], others: list[str]) -> _Slip | None:
     if not (letters and other_letters):
         return None
     if letters == other_letters:
-        return 0, 0
+        return _Kind.CASE, 0
     stem, other_stem = _without_unit(words), _without_unit(others)
     typos, stem_typos = _typos(letters, other_letters), _typos("".join(stem), "".join(other_stem))
-    # The unit comes before a typo, or `altitude` would be `latitude` and not `altitude_km`.
     if stem_typos == 0:
-        return 1, typos or len(letters)
+        return _Kind.UNIT, typos or len(letters)
     if typos:
-        return 2, typos
+        return _Kind.TYPO, typos
     if stem_typos:
-        return 3, stem_typos
+        return _Kind.UNIT_AND_TYPO, stem_typos
     share = _shared(stem, other_stem)
-    return (4, -share) if share else None
+    return (_Kind.PARTIAL, -share) if share else None
 
 
 def _without_unit(words: list[str]) -> list[str]:
@@ -146,4 +162,4 @@ def _stands_for(word: str, other: str) -> bool:
     if short == long or (len(start) >= 3 and long.startswith(start)):
         return True
     # Short words that differ in a letter are too often different words.
-    return len(short) >= 6 and _typos(word, other) == 1
+    return len(short) >= 7 and _typos(word, other) == 1

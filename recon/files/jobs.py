@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 
 from recon.errors import InputError
 from recon.files.text import read_text
-from recon.names import close_matches, closest, nearest
+from recon.names import close_matches, nearest
 from recon.settings import Section, out_of_range
 
 Schema = TypeVar("Schema", bound=Section)
@@ -175,22 +175,24 @@ def _suggest(wrong: str, value: Any, names: list[str]) -> str:
     names = [name for name in names if name != wrong]
     siblings = [name for name in names if _table(name) == _table(wrong)]
     is_table = isinstance(value, dict)
-    # A table is no slip for a plain key of some other table.
+    # A table is no slip for a plain key elsewhere, nor is a plain key one for a whole section.
     tables = set(map(_table, names))
-    others = [name for name in names if name in tables or not is_table]
+    keys = [name for name in names if "." in name or name not in tables]
+    others = [name for name in names if name in tables] if is_table else keys
     if meant := _meant(_last(wrong), siblings, others):
         return f"the nearest is {' or '.join(meant)}"
     for key in value if is_table else ():
-        if meant := _meant(key, [], names):
+        if meant := _meant(key, [], keys):
             return f"for its {key}, the nearest is {' or '.join(meant)}"
     return nearest(_last(wrong), map(_last, siblings), "docs/reference")
 
 
 def _meant(word: str, siblings: list[str], others: list[str]) -> list[str]:
     """Return the keys that match a word better than any of its own table, and then that one."""
-    best = closest(word, map(_last, [*siblings, *others]))
     by_last = {_last(name): name for name in siblings}
-    elsewhere = [name for name in others if _last(name) == best and best not in by_last]
+    # Among all the keys of a job, some key would hold a part of almost any word.
+    best = close_matches(word, [*by_last, *map(_last, others)], partial=False)[:1]
+    elsewhere = [name for name in others if _last(name) in set(best) - by_last.keys()]
     return elsewhere + [by_last[last] for last in close_matches(word, by_last)[:1]]
 
 

@@ -1,42 +1,103 @@
-"""The country outlines that Recon ships."""
+"""The outlines of countries, territories and continents that Recon ships."""
 
-import difflib
 import functools
+import re
 import unicodedata
 from importlib import resources
+from typing import NamedTuple
 
 import shapely
 
 from recon.errors import InputError
 from recon.geography.outlines import Outline
-from recon.names import column_key
+from recon.names import close_matches, column_key
+
+# The continents of the names table that each name stands for.
+_CONTINENTS = {
+    **{name: {name} for name in ("Africa", "Asia", "Europe", "Oceania")},
+    **{name: {name} for name in ("North America", "South America")},
+    "Americas": {"North America", "South America"},
+}
+# Longitude and latitude along the Ural river and mountains, then east of Novaya Zemlya.
+_URALS_DEG = [
+    *[(58.6, 51.0), (59.0, 53.5), (60.0, 55.0), (60.0, 57.0), (59.0, 59.0), (59.5, 64.5)],
+    *[(66.0, 67.7), (66.0, 69.5), (65.0, 71.0), (70.0, 75.5), (70.0, 90.0)],
+]
+_FILLERS = frozenset({"and", "of", "the"})
+_ABBREVIATIONS = {"dem": "democratic", "fed": "federated", "rep": "republic", "st": "saint"}
+_MOST_SUGGESTED = 4
 
 
-def _name_key(name: str) -> str:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return column_key(plain.replace("&", "and")).removeprefix("the_")
+class _Land(NamedTuple):
+    """A country or a territory. Its first name is the one that Recon suggests."""
+
+    names: list[str]
+    codes: list[str]
+    continent: str
+    wkt: str
+    # False for a territory that the map leaves out, or draws as a part of a country.
+    on_map: bool
+
+
+def _name_key(name: str) -> frozenset[str]:
+    """Return the words that count in a name, so that `Korea, Rep.` is `Republic of Korea`."""
+    spaced = re.sub("[\u2010-\u2019]", " ", name).replace("&", " and ")
+    plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
+    return frozenset(_ABBREVIATIONS.get(w, w) for w in column_key(plain).split("_")) - _FILLERS
+
+
+def _rows(file: str) -> list[list[str]]:
+    text = resources.files("recon").joinpath("data", file).read_text("utf-8")
+    return [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
 
 
 @functools.cache
-def _countries() -> dict[str, tuple[str, str]]:
-    """Return each country's name and outline as text, by the key of each of its names."""
-    text = resources.files("recon").joinpath("data", "countries.tsv").read_text("utf-8")
-    rows = [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
-    return {_name_key(name): (names[0], outline) for *names, outline in rows for name in names}
+def _lands() -> list[_Land]:
+    facts = {name: rest for name, *rest in _rows("country-names.tsv")}
+    lands = []
+    for file, on_map in (("countries.tsv", True), ("territories.tsv", False)):
+        for *names, wkt in _rows(file):
+            continent, codes, *other_names = facts[names[0]]
+            lands.append(_Land(names + other_names, codes.split(), continent, wkt, on_map))
+    return lands
 
 
 def country_outline(name: str) -> Outline:
-    """Return a country with all its islands. Case, accents and punctuation do not matter."""
-    countries, key = _countries(), _name_key(name)
-    if key in countries:
-        return shapely.from_wkt(countries[key][1])
-    alike = [known for known in countries if key and f"_{key}" in f"_{known}"]
-    alike += difflib.get_close_matches(key, countries, n=3)
-    alike = alike or difflib.get_close_matches(key, countries, n=3, cutoff=0)
-    suggestions = list(dict.fromkeys(countries[known][0] for known in alike))[:4]
-    raise InputError(f"{name!r} is not a known country; did you mean {' or '.join(suggestions)}?")
+    """Return a country with all its islands, by a name or an ISO 3166 code, or else a continent.
+
+    Case, accents, punctuation and the order of words do not matter.
+    """
+    key, code = _name_key(name), column_key(name).upper()
+    for land in _lands():
+        if code in land.codes or key in map(_name_key, land.names):
+            return shapely.from_wkt(land.wkt)
+    for continent, parts in _CONTINENTS.items():
+        if key == _name_key(continent):
+            return shapely.union_all([_continent_outline(part) for part in sorted(parts)])
+    raise InputError(f"{name!r} is not a known country or continent; {_hint(name)}")
+
+
+def _continent_outline(continent: str) -> Outline:
+    """Return a continent's countries, with each territory and each half of Russia where it lies."""
+    own = [land.wkt for land in _lands() if land.continent == continent]
+    away = [land.wkt for land in _lands() if land.continent != continent and not land.on_map]
+    outline = shapely.union_all(shapely.from_wkt(own)) - shapely.union_all(shapely.from_wkt(away))
+    if continent not in ("Asia", "Europe"):
+        return outline
+    west = shapely.Polygon([(-40, 90), (-40, 20), (58.6, 20), *_URALS_DEG])
+    return outline & west if continent == "Europe" else outline | (country_outline("Russia") - west)
+
+
+def _hint(name: str) -> str:
+    usual = {known: land.names[0] for land in _lands() for known in land.names}
+    usual |= {continent: continent for continent in _CONTINENTS}
+    # A part of a further name says little: `Caribbean` is not `Caribbean Netherlands`.
+    matches = close_matches(name, usual, partial=False) or close_matches(name, usual.values())
+    if alike := list(dict.fromkeys(usual[known] for known in matches)):
+        return f"did you mean {' or '.join(alike[:_MOST_SUGGESTED])}?"
+    return "give its English name, or its ISO 3166 code such as IT or ITA."
 
 
 def all_country_outlines() -> list[Outline]:
-    """Return every country once."""
-    return list(shapely.from_wkt(list(dict(_countries().values()).values())))
+    """Return every country of the map once."""
+    return list(shapely.from_wkt([land.wkt for land in _lands() if land.on_map]))
