@@ -16,9 +16,9 @@ from recon.orbits.utc import date_of
 # What elements for SGP4 say of themselves. The first of each is what Recon writes.
 SGP4_METADATA = {
     "CENTER_NAME": ("EARTH",),
-    "REF_FRAME": ("TEME",),
+    "REF_FRAME": ("TEME", "TEMEOFDATE", "TEME OF DATE"),
     "TIME_SYSTEM": ("UTC",),
-    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4"),
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"),
 }
 # The keywords of an `ElementSet`'s orbit, in its order, with their units.
 ELEMENT_UNITS = {

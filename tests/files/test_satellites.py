@@ -110,6 +110,18 @@ def test_elements_that_are_not_for_sgp4_are_named(tmp_path, form, keyword, value
         read(tmp_path, form(messages(POLAR, **{keyword: value})))
 
 
+@pytest.mark.parametrize("form", WITH_METADATA)
+@pytest.mark.parametrize(
+    "metadata",
+    [
+        *({"MEAN_ELEMENT_THEORY": theory} for theory in ("TLE", "tle", "SGP4/SDP4", "SGP/SGP4")),
+        {"REF_FRAME": "TEME of date"},
+    ],
+)
+def test_other_names_for_sgp4_and_its_frame_give_the_same_elements(tmp_path, form, metadata):
+    assert_same(read(tmp_path, form(messages(POLAR, **metadata))), read(tmp_path, POLAR))
+
+
 NAME, FIRST, SECOND = POLAR.splitlines()
 KVN, XML = fleets.kvn(messages(POLAR)), fleets.xml(messages(POLAR))
 
