@@ -105,6 +105,8 @@ class Session:
         highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
         highs.setSolution(len(cost), everyone, start)
         # HiGHS heeds a cancellation only between its linear programmes, which may take long.
+        # On a new thread it also has a scheduler of its own, whatever `threads` the program that
+        # calls Recon has asked of it, or will.
         highs.HandleUserInterrupt = True
         call_while_looking_up(highs.run, highs.cancelSolve)
 

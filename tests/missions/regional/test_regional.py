@@ -1,4 +1,7 @@
 import gc
+import json
+import subprocess
+import sys
 import threading
 
 import h5py
@@ -223,3 +226,39 @@ def test_a_run_follows_its_region_file_to_another_folder(tmp_path):
     first = resume(places, 10).status["evaluations"]
     moved = places.rename(tmp_path / "moved.csv")
     assert resume(moved, 100).status["evaluations"] > first
+
+
+# HiGHS refuses to change the threads of a scheduler that has started, and has one for each thread.
+OWN_USE_OF_HIGHS = """
+import json, sys
+import highspy
+import recon
+
+def solve():
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 2)
+    x = highs.addIntegral(0, 10)
+    highs.addConstr(2 * x <= 7)
+    highs.maximize(x)
+    return highs.getObjectiveValue()
+
+solves, run = [], highspy.Highs.run
+highspy.Highs.run = lambda highs: solves.append(highs) or run(highs)
+before = solve()
+front = recon.run(sys.argv[1], sys.argv[2], settings=json.loads(sys.argv[3])).front
+print(json.dumps([before, front, len(solves), solve()]))
+"""
+
+
+def test_a_program_may_use_highs_with_other_threads_before_and_after(tmp_path):
+    # Without these searches, the programme is left something to prove.
+    settings = {"pearls.search_tracks": False, "pearls.moves_per_satellite": 0}
+    arguments = JOB, tmp_path / "shared.h5", json.dumps(QUICK | settings)
+    command = [sys.executable, "-c", OWN_USE_OF_HIGHS, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    before, front, solves, after = json.loads(done.stdout)
+    assert before == after == 3
+    assert solves > 0
+    assert front == run(tmp_path, settings).front
