@@ -2,6 +2,7 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import recon
@@ -105,6 +106,19 @@ def test_one_objective_without_decks_and_changed_parameters(tmp_path):
         ({"objectives": [recon.Objective("height", 0)]}, recon.InputError, "epsilon"),
         ({"objectives": [recon.Objective("x", 1)]}, recon.InputError, "distinct"),
         ({"objectives": [recon.Objective("hight", 1)]}, recon.EvaluationError, "no figure.*hight"),
+        ({"objectives": recon.Objective("height", 1)}, recon.InputError, "list of Objective"),
+        ({"objectives": ["height"]}, recon.InputError, "Parabola.objectives must be a list"),
+        ({"variables": [("x", -5, 5)]}, recon.InputError, "Parabola.variables must be a list"),
+        (
+            {"screen": lambda design: recon.Screening({"height": [1, 2]})},
+            recon.InputError,
+            "the objective height must be one number",
+        ),
+        (
+            {"screen": lambda design: recon.Screening({"height": 1}, [0.5])},
+            recon.EvaluationError,
+            "violations must be a dictionary",
+        ),
         ({"repair": lambda design: {"x": 9}}, recon.InputError, "outside the bounds"),
         ({"screen": lambda design: 1 / 0}, recon.EvaluationError, r"(?s)'x'.*ZeroDivision"),
         ({"screen": lambda design: 1.0}, recon.EvaluationError, "must return a Screening"),
@@ -115,3 +129,51 @@ def test_a_faulty_problem_is_named(tmp_path, change, error, message):
     vars(problem).update(change)
     with pytest.raises(error, match=message):
         recon.optimize(problem, tmp_path / "run.h5", settings=BRIEF)
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "message"),
+    [
+        ("Objective", ("x", [0.1, 0.2]), r"Objective 'x': epsilon must be one number, not \[0.1"),
+        ("Objective", ("x", np.array([0.1, 0.2])), "'x': epsilon must be one number"),
+        ("Objective", ("x", "0.1"), "'x': epsilon"),
+        ("Objective", ("x", None), "'x': epsilon"),
+        ("Objective", ("x", True), "'x': epsilon"),
+        ("Objective", ("x", 0.1, "min"), "'x': maximize must be True or False"),
+        ("Objective", ("x", 0.1, False, [True]), "'x': simulated"),
+        ("Objective", (["x", "y"], 0.1), "Objective: the name must be a string"),
+        ("Real", ("x", (0, 1), 2), "Real 'x': low must be one number"),
+        ("Real", ("x", 0, None), "'x': high"),
+        ("Real", ("x", 0, 1j), "'x': high"),
+        ("Real", ("x", 0, 1, 0.01), "'x': decimals must be an integer"),
+        ("Real", (0, 1, "x"), "Real: the name"),
+        ("Integer", ("n", "1", 5), "Integer 'n': low"),
+        ("Choice", ("c", [1, 2]), "Choice 'c': options must be a list of strings"),
+        ("Choice", ("c", {"a", "b"}), "'c': options"),
+        ("Choice", ("c", 3), "'c': options"),
+        ("Choice", (None, ["a"]), "Choice: the name"),
+        ("Screening", (1.0,), "Screening: figures must be a dictionary"),
+        ("Screening", ({0: 1.0},), "a figure's name must be a string"),
+        ("Screening", ({}, None), "violations must be a dictionary"),
+        ("Screening", ({}, {"cap": "high"}), "the violation cap must be one number"),
+        ("Screening", ({}, {"cap": np.zeros(2)}), "the violation cap"),
+        ("Screening", ({}, {}, "1"), "work must be one number"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(kind, arguments, message):
+    with pytest.raises(recon.InputError, match=message):
+        getattr(recon, kind)(*arguments)
+
+
+def test_numpy_values_describe_the_same_problem_as_plain_ones(tmp_path):
+    def front(number, whole, options, no):
+        problem = Parabola()
+        problem.variables = [recon.Real("x", whole(-5), number(5), whole(3))]
+        problem.variables += [recon.Choice("c", options(["a", "b"]))]
+        problem.objectives = [recon.Objective("height", number(0.5), no)]
+        problem.screen = lambda design: recon.Screening(
+            {"height": design["x"] ** 2}, {"cap": no}, number(2)
+        )
+        return recon.optimize(problem, tmp_path / f"{number.__name__}.h5", settings=BRIEF).front
+
+    assert front(np.float32, np.int64, np.array, np.False_) == front(float, int, list, False)

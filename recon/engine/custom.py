@@ -2,17 +2,25 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from recon.engine.architecture import Architecture, Job
-from recon.engine.problem import Problem, Screening
+from recon.engine.problem import Objective, Problem, Screening
 from recon.engine.run_file import Deck
 from recon.errors import InputError
 from recon.files.tables import Row
-from recon.search.variables import Design
+from recon.search.variables import Design, Variable
+
+
+def _check_list(problem: Problem, member: str, kind: Any, wanted: str) -> None:
+    owner = type(problem).__name__
+    if not (items := getattr(problem, member, None)):
+        raise InputError(f"{owner} has no {member}")
+    if not (isinstance(items, Collection) and all(isinstance(item, kind) for item in items)):
+        raise InputError(f"{owner}.{member} must be a list of {wanted}, not {items!r}")
 
 
 class Custom(Architecture):
@@ -21,9 +29,8 @@ class Custom(Architecture):
     def __init__(self, job: Job, problem: Problem) -> None:
         super().__init__(job)
         self._problem = problem
-        for needed in ("variables", "objectives"):
-            if not getattr(problem, needed, None):
-                raise InputError(f"{type(problem).__name__} has no {needed}")
+        _check_list(problem, "variables", Variable, "Real, Integer and Choice")
+        _check_list(problem, "objectives", Objective, "Objective")
         self.variables, self.objectives = problem.variables, problem.objectives
         names = [item.name for item in (*self.variables, *self.objectives)]
         if len(set(names)) < len(names):

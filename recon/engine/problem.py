@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from recon.engine.run_file import Deck
+from recon.errors import InputError
+from recon.search.checks import check_field, check_name, is_number
 from recon.search.variables import Design, Variable
 
 
@@ -24,6 +26,13 @@ class Objective:
     maximize: bool = False
     simulated: bool = False
 
+    def __post_init__(self) -> None:
+        check_name(self)
+        # True in this place was meant for `maximize`.
+        check_field(self, "epsilon", "one number", lambda e: is_number(e) and e is not True)
+        for flag in ("maximize", "simulated"):
+            check_field(self, flag, "True or False", lambda f: f is None or is_number(f))
+
 
 @dataclass(frozen=True)
 class Screening:
@@ -36,6 +45,22 @@ class Screening:
     figures: Mapping[str, Any] = field(default_factory=dict)
     violations: Mapping[str, float] = field(default_factory=dict)
     work: float = 1.0
+
+    def __post_init__(self) -> None:
+        for part, given in (("figures", self.figures), ("violations", self.violations)):
+            # A pandas Series will do, although it is no Mapping.
+            if not hasattr(given, "items"):
+                raise InputError(f"Screening: {part} must be a dictionary by name, not {given!r}")
+        for name, _ in self.figures.items():
+            if not isinstance(name, str):
+                raise InputError(f"Screening: a figure's name must be a string, not {name!r}")
+        for name, amount in self.violations.items():
+            if not is_number(amount):
+                raise InputError(
+                    f"Screening: the violation {name} must be one number, not {amount!r}"
+                )
+        if not is_number(self.work):
+            raise InputError(f"Screening: work must be one number, not {self.work!r}")
 
 
 class Problem(ABC):

@@ -18,7 +18,8 @@ from recon.engine.figures import VERDICT, FigureReader, interval_columns
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
-from recon.errors import EvaluationError
+from recon.errors import EvaluationError, InputError
+from recon.search.checks import is_number
 from recon.search.variables import Design
 
 
@@ -204,4 +205,7 @@ def _figure(screening: Screening, name: str) -> float:
     """Return an objective, which only an infeasible design may lack."""
     if name not in screening.figures and total_violation(screening) == 0:
         raise EvaluationError(f"screen gave no figure for the objective {name}: {screening}")
-    return screening.figures.get(name, math.nan)
+    figure = screening.figures.get(name, math.nan)
+    if figure is not None and not is_number(figure):
+        raise InputError(f"Screening: the objective {name} must be one number, not {figure!r}")
+    return figure

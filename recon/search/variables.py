@@ -9,6 +9,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError
+from recon.search.checks import check_field, check_name, is_number
 
 # A value for each variable, by name.
 Design = dict[str, Any]
@@ -23,6 +24,10 @@ class Real:
     high: float
     decimals: int | None = None
 
+    def __post_init__(self) -> None:
+        _check_range(self)
+        check_field(self, "decimals", "an integer or None", lambda d: isinstance(d, int | None))
+
 
 @dataclass(frozen=True)
 class Integer:
@@ -32,6 +37,9 @@ class Integer:
     low: int
     high: int
 
+    def __post_init__(self) -> None:
+        _check_range(self)
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -39,6 +47,20 @@ class Choice:
 
     name: str
     options: Sequence[str]
+
+    def __post_init__(self) -> None:
+        check_name(self)
+        check_field(self, "options", "a list of strings", _are_strings)
+
+
+def _check_range(variable: Real | Integer) -> None:
+    check_name(variable)
+    for end in ("low", "high"):
+        check_field(variable, end, "one number", is_number)
+
+
+def _are_strings(options: object) -> bool:
+    return isinstance(options, Sequence) and all(isinstance(option, str) for option in options)
 
 
 Variable = Real | Integer | Choice
@@ -98,7 +120,7 @@ class Space:
 def _bounds(variable: Variable) -> tuple[float, float]:
     if isinstance(variable, Choice):
         options = variable.options
-        if isinstance(options, str) or not options or not all(isinstance(o, str) for o in options):
+        if isinstance(options, str) or not options:
             raise InputError(f"{variable.name}: the options must be a list of strings")
         return 0, len(options) - 1
     low, high = variable.low, variable.high
