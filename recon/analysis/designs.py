@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from recon.analysis import design_warnings
 from recon.engine.architecture import Architecture, Entry
-from recon.errors import InputError, warn
+from recon.errors import InputError
 from recon.files.tables import Row, read_table
 from recon.missions import architecture_homes
 from recon.missions.catalogue import architecture_class, restore_problem
-from recon.names import closest, column_key
+from recon.names import column_key
 
 _OVERRIDES = ("architecture", "pattern")
 
@@ -45,7 +46,11 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
                 raise row.error(f"a {names[0]} design needs a job of its own kind")
             problems[names] = restore_problem(problem.resolved_job(), row.place, changes)
         entries.append(Entry(row, problems[names], problems[names].from_row(row)))
-    _warn_of_slips(entries)
+    if entries:
+        design_warnings.warn_of_ignored_columns(entries)
+        design_warnings.warn_of_misspelt_headings(entries[0].row, _OVERRIDES)
+        design_warnings.warn_of_contradictions(entries)
+        design_warnings.warn_of_bounds(problem, entries)
     return entries
 
 
@@ -57,18 +62,3 @@ def _emptied(row: Row, columns: list[str]) -> Row:
         if cell in ("NA", "NaN", "nan") and column_key(heading) in columns
     }
     return dataclasses.replace(row, cells={**row.cells, **empty})
-
-
-def _warn_of_slips(entries: list[Entry]) -> None:
-    """Warn once of each column that seems meant to matter, but does not."""
-    places: dict[str, str] = {}
-    for row, problem, design in entries:
-        for column in problem.ignored_columns(row, design):
-            places.setdefault(column, row.place)
-    for column, place in places.items():
-        warn(f"{place}: {column} is ignored, as this architecture and pattern do not have it")
-    for row, _, _ in entries[:1]:
-        for column in _OVERRIDES:
-            similar = closest(column, map(column_key, row.cells))
-            if similar and row.heading(column) is None:
-                warn(f"{row.place}: the job's {column} is used. Should {similar} be {column}?")

@@ -29,6 +29,17 @@ def read_variable(row: Row, table: type[Bounds], key: str, column: str | None = 
     return value
 
 
+class Derived(NamedTuple):
+    """A cell of a design's row that follows from the others, and so is never read."""
+
+    column: str
+    # None if only scoring the design will tell.
+    value: float | None
+    # Why it has that value, to follow "as".
+    cause: str
+    tolerance: float = 0.0
+
+
 class Job(Section):
     """The tables that every job has."""
 
@@ -51,6 +62,10 @@ class Architecture(Problem):
     usual_parameters: tuple[str, ...] = ()
     # By the name of a violation: a sentence for a user whose search cannot get past it.
     hints: Mapping[str, str] = MappingProxyType({})
+    # The keys of `[variables]` on which the figures of a given design depend.
+    scoring_bounds: tuple[str, ...] = ()
+    # The keys that `--set` or a call's `settings` gave.
+    overrides: frozenset[str] = frozenset()
 
     def __init__(self, job: Any) -> None:
         self.job = job
@@ -58,7 +73,9 @@ class Architecture(Problem):
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:
         """Check a job against the schema, and return its problem."""
-        return cls(draft.check(cls.schema))
+        problem = cls(draft.check(cls.schema))
+        problem.overrides = draft.overrides()
+        return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers rebuild the rest, since numba knows a record type by its identity.
@@ -86,6 +103,14 @@ class Architecture(Problem):
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
         """Return the design columns that a row fills in although its design has no such thing."""
         return []
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        """Return the counts and sizes that a row may state although its design decides them."""
+        return []
+
+    def bounds_key(self, name: str) -> str:
+        """Return the key of `[variables]` that bounds a variable."""
+        return name
 
     def notes(self) -> list[str]:
         """Return sentences on the input files for the run to keep, as its readers may lack them."""

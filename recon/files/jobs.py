@@ -57,6 +57,12 @@ class Draft:
                 return origin
         return self.name
 
+    def overrides(self) -> frozenset[str]:
+        """Return the keys that were set for this one command or call, and not by a file."""
+        return frozenset(
+            name for name, origin in self.origins.items() if origin in ("--set", "settings")
+        )
+
     def locate(self, name: str, path: str) -> Path:
         """Return the path that a key gives, taken from the folder of the file that set it."""
         origin = self.origin(name)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.arrays import Record, Records
-from recon.engine.architecture import Architecture
+from recon.engine.architecture import Architecture, Derived
 from recon.engine.problem import Objective, Screening
 from recon.engine.run_file import Deck
 from recon.errors import InputError, warn
@@ -118,6 +118,15 @@ class Imaging(Architecture, Orbiting):
         if f"{LAYER_2}satellites_per_plane" in design:
             names = [name for name in names if not name.startswith(LAYER_2)]
         return [name for name in names if row.text(name)]
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        if "planes" not in design:
+            return []
+        count, layers = count_satellites(design), " in both layers" * ("layer2_planes" in design)
+        return [Derived("satellites", count, f"planes × satellites_per_plane is {count}{layers}")]
+
+    def bounds_key(self, name: str) -> str:
+        return job_key(name)
 
     def check_search(self) -> None:
         space, job = Space(self.variables), self.job

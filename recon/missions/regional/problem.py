@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from recon.arrays import Bools
-from recon.engine.architecture import Architecture, read_variable
+from recon.engine.architecture import Architecture, Derived, read_variable
 from recon.errors import InputError
 from recon.files.tables import Row
 from recon.geography.mesh import join_meshes, mesh_of_points
@@ -37,6 +37,7 @@ class Regional(Architecture, Orbiting):
     job: RegionalJob
     # Whether the station is among the sites, and each site must be covered without a break.
     continuous = True
+    scoring_bounds = ("semi_major_axis_km",)
 
     def __init__(self, job: RegionalJob) -> None:
         super().__init__(job)
@@ -133,6 +134,13 @@ class Regional(Architecture, Orbiting):
         angles = {name: design[name] for name in ("inclination_deg", "longitude_deg")}
         radius = {"semi_major_axis_km": self.track(design).radius_km}
         return super().to_row(cycle | radius | angles)
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        if not design["repeat_days"]:
+            return []
+        radius_km = self.track(design).radius_km
+        cause = f"the cycle and the inclination give {radius_km:.1f}"
+        return [Derived("semi_major_axis_km", radius_km, cause, tolerance=1.0)]
 
     def from_row(self, row: Row) -> Design:
         design: Design = {

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
 from recon.missions.regional.fewest import Entrant, Races
@@ -75,6 +76,11 @@ class RegionalWalker(Regional):
 
     def to_row(self, design: Design) -> dict[str, Any]:
         return super().to_row(design) | {name: design[name] for name in _PATTERN}
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        count = design["planes"] * design["satellites_per_plane"]
+        cause = f"planes × satellites_per_plane is {count}"
+        return [*super().derived_cells(design), Derived("satellites", count, cause)]
 
     def from_row(self, row: Row) -> Design:
         pattern = {name: row.whole_number(name) for name in _PATTERN}

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from recon.arrays import Floats, Records
+from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
 from recon.missions.regional import methods
 from recon.missions.regional.job import RegionalJob
@@ -50,6 +51,9 @@ class SingleOrbit(Regional):
 
     def describe(self, design: Design) -> Screening:
         return self.screen(design, verifying=True)
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        return [*super().derived_cells(design), Derived("satellites", 1, "single_orbit flies one")]
 
     def warm_up(self) -> None:
         track = self.sample_track()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from recon.arrays import Floats, Ints, Record, Records
+from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
 from recon.missions.regional.covering import Cover, fewest_slots
@@ -138,6 +139,11 @@ class StringOfPearls(Regional):
         if len({lag % (360 * design["repeat_orbits"]) for lag in lags_deg}) < len(lags_deg):
             raise row.error("two of lags_deg put their satellites in the same place")
         return design | {"lags_deg": lags_deg}
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        count = len(design.get("lags_deg", ())) or None
+        cause = f"lags_deg has {count}" if count else "without lags_deg the fewest are placed"
+        return [*super().derived_cells(design), Derived("satellites", count, cause)]
 
     def warm_up(self) -> None:
         track = self.sample_track()

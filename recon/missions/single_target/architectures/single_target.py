@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from recon.arrays import Ints
-from recon.engine.architecture import Architecture, read_variable
+from recon.engine.architecture import Architecture, Derived, read_variable
 from recon.engine.problem import Objective, Screening
 from recon.errors import InputError
 from recon.files.tables import Row
@@ -34,6 +34,7 @@ class SingleTarget(Architecture, Orbiting):
 
     schema = SingleTargetJob
     headline = ("fitness", "coverage_fraction", "revisits", "longest_gap_minutes")
+    scoring_bounds = ("satellites",)
     job: SingleTargetJob
 
     def __init__(self, job: SingleTargetJob) -> None:
@@ -138,6 +139,10 @@ class SingleTarget(Architecture, Orbiting):
         if phasing >= planes:
             raise row.error(f"phasing = {phasing} must be below planes = {planes}")
         return design
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        count = design["satellites"] // design["planes"]
+        return [Derived("satellites_per_plane", count, f"satellites / planes is {count}")]
 
     def warm_up(self) -> None:
         orbit = {"altitude_km": self.job.variables.altitude_km[0], "inclination_deg": 90.0}

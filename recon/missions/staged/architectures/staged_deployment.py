@@ -4,7 +4,7 @@ import functools
 import math
 from typing import Any
 
-from recon.engine.architecture import Architecture, read_variable
+from recon.engine.architecture import Architecture, Derived, read_variable
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
 from recon.missions.staged.baselines import baseline_costs
@@ -33,6 +33,8 @@ class StagedDeployment(Architecture, Orbiting):
 
     schema = StagedDeploymentJob
     objectives = (Objective("expected_cost_musd", 1e-6),)
+    # The baselines are the cheapest within them.
+    scoring_bounds = ("repeat_orbits", "inclination_deg")
     job: StagedDeploymentJob
 
     def __init__(self, job: StagedDeploymentJob) -> None:
@@ -42,6 +44,7 @@ class StagedDeployment(Architecture, Orbiting):
         counts = (stage.column("satellites") for stage in self.stages)
         self.headline = (*counts, *COSTS, "checked_gap_s", "drift_gap_s")
         self._columns = [[stage.column(gene) for gene in GENES] for stage in self.stages]
+        self._genes = {stage.column(gene): gene for stage in self.stages for gene in GENES}
         self.variables = [variable for stage in self.stages for variable in self._variables(stage)]
 
     def _variables(self, stage: Stage) -> list[Variable]:
@@ -144,6 +147,19 @@ class StagedDeployment(Architecture, Orbiting):
                     else row.number(column)
                 )
         return design
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        cells = []
+        for stage, columns in zip(self.stages, self._columns, strict=True):
+            if design.get(stage.column("satellites")) != 0:
+                seed = self._planner.seed(*map(design.__getitem__, columns))
+                altitude_km = seed.radius_km - EARTH.radius_km
+                cause = f"{columns[0]} and the inclination give {altitude_km:.1f}"
+                cells.append(Derived(stage.column("altitude_km"), altitude_km, cause, 1.0))
+        return cells
+
+    def bounds_key(self, name: str) -> str:
+        return self._genes.get(name, name)
 
     def warm_up(self) -> None:
         design = dict.fromkeys((variable.name for variable in self.variables), 4)
