@@ -65,7 +65,8 @@ def warn_of_bounds(problem: Architecture, entries: Sequence[Entry]) -> None:
         if bounds is None or (bounds == declared.default and not is_override):
             continue
         if is_override:
-            idle = not (is_front and key in in_designs)
+            # A single value that all designs have gives the user what was asked for.
+            idle = not (key in in_designs and (is_front or len(set(bounds)) == 1))
         else:
             idle = key not in in_designs | _searched_keys(problem)
         outside = next(_outside(entries, key, bounds), "")

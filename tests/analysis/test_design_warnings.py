@@ -116,6 +116,10 @@ def test_an_option_gets_a_warning_unless_it_may_have_made_the_front():
     assert warnings_of(PINNED / "static.toml", front_of("static"), wide) == []
 
 
+def test_an_option_that_pins_the_designs_own_value_is_silent():
+    assert warnings_of(SCENARIO_1, [STATIC], {"variables.altitude_km": STATIC["altitude_km"]}) == []
+
+
 def test_bounds_hold_for_every_stage_that_launches():
     job, row = PINNED / "staged_deployment.toml", front_of("staged_deployment")[0]
     no_east = {column: cell for column, cell in row.items() if not column.startswith("east_")}
