@@ -113,18 +113,19 @@ def run_file() -> Iterator[Path]:
 
 def command(ranks: int, *settings: str) -> tuple[float, float]:
     """Run scenario 1. Return the wall time, and the peak memory of the largest process in MB."""
-    with run_file() as out:
+    with run_file() as out, out.with_suffix(".log").open("w+") as log:
         words = ["run", str(JOB), "--out", str(out), "--ranks", str(ranks)]
         words += [word for setting in settings for word in ("--set", setting)]
         start_s = time.perf_counter()
         process = subprocess.Popen(
             [sys.executable, "-m", "recon", *words],
             stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            stderr=log,
         )
         _, status, usage = os.wait4(process.pid, 0)
         if status:
-            raise RuntimeError(f"recon {' '.join(words)} failed")
+            log.seek(0)
+            raise RuntimeError(f"recon {' '.join(words)} failed:\n{log.read()}")
         kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
         return time.perf_counter() - start_s, kilobytes / 1000
 
