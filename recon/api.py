@@ -1,6 +1,6 @@
 """The functions of the public interface. docs/python.md describes them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -35,14 +35,15 @@ def evaluate(
 
 def run(job: Path | str, out: Path | str, *, settings: Settings = None) -> Run | None:
     """Start or resume a job. Under mpiexec all ranks call this, and all but rank 0 get None."""
-    return _run(_load(job, settings), Path(out))
+    return _run(lambda: _load(job, settings), Path(out))
 
 
 def optimize(problem: Problem, out: Path | str, *, settings: Settings = None) -> Run | None:
     """Start or resume the search of your own problem, like `run`."""
     draft = Draft("settings")
     draft.update(settings or {}, "settings")
-    return _run(Custom(draft.check(Job), problem), Path(out))
+    custom = Custom(draft.check(Job), problem)
+    return _run(lambda: custom, Path(out))
 
 
 def load(path: Path | str) -> Run:
@@ -56,12 +57,13 @@ def _load(job: Path | str, settings: Settings) -> Architecture:
     return problem_of(draft)
 
 
-def _run(problem: Architecture, path: Path) -> Run | None:
+def _run(load_problem: Callable[[], Architecture], path: Path) -> Run | None:
+    """Only rank 0 loads the problem, and so only it reads the job's files."""
     with join(StopRequest()) as pool:
         if pool is None:
             return None
         try:
-            run_problem(problem, path, pool)
+            run_problem(load_problem(), path, pool)
         except Stopped:
             raise Stopped(f"stopped by a signal; the same call resumes {path}") from None
     return Run(path)

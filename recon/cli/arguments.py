@@ -44,7 +44,7 @@ def problem_from(job: Path | None, settings: list[str] | None) -> "Architecture"
 @contextlib.contextmanager
 def rereadable(path: Path) -> Iterator[Path]:
     """Yield a file, or a copy of a pipe, so that a look at its kind does not use it up."""
-    from recon.files.text import read_bytes
+    from recon.files.archives import read_bytes
 
     if path.is_file():
         yield path

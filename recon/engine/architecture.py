@@ -100,6 +100,9 @@ class Architecture(Problem):
     def check_search(self) -> None:
         """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
 
+    def check_decks(self) -> None:
+        """Warn of keys that are meant for the decks, but have no effect on them."""
+
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
         """Return the design columns that a row fills in although its design has no such thing."""
         return []

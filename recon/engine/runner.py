@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from recon.engine.lock import Claim, claim
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer, score_front
 from recon.engine.readout import architecture_name
-from recon.engine.run_file import RunData, load_run, save_run
+from recon.engine.run_file import Deck, RunData, load_run, save_run
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.atomic import leftovers, patiently
@@ -29,8 +29,26 @@ _WORK_PER_SAVE = 100
 Observer = Callable[[RunData], None]
 
 
+class Inputs(NamedTuple):
+    """What a new run takes from its job's input files."""
+
+    notes: list[str]
+    decks: list[Deck]
+    final_decks: list[Deck]
+
+
+def inputs_of(problem: Architecture) -> Inputs:
+    """Draw a problem's decks."""
+    decks = (draw_decks(problem, deck_set) for deck_set in (DeckSet.SEARCH, DeckSet.FINAL))
+    return Inputs(problem.notes(), *decks)
+
+
 def run_problem(
-    problem: Architecture, path: Path, pool: Pool, observe: Observer = lambda run: None
+    problem: Architecture,
+    path: Path,
+    pool: Pool,
+    observe: Observer = lambda run: None,
+    inputs: Inputs | None = None,
 ) -> RunData:
     """Start or resume a run, and finish it. `observe` sees it before and after each generation."""
     # A finished run and a refused file need no lock, so their folder may be read-only.
@@ -42,7 +60,7 @@ def run_problem(
             return stored
         for leftover in leftovers(path):
             leftover.unlink(missing_ok=True)
-        runner = _Runner(problem, path, held, pool, stored)
+        runner = _Runner(problem, path, held, pool, stored or inputs or inputs_of(problem))
         try:
             runner.finish(observe)
         except (Stopped, EvaluationError):
@@ -103,17 +121,20 @@ def _with_moved_files(old: Any, new: Any) -> Any:
 
 class _Runner:
     def __init__(
-        self, problem: Architecture, path: Path, held: Claim, pool: Pool, stored: RunData | None
+        self, problem: Architecture, path: Path, held: Claim, pool: Pool, start: RunData | Inputs
     ) -> None:
         self._problem, self._path, self._held, self._pool = problem, path, held, pool
-        self._optimizer = Optimizer(problem, stored.search if stored else None)
-        self.run = stored or RunData(
-            problem.resolved_job(),
-            problem.outline() | {"notes": problem.notes()},
-            draw_decks(problem, DeckSet.SEARCH),
-            draw_decks(problem, DeckSet.FINAL),
-            self._optimizer.search.state,
-        )
+        if isinstance(start, Inputs):
+            self._optimizer = Optimizer(problem)
+            self.run = RunData(
+                problem.resolved_job(),
+                problem.outline() | {"notes": start.notes},
+                start.decks,
+                start.final_decks,
+                self._optimizer.search.state,
+            )
+        else:
+            self._optimizer, self.run = Optimizer(problem, start.search), start
         if (release := installed_version()) not in self.run.versions:
             self.run.versions.append(release)
         self._marks = self._read_clocks()

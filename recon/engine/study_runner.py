@@ -1,6 +1,7 @@
 """Work through the runs of a study, several at once. One that fails does not stop the rest."""
 
 import contextlib
+import dataclasses
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -21,9 +22,10 @@ from recon.engine.effort import effort_of
 from recon.engine.lock import InUse
 from recon.engine.readout import Bulletin, bulletin
 from recon.engine.run_file import RunData
-from recon.engine.runner import resumable, run_problem
+from recon.engine.runner import Inputs, inputs_of, resumable, run_problem
 from recon.engine.study_folder import record_failure, run_path
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
+from recon.files.atomic import patiently
 from recon.files.jobs import Draft
 from recon.files.studies import StudyRun
 
@@ -53,6 +55,9 @@ class RunErrand:
     run: StudyRun
     build: Build
     folder: Path
+    # Rank 0 alone reads a job's input files, and hands on what it has made of them.
+    loaded: Architecture | None = None
+    inputs: Inputs | None = None
 
     @property
     def path(self) -> Path:
@@ -62,9 +67,15 @@ class RunErrand:
     def problem(self) -> Architecture:
         """Check the job."""
         try:
-            return self.build(self.run.draft)
+            return self.loaded or self.build(self.run.draft)
         except InputError as error:
             raise InputError(f"{error} (in the run {self.run.name})") from None
+
+    def with_files_read(self) -> "RunErrand":
+        """Return the errand in a form that needs no input files."""
+        problem = self.problem()
+        inputs = None if patiently(self.path.exists) else inputs_of(problem)
+        return dataclasses.replace(self, loaded=problem, inputs=inputs)
 
     def need(self) -> "Need | None":
         """Return None if the run is finished. Raise for a bad job, or a file that cannot resume."""
@@ -85,7 +96,8 @@ class RunErrand:
 
         with self.contained(lambda content: tell(content, None)):
             problem = self.problem()
-            tell(bulletin(run_problem(problem, self.path, pool, observe), pool.ranks), None)
+            finished = run_problem(problem, self.path, pool, observe, self.inputs)
+            tell(bulletin(finished, pool.ranks), None)
 
     @contextlib.contextmanager
     def contained(self, tell: Callable[[str | Exception], None]) -> Iterator[None]:
@@ -170,6 +182,7 @@ def run_study(
 
     # All runs are checked first, so that a slip in the last shows now and not in a week.
     errands = [RunErrand(run, build, folder) for run in runs]
+    errands = [one for errand in errands if (one := _read_files(errand, pool, hear))]
     checks = pool.map(_Checks(errands), np.ones(len(errands)))
     waiting: list[RunErrand] = []
     needs: list[Need] = []
@@ -187,6 +200,17 @@ def run_study(
     efforts = [need.effort for need in needs]
     dispatch(pool, waiting, efforts, lambda number, content: hear(waiting[number], content))
     return errors
+
+
+def _read_files(
+    errand: RunErrand, pool: Pool, hear: Callable[[RunErrand, str | Exception], None]
+) -> RunErrand | None:
+    """Return None if the run's job or one of its files is refused."""
+    if not errand.run.draft.names_a_file():
+        return errand
+    with errand.contained(lambda content: hear(errand, content)), pool.stop.at_once():
+        return errand.with_files_read()
+    return None
 
 
 def _warm_up(errands: Iterable[RunErrand], pool: Pool) -> None:

@@ -1,10 +1,12 @@
 """Which column of a table holds a latitude or a longitude, and which one its hemisphere."""
 
+import functools
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from recon.files.coordinates import parse_latitude, parse_longitude
+from recon.files.coordinates import parse_angle, parse_latitude, parse_longitude
+from recon.files.numerals import plain_digits
 from recon.names import column_key
 
 # Words that may stand beside a coordinate's name without making it another thing.
@@ -17,10 +19,11 @@ _SIDE_COLUMNS = {"hemisphere", "hem", "hemi", "hemisphäre", "hémisphère", "he
 _EITHER_SIDE = "o"
 
 
-def words_of(heading: str) -> set[str]:
+@functools.lru_cache(maxsize=4096)
+def words_of(heading: str) -> frozenset[str]:
     """Return the words of a heading, which may be in camel case."""
     spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2})|['’]s\b|º", " ", heading)  # noqa: RUF001
-    return set(re.findall(r"[^\W\d_]+", column_key(spaced)))
+    return frozenset(re.findall(r"[^\W\d_]+", column_key(plain_digits(spaced))))
 
 
 class Coordinate(NamedTuple):
@@ -33,6 +36,15 @@ class Coordinate(NamedTuple):
     positive: list[str]
     negative: list[str]
     parse: Callable[[str], float]
+
+    @property
+    def initials(self) -> str:
+        """Those of the hemispheres, the positive one first."""
+        return (self.positive[0] + self.negative[0]).upper()
+
+    def parse_unchecked(self, text: str) -> float:
+        """Return signed degrees as they are written, also if they are off the globe."""
+        return parse_angle(text, self.noun, self.initials)
 
     def sign(self, word: str) -> int:
         """Return 1 or -1 for the hemisphere that a word names, and 0 if it names none."""
@@ -54,8 +66,7 @@ class Coordinate(NamedTuple):
 
     def may_name_sides(self, heading: str) -> bool:
         """Return whether a heading is like `NS`, `lat_dir` or `hemisphere`."""
-        joined = self.positive[0] + self.negative[0]
-        return bool(words_of(heading) & {joined, *self.names, *_SIDE_COLUMNS})
+        return bool(words_of(heading) & {self.initials.lower(), *self.names, *_SIDE_COLUMNS})
 
     def counts_backwards(self, heading: str) -> bool:
         """Return whether a heading is like `Longitude (°W)`. Raise if it only might be."""
@@ -69,8 +80,7 @@ class Coordinate(NamedTuple):
             return True
         if unclear := words & {initial, *[_EITHER_SIDE] * (self.letter == "x")}:
             raise ValueError(
-                f"the {unclear.pop().upper()} in {heading} may or may not mean {self.negative[1]}; "
-                f"name the column {self.noun}, or {self.noun} {self.negative[1]}"
+                f"the {min(unclear).upper()} in {heading} may or may not mean {self.negative[1]}"
             )
         return False
 

@@ -2,6 +2,8 @@
 
 import re
 
+from recon.files.numerals import plain_digits
+
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)"
 _PLAIN = re.compile(rf"[+-]?{_DECIMAL}(E[+-]?\d+)?", re.ASCII)
 _SIDE = r"(NORTH|SOUTH|EAST|WEST|[NSEW])?"
@@ -15,7 +17,7 @@ _ANGLE = re.compile(
 
 def parse_latitude(text: str) -> float:
     """Return degrees north."""
-    degrees = _parse_angle(text, "latitude", "NS")
+    degrees = parse_angle(text, "latitude", "NS")
     if not abs(degrees) <= 90:
         guess = "is it in metres" if abs(degrees) > 1000 else "is it swapped with the longitude"
         raise ValueError(f"the latitude {text.strip()} is not from -90 to 90; {guess}?")
@@ -24,7 +26,7 @@ def parse_latitude(text: str) -> float:
 
 def parse_longitude(text: str) -> float:
     """Return degrees east, from -180 to 180. Those from 180 to 360 are western."""
-    degrees = _parse_angle(text, "longitude", "EW")
+    degrees = parse_angle(text, "longitude", "EW")
     if not abs(degrees) <= 360:
         guess = "; is it in metres?" if abs(degrees) > 1000 else ""
         raise ValueError(f"the longitude {text.strip()} is not from -360 to 360{guess}")
@@ -39,8 +41,9 @@ def wrap_longitude(degrees: float) -> float:
     return round(degrees - 360 if degrees > 0 else degrees + 360, 12)
 
 
-def _parse_angle(text: str, noun: str, sides: str) -> float:
-    plain = text.strip().upper().replace("−", "-").replace(",", ".").replace("\xa0", " ")
+def parse_angle(text: str, noun: str, sides: str) -> float:
+    """Return signed degrees. `sides` are the initials of the hemispheres, the positive first."""
+    plain = plain_digits(text).strip().upper().replace(",", ".").replace("\xa0", " ")
     if _PLAIN.fullmatch(plain):
         return float(plain)
     match = _ANGLE.fullmatch(plain)

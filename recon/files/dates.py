@@ -1,18 +1,28 @@
 """Dates and times as people and catalogues write them. Without a zone they are UTC."""
 
-import contextlib
+import math
 import re
-from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from recon.files.numerals import plain_digits
+
+# Dates as numbers: the time of zero, and the unit, in seconds. Spreadsheets count serial days.
+COUNTS = {
+    "serial": (-2_209_161_600.0, 86_400.0),
+    "serial_1904": (-2_082_844_800.0, 86_400.0),
+    "unix": (0.0, 1.0),
+    "unix_ms": (0.0, 1e-3),
+}
+# For Python's regular expressions, and for Arrow's.
+CLOCK = r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s*([AP]M)?\s*(Z|[+-]\d\d(?::?\d\d)?)?"
+_CLOCK = re.compile(CLOCK, re.IGNORECASE)
 _DAY_OF_YEAR = re.compile(r"(\d{4}-\d{3})(T.*)?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]|$)|\d{8}(T|$)")
-_CLOCK = re.compile(
-    r"(?:[T\s,]+(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s*([AP]M)?\s*(Z|[+-]\d\d(?::?\d\d)?)?)?$",
-    re.IGNORECASE,
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july", "august"),
+    *("september", "october", "november", "december"),
 )
-# Years of two digits are left out, as they could be days or belong to any century.
-_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 
 def parse_utc(text: str) -> datetime:
@@ -33,51 +43,50 @@ def parse_utc(text: str) -> datetime:
     raise ValueError(f"{text!r} is not a date such as 2024-03-20 or 2024-03-20T14:30:00Z")
 
 
-class DateError(ValueError):
-    """One of a column's dates cannot be read."""
+def parse_day_s(text: str) -> tuple[float, float]:
+    """Return a date in seconds since 1970, read with the day first and with the month first.
 
-    def __init__(self, index: int, cause: str) -> None:
-        super().__init__(cause)
-        self.index = index
+    A reading that it cannot have is NaN. Years of two digits could be days, or of any century.
+    """
+    try:
+        return (time_s := parse_utc(text).timestamp()), time_s
+    except ValueError:
+        words = re.findall(r"[^\s,./年月日-]+", _WEEKDAY.sub("", text.lower()))
+    if len(words) != 3 or text.startswith("-"):
+        return math.nan, math.nan
+    first, second, third = words
+    if len(first) == 4 and first.isdecimal():
+        return (time_s := _midnight_s(first, second, third)), time_s
+    day_first_s, month_first_s = (_midnight_s(third, *pair) for pair in (words[1::-1], words[:2]))
+    if first.isalpha() or second.isalpha():
+        return (time_s := month_first_s if first.isalpha() else day_first_s), time_s
+    # Those who write dates with points put the day first.
+    return day_first_s, math.nan if "." in text else month_first_s
 
 
-def parse_column(texts: Sequence[str]) -> list[datetime]:
-    """Read dates in ISO 8601, or in the one local form that fits them all."""
-    moments: dict[int, datetime] = {}
-    readings: dict[str, dict[int, datetime]] = {form: {} for form in _DATE_FORMS}
-    for index, text in enumerate(texts):
-        with contextlib.suppress(ValueError):
-            moments[index] = parse_utc(text)
-            continue
-        for form in list(readings):
-            try:
-                readings[form][index] = _parse_local(text, form)
-            except ValueError:
-                del readings[form]
-        if not readings:
-            cause = "is not a date, or not in the form of those above; write it as 2024-03-20"
-            raise DateError(index, f"{text!r} {cause}")
-    first, *others = readings.values()
-    for index, moment in first.items():
-        if any(other[index] != moment for other in others):
-            cause = "could have the day or the month first; write dates as 2024-03-20"
-            raise DateError(index, f"{texts[index]!r} {cause}")
-    moments |= first
-    return [moments[index] for index in range(len(texts))]
+def parse_clock_s(text: str) -> tuple[float, float]:
+    """Return a time of day in seconds, and by how much its zone is ahead of UTC."""
+    try:
+        if match := _CLOCK.fullmatch(_without_zone_name(text)):
+            hours, minutes, seconds, half, zone = match.groups("")
+            hour = datetime.strptime(hours + half, "%I%p").hour if half else int(hours)
+            local = f"1970-01-01T{hour:02}:{minutes}{seconds}"
+            local_s = parse_utc(local).timestamp()
+            return local_s, round(local_s - parse_utc(local + zone).timestamp()) if zone else 0
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r} is not a time of day, such as 14:30")
 
 
 def _without_zone_name(text: str) -> str:
-    return re.sub(r"\s*(UTC|GMT)$", "", text.strip(), flags=re.IGNORECASE)
+    return re.sub(r"\s*(UTC|GMT)$", "", plain_digits(text).strip(), flags=re.IGNORECASE)
 
 
-def _parse_local(text: str, form: str) -> datetime:
-    text = _without_zone_name(text)
-    clock = _CLOCK.search(text)
-    assert clock, "every part of a clock is optional"
-    date = text[: clock.start()]
-    if form == "%m %d %Y" and "." in date:
-        raise ValueError("those who write dates with points put the day first")
-    day = datetime.strptime(" ".join(re.split(r"[\s,./-]+", date)), form).date()
-    hours, minutes, seconds, half, zone = clock.groups("")
-    hour = datetime.strptime(hours + half, "%I%p").hour if half else int(hours or 0)
-    return parse_utc(f"{day}T{hour:02}:{minutes or '00'}{seconds}{zone}")
+def _midnight_s(year: str, month: str, day: str) -> float:
+    named = (k for k, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month))
+    if not re.fullmatch(r"\d{4} \d\d?", f"{year} {day}"):
+        return math.nan
+    try:
+        return datetime(int(year), next(named, 0) or int(month), int(day), tzinfo=UTC).timestamp()
+    except (ValueError, OverflowError):
+        return math.nan

@@ -9,7 +9,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError, warn
-from recon.files.text import first_word, read_text
+from recon.files.text import head_of, read_text
 from recon.geography.grids import Grid
 from recon.names import nearest
 
@@ -27,7 +27,8 @@ _HEADER_LINE = re.compile(r"\s*(?!nan\b|inf)([a-z]\w*)(.*)(\n|\Z)", re.IGNORECAS
 
 def is_grid(path: Path) -> bool:
     """Return whether a file is meant as an Esri ASCII grid."""
-    return path.suffix.lower() == ".asc" or first_word(path).lower() in _KEYS
+    first_word = "".join(head_of(path).split()[:1])
+    return path.suffix.lower() == ".asc" or first_word.lower() in _KEYS
 
 
 def read_grid(path: Path) -> Grid:

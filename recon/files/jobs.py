@@ -1,5 +1,6 @@
 """Job files: TOML with `extends`, overridden by `--set`, and checked against a schema."""
 
+import contextlib
 import copy
 import re
 import tomllib
@@ -12,6 +13,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from recon.errors import InputError
+from recon.files.archives import on_disk
 from recon.files.text import read_text
 from recon.names import close_matches, nearest
 from recon.settings import Section, out_of_range
@@ -69,6 +71,15 @@ class Draft:
         folder = origin.parent if isinstance(origin, Path) else Path()
         return folder / Path(path).expanduser()
 
+    def names_a_file(self) -> bool:
+        """Return whether some key, at any depth, holds the path of a file that exists."""
+        for name, value in flatten(self.tables):
+            for text in _texts_in(value):
+                with contextlib.suppress(OSError, RuntimeError, ValueError):
+                    if on_disk(self.locate(name, text)).is_file():
+                        return True
+        return False
+
     def check(self, schema: type[Schema]) -> Schema:
         """Return the job, or raise an error that names each bad key and its file."""
         try:
@@ -88,6 +99,14 @@ def flatten(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield from flatten(value, f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", value
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts_in(item)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

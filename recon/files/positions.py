@@ -1,161 +1,264 @@
-"""The latitude and longitude in a table's rows, whatever its columns are called."""
+"""The latitude and longitude in a table's rows."""
 
 import re
-from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.axes import LATITUDE, LONGITUDE, Coordinate, words_of
-from recon.files.tables import Row, is_missing, is_unnamed, read_table
+from recon.files.columns.account import Account, warn_of_rows
+from recon.files.columns.cells import (
+    Cells,
+    Parsed,
+    equal_to,
+    matching,
+    missing,
+    parse_cells,
+    plain_numbers,
+    to_numpy,
+)
+from recon.files.columns.remedies import Curable
+from recon.files.columns.summaries import SUMMARY
+from recon.files.columns.table import ColumnTable
+from recon.files.numerals import plain_digits
+from recon.files.position_columns import AXES, PositionNames, position_headings
+from recon.files.tables import is_missing, is_unnamed
 
-_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
-_SUMMARIES |= {"summe", "gesamt", "mittelwert", "somme", "moyenne", "suma", "totale", "toplam"}
-_UNIT = re.compile(r"[(\[]?(°|deg)\D*", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(°|deg|rad)\D*", re.IGNORECASE)
+_MINUTES = {"m", "mm", "mn", "min", "mins", "minute", "minutes"}
+# Within these, a plain number is the coordinate as it stands.
+_PLAIN_DEG = {LATITUDE.noun: 90, LONGITUDE.noun: 180}
+# Well-known text, GeoJSON with either kind of quotes, and a point as R prints it.
+_POINT = (
+    r"(?is)^(?:(?:SRID=4326;)?POINT\s*(?:ZM?|M)?\s*\(|c\(|\{.*coordinates\W+?[\[(])\s*"
+    r"(?P<longitude>[-+\d.e]+)[\s,]+(?P<latitude>[-+\d.e]+)(?:[\s,]+[-+\d.e]+)*\s*[\])][^\[(]*$"
+)
+_PLAIN_POINT = r"(?is)(point|c\(|srid=4326;|\{.*\Wpoint\W).*"
 
 
 class Located(NamedTuple):
-    """A row and its position."""
+    """The rows that have a position, and that position."""
 
-    row: Row
-    latitude_deg: float
-    longitude_deg: float
-
-
-def read_positions(path: Path) -> list[Located]:
-    """Read a table of places. Rows without a position are left out, and counted in a warning."""
-    rows = read_table(path, [LATITUDE.noun, LONGITUDE.noun], _meaning)
-    # Some services put the units below the header.
-    if rows and any(_meaning(h) and _UNIT.fullmatch(rows[0].under(h)) for h in rows[0].cells):
-        del rows[0]
-    if not rows:
-        raise InputError(f"{path}: the table has no rows")
-    _refuse_summaries(rows)
-    latitude, longitude = (_reader(path, rows, axis) for axis in (LATITUDE, LONGITUDE))
-    found, without = [], []
-    for row in rows:
-        latitude_deg, longitude_deg = latitude(row), longitude(row)
-        if latitude_deg is None or longitude_deg is None:
-            without.append(row)
-        else:
-            found.append(Located(row, latitude_deg, longitude_deg))
-    if not found:
-        raise InputError(f"{path}: none of its {len(rows)} rows has a position")
-    warn_of_rows(without, len(rows), "have no position, and are left out")
-    at_zero = [row for row, *position in found if not any(position)]
-    warn_of_rows(at_zero, len(rows), "lie at 0°, 0°, which often stands for no position")
-    return found
+    table: ColumnTable
+    latitude_deg: Floats
+    longitude_deg: Floats
 
 
-def warn_of_rows(rows: Sequence[Row], total: int, remark: str) -> None:
-    """Count some rows in a warning, and point to the first."""
-    if rows:
-        warn(f"{len(rows)} of {total} rows {remark}. The first is {rows[0].place}.")
+def without_units(table: ColumnTable, names: PositionNames, account: Account) -> ColumnTable:
+    """Leave out the row of units that some services put below the header."""
+    for heading in names.candidates(table.headings):
+        if unit := _unit(table, heading):
+            return account.leave_out(table, equal_to(table.cells(heading), unit), "of units")
+    return table
 
 
-def _meaning(heading: str) -> str:
-    return next((axis.noun for axis in (LATITUDE, LONGITUDE) if axis.fit(heading)), "")
+def read_positions(table: ColumnTable, names: PositionNames, account: Account) -> Located:
+    """Rows without a position are left out, and counted in a warning."""
+    if table.position and not any(names):
+        latitude_deg, longitude_deg = (
+            _checked(table, axis, heading, _plain_degrees(axis, table.cells(heading)))
+            for axis, heading in zip(AXES, table.position, strict=True)
+        )
+    else:
+        latitude_deg, longitude_deg = _from_columns(table, names, account)
+    found = np.isfinite(latitude_deg + longitude_deg)
+    if not found.any():
+        raise InputError(f"{table.path}: none of its {len(table):,} rows has a position")
+    if not table.position:
+        _refuse_summaries(table.only(found))
+    warn_of_rows(table, ~found, "have no position, and are left out")
+    at_zero = (latitude_deg == 0) & (longitude_deg == 0)
+    warn_of_rows(table, at_zero, "lie at 0°, 0°, which often stands for no position")
+    table = account.leave_out(table, ~found, "without a position")
+    return Located(table, latitude_deg[found], longitude_deg[found])
 
 
-def _refuse_summaries(rows: list[Row]) -> None:
-    """A spreadsheet's sum of coordinates can pass for a place."""
-    first, *others = rows[0].cells
-    *body, last = rows
-    # Elsewhere than in the first column, such a word may be an ordinary value.
-    labels = [(last, h) for h in others if all(row.cells[h] != last.cells[h] for row in body)]
-    for row, heading in [*((row, first) for row in rows), *labels]:
-        if (label := row.under(heading)).lower().rstrip(":") in _SUMMARIES:
-            raise row.error(f"{label!r} looks like a summary and not a place; remove or rename it")
+def _from_columns(table: ColumnTable, names: PositionNames, account: Account) -> list[Floats]:
+    sides = [_side_columns(table, axis) for axis in AXES]
+    headings = position_headings(table, names, {*sides[0], *sides[1]})
+    if headings[0] == headings[1]:
+        account.columns["position"] = headings[0]
+        return _from_points(table, headings[0])
+    parsed = []
+    for axis, heading, own, name in zip(AXES, headings, sides, names, strict=True):
+        own = _hemisphere(table, axis, heading, own, named=bool(name))
+        backwards = _counts_backwards(table, axis, heading, named=bool(name))
+        account.columns[axis.noun] = " and ".join([heading, *own])
+        parsed.append(_read_degrees(table, axis, heading, own, backwards, named=bool(name)))
+    _refuse_swapped(table, headings, *parsed)
+    return [_checked(table, *one) for one in zip(AXES, headings, parsed, strict=True)]
 
 
-def _reader(path: Path, rows: list[Row], axis: Coordinate) -> Callable[[Row], float | None]:
-    """Return what reads one coordinate of a row, with a hemisphere that stands apart from it."""
-    headings = list(rows[0].cells)
-    sides = [
-        name
-        for name in headings
-        if axis.is_side_pair(name) or (axis.may_name_sides(name) and _has_sides(rows, name, axis))
-    ]
-    heading = _heading(path, [name for name in headings if name not in sides], axis)
-    if after := headings[headings.index(heading) + 1 :][:1]:
-        sides = sides or _beside(path, rows, axis, heading, after[0])
-        _refuse_minutes(path, rows, heading, after[0])
-    if len(sides) > 1:
-        raise InputError(f"{path}: both {sides[0]} and {sides[1]} give a hemisphere")
-    try:
-        backwards = axis.counts_backwards(heading)
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
+def _checked(table: ColumnTable, axis: Coordinate, heading: str, parsed: Parsed) -> Floats:
+    limit_deg = 90 if axis is LATITUDE else 360
+    return table.checked(parsed, heading, sound=f"-{limit_deg} <= {{}} <= {limit_deg}")
+
+
+def _refuse_swapped(table: ColumnTable, headings: list[str], north: Parsed, east: Parsed) -> None:
+    """To leave out the rows that show a swap would hide it."""
+    if north.unreadable.mean() > 0.05 and not (np.abs(east.values) > 90).any():
+        numbers = plain_numbers(table.only(north.unreadable).cells(headings[0]))
+        if (np.abs(numbers) <= 360).all() and not east.fault:
+            cause = f"{table.place(int(north.unreadable.argmax()))}: {north.fault}"
+            raise Curable(cause, {"latitude_column": headings[1], "longitude_column": headings[0]})
+
+
+def _refuse_summaries(table: ColumnTable) -> None:
+    first = table.headings[0]
+    if (labelled := matching(table.cells(first), SUMMARY)).any():
+        label = table.text(first, int(labelled.argmax()))
+        raise table.refusal(labelled, f"{label!r} looks like a summary and not a place", [first])
+
+
+def _from_points(table: ColumnTable, heading: str) -> list[Floats]:
+    cells = table.cells(heading)
+    points = pc.extract_regex(cells, _POINT)
+    is_point = to_numpy(points.is_valid()) & matching(cells, _PLAIN_POINT)
+    if (other := ~(is_point | missing(cells) | matching(cells, r"(?i)\w+ empty"))).any():
+        text = table.text(heading, int(other.argmax()))[:40]
+        cause = (
+            f"{heading} = {text!r} is not a point in WGS 84, such as POINT (20.5 10.5). "
+            "`ogr2ogr -f GeoJSON` converts a table of areas"
+        )
+        raise table.refusal(other, cause, [heading], '{} contains "point"')
+    parts = (pc.if_else(is_point, points.field(axis.noun), "") for axis in AXES)
+    pairs = zip(AXES, parts, strict=True)
+    return [table.checked(_plain_degrees(axis, part), heading) for axis, part in pairs]
+
+
+def _plain_degrees(axis: Coordinate, cells: Cells) -> Parsed:
+    known = plain_numbers(cells)
+    known[np.abs(known) > _PLAIN_DEG[axis.noun]] = np.nan
+    return parse_cells(cells, axis.parse, known)
+
+
+def _read_degrees(
+    table: ColumnTable,
+    axis: Coordinate,
+    heading: str,
+    sides: list[str],
+    backwards: bool,
+    named: bool,
+) -> Parsed:
+    cells = table.cells(heading)
+    if backwards and not sides and (signed := matching(cells, r"[-−].*[1-9].*")).any():
+        first = int(signed.argmax())
+        cause = (
+            f"{table.place(first)}: the {axis.noun} {table.text(heading, first)} has a sign, "
+            f"but its heading says {axis.negative[1]}"
+        )
+        if not named:
+            positive = f"{cause}. If it is named, {axis.positive[1]} is positive"
+            raise Curable(positive, {f"{axis.noun}_column": heading})
+        warn(f"{cause}. {axis.positive[1].capitalize()} is taken as positive")
+        backwards = False
     if backwards:
-        warn(f"{path}: the numbers under {heading} are read as degrees {axis.negative[1]}")
+        warn(f"{table.path}: the numbers under {heading} are read as degrees {axis.negative[1]}")
+    if not (sides or backwards):
+        return _plain_degrees(axis, cells)
 
-    def read(row: Row) -> float | None:
-        if is_missing(text := row.text(heading)):
-            return None
-        try:
-            return _degrees(axis, text, row.text(sides[0]) if sides else "", backwards)
-        except ValueError as error:
-            raise row.error(str(error)) from None
+    def parse(both: str) -> float:
+        text, _, side = plain_digits(both).partition("\0")
+        return np.nan if is_missing(text) else _degrees(axis, text, side, backwards)
 
-    return read
+    return parse_cells(table.cells(heading, *sides, separator="\0"), parse)
 
 
 def _degrees(axis: Coordinate, text: str, side: str, backwards: bool) -> float:
     degrees = axis.parse(text)
-    has_sign, has_letter = text[0] in "-−", text[0].isalpha() or text[-1].isalpha()
+    has_sign, has_letter = text[0] == "-", text[0].isalpha() or text[-1].isalpha()
     if is_missing(side) or not degrees:
-        if backwards and has_sign:
+        if backwards and has_sign and degrees:
             raise ValueError(
-                f"the {axis.noun} {text} has a sign, but its heading says {axis.negative[1]}. "
-                f"If {axis.positive[1]} is positive, name the column {axis.noun}"
+                f"the {axis.noun} {text} has a sign, but its heading says {axis.negative[1]}"
             )
         return -degrees if backwards and not has_letter else degrees
     if not (sign := axis.sign(side)):
-        initials = f"{axis.positive[0].upper()} or {axis.negative[0].upper()}"
-        raise ValueError(f"{side!r} is not a hemisphere; write {initials}")
+        raise ValueError(f"{side!r} is not a hemisphere; write {' or '.join(axis.initials)}")
     if (has_sign or has_letter) and sign * degrees < 0:
         raise ValueError(f"the {axis.noun} {text} contradicts its hemisphere, {side}")
     return degrees if has_sign or has_letter else sign * degrees
 
 
-def _heading(path: Path, headings: list[str], axis: Coordinate) -> str:
-    if not (best := max(map(axis.fit, headings), default=0)):
-        raise InputError(f"{path}: no column holds the {axis.noun}; name one {axis.noun}")
-    first, *others = (heading for heading in headings if axis.fit(heading) == best)
-    if others:
-        raise InputError(
-            f"{path}: both {first} and {others[0]} could be the {axis.noun}; "
-            "rename or remove one of them"
-        )
-    if best == 1:
-        warn(f"{path}: the column {first} is read as the {axis.noun}, in degrees")
-    return first
+def _unit(table: ColumnTable, heading: str) -> str:
+    return next(filter(_UNIT.fullmatch, table.sample[heading][:1]), "")
 
 
-def _has_sides(rows: list[Row], heading: str, axis: Coordinate) -> bool:
+def _counts_backwards(table: ColumnTable, axis: Coordinate, heading: str, named: bool) -> bool:
+    """Return whether the heading, or the unit below it, makes south or west positive."""
+    unit, other = _unit(table, heading), LONGITUDE if axis is LATITUDE else LATITUDE
+    if "rad" in unit.lower() or any(map(other.sign, words_of(unit))):
+        raise InputError(f"{table.path}: {heading} is in {unit}, which a {axis.noun} is not")
+    try:
+        by_heading, by_unit = map(axis.counts_backwards, (heading, unit))
+    except ValueError as error:
+        if not named:
+            cause = f"{table.path}: {error}. If it is named, {axis.positive[1]} is positive"
+            edit = f"or call it {axis.noun} {axis.negative[1]}"
+            raise Curable(cause, {f"{axis.noun}_column": heading}, edit) from None
+        warn(f"{table.path}: {error}. {axis.positive[1].capitalize()} is taken as positive")
+        return False
+    if by_heading != by_unit and 1 in map(axis.sign, words_of(heading) | words_of(unit)):
+        raise InputError(f"{table.path}: {heading} contradicts its unit, {unit}")
+    return by_heading or by_unit
+
+
+def _side_columns(table: ColumnTable, axis: Coordinate) -> list[str]:
+    return [
+        name
+        for name in table.headings
+        if axis.is_side_pair(name) or (axis.may_name_sides(name) and _has_sides(table, name, axis))
+    ]
+
+
+def _has_sides(table: ColumnTable, heading: str, axis: Coordinate) -> bool:
     """Return whether a column holds hemispheres. A lone O counts, so as to be refused."""
-    texts = (row.under(heading) for row in rows)
-    return any(axis.sign(text) or (axis is LONGITUDE and text.upper() == "O") for text in texts)
+    words = [*axis.positive, *axis.negative, *"o" * (axis is LONGITUDE)]
+    spellings = [
+        case(w) + dot for w in words for case in (str, str.upper, str.title) for dot in ("", ".")
+    ]
+    return bool(pc.any(pc.is_in(table.cells(heading), pa.array(spellings))).as_py())
 
 
-def _beside(path: Path, rows: list[Row], axis: Coordinate, heading: str, after: str) -> list[str]:
+def _hemisphere(
+    table: ColumnTable, axis: Coordinate, heading: str, sides: list[str], named: bool
+) -> list[str]:
+    """Return the one column, if any, that gives a coordinate's hemisphere."""
+    for after in table.headings[table.headings.index(heading) + 1 :][:1]:
+        sides = sides or _beside(table, axis, heading, after)
+        _refuse_minutes(table, heading, after)
+        # Each of several positions may have a hemisphere of its own.
+        if named and after in sides:
+            return [after]
+    if len(sides) > 1:
+        raise InputError(f"{table.path}: both {sides[0]} and {sides[1]} give a hemisphere")
+    return sides
+
+
+def _beside(table: ColumnTable, axis: Coordinate, heading: str, after: str) -> list[str]:
     """Take hemispheres from an unnamed column after a coordinate. A named one may be anything."""
-    if not _has_sides(rows, after, axis):
+    if not _has_sides(table, after, axis):
         return []
     if is_unnamed(after):
         return [after]
-    if not any(row.under(heading).startswith(("-", "−")) for row in rows):
-        name = f"{axis.positive[0]}/{axis.negative[0]}".upper()
+    if not matching(table.cells(heading), "[-−].*").any():
+        name = "/".join(axis.initials)
         warn(
-            f"{path}: {after} is not read as the hemisphere of {heading}. If it is, name it {name}"
+            f"{table.path}: {after} is not read as the hemisphere of {heading}. "
+            f"If it is, name it {name}"
         )
     return []
 
 
-def _refuse_minutes(path: Path, rows: list[Row], heading: str, after: str) -> None:
+def _refuse_minutes(table: ColumnTable, heading: str, after: str) -> None:
     """Refuse whole degrees that are followed by what may be their minutes."""
-    if is_unnamed(after) or words_of(after) & {"m", "mm", "mn", "min", "mins", "minute", "minutes"}:
-        pairs = [(row.under(heading), row.under(after)) for row in rows]
-        whole = all(re.fullmatch(r"([+−-]?\d+(\.0)?°?)?", degrees) for degrees, _ in pairs)
-        if whole and any(minutes[:1].isdigit() for _, minutes in pairs):
-            raise InputError(f"{path}: degrees and minutes stand apart; join them in {heading}")
+    if is_unnamed(after) or words_of(after) & _MINUTES:
+        whole = matching(table.cells(heading), r"([+−-]?\d+(\.0)?°?)?").all()
+        if whole and matching(table.cells(after), r"\d.*").any():
+            raise InputError(
+                f"{table.path}: degrees and minutes stand apart; join them in {heading}"
+            )

@@ -1,14 +1,13 @@
 """The table of a job that describes a region."""
 
-import hashlib
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from recon.files.archives import sha256_of
 from recon.files.jobs import Draft, flatten
-from recon.files.text import read_bytes
 from recon.geography.mesh import MAX_POINTS, Mesh, join_meshes, mesh_of_outline, mesh_of_points
 from recon.settings import Section, as_list, key
 
@@ -49,7 +48,7 @@ class Region(Section):
     name: str | None = None
     """What messages and results call it. Unset, it is named after what it holds."""
     countries: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
-    """Names of countries, with all their islands."""
+    """Countries with all their islands, by name or ISO code, and continents."""
     boxes: Annotated[list[Box], BeforeValidator(as_list)] = Field(default_factory=list)
     """Boxes of latitude and longitude."""
     points: Annotated[list[Place], BeforeValidator(as_list)] = Field(default_factory=list)
@@ -89,7 +88,7 @@ class Region(Section):
         if not isinstance(table, dict) or not isinstance(table.get("file"), str):
             return table
         path = _located(table, info.context).resolve()
-        digest = hashlib.sha256(read_bytes(path)).hexdigest()
+        digest = sha256_of(path).hex()
         if table.get("file_sha256") not in (None, digest):
             raise ValueError(
                 f"{path} has changed since this job recorded its file_sha256; "
@@ -111,8 +110,8 @@ class Region(Section):
         outlines += [box_outline(**box.model_dump()) for box in self.boxes]
         points = np.reshape([(p.longitude_deg, p.latitude_deg) for p in self.points], (-1, 2))
         if self.file:
-            found = read_geography(Path(self.file))
-            outlines, points = outlines + found.outlines, np.vstack([points, found.points])
+            areas, listed = read_geography(Path(self.file))
+            outlines, points = outlines + areas, np.vstack([points, listed])
         if len(points) > MAX_POINTS:
             raise ValueError(f"{len(points)} points are above the limit of {MAX_POINTS}")
         area = shapely.union_all(outlines)

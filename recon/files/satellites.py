@@ -7,9 +7,10 @@ from pathlib import Path
 
 from recon.errors import InputError, warn
 from recon.files import omm, tle
+from recon.files.archives import read_bytes
 from recon.files.dates import parse_utc
 from recon.files.tables import Row, read_table
-from recon.files.text import decode_text, read_bytes
+from recon.files.text import decode_text
 from recon.orbits.bodies import DAY_S
 from recon.orbits.element_sets import ElementSet, UnusableOrbit
 

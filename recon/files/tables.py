@@ -3,25 +3,31 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
 from recon.errors import InputError
-from recon.files.sheets import read_sheet
+from recon.files.delimited import Line
+from recon.files.numerals import (
+    UnclearMark,
+    decimal_marks_of,
+    is_numeral,
+    parse_number,
+    unmistakable,
+)
+from recon.files.sheets import Sheet, read_sheet
 from recon.names import column_key
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
-_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"}
+MAX_ROWS = 2_000_000
+MISSING_WORDS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"}
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
 
 def is_missing(text: str) -> bool:
     """Return whether a cell is empty, or says that it is."""
-    return text.lower() in _MISSING
+    return text.lower() in MISSING_WORDS
 
 
 def is_unnamed(heading: str) -> bool:
@@ -60,31 +66,20 @@ class Row:
 
     def number(self, column: str) -> float:
         """Return a cell that must hold a number."""
-        text, heading = self.text(column).replace("−", "-"), self.heading(column)
+        text, heading = self.text(column), self.heading(column)
         if heading is None or not text:
             raise self.error(f"the column {column} is {'missing' if heading is None else 'empty'}")
-        if isinstance(self.cells[heading], str):
-            text = self._ungrouped(column, text)
-        number = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
-        if not math.isfinite(number):
-            raise self.error(f"{column} = {text!r} is not a number")
-        return number
-
-    def _ungrouped(self, column: str, text: str) -> str:
-        """Drop the marks between thousands, and refuse one that might as well mark decimals."""
-        if _MAYBE_THOUSANDS.fullmatch(text):
-            if self.decimal_marks != text[-4]:
-                cause = "could be a decimal or thousands; write it plainly"
-                raise self.error(f"{column} = {text} {cause}")
-        elif grouped := _GROUPED.fullmatch(text):
-            return text.replace(grouped[1], "")
-        return text
+        try:
+            return parse_number(written(self.cells[heading]).strip(), self.decimal_marks)
+        except ValueError as error:
+            advice = "; write it plainly" * isinstance(error, UnclearMark)
+            raise self.error(f"{column} = {error}{advice}") from None
 
     def with_decimal_points(self) -> dict[str, Any]:
         """Return the cells, with numbers that are sure to have decimal commas as Recon's are."""
         sure = self.decimal_marks == ","
         return {
-            heading: cell.replace(",", ".") if sure and _is_written_number(cell) else cell
+            heading: cell.replace(",", ".") if sure and is_numeral(cell) else cell
             for heading, cell in self.cells.items()
         }
 
@@ -109,29 +104,45 @@ def read_table(
     if sheet is None:
         examples = ", ".join(list(known_columns)[:4])
         raise InputError(f"{path}: found no header line; expected columns such as {examples}")
-    (_, header), *lines = sheet.lines
-    # R writes no heading over its row numbers.
-    numbered = [cells[0] for _, cells in lines] == [str(k + 1) for k in range(max(len(lines), 2))]
-    lacks_one = numbered and all(len(cells) == len(header) + 1 and cells[-1] for _, cells in lines)
-    headings, repeated = _headings([""] * lacks_one + header)
-    marks = _decimal_marks(cell for _, cells in lines for cell in cells) or sheet.usual_mark
-    rows, width = [], len(headings)
-    for line, cells in lines:
-        place = f"{sheet.origin} {line}"
-        if len(cells) < width or any(cell_text(cell).strip() for cell in cells[width:]):
-            hint = "; if it is a note, start it with #" * (len(cells) == 1)
-            raise InputError(f"{place}: {len(cells)} cells, but {width} named columns{hint}")
-        # Exports that were pasted together repeat their header.
-        if cells != header:
-            named = dict(zip(headings, map(_unguarded, cells), strict=False))
-            rows.append(Row(place, named, marks, repeated))
+    lines = sheet.first_rows
+    for batch in sheet.later_rows:
+        lines += batch
+        if len(lines) > MAX_ROWS:
+            raise InputError(f"{path}: more rows than the limit of {MAX_ROWS:,}")
+    headings, repeated, marks = layout_of(sheet, lines)
+    rows = []
+    for line, cells in checked_rows(sheet, lines, len(headings)):
+        named = dict(zip(headings, map(unguarded, cells), strict=False))
+        rows.append(Row(f"{sheet.origin} {line}", named, marks, repeated))
     return rows
 
 
-def _headings(cells: list[Any]) -> tuple[list[str], frozenset[str]]:
+def layout_of(sheet: Sheet, lines: list[Line]) -> tuple[list[str], frozenset[str], str]:
+    """Return the headings, the names that several columns had, and the sure decimal marks."""
+    # R writes no heading over its row numbers.
+    numbered = [cells[0] for _, cells in lines] == [str(k + 1) for k in range(max(len(lines), 2))]
+    width = len(sheet.header) + 1
+    lacks_one = numbered and all(len(cells) == width and cells[-1] for _, cells in lines)
+    marks = decimal_marks_of(cell for _, cells in lines for cell in cells) or sheet.usual_mark
+    return *unique_headings([""] * lacks_one + sheet.header), marks
+
+
+def checked_rows(sheet: Sheet, lines: Iterable[Line], width: int) -> Iterator[Line]:
+    """Yield the rows, each of which must fit the header."""
+    for line, cells in lines:
+        if len(cells) < width or any(cell_text(cell).strip() for cell in cells[width:]):
+            hint = "; if it is a note, start it with #" * (len(cells) == 1)
+            cause = f"{len(cells)} cells, but {width} named columns{hint}"
+            raise InputError(f"{sheet.origin} {line}: {cause}")
+        # Exports that were pasted together repeat their header.
+        if cells != sheet.header:
+            yield line, cells
+
+
+def unique_headings(cells: list[Any]) -> tuple[list[str], frozenset[str]]:
     """Return a heading of its own for each column, and the names that came more than once."""
-    given = [cell_text(_unguarded(cell)).strip() for cell in cells]
-    while not given[-1]:
+    given = [cell_text(unguarded(cell)).strip() for cell in cells]
+    while given and not given[-1]:
         given.pop()
     headings: dict[str, str] = {}
     repeated = set()
@@ -144,28 +155,13 @@ def _headings(cells: list[Any]) -> tuple[list[str], frozenset[str]]:
     return list(headings.values()), frozenset(repeated)
 
 
-def _is_written_number(cell: Any) -> bool:
-    return isinstance(cell, str) and bool(_NUMBER.fullmatch(cell.strip()))
-
-
-def _decimal_marks(cells: Iterable[Any]) -> str:
-    """Return the marks in those numbers in which they cannot stand between thousands."""
-    marks: set[str] = set()
-    for cell in cells:
-        for mark in ".,":
-            if mark not in marks and isinstance(cell, str) and mark in cell:
-                sure = _is_written_number(cell) and not _MAYBE_THOUSANDS.fullmatch(cell.strip())
-                marks.update(mark * sure)
-    return "".join(sorted(marks))
-
-
 def spreadsheet_safe(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    is_number = _is_written_number(text) or text == "-inf"
+    is_number = is_numeral(text) or text == "-inf"
     return f"'{text}" if _FORMULA.match(text) and not is_number else text
 
 
-def _unguarded(cell: Any) -> Any:
+def unguarded(cell: Any) -> Any:
     """Undo `spreadsheet_safe`."""
     guarded = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell, 1)
     return cell[1:] if guarded else cell
@@ -176,6 +172,12 @@ def cell_text(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def written(cell: Any) -> str:
+    """Return a cell that was read as text. A workbook's and JSON's numbers leave no doubt."""
+    text = cell_text(cell)
+    return unmistakable(cell) if text and isinstance(cell, float) else text
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:

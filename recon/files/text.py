@@ -1,12 +1,15 @@
 """Read a user's text file, however it was saved."""
 
 import codecs
+import io
+import itertools
 import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from recon.errors import InputError, warn
+from recon.files.archives import GZIP, MAX_CATALOGUE_BYTES, MAX_FILE_BYTES, ZIP, byte_blocks
 
-MAX_FILE_BYTES = 200_000_000
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,71 +18,94 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OGR2OGR = "convert it with `ogr2ogr -f GeoJSON -t_srs EPSG:4326`"
 # What to do with the binary files that are most often given in place of text.
 _BINARIES: dict[bytes | tuple[bytes, ...], str] = {
     b"\x89HDF": "an HDF5 file, not a text file. To resume a run, run its job again with --out and "
     "this file; `recon front` prints its designs.",
-    b"PK\x03\x04": "a zip archive or a workbook, not a text file",
-    b"\x1f\x8b": "a gzip archive; unpack it first",
+    ZIP: "a workbook or an archive within an archive, not a text file",
+    GZIP: "an archive within an archive; unpack it first",
+    (b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a"): "neither gzip nor zip; unpack it first",
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
     (b"II*\0", b"MM\0*", b"II+\0"): "a TIFF; convert a map with `gdal_translate -of AAIGrid`",
-    b"\0\0\x27\x0a": "a shapefile; convert it with `ogr2ogr -f GeoJSON -t_srs EPSG:4326`",
+    b"\0\0\x27\x0a": f"a shapefile; {_OGR2OGR}",
+    b"SQLite format 3\0": f"a GeoPackage or another SQLite database; {_OGR2OGR}",
+    (b"CDF\x01", b"CDF\x02"): "a NetCDF file; download the publisher's CSV",
+    b"PAR1\x15": "a Parquet file; save it as CSV",
 }
-
-
-def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """Return a file's content, or say why there is none."""
-    try:
-        with path.open("rb") as file:
-            # A pipe has no size, so the limit holds for what is read too.
-            too_large = path.stat().st_size > max_bytes
-            content = b"" if too_large else file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    if too_large or len(content) > max_bytes:
-        raise InputError(f"{path}: larger than the limit of {max_bytes // 10**6} MB")
-    return content
+_TAR_MARK = slice(257, 262)
+_HEAD_BYTES = 4096
 
 
 def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
     """Return a file's text with plain line ends."""
-    return decode_text(path, read_bytes(path, max_bytes))
-
-
-def first_word(path: Path) -> str:
-    """Return a file's first word, by which to tell its format."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(4096)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    words = head.decode(_declared_encoding(head) or "utf-8", "replace").split()
-    return words[0] if words else ""
+    return "".join(text_blocks(path, byte_blocks(path, max_bytes)))
 
 
 def decode_text(path: Path, content: bytes) -> str:
-    """Decode Unicode or, with a warning, Windows-1252: a file does not say its code page."""
-    for start, cause in _BINARIES.items():
-        if content.startswith(start):
-            raise InputError(f"{path}: {cause}")
-    encoding = _declared_encoding(content)
-    try:
-        text, guessed = content.decode(encoding or "utf-8"), False
-    except UnicodeError as error:
-        if encoding:
-            raise InputError(f"{path}: damaged or cut short: {error}") from None
-        text, guessed = content.decode("cp1252", "replace"), True
-    if "\0" in text:
-        raise InputError(f"{path}: not a text file, or in an unknown encoding; save it as UTF-8")
-    if guessed and (first := re.search(r"[^\0-\x7f]", text)):
-        sample = " ".join(text[max(first.start() - 10, 0) : first.end() + 10].split())
-        warn(
-            f"{path} is not Unicode, so it is read as Windows-1252, as in {sample!r}. "
-            "If that is garbled, save it as UTF-8."
-        )
+    """Return the text of a file that has been read."""
+    return "".join(text_blocks(path, [content]))
+
+
+def head_of(path: Path) -> str:
+    """Return a file's first lines, by which to tell its format."""
+    head = next(byte_blocks(path, MAX_CATALOGUE_BYTES), b"")[:_HEAD_BYTES]
+    return head.decode(_declared_encoding(head) or "utf-8", "replace").lstrip()
+
+
+def text_blocks(path: Path, contents: Iterable[bytes]) -> Iterator[str]:
+    """Yield a file's text in blocks of whole lines, with plain line ends."""
+    rest: list[str] = []
+    for text in _decoded(path, iter(contents)):
+        lines, end, last = text.rpartition("\n")
+        if end:
+            yield _unmarked("".join([*rest, lines, end]))
+            rest = []
+        rest.append(last)
+    if last := _unmarked("".join(rest)).removesuffix("\x1a"):
+        yield last
+
+
+def _unmarked(text: str) -> str:
     # Files that were pasted together have byte-order marks within.
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\n\ufeff", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a")
+    return text.replace("\n\ufeff", "\n").lstrip("\ufeff")
+
+
+def _decoded(path: Path, contents: Iterator[bytes]) -> Iterator[str]:
+    """Decode Unicode or, with a warning, Windows-1252: a file does not say its code page."""
+    first = next(contents, b"")
+    _refuse_binaries(path, first)
+    declared = _declared_encoding(first)
+    decoder = codecs.getincrementaldecoder(declared or "utf-8")()
+    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+    for content in itertools.chain([first], contents, [b""]):
+        held, guessed = decoder.getstate()[0], False
+        try:
+            text = decoder.decode(content, final=not content)
+        except UnicodeError as error:
+            if declared:
+                raise InputError(f"{path}: damaged or cut short: {error}") from None
+            decoder = codecs.getincrementaldecoder("cp1252")("replace")
+            text, guessed = decoder.decode(held + content), True
+        if "\0" in text:
+            raise InputError(
+                f"{path}: not a text file, or in an unknown encoding; save it as UTF-8"
+            )
+        if guessed and (odd := re.search(r"[^\0-\x7f]", text)):
+            sample = " ".join(text[max(odd.start() - 10, 0) : odd.end() + 10].split())
+            warn(
+                f"{path} is not Unicode, so it is read as Windows-1252, as in {sample!r}. "
+                "If that is garbled, save it as UTF-8."
+            )
+        yield line_ends.decode(text, final=not content)
+
+
+def _refuse_binaries(path: Path, head: bytes) -> None:
+    for start, cause in _BINARIES.items():
+        if head.startswith(start):
+            raise InputError(f"{path}: {cause}")
+    if head[_TAR_MARK] == b"ustar" and b"\0" in head:
+        raise InputError(f"{path}: a tar archive; unpack it first")
 
 
 def _declared_encoding(content: bytes) -> str | None:

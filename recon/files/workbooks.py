@@ -38,7 +38,7 @@ def _inspect(path: Path, content: bytes) -> bool:
     """Refuse other archives and huge ones, and return whether there are formulas."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{path}: a zip archive, but not .xlsx; unpack it, or save it as CSV")
+            raise InputError(f"{path}: an archive within an archive; unpack it first")
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             limit_mb = MAX_UNPACKED_BYTES // 10**6
             raise InputError(f"{path}: unpacks to more than the limit of {limit_mb} MB")

@@ -1,6 +1,6 @@
 """Outlines on the globe, as shapely geometry in longitude and latitude, cut at the date line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -8,12 +8,16 @@ import shapely
 from shapely.affinity import translate
 
 from recon.arrays import Floats
+from recon.errors import warn
 
 Outline: TypeAlias = shapely.Geometry
 
 # An edge that jumps this far in longitude crosses the date line. One that spans
 # between half the globe and this could be meant either way.
 _CROSSING_DEG = 270.0
+# A ring that would be a strip on the date line, higher than this and so many times as high as it
+# is wide, is a band round the globe.
+_SLIVER_DEG, _SLIVER_RATIO = 10.0, 20.0
 
 
 def box_outline(south_deg: float, north_deg: float, west_deg: float, east_deg: float) -> Outline:
@@ -22,13 +26,23 @@ def box_outline(south_deg: float, north_deg: float, west_deg: float, east_deg: f
     return _wrapped(shapely.box(west_deg, south_deg, west_deg + width_deg, north_deg))
 
 
-def polygon_outline(rings: Sequence[Floats]) -> Outline:
+def polygon_outline(rings: Sequence[Floats], remark: Callable[[str], None] = warn) -> Outline:
     """Return the first ring without the others. Rings are rows of longitude and latitude."""
-    shell, *holes = map(_ring_outline, rings)
+    shell, *holes = (_ring_outline(ring, remark) for ring in rings)
     return shapely.difference(shell, shapely.union_all(holes)) if holes else shell
 
 
-def _ring_outline(ring: Floats) -> Outline:
+def area_sr(outline: Outline) -> float:
+    """Return the area on the unit sphere."""
+    # Lambert's cylinder keeps areas, but bends the straight edges of the map.
+    fine = shapely.segmentize(outline, 0.1)
+    lambert = shapely.transform(
+        fine, lambda at: np.c_[np.radians(at[:, 0]), np.sin(np.radians(at[:, 1]))]
+    )
+    return lambert.area
+
+
+def _ring_outline(ring: Floats, remark: Callable[[str], None]) -> Outline:
     """Return a ring's inside. One that goes round the globe encloses the nearer pole."""
     ring = ring[np.any(ring != np.roll(ring, 1, axis=0), axis=1)]
     if len(ring) < 3:
@@ -47,6 +61,18 @@ def _ring_outline(ring: Floats) -> Outline:
             "way round the globe; add a corner between them"
         )
     turns = np.cumsum(np.where(~drawn & (np.abs(step) > 180), np.rint(step / 360), 0))
+    if turns.any() and not turns[-1]:
+        width_deg, height_deg = np.ptp(longitude[1:] - 360 * turns), np.ptp(latitude)
+        if height_deg > max(_SLIVER_DEG, _SLIVER_RATIO * width_deg):
+            turns, reading = (
+                0 * turns,
+                "a band round the globe. To cross the date line, cut it there",
+            )
+        else:
+            reading = (
+                "crossing the date line. For a band round the globe, add corners at longitude 0"
+            )
+        remark(f"an edge spans over {_CROSSING_DEG:g}° of longitude, and is read as {reading}")
     longitude[1:] -= 360 * turns
     corners = np.column_stack([longitude, latitude])
     if turns[-1]:

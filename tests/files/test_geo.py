@@ -92,12 +92,25 @@ def test_a_box_has_its_area_and_holds_its_points(south, height, west, width):
         ([(-180, -90), (180, -90), (180, -60), (0, -60), (-180, -60)], (-90, -60, 360)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*an edge spans")
 @pytest.mark.parametrize("direction", [1, -1])
 def test_polygons_at_the_date_line_and_the_poles(tmp_path, corners, box, direction):
     mesh = polygon_mesh(tmp_path, [*corners, corners[0]][::direction])
     assert mesh.area_km2.sum() == pytest.approx(box_km2(*box), rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("west", "height", "width", "reading"),
+    [(-179.9, 60, 359.8, "a band"), (-179, 60, 358, "a band"), (-179.9, 0.5, 0.2, "crossing")],
+)
+def test_an_edge_round_most_of_the_globe_is_read_aloud(tmp_path, west, height, width, reading):
+    ring = [(west, 0), (-west, 0), (-west, height), (west, height)]
+    with pytest.warns(UserWarning, match=rf"area\.geojson: an edge .* read as {reading}"):
+        mesh = polygon_mesh(tmp_path, ring)
+    assert mesh.area_km2.sum() == pytest.approx(box_km2(0, height, width), rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*an edge spans")
 def test_a_hole_across_the_date_line(tmp_path):
     shell = [(160, -20), (-160, -20), (-160, 20), (160, 20)]
     mesh = polygon_mesh(tmp_path, shell, [(-175, -5), (175, -5), (175, 5), (-175, 5)])
@@ -124,7 +137,7 @@ def test_points_are_read_however_they_were_saved(tmp_path, text, encoding):
     [
         ("lat,lon\n1,2\n120,30\n", "line 3: .* swapped"),
         ("lat,lon\n1,\n", "none of its 1 rows has a position"),
-        ("name,lat,lon\nA,1,2\nTotal,1,2\n", "line 3: 'Total' looks like a summary"),
+        ("name,lat,lon\nA,1,2\nTotal,1,2\nB,3,4\n", "line 3: 'Total' looks like a summary"),
         ("lat,lon\n", "the table has no rows"),
         ("lat,latitude,lon\n1,2,3\n", "both lat and latitude"),
         ('{"type": "Point", "coordinates": [5e5, 4e6]}', "in metres"),
@@ -138,6 +151,7 @@ def test_points_are_read_however_they_were_saved(tmp_path, text, encoding):
         ('{"type": "Point",', "not valid JSON: .*line 1"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*features are empty")
 def test_a_bad_file_is_named_with_its_fault(tmp_path, text, cause):
     (tmp_path / "bad.txt").write_text(text)
     with pytest.raises(InputError, match=f"job.toml: regions.1.*bad.txt.*{cause}"):

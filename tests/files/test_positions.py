@@ -1,7 +1,7 @@
 import pytest
 
 from recon.errors import InputError
-from recon.files.positions import read_positions
+from recon.files.geo import read_geography
 
 PLACES = [(35.125, 139.5), (-33.25, -70.75)]
 ROWS = "35.125,139.5\n-33.25,-70.75\n"
@@ -10,7 +10,7 @@ ROWS = "35.125,139.5\n-33.25,-70.75\n"
 def places(tmp_path, content):
     path = tmp_path / "places.csv"
     path.write_text(content, encoding="utf-8")
-    return [place[1:] for place in read_positions(path)]
+    return [(latitude, longitude) for longitude, latitude in read_geography(path)[1].tolist()]
 
 
 @pytest.mark.filterwarnings("error")
@@ -45,6 +45,13 @@ def places(tmp_path, content):
         "lat,lon,lat_dir,lon_dir\n35.125,139.5,north,east\n33.25,70.75,south,west\n",
         "lat_error,long_name,lat,lon,x,y\n1,a,35.125,139.5,7,8\n2,b,-33.25,-70.75,7,8\n",
         "#EventID|Latitude|Longitude\na|35.125|139.5\nb|-33.25|-70.75\n",
+        "ｌａｔ,ｌｏｎ\n３５．１２５,１３９．５\n－３３．２５,−70.75\n",  # noqa: RUF001
+        "lat,lon\n٣٥.١٢٥,139.5\n'-33.25,'-70.75\n",  # noqa: RUF001
+        "id,WKT\n1,POINT (139.5 35.125)\n2,Point Z (-70.75 -33.25 8)\n",
+        'id,geom\n1,SRID=4326;POINT(139.5 35.125)\n2,"c(-70.75, -33.25)"\n',
+        'id|.geo\n1|{"type":"Point","coordinates":[139.5,35.125]}\n'
+        "2|{'coordinates': (-70.75, -33.25), 'type': 'Point'}\n",
+        "lat,lon,geometry\n35.125,139.5,POINT (1 2)\n-33.25,-70.75,POINT (3 4)\n",
         "lat,lon\n35.125,139.5\n\ufefflat,lon\n-33.25,-70.75\n",
     ],
 )
@@ -77,6 +84,33 @@ def test_what_may_mean_more_is_pointed_out(tmp_path, content, remark):
         assert places(tmp_path, content)[0] == (0, 72.9)
 
 
+@pytest.mark.parametrize(
+    "closing",
+    [
+        "Total,,1.875,68.75",
+        ",Summe,1.875,68.75",
+        "TOTAL: 2 events",
+        "合計,,1,2",
+        "Sum,,1,2\nMean,,3,4",
+    ],
+)
+def test_closing_summaries_are_left_out_aloud(tmp_path, closing):
+    content = f"no,name,lat,lon\n1,a,35.125,139.5\n2,b,-33.25,-70.75\n{closing}\n"
+    with pytest.warns(UserWarning, match="line [45]: the closing row .* is left out"):
+        assert places(tmp_path, content) == PLACES
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_word_that_other_rows_have_too_is_no_summary(tmp_path):
+    assert places(tmp_path, "lat,lon,damage\n35.125,139.5,total\n-33.25,-70.75,total\n") == PLACES
+
+
+@pytest.mark.parametrize("units", ["degrees_south,degrees_west", "°S,°W", "(deg S),(deg W)"])
+def test_a_row_of_units_gives_the_hemispheres(tmp_path, units):
+    with pytest.warns(UserWarning, match="read as degrees (south|west)"):
+        assert places(tmp_path, f"lat,lon\n{units}\n33.25,70.75\n") == PLACES[1:]
+
+
 def test_rows_without_a_position_are_counted(tmp_path):
     content = "name,lat,lon\na,35.125,139.5\nb,,\nc,NA,12\nd,-33.25,-70.75\n"
     with pytest.warns(UserWarning, match=r"2 of 4 rows have no position.*places\.csv, line 3"):
@@ -101,11 +135,16 @@ def test_rows_without_a_position_are_counted(tmp_path):
         ("s_lat,s_lon\n35.2,1\n", "the S in s_lat may or may not mean south"),
         ("lat,Longitude (°O)\n35.2,1\n", "the O in .* may or may not mean west"),
         ("lat,lon,lat\n1,2,3\n", "both lat and lat_3"),
-        (",name,lat,lon\n0,a,1,2\n1,Summe,1,2\n", "line 3: 'Summe' looks like a summary"),
+        ("lat,lon\nradians,radians\n0.5,1\n", "lat is in radians"),
+        ("lat,lon\ndegrees_east,degrees_north\n5,1\n", "lat is in degrees_east"),
+        ("lat,lon (E)\ndegrees_north,degrees_west\n5,1\n", "contradicts its unit"),
+        ("id,wkt\n1,SRID=3857;POINT(5 6)\n", "line 2: .* not a point in WGS 84"),
+        ('id,wkt\n1,"LINESTRING (5 6, 7 8)"\n', "not a point"),
+        ('id|geo\n1|{"type":"MultiPoint","coordinates":[[5,6]]}\n', "not a point"),
         ("lat_rad,lon_rad\n0.5,1\n", "no header line"),
         ("lat,depth\n1,2\n", "no column holds the longitude"),
         ("name,lat,lon\na,,\n", "none of its 1 rows has a position"),
-        ("name,lat,lon\na,1,2\nTotal,1,2\n", "line 3: 'Total' looks like a summary"),
+        ("name,lat,lon\na,1,2\nSubtotal,1,2\nb,3,4\n", "line 3: 'Subtotal' looks like a summary"),
         ("lat,lon\n", "no rows"),
     ],
 )

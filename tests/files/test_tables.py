@@ -25,6 +25,7 @@ def values(tmp_path, content):
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace("0.31", '"0,31"').replace("512.5", '"512,5"').replace("1.125", '"1,125"'),
         CLEAN.replace(",", " , "),
+        CLEAN.replace("512.5", "５１２．５"),  # noqa: RUF001
         CLEAN.replace("\n", ",,\n"),
         CLEAN.replace("altitude_km", "Altitude (km)").replace("aperture_m", "APERTURE M"),
         "Designs by altitude_km\n\n# a note\n" + CLEAN.replace("\nB", "\n,,\n\n# another\nB"),
@@ -52,7 +53,7 @@ def test_a_table_as_people_save_it(tmp_path, content):
         (CLEAN.replace("B", '"B'), "line 3"),
         ("1,2,3\n", "no header line"),
         ("", "no header line"),
-        (b"PK\x03\x04\x00\x00\x00", "not a readable .xlsx"),
+        (b"PK\x03\x04\x00\x00\x00", "not a readable archive or .xlsx"),
     ],
 )
 def test_what_is_ambiguous_or_broken_is_refused(tmp_path, content, message):
@@ -79,7 +80,12 @@ def test_thousands_that_can_be_nothing_else(text):
 
 @pytest.mark.parametrize(
     ("start", "advice"),
-    [(b"\x1f\x8b\x08", "unpack"), (b"\xd0\xcf\x11\xe0", r"save it as \.xlsx"), (b"II*\0", "gdal")],
+    [
+        (b"7z\xbc\xaf", "unpack"),
+        (b"SQLite format 3", "ogr2ogr"),
+        (b"\xd0\xcf\x11\xe0", r"save it as \.xlsx"),
+        (b"II*\0", "gdal"),
+    ],
 )
 def test_binary_files_are_told_apart(tmp_path, start, advice):
     with pytest.raises(InputError, match=advice):

@@ -1,5 +1,4 @@
 import datetime
-import zipfile
 
 import openpyxl
 import pytest
@@ -73,13 +72,6 @@ def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_walked(tmp_path):
     book["Data"]["XFD1048576"] = 1
     with pytest.raises(InputError, match="A1:XFD1048576 is above the limit"):
         rows_of(tmp_path, book)
-
-
-def test_another_archive_is_refused(tmp_path):
-    with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:
-        archive.writestr("table.csv", "name\n")
-    with pytest.raises(InputError, match=r"a zip archive, but not \.xlsx"):
-        read_table(tmp_path / "book.xlsx", ["name"])
 
 
 @pytest.mark.filterwarnings("ignore:.*is ignored")

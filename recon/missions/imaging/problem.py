@@ -29,7 +29,7 @@ from recon.missions.imaging.columns import (
     variable_of,
 )
 from recon.missions.imaging.cost.estimate import CostModel, Estimate, cost_columns, estimates
-from recon.missions.imaging.events.decks import Needs
+from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.figures import Figures, wanting
 from recon.missions.imaging.fleet import Fleet, fleet_of
@@ -143,7 +143,10 @@ class Imaging(Architecture, Orbiting):
                     f"variables are {', '.join(dict.fromkeys(map(job_key, smallest)))}. "
                     "The limit on their size is constraints.max_satellites."
                 )
-        job.events.warn_of_idle_keys()
+        self.check_decks()
+
+    def check_decks(self) -> None:
+        self.job.events.warn_of_idle_keys()
 
     def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
         section, _, name = key.partition(".")
@@ -297,4 +300,5 @@ class Imaging(Architecture, Orbiting):
         [design] = space.designs(space.low[None])
         if count_satellites(design) <= self.job.constraints.max_satellites:
             self.screen(design)
-            self.simulate(self.prepare(design), self.draw_deck(np.random.default_rng(0))[:1])
+            # Not a drawn deck, for which this rank would have to read the catalogues.
+            self.simulate(self.prepare(design), one_event(self.job.events.kinds[0], 1.0, 0.0, 0.0))

@@ -13,7 +13,7 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from recon.errors import InputError
 from recon.missions.catalogue import load_problem, restore_problem
-from recon.missions.imaging.events.decks import without_overlaps
+from recon.missions.imaging.events.timing import without_overlaps
 
 CLEAN = "time,lat,lon\n2020-03-01T18:00:00Z,20,30\n2020-01-31T06:00:00Z,10,-20\n"
 DESIGN = {

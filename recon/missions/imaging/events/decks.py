@@ -1,6 +1,5 @@
 """Target decks: each is one possible future, as a list of events (Legge section 4.2)."""
 
-import bisect
 from typing import Self
 
 import numpy as np
@@ -9,9 +8,20 @@ from pydantic import Field, model_validator
 from recon.arrays import Floats, Ints, Records
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.locations import Locations
+from recon.missions.imaging.events.seasons import Season
+from recon.missions.imaging.events.timing import (
+    TOLERATED_DEPARTURE,
+    Almanac,
+    Pace,
+    draw_from_almanac,
+    draw_times_days,
+)
 from recon.orbits.bodies import YEAR_DAYS
 from recon.records import records_of
 from recon.settings import Section, key
+
+_DEVIATION = "interval_deviation_days"
+_PACE_KEYS = "mean_interval_days", _DEVIATION, "min_interval_days"
 
 
 class Needs(Section):
@@ -42,7 +52,8 @@ class Events(Needs):
     mean_interval_days: float = key(YEAR_DAYS / 4, 2, 36525)
     """Mean of the normally distributed time between events."""
     interval_deviation_days: float = key(YEAR_DAYS / 12, 0, 36525)
-    """Its standard deviation."""
+    """Its standard deviation. Unset, it follows a short mean: if the default would make events
+    over 5% rarer than the mean says, it is half of the way from `min_interval_days` to the mean."""
     min_interval_days: float = key(17.5, 2, 36525)
     """Shorter intervals are raised to this, so that responses never overlap. A replay drops
     events that are closer."""
@@ -58,6 +69,19 @@ class Events(Needs):
         classes = [shared | kind if isinstance(kind, dict) else kind for kind in given["classes"]]
         return given | {"classes": classes}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _deviation_follows_the_mean(cls, given: object) -> object:
+        if not isinstance(given, dict) or _DEVIATION in given or given.get("replay"):
+            return given
+        pace = Pace._make(given.get(name, cls.model_fields[name].default) for name in _PACE_KEYS)
+        # Other values are refused later.
+        if not all(isinstance(days, int | float) and 0 < days < 1e9 for days in pace):
+            return given
+        if pace.true_mean_days <= (1 + TOLERATED_DEPARTURE) * pace.mean_days:
+            return given
+        return given | {_DEVIATION: max(pace.mean_days - pace.least_days, 0) / 2}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if any(kind.window_start_hour >= kind.window_end_hour for kind in self.kinds):
@@ -68,6 +92,11 @@ class Events(Needs):
                 f"raise min_interval_days to at least {self.longest_days + 1}"
             )
         return self
+
+    @property
+    def pace(self) -> Pace:
+        """The intervals between events."""
+        return Pace._make(getattr(self, name) for name in _PACE_KEYS)
 
     @property
     def kinds(self) -> list[Needs]:
@@ -81,15 +110,23 @@ class Events(Needs):
 
 
 def draw_deck(
-    events: Events, locations: Locations, lifetime_years: float, rng: np.random.Generator
+    events: Events,
+    locations: Locations | Almanac,
+    lifetime_years: float,
+    rng: np.random.Generator,
+    season: Season | None = None,
 ) -> Records:
     """Draw the events of one lifetime.
 
     Times, places and classes have their own streams, so that a change to one of them leaves
-    the others as they were.
+    the others as they were. An almanac gives times and places together.
     """
     time_rng, place_rng, class_rng = rng.spawn(3)
-    time_days = _draw_times_days(events, lifetime_years * YEAR_DAYS, time_rng)
+    life_days = lifetime_years * YEAR_DAYS
+    if isinstance(locations, Almanac):
+        dated = draw_from_almanac(events.pace, locations, life_days, time_rng)
+        return deck_of(events, *dated, class_rng)
+    time_days = draw_times_days(events.pace, season, life_days, time_rng)
     return deck_of(events, time_days, *locations(place_rng, len(time_days)), class_rng)
 
 
@@ -116,28 +153,3 @@ def _filled(kinds: list[Needs], drawn: Ints, *when_and_where: Floats | float) ->
     for name in Needs.model_fields:
         columns[name] = np.array([getattr(kind, name) for kind in kinds])[drawn]
     return records_of(Event, columns, len(drawn))
-
-
-def _draw_times_days(events: Events, lifetime_days: float, rng: np.random.Generator) -> Floats:
-    most = int(lifetime_days / events.min_interval_days) + 1
-    # A life without events says nothing about performance, so it is drawn again.
-    while True:
-        intervals = rng.normal(events.mean_interval_days, events.interval_deviation_days, most)
-        time_days = np.cumsum(np.maximum(intervals, events.min_interval_days))
-        if time_days[0] <= lifetime_days:
-            return time_days[time_days <= lifetime_days]
-
-
-def without_overlaps(time_days: Floats, weight: Floats, min_interval_days: float) -> Ints:
-    """Return the events to respond to, in order of time.
-
-    They are taken by falling weight, and the earlier first among equals. One is kept if it is
-    at least the interval away from all that are kept already.
-    """
-    kept: list[int] = []
-    for index in np.lexsort((time_days, -weight)).tolist():
-        place = bisect.bisect(kept, time_days[index], key=time_days.__getitem__)
-        neighbours = kept[max(place - 1, 0) : place + 1]
-        if all(abs(time_days[index] - time_days[k]) >= min_interval_days for k in neighbours):
-            kept.insert(place, index)
-    return np.array(kept, np.int64)

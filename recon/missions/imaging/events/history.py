@@ -9,9 +9,10 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.missions.imaging.events.decks import without_overlaps
+from recon.files.catalogues.grouping import Catalogue
 from recon.missions.imaging.events.places import Places
-from recon.missions.imaging.events.sources import Catalogue, source_of
+from recon.missions.imaging.events.sources import source_of
+from recon.missions.imaging.events.timing import without_overlaps
 from recon.orbits.bodies import DAY_S, YEAR_DAYS
 from recon.orbits.utc import date_of
 
@@ -33,9 +34,7 @@ class History(NamedTuple):
 def _dated(places: Places) -> Catalogue:
     catalogue = source_of(places).catalogue
     assert catalogue, "only catalogues are replayed"
-    if not (dated := np.isfinite(catalogue.time_s)).any():
-        raise InputError("no event of the catalogue has a full date to replay")
-    return Catalogue(*(column[dated] for column in catalogue))
+    return catalogue
 
 
 def _span(catalogue: Catalogue) -> tuple[date, date]:

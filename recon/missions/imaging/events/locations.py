@@ -42,7 +42,7 @@ def shipped(name: str) -> Floats:
 
 def at_points(latitude_deg: Floats, longitude_deg: Floats, weight: Floats) -> Locations:
     """Draw from points in proportion to their weights."""
-    pick = _picker(weight)
+    pick = picker(weight)
 
     def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         drawn = pick(rng.random(count))
@@ -59,16 +59,21 @@ def box_areas(boxes_deg: Floats) -> Floats:
 
 def in_boxes(boxes_deg: Floats, weight: Floats) -> Locations:
     """Draw a box in proportion to its weight, then a place in it, uniformly by area."""
-    pick = _picker(weight)
+    pick = picker(weight)
 
     def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         which, across, up = rng.random((count, 3)).T
-        west, south, east, north = boxes_deg[pick(which)].T
-        low, high = np.sin(np.radians([south, north]))
-        longitude_deg = west + across * (east - west)
-        return np.degrees(np.arcsin(low + up * (high - low))), (longitude_deg + 180) % 360 - 180
+        return places_in(boxes_deg[pick(which)], across, up)
 
     return draw
+
+
+def places_in(boxes_deg: Floats, across: Floats, up: Floats) -> tuple[Floats, Floats]:
+    """Return the place in each box that has given shares of its area to the west and south."""
+    west, south, east, north = boxes_deg.T
+    low, high = np.sin(np.radians([south, north]))
+    longitude_deg = west + across * (east - west)
+    return np.degrees(np.arcsin(low + up * (high - low))), (longitude_deg + 180) % 360 - 180
 
 
 def only_where(locations: Locations, allowed: Mask) -> Locations:
@@ -88,7 +93,7 @@ def only_where(locations: Locations, allowed: Mask) -> Locations:
     return draw
 
 
-def _picker(weight: Floats) -> Callable[[Floats], Ints]:
+def picker(weight: Floats) -> Callable[[Floats], Ints]:
     """Return what turns numbers from 0 up to 1 into indices. A weight of zero is never picked."""
     totals = np.cumsum(weight / weight.max())
     totals /= totals[-1]

@@ -1,4 +1,4 @@
-"""The keys of `[events]` that say where events happen."""
+"""The keys of `[events]` that say where events happen, and in which season."""
 
 import datetime
 import hashlib
@@ -8,11 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, WrapSerializer, model_validator
 
+from recon.files.archives import MAX_CATALOGUE_BYTES, sha256_of
+from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.jobs import Draft
 from recon.files.regions import Box
-from recon.files.text import read_bytes
 from recon.orbits.bodies import DAY_S
-from recon.settings import Section, as_list, key
+from recon.settings import as_list, key
 
 BUILT_IN = ("legge2014", "uniform", "population")
 
@@ -44,24 +45,28 @@ _Sources = Annotated[
     WrapSerializer(lambda sources, dump: dump(sources)[0] if len(sources) == 1 else dump(sources)),
 ]
 
+_Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], BeforeValidator(as_list)]
 
-class Places(Section):
+
+class Places(CatalogueKeys):
     """Where events happen."""
 
     locations: _Sources = Field(default="legge2014", min_length=1, validate_default=True)
     """`"legge2014"`, `"uniform"`, `"population"`, an Esri ASCII grid, one or more catalogues of
-    points, or one or more countries, boxes and GeoJSON areas. See [events](../events.md)."""
+    points, or one or more countries, continents, boxes and GeoJSON areas. See
+    [events](../events.md)."""
     within: _Sources = Field(default_factory=list)
-    """Countries, boxes and GeoJSON areas outside which there are no events."""
+    """Countries, continents, boxes and GeoJSON areas outside which there are no events."""
     uniform_south_deg: float = key(-40.0, -90, 90)
     """Southern limit of the uniform locations."""
     uniform_north_deg: float = key(60.0, -90, 90)
     """Northern limit of the uniform locations."""
-    weight_column: str | None = None
-    """The catalogues' column of relative weights. Unset, it is `weight` if there is one. With
-    `""`, all rows count alike."""
     grid_per_area: bool = False
-    """The grid holds a density or an intensity, and not the amount in each cell."""
+    """A grid, or the weights of GeoJSON areas, give a density and not the amount in each."""
+    months: _Months | None = Field(default=None, min_length=1)
+    """The months, 1 to 12, in which drawn events begin. A year keeps its number of events."""
+    keep_season: bool = False
+    """Draw the catalogues' events on their own days of the year."""
     replay: bool = False
     """Fly the catalogues' own events at their own dates, in place of drawing from them."""
     replay_start: Annotated[datetime.date, BeforeValidator(_as_date)] | None = None
@@ -83,7 +88,7 @@ class Places(Section):
 
     def digest(self) -> str | None:
         """Return the digest that the files have now; None if there are none."""
-        parts = b"".join(hashlib.sha256(read_bytes(path)).digest() for path in self.files)
+        parts = b"".join(sha256_of(path, MAX_CATALOGUE_BYTES) for path in self.files)
         return hashlib.sha256(parts).hexdigest() if parts else None
 
     @property

@@ -1,37 +1,41 @@
 """Turn `events.locations` into something to draw from."""
 
-import difflib
 import functools
-import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
 
-from recon.arrays import Bools, Floats
+from recon.arrays import Bools
 from recon.errors import InputError, warn
-from recon.files.catalogues import DEFAULT_WEIGHT_COLUMN, read_times_s, read_weights
-from recon.files.geo import Geography, read_geography
+from recon.files.archives import MAX_CATALOGUE_BYTES, members_of
+from recon.files.catalogues.grouping import Catalogue
+from recon.files.catalogues.keys import CatalogueKeys
+from recon.files.catalogues.pooling import Use, read_catalogues
+from recon.files.catalogues.rows import needed_columns, of_one_kind, read_areas
+from recon.files.columns.account import Account
+from recon.files.columns.remedies import showing_remedies
+from recon.files.geo import Layer, read_layer
 from recon.files.grids import is_grid, read_grid
-from recon.files.positions import Located
+from recon.files.position_columns import PositionNames
 from recon.files.regions import Box
 from recon.geography.countries import country_outline
 from recon.geography.grids import Grid
-from recon.geography.outlines import Outline, box_outline, polygons_of
+from recon.geography.outlines import Outline, box_outline
 from recon.missions.imaging.events import locations
+from recon.missions.imaging.events.areas import mask_of, over_area, over_grid, over_weighted_areas
 from recon.missions.imaging.events.locations import Locations
 from recon.missions.imaging.events.places import BUILT_IN, Places, is_file_name
+from recon.missions.imaging.events.seasons import day_of_year, month_of
+from recon.missions.imaging.events.timing import Almanac, Pace, draw_from_almanac
+from recon.names import closest
 
+# A string is the name of what Recon ships.
+_Found: TypeAlias = Layer | Grid | str
 
-class Catalogue(NamedTuple):
-    """Events that have happened. A time is NaN if it is unknown, or not needed."""
-
-    latitude_deg: Floats
-    longitude_deg: Floats
-    weight: Floats
-    time_s: Floats
+_MEASURED_EVENTS = 4000
 
 
 class EventSource(NamedTuple):
@@ -39,13 +43,31 @@ class EventSource(NamedTuple):
 
     locations: Locations
     catalogue: Catalogue | None = None
-    # How much of the catalogues is used, and how.
-    note: str = ""
+    # Only if the events keep their season.
+    almanac: Almanac | None = None
+    # How much of the files is used, and how.
+    notes: Sequence[str] = ()
 
 
 def source_of(places: Places) -> EventSource:
     """Read the files. Jobs that differ in other keys share the result."""
-    return _load(places.model_dump_json(include=Places.model_fields.keys() - {"replay_start"}))
+    return _load(_keys_of(places))
+
+
+def kept_interval_days(places: Places, pace: Pace) -> float:
+    """Return the mean time between events that keep their season, as one long life has it."""
+    return _kept_interval_days(_keys_of(places), pace)
+
+
+def _keys_of(places: Places) -> str:
+    return places.model_dump_json(include=Places.model_fields.keys() - {"replay_start"})
+
+
+@functools.lru_cache(maxsize=8)
+def _kept_interval_days(keys: str, pace: Pace) -> float:
+    almanac, life_days = _load(keys).almanac, _MEASURED_EVENTS * pace.mean_days
+    assert almanac, "only a kept season is measured"
+    return life_days / len(draw_from_almanac(pace, almanac, life_days, np.random.default_rng(0))[0])
 
 
 @functools.lru_cache(maxsize=8)
@@ -56,142 +78,148 @@ def _load(keys: str) -> EventSource:
             f"{', '.join(map(str, places.files)) or 'events.locations'}: changed since this job "
             "recorded its events.files_sha256; restore the files, or start a new run"
         )
-    found = [_read(source) for source in places.locations]
     region = _region(places.within)
-    if places.grid_per_area and not isinstance(found[0], Grid):
-        warn("events.grid_per_area has no effect unless events.locations is a grid")
-    mapped = [part for part in found if isinstance(part, Geography)]
-    tables = [part.located for part in mapped if not part.outlines]
-    areas = [part.outlines for part in mapped if not part.located]
+    with showing_remedies(places.where):
+        return _combined(list(_read(places.locations, places)), places, region)
+
+
+def _combined(found: list[_Found], places: Places, region: Outline | None) -> EventSource:
+    found = [of_one_kind(part, places) if isinstance(part, Layer) else part for part in found]
+    layers = [part for part in found if isinstance(part, Layer)]
+    tables = [(layer.points, layer.account) for layer in layers if layer.points]
+    purpose = "a replay" if places.replay else "events.keep_season" * places.keep_season
     if len(tables) == len(found):
-        return _from_tables(tables, places, region)
-    if places.replay:
-        raise InputError("a replay needs catalogues of dated points as its locations")
-    if places.weight_column:
-        warn("events.weight_column has no effect unless events.locations are catalogues")
-    if len(areas) == len(found):
-        area = shapely.union_all([outline for outlines in areas for outline in outlines])
-        return EventSource(
-            _over_area(area if region is None else shapely.intersection(area, region))
-        )
-    if len(found) > 1 or isinstance(found[0], Geography):
+        _warn_of_idle(places, ["grid_per_area"], "is a grid, or has weighted areas")
+        events, notes = read_catalogues(tables, places, Use(purpose, ranked=places.replay))
+        return _from_catalogue(events, places, region, notes)
+    if purpose:
+        raise InputError(f"{purpose} needs catalogues of dated points as its locations")
+    if len(layers) == len(found) and not tables:
+        return _from_areas(layers, places, region)
+    if len(found) > 1 or isinstance(found[0], Layer):
         raise InputError(
             "locations can list several catalogues, or several areas, but not a mixture, as "
             "nothing says how to weigh them. To keep the events in an area, use events.within"
         )
+    _warn_of_idle(places, CatalogueKeys.model_fields, "are catalogues")
     return EventSource(_from_one(found[0], places, region))
 
 
-def _read(source: str | Box) -> Geography | Grid | str:
-    if isinstance(source, Box):
-        return Geography([box_outline(**source.model_dump())], [])
-    if is_file_name(source):
-        return read_grid(Path(source)) if is_grid(Path(source)) else read_geography(Path(source))
-    if source.lower() in BUILT_IN:
-        return source.lower()
+def _warn_of_idle(places: Places, names: Iterable[str], condition: str) -> None:
+    for name in names:
+        if (value := getattr(places, name)) and value != Places.model_fields[name].default:
+            warn(f"events.{name} has no effect unless events.locations {condition}")
+
+
+def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Found]:
+    names = PositionNames(keys.latitude_column, keys.longitude_column)
+    for source in sources:
+        if isinstance(source, Box):
+            yield _area(box_outline(**source.model_dump()))
+        elif is_file_name(source):
+            for path in members_of(Path(source), MAX_CATALOGUE_BYTES):
+                needed = functools.partial(needed_columns, keys)
+                yield read_grid(path) if is_grid(path) else read_layer(path, names, needed)
+        else:
+            yield source.lower() if source.lower() in BUILT_IN else _area(_country(source))
+
+
+def _area(outline: Outline) -> Layer:
+    return Layer(Account(""), outlines=([outline],))
+
+
+def _country(name: str) -> Outline:
     try:
-        return Geography([country_outline(source)], [])
+        return country_outline(name)
     except InputError as error:
-        if alike := difflib.get_close_matches(source.lower(), BUILT_IN, 1):
-            raise InputError(f"{source!r} is unknown; the nearest is {alike[0]}") from None
-        raise InputError(f"{error} If it is a file, write ./{source}") from None
+        if alike := closest(name, BUILT_IN):
+            raise InputError(f"{name!r} is unknown; the nearest is {alike}") from None
+        raise InputError(f"{error} If it is a file, write ./{name}") from None
 
 
 def _region(sources: Sequence[str | Box]) -> Outline | None:
-    outlines = []
+    outlines: list[Outline] = []
     for source in sources:
-        if not isinstance(part := _read(source), Geography) or part.located:
-            raise InputError(f"within takes countries, boxes and GeoJSON areas, but not {source}")
-        outlines += part.outlines
+        for part in _read([source], CatalogueKeys()):
+            if not isinstance(part, Layer) or part.points:
+                raise InputError(
+                    f"within takes countries, boxes and GeoJSON areas, but not {source}"
+                )
+            outlines += (outline for area in part.outlines for outline in area)
     return shapely.union_all(outlines) if outlines else None
 
 
-def _mask(region: Outline) -> locations.Mask:
-    shapely.prepare(region)
-    # Jobs share their source, and GEOS builds a prepared outline's index as it is asked.
-    lock = threading.Lock()
-
-    def holds(latitude_deg: Floats, longitude_deg: Floats) -> Bools:
-        with lock:
-            return shapely.intersects_xy(region, longitude_deg, latitude_deg)
-
-    return holds
-
-
-def _over_area(area: Outline) -> Locations:
-    """Draw uniformly by area, from the box around each island or mainland."""
-    if not (parts := polygons_of(area)):
-        raise InputError("nothing of the locations lies in events.within")
-    # Boxes that overlapped would count twice, so they are first cut into ones that do not.
-    cover = shapely.union_all(shapely.envelope(parts))
-    edges = np.unique(shapely.get_coordinates(cover)[:, 1])
-    strips = shapely.intersection(cover, shapely.box(-180, edges[:-1], 180, edges[1:]))
-    boxes_deg = shapely.bounds(polygons_of(strips))
-    draw = locations.in_boxes(boxes_deg, locations.box_areas(boxes_deg))
-    return locations.only_where(draw, _mask(area))
+def _from_areas(layers: list[Layer], places: Places, region: Outline | None) -> EventSource:
+    areas, weight = read_areas(layers, places)
+    used = {"where", "decimal_mark"} if any(layer.areas for layer in layers) else set()
+    used |= set() if weight is None else {"weight_column"}
+    _warn_of_idle(places, sorted(CatalogueKeys.model_fields.keys() - used), "are catalogues")
+    notes = [str(layer.account) for layer in layers if layer.areas]
+    if weight is not None:
+        whole = list(map(shapely.union_all, areas))
+        draw = over_weighted_areas(whole, weight, places.grid_per_area, region)
+        return EventSource(draw, notes=notes)
+    _warn_of_idle(places, ["grid_per_area"], "is a grid, or has weighted areas")
+    area = shapely.union_all([outline for outlines in areas for outline in outlines])
+    return EventSource(over_area(area if region is None else area & region), notes=notes)
 
 
 def _from_one(source: Grid | str, places: Places, region: Outline | None) -> Locations:
     if isinstance(source, Grid):
-        return _from_grid(source, places.grid_per_area, region)
+        return over_grid(source, places.grid_per_area, region)
+    _warn_of_idle(places, ["grid_per_area"], "is a grid, or has weighted areas")
     if source == "uniform":
         south_deg, north_deg = places.uniform_south_deg, places.uniform_north_deg
         if region is None:
             return functools.partial(locations.uniform, south_deg=south_deg, north_deg=north_deg)
-        return _over_area(region & shapely.box(-180, south_deg, 180, north_deg))
+        return over_area(region & shapely.box(-180, south_deg, 180, north_deg))
     if source == "legge2014" and region is None:
         return locations.legge2014
     table = locations.shipped("population" if source == "population" else "legge2014-events")
     weight = table[:, 2] if source == "population" else np.ones(len(table))
     undated = np.full(len(table), np.nan)
-    return _from_catalogue(Catalogue(table[:, 0], table[:, 1], weight, undated), region).locations
+    events = Catalogue(table[:, 0], table[:, 1], weight, undated)
+    return _from_catalogue(events, places, region, []).locations
 
 
-def _from_grid(grid: Grid, per_area: bool, region: Outline | None) -> Locations:
-    boxes_deg, weight = grid.cells()
-    if per_area:
-        weight = weight * locations.box_areas(boxes_deg)
-    if not weight.any():
-        raise InputError("the grid has no cell above zero")
-    if region is None:
-        return locations.in_boxes(boxes_deg, weight)
-    # Leaving out the far cells first lets a small country be found on a map of the world.
-    _, south, east, north = boxes_deg.T
-    near = np.zeros(len(weight), bool)
-    for left, bottom, right, top in shapely.bounds(polygons_of(region)):
-        rows = np.flatnonzero((south < top) & (north > bottom))
-        near[rows] |= (east[rows] - left) % 360 < right - left + grid.width_deg
-    if not weight[near].any():
-        raise InputError("no cell above zero lies in events.within")
-    return locations.only_where(locations.in_boxes(boxes_deg[near], weight[near]), _mask(region))
-
-
-def _from_tables(
-    tables: list[list[Located]], places: Places, region: Outline | None
+def _from_catalogue(
+    events: Catalogue, places: Places, region: Outline | None, notes: list[str]
 ) -> EventSource:
-    """Pool the rows of several catalogues."""
-    column = places.weight_column
-    if column is None and any(table[0].row.heading(DEFAULT_WEIGHT_COLUMN) for table in tables):
-        column = DEFAULT_WEIGHT_COLUMN
-    parts = []
-    for table in tables:
-        rows, latitude_deg, longitude_deg = zip(*table, strict=True)
-        weight = read_weights(rows, column) if column else np.ones(len(rows))
-        time_s = read_times_s(rows) if places.replay else np.full(len(rows), np.nan)
-        parts.append(np.array([latitude_deg, longitude_deg, weight, time_s]))
-    pooled = Catalogue(*np.hstack(parts))
-    source = _from_catalogue(pooled, region)
-    assert source.catalogue
-    note = f"{len(source.catalogue.weight):,} of the {len(pooled.weight):,} listed places are used"
-    return source._replace(note=f"{note}, weighted by {column}." if column else f"{note}.")
+    listed, losses = len(events.weight), []
 
-
-def _from_catalogue(catalogue: Catalogue, region: Outline | None) -> EventSource:
-    if not (kept := catalogue.weight > 0).any():
-        raise InputError("no event of the catalogue has a weight above zero")
-    if region is not None:
-        kept &= _mask(region)(catalogue.latitude_deg, catalogue.longitude_deg)
+    def only(kept: Bools, why_not: str, error: str) -> Catalogue:
         if not kept.any():
-            raise InputError("no event lies in events.within")
-    catalogue = Catalogue(*(column[kept] for column in catalogue))
-    return EventSource(locations.at_points(*catalogue[:3]), catalogue)
+            raise InputError(f"no event {error}")
+        losses.extend([f"{np.sum(~kept):,} {why_not}"] * (not kept.all()))
+        return events.only(kept)
+
+    if not places.replay:
+        error = "of the catalogue has a weight above zero"
+        events = only(events.weight > 0, "have no weight above zero", error)
+    if region is not None:
+        inside = mask_of(region)(events.latitude_deg, events.longitude_deg)
+        events = only(inside, "lie outside events.within", "lies in events.within")
+    if places.replay or places.keep_season:
+        error = "of the catalogue has a full date"
+        events = only(np.isfinite(events.time_s), "have no full date", error)
+    almanac = None
+    if places.keep_season and not places.replay:
+        if places.months:
+            in_season = np.isin(month_of(day_of_year(events.time_s)), places.months)
+            events = only(in_season, "begin outside events.months", "begins in events.months")
+        almanac = _almanac(events)
+    noun = "events" if places.grouped else "places"
+    used = f"{len(events.weight):,} of the {listed:,} listed {noun} are used"
+    notes = [*notes, f"{used}: {', '.join(losses)}." if losses else f"{used}."]
+    if places.replay:
+        # A weight only ranks them, and an empty one ranks last.
+        events = events._replace(weight=np.nan_to_num(events.weight, nan=-np.inf))
+    weight = np.ones(len(events.weight)) if places.replay else events.weight
+    draw = locations.at_points(events.latitude_deg, events.longitude_deg, weight)
+    return EventSource(draw, events, almanac, notes)
+
+
+def _almanac(events: Catalogue) -> Almanac:
+    day = day_of_year(events.time_s)
+    ordered = events.only(order := np.argsort(day, kind="stable"))
+    return Almanac(day[order], *ordered[:2], locations.picker(ordered.weight))

@@ -9,6 +9,8 @@ from recon.arrays import Records
 from recon.errors import WARNING, warn
 from recon.missions.imaging.events.decks import Events, deck_of, draw_deck
 from recon.missions.imaging.events.places import Places, with_absolute_paths
+from recon.missions.imaging.events.seasons import Season, season_of
+from recon.missions.imaging.events.timing import TOLERATED_DEPARTURE
 
 # `sources` and `history` are imported late: they are slow to import, and workers draw no decks.
 
@@ -50,34 +52,71 @@ class JobEvents(Events, Places):
         from recon.missions.imaging.events.history import history_of
         from recon.missions.imaging.events.sources import source_of
 
-        if not self.replay:
-            return draw_deck(self, source_of(self).locations, lifetime_years, rng)
-        history = history_of(self, lifetime_years, self.min_interval_days)
-        for remark in filter(None, (history.thinning, history.caution)):
-            warn(remark)
-        return deck_of(self, history.time_days, history.latitude_deg, history.longitude_deg, rng)
+        for remark in self._remarks(lifetime_years):
+            warn(remark.removeprefix(WARNING))
+        if self.replay:
+            history = history_of(self, lifetime_years, self.min_interval_days)
+            return deck_of(self, *history[:3], rng)
+        source = source_of(self)
+        return draw_deck(
+            self, source.almanac or source.locations, lifetime_years, rng, self._season
+        )
 
     def notes(self, lifetime_years: float) -> list[str]:
         """Say what became of a user's catalogues."""
-        from recon.missions.imaging.events.history import history_of
         from recon.missions.imaging.events.sources import source_of
 
-        notes = [source_of(self).note]
-        if self.replay:
-            history = history_of(self, lifetime_years, self.min_interval_days)
-            notes += [history.thinning, history.caution and f"{WARNING}{history.caution}"]
-        return list(filter(None, notes))
+        return [*source_of(self).notes, *self._remarks(lifetime_years)]
 
     def warn_of_idle_keys(self) -> None:
         """Point out keys that are set, but have no effect beside the others."""
         uniform = str(self.locations[0]).lower() == "uniform"
+        dated = bool(self.replay or self.keep_season or self.grouped or self.where)
+        groups = "unless events.id_column or group_km is set"
         conditions = {
             "uniform_south_deg": (uniform, 'unless events.locations is "uniform"'),
             "uniform_north_deg": (uniform, 'unless events.locations is "uniform"'),
             "replay_start": (self.replay, "unless events.replay is true"),
-            "mean_interval_days": (not self.replay, "in a replay"),
-            "interval_deviation_days": (not self.replay, "in a replay"),
+            "group_hours": (bool(self.group_km), "unless events.group_km is set"),
+            "peak_column": (self.grouped, groups),
         }
+        for name in ("mean_interval_days", "interval_deviation_days", "months", "keep_season"):
+            conditions[name] = not self.replay, "in a replay"
+        for name in ("date_column", "time_column", "date_format"):
+            conditions[name] = dated, "without a replay, a kept season or grouped rows"
         for name, (applies, condition) in conditions.items():
             if not applies and getattr(self, name) != JobEvents.model_fields[name].default:
                 warn(f"events.{name} has no effect {condition}")
+
+    @property
+    def _season(self) -> Season | None:
+        return season_of(self.months) if self.months and len(set(self.months)) < 12 else None
+
+    def _remarks(self, lifetime_years: float) -> list[str]:
+        """Say in what ways the decks are not what the keys suggest."""
+        from recon.missions.imaging.events.history import history_of
+        from recon.missions.imaging.events.sources import kept_interval_days
+
+        if self.replay:
+            history = history_of(self, lifetime_years, self.min_interval_days)
+            return list(
+                filter(None, [history.thinning, history.caution and WARNING + history.caution])
+            )
+        if self.keep_season:
+            days, cure = kept_interval_days(self, self.pace), "are dropped"
+        else:
+            share = self._season.share if self._season else 1.0
+            days, cure = self.pace.squeezed(share).true_mean_days / share, "wait"
+        if days <= (1 + TOLERATED_DEPARTURE) * self.mean_interval_days:
+            return []
+        crowded = self.keep_season or self._season
+        return [
+            f"{WARNING}Events come every {days:.4g} days on average, though "
+            f"events.mean_interval_days is {self.mean_interval_days:g}: those within "
+            f"{self.min_interval_days:g} days (events.min_interval_days) of another {cure}. "
+            + (
+                "The season is too short for them all."
+                if crowded
+                else "Lower events.interval_deviation_days."
+            )
+        ]

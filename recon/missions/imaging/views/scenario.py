@@ -1,5 +1,6 @@
 """An imaging run's scenario in a few lines, from what its file holds."""
 
+import calendar
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -58,10 +59,16 @@ def _origin(events: Mapping[str, Any]) -> str:
     if events["locations"] == "uniform":
         ends = (words.latitude(events[f"uniform_{end}_deg"]) for end in ("south", "north"))
         text += f" between {words.listing(ends)}"
+    if events.get("where"):
+        text += f" where {events['where']}"
     if events.get("within"):
         text += f" within {_places(events['within'])}"
     if events.get("replay"):
-        text += f", starting on {events['replay_start']}"
+        return f"{text}, starting on {events['replay_start']}"
+    if events.get("keep_season"):
+        text += ", on their own days of the year"
+    if months := events.get("months"):
+        text += f", in {words.listing(calendar.month_name[k] for k in sorted(set(months)))}"
     return text
 
 

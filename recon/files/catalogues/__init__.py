@@ -1,0 +1,1 @@
+"""Catalogues: from the rows that a publisher exports to events."""

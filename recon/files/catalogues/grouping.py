@@ -1,0 +1,80 @@
+"""From rows to events, of which each may have many rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from recon.arrays import Floats, Ints
+from recon.errors import warn
+from recon.files.columns.account import counted
+from recon.files.columns.cells import Cells, distinct, equal_to
+from recon.orbits.bodies import DAY_S, YEAR_DAYS
+
+
+class Catalogue(NamedTuple):
+    """Events that have happened. A weight or a time is NaN if it is unknown, or not needed."""
+
+    latitude_deg: Floats
+    longitude_deg: Floats
+    weight: Floats
+    time_s: Floats
+
+    def only(self, which: np.ndarray) -> "Catalogue":
+        """Return some of the events."""
+        if which.dtype == bool and which.all():
+            return self
+        return Catalogue(*(column[which] for column in self))
+
+
+def groups_by_id(ids: list[Cells]) -> Ints:
+    """Number the rows of some files by their ids. An empty id is one of a kind."""
+    cells = pa.concat_arrays(ids)
+    texts, codes = distinct(cells)
+    sizes = np.cumsum([len(own) for own in ids])[:-1]
+    nameless = equal_to(cells, "")
+    groups = np.where(nameless, len(texts) + np.arange(len(cells)), codes)
+    files = np.bincount(np.concatenate([np.unique(own) for own in np.split(groups, sizes)]))
+    if (shared := files > 1).any():
+        warn(
+            f"{counted(int(shared.sum()), 'id')}, such as {texts[int(shared.argmax())].as_py()!r}, "
+            "occur in several catalogues. The rows of each are one event."
+        )
+    return groups
+
+
+def merged(rows: Catalogue, groups: Ints, peak: Floats | None) -> tuple[Catalogue, str]:
+    """Return an event for each group, in the order of their first rows, and a remark on their size.
+
+    An event begins at its earliest row and has its highest weight. It lies at the earliest of its
+    rows with the highest `peak`.
+    """
+    order = np.argsort(groups, kind="stable")
+    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+    sizes = np.diff(starts, append=len(order))
+    time_s = rows.time_s[order]
+
+    def highest(values: Floats, among: np.ndarray) -> np.ndarray:
+        """Narrow each group's rows to those with its highest value. NaN is the lowest."""
+        values = np.where(among, np.nan_to_num(values, nan=np.finfo(float).min), -np.inf)
+        return values == np.maximum.reduceat(values, starts).repeat(sizes)
+
+    best = np.ones(len(order), bool)
+    for values in ([] if peak is None else [peak[order]]) + [-time_s]:
+        best = highest(values, best)
+    candidates = np.flatnonzero(best)
+    chosen = order[candidates[np.searchsorted(candidates, starts)]]
+    begin_s = np.fmin.reduceat(time_s, starts)
+    weight = np.fmax.reduceat(rows.weight[order], starts)
+    events = Catalogue(rows.latitude_deg[chosen], rows.longitude_deg[chosen], weight, begin_s)
+
+    longest_days = np.fmax.reduce(np.fmax.reduceat(time_s, starts) - begin_s) / DAY_S
+    if longest_days > YEAR_DAYS:
+        warn(
+            f"The rows of one event span {longest_days:,.0f} days. Is an id used again for other "
+            "events, or does a source burn all year?"
+        )
+    remark = f"The largest has {counted(int(sizes.max()), 'row')}"
+    if np.isfinite(longest_days):
+        remark += f", and the longest lasts {longest_days:,.1f} days"
+    return events.only(np.argsort(order[starts])), f"{remark}."

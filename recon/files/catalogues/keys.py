@@ -1,0 +1,87 @@
+"""The keys of a job that say how to read its catalogues."""
+
+import re
+from datetime import UTC, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, WrapSerializer, model_validator
+
+from recon.files.conditions import parse_condition
+from recon.files.dates import COUNTS
+from recon.settings import Section, as_list, key
+
+
+def _checked_condition(text: str) -> str:
+    if text.strip():
+        parse_condition(text)
+    return text.strip()
+
+
+def _checked_format(form: str) -> str:
+    if form not in COUNTS:
+        example = datetime(2024, 3, 20, tzinfo=UTC)
+        try:
+            whole = datetime.strptime(example.strftime(form), form).date() == example.date()
+        except (ValueError, re.error):
+            whole = False
+        if not whole:
+            raise ValueError(
+                f'expected a year, a month and a day as in "%d/%m/%Y", or one of '
+                f"{', '.join(COUNTS)}, not {form!r}"
+            )
+    return form
+
+
+# One name may stand alone, and "" is none.
+_Names = Annotated[
+    list[str],
+    BeforeValidator(lambda given: [] if given == "" else as_list(given)),
+    WrapSerializer(lambda names, dump: names[0] if len(names) == 1 else dump(names)),
+]
+
+
+class CatalogueKeys(Section):
+    """How to read catalogues. See [events](../events.md#catalogues)."""
+
+    latitude_column: str | None = None
+    """The catalogues' column of latitudes. Unset, it is guessed from the headings."""
+    longitude_column: str | None = None
+    """The column of longitudes. For one column of whole points, name it in both keys."""
+    date_column: _Names | None = None
+    """The column of dates, or several to be joined, such as year, month and day. Unset, it is
+    guessed. A named one may hold serial days or Unix times. With `""`, no dates are read."""
+    time_column: str | None = None
+    """The column of times of day in UTC. Unset, it is guessed. With `""`, there is none."""
+    date_format: Annotated[str, AfterValidator(_checked_format)] | None = None
+    """How dates are written, if they do not show it: a pattern of Python's `strptime` such as
+    `"%d/%m/%Y"`, or `"serial"`, `"serial_1904"`, `"unix"` or `"unix_ms"`."""
+    decimal_mark: Literal[".", ","] | None = None
+    """The mark before decimals; the other one stands between thousands. Unset, a number such as
+    1,234 is refused unless the file shows which it is."""
+    where: Annotated[str, AfterValidator(_checked_condition)] | None = None
+    """A [condition](../events.md#choosing-rows) that rows must meet, such as
+    `'mag >= 6 and type == "earthquake"'`."""
+    weight_column: str | None = None
+    """The column of relative weights. Unset, it is `weight` if there is one. With `""`, all rows
+    count alike."""
+    id_column: _Names | None = None
+    """Rows that agree in this column, or in these, are one event. With `""`, each row is an
+    event, and no warning doubts it."""
+    group_km: float | None = key(None, 0.05, 2000)
+    """For detections without an id: rows this close, and within `group_hours`, are one event."""
+    group_hours: float = key(72.0, 0.01, 8784)
+    """The longest time between two rows that `group_km` links."""
+    peak_column: str | None = None
+    """An event of several rows lies where this column is highest. Unset, it lies at its earliest
+    row."""
+
+    @model_validator(mode="after")
+    def _one_way_to_group(self) -> Self:
+        if self.id_column and self.group_km:
+            raise ValueError("rows are grouped by id_column or by group_km, but not by both")
+        return self
+
+    @property
+    def grouped(self) -> bool:
+        """Whether several rows may be one event."""
+        return bool(self.id_column or self.group_km)

@@ -1,0 +1,91 @@
+"""Warn of a catalogue whose rows are not events, but points of tracks or detections."""
+
+import contextlib
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from recon.errors import InputError, warn
+from recon.files.axes import words_of
+from recon.files.catalogues.keys import CatalogueKeys
+from recon.files.catalogues.times import read_times_s
+from recon.files.columns.account import Account
+from recon.files.columns.cells import missing
+from recon.files.columns.remedies import Keys, with_lines_to_add
+from recon.files.positions import Located
+from recon.orbits.bodies import DAY_S
+
+_EVENTS = {"event", "storm", "cyclone", "hurricane", "typhoon", "tc", "track", "fire", "flood"}
+_EVENTS |= {"incident", "disaster", "atcf", "usa", "unique"}
+_IDS = {"id", "sid", "serial", "eventid", "stormid", "trackid", "fireid"}
+_NAMES = {"name", "number", "num", "no", "code"}
+# Columns of NASA's fire detections.
+_RADIOMETRY = {"frp", "bright"}
+# Detections of one thing fall into one cell of this size on one day. The top of a file shows it.
+_CELL_DEG, _TRIED_ROWS = 0.05, 20_000
+_MIN_REPEATS, _MIN_SHARE = 5, 0.25
+_SUGGESTED_KM = 5
+
+
+def may_hold_ids(headings: Sequence[str]) -> list[str]:
+    """Return the headings of events' ids, and then of their names."""
+    own = {h: words for h in headings if (words := words_of(h)) <= _EVENTS | _IDS | _NAMES}
+    ids = [heading for heading, words in own.items() if words & _IDS]
+    # A bare `event` is a kind of event, and a bare `track` the size of a pixel.
+    names = [
+        heading
+        for heading, words in own.items()
+        if words & {"name", "storm"} or (words & _EVENTS and words & _NAMES)
+    ]
+    return list(dict.fromkeys(ids + names))
+
+
+def warn_of_repeats(located: Located, keys: CatalogueKeys) -> None:
+    """Say how to group rows that seem to repeat their events."""
+    table = located.table
+    for heading in may_hold_ids(table.headings):
+        cells = table.cells(heading)
+        cells = cells.filter(~missing(cells))
+        kinds = pc.count_distinct(cells).as_py()
+        if words_of(heading) & _IDS:
+            repeats = kinds < len(cells)
+        else:
+            # Different events may share a name, but not in row after row.
+            runs = pc.sum(pc.equal(cells[1:], cells[:-1])).as_py() or 0
+            repeats = kinds > 1 and runs >= max(_MIN_REPEATS, len(table) / 2)
+        if repeats:
+            cause = (
+                f"{table.path}: rows repeat an id, as the points of a track do: {len(cells):,} "
+                f"rows have {kinds:,} different {heading}, but each row counts as an event"
+            )
+            return _suggest(cause, {"id_column": heading})
+        if kinds == len(table) and words_of(heading) & _IDS:
+            break
+    if _has_detections(located, keys):
+        cause = (
+            f"{table.path}: its rows look like detections, of which one fire has many, "
+            "but each counts as an event"
+        )
+        _suggest(cause, {"group_km": _SUGGESTED_KM})
+
+
+def _suggest(cause: str, keys: Keys) -> None:
+    purpose = 'If they are events, id_column = "" says so. To count each event once'
+    warn(with_lines_to_add(cause, keys, purpose))
+
+
+def _has_detections(located: Located, keys: CatalogueKeys) -> bool:
+    if any(words_of(heading) & _RADIOMETRY for heading in located.table.headings):
+        return True
+    top, time_s = located.table.only(slice(_TRIED_ROWS)), None
+    # Dates that the job does not need must not stop it.
+    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+        time_s = read_times_s(top, keys, Account(""))
+    if time_s is None:
+        return False
+    place_deg = np.column_stack([located.latitude_deg, located.longitude_deg])[: len(top)]
+    cells = np.floor(np.column_stack([place_deg / _CELL_DEG, time_s / DAY_S]))[np.isfinite(time_s)]
+    repeats = len(cells) - len(np.unique(cells, axis=0))
+    return repeats >= max(_MIN_REPEATS, _MIN_SHARE * len(top))

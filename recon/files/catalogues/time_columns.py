@@ -1,0 +1,98 @@
+"""Which columns of a catalogue may say when its events began."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.files.axes import words_of
+from recon.files.columns.cells import missing
+from recon.files.columns.table import ColumnTable, heading_named
+from recon.files.dates import parse_day_s
+from recon.files.numerals import plain_digits
+
+_CLOCK_WORDS = {"time", "uhrzeit", "zeit", "heure", "hora"}
+_TIME_WORDS = _CLOCK_WORDS | {"date", "datetime", "timestamp", "fromdate", "datum", "fecha"}
+# Words with which a heading still names when the event began, in UTC.
+_UTC_WORDS = {"iso", "utc", "gmt", "z"}
+_QUALIFIERS = _UTC_WORDS | {"event", "origin", "start", "begin", "from", "acq"}
+_NO_TIMES = {"precision", "accuracy", "error", "uncertainty"}
+_CLOCK = re.compile(r"\d\d?:\d\d|\d{1,4}$")
+_DATE_START = re.compile(r"-?\d|([A-Za-z]{3,9}\W+){1,2}\d\d?\D+\d{4}")
+DATE_PARTS = (
+    ("year", "yr", "start_year"),
+    ("month", "mo", "mon", "start_month"),
+    ("day", "dy", "start_day"),
+)
+CLOCK_PARTS = (("hour", "hr"), ("minute", "mn", "min"), ("second", "sec"))
+
+
+class TimeColumns(NamedTuple):
+    """Headings, by what their first cells show them to hold."""
+
+    dates: list[str]
+    clocks: list[str]
+    # Local times, zones, and other times of day that are not known to be the event's.
+    unread: list[str]
+
+
+def may_hold_times(headings: Sequence[str]) -> set[str]:
+    """Return the headings whose columns a guess looks at."""
+    parts = (heading_named(name, headings) for names in DATE_PARTS + CLOCK_PARTS for name in names)
+    return {*filter(None, parts), *(h for h in headings if words_of(h) & _TIME_WORDS)}
+
+
+def find_part(table: ColumnTable, names: Sequence[str]) -> str | None:
+    """Return the heading of a part of a date, which has one of some names."""
+    return next(filter(None, map(table.find, names)), None)
+
+
+def time_columns(table: ColumnTable) -> TimeColumns:
+    """Sort the columns whose headings speak of time."""
+    found = TimeColumns([], [], [])
+    for heading in table.headings:
+        words = words_of(heading)
+        if words & {"timezone", "tz"} or {"time", "zone"} <= words:
+            found.unread.append(heading)
+        elif (kinds := words & _TIME_WORDS) and not words & _NO_TIMES:
+            if not (first := _first_cell(table, heading)):
+                continue
+            is_clock = bool(_CLOCK.match(first)) and kinds <= _CLOCK_WORDS
+            if not words <= _TIME_WORDS | _QUALIFIERS:
+                found.unread.extend([heading] * is_clock)
+            elif is_clock:
+                found.clocks.append(heading)
+            elif _DATE_START.match(first) or not kinds <= _CLOCK_WORDS | {"datum"}:
+                found.dates.append(heading)
+            # A `datum` may be WGS84, and a `time` may be "dawn".
+            elif kinds <= _CLOCK_WORDS:
+                found.unread.append(heading)
+    return found
+
+
+def clocks_beside(dates: Sequence[str], columns: TimeColumns) -> list[str]:
+    """Return the times of day that belong to a named date, as `end_time` does to `end_date`."""
+
+    def subject(heading: str) -> frozenset[str]:
+        return words_of(heading) - _TIME_WORDS - _UTC_WORDS - {"yearmonth"}
+
+    clocks = [h for h in columns.clocks + columns.unread if words_of(h) & _CLOCK_WORDS]
+    own = [heading for heading in clocks if subject(heading) == subject(dates[0])]
+    return own or (columns.clocks if subject(dates[0]) <= _QUALIFIERS else [])
+
+
+def likely_date_column(table: ColumnTable) -> str | None:
+    """Return the first column whose cells look like dates, whatever its heading."""
+
+    def is_date(text: str) -> bool:
+        day = re.split(r"[T\s,]+\d\d?:", plain_digits(text))[0]
+        return bool(np.isfinite(parse_day_s(day)).any() or re.fullmatch(r"\d\d?(\W\w+){2}", day))
+
+    filled = {heading: list(filter(None, cells))[:5] for heading, cells in table.sample.items()}
+    return next((h for h, cells in filled.items() if cells and is_date(cells[-1])), None)
+
+
+def _first_cell(table: ColumnTable, heading: str) -> str:
+    filled = ~missing(table.cells(heading))
+    return plain_digits(table.text(heading, int(filled.argmax()))) if filled.any() else ""

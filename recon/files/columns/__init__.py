@@ -1,0 +1,1 @@
+"""Large tables, held and read by column."""

@@ -1,0 +1,96 @@
+"""A column's cells as an Arrow array of text, and their values as NumPy arrays.
+
+Plain cells are converted all at once. Every other text goes once through the parser of a single
+cell, which alone says what is allowed.
+"""
+
+import contextlib
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from recon.arrays import Bools, Floats, Ints
+from recon.files.tables import MISSING_WORDS, is_missing
+
+Cells: TypeAlias = pa.Array
+
+
+class Parsed(NamedTuple):
+    """A value for each cell; NaN where it is missing or unreadable."""
+
+    values: Floats
+    unreadable: Bools
+    # Of the first cell that is unreadable.
+    fault: ValueError | None
+
+
+def release_memory() -> None:
+    """Hand back what Arrow keeps for itself after use, so that NumPy can have it."""
+    pa.default_memory_pool().release_unused()
+
+
+def to_numpy(array: pa.Array) -> np.ndarray:
+    """Return numbers or truth values as an array that may be changed."""
+    return array.to_numpy(zero_copy_only=False, writable=True)
+
+
+def matching(cells: Cells, pattern: str) -> Bools:
+    """Return which cells a regular expression matches whole."""
+    return to_numpy(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
+
+
+def equal_to(cells: Cells, text: str) -> Bools:
+    """Return which cells hold exactly a text."""
+    return to_numpy(pc.equal(cells, text.encode(errors="replace").decode()))
+
+
+def distinct(cells: Cells) -> tuple[Cells, Ints]:
+    """Return the different texts in the order of their first cells, and which one each cell has."""
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def missing(cells: Cells) -> Bools:
+    """Return which cells are empty, or say that they are."""
+    return to_numpy(pc.is_in(pc.ascii_lower(cells), pa.array(sorted(MISSING_WORDS))))
+
+
+def rewritten(cells: Cells, which: Bools, rewrite: Callable[[str], str]) -> Cells:
+    """Return cells of which some have been through a function."""
+    if not which.any():
+        return cells
+    texts, codes = distinct(cells.filter(which))
+    new = pa.array(list(map(rewrite, texts.to_pylist())), pa.string()).take(codes)
+    return pc.replace_with_mask(cells, pa.array(which), new)
+
+
+def plain_numbers(cells: Cells) -> Floats:
+    """Return the cells that are plain decimals, with a point or a comma. The others are NaN."""
+    numbers = None
+    with contextlib.suppress(pa.ArrowInvalid):
+        numbers = cells.cast(pa.float64())
+    if numbers is None:
+        plain = matching(cells, r"-?\d+([.,]\d+)?")
+        numbers = pc.if_else(plain, pc.replace_substring(cells, ",", "."), "nan").cast(pa.float64())
+    values = to_numpy(numbers)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def parse_cells(cells: Cells, parse: Callable[[str], float], known: Floats | None = None) -> Parsed:
+    """Parse the cells whose value is not known yet, which is to say NaN."""
+    values = np.full(len(cells), np.nan) if known is None else known
+    rest = np.isnan(values)
+    texts, codes = distinct(cells.filter(rest))
+    found, failed, fault = np.full(len(texts), np.nan), np.zeros(len(texts), bool), None
+    for index, text in enumerate(texts.to_pylist()):
+        try:
+            found[index] = np.nan if is_missing(text) else parse(text)
+        except ValueError as error:
+            failed[index], fault = True, fault or error
+    unreadable = np.zeros(len(cells), bool)
+    values[rest], unreadable[rest] = found[codes], failed[codes]
+    return Parsed(values, unreadable, fault)

@@ -1,0 +1,230 @@
+"""Columns of dates and of times of day."""
+
+import contextlib
+import re
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from recon.arrays import Bools, Floats
+from recon.errors import warn
+from recon.files.columns.cells import (
+    Cells,
+    Parsed,
+    distinct,
+    matching,
+    missing,
+    parse_cells,
+    plain_numbers,
+    rewritten,
+    to_numpy,
+)
+from recon.files.columns.remedies import Curable
+from recon.files.columns.table import ColumnTable
+from recon.files.dates import CLOCK, COUNTS, parse_clock_s, parse_day_s
+from recon.files.numerals import plain_digits
+from recon.orbits.bodies import DAY_S, HOUR_S
+
+_ISO_MOMENT = r"[1-9]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?Z?"
+_NAMELESS_CLOCK = re.sub(r"\((?!\?)", "(?:", CLOCK)
+_DAY_AND_CLOCK = rf"(?is)^(?P<day>.*?)(?:[T\s,]+(?P<clock>{_NAMELESS_CLOCK}\s*(?:UTC|GMT)?))?$"
+# The counts that the largest number of a column tells apart. Below the serial days of 1927 lie
+# years, and above those of 2050 modified Julian dates. Unix times begin in 1973.
+_GUESSED_COUNTS = {"serial": (1e4, 5.5e4), "unix": (1e8, 1e10), "unix_ms": (1e11, 1e13)}
+# Suggested for a column that is not understood, if one fits.
+_LIKELY_FORMATS = (
+    *("%d-%b-%y", "%d %b %y", "%m/%d/%y", "%d/%m/%y", "%d.%m.%y", "%y-%m-%d"),
+    *("%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%j"),
+)
+_RUN_TOGETHER = r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])([0-5]\d){0,2}"
+# From the year 1 to the year 9999.
+_EARLIEST_S, _LATEST_S = -62_135_596_800, 253_402_300_799
+
+
+class Moments(NamedTuple):
+    """Seconds since 1970 in UTC, and which cells give a time of day other than midnight."""
+
+    parsed: Parsed
+    timed: Bools
+
+
+def read_moments(
+    table: ColumnTable, headings: list[str], form: str | None = None, counts: bool = False
+) -> Moments:
+    """Read dates in ISO 8601, in a given form, or in the one local form that fits them all.
+
+    With `counts`, plain numbers are serial days or Unix times.
+    """
+    if form and "%y" in form:
+        warn(f"{table.path}: years of two digits are read as 1969 to 2068")
+    try:
+        return _moments(table, headings, form, counts)
+    except Curable:
+        # The rows that are left out may show whether the day comes first.
+        with contextlib.suppress(Curable):
+            (values, unreadable, _), timed = _moments(table.whole(), headings, form, counts)
+            chosen = _with_fault(table.cells(*headings), values[table.rows], unreadable[table.rows])
+            return Moments(chosen, timed[table.rows])
+        raise
+
+
+def likely_format(cells: Cells) -> str | None:
+    """Return a form in which the first of some dates can be read."""
+    days = _split(_plain(cells[:200]))[0].to_pylist()
+    fitting = (form for form in _LIKELY_FORMATS if all(_fits(day, form) for day in days))
+    return next(fitting, None)
+
+
+def read_clocks_s(table: ColumnTable, heading: str, named: bool) -> Parsed:
+    """Return times of day, in seconds from midnight in UTC."""
+    # Short numbers alone could as well hold hours, unless the user says what the column is.
+    run_together = matching(distinct(table.columns[heading])[0], r"\pN{3,4}").any()
+
+    def parse(text: str) -> float:
+        plain = plain_digits(text)
+        if run_together and re.fullmatch(r"\d{1,4}", plain):
+            # Fire and storm records write 510 for 05:10.
+            plain = f"{int(plain) // 100}:{int(plain) % 100:02}"
+        elif named and re.fullmatch(r"0[.,]\d+", plain):
+            return round(float(plain.replace(",", ".")) * DAY_S, 3)
+        elif named and re.fullmatch(r"[01]?\d|2[0-3]", plain):
+            return int(plain) * HOUR_S
+        try:
+            local_s, ahead_s = parse_clock_s(plain)
+        except ValueError:
+            raise ValueError(f"{text!r} is not a time of day, such as 14:30") from None
+        return local_s - ahead_s
+
+    return parse_cells(table.cells(heading), parse)
+
+
+def _moments(table: ColumnTable, headings: list[str], form: str | None, counts: bool) -> Moments:
+    cells = table.cells(*headings)
+    texts, codes = distinct(cells)
+    texts = _plain(texts)
+    time_s = _iso_s(texts)
+    if counts or form in COUNTS:
+        time_s = np.fmin(time_s, _counted_s(texts, form))
+    timed, rest = time_s % DAY_S > 0, np.isnan(time_s)
+    whole_form = form is not None and bool(re.search("%[HI]", form))
+    days, clocks = _split(texts.filter(rest), whole_form)
+    readings_s = np.full((2, len(texts)), np.nan)
+    readings_s[:, rest] = _days_s(days, form)
+    day_s = _in_one_order(table, cells, readings_s[:, codes])
+    local_s, ahead_s = np.zeros((2, len(texts)))
+    local_s[rest], ahead_s[rest] = _clocks_s(clocks)
+    # Whole microseconds add up exactly.
+    written_s = (np.rint(day_s * 1e6) + np.rint((local_s - ahead_s) * 1e6)[codes]) / 1e6
+    values = np.where(rest[codes], written_s, time_s[codes])
+    timed = (timed | (local_s > 0))[codes] | (day_s % DAY_S > 0)
+    values[(values < _EARLIEST_S) | (values > _LATEST_S)] = np.nan
+    absent = np.any([missing(table.cells(heading)) for heading in headings], axis=0)
+    return Moments(_with_fault(cells, values, np.isnan(values) & ~absent), timed)
+
+
+def _with_fault(cells: Cells, values: Floats, unreadable: Bools) -> Parsed:
+    if not unreadable.any():
+        return Parsed(values, unreadable, None)
+    text = cells[int(unreadable.argmax())].as_py()
+    return Parsed(values, unreadable, ValueError(f"{text!r} is not a date such as 2024-03-20"))
+
+
+def _plain(texts: Cells) -> Cells:
+    return rewritten(texts, ~to_numpy(pc.string_is_ascii(texts)), plain_digits)
+
+
+def _iso_s(texts: Cells) -> Floats:
+    """Return the commonest kind of moment all at once, as each cell may have its own."""
+    time_s, plain = np.full(len(texts), np.nan), matching(texts, _ISO_MOMENT)
+    with contextlib.suppress(pa.ArrowInvalid):
+        moments = pc.ascii_rtrim(texts.filter(plain), "Z").cast(pa.timestamp("us"))
+        time_s[plain] = to_numpy(moments.cast(pa.int64())) / 1e6
+    return time_s
+
+
+def _counted_s(texts: Cells, form: str | None) -> Floats:
+    numbers = plain_numbers(texts)
+    if form is None and np.isfinite(numbers).any():
+        largest = np.nanmax(np.abs(numbers))
+        fitting = (name for name, (low, high) in _GUESSED_COUNTS.items() if low <= largest < high)
+        # 2020080118 is an evening in 2020, or a Unix time in 2034.
+        if not matching(texts, _RUN_TOGETHER)[np.isfinite(numbers)].all():
+            form = next(fitting, None)
+    if form not in COUNTS:
+        return np.full(len(texts), np.nan)
+    epoch_s, unit_s = COUNTS[form]
+    return np.round(epoch_s + np.clip(numbers, -1e18, 1e18) * unit_s, 3)
+
+
+def _split(texts: Cells, keep_whole: bool = False) -> tuple[Cells, Cells]:
+    """Part dates from their times of day. There are few different ones of each."""
+    if keep_whole:
+        return texts, pa.repeat("", len(texts))
+    parts = pc.extract_regex(texts, _DAY_AND_CLOCK)
+    return parts.field("day"), parts.field("clock")
+
+
+def _fits(text: str, form: str) -> bool:
+    return not np.isnan(_formatted_s(text, form))
+
+
+def _formatted_s(text: str, form: str) -> float:
+    try:
+        moment = datetime.strptime(text, form)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+def _days_s(days: Cells, form: str | None) -> Floats:
+    """Return two rows: the dates with the day first, and with the month first."""
+
+    def readings_s(text: str) -> tuple[float, float]:
+        if form is None or form in COUNTS:
+            return parse_day_s(text)
+        # A given form leaves no choice, but ISO 8601 always works.
+        if np.isnan(time_s := _formatted_s(text, form)) and re.match(r"\d{4}-\d\d-\d\d", text):
+            return parse_day_s(text)
+        return time_s, time_s
+
+    texts, codes = distinct(days)
+    return np.reshape(list(map(readings_s, texts.to_pylist())), (-1, 2))[codes].T
+
+
+def _clocks_s(clocks: Cells) -> Floats:
+    """Return two rows: the local time of day, and the zone's lead."""
+
+    def reading_s(text: str) -> tuple[float, float]:
+        try:
+            return parse_clock_s(text) if text else (0, 0)
+        except ValueError:
+            return np.nan, np.nan
+
+    texts, codes = distinct(clocks)
+    return np.reshape(list(map(reading_s, texts.to_pylist())), (-1, 2))[codes].T
+
+
+def _in_one_order(table: ColumnTable, cells: Cells, readings_s: Floats) -> Floats:
+    """Return the reading that some date demands and none rules out."""
+    day_first_s, month_first_s = readings_s
+    only = np.isfinite(readings_s) & np.isnan(readings_s[::-1])
+    if only.any(axis=1).sum() == 1:
+        return day_first_s if only[0].any() else month_first_s
+    if only.any():
+        index, cause = only.argmax(axis=1).max(), "is not in the form of those above"
+    elif (differ := np.abs(day_first_s - month_first_s) > 0).any():
+        index, cause = differ.argmax(), "could have the day or the month first"
+    else:
+        return day_first_s
+    text = cells[int(index)].as_py()
+    mark = next((sign for sign in plain_digits(text) if sign in "/-. "), "/")
+    day_first, month_first = (
+        mark.join(order) for order in (("%d", "%m", "%Y"), ("%m", "%d", "%Y"))
+    )
+    raise Curable(
+        f'{table.place(int(index))}: {text!r} {cause}. The month first is "{month_first}"',
+        {"date_format": day_first},
+    )

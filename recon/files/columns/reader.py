@@ -1,0 +1,179 @@
+"""Read a table file by column, keeping only the columns that are needed.
+
+Arrow's parser takes every passage that is plain. The first one, and any with a comment, a blank
+row or a cell of several lines, goes through the reader of all other tables.
+"""
+
+import collections
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from recon.arrays import Ints
+from recon.errors import warn
+from recon.files.archives import MAX_CATALOGUE_BYTES
+from recon.files.columns.account import Account
+from recon.files.columns.cells import Cells, equal_to, matching, release_memory, rewritten, to_numpy
+from recon.files.columns.summaries import is_summary, summary_label
+from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
+from recon.files.delimited import Line, Passage
+from recon.files.sheets import HeaderScore, Sheet, read_sheet
+from recon.files.tables import checked_rows, layout_of, unguarded, written
+
+# Picks the headings whose columns are needed.
+Needed = Callable[[Sequence[str]], Collection[str]]
+
+_MAX_SUMMARY_ROWS = 5
+
+
+def read_columns(
+    path: Path, score: HeaderScore, needed: Needed, account: Account
+) -> ColumnTable | None:
+    """Return the table whose header scores best, or None if no line scores at all."""
+    builder = None
+
+    def shortcut(passage: Passage) -> bool:
+        return builder is not None and builder.add_plain(passage)
+
+    if (sheet := read_sheet(path, score, MAX_CATALOGUE_BYTES, shortcut)) is None:
+        return None
+    builder = _Builder(sheet, needed)
+    builder.add(sheet.first_rows)
+    for lines in sheet.later_rows:
+        builder.add(lines)
+    table = builder.finish(path, account)
+    release_memory()
+    return table
+
+
+class _Builder:
+    """Collects a sheet's rows."""
+
+    def __init__(self, sheet: Sheet, needed: Needed) -> None:
+        self._sheet = sheet
+        self._headings, self._repeated, self._marks = layout_of(sheet, sheet.first_rows)
+        wanted = {self._headings[0], *needed(self._headings)}
+        self._chunks: dict[int, list[Cells]] = {
+            index: [] for index, heading in enumerate(self._headings) if heading in wanted
+        }
+        self._lines: list[Ints] = []
+        self._top: list[list[str]] = []
+        self._bottom: collections.deque[list[str]] = collections.deque(maxlen=_MAX_SUMMARY_ROWS)
+        # Rows may end in more delimiters than the header does.
+        self._width = len(self._headings)
+
+    def add(self, lines: list[Line]) -> None:
+        """Take rows that are cut into cells."""
+        width = len(self._headings)
+        for _, cells in lines:
+            if len(cells) < width and any(map(is_summary, cells)):
+                cells += [""] * (width - len(cells))
+        if not (lines := list(checked_rows(self._sheet, lines, width))):
+            return
+        numbers, rows = zip(*lines, strict=True)
+        self._width = len(rows[-1])
+        for index, chunks in self._chunks.items():
+            cells = [row[index] for row in rows]
+            texts = cells if set(map(type, cells)) == {str} else list(map(written, cells))
+            chunks.append(pa.array(texts, pa.string()))
+        self._lines.append(np.array(numbers))
+        self._top += map(_texts, rows[: SAMPLE_ROWS - len(self._top)])
+        self._bottom.extend(map(_texts, rows[-_MAX_SUMMARY_ROWS:]))
+
+    def add_plain(self, passage: Passage) -> bool:
+        """Take a passage if each of its lines is one ordinary row."""
+        if not self._top or (columns := _plain_columns(passage, self._width)) is None:
+            return False
+        header, blank = self._sheet.header, [""] * self._width
+        if _has_row(columns, blank) or _has_row(columns, header):
+            return False
+        if not all(_is_empty(column) for column in columns[len(self._headings) :]):
+            return False
+        for index, chunks in self._chunks.items():
+            chunks.append(columns[index])
+        self._lines.append(passage.first_line + np.arange(len(columns[0])))
+        last = (column[-_MAX_SUMMARY_ROWS:].to_pylist() for column in columns)
+        self._bottom.extend(map(_texts, zip(*last, strict=True)))
+        return True
+
+    def finish(self, path: Path, account: Account) -> ColumnTable:
+        """Return the table without its closing summaries."""
+        lines, origin = np.concatenate([np.zeros(0, int), *self._lines]), self._sheet.origin
+        account.rows = count = len(lines)
+        while self._bottom and (
+            label := summary_label(self._bottom.pop(), self._sample(count - 1))
+        ):
+            count -= 1
+            warn(f"{origin} {lines[count]}: the closing row {label!r} is left out, as a summary")
+        account.count(len(lines) - count, "as a summary")
+        # One column at a time, so that the table is never in memory twice.
+        columns = {
+            self._headings[index]: _tidy(self._chunks.pop(index))[:count]
+            for index in list(self._chunks)
+        }
+        return ColumnTable(
+            path,
+            columns,
+            self._sample(count),
+            lambda index: f"{origin} {lines[index]}",
+            np.arange(count),
+            self._marks,
+            self._repeated,
+        )
+
+    def _sample(self, rows: int) -> dict[str, list[str]]:
+        return {h: [row[k] for row in self._top[:rows]] for k, h in enumerate(self._headings)}
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    return [written(cell).strip() for cell in row]
+
+
+def _tidy(chunks: list[Cells]) -> Cells:
+    cells = pa.concat_arrays([pa.array([], pa.string()), *map(pc.utf8_trim_whitespace, chunks)])
+    guarded = to_numpy(pc.starts_with(cells, "'"))
+    return rewritten(cells, guarded, lambda text: unguarded(text).strip())
+
+
+def _plain_columns(passage: Passage, width: int) -> list[Cells] | None:
+    """Return a passage's columns, unless Arrow might cut it otherwise than Python does."""
+    text, delimiter = passage.text, passage.delimiter
+    if delimiter == " " or ("#" in text and "\n#" in f"\n{text}"):
+        return None
+    if '"' in text:
+        cell = rf'("([^"\n]|"")*"| *([^ "\n{delimiter}][^\n{delimiter}]*)?)'
+        if not matching(pa.array([text]), rf"({cell}[{delimiter}\n])*{cell}")[0]:
+            return None
+    names, content = list(map(str, range(width))), text.encode()
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(content),
+            pyarrow.csv.ReadOptions(
+                use_threads=False, block_size=len(content) + 1, column_names=names
+            ),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [column.combine_chunks() for column in table.columns]
+
+
+def _is_empty(cells: Cells) -> bool:
+    return bool(equal_to(pc.utf8_trim_whitespace(cells), "").all())
+
+
+def _has_row(columns: list[Cells], row: Sequence[str]) -> bool:
+    """Return whether some row is like a given one. The first column mostly settles that."""
+    alike = np.ones(len(columns[0]), bool)
+    for cells, text in zip(columns, row, strict=False):
+        alike &= equal_to(pc.utf8_trim_whitespace(cells), text.strip())
+        if not alike.any():
+            return False
+    return True

@@ -1,0 +1,183 @@
+"""A table by column, and some of its rows."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from recon.arrays import Bools, Floats, Ints
+from recon.errors import InputError, warn
+from recon.files.columns.cells import (
+    Cells,
+    Parsed,
+    distinct,
+    matching,
+    parse_cells,
+    plain_numbers,
+    release_memory,
+)
+from recon.files.columns.remedies import Curable
+from recon.files.conditions import spell_column, spell_text
+from recon.files.numerals import MAYBE_THOUSANDS, UnclearMark, decimal_marks_of, parse_number
+from recon.files.tables import Row, columns_of, unique_headings, written
+from recon.names import column_key, nearest
+
+# A condition that leaves out bad cells lists them, up to so many.
+_MAX_LISTED = 5
+SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class ColumnTable:
+    """The columns that are needed, as text without surrounding space."""
+
+    path: Path
+    columns: dict[str, Cells]
+    # The first rows of every column, needed or not.
+    sample: Mapping[str, Sequence[str]]
+    # Names where a row of the file came from, by its index.
+    origin: Callable[[int], str]
+    # The indices of the rows that are chosen, in order.
+    rows: Ints
+    # As in a `Row`.
+    decimal_marks: str = "."
+    repeated: frozenset[str] = frozenset()
+    # Only the user can be sure of this.
+    thousands_mark: str = ""
+    # The headings of latitude and longitude, if the format settles them.
+    position: tuple[str, str] | None = None
+
+    @classmethod
+    def of_rows(cls, path: Path, rows: Sequence[Row]) -> Self:
+        """Return rows by column. They need not all have the same headings."""
+        given = columns_of(row.cells for row in rows)
+        headings, repeated = unique_headings([name or "_" for name in given])
+        texts = {
+            heading: [_encodable(row.cells.get(name)) for row in rows]
+            for heading, name in zip(headings, given, strict=False)
+        }
+        columns = {heading: pa.array(cells, pa.string()) for heading, cells in texts.items()}
+        sample = {heading: cells[:SAMPLE_ROWS] for heading, cells in texts.items()}
+        marks = decimal_marks_of(cell for row in rows for cell in row.cells.values()) or "."
+        origin = [row.place for row in rows].__getitem__
+        return cls(path, columns, sample, origin, np.arange(len(rows)), marks, repeated)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def headings(self) -> list[str]:
+        """All that the file has, in order."""
+        return list(self.sample)
+
+    def only(self, which: Bools | slice) -> Self:
+        """Return the table with some of its rows."""
+        if not isinstance(which, slice) and which.all():
+            return self
+        return dataclasses.replace(self, rows=self.rows[which])
+
+    def whole(self) -> Self:
+        """Return the table with all rows of the file."""
+        return dataclasses.replace(self, rows=np.arange(len(next(iter(self.columns.values())))))
+
+    def release(self) -> None:
+        """Free the cells, of this table and of all that are rows of it, once they are read."""
+        self.columns.clear()
+        release_memory()
+
+    def find(self, name: str) -> str | None:
+        """Return the heading that a name stands for, in any letter case and punctuation."""
+        heading = heading_named(name, self.headings)
+        if heading and column_key(heading) in self.repeated:
+            warn(f"{self.path}: two columns are named {heading}, and the first is read")
+        return heading
+
+    def require(self, name: str, purpose: str) -> str:
+        """Return the heading that a name stands for, or refuse the name."""
+        if (heading := self.find(name)) is None:
+            remark = nearest(name, self.headings)
+            raise InputError(f"{self.path}: there is no column {name} {purpose}; {remark}")
+        return heading
+
+    def cells(self, *headings: str, separator: str = " ") -> Cells:
+        """Return the chosen rows of a column, or of several joined."""
+        columns = [self.columns[heading] for heading in headings]
+        if len(columns[0]) != len(self.rows):
+            columns = [column.take(self.rows) for column in columns]
+        return pc.binary_join_element_wise(*columns, separator) if headings[1:] else columns[0]
+
+    def text(self, heading: str, index: int) -> str:
+        """Return the cell of a chosen row."""
+        return self.columns[heading][int(self.rows[index])].as_py()
+
+    def place(self, index: int) -> str:
+        """Name where a chosen row came from."""
+        return self.origin(int(self.rows[index]))
+
+    def numbers(self, heading: str) -> Parsed:
+        """Read a column as numbers, and refuse one that could be read two ways."""
+        cells = self.cells(heading)
+        known = plain_numbers(cells)
+        unsure = ",." if len(self.decimal_marks) != 1 else ",.".replace(self.decimal_marks, "")
+        known[matching(cells, MAYBE_THOUSANDS.replace("[.,]", f"[{unsure}]"))] = np.nan
+
+        unclear: list[tuple[str, UnclearMark]] = []
+
+        def parse(text: str) -> float:
+            try:
+                return parse_number(text, self.decimal_marks, self.thousands_mark)
+            except UnclearMark as error:
+                unclear.append((text, error))
+                raise
+
+        parsed = parse_cells(cells, parse, known)
+        for text, error in unclear[:1]:
+            cause = f"{self.place(cells.index(text).as_py())}: {heading} = {error}"
+            likely = "," if self.decimal_marks == "," else "."
+            raise Curable(cause, {"decimal_mark": likely}, "write it plainly")
+        return parsed
+
+    def checked(self, parsed: Parsed, heading: str, label: str = "", sound: str = "") -> Floats:
+        """Return a column's values, unless one is unreadable. `label` goes before its fault."""
+        if parsed.fault:
+            raise self.refusal(parsed.unreadable, f"{label}{parsed.fault}", [heading], sound)
+        return parsed.values
+
+    def refusal(
+        self, bad: Bools, cause: str, headings: Sequence[str], sound: str = ""
+    ) -> InputError:
+        """Refuse the first of some rows, with the condition that leaves them out.
+
+        `sound` is what good cells of the column meet, for when the bad ones are too many to list.
+        """
+        culprits, name = self.only(bad), spell_column(headings[0])
+        _, codes = distinct(culprits.cells(*headings, separator="\t"))
+        firsts = np.unique(codes, return_index=True)[1][: _MAX_LISTED + 1].tolist()
+        test = functools.partial(_unlike, culprits, headings)
+        listed = " and ".join(map(test, firsts[:_MAX_LISTED]))
+        condition = sound.format(name) if sound and firsts[_MAX_LISTED:] else listed
+        others = f" ({len(culprits) - 1:,} more are like it)" * (len(culprits) > 1)
+        message = f"{culprits.place(0)}{others}: {cause}"
+        return InputError(message) if bad.all() else Curable(message, {"where": condition})
+
+
+def heading_named(name: str, headings: Sequence[str]) -> str | None:
+    """Return the heading that is a name or, failing that, differs in case and punctuation only."""
+    alike = (heading for heading in headings if column_key(heading) == (column_key(name) or name))
+    return name if name in headings else next(alike, None)
+
+
+def _unlike(table: ColumnTable, headings: Sequence[str], index: int) -> str:
+    tests = [f"{spell_column(h)} != {spell_text(table.text(h, index))}" for h in headings]
+    return f"({' or '.join(tests)})" if tests[1:] else tests[0]
+
+
+def _encodable(cell: Any) -> str:
+    # JSON can spell half of a character.
+    return written(cell).strip().encode(errors="replace").decode()

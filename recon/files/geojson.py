@@ -1,0 +1,153 @@
+"""GeoJSON: points and areas, with their properties."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats
+from recon.errors import InputError, warn
+from recon.files.columns.account import Account
+from recon.files.tables import Row
+from recon.files.text import read_text
+from recon.geography.outlines import Outline, polygon_outline
+
+# The names by which old GeoJSON files say that they are in longitude and latitude.
+_PLAIN_SYSTEMS = ("CRS84", "4326", "4269", "4258")
+# The columns that each row has beside its properties: a point's position, and "Point" or "Polygon".
+POSITION, KIND = ("latitude", "longitude"), "geometry"
+# Published outlines overshoot the poles by a rounding error.
+_POLE_DEG = 90 + 1e-6
+
+
+class Features(NamedTuple):
+    """A row for each point, and a row and the polygons of each area."""
+
+    points: list[Row]
+    areas: list[Row]
+    outlines: list[list[Outline]]
+
+
+def read_geojson(path: Path, account: Account) -> Features:
+    """Features without a position or an area are left out, and counted in a warning."""
+    try:
+        document = json.loads(read_text(path))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from error
+    found, empty = Features([], [], []), []
+    geometries = list(_geometries(document, Row(str(path), {})))
+    # Smaller numbers alone could be seconds or years.
+    times = [row.cells.get("time") for row, _, _ in geometries]
+    in_ms = any(isinstance(time, int) and 1e10 < abs(time) < 1e14 for time in times)
+    # Features need not have the same properties, but rows have the same columns.
+    names = dict.fromkeys(name for row, _, _ in geometries for name in row.cells)
+    headings = {name: f"{name} property" if name in (*POSITION, KIND) else name for name in names}
+    for row, kind, coordinates in geometries:
+        try:
+            given = _spelled_out(row.cells) if in_ms else row.cells
+            own = {**dict.fromkeys(POSITION), KIND: str(kind).removeprefix("Multi")}
+            row = Row(row.place, own | {h: given.get(name) for name, h in headings.items()})
+            if not _add(found, row, kind, coordinates):
+                empty.append(row)
+        except (ValueError, OverflowError) as error:
+            raise row.error(str(error)) from error
+    if empty:
+        warn(
+            f"{len(empty):,} of {len(geometries):,} features are empty: they have no position or "
+            f"no area, and are left out. The first is {empty[0].place}."
+        )
+    account.rows = len(found.points) + len(found.areas) + len(empty)
+    account.count(len(empty), "that are empty")
+    return found
+
+
+def _add(found: Features, row: Row, kind: str | None, coordinates: Any) -> bool:
+    """Add a geometry, unless it is empty."""
+    if kind is None or coordinates in ([], [[]], [None, None]):
+        return False
+    if kind in ("Point", "MultiPoint"):
+        for longitude, latitude in _pairs([coordinates] if kind == "Point" else coordinates):
+            latitude = math.copysign(90, latitude) if 90 < abs(latitude) <= _POLE_DEG else latitude
+            position = dict(zip(POSITION, (float(latitude), float(longitude)), strict=True))
+            found.points.append(Row(row.place, {**row.cells, **position}))
+        return True
+    polygons = [coordinates] if kind == "Polygon" else _items(coordinates)
+    outlines = [_polygon(row, rings) for rings in polygons if rings not in ([], [[]])]
+    if outlines := [outline for outline in outlines if not outline.is_empty]:
+        found.areas.append(row)
+        found.outlines.append(outlines)
+    return bool(outlines)
+
+
+def _spelled_out(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Return properties whose `time` is in milliseconds since 1970, as the USGS writes it."""
+    if not isinstance(time_ms := properties.get("time"), int):
+        return dict(properties)
+    moment = datetime(1970, 1, 1) + timedelta(milliseconds=time_ms)
+    return {**properties, "time": moment.isoformat()}
+
+
+def _geometries(node: Any, row: Row) -> Iterator[tuple[Row, str | None, Any]]:
+    """Yield each geometry's place in the file and properties, its type and its coordinates."""
+    place = row.place
+    kind = node.get("type") if isinstance(node, dict) else None
+    if kind and node.get("crs") and not any(name in str(node["crs"]) for name in _PLAIN_SYSTEMS):
+        raise InputError(f"{place}: crs is {node['crs']}; export it as WGS 84 (EPSG:4326)")
+    if kind in ("FeatureCollection", "GeometryCollection"):
+        key, noun = ("features", "feature") if kind[0] == "F" else ("geometries", "geometry")
+        if not isinstance(node.get(key), list):
+            raise InputError(f"{place}: a {kind} needs a list of {key}")
+        if kind[0] == "G" and not node[key]:
+            yield row, None, None
+        for number, member in enumerate(node[key], 1):
+            yield from _geometries(member, Row(f"{place}, {noun} {number}", row.cells))
+    elif kind == "Feature":
+        row = Row(place, node["properties"] if isinstance(node.get("properties"), dict) else {})
+        # RFC 7946 lets a feature have no location.
+        if node.get("geometry", {}) is None:
+            yield row, None, None
+        else:
+            yield from _geometries(node.get("geometry"), row)
+    elif kind in ("Polygon", "MultiPolygon", "Point", "MultiPoint"):
+        yield row, kind, node.get("coordinates")
+    else:
+        found = f"a {kind}" if kind else "something without a type"
+        raise InputError(f"{place}: expected GeoJSON polygons or points, but found {found}")
+
+
+def _items(coordinates: Any) -> list[Any]:
+    if not isinstance(coordinates, list) or not coordinates:
+        raise ValueError("its coordinates are missing, or nested wrongly for its type")
+    return coordinates
+
+
+def _pairs(coordinates: Any) -> list[list[float]]:
+    pairs = [_items(position)[:2] for position in _items(coordinates)]
+    for pair in pairs:
+        if [type(value) in (int, float) for value in pair] != [True, True]:
+            raise ValueError(f"expected [longitude, latitude], not {str(pair)[:60]}")
+        if not math.isfinite(sum(pair)):
+            raise ValueError(f"longitude {pair[0]} and latitude {pair[1]} are not on the globe")
+    return pairs
+
+
+def _ring(coordinates: Any) -> Floats:
+    corners = np.array(_pairs(coordinates), float)
+    for longitude, latitude in corners[(np.abs(corners) > (360, _POLE_DEG)).any(axis=1)][:1]:
+        guess = "in metres" if max(abs(longitude), abs(latitude)) > 360 else "swapped"
+        raise ValueError(
+            f"longitude {longitude:g} and latitude {latitude:g} are not on the globe; "
+            f"are they {guess}?"
+        )
+    return np.clip(corners, (-360.0, -90.0), (360.0, 90.0))
+
+
+def _polygon(row: Row, rings: Any) -> Outline:
+    corners = [_ring(ring) for ring in _items(rings)]
+    return polygon_outline(corners, lambda remark: warn(f"{row.place}: {remark}"))

@@ -1,0 +1,98 @@
+"""Which columns of a table hold its positions: those that the user names, or the likeliest."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from recon.errors import warn
+from recon.files.axes import LATITUDE, LONGITUDE, Coordinate, words_of
+from recon.files.columns.remedies import Curable, Keys
+from recon.files.columns.table import ColumnTable, heading_named
+from recon.files.sheets import HeaderScore
+from recon.names import column_key
+
+AXES = LATITUDE, LONGITUDE
+_GEOMETRIES = {"geometry", "geom", "the_geom", "wkt", "wkt_geom", "wkt_geometry", "geo", "shape"}
+_GEOMETRIES |= {"geo_shape", "geojson", "st_astext"}
+# Stands in a suggested line where Recon has no idea.
+UNKNOWN_COLUMN = "NAME OF THE COLUMN"
+_MAX_SHOWN = 30
+
+
+class PositionNames(NamedTuple):
+    """The columns that the user has named."""
+
+    latitude: str | None = None
+    longitude: str | None = None
+
+    def header_score(self) -> HeaderScore:
+        """Return what tells the header: how many of the columns of a position a line names."""
+        named = {column_key(name): axis.noun for name, axis in zip(self, AXES, strict=True) if name}
+
+        def meaning(cell: str) -> str | None:
+            fitting = (axis.noun for axis in AXES if axis.fit(cell))
+            geometry = "geometry" if column_key(cell) in _GEOMETRIES else None
+            return named.get(column_key(cell)) or next(fitting, geometry)
+
+        return lambda cells: min(len(set(map(meaning, cells)) - {None}), 2)
+
+    def candidates(self, headings: Sequence[str]) -> list[str]:
+        """Return the headings that may be a coordinate's."""
+        named = [heading_named(name, headings) for name in self if name]
+        return [h for h in headings if h in named or any(axis.fit(h) for axis in AXES)]
+
+    def needed(self, headings: Sequence[str]) -> set[str]:
+        """Return the headings that may hold a position, its hemispheres or its minutes."""
+        own = self.candidates(headings)
+        sides = (h for h in headings for x in AXES if x.is_side_pair(h) or x.may_name_sides(h))
+        neighbours = (after for h, after in itertools.pairwise(headings) if h in own)
+        return {*own, *sides, *neighbours, *_geometries(headings)}
+
+
+def position_headings(table: ColumnTable, names: PositionNames, sides: set[str]) -> list[str]:
+    """Return the headings of latitude and longitude. They are one if it holds whole points."""
+    headings = [heading for heading in table.headings if heading not in sides]
+    choices = [
+        [table.require(name, f"for events.{axis.noun}_column")] if name else _best(axis, headings)
+        for name, axis in zip(names, AXES, strict=True)
+    ]
+    if not all(choices) and not any(names) and (geometries := _geometries(headings)):
+        choices = [geometries, geometries]
+    if any(len(choice) != 1 for choice in choices):
+        raise _undecided(table, choices)
+    for [heading], name, axis in zip(choices, names, AXES, strict=True):
+        if not name and axis.fit(heading) == 1:
+            warn(f"{table.path}: the column {heading} is read as the {axis.noun}, in degrees")
+    return [heading for [heading] in choices]
+
+
+def listed(headings: Sequence[str]) -> str:
+    """Return headings for a message."""
+    return ", ".join([*headings[:_MAX_SHOWN], *["..."] * (len(headings) > _MAX_SHOWN)])
+
+
+def _geometries(headings: Sequence[str]) -> list[str]:
+    return [heading for heading in headings if column_key(heading) in _GEOMETRIES]
+
+
+def _best(axis: Coordinate, headings: list[str]) -> list[str]:
+    best = max(map(axis.fit, headings), default=0)
+    return [heading for heading in headings if axis.fit(heading) == best > 0]
+
+
+def _undecided(table: ColumnTable, choices: list[list[str]]) -> Curable:
+    """Suggest a pair that belongs together, as `end_lat` and `end_lon` do."""
+    fewest = min(choices, key=len)
+    lead = words_of(fewest[0] if fewest else "")
+    keys: Keys = {}
+    causes = []
+    for axis, choice in zip(AXES, choices, strict=True):
+        if len(choice) != 1:
+            likeliest = max(choice, key=lambda h: len(words_of(h) & lead), default=UNKNOWN_COLUMN)
+            keys[f"{axis.noun}_column"] = likeliest
+            causes.append(
+                f"both {choice[0]} and {choice[1]} could be the {axis.noun}"
+                if choice
+                else f"no column holds the {axis.noun}, among {listed(table.headings)}"
+            )
+    return Curable(f"{table.path}: {causes[0]}", keys, "name one latitude and one longitude")

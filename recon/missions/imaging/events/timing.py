@@ -1,0 +1,117 @@
+"""When drawn events happen (Legge section 4.2)."""
+
+import bisect
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats, Ints
+from recon.errors import InputError
+from recon.missions.imaging.events.seasons import Season
+from recon.orbits.bodies import YEAR_DAYS
+
+# Events that come this much less often than the job says are worth a warning.
+TOLERATED_DEPARTURE = 0.05
+_MAX_ATTEMPTS = 1000
+# So many intervals pass before a life begins, for it to begin at no special point of one.
+_LEAD_INTERVALS = 2
+
+
+class Pace(NamedTuple):
+    """Intervals between events are normal, but raised to a least one."""
+
+    mean_days: float
+    deviation_days: float
+    least_days: float
+
+    @property
+    def true_mean_days(self) -> float:
+        """The mean of the raised intervals."""
+        if not self.deviation_days:
+            return max(self.mean_days, self.least_days)
+        room, unit = (self.mean_days - self.least_days) / self.deviation_days, NormalDist()
+        return self.least_days + self.deviation_days * (room * unit.cdf(room) + unit.pdf(room))
+
+    def squeezed(self, share: float) -> "Pace":
+        """Return the pace that fits a year's events into a share of it."""
+        return Pace(self.mean_days * share, self.deviation_days * share, self.least_days)
+
+    def draw_days(self, span_days: float, rng: np.random.Generator) -> Floats:
+        """Return times that reach beyond a span."""
+        intervals = rng.normal(*self[:2], int(span_days / self.least_days) + 1)
+        return np.cumsum(np.maximum(intervals, self.least_days))
+
+
+class Almanac(NamedTuple):
+    """A catalogue's events in the order of the year."""
+
+    day: Floats
+    latitude_deg: Floats
+    longitude_deg: Floats
+    # Turns shares of the year's weight into indices.
+    pick: Callable[[Floats], Ints]
+
+
+def draw_times_days(
+    pace: Pace, season: Season | None, life_days: float, rng: np.random.Generator
+) -> Floats:
+    """Return the times of a life's events. The intervals count the days of the season alone."""
+    # A life without events says nothing about performance, so it is drawn again.
+    for _ in range(_MAX_ATTEMPTS):
+        if season is None:
+            time_days = pace.draw_days(life_days, rng)
+        else:
+            time_days = season.calendar_days(pace.squeezed(season.share).draw_days(life_days, rng))
+        if time_days[0] <= life_days:
+            return time_days[time_days <= life_days]
+    raise _no_season()
+
+
+def draw_from_almanac(
+    pace: Pace, almanac: Almanac, life_days: float, rng: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """Return times, latitudes and longitudes. Each event comes on its own day of some year.
+
+    The intervals are laid along the year's weight and not along its days, so that events crowd
+    where the catalogue's do. Of two that are too close, chance keeps one.
+    """
+    [luck_rng], whole_years_days = rng.spawn(1), math.ceil(life_days / YEAR_DAYS) * YEAR_DAYS
+    for _ in range(_MAX_ATTEMPTS):
+        lead_days = (_LEAD_INTERVALS + rng.random()) * pace.true_mean_days
+        even_days = pace.draw_days(lead_days + whole_years_days, rng) - lead_days
+        even_days = even_days[(even_days >= 0) & (even_days < whole_years_days)]
+        years, shares = np.divmod(even_days / YEAR_DAYS, 1)
+        drawn = almanac.pick(shares)
+        time_days = years * YEAR_DAYS + almanac.day[drawn]
+        kept = without_overlaps(time_days, luck_rng.random(len(drawn)), pace.least_days)
+        if len(kept := kept[time_days[kept] <= life_days]):
+            chosen = drawn[kept]
+            return time_days[kept], almanac.latitude_deg[chosen], almanac.longitude_deg[chosen]
+    raise _no_season()
+
+
+def _no_season() -> InputError:
+    return InputError(
+        "a life begins on 20 March, and ends before the season brings an event; "
+        "raise spacecraft.lifetime_years, or widen events.months"
+    )
+
+
+def without_overlaps(time_days: Floats, weight: Floats, min_interval_days: float) -> Ints:
+    """Return the events to respond to, in order of time.
+
+    They are taken by falling weight, and the earlier first among equals. One is kept if it is
+    at least the interval away from all that are kept already.
+    """
+    order = np.lexsort((time_days, -weight))
+    kept: list[int] = []
+    kept_days = [-math.inf, math.inf]
+    for index, day in zip(order.tolist(), time_days[order].tolist(), strict=True):
+        place = bisect.bisect(kept_days, day)
+        if day - kept_days[place - 1] >= min_interval_days <= kept_days[place] - day:
+            kept.insert(place - 1, index)
+            kept_days.insert(place, day)
+    return np.array(kept, np.int64)
