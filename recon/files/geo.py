@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,7 +44,12 @@ class Layer(NamedTuple):
     outlines: tuple[list[Outline], ...] = ()
 
 
-def read_layer(path: Path, names: PositionNames, needed: Needed = lambda headings: ()) -> Layer:
+def read_layer(
+    path: Path,
+    names: PositionNames,
+    needed: Needed = lambda headings: (),
+    encoding: str | None = None,
+) -> Layer:
     """Read GeoJSON, HURDAT2 or a table, whichever the file holds."""
     head, account = head_of(path), Account(path.name)
     if path.suffix.lower() in (".json", ".geojson") or head.startswith("{"):
@@ -53,9 +59,11 @@ def read_layer(path: Path, names: PositionNames, needed: Needed = lambda heading
         account.rows = len(table)
         return Layer(account, table)
     _refuse_markup(path, head)
-    found = read_columns(
-        path, names.header_score(), lambda all: {*names.needed(all), *needed(all)}, account
-    )
+
+    def all_needed(headings: Sequence[str]) -> set[str]:
+        return {*names.needed(headings), *needed(headings)}
+
+    found = read_columns(path, names.header_score(), all_needed, account, encoding)
     if found is None:
         raise _no_header(path, head, names)
     if not len(table := without_units(found, names, account)):
@@ -92,4 +100,6 @@ def _no_header(path: Path, head: str, names: PositionNames) -> InputError:
     cause = f"{path}: found no header line; expected columns such as {wanted}"
     if (first := head.partition("\n")[0].strip()[:300]) and first.replace("\t", "").isprintable():
         cause += f", but the file starts with {first!r}"
+    if all(names):
+        return InputError(cause)
     return Curable(cause, {f"{axis.noun}_column": UNKNOWN_COLUMN for axis in AXES})

@@ -15,6 +15,7 @@ from recon.files.columns.account import Account
 from recon.files.tables import Row
 from recon.files.text import read_text
 from recon.geography.outlines import Outline, polygon_outline
+from recon.names import column_key
 
 # The names by which old GeoJSON files say that they are in longitude and latitude.
 _PLAIN_SYSTEMS = ("CRS84", "4326", "4269", "4258")
@@ -33,7 +34,7 @@ class Features(NamedTuple):
 
 
 def read_geojson(path: Path, account: Account) -> Features:
-    """Features without a position or an area are left out, and counted in a warning."""
+    """Empty features and lines are left out, and counted in a warning."""
     try:
         document = json.loads(read_text(path))
     except InputError:
@@ -48,22 +49,32 @@ def read_geojson(path: Path, account: Account) -> Features:
     # Features need not have the same properties, but rows have the same columns.
     names = dict.fromkeys(name for row, _, _ in geometries for name in row.cells)
     headings = {name: f"{name} property" if name in (*POSITION, KIND) else name for name in names}
-    for row, kind, coordinates in geometries:
+    lines, last_area = [], None
+    for feature, kind, coordinates in geometries:
         try:
-            given = _spelled_out(row.cells) if in_ms else row.cells
+            given = _spelled_out(feature.cells) if in_ms else feature.cells
             own = {**dict.fromkeys(POSITION), KIND: str(kind).removeprefix("Multi")}
-            row = Row(row.place, own | {h: given.get(name) for name, h in headings.items()})
-            if not _add(found, row, kind, coordinates):
+            row = Row(feature.place, own | {h: given.get(name) for name, h in headings.items()})
+            if own[KIND] == "LineString":
+                lines.append(row)
+            elif not _add(found, row, kind, coordinates):
                 empty.append(row)
+            elif own[KIND] == "Polygon":
+                # The polygons of one feature's collection are one area.
+                if feature.cells is last_area:
+                    del found.areas[-1]
+                    found.outlines[-2:] = [found.outlines[-2] + found.outlines[-1]]
+                last_area = feature.cells
         except (ValueError, OverflowError) as error:
-            raise row.error(str(error)) from error
-    if empty:
-        warn(
-            f"{len(empty):,} of {len(geometries):,} features are empty: they have no position or "
-            f"no area, and are left out. The first is {empty[0].place}."
-        )
-    account.rows = len(found.points) + len(found.areas) + len(empty)
-    account.count(len(empty), "that are empty")
+            raise feature.error(str(error)) from error
+    if lines and not (found.points or found.areas):
+        raise lines[0].error("expected GeoJSON polygons or points, but found a LineString")
+    for rows, kind in ((empty, "are empty"), (lines, "are lines")):
+        if rows:
+            count = f"{len(rows):,} of {len(geometries):,} features"
+            warn(f"{count} {kind}, and are left out. The first is {rows[0].place}.")
+            account.count(len(rows), f"that {kind}")
+    account.rows = len(found.points) + len(found.areas) + len(empty) + len(lines)
     return found
 
 
@@ -108,13 +119,24 @@ def _geometries(node: Any, row: Row) -> Iterator[tuple[Row, str | None, Any]]:
         for number, member in enumerate(node[key], 1):
             yield from _geometries(member, Row(f"{place}, {noun} {number}", row.cells))
     elif kind == "Feature":
-        row = Row(place, node["properties"] if isinstance(node.get("properties"), dict) else {})
+        properties = node["properties"] if isinstance(node.get("properties"), dict) else {}
+        has_own_id = "id" in map(column_key, properties)
+        row = Row(
+            place, properties | ({"id": node["id"]} if "id" in node and not has_own_id else {})
+        )
         # RFC 7946 lets a feature have no location.
         if node.get("geometry", {}) is None:
             yield row, None, None
         else:
             yield from _geometries(node.get("geometry"), row)
-    elif kind in ("Polygon", "MultiPolygon", "Point", "MultiPoint"):
+    elif kind in (
+        "Polygon",
+        "MultiPolygon",
+        "Point",
+        "MultiPoint",
+        "LineString",
+        "MultiLineString",
+    ):
         yield row, kind, node.get("coordinates")
     else:
         found = f"a {kind}" if kind else "something without a type"

@@ -56,6 +56,9 @@ def position_headings(table: ColumnTable, names: PositionNames, sides: set[str])
         [table.require(name, f"for events.{axis.noun}_column")] if name else _best(axis, headings)
         for name, axis in zip(names, AXES, strict=True)
     ]
+    for named, other in ((0, 1), (1, 0)):
+        if names[named] and not names[other]:
+            choices[other] = _partners(choices[named][0], AXES[other], headings) or choices[other]
     if not all(choices) and not any(names) and (geometries := _geometries(headings)):
         choices = [geometries, geometries]
     if any(len(choice) != 1 for choice in choices):
@@ -78,6 +81,12 @@ def _geometries(headings: Sequence[str]) -> list[str]:
 def _best(axis: Coordinate, headings: list[str]) -> list[str]:
     best = max(map(axis.fit, headings), default=0)
     return [heading for heading in headings if axis.fit(heading) == best > 0]
+
+
+def _partners(heading: str, axis: Coordinate, headings: list[str]) -> list[str]:
+    """Return the other coordinate of a named one: `TOKYO_LON` for `TOKYO_LAT`."""
+    subject = words_of(heading) - LATITUDE.names - LONGITUDE.names
+    return [h for h in headings if axis.fit(h) > 1 and words_of(h) - axis.names == subject]
 
 
 def _undecided(table: ColumnTable, choices: list[list[str]]) -> Curable:

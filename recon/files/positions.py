@@ -30,6 +30,7 @@ from recon.files.tables import is_missing, is_unnamed
 
 _UNIT = re.compile(r"[(\[]?(°|deg|rad)\D*", re.IGNORECASE)
 _MINUTES = {"m", "mm", "mn", "min", "mins", "minute", "minutes"}
+_FILLS = 99, 99.9, 99.99, 99.999
 # Within these, a plain number is the coordinate as it stands.
 _PLAIN_DEG = {LATITUDE.noun: 90, LONGITUDE.noun: 180}
 # Well-known text, GeoJSON with either kind of quotes, and a point as R prints it.
@@ -37,6 +38,7 @@ _POINT = (
     r"(?is)^(?:(?:SRID=4326;)?POINT\s*(?:ZM?|M)?\s*\(|c\(|\{.*coordinates\W+?[\[(])\s*"
     r"(?P<longitude>[-+\d.e]+)[\s,]+(?P<latitude>[-+\d.e]+)(?:[\s,]+[-+\d.e]+)*\s*[\])][^\[(]*$"
 )
+_PAIR = r"^[(\[]?\s*([-+]?\d+\.\d+)[\s,;]+([-+]?\d+\.\d+)\s*[)\]]?$"
 _PLAIN_POINT = r"(?is)(point|c\(|srid=4326;|\{.*\Wpoint\W).*"
 
 
@@ -102,7 +104,11 @@ def _refuse_swapped(table: ColumnTable, headings: list[str], north: Parsed, east
     """To leave out the rows that show a swap would hide it."""
     if north.unreadable.mean() > 0.05 and not (np.abs(east.values) > 90).any():
         numbers = plain_numbers(table.only(north.unreadable).cells(headings[0]))
-        if (np.abs(numbers) <= 360).all() and not east.fault:
+        # One value again and again, or one of nines alone, stands for no position.
+        fill = (np.ptp(numbers) == 0 and not north.unreadable.all()) or np.isin(
+            abs(numbers), _FILLS
+        ).any()
+        if (np.abs(numbers) <= 360).all() and not (fill or east.fault):
             cause = f"{table.place(int(north.unreadable.argmax()))}: {north.fault}"
             raise Curable(cause, {"latitude_column": headings[1], "longitude_column": headings[0]})
 
@@ -116,6 +122,9 @@ def _refuse_summaries(table: ColumnTable) -> None:
 
 def _from_points(table: ColumnTable, heading: str) -> list[Floats]:
     cells = table.cells(heading)
+    if (pairs := matching(cells, _PAIR)).any():
+        warn(f"{table.path}: pairs of numbers under {heading} are read as latitude, then longitude")
+        cells = pc.if_else(pairs, pc.replace_substring_regex(cells, _PAIR, r"POINT (\2 \1)"), cells)
     points = pc.extract_regex(cells, _POINT)
     is_point = to_numpy(points.is_valid()) & matching(cells, _PLAIN_POINT)
     if (other := ~(is_point | missing(cells) | matching(cells, r"(?i)\w+ empty"))).any():
@@ -126,8 +135,7 @@ def _from_points(table: ColumnTable, heading: str) -> list[Floats]:
         )
         raise table.refusal(other, cause, [heading], '{} contains "point"')
     parts = (pc.if_else(is_point, points.field(axis.noun), "") for axis in AXES)
-    pairs = zip(AXES, parts, strict=True)
-    return [table.checked(_plain_degrees(axis, part), heading) for axis, part in pairs]
+    return [table.checked(parsed, heading) for parsed in map(_plain_degrees, AXES, parts)]
 
 
 def _plain_degrees(axis: Coordinate, cells: Cells) -> Parsed:

@@ -41,12 +41,13 @@ def read_sheet(
     score: HeaderScore,
     max_bytes: int = MAX_FILE_BYTES,
     shortcut: Shortcut = lambda passage: False,
+    encoding: str | None = None,
 ) -> Sheet | None:
     """Return the table whose header scores best, or None if no line scores at all."""
     contents = byte_blocks(path, max_bytes)
     if (start := next(contents, b"")).startswith(ZIP):
         return _workbook_sheet(path, b"".join([start, *contents]), score)
-    blocks, lines = text_blocks(path, itertools.chain([start], contents)), [""]
+    blocks, lines = text_blocks(path, itertools.chain([start], contents), encoding), [""]
     while len(lines) <= _MAX_TITLE_LINES + _LOOK_AHEAD_LINES and (block := next(blocks, "")):
         lines[-1:] = block.split("\n")
     if not (found := _find_header(lines, score)):

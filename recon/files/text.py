@@ -53,10 +53,12 @@ def head_of(path: Path) -> str:
     return head.decode(_declared_encoding(head) or "utf-8", "replace").lstrip()
 
 
-def text_blocks(path: Path, contents: Iterable[bytes]) -> Iterator[str]:
-    """Yield a file's text in blocks of whole lines, with plain line ends."""
+def text_blocks(
+    path: Path, contents: Iterable[bytes], encoding: str | None = None
+) -> Iterator[str]:
+    """Yield a file's text in blocks of whole lines. `encoding` is for one that is not Unicode."""
     rest: list[str] = []
-    for text in _decoded(path, iter(contents)):
+    for text in _decoded(path, iter(contents), encoding):
         lines, end, last = text.rpartition("\n")
         if end:
             yield _unmarked("".join([*rest, lines, end]))
@@ -71,7 +73,7 @@ def _unmarked(text: str) -> str:
     return text.replace("\n\ufeff", "\n").lstrip("\ufeff")
 
 
-def _decoded(path: Path, contents: Iterator[bytes]) -> Iterator[str]:
+def _decoded(path: Path, contents: Iterator[bytes], encoding: str | None) -> Iterator[str]:
     """Decode Unicode or, with a warning, Windows-1252: a file does not say its code page."""
     first = next(contents, b"")
     _refuse_binaries(path, first)
@@ -85,8 +87,8 @@ def _decoded(path: Path, contents: Iterator[bytes]) -> Iterator[str]:
         except UnicodeError as error:
             if declared:
                 raise InputError(f"{path}: damaged or cut short: {error}") from None
-            decoder = codecs.getincrementaldecoder("cp1252")("replace")
-            text, guessed = decoder.decode(held + content), True
+            decoder = codecs.getincrementaldecoder(encoding or "cp1252")("replace")
+            text, guessed = decoder.decode(held + content), not encoding
         if "\0" in text:
             raise InputError(
                 f"{path}: not a text file, or in an unknown encoding; save it as UTF-8"
@@ -95,7 +97,7 @@ def _decoded(path: Path, contents: Iterator[bytes]) -> Iterator[str]:
             sample = " ".join(text[max(odd.start() - 10, 0) : odd.end() + 10].split())
             warn(
                 f"{path} is not Unicode, so it is read as Windows-1252, as in {sample!r}. "
-                "If that is garbled, save it as UTF-8."
+                "If that is garbled, save it as UTF-8 or, for a catalogue, set events.encoding."
             )
         yield line_ends.decode(text, final=not content)
 

@@ -42,6 +42,8 @@ def chosen(text, table=TABLE):
         ("not mag < 6", [1, 2, 3, 4]),
         ("mag != 6", [0, 2, 3, 4]),
         ('mag == ""', [2]),
+        ('depth == ""', [3]),
+        ('basin == ""', [3]),
         ("5 < mag <= 6.5", [1, 4]),
         ("mag > depth", [1]),
         ('basin == "NA"', [0, 2]),
@@ -90,9 +92,17 @@ def test_a_bad_condition_is_explained(text, cause):
 
 def test_cells_and_texts_that_cannot_match_are_pointed_out():
     with pytest.warns(UserWarning, match="1 of 3 rows have no number under a.*row 2"):
-        assert chosen("a > 0", table_with(a=["1", "10K", ""])) == [0]
+        assert chosen("a > 0", table_with(a=["1", "ten", ""])) == [0]
     with pytest.warns(UserWarning, match="no basin in table is 'ep', but 'EP'"):
         assert chosen('basin == "ep"') == []
+
+
+def test_dates_are_not_compared_with_what_they_lack():
+    table = table_with(date=["18510625", "20200601"])
+    with pytest.raises(InputError, match="write 1900 as 1900-01-01"):
+        chosen("date >= 1900", table)
+    with pytest.warns(UserWarning, match="date has no times of day"):
+        assert chosen("date > 2020-05-31T12:00", table) == [1]
 
 
 def test_a_number_that_could_be_read_two_ways_is_not_compared():

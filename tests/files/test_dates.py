@@ -63,7 +63,7 @@ def test_rows_that_are_left_out_still_decide_the_order():
     ("texts", "cause"),
     [
         (["01/01/2024", "01/02/2024"], "day or the month first"),
-        (["13/02/2024", "02/13/2024"], "not in the form of those above"),
+        (["13/02/2024", "02/13/2024"], "not in the form of most others"),
         (["2024-01-01", "20/03/24"], "not a date"),
         (["2024-01-01T10:00", "2024-02-30T10:00"], "not a date"),
         (["2024-01-01", "2024-01-02 25:00"], "not a date"),
@@ -93,6 +93,20 @@ def test_a_named_column_may_count_or_have_a_form_of_its_own(text, form):
 def test_numbers_that_may_be_something_else_are_not_counted(text):
     with pytest.raises(InputError, match="not a date"):
         parse_column([text], counts=True)
+
+
+@pytest.mark.parametrize(
+    "texts", [["44269", "2019"], ["44269", "0"], ["44269", "-9999"], ["2020060118", "2021090124"]]
+)
+def test_one_cell_does_not_make_counts_of_the_others(texts):
+    with pytest.raises(InputError, match="not a date"):
+        parse_column(texts, counts=True)
+
+
+def test_a_column_that_proves_another_form_keeps_it():
+    with pytest.warns(UserWarning, match="not in the form %d/%m/%Y"):
+        days = parse_column(["12/25/2020", "05/06/2021"], form="%d/%m/%Y")
+    assert [day.month for day in days] == [12, 5]
 
 
 def test_years_of_two_digits_are_read_aloud():

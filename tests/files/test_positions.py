@@ -76,6 +76,8 @@ def test_a_hemisphere_in_the_heading_is_read_aloud(tmp_path, header):
     ("content", "remark"),
     [
         ("lat,lon,coast\n0,72.9,West\n", "coast is not read as the hemisphere of lon"),
+        ("lat,lon,damage\n0,72.9,Total\n", "read like the others, although it says 'Total'"),
+        ("id,geo\n1,(0.0 72.9)\n", "read as latitude, then longitude"),
         ("lat,lon\n0,72.9\n0,0\n", "1 of 2 rows lie at 0°, 0°"),
     ],
 )
@@ -91,12 +93,14 @@ def test_what_may_mean_more_is_pointed_out(tmp_path, content, remark):
         ",Summe,1.875,68.75",
         "TOTAL: 2 events",
         "合計,,1,2",
+        "Total deaths,,22,42",
+        "Source: our own survey",
         "Sum,,1,2\nMean,,3,4",
     ],
 )
 def test_closing_summaries_are_left_out_aloud(tmp_path, closing):
     content = f"no,name,lat,lon\n1,a,35.125,139.5\n2,b,-33.25,-70.75\n{closing}\n"
-    with pytest.warns(UserWarning, match="line [45]: the closing row .* is left out"):
+    with pytest.warns(UserWarning, match="line [45]: the closing (row|note) .* is left out"):
         assert places(tmp_path, content) == PLACES
 
 
@@ -146,6 +150,8 @@ def test_rows_without_a_position_are_counted(tmp_path):
         ("name,lat,lon\na,,\n", "none of its 1 rows has a position"),
         ("name,lat,lon\na,1,2\nSubtotal,1,2\nb,3,4\n", "line 3: 'Subtotal' looks like a summary"),
         ("lat,lon\n", "no rows"),
+        ("lat,lon\n1,2\nSource: ours\n3,4\n", "line 3: 1 cells"),
+        ("lat,lon\n1,2\n3.5", "line 3: 1 cells"),
     ],
 )
 @pytest.mark.filterwarnings("ignore")

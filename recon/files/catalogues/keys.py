@@ -32,6 +32,15 @@ def _checked_format(form: str) -> str:
     return form
 
 
+def _checked_encoding(name: str) -> str:
+    try:
+        if b"a,1\n".decode(name) == "a,1\n" and b"\xff".decode(name, "replace"):
+            return name
+    except (LookupError, ValueError):
+        pass
+    raise ValueError(f'expected a code page such as "shift_jis" or "cp1251", not {name!r}')
+
+
 # One name may stand alone, and "" is none.
 _Names = Annotated[
     list[str],
@@ -58,6 +67,9 @@ class CatalogueKeys(Section):
     decimal_mark: Literal[".", ","] | None = None
     """The mark before decimals; the other one stands between thousands. Unset, a number such as
     1,234 is refused unless the file shows which it is."""
+    encoding: Annotated[str, AfterValidator(_checked_encoding)] | None = None
+    """The code page of tables that are not Unicode, by Python's name for it, such as
+    `"shift_jis"`. Unset, it is Windows-1252, with a warning."""
     where: Annotated[str, AfterValidator(_checked_condition)] | None = None
     """A [condition](../events.md#choosing-rows) that rows must meet, such as
     `'mag >= 6 and type == "earthquake"'`."""

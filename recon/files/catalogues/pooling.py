@@ -10,7 +10,7 @@ from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.catalogues.grouping import Catalogue, groups_by_id, merged
 from recon.files.catalogues.keys import CatalogueKeys
-from recon.files.catalogues.repeats import warn_of_repeats
+from recon.files.catalogues.repeats import unnamed, warn_of_repeats
 from recon.files.catalogues.rows import chosen_rows, read_weights, weight_name
 from recon.files.catalogues.times import read_times_s, undated
 from recon.files.columns.account import Account, counted, warn_of_rows
@@ -46,7 +46,7 @@ def read_catalogues(
     tables = [table for table, _ in files]
     weight, parts = weight_name(keys, tables), []
     for table, account in files:
-        if len(chosen := chosen_rows(table, keys, account)):
+        if len(chosen := chosen_rows(table, keys, account, tables)):
             parts.append(_read_part(chosen, _keys_for(table, tables, keys), weight, use, account))
         table.release()
     notes = [str(account) for _, account in files]
@@ -67,7 +67,7 @@ def read_catalogues(
         groups, how = groups_by_id([part.ids for part in parts]), "by their ids"
     peaks = [part.peak for part in parts if part.peak is not None]
     events, sizes = merged(rows, groups, np.concatenate(peaks) if peaks else None)
-    into = f"{counted(len(groups), 'row')} are grouped into {counted(len(events.weight), 'event')}"
+    into = f"Grouped {counted(len(groups), 'row')} into {counted(len(events.weight), 'event')}"
     return events, [*notes, f"{into}, {how}. {sizes}"]
 
 
@@ -130,7 +130,11 @@ def _read_ids(table: ColumnTable, names: list[str], account: Account) -> Cells:
     """Return each row's id, which is empty if it has none."""
     headings = [table.require(name, "for events.id_column") for name in names]
     account.columns["id"] = " and ".join(headings)
-    nameless = np.all([missing(table.cells(heading)) for heading in headings], axis=0)
+    columns = list(map(table.cells, headings))
+    # One part alone may be NA, which is the North Atlantic.
+    nameless = np.all(list(map(missing, columns)), axis=0) | np.any(
+        list(map(unnamed, columns)), axis=0
+    )
     warn_of_rows(
         table, nameless, f"have no {account.columns['id']}, so each is an event of its own"
     )

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow.compute as pc
 
+from recon.arrays import Bools
 from recon.errors import InputError, warn
 from recon.files.axes import words_of
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.times import read_times_s
 from recon.files.columns.account import Account
-from recon.files.columns.cells import missing
+from recon.files.columns.cells import Cells, matching, missing
 from recon.files.columns.remedies import Keys, with_lines_to_add
 from recon.files.positions import Located
 from recon.orbits.bodies import DAY_S
@@ -42,12 +43,17 @@ def may_hold_ids(headings: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(ids + names))
 
 
+def unnamed(cells: Cells) -> Bools:
+    """Return which cells are empty, or stand for the name of any storm that has none."""
+    return matching(cells, r"(?i)|un-?named|no(t.named|.?name)|nameless")
+
+
 def warn_of_repeats(located: Located, keys: CatalogueKeys) -> None:
     """Say how to group rows that seem to repeat their events."""
     table = located.table
     for heading in may_hold_ids(table.headings):
         cells = table.cells(heading)
-        cells = cells.filter(~missing(cells))
+        cells = cells.filter(~(missing(cells) | unnamed(cells)))
         kinds = pc.count_distinct(cells).as_py()
         if words_of(heading) & _IDS:
             repeats = kinds < len(cells)

@@ -20,6 +20,7 @@ from recon.files.conditions import columns_in, parse_condition
 from recon.files.geo import Layer
 from recon.files.geojson import KIND
 from recon.geography.outlines import Outline
+from recon.names import nearest
 
 _DEFAULT_WEIGHT_COLUMN = "weight"
 _FILTERED = "filtered by events.where"
@@ -34,14 +35,23 @@ def needed_columns(keys: CatalogueKeys, headings: Sequence[str]) -> set[str]:
     return {*named, *may_hold_times(headings), *may_hold_ids(headings)}
 
 
-def chosen_rows(table: ColumnTable, keys: CatalogueKeys, account: Account) -> ColumnTable:
-    """Return the rows that meet `where`, to be read with the job's decimal mark."""
+def chosen_rows(
+    table: ColumnTable, keys: CatalogueKeys, account: Account, fellows: Sequence[ColumnTable] = ()
+) -> ColumnTable:
+    """Return the rows that meet `where`, to be read with the job's decimal mark.
+
+    A column that only some of its fellow tables have is empty in the others.
+    """
     if mark := keys.decimal_mark:
         other = ".,".replace(mark, "")
         table = dataclasses.replace(table, decimal_marks=mark, thousands_mark=other)
     if not keys.where:
         return table
-    met = rows_meeting(table, parse_condition(keys.where), "events.where", keys.date_format)
+    condition, known = parse_condition(keys.where), [h for one in fellows for h in one.headings]
+    lacking = [name for name in columns_in(condition) if not heading_named(name, table.headings)]
+    if lacking := [name for name in lacking if heading_named(name, known)]:
+        warn(f"{table.path} has no column {lacking[0]}, so events.where takes it as empty")
+    met = rows_meeting(table.with_empty(lacking), condition, "events.where", keys.date_format)
     return account.leave_out(table, ~met, _FILTERED)
 
 
@@ -87,7 +97,7 @@ def read_areas(
     """Return the polygons of each area that gets events, and the weights if there are any."""
     tables = [layer.areas for layer in layers if layer.areas]
     name = weight_name(keys, tables)
-    weighted = bool(name) and any(heading_named(name, table.headings) for table in tables)
+    weighted = _has_weights(tables, name, guessed=keys.weight_column is None)
     areas: list[list[Outline]] = []
     weights = []
     for account, _, table, outlines in layers:
@@ -99,7 +109,7 @@ def read_areas(
                 )
             areas += outlines
             continue
-        table = chosen_rows(table, keys, account)
+        table = chosen_rows(table, keys, account, tables)
         if weighted:
             weight = read_weights(table, name, account)
             warn_of_rows(table, np.isnan(weight), f"have no {name}, and are left out")
@@ -109,3 +119,18 @@ def read_areas(
     if not areas:
         raise InputError(f"no area is left. {' '.join(str(layer.account) for layer in layers)}")
     return areas, np.concatenate(weights) if weighted else None
+
+
+def _has_weights(tables: Sequence[ColumnTable], name: str, guessed: bool) -> bool:
+    """Return whether areas have weights. A map's `weight` may be the style of its lines."""
+    if not (name and tables):
+        return False
+    found = [(table, h) for table in tables if (h := heading_named(name, table.headings))]
+    if not found:
+        remark = nearest(name, tables[0].headings)
+        warn(f"{tables[0].path} has no property {name}, so its areas count by size; {remark}")
+    for table, heading in found if guessed else ():
+        if fault := table.numbers(heading).fault:
+            warn(f"{table.path}: {heading} = {fault}, so its areas count by size")
+            return False
+    return bool(found)

@@ -18,14 +18,20 @@ _TIME_WORDS = _CLOCK_WORDS | {"date", "datetime", "timestamp", "fromdate", "datu
 _UTC_WORDS = {"iso", "utc", "gmt", "z"}
 _QUALIFIERS = _UTC_WORDS | {"event", "origin", "start", "begin", "from", "acq"}
 _NO_TIMES = {"precision", "accuracy", "error", "uncertainty"}
-_CLOCK = re.compile(r"\d\d?:\d\d|\d{1,4}$")
+_CLOCK = re.compile(r"\d\d?:\d\d|\d{1,6}$")
 _DATE_START = re.compile(r"-?\d|([A-Za-z]{3,9}\W+){1,2}\d\d?\D+\d{4}")
 DATE_PARTS = (
     ("year", "yr", "start_year"),
     ("month", "mo", "mon", "start_month"),
     ("day", "dy", "start_day"),
 )
-CLOCK_PARTS = (("hour", "hr"), ("minute", "mn", "min"), ("second", "sec"))
+CLOCK_PARTS = (
+    ("hour", "hr", "start_hour"),
+    ("minute", "mn", "min", "start_minute"),
+    ("second", "sec", "start_second"),
+)
+_BEGINNINGS = re.compile("beg[aiu]n|start|creat|discover|from|origin|onset|event|ignit", re.I)
+_ENDINGS = re.compile("updat|modif|edit|end|last|contain|extinguish|submit|pub|stamp|todate", re.I)
 
 
 class TimeColumns(NamedTuple):
@@ -33,8 +39,9 @@ class TimeColumns(NamedTuple):
 
     dates: list[str]
     clocks: list[str]
-    # Local times, zones, and other times of day that are not known to be the event's.
+    # Local times, and other times of day that are not known to be the event's.
     unread: list[str]
+    zones: list[str]
 
 
 def may_hold_times(headings: Sequence[str]) -> set[str]:
@@ -50,11 +57,11 @@ def find_part(table: ColumnTable, names: Sequence[str]) -> str | None:
 
 def time_columns(table: ColumnTable) -> TimeColumns:
     """Sort the columns whose headings speak of time."""
-    found = TimeColumns([], [], [])
+    found = TimeColumns([], [], [], [])
     for heading in table.headings:
         words = words_of(heading)
         if words & {"timezone", "tz"} or {"time", "zone"} <= words:
-            found.unread.append(heading)
+            found.zones.append(heading)
         elif (kinds := words & _TIME_WORDS) and not words & _NO_TIMES:
             if not (first := _first_cell(table, heading)):
                 continue
@@ -82,15 +89,18 @@ def clocks_beside(dates: Sequence[str], columns: TimeColumns) -> list[str]:
     return own or (columns.clocks if subject(dates[0]) <= _QUALIFIERS else [])
 
 
-def likely_date_column(table: ColumnTable) -> str | None:
-    """Return the first column whose cells look like dates, whatever its heading."""
+def likely_date_columns(table: ColumnTable) -> list[str]:
+    """Return the columns whose cells look like dates, first those that speak of a beginning."""
 
-    def is_date(text: str) -> bool:
+    def is_date(heading: str, text: str) -> bool:
         day = re.split(r"[T\s,]+\d\d?:", plain_digits(text))[0]
+        if re.fullmatch(r"(\d{5}|\d{9,13})([.,]\d+)?", day):
+            return bool(words_of(heading) & _TIME_WORDS or _BEGINNINGS.search(heading))
         return bool(np.isfinite(parse_day_s(day)).any() or re.fullmatch(r"\d\d?(\W\w+){2}", day))
 
     filled = {heading: list(filter(None, cells))[:5] for heading, cells in table.sample.items()}
-    return next((h for h, cells in filled.items() if cells and is_date(cells[-1])), None)
+    found = [heading for heading, cells in filled.items() if cells and is_date(heading, cells[-1])]
+    return sorted(found, key=lambda h: (bool(_ENDINGS.search(h)), not _BEGINNINGS.search(h)))
 
 
 def _first_cell(table: ColumnTable, heading: str) -> str:

@@ -1,34 +1,33 @@
 """When each row of a catalogue happened."""
 
 import math
+import time
 from datetime import UTC, datetime
 
 import numpy as np
 
-from recon.arrays import Bools, Floats
+from recon.arrays import Floats
 from recon.errors import InputError, warn
+from recon.files.catalogues.clocks import times_of_day_s, warn_of_zones
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.time_columns import (
-    CLOCK_PARTS,
     DATE_PARTS,
     TimeColumns,
     clocks_beside,
     find_part,
-    likely_date_column,
+    likely_date_columns,
     time_columns,
 )
 from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.cells import parse_cells
-from recon.files.columns.dates import Moments, likely_format, read_clocks_s, read_moments
+from recon.files.columns.dates import Moments, likely_formats, read_moments
 from recon.files.columns.remedies import Curable
 from recon.files.columns.table import ColumnTable
+from recon.files.dates import parse_day_s
 from recon.files.numerals import parse_number
 from recon.files.position_columns import UNKNOWN_COLUMN, listed
 from recon.files.tables import is_missing
 from recon.orbits.bodies import DAY_S
-
-# The seconds in each part of a clock, and its highest value.
-_CLOCK_UNITS = (3600, 24), (60, 60), (1, 61)
 
 
 def read_times_s(table: ColumnTable, keys: CatalogueKeys, account: Account) -> Floats | None:
@@ -45,31 +44,39 @@ def read_times_s(table: ColumnTable, keys: CatalogueKeys, account: Account) -> F
         clocks = columns.clocks
     else:
         return None
-    account.columns["date"] = " and ".join(headings)
-    if keys.time_column is not None:
-        clocks = (
-            [table.require(keys.time_column, "for events.time_column")] if keys.time_column else []
-        )
-    else:
-        _warn_of_unread(table, columns, [*headings, *clocks], moments.timed)
-    return moments.parsed.values + _times_of_day_s(table, keys, clocks, moments, account)
+    time_s = moments.parsed.values
+    account.columns["date"] = " and ".join(headings) + _checked_span(table, time_s)
+    if keys.time_column:
+        clocks = [table.require(keys.time_column, "for events.time_column")]
+    if keys.time_column == "":
+        return time_s
+    warn_of_zones(table, headings + clocks)
+    spare = [] if moments.timed.all() else columns.clocks
+    for heading in columns.zones + ([] if keys.time_column else columns.unread + spare):
+        if heading not in headings + clocks:
+            warn(f"{table.path}: the column {heading} is not read, and all times are taken as UTC")
+    return time_s + times_of_day_s(table, clocks, bool(keys.time_column), moments, account)
 
 
 def undated(table: ColumnTable, purpose: str) -> InputError:
     """Return the error for a table without dates."""
-    cause = (
-        f"{table.path}: {purpose} needs a column date or time, or year, month and day, "
-        f"but it has {listed(table.headings)}"
+    likely = likely_date_columns(table)
+    found = (
+        f"Dates seem to be under {listed(likely)}" if likely else f"It has {listed(table.headings)}"
     )
-    return Curable(cause, {"date_column": likely_date_column(table) or UNKNOWN_COLUMN})
+    cause = f"{table.path}: {purpose} needs a column date or time, or year, month and day. {found}"
+    return Curable(cause, {"date_column": next(iter(likely), UNKNOWN_COLUMN)})
 
 
-def _warn_of_unread(
-    table: ColumnTable, columns: TimeColumns, read: list[str], timed: Bools
-) -> None:
-    spare = [] if timed.all() else columns.clocks
-    for heading in (h for h in columns.unread + spare if h not in read):
-        warn(f"{table.path}: the column {heading} is not read, and all times are taken as UTC")
+def _checked_span(table: ColumnTable, time_s: Floats) -> str:
+    """Return the first and last date for the account, and warn of a span that suggests a slip."""
+    if np.isnan(time_s).all():
+        return ""
+    first, last = np.array([np.nanmin(time_s), np.nanmax(time_s)]).astype("datetime64[s]")
+    warn_of_rows(table, time_s > time.time() + DAY_S, "are dated in the future")
+    if last < np.datetime64("0100"):
+        warn(f"{table.path}: all its years have two digits, and are read as the first century's")
+    return f" ({first.astype('datetime64[D]')} to {last.astype('datetime64[D]')})"
 
 
 def _named(table: ColumnTable, headings: list[str], form: str | None) -> Moments:
@@ -113,18 +120,27 @@ def _as_key(headings: tuple[str, ...]) -> str | list[str]:
 
 
 def _unreadable(table: ColumnTable, headings: list[str], moments: Moments) -> InputError:
-    """A few bad dates are to be left out. If none is read, the form is to be given."""
+    """A form that reads the bad dates is to be given. If there is none, they are to be left out."""
     values, unreadable, fault = moments.parsed
     cause, bad = f"{' and '.join(headings)}: {fault}", table.only(unreadable)
-    form = likely_format(bad.cells(*headings))
-    if form or np.isnan(values).all():
-        return Curable(f"{bad.place(0)}: {cause}", {"date_format": form or "%d/%m/%Y"})
+    # A form that reads a few bad cells, and none of the good, is no cure.
+    mostly_bad = bool(unreadable.sum() >= np.isfinite(values).sum())
+    if forms := likely_formats(bad.cells(*headings), any_order=mostly_bad):
+        others = "".join(f'. The form "{form}" fits too' for form in forms[1:])
+        return Curable(f"{bad.place(0)}: {cause}{others}", {"date_format": forms[0]})
+    if np.isnan(values).all():
+        advice = 'give their form in events.date_format, with the codes of strptime, as "%d/%m/%Y"'
+        return InputError(f"{bad.place(0)}: {cause}; {advice}")
     return table.refusal(unreadable, cause, headings, "{} >= 0001-01-01" * (len(headings) == 1))
 
 
 def _from_parts(table: ColumnTable, headings: list[str]) -> Moments:
     def parse(joined: str) -> float:
         texts = [text for text in joined.split("\0") if not is_missing(text)]
+        if len(texts) == 3 and texts[1].isalpha():
+            if math.isnan(time_s := parse_day_s(" ".join(texts))[0]):
+                raise ValueError(f"{' '.join(texts)!r} is not a date")
+            return time_s
         parts = [parse_number(text, table.decimal_marks) for text in texts]
         # Python's calendar begins with the year 1.
         if len(parts) != 3 or min(parts) < 1:
@@ -161,60 +177,3 @@ def _agreed(
     gaps = np.isnan(parsed.values)
     values = np.where(gaps, np.fmin.reduce([*times_s.values()]), parsed.values)
     return [*best], Moments(parsed._replace(values=values), timed | (gaps & (values % DAY_S > 0)))
-
-
-def _times_of_day_s(
-    table: ColumnTable, keys: CatalogueKeys, clocks: list[str], moments: Moments, account: Account
-) -> Floats:
-    """Return what is to be added to the dates that have no time of day themselves."""
-    time_s, bare = np.zeros(len(table)), ~moments.timed & np.isfinite(moments.parsed.values)
-    try:
-        if clocks:
-            time_s = _from_clock(table, clocks, bare, named=bool(keys.time_column))
-            account.columns["time of day"] = clocks[0]
-        elif keys.time_column is None and bare.any():
-            time_s[bare] = _from_clock_parts(table.only(bare), account)
-    except InputError as error:
-        if keys.time_column or not moments.timed.any():
-            raise
-        # The dates' own times are enough to go on.
-        warn(f"{getattr(error, 'cause', error)}. Only the times in the dates are read.")
-        return time_s
-    if clocks:
-        differ = moments.timed & (abs(moments.parsed.values - time_s + 60) % DAY_S > 120)
-        remark = f"have another time under {clocks[0]} than in their date, whose time is taken"
-        warn_of_rows(table, differ, remark)
-    return np.where(bare, np.nan_to_num(time_s), 0)
-
-
-def _from_clock(table: ColumnTable, clocks: list[str], needed: Bools, named: bool) -> Floats:
-    if len(clocks) > 1:
-        cause = f"{table.path}: both {clocks[0]} and {clocks[1]} could be the time of day"
-        raise Curable(cause, {"time_column": clocks[0]})
-    if (parsed := read_clocks_s(table.only(needed), clocks[0], named)).fault:
-        place = table.only(needed).place(int(parsed.unreadable.argmax()))
-        as_named = not (named or read_clocks_s(table.only(needed), clocks[0], True).fault)
-        cause = f"{place}: {clocks[0]}: {parsed.fault}"
-        cause += ". A column that is named may hold hours" if as_named else ". Dates alone will do"
-        raise Curable(cause, {"time_column": clocks[0] * as_named})
-    time_s = np.full(len(table), np.nan)
-    time_s[needed] = parsed.values
-    time_s[~needed] = read_clocks_s(table.only(~needed), clocks[0], named).values
-    return time_s
-
-
-def _from_clock_parts(table: ColumnTable, account: Account) -> Floats:
-    time_s, headings = np.zeros(len(table)), []
-    for names, (unit_s, limit) in zip(CLOCK_PARTS, _CLOCK_UNITS, strict=True):
-        # Without hours, a column `min` is something else.
-        if not (heading := find_part(table, names)):
-            break
-        counts = table.checked(table.numbers(heading), heading, f"{heading} = ")
-        if (wrong := (counts < 0) | (counts > limit)).any():
-            cause = f"{heading} = {counts[wrong][0]:g} is not from 0 to {limit}"
-            raise table.refusal(wrong, cause, [heading], f"not ({{0}} < 0 or {{0}} > {limit})")
-        time_s += np.nan_to_num(counts) * unit_s
-        headings.append(heading)
-    if headings:
-        account.columns["time of day"] = " and ".join(headings)
-    return time_s

@@ -34,12 +34,18 @@ _DAY_AND_CLOCK = rf"(?is)^(?P<day>.*?)(?:[T\s,]+(?P<clock>{_NAMELESS_CLOCK}\s*(?
 # The counts that the largest number of a column tells apart. Below the serial days of 1927 lie
 # years, and above those of 2050 modified Julian dates. Unix times begin in 1973.
 _GUESSED_COUNTS = {"serial": (1e4, 5.5e4), "unix": (1e8, 1e10), "unix_ms": (1e11, 1e13)}
+# Beside such counts, these are years or stand for no date.
+_NO_COUNT = r"-?\d{1,3}|[12]\d{3}|-9+(\.0*)?|-?0\.0*"
 # Suggested for a column that is not understood, if one fits.
+_ORDERS = ("%d", "%m"), ("%m", "%d")
 _LIKELY_FORMATS = (
-    *("%d-%b-%y", "%d %b %y", "%m/%d/%y", "%d/%m/%y", "%d.%m.%y", "%y-%m-%d"),
+    *(mark.join([*order, "%y"]) for mark in "/-." for order in _ORDERS),
+    *(mark.join(["%y", "%m", "%d"]) for mark in "/-."),
+    *("%d-%b-%y", "%d %b %y", "%Y%m %d", "%Y%m%d.0", "%Y %m %d %H", "%Y %m %d %H %M"),
     *("%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%j"),
 )
-_RUN_TOGETHER = r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])([0-5]\d){0,2}"
+_ORDERED_FORMATS = [mark.join([*order, "%Y"]) for mark in "/-. " for order in _ORDERS]
+_RUN_TOGETHER = r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d\d){1,3}"
 # From the year 1 to the year 9999.
 _EARLIEST_S, _LATEST_S = -62_135_596_800, 253_402_300_799
 
@@ -61,7 +67,7 @@ def read_moments(
     if form and "%y" in form:
         warn(f"{table.path}: years of two digits are read as 1969 to 2068")
     try:
-        return _moments(table, headings, form, counts)
+        moments = _moments(table, headings, form, counts)
     except Curable:
         # The rows that are left out may show whether the day comes first.
         with contextlib.suppress(Curable):
@@ -69,25 +75,36 @@ def read_moments(
             chosen = _with_fault(table.cells(*headings), values[table.rows], unreadable[table.rows])
             return Moments(chosen, timed[table.rows])
         raise
+    if form and moments.parsed.fault:
+        # One form serves all files and columns, of which some may show another.
+        with contextlib.suppress(Curable):
+            if not (own := _moments(table, headings, None, counts)).parsed.fault:
+                warn(
+                    f"{table.path}: {headings[0]} is not in the form {form}, and is read in its own"
+                )
+                return own
+    return moments
 
 
-def likely_format(cells: Cells) -> str | None:
-    """Return a form in which the first of some dates can be read."""
+def likely_formats(cells: Cells, any_order: bool) -> list[str]:
+    """Return the forms in which the first of some dates can be read."""
     days = _split(_plain(cells[:200]))[0].to_pylist()
-    fitting = (form for form in _LIKELY_FORMATS if all(_fits(day, form) for day in days))
-    return next(fitting, None)
+    forms = [*_LIKELY_FORMATS, *_ORDERED_FORMATS * any_order]
+    return [form for form in forms if all(_fits(day, form) for day in days)]
 
 
 def read_clocks_s(table: ColumnTable, heading: str, named: bool) -> Parsed:
     """Return times of day, in seconds from midnight in UTC."""
     # Short numbers alone could as well hold hours, unless the user says what the column is.
-    run_together = matching(distinct(table.columns[heading])[0], r"\pN{3,4}").any()
+    texts = distinct(table.columns[heading])[0]
+    run_together = matching(texts, r"\pN{3,4}").any() or heading.lower() == "acq_time"
+    with_seconds = matching(texts, r"\pN{5,6}").any()
 
     def parse(text: str) -> float:
         plain = plain_digits(text)
-        if run_together and re.fullmatch(r"\d{1,4}", plain):
+        if (run_together or with_seconds) and re.fullmatch(r"\d{1,6}", plain):
             # Fire and storm records write 510 for 05:10.
-            plain = f"{int(plain) // 100}:{int(plain) % 100:02}"
+            plain = ":".join(re.findall("..", plain.zfill(6 if with_seconds else 4)))
         elif named and re.fullmatch(r"0[.,]\d+", plain):
             return round(float(plain.replace(",", ".")) * DAY_S, 3)
         elif named and re.fullmatch(r"[01]?\d|2[0-3]", plain):
@@ -151,8 +168,9 @@ def _counted_s(texts: Cells, form: str | None) -> Floats:
         largest = np.nanmax(np.abs(numbers))
         fitting = (name for name, (low, high) in _GUESSED_COUNTS.items() if low <= largest < high)
         # 2020080118 is an evening in 2020, or a Unix time in 2034.
-        if not matching(texts, _RUN_TOGETHER)[np.isfinite(numbers)].all():
+        if matching(texts, _RUN_TOGETHER)[np.isfinite(numbers)].mean() < 0.5:
             form = next(fitting, None)
+        numbers[matching(texts, _NO_COUNT)] = np.nan
     if form not in COUNTS:
         return np.full(len(texts), np.nan)
     epoch_s, unit_s = COUNTS[form]
@@ -214,17 +232,15 @@ def _in_one_order(table: ColumnTable, cells: Cells, readings_s: Floats) -> Float
     if only.any(axis=1).sum() == 1:
         return day_first_s if only[0].any() else month_first_s
     if only.any():
-        index, cause = only.argmax(axis=1).max(), "is not in the form of those above"
+        likelier = int(only.sum(axis=1).argmax())
+        index, cause = only[1 - likelier].argmax(), "is not in the form of most others"
     elif (differ := np.abs(day_first_s - month_first_s) > 0).any():
         index, cause = differ.argmax(), "could have the day or the month first"
+        likelier = int(matching(cells[:1], "(?i).*[AP]M")[0])
     else:
         return day_first_s
     text = cells[int(index)].as_py()
     mark = next((sign for sign in plain_digits(text) if sign in "/-. "), "/")
-    day_first, month_first = (
-        mark.join(order) for order in (("%d", "%m", "%Y"), ("%m", "%d", "%Y"))
-    )
-    raise Curable(
-        f'{table.place(int(index))}: {text!r} {cause}. The month first is "{month_first}"',
-        {"date_format": day_first},
-    )
+    forms = [mark.join([*order, "%Y"]) for order in _ORDERS]
+    cause += f'. The day first is "{forms[0]}", and the month first "{forms[1]}"'
+    raise Curable(f"{table.place(int(index))}: {text!r} {cause}", {"date_format": forms[likelier]})

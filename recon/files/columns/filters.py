@@ -8,12 +8,13 @@ import pyarrow.compute as pc
 
 from recon.arrays import Bools, Floats
 from recon.errors import InputError, warn
-from recon.files.axes import LATITUDE, LONGITUDE
+from recon.files.axes import LATITUDE, LONGITUDE, words_of
 from recon.files.columns.account import warn_of_rows
 from recon.files.columns.cells import (
     Parsed,
     distinct,
     equal_to,
+    missing,
     parse_cells,
     plain_numbers,
     to_numpy,
@@ -73,15 +74,24 @@ class _Judge:
                 return holds(self._numbers(heading), self._numbers(other))
             case DateValue(time_s, whole_day):
                 times_s = self._times_s(heading)
+                if not (whole_day or np.nansum(times_s % DAY_S)):
+                    warn(f"{self._key}: {heading} has no times of day, so all count as midnight")
                 return holds(np.floor(times_s / DAY_S) * DAY_S if whole_day else times_s, time_s)
             case bool(truth):
                 return equal_to(pc.utf8_lower(self._table.cells(heading)), str(truth).lower())
             case str(text):
                 return self._holds_text(heading, text)
-        return holds(self._numbers(heading), test.other)
+        numbers = self._numbers(heading)
+        if "date" in words_of(heading) and 1000 < test.other < 3000 < np.fmin.reduce(numbers):
+            cause = f"{heading} holds dates, so write {test.other:.0f} as {test.other:.0f}-01-01"
+            raise InputError(f"{self._table.path}: {self._key}: {cause}")
+        return holds(numbers, test.other)
 
     def _holds_text(self, heading: str, text: str) -> Bools:
         cells = self._table.cells(heading)
+        # Among numbers, NA is no text of its own.
+        if not text and np.isfinite(plain_numbers(cells)).any():
+            return missing(cells)
         if not (found := equal_to(cells, text.strip())).any():
             texts = distinct(cells)[0]
             if len(texts) <= _MAX_SUGGESTIBLE and (alike := closest(text, texts.to_pylist())):

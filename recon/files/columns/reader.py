@@ -18,7 +18,7 @@ from recon.errors import warn
 from recon.files.archives import MAX_CATALOGUE_BYTES
 from recon.files.columns.account import Account
 from recon.files.columns.cells import Cells, equal_to, matching, release_memory, rewritten, to_numpy
-from recon.files.columns.summaries import is_summary, summary_label
+from recon.files.columns.summaries import is_labelled_in_front, is_note, is_summary, summary_label
 from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
 from recon.files.delimited import Line, Passage
 from recon.files.sheets import HeaderScore, Sheet, read_sheet
@@ -31,7 +31,7 @@ _MAX_SUMMARY_ROWS = 5
 
 
 def read_columns(
-    path: Path, score: HeaderScore, needed: Needed, account: Account
+    path: Path, score: HeaderScore, needed: Needed, account: Account, encoding: str | None = None
 ) -> ColumnTable | None:
     """Return the table whose header scores best, or None if no line scores at all."""
     builder = None
@@ -39,7 +39,7 @@ def read_columns(
     def shortcut(passage: Passage) -> bool:
         return builder is not None and builder.add_plain(passage)
 
-    if (sheet := read_sheet(path, score, MAX_CATALOGUE_BYTES, shortcut)) is None:
+    if (sheet := read_sheet(path, score, MAX_CATALOGUE_BYTES, shortcut, encoding)) is None:
         return None
     builder = _Builder(sheet, needed)
     builder.add(sheet.first_rows)
@@ -63,6 +63,8 @@ class _Builder:
         self._lines: list[Ints] = []
         self._top: list[list[str]] = []
         self._bottom: collections.deque[list[str]] = collections.deque(maxlen=_MAX_SUMMARY_ROWS)
+        # Lines of text, which are refused if rows follow them.
+        self._notes: list[Line] = []
         # Rows may end in more delimiters than the header does.
         self._width = len(self._headings)
 
@@ -72,6 +74,9 @@ class _Builder:
         for _, cells in lines:
             if len(cells) < width and any(map(is_summary, cells)):
                 cells += [""] * (width - len(cells))
+        lines, self._notes = self._notes + lines, []
+        while lines and width > 1 and is_note(lines[-1][1]):
+            self._notes.insert(0, lines.pop())
         if not (lines := list(checked_rows(self._sheet, lines, width))):
             return
         numbers, rows = zip(*lines, strict=True)
@@ -86,7 +91,11 @@ class _Builder:
 
     def add_plain(self, passage: Passage) -> bool:
         """Take a passage if each of its lines is one ordinary row."""
-        if not self._top or (columns := _plain_columns(passage, self._width)) is None:
+        if (
+            self._notes
+            or not self._top
+            or (columns := _plain_columns(passage, self._width)) is None
+        ):
             return False
         header, blank = self._sheet.header, [""] * self._width
         if _has_row(columns, blank) or _has_row(columns, header):
@@ -104,11 +113,19 @@ class _Builder:
         """Return the table without its closing summaries."""
         lines, origin = np.concatenate([np.zeros(0, int), *self._lines]), self._sheet.origin
         account.rows = count = len(lines)
-        while self._bottom and (
-            label := summary_label(self._bottom.pop(), self._sample(count - 1))
-        ):
+        for line, [text] in self._notes[:1]:
+            warn(f"{origin} {line}: the closing note {text[:60]!r} is left out")
+        for row in reversed(self._bottom):
+            if not (label := summary_label(row, self._sample(count - 1))):
+                break
+            place = f"{origin} {lines[count - 1]}"
+            if not is_labelled_in_front(row, label):
+                warn(
+                    f"{place}: the closing row is read like the others, although it says {label!r}"
+                )
+                break
+            warn(f"{place}: the closing row {label!r} is left out, as a summary")
             count -= 1
-            warn(f"{origin} {lines[count]}: the closing row {label!r} is left out, as a summary")
         account.count(len(lines) - count, "as a summary")
         # One column at a time, so that the table is never in memory twice.
         columns = {

@@ -12,6 +12,7 @@ _WORDS = (
 # Such as `Total`, `TOTAL:` and `Total: 25 events`.
 SUMMARY = rf"(?i:({'|'.join(_WORDS)})(:.*| \(\d.*)?)"
 _SUMMARY = re.compile(SUMMARY)
+_TOTAL_OF = re.compile(r"(totals?|sum of|average|number of)\s", re.IGNORECASE)
 
 
 def is_summary(cell: Any) -> bool:
@@ -20,6 +21,17 @@ def is_summary(cell: Any) -> bool:
 
 
 def summary_label(row: Sequence[str], sample: Mapping[str, Sequence[str]]) -> str | None:
-    """Return a closing row's label, unless the rows at the top have it as an ordinary value."""
+    """Return a row's first such label, unless the rows at the top have it as an ordinary value."""
     columns = zip(row, sample.values(), strict=False)
-    return next((cell for cell, top in columns if is_summary(cell) and cell not in top), None)
+    labels = (cell for cell, top in columns if cell not in top)
+    return next((c for c in labels if is_summary(c) or (c == row[0] and _TOTAL_OF.match(c))), None)
+
+
+def is_labelled_in_front(row: Sequence[str], label: str) -> bool:
+    """Return whether at most a number precedes a label. Further on it may be a place's `damage`."""
+    return not any(row[1 : row.index(label)])
+
+
+def is_note(cells: Sequence[Any]) -> bool:
+    """Return whether a line is one text, such as a table's source."""
+    return len(cells) == 1 and not re.match(r"[\s+-]*\d", str(cells[0]))

@@ -24,13 +24,21 @@ from recon.files.columns.cells import (
 )
 from recon.files.columns.remedies import Curable
 from recon.files.conditions import spell_column, spell_text
-from recon.files.numerals import MAYBE_THOUSANDS, UnclearMark, decimal_marks_of, parse_number
+from recon.files.numerals import (
+    MAYBE_THOUSANDS,
+    UnclearMark,
+    decimal_marks_of,
+    is_numeral,
+    parse_number,
+)
 from recon.files.tables import Row, columns_of, unique_headings, written
 from recon.names import column_key, nearest
 
 # A condition that leaves out bad cells lists them, up to so many.
 _MAX_LISTED = 5
 SAMPLE_ROWS = 200
+# As in a damage of 2.5M.
+_FACTORS = {"K": 10**3, "M": 10**6, "B": 10**9}
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,12 @@ class ColumnTable:
         """Return the table with all rows of the file."""
         return dataclasses.replace(self, rows=np.arange(len(next(iter(self.columns.values())))))
 
+    def with_empty(self, headings: Sequence[str]) -> Self:
+        """Return the table with further columns, which hold nothing."""
+        blank = dict.fromkeys(headings, pa.repeat("", len(self.whole())))
+        sample = {**self.sample, **dict.fromkeys(headings, ())}
+        return dataclasses.replace(self, columns=self.columns | blank, sample=sample)
+
     def release(self) -> None:
         """Free the cells, of this table and of all that are rows of it, once they are read."""
         self.columns.clear()
@@ -130,6 +144,10 @@ class ColumnTable:
         unclear: list[tuple[str, UnclearMark]] = []
 
         def parse(text: str) -> float:
+            factor = _FACTORS.get(text[-1], 1) if text[:-1].replace(".", "").isdecimal() else 1
+            if factor > 1:
+                warn(f"{self.path}: under {heading}, {text[-1]} is read as times {factor:,}")
+                return parse_number(text[:-1]) * factor
             try:
                 return parse_number(text, self.decimal_marks, self.thousands_mark)
             except UnclearMark as error:
@@ -139,9 +157,14 @@ class ColumnTable:
         parsed = parse_cells(cells, parse, known)
         for text, error in unclear[:1]:
             cause = f"{self.place(cells.index(text).as_py())}: {heading} = {error}"
-            likely = "," if self.decimal_marks == "," else "."
-            raise Curable(cause, {"decimal_mark": likely}, "write it plainly")
+            raise Curable(cause, {"decimal_mark": self._likely_mark()}, "write it plainly")
         return parsed
+
+    def _likely_mark(self) -> str:
+        """Return the mark that the file's numbers are sure of, or else the one that most have."""
+        numerals = [cell for cells in self.sample.values() for cell in cells if is_numeral(cell)]
+        marks = self.decimal_marks or ".,"
+        return max(marks, key=lambda mark: sum(mark in numeral for numeral in numerals))
 
     def checked(self, parsed: Parsed, heading: str, label: str = "", sound: str = "") -> Floats:
         """Return a column's values, unless one is unreadable. `label` goes before its fault."""

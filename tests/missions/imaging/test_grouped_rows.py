@@ -64,6 +64,13 @@ def test_a_name_that_is_used_again_is_pointed_out(tmp_path):
     assert len(listed(saved(tmp_path, text), id_column=["season", "name"])) == 2
 
 
+def test_storms_without_a_name_are_not_one_storm(tmp_path):
+    rows = ["NA,ANA", "NA,ANA", "NA,NOT_NAMED", "NA,NOT_NAMED", "NA,", "NA,"]
+    path = saved(tmp_path, "basin,name,lat,lon\n" + "".join(f"{row},1,2\n" for row in rows))
+    with pytest.warns(UserWarning, match="4 of 6 rows have no basin and name"):
+        assert len(listed(path, id_column=["basin", "name"])) == 5
+
+
 def test_an_id_in_two_files_is_one_event_aloud(tmp_path):
     files = [saved(tmp_path, f"id,lat,lon\nx,{k},1\n{k},5,5\n", f"{k}.csv") for k in (1, 2)]
     with pytest.warns(UserWarning, match="1 id, such as 'x', .* several catalogues"):

@@ -120,6 +120,15 @@ _MANY_BAD = "".join(f"2020-01-09,{900 + k},2\n" for k in range(9))
         ("date,time,lat,lon\n2020-01-05,0,10,120\n", {}, "may hold hours"),
         ("date,time,start_time,lat,lon\n2020-01-05,0:00,9:00,10,120\n", {}, "both time and"),
         ("date,lon,lat\n2020-01-05,10,120\n", {}, "swapped"),
+        ("date,lat,lon\n2020-01-05,10,120\n2020-03-05,-99,2\n", {}, "line 3"),
+        ("date,lat,lon\n01/05/2020 12:00 AM,10,120\n", {}, "day or the month first"),
+        ("last_update,created,lat,lon\n2021-01-01,2020-01-05,10,120\n", {}, "created, last_update"),
+        ("Began,lat,lon\n43835,10,120\n", {}, "seem to be under Began"),
+        (
+            "ym,d,lat,lon\n202001,5,10,120\n",
+            {"date_column": ["ym", "d"]},
+            "'202001 5' is not a date",
+        ),
         ("date,s_lat,lon\n2020-01-05,10,120\n", {}, "may or may not mean south"),
         (f"date,lat,lon\n{_MANY_BAD}2020-01-05,10,120\n", {}, "8 more are like it"),
         ("date,`a` lat,lon\n2020-01-05,10,120\n2020-03-05,1°99'00\"S,2\n", {}, "line 3"),
@@ -138,6 +147,100 @@ def test_each_refusal_shows_lines_that_cure_it(tmp_path, text, keys, cause):
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         cured = drawn(path, **remedy(path, cause, **keys, **REPLAY))
     assert cured[["time_days", "latitude_deg", "longitude_deg"]].tolist() == [(4, 10, 120)]
+
+
+def test_advice_follows_most_of_the_file(tmp_path):
+    path = saved(tmp_path, "Breite;Länge;weight\n10,512;20,512;5,125\n11,512;21,512;6\n")
+    assert listed(path, **remedy(path, "decimal or thousands"))[:, 2].tolist() == [5.125, 6]
+    path = saved(tmp_path, "lat,lon\n-99,20\n20,11\n21,12\n")
+    assert places(path, **remedy(path, "line 2")) == [[20, 11], [21, 12]]
+    dates = ["12/25/2020", "05/06/2021", "13/02/2022", "03/29/2022"]
+    path = saved(tmp_path, "lat,lon,date\n" + "".join(f"1,2,{date}\n" for date in dates))
+    keys = remedy(path, "line 4", **remedy(path, "line 4", **REPLAY))
+    assert days(path, **keys) == [359, 491, 818]
+    assert remedy(path, "line 2", date_format="%d/%m/%Y", **REPLAY)["date_format"] == "%m/%d/%Y"
+    path = saved(tmp_path, "lat,lon,date\n1,2,13-04-21\n")
+    assert remedy(path, '"%y-%m-%d" fits too', **REPLAY)["date_format"] == "%d-%m-%y"
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "expected"),
+    [
+        ("acq_date,acq_time\n2020-01-01,45", {}, 1 / 32),
+        ("date,time\n2020-01-01,180000", {}, 0.75),
+        ("Start Year,Start Month,Start Day,Start Hour\n2020,1,2,6", {}, 1.25),
+        ("y,m,d\n2020,February,1", {"date_column": ["y", "m", "d"]}, 31),
+    ],
+)
+def test_dates_in_several_columns(tmp_path, text, keys, expected):
+    path = saved(tmp_path, text.replace("\n", ",lat,lon\n") + ",1,2")
+    assert days(path, **keys, **REPLAY) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "remark"),
+    [
+        ("date,t,CZ_TIMEZONE\n2020-01-01,0:00,CST-6", {"time_column": "t"}, "CZ_TIMEZONE is not"),
+        ("Time (JST)\n2020-01-01 00:00", {"date_column": "Time (JST)"}, "a local time"),
+        ("date,時刻\n2020-01-01,16:10:22.5", {}, "時刻 is not read"),
+        ("datetime,hour\n2020-03-01T05:00Z,14,1,2\n2020-01-01T00:00Z,9", {}, "another time"),
+        ("date\n2999-01-01,1,2\n2020-01-01", {}, "1 of 2 rows are dated in the future"),
+    ],
+)
+def test_times_that_may_be_off_are_pointed_out(tmp_path, text, keys, remark):
+    path = saved(tmp_path, text.replace("\n", ",lat,lon\n", 1) + ",1,2")
+    with pytest.warns(UserWarning) as caught:
+        assert days(path, **keys, **REPLAY)[0] == 0
+    assert any(remark in str(warning.message) for warning in caught)
+
+
+def test_a_code_page_can_be_named(tmp_path):
+    (path := tmp_path / "jma.csv").write_bytes("緯度,経度\n37°30′N,137°15′E\n".encode("shift_jis"))  # noqa: RUF001
+    keys = {"latitude_column": "緯度", "longitude_column": "経度"}
+    assert places(path, encoding="shift_jis", **keys) == [[37.5, 137.25]]
+    with pytest.raises(InputError, match="expected a code page"):
+        problem_with(path, encoding="rot13", **keys)
+
+
+def test_one_named_coordinate_finds_its_partner(tmp_path):
+    path = saved(tmp_path, "LAT,LON,TOKYO_LAT,TOKYO_LON\n1,2,3,4\n")
+    assert places(path, latitude_column="TOKYO_LAT") == [[3, 4]]
+
+
+def test_damages_in_thousands_and_millions_are_weights(tmp_path):
+    path = saved(tmp_path, "lat,lon,weight\n1,2,250.00K\n3,4,2.5M\n5,6,7\n")
+    with pytest.warns(UserWarning, match="[KM] is read as times 1,000"):
+        assert listed(path)[:, 2].tolist() == [250e3, 2.5e6, 7]
+
+
+def geojson(folder, *features):
+    members = [{"type": "Feature", **feature} for feature in features]
+    text = json.dumps({"type": "FeatureCollection", "features": members})
+    return saved(folder, text, "features.geojson")
+
+
+def test_lines_are_left_out_and_a_features_id_is_a_column(tmp_path):
+    line = {"geometry": {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}}
+    points = [{"id": k, "geometry": {"type": "Point", "coordinates": [k, k]}} for k in (1, 2)]
+    with pytest.warns(UserWarning, match="1 of 3 features are lines"):
+        assert places(geojson(tmp_path, line, *points), where="id == 2") == [[2, 2]]
+
+
+def test_a_collection_is_one_area_and_a_style_no_weight(tmp_path):
+    parts = [
+        {"type": "Polygon", "coordinates": [[[x, 0], [x + 1, 0], [x, 1]]]} for x in (0, 2, 4, 9)
+    ]
+    shapes = {"type": "GeometryCollection", "geometries": parts[:3]}, parts[3]
+
+    def share(weight, **keys):
+        features = ({"properties": {"weight": weight}, "geometry": shape} for shape in shapes)
+        return np.mean(drawn(geojson(tmp_path, *features), **keys)["longitude_deg"] > 8)
+
+    assert share(1) == pytest.approx(1 / 2, abs=0.03)
+    with pytest.warns(UserWarning, match="'bold' is not a number"):
+        assert share("bold") == pytest.approx(1 / 4, abs=0.03)
+    with pytest.warns(UserWarning, match="no property wieght.*the nearest is weight"):
+        assert share(1, weight_column="wieght") == pytest.approx(1 / 4, abs=0.03)
 
 
 def test_columns_that_no_guess_finds_can_be_named(tmp_path):
@@ -190,6 +293,8 @@ def test_a_download_is_read_whole(tmp_path):
         archive.writestr("fire_nrt.csv", "latitude,longitude\n3,4\n")
         archive.writestr("Readme.txt", "Latitude and longitude are those of a pixel.")
     assert places(tmp_path / "DL_FIRE.zip") == [[1, 2], [3, 4]]
+    with pytest.warns(UserWarning, match="fire_nrt.csv has no column type"):
+        assert places(tmp_path / "DL_FIRE.zip", where="type != 0") == [[3, 4]]
     assert places(tmp_path / "DL_FIRE.zip" / "fire_nrt.csv") == [[3, 4]]
     (tmp_path / "a.geojson.gz").write_bytes(gzip.compress(b'{"type":"Point","coordinates":[6,5]}'))
     assert places(tmp_path / "a.geojson.gz") == [[5, 6]]
@@ -214,14 +319,12 @@ def test_areas_count_by_their_weights(tmp_path, keys, share):
     rings = {3: [[0, 0], [10, 0], [0, 60]], 1: [[20, -60], [30, -60], [30, 60], [20, 60]]}
     features = [
         {
-            "type": "Feature",
             "properties": {"weight": weight},
             "geometry": {"type": "Polygon", "coordinates": [ring]},
         }
         for weight, ring in rings.items()
     ]
-    text = json.dumps({"type": "FeatureCollection", "features": features})
-    events = drawn(saved(tmp_path, text, "areas.geojson"), **keys)
+    events = drawn(geojson(tmp_path, *features), **keys)
     in_triangle = events["longitude_deg"] / 10 + events["latitude_deg"].clip(0) / 60 <= 1
     assert in_triangle.mean() == pytest.approx(share, abs=0.025)
     assert (events["longitude_deg"][~in_triangle] >= 20).all()
@@ -256,9 +359,9 @@ def test_decks_says_what_it_understood(tmp_path):
     assert {row["latitude_deg"] for row in table_of(done.stdout)} == {"1.0"}
     assert done.stderr.splitlines()[-3:] == [
         "events.csv: 7 rows read. Columns: latitude from LAT, longitude from LON, date from "
-        "ISO_TIME, id from SID. Left out: 1 as a summary, 1 of units, 1 filtered by events.where, "
-        "1 without a position.",
-        "3 rows are grouped into 2 events, by their ids. The largest has 2 rows, and the longest "
+        "ISO_TIME (2020-01-01 to 2020-04-01), id from SID. Left out: 1 as a summary, 1 of units, "
+        "1 filtered by events.where, 1 without a position.",
+        "Grouped 3 rows into 2 events, by their ids. The largest has 2 rows, and the longest "
         "lasts 1.0 days.",
         "1 of the 2 listed events are used: 1 lie outside events.within.",
     ]

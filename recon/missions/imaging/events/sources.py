@@ -119,7 +119,11 @@ def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Found]
         elif is_file_name(source):
             for path in members_of(Path(source), MAX_CATALOGUE_BYTES):
                 needed = functools.partial(needed_columns, keys)
-                yield read_grid(path) if is_grid(path) else read_layer(path, names, needed)
+                yield (
+                    read_grid(path)
+                    if is_grid(path)
+                    else read_layer(path, names, needed, keys.encoding)
+                )
         else:
             yield source.lower() if source.lower() in BUILT_IN else _area(_country(source))
 
@@ -151,8 +155,11 @@ def _region(sources: Sequence[str | Box]) -> Outline | None:
 
 def _from_areas(layers: list[Layer], places: Places, region: Outline | None) -> EventSource:
     areas, weight = read_areas(layers, places)
-    used = {"where", "decimal_mark"} if any(layer.areas for layer in layers) else set()
-    used |= set() if weight is None else {"weight_column"}
+    used = (
+        {"where", "decimal_mark", "weight_column"}
+        if any(layer.areas for layer in layers)
+        else set()
+    )
     _warn_of_idle(places, sorted(CatalogueKeys.model_fields.keys() - used), "are catalogues")
     notes = [str(layer.account) for layer in layers if layer.areas]
     if weight is not None:
