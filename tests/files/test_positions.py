@@ -152,6 +152,7 @@ def test_rows_without_a_position_are_counted(tmp_path):
         ("lat,lon\n", "no rows"),
         ("lat,lon\n1,2\nSource: ours\n3,4\n", "line 3: 1 cells"),
         ("lat,lon\n1,2\n3.5", "line 3: 1 cells"),
+        ("name,lat,lon\na,1,2\nb;3;4", "line 3: 1 cells"),
     ],
 )
 @pytest.mark.filterwarnings("ignore")

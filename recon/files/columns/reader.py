@@ -75,7 +75,9 @@ class _Builder:
             if len(cells) < width and any(map(is_summary, cells)):
                 cells += [""] * (width - len(cells))
         lines, self._notes = self._notes + lines, []
-        while lines and width > 1 and is_note(lines[-1][1]):
+        while (
+            lines and width > 1 and len(self._notes) < _MAX_SUMMARY_ROWS and is_note(lines[-1][1])
+        ):
             self._notes.insert(0, lines.pop())
         if not (lines := list(checked_rows(self._sheet, lines, width))):
             return
@@ -113,7 +115,7 @@ class _Builder:
         """Return the table without its closing summaries."""
         lines, origin = np.concatenate([np.zeros(0, int), *self._lines]), self._sheet.origin
         account.rows = count = len(lines)
-        for line, [text] in self._notes[:1]:
+        for line, [text] in self._notes:
             warn(f"{origin} {line}: the closing note {text[:60]!r} is left out")
         for row in reversed(self._bottom):
             if not (label := summary_label(row, self._sample(count - 1))):

@@ -33,5 +33,7 @@ def is_labelled_in_front(row: Sequence[str], label: str) -> bool:
 
 
 def is_note(cells: Sequence[Any]) -> bool:
-    """Return whether a line is one text, such as a table's source."""
-    return len(cells) == 1 and not re.match(r"[\s+-]*\d", str(cells[0]))
+    """Return whether a line is one text, such as a table's source, and no row with other delimiters."""
+    return len(cells) == 1 and not re.match(
+        r"[\s+-]*\d|.*[,;\t|]\s*-?\d[\d.,]*[,;\t|]", str(cells[0])
+    )
