@@ -48,6 +48,7 @@ def run_every_command(command, architecture, *options):
     return front, elements
 
 
+@long
 def test_a_mission_is_one_folder(copied):
     shutil.copytree(ROOT / "examples" / "ring", "recon/missions/ring")
     front, _ = run_every_command(copied, "ring", "--set", "search.max_evaluations=3000")

@@ -34,7 +34,7 @@ _MARKUPS = {
 }
 
 
-class Layer(NamedTuple):
+class MapLayer(NamedTuple):
     """What one file holds."""
 
     account: Account
@@ -49,7 +49,7 @@ def read_layer(
     names: PositionNames,
     needed: Needed = lambda headings: (),
     encoding: str | None = None,
-) -> Layer:
+) -> MapLayer:
     """Read GeoJSON, HURDAT2 or a table, whichever the file holds."""
     head, account = head_of(path), Account(path.name)
     if path.suffix.lower() in (".json", ".geojson") or head.startswith("{"):
@@ -57,7 +57,7 @@ def read_layer(
     if is_hurdat(head):
         table = ColumnTable.of_rows(path, read_hurdat(path))
         account.rows = len(table)
-        return Layer(account, table)
+        return MapLayer(account, table)
     _refuse_markup(path, head)
 
     def all_needed(headings: Sequence[str]) -> set[str]:
@@ -68,7 +68,7 @@ def read_layer(
         raise _no_header(path, head, names)
     if not len(table := without_units(found, names, account)):
         raise InputError(f"{path}: the table has no rows")
-    return Layer(account, table)
+    return MapLayer(account, table)
 
 
 def read_geography(path: Path) -> tuple[list[Outline], Floats]:
@@ -80,12 +80,14 @@ def read_geography(path: Path) -> tuple[list[Outline], Floats]:
     return [outline for area in layer.outlines for outline in area], points
 
 
-def _geojson_layer(path: Path, account: Account) -> Layer:
+def _geojson_layer(path: Path, account: Account) -> MapLayer:
     points, areas, outlines = read_geojson(path, account)
     if not (points or areas):
         raise InputError(f"{path}: holds no areas and no points")
     located = dataclasses.replace(ColumnTable.of_rows(path, points), position=POSITION)
-    return Layer(account, located or None, ColumnTable.of_rows(path, areas) or None, (*outlines,))
+    return MapLayer(
+        account, located or None, ColumnTable.of_rows(path, areas) or None, (*outlines,)
+    )
 
 
 def _refuse_markup(path: Path, head: str) -> None:

@@ -92,13 +92,14 @@ def test_binary_files_are_told_apart(tmp_path, start, advice):
         values(tmp_path, start + bytes(20))
 
 
-def test_a_file_beyond_the_limits_is_refused_unread(tmp_path):
+def test_a_file_beyond_the_limits_is_refused_unread(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(10**11)
     with pytest.raises(InputError, match="limit of 200 MB"):
         read_table(tmp_path / "huge.csv", ["name"])
-    with pytest.raises(InputError, match="limit of 2,000,000"):
-        values(tmp_path, CLEAN + "a,1,1\n" * 2_100_000)
+    monkeypatch.setattr("recon.files.tables.MAX_ROWS", 200_000)
+    with pytest.raises(InputError, match="limit of 200,000"):
+        values(tmp_path, CLEAN + "a,1,1\n" * 210_000)
 
 
 def test_names_stay_text_in_a_spreadsheet_and_read_back(tmp_path):

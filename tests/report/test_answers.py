@@ -204,7 +204,10 @@ def test_a_replayed_catalogue_needs_no_file_and_claims_no_interval(tmp_path):
     story = chapter(*runs)
     assert "77% of the life" in story.remarks[0]
     assert "differs" not in " ".join(story.remarks)
-    assert dict(story.scenario())["Catalogue"] == "15 of the 15 listed places are used."
+    assert dict(story.scenario())["Catalogue"] == (
+        "floods.csv: 15 rows read. Columns: latitude from latitude, longitude from longitude, "
+        "date from time (2020-01-01 to 2020-10-07). 15 of the 15 listed places are used."
+    )
     assert story.answer().figures[0][1] == "saved"
     assert dict(story.scenario())["Events"] == (
         "15 in a life of 1 year, replayed from floods.csv, starting on 2020-01-01."

@@ -128,6 +128,7 @@ def test_a_two_node_job_is_warned_requeued_and_gives_the_unbroken_front(slurm, s
     assert re.search(r"(?s)Starting .* on 2 rank.*Requeueing.*Resuming .* on 2 rank", log)
 
 
+@long
 def test_an_array_study_completes(slurm, small_run, tmp_path):
     study, out = small_study(tmp_path, "seeds = [2, 1]"), tmp_path / AWKWARD
     assert slurm.end_of(slurm.submit(study, "--out", out, "--tasks=1")) == ["COMPLETED"] * 2

@@ -17,7 +17,7 @@ from recon.files.columns.filters import rows_meeting
 from recon.files.columns.remedies import Curable
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.conditions import columns_in, parse_condition
-from recon.files.geo import Layer
+from recon.files.geo import MapLayer
 from recon.files.geojson import KIND
 from recon.geography.outlines import Outline
 from recon.names import nearest
@@ -55,7 +55,7 @@ def chosen_rows(
     return account.leave_out(table, ~met, _FILTERED)
 
 
-def of_one_kind(layer: Layer, keys: CatalogueKeys) -> Layer:
+def of_one_kind(layer: MapLayer, keys: CatalogueKeys) -> MapLayer:
     """Return a file's points or its areas. Of a file with both, `where` must leave one kind."""
     if not (layer.points and layer.areas):
         return layer
@@ -92,7 +92,7 @@ def read_weights(table: ColumnTable, name: str, account: Account, signed: bool =
 
 
 def read_areas(
-    layers: Sequence[Layer], keys: CatalogueKeys
+    layers: Sequence[MapLayer], keys: CatalogueKeys
 ) -> tuple[list[list[Outline]], Floats | None]:
     """Return the polygons of each area that gets events, and the weights if there are any."""
     tables = [layer.areas for layer in layers if layer.areas]

@@ -17,7 +17,7 @@ from recon.files.catalogues.pooling import Use, read_catalogues
 from recon.files.catalogues.rows import needed_columns, of_one_kind, read_areas
 from recon.files.columns.account import Account
 from recon.files.columns.remedies import showing_remedies
-from recon.files.geo import Layer, read_layer
+from recon.files.geo import MapLayer, read_layer
 from recon.files.grids import is_grid, read_grid
 from recon.files.position_columns import PositionNames
 from recon.files.regions import Box
@@ -33,7 +33,7 @@ from recon.missions.imaging.events.timing import Almanac, Pace, draw_from_almana
 from recon.names import closest
 
 # A string is the name of what Recon ships.
-_Found: TypeAlias = Layer | Grid | str
+_Found: TypeAlias = MapLayer | Grid | str
 
 _MEASURED_EVENTS = 4000
 
@@ -84,8 +84,8 @@ def _load(keys: str) -> EventSource:
 
 
 def _combined(found: list[_Found], places: Places, region: Outline | None) -> EventSource:
-    found = [of_one_kind(part, places) if isinstance(part, Layer) else part for part in found]
-    layers = [part for part in found if isinstance(part, Layer)]
+    found = [of_one_kind(part, places) if isinstance(part, MapLayer) else part for part in found]
+    layers = [part for part in found if isinstance(part, MapLayer)]
     tables = [(layer.points, layer.account) for layer in layers if layer.points]
     purpose = "a replay" if places.replay else "events.keep_season" * places.keep_season
     if len(tables) == len(found):
@@ -96,7 +96,7 @@ def _combined(found: list[_Found], places: Places, region: Outline | None) -> Ev
         raise InputError(f"{purpose} needs catalogues of dated points as its locations")
     if len(layers) == len(found) and not tables:
         return _from_areas(layers, places, region)
-    if len(found) > 1 or isinstance(found[0], Layer):
+    if len(found) > 1 or isinstance(found[0], MapLayer):
         raise InputError(
             "locations can list several catalogues, or several areas, but not a mixture, as "
             "nothing says how to weigh them. To keep the events in an area, use events.within"
@@ -128,8 +128,8 @@ def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Found]
             yield source.lower() if source.lower() in BUILT_IN else _area(_country(source))
 
 
-def _area(outline: Outline) -> Layer:
-    return Layer(Account(""), outlines=([outline],))
+def _area(outline: Outline) -> MapLayer:
+    return MapLayer(Account(""), outlines=([outline],))
 
 
 def _country(name: str) -> Outline:
@@ -145,7 +145,7 @@ def _region(sources: Sequence[str | Box]) -> Outline | None:
     outlines: list[Outline] = []
     for source in sources:
         for part in _read([source], CatalogueKeys()):
-            if not isinstance(part, Layer) or part.points:
+            if not isinstance(part, MapLayer) or part.points:
                 raise InputError(
                     f"within takes countries, boxes and GeoJSON areas, but not {source}"
                 )
@@ -153,7 +153,7 @@ def _region(sources: Sequence[str | Box]) -> Outline | None:
     return shapely.union_all(outlines) if outlines else None
 
 
-def _from_areas(layers: list[Layer], places: Places, region: Outline | None) -> EventSource:
+def _from_areas(layers: list[MapLayer], places: Places, region: Outline | None) -> EventSource:
     areas, weight = read_areas(layers, places)
     used = (
         {"where", "decimal_mark", "weight_column"}
