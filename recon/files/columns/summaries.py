@@ -12,6 +12,8 @@ _WORDS = (
 # Such as `Total`, `TOTAL:` and `Total: 25 events`.
 SUMMARY = rf"(?i:({'|'.join(_WORDS)})(:.*| \(\d.*)?)"
 _SUMMARY = re.compile(SUMMARY)
+# A row that is cut short, or has other delimiters than the header.
+_BROKEN_ROW = re.compile(r"[\s+-]*\d|.*[,;\t|]\s*-?\d[\d.,]*[,;\t|]")
 _TOTAL_OF = re.compile(r"(totals?|sum of|average|number of)\s", re.IGNORECASE)
 
 
@@ -33,7 +35,5 @@ def is_labelled_in_front(row: Sequence[str], label: str) -> bool:
 
 
 def is_note(cells: Sequence[Any]) -> bool:
-    """Return whether a line is one text, such as a table's source, and no row with other delimiters."""
-    return len(cells) == 1 and not re.match(
-        r"[\s+-]*\d|.*[,;\t|]\s*-?\d[\d.,]*[,;\t|]", str(cells[0])
-    )
+    """Return whether a line is one text, such as a table's source."""
+    return len(cells) == 1 and not _BROKEN_ROW.match(str(cells[0]))
