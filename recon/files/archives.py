@@ -4,11 +4,13 @@ A path may lead into a zip archive, as `download.zip/fires.csv` does.
 """
 
 import contextlib
+import functools
 import gzip
 import hashlib
 import io
 import lzma
 import re
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -21,6 +23,7 @@ from recon.names import nearest
 MAX_FILE_BYTES = 200_000_000
 MAX_CATALOGUE_BYTES = 2_000_000_000
 BLOCK_BYTES = 1_000_000
+_SETTLED_S = 3.0
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
 # What publishers and archivers pack beside the data.
@@ -71,6 +74,21 @@ def members_of(path: Path, max_bytes: int) -> list[Path]:
 
 def sha256_of(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     """Return the digest of a file as it is stored."""
+    with contextlib.suppress(OSError, ValueError):
+        status = on_disk(path).stat()
+        # A file that has only just changed could change again within a tick of its clock.
+        if status.st_size and time.time() - status.st_ctime > _SETTLED_S:
+            stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+            return _remembered_sha256(path.absolute(), max_bytes, stamp)
+    return _sha256(path, max_bytes)
+
+
+@functools.lru_cache(maxsize=64)
+def _remembered_sha256(path: Path, max_bytes: int, stamp: tuple[int, ...]) -> bytes:
+    return _sha256(path, max_bytes)
+
+
+def _sha256(path: Path, max_bytes: int) -> bytes:
     with _opened(path, max_bytes) as file:
         digest, size = hashlib.sha256(), 0
         while block := file.read(BLOCK_BYTES):

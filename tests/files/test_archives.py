@@ -1,12 +1,15 @@
 import gzip
+import hashlib
 import io
+import os
 import tarfile
+import time
 import zipfile
 
 import pytest
 
 from recon.errors import InputError
-from recon.files.archives import members_of, read_bytes
+from recon.files.archives import members_of, read_bytes, sha256_of
 from recon.files.text import read_text
 
 TEXT = "lat,lon\n1,2\n"
@@ -40,6 +43,14 @@ def saved(tmp_path, content):
 )
 def test_archives_are_read_as_downloaded(tmp_path, content):
     assert read_text(saved(tmp_path, content)) == TEXT
+
+
+def test_a_digest_follows_a_change_that_keeps_the_size_and_the_date(tmp_path, monkeypatch):
+    monkeypatch.setattr("recon.files.archives._SETTLED_S", -1.0)
+    for content in (b"a", b"b"):
+        time.sleep(0.02)
+        os.utime(path := saved(tmp_path, content), (0, 0))
+        assert sha256_of(path) == sha256_of(path) == hashlib.sha256(content).digest()
 
 
 def test_a_path_leads_into_an_archive(tmp_path):

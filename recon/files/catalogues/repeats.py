@@ -24,8 +24,10 @@ _IDS = {"id", "sid", "serial", "eventid", "stormid", "trackid", "fireid"}
 _NAMES = {"name", "number", "num", "no", "code"}
 # Columns of NASA's fire detections.
 _RADIOMETRY = {"frp", "bright"}
-# Detections of one thing fall into one cell of this size on one day. The top of a file shows it.
-_CELL_DEG, _TRIED_ROWS = 0.05, 20_000
+# The top of a file shows its kind.
+_TRIED_ROWS = 20_000
+# Detections of one thing fall into one cell of this size on one day.
+_CELL_DEG = 0.05
 _MIN_REPEATS, _MIN_SHARE = 5, 0.25
 _SUGGESTED_KM = 5
 
@@ -50,7 +52,8 @@ def unnamed(cells: Cells) -> Bools:
 
 def warn_of_repeats(located: Located, keys: CatalogueKeys) -> None:
     """Say how to group rows that seem to repeat their events."""
-    table = located.table
+    table = located.table.only(slice(_TRIED_ROWS))
+    among = f" among the first {len(table):,}" * (len(table) < len(located.table))
     for heading in may_hold_ids(table.headings):
         cells = table.cells(heading)
         cells = cells.filter(~(missing(cells) | unnamed(cells)))
@@ -64,7 +67,7 @@ def warn_of_repeats(located: Located, keys: CatalogueKeys) -> None:
         if repeats:
             cause = (
                 f"{table.path}: rows repeat an id, as the points of a track do: {len(cells):,} "
-                f"rows have {kinds:,} different {heading}, but each row counts as an event"
+                f"rows{among} have {kinds:,} different {heading}, but each row counts as an event"
             )
             return _suggest(cause, {"id_column": heading})
         if kinds == len(table) and words_of(heading) & _IDS:

@@ -120,9 +120,16 @@ def read_clocks_s(table: ColumnTable, heading: str, named: bool) -> Parsed:
 
 def _moments(table: ColumnTable, headings: list[str], form: str | None, counts: bool) -> Moments:
     cells = table.cells(*headings)
+    if form is None and (all_s := _iso_s(cells)) is not None:
+        return Moments(Parsed(all_s, np.zeros(len(cells), bool), None), all_s % DAY_S > 0)
     texts, codes = distinct(cells)
     texts = _plain(texts)
-    time_s = _iso_s(texts)
+    time_s, plain = np.full(len(texts), np.nan), matching(texts, _ISO_MOMENT)
+    if (
+        not (form or "").startswith("%Y-%d")
+        and (plain_s := _iso_s(texts.filter(plain))) is not None
+    ):
+        time_s[plain] = plain_s
     if counts or form in COUNTS:
         time_s = np.fmin(time_s, _counted_s(texts, form))
     timed, rest = time_s % DAY_S > 0, np.isnan(time_s)
@@ -153,13 +160,17 @@ def _plain(texts: Cells) -> Cells:
     return rewritten(texts, ~to_numpy(pc.string_is_ascii(texts)), plain_digits)
 
 
-def _iso_s(texts: Cells) -> Floats:
-    """Return the commonest kind of moment all at once, as each cell may have its own."""
-    time_s, plain = np.full(len(texts), np.nan), matching(texts, _ISO_MOMENT)
-    with contextlib.suppress(pa.ArrowInvalid):
-        moments = pc.ascii_rtrim(texts.filter(plain), "Z").cast(pa.timestamp("us"))
-        time_s[plain] = to_numpy(moments.cast(pa.int64())) / 1e6
-    return time_s
+def _iso_s(texts: Cells) -> Floats | None:
+    """Return moments all at once, if every one is in plain ISO 8601 and in UTC."""
+    try:
+        # A cast that fails takes longer than one that works.
+        if not matching(texts[:10], r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?").all():
+            return None
+        moments = pc.ascii_rtrim(texts, "Z").cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        return None
+    time_s = to_numpy(moments.cast(pa.int64())) / 1e6
+    return None if (time_s < _EARLIEST_S).any() else time_s
 
 
 def _counted_s(texts: Cells, form: str | None) -> Floats:

@@ -5,7 +5,9 @@ row or a cell of several lines, goes through the reader of all other tables.
 """
 
 import collections
+import csv
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -93,22 +95,25 @@ class _Builder:
 
     def add_plain(self, passage: Passage) -> bool:
         """Take a passage if each of its lines is one ordinary row."""
-        if (
-            self._notes
-            or not self._top
-            or (columns := _plain_columns(passage, self._width)) is None
-        ):
+        # Cells beyond the headings are read only to see that they are empty.
+        spare = range(len(self._headings), self._width)
+        if self._notes or not self._top:
             return False
-        header, blank = self._sheet.header, [""] * self._width
-        if _has_row(columns, blank) or _has_row(columns, header):
+        if (columns := _plain_columns(passage, self._width, [*self._chunks, *spare])) is None:
             return False
-        if not all(_is_empty(column) for column in columns[len(self._headings) :]):
+        if not all(_is_empty(columns.pop(index)) for index in spare):
+            return False
+        header = [""] * (len(self._headings) - len(self._sheet.header)) + self._sheet.header
+        if _has_row(columns, [""] * self._width) or _has_row(columns, header):
             return False
         for index, chunks in self._chunks.items():
             chunks.append(columns[index])
         self._lines.append(passage.first_line + np.arange(len(columns[0])))
-        last = (column[-_MAX_SUMMARY_ROWS:].to_pylist() for column in columns)
-        self._bottom.extend(map(_texts, zip(*last, strict=True)))
+        last = passage.text.removesuffix("\n").rsplit("\n", _MAX_SUMMARY_ROWS)[-_MAX_SUMMARY_ROWS:]
+        # Only a label is sought in them, and a cell may be too long for Python's parser.
+        starts = (line[: csv.field_size_limit()] for line in last)
+        rows = (next(csv.reader([line], delimiter=passage.delimiter)) for line in starts)
+        self._bottom.extend(map(_texts, rows))
         return True
 
     def finish(self, path: Path, account: Account) -> ColumnTable:
@@ -158,16 +163,31 @@ def _tidy(chunks: list[Cells]) -> Cells:
     return rewritten(cells, guarded, lambda text: unguarded(text).strip())
 
 
-def _plain_columns(passage: Passage, width: int) -> list[Cells] | None:
-    """Return a passage's columns, unless Arrow might cut it otherwise than Python does."""
+def _plain_columns(passage: Passage, width: int, wanted: list[int]) -> dict[int, Cells] | None:
+    """Return some of a passage's columns, unless Arrow might cut it otherwise than Python does."""
     text, delimiter = passage.text, passage.delimiter
     if delimiter == " " or ("#" in text and "\n#" in f"\n{text}"):
         return None
-    if '"' in text:
-        cell = rf'("([^"\n]|"")*"| *([^ "\n{delimiter}][^\n{delimiter}]*)?)'
-        if not matching(pa.array([text]), rf"({cell}[{delimiter}\n])*{cell}")[0]:
-            return None
-    names, content = list(map(str, range(width))), text.encode()
+    content = text.encode()
+    # Both take about as long, and neither holds Python's lock.
+    with ThreadPoolExecutor(1) as beside:
+        plain = beside.submit(_is_plainly_quoted, content, delimiter)
+        columns = _parsed(content, delimiter, width, wanted)
+    return columns if plain.result() else None
+
+
+def _is_plainly_quoted(content: bytes, delimiter: str) -> bool:
+    """Return whether each quoted cell fills its place between delimiters, on one line."""
+    if b'"' not in content:
+        return True
+    cell = rf'("([^"\n]|"")*"| *([^ "\n{delimiter}][^\n{delimiter}]*)?)'
+    return bool(matching(pa.array([content]), rf"({cell}[{delimiter}\n])*{cell}")[0])
+
+
+def _parsed(
+    content: bytes, delimiter: str, width: int, wanted: list[int]
+) -> dict[int, Cells] | None:
+    names = list(map(str, range(width)))
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),
@@ -176,23 +196,27 @@ def _plain_columns(passage: Passage, width: int) -> list[Cells] | None:
             ),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+                check_utf8=False,
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=list(map(str, wanted)),
             ),
         )
     except pa.ArrowInvalid:
         return None
-    return [column.combine_chunks() for column in table.columns]
+    if table.column(0).num_chunks != 1:
+        return None
+    return {index: column.chunk(0) for index, column in zip(wanted, table.columns, strict=True)}
 
 
 def _is_empty(cells: Cells) -> bool:
     return bool(equal_to(pc.utf8_trim_whitespace(cells), "").all())
 
 
-def _has_row(columns: list[Cells], row: Sequence[str]) -> bool:
-    """Return whether some row is like a given one. The first column mostly settles that."""
+def _has_row(columns: dict[int, Cells], row: Sequence[str]) -> bool:
+    """Return whether some row may be a given one. The first column mostly settles that."""
     alike = np.ones(len(columns[0]), bool)
-    for cells, text in zip(columns, row, strict=False):
-        alike &= equal_to(pc.utf8_trim_whitespace(cells), text.strip())
+    for index, cells in columns.items():
+        alike &= equal_to(pc.utf8_trim_whitespace(cells), row[index].strip())
         if not alike.any():
             return False
     return True

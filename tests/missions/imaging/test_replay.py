@@ -108,6 +108,14 @@ def test_an_event_gives_way_only_to_a_heavier_or_earlier_one(events):
         )
 
 
+def test_many_events_give_way_as_few_do():
+    time_days, weight = np.random.default_rng(0).integers(0, (4000, 900), (20_000, 2)).T * 0.5
+    kept = []
+    for index in sorted(range(len(weight)), key=lambda k: (-weight[k], time_days[k])):
+        kept += [index] * bool((abs(time_days[kept] - time_days[index]) >= 2).all())
+    assert without_overlaps(time_days, weight, 2).tolist() == sorted(kept, key=time_days.item)
+
+
 def test_one_history_has_no_confidence_interval(tmp_path):
     [row] = recon.evaluate(job(tmp_path, CLEAN), DESIGN)
     assert 0 < row["performance"] < 1

@@ -15,7 +15,7 @@ from recon.orbits.bodies import YEAR_DAYS
 
 # Events that come this much less often than the job says are worth a warning.
 TOLERATED_DEPARTURE = 0.05
-_MAX_ATTEMPTS = 1000
+_MAX_ATTEMPTS, _BATCH = 1000, 4096
 # So many intervals pass before a life begins, for it to begin at no special point of one.
 _LEAD_INTERVALS = 2
 
@@ -109,9 +109,17 @@ def without_overlaps(time_days: Floats, weight: Floats, min_interval_days: float
     order = np.lexsort((time_days, -weight))
     kept: list[int] = []
     kept_days = [-math.inf, math.inf]
-    for index, day in zip(order.tolist(), time_days[order].tolist(), strict=True):
-        place = bisect.bisect(kept_days, day)
-        if day - kept_days[place - 1] >= min_interval_days <= kept_days[place] - day:
-            kept.insert(place - 1, index)
-            kept_days.insert(place, day)
+    for start in range(0, len(order), _BATCH):
+        # Of a large catalogue, nearly all are ruled out by those that earlier batches have kept.
+        batch, known_days = order[start : start + _BATCH], np.array(kept_days)
+        days = time_days[batch]
+        after = np.searchsorted(known_days, days)
+        free = (
+            np.minimum(days - known_days[after - 1], known_days[after] - days) >= min_interval_days
+        )
+        for index, day in zip(batch[free].tolist(), days[free].tolist(), strict=True):
+            place = bisect.bisect(kept_days, day)
+            if min(day - kept_days[place - 1], kept_days[place] - day) >= min_interval_days:
+                kept.insert(place - 1, index)
+                kept_days.insert(place, day)
     return np.array(kept, np.int64)
