@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 
 TURNS, BATCH_ROWS = 3, 20_000
-SIZES_MB = (25, 100, 400)
+SIZES_MB = (100, 300)
 # The file, and the keys of `[events]`.
 CASES = {
     "Fire detections": ("fires.csv", {}),

@@ -19,8 +19,8 @@ class Passage(NamedTuple):
     delimiter: str
 
 
-# Reads a passage by quicker means and returns True, or leaves it and returns False.
-Shortcut = Callable[[Passage], bool]
+# Reads a passage by quicker means and returns its number of lines, or leaves it and returns 0.
+Shortcut = Callable[[Passage], int]
 
 
 def is_blank(cells: list[Any]) -> bool:
@@ -37,10 +37,11 @@ def batches_of(
         passage = Passage(rest + block, first_line, delimiter)
         width = width or passage.text.partition("\n")[0].count(delimiter) + 1
         rest = ""
-        if not shortcut(passage):
+        if not (lines := shortcut(passage)):
             rows, rest = _split(path, passage, width, last=False)
+            lines = passage.text.count("\n") - rest.count("\n")
             yield rows
-        first_line += passage.text.count("\n") - rest.count("\n")
+        first_line += lines
     if rest and width:
         yield _split(path, Passage(rest, first_line, delimiter), width, last=True)[0]
 

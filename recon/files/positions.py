@@ -24,7 +24,7 @@ from recon.files.columns.cells import (
 from recon.files.columns.remedies import Curable
 from recon.files.columns.summaries import SUMMARY
 from recon.files.columns.table import ColumnTable
-from recon.files.numerals import plain_digits
+from recon.files.numerals import is_numeral, plain_digits
 from recon.files.position_columns import AXES, PositionNames, position_headings
 from recon.files.tables import is_missing, is_unnamed
 
@@ -70,7 +70,8 @@ def read_positions(table: ColumnTable, names: PositionNames, account: Account) -
     found = np.isfinite(latitude_deg + longitude_deg)
     if not found.any():
         raise InputError(f"{table.path}: none of its {len(table):,} rows has a position")
-    if not table.position:
+    # A label in place of a coordinate has been refused already.
+    if not (table.position or table.headings[0] in account.columns.values()):
         _refuse_summaries(table.only(found))
     warn_of_rows(table, ~found, "have no position, and are left out")
     at_zero = (latitude_deg == 0) & (longitude_deg == 0)
@@ -225,6 +226,8 @@ def _side_columns(table: ColumnTable, axis: Coordinate) -> list[str]:
 
 def _has_sides(table: ColumnTable, heading: str, axis: Coordinate) -> bool:
     """Return whether a column holds hemispheres. A lone O counts, so as to be refused."""
+    if is_numeral(table.text(heading, 0)):
+        return False
     words = [*axis.positive, *axis.negative, *"o" * (axis is LONGITUDE)]
     spellings = [
         case(w) + dot for w in words for case in (str, str.upper, str.title) for dot in ("", ".")

@@ -40,7 +40,7 @@ def read_sheet(
     path: Path,
     score: HeaderScore,
     max_bytes: int = MAX_FILE_BYTES,
-    shortcut: Shortcut = lambda passage: False,
+    shortcut: Shortcut = lambda passage: 0,
     encoding: str | None = None,
 ) -> Sheet | None:
     """Return the table whose header scores best, or None if no line scores at all."""

@@ -38,8 +38,8 @@ def read_columns(
     """Return the table whose header scores best, or None if no line scores at all."""
     builder = None
 
-    def shortcut(passage: Passage) -> bool:
-        return builder is not None and builder.add_plain(passage)
+    def shortcut(passage: Passage) -> int:
+        return builder.add_plain(passage) if builder else 0
 
     if (sheet := read_sheet(path, score, MAX_CATALOGUE_BYTES, shortcut, encoding)) is None:
         return None
@@ -88,24 +88,25 @@ class _Builder:
         for index, chunks in self._chunks.items():
             cells = [row[index] for row in rows]
             texts = cells if set(map(type, cells)) == {str} else list(map(written, cells))
-            chunks.append(pa.array(texts, pa.string()))
+            chunks.append(_tidy(pa.array(texts, pa.string())))
         self._lines.append(np.array(numbers))
         self._top += map(_texts, rows[: SAMPLE_ROWS - len(self._top)])
         self._bottom.extend(map(_texts, rows[-_MAX_SUMMARY_ROWS:]))
 
-    def add_plain(self, passage: Passage) -> bool:
-        """Take a passage if each of its lines is one ordinary row."""
+    def add_plain(self, passage: Passage) -> int:
+        """Take a passage if each of its lines is one ordinary row, and count them."""
         # Cells beyond the headings are read only to see that they are empty.
         spare = range(len(self._headings), self._width)
         if self._notes or not self._top:
-            return False
+            return 0
         if (columns := _plain_columns(passage, self._width, [*self._chunks, *spare])) is None:
-            return False
-        if not all(_is_empty(columns.pop(index)) for index in spare):
-            return False
+            return 0
+        columns = {index: _tidy(cells) for index, cells in columns.items()}
+        if not all(equal_to(columns.pop(index), "").all() for index in spare):
+            return 0
         header = [""] * (len(self._headings) - len(self._sheet.header)) + self._sheet.header
         if _has_row(columns, [""] * self._width) or _has_row(columns, header):
-            return False
+            return 0
         for index, chunks in self._chunks.items():
             chunks.append(columns[index])
         self._lines.append(passage.first_line + np.arange(len(columns[0])))
@@ -114,7 +115,7 @@ class _Builder:
         starts = (line[: csv.field_size_limit()] for line in last)
         rows = (next(csv.reader([line], delimiter=passage.delimiter)) for line in starts)
         self._bottom.extend(map(_texts, rows))
-        return True
+        return len(columns[0])
 
     def finish(self, path: Path, account: Account) -> ColumnTable:
         """Return the table without its closing summaries."""
@@ -136,7 +137,9 @@ class _Builder:
         account.count(len(lines) - count, "as a summary")
         # One column at a time, so that the table is never in memory twice.
         columns = {
-            self._headings[index]: _tidy(self._chunks.pop(index))[:count]
+            self._headings[index]: pa.concat_arrays(
+                [pa.array([], pa.string()), *self._chunks.pop(index)]
+            )[:count]
             for index in list(self._chunks)
         }
         return ColumnTable(
@@ -157,8 +160,13 @@ def _texts(row: Sequence[object]) -> list[str]:
     return [written(cell).strip() for cell in row]
 
 
-def _tidy(chunks: list[Cells]) -> Cells:
-    cells = pa.concat_arrays([pa.array([], pa.string()), *map(pc.utf8_trim_whitespace, chunks)])
+def _tidy(cells: Cells) -> Cells:
+    """Trim cells, and drop the apostrophe that keeps a spreadsheet from running one."""
+    # One look at all their bytes spares most columns both.
+    content = np.frombuffer(cells.buffers()[2] or b"", np.int8)
+    if not len(content) or content.min() > ord("'"):
+        return cells
+    cells = pc.utf8_trim_whitespace(cells)
     guarded = to_numpy(pc.starts_with(cells, "'"))
     return rewritten(cells, guarded, lambda text: unguarded(text).strip())
 
@@ -169,6 +177,8 @@ def _plain_columns(passage: Passage, width: int, wanted: list[int]) -> dict[int,
     if delimiter == " " or ("#" in text and "\n#" in f"\n{text}"):
         return None
     content = text.encode()
+    if '"' not in text:
+        return _parsed(content, delimiter, width, wanted)
     # Both take about as long, and neither holds Python's lock.
     with ThreadPoolExecutor(1) as beside:
         plain = beside.submit(_is_plainly_quoted, content, delimiter)
@@ -178,8 +188,6 @@ def _plain_columns(passage: Passage, width: int, wanted: list[int]) -> dict[int,
 
 def _is_plainly_quoted(content: bytes, delimiter: str) -> bool:
     """Return whether each quoted cell fills its place between delimiters, on one line."""
-    if b'"' not in content:
-        return True
     cell = rf'("([^"\n]|"")*"| *([^ "\n{delimiter}][^\n{delimiter}]*)?)'
     return bool(matching(pa.array([content]), rf"({cell}[{delimiter}\n])*{cell}")[0])
 
@@ -208,15 +216,11 @@ def _parsed(
     return {index: column.chunk(0) for index, column in zip(wanted, table.columns, strict=True)}
 
 
-def _is_empty(cells: Cells) -> bool:
-    return bool(equal_to(pc.utf8_trim_whitespace(cells), "").all())
-
-
 def _has_row(columns: dict[int, Cells], row: Sequence[str]) -> bool:
     """Return whether some row may be a given one. The first column mostly settles that."""
     alike = np.ones(len(columns[0]), bool)
     for index, cells in columns.items():
-        alike &= equal_to(pc.utf8_trim_whitespace(cells), row[index].strip())
+        alike &= equal_to(cells, unguarded(row[index]).strip())
         if not alike.any():
             return False
     return True
