@@ -63,6 +63,7 @@ def test_repeated_signals_save_exit_75_and_say_how_to_resume(
     assert resumed(path) == outcome(small_run)
 
 
+@long
 def test_a_run_killed_between_restarts_of_the_population_resumes_to_the_same_front(tmp_path):
     history = recon.run(SCENARIO_1, tmp_path / "unbroken.h5", settings=SMALL).history
     restarts = [row["evaluations"] for row in history if row["restart"]]
@@ -86,6 +87,7 @@ def test_runs_killed_at_random_resume_to_the_identical_front(tmp_path):
     assert [kill.identical for kill in kill_runs(tmp_path, 9, seed=1)] == [True] * 9
 
 
+@long
 def test_a_run_beside_rivals_and_readers_and_then_without_its_supervisor(
     small_run, tmp_path, monkeypatch
 ):

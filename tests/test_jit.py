@@ -84,6 +84,7 @@ def ask(install, *arguments):
     return [process.communicate(timeout=300)[0].strip() for process in processes]
 
 
+@long
 def test_a_cold_start_on_many_ranks_then_an_upgrade_over_the_old_cache(install):
     assert [text.split()[0] for text in ask(install, "3", "0.25")] == ["7", "1.5"]
     assert ask(install, "3", "0.25") == ["7 cached", "1.5 cached"]

@@ -10,11 +10,14 @@ from recon.search.epsilon_nsga2 import EpsilonNsga2
 from recon.search.selection import best_first
 from recon.search.settings import SearchSettings
 from recon.search.variables import Choice, Integer, Real, Space
+from tests.processes import long
 from tests.search import problems
 from tests.search.problems import finish, start
 
 
-@pytest.mark.parametrize("name", problems.PROBLEMS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[long] * (n != "constr")) for n in problems.PROBLEMS]
+)
 def test_hypervolume_against_platypus(name):
     """A small case. benchmarks/search_quality.py runs the usual 30 variables."""
     volume, seeds, size, evaluations = HV(np.full(2, 1.1)), (1, 2, 3), 6, 3000

@@ -110,6 +110,7 @@ def slurm(cluster, small_run):
     wait_until(lambda: not cluster.call("squeue", "--noheader"), 0.2)
 
 
+@long
 def test_a_two_node_job_is_warned_requeued_and_gives_the_unbroken_front(slurm, small_run, tmp_path):
     path, hold = tmp_path / AWKWARD / "run.h5", Hold(tmp_path, save_every_s=1e9)
     # Dirty memory makes UCX's address too long for srun every time, not just now and then.

@@ -59,6 +59,7 @@ def test_the_errors_are_no_larger_than_documented(architecture):
         assert sum("max_revisit_hours" in row["violations"] for row in rows) <= misses
 
 
+@long
 def test_the_greedy_assignment_against_the_dynamic_programme_on_table_a_1():
     rows, decks = table_a_1("reconfigurable")[::3], {"monte_carlo.final_decks": 12}
     greedy, programme = (
