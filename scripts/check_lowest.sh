@@ -28,13 +28,15 @@ test "$(wc -l < front.csv)" -gt 1
 recon report job.h5 --out report.html --plots plots
 test -s report.html -a -n "$(ls plots)"
 
-# The release's output of every command, and what that leaves out: Excel, the solver, the progress
-# bar, each format of plots, and numba's private parts. Collecting the report's tests also imports
-# matplotlib early, which keeps its deprecation warnings out of the compared output.
+# The release's output of every command, and what that leaves out: Excel, catalogues, the solver, the
+# progress bar, each format of plots, and numba's private parts. Collecting the report's tests also
+# imports matplotlib early, which keeps its deprecation warnings out of the compared output.
 cd source
 python -m pytest -q -p no:cacheprovider \
     tests/release \
     tests/files/test_workbooks.py \
+    tests/files/test_columns.py \
+    tests/missions/imaging/test_published_catalogues.py \
     tests/missions/regional/test_pearls.py::test_the_programme_equals_enumeration \
     tests/cli/test_run.py::test_a_plain_start_uses_its_cores_and_shows_a_bar_on_a_terminal \
     tests/report/test_command.py \
