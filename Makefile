@@ -4,6 +4,8 @@ PYTHON ?= python3
 VENV ?= .venv
 # Leave mpich out to use a site's own MPI: make run EXTRAS=dev
 EXTRAS ?= dev,mpich
+# The quick tests run in two processes.
+SHARING ?= -n 2 --dist loadfile
 
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.recon-installed
@@ -18,12 +20,13 @@ run: install
 
 # Ranks that share a temporary folder race, so the MPI tests use none.
 test: install
-	$(BIN)/python -m pytest -m "not mpi"
+	$(BIN)/python -m pytest -m "not mpi" $(SHARING)
 	mpiexec -n 3 $(BIN)/python -m pytest --only-mpi -q -p no:cacheprovider tests/cluster/test_mpi.py
 
 # Also preemption, time limits, more signals and kills, and a cold compile.
+# They run in one process, as there can be only one SLURM cluster.
 test-long:
-	RECON_LONG_TESTS=1 $(MAKE) test
+	RECON_LONG_TESTS=1 $(MAKE) test SHARING=
 
 # A wheel and a git install of the last commit, each in a clean environment.
 test-install:
