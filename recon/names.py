@@ -12,7 +12,7 @@ _UNIT = re.compile(
     r"[kcmn]?m[234]?|(kilo)?met(re|er)s?|deg(rees?)?|rad(ians?)?|s|sec(ond)?s?|min(ute)?s?"
     r"|h|hrs?|hours?|d|days?|yrs?|years?|kg|m?usd|k?mps|percent|pct"
 )
-_FILLERS = frozenset({"and", "of", "the"})
+FILLERS = frozenset({"and", "of", "the"})
 
 
 class _Kind(enum.IntEnum):
@@ -140,7 +140,7 @@ def _shared(words: Sequence[str], others: Sequence[str]) -> float:
     Each word of the shorter must stand for one of the longer's, in any order.
     """
     few, many = sorted(
-        ([word for word in name if word not in _FILLERS] for name in (words, others)), key=len
+        ([word for word in name if word not in FILLERS] for name in (words, others)), key=len
     )
     if not few or len(many) > 2 * len(few):
         return 0

@@ -10,7 +10,7 @@ import shapely
 
 from recon.errors import InputError
 from recon.geography.outlines import Outline
-from recon.names import close_matches, column_key
+from recon.names import FILLERS, close_matches, column_key
 
 # The continents of the names table that each name stands for.
 _CONTINENTS = {
@@ -23,7 +23,6 @@ _URALS_DEG = [
     *[(58.6, 51.0), (59.0, 53.5), (60.0, 55.0), (60.0, 57.0), (59.0, 59.0), (59.5, 64.5)],
     *[(66.0, 67.7), (66.0, 69.5), (65.0, 71.0), (70.0, 75.5), (70.0, 90.0)],
 ]
-_FILLERS = frozenset({"and", "of", "the"})
 _ABBREVIATIONS = {"dem": "democratic", "fed": "federated", "rep": "republic", "st": "saint"}
 _MOST_SUGGESTED = 4
 
@@ -43,7 +42,7 @@ def _name_key(name: str) -> frozenset[str]:
     """Return the words that count in a name, so that `Korea, Rep.` is `Republic of Korea`."""
     spaced = re.sub("[\u2010-\u2019]", " ", name).replace("&", " and ")
     plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
-    return frozenset(_ABBREVIATIONS.get(w, w) for w in column_key(plain).split("_")) - _FILLERS
+    return frozenset(_ABBREVIATIONS.get(w, w) for w in column_key(plain).split("_")) - FILLERS
 
 
 def _rows(file: str) -> list[list[str]]:

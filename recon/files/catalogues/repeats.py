@@ -94,7 +94,9 @@ def _has_detections(located: Located, keys: CatalogueKeys) -> bool:
         time_s = read_times_s(top, keys, Account(""))
     if time_s is None:
         return False
-    place_deg = np.column_stack([located.latitude_deg, located.longitude_deg])[: len(top)]
+    place_deg = np.column_stack(
+        [located.latitude_deg[: len(top)], located.longitude_deg[: len(top)]]
+    )
     cells = np.floor(np.column_stack([place_deg / _CELL_DEG, time_s / DAY_S]))[np.isfinite(time_s)]
     repeats = len(cells) - len(np.unique(cells, axis=0))
     return repeats >= max(_MIN_REPEATS, _MIN_SHARE * len(top))

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -36,8 +37,8 @@ _DAY_AND_CLOCK = rf"(?is)^(?P<day>.*?)(?:[T\s,]+(?P<clock>{_NAMELESS_CLOCK}\s*(?
 _GUESSED_COUNTS = {"serial": (1e4, 5.5e4), "unix": (1e8, 1e10), "unix_ms": (1e11, 1e13)}
 # Beside such counts, these are years or stand for no date.
 _NO_COUNT = r"-?\d{1,3}|[12]\d{3}|-9+(\.0*)?|-?0\.0*"
-# Suggested for a column that is not understood, if one fits.
 _ORDERS = ("%d", "%m"), ("%m", "%d")
+# Suggested for a column that is not understood, if one fits.
 _LIKELY_FORMATS = (
     *(mark.join([*order, "%y"]) for mark in "/-." for order in _ORDERS),
     *(mark.join(["%y", "%m", "%d"]) for mark in "/-."),
@@ -219,8 +220,7 @@ def _days_s(days: Cells, form: str | None) -> Floats:
             return parse_day_s(text)
         return time_s, time_s
 
-    texts, codes = distinct(days)
-    return np.reshape(list(map(readings_s, texts.to_pylist())), (-1, 2))[codes].T
+    return _pairs(days, readings_s)
 
 
 def _clocks_s(clocks: Cells) -> Floats:
@@ -232,8 +232,13 @@ def _clocks_s(clocks: Cells) -> Floats:
         except ValueError:
             return np.nan, np.nan
 
-    texts, codes = distinct(clocks)
-    return np.reshape(list(map(reading_s, texts.to_pylist())), (-1, 2))[codes].T
+    return _pairs(clocks, reading_s)
+
+
+def _pairs(cells: Cells, read: Callable[[str], tuple[float, float]]) -> Floats:
+    """Return two rows of values, reading each different text once."""
+    texts, codes = distinct(cells)
+    return np.reshape(list(map(read, texts.to_pylist())), (-1, 2))[codes].T
 
 
 def _in_one_order(table: ColumnTable, cells: Cells, readings_s: Floats) -> Floats:

@@ -96,7 +96,7 @@ class ColumnTable:
 
     def with_empty(self, headings: Sequence[str]) -> Self:
         """Return the table with further columns, which hold nothing."""
-        blank = dict.fromkeys(headings, pa.repeat("", len(self.whole())))
+        blank = {heading: pa.repeat("", len(self.whole())) for heading in headings}
         sample = {**self.sample, **dict.fromkeys(headings, ())}
         return dataclasses.replace(self, columns=self.columns | blank, sample=sample)
 
