@@ -1,8 +1,10 @@
 """Turn SIGUSR1, SIGTERM and Ctrl-C into a request to save and stop."""
 
+import _thread
 import atexit
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from types import FrameType
@@ -16,6 +18,8 @@ STOP_SIGNALS = tuple(
     for name in ("SIGUSR1", "SIGTERM", "SIGINT", "SIGBREAK")
     if hasattr(signal, name)
 )
+# Long enough for a callback to have returned.
+_REPEAT_AFTER_S = 0.01
 
 
 class StopRequest:
@@ -24,6 +28,7 @@ class StopRequest:
     def __init__(self) -> None:
         self.requested = False
         self._at_once = False
+        self._last_signal = signal.SIGINT
 
     def listen(self) -> dict[signal.Signals, Any]:
         """Catch the signals, which only the main thread can. Return the handlers before."""
@@ -53,7 +58,8 @@ class StopRequest:
         try:
             if self.requested:
                 raise Stopped
-            yield
+            with self._insisting():
+                yield
         except Exception:
             # A library may have wrapped the interruption in an error of its own.
             if self.requested:
@@ -62,8 +68,32 @@ class StopRequest:
         finally:
             self._at_once = False
 
+    @contextlib.contextmanager
+    def _insisting(self) -> Iterator[None]:
+        """Repeat a signal whose `Stopped` Python drops, as it does in LLVM's callbacks."""
+        usual, repeats = sys.unraisablehook, []
+
+        def repeat(dropped: "sys.UnraisableHookArgs") -> None:
+            if not isinstance(dropped.exc_value, Stopped):
+                return usual(dropped)
+            repeats.append(timer := threading.Timer(_REPEAT_AFTER_S, self._signal_again))
+            return timer.start()
+
+        sys.unraisablehook = repeat
+        try:
+            yield
+        finally:
+            sys.unraisablehook = usual
+            for timer in repeats:
+                timer.cancel()
+                timer.join()
+
+    def _signal_again(self) -> None:
+        self._at_once = True
+        _thread.interrupt_main(self._last_signal)
+
     def _handle(self, number: int, frame: FrameType | None) -> None:
-        self.requested = True
+        self.requested, self._last_signal = True, signal.Signals(number)
         if self._at_once:
             self._at_once = False
             raise Stopped

@@ -144,6 +144,8 @@ def test_a_cold_start_on_two_ranks_is_interrupted_then_told_once_then_silent(tmp
         process.send_signal(signal.SIGINT)
         assert "stopped and saved" in process.stderr.read()
     assert process.returncode == 75
+    # How far the first start came with its compile depends on the machine.
+    env["NUMBA_CACHE_DIR"] = str(tmp_path / "empty")
     said = recon_process("run", *job, ranks=2, env=env).stderr
     assert said.count(ONCE) == 1
     assert re.search(r"(?m)^Compiled \d+ kernels in \d+ s\.$", said)
