@@ -14,8 +14,9 @@ from pymoo.core.termination import NoTermination
 from pymoo.indicators.hv import HV
 
 from recon.arrays import Floats, Ints
+from recon.engine.final_front import score_front
 from recon.engine.monte_carlo import DeckSet
-from recon.engine.optimizer import Optimizer, score_front
+from recon.engine.optimizer import Optimizer
 from recon.engine.scoring import Scorer, draw_decks
 from recon.missions.catalogue import load_problem
 from recon.search.base import Search

@@ -27,16 +27,10 @@ from recon.orbits.shells import Shell
 from recon.orbits.tracks import Cycle, repeating_track
 from recon.visibility.coverage import measure_coverage
 from recon.visibility.overflights import overflights, site_of
-from recon.visibility.passes import (
-    MAX_ALTITUDE_KM,
-    Passes,
-    Span,
-    empty_passes,
-    find_passes,
-    view_of,
-)
+from recon.visibility.passes import MAX_ALTITUDE_KM, Passes, empty_passes, find_passes, view_of
 from recon.visibility.sight import Flight, motion_of, windows_of
 from recon.visibility.sky import sky_of
+from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
 from recon.visibility.visits import find_visits
 

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from recon.analysis.designs import DesignSource
-from recon.analysis.evaluation import evaluate_designs
+from recon.analysis.evaluation import evaluate_designs, stored_decks
 from recon.analysis.runs import Run
+from recon.analysis.stored_jobs import load_any
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
 from recon.engine.architecture import Architecture, Job
@@ -29,8 +30,10 @@ def evaluate(
     classic: bool = False,
     by_day: bool = False,
 ) -> Table:
-    """Score the designs of a table file, or of dictionaries, as `recon evaluate` does."""
-    return evaluate_designs(_load(job, settings), designs, classic, by_day)
+    """Score the designs of a table file, a run file or dictionaries, as `recon evaluate` does."""
+    problem = load_any(Path(job), settings or {}, "settings")
+    decks = stored_decks(Path(job), problem.overrides)
+    return evaluate_designs(problem, designs, classic, by_day, decks=decks)
 
 
 def run(job: Path | str, out: Path | str, *, settings: Settings = None) -> Run | None:

@@ -1,64 +1,85 @@
 """Tables of designs, in which each row may name its own architecture and pattern."""
 
-import dataclasses
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from recon.analysis import design_warnings
+from recon.analysis.runs import front_scores
 from recon.engine.architecture import Architecture, Entry
-from recon.errors import InputError
-from recon.files.tables import Row, read_table
+from recon.engine.run_file import is_run_file, load_run
+from recon.errors import InputError, warn
+from recon.files.design_tables import OVERRIDES, read_design_table
+from recon.files.tables import Row
 from recon.missions import architecture_homes
 from recon.missions.catalogue import architecture_class, restore_problem
 from recon.names import column_key
-
-_OVERRIDES = ("architecture", "pattern")
 
 DesignSource = Path | str | Iterable[Mapping[str, Any]]
 
 
 def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
-    """Read and check all designs of a file, or of dictionaries, before any is scored."""
-    if isinstance(source, Path | str):
-        columns = getattr(problem.job, "variables", None)
-        known = [*(type(columns).model_fields if columns else ()), *_OVERRIDES]
-        rows = [_emptied(row, known) for row in read_table(Path(source), known)]
-        if not rows:
-            raise InputError(f"{source}: the table has no designs")
-    else:
-        given = [source] if isinstance(source, Mapping) else list(source)
-        if not all(isinstance(cells, Mapping) for cells in given):
-            raise InputError("designs must be a file name, or dictionaries by column name")
-        rows = [Row(f"design {number}", cells) for number, cells in enumerate(given, 1)]
+    """Read and check all designs of a table, a run or dictionaries, before any is scored."""
+    problems: dict[tuple[str, str], Architecture] = {("", ""): problem}
 
-    problems: dict[tuple[str, ...], Architecture] = {("", ""): problem}
-    entries = []
-    for row in rows:
-        names = tuple(column_key(row.text(column)) for column in _OVERRIDES)
-        if names not in problems:
-            pairs = zip(_OVERRIDES, names, strict=True)
-            changes = {f"constellation.{column}": name for column, name in pairs if name}
+    def variant(row: Row, *names: str) -> Architecture:
+        architecture, pattern = names
+        if (architecture, pattern) not in problems:
             if (
-                names[0] in architecture_homes()
-                and architecture_class(names[0]).schema is not problem.schema
+                architecture in architecture_homes()
+                and architecture_class(architecture).schema is not problem.schema
             ):
-                raise row.error(f"a {names[0]} design needs a job of its own kind")
-            problems[names] = restore_problem(problem.resolved_job(), row.place, changes)
-        entries.append(Entry(row, problems[names], problems[names].from_row(row)))
+                raise row.error(f"a {architecture} design needs a job of its own kind")
+            pairs = zip(OVERRIDES, names, strict=True)
+            changes = {f"constellation.{column}": name for column, name in pairs if name}
+            problems[architecture, pattern] = restore_problem(
+                problem.resolved_job(), row.place, changes
+            )
+        return problems[architecture, pattern]
+
+    entries = []
+    for row in _rows(problem, source):
+        architecture = column_key(row.text("architecture"))
+        own = variant(row, architecture, variant(row, architecture, "").pattern_of(row))
+        entries.append(Entry(row, own, own.from_row(row)))
     if entries:
         design_warnings.warn_of_ignored_columns(entries)
-        design_warnings.warn_of_misspelt_headings(entries[0].row, _OVERRIDES)
+        design_warnings.warn_of_misspelt_headings(entries[0].row, OVERRIDES)
         design_warnings.warn_of_contradictions(entries)
         design_warnings.warn_of_bounds(problem, entries)
     return entries
 
 
-def _emptied(row: Row, columns: list[str]) -> Row:
-    """Empty the design cells that R and pandas fill in when they have no value."""
-    empty = {
-        heading: ""
-        for heading, cell in row.cells.items()
-        if cell in ("NA", "NaN", "nan") and column_key(heading) in columns
-    }
-    return dataclasses.replace(row, cells={**row.cells, **empty})
+def numbered_designs(
+    problem: Architecture, source: DesignSource, only: int | None
+) -> dict[int, Entry]:
+    """Return all designs or one of them, by their numbers from 1."""
+    entries = dict(enumerate(read_designs(problem, source), 1))
+    if only is not None and only not in entries:
+        is_run = isinstance(source, Path | str) and is_run_file(Path(source))
+        whole = "the front" if is_run else "the table"
+        raise InputError(f"--design {only}: {whole} has designs 1 to {len(entries)}")
+    return entries if only is None else {only: entries[only]}
+
+
+def _rows(problem: Architecture, source: DesignSource) -> list[Row]:
+    if not isinstance(source, Path | str):
+        given = [source] if isinstance(source, Mapping) else list(source)
+        if not all(isinstance(cells, Mapping) for cells in given):
+            raise InputError("designs must be a file name, or dictionaries by column name")
+        return [Row(f"design {number}", cells) for number, cells in enumerate(given, 1)]
+    if is_run_file(path := Path(source)):
+        return _front_rows(path)
+    columns = getattr(problem.job, "variables", None)
+    return read_design_table(path, type(columns).model_fields if columns else ())
+
+
+def _front_rows(path: Path) -> list[Row]:
+    data = load_run(path)
+    if "problem" in data.job:
+        raise InputError(f"{path}: only the program that defines this problem can score it")
+    if data.front is None:
+        warn(f"{path} has not finished, so its designs and their numbers may yet change")
+    if not (rows := (data.front or front_scores(data, str(path))).rows):
+        raise InputError(f"{path}: the run has no feasible design; `recon front` says why")
+    return [Row(f"{path}, design {number}", cells) for number, cells in enumerate(rows, 1)]

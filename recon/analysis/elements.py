@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.analysis.designs import DesignSource, read_designs
+from recon.analysis.designs import DesignSource, numbered_designs
 from recon.engine.architecture import Architecture, Entry
 from recon.errors import InputError
 from recon.files.tables import Table
@@ -43,11 +43,8 @@ def members_of(
     occasion: Occasion | None = None,
 ) -> list[Member]:
     """Return the satellites of all designs or of one. Both are numbered from 1."""
-    entries = list(enumerate(read_designs(problem, designs), 1))
-    if only is not None and not 1 <= only <= len(entries):
-        raise InputError(f"--design {only}: the table has designs 1 to {len(entries)}")
     members: list[Member] = []
-    for number, entry in entries if only is None else [entries[only - 1]]:
+    for number, entry in numbered_designs(problem, designs, only).items():
         members += _members(number, entry, occasion)
         if len(members) > MAX_SATELLITES:
             raise entry.row.error(

@@ -1,46 +1,70 @@
 """A stored run, as users see it."""
 
 import functools
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from recon.engine.lock import is_claimed
-from recon.engine.readout import evaluation_rows, progress, space_of
+from recon.engine.readout import evaluation_rows, progress
 from recon.engine.run_file import RunData, Scores, load_run
-from recon.files.tables import Table
+from recon.errors import InputError, warn
+from recon.files.tables import Row, Table
+from recon.missions.imaging.readings import is_imaging
+
+if TYPE_CHECKING:
+    from recon.engine.scoring import Scorer
 
 
-def front_scores(data: RunData, origin: str) -> Scores:
-    """Return a run's front. That of an unfinished run is scored now, on the final decks."""
-    if data.front is not None:
-        return data.front
+def front_scores(data: RunData, origin: str, percentiles: Collection[int] = ()) -> Scores:
+    """Return a run's front, with further percentiles over events if it is one of imaging.
+
+    What the file lacks is scored now, on its final decks: the front of an unfinished run, and
+    the figures that came after its release.
+    """
+    if percentiles and not is_imaging(data.job):
+        raise InputError(f"{origin}: only a run that images events has percentiles over them")
+    front = data.front
+    is_old = is_imaging(data.job) and front is not None and len(front.samples) == 1
+    if front is not None and not (front.rows and (percentiles or is_old)):
+        return front
     # Scoring needs the model, which is slow to import.
-    from recon.engine.optimizer import score_front
+    from recon.engine.final_front import score_front
+
+    if front is None:
+        return score_front(data.search, final_scorer(data, origin, percentiles))
+    try:
+        return _completed(front, final_scorer(data, origin, percentiles), origin)
+    except InputError as error:
+        if percentiles:
+            raise
+        warn(f"{origin} gets no newer figures, as its job does not load here: {error}")
+        return front
+
+
+def final_scorer(data: RunData, origin: str, percentiles: Collection[int] = ()) -> "Scorer":
+    """Return a scorer on a run's own final decks."""
     from recon.engine.scoring import Scorer
     from recon.missions.catalogue import restore_problem
 
-    return score_front(data.search, Scorer(restore_problem(data.job, origin), data.final_decks))
+    changes = with_percentiles(data.job, percentiles)
+    return Scorer(restore_problem(data.job, origin, changes), data.final_decks)
 
 
-def why_infeasible(data: RunData, origin: str) -> str:
-    """Say what the best design of a run without a front violates."""
-    evaluations = data.search.evaluations
-    if not len(evaluations):
-        return "Nothing has been evaluated yet."
-    if "problem" in data.job:
-        return f"The least violation is {evaluations['violation'].min():.3g}."
-    from recon.engine.scoring import broken_constraints
-    from recon.missions.catalogue import restore_problem
+def with_percentiles(job: Mapping[str, Any], percentiles: Collection[int]) -> dict[str, Any]:
+    """Return the settings that add percentiles to those of a resolved job."""
+    own = job.get("figures", {}).get("percentiles", [])
+    return {"figures.percentiles": sorted({*own, *percentiles})} if percentiles else {}
 
-    [design] = space_of(data).designs(evaluations["design"][[evaluations["violation"].argmin()]])
-    problem = restore_problem(data.job, origin)
-    broken = broken_constraints(problem.screen(design))
-    values = ", ".join(f"{name} = {value}" for name, value in design.items())
-    advice = f"The nearest ({values}) breaks: {', '.join(broken) or 'a finite objective'}."
-    advice += "".join(f" {problem.hints[name]}" for name in broken if name in problem.hints)
-    if not data.search.converged:
-        advice += " A higher search.max_evaluations may yet find one."
-    return advice
+
+def _completed(front: Scores, scorer: "Scorer", origin: str) -> Scores:
+    """Add the simulated columns that a stored front lacks. Its own stay as they are."""
+    fresh = scorer.score([scorer.problem.from_row(Row(origin, row)) for row in front.rows])
+    rows = [
+        row | {name: cell for name, cell in new.items() if name not in row}
+        for row, new in zip(front.rows, fresh.rows, strict=True)
+    ]
+    return Scores(rows, fresh.samples | front.samples)
 
 
 class Run:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from recon.analysis.runs import front_scores, why_infeasible
+from recon.analysis.runs import front_scores
+from recon.analysis.shortfalls import NoDesign, why_infeasible
 from recon.analysis.studies import study_status
 from recon.engine.readout import architecture_name, evaluation_rows
 from recon.engine.run_file import Scores, load_run
@@ -62,7 +63,7 @@ def load_sources(files: Sequence[Path]) -> list[Source]:
         _restore(source)
         _score(source)
         if not source.scores.rows:
-            source.why_no_design = _why_no_design(source)
+            source.why_no_design, source.nearest = _why_no_design(source)
         sources.append(source)
     return sources
 
@@ -99,7 +100,7 @@ def _loads(region: dict[str, Any]) -> bool:
 def _score(source: Source) -> None:
     data = source.data
     if data.front is not None:
-        source.scores = data.front
+        source.scores = front_scores(data, source.name) if source.problem else data.front
         return
     done, cap = len(data.search.evaluations), data.job["search"]["max_evaluations"]
     remark = f"{source.name} has not finished: it has tried {done:,} of at most {cap:,} designs."
@@ -116,13 +117,14 @@ def _score(source: Source) -> None:
     source.remarks.insert(0, remark)
 
 
-def _why_no_design(source: Source) -> str:
+def _why_no_design(source: Source) -> NoDesign:
     if source.problem is None or source.lost_regions:
-        return f"It has tried {words.count(len(source.data.search.evaluations), 'design')}."
+        tried = words.count(len(source.data.search.evaluations), "design")
+        return NoDesign(f"It has tried {tried}.", [])
     try:
         return why_infeasible(source.data, source.name)
     except InputError:
-        return "An input file is missing, so the nearest design cannot be examined."
+        return NoDesign("An input file is missing, so the nearest design cannot be examined.", [])
 
 
 def named_files(value: Any) -> Iterator[Path]:

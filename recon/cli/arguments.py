@@ -18,13 +18,30 @@ _YEARS = range(1957, 2200)
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job file.")]
 RunFile = Annotated[Path, typer.Argument(metavar="RUN.h5", help="A run file.")]
-DesignsFile = Annotated[Path, typer.Argument(metavar="DESIGNS.csv", help="A table of designs.")]
+DesignsFile = Annotated[
+    Path, typer.Argument(metavar="DESIGNS.csv", help="A table of designs, or a run file.")
+]
+JobOrRun = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job file, or a run file.")]
+DesignsIfAny = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[DESIGNS.csv]",
+        help="A table of designs, or a run file. If JOB is a run, its front is the default.",
+    ),
+]
+Percentiles = Annotated[
+    list[int] | None,
+    typer.Option(
+        min=0, max=100, help="Add this percentile over events of each figure. Repeatable."
+    ),
+]
 SatellitesFile = Annotated[
     Path,
-    typer.Argument(metavar="SATELLITES", help="A table of designs, a TLE file or an OMM file."),
+    typer.Argument(metavar="SATELLITES", help="A table of designs, or a run, TLE or OMM file."),
 ]
 DesignNumber = Annotated[
-    int | None, typer.Option("--design", help="Only this row of the table, counted from 1.")
+    int | None,
+    typer.Option("--design", help="Only this row of the table or front, counted from 1."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -33,12 +50,22 @@ Settings = Annotated[
 
 
 def problem_from(job: Path | None, settings: list[str] | None) -> "Architecture":
-    """Return the problem of a job file, or of the default job, with its `--set` options."""
+    """Return the problem of a job file, a run file or the default job, with its `--set` options."""
+    from recon.analysis.stored_jobs import load_any
     from recon.files.jobs import parse_settings
-    from recon.missions.catalogue import load_problem, restore_problem
+    from recon.missions.catalogue import restore_problem
 
     changes = parse_settings(settings or ())
-    return load_problem(job, changes) if job else restore_problem({}, "--set", changes)
+    return load_any(job, changes, "--set") if job else restore_problem({}, "--set", changes)
+
+
+def designs_or_front(job: Path, designs: Path | None) -> Path:
+    """Return the file with the designs, which may go unsaid if the job comes from a run."""
+    from recon.engine.run_file import is_run_file
+
+    if designs is None and not is_run_file(job):
+        raise InputError(f"{job} is no run file, so name a table of designs or a run after it")
+    return designs or job
 
 
 @contextlib.contextmanager

@@ -1,16 +1,18 @@
 """Tables to standard output, and everything else to standard error."""
 
+import contextlib
 import errno
 import io
 import os
 import shutil
 import sys
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, TextIO
+from collections.abc import Collection, Iterator, Sequence
+from typing import TextIO
 
+from recon.cli.layout import Rows, in_one_table, in_panels
 from recon.cluster.system import UNIX
 from recon.errors import InputError, Stopped
-from recon.files.tables import cell_text, columns_of, write_csv
+from recon.files.tables import columns_of, write_csv
 
 # mpiexec puts pipes between the ranks and the terminal, so the process that starts it says
 # which of its streams were terminals.
@@ -57,62 +59,44 @@ def _discard(stream: TextIO) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def print_table(rows: Sequence[Mapping[str, Any]], shown: Collection[str] | None = None) -> None:
+def print_table(rows: Rows, shown: Collection[str] | None = None) -> None:
     """Print all of a table as CSV or, on a terminal, its `shown` columns aligned and rounded."""
+    with _writing():
+        if not is_terminal(sys.stdout):
+            write_csv(rows, sys.stdout)
+        elif rows:
+            columns = [column for column in columns_of(rows) if shown is None or column in shown]
+            print(in_panels(rows, columns))
+            _point_to_csv(rows, len(columns))
+
+
+def print_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int]) -> None:
+    """Print numbered designs on a terminal, with as many of the wanted columns as fit."""
+    if rows:
+        with _writing():
+            text, count = in_one_table(rows, wanted, numbers)
+            print(text)
+            _point_to_csv(rows, count)
+
+
+def note_table(rows: Rows, wanted: Sequence[str]) -> None:
+    """Tell the user a table beside the result."""
+    note(in_one_table(rows, wanted)[0])
+
+
+def _point_to_csv(rows: Rows, shown: int) -> None:
+    if shown < (count := len(columns_of(rows))):
+        sys.stdout.flush()
+        note(f"Pipe or redirect this command to get all {count} columns as CSV.")
+
+
+@contextlib.contextmanager
+def _writing() -> Iterator[None]:
     try:
-        _print_table(rows, shown)
+        yield
+        sys.stdout.flush()
     except OSError as error:
         _discard(sys.stdout)
         # A reader such as `head` has simply seen enough. Windows calls that an invalid argument.
         if not (isinstance(error, BrokenPipeError) or (not UNIX and error.errno == errno.EINVAL)):
             raise InputError(f"cannot write the output: {error.strerror}") from error
-
-
-def _print_table(rows: Sequence[Mapping[str, Any]], shown: Collection[str] | None) -> None:
-    if not is_terminal(sys.stdout):
-        write_csv(rows, sys.stdout)
-    elif rows:
-        columns = columns_of(rows)
-        cells = {
-            column: [_short(row.get(column)) for row in rows]
-            for column in columns
-            if shown is None or column in shown
-        }
-        print(_aligned({column: texts for column, texts in cells.items() if any(texts)}))
-        if len(cells) < len(columns):
-            note(f"Pipe or redirect this command to get all {len(columns)} columns as CSV.")
-    sys.stdout.flush()
-
-
-def _short(value: Any) -> str:
-    if isinstance(value, float) and cell_text(value):
-        return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.{5 if abs(value) >= 1 else 3}g}"
-    return cell_text(value)
-
-
-def _aligned(cells: Mapping[str, list[str]]) -> str:
-    """Lay out columns under stacked headings. A table that is too wide becomes numbered panels."""
-    depth = max(column.count("_") + 1 for column in cells)
-
-    def stack(column: str, texts: list[str]) -> list[str]:
-        words = column.split("_")
-        width = max(map(len, [*words, *texts]))
-        lines = [*[""] * (depth - len(words)), *words, "-" * width, *texts]
-        return [line.rjust(width) for line in lines]
-
-    def fits(stacks: list[list[str]]) -> bool:
-        return sum(len(lines[0]) + 2 for lines in stacks) - 2 <= shutil.get_terminal_size().columns
-
-    stacks = [stack(column, texts) for column, texts in cells.items()]
-    panels = [stacks]
-    if not fits(stacks):
-        numbers = stack("row", [str(row) for row in range(1, len(stacks[0]) - depth)])
-        panels = [[numbers]]
-        for lines in stacks:
-            if len(panels[-1]) > 1 and not fits([*panels[-1], lines]):
-                panels.append([numbers])
-            panels[-1].append(lines)
-    texts = (
-        "\n".join("  ".join(line).rstrip() for line in zip(*panel, strict=True)) for panel in panels
-    )
-    return "\n\n".join(text.lstrip("\n") for text in texts)

@@ -3,16 +3,19 @@
 import dataclasses
 import re
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self
 
 from recon.arrays import Ints
+from recon.engine.figures import figure_of
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.problem import Problem, Screening
+from recon.engine.requirements import Requirement
 from recon.engine.run_file import Deck
 from recon.files.jobs import Draft
 from recon.files.tables import Row
+from recon.names import column_key
 from recon.search.base import Search, Task
 from recon.search.settings import SearchSettings
 from recon.search.state import SearchState
@@ -66,6 +69,10 @@ class Architecture(Problem):
     scoring_bounds: tuple[str, ...] = ()
     # The keys that `--set` or a call's `settings` gave.
     overrides: frozenset[str] = frozenset()
+    # The limits of `[requirements]`. `screen` or `simulate` must give their columns.
+    requirements: Sequence[Requirement] = ()
+    # What `simulate_in_full` gives, if that is more than the objectives.
+    simulated_figures: Sequence[str] = ()
 
     def __init__(self, job: Any) -> None:
         self.job = job
@@ -81,12 +88,27 @@ class Architecture(Problem):
         # Workers rebuild the rest, since numba knows a record type by its identity.
         return type(self), (self.job,)
 
+    @property
+    def has_decks(self) -> bool:
+        """Whether any of its figures is simulated."""
+        return bool(self.simulated_figures) or any(goal.simulated for goal in self.objectives)
+
+    def searched_columns(self) -> list[str]:
+        """Return the simulated columns that the search needs: objectives, then required ones."""
+        required = [need.column for need in self.simulated_requirements()]
+        goals = [goal.name for goal in self.objectives if goal.simulated]
+        return list(dict.fromkeys(goals + required))
+
+    def simulated_requirements(self) -> list[Requirement]:
+        """Return the requirements on which only the decks can tell."""
+        return [one for one in self.requirements if figure_of(one.column) in self.simulated_figures]
+
     def describe(self, design: Design) -> Screening:
         """Return the screening with all its figures, however long they take."""
         return self.screen(design)
 
     def simulate_in_full(self, design: Any, deck: Deck) -> float | Mapping[str, float]:
-        """Return all figures of a simulation. The search needs only the objectives."""
+        """Return all figures of a simulation. `simulate` need give only those searched."""
         return self.simulate(design, deck)
 
     def to_row(self, design: Design) -> dict[str, Any]:
@@ -96,6 +118,18 @@ class Architecture(Problem):
     @abstractmethod
     def from_row(self, row: Row) -> Design:
         """Read and check the design columns."""
+
+    def pattern_of(self, row: Row) -> str:
+        """Return the pattern under which to read a row; empty for the job's own."""
+        return column_key(row.text("pattern"))
+
+    def starting_designs(self) -> list[Design]:
+        """Return designs to score before the search's first random ones."""
+        return []
+
+    def translated(self, design: Design) -> Design:
+        """Add to a design of another job the variables that would describe it in this one."""
+        return design
 
     def check_search(self) -> None:
         """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
@@ -114,6 +148,10 @@ class Architecture(Problem):
     def bounds_key(self, name: str) -> str:
         """Return the key of `[variables]` that bounds a variable."""
         return name
+
+    def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
+        """Return a deck as a table."""
+        return [dict(zip(deck.dtype.names or (), row, strict=True)) for row in deck.tolist()]
 
     def notes(self) -> list[str]:
         """Return sentences on the input files for the run to keep, as its readers may lack them."""

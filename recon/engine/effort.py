@@ -19,7 +19,7 @@ def effort_of(problem: Architecture, data: RunData | None) -> Effort:
 def effort_after(problem: Architecture, done: int, busy_s: float) -> Effort:
     """Return the effort up to the cap: at the pace of the evaluations done, or else by a guess."""
     job, evaluation_s = problem.job, busy_s / done if done else problem.evaluation_s()
-    simulated = any(objective.simulated for objective in problem.objectives)
+    simulated = bool(problem.searched_columns())
     designs = min(job.search.initial_population, job.search.max_evaluations)
     tasks_at_once = designs * (job.monte_carlo.decks if simulated else 1)
     return Effort(

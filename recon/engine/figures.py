@@ -11,11 +11,16 @@ def interval_columns(name: str) -> tuple[str, str]:
     return f"{name}_low", f"{name}_high"
 
 
+def figure_of(column: str) -> str:
+    """Return the figure to which a column belongs: itself, unless it is an end of an interval."""
+    return column.removesuffix("_low").removesuffix("_high")
+
+
 class FigureReader:
     """Turns what `simulate` returns into figures, and refuses names that would hide a column."""
 
     def __init__(self, objectives: Sequence[str], taken: Collection[str]) -> None:
-        """`objectives` are the simulated ones, and `taken` the names of all other columns."""
+        """`objectives` are the figures that the search needs, and `taken` all other columns."""
         self.objectives, self._taken = tuple(objectives), frozenset(taken)
         self._checked: set[tuple[Any, ...]] = set()
 

@@ -1,31 +1,35 @@
-"""Drive a problem's search one generation at a time, and score its front."""
+"""Drive a problem's search one generation at a time."""
 
-import itertools
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from recon.arrays import Floats
 from recon.engine.architecture import Architecture
-from recon.engine.run_file import Scores
+from recon.engine.requirements import margins_of, ranked_violation, shortfall
 from recon.engine.scoring import Scorer, total_violation
-from recon.engine.trial import Trial, check_trial, choose_rivals
+from recon.engine.trial import Trial, choose_rivals
 from recon.errors import InputError
 from recon.search.base import Task
-from recon.search.selection import non_dominated
 from recon.search.state import SearchState
 from recon.search.variables import Design, Space
+
+# In a search's `extra`: each evaluation's margin on each simulated requirement.
+MARGINS = "margins"
 
 
 class Optimizer:
     """A search together with the memory that keeps it from evaluating a design twice."""
 
-    def __init__(self, problem: Architecture, state: SearchState | None = None) -> None:
+    def __init__(
+        self, problem: Architecture, state: SearchState | None = None, start: Sequence[Design] = ()
+    ) -> None:
+        """A new search scores the designs of `start` first."""
         problem.check_search()
-        check_trial(problem)
         self._problem, self._space = problem, Space(problem.variables)
         epsilons = np.array([objective.epsilon for objective in problem.objectives])
-        self.search = problem.new_search(Task(self._space, epsilons, self._repair), state)
+        task = Task(self._space, epsilons, self._repair, self._space.rows(start))
+        self.search = problem.new_search(task, state)
         self._trial = Trial(self._space)
         designs = self.search.state.evaluations["design"]
         self._seen = {design.tobytes(): number for number, design in enumerate(designs)}
@@ -52,56 +56,47 @@ class Optimizer:
         )
         places = np.array(list(fresh.values()), int) - len(known)
         before = scorer.simulations
-        results = np.zeros(len(rows), known.dtype)
-        results["objectives"][places], results["violation"][places] = self._evaluate(
-            scorer, self._space.designs(rows[places])
-        )
-        old = sources < len(known)
-        results[~old] = results[sources[~old] - len(known)]
-        results[old] = known[sources[old]]
+        objectives, violation, margins = self._evaluate(scorer, self._space.designs(rows[places]))
+
+        def by_row(old: Floats, new: Floats) -> Floats:
+            values, is_old = np.zeros((len(rows), *new.shape[1:])), sources < len(known)
+            values[places] = new
+            values[~is_old] = values[sources[~is_old] - len(known)]
+            values[is_old] = old[sources[is_old]]
+            return values
+
         self._seen |= fresh
-        self.search.tell(results["objectives"], results["violation"])
+        if margins.shape[1]:
+            old = self.search.state.extra.get(MARGINS, margins[:0])
+            self.search.state.extra[MARGINS] = np.concatenate([old, by_row(old, margins)])
+        self.search.tell(
+            by_row(known["objectives"], objectives), by_row(known["violation"], violation)
+        )
         return scorer.simulations - before
 
-    def _evaluate(self, scorer: Scorer, designs: list[Design]) -> tuple[Floats, Floats]:
-        """Return the minimized objectives and the violations. Infeasible designs skip the decks."""
-        screenings = scorer.screen(designs)
+    def _evaluate(self, scorer: Scorer, designs: list[Design]) -> tuple[Floats, Floats, Floats]:
+        """Return the minimized objectives, the violations and the simulated margins.
+
+        A design that its screening shows to be infeasible skips the decks.
+        """
+        problem, screenings = self._problem, scorer.screen(designs)
         violation = np.array([total_violation(screening) for screening in screenings], float)
-        simulated = {name: np.full(len(designs), np.nan) for name in scorer.simulated}
-        feasible = np.flatnonzero(violation == 0)
-        if scorer.decks and len(feasible):
+        later = problem.simulated_requirements()
+        known_now = [need for need in problem.requirements if need not in later]
+        screened = shortfall(margins_of(known_now, [one.figures for one in screenings]))
+        simulated = {name: np.full(len(designs), np.nan) for name in problem.searched_columns()}
+        feasible = np.flatnonzero((violation == 0) & (screened == 0))
+        if simulated and len(feasible):
             entrants = [designs[k] for k in feasible], [screenings[k] for k in feasible]
-            monte_carlo = self._problem.job.monte_carlo
-            if monte_carlo.trial_decks:
-                [values] = simulated.values()
-                values[feasible] = self._trial.run(scorer, *entrants, self.search.state)
+            if problem.job.monte_carlo.trial_decks:
+                results = self._trial.run(scorer, *entrants, self.search.state)
             else:
-                for name, samples in scorer.simulate(*entrants).items():
-                    simulated[name][feasible] = monte_carlo.summarize(samples)
-        return scorer.minimized(screenings, simulated), violation
-
-
-def score_front(state: SearchState, scorer: Scorer) -> Scores:
-    """Score the finalists on the scorer's decks, and return what is still a front, best last.
-
-    One objective has no front, so then all that are feasible are returned.
-    """
-    problem = scorer.problem
-    finalists = state.evaluations["design"][problem.finalists(state)]
-    designs = Space(problem.variables).designs(finalists)
-    scores = scorer.score(designs)
-    signs = [-1 if objective.maximize else 1 for objective in problem.objectives]
-    values = [[row[objective.name] for objective in problem.objectives] for row in scores.rows]
-    minimized = np.reshape(values, (len(designs), len(signs))) * signs
-    feasible = np.flatnonzero([row["feasible"] for row in scores.rows])
-    # Of finalists that tie, the first comes last.
-    kept = feasible[non_dominated(minimized[feasible])] if len(signs) > 1 else feasible[::-1]
-    kept = kept[np.argsort(-minimized[kept, 0], kind="stable")]
-    rows = [problem.to_row(designs[k]) | _headline_first(problem, scores.rows[k]) for k in kept]
-    return Scores(rows, {name: samples[kept] for name, samples in scores.samples.items()})
-
-
-def _headline_first(problem: Architecture, row: dict[str, Any]) -> dict[str, Any]:
-    """Move the main figures before the verdict, up to which a terminal shows a front."""
-    objectives = itertools.takewhile(lambda name: name != "feasible", row)
-    return {name: row[name] for name in (*objectives, *problem.headline) if name in row} | row
+                results = scorer.summarize(scorer.simulate(*entrants))
+            for name, values in results.items():
+                simulated[name][feasible] = values
+        margins = np.zeros((len(designs), len(later)))
+        for place, need in enumerate(later):
+            margins[:, place] = need.margin(simulated[need.column])
+        if problem.requirements:
+            violation = ranked_violation(violation, screened, shortfall(margins))
+        return scorer.minimized(screenings, simulated), violation, margins

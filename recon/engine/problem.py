@@ -33,6 +33,11 @@ class Objective:
         for flag in ("maximize", "simulated"):
             check_field(self, flag, "True or False", lambda f: f is None or is_number(f))
 
+    @property
+    def sign(self) -> int:
+        """The factor that makes it a figure to minimize."""
+        return -1 if self.maximize else 1
+
 
 @dataclass(frozen=True)
 class Screening:

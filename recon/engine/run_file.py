@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from recon.arrays import Floats
+from recon.arrays import Floats, Ints
 from recon.errors import InputError
 from recon.files.atomic import is_contention, patiently, replace_file
 from recon.files.tables import columns_of
@@ -22,6 +22,7 @@ from recon.search.state import GENERATION, SearchState, evaluation_dtype
 
 FORMAT = "recon-run"
 FORMAT_VERSION = 1
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 Deck = NDArray[Any]
 
@@ -46,6 +47,11 @@ class Scores:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     samples: dict[str, Floats] = field(default_factory=dict)
+
+    def take(self, places: Ints) -> "Scores":
+        """Return some of the designs."""
+        samples = {name: values[places] for name, values in self.samples.items()}
+        return Scores([self.rows[place] for place in places], samples)
 
 
 @dataclass
@@ -161,6 +167,16 @@ def _open(path: Path) -> Iterator[h5py.File]:
         if is_contention(error):
             raise
         raise InputError(f"{path}: not a Recon run, or truncated or damaged ({error})") from error
+
+
+def is_run_file(path: Path) -> bool:
+    """Return whether a file is meant for a run: by its content or, without any, by its name."""
+    with contextlib.suppress(OSError, ValueError):
+        # A look into a pipe would use it up.
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(_SIGNATURE)) == _SIGNATURE
+    return path.suffix == ".h5"
 
 
 def load_run(path: Path) -> RunData:

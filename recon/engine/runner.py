@@ -10,9 +10,10 @@ import numpy as np
 from recon.arrays import Floats
 from recon.cluster.pool import Pool
 from recon.engine.architecture import Architecture
+from recon.engine.final_front import score_front
 from recon.engine.lock import Claim, claim
 from recon.engine.monte_carlo import DeckSet
-from recon.engine.optimizer import Optimizer, score_front
+from recon.engine.optimizer import Optimizer
 from recon.engine.readout import architecture_name
 from recon.engine.run_file import Deck, RunData, load_run, save_run
 from recon.engine.scoring import Scorer, draw_decks
@@ -20,6 +21,7 @@ from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.atomic import leftovers, patiently
 from recon.files.jobs import flatten, stored_draft
 from recon.release import installed_version
+from recon.search.variables import Design
 
 _CAP = "search.max_evaluations"
 _MIN_CHECKPOINT_INTERVAL_S = 2.0
@@ -35,12 +37,13 @@ class Inputs(NamedTuple):
     notes: list[str]
     decks: list[Deck]
     final_decks: list[Deck]
+    designs: list[Design]
 
 
 def inputs_of(problem: Architecture) -> Inputs:
-    """Draw a problem's decks."""
-    decks = (draw_decks(problem, deck_set) for deck_set in (DeckSet.SEARCH, DeckSet.FINAL))
-    return Inputs(problem.notes(), *decks)
+    """Draw a problem's decks, and read its starting designs."""
+    decks = draw_decks(problem, DeckSet.SEARCH), draw_decks(problem, DeckSet.FINAL)
+    return Inputs(problem.notes(), *decks, problem.starting_designs())
 
 
 def run_problem(
@@ -125,7 +128,7 @@ class _Runner:
     ) -> None:
         self._problem, self._path, self._held, self._pool = problem, path, held, pool
         if isinstance(start, Inputs):
-            self._optimizer = Optimizer(problem)
+            self._optimizer = Optimizer(problem, start=start.designs)
             self.run = RunData(
                 problem.resolved_job(),
                 problem.outline() | {"notes": start.notes},

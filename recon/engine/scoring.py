@@ -14,7 +14,7 @@ from recon.arrays import Floats
 from recon.cluster.blocks import Block
 from recon.cluster.pool import Pool
 from recon.engine.architecture import Architecture
-from recon.engine.figures import VERDICT, FigureReader, interval_columns
+from recon.engine.figures import VERDICT, FigureReader, figure_of, interval_columns
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
@@ -25,7 +25,7 @@ from recon.search.variables import Design
 
 def draw_decks(problem: Architecture, deck_set: DeckSet) -> list[Deck]:
     """Return the job's decks; none if nothing is simulated."""
-    if not any(objective.simulated for objective in problem.objectives):
+    if not problem.has_decks:
         return []
     generators = problem.job.monte_carlo.generators(deck_set, problem.job.search.seed)
     return [problem.draw_deck(rng) for rng in generators]
@@ -116,7 +116,10 @@ class Scorer:
         self, problem: Architecture, decks: Sequence[Deck], pool: Pool | None = None
     ) -> None:
         self.problem, self.decks, self._pool = problem, decks, pool or Pool()
-        self.simulated = [goal.name for goal in problem.objectives if goal.simulated]
+        required = {need.column: figure_of(need.column) for need in problem.requirements}
+        self._figure_of = {name: required.get(name, name) for name in problem.searched_columns()}
+        # The figures that the search needs.
+        self.simulated = list(dict.fromkeys(self._figure_of.values()))
         self.simulations = 0
         self._pool.share(_Shared(problem, decks))
 
@@ -127,7 +130,7 @@ class Scorer:
     def simulate(
         self, designs: Sequence[Design], screenings: Sequence[Screening], decks: range | None = None
     ) -> dict[str, Floats]:
-        """Return each simulated objective by design and deck."""
+        """Return each figure that the search needs, by design and deck."""
         records = self._simulate(designs, screenings, decks, in_full=False)
         fields = zip(self.simulated, records.dtype.names or (), strict=True)
         return {name: records[own] for name, own in fields}
@@ -150,6 +153,17 @@ class Scorer:
         # NumPy rounds a mean by the layout, and stored runs were summed in this one.
         return np.asfortranarray(results.reshape(len(designs), len(decks)))
 
+    def summarize(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Return the simulated columns that the search needs, by design."""
+        columns = {}
+        for column, figure in self._figure_of.items():
+            if column == figure:
+                columns[column] = self.problem.job.monte_carlo.summarize(samples[figure])
+            else:
+                ends = [self._summary(figure, own)[column] for own in samples[figure]]
+                columns[column] = np.array(ends, float)
+        return columns
+
     def minimized(self, screenings: Sequence[Screening], simulated: Mapping[str, Floats]) -> Floats:
         """Return the objectives by design, with the sign turned for those that are maximized."""
         columns = []
@@ -158,7 +172,7 @@ class Scorer:
                 column = simulated[objective.name]
             else:
                 column = np.array([_figure(s, objective.name) for s in screenings], float)
-            columns.append(-column if objective.maximize else column)
+            columns.append(objective.sign * column)
         return np.column_stack(columns)
 
     def score(self, designs: Sequence[Design]) -> Scores:
@@ -188,12 +202,15 @@ class Scorer:
                 row[name] = _figure(screening, name)
             if not broken and not math.isfinite(row[name]):
                 broken.append(f"{name} is not finite")
-        verdict = dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True))
-        others: dict[str, Any] = {}
+        # Further simulated figures come last, so that a new one moves no older column.
+        others = {name: cell for name, cell in screening.figures.items() if name not in row}
         for name in samples:
-            if name not in self.simulated:
+            if name not in row:
                 others |= self._summary(name, samples[name])
-        return row | verdict | others | {k: v for k, v in screening.figures.items() if k not in row}
+        for need in self.problem.requirements:
+            if need.margin((row | others).get(need.column)) < 0:
+                broken.append(need.key)
+        return row | dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True)) | others
 
     def _summary(self, name: str, samples: Floats) -> dict[str, float]:
         monte_carlo = self.problem.job.monte_carlo

@@ -1,6 +1,7 @@
 """Save decks by giving up on designs that start badly (`monte_carlo.trial_decks`).
 
 A design's *rival* is the best member of the archive that is no worse in the other objectives.
+Of several simulated objectives, the best is the one whose least lead on the trial is greatest.
 Both fly the same few decks, so the luck of those decks cancels in their difference.
 """
 
@@ -8,26 +9,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recon.arrays import Floats
-from recon.engine.architecture import Architecture
-from recon.engine.problem import Screening
+from recon.arrays import Bools, Floats
+from recon.engine.problem import Objective, Screening
 from recon.engine.scoring import Scorer
-from recon.errors import InputError
 from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 
 # How far behind its rival a design may be and still go on, in units of ε.
 _GRACE = 0.25
 _RIVALS = "rivals"
-
-
-def check_trial(problem: Architecture) -> None:
-    """Refuse a trial that could not say which of two designs is behind."""
-    simulated = [objective.name for objective in problem.objectives if objective.simulated]
-    if problem.job.monte_carlo.trial_decks and len(simulated) > 1:
-        raise InputError(
-            f"monte_carlo.trial_decks needs one simulated objective, not {' and '.join(simulated)}"
-        )
 
 
 def choose_rivals(state: SearchState) -> None:
@@ -41,7 +31,7 @@ class Trial:
 
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._trial_means: dict[int, float] = {}
+        self._trial_means: dict[int, Floats] = {}
 
     def run(
         self,
@@ -49,42 +39,57 @@ class Trial:
         designs: Sequence[Design],
         screenings: Sequence[Screening],
         state: SearchState,
-    ) -> Floats:
-        """Return the simulated objective; for a design given up, an estimate behind its rival."""
-        problem = scorer.problem
-        column = [objective.simulated for objective in problem.objectives].index(True)
-        objective, trial = problem.objectives[column], range(problem.job.monte_carlo.trial_decks)
-        sign = -1 if objective.maximize else 1
-
+    ) -> dict[str, Floats]:
+        """Return the searched columns. A design that is given up gets estimates behind a rival."""
+        trial = range(scorer.problem.job.monte_carlo.trial_decks)
+        goals = [goal for goal in scorer.problem.objectives if goal.simulated]
         members = state.extra[_RIVALS].tolist()
         untried = [row for row in members if row not in self._trial_means]
         everyone = [*self._space.designs(state.evaluations["design"][untried]), *designs]
-        stand_ins = [screenings[0]] * len(untried)
-        samples = scorer.simulate(everyone, [*stand_ins, *screenings], trial)[objective.name]
-        self._trial_means.update(zip(untried, samples.mean(axis=1).tolist(), strict=False))
-        samples = samples[len(untried) :]
+        samples = scorer.simulate(everyone, [*[screenings[0]] * len(untried), *screenings], trial)
+        means = np.zeros((len(everyone), len(goals)))
+        for place, goal in enumerate(goals):
+            means[:, place] = goal.sign * samples[goal.name].mean(axis=1)
+        self._trial_means.update(zip(untried, means, strict=False))
+        samples = {name: values[len(untried) :] for name, values in samples.items()}
         # Repeats are not counted, so that a resumed run reports what an unbroken one does.
         scorer.simulations -= len(untried) * len(trial)
 
-        results, going_on = np.zeros(len(designs)), np.arange(len(designs))
-        if members:
-            theirs = state.evaluations["objectives"][members]
-            others = scorer.minimized(screenings, {objective.name: results})
-            # With the simulated objective at its worst, a member is eligible if it dominates.
-            others[:, column] = np.inf
-            eligible = (theirs <= others[:, None]).all(axis=2)
-            rival = np.where(eligible, theirs[:, column], np.inf).argmin(axis=1)
-            lead = (
-                samples.mean(axis=1) - np.array([self._trial_means[row] for row in members])[rival]
+        results, going_on = scorer.summarize(samples), np.arange(len(designs))
+        if members and goals:
+            estimates, behind = self._against_rivals(
+                scorer.problem.objectives,
+                scorer.minimized(screenings, results),
+                means[len(untried) :],
+                state,
             )
-            results = sign * theirs[rival, column] + lead
-            behind = eligible.any(axis=1) & (sign * lead > _GRACE * objective.epsilon)
+            results |= {goal.name: goal.sign * estimates[:, k] for k, goal in enumerate(goals)}
             going_on = np.flatnonzero(~behind)
 
         rest = scorer.simulate(
             [designs[k] for k in going_on.tolist()],
             [screenings[k] for k in going_on.tolist()],
             range(len(trial), len(scorer.decks)),
-        )[objective.name]
-        results[going_on] = problem.job.monte_carlo.summarize(np.hstack([samples[going_on], rest]))
+        )
+        whole = {name: np.hstack([samples[name][going_on], rest[name]]) for name in rest}
+        for name, values in scorer.summarize(whole).items():
+            results[name][going_on] = values
         return results
+
+    def _against_rivals(
+        self, objectives: Sequence[Objective], ours: Floats, means: Floats, state: SearchState
+    ) -> tuple[Floats, Bools]:
+        """Return estimates of the simulated objectives, and who is behind. All are minimized."""
+        members = state.extra[_RIVALS].tolist()
+        simulated = np.array([goal.simulated for goal in objectives], bool)
+        epsilons = np.array([goal.epsilon for goal in objectives])[simulated]
+        theirs = state.evaluations["objectives"][members]
+        eligible = (theirs[:, ~simulated] <= ours[:, None, ~simulated]).all(axis=2)
+        # By design, member and objective.
+        lags = means[:, None] - np.array([self._trial_means[row] for row in members])
+        theirs = theirs[:, simulated]
+        weakness = theirs[:, 0] if len(epsilons) == 1 else -(lags / epsilons).min(axis=2)
+        rival = np.where(eligible, weakness, np.inf).argmin(axis=1)
+        lag = lags[np.arange(len(means)), rival]
+        behind = (lag >= 0).all(axis=1) & (lag > _GRACE * epsilons).any(axis=1)
+        return theirs[rival] + lag, eligible.any(axis=1) & behind

@@ -50,7 +50,13 @@ class Chapter:
         self.sources, self.first = sources, sources[0]
         self.job, self.glossary = self.first.data.job, self.first.glossary
         self.objectives = self.first.data.problem["objectives"]
-        self.series = self.make_series()
+        everything = self.make_series()
+        # Those that are not shown keep their numbers, which are the ones of `recon front`.
+        self.numbered = [exhibit for series in everything for exhibit in series.exhibits]
+        self.series = [
+            series._replace(exhibits=list(filter(self.is_shown, series.exhibits)))
+            for series in everything
+        ]
         self.exhibits = [exhibit for series in self.series for exhibit in series.exhibits]
 
     @classmethod
@@ -81,6 +87,10 @@ class Chapter:
     def make_series(self) -> list[Series]:
         """Return the designs, grouped for the charts."""
         return [Series(self.first.name, MAIN, [self.first], entries_of(self.first))]
+
+    def is_shown(self, exhibit: Exhibit) -> bool:
+        """Return whether a design is of any use to the reader."""
+        return True
 
     def series_of(self, exhibit: Exhibit) -> Series:
         """Return the series that holds a design."""
@@ -259,18 +269,22 @@ class Chapter:
         """Return the pictures of one design."""
         return []
 
-    def scenario(self) -> Facts:
-        """Return what the runs were asked."""
+    def aim(self) -> tuple[str, str]:
+        """Return the objectives as a fact."""
         goals = [
             ("most " if objective["maximize"] else "least ")
             + self.glossary.phrase(objective["name"])
             for objective in self.objectives
         ]
+        return "Aim", f"The {words.listing(goals)}."
+
+    def scenario(self) -> Facts:
+        """Return what the runs were asked."""
         parameters = self.job.get("problem", {}).get("parameters", {})
         given = [
             (self.glossary.heading(name), str(value)[:200]) for name, value in parameters.items()
         ]
-        return [("Aim", f"The {words.listing(goals)}."), *given, *self.futures()]
+        return [self.aim(), *given, *self.futures()]
 
     def futures(self) -> Facts:
         """Return how a simulated objective was sampled."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.report import words
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
@@ -31,7 +31,7 @@ class Contents(NamedTuple):
 
 def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None) -> Contents:
     """Number the designs, and choose the one that each chapter opens on."""
-    exhibits = [(chapter, exhibit) for chapter in chapters for exhibit in chapter.exhibits]
+    exhibits = [(chapter, exhibit) for chapter in chapters for exhibit in chapter.numbered]
     for number, (_, exhibit) in enumerate(exhibits, 1):
         exhibit.number = number
     chosen = {chapter: chapter.suggested for chapter in chapters if chapter.exhibits}
@@ -40,5 +40,9 @@ def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None)
             raise InputError(
                 f"--design {design}: the report has {words.count(len(exhibits), 'design')}"
             )
-        chosen.update([exhibits[design - 1]])
+        chapter, exhibit = exhibits[design - 1]
+        if chapter.is_shown(exhibit):
+            chosen[chapter] = exhibit
+        else:
+            warn(f"--design {design} never sees anything, so the report leaves it out")
     return Contents(chapters, chosen, remarks)

@@ -1,7 +1,8 @@
 """The names and units of columns, as a reader would have them."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from recon.files.tables import cell_text
@@ -34,6 +35,7 @@ _UNITS = {
     "mbps": "Mbit/s",
     "gbps": "Gbit/s",
 }
+_QUALIFIED = re.compile(r"(.+?)(?:_p(\d+))?(?:_(low|high))?")
 _WORDS = {"dv": "delta-v", "raan": "node", "layer2": "second layer's"}
 _TITLES = {
     "raan_deg": "Node",
@@ -54,6 +56,8 @@ class Glossary(NamedTuple):
 
     titles: Mapping[str, str]
     measures: Mapping[str, str]
+    # The titled columns that have percentiles and intervals.
+    figures: Collection[str] = ()
 
     def extended(
         self, titles: Mapping[str, str], measures: Mapping[str, str] | None = None
@@ -61,15 +65,25 @@ class Glossary(NamedTuple):
         """Return the glossary with a mission's own columns."""
         return Glossary({**self.titles, **titles}, {**self.measures, **(measures or {})})
 
+    def _parted(self, column: str) -> tuple[str, str]:
+        """Return the known figure of which a column is a percentile or an end, and those words."""
+        match = _QUALIFIED.fullmatch(column)
+        if not (match and match[1] in self.figures):
+            return column, ""
+        return match[1], f", percentile {match[2]}" * bool(match[2]) + f" {match[3]}" * bool(
+            match[3]
+        )
+
     def unit(self, column: str) -> str:
         """Return the unit in a column's name; empty if it has none."""
-        stem, _, last = column.rpartition("_")
+        stem, _, last = self._parted(column)[0].rpartition("_")
         return _UNITS.get(last, "") if stem and column != "repeat_days" else ""
 
     def phrase(self, column: str) -> str:
         """Return a column's name without its unit, for the middle of a sentence."""
-        if title := self.titles.get(column):
-            return title[0].lower() + title[1:]
+        figure, qualifier = self._parted(column)
+        if title := self.titles.get(figure):
+            return title[0].lower() + title[1:] + qualifier
         stem = column.rpartition("_")[0] if self.unit(column) else column
         return " ".join(_WORDS.get(word, word) for word in stem.split("_"))
 

@@ -27,6 +27,8 @@ class Source:
     remarks: list[str] = field(default_factory=list)
     # What keeps it from having a front, if it has none.
     why_no_design: str = ""
+    # The designs that come nearest to the requirements, if none meets them.
+    nearest: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def architecture(self) -> str:

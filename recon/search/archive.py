@@ -6,6 +6,9 @@ import numpy as np
 
 from recon.arrays import Floats, Ints
 
+# An update takes memory by the square of its rows.
+_BATCH = 500
+
 
 class Update(IntEnum):
     """What an evaluation did to the archive."""
@@ -41,3 +44,11 @@ def update_archive(
             inside &= ~no_worse[place]
             inside[place] = True
     return everyone[inside], updates
+
+
+def archive_of(rows: Ints, objectives: Floats, epsilons: Floats) -> Ints:
+    """Return the archive of any number of rows."""
+    members = rows[:0]
+    for first in range(0, len(rows), _BATCH):
+        members, _ = update_archive(members, rows[first : first + _BATCH], objectives, epsilons)
+    return members

@@ -20,6 +20,8 @@ class Task(NamedTuple):
     epsilons: Floats
     # Maps rows to valid rows. Every new design goes through it.
     repair: Callable[[Floats], Floats]
+    # Rows to evaluate before the first random ones.
+    start: Floats | None = None
 
 
 class Search(ABC):
@@ -90,9 +92,19 @@ class Search(ABC):
         state.history["population"][-1] = len(state.population)
         state.converged |= not len(state.waiting)
 
+    def _judge_convergence(self) -> None:
+        """Note the share of the archive that 100 evaluations improve (Legge eq. 5.1), and stop."""
+        state, window = self.state, self.settings.stop_window_evaluations
+        recent = state.evaluations["archive_update"][-window:]
+        if len(recent) == window and len(state.archive):
+            percent = 100 * 100 * float(np.mean(recent != Update.NONE)) / len(state.archive)
+            state.history["improvement_percent"][-1] = percent
+            state.converged = percent < self.settings.stop_improvement_percent
+
     def _first_generation(self) -> Floats:
-        """Return the first designs: by default, random ones."""
-        return self._random(self.settings.initial_population if self.task.space.free.any() else 1)
+        """Return the first designs: by default, the task's own and then random ones."""
+        rows = self._random(self.settings.initial_population if self.task.space.free.any() else 1)
+        return rows if self.task.start is None else np.concatenate([self.task.start, rows])
 
     def _random(self, count: int) -> Floats:
         space = self.task.space

@@ -3,7 +3,6 @@
 import numpy as np
 
 from recon.arrays import Floats, Ints
-from recon.search.archive import Update
 from recon.search.base import Search
 from recon.search.operators import breed, polynomial_mutation, thesis_operators, uniform_mutation
 from recon.search.selection import best_first, tournament
@@ -19,10 +18,7 @@ class EpsilonNsga2(Search):
         self._select_survivors(evaluated)
         record = state.history[-1]
         record["epsilon_progress"] = self._epsilon_progress()
-        record["improvement_percent"] = self._improvement_percent()
-        state.converged = bool(
-            record["improvement_percent"] < self.settings.stop_improvement_percent
-        )
+        self._judge_convergence()
         stagnant = record["epsilon_progress"] < self.settings.min_progress
         record["restart"] = len(state.archive) > 0 and (stagnant or self._wrongly_sized())
         return self._restart() if record["restart"] else self._offspring()
@@ -44,14 +40,6 @@ class EpsilonNsga2(Search):
         if len(recent) < generations or recent["restart"].any() or not len(self.state.archive):
             return np.nan
         return recent["new_boxes"].sum() / len(self.state.archive)
-
-    def _improvement_percent(self) -> float:
-        """Return the share of the archive that 100 evaluations improve (Legge eq. 5.1)."""
-        window = self.settings.stop_window_evaluations
-        recent = self.state.evaluations["archive_update"][-window:]
-        if len(recent) < window or not len(self.state.archive):
-            return np.nan
-        return 100 * 100 * float(np.mean(recent != Update.NONE)) / len(self.state.archive)
 
     def _wanted_size(self) -> int:
         settings = self.settings

@@ -10,9 +10,11 @@ from recon.search.base import Search
 _NUDGE_RANGE = (1e-3, 0.3)
 
 
-def nudges(shape: tuple[int, ...], rng: Generator) -> Floats:
+def nudges(
+    shape: tuple[int, ...], rng: Generator, sizes: tuple[float, float] = _NUDGE_RANGE
+) -> Floats:
     """Return steps in the unit cube. They come in all sizes, so no step size has to adapt."""
-    low, high = np.log(_NUDGE_RANGE)
+    low, high = np.log(sizes)
     return np.exp(rng.uniform(low, high, shape)) * rng.normal(size=shape)
 
 

@@ -20,6 +20,7 @@ from recon.orbits.bodies import DAY_S, TURN_RAD, Body
 from recon.orbits.secular import Orbit, turn_rate_rad_s
 from recon.orbits.trig import fraction, sin_cos
 from recon.visibility.orbit_frame import DailyCircle, daily_circle
+from recon.visibility.spans import Span, in_daily_hours
 
 # The method needs a satellite that is much faster than the ground under it.
 MAX_ALTITUDE_KM = 5000.0
@@ -70,15 +71,6 @@ class View(NamedTuple):
 
 # An orbit that never sees its target.
 NO_VIEW = View(0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0, 1.0, 0.0, 0)
-
-
-class Span(NamedTuple):
-    """The times of interest: from start to end, and each day between two times of day."""
-
-    start_s: float
-    end_s: float
-    daily_from_s: float
-    daily_to_s: float
 
 
 class Passes(NamedTuple):
@@ -206,7 +198,7 @@ def propose_passes(
     limits = _Limits(
         span.start_s - margin_s,
         span.end_s + margin_s,
-        (span.daily_from_s - margin_s) / DAY_S,
+        (span.day_start_s + span.daily_from_s - margin_s) / DAY_S,
         (span.daily_to_s - span.daily_from_s + 2 * margin_s) / DAY_S,
     )
     # Nodal days start at a bearing of -90°, so that each holds its two windows whole.
@@ -344,7 +336,6 @@ def _keep_visible(span: Span, passes: Passes, first: int, count: int) -> int:
         time_s, cos_central_angle = passes.time_s[k], passes.cos_central_angle[k]
         own_leg = passes.leg[k]
         leg, at = passes.legs[np.uint64(own_leg)], np.uint64(kept)
-        time_of_day_s = time_s - DAY_S * np.floor(time_s * (1 / DAY_S))
         # Where two windows meet, both may propose the same pass.
         repeated = (own_leg == last_leg) & (abs(time_s - last_s) < 1 / leg.anomaly_rate_rad_s)
         last_leg, last_s = own_leg, time_s
@@ -353,8 +344,7 @@ def _keep_visible(span: Span, passes: Passes, first: int, count: int) -> int:
             & (not repeated)
             & (time_s >= leg.start_s)
             & (time_s < leg.end_s)
-            & (time_of_day_s >= span.daily_from_s)
-            & (time_of_day_s <= span.daily_to_s)
+            & in_daily_hours(span, time_s)
         )
         passes.time_s[at], passes.cos_central_angle[at] = time_s, cos_central_angle
         passes.satellite[at], passes.radius_km[at] = leg.satellite, leg.radius_km

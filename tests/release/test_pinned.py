@@ -2,12 +2,25 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import recon
-from tests.release.transcripts import COMMANDS, JOBS, OWN_SETTINGS, PINNED, Wells, transcript
+from recon.missions.imaging.chapter import ImagingChapter
+from recon.missions.imaging.figures import Figures
+from recon.missions.imaging.problem import Imaging
+from tests.release.transcripts import (
+    COMMANDS,
+    IMAGING,
+    JOBS,
+    OWN_SETTINGS,
+    PINNED,
+    Wells,
+    transcript,
+)
+from tests.support import recon_here
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
 
@@ -35,9 +48,50 @@ def record_of(run):
     return "\n".join(map(str, rows))
 
 
+def without_later_columns(text):
+    """Cut the tables of a transcript off where the figures begin that the release lacked."""
+    lines, later = [], 0
+    for line in text.splitlines():
+        if ",images_per_day," in line:
+            later = line[line.index(",images_per_day,") :].count(",")
+        elif line.startswith("$ ") or line.count(",") <= later:
+            later = 0
+        lines.append(line.rsplit(",", later)[0])
+    return "\n".join(lines)
+
+
+def without_the_example(text):
+    """Leave out the job that `recon init` writes, which is today's advice and no result."""
+    return text.partition("$ recon init")[0].rstrip()
+
+
+@pytest.fixture
+def as_little_as_the_release(monkeypatch):
+    """In this process, score the performance alone, and report designs that see nothing too."""
+    monkeypatch.setattr(Imaging, "simulate_in_full", Imaging.simulate)
+    monkeypatch.setattr(ImagingChapter, "is_shown", lambda chapter, exhibit: True)
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_every_command_says_what_the_release_said(name):
-    assert_alike(transcript(name), (PINNED / f"{name}.txt").read_text(encoding="utf-8"))
+def test_every_command_says_what_the_release_said(name, as_little_as_the_release):
+    found, pinned = transcript(name), (PINNED / f"{name}.txt").read_text(encoding="utf-8")
+    if name in IMAGING:
+        found, pinned = without_the_example(found), without_the_example(pinned)
+    assert_alike(without_later_columns(found), pinned)
+
+
+@pytest.mark.parametrize("name", IMAGING)
+def test_an_old_front_gets_the_later_figures_behind_its_own_columns(name):
+    before = Path(f"{name}.h5").read_bytes()
+    heading, row = Path(f"{name}.csv").read_text(encoding="utf-8").splitlines()
+    new_heading, *rows = recon_here("front", f"{name}.h5").stdout.splitlines()
+    assert new_heading.startswith(f"{heading},images_per_day,")
+    assert rows[len(rows) // 2].startswith(f"{row},")
+    [evaluated] = recon.evaluate(f"{name}.toml", f"{name}.csv")
+    stored = recon.load(f"{name}.h5").front[len(rows) // 2]
+    for figure in Figures._fields:
+        assert stored[figure] == pytest.approx(evaluated[figure], rel=1e-9)
+    assert Path(f"{name}.h5").read_bytes() == before
 
 
 @pytest.mark.parametrize("name", [*JOBS, "own"])

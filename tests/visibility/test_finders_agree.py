@@ -13,9 +13,10 @@ from recon.orbits.secular import circular_orbit
 from recon.orbits.tracks import drifting_track
 from recon.visibility.coverage import count_in_view, in_view, measure_coverage
 from recon.visibility.overflights import overflights, site_of
-from recon.visibility.passes import Span, empty_passes, find_passes, view_of
+from recon.visibility.passes import empty_passes, find_passes, view_of
 from recon.visibility.sight import RESOLUTION_S, Flight, motion_of, windows_of
 from recon.visibility.sky import sky_of, subpoints
+from recon.visibility.spans import Span
 from recon.visibility.visits import find_visits
 
 END_S, MASK_RAD = 3 * DAY_S, math.radians(10)

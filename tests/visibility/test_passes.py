@@ -12,13 +12,13 @@ from recon.orbits.secular import circular_orbit
 from recon.orbits.trig import sin_cos
 from recon.visibility.passes import (
     MAX_ALTITUDE_KM,
-    Span,
     confirm_by_leg,
     empty_passes,
     find_passes,
     propose_passes,
     view_of,
 )
+from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
 from tests.processes import long
 from tests.visibility import stepping

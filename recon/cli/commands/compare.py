@@ -18,26 +18,38 @@ def compare(
     add_baseline: Annotated[
         list[Path] | None, typer.Option(help="Merge a run into the baseline. Repeatable.")
     ] = None,
+    at: Annotated[
+        str | None,
+        typer.Option(
+            metavar="OBJECTIVE", help="The objective to hold equal; by default the first."
+        ),
+    ] = None,
     mean: Annotated[
-        bool, typer.Option("--mean", help="Print only the mean above a performance of 0.5.")
+        bool,
+        typer.Option(
+            "--mean",
+            help="Print only the mean: above a performance of 0.5, or over the better half.",
+        ),
     ] = False,
 ) -> None:
-    """Show how much less a front costs than a baseline at equal performance."""
-    from recon.analysis.fronts import load_front
+    """Show how much less a front costs than a baseline that does as well."""
+    from recon.analysis.fronts import load_fronts
     from recon.missions.imaging.analyses import value
 
-    fronts = [load_front(path) for path in (run, *(add_run or ()))]
-    baselines = [load_front(path) for path in (baseline, *(add_baseline or ()))]
-    found = value.compare(fronts, baselines)
+    ours, theirs = [run, *(add_run or ())], [baseline, *(add_baseline or ())]
+    fronts = load_fronts([*ours, *theirs], at)
+    found = value.compare(fronts[: len(ours)], fronts[len(ours) :])
     print_table(found.rows if not mean else [found.mean] if found.mean else [])
     for remark in found.remarks:
         note(remark)
+    level, price = found.terms.level.name, found.terms.price.removesuffix("_musd")
     if found.mean is None:
-        note(f"The fronts share no performance above {value.HIGH_PERFORMANCE}: there is no mean.")
+        above = f" above {value.HIGH_PERFORMANCE}" * (level == "performance")
+        note(f"The fronts share no {level}{above}: there is no mean.")
     else:
         low, high = found.mean["value_percent_low"], found.mean["value_percent_high"]
         note(
-            "Mean value from performance {performance_from:.2f} to {performance_to:.2f}: "
-            "{value_percent:.1f}% of the baseline's cost".format(**found.mean)
-            + (f" ({low:.1f} to {high:.1f})." if low <= high else ".")
+            f"Mean value from {level} {found.mean[f'{level}_from']:.2f} to "
+            f"{found.mean[f'{level}_to']:.2f}: {found.mean['value_percent']:.1f}% of the "
+            f"baseline's {price}" + (f" ({low:.1f} to {high:.1f})." if low <= high else ".")
         )

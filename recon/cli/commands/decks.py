@@ -33,10 +33,5 @@ def decks(
         drawn = draw_decks(problem, DeckSet.FINAL if final else DeckSet.SEARCH)
     if not drawn:
         raise InputError(f"{job}: this architecture has no decks")
-    print_table(
-        [
-            {"deck": number, **dict(zip(deck.dtype.names or (), event, strict=True))}
-            for number, deck in enumerate(drawn)
-            for event in deck.tolist()
-        ]
-    )
+    tables = enumerate(map(problem.deck_rows, drawn))
+    print_table([{"deck": number, **row} for number, rows in tables for row in rows])

@@ -9,9 +9,10 @@ import typer
 
 from recon.cli.arguments import (
     DesignNumber,
-    DesignsFile,
-    JobFile,
+    DesignsIfAny,
+    JobOrRun,
     Settings,
+    designs_or_front,
     parse_target,
     parse_window,
     problem_from,
@@ -34,8 +35,9 @@ class Format(enum.StrEnum):
 
 
 def export(
-    job: JobFile,
-    designs: DesignsFile,
+    job: JobOrRun,
+    designs: DesignsIfAny = None,
+    *,
     kind: Annotated[Format, typer.Option("--format", case_sensitive=False, help="What to write.")],
     start: Annotated[
         str, typer.Option(metavar="DATE", help="The day that begins with the designs' time zero.")
@@ -52,6 +54,7 @@ def export(
     from recon.analysis.dated_fleet import DatedFleet
     from recon.files.atomic import replace_file
 
+    designs = designs_or_front(job, designs)
     window_s = parse_window(start, 1.0 if days is None else days)
     target_deg = None if target is None else parse_target(target)
     if days is not None and kind != Format.CZML:

@@ -1,33 +1,109 @@
 """`recon front`."""
 
-from typing import TYPE_CHECKING
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from recon.cli.arguments import RunFile
-from recon.cli.output import note, print_table
+import typer
+
+from recon.cli.arguments import Percentiles, RunFile
+from recon.cli.output import is_terminal, note, note_table, print_one_table, print_table
+from recon.errors import warn
 
 if TYPE_CHECKING:
     from recon.engine.run_file import RunData
+    from recon.files.tables import Table
 
 
-def front(run: RunFile) -> None:
+def front(
+    run: RunFile,
+    where: Annotated[
+        str | None,
+        typer.Option(metavar="CONDITION", help="Only designs such as 'cost_musd < 400'."),
+    ] = None,
+    percentile: Percentiles = None,
+    nearest: Annotated[
+        bool,
+        typer.Option("--nearest", help="If none meets the requirements, print the nearest ones."),
+    ] = False,
+) -> None:
     """Print the best designs of a run, scored on the final decks."""
     from recon.engine.run_file import load_run
 
     data = load_run(run)
     if data.front is None:
         note(f"{run} has not finished. This is its front so far.")
-    print_front(data, str(run))
+    print_front(data, run, where, percentile or (), nearest)
 
 
-def print_front(data: "RunData", origin: str) -> None:
+def print_front(
+    data: "RunData",
+    path: Path,
+    where: str | None = None,
+    percentiles: Sequence[int] = (),
+    nearest: bool = False,
+) -> None:
     """Print a run's front, or say why it has none."""
-    from recon.analysis.runs import front_scores, why_infeasible
+    from recon.analysis.runs import front_scores
+    from recon.missions.imaging.readings import excess_remarks, is_imaging
 
-    rows = front_scores(data, origin).rows
-    if not rows:
-        note(f"{origin} has no feasible design. {why_infeasible(data, origin)}")
-        return
+    chooser = None
+    if where is not None:
+        from recon.analysis.front_filter import FrontFilter
+
+        chooser = FrontFilter(where)
+        percentiles = [*percentiles, *chooser.percentiles * is_imaging(data.job)]
+    if not (rows := front_scores(data, str(path), percentiles).rows):
+        return _explain(data, path, nearest)
+    for remark in excess_remarks(data.job, rows):
+        warn(remark)
+    numbers = chooser.numbers(rows, path) if chooser else list(range(1, len(rows) + 1))
+    if not numbers:
+        return note(f"None of the {len(rows)} designs of {path} meets {where}")
+    if not is_terminal(sys.stdout):
+        return print_table([rows[number - 1] for number in numbers])
+    asked = [
+        *(chooser.columns if chooser else ()),
+        *(f"first_image_hours_p{p}" for p in percentiles),
+    ]
+    return _show(data, rows, numbers, asked)
+
+
+def _show(data: "RunData", rows: "Table", numbers: list[int], asked: list[str]) -> None:
+    """Show designs by their numbers, with as many of the main columns as fit."""
+    from recon.missions.imaging.readings import is_imaging, sees_nothing
+
+    seeing = [k for k in numbers if not (is_imaging(data.job) and sees_nothing(rows[k - 1]))]
+    print_one_table([rows[k - 1] for k in seeing], _main_columns(data, rows, asked), seeing)
+    if blind := len(numbers) - len(seeing):
+        note(f"Left out: {blind} that never see{'s' * (blind == 1)} anything.")
+
+
+def _main_columns(data: "RunData", rows: "Table", asked: Sequence[str] = ()) -> list[str]:
+    """Return the columns for a screen, in the order in which they get room."""
+    from recon.missions.imaging.readings import AT_A_GLANCE, is_imaging
+
     # The design and its objectives come before the verdict, and the breakdown after it.
     columns = list(rows[0])
-    shown = {*columns[: columns.index("feasible")], "satellites"} - {"architecture", "pattern"}
-    print_table(rows, shown)
+    leading = [
+        c for c in columns[: columns.index("feasible")] if c not in ("architecture", "pattern")
+    ]
+    goals = [goal["name"] for goal in data.problem["objectives"]]
+    required = list(data.job.get("requirements", {}))
+    usual = AT_A_GLANCE if is_imaging(data.job) else ["satellites"]
+    ends = [f"{name}_{end}" for name in goals for end in ("low", "high")]
+    return [*goals, *required, *asked, *usual, *ends, *leading]
+
+
+def _explain(data: "RunData", path: Path, print_nearest: bool) -> None:
+    from recon.analysis.shortfalls import why_infeasible
+
+    reason, nearest = why_infeasible(data, str(path))
+    lack = "no design that meets the requirements" if nearest else "no feasible design"
+    note(f"{path} has {lack}. {reason}")
+    if nearest and print_nearest and not is_terminal(sys.stdout):
+        print_table(nearest)
+    elif nearest:
+        note("The nearest designs, which `recon front --nearest` gives as CSV:")
+        note_table(nearest, _main_columns(data, nearest))

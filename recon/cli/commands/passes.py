@@ -36,12 +36,15 @@ def passes(
     """List the rise, closest approach and set of each pass over a place, in UTC."""
     from recon.analysis.dated_fleet import DatedFleet
     from recon.analysis.passes import Watch, design_passes, real_passes
+    from recon.engine.run_file import is_run_file
     from recon.files.real_fleet import RealFleet
     from recon.orbits.utc import utc_text
 
     watch = Watch(parse_target(target), parse_window(start, days), min_elevation_deg)
     with rereadable(satellites) as path:
-        if real := RealFleet.read(path):
+        if is_run_file(path):
+            job = job or path
+        if not is_run_file(path) and (real := RealFleet.read(path)):
             if job or settings or design is not None:
                 warn(f"--job, --set and --design are for designs, and have no effect on {path}")
             rows = real_passes(real, watch)

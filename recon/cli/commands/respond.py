@@ -37,6 +37,7 @@ def respond(
 ) -> None:
     """List the ways to respond to one event, from moving no satellite to moving all."""
     from recon.analysis.designs import read_designs
+    from recon.engine.run_file import is_run_file
     from recon.files.real_fleet import RealFleet
     from recon.missions.imaging.analyses.response import real_response_menu, response_menu
     from recon.orbits.utc import utc_text
@@ -45,7 +46,7 @@ def respond(
     start_s = None if start is None else parse_start(start)
     problem, rows = problem_from(job, settings), []
     with rereadable(satellites) as path:
-        if fleet := RealFleet.read(path):
+        if not is_run_file(path) and (fleet := RealFleet.read(path)):
             if start_s is None:
                 start_s = fleet.newest_epoch_s
                 note(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")

@@ -87,7 +87,7 @@ def run(
             if work.study:
                 code = _run_study(work, pool)
             else:
-                print_front(_finish(problem_from(job, settings), work.out, pool), str(work.out))
+                print_front(_finish(problem_from(job, settings), work.out, pool), work.out)
         except Stopped as stopped:
             note(f"recon: stopped and saved in {work.out}. {launch.how_to_resume()}")
             code = exit_code_of(stopped)

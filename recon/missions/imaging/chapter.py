@@ -10,7 +10,12 @@ from typing import Self
 import numpy as np
 
 from recon.errors import WARNING
+from recon.missions.imaging.aims import USUAL_OBJECTIVES
 from recon.missions.imaging.analyses import value
+from recon.missions.imaging.analyses.scenarios import scenario_differences
+from recon.missions.imaging.goals import SCREENED_COLUMNS, is_simulated
+from recon.missions.imaging.readings import excess_remarks, sees_nothing
+from recon.missions.imaging.views import needs
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.missions.imaging.views.lifetime import Life, fly, lifetime_charts
 from recon.missions.imaging.views.saving import (
@@ -41,6 +46,7 @@ _TRENDS = (
     "launches",
     "wet_mass_kg",
 )
+_SERVICE = ("first_image_hours", "images_per_day")
 _MASSES = ("dry_mass_kg", "propellant_kg", "wet_mass_kg", "propulsion_fraction", "stowed_volume_m3")
 
 
@@ -53,15 +59,25 @@ def by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
     groups: list[list[Source]] = []
     for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
         for group in groups:
-            if not value.scenario_differences(source.data.job, group[0].data.job):
+            alike = not scenario_differences(source.data.job, group[0].data.job)
+            if alike and _goals(source) == _goals(group[0]):
                 group.append(source)
                 break
         else:
             groups.append([source])
     sides = [{_moves(source) for source in group} for group in groups]
-    if len(groups) == 2 and sides == [{True}, {False}]:
+    if (
+        len(groups) == 2
+        and sides == [{True}, {False}]
+        and _goals(groups[0][0]) == _goals(groups[1][0])
+    ):
         return [groups[0] + groups[1]]
     return sorted(groups, key=lambda group: min(map(sources.index, group)))
+
+
+def _goals(source: Source) -> dict[str, bool]:
+    """Return whether each objective is maximized."""
+    return {goal["name"]: goal["maximize"] for goal in source.data.problem["objectives"]}
 
 
 def _moves(source: Source) -> bool:
@@ -85,7 +101,7 @@ class ImagingChapter(Chapter):
     def __init__(self, sources: Sequence[Source], reference: Source) -> None:
         """The `reference` is a run of the report's first scenario."""
         super().__init__(sources)
-        self._departures = value.scenario_differences(self.job, reference.data.job)
+        self._departures = scenario_differences(self.job, reference.data.job)
 
     @classmethod
     def chapters_of(cls, sources: Sequence[Source]) -> Sequence[Self]:
@@ -125,6 +141,25 @@ class ImagingChapter(Chapter):
             series.append(Series(name, style, [source], entries_of(source)))
         return series
 
+    def is_shown(self, exhibit: Exhibit) -> bool:
+        return not sees_nothing(exhibit.row)
+
+    @property
+    def _usual(self) -> bool:
+        """Whether the runs trade performance against cost."""
+        return tuple(_goals(self.first)) == USUAL_OBJECTIVES
+
+    @property
+    def _required(self) -> str:
+        return needs.requirements_text(self.job)
+
+    @functools.cached_property
+    def suggested(self) -> Exhibit:
+        """With requirements, the cheapest design that meets them."""
+        if self._required and all(exhibit.source.final for exhibit in self.exhibits):
+            return min(self.exhibits, key=lambda exhibit: exhibit.row["cost_musd"])
+        return super().suggested
+
     @property
     def subject(self) -> str:
         return "Imaging of unforeseen events"
@@ -140,9 +175,12 @@ class ImagingChapter(Chapter):
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
         """What `recon compare` gives, if there are designs on both sides."""
+        if "cost_musd" not in _goals(self.first):
+            return None
+        terms = value.terms_of({source.name: source.data for source in self.sources})
         ours, theirs = (
             # Unfinished runs have a remark of their own here.
-            [value.front_of(s.name, s.data, s.scores)._replace(finished=True) for s in side]
+            [value.front_of(s.name, s.data, s.scores, terms)._replace(finished=True) for s in side]
             for side in (self._side(True), self._side(False))
         )
         return value.compare(ours, theirs) if ours and theirs else None
@@ -154,6 +192,8 @@ class ImagingChapter(Chapter):
     @property
     def remarks(self) -> list[str]:
         remarks = super().remarks + [note for note in self._notes if note.startswith(WARNING)]
+        scored = [exhibit.row for exhibit in self.exhibits if exhibit.source.final]
+        remarks += excess_remarks(self.job, scored)
         if self.exhibits:
             empty = [source for source in self.sources if not source.scores.rows]
             remarks += [f"{s.name} has no feasible design. {s.why_no_design}" for s in empty]
@@ -167,7 +207,32 @@ class ImagingChapter(Chapter):
         unlike = f"Unlike in the first scenario, {'; '.join(self._departures)}."
         return [unlike, *mild] if self._departures else mild
 
+    def answer(self) -> Answer:
+        if not self.exhibits and self.numbered:
+            return Answer(
+                "No design that was found sees anything.",
+                "Check the resolution and the window of the events, and the apertures allowed.",
+            )
+        if not self.exhibits and any(source.nearest for source in self.sources):
+            return needs.nearest_answer(self.sources)
+        return super().answer()
+
     def finding(self) -> Answer:
+        pick = self.suggested
+        if self._required and pick.source.final:
+            own = needs.cheapest_answer(self.job, pick.row, pick.number)
+        else:
+            own = self._best_performance() if self._usual else super().finding()
+        if not (self.comparison and self.comparison.rows):
+            return own
+        saving = saving_answer(self.comparison, self._side(True), self._side(False))
+        if self._required:
+            return own._replace(
+                explanation=f"{own.explanation} {saving.headline} {saving.explanation}"
+            )
+        return saving._replace(figures=[*saving.figures, *own.figures[self._usual :]])
+
+    def _best_performance(self) -> Answer:
         front = _unbeaten(self.exhibits)
         highest, top_cost = front[-1].row["performance"], words.money(front[-1].row["cost_musd"])
         # The very last gain can cost several times as much as all the rest.
@@ -180,11 +245,8 @@ class ImagingChapter(Chapter):
         if len(self.exhibits) > 1:
             buys += f" with design {pick.number}, which strikes a balance"
         figures = [(words.money(pick.row["cost_musd"]), buys)]
-        if self.comparison and self.comparison.rows:
-            answer = saving_answer(self.comparison, self._side(True), self._side(False))
-            return answer._replace(figures=[*answer.figures, *figures])
         explanation = PERFORMANCE
-        if self.comparison:
+        if self.comparison and not self.comparison.rows:
             explanation += " The fronts share no performance, so no saving can be given."
         return Answer(
             f"A {GLOSSARY.phrase(best.source.architecture)} design reaches a performance of "
@@ -202,16 +264,19 @@ class ImagingChapter(Chapter):
     def lead_charts(self) -> list[Chart]:
         if not self.exhibits:
             return super().lead_charts()
-        front = self.front_chart("cost_musd", "performance")
-        x, y = Axis("Cost ($M, FY2010)", from_zero=True), GLOSSARY.axis("performance", True)
-        front = dataclasses.replace(front, title="What each budget buys", x=x, y=y)
+        charts = super().lead_charts()
+        if self._usual:
+            x, y = Axis("Cost ($M, FY2010)", from_zero=True), GLOSSARY.axis("performance", True)
+            charts = [dataclasses.replace(charts[0], title="What each budget buys", x=x, y=y)]
         if not (self.comparison and self.comparison.rows):
-            return [front]
-        return [front, value_chart(self.comparison)]
+            return charts
+        return [*charts, value_chart(self.comparison)]
 
     def columns(self) -> list[str]:
-        wanted = ["performance", "cost_musd", *_TRENDS]
-        wanted.remove("satellites_per_plane")
+        asked = [*_goals(self.first), *self.job.get("requirements", ())]
+        wanted = dict.fromkeys([*asked, *USUAL_OBJECTIVES, *_SERVICE, *_TRENDS])
+        if "satellites_per_plane" not in asked:
+            del wanted["satellites_per_plane"]
         return [name for name in wanted if any(name in exhibit.row for exhibit in self.exhibits)]
 
     def trend_columns(self) -> list[str]:
@@ -231,6 +296,7 @@ class ImagingChapter(Chapter):
             orbits += " (first of two layers)"
         return [
             f"Performance {text['performance']} for {text['cost_musd']}",
+            *([needs.service_text(row).capitalize()] if "images_per_day" in row else []),
             orbits,
             f"{text['wet_mass_kg']} each, with {text['total_dv_mps']} of delta-v",
             f"Launches: {row['launch_vehicles']}",
@@ -244,9 +310,10 @@ class ImagingChapter(Chapter):
         steering = ["aperture_m", "reconfiguration_dv_mps", "decision_weight"]
         layout = [
             name
-            for name in columns[: columns.index("performance")]
+            for name in columns[: columns.index("feasible")]
             # An asymmetric pattern has two of these for each satellite; its chart shows them.
-            if name not in ("architecture", "pattern", "altitude_km", "satellites", *steering)
+            if name not in ("architecture", "pattern", "altitude_km", *SCREENED_COLUMNS, *steering)
+            and not is_simulated(name)
             and not re.search(r"_\d", name)
         ]
         pattern = [("Pattern", GLOSSARY.title(row["pattern"]))] if "pattern" in row else []
@@ -255,18 +322,20 @@ class ImagingChapter(Chapter):
             ends = (words.number(row[f"performance_{end}"]) for end in ("low", "high"))
             performance.append(("Confidence interval", " to ".join(ends)))
         delta_v = GLOSSARY.facts(row, [name for name in columns if name.endswith("_dv_mps")])
-        return {
+        facts = {
             "Performance and cost": performance
             + GLOSSARY.facts(row, [name for name in columns if name.endswith("_musd")])
             + GLOSSARY.facts(row, ["launch_vehicles"]),
+            "What an event gets": needs.service_facts(row),
             "Orbits": pattern + GLOSSARY.facts(row, ["satellites", "global_altitude_km", *layout]),
             "Each satellite": GLOSSARY.facts(row, ["aperture_m", *_MASSES, "decision_weight"]),
             "Delta-v": [(label.removesuffix(" delta-v"), text) for label, text in delta_v],
         }
+        return {heading: lines for heading, lines in facts.items() if lines}
 
     def design_charts(self, exhibit: Exhibit) -> list[Chart]:
         source = exhibit.source
-        if source.problem is None:
+        if source.problem is None or not source.final:
             return []
         samples = source.scores.samples["performance"][exhibit.index]
         typical = int(np.abs(samples - exhibit.row["performance"]).argmin())
@@ -288,8 +357,7 @@ class ImagingChapter(Chapter):
         sources = [
             source
             for source in self._side(not _moves(exhibit.source))
-            if source.problem
-            and not value.scenario_differences(source.data.job, exhibit.source.data.job)
+            if source.problem and not scenario_differences(source.data.job, exhibit.source.data.job)
         ]
         excess = {
             other: abs(other.row["cost_musd"] - exhibit.row["cost_musd"])
@@ -302,7 +370,10 @@ class ImagingChapter(Chapter):
     def scenario(self) -> Facts:
         notes = " ".join(note for note in self._notes if not note.startswith(WARNING))
         events, *rest = scenario_facts(self.first.data)
-        return [events, *[("Catalogue", notes)] * bool(notes), *rest, *self.futures()]
+        asked = [self.aim()] * (not self._usual)
+        if self._required:
+            asked.append(("Requirements", f"{self._required[0].upper()}{self._required[1:]}."))
+        return [events, *[("Catalogue", notes)] * bool(notes), *rest, *asked, *self.futures()]
 
     def futures(self) -> Facts:
         if len(self.first.data.final_decks) == 1 or not self.job["events"].get("replay"):
@@ -333,10 +404,14 @@ def _name_among(source: Source, sources: Sequence[Source]) -> str:
 
 
 def _unbeaten(exhibits: list[Exhibit]) -> list[Exhibit]:
-    """Return the designs that no other one beats, by rising performance."""
-    minimized = [(-exhibit.row["performance"], exhibit.row["cost_musd"]) for exhibit in exhibits]
-    kept = np.arange(len(exhibits))[non_dominated(np.reshape(minimized, (-1, 2)))]
-    return sorted((exhibits[k] for k in kept), key=lambda exhibit: exhibit.row["performance"])
+    """Return the designs that no other one beats, the best in the first objective last."""
+    if not exhibits:
+        return []
+    goals = _goals(exhibits[0].source).items()
+    minimized = np.array(
+        [[e.row[name] * (-1 if most else 1) for name, most in goals] for e in exhibits], float
+    )
+    return [exhibits[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
 
 
 def _best_of(sources: list[Source], style: Style) -> Series:

@@ -7,14 +7,15 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from recon.engine.architecture import Job
+from recon.engine.requirements import Limits
 from recon.missions import architectures_of
+from recon.missions.imaging.aims import FigureSettings, ImagingSearch
 from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.cost.relationships import Cost
 from recon.missions.imaging.events.table import JobEvents
 from recon.missions.imaging.rules import Observation, Operations
 from recon.missions.imaging.spacecraft import Spacecraft
 from recon.orbits.bodies import YEAR_DAYS
-from recon.search.settings import SearchSettings
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
@@ -35,8 +36,10 @@ class ImagingConstellation(Section):
         "restricted_asymmetric",
         "asymmetric_walker",
         "layered_asymmetric",
+        "best",
     ] = "symmetric"
-    """How a reconfigurable or static constellation is laid out. The others ignore it."""
+    """How a reconfigurable or static constellation is laid out. The others ignore it. With `best`,
+    the search chooses among `symmetric`, `asymmetric_walker` and `restricted_asymmetric`."""
 
 
 def parse_repeat_track(text: str) -> tuple[int, int]:
@@ -149,17 +152,6 @@ class RapidLaunchSettings(Section):
     """Local time of the first satellite's last pass of the day."""
 
 
-class ImagingSearch(SearchSettings):
-    """The search, and when it stops."""
-
-    performance_epsilon: float = key(0.02, 1e-4, 1)
-    """Resolution of the front in performance."""
-    cost_epsilon_musd: float = key(5.0, 1e-3, 1e5)
-    """Resolution of the front in cost."""
-    shrink_oversized: bool = True
-    """Shrink a one-layer design with too many satellites. The thesis only penalizes it."""
-
-
 class ImagingJob(Job):
     """The defaults are Legge's scenario 1, with deployment limits that can be flown."""
 
@@ -173,6 +165,8 @@ class ImagingJob(Job):
     cost: Cost = Cost()
     launch: Launch = Launch()
     rapid_launch: RapidLaunchSettings = RapidLaunchSettings()
+    figures: FigureSettings = FigureSettings()
+    requirements: dict[str, Limits] = Field(default_factory=dict)
     search: ImagingSearch = ImagingSearch()
 
     @model_validator(mode="after")

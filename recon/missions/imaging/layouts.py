@@ -8,6 +8,8 @@ from recon.orbits import patterns
 from recon.search.variables import Design
 
 LAYER_2 = "layer2_"
+# The columns of the patterns among which `best` chooses.
+PATTERN_COLUMNS = ("planes", "satellites_per_plane", "phasing", "raan_extent", "anomaly_step_deg")
 
 
 class PatternLayer(NamedTuple):
@@ -30,6 +32,14 @@ class Layout(ABC):
     def layers(self, design: Design) -> list[PatternLayer]:
         """Return the layers that have satellites."""
 
+    def columns(self, design: Design) -> Design:
+        """Return a design as a table has it."""
+        return design
+
+    def implied(self, design: Design) -> Design:
+        """Return the variables of other patterns in which this one leaves no choice."""
+        return {}
+
 
 class Walkers(Layout):
     """One or two Walker patterns, over the whole equator or over a part of it."""
@@ -43,6 +53,9 @@ class Walkers(Layout):
         if LAYER_2 in self.prefixes:
             names += ["layer2_raan_offset_deg", "layer2_anomaly_offset_deg"]
         return names
+
+    def implied(self, design: Design) -> Design:
+        return {} if self._partial else {"raan_extent": 1.0}
 
     def layers(self, design: Design) -> list[PatternLayer]:
         layers = []
@@ -63,6 +76,9 @@ class RestrictedAsymmetric(Layout):
 
     def names(self, satellites: int) -> list[str]:
         return ["satellites", "raan_extent", "anomaly_step_deg"]
+
+    def implied(self, design: Design) -> Design:
+        return {"planes": design["satellites"], "satellites_per_plane": 1}
 
     def layers(self, design: Design) -> list[PatternLayer]:
         step_rad = math.radians(design["anomaly_step_deg"])
@@ -85,6 +101,54 @@ class Asymmetric(Layout):
         return [PatternLayer("", patterns.asymmetric(values[1:count], anomaly_rad))]
 
 
+class Best(Layout):
+    """Evenly stepped planes: the one space that holds three patterns, with no jump between them.
+
+    With one satellite a plane, any step gives the restricted asymmetric pattern. With more, a
+    step of 360° F / P gives the Walker pattern of P planes and phasing F.
+    """
+
+    def names(self, satellites: int) -> list[str]:
+        return ["planes", "satellites_per_plane", "raan_extent", "anomaly_step_deg"]
+
+    def columns(self, design: Design) -> Design:
+        columns = {"pattern": "restricted_asymmetric"} | design | {"phasing": math.nan}
+        if design["satellites_per_plane"] > 1:
+            columns["pattern"] = "symmetric" if design["raan_extent"] == 1 else "asymmetric_walker"
+            # A column with empty cells is one of floats.
+            columns["phasing"], columns["anomaly_step_deg"] = float(phasing_of(design)), math.nan
+        # The phasing stands where a Walker pattern has it.
+        order = list(columns)
+        order.insert(order.index("raan_extent"), order.pop())
+        return {name: columns[name] for name in order}
+
+    def layers(self, design: Design) -> list[PatternLayer]:
+        if design["satellites_per_plane"] == 1:
+            return RestrictedAsymmetric().layers(design | {"satellites": design["planes"]})
+        return Walkers(1, partial=True).layers(design | {"phasing": phasing_of(design)})
+
+
+def phasing_of(design: Design) -> int:
+    """Return the Walker phasing that is nearest to a design's step."""
+    return round(design["anomaly_step_deg"] * design["planes"] / 360) % design["planes"]
+
+
+def step_deg(phasing: int, planes: int) -> float:
+    """Return the step that stands for a Walker phasing."""
+    return 360 * phasing / planes
+
+
+def in_any_pattern(design: Design) -> Design:
+    """Add to a design the variables that describe it, or its first layer, in the other patterns."""
+    count = design.get("satellites", 1)
+    full = {"planes": count, "satellites_per_plane": 1, "raan_extent": 1.0} | design
+    if "phasing" in full:
+        full["anomaly_step_deg"] = step_deg(full["phasing"], full["planes"])
+    elif "anomaly_step_deg" in full:
+        full["phasing"] = phasing_of(full)
+    return full | {"satellites": full["planes"] * full["satellites_per_plane"]}
+
+
 LAYOUTS: dict[str, Layout] = {
     "symmetric": Walkers(1, partial=False),
     "layered": Walkers(2, partial=False),
@@ -92,6 +156,7 @@ LAYOUTS: dict[str, Layout] = {
     "restricted_asymmetric": RestrictedAsymmetric(),
     "asymmetric_walker": Walkers(1, partial=True),
     "layered_asymmetric": Walkers(2, partial=True),
+    "best": Best(),
 }
 
 

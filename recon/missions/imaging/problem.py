@@ -5,15 +5,18 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from recon.arrays import Record, Records
+from recon.arrays import Ints, Records
 from recon.engine.architecture import Architecture, Derived
-from recon.engine.problem import Objective, Screening
+from recon.engine.figures import figure_of
+from recon.engine.problem import Screening
+from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
 from recon.errors import InputError, warn
+from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.missions.imaging.campaign.drifts import no_routes
 from recon.missions.imaging.campaign.lifetime import fly_lifetime
@@ -30,22 +33,34 @@ from recon.missions.imaging.columns import (
 )
 from recon.missions.imaging.cost.estimate import CostModel, Estimate, cost_columns, estimates
 from recon.missions.imaging.events.decks import Needs, one_event
-from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.figures import Figures, wanting
+from recon.missions.imaging.events.event import AT_MIDNIGHT, Event, events_of
+from recon.missions.imaging.figures import Figures, Order
 from recon.missions.imaging.fleet import Fleet, fleet_of
+from recon.missions.imaging.goals import (
+    check_columns,
+    check_intervals,
+    is_simulated,
+    named_columns,
+    objectives_of,
+    percentiles_of,
+    searches_niches,
+    warn_of_idle_search_keys,
+)
 from recon.missions.imaging.job import (
     MAX_SATELLITES,
     THESIS_PARAMETERS,
     ImagingJob,
     ImagingVariables,
 )
-from recon.missions.imaging.layouts import LAYER_2, count_satellites
+from recon.missions.imaging.layouts import LAYER_2, PATTERN_COLUMNS, count_satellites
 from recon.missions.imaging.revisit import longest_gap_s
 from recon.missions.imaging.rules import rules_of
 from recon.missions.imaging.spacecraft import Platform, telescope_platform
 from recon.orbits.bodies import EARTH, HOUR_S, YEAR_DAYS
 from recon.orbits.orbiting import Orbiting
 from recon.orbits.shells import Shell
+from recon.search.base import Search, Task
+from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 from recon.visibility.viewing import footprint_rad
 
@@ -79,18 +94,41 @@ class Imaging(Architecture, Orbiting):
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
         self.variables = [variable_of(job, name) for name in self.names()]
-        self.objectives = [
-            Objective("performance", job.search.performance_epsilon, maximize=True, simulated=True),
-            Objective("cost_musd", job.search.cost_epsilon_musd),
-        ]
+        self.objectives = list(objectives_of(job))
+        self.requirements = requirements_of(job.model_dump(include={"requirements"}))
+        self.simulated_figures = [*Figures._fields, *(one.column for one in percentiles_of(job))]
+        # What a screening must give beyond the cost.
+        self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
         self.rules = rules_of(
             job.observation, job.operations, job.spacecraft.lifetime_years, job.events.season_s
         )
         self.launch = job.launch
         self._workspaces = Workspaces()
-        self._everything = wanting(Figures._fields)
         self._no_routes = no_routes()
         self._cost_model: CostModel | None = None
+
+    @classmethod
+    def from_draft(cls, draft: Draft) -> Self:
+        problem = super().from_draft(draft)
+        # A row of a table may have any pattern, and so lack a column that the job's has.
+        of_any_pattern = [*problem.design_column_names(), *PATTERN_COLUMNS]
+        whose = f"{problem.job.constellation.architecture} designs"
+        try:
+            check_columns(problem.job, of_any_pattern, whose)
+            check_intervals(problem.job, "final_decks")
+        except InputError as error:
+            raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
+        return problem
+
+    def design_column_names(self) -> list[str]:
+        """Return the numeric columns that describe the search's designs."""
+        space = Space(self.variables)
+        cells = self.design_cells(space.designs(space.low[None])[0])
+        return [name for name, cell in cells.items() if not isinstance(cell, str)]
+
+    def design_cells(self, design: Design) -> dict[str, Any]:
+        """Return the design columns, with those that its pattern leaves no choice in."""
+        return self.to_row(design)
 
     @abstractmethod
     def names(self, row: Row | None = None) -> list[str]:
@@ -117,7 +155,8 @@ class Imaging(Architecture, Orbiting):
         names = [name for name in unused_keys(design) if name != "satellites"]
         if f"{LAYER_2}satellites_per_plane" in design:
             names = [name for name in names if not name.startswith(LAYER_2)]
-        return [name for name in names if row.text(name)]
+        implied = self.design_cells(design)
+        return [name for name in names if row.text(name) and not _says(row, name, implied)]
 
     def derived_cells(self, design: Design) -> list[Derived]:
         if "planes" not in design:
@@ -143,6 +182,9 @@ class Imaging(Architecture, Orbiting):
                     f"variables are {', '.join(dict.fromkeys(map(job_key, smallest)))}. "
                     "The limit on their size is constraints.max_satellites."
                 )
+        check_columns(job, self.design_column_names(), "this architecture and pattern")
+        check_intervals(job, "decks")
+        warn_of_idle_search_keys(job)
         self.check_decks()
 
     def check_decks(self) -> None:
@@ -180,6 +222,27 @@ class Imaging(Architecture, Orbiting):
             if planes >= least[0] and per_plane >= least[1]:
                 design["planes"], design["satellites_per_plane"] = planes, per_plane
 
+    def finalists(self, state: SearchState) -> Ints:
+        if not searches_niches(self.job):
+            return super().finalists(state)
+        from recon.search.niches import best_buys
+
+        return best_buys(state, np.array([goal.epsilon for goal in self.objectives]))
+
+    def new_search(self, task: Task, state: SearchState | None) -> Search:
+        if not searches_niches(self.job):
+            return super().new_search(task, state)
+        # Only rank 0 searches.
+        from recon.missions.imaging.habits import habits_of
+        from recon.search.niches import NicheSearch
+
+        return NicheSearch(task, self.job.search, state, habits_of(task.space))
+
+    def starting_designs(self) -> list[Design]:
+        from recon.engine.warm_start import read_start
+
+        return read_start(self, self.job.search.start_from)
+
     def footprint_rad(self, radius_km: float) -> float:
         """Return the central angle out to which a satellite sees."""
         limits_deg = self.job.observation.min_elevation_deg, self.job.observation.max_off_nadir_deg
@@ -208,17 +271,26 @@ class Imaging(Architecture, Orbiting):
         if (excess := satellites / self.job.constraints.max_satellites - 1) > 0:
             return Screening(violations={"max_satellites": 1 + excess})
         budgets, violations = self._assess(design)
+        if self._asked:
+            return self._described(design, budgets, violations)
         cost_musd = sum(budget.cost_musd for budget in budgets)
         return Screening({"cost_musd": cost_musd}, violations, self.work(satellites))
 
     def describe(self, design: Design) -> Screening:
-        budgets, violations = self._assess(design)
+        return self._described(design, *self._assess(design))
+
+    def _described(
+        self, design: Design, budgets: list[Estimate], violations: dict[str, float]
+    ) -> Screening:
         satellites = count_satellites(design)
         figures = {
             "satellites": satellites,
             "global_altitude_km": self.shells(design)[0].radius_km - EARTH.radius_km,
             **cost_columns(budgets, satellites, self.launch.vehicles),
         }
+        if own := [name for name in self._asked if name not in figures]:
+            cells = self.design_cells(design)
+            figures |= {name: cells.get(name, math.nan) for name in own}
         return Screening(figures, violations, self.work(satellites))
 
     def _assess(self, design: Design) -> tuple[list[Estimate], dict[str, float]]:
@@ -260,6 +332,18 @@ class Imaging(Architecture, Orbiting):
     def draw_deck(self, rng: np.random.Generator) -> Deck:
         return self.job.events.draw_deck(self.job.spacecraft.lifetime_years, rng)
 
+    def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
+        rows = super().deck_rows(deck)
+        # Needs that a job may leave unset are shown only if it sets them.
+        for name, default in Event._field_defaults.items():
+            unset = all(getattr(kind, name) in (None, default) for kind in self.job.events.kinds)
+            for row in rows:
+                if unset:
+                    del row[name]
+                elif row[name] == AT_MIDNIGHT:
+                    row[name] = None
+        return rows
+
     def notes(self) -> list[str]:
         return self.job.events.notes(self.job.spacecraft.lifetime_years)
 
@@ -276,9 +360,13 @@ class Imaging(Architecture, Orbiting):
         return prepared.system
 
     @functools.cached_property
-    def _searched(self) -> Record:
+    def _searched(self) -> Order:
         # Not in __init__, where a subclass has yet to add its objectives.
-        return wanting([objective.name for objective in self.objectives if objective.simulated])
+        return Order([figure_of(column) for column in self.searched_columns()])
+
+    @functools.cached_property
+    def _everything(self) -> Order:
+        return Order(self.simulated_figures)
 
     def simulate(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self._fly(design, deck, self._searched)
@@ -286,10 +374,11 @@ class Imaging(Architecture, Orbiting):
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self._fly(design, deck, self._everything)
 
-    def _fly(self, prepared: Prepared, deck: Deck, wanted: Record) -> dict[str, float]:
+    def _fly(self, prepared: Prepared, deck: Deck, order: Order) -> dict[str, float]:
         deck, workspace = events_of(deck), self._workspaces.of(prepared.capacity)
-        fly_lifetime(self.rules, self.for_deck(prepared, deck), deck, wanted, workspace)
-        return dict(zip(Figures._fields, workspace.means.tolist(), strict=True))
+        system, by_event = self.for_deck(prepared, deck), order.room_for(len(deck))
+        fly_lifetime(self.rules, system, deck, order.wanted, by_event, workspace)
+        return order.filled(workspace.means, by_event)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
         """Fly the same lifetime as `simulate`, and yield the details of each event."""
@@ -302,3 +391,11 @@ class Imaging(Architecture, Orbiting):
             self.screen(design)
             # Not a drawn deck, for which this rank would have to read the catalogues.
             self.simulate(self.prepare(design), one_event(self.job.events.kinds[0], 1.0, 0.0, 0.0))
+
+
+def _says(row: Row, column: str, cells: dict[str, Any]) -> bool:
+    """Return whether a row's cell is the number that other cells have."""
+    try:
+        return row.number(column) == cells.get(column)
+    except InputError:
+        return False

@@ -7,7 +7,8 @@ from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.observation.geometry import view_from, while_in_service
 from recon.orbits.bodies import DAY_S, right_ascension_rad
 from recon.orbits.trig import fraction
-from recon.visibility.passes import Passes, Span, empty_passes, find_passes
+from recon.visibility.passes import Passes, empty_passes, find_passes
+from recon.visibility.spans import Span
 
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
@@ -37,7 +38,7 @@ def _longest_gap_s(
 
     So a point is done as soon as two passes close that gap, usually long before the last satellite.
     """
-    span = Span(0.0, 2 * limit_s, 0.0, DAY_S)
+    span = Span(0.0, 2 * limit_s, 0.0, DAY_S, 0.0)
     longest_s = limit_s
     for point in range(points):
         latitude_rad, longitude_rad = check_point_rad(point, points, max_latitude_rad)

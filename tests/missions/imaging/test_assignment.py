@@ -15,6 +15,8 @@ from recon.missions.imaging.campaign.assignment import (
 from recon.missions.imaging.campaign.offers import DROPPED, best_offer, empty_offers
 from recon.missions.imaging.campaign.options import NO_PASS, NONE, OPTION
 from recon.missions.imaging.campaign.timetable import Timetable, book, clear, empty_ledger, gain_of
+from recon.missions.imaging.observation.worth import persistence
+from recon.visibility.spans import Span
 
 DAYS = 14
 
@@ -257,3 +259,26 @@ def test_of_sizes_that_tie_the_smallest_is_chosen():
     menu = empty_menu(3, 1, 1)
     menu.utility[1:], menu.dv_mps[1:] = [10, 14, 15], [2, 6, 9]
     assert [choose_size(menu, 3, weight) for weight in (0.2, 0.25, 0.5, 0.9)] == [3, 2, 1, 0]
+
+
+@pytest.mark.parametrize("revisit_hours", [5.0, 30.0, 100.0])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_gain_is_what_the_passes_add_to_the_persistence(revisit_hours, seed):
+    rng = np.random.default_rng(seed)
+    hours = np.where(rng.random((6, DAYS)) < 0.6, rng.uniform(1, 23, (6, DAYS)), np.nan)
+    rows = [(slot, slot, rng.integers(DAYS), 1.0) for slot in range(6)]
+    options, table = make_case(rows, hours)
+    table = table._replace(revisit_s=3600 * revisit_hours)
+
+    def utility(chosen):
+        time_s = np.sort(
+            [t for one in chosen for t in table.pass_s[one["slot"], one["first_day"] :]]
+        )
+        time_s, days = time_s[time_s > 0], Span(0.0, 1e9, 0.0, 86400.0)
+        return persistence(time_s, np.ones(len(time_s)), table.revisit_s, 1.0, days, 0.0)
+
+    clear(table)
+    for booked, option in enumerate(options):
+        added = utility(options[: booked + 1]) - utility(options[:booked])
+        assert gain_of(table, option) == pytest.approx(added)
+        book(table, option)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from recon.missions.imaging.campaign.state import commission, empty_state, muster
-from recon.missions.imaging.events.event import event_start_s
+from recon.missions.imaging.events.timeline import event_start_s
 from recon.missions.imaging.revisit import longest_gap_s
 from recon.orbits.bodies import DAY_S, YEAR_S
 from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of, platform_of

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.stepping import stepped_lifetime
-from recon.missions.imaging.events.event import event_start_s
+from recon.missions.imaging.events.timeline import event_start_s
 from recon.orbits.bodies import DAY_S
 from recon.orbits.drag import density_kg_m3
 from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of

@@ -8,7 +8,7 @@ import pytest
 from recon.missions.imaging.campaign.options import NO_PASS, list_options
 from recon.missions.imaging.campaign.workspace import start_life
 from recon.orbits.bodies import DAY_S, HOUR_S
-from recon.visibility.passes import Span
+from recon.visibility.spans import Span
 from tests.designs import RECONFIGURABLE, entry_of
 
 SPAN = Span(0.0, 14 * DAY_S, 6 * HOUR_S, 18 * HOUR_S)

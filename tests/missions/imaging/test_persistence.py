@@ -7,11 +7,13 @@ from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.observation.sensor import resolution_utility
 from recon.missions.imaging.observation.worth import ideal_utility, persistence
 from recon.missions.imaging.rules import Observation, Operations, rules_of
+from recon.visibility.spans import Span
 
 
 def utility(hours, resolutions_m=None, revisit_hours=1.0, exponent=1.0):
     quality = [resolution_utility(x, 2.0) for x in resolutions_m or [1.0] * len(hours)]
-    return persistence(3600.0 * np.array(hours), np.array(quality), 3600 * revisit_hours, exponent)
+    time_s, days = 3600.0 * np.array(hours), Span(0.0, 1e9, 0.0, 86400.0)
+    return persistence(time_s, np.array(quality), 3600 * revisit_hours, exponent, days, 0.0)
 
 
 def ideal(latitude_deg=0.0, start_days=0.0, illumination="window", **needs):

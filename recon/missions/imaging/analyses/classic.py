@@ -1,7 +1,8 @@
 """The classic coverage figures (Legge sections 3.6.1 and 6.1.2).
 
-Each is taken over one day's window, with the gaps at both ends. It is then averaged over days
-and events, and the job's statistic is taken over decks.
+Each is taken over one day's window, with the gaps at both ends, so none exceeds the window: a day
+without an image has a revisit of the window's length. It is then averaged over days and events,
+and the job's statistic is taken over decks.
 """
 
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from recon.arrays import Floats
 from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
 from recon.missions.imaging.campaign.trace import Response
+from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
 from recon.missions.imaging.problem import Imaging
 from recon.orbits.bodies import HOUR_S
 
@@ -20,18 +22,22 @@ FIGURES = ("mean_revisit_hours", "max_revisit_hours", "mean_response_hours", "me
 
 def daily_figures(response: Response) -> Floats:
     """Return `FIGURES` by day of one event. A day without images has no resolution."""
-    days = response.event["duration_days"]
-    dawn_hour, dusk_hour = response.event["window_start_hour"], response.event["window_end_hour"]
-    whole_days, hour = np.divmod(response.images["time_s"] / HOUR_S, 24)
-    day = whole_days.astype(int)
+    days, span = response.event["duration_days"], counted_span(response.event)
+    windows = {day: window_on(span, day) for day in range(*day_numbers(span))}
+    # Where the span cuts a window in two, the piece at its end is left out.
+    numbers = [day for day, (opens_s, closes_s) in windows.items() if opens_s < closes_s][:days]
+    opens_hour, closes_hour = np.transpose([windows[day] for day in numbers]) / HOUR_S
+    images = response.images[response.images["time_s"] <= windows[numbers[-1]][1]]
+    hour = images["time_s"] / HOUR_S
+    day = np.maximum(np.searchsorted(opens_hour, hour, side="right") - 1, 0)
     counts = np.bincount(day, minlength=days)
     # A row for each day: dawn, the images, and dusk as often as it takes to fill the row.
-    marks = np.full((days, counts.max() + 2), dusk_hour)
-    marks[:, 0] = dawn_hour
+    marks = np.repeat(closes_hour[:, None], counts.max() + 2, axis=1)
+    marks[:, 0] = opens_hour
     marks[day, 1 + np.arange(len(day)) - np.searchsorted(day, day)] = hour
-    gaps, window_hours = np.diff(marks), dusk_hour - dawn_hour
+    gaps, window_hours = np.diff(marks), closes_hour - opens_hour
     with np.errstate(invalid="ignore"):
-        resolution_m = np.bincount(day, response.images["resolution_m"], days) / counts
+        resolution_m = np.bincount(day, images["resolution_m"], days) / counts
     return np.column_stack(
         [
             window_hours / (counts + 1),

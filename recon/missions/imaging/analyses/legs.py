@@ -8,8 +8,9 @@ import numpy as np
 from recon.missions.imaging.campaign.options import arrival
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.trace import Response
+from recon.missions.imaging.events.timeline import response_span
 from recon.missions.imaging.fleet import shell_of
-from recon.orbits.bodies import DAY_S, EARTH, right_ascension_rad
+from recon.orbits.bodies import EARTH, right_ascension_rad
 from recon.orbits.secular import circular_orbit, turn_rate_rad_s
 from recon.orbits.shells import Shell
 
@@ -25,7 +26,7 @@ class Leg(NamedTuple):
 def home_leg(system: System, response: Response, satellite: int) -> Leg:
     """Return what a satellite flies during a response if it stays in its global orbit."""
     radius_km = system.fleet.shells["radius_km"][shell_of(system.fleet, satellite)]
-    end_s = response.event["duration_days"] * DAY_S
+    end_s = response_span(response.event).end_s
     return _leg(system, response, satellite, radius_km, (0.0, 0.0, 0.0), end_s)
 
 

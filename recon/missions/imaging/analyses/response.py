@@ -20,7 +20,7 @@ from recon.missions.imaging.campaign.options import arrival
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import Desk, start_life
 from recon.missions.imaging.events.decks import Events, Needs, one_event
-from recon.missions.imaging.events.event import event_start_s
+from recon.missions.imaging.events.timeline import event_start_s, local_time_s, response_span
 from recon.missions.imaging.fleet import shell_of
 from recon.missions.imaging.observation.worth import ideal_utility
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, YEAR_DAYS, right_ascension_rad
@@ -80,7 +80,7 @@ def real_response_menu(
         )
     deck, zero_s = _deck(problem, target_deg, time_days, event_class, start_s), midnight_s(start_s)
     burns_s = event_start_s(deck[0])
-    circles = circles_of(fleet, zero_s + burns_s, deck[0]["duration_days"] * DAY_S)
+    circles = circles_of(fleet, zero_s + burns_s, response_span(deck[0]).end_s)
     system = _equipped(problem, [_shell(circle, burns_s) for _, circle in circles], deck)
     labels = [{"satellite": one.name, "norad_id": one.norad_id} for one, _ in circles]
     return _menu(problem, system, deck, labels, zero_s)
@@ -125,9 +125,8 @@ def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> Sy
 def _decide(problem: Reconfigurable, system: System, deck: Records) -> tuple[Decision, Desk]:
     """Respond with full tanks. The desk then holds the options and the whole menu."""
     workspace = start_life(problem.rules, system, problem.job.events.longest_days)
-    return respond(problem.rules, system, deck[0], True, workspace).decision, cast(
-        Desk, workspace.desk
-    )
+    outcome = respond(problem.rules, system, deck[0], True, False, workspace)
+    return outcome.decision, cast(Desk, workspace.desk)
 
 
 def _deck(
@@ -146,7 +145,7 @@ def _deck(
 def _menu(
     problem: Reconfigurable, system: System, deck: Records, labels: Table, zero_s: float | None
 ) -> Table:
-    """Hours count from the first burns, at the first local midnight from the event on."""
+    """Hours count from the first burns, with which the response starts."""
     decision, desk = _decide(problem, system, deck)
     start_s = event_start_s(deck[0])
     # The menu's utility leaves sunlight out, so its ideal does too.
@@ -158,7 +157,7 @@ def _menu(
     @functools.cache
     def move(index: int) -> dict[str, Any]:
         option = desk.options.rows[index]
-        return labels[option["satellite"]] | _dated(_move(system, option), burns_utc_s)
+        return labels[option["satellite"]] | _dated(_move(system, option, deck[0]), burns_utc_s)
 
     table: Table = []
     menu, owners = desk.menu, desk.options.rows["satellite"]
@@ -190,7 +189,7 @@ def _dated(move: dict[str, Any], burns_utc_s: float | None) -> dict[str, Any]:
     }
 
 
-def _move(system: System, option: Record) -> dict[str, Any]:
+def _move(system: System, option: Record, event: Record) -> dict[str, Any]:
     """Describe one satellite's trip. Burns are along the flight direction."""
     shell = shell_of(system.fleet, option["satellite"])
     home_km = system.fleet.shells["radius_km"][shell]
@@ -209,7 +208,7 @@ def _move(system: System, option: Record) -> dict[str, Any]:
         "track_altitude_km": float(track_km) - EARTH.radius_km,
         "dv_mps": float(option["dv_mps"]),
         "first_pass_hours": first_pass_hours,
-        "first_pass_local_hour": math.fmod(first_pass_hours, 24),
+        "first_pass_local_hour": math.fmod(first_pass_hours + local_time_s(event) / HOUR_S, 24),
     }
     for number, (time_s, burn_mps) in enumerate(zip(times_s, burns_mps, strict=True), 1):
         row[f"burn_{number}_hours"] = float(time_s) / HOUR_S

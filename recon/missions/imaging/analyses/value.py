@@ -1,56 +1,59 @@
 """The value of reconfigurability: how much less one front costs than another (Legge 6.1.2)."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from recon.arrays import Floats, Ints
 from recon.engine.monte_carlo import MonteCarlo
+from recon.engine.problem import Objective
 from recon.engine.readout import architecture_name
 from recon.engine.run_file import RunData, Scores
-from recon.files.jobs import flatten
+from recon.errors import InputError
 from recon.files.tables import Table
+from recon.missions.imaging.analyses.scenarios import scenario_differences
 from recon.missions.imaging.events.event import events_of
+from recon.missions.imaging.readings import is_imaging, sees_nothing
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5
 # How two remarks begin that are no fault of the runs.
 NO_OVERLAP = "No overlap"
 AT_THE_LIMIT = "The baseline has the most satellites allowed"
-_LEVELS = np.arange(1, 401) / 100
+_PERFORMANCE_LEVELS = np.arange(1, 401) / 100
+_OTHER_LEVELS = 100
 _RESAMPLES = 1000
 # Below this, seeds have been seen to differ by ten points of saving.
 _SHORT_SEARCH = 5000
-# Keys that say what is searched and how, and not what is asked of it.
-_NOT_SCENARIO = (
-    "constellation.",
-    "variables.",
-    "search.",
-    "operations.",
-    "rapid_launch.",
-    "monte_carlo.decks",
-    "monte_carlo.trial_decks",
-    "monte_carlo.final_decks",
-    "monte_carlo.seed",
-    "monte_carlo.confidence",
-)
+
+
+class Terms(NamedTuple):
+    """What is compared: a price, at equal values of another objective."""
+
+    level: Objective
+    price: str
+
+    @property
+    def saving(self) -> str:
+        """The column of the difference in price."""
+        return "value_musd" if self.price == "cost_musd" else f"value_{self.price}"
 
 
 class Front(NamedTuple):
-    """One run's front, with each design's performance on each final deck."""
+    """One run's front, with each design's level on each final deck."""
 
     name: str
     job: Mapping[str, Any]
     finished: bool
     # How many designs it tried, unless it has converged.
     budget: int | None
-    cost_musd: Floats
+    prices: Floats
     satellites: Ints
     samples: Floats
     # Equal for runs that were scored on the same decks.
     deck_key: bytes
+    terms: Terms
 
     @property
     def monte_carlo(self) -> MonteCarlo:
@@ -59,32 +62,61 @@ class Front(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """The value at each shared level of performance, its high-end mean, and what to mind."""
+    """The value at each shared level, its mean over the better ones, and what to mind."""
 
     rows: Table
-    # `value_percent` with its band, and the performance it is averaged over; None without any.
+    # `value_percent` with its band, and the levels it is averaged over; None without any.
     mean: dict[str, float] | None
     remarks: list[str]
+    terms: Terms
 
 
-def front_of(name: str, data: RunData, scores: Scores) -> Front:
+def terms_of(runs: Mapping[str, RunData], level: str | None = None) -> Terms:
+    """Return the objectives on which runs can be compared. The price is the cost, if sought."""
+    goals = {
+        name: [Objective(**g) for g in run.problem["objectives"]] for name, run in runs.items()
+    }
+    for name, own in goals.items():
+        usual = [(g.name, g.simulated) for g in own] == [
+            ("performance", True),
+            ("cost_musd", False),
+        ]
+        if not (usual or is_imaging(runs[name].job)):
+            raise InputError(f"{name}: not a run of simulated performance against cost")
+    first, *others = goals.values()
+    shared = [
+        goal
+        for goal in first
+        if all((goal.name, goal.sign) in [(g.name, g.sign) for g in own] for own in others)
+    ]
+    prices = [goal.name for goal in shared if not (goal.simulated or goal.maximize)]
+    price = prices[-1] if prices and "cost_musd" not in prices else "cost_musd"
+    levels = [goal for goal in shared if goal.name != price and level in (None, goal.name)]
+    if not levels:
+        listed = "; ".join(f"{n} has {', '.join(g.name for g in own)}" for n, own in goals.items())
+        wanted = f"{level} is no objective of all runs" if level else "the runs share no objective"
+        raise InputError(f"{wanted} at which to compare their {price}: {listed}")
+    return Terms(levels[0], price)
+
+
+def front_of(name: str, data: RunData, scores: Scores, terms: Terms) -> Front:
     """Return the front of an imaging run that is loaded and scored."""
-    cost_musd = np.array([row["cost_musd"] for row in scores.rows])
+    level = terms.level.name
+    if level != "performance":
+        # Their waits are the whole span, which would stretch the levels to no purpose.
+        seeing = np.flatnonzero([not sees_nothing(row) for row in scores.rows])
+        scores = scores.take(seeing) if len(seeing) else scores
+    samples = scores.samples.get(level)
+    if samples is None:
+        samples = np.outer([row[level] for row in scores.rows], np.ones(len(data.final_decks)))
+    prices = np.array([row[terms.price] for row in scores.rows], float)
     satellites = np.array([row.get("satellites", 0) for row in scores.rows])
     budget = None if data.search.converged else len(data.search.evaluations)
     # Runs of two releases may store the same events with different fields.
     decks = map(events_of, data.final_decks) if architecture_name(data.job) else data.final_decks
     deck_key = b"".join(deck.tobytes() for deck in decks)
-    return Front(
-        name,
-        data.job,
-        data.front is not None,
-        budget,
-        cost_musd,
-        satellites,
-        scores.samples["performance"],
-        deck_key,
-    )
+    finished = data.front is not None
+    return Front(name, data.job, finished, budget, prices, satellites, samples, deck_key, terms)
 
 
 def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
@@ -106,13 +138,26 @@ def best_of(curves: Floats) -> Floats:
     return np.where(np.isnan(cheapest), np.nan, or_better)
 
 
-def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any]) -> Floats:
+def _levels(fronts: Sequence[Front]) -> Floats:
+    """Return the levels at which to compare, the best last. Most lie where most designs do."""
+    goal = fronts[0].terms.level
+    if goal.name == "performance":
+        return _PERFORMANCE_LEVELS
+    reached = np.concatenate([front.monte_carlo.summarize(front.samples) for front in fronts])
+    step = goal.epsilon / 2 if goal.simulated else goal.epsilon
+    steps = np.unique(np.round(np.quantile(reached, np.linspace(0, 1, _OTHER_LEVELS)) / step))
+    return (step * steps).round(9)[:: -goal.sign]
+
+
+def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any], levels: Floats) -> Floats:
     """Return the cost by level of a combined front: first as it is, then for each resample."""
     curves = []
     for front in fronts:
-        statistic = front.monte_carlo.summarize
-        performance = [statistic(samples[picks[front.deck_key]]) for samples in front.samples]
-        curves.append([cost_at(_LEVELS, one, front.cost_musd) for one in np.transpose(performance)])
+        statistic, better = front.monte_carlo.summarize, -front.terms.level.sign
+        reached = [better * statistic(samples[picks[front.deck_key]]) for samples in front.samples]
+        curves.append(
+            [cost_at(better * levels, one, front.prices) for one in np.transpose(reached)]
+        )
     return best_of(np.array(curves))
 
 
@@ -126,10 +171,11 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         decks = front.samples.shape[1]
         resamples = rng.integers(decks, size=(_RESAMPLES, decks))
         picks[front.deck_key] = np.vstack([np.arange(decks), resamples])
-    ours, theirs = _cost_curves(fronts, picks), _cost_curves(baselines, picks)
-    saving_musd = theirs - ours
-    percent = 100 * saving_musd / theirs
-    shared = np.isfinite(saving_musd[0])
+    terms, levels = fronts[0].terms, _levels(everyone)
+    ours, theirs = _cost_curves(fronts, picks, levels), _cost_curves(baselines, picks, levels)
+    saving = theirs - ours
+    percent = 100 * saving / theirs
+    shared = np.isfinite(saving[0])
     tail = 50 * (1 - fronts[0].job["monte_carlo"]["confidence"])
     # Decks too few for a design's own interval would give a band that claims too much.
     can_resample = np.isfinite([f.monte_carlo.interval(f.samples[0]) for f in everyone]).all()
@@ -139,53 +185,49 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         low, high = np.percentile(resampled, [tail, 100 - tail]) if len(resampled) else [np.nan] * 2
         return {name: float(values[0]), f"{name}_low": float(low), f"{name}_high": float(high)}
 
+    name = terms.level.name
     rows = [
         {
-            "performance": float(_LEVELS[level]),
-            "cost_musd": float(ours[0, level]),
-            "baseline_cost_musd": float(theirs[0, level]),
-            **banded("value_musd", saving_musd[:, level]),
+            name: float(levels[level]),
+            terms.price: float(ours[0, level]),
+            f"baseline_{terms.price}": float(theirs[0, level]),
+            **banded(terms.saving, saving[:, level]),
             **banded("value_percent", percent[:, level]),
         }
         for level in np.flatnonzero(shared)
     ]
-    mean = None
-    if (high := shared & (_LEVELS >= HIGH_PERFORMANCE)).any():
+    mean, better_half = None, 2 * shared.cumsum() > shared.sum()
+    if (
+        high := shared & (levels >= HIGH_PERFORMANCE if name == "performance" else better_half)
+    ).any():
         with np.errstate(invalid="ignore"):
             means = np.nansum(percent[:, high], axis=1) / np.isfinite(percent[:, high]).sum(axis=1)
-        ends = {
-            "performance_from": float(_LEVELS[high][0]),
-            "performance_to": float(_LEVELS[high][-1]),
-        }
+        ends = {f"{name}_from": float(levels[high][0]), f"{name}_to": float(levels[high][-1])}
         mean = banded("value_percent", means) | ends
-    remarks = [*_warnings(everyone), *_gaps(ours[0], theirs[0])]
-    return Comparison(rows, mean, remarks + (_at_the_limit(baselines) if mean else []))
-
-
-def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
-    """Say in which keys a job asks something else of a constellation than another does."""
-    ours, theirs = (
-        {key: _without_folders(value) for key, value in flatten(tables)} for tables in (job, other)
-    )
-    return [
-        _difference(key, value, theirs[key])
-        for key, value in ours.items()
-        if theirs.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
+    remarks = [
+        *_warnings(everyone),
+        *_left_aside(everyone),
+        *_gaps(name, levels, ours[0], theirs[0]),
     ]
+    if mean and name == "performance":
+        remarks += _at_the_limit(baselines)
+    return Comparison(rows, mean, remarks, terms)
 
 
-def _difference(key: str, ours: Any, theirs: Any) -> str:
-    if key.endswith("_sha256"):
-        return "the content of the input files is another"
-    first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))
-    return f"{key} is {first}, not {second}"
-
-
-def _without_folders(value: Any) -> Any:
-    """Reduce paths to file names. It is a job's digest that tells whether its files differ."""
-    if isinstance(value, list):
-        return [_without_folders(item) for item in value]
-    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+def _left_aside(fronts: Sequence[Front]) -> list[str]:
+    """Say what the runs sought that is not compared, and what is compared but unsought."""
+    level, price = fronts[0].terms.level.name, fronts[0].terms.price
+    sought = [front.job["search"].get("objectives", [level, price]) for front in fronts]
+    remarks = []
+    if others := sorted({name for names in sought for name in names} - {level, price}):
+        remarks.append(
+            f"Each side's {price} is its least at that {level}, whatever the {' or '.join(others)}."
+        )
+    if any(price not in names for names in sought):
+        remarks.append(
+            f"Warning: {price} is not an objective of every run, so it may be far too high."
+        )
+    return remarks
 
 
 def _warnings(fronts: Sequence[Front]) -> list[str]:
@@ -237,17 +279,17 @@ def _at_the_limit(baselines: Sequence[Front]) -> list[str]:
     ]
 
 
-def _gaps(ours: Floats, theirs: Floats) -> list[str]:
+def _gaps(name: str, levels: Floats, ours: Floats, theirs: Floats) -> list[str]:
     """Say at which levels only one side has designs."""
     remarks = []
     if not np.isfinite(ours + theirs).any():
-        remarks.append("The fronts do not overlap in performance, so there is no value to give.")
+        remarks.append(f"The fronts do not overlap in {name}, so there is no value to give.")
     for side, own, other in (("first side", ours, theirs), ("baseline", theirs, ours)):
         alone = np.flatnonzero(np.isfinite(own) & np.isnan(other))
         for stretch in np.split(alone, np.flatnonzero(np.diff(alone) > 1) + 1):
             if len(stretch):
-                low, high = _LEVELS[stretch[[0, -1]]]
-                span = f"from performance {low:.2f} to" if low < high else "at performance"
+                low, high = np.sort(levels[stretch[[0, -1]]])
+                span = f"from {name} {low:.2f} to" if low < high else f"at {name}"
                 remarks.append(
                     f"{NO_OVERLAP} {span} {high:.2f}: only the {side} has designs there."
                 )

@@ -7,8 +7,17 @@ from recon.engine.problem import Screening
 from recon.files.tables import Row
 from recon.missions.imaging.columns import bounds_of, read_value
 from recon.missions.imaging.job import ImagingJob
-from recon.missions.imaging.layouts import LAYER_2, LAYOUTS, Asymmetric
+from recon.missions.imaging.layouts import (
+    LAYER_2,
+    LAYOUTS,
+    Asymmetric,
+    Best,
+    in_any_pattern,
+    phasing_of,
+    step_deg,
+)
 from recon.missions.imaging.problem import Imaging
+from recon.names import nearest
 from recon.orbits.bodies import EARTH
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
@@ -65,6 +74,12 @@ class Static(Imaging):
 
     def repair(self, design: Design) -> Design:
         design = super().repair(design)
+        if isinstance(self.layout, Best) and design["satellites_per_plane"] > 1:
+            # Steps that give the same phasing are one design.
+            exact_deg = round(step_deg(phasing_of(design), design["planes"]), 1)
+            low_deg, high_deg = self.job.variables.anomaly_step_deg
+            if low_deg <= exact_deg <= high_deg:
+                design["anomaly_step_deg"] = exact_deg
         for phasing, planes, low in self._phasings:
             if design[planes] > low:
                 design[phasing] = low + (design[phasing] - low) % (design[planes] - low)
@@ -83,15 +98,45 @@ class Static(Imaging):
             return Screening(violations={"phasing": 1.0})
         return super().screen(design)
 
+    def pattern_of(self, row: Row) -> str:
+        pattern = super().pattern_of(row)
+        if (pattern or self.job.constellation.pattern) != "best":
+            return pattern
+        # Tables hold each design in its own pattern, which the columns give away.
+        if row.text(_LAYER_2_SIZE):
+            return "layered_asymmetric" if row.text("raan_extent") else "layered"
+        if row.text("anomaly_1_deg"):
+            return "asymmetric"
+        if row.text("anomaly_step_deg") and not row.text("phasing"):
+            return "best" if row.text("planes") else "restricted_asymmetric"
+        return "asymmetric_walker" if row.text("raan_extent") else "symmetric"
+
     def from_row(self, row: Row) -> Design:
+        if (pattern := self.pattern_of(row)) not in ("", self.job.constellation.pattern):
+            return self._of_pattern(row, pattern)
         design = super().from_row(row)
         if causes := self._misphased(design):
             raise row.error(causes[0])
         return design
 
+    def _of_pattern(self, row: Row, pattern: str) -> Design:
+        """Read a row of another pattern, and return the nearest design of this one."""
+        if pattern not in LAYOUTS:
+            raise row.error(f"the pattern {pattern!r} is unknown; {nearest(pattern, LAYOUTS)}")
+        kind = self.job.constellation.model_copy(update={"pattern": pattern})
+        other = type(self)(self.job.model_copy(update={"constellation": kind}))
+        design = self.translated(other.from_row(row))
+        return {name: design[name] for name in self.names() if name in design}
+
+    def translated(self, design: Design) -> Design:
+        return in_any_pattern(design)
+
+    def design_cells(self, design: Design) -> dict[str, Any]:
+        return self.to_row(design) | self.layout.implied(design)
+
     def to_row(self, design: Design) -> dict[str, Any]:
-        kind = self.job.constellation
-        return {"architecture": kind.architecture, "pattern": kind.pattern} | super().to_row(design)
+        kind, row = self.job.constellation, super().to_row(self.layout.columns(design))
+        return {"architecture": kind.architecture, "pattern": kind.pattern} | row
 
 
 ARCHITECTURE = Static

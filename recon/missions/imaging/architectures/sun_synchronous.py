@@ -1,10 +1,13 @@
 """Sun-synchronous planes, spread over the daily window (Legge section 6.6.1)."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from recon.files.tables import Row
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import window_hours
 from recon.missions.imaging.problem import Imaging
 from recon.orbits import patterns
 from recon.orbits.bodies import EARTH
@@ -21,9 +24,8 @@ class SunSynchronous(Imaging):
 
     def shells(self, design: Design) -> list[Shell]:
         radius_km = EARTH.radius_km + design["altitude_km"]
-        kinds = self.job.events.kinds
-        dawn_hour = min(kind.window_start_hour for kind in kinds)
-        dusk_hour = max(kind.window_end_hour for kind in kinds)
+        windows = [window_hours(cast(Event, kind)) for kind in self.job.events.kinds]
+        dawn_hour, dusk_hour = np.min(windows), np.max(windows)
         local_hours = np.linspace(dawn_hour, dusk_hour, design["planes"] + 2)[1:-1]
         spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(radius_km))
         angles = patterns.sun_synchronous(local_hours, design["satellites_per_plane"], spacing_rad)

@@ -19,7 +19,14 @@ from recon.missions.imaging.campaign.state import FleetState, muster
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.timetable import Timetable
 from recon.missions.imaging.campaign.workspace import Desk
-from recon.missions.imaging.events.event import Event, event_start_s, response_span
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import (
+    counted_span,
+    day_numbers,
+    event_start_s,
+    response_span,
+    worth_on,
+)
 from recon.missions.imaging.rules import Rules
 from recon.orbits.bodies import DAY_S, HOUR_S, TURN_RAD
 
@@ -45,7 +52,9 @@ def decide(
     """Write the chosen options into `moves`. `whole_menu` also lists sure losers."""
     if desk is None:
         return Decision(0.0, 0, 0)
-    if event.duration_days > len(desk.ledger.booked_s):
+    counted = counted_span(event)
+    _, days = day_numbers(counted)
+    if days > len(desk.ledger.booked_s):
         raise IndexError("the workspace was made for shorter events")
     reserves = muster(system.fleet, event_start_s(event), state)
     if reserves.satellites == 0 or len(system.routes.drifts) == 0:
@@ -66,8 +75,10 @@ def decide(
     )
     options = desk.options.rows[:count]
     add_penalties(options, state.reserve_mps, reserves.mean_mps, operations.penalty_gain)
+    for day in range(days):
+        desk.ledger.worth[day] = worth_on(counted, day, event.daily_discount)
     table = Timetable(
-        event.duration_days,
+        days,
         slots,
         event.revisit_hours * HOUR_S,
         rules.observation.oversampling_exponent,

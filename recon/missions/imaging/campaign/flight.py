@@ -9,7 +9,8 @@ from recon.missions.imaging.campaign.options import NONE, arrival
 from recon.missions.imaging.campaign.state import FleetState
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import Desk
-from recon.missions.imaging.events.event import Event, event_start_s, response_span
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import event_start_s, response_span
 from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.observation.geometry import (
     keep_in_service,
@@ -21,13 +22,13 @@ from recon.orbits.secular import circular_orbit, turn_rate_rad_s
 from recon.visibility.passes import (
     NO_VIEW,
     Passes,
-    Span,
     View,
     confirm_by_leg,
     confirm_passes,
     propose_passes,
     view_of,
 )
+from recon.visibility.spans import Span, part_of
 
 # An option's index fits in so many bits.
 _KEY_BITS = 32
@@ -38,18 +39,22 @@ def fly_in_place(
     fleet: Fleet,
     index: int,
     event: Event,
+    span: Span,
     state: FleetState,
     moves: Ints,
     passes: Passes,
     count: int,
 ) -> int:
-    """Append the passes of a shell's satellites that stay in their global orbit."""
+    """Append the passes of a shell's satellites that are in their global orbit throughout a span.
+
+    Until time zero, all are.
+    """
     shell, latitude_rad = fleet.shells[index], math.radians(event.latitude_deg)
-    span, start_s = response_span(event), event_start_s(event)
+    start_s, tasked = event_start_s(event), span.end_s > 0
     first, view, viewed = count, NO_VIEW, False
     for satellite in range(shell.first, shell.stop):
         service = while_in_service(span, fleet.satellites[satellite], start_s)
-        if moves[satellite] != NONE or service.start_s >= service.end_s:
+        if (tasked and moves[satellite] != NONE) or service.start_s >= service.end_s:
             continue
         # Often no satellite of a shell needs the view.
         if not viewed:
@@ -93,7 +98,7 @@ def fly_moves(
         if option.drift != viewed:
             view = view_of(EARTH, orbit_of(drift, shell), latitude_rad, drift.reach_rad)
             viewed = option.drift
-        leg = _part(span, drift.leave_s, drift.leave_s + option.wait_s)
+        leg = part_of(span, drift.leave_s, drift.leave_s + option.wait_s)
         turned_rad, flown_rad = drift.leave_bearing_rad, drift.leave_anomaly_rad
         count = _propose_leg(
             view, leg, option.satellite, turned_rad, flown_rad, state, passes, count
@@ -105,7 +110,7 @@ def fly_moves(
             continue
         option, satellite = options[move], options[move].satellite
         arrival_s, turned_rad, flown_rad = arrival(drifts[option.drift], option.wait_s)
-        leg = _part(span, arrival_s, span.end_s)
+        leg = part_of(span, arrival_s, span.end_s)
         count = _propose_leg(
             track_view, leg, satellite, turned_rad, flown_rad, state, passes, count
         )
@@ -156,8 +161,3 @@ def _propose_leg(
     bearing_rad -= view.bearing_rate_rad_s * leg.start_s
     anomaly_rad -= view.anomaly_rate_rad_s * leg.start_s
     return propose_passes(view, satellite, bearing_rad, anomaly_rad, leg, passes, count)
-
-
-@inline_kernel
-def _part(span: Span, start_s: float, end_s: float) -> Span:
-    return Span(start_s, end_s, span.daily_from_s, span.daily_to_s)

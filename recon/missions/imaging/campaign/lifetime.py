@@ -1,11 +1,11 @@
 """One lifetime: respond to each event of a deck in turn (Legge Figure 3-33).
 
-Within a response, times count from the event's first local midnight.
+Within a response, times count from its start, as `events.timeline` has them.
 """
 
 from typing import NamedTuple
 
-from recon.arrays import Record, Records
+from recon.arrays import Floats, Record, Records
 from recon.jit import kernel
 from recon.missions.imaging.campaign.decision import Decision, decide
 from recon.missions.imaging.campaign.flight import fly_in_place, fly_moves
@@ -14,9 +14,11 @@ from recon.missions.imaging.campaign.state import commission, propagate
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import Workspace
 from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import counted_span, moment_s
 from recon.missions.imaging.figures import measure
 from recon.missions.imaging.observation.images import observe
 from recon.missions.imaging.rules import Rules
+from recon.visibility.spans import part_of
 
 
 class Outcome(NamedTuple):
@@ -28,33 +30,57 @@ class Outcome(NamedTuple):
 
 @kernel
 def fly_lifetime(
-    rules: Rules, system: System, deck: Records, wanted: Record, workspace: Workspace
+    rules: Rules,
+    system: System,
+    deck: Records,
+    wanted: Record,
+    by_event: Floats,
+    workspace: Workspace,
 ) -> None:
-    """Fill `workspace.means` with the mean of each figure over a deck's events."""
+    """Fill `workspace.means` with the mean of each figure over a deck's events.
+
+    If `by_event` has rows, each gets the figures of one event.
+    """
     commission(system.fleet, workspace.state)
     means = workspace.means
     means[:] = 0.0
-    for event in deck:
-        outcome = respond(rules, system, event, False, workspace)
+    for number, event in enumerate(deck):
+        outcome = respond(rules, system, event, False, wanted.early_images, workspace)
         figures = measure(rules, event, workspace.film.images[: outcome.images], wanted)
         for k in range(len(means)):
             means[k] += figures[k]
+            if len(by_event):
+                by_event[number, k] = figures[k]
     for k in range(len(means)):
         means[k] /= len(deck)
 
 
 @kernel
 def respond(
-    rules: Rules, system: System, event: Event, whole_menu: bool, workspace: Workspace
+    rules: Rules,
+    system: System,
+    event: Event,
+    whole_menu: bool,
+    early_images: bool,
+    workspace: Workspace,
 ) -> Outcome:
-    """Decide, manoeuvre, observe and return. `whole_menu` also lists taskings that cannot win."""
+    """Decide, manoeuvre, observe and return.
+
+    `whole_menu` also lists taskings that cannot win. `early_images` takes images from the event's
+    own moment, even if they count for its performance only from midnight.
+    """
     fleet, state, moves, passes = system.fleet, workspace.state, workspace.moves, workspace.passes
     propagate(fleet, event, state)
     moves[:] = NONE
     decision = decide(rules, system, event, whole_menu, state, workspace.desk, moves)
+    span = counted_span(event)
+    span = part_of(span, moment_s(event) if early_images else span.start_s, span.end_s)
+    before, during = part_of(span, span.start_s, 0.0), part_of(span, 0.0, span.end_s)
     count = 0
     for shell in range(len(fleet.shells)):
-        count = fly_in_place(fleet, shell, event, state, moves, passes, count)
+        if span.start_s < 0:
+            count = fly_in_place(fleet, shell, event, before, state, moves, passes, count)
+        count = fly_in_place(fleet, shell, event, during, state, moves, passes, count)
         if decision.moved > 0:
             count = fly_moves(system, shell, event, state, moves, workspace.desk, passes, count)
-    return Outcome(decision, observe(rules, fleet, event, passes, count, workspace.film))
+    return Outcome(decision, observe(rules, fleet, event, span, passes, count, workspace.film))

@@ -17,7 +17,7 @@ from recon.missions.imaging.campaign.state import FleetState
 from recon.missions.imaging.rules import Operations
 from recon.orbits.bodies import DAY_S, TURN_RAD
 from recon.orbits.trig import fraction
-from recon.visibility.passes import Span
+from recon.visibility.spans import Span, day_of, in_daily_hours
 
 OPTION = np.dtype(
     [
@@ -116,10 +116,8 @@ def _tabulate_passes(time_s: float, cycle_s: float, span: Span, pass_s: Floats) 
     """Fill in a slot's passes within the daily window; return the last one's cycle, or -1."""
     cycle, last_cycle = 0.0, -1.0
     while time_s < span.end_s:
-        day = np.floor(time_s * (1 / DAY_S))
-        time_of_day_s, at = time_s - day * DAY_S, np.uint64(int(day))
         # Selects, since a branch here could not be predicted.
-        inside = (span.daily_from_s <= time_of_day_s) & (time_of_day_s <= span.daily_to_s)
+        inside, at = in_daily_hours(span, time_s), np.uint64(int(day_of(span, time_s)))
         pass_s[at] = max(pass_s[at], time_s if inside else NO_PASS)
         last_cycle = max(last_cycle, cycle if inside else -1.0)
         cycle += 1
@@ -239,7 +237,7 @@ def list_options(
                 while marks:
                     option = options.rows[np.uint64(count)]
                     option.slot, option.drift = first_slot + k, first + trailing_zeros(marks)
-                    _describe(option, slots, k, track, routes.drifts, cycle_rad, span.end_s)
+                    _describe(option, slots, k, track, routes.drifts, cycle_rad, span)
                     marks &= marks - 1
                     count += 1
         first_slot += found
@@ -254,12 +252,13 @@ def _describe(
     track: Record,
     drifts: Records,
     cycle_rad: float,
-    end_s: float,
+    span: Span,
 ) -> None:
     """Fill in the option that takes its route to a shell's slot k."""
-    trip = _trip(drifts[option.drift], track, slots.turn_rad[k], slots.laps[k], cycle_rad, end_s)
+    drift = drifts[option.drift]
+    trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, span.end_s)
     option.satellite, option.ascending = slots.satellite[k], slots.ascending[k]
-    option.first_day = int(trip.first_pass_rad / track.bearing_rate_rad_s * (1 / DAY_S))
+    option.first_day = int(day_of(span, trip.first_pass_rad / track.bearing_rate_rad_s))
     option.dv_mps, option.wait_s, option.first_pass_s = trip.dv_mps, trip.wait_s, trip.first_pass_s
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from recon.arrays import Bools, Floats
 from recon.jit import kernel
-from recon.missions.imaging.events.event import Event, event_start_s
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import event_start_s
 from recon.missions.imaging.fleet import Fleet
 from recon.orbits.bodies import EARTH, TURN_RAD, right_ascension_rad
 from recon.orbits.secular import circular_orbit

@@ -7,7 +7,7 @@ import numpy as np
 
 from recon.arrays import Records
 from recon.jit import allocating_kernel
-from recon.missions.imaging.events.event import event_start_s
+from recon.missions.imaging.events.timeline import event_start_s, local_time_s
 from recon.missions.imaging.fleet import PLATFORM, SATELLITE, SHELL, Fleet
 from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, right_ascension_rad
@@ -48,7 +48,8 @@ def launch_for_events(stock: Stockpile, platform: Platform, deck: Records) -> Fl
 
         orbit = circular_orbit(EARTH, stock.radius_km, shell.inclination_rad)
         period_s = TURN_RAD / orbit.anomaly_rate_rad_s
-        last_pass_s = start_s + DAY_S * (stock.delay_s // DAY_S) + stock.last_pass_s
+        launch_day = (local_time_s(event) + stock.delay_s) // DAY_S
+        last_pass_s = start_s - local_time_s(event) + DAY_S * launch_day + stock.last_pass_s
         vertex_rad = math.copysign(math.pi / 2, latitude_rad)
         for place, satellite in enumerate(satellites[shell.first : shell.stop]):
             lead = place / (shell.stop - shell.first)

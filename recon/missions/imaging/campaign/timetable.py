@@ -7,6 +7,9 @@ only the few slots that are *near* it: those with a pass within that time of one
 
 A pass's *phase* is its time less a nodal day for each day gone by. It hardly changes within a
 slot, so two ranges of phases tell whether slots may be near.
+
+If the desired revisit is *long*, which is more than a day, a pass's neighbours may be on any day.
+Then all slots are near, and the passes of one slot also take from each other.
 """
 
 import math
@@ -18,6 +21,7 @@ from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.campaign.options import NO_PASS
 from recon.missions.imaging.observation.worth import temporal_utility
+from recon.orbits.bodies import DAY_S
 
 CELL = np.dtype(
     [
@@ -42,6 +46,8 @@ class Ledger(NamedTuple):
     # The passes of the last booking by day, and the slots near it.
     booked_s: Floats
     near: Ints
+    # By day, what is left of an image's worth.
+    worth: Floats
 
 
 class Timetable(NamedTuple):
@@ -59,7 +65,7 @@ class Timetable(NamedTuple):
 def empty_ledger(slots: int, days: int) -> Ledger:
     """Return memory for up to so many slots and days."""
     cells, phases = np.zeros((slots, days + 1), CELL), np.zeros(slots, PHASES)
-    return Ledger(cells, phases, np.zeros(days), np.zeros(slots, np.int64))
+    return Ledger(cells, phases, np.zeros(days), np.zeros(slots, np.int64), np.ones(days))
 
 
 @kernel
@@ -73,7 +79,7 @@ def clear(table: Timetable) -> None:
             day = table.days - 1 - back
             time_s, cell = pass_s[np.uint64(day)], cells[np.uint64(day)]
             free = 0.0 if time_s == NO_PASS else 1.0
-            gain += free
+            gain += free * table.ledger.worth[np.uint64(day)]
             cell.gap_before, cell.gap_after, cell.gain = free, free, gain
             phase_s = time_s - day * table.nodal_day_s
             # NO_PASS is too early to be the latest, and its negative too late to be the earliest.
@@ -81,6 +87,8 @@ def clear(table: Timetable) -> None:
             earliest_s = min(earliest_s, abs(time_s) - day * table.nodal_day_s)
         phases = table.ledger.phases[slot]
         phases.earliest_s, phases.latest_s = earliest_s, latest_s
+        if table.revisit_s > DAY_S:
+            _sum_long_gains(table, slot)
 
 
 @inline_kernel
@@ -102,14 +110,18 @@ def book(table: Timetable, option: Record) -> int:
     for day in range(table.days):
         booked = day >= option.first_day
         ledger.booked_s[day] = table.pass_s[option.slot, day] if booked else NO_PASS
-    own, reach_s = ledger.phases[option.slot], table.revisit_s + _NEAR_MARGIN_S
+    own, is_long = ledger.phases[option.slot], table.revisit_s > DAY_S
+    reach_s = math.inf if is_long else table.revisit_s + _NEAR_MARGIN_S
     from_s, to_s, count = own.earliest_s - reach_s, own.latest_s + reach_s, 0
     for slot in range(table.slots):
         # Always write and sometimes advance: a branch here could not be predicted.
         ledger.near[np.uint64(count)] = slot
         count += (ledger.phases[slot].earliest_s < to_s) & (ledger.phases[slot].latest_s > from_s)
     for slot in ledger.near[:count]:
-        _narrow_gaps(table, slot)
+        if is_long:
+            _narrow_long_gaps(table, slot)
+        else:
+            _narrow_gaps(table, slot)
     return count
 
 
@@ -120,11 +132,40 @@ def _narrow_gaps(table: Timetable, slot: int) -> None:
     per_second, gain = 1 / table.revisit_s, 0.0
     for back in range(table.days):
         day = np.uint64(table.days - 1 - back)
-        later, cell = (pass_s[day] - booked_s[day]) * per_second, cells[day]
-        before = min(cell.gap_before, later if later >= 0 else 1.0)
-        after = min(cell.gap_after, -later if later <= 0 else 1.0)
-        gain += _split_gain(before, after, table.exponent)
+        cell = cells[day]
+        before, after = _narrowed(cell, (pass_s[day] - booked_s[day]) * per_second)
+        gain += _split_gain(before, after, table.exponent) * table.ledger.worth[day]
         cell.gap_before, cell.gap_after, cell.gain = before, after, gain
+
+
+@inline_kernel
+def _narrowed(cell: Record, later: float) -> tuple[float, float]:
+    """Return a pass's gaps once another is booked, after which it comes so many revisits later."""
+    before = min(cell.gap_before, later if later >= 0 else 1.0)
+    return before, min(cell.gap_after, -later if later <= 0 else 1.0)
+
+
+@kernel
+def _narrow_long_gaps(table: Timetable, slot: int) -> None:
+    """Do as `_narrow_gaps`, with the last booking's passes of all days."""
+    for day, time_s in enumerate(table.pass_s[slot, : table.days]):
+        cell = table.ledger.cells[slot, day]
+        for booked_s in table.ledger.booked_s[: table.days]:
+            cell.gap_before, cell.gap_after = _narrowed(cell, (time_s - booked_s) / table.revisit_s)
+    _sum_long_gains(table, slot)
+
+
+@kernel
+def _sum_long_gains(table: Timetable, slot: int) -> None:
+    """Add a slot's passes from the last to the first. Each is discounted by its own day."""
+    gain, next_s = 0.0, math.inf
+    for day in range(table.days - 1, -1, -1):
+        cell, time_s = table.ledger.cells[slot, day], table.pass_s[slot, day]
+        if time_s != NO_PASS:
+            after = min(cell.gap_after, (next_s - time_s) / table.revisit_s)
+            gain += _split_gain(cell.gap_before, after, table.exponent) * table.ledger.worth[day]
+            next_s = time_s
+        cell.gain = gain
 
 
 @inline_kernel

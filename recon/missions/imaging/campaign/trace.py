@@ -11,15 +11,17 @@ from recon.missions.imaging.campaign.options import NONE, OPTION
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import start_life
 from recon.missions.imaging.events.event import events_of
+from recon.missions.imaging.events.timeline import counted_span
 from recon.missions.imaging.figures import Figures, measure, wanting
 from recon.missions.imaging.rules import Rules
 
 
 class Response(NamedTuple):
-    """One event. Times count from its first local midnight."""
+    """One event. Times count from the start of its response."""
 
     event: Record
     figures: Figures
+    # Those that count for its performance.
     images: Records
     # The options that were flown, and each satellite's propellant afterwards.
     moves: Records
@@ -38,12 +40,12 @@ def trace(rules: Rules, system: System, deck: Records) -> Iterator[Response]:
     options = workspace.desk.options.rows if workspace.desk else np.zeros(0, OPTION)
     everything = wanting(Figures._fields)
     for event in deck:
-        outcome = respond(rules, system, event, False, workspace)
+        outcome = respond(rules, system, event, False, True, workspace)
         images = workspace.film.images[: outcome.images].copy()
         yield Response(
             event,
             measure(rules, event, images, everything),
-            images,
+            images[images["time_s"] >= counted_span(event).start_s],
             options[chosen[chosen != NONE]],
             state.reserve_mps[:satellites].copy(),
             state.bearing_rad[:satellites].copy(),

@@ -63,6 +63,8 @@ class Capacity(NamedTuple):
 def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
     """Return what events of up to so many days need, rounded up so that it seldom grows."""
     routes, satellites = system.routes, len(system.fleet.satellites)
+    # A response that does not begin with a day touches one more.
+    days += 1
     slots = 2 * routes.repeat_days * satellites if len(routes.drifts) else 0
     # A slot has at most one option for each route, and for each of its passes.
     per_slot = min(len(routes.drifts), math.ceil(1.1 * days / routes.repeat_days) + 1)

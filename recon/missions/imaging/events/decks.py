@@ -28,15 +28,39 @@ class Needs(Section):
     """What an event asks for."""
 
     duration_days: int = key(14, 1, 365)
-    """Length of the response, in local days from the first midnight after the event."""
-    revisit_hours: float = key(1.0, 0.01, 24)
-    """Desired time between observations."""
+    """Days for which images count: from the first local midnight after the event or, with a
+    tasking delay, from the event itself."""
+    revisit_hours: float = key(1.0, 0.01, 8760)
+    """Desired time between observations. Up to 24, each day's first image is worth a whole one.
+    Above 24, the time between images counts through the nights."""
     resolution_m: float = key(1.0, 0.01, 1000)
     """Desired ground sample distance."""
     window_start_hour: float = key(6.0, 0, 24)
     """Local mean time from which observations count."""
     window_end_hour: float = key(18.0, 0, 24)
-    """Local mean time until which observations count."""
+    """Local mean time until which observations count. If it is before the start, the window
+    runs across midnight."""
+    tasking_delay_hours: float | None = key(None, 0, 8760)
+    """Time from an event until satellites may move. Images then count from the event on. Unset,
+    both wait for local midnight, as in the thesis."""
+    daily_discount: float = key(0.0, 0, 0.99)
+    """Share of an image's worth that is lost with each day. At 0.1, one on the eighth day is
+    worth about half of one on the first."""
+
+    def check(self) -> None:
+        """Refuse needs that contradict each other."""
+        if self.window_start_hour in (self.window_end_hour, self.window_end_hour + 24):
+            raise ValueError(
+                "window_start_hour and window_end_hour leave no time between them; "
+                "the whole day is 0 to 24"
+            )
+        for name in ("revisit_hours", "tasking_delay_hours"):
+            # A revisit may equal the duration, as it always could for one day.
+            hours, most = getattr(self, name) or 0, 24 * self.duration_days
+            if hours > most or (hours == most and name != "revisit_hours"):
+                raise ValueError(
+                    f"{name} = {hours:g} does not fit into duration_days = {self.duration_days}"
+                )
 
 
 class EventClass(Needs):
@@ -84,8 +108,8 @@ class Events(Needs):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if any(kind.window_start_hour >= kind.window_end_hour for kind in self.kinds):
-            raise ValueError("window_start_hour must come before window_end_hour on the same day")
+        for kind in self.kinds:
+            kind.check()
         if self.min_interval_days < self.longest_days + 1:
             raise ValueError(
                 f"responses of {self.longest_days} days (duration_days) could overlap; "
@@ -151,5 +175,7 @@ def one_event(needs: Needs, time_days: float, latitude_deg: float, longitude_deg
 def _filled(kinds: list[Needs], drawn: Ints, *when_and_where: Floats | float) -> Records:
     columns = dict(zip(("time_days", "latitude_deg", "longitude_deg"), when_and_where, strict=True))
     for name in Needs.model_fields:
-        columns[name] = np.array([getattr(kind, name) for kind in kinds])[drawn]
+        values = [getattr(kind, name) for kind in kinds]
+        values = [Event._field_defaults[name] if value is None else value for value in values]
+        columns[name] = np.array(values)[drawn]
     return records_of(Event, columns, len(drawn))

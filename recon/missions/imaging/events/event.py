@@ -1,13 +1,12 @@
 """One event, as a row of a deck."""
 
-import math
 from typing import NamedTuple
 
 from recon.arrays import Records
-from recon.jit import inline_kernel
-from recon.orbits.bodies import DAY_S, HOUR_S, next_local_midnight_s
 from recon.records import read_by_name
-from recon.visibility.passes import Span
+
+# In the place of a tasking delay: the response waits for local midnight.
+AT_MIDNIGHT = -1.0
 
 
 class Event(NamedTuple):
@@ -24,21 +23,10 @@ class Event(NamedTuple):
     resolution_m: float
     window_start_hour: float
     window_end_hour: float
+    tasking_delay_hours: float = AT_MIDNIGHT
+    daily_discount: float = 0.0
 
 
 def events_of(deck: Records) -> Records:
     """Return a deck that any release has stored in the form that kernels take."""
     return read_by_name(Event, deck, "the stored events")
-
-
-@inline_kernel
-def event_start_s(event: Event) -> float:
-    """Return when the response to an event begins: at its first local midnight."""
-    return next_local_midnight_s(math.radians(event.longitude_deg), event.time_days * DAY_S)
-
-
-@inline_kernel
-def response_span(event: Event) -> Span:
-    """Return the times at which images of an event count, from the start of its response."""
-    dawn_s, dusk_s = event.window_start_hour * HOUR_S, event.window_end_hour * HOUR_S
-    return Span(0.0, event.duration_days * DAY_S, dawn_s, dusk_s)

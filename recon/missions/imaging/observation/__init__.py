@@ -6,6 +6,7 @@ An observation goes through small *filters*, one to a module:
     sensor     how sharp each image is, and so its quality
     sky        how much light it has
     worth      what the images add up to, against what the event asks for
+    waits      how long a user waits for them
 
 `images.observe` calls those that change an image, and skips one that the job has switched off.
 """

@@ -5,7 +5,8 @@ from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import circular_orbit
-from recon.visibility.passes import Passes, Span, View, view_of
+from recon.visibility.passes import Passes, View, view_of
+from recon.visibility.spans import Span, part_of
 from recon.visibility.viewing import footprint_rad
 
 
@@ -27,11 +28,10 @@ def view_from(
 @inline_kernel
 def while_in_service(span: Span, satellite: Record, zero_s: float) -> Span:
     """Return the part of a span in which a satellite works. The span counts from `zero_s`."""
-    return Span(
+    return part_of(
+        span,
         max(span.start_s, satellite.service_start_s - zero_s),
         min(span.end_s, satellite.service_end_s - zero_s),
-        span.daily_from_s,
-        span.daily_to_s,
     )
 
 

@@ -6,18 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon.arrays import Floats, Records
-from recon.jit import kernel
+from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.observation.sensor import grade, resolve
 from recon.missions.imaging.observation.sky import dim
 from recon.missions.imaging.rules import Rules
-from recon.orbits.bodies import DAY_S
 from recon.visibility.passes import Passes
+from recon.visibility.spans import Span
 
 IMAGE = np.dtype(
     [
-        # From the event's first local midnight.
+        # From the start of the response.
         ("time_s", float),
         ("satellite", np.int64),
         ("resolution_m", float),
@@ -48,12 +48,12 @@ def empty_film(images: int) -> Film:
 
 @kernel
 def observe(
-    rules: Rules, fleet: Fleet, event: Event, passes: Passes, count: int, film: Film
+    rules: Rules, fleet: Fleet, event: Event, span: Span, passes: Passes, count: int, film: Film
 ) -> int:
-    """Turn the first `count` passes into `film.images`, and return how many there are."""
+    """Turn the first `count` passes, all in a span, into `film.images`. Return how many."""
     images, order = film.images[:count], film.order[:count]
     resolve(fleet, passes, film.resolution_m[:count])
-    _order_in_time(passes.time_s[:count], event.duration_days * DAY_S, film.buckets, order)
+    _order_in_time(passes.time_s[:count], span, film.buckets, order)
     for k, image in enumerate(images):
         image.time_s, image.satellite = passes.time_s[order[k]], passes.satellite[order[k]]
         image.resolution_m = film.resolution_m[order[k]]
@@ -63,20 +63,29 @@ def observe(
     return count
 
 
+@inline_kernel
+def count_before(images: Records, start_s: float) -> int:
+    """Return how many of an event's images are taken before a time."""
+    count = 0
+    while count < len(images) and images[count].time_s < start_s:
+        count += 1
+    return count
+
+
 @kernel
-def _order_in_time(time_s: Floats, end_s: float, buckets: _Indices, order: _Indices) -> None:
+def _order_in_time(time_s: Floats, span: Span, buckets: _Indices, order: _Indices) -> None:
     """Sort indices by their times: count them into narrow buckets, then mend within those."""
     buckets = buckets[: _BUCKETS_PER_IMAGE * len(time_s) + 2]
-    per_second = _BUCKETS_PER_IMAGE * len(time_s) / end_s
+    per_second = _BUCKETS_PER_IMAGE * len(time_s) / (span.end_s - span.start_s)
     buckets[:] = 0
     for moment_s in time_s:
-        buckets[np.uint32(moment_s * per_second) + np.uint32(1)] += 1
+        buckets[np.uint32((moment_s - span.start_s) * per_second) + np.uint32(1)] += 1
     total = 0
     for bucket in range(len(buckets)):
         total += buckets[bucket]
         buckets[bucket] = total
     for index, moment_s in enumerate(time_s):
-        own = np.uint32(moment_s * per_second)
+        own = np.uint32((moment_s - span.start_s) * per_second)
         order[buckets[own]] = index
         buckets[own] += 1
     for unsorted in range(1, len(time_s)):

@@ -4,7 +4,8 @@ import math
 
 from recon.arrays import Records
 from recon.jit import kernel
-from recon.missions.imaging.events.event import Event, event_start_s
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import event_start_s, local_time_s
 from recon.missions.imaging.rules import Rules
 from recon.orbits.sun import sin_solar_elevation
 
@@ -13,7 +14,9 @@ from recon.orbits.sun import sin_solar_elevation
 def sunlight(rules: Rules, event: Event, time_s: float) -> float:
     """Return the sine of the Sun's elevation some time into a response; 0 at night."""
     latitude_rad, start_s = math.radians(event.latitude_deg), rules.season_s + event_start_s(event)
-    return max(sin_solar_elevation(latitude_rad, start_s + time_s, time_s), 0.0)
+    return max(
+        sin_solar_elevation(latitude_rad, start_s + time_s, local_time_s(event) + time_s), 0.0
+    )
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The imaging columns, as a reader would have them."""
 
+from recon.missions.imaging.figures import Figures
 from recon.report.glossary import COMMON
 
 GLOSSARY = COMMON.extended(
@@ -9,6 +10,17 @@ GLOSSARY = COMMON.extended(
         "raan_extent": "Spread of the nodes",
         "sun_synchronous": "Sun-synchronous",
         "asymmetric_walker": "Asymmetric Walker",
+        "images_per_day": "Images a day",
+        "first_image_hours": "Time to the first image",
+        "mean_gap_hours": "Mean gap",
+        "longest_gap_hours": "Longest gap",
+        "missed_fraction": "Events missed",
+        "performance": "Performance",
     },
-    measures={"performance": "share of the ideal", "launches": "count"},
-)
+    measures={
+        "missed_fraction": "share",
+        "images_per_day": "count a day",
+        "performance": "share of the ideal",
+        "launches": "count",
+    },
+)._replace(figures=Figures._fields)

@@ -9,6 +9,7 @@ from recon.arrays import Floats, Records
 from recon.missions.imaging.analyses.legs import Leg, flown_legs, home_leg
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.trace import Response
+from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_hours
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.orbits.bodies import DAY_S, HOUR_S, YEAR_DAYS
@@ -17,6 +18,7 @@ from recon.report import maps, words
 from recon.report.charts import GREY, INK, STYLES, Axis, Chart, Layer, Style, band, level, steps
 from recon.report.series import Exhibit
 from recon.visibility.sky import ground_points_deg
+from recon.visibility.spans import Span, part_of
 
 _MAX_IMAGES = 2500
 _MAX_CLOSE_UP_SATELLITES = 24
@@ -142,6 +144,7 @@ def _track_charts(life: Life, index: int) -> list[Chart]:
     """Return the passes near an event: of the satellites that move before and after, or of all."""
     system, response = life.system, life.responses[index]
     event, target = response.event, _target_layer(response)
+    span = counted_span(event)
     window = maps.window_around(np.array(target.y), np.array(target.x), _CLOSE_UP_MARGIN_DEG)
     moved = np.sort(response.moves["satellite"]).tolist()
     # A satellite that is launched for a later event is still on the ground.
@@ -154,7 +157,7 @@ def _track_charts(life: Life, index: int) -> list[Chart]:
     )
 
     def close_up(key: str, title: str, legs: list[Leg], colour: str, caption: str) -> Chart:
-        x, y = _passes_near(legs, event, (event["duration_days"] - days) * DAY_S, window)
+        x, y = _passes_near(legs, span, max(span.end_s - days * DAY_S, 0), window)
         layers = [Layer("line", x, y, Style(colour), "Ground tracks", 1.1, 0.8), target]
         return maps.map_chart(key, f"Event {index + 1}: {title}", layers, caption, window)
 
@@ -180,7 +183,7 @@ def _track_charts(life: Life, index: int) -> list[Chart]:
 
 
 def _passes_near(
-    legs: list[Leg], event: Records, start_s: float, window: maps.Window
+    legs: list[Leg], span: Span, start_s: float, window: maps.Window
 ) -> tuple[Floats, Floats]:
     """Return the pieces of ground tracks that cross a window within the daily hours."""
     pieces = [np.zeros((2, 0))]
@@ -188,8 +191,8 @@ def _passes_near(
         times_s = np.arange(max(start_s, leg.start_s), leg.end_s, _CLOSE_UP_STEP_S)
         longitude_deg, latitude_deg = ground_points_deg([leg.orbit], times_s)
         x, y = window.onto(longitude_deg[:, 0]), latitude_deg[:, 0]
-        hours = times_s % DAY_S / HOUR_S
-        wanted = (hours >= event["window_start_hour"]) & (hours <= event["window_end_hour"])
+        of_day_s = (times_s - span.day_start_s) % DAY_S
+        wanted = (of_day_s >= span.daily_from_s) & (of_day_s <= span.daily_to_s)
         wanted &= (x > window.west_deg) & (x < window.east_deg)
         wanted &= (y > window.south_deg) & (y < window.north_deg)
         for first, stop in np.flatnonzero(np.diff(wanted, prepend=0, append=0)).reshape(-1, 2):
@@ -227,30 +230,32 @@ def _timelines(lives: list[Life], index: int) -> list[Chart]:
     responses = [life.responses[index] for life in lives]
     event, own = responses[-1].event, responses[-1]
     days, cut = float(event["duration_days"]), ""
+    span, (opens_hour, closes_hour) = counted_span(event), window_hours(event)
     for response in responses:
         if len(response.images) > _MAX_IMAGES:
-            days = min(days, response.images["time_s"][_MAX_IMAGES] / DAY_S)
+            days = min(days, (response.images["time_s"][_MAX_IMAGES] - span.start_s) / DAY_S)
             cut = f" Only the first {days:.3g} days are drawn."
+    first_day, stop_day = day_numbers(part_of(span, span.start_s, span.start_s + days * DAY_S))
     hours, sharpness = [], [level(event["resolution_m"], 0, days, "Wanted")]
     # Two designs stand side by side in each day's column.
     offsets = [0.0] if len(lives) == 1 else [0.16, -0.16]
     for life, response, offset in zip(lives, responses, offsets, strict=True):
-        shown = response.images["time_s"] < days * DAY_S
-        time_s, look = response.images["time_s"][shown], (life.style, life.name, 4.5)
-        day, of_day_s = np.divmod(time_s, DAY_S)
-        hours.append(Layer("points", day + 1 + offset, of_day_s / HOUR_S, *look))
-        sharpness.append(
-            Layer("points", time_s / DAY_S, response.images["resolution_m"][shown], *look)
-        )
-    window = event["window_start_hour"] - 0.5, event["window_end_hour"] + 0.5
+        shown = response.images[response.images["time_s"] < span.start_s + days * DAY_S]
+        look = life.style, life.name, 4.5
+        day, of_day_s = np.divmod(shown["time_s"] - span.day_start_s, DAY_S)
+        local_hour = opens_hour + (of_day_s - span.daily_from_s) / HOUR_S
+        hours.append(Layer("points", day - first_day + 1 + offset, local_hour, *look))
+        elapsed_days = (shown["time_s"] - span.start_s) / DAY_S
+        sharpness.append(Layer("points", elapsed_days, shown["resolution_m"], *look))
+    window = opens_hour - 0.5, closes_hour + 0.5
     taken = f"This design takes {words.count(len(own.images), 'image')}"
     mean = f"Its mean is {own.images['resolution_m'].mean():.2f} m. " if len(own.images) else ""
     return [
         Chart(
             "timeline",
             f"Event {index + 1}: when images are taken",
-            Axis("Time in the response (day)", (0.5, math.ceil(days) + 0.5), whole=True),
-            Axis("Local time (h)", window),
+            Axis("Time in the response (day)", (0.5, stop_day - first_day + 0.5), whole=True),
+            Axis("Local time (h)" + ", on past 24" * (closes_hour > 24), window),
             hours,
             f"{taken}. The event asks for one every {event['revisit_hours']:g} h.{cut}",
         ),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from recon.missions.imaging.analyses import value
+from recon.missions.imaging.analyses.scenarios import scenario_differences
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.report import words
 from recon.report.chapter import Answer
@@ -18,16 +19,33 @@ def saving_text(figures: Mapping[str, float]) -> str:
     return f"{percent:.1f}%" + f" ({low:.1f} to {high:.1f})" * (low < high)
 
 
+def _amount(column: str, number: float) -> str:
+    return f"{number:.2f} {GLOSSARY.unit(column)}".rstrip()
+
+
+def _level_text(along: str, number: float) -> str:
+    """Return `a performance of 0.50`, or the like for another objective."""
+    if along == "performance":
+        return f"a performance of {number:.2f}"
+    return f"{_amount(along, number)} in {GLOSSARY.phrase(along)}"
+
+
+def _span_text(along: str, mean: Mapping[str, float]) -> str:
+    first, last = mean[f"{along}_from"], mean[f"{along}_to"]
+    if along == "performance":
+        return f"from {_level_text(along, first)} to {last:.2f}"
+    return f"from {first:.2f} to {_level_text(along, last)}"
+
+
 def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list[Source]) -> Answer:
     """Return the mean saving or, without one, that at the highest shared performance."""
-    rows, mean = comparison.rows, comparison.mean
+    rows, mean, along = comparison.rows, comparison.mean, comparison.terms.level.name
     kinds = [GLOSSARY.phrase(source.architecture) for source in theirs]
     rivals = f"the cheapest {words.listing(kinds).replace(' and ', ' or ')} design"
     if mean:
-        middle = (mean["performance_from"] + mean["performance_to"]) / 2
-        example = min(rows, key=lambda row: abs(row["performance"] - middle))
-        where = "On average from a performance of {performance_from:.2f} to "
-        where = (where + "{performance_to:.2f}").format(**mean)
+        middle = (mean[f"{along}_from"] + mean[f"{along}_to"]) / 2
+        example = min(rows, key=lambda row: abs(row[along] - middle))
+        where = f"On average {_span_text(along, mean)}"
     else:
         example = rows[-1]
         where = (
@@ -43,7 +61,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         headline = f"Being able to manoeuvre adds {-percent:.0f}% to the cost"
     if not mean:
         headline += f" at a performance of {example['performance']:.2f}"
-    if any(value.scenario_differences(s.data.job, ours[0].data.job) for s in ours + theirs):
+    if any(scenario_differences(s.data.job, ours[0].data.job) for s in ours + theirs):
         headline += ", but the scenarios differ"
     elif any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
@@ -55,7 +73,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         f"{headline}.",
         f"{where}, a reconfigurable constellation costs {abs(percent):.1f}% "
         f"{'less' if percent >= 0 else 'more'} than {rivals} that performs as well. "
-        f"{PERFORMANCE}",
+        f"{PERFORMANCE * (along == 'performance')}".rstrip(),
         [
             (
                 f"{percent:.1f}%".replace("-", "−"),
@@ -63,7 +81,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
             ),
             (
                 words.money(example["cost_musd"]),
-                f"for a performance of {example['performance']:.2f}, against "
+                f"for {_level_text(along, example[along])}, against "
                 f"{words.money(example['baseline_cost_musd'])} without manoeuvres; "
                 "both interpolated",
             ),
@@ -72,14 +90,14 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
 
 
 def value_chart(comparison: value.Comparison) -> Chart:
-    """Return the saving at each shared level of performance."""
-    rows, mean = comparison.rows, comparison.mean
+    """Return the saving at each shared level."""
+    rows, mean, along = comparison.rows, comparison.mean, comparison.terms.level.name
     levels, percent, low, high = (
         [row[name] for row in rows]
-        for name in ("performance", "value_percent", "value_percent_low", "value_percent_high")
+        for name in (along, "value_percent", "value_percent_low", "value_percent_high")
     )
     tips = [
-        f"Performance {row['performance']:.2f}\n"
+        f"{GLOSSARY.title(along)} {_amount(along, row[along])}\n"
         f"{words.money(row['cost_musd'])} against {words.money(row['baseline_cost_musd'])}\n"
         f"Saving {words.money(row['value_musd'])}, or {saving_text(row)}"
         for row in rows
@@ -91,13 +109,13 @@ def value_chart(comparison: value.Comparison) -> Chart:
         Layer("points", levels, percent, MAIN, size=3, tips=tips),
     ]
     if mean:
-        ends, height = [mean["performance_from"], mean["performance_to"]], mean["value_percent"]
+        ends, height = [mean[f"{along}_from"], mean[f"{along}_to"]], mean["value_percent"]
         name = f"Mean, {height:.1f}%"
         layers.append(Layer("line", ends, [height, height], Style(INK, dash="dash"), name))
     return Chart(
         "value",
         "The value of reconfigurability",
-        GLOSSARY.axis("performance"),
+        GLOSSARY.axis(along),
         Axis("Saving (% of the baseline's cost)"),
         layers,
         "How much less the reconfigurable front costs than the baseline, which is the best of the "
@@ -108,14 +126,21 @@ def value_chart(comparison: value.Comparison) -> Chart:
 def savings_chart(means: Mapping[str, Mapping[str, float]]) -> Chart:
     """Return the mean savings of several scenarios side by side."""
     savings = [mean["value_percent"] for mean in means.values()]
-    span = "from a performance of {performance_from:.2f} to {performance_to:.2f}"
-    tips = [f"{saving_text(mean)}\n{span.format(**mean)}" for mean in means.values()]
+    levels = [
+        key.removesuffix("_from")
+        for mean in means.values()
+        for key in mean
+        if key.endswith("_from")
+    ]
+    pairs = zip(levels, means.values(), strict=True)
+    tips = [f"{saving_text(mean)}\n{_span_text(along, mean)}" for along, mean in pairs]
+    over = "the performance above 0.5" if set(levels) == {"performance"} else "the better levels"
     return Chart(
         "savings",
         "The value of reconfigurability in each scenario",
         Axis("Mean saving (% of the baseline's cost)", from_zero=True),
         Axis("", (len(means) - 0.4, -0.6), names=list(means)),
         [Layer("bars", savings, range(len(means)), MAIN, tips=tips)],
-        "Each mean is over the performance above 0.5 that both sides of its scenario reach.",
+        f"Each mean is over {over} that both sides of its scenario reach.",
         "full",
     )

@@ -3,7 +3,7 @@
 import calendar
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -47,10 +47,26 @@ def scenario_facts(data: RunData) -> Facts:
             f"{limits['max_revisit_hours']:g} h, unless the satellites wait on the ground.",
         ),
     ]
+    if timing := _timing(job["events"]["classes"] or [job["events"]]):
+        facts.insert(2, ("Timing", timing))
     if (lowest_km := job["launch"]["min_deployment_altitude_km"]) < limits["min_altitude_km"]:
         text = f"Satellites may drift to their planes as low as {lowest_km:g} km"
         facts.append(("Deployment", f"{text}, and the drag there is not charged."))
     return facts
+
+
+def _timing(kinds: list[Mapping[str, Any]]) -> str:
+    """Say how the classes of event depart from the thesis's timing, if they do."""
+    delays = {kind.get("tasking_delay_hours") for kind in kinds} - {None}
+    discounts = {kind.get("daily_discount") for kind in kinds} - {None, 0}
+    sentences = []
+    if delays:
+        hours = words.listing(f"{delay:g}" for delay in sorted(cast(set[float], delays)))
+        sentences.append(f"Images count from the event on, and moves begin after {hours} h.")
+    if discounts:
+        shares = words.listing(map(words.share, sorted(cast(set[float], discounts))))
+        sentences.append(f"An image loses {shares} of its worth with each day.")
+    return " ".join(sentences)
 
 
 def _origin(events: Mapping[str, Any]) -> str:

@@ -1,0 +1,122 @@
+"""From a search to its result: the designs that are still a front on the final decks."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from recon.arrays import Floats, Ints
+from recon.engine.architecture import Architecture
+from recon.engine.optimizer import MARGINS
+from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
+from recon.engine.run_file import Scores
+from recon.engine.scoring import Scorer
+from recon.search.archive import Update, archive_of, update_archive
+from recon.search.selection import non_dominated
+from recon.search.state import SearchState
+from recon.search.variables import Space
+
+# Each round picks by the final decks, so many would make those less than fresh.
+_REPLACEMENT_ROUNDS = 3
+_NEAR_MISSES = 10
+
+
+def score_front(state: SearchState, scorer: Scorer) -> Scores:
+    """Score the finalists on the scorer's decks, and return what is still a front, best last.
+
+    One objective has no front, so then all that are feasible are returned.
+    """
+    problem = scorer.problem
+    scores = _with_replacements(state, scorer, problem.finalists(state))
+    if problem.requirements and not len(_feasible(scores)):
+        scores = near_misses(state, scorer)
+    minimized, feasible = _minimized(problem, scores), _feasible(scores)
+    # Of finalists that tie, the first comes last.
+    several = len(problem.objectives) > 1
+    kept = feasible[non_dominated(minimized[feasible])] if several else feasible[::-1]
+    return scores.take(kept[np.argsort(-minimized[kept, 0], kind="stable")])
+
+
+def near_misses(state: SearchState, scorer: Scorer) -> Scores:
+    """Score the designs that came nearest to the requirements, each from an ε-box of its own.
+
+    They keep to the model's own constraints, and the nearest on the scorer's decks comes first.
+    """
+    evaluations, problem = state.evaluations, scorer.problem
+    margins = state.extra.get(MARGINS, np.zeros((len(evaluations), 1)))
+    order = np.lexsort((-margins.min(axis=1), evaluations["violation"]))
+    order = order[evaluations["violation"][order] < UNBUILDABLE]
+    boxes = np.nan_to_num(np.floor(evaluations["objectives"][order] / _epsilons(problem)))
+    firsts = np.sort(np.unique(boxes, axis=0, return_index=True)[1])
+    scores = _score(state, scorer, order[firsts[:_NEAR_MISSES]])
+    missed = shortfall(margins_of(problem.requirements, scores.rows))
+    return scores.take(np.argsort(missed, kind="stable"))
+
+
+def _with_replacements(state: SearchState, scorer: Scorer, finalists: Ints) -> Scores:
+    """Score the finalists, and fill the holes of those that miss a requirement on these decks.
+
+    A search drives designs to the very limit on its own decks. What they lose on fresh ones
+    tells how much margin their replacements need.
+    """
+    problem, evaluations = scorer.problem, state.evaluations
+    scores = latest = _score(state, scorer, finalists)
+    needs, tried = problem.simulated_requirements(), finalists
+    wanted = np.zeros(len(needs))
+    for _ in range(_REPLACEMENT_ROUNDS):
+        final = margins_of(needs, latest.rows)
+        if not (final < 0).any():
+            break
+        lost = state.extra[MARGINS][finalists] - final
+        for place in np.flatnonzero((final < 0).any(axis=0)):
+            wanted[place] = np.median(lost[final[:, place] < 0, place])
+        safe = (evaluations["violation"] == 0) & (state.extra[MARGINS] >= wanted).all(axis=1)
+        best = archive_of(np.flatnonzero(safe), evaluations["objectives"], _epsilons(problem))
+        finalists = np.setdiff1d(best, tried)
+        tried, latest = np.union1d(tried, finalists), _score(state, scorer, finalists)
+        scores = _with_new_boxes(problem, scores, latest)
+    return scores
+
+
+def _with_new_boxes(problem: Architecture, scores: Scores, others: Scores) -> Scores:
+    """Add those of other designs that are feasible, and reach an ε-box that was open."""
+    if not others.rows:
+        return scores
+    samples = {name: np.vstack([own, others.samples[name]]) for name, own in scores.samples.items()}
+    joint = Scores(scores.rows + others.rows, samples)
+    members, newcomers = _feasible(scores), len(scores.rows) + _feasible(others)
+    _, updates = update_archive(members, newcomers, _minimized(problem, joint), _epsilons(problem))
+    return joint.take(np.concatenate([members, newcomers[updates == Update.NEW_BOX]]))
+
+
+def _score(state: SearchState, scorer: Scorer, numbers: Ints) -> Scores:
+    problem = scorer.problem
+    designs = Space(problem.variables).designs(state.evaluations["design"][numbers])
+    scores = scorer.score(designs)
+    first = [*problem.headline, *(need.column for need in problem.requirements)]
+    rows = [
+        problem.to_row(design) | _moved_forward(row, first)
+        for design, row in zip(designs, scores.rows, strict=True)
+    ]
+    return Scores(rows, scores.samples)
+
+
+def _moved_forward(row: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """Move the main figures before the verdict, up to which a terminal shows a front."""
+    objectives = itertools.takewhile(lambda name: name != "feasible", row)
+    return {name: row[name] for name in (*objectives, *names) if name in row} | row
+
+
+def _feasible(scores: Scores) -> Ints:
+    return np.flatnonzero([row["feasible"] for row in scores.rows])
+
+
+def _epsilons(problem: Architecture) -> Floats:
+    return np.array([goal.epsilon for goal in problem.objectives])
+
+
+def _minimized(problem: Architecture, scores: Scores) -> Floats:
+    goals = problem.objectives
+    values = [[row[goal.name] for goal in goals] for row in scores.rows]
+    return np.reshape(values, (len(values), len(goals))) * [goal.sign for goal in goals]

@@ -1,0 +1,87 @@
+"""Limits that a job sets on the columns of its designs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from recon.arrays import Floats
+from recon.settings import Section
+
+# What a figure that does not exist falls short by.
+_WORST_SHORTFALL = 1e6
+# The violations of designs that break the model's own constraints begin here.
+UNBUILDABLE = 2.0
+
+
+class Limits(Section):
+    """Limits on a numeric column of `recon evaluate`. A design outside them is infeasible."""
+
+    min: float | None = None
+    """Lowest value allowed."""
+    max: float | None = None
+    """Highest value allowed."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_an_end(cls, given: Any) -> Any:
+        if isinstance(given, int | float):
+            raise ValueError(f"say which end {given:g} is, by adding .min or .max to the key")
+        return given
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"its min of {self.min:g} is above its max of {self.max:g}")
+        return self
+
+
+class Requirement(NamedTuple):
+    """One end of a column's limits."""
+
+    column: str
+    end: Literal["min", "max"]
+    limit: float
+
+    @property
+    def key(self) -> str:
+        """Its name in a job, and among a design's violations."""
+        return f"requirements.{self.column}.{self.end}"
+
+    def margin(self, value: Any) -> Floats:
+        """Return by what share of the limit values are within it; below zero if they are not."""
+        inside = np.asarray(value, float) - self.limit
+        share = (inside if self.end == "min" else -inside) / (abs(self.limit) or 1.0)
+        return np.fmax(share, -_WORST_SHORTFALL)
+
+
+def requirements_of(job: Mapping[str, Any]) -> list[Requirement]:
+    """Return the requirements of a resolved job."""
+    ends: tuple[Literal["min", "max"], ...] = ("min", "max")
+    return [
+        Requirement(column, end, limits[end])
+        for column, limits in sorted(job.get("requirements", {}).items())
+        for end in ends
+        if limits.get(end) is not None
+    ]
+
+
+def margins_of(requirements: Sequence[Requirement], rows: Sequence[Mapping[str, Any]]) -> Floats:
+    """Return the margins by row and requirement."""
+    columns = [need.margin([row.get(need.column) for row in rows]) for need in requirements]
+    return np.reshape(columns, (len(requirements), len(rows))).T
+
+
+def shortfall(margins: Floats) -> Floats:
+    """Return the sum of the shares by which each design misses its requirements."""
+    return np.maximum(-margins, 0).sum(axis=-1)
+
+
+def ranked_violation(constraints: Floats, screened: Floats, simulated: Floats) -> Floats:
+    """Join three kinds of violation, so that a design that has come further is always the better.
+
+    One that misses only simulated requirements is below 1, and one that misses others below 2.
+    """
+    missed = np.where(screened > 0, 1 + screened / (1 + screened), simulated / (1 + simulated))
+    return np.where(constraints == 0, missed, UNBUILDABLE + constraints)

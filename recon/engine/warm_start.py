@@ -1,0 +1,83 @@
+"""Starting designs for a search, from earlier runs and from tables (`search.start_from`)."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from recon.engine.architecture import Architecture
+from recon.engine.readout import architecture_name, space_of
+from recon.engine.run_file import is_run_file, load_run
+from recon.errors import InputError, warn
+from recon.files.design_tables import read_design_table
+from recon.names import column_key
+from recon.search.variables import Choice, Design, Space
+
+_KEY = "search.start_from"
+# They are one generation, whose update of the archive takes memory by its square.
+MAX_STARTING_DESIGNS = 5000
+# Of a run's population, the best so many follow its archive.
+_RUNNERS_UP = 200
+
+
+def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
+    """Return the different designs of some files, each moved within the problem's bounds."""
+    space, rows = Space(problem.variables), []
+    try:
+        for path in map(Path, paths):
+            read = _of_run if is_run_file(path) else _of_table
+            rows += _fitted(space, read(problem, path), path)
+    except InputError as error:
+        raise InputError(f"{_KEY}: {error}") from None
+    if len(rows := list(dict.fromkeys(rows))) > MAX_STARTING_DESIGNS:
+        raise InputError(
+            f"{_KEY}: {len(rows):,} designs are above the limit of {MAX_STARTING_DESIGNS:,}"
+        )
+    if len(rows) > (cap := problem.job.search.max_evaluations):
+        warn(f"{_KEY} gives {len(rows):,} designs, but search.max_evaluations is only {cap:,}")
+    return space.designs(np.reshape(rows, (len(rows), len(space.variables))))
+
+
+def _of_run(problem: Architecture, path: Path) -> list[Design]:
+    """Return a run's archive and its runners-up, which may suit a changed job better."""
+    data = load_run(path)
+    _check_architecture(problem, architecture_name(data.job) or "a program's own", str(path))
+    search = data.search
+    if not len(search.evaluations):
+        raise InputError(f"{path}: the run has yet to evaluate a design")
+    others = search.population[~np.isin(search.population, search.archive)][:_RUNNERS_UP]
+    numbers = np.concatenate([search.archive, others])
+    designs = space_of(data).designs(search.evaluations["design"][numbers])
+    return [problem.translated(design) for design in designs]
+
+
+def _of_table(problem: Architecture, path: Path) -> list[Design]:
+    rows = read_design_table(path, type(problem.job.variables).model_fields)
+    for row in rows:
+        _check_architecture(problem, column_key(row.text("architecture")), row.place)
+    return [problem.from_row(row) for row in rows]
+
+
+def _check_architecture(problem: Architecture, name: str, place: str) -> None:
+    if name not in ("", own := problem.job.constellation.architecture):
+        raise InputError(f"{place}: a {own} search cannot start from {name} designs")
+
+
+def _fitted(space: Space, designs: list[Design], path: Path) -> list[tuple[float, ...]]:
+    """Return designs as rows of a space, and say how many had to change or go."""
+    for variable in space.variables:
+        name = variable.name
+        if any(name not in design for design in designs):
+            raise InputError(f"{path}: its designs have no {name}, as this job's have")
+        if isinstance(variable, Choice):
+            fitting = [design for design in designs if design[name] in variable.options]
+            if lost := len(designs) - len(fitting):
+                warn(f"{path}: {lost} starting designs are left out for their {name}")
+            designs = fitting
+    rows = space.rows(designs)
+    outside = (rows < space.low) | (rows > space.high)
+    if outside.any():
+        names = ", ".join(space.variables[k].name for k in np.flatnonzero(outside.any(axis=0)))
+        moved = outside.any(axis=1).sum()
+        warn(f"{path}: {moved} starting designs are moved within the bounds of {names}")
+    return list(map(tuple, space.from_cube(space.to_cube(rows)).tolist()))

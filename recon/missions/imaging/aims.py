@@ -1,0 +1,64 @@
+"""The job tables that say what is searched for, and how."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from recon.search.settings import SearchSettings
+from recon.settings import Section, as_list, key
+
+USUAL_OBJECTIVES = ("performance", "cost_musd")
+
+_Names = Annotated[list[str], BeforeValidator(as_list)]
+_Percents = Annotated[list[Annotated[int, Field(ge=0, le=100)]], BeforeValidator(as_list)]
+
+
+class FigureSettings(Section):
+    """What is reported beyond the usual columns."""
+
+    percentiles: _Percents = Field(default_factory=list)
+    """Percentiles over events to give of each figure: 90 adds `first_image_hours_p90` and others.
+    A requirement or an objective may name one without this."""
+
+
+class ImagingSearch(SearchSettings):
+    """The search, and when it stops."""
+
+    objectives: _Names = Field(default=list(USUAL_OBJECTIVES))
+    """Two or three numeric columns of `recon evaluate`."""
+    maximize: _Names = Field(default_factory=list)
+    """Further objectives of which more is better. That holds for `performance` and
+    `images_per_day`; all others are minimized."""
+    performance_epsilon: float = key(0.02, 1e-4, 1)
+    """Resolution of the front in performance."""
+    cost_epsilon_musd: float = key(5.0, 1e-3, 1e5)
+    """Resolution of the front in cost."""
+    epsilons: dict[str, Annotated[float, Field(ge=1e-6)]] = Field(default_factory=dict)
+    """Resolution of the front in any objective, by its name, in place of the default."""
+    method: Literal["epsilon_nsga2", "niches"] | None = None
+    """The thesis's ε-NSGA-II, or a search that refines each kind of design by itself and needs
+    fewer evaluations. Unset, it is `niches` if the pattern is `best`, and else the thesis's."""
+    start_from: _Names = Field(default_factory=list)
+    """Run files or design tables whose designs are scored first."""
+    shrink_oversized: bool = True
+    """Shrink a one-layer design with too many satellites. The thesis only penalizes it."""
+
+    @field_validator("start_from")
+    @classmethod
+    def _located(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if not info.context:
+            return names
+        return [str(info.context.locate("search.start_from", name).absolute()) for name in names]
+
+    @model_validator(mode="after")
+    def _objectives_agree(self) -> Self:
+        if len(self.objectives) not in (2, 3) or len(set(self.objectives)) < len(self.objectives):
+            raise ValueError(
+                f"objectives must be two or three different columns, not {self.objectives}. "
+                "For the cheapest design that does enough, set [requirements] and take the "
+                "cheapest of the front"
+            )
+        for name in ("maximize", "epsilons"):
+            if strays := [one for one in getattr(self, name) if one not in self.objectives]:
+                raise ValueError(f"{name} names {strays[0]}, which is not among the objectives")
+        return self

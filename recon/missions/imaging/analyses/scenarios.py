@@ -1,0 +1,71 @@
+"""In what two jobs ask something else of a constellation."""
+
+import functools
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from recon.engine.requirements import requirements_of
+from recon.files.jobs import flatten
+from recon.missions.imaging.events.decks import Needs
+from recon.missions.imaging.job import ImagingJob
+from recon.missions.imaging.readings import is_imaging
+
+# Keys that say what is searched and how, and not what is asked of it.
+_NOT_SCENARIO = (
+    "constellation.",
+    "variables.",
+    "search.",
+    "figures.",
+    "operations.",
+    "rapid_launch.",
+    "monte_carlo.decks",
+    "monte_carlo.trial_decks",
+    "monte_carlo.final_decks",
+    "monte_carlo.seed",
+    "monte_carlo.confidence",
+)
+
+
+def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
+    """Say in which keys a job asks something else of a constellation than another does."""
+    ours, theirs = _keys(job), _keys(other)
+    for need in requirements_of(job) + requirements_of(other):
+        ours.setdefault(need.key, None)
+        theirs.setdefault(need.key, None)
+    return [
+        _difference(key, value, theirs[key])
+        for key, value in ours.items()
+        if theirs.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
+    ]
+
+
+def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a job's values. Keys that came after its release have their defaults."""
+    keys = {key: _without_folders(value) for key, value in flatten(job)}
+    if not is_imaging(job):
+        return keys
+    needs = Needs().model_dump()
+    keys["events.classes"] = [needs | kind for kind in keys.get("events.classes", ())]
+    # A default may be a table in one job, and a name in another.
+    later = {k: v for k, v in _defaults().items() if not any(own.startswith(k) for own in keys)}
+    return keys | later
+
+
+@functools.cache
+def _defaults() -> dict[str, Any]:
+    return dict(flatten(ImagingJob().model_dump(mode="json")))
+
+
+def _difference(key: str, ours: Any, theirs: Any) -> str:
+    if key.endswith("_sha256"):
+        return "the content of the input files is another"
+    first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))
+    return f"{key} is {first}, not {second}"
+
+
+def _without_folders(value: Any) -> Any:
+    """Reduce paths to file names. It is a job's digest that tells whether its files differ."""
+    if isinstance(value, list):
+        return [_without_folders(item) for item in value]
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value

@@ -1,0 +1,43 @@
+"""Percentiles of a figure over the events of one life, as columns such as `performance_p10`."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats
+
+_COLUMN = re.compile(r"(\w+)_p(100|[1-9]?[0-9])")
+
+
+class Percentile(NamedTuple):
+    """From 50 up, the value that so many percent of the events do not exceed.
+
+    Below 50, it is the value that all but so many percent of them reach. It is always one
+    event's own value, so that these statements hold even among few events.
+    """
+
+    figure: str
+    percent: int
+
+    @property
+    def column(self) -> str:
+        """Its name."""
+        return f"{self.figure}_p{self.percent}"
+
+    def of(self, values: Floats) -> float:
+        """Return it, given the figure of each event."""
+        below, part = divmod(self.percent * len(values), 100)
+        place = below - 1 if self.percent >= 50 and not part else below
+        return float(np.sort(values)[place])
+
+
+def percentile_in(column: str) -> Percentile | None:
+    """Return the percentile that a column names, if it does."""
+    match = _COLUMN.fullmatch(column)
+    return Percentile(match[1], int(match[2])) if match else None
+
+
+def plain_figure(column: str) -> str:
+    """Return the figure of which a column is a percentile, or else the column."""
+    return percentile.figure if (percentile := percentile_in(column)) else column
