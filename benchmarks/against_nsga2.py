@@ -1,7 +1,7 @@
 """Recon's search beside pymoo's NSGA-II on scenario 1: python -m benchmarks.against_nsga2
 
-Both get the same variables, repair, decks and budget. Each hands in the ε-archive of all that
-it has evaluated, which is scored on the final decks.
+Both get the variables of the pattern `best`, and the same repair, decks, trial and budget. The
+same rule picks the finalists from all that each has evaluated, and the final decks score them.
 """
 
 import sys
@@ -18,11 +18,13 @@ from recon.engine.final_front import score_front
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer
 from recon.engine.scoring import Scorer, draw_decks
+from recon.files.tables import Table
 from recon.missions.catalogue import load_problem
 from recon.search.base import Search
 
 JOB = Path(__file__).parents[1] / "jobs" / "legge2014" / "scenario-1.toml"
 BUDGETS, SEEDS, WORST_MUSD = (5000, 20_000), (1, 2, 3, 4, 5), 3000
+SETTINGS: dict[str, object] = {"constellation.pattern": "best", "monte_carlo.trial_decks": 3}
 
 
 class PymooNsga2(Search):
@@ -47,11 +49,16 @@ class PymooNsga2(Search):
         return self._ask()
 
 
+def hypervolume(rows: Table) -> float:
+    """Return the share of the box up to performance 1 and `WORST_MUSD` that a front dominates."""
+    points = [(1 - row["performance"], row["cost_musd"] / WORST_MUSD) for row in rows]
+    return HV(np.ones(2))(np.array(points))
+
+
 def hypervolumes(architecture: str, seed: int, with_pymoo: bool) -> list[float]:
-    """Return the share of the box up to performance 1 and `WORST_MUSD` dominated, by budget."""
-    settings = {
+    """Return the hypervolume after each budget."""
+    settings = SETTINGS | {
         "constellation.architecture": architecture,
-        "monte_carlo.trial_decks": 3,
         "search.max_evaluations": BUDGETS[-1],
         "search.stop_improvement_percent": 0.0,
         "search.seed": seed,
@@ -67,9 +74,7 @@ def hypervolumes(architecture: str, seed: int, with_pymoo: bool) -> list[float]:
         )
         while not optimizer.search.done:
             optimizer.step(scorer)
-        rows = score_front(optimizer.search.state, final).rows
-        points = [(1 - row["performance"], row["cost_musd"] / WORST_MUSD) for row in rows]
-        volumes.append(HV(np.ones(2))(np.array(points)))
+        volumes.append(hypervolume(score_front(optimizer.search.state, final).rows))
     return volumes
 
 

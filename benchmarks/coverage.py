@@ -101,7 +101,7 @@ def passes_over(
     orbit: Orbit, reach_rad: float, places_rad: Floats, end_s: float, passes: Passes
 ) -> int:
     """Count the passes over all places, from compiled code as the imaging model does."""
-    span, count = Span(0.0, end_s, 0.0, DAY_S), 0
+    span, count = Span(0.0, end_s, 0.0, DAY_S, 0.0), 0
     for place in range(places_rad.shape[1]):
         view = view_of(EARTH, orbit, places_rad[0, place], reach_rad)
         count += find_passes(view, 0, places_rad[1, place], 0.0, span, passes, 0)

@@ -48,7 +48,10 @@ def element_sets() -> list[Satrec]:
 def _find_all(bearing_rad: Floats, anomaly_rad: Floats, latitude_rad: float, passes: Passes) -> int:
     orbit = circular_orbit(EARTH, RADIUS_KM, INCLINATION_RAD)
     reach_rad = footprint_rad(EARTH, RADIUS_KM, math.radians(MASK_DEG), math.pi / 2)
-    view, span = view_of(EARTH, orbit, latitude_rad, reach_rad), Span(0.0, DAYS * DAY_S, 0.0, DAY_S)
+    view, span = (
+        view_of(EARTH, orbit, latitude_rad, reach_rad),
+        Span(0.0, DAYS * DAY_S, 0.0, DAY_S, 0.0),
+    )
     count = 0
     for k in range(len(bearing_rad)):
         count = propose_passes(view, k, bearing_rad[k], anomaly_rad[k], span, passes, count)

@@ -51,6 +51,8 @@ def _tables(section: type[Section], name: str, inherited: type[Section] | None) 
 
 
 def _heading(path: str, field: FieldInfo) -> str:
+    if get_origin(field.annotation) is dict:
+        return f"[{path}.COLUMN]"
     return f"[[{path}]]" if get_origin(field.annotation) is list else f"[{path}]"
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import recon
-from recon.analysis.fronts import load_front
+from recon.analysis.fronts import load_fronts
 from recon.files.tables import write_csv
 from recon.missions.imaging.analyses.value import Front, best_of, compare, cost_at
 from scripts.validate_legge import ROOT, column, published_designs, score
@@ -30,7 +30,7 @@ def front(folder: Path, *words: object, seed: int = 1) -> Front | None:
     """Return the front of a finished run of the study."""
     path = folder / f"scenario-{'_'.join(map(str, words))}_seed-{seed}.h5"
     return (
-        load_front(path)
+        load_fronts([path])[0]
         if path.exists() and recon.load(path).status["state"] == "finished"
         else None
     )
@@ -52,7 +52,7 @@ def value(folder: Path, case: Sequence[object], patterns: str, seed: int = 1) ->
 
 def cost_of(fronts: Sequence[Front], levels: np.ndarray = FINE_LEVELS) -> np.ndarray:
     """Return the cost of merged fronts at some levels."""
-    curves = [cost_at(FINE_LEVELS, np.median(one.samples, axis=1), one.cost_musd) for one in fronts]
+    curves = [cost_at(FINE_LEVELS, np.median(one.samples, axis=1), one.prices) for one in fronts]
     return best_of(np.array(curves))[np.searchsorted(FINE_LEVELS, levels)]
 
 

@@ -28,6 +28,9 @@ class Limits(Section):
     def _has_an_end(cls, given: Any) -> Any:
         if isinstance(given, int | float):
             raise ValueError(f"say which end {given:g} is, by adding .min or .max to the key")
+        for name in given if isinstance(given, dict) else ():
+            if name not in cls.model_fields:
+                raise ValueError(f"it takes min and max, not {name}")
         return given
 
     @model_validator(mode="after")

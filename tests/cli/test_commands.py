@@ -50,7 +50,7 @@ def test_decks_follow_the_seed_and_the_final_ones_are_fresh():
 
 
 def test_a_terminal_gets_an_aligned_table(small_run, monkeypatch):
-    monkeypatch.setattr("recon.cli.output.is_terminal", lambda stream: True)
+    monkeypatch.setenv("RECON_TERMINALS", "<stdout>")
     monkeypatch.setenv("COLUMNS", "60")
     assert max(map(len, recon_here("front", small_run).stdout.splitlines())) <= 60
     monkeypatch.setenv("COLUMNS", "200")

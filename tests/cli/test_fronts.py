@@ -76,7 +76,10 @@ def test_designs_that_see_nothing_stay_in_the_file_and_the_others_keep_their_num
             'first_image_hours_p90 <= 20 and pattern != "symmetric"',
             lambda row: float(row["first_image_hours_p90"]) <= 20 and row["pattern"] != "symmetric",
         ),
-        ("not phasing >= 0 or planes == 2", lambda row: not row["phasing"] or row["planes"] == "2"),
+        (
+            "phasing >= 1 or planes == 2",
+            lambda r: float(r["phasing"] or 0) >= 1 or r["planes"] == "2",
+        ),
     ],
 )
 def test_where_keeps_the_rows_that_meet_it(runs, where, holds):

@@ -110,8 +110,9 @@ def test_a_faulty_result_is_named_in_the_first_generation(tmp_path, kind, result
     assert recon.load(tmp_path / "run.h5").evaluations == []
 
 
-def test_a_trial_needs_one_simulated_objective(tmp_path):
+def test_a_trial_of_two_simulated_objectives_saves_decks(tmp_path):
+    plain = recon.optimize(TwoSimulated(), tmp_path / "plain.h5", settings=BRIEF)
     settings = BRIEF | {"monte_carlo.trial_decks": 2}
-    with pytest.raises(recon.InputError, match="trial_decks needs one simulated objective"):
-        recon.optimize(TwoSimulated(), tmp_path / "run.h5", settings=settings)
-    assert not list(tmp_path.iterdir())
+    tried = recon.optimize(TwoSimulated(), tmp_path / "tried.h5", settings=settings)
+    assert tried.status["simulations"] < plain.status["simulations"]
+    assert tried.front[-1]["rate_gbps"] == pytest.approx(plain.front[-1]["rate_gbps"], rel=0.1)

@@ -68,7 +68,10 @@ def test_a_key_that_a_stored_job_predates_takes_its_default(tmp_path):
 
 
 def test_the_page_describes_every_entry(small_run):
-    names = {re.sub(r"(columns|extra)/.*", r"\1/NAME", name) for name in contents(small_run)}
+    names = {
+        re.sub(r"(columns|extra|other_samples)/.*", r"\1/NAME", name)
+        for name in contents(small_run)
+    }
     assert [name for name in names if f"`{name.rpartition('@')[2]}`" not in PAGE] == []
 
 

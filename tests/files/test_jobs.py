@@ -61,7 +61,7 @@ def test_set_takes_numbers_lists_tables_and_bare_strings(tmp_path):
         ("[monte_carlo]\npercentile = 20", "go together"),
         ("[events]\nrevisit_hours = nan", "events.revisit_hours"),
         ("[events]\nduration_days = 30", "raise min_interval_days to at least 31"),
-        ("[events]\nwindow_start_hour = 19", "must come before window_end_hour"),
+        ("[events]\nwindow_start_hour = 18", "leave no time between them"),
         ("[[events.classes]]\nshare = 1\nrevisit = 2", "nearest is events.classes.revisit_hours"),
         ('[[launch.vehicles]]\nname = "A"', "launch.vehicles[1].payload_kg is missing"),
         ("[spacecraft]\nlifetime_years = 0.1", "most lifetimes would have no event"),

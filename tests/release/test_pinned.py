@@ -23,6 +23,7 @@ from tests.release.transcripts import (
 from tests.support import recon_here
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
+_LATER_WARNING = re.compile(r"(?m)^(Warning: )?Performance exceeds 1, .*\n")
 
 
 @pytest.fixture(autouse=True)
@@ -57,7 +58,7 @@ def without_later_columns(text):
         elif line.startswith("$ ") or line.count(",") <= later:
             later = 0
         lines.append(line.rsplit(",", later)[0])
-    return "\n".join(lines)
+    return "".join(f"{line}\n" for line in lines)
 
 
 def without_the_example(text):
@@ -77,7 +78,7 @@ def test_every_command_says_what_the_release_said(name, as_little_as_the_release
     found, pinned = transcript(name), (PINNED / f"{name}.txt").read_text(encoding="utf-8")
     if name in IMAGING:
         found, pinned = without_the_example(found), without_the_example(pinned)
-    assert_alike(without_later_columns(found), pinned)
+    assert_alike(without_later_columns(_LATER_WARNING.sub("", found)), pinned)
 
 
 @pytest.mark.parametrize("name", IMAGING)

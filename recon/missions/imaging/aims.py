@@ -26,9 +26,8 @@ class ImagingSearch(SearchSettings):
 
     objectives: _Names = Field(default=list(USUAL_OBJECTIVES))
     """Two or three numeric columns of `recon evaluate`."""
-    maximize: _Names = Field(default_factory=list)
-    """Further objectives of which more is better. That holds for `performance` and
-    `images_per_day`; all others are minimized."""
+    more_is_better: _Names = Field(default_factory=list)
+    """Objectives to maximize, beside `performance` and `images_per_day`. Others are minimized."""
     performance_epsilon: float = key(0.02, 1e-4, 1)
     """Resolution of the front in performance."""
     cost_epsilon_musd: float = key(5.0, 1e-3, 1e5)
@@ -58,7 +57,7 @@ class ImagingSearch(SearchSettings):
                 "For the cheapest design that does enough, set [requirements] and take the "
                 "cheapest of the front"
             )
-        for name in ("maximize", "epsilons"):
+        for name in ("more_is_better", "epsilons"):
             if strays := [one for one in getattr(self, name) if one not in self.objectives]:
                 raise ValueError(f"{name} names {strays[0]}, which is not among the objectives")
         return self

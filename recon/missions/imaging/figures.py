@@ -56,7 +56,7 @@ def wanting(names: Collection[str]) -> Record:
     return np.array([(*(name in names for name in Figures._fields), early)], _WANTED)[0]
 
 
-class Order:
+class Questionnaire:
     """Some figures and percentiles that are asked of a lifetime, and the way to read them off."""
 
     def __init__(self, columns: Sequence[str]) -> None:

@@ -86,7 +86,7 @@ def objectives_of(job: ImagingJob) -> Iterator[Objective]:
     for name in search.objectives:
         figure = plain_figure(name)
         epsilon = next((e for end, e in usual.items() if figure.endswith(end)), _FINEST_EPSILON)
-        maximize = figure in _MORE_IS_BETTER or name in search.maximize
+        maximize = figure in _MORE_IS_BETTER or name in search.more_is_better
         yield Objective(name, search.epsilons.get(name, epsilon), maximize, is_simulated(name))
 
 

@@ -34,7 +34,7 @@ from recon.missions.imaging.columns import (
 from recon.missions.imaging.cost.estimate import CostModel, Estimate, cost_columns, estimates
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.event import AT_MIDNIGHT, Event, events_of
-from recon.missions.imaging.figures import Figures, Order
+from recon.missions.imaging.figures import Figures, Questionnaire
 from recon.missions.imaging.fleet import Fleet, fleet_of
 from recon.missions.imaging.goals import (
     check_columns,
@@ -360,13 +360,13 @@ class Imaging(Architecture, Orbiting):
         return prepared.system
 
     @functools.cached_property
-    def _searched(self) -> Order:
+    def _searched(self) -> Questionnaire:
         # Not in __init__, where a subclass has yet to add its objectives.
-        return Order([figure_of(column) for column in self.searched_columns()])
+        return Questionnaire([figure_of(column) for column in self.searched_columns()])
 
     @functools.cached_property
-    def _everything(self) -> Order:
-        return Order(self.simulated_figures)
+    def _everything(self) -> Questionnaire:
+        return Questionnaire(self.simulated_figures)
 
     def simulate(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self._fly(design, deck, self._searched)
@@ -374,11 +374,11 @@ class Imaging(Architecture, Orbiting):
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self._fly(design, deck, self._everything)
 
-    def _fly(self, prepared: Prepared, deck: Deck, order: Order) -> dict[str, float]:
+    def _fly(self, prepared: Prepared, deck: Deck, asked: Questionnaire) -> dict[str, float]:
         deck, workspace = events_of(deck), self._workspaces.of(prepared.capacity)
-        system, by_event = self.for_deck(prepared, deck), order.room_for(len(deck))
-        fly_lifetime(self.rules, system, deck, order.wanted, by_event, workspace)
-        return order.filled(workspace.means, by_event)
+        system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
+        fly_lifetime(self.rules, system, deck, asked.wanted, by_event, workspace)
+        return asked.filled(workspace.means, by_event)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
         """Fly the same lifetime as `simulate`, and yield the details of each event."""

@@ -117,7 +117,8 @@ def test_a_warm_start_scores_the_old_designs_anew_and_then_needs_no_file(tmp_pat
     first = run(tmp_path / "first.h5", {})
     changed = {"events.resolution_m": 0.8, "search.start_from": str(first.path)}
     whole = run(tmp_path / "whole.h5", changed)
-    run(tmp_path / "run.h5", changed | {"search.max_evaluations": 7})
+    with pytest.warns(UserWarning, match="max_evaluations is only 7"):
+        run(tmp_path / "run.h5", changed | {"search.max_evaluations": 7})
     names, old = [variable.name for variable in PROBLEM.variables], first.evaluations
     before = {tuple(row[name] for name in names): row for row in old}
     seeds = whole.evaluations[: first.status["archive"]]

@@ -5,13 +5,14 @@ import pytest
 
 import recon
 from recon.missions.imaging.analyses.classic import FIGURES, daily_figures
+from recon.missions.imaging.events.decks import Needs, one_event
 from tests.support import SCENARIO_1
 
 
 def test_two_days_worked_by_hand():
-    event = {"duration_days": 3, "window_start_hour": 6.0, "window_end_hour": 18.0}
+    [event] = one_event(Needs(duration_days=3), 0.0, 0.0, 0.0)
     hours, resolution_m = np.array([8, 9, 15, 48 + 12]), np.array([1, 2, 3, 5.0])
-    images = {"time_s": 3600 * hours, "resolution_m": resolution_m}
+    images = np.rec.fromarrays([3600 * hours, resolution_m], names="time_s,resolution_m")
     figures = daily_figures(SimpleNamespace(event=event, images=images))
     expected = [[3, 6, (4 + 1 + 36 + 9) / 24, 2], [12, 12, 6, np.nan], [6, 6, 3, 5]]
     assert figures == pytest.approx(np.array(expected), nan_ok=True)

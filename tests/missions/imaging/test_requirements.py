@@ -177,7 +177,7 @@ def test_an_objective_has_a_direction_and_a_resolution(name, epsilon, maximize):
     objectives = {"search.objectives": [name, "cost_musd"]}
     goal = load_problem(SCENARIO_1, objectives).objectives[0]
     assert goal == recon.Objective(name, epsilon, maximize, is_simulated(name))
-    own = objectives | {"search.epsilons": {name: 3}, "search.maximize": name}
+    own = objectives | {"search.epsilons": {name: 3}, "search.more_is_better": name}
     assert load_problem(SCENARIO_1, own).objectives[0] == recon.Objective(
         name, 3, True, goal.simulated
     )
@@ -205,7 +205,7 @@ def test_no_design_of_a_front_beats_another_in_the_objectives(tmp_path, names, m
     [
         ({"requirements.first_image_hour.max": 1}, "settings: .* the nearest is first_image_hours"),
         ({"requirements.first_image_hours": 12}, "adding .min or .max"),
-        ({"requirements.first_image_hours.maximum": 12}, "unknown key .*maximum.*max"),
+        ({"requirements.first_image_hours.maximum": 12}, "takes min and max, not maximum"),
         ({"requirements.cost_musd.max": "400M"}, "valid number"),
         ({"requirements.cost_musd": {"min": 5, "max": 4}}, "min of 5 is above its max of 4"),
         ({"requirements.launch_vehicles.max": 1}, "not a numeric column"),

@@ -47,16 +47,16 @@ def test_a_static_design_against_recon_passes(tmp_path, needs):
     settings = {
         "events.locations": str(places),
         "events.duration_days": 3,
-        "events.mean_interval_days": 5,
+        "events.mean_interval_days": 9,
         "events.min_interval_days": 4,
-        "spacecraft.lifetime_years": 0.06,
+        "spacecraft.lifetime_years": 0.1,
         "monte_carlo.final_decks": 1,
     } | needs
     options, zero = set_options(settings), datetime(2026, 3, 20, tzinfo=UTC)
     figures = []
     for event in table_of(recon_here("decks", SCENARIO_1, "--final", *options).stdout):
         target = f"--target={event['latitude_deg']},{event['longitude_deg']}"
-        words = target, "--start", zero.isoformat(), "--days", 26, "--min-elevation-deg", 60
+        words = target, "--start", zero.isoformat(), "--days", 41, "--min-elevation-deg", 60
         hours = np.array(
             [
                 (datetime.fromisoformat(row["closest_utc"]) - zero).total_seconds() / HOUR_S
@@ -226,7 +226,11 @@ def test_percentiles_are_taken_over_the_events_of_each_deck():
     hours = [event.first_image_hours for event in events]
     assert figures["first_image_hours_p90"] == np.quantile(hours, 0.9, method="inverted_cdf")
     enough = [event.images_per_day >= figures["images_per_day_p10"] for event in events]
-    assert 0.9 <= np.mean(enough) < 1
+    assert (
+        np.mean(enough)
+        >= 0.9
+        > np.mean([e.images_per_day > figures["images_per_day_p10"] for e in events])
+    )
 
 
 @given(st.lists(st.integers(0, 30), min_size=1, max_size=40), st.integers(0, 100))

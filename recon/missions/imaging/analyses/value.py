@@ -40,6 +40,9 @@ class Terms(NamedTuple):
         return "value_musd" if self.price == "cost_musd" else f"value_{self.price}"
 
 
+_USUAL_TERMS = Terms(Objective("performance", 0.02, maximize=True, simulated=True), "cost_musd")
+
+
 class Front(NamedTuple):
     """One run's front, with each design's level on each final deck."""
 
@@ -53,7 +56,7 @@ class Front(NamedTuple):
     samples: Floats
     # Equal for runs that were scored on the same decks.
     deck_key: bytes
-    terms: Terms
+    terms: Terms = _USUAL_TERMS
 
     @property
     def monte_carlo(self) -> MonteCarlo:
@@ -68,7 +71,7 @@ class Comparison(NamedTuple):
     # `value_percent` with its band, and the levels it is averaged over; None without any.
     mean: dict[str, float] | None
     remarks: list[str]
-    terms: Terms
+    terms: Terms = _USUAL_TERMS
 
 
 def terms_of(runs: Mapping[str, RunData], level: str | None = None) -> Terms:

@@ -1,12 +1,12 @@
 """Sun-synchronous planes, spread over the daily window (Legge section 6.6.1)."""
 
+import functools
 import math
-from typing import cast
 
 import numpy as np
 
 from recon.files.tables import Row
-from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.timeline import window_hours
 from recon.missions.imaging.problem import Imaging
 from recon.orbits import patterns
@@ -22,11 +22,15 @@ class SunSynchronous(Imaging):
     def names(self, row: Row | None = None) -> list[str]:
         return ["altitude_km", "planes", "satellites_per_plane", "aperture_m"]
 
+    @functools.cached_property
+    def _window_hours(self) -> tuple[float, float]:
+        """The earliest start and the latest end of any class's window."""
+        hours = [window_hours(one_event(kind, 0.0, 0.0, 0.0)[0]) for kind in self.job.events.kinds]
+        return float(np.min(hours)), float(np.max(hours))
+
     def shells(self, design: Design) -> list[Shell]:
         radius_km = EARTH.radius_km + design["altitude_km"]
-        windows = [window_hours(cast(Event, kind)) for kind in self.job.events.kinds]
-        dawn_hour, dusk_hour = np.min(windows), np.max(windows)
-        local_hours = np.linspace(dawn_hour, dusk_hour, design["planes"] + 2)[1:-1]
+        local_hours = np.linspace(*self._window_hours, design["planes"] + 2)[1:-1]
         spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(radius_km))
         angles = patterns.sun_synchronous(local_hours, design["satellites_per_plane"], spacing_rad)
         return [Shell(radius_km, sun_synchronous_inclination_rad(radius_km), *angles)]

@@ -9,7 +9,7 @@ begins at local midnight or, if the window runs across that, halfway between two
 
 import math
 
-from recon.jit import inline_kernel, kernel_or_numpy
+from recon.jit import inline_kernel
 from recon.missions.imaging.events.event import AT_MIDNIGHT, Event
 from recon.orbits.bodies import DAY_S, HOUR_S, TURN_RAD, next_local_midnight_s
 from recon.visibility.spans import Span, day_of, part_of
@@ -43,7 +43,7 @@ def local_time_s(event: Event) -> float:
     return (event_start_s(event) + math.radians(event.longitude_deg) / TURN_RAD * DAY_S) % DAY_S
 
 
-@kernel_or_numpy
+@inline_kernel
 def window_hours(event: Event) -> tuple[float, float]:
     """Return the local times at which the window opens and closes: above 24 on the next day."""
     crosses_midnight = event.window_end_hour < event.window_start_hour
