@@ -1,11 +1,11 @@
-"""The pattern `best` on scenario 1: python -m benchmarks.best_pattern [ARCHITECTURE]
+"""The pattern `best` on scenario 1: python -m benchmarks.best_pattern FOLDER [ARCHITECTURE]
 
 It sets each seed's front against the best of the long runs in docs/fronts, on the same final decks.
 Then it changes the desired resolution by 20%, and sets a warm start against a cold one.
+The folder keeps the runs, and a second call reuses them.
 """
 
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -39,9 +39,9 @@ def cost_ratio(run: recon.Run) -> float:
     return float(np.mean((costs_musd(run.front) / theirs)[np.isfinite(theirs)]))
 
 
-def warm_volumes(settings: dict[str, object], earlier: Path, folder: Path) -> list[float]:
+def warm_volumes(settings: dict[str, object], earlier: Path, cold_file: Path) -> list[float]:
     """Return a warm start's hypervolume over a cold one's, just before each of `SHARES`."""
-    cold = recon.run(JOB, folder / "cold.h5", settings=settings)
+    cold = recon.run(JOB, cold_file, settings=settings)
     assert cold is not None
     problem = load_problem(JOB, settings | {"search.start_from": str(earlier)})
     inputs = inputs_of(problem)
@@ -63,17 +63,20 @@ def warm_volumes(settings: dict[str, object], earlier: Path, folder: Path) -> li
 
 def main() -> None:
     """Print a row for each seed, and the medians."""
-    for architecture in sys.argv[1:] or ("static", "reconfigurable"):
+    for architecture in sys.argv[2:] or ("static", "reconfigurable"):
         print(f"{architecture}: seed, evaluations, cost ratio, warm/cold at {np.round(SHARES, 2)}")
         rows = []
         for seed in SEEDS:
             settings = SETTINGS | {"constellation.architecture": architecture, "search.seed": seed}
             settings["search.max_evaluations"] = EVALUATIONS
-            with tempfile.TemporaryDirectory() as folder:
-                run = recon.run(JOB, Path(folder, "first.h5"), settings=settings)
-                assert run is not None
-                settings["events.resolution_m"] = 0.8 if seed % 2 else 1.2
-                rows.append([cost_ratio(run), *warm_volumes(settings, run.path, Path(folder))])
+            first, cold = (
+                Path(sys.argv[1], f"{architecture}-{seed}{end}.h5") for end in ("", "-cold")
+            )
+            first.parent.mkdir(exist_ok=True)
+            run = recon.run(JOB, first, settings=settings)
+            assert run is not None
+            settings["events.resolution_m"] = 0.8 if seed % 2 else 1.2
+            rows.append([cost_ratio(run), *warm_volumes(settings, first, cold)])
             print(seed, run.status["evaluations"], *np.round(rows[-1], 4), flush=True)
         print("median", *np.median(rows, axis=0).round(4), flush=True)
 

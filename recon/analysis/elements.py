@@ -75,12 +75,12 @@ def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[M
             yield Member(number, count, listing, problem.body_name, problem.body, circle, launch_s)
 
 
-def element_table(problem: Architecture, designs: DesignSource) -> Table:
+def element_table(problem: Architecture, designs: DesignSource, only: int | None = None) -> Table:
     """Return mean elements at time zero, one row for each satellite."""
     return [
         {"design": member.design, "satellite": member.satellite, **member.listing.columns}
         | elements_of(member.circle)
-        for member in members_of(problem, designs)
+        for member in members_of(problem, designs, only)
     ]
 
 

@@ -1,7 +1,7 @@
 """Normalized sensitivity of the objectives to a job's parameters (Legge section 6.5.3)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
@@ -14,7 +14,7 @@ from recon.names import nearest
 from recon.search.variables import Design
 
 
-def sensitivities(entries: Sequence[Entry], parameters: Sequence[str], step: float) -> Table:
+def sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step: float) -> Table:
     """Return the percent change of each objective per percent change of each parameter.
 
     The difference is central, with a relative `step` each way, or one-sided at a key's limit.
@@ -22,9 +22,9 @@ def sensitivities(entries: Sequence[Entry], parameters: Sequence[str], step: flo
     """
     if not 0 < step <= 0.5:
         raise InputError(f"the step must be above 0 and at most 50 percent, not {100 * step:g}")
-    studies = [_parameter_values(entry.problem, parameters) for entry in entries]
+    studies = [_parameter_values(entry.problem, parameters) for entry in entries.values()]
     table: Table = []
-    for number, (entry, values) in enumerate(zip(entries, studies, strict=True), 1):
+    for (number, entry), values in zip(entries.items(), studies, strict=True):
         nominal = _objectives(entry.problem, entry.design)
         for name, value in values.items():
             results = {1.0: nominal}
@@ -45,11 +45,14 @@ def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[
     reals = {
         name: value
         for name, value in flatten(problem.resolved_job())
-        if isinstance(value, float) and not name.startswith(("search.", "monte_carlo."))
+        if isinstance(value, float)
+        and not name.startswith(("search.", "monte_carlo.", "requirements."))
     }
     if not parameters and not problem.usual_parameters:
         raise InputError("name the keys to vary with --parameter")
     for name in parameters:
+        if dict(flatten(problem.resolved_job())).get(name, 0) is None:
+            raise InputError(f"{name} is unset in this job; set a value first")
         if name not in reals:
             remark = nearest(name, reals, "docs/reference")
             raise InputError(f"{name} is not a real-valued model key; {remark}")

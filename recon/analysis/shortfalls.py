@@ -22,14 +22,14 @@ class NoDesign(NamedTuple):
     nearest: Table
 
 
-def why_infeasible(data: RunData, origin: str) -> NoDesign:
+def why_infeasible(data: RunData, origin: str, percentiles: Sequence[int] = ()) -> NoDesign:
     """Say what the best design of a run without a front violates."""
     evaluations = data.search.evaluations
     if not len(evaluations):
         return NoDesign("Nothing has been evaluated yet.", [])
     if "problem" in data.job:
         return NoDesign(f"The least violation is {evaluations['violation'].min():.3g}.", [])
-    scorer = final_scorer(data, origin)
+    scorer = final_scorer(data, origin, percentiles)
     problem = scorer.problem
     nearest = near_misses(data.search, scorer).rows[:_SHOWN] if problem.requirements else []
     if nearest:
@@ -59,7 +59,7 @@ def _missed(requirements: Sequence[Requirement], row: Mapping[str, Any]) -> str:
         elif not cell_text(value):
             sentences.append(f"misses {stated}, as it has no such figure.")
         else:
-            share = f", or {-100 * margin:.3g}%" if need.limit else ""
+            share = f", or {words.number(-100 * margin)}%" if need.limit else ""
             gap = abs(row[need.column] - need.limit)
             sentences.append(f"misses {stated} by {gap:.3g}{share}: it has {value:.5g}.")
     if met:

@@ -18,9 +18,6 @@ _YEARS = range(1957, 2200)
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job file.")]
 RunFile = Annotated[Path, typer.Argument(metavar="RUN.h5", help="A run file.")]
-DesignsFile = Annotated[
-    Path, typer.Argument(metavar="DESIGNS.csv", help="A table of designs, or a run file.")
-]
 JobOrRun = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job file, or a run file.")]
 DesignsIfAny = Annotated[
     Path | None,

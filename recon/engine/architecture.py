@@ -131,6 +131,10 @@ class Architecture(Problem):
         """Add to a design of another job the variables that would describe it in this one."""
         return design
 
+    def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
+        """Return a guess at what does for this job what a design did for another."""
+        return design
+
     def check_search(self) -> None:
         """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
 

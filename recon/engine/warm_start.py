@@ -1,5 +1,6 @@
 """Starting designs for a search, from earlier runs and from tables (`search.start_from`)."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from recon.engine.readout import architecture_name, space_of
 from recon.engine.run_file import is_run_file, load_run
 from recon.errors import InputError, warn
 from recon.files.design_tables import read_design_table
+from recon.files.tables import Row
 from recon.names import column_key
 from recon.search.variables import Choice, Design, Space
 
@@ -17,7 +19,7 @@ _KEY = "search.start_from"
 # They are one generation, whose update of the archive takes memory by its square.
 MAX_STARTING_DESIGNS = 5000
 # Of a run's population, the best so many follow its archive.
-_RUNNERS_UP = 200
+_RUNNERS_UP = 100
 
 
 def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
@@ -25,8 +27,12 @@ def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
     space, rows = Space(problem.variables), []
     try:
         for path in map(Path, paths):
-            read = _of_run if is_run_file(path) else _of_table
-            rows += _fitted(space, read(problem, path), path)
+            designs, guesses = (
+                _of_run(problem, path) if is_run_file(path) else (_of_table(problem, path), [])
+            )
+            rows += _fitted(space, designs, path)
+            with warnings.catch_warnings(action="ignore"):
+                rows += _fitted(space, guesses, path)
     except InputError as error:
         raise InputError(f"{_KEY}: {error}") from None
     if len(rows := list(dict.fromkeys(rows))) > MAX_STARTING_DESIGNS:
@@ -38,17 +44,23 @@ def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
     return space.designs(np.reshape(rows, (len(rows), len(space.variables))))
 
 
-def _of_run(problem: Architecture, path: Path) -> list[Design]:
-    """Return a run's archive and its runners-up, which may suit a changed job better."""
+def _of_run(problem: Architecture, path: Path) -> tuple[list[Design], list[Design]]:
+    """Return a run's best designs, and guesses at what suits this job: those and the runners-up."""
     data = load_run(path)
     _check_architecture(problem, architecture_name(data.job) or "a program's own", str(path))
     search = data.search
     if not len(search.evaluations):
         raise InputError(f"{path}: the run has yet to evaluate a design")
-    others = search.population[~np.isin(search.population, search.archive)][:_RUNNERS_UP]
-    numbers = np.concatenate([search.archive, others])
-    designs = space_of(data).designs(search.evaluations["design"][numbers])
-    return [problem.translated(design) for design in designs]
+    own = search.archive if len(search.archive) else search.population[:_RUNNERS_UP]
+    others = search.population[~np.isin(search.population, own)][:_RUNNERS_UP]
+    rows = search.evaluations["design"][np.concatenate([own, others])]
+    designs = [problem.translated(design) for design in space_of(data).designs(rows)]
+    # The front is picked from more than the archive.
+    front = [problem.from_row(Row(str(path), row)) for row in data.front.rows] if data.front else []
+    designs = [*designs[: len(own)], *front, *designs[len(own) :]]
+    return designs[: len(own) + len(front)], [
+        problem.carried_over(design, data.job) for design in designs
+    ]
 
 
 def _of_table(problem: Architecture, path: Path) -> list[Design]:

@@ -135,4 +135,6 @@ def _label(key: str, value: Any) -> str:
     if isinstance(value, str) and value[:1].isalpha():
         return value
     parts = value if isinstance(value, list) else [value]
-    return "-".join([key.rpartition(".")[2], *map(str, parts)]).lower()
+    # An end of a limit says nothing without its column.
+    words = key.split(".")[-2:] if key.endswith((".min", ".max")) else key.split(".")[-1:]
+    return "-".join([*words, *map(str, parts)]).lower()

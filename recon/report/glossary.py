@@ -70,7 +70,7 @@ class Glossary(NamedTuple):
         match = _QUALIFIED.fullmatch(column)
         if not (match and match[1] in self.figures):
             return column, ""
-        return match[1], f", percentile {match[2]}" * bool(match[2]) + f" {match[3]}" * bool(
+        return match[1], f" at percentile {match[2]}" * bool(match[2]) + f" {match[3]}" * bool(
             match[3]
         )
 

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -93,13 +93,21 @@ def _countries() -> list[Outline]:
     return polygons_of(all_country_outlines())
 
 
+def _clipped(outlines: list[Outline], bounds: tuple[float, float, float, float]) -> Any:
+    try:
+        return shapely.clip_by_rect(outlines, *bounds)
+    except shapely.errors.GEOSException:
+        # That quick way fails where the frame all but touches a corner.
+        return shapely.intersection(shapely.make_valid(outlines), shapely.box(*bounds))
+
+
 @functools.lru_cache(256)
 def _land(window: Window) -> Layer:
     dot_deg = (window.east_deg - window.west_deg) / _DOTS_ACROSS
     rings = [np.zeros((0, 2))]
     for shift_deg in (-360, 0, 360):
         west_deg, east_deg = window.west_deg - shift_deg, window.east_deg - shift_deg
-        seen = shapely.clip_by_rect(_countries(), west_deg, window[1], east_deg, window[3])
+        seen = _clipped(_countries(), (west_deg, window[1], east_deg, window[3]))
         for part in polygons_of(seen[shapely.area(seen) > dot_deg**2]):
             outline = translate(part.simplify(dot_deg / 2), shift_deg).exterior
             rings += [shapely.get_coordinates(outline), np.full((1, 2), np.nan)]

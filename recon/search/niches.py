@@ -29,6 +29,9 @@ _NEGLIGIBLE_LAG = 0.3
 # which spreads a discovery along the front before the next is made.
 _YOUTH_EVALUATIONS, _YOUTH_BONUS = 300, 4.0
 _ATTEMPTS = 10
+# Each starting design stands for so many earlier evaluations, up to a limit, so that the search
+# does not begin by trying all clans again.
+_HEAD_START, _EVALUATIONS_PER_START, _MAX_HEAD_START = "head_start", 20, 4000
 
 
 class _Elites(NamedTuple):
@@ -51,6 +54,10 @@ class NicheSearch(Search):
         self._tried: set[bytes] = set()
         self._by_clan: Counter[bytes] = Counter()
         self._counted = 0
+        if state is None and task.start is not None and len(task.start):
+            earlier = min(_EVALUATIONS_PER_START * len(task.start), _MAX_HEAD_START)
+            self.state.extra[_HEAD_START] = np.array([earlier])
+        self._head_start = int(self.state.extra.get(_HEAD_START, [0])[0])
 
     def _next_generation(self, evaluated: Ints) -> Floats:
         state = self.state
@@ -123,7 +130,8 @@ class NicheSearch(Search):
         evaluations = self.state.evaluations
         clans = self._habits.clans(evaluations["design"][numbers])
         effort = np.array([self._by_clan[labels.tobytes()] for labels in clans], float)
-        clan_temperature, family_temperature = 2.5 * (300 / effort) ** 0.7, 1500 / len(evaluations)
+        clan_temperature = 2.5 * (300 / (effort + self._head_start / 10)) ** 0.7
+        family_temperature = 1500 / (len(evaluations) + self._head_start)
         best = np.full(clan.max(initial=0) + 1, np.inf)
         np.minimum.at(best, clan, lag)
         odds = np.exp((best[clan] - lag) / family_temperature)
@@ -160,7 +168,7 @@ class NicheSearch(Search):
                 odds[(choices[parents, None] != choices).any(axis=2)] *= 1e-6
             return rows[pick(odds.cumsum(axis=1), draws, rng)]
 
-        return Brood(rows[parents], mates, rng, len(self.state.evaluations))
+        return Brood(rows[parents], mates, rng, len(self.state.evaluations) + self._head_start)
 
 
 def _labels(first: Ints, others: Floats) -> Ints:

@@ -117,7 +117,14 @@ def test_a_design_of_a_run_by_its_number_is_that_row_of_its_front(runs, tmp_path
     )
     assert float(finer["performance"]) < float(table_of(table.read_text())[2]["performance"])
     assert "first_image_hours_p90" in finer
+    for words in (
+        ["elements"],
+        ["respond", *WHERE],
+        ["sensitivity", "--parameter", "cost.learning_factor"],
+    ):
+        assert {row["design"] for row in table_of(said(*words, run))} == {"3"}
     for words, cause in [
+        (("sensitivity", run, "--parameter", "events.tasking_delay_hours"), "is unset"),
         (("evaluate", run, "--design", 999), "the front has designs 1 to"),
         (("evaluate", SCENARIO_1), "is no run file"),
         (("evaluate", DATA / "release-1" / "own.h5"), "only the program"),
@@ -169,7 +176,7 @@ def test_the_report_follows_objectives_and_requirements(runs, tmp_path):
     page = page_of(tmp_path, runs / "required.h5")
     cheapest = min(row["cost_musd"] for row in recon.load(runs / "required.h5").front)
     assert f"meets the requirements costs ${cheapest:,.0f}M" in page
-    assert "Images a day, percentile 10 at least 1" in page
+    assert "Images a day at percentile 10 at least 1" in page
     page = page_of(tmp_path, *sorted(runs.glob("*.h5")))
     assert page.count('<article class="chapter"') == 4
     assert "Performance against time to the first image" in page

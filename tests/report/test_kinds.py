@@ -119,3 +119,10 @@ def test_a_map_over_the_date_line_has_land_on_both_sides():
     window = maps.window_around(np.array([60.0]), np.array([179.0]), 9.0)
     [land] = maps.map_chart("map", "Bering Sea", [], window=window).layers
     assert np.nanmin(land.x) < 170 and np.nanmax(land.x) > 195
+
+
+def test_a_map_whose_frame_grazes_a_corner_of_a_country():
+    grazing = maps.Window(91.047, 20.379999999999995, 122.033, 38.379999999999995)
+    beside = grazing._replace(south_deg=20.3801, north_deg=38.3801)
+    land, expected = (maps.map_chart("m", "", [], "", w).layers[0] for w in (grazing, beside))
+    assert len(land.x) == pytest.approx(len(expected.x), rel=0.1)

@@ -12,6 +12,7 @@ from recon.cli.output import is_terminal, note, note_table, print_one_table, pri
 from recon.errors import warn
 
 if TYPE_CHECKING:
+    from recon.analysis.front_filter import FrontFilter
     from recon.engine.run_file import RunData
     from recon.files.tables import Table
 
@@ -55,13 +56,15 @@ def print_front(
         chooser = FrontFilter(where)
         percentiles = [*percentiles, *chooser.percentiles * is_imaging(data.job)]
     if not (rows := front_scores(data, str(path), percentiles).rows):
-        return _explain(data, path, nearest)
+        return _explain(data, path, nearest, chooser, percentiles)
     for remark in excess_remarks(data.job, rows):
         warn(remark)
     numbers = chooser.numbers(rows, path) if chooser else list(range(1, len(rows) + 1))
     if not numbers:
         return note(f"None of the {len(rows)} designs of {path} meets {where}")
     if not is_terminal(sys.stdout):
+        if len(numbers) < len(rows):
+            note(f"In {path}, these designs have the numbers {', '.join(map(str, numbers))}.")
         return print_table([rows[number - 1] for number in numbers])
     asked = [
         *(chooser.columns if chooser else ()),
@@ -96,12 +99,20 @@ def _main_columns(data: "RunData", rows: "Table", asked: Sequence[str] = ()) -> 
     return [*goals, *required, *asked, *usual, *ends, *leading]
 
 
-def _explain(data: "RunData", path: Path, print_nearest: bool) -> None:
+def _explain(
+    data: "RunData",
+    path: Path,
+    print_nearest: bool,
+    chooser: "FrontFilter | None",
+    percentiles: Sequence[int],
+) -> None:
     from recon.analysis.shortfalls import why_infeasible
 
-    reason, nearest = why_infeasible(data, str(path))
+    reason, nearest = why_infeasible(data, str(path), percentiles)
     lack = "no design that meets the requirements" if nearest else "no feasible design"
     note(f"{path} has {lack}. {reason}")
+    if nearest and chooser:
+        nearest = [nearest[number - 1] for number in chooser.numbers(nearest, path)]
     if nearest and print_nearest and not is_terminal(sys.stdout):
         print_table(nearest)
     elif nearest:

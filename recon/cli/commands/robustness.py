@@ -4,20 +4,28 @@ from typing import Annotated
 
 import typer
 
-from recon.cli.arguments import DesignsFile, JobFile, Settings, problem_from
+from recon.cli.arguments import (
+    DesignNumber,
+    DesignsIfAny,
+    JobOrRun,
+    Settings,
+    designs_or_front,
+    problem_from,
+)
 from recon.cli.output import note, print_table
 
 
 def robustness(
-    job: JobFile,
-    designs: DesignsFile,
+    job: JobOrRun,
+    designs: DesignsIfAny = None,
+    design: DesignNumber = None,
     sunlight: Annotated[
         bool, typer.Option("--sunlight", help="Print each day's sunlight and eclipses instead.")
     ] = False,
     settings: Settings = None,
 ) -> None:
     """Find the satellite failures that cut the regions off from the station the most."""
-    from recon.analysis.designs import read_designs
+    from recon.analysis.designs import numbered_designs
     from recon.missions.regional.analyses.robustness import (
         check_regional,
         failure_table,
@@ -25,7 +33,9 @@ def robustness(
     )
 
     check_regional(problem := problem_from(job, settings))
-    rows = (sunlight_table if sunlight else failure_table)(read_designs(problem, designs))
+    entries = numbered_designs(problem, designs_or_front(job, designs), design)
+    rows = (sunlight_table if sunlight else failure_table)(list(entries.values()))
+    rows = rows if design is None else [row | {"design": design} for row in rows]
     print_table(rows)
     if unproven := sum(row.get("solver_stop", "optimal") != "optimal" for row in rows):
         note(

@@ -4,13 +4,21 @@ from typing import Annotated
 
 import typer
 
-from recon.cli.arguments import DesignsFile, JobFile, Settings, problem_from
+from recon.cli.arguments import (
+    DesignNumber,
+    DesignsIfAny,
+    JobOrRun,
+    Settings,
+    designs_or_front,
+    problem_from,
+)
 from recon.cli.output import print_table
 
 
 def sensitivity(
-    job: JobFile,
-    designs: DesignsFile,
+    job: JobOrRun,
+    designs: DesignsIfAny = None,
+    design: DesignNumber = None,
     parameter: Annotated[
         list[str] | None,
         typer.Option(metavar="SECTION.KEY", help="A key to vary, in place of the usual 24."),
@@ -18,9 +26,9 @@ def sensitivity(
     step_percent: Annotated[float, typer.Option(help="How far to vary it each way.")] = 5.0,
     settings: Settings = None,
 ) -> None:
-    """Show by how many percent performance and cost change when a parameter rises by one."""
-    from recon.analysis.designs import read_designs
+    """Show by how many percent the objectives change when a parameter rises by one."""
+    from recon.analysis.designs import numbered_designs
     from recon.analysis.sensitivity import sensitivities
 
-    entries = read_designs(problem_from(job, settings), designs)
+    entries = numbered_designs(problem_from(job, settings), designs_or_front(job, designs), design)
     print_table(sensitivities(entries, parameter or (), step_percent / 100))

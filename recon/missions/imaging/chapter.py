@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import itertools
 import re
 from collections.abc import Sequence
 from typing import Self
@@ -17,6 +16,13 @@ from recon.missions.imaging.goals import SCREENED_COLUMNS, is_simulated
 from recon.missions.imaging.readings import excess_remarks, sees_nothing
 from recon.missions.imaging.views import needs
 from recon.missions.imaging.views.glossary import GLOSSARY
+from recon.missions.imaging.views.grouping import (
+    by_scenario,
+    goals_of,
+    manoeuvres,
+    series_of_runs,
+    unbeaten,
+)
 from recon.missions.imaging.views.lifetime import Life, fly, lifetime_charts
 from recon.missions.imaging.views.saving import (
     PERFORMANCE,
@@ -27,14 +33,11 @@ from recon.missions.imaging.views.saving import (
 from recon.missions.imaging.views.scenario import scenario_facts
 from recon.report import words
 from recon.report.chapter import Answer, Chapter
-from recon.report.charts import STYLES, Axis, Chart, Style
+from recon.report.charts import STYLES, Axis, Chart
 from recon.report.glossary import Facts
-from recon.report.series import Exhibit, Series, entries_of
+from recon.report.series import Exhibit, Series
 from recon.report.source import Source
-from recon.search.selection import non_dominated
 
-# In the order of their colours, which stay the same from one report to the next. Others follow.
-_ORDER = ("reconfigurable", "static", "sun_synchronous", "rapid_launch")
 _TRENDS = (
     "satellites",
     "aperture_m",
@@ -48,40 +51,6 @@ _TRENDS = (
 )
 _SERVICE = ("first_image_hours", "images_per_day")
 _MASSES = ("dry_mass_kg", "propellant_kg", "wet_mass_kg", "propulsion_fraction", "stowed_volume_m3")
-
-
-def _ranked(sources: Sequence[Source]) -> list[str]:
-    return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
-
-
-def by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
-    """Group runs that were asked the same. If that would part the only two sides, keep one."""
-    groups: list[list[Source]] = []
-    for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
-        for group in groups:
-            alike = not scenario_differences(source.data.job, group[0].data.job)
-            if alike and _goals(source) == _goals(group[0]):
-                group.append(source)
-                break
-        else:
-            groups.append([source])
-    sides = [{_moves(source) for source in group} for group in groups]
-    if (
-        len(groups) == 2
-        and sides == [{True}, {False}]
-        and _goals(groups[0][0]) == _goals(groups[1][0])
-    ):
-        return [groups[0] + groups[1]]
-    return sorted(groups, key=lambda group: min(map(sources.index, group)))
-
-
-def _goals(source: Source) -> dict[str, bool]:
-    """Return whether each objective is maximized."""
-    return {goal["name"]: goal["maximize"] for goal in source.data.problem["objectives"]}
-
-
-def _moves(source: Source) -> bool:
-    return source.architecture == "reconfigurable"
 
 
 class ImagingChapter(Chapter):
@@ -124,22 +93,7 @@ class ImagingChapter(Chapter):
         return [savings_chart(means)] if len(means) > 1 else []
 
     def make_series(self) -> list[Series]:
-        kinds = [source.architecture for source in self.sources]
-        styles = dict(zip(_ranked(self.sources), itertools.cycle(STYLES)))
-        if len(self.sources) > len(STYLES):
-            return [
-                _best_of([s for s in self.sources if s.architecture == kind], styles[kind])
-                for kind in dict.fromkeys(kinds)
-            ]
-        taken = [styles[kind] for kind in kinds]
-        spare = (style for style in STYLES if style not in taken)
-        series = []
-        for place, source in enumerate(self.sources):
-            kind = source.architecture
-            name = _name_among(source, self.sources)
-            style = styles[kind] if kinds.index(kind) == place else next(spare)
-            series.append(Series(name, style, [source], entries_of(source)))
-        return series
+        return series_of_runs(self.sources)
 
     def is_shown(self, exhibit: Exhibit) -> bool:
         return not sees_nothing(exhibit.row)
@@ -147,7 +101,7 @@ class ImagingChapter(Chapter):
     @property
     def _usual(self) -> bool:
         """Whether the runs trade performance against cost."""
-        return tuple(_goals(self.first)) == USUAL_OBJECTIVES
+        return tuple(goals_of(self.first)) == USUAL_OBJECTIVES
 
     @property
     def _required(self) -> str:
@@ -165,17 +119,19 @@ class ImagingChapter(Chapter):
         return "Imaging of unforeseen events"
 
     def _side(self, moving: bool) -> list[Source]:
-        return [s for s in self.sources if _moves(s) == moving and s.scores.rows and s.final]
+        return [s for s in self.sources if manoeuvres(s) == moving and s.scores.rows and s.final]
 
     def candidates(self) -> Series:
         """Return the designs that no run of their side beats, reconfigurable ones if any."""
-        exhibits = [exhibit for exhibit in self.exhibits if _moves(exhibit.source)] or self.exhibits
-        return Series("", STYLES[0], [], _unbeaten(exhibits))
+        exhibits = [
+            exhibit for exhibit in self.exhibits if manoeuvres(exhibit.source)
+        ] or self.exhibits
+        return Series("", STYLES[0], [], unbeaten(exhibits))
 
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
         """What `recon compare` gives, if there are designs on both sides."""
-        if "cost_musd" not in _goals(self.first):
+        if "cost_musd" not in goals_of(self.first):
             return None
         terms = value.terms_of({source.name: source.data for source in self.sources})
         ours, theirs = (
@@ -233,7 +189,7 @@ class ImagingChapter(Chapter):
         return saving._replace(figures=[*saving.figures, *own.figures[self._usual :]])
 
     def _best_performance(self) -> Answer:
-        front = _unbeaten(self.exhibits)
+        front = unbeaten(self.exhibits)
         highest, top_cost = front[-1].row["performance"], words.money(front[-1].row["cost_musd"])
         # The very last gain can cost several times as much as all the rest.
         best = next(
@@ -273,7 +229,7 @@ class ImagingChapter(Chapter):
         return [*charts, value_chart(self.comparison)]
 
     def columns(self) -> list[str]:
-        asked = [*_goals(self.first), *self.job.get("requirements", ())]
+        asked = [*goals_of(self.first), *self.job.get("requirements", ())]
         wanted = dict.fromkeys([*asked, *USUAL_OBJECTIVES, *_SERVICE, *_TRENDS])
         if "satellites_per_plane" not in asked:
             del wanted["satellites_per_plane"]
@@ -356,7 +312,7 @@ class ImagingChapter(Chapter):
         """Return the design of the other side whose cost is nearest, if it is within a fifth."""
         sources = [
             source
-            for source in self._side(not _moves(exhibit.source))
+            for source in self._side(not manoeuvres(exhibit.source))
             if source.problem and not scenario_differences(source.data.job, exhibit.source.data.job)
         ]
         excess = {
@@ -389,37 +345,6 @@ def _means(chapters: Sequence[Chapter]) -> dict[str, dict[str, float]]:
         for number, chapter in enumerate(chapters, 1)
         if isinstance(chapter, ImagingChapter) and chapter.comparison and chapter.comparison.mean
     }
-
-
-def _name_among(source: Source, sources: Sequence[Source]) -> str:
-    """Return a run's architecture, with its pattern or its file if others share that."""
-    name = GLOSSARY.title(source.architecture)
-    alike = [other for other in sources if other.architecture == source.architecture]
-    if len(alike) == 1:
-        return name
-    patterns = {other: other.data.job["constellation"]["pattern"] for other in alike}
-    if len(set(patterns.values())) == len(alike):
-        return f"{name}, {GLOSSARY.phrase(patterns[source])}"
-    return f"{name}, {source.name}"
-
-
-def _unbeaten(exhibits: list[Exhibit]) -> list[Exhibit]:
-    """Return the designs that no other one beats, the best in the first objective last."""
-    if not exhibits:
-        return []
-    goals = _goals(exhibits[0].source).items()
-    minimized = np.array(
-        [[e.row[name] * (-1 if most else 1) for name, most in goals] for e in exhibits], float
-    )
-    return [exhibits[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
-
-
-def _best_of(sources: list[Source], style: Style) -> Series:
-    """Return several runs as one series."""
-    name = GLOSSARY.title(sources[0].architecture)
-    if len(sources) > 1:
-        name += f", best of {len(sources)} runs"
-    return Series(name, style, sources, _unbeaten([e for s in sources for e in entries_of(s)]))
 
 
 CHAPTER = ImagingChapter

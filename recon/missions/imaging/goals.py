@@ -7,7 +7,7 @@ import numpy as np
 
 from recon.engine.figures import figure_of
 from recon.engine.problem import Objective
-from recon.errors import InputError, warn
+from recon.errors import InputError
 from recon.missions.imaging.figures import Figures
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.percentiles import Percentile, percentile_in, plain_figure
@@ -49,13 +49,6 @@ _CLASSIC = {
     "max_revisit_hours": "longest_gap_hours",
     "mean_response_hours": "first_image_hours",
 }
-_OF_THE_THESIS = (
-    "min_population",
-    "population_ratio",
-    "population_tolerance",
-    "progress_generations",
-    "min_progress",
-)
 
 
 def named_columns(job: ImagingJob) -> dict[str, str]:
@@ -127,17 +120,3 @@ def searches_niches(job: ImagingJob) -> bool:
     """Return whether a job's method is the search by niches, and not the thesis's."""
     method = job.search.method
     return method == "niches" if method else job.constellation.pattern == "best"
-
-
-def warn_of_idle_search_keys(job: ImagingJob) -> None:
-    """Point out keys of `[search]` that are set, but have no effect beside the others."""
-    search, idle = job.search, {}
-    if searches_niches(job):
-        idle = dict.fromkeys(_OF_THE_THESIS, 'unless search.method is "epsilon_nsga2"')
-    figures = [plain_figure(name) for name in search.objectives if name not in search.epsilons]
-    for name, end in (("performance_epsilon", "performance"), ("cost_epsilon_musd", "_musd")):
-        if not any(figure.endswith(end) for figure in figures):
-            idle[name] = "on these objectives; set search.epsilons"
-    for name, condition in idle.items():
-        if getattr(search, name) != type(search).model_fields[name].default:
-            warn(f"search.{name} has no effect {condition}")

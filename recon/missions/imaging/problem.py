@@ -1,66 +1,43 @@
-"""What the imaging architectures share: performance against cost, under four constraints."""
+"""What the imaging architectures share: how a design is priced, checked and flown."""
 
 import functools
 import math
-from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon.arrays import Ints, Records
-from recon.engine.architecture import Architecture, Derived
+from recon.arrays import Records
 from recon.engine.figures import figure_of
 from recon.engine.problem import Screening
-from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
-from recon.errors import InputError, warn
-from recon.files.jobs import Draft
-from recon.files.tables import Row
 from recon.missions.imaging.campaign.drifts import no_routes
 from recon.missions.imaging.campaign.lifetime import fly_lifetime
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.trace import Response, trace
 from recon.missions.imaging.campaign.workspace import Capacity, Workspaces, capacity_for
-from recon.missions.imaging.columns import (
-    bounds_of,
-    design_columns,
-    job_key,
-    read_value,
-    unused_keys,
-    variable_of,
-)
 from recon.missions.imaging.cost.estimate import CostModel, Estimate, cost_columns, estimates
+from recon.missions.imaging.design_space import DesignSpace
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.event import AT_MIDNIGHT, Event, events_of
-from recon.missions.imaging.figures import Figures, Questionnaire
+from recon.missions.imaging.figures import Questionnaire
 from recon.missions.imaging.fleet import Fleet, fleet_of
 from recon.missions.imaging.goals import (
-    check_columns,
-    check_intervals,
     is_simulated,
     named_columns,
-    objectives_of,
-    percentiles_of,
-    searches_niches,
-    warn_of_idle_search_keys,
 )
 from recon.missions.imaging.job import (
-    MAX_SATELLITES,
     THESIS_PARAMETERS,
     ImagingJob,
-    ImagingVariables,
 )
-from recon.missions.imaging.layouts import LAYER_2, PATTERN_COLUMNS, count_satellites
+from recon.missions.imaging.layouts import count_satellites
 from recon.missions.imaging.revisit import longest_gap_s
 from recon.missions.imaging.rules import rules_of
 from recon.missions.imaging.spacecraft import Platform, telescope_platform
 from recon.orbits.bodies import EARTH, HOUR_S, YEAR_DAYS
 from recon.orbits.orbiting import Orbiting
 from recon.orbits.shells import Shell
-from recon.search.base import Search, Task
-from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 from recon.visibility.viewing import footprint_rad
 
@@ -76,16 +53,14 @@ class Prepared(NamedTuple):
     stock: Any = None
 
 
-class Imaging(Architecture, Orbiting):
+class Imaging(DesignSpace, Orbiting):
     """A subclass names its variables and turns a design into shells."""
 
-    schema = ImagingJob
     headline = ("satellites", "performance", "performance_low", "performance_high", "cost_musd")
     usual_parameters = THESIS_PARAMETERS
     hints = MappingProxyType(
         {"max_revisit_hours": "That limit applies up to constraints.revisit_latitude_deg."}
     )
-    job: ImagingJob
     # Whether `shells` gives the orbits that are flown, whatever the events.
     fixed_orbits = True
     # Roughly what a unit of `work` takes for each day of an event.
@@ -93,10 +68,6 @@ class Imaging(Architecture, Orbiting):
 
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
-        self.variables = [variable_of(job, name) for name in self.names()]
-        self.objectives = list(objectives_of(job))
-        self.requirements = requirements_of(job.model_dump(include={"requirements"}))
-        self.simulated_figures = [*Figures._fields, *(one.column for one in percentiles_of(job))]
         # What a screening must give beyond the cost.
         self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
         self.rules = rules_of(
@@ -107,33 +78,6 @@ class Imaging(Architecture, Orbiting):
         self._no_routes = no_routes()
         self._cost_model: CostModel | None = None
 
-    @classmethod
-    def from_draft(cls, draft: Draft) -> Self:
-        problem = super().from_draft(draft)
-        # A row of a table may have any pattern, and so lack a column that the job's has.
-        of_any_pattern = [*problem.design_column_names(), *PATTERN_COLUMNS]
-        whose = f"{problem.job.constellation.architecture} designs"
-        try:
-            check_columns(problem.job, of_any_pattern, whose)
-            check_intervals(problem.job, "final_decks")
-        except InputError as error:
-            raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
-        return problem
-
-    def design_column_names(self) -> list[str]:
-        """Return the numeric columns that describe the search's designs."""
-        space = Space(self.variables)
-        cells = self.design_cells(space.designs(space.low[None])[0])
-        return [name for name, cell in cells.items() if not isinstance(cell, str)]
-
-    def design_cells(self, design: Design) -> dict[str, Any]:
-        """Return the design columns, with those that its pattern leaves no choice in."""
-        return self.to_row(design)
-
-    @abstractmethod
-    def names(self, row: Row | None = None) -> list[str]:
-        """Return the variables of the search, or of the design in a row."""
-
     def platforms(self, design: Design, shells: Sequence[Shell]) -> list[Platform]:
         """Return what each shell's satellites are: by default, all have the design's telescope."""
         job, reserve_mps = self.job, design.get("reconfiguration_dv_mps", 0.0)
@@ -143,49 +87,6 @@ class Imaging(Architecture, Orbiting):
     def fleet(self, design: Design, shells: Sequence[Shell]) -> Fleet:
         """Return shells with a design's platforms."""
         return fleet_of(shells, self.platforms(design, shells))
-
-    def from_row(self, row: Row) -> Design:
-        design = {name: read_value(row, name) for name in self.names(row)}
-        if (count := count_satellites(design)) > MAX_SATELLITES:
-            raise row.error(f"{count} satellites are above the limit of {MAX_SATELLITES}")
-        return design
-
-    def ignored_columns(self, row: Row, design: Design) -> list[str]:
-        # `satellites` is a result too, and a front gives all columns of an empty second layer.
-        names = [name for name in unused_keys(design) if name != "satellites"]
-        if f"{LAYER_2}satellites_per_plane" in design:
-            names = [name for name in names if not name.startswith(LAYER_2)]
-        implied = self.design_cells(design)
-        return [name for name in names if row.text(name) and not _says(row, name, implied)]
-
-    def derived_cells(self, design: Design) -> list[Derived]:
-        if "planes" not in design:
-            return []
-        count, layers = count_satellites(design), " in both layers" * ("layer2_planes" in design)
-        return [Derived("satellites", count, f"planes × satellites_per_plane is {count}{layers}")]
-
-    def bounds_key(self, name: str) -> str:
-        return job_key(name)
-
-    def check_search(self) -> None:
-        space, job = Space(self.variables), self.job
-        [smallest] = space.designs(space.low[None])
-        if (least := count_satellites(smallest)) > job.constraints.max_satellites:
-            raise InputError(
-                f"the variables' bounds give at least {least} satellites, but "
-                f"constraints.max_satellites is {job.constraints.max_satellites}"
-            )
-        for name in unused_keys(smallest):
-            if getattr(job.variables, name) != ImagingVariables.model_fields[name].default:
-                warn(
-                    f"variables.{name} has no effect on this architecture and pattern, whose "
-                    f"variables are {', '.join(dict.fromkeys(map(job_key, smallest)))}. "
-                    "The limit on their size is constraints.max_satellites."
-                )
-        check_columns(job, self.design_column_names(), "this architecture and pattern")
-        check_intervals(job, "decks")
-        warn_of_idle_search_keys(job)
-        self.check_decks()
 
     def check_decks(self) -> None:
         self.job.events.warn_of_idle_keys()
@@ -198,50 +99,6 @@ class Imaging(Architecture, Orbiting):
         # Classes of event hold their own copies of what they ask for, so those are scaled too.
         factor, classes = value / getattr(events, name), [k.model_dump() for k in events.classes]
         return {key: value, "events.classes": [k | {name: k[name] * factor} for k in classes]}
-
-    def to_row(self, design: Design) -> dict[str, Any]:
-        return super().to_row(design_columns(design))
-
-    def repair(self, design: Design) -> Design:
-        if (
-            "planes" in design
-            and "layer2_planes" not in design
-            and self.job.search.shrink_oversized
-        ):
-            self._shrink_to_limit(design)
-        return design
-
-    def _shrink_to_limit(self, design: Design) -> None:
-        """Replace too large a grid of satellites by a largest allowed one of about its shape."""
-        most = self.job.constraints.max_satellites
-        planes, per_plane = design["planes"], design["satellites_per_plane"]
-        if planes * per_plane > most:
-            per_plane = min(max(round(math.sqrt(most * per_plane / planes)), 1), per_plane, most)
-            planes = min(most // per_plane, planes)
-            least = [bounds_of(self.job, name)[0] for name in ("planes", "satellites_per_plane")]
-            if planes >= least[0] and per_plane >= least[1]:
-                design["planes"], design["satellites_per_plane"] = planes, per_plane
-
-    def finalists(self, state: SearchState) -> Ints:
-        if not searches_niches(self.job):
-            return super().finalists(state)
-        from recon.search.niches import best_buys
-
-        return best_buys(state, np.array([goal.epsilon for goal in self.objectives]))
-
-    def new_search(self, task: Task, state: SearchState | None) -> Search:
-        if not searches_niches(self.job):
-            return super().new_search(task, state)
-        # Only rank 0 searches.
-        from recon.missions.imaging.habits import habits_of
-        from recon.search.niches import NicheSearch
-
-        return NicheSearch(task, self.job.search, state, habits_of(task.space))
-
-    def starting_designs(self) -> list[Design]:
-        from recon.engine.warm_start import read_start
-
-        return read_start(self, self.job.search.start_from)
 
     def footprint_rad(self, radius_km: float) -> float:
         """Return the central angle out to which a satellite sees."""
@@ -391,11 +248,3 @@ class Imaging(Architecture, Orbiting):
             self.screen(design)
             # Not a drawn deck, for which this rank would have to read the catalogues.
             self.simulate(self.prepare(design), one_event(self.job.events.kinds[0], 1.0, 0.0, 0.0))
-
-
-def _says(row: Row, column: str, cells: dict[str, Any]) -> bool:
-    """Return whether a row's cell is the number that other cells have."""
-    try:
-        return row.number(column) == cells.get(column)
-    except InputError:
-        return False

@@ -125,6 +125,9 @@ def test_a_warm_start_scores_the_old_designs_anew_and_then_needs_no_file(tmp_pat
     twins = [before[tuple(row[name] for name in names)] for row in seeds]
     assert [row["cost_musd"] for row in seeds] == [row["cost_musd"] for row in twins]
     assert sum(row["performance"] for row in seeds) < sum(row["performance"] for row in twins)
+    tried_m = np.array([row["aperture_m"] for row in whole.evaluations if row["generation"] == 0])
+    for row in first.front:
+        assert np.abs(tried_m - min(row["aperture_m"] / 0.8, 1.2)).min() < 0.001
     first.path.unlink()
     run(tmp_path / "run.h5", changed)
     assert outcome(tmp_path / "run.h5") == outcome(whole.path)

@@ -10,12 +10,13 @@ from recon.engine.final_front import score_front
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer
 from recon.engine.scoring import Scorer, draw_decks
+from recon.files.studies import read_study
 from recon.files.tables import Row
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.goals import is_simulated
 from recon.search.base import Search
 from tests.designs import RECONFIGURABLE, STATIC
-from tests.processes import Hold, ending, held_run, long, outcome, small_job
+from tests.processes import Hold, ending, held_run, long, outcome, small_job, small_study
 from tests.support import RECON, SCENARIO_1, SMALL, recon_here, recon_process, table_of
 
 BEST = {"constellation.architecture": "static", "constellation.pattern": "best"}
@@ -91,6 +92,10 @@ def test_an_impossible_requirement_is_named_with_its_gap_and_the_nearest_designs
     )
     assert "meets requirements.images_per_day.min = 1" in plain.stderr
     assert f"{hours[-1]:.5g}" in plain.stderr
+    options = "--nearest", "--where", f"first_image_hours > {hours[0]} and performance_p10 >= 0"
+    assert (
+        len(table_of(recon_here("front", tmp_path / "run.h5", *options).stdout)) == len(hours) - 1
+    )
     recon_here("report", tmp_path / "run.h5", "--out", page := tmp_path / "page.html")
     assert "No design was found that meets the requirements" in page.read_text(encoding="utf-8")
 
@@ -224,6 +229,33 @@ def test_what_cannot_be_meant_is_refused_before_a_file_is_made(tmp_path, setting
     with pytest.raises(recon.InputError, match=cause):
         run(tmp_path, settings)
     assert not (tmp_path / "run.h5").exists()
+
+
+@pytest.mark.parametrize(
+    ("settings", "remark"),
+    [
+        (
+            ASKED | {"monte_carlo.statistic": "percentile", "monte_carlo.percentile": 10},
+            "first_image_hours.max is judged in a lucky life.* is 90",
+        ),
+        (
+            ASKED | {"monte_carlo.statistic": "percentile", "monte_carlo.percentile": 80},
+            "images_per_day.min is judged in a lucky life.* is 20",
+        ),
+        ({"search.objectives": ["satellites", "cost_musd"]}, "asks for images"),
+        ({"search.more_is_better": "cost_musd"}, "highest cost_musd"),
+        ({"requirements.phasing.max": 0}, "only some of the patterns"),
+    ],
+)
+def test_aims_that_are_hardly_meant_get_one_warning(settings, remark):
+    with pytest.warns(UserWarning, match=remark) as caught:
+        load_problem(SCENARIO_1, BEST | settings).check_search()
+    assert len(caught) == 1
+
+
+def test_a_study_names_its_runs_by_the_column_of_a_limit(tmp_path):
+    study = small_study(tmp_path, "vary.requirements.first_image_hours.max = [12]")
+    assert [one.name for one in read_study(study, {})] == ["scenario-1_first_image_hours-max-12"]
 
 
 def test_search_keys_without_an_effect_are_pointed_out(tmp_path):

@@ -8,6 +8,7 @@ from typing import Any
 from recon.engine.requirements import requirements_of
 from recon.files.jobs import flatten
 from recon.missions.imaging.events.decks import Needs
+from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.readings import is_imaging
 
@@ -45,8 +46,11 @@ def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
     keys = {key: _without_folders(value) for key, value in flatten(job)}
     if not is_imaging(job):
         return keys
-    needs = Needs().model_dump()
-    keys["events.classes"] = [needs | kind for kind in keys.get("events.classes", ())]
+    unset = {name: Needs.model_fields[name].default for name in Event._field_defaults}
+    keys["events.classes"] = [
+        {name: value for name, value in kind.items() if (name, value) not in unset.items()}
+        for kind in keys.get("events.classes", ())
+    ]
     # A default may be a table in one job, and a name in another.
     later = {k: v for k, v in _defaults().items() if not any(own.startswith(k) for own in keys)}
     return keys | later

@@ -1,0 +1,102 @@
+"""Which runs share a chapter, and how their designs are grouped for its charts."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from recon.missions.imaging.analyses.scenarios import scenario_differences
+from recon.missions.imaging.views.glossary import GLOSSARY
+from recon.report.charts import STYLES, Style
+from recon.report.series import Exhibit, Series, entries_of
+from recon.report.source import Source
+from recon.search.selection import non_dominated
+
+# In the order of their colours, which stay the same from one report to the next. Others follow.
+_ORDER = ("reconfigurable", "static", "sun_synchronous", "rapid_launch")
+
+
+def _ranked(sources: Sequence[Source]) -> list[str]:
+    return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
+
+
+def by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
+    """Group runs that were asked the same. If that would part the only two sides, keep one."""
+    groups: list[list[Source]] = []
+    for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
+        for group in groups:
+            alike = not scenario_differences(source.data.job, group[0].data.job)
+            if alike and goals_of(source) == goals_of(group[0]):
+                group.append(source)
+                break
+        else:
+            groups.append([source])
+    sides = [{manoeuvres(source) for source in group} for group in groups]
+    if (
+        len(groups) == 2
+        and sides == [{True}, {False}]
+        and goals_of(groups[0][0]) == goals_of(groups[1][0])
+    ):
+        return [groups[0] + groups[1]]
+    return sorted(groups, key=lambda group: min(map(sources.index, group)))
+
+
+def goals_of(source: Source) -> dict[str, bool]:
+    """Return whether each objective is maximized."""
+    return {goal["name"]: goal["maximize"] for goal in source.data.problem["objectives"]}
+
+
+def manoeuvres(source: Source) -> bool:
+    """Return whether a run is on the reconfigurable side."""
+    return source.architecture == "reconfigurable"
+
+
+def _name_among(source: Source, sources: Sequence[Source]) -> str:
+    """Return a run's architecture, with its pattern or its file if others share that."""
+    name = GLOSSARY.title(source.architecture)
+    alike = [other for other in sources if other.architecture == source.architecture]
+    if len(alike) == 1:
+        return name
+    patterns = {other: other.data.job["constellation"]["pattern"] for other in alike}
+    if len(set(patterns.values())) == len(alike):
+        return f"{name}, {GLOSSARY.phrase(patterns[source])}"
+    return f"{name}, {source.name}"
+
+
+def unbeaten(exhibits: list[Exhibit]) -> list[Exhibit]:
+    """Return the designs that no other one beats, the best in the first objective last."""
+    if not exhibits:
+        return []
+    goals = goals_of(exhibits[0].source).items()
+    minimized = np.array(
+        [[e.row[name] * (-1 if most else 1) for name, most in goals] for e in exhibits], float
+    )
+    return [exhibits[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
+
+
+def _best_of(sources: list[Source], style: Style) -> Series:
+    """Return several runs as one series."""
+    name = GLOSSARY.title(sources[0].architecture)
+    if len(sources) > 1:
+        name += f", best of {len(sources)} runs"
+    return Series(name, style, sources, unbeaten([e for s in sources for e in entries_of(s)]))
+
+
+def series_of_runs(sources: Sequence[Source]) -> list[Series]:
+    """Return a series for each run or, if they are many, for each architecture."""
+    kinds = [source.architecture for source in sources]
+    styles = dict(zip(_ranked(sources), itertools.cycle(STYLES)))
+    if len(sources) > len(STYLES):
+        return [
+            _best_of([s for s in sources if s.architecture == kind], styles[kind])
+            for kind in dict.fromkeys(kinds)
+        ]
+    taken = [styles[kind] for kind in kinds]
+    spare = (style for style in STYLES if style not in taken)
+    series = []
+    for place, source in enumerate(sources):
+        kind = source.architecture
+        name = _name_among(source, sources)
+        style = styles[kind] if kinds.index(kind) == place else next(spare)
+        series.append(Series(name, style, [source], entries_of(source)))
+    return series
