@@ -26,7 +26,11 @@ def fly_on_request() -> None:
 
     import recon.api
     from benchmarks.cases import JOB, walker_row
-    from recon.analysis.evaluation import read_designs
+
+    try:
+        from recon.analysis.designs import read_designs
+    except ImportError:
+        from recon.analysis.evaluation import read_designs  # type: ignore[attr-defined,no-redef]
 
     # Private names, but ones that all versions have in these places.
     job, flights = recon.api._load(JOB, None), []

@@ -52,6 +52,8 @@ class Habits(NamedTuple):
     proportional: Sequence[int] = ()
     # The problem's own moves, each with its share of the children.
     moves: Sequence[tuple[Move, float]] = ()
+    # Further ones that go far and seldom succeed, for a search that has little left to tune.
+    leaps: Sequence[tuple[Move, float]] = ()
     # Given parents and children, changes the children in place to suit what a move has changed.
     settle: Callable[[Floats, Floats, Generator], None] = lambda parents, children, rng: None
 
@@ -59,12 +61,13 @@ class Habits(NamedTuple):
 class Breeder:
     """The moves that suit any problem, and then those of one."""
 
-    def __init__(self, space: Space, habits: Habits) -> None:
+    def __init__(self, space: Space, habits: Habits, leaping: bool) -> None:
         self._space, self._habits = space, habits
         self._real, self._whole = space.free & ~space.whole, space.free & space.whole
         on_reals = [(self._nudge, 0.18), (self._extrapolate, 0.11), (self._consult, 0.14)]
         moves = [(self._cross, 0.12), (self._redraw, 0.03), *habits.moves]
         moves += on_reals * bool(self._real.any()) + [(self._count, 0.24)] * bool(self._whole.any())
+        moves += habits.leaps if leaping else []
         self.moves: list[Move] = [move for move, _ in moves]
         self.shares = np.array([share for _, share in moves]) / sum(share for _, share in moves)
 

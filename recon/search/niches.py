@@ -4,8 +4,13 @@ A *niche* is a family of designs near one member of the archive. A design's *lag
 ε all its objectives must improve for it to reach the front. Parents are drawn by exp(−lag / T).
 The temperature T of a clan falls with the evaluations that this clan has had, so one that is
 behind gets a fair trial before it is left alone.
+
+At first all members of the archive get about as many children. Where the front is steep, few
+members stand for a long stretch of it, so a mature search shares them out by length. It also
+tries leaps, and gives each family the fair trial that a clan gets.
 """
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -29,6 +34,9 @@ _NEGLIGIBLE_LAG = 0.3
 # which spreads a discovery along the front before the next is made.
 _YOUTH_EVALUATIONS, _YOUTH_BONUS = 300, 4.0
 _ATTEMPTS = 10
+# The search is *mature* after so many evaluations for each member of the archive, times the root
+# of the number of clans, since those help each other.
+_MATURE_AT = 90
 # Each starting design stands for so many earlier evaluations, up to a limit, so that the search
 # does not begin by trying all clans again.
 _HEAD_START, _EVALUATIONS_PER_START, _MAX_HEAD_START = "head_start", 20, 4000
@@ -49,10 +57,11 @@ class NicheSearch(Search):
         self, task: Task, settings: SearchSettings, state: SearchState | None, habits: Habits
     ) -> None:
         super().__init__(task, settings, state)
-        self._habits, self._breeder = habits, Breeder(task.space, habits)
-        # Both follow from the evaluations, of which they know the first `_counted`.
+        self._habits = habits
+        # These follow from the evaluations, of which they know the first `_counted`.
         self._tried: set[bytes] = set()
         self._by_clan: Counter[bytes] = Counter()
+        self._by_family: Counter[bytes] = Counter()
         self._counted = 0
         if state is None and task.start is not None and len(task.start):
             earlier = min(_EVALUATIONS_PER_START * len(task.start), _MAX_HEAD_START)
@@ -78,13 +87,24 @@ class NicheSearch(Search):
                 break
         return np.reshape(list(children.values())[:size], (-1, len(self.task.space.variables)))
 
+    @property
+    def _mature(self) -> bool:
+        enough = _MATURE_AT * len(self.state.archive) * math.sqrt(len(self._by_clan))
+        return len(self.state.evaluations) > enough > 0
+
+    @property
+    def _members(self) -> Ints:
+        """The designs that mark the parts of the front."""
+        return self.state.extra[_FINE_FRONT] if self._mature else self.state.archive
+
     def _take_note(self, evaluated: Ints) -> None:
         state, evaluations = self.state, self.state.evaluations
         rows, self._counted = evaluations["design"][self._counted :], len(evaluations)
         self._tried.update(map(np.ndarray.tobytes, rows))
         self._by_clan.update(map(np.ndarray.tobytes, self._habits.clans(rows)))
+        self._by_family.update(map(np.ndarray.tobytes, self._kin(rows)))
         # A front of three objectives has so many designs that it needs to be no finer.
-        fineness = 4 if len(self.task.epsilons) == 2 else 2
+        fineness = (8 if self._mature else 4) if len(self.task.epsilons) == 2 else 2
         state.extra[_FINE_FRONT], _ = update_archive(
             state.extra.get(_FINE_FRONT, evaluated[:0]),
             evaluated[evaluations["violation"][evaluated] == 0],
@@ -92,8 +112,12 @@ class NicheSearch(Search):
             self.task.epsilons / fineness,
         )
 
+    def _kin(self, rows: Floats) -> Floats:
+        """Return the labels of designs' clans and families together."""
+        return np.hstack([self._habits.clans(rows), self._habits.families(rows)])
+
     def _standing(self, numbers: Ints) -> tuple[Floats, Ints, Floats]:
-        """Return the lag of designs, the member of the archive nearest each, and its place.
+        """Return the lag of designs, the member nearest each, and its place.
 
         The last objective has no say in nearness. Places run from 0 to 1 in each other one.
         """
@@ -103,7 +127,7 @@ class NicheSearch(Search):
             return lag - min(lag.min(), 1e9), np.zeros(len(lag), int), np.zeros((len(lag), 1))
         ours, front, members = (
             state.evaluations["objectives"][rows] / epsilons
-            for rows in (numbers, state.extra[_FINE_FRONT], state.archive)
+            for rows in (numbers, state.extra[_FINE_FRONT], self._members)
         )
         behind = np.minimum.reduce([ours[:, [k]] - front[:, k] for k in range(len(epsilons))])
         lag += np.maximum(behind.max(axis=1), np.where(lag > 0, 0, -np.inf))
@@ -131,7 +155,11 @@ class NicheSearch(Search):
         clans = self._habits.clans(evaluations["design"][numbers])
         effort = np.array([self._by_clan[labels.tobytes()] for labels in clans], float)
         clan_temperature = 2.5 * (300 / (effort + self._head_start / 10)) ** 0.7
-        family_temperature = 1500 / (len(evaluations) + self._head_start)
+        family_temperature = np.full(len(lag), 1500 / (len(evaluations) + self._head_start))
+        if self._mature:
+            kin = self._kin(evaluations["design"][numbers])
+            own = np.array([self._by_family[labels.tobytes()] for labels in kin], float)
+            family_temperature = np.maximum(family_temperature, (100 / own) ** 0.7)
         best = np.full(clan.max(initial=0) + 1, np.inf)
         np.minimum.at(best, clan, lag)
         odds = np.exp((best[clan] - lag) / family_temperature)
@@ -139,12 +167,14 @@ class NicheSearch(Search):
         odds *= np.exp(-np.maximum(best[clan] - _NEGLIGIBLE_LAG, 0) / clan_temperature) + 1e-12
         # A part of the front where several clans vie gets a little more than the others.
         odds /= np.bincount(nearest, odds)[nearest] ** 0.8
+        if self._mature:
+            odds *= _lengths(evaluations["objectives"][self._members])[nearest]
         age = (len(evaluations) - numbers) / _YOUTH_EVALUATIONS
         return odds * (1 + _YOUTH_BONUS * np.exp(-age - np.maximum(lag, 0) / clan_temperature))
 
     def _bred(self, elites: _Elites, count: int) -> Floats:
         """Return children of the elites, each by a move drawn at random."""
-        rng, breeder = self.state.generator, self._breeder
+        rng, breeder = self.state.generator, Breeder(self.task.space, self._habits, self._mature)
         broods = [
             breeder.children(move, self._brood(elites, size))
             for move, size in zip(
@@ -169,6 +199,16 @@ class NicheSearch(Search):
             return rows[pick(odds.cumsum(axis=1), draws, rng)]
 
         return Brood(rows[parents], mates, rng, len(self.state.evaluations) + self._head_start)
+
+
+def _lengths(front: Floats) -> Floats:
+    """Return how much of a front each design stands for: by its neighbours, as NSGA-II does."""
+    lengths = np.full(len(front), 1e-9)
+    for values in front.T:
+        order = np.argsort(values, kind="stable")
+        padded = np.pad(values[order], 1, mode="edge")
+        lengths[order] += np.square((padded[2:] - padded[:-2]) / (np.ptp(values) or 1))
+    return np.sqrt(lengths)
 
 
 def _labels(first: Ints, others: Floats) -> Ints:

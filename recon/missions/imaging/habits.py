@@ -39,11 +39,14 @@ def habits_of(space: Space) -> Habits:
     if len(lore.track_altitude_km) > 1:
         moves.append((lore.change_track, 0.06))
     proportional = lore.columns("aperture_m", "raan_extent")
-    return Habits(lore.clans, lore.families, ties, proportional, moves, lore.settle)
+    leaps: list[tuple[Move, float]] = [(lore.rephase, 0.15)]
+    leaps += [(lore.regroup, 0.15)] * bool(lore.columns("planes"))
+    return Habits(lore.clans, lore.families, ties, proportional, moves, leaps, lore.settle)
 
 
 class _Lore:
     def __init__(self, space: Space) -> None:
+        self._space = space
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
         options = [v.options for v in space.variables if isinstance(v, Choice)]
         tracks = [parse_repeat_track(track) for track in (options[0] if options else ())]
@@ -79,6 +82,27 @@ class _Lore:
         steps = rng.choice([-1, 1], len(children)) * rng.geometric(0.75, len(children))
         place = by_height.argsort()[children[:, column].astype(int)] + steps
         children[:, column] = by_height[place.clip(0, len(by_height) - 1)]
+        return children
+
+    def rephase(self, brood: Brood) -> Floats:
+        """Draw the phasing anew, as its best values are narrow and far apart."""
+        children, space = brood.parents.copy(), self._space
+        drawn = space.from_cube(brood.rng.random((len(children), space.free.sum())))
+        columns = self.columns("phasing", "anomaly_step_deg")
+        children[:, columns] = drawn[:, columns]
+        return children
+
+    def regroup(self, brood: Brood) -> Floats:
+        """Put about the same satellites into planes of one more or one fewer."""
+        children, rng = self.rephase(brood), brood.rng
+        planes, per_plane = (children[:, k] for k in self.columns(*_COUNTS[:2]))
+        size = np.maximum(per_plane + rng.choice([-1, 1], len(children)), 1)
+        growth = np.maximum(planes * per_plane // size, 1) / planes
+        planes *= growth
+        per_plane[:] = size
+        # The tie will keep the planes' spacing. What is best lies between that and their spread.
+        spread = growth ** -rng.random(len(children))
+        children[:, self.columns("raan_extent")] *= spread[:, None]
         return children
 
     def settle(self, parents: Floats, children: Floats, rng: Generator) -> None:
