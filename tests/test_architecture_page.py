@@ -80,7 +80,12 @@ def test_a_figure_is_one_file(copied):
     [row] = table_of(copied("evaluate", SCENARIO_1, "design.csv", *set_options(SMALL)))
     _, problem, design = entry_of(STATIC, SMALL)
     counts = [
-        np.mean([14 * one.figures.images_per_day for one in problem.trace(problem.prepare(design), deck)])
+        np.mean(
+            [
+                14 * one.figures.images_per_day
+                for one in problem.trace(problem.prepare(design), deck)
+            ]
+        )
         for deck in draw_decks(problem, DeckSet.FINAL)
     ]
     found = [float(row[f"image_count{end}"]) for end in ("_low", "", "_high")]
