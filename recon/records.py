@@ -15,8 +15,9 @@ from recon.errors import InputError
 def dtype_of(row: Any) -> np.dtype:
     """Return the type of arrays whose rows have a NamedTuple's fields."""
     # Cached because numba knows a record type by its identity.
-    kinds = {float: np.float64, int: np.int64}
-    return np.dtype([(name, kinds[kind]) for name, kind in row.__annotations__.items()])
+    kinds = {float: np.float64, int: np.int64, bool: np.bool_}
+    fields = [(name, kinds[kind]) for name, kind in row.__annotations__.items()]
+    return np.dtype(fields, align=bool in row.__annotations__.values())
 
 
 def records_of(row: Any, columns: Mapping[str, ArrayLike], count: int) -> Records:

@@ -10,10 +10,11 @@ from recon.errors import InputError
 from recon.files.jobs import Draft, flatten, read_draft, stored_draft
 from recon.missions.catalogue import architecture_of, check_scorable, problem_of
 from recon.missions.imaging.readings import is_imaging
+from recon.missions.imaging.sensors import USUAL_NM
 
 _SHAPE_DECKS = (
     *("events", "monte_carlo", "search.seed", "spacecraft.lifetime_years"),
-    *("fleet.file", "fleet.start", "fleet.phases"),
+    *("fleet.file", "fleet.start", "fleet.phases", "observation.cloud"),
 )
 
 
@@ -60,6 +61,14 @@ def _of_run(path: Path, job: Mapping[str, Any], keys: list[str]) -> Draft:
             )
     if changed and events:
         forgotten.append("events.files_sha256")
+    if "observation" in job and "observation.cloud" in keys:
+        forgotten.append("observation.cloud_sha256")
+    # A stored job does not say whether its wavelength was stated, or followed its sensor.
+    if "observation" in job and "observation.sensor" in keys:
+        usual_nm = USUAL_NM.get(job["observation"].get("sensor"), USUAL_NM["optical"])
+        forgotten += ["observation.wavelength_nm"] * (
+            job["observation"]["wavelength_nm"] == usual_nm
+        )
     if "fleet" in job and "fleet.file" in keys:
         forgotten += ["fleet.elements", "fleet.start"]
     return stored_draft(job, str(path), dict.fromkeys(forgotten))

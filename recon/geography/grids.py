@@ -25,6 +25,25 @@ class Grid:
         within_rows = (down_deg >= 0) & (down_deg <= rows * self.height_deg)
         return within_rows & (along_deg <= columns * self.width_deg)
 
+    def at(self, latitude_deg: Floats, longitude_deg: Floats) -> Floats:
+        """Interpolate between the cells' centres. Off the map or without data, it is NaN."""
+        rows, columns = self.values.shape
+        down = (self.north_deg - latitude_deg) / self.height_deg
+        along = (longitude_deg - self.west_deg) % 360 / self.width_deg
+        wraps = columns * self.width_deg > 360 - self.width_deg / 2
+
+        def cell(row: Floats, column: Floats) -> Floats:
+            column = column % columns if wraps else column.clip(0, columns - 1)
+            return self.values[row.clip(0, rows - 1).astype(int), column.astype(int)]
+
+        (row, south), (column, east) = np.divmod(down - 0.5, 1), np.divmod(along - 0.5, 1)
+        own, blend = cell(down, along), np.zeros(len(down))
+        for row_step, row_weight in enumerate((1 - south, south)):
+            for column_step, column_weight in enumerate((1 - east, east)):
+                near = cell(row + row_step, column + column_step)
+                blend += row_weight * column_weight * np.where(np.isnan(near), own, near)
+        return np.where(self.holds(latitude_deg, longitude_deg) & ~np.isnan(own), blend, np.nan)
+
     def cells(self) -> tuple[Floats, Floats]:
         """Return the cells above zero as rows of west, south, east and north, and their values."""
         row, column = np.nonzero(self.values > 0)

@@ -34,3 +34,11 @@ def ground_sample_m(
     range_km = math.sqrt(radius_km**2 - body.radius_km**2 - 2 * body.radius_km * height_km)
     sin_elevation = max(height_km / range_km, 1e-12)
     return 1000 * diffraction_rad * range_km / math.sqrt(sin_elevation)
+
+
+@inline_kernel
+def sin_incidence(body: Body, radius_km: float, cos_central_angle: float) -> float:
+    """Return the sine of the angle between the view and the target's vertical: r sin λ / L."""
+    height_km = radius_km * cos_central_angle - body.radius_km
+    beside_km = radius_km * math.sqrt(max(1 - cos_central_angle**2, 0.0))
+    return beside_km / math.hypot(height_km, beside_km)

@@ -40,6 +40,8 @@ def saved(tmp_path, content):
         gzip.compress(b"lat,lon\n") + gzip.compress(b"1,2\n"),
         zipped({"d/": "", "d/a.csv": TEXT, "Readme.txt": "", "__MACOSX/._a.csv": "", "a.pdf": ""}),
     ],
+    # The archives hold the time, so ids made of their bytes would differ between test workers.
+    ids=range(3),
 )
 def test_archives_are_read_as_downloaded(tmp_path, content):
     assert read_text(saved(tmp_path, content)) == TEXT

@@ -9,7 +9,8 @@ import pytest
 
 import recon
 from recon.missions.imaging.chapter import ImagingChapter
-from recon.missions.imaging.figures import Figures
+from recon.missions.imaging.goals import figures_of
+from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.problem import Imaging
 from tests.release.transcripts import (
     COMMANDS,
@@ -90,7 +91,7 @@ def test_an_old_front_gets_the_later_figures_behind_its_own_columns(name):
     assert rows[len(rows) // 2].startswith(f"{row},")
     [evaluated] = recon.evaluate(f"{name}.toml", f"{name}.csv")
     stored = recon.load(f"{name}.h5").front[len(rows) // 2]
-    for figure in Figures._fields:
+    for figure in figures_of(ImagingJob()):
         assert stored[figure] == pytest.approx(evaluated[figure], rel=1e-9)
     assert Path(f"{name}.h5").read_bytes() == before
 

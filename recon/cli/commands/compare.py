@@ -28,7 +28,7 @@ def compare(
         bool,
         typer.Option(
             "--mean",
-            help="Print only the mean: above a performance of 0.5, or over the better half.",
+            help="Print only the mean: above a performance of 0.5, or else over the better half.",
         ),
     ] = False,
 ) -> None:
@@ -44,8 +44,7 @@ def compare(
         note(remark)
     level, price = found.terms.level.name, found.terms.price.removesuffix("_musd")
     if found.mean is None:
-        above = f" above {value.HIGH_PERFORMANCE}" * (level == "performance")
-        note(f"The fronts share no {level}{above}: there is no mean.")
+        note(f"The fronts share no {level}: there is no mean.")
     else:
         low, high = found.mean["value_percent_low"], found.mean["value_percent_high"]
         note(

@@ -11,15 +11,17 @@ import numpy as np
 from recon.errors import WARNING
 from recon.missions.imaging.aims import USUAL_OBJECTIVES
 from recon.missions.imaging.analyses import value
-from recon.missions.imaging.analyses.scenarios import scenario_differences
+from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
 from recon.missions.imaging.goals import SCREENED_COLUMNS, is_simulated
 from recon.missions.imaging.readings import excess_remarks, fleet_assumptions, sees_nothing
-from recon.missions.imaging.views import additions, needs
+from recon.missions.imaging.views import additions, needs, sensing
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.missions.imaging.views.grouping import (
     by_scenario,
     goals_of,
+    kind_among,
     manoeuvres,
+    mixes_sensors,
     series_of_runs,
     unbeaten,
 )
@@ -49,7 +51,7 @@ _TRENDS = (
     "launches",
     "wet_mass_kg",
 )
-_SERVICE = ("first_image_hours", "images_per_day")
+_SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
 _MASSES = ("dry_mass_kg", "propellant_kg", "wet_mass_kg", "propulsion_fraction", "stowed_volume_m3")
 
 
@@ -58,19 +60,19 @@ class ImagingChapter(Chapter):
 
     glossary = GLOSSARY
     leads = True
-    limits = (
-        "This is a concept study: orbits are circular, under secular J2, around a sphere.",
-        "There are no clouds, failures, slew limits, downlink limits or overlapping events.",
-        "Costs are parametric, in FY2010 dollars, without operations. "
-        "Trust differences more than totals.",
-        "Confidence bands cover the sampling of futures only, not the errors of the model or "
-        "what a longer search would find.",
-    )
 
     def __init__(self, sources: Sequence[Source], reference: Source) -> None:
         """The `reference` is a run of the report's first scenario."""
         super().__init__(sources)
         self._departures = scenario_differences(self.job, reference.data.job)
+        self.limits = (
+            "This is a concept study: orbits are circular, under secular J2, around a sphere.",
+            sensing.left_out(self.job),
+            "Costs are parametric, in FY2010 dollars, without operations. "
+            "Trust differences more than totals.",
+            "Confidence bands cover the sampling of futures only, not the errors of the model or "
+            "what a longer search would find.",
+        )
 
     @classmethod
     def chapters_of(cls, sources: Sequence[Source]) -> Sequence[Self]:
@@ -130,15 +132,15 @@ class ImagingChapter(Chapter):
 
     def candidates(self) -> Series:
         """Return the designs that no run of their side beats, reconfigurable ones if any."""
-        exhibits = [
-            exhibit for exhibit in self.exhibits if manoeuvres(exhibit.source)
-        ] or self.exhibits
+        moving = [exhibit for exhibit in self.exhibits if manoeuvres(exhibit.source)]
+        exhibits = moving if moving and not mixes_sensors(self.sources) else self.exhibits
         return Series("", STYLES[0], [], unbeaten(exhibits))
 
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
         """What `recon compare` gives, if there are designs on both sides."""
-        if "cost_musd" not in goals_of(self.first):
+        # Between sensors, a saving would not be that of manoeuvring.
+        if "cost_musd" not in goals_of(self.first) or mixes_sensors(self.sources):
             return None
         terms = value.terms_of({source.name: source.data for source in self.sources})
         ours, theirs = (
@@ -154,19 +156,24 @@ class ImagingChapter(Chapter):
 
     @property
     def remarks(self) -> list[str]:
-        remarks = super().remarks + [note for note in self._notes if note.startswith(WARNING)]
+        # Each kind of sensor has warnings of its own.
+        firsts = {sensor_in(source.data.job): source for source in reversed(self.sources)}
+        notes = [n for source in firsts.values() for n in source.data.problem.get("notes", [])]
+        remarks = super().remarks + [n for n in dict.fromkeys(notes) if n.startswith(WARNING)]
         scored = [exhibit.row for exhibit in self.exhibits if exhibit.source.final]
         remarks += excess_remarks(self.job, scored)
         if self.exhibits:
             empty = [source for source in self.sources if not source.scores.rows]
             remarks += [f"{s.name} has no feasible design. {s.why_no_design}" for s in empty]
         for remark in self.comparison.remarks if self.comparison else ():
-            remarks.append(remark.replace("the first side", "the reconfigurable side"))
+            if not any(remark.endswith(known.removeprefix(WARNING)) for known in notes):
+                remarks.append(remark.replace("the first side", "the reconfigurable side"))
         return remarks
 
     @property
     def asides(self) -> list[str]:
-        mild = [r for r in self.remarks if r.startswith((value.NO_OVERLAP, value.AT_THE_LIMIT))]
+        starts = value.NO_OVERLAP, value.AT_THE_LIMIT, value.UPPER_HALF
+        mild = [remark for remark in self.remarks if remark.startswith(starts)]
         unlike = f"Unlike in the first scenario, {'; '.join(self._departures)}."
         return [unlike, *mild] if self._departures else mild
 
@@ -224,7 +231,7 @@ class ImagingChapter(Chapter):
         if self.comparison and not self.comparison.rows:
             explanation += " The fronts share no performance, so no saving can be given."
         return Answer(
-            f"A {GLOSSARY.phrase(best.source.architecture)} design reaches a performance of "
+            f"A {kind_among(best.source, self.sources).lower()} design reaches a performance of "
             f"{performance} for {words.money(best.row['cost_musd'])}.",
             explanation,
             [
@@ -255,7 +262,9 @@ class ImagingChapter(Chapter):
 
     def findings(self) -> dict[str, Facts]:
         if not (self._baseline and self.exhibits):
-            return {}
+            scored = [exhibit for exhibit in self.exhibits if exhibit.source.final]
+            mixed = mixes_sensors([exhibit.source for exhibit in scored])
+            return {"The best of each sensor": sensing.best_by_sensor(scored)} if mixed else {}
         goals = [pair for pair in goals_of(self.first).items() if is_simulated(pair[0])]
         goal = goals[0] if goals else ("performance", True)
         return {
@@ -332,7 +341,7 @@ class ImagingChapter(Chapter):
         deck = source.data.final_decks[typical]
 
         def life(flown: Exhibit) -> Life:
-            kind = GLOSSARY.phrase(flown.source.architecture)
+            kind = kind_among(flown.source, self.sources).lower()
             name = f"Design {flown.number}, {kind}, {words.money(flown.row['cost_musd'])}"
             return fly(flown, deck, name, self.series_of(flown).style)
 
@@ -359,7 +368,7 @@ class ImagingChapter(Chapter):
 
     def scenario(self) -> Facts:
         notes = " ".join(note for note in self._notes if not note.startswith(WARNING))
-        events, *rest = scenario_facts(self.first.data)
+        events, *rest = scenario_facts(self.first.data, [s.data for s in self.sources])
         asked = [self.aim()] * (not self._usual)
         if self._required:
             asked.append(("Requirements", f"{self._required[0].upper()}{self._required[1:]}."))
@@ -372,6 +381,7 @@ class ImagingChapter(Chapter):
             return super().futures()
         drawn = self.job.get("fleet", {}).get("phases") == "drawn"
         differing = "the fleet's phases and in " * drawn + "what those ask for"
+        differing += " and in their weather" * sensing.has_cloud(self.job)
         alike = f"They all have the same events, and differ only in {differing}."
         return [(label, f"{text} {alike}") for label, text in super().futures()]
 

@@ -24,11 +24,11 @@ from recon.missions.imaging.columns import (
     unused_keys,
     variable_of,
 )
-from recon.missions.imaging.figures import Figures
 from recon.missions.imaging.fleet import MAX_SATELLITES
 from recon.missions.imaging.goals import (
     check_columns,
     check_intervals,
+    figures_of,
     objectives_of,
     percentiles_of,
     searches_niches,
@@ -54,7 +54,7 @@ class DesignSpace(Architecture):
         self.variables = [variable_of(job, name) for name in self.names()]
         self.objectives = list(objectives_of(job))
         self.requirements = requirements_of(job.model_dump(include={"requirements"}))
-        self.simulated_figures = [*Figures._fields, *(one.column for one in percentiles_of(job))]
+        self.simulated_figures = [*figures_of(job), *(one.column for one in percentiles_of(job))]
 
     @abstractmethod
     def names(self, row: Row | None = None) -> list[str]:
@@ -63,6 +63,10 @@ class DesignSpace(Architecture):
     def node_names(self, row: Row | None) -> list[str]:
         """Return the node, if it is a variable. A search needs it only beside a fleet."""
         return [NODE] if (row.text(NODE) if row else self.job.fleet.elements) else []
+
+    def aperture_names(self) -> list[str]:
+        """Return the aperture, unless the sensor is a radar or has a stated resolution."""
+        return ["aperture_m"] if self.job.observation.stated_aperture_m is None else []
 
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:
@@ -183,6 +187,8 @@ class DesignSpace(Architecture):
 
     def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
         """Keep the share of the desired resolution that it reaches: scale the aperture."""
+        if "aperture_m" not in design:
+            return design
         before_m = min(kind["resolution_m"] for kind in job["events"]["classes"] or [job["events"]])
         now_m = min(kind.resolution_m for kind in self.job.events.kinds)
         return design | {"aperture_m": design["aperture_m"] * before_m / now_m}

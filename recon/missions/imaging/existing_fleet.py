@@ -8,15 +8,15 @@ import numpy as np
 
 from recon.arrays import Records
 from recon.missions.imaging.campaign.drifts import no_routes
+from recon.missions.imaging.campaign.simulator import Simulator
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.trace import album_for
+from recon.missions.imaging.events.by_deck import ByDeck
 from recon.missions.imaging.fleet import Fleet, fleet_of
 from recon.missions.imaging.fleet_table import StoredElements
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.observation.album import Album
 from recon.missions.imaging.observation.sensor import sufficient_aperture_m
-from recon.missions.imaging.rules import Rules
-from recon.missions.imaging.spacecraft import Platform, telescope_platform
+from recon.missions.imaging.spacecraft import Platform, platform_for
 from recon.orbits.bodies import EARTH, TURN_RAD, YEAR_S
 from recon.orbits.element_sets import Circle, circle_of, last_flying_s
 from recon.orbits.secular import circular_orbit
@@ -25,19 +25,16 @@ from recon.orbits.utc import midnight_s
 
 # Orbits this close are taken for one orbit, at different points of their station-keeping.
 _SAME_RADIUS_KM, _SAME_INCLINATION_RAD = 1.0, math.radians(0.1)
-# Beyond this, a process works albums out anew each time.
-_ALBUMS_BYTES = 500_000_000
 
 
 class ExistingFleet:
     """Each satellite is a shell of its own, which never moves. Time zero begins the start's day."""
 
-    def __init__(self, job: ImagingJob, rules: Rules) -> None:
-        self._job, self._rules = job, rules
+    def __init__(self, job: ImagingJob, simulator: Simulator) -> None:
+        self._job, self._simulator = job, simulator
         self.satellites = job.fleet.elements or []
         self.zero_s = midnight_s(job.fleet.start_s)
-        self._albums: dict[bytes, Album] = {}
-        self._albums_bytes = 0
+        self.albums = ByDeck(self._album, lambda album: album.images.nbytes + album.marks.nbytes)
 
     @functools.cached_property
     def fleet(self) -> Fleet:
@@ -56,14 +53,8 @@ class ExistingFleet:
         last_s = last_flying_s(satellite.element_set(), end_s)
         return last_s if last_s < end_s else math.inf
 
-    def album(self, deck: Records) -> Album:
-        """Return the fleet's images of a deck's events, which are worked out only once."""
-        if (album := self._albums.get(key := deck.tobytes())) is None:
-            album = album_for(self._rules, System(self._for_deck(deck), no_routes(), 0.0), deck)
-            if self._albums_bytes < _ALBUMS_BYTES:
-                self._albums[key] = album
-                self._albums_bytes += album.images.nbytes + album.marks.nbytes
-        return album
+    def _album(self, deck: Records) -> Album:
+        return self._simulator.album_for(System(self._for_deck(deck), no_routes(), 0.0), deck)
 
     def _for_deck(self, deck: Records) -> Fleet:
         if not self._job.fleet.draws_phases:
@@ -78,11 +69,10 @@ class ExistingFleet:
         return (end_s or math.inf) - self.zero_s
 
     def _platform(self, satellite: StoredElements, shell: Shell) -> Platform:
-        job, own = self._job, self._job.fleet.equipment_of(satellite)
-        aperture_m = own.pop("aperture_m", None)
-        observation = job.observation.model_copy(update=own)
-        platform = telescope_platform(job.spacecraft, observation, aperture_m or 1.0, 0.0)
-        if aperture_m:
+        job, aperture_m = self._job, self._job.fleet.equipment_of(satellite).get("aperture_m")
+        sensor = job.fleet.sensor_of(satellite, job.observation)
+        platform = platform_for(job.spacecraft, sensor, job.radar, aperture_m or 1.0, 0.0)
+        if aperture_m or sensor.stated_aperture_m is not None:
             return platform
         finest_m = min(kind.resolution_m for kind in job.events.kinds)
         return platform._replace(

@@ -13,8 +13,9 @@ import numpy as np
 from recon.arrays import Floats, Record, Records
 from recon.jit import kernel
 from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.observation.fate import Fate
 from recon.missions.imaging.observation.layers import Strata
-from recon.missions.imaging.observation.waits import waits_for
+from recon.missions.imaging.observation.waits import hours_until, waits_for
 from recon.missions.imaging.observation.worth import performance
 from recon.missions.imaging.percentiles import percentile_in, plain_figure
 from recon.missions.imaging.rules import Rules
@@ -29,11 +30,20 @@ class Figures(NamedTuple):
     mean_gap_hours: float
     longest_gap_hours: float
     missed_fraction: float
+    # A job has these only with the stage that gives them.
+    delivery_hours: float
+    displaced_fraction: float
 
 
 @kernel
 def measure(
-    rules: Rules, event: Event, images: Records, wanted: Record, further: Records, strata: Strata
+    rules: Rules,
+    event: Event,
+    images: Records,
+    wanted: Record,
+    further: Records,
+    strata: Strata,
+    fate: Fate,
 ) -> Figures:
     """Return the wanted figures of an event, given its images in order of time.
 
@@ -47,6 +57,8 @@ def measure(
         24 * event.duration_days / (waits.images + 1) if wanted.mean_gap_hours else math.nan,
         waits.longest_hours if wanted.longest_gap_hours else math.nan,
         1.0 * (waits.images == 0) if wanted.missed_fraction else math.nan,
+        hours_until(event, fate.delivered_s) if wanted.delivery_hours else math.nan,
+        fate.displaced / max(fate.asked, 1) if wanted.displaced_fraction else math.nan,
     )
 
 

@@ -16,6 +16,9 @@ from pydantic import (
 from recon.errors import InputError, warn
 from recon.files.dates import flight_time_s, parse_utc
 from recon.files.satellite_choice import NamePatterns
+from recon.missions.imaging.rules import Observation
+from recon.missions.imaging.sensors import USUAL_NM
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.element_sets import ElementSet
 from recon.orbits.utc import utc_text
 from recon.settings import Section, as_list, key
@@ -25,6 +28,10 @@ if TYPE_CHECKING:
 
 # The keys that decide which elements a job holds.
 _CHOOSING = {"start", "select", "exclude", "drag_until_start"}
+# A group's own way to say how sharp it is replaces that of the whole fleet.
+_SHARPNESS = {"aperture_m", "nadir_resolution_m"}
+# What a group with another kind of sensor does not take from the whole fleet.
+_OF_ONE_KIND = {*_SHARPNESS, "swath_km", "wavelength_nm"}
 
 
 def _as_patterns(given: object) -> object:
@@ -53,6 +60,28 @@ class Equipment(Section):
     """In place of `observation.min_elevation_deg`."""
     max_off_nadir_deg: float | None = key(None, 0.1, 90)
     """In place of `observation.max_off_nadir_deg`. The tighter of the two limits decides."""
+    sensor: Literal["optical", "thermal", "radar"] | None = None
+    """In place of `observation.sensor`."""
+    wavelength_nm: float | None = key(None, 100, 20000)
+    """In place of `observation.wavelength_nm` or, for another kind of sensor, of its usual one."""
+    swath_km: float | None = key(None, 0.1, 5000)
+    """Fixes the sensor at nadir, with this swath from its own altitude."""
+    nadir_resolution_m: float | None = key(None, 0.01, 10_000)
+    """Resolution straight down from its own altitude, in place of `aperture_m`."""
+    min_incidence_deg: float | None = key(None, 1, 89)
+    """In place of `observation.min_incidence_deg`."""
+    max_incidence_deg: float | None = key(None, 1, 89)
+    """In place of `observation.max_incidence_deg`."""
+    look_side: Literal["both", "left", "right"] | None = None
+    """In place of `observation.look_side`."""
+    slant_resolution_m: float | None = key(None, 0.01, 1000)
+    """In place of `observation.slant_resolution_m`."""
+
+    @model_validator(mode="after")
+    def _one_sharpness(self) -> Self:
+        if self.aperture_m and self.nadir_resolution_m:
+            raise ValueError("give aperture_m or nadir_resolution_m, not both")
+        return self
 
 
 class FleetGroup(Equipment):
@@ -118,7 +147,7 @@ class FleetTable(Equipment):
     """Satellites sink from their epochs until the start. Set it to false for a fleet that is kept
     up until a later one."""
     groups: list[FleetGroup] = Field(default_factory=list)
-    """Satellites with their own telescope and pointing limit."""
+    """Satellites with their own sensor and pointing limit."""
     elements: list[StoredElements] | None = Field(default=None, min_length=1)
     """Those of the chosen satellites. Recon fills them in."""
 
@@ -190,12 +219,32 @@ class FleetTable(Equipment):
             (one for one in self.groups if NamePatterns("", one.select).match(satellite)), None
         )
 
-    def equipment_of(self, satellite: StoredElements) -> dict[str, float]:
+    def equipment_of(self, satellite: StoredElements) -> dict[str, Any]:
         """Return the keys that are set for a satellite, by its group or else for all."""
-        found: dict[str, float] = {}
+        found: dict[str, Any] = {}
         for table in filter(None, (self, self.group_of(satellite))):
-            found |= table.model_dump(include=set(Equipment.model_fields), exclude_none=True)
+            own = table.model_dump(include=set(Equipment.model_fields), exclude_none=True)
+            if own.get("sensor", found.get("sensor")) != found.get("sensor"):
+                found = {name: found[name] for name in found.keys() - _OF_ONE_KIND}
+            if own.keys() & _SHARPNESS:
+                found = {name: found[name] for name in found.keys() - _SHARPNESS}
+            found |= own
         return found
+
+    def sensor_of(self, satellite: StoredElements, observation: Observation) -> Observation:
+        """Return a satellite's sensor. A swath or a resolution of the designs' is theirs alone."""
+        own = self.equipment_of(satellite)
+        own.pop("aperture_m", None)
+        if (kind := own.get("sensor", observation.sensor)) != observation.sensor:
+            own.setdefault("wavelength_nm", USUAL_NM.get(kind, observation.wavelength_nm))
+        rate_rad_s = TURN_RAD * satellite.revolutions_per_day / DAY_S
+        altitude_km = (EARTH.mu_km3_s2 / rate_rad_s**2) ** (1 / 3) - EARTH.radius_km
+        stated = {
+            "swath_km": None,
+            "nadir_resolution_m": None,
+            "reference_altitude_km": altitude_km,
+        }
+        return observation.model_copy(update=stated | own)
 
     def warn_of_idle_keys(self) -> None:
         """Point out keys that are set, but apply to no satellite."""

@@ -16,13 +16,29 @@ _MOST_NAMED = 12
 
 def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     """Return a warning on each assumption that may well be wrong."""
-    found = [_unknown_telescopes(job), _idle_pointing(job, existing), _falling(job, existing)]
+    found = [_unknown_sensors(job), _unknown_telescopes(job)]
+    found += [_idle_pointing(job, existing), _falling(job, existing)]
     return [WARNING + text for text in found if text]
+
+
+def _unknown_sensors(job: ImagingJob) -> str:
+    kind, everyone = job.observation.sensor, job.fleet.elements or []
+    unsaid = [one for one in everyone if "sensor" not in job.fleet.equipment_of(one)]
+    who = "the fleet is" if len(unsaid) == len(everyone) else f"{_names(unsaid)} are"
+    return (
+        f"Element sets do not say what satellites carry, so {who} taken to be {kind} like the "
+        "designs. Set fleet.sensor."
+    ) * (bool(unsaid) and kind != "optical")
 
 
 def _unknown_telescopes(job: ImagingJob) -> str:
     everyone = job.fleet.elements or []
-    if not (bare := [one for one in everyone if "aperture_m" not in job.fleet.equipment_of(one)]):
+    bare = [
+        one
+        for one, sensor in zip(everyone, job.sensors[1:], strict=True)
+        if sensor.stated_aperture_m is None and "aperture_m" not in job.fleet.equipment_of(one)
+    ]
+    if not bare:
         return ""
     whose = "the fleet's images" if len(bare) == len(everyone) else f"those of {_names(bare)}"
     return (
@@ -37,7 +53,8 @@ def _idle_pointing(job: ImagingJob, existing: ExistingFleet) -> str:
         own, radius_km = job.fleet.equipment_of(one), shell["radius_km"]
         by_elevation = footprint_rad(EARTH, radius_km, platform["min_elevation_rad"], math.pi / 2)
         by_pointing = footprint_rad(EARTH, radius_km, 0.0, platform["max_off_nadir_rad"])
-        if "max_off_nadir_deg" in own and "min_elevation_deg" not in own:
+        points = not (platform["is_radar"] or platform["is_fixed"])
+        if points and "max_off_nadir_deg" in own and "min_elevation_deg" not in own:
             held_back += [one] * (by_elevation < by_pointing)
     return (
         f"The fleet's max_off_nadir_deg has no effect on {_names(held_back)}, as "

@@ -51,6 +51,20 @@ _CLASSIC = {
 }
 
 
+def _lacking(job: ImagingJob) -> dict[str, str]:
+    """Return the figures whose stage is off, each with the keys that turn it on."""
+    stages = {
+        "delivery_hours": (job.ground.delivers, "ground.networks, stations or relay_minutes"),
+        "displaced_fraction": (job.operations.targets_per_pass, "operations.targets_per_pass"),
+    }
+    return {name: keys for name, (is_on, keys) in stages.items() if not is_on}
+
+
+def figures_of(job: ImagingJob) -> list[str]:
+    """Return the figures that a job has."""
+    return [name for name in Figures._fields if name not in _lacking(job)]
+
+
 def named_columns(job: ImagingJob) -> dict[str, str]:
     """Return the key that names each column of the objectives and the requirements."""
     required = {column: f"requirements.{column}" for column in job.requirements}
@@ -65,7 +79,7 @@ def is_simulated(column: str) -> bool:
 def percentiles_of(job: ImagingJob) -> list[Percentile]:
     """Return the percentiles that a job asks for, in any of its tables."""
     # An event is missed or not, so that share has none worth giving.
-    figures = [name for name in Figures._fields if name != "missed_fraction"]
+    figures = [name for name in figures_of(job) if name != "missed_fraction"]
     listed = [Percentile(name, percent) for percent in job.figures.percentiles for name in figures]
     named = (percentile_in(figure_of(name)) for name in named_columns(job) if is_simulated(name))
     return list(dict.fromkeys([*filter(None, named), *listed]))
@@ -92,6 +106,8 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
                 f"{key}: {column} is capped by the daily window, and comes only with --classic; "
                 f"use {_CLASSIC[column]}"
             )
+        if keys := _lacking(job).get(plain_figure(figure_of(column))):
+            raise InputError(f"{key}: {column} needs {keys}")
         if not (is_simulated(column) or column in known):
             remark = nearest(column, known, "docs/requirements.md")
             raise InputError(f"{key}: {column} is not a numeric column of {whose}; {remark}")

@@ -158,12 +158,12 @@ class _Lore:
 
     def _follow_track(self, parents: Floats, children: Floats, rng: Generator) -> None:
         """Keep the resolution and, mostly, the passes a day: two days take twice the satellites."""
-        column, aperture = self._column["repeat_track"], self._column["aperture_m"]
+        column = self._column["repeat_track"]
         old, new = parents[:, column].astype(int), children[:, column].astype(int)
-        kept = children[:, aperture] == parents[:, aperture]
-        children[kept, aperture] *= (self.track_altitude_km[new] / self.track_altitude_km[old])[
-            kept
-        ]
+        growth = self.track_altitude_km[new] / self.track_altitude_km[old]
+        for aperture in self.columns("aperture_m"):
+            kept = children[:, aperture] == parents[:, aperture]
+            children[kept, aperture] *= growth[kept]
         for per_plane in self.columns("satellites_per_plane"):
             before = parents[:, per_plane]
             kept = (old != new) & (children[:, per_plane] == before) & (rng.random(len(old)) < 0.7)

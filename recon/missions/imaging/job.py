@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from recon.engine.architecture import Job
 from recon.engine.requirements import Limits
+from recon.errors import InputError
 from recon.missions import architectures_of
 from recon.missions.imaging.aims import FigureSettings, ImagingSearch
 from recon.missions.imaging.cost.launch import Launch
@@ -15,13 +16,15 @@ from recon.missions.imaging.cost.relationships import Cost
 from recon.missions.imaging.events.table import JobEvents
 from recon.missions.imaging.fleet import MAX_SATELLITES
 from recon.missions.imaging.fleet_table import FleetTable
+from recon.missions.imaging.ground import GroundSegment
 from recon.missions.imaging.rules import Observation, Operations
+from recon.missions.imaging.sensors import RadarSatellite
 from recon.missions.imaging.spacecraft import Spacecraft
 from recon.orbits.bodies import YEAR_DAYS
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
-# In all decks together. Every rank holds them, at 64 bytes each.
+# In all decks together. Every rank holds them, at about 100 bytes each.
 MAX_EVENTS = 5_000_000
 
 
@@ -165,6 +168,8 @@ class ImagingJob(Job):
     observation: Observation = Observation()
     operations: Operations = Operations()
     spacecraft: Spacecraft = Spacecraft()
+    radar: RadarSatellite = RadarSatellite()
+    ground: GroundSegment = GroundSegment()
     cost: Cost = Cost()
     launch: Launch = Launch()
     rapid_launch: RapidLaunchSettings = RapidLaunchSettings()
@@ -172,6 +177,36 @@ class ImagingJob(Job):
     figures: FigureSettings = FigureSettings()
     requirements: dict[str, Limits] = Field(default_factory=dict)
     search: ImagingSearch = ImagingSearch()
+
+    @property
+    def has_cloud(self) -> bool:
+        """Whether the decks have weather."""
+        clouds = [self.observation.cloud, *(kind.cloud for kind in self.events.classes)]
+        return any(cloud is not None for cloud in clouds)
+
+    @property
+    def sensors(self) -> list[Observation]:
+        """That of the designs, and then that of each satellite in orbit."""
+        flying = self.fleet.elements or ()
+        return [self.observation, *(self.fleet.sensor_of(one, self.observation) for one in flying)]
+
+    def check_deck_size(self, events: float) -> None:
+        """Refuse decks of so many events if they would fill the memory."""
+        decks = self.monte_carlo.decks + self.monte_carlo.final_decks
+        if (count := decks * events) > MAX_EVENTS:
+            raise InputError(
+                f"{decks} decks of this spacecraft.lifetime_years hold about {count:,.0f} events, "
+                f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
+            )
+
+    @model_validator(mode="after")
+    def _fleet_has_sensors(self) -> Self:
+        for sensor in self.sensors[1:]:
+            try:
+                sensor.check()
+            except ValueError as error:
+                raise ValueError(f"fleet: {error}") from None
+        return self
 
     @model_validator(mode="after")
     def _settle_replay(self) -> Self:
@@ -181,7 +216,7 @@ class ImagingJob(Job):
             "events": self.events.with_start(self.spacecraft.lifetime_years)
         }
         # Copies of one deck would take time, and give intervals that claim certainty.
-        if len(self.events.kinds) == 1 and not self.fleet.draws_phases:
+        if len(self.events.kinds) == 1 and not (self.fleet.draws_phases or self.has_cloud):
             one = {"decks": 1, "final_decks": 1, "trial_decks": 0}
             update["monte_carlo"] = self.monte_carlo.model_copy(update=one)
         return self.model_copy(update=update)
@@ -195,12 +230,9 @@ class ImagingJob(Job):
                 "events.mean_interval_days is longer than spacecraft.lifetime_years, "
                 "so most lifetimes would have no event"
             )
-        decks = self.monte_carlo.decks + self.monte_carlo.final_decks
-        if (count := decks * life_days / interval_days) > MAX_EVENTS:
-            raise ValueError(
-                f"{decks} decks of this spacecraft.lifetime_years hold about {count:,.0f} events, "
-                f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
-            )
+        # Nothing bounds a replay that drops no event, so that is checked once it is read.
+        if not (events.replay and events.overlaps):
+            self.check_deck_size(life_days / interval_days)
         return self
 
 

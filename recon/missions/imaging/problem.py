@@ -1,53 +1,41 @@
-"""What the imaging architectures share: how a design is priced, checked and flown."""
+"""What the imaging architectures share: how a design is flown against decks."""
 
 import functools
-import math
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from recon.arrays import Floats, Records
+from recon.arrays import Records
 from recon.engine.figures import VERDICT, figure_of
-from recon.engine.problem import Screening
 from recon.engine.run_file import Deck
 from recon.errors import WARNING, warn
 from recon.files.jobs import Draft
 from recon.missions.imaging.campaign.drifts import no_routes
-from recon.missions.imaging.campaign.lifetime import fly_lifetime
+from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.trace import Response, trace
-from recon.missions.imaging.campaign.workspace import Capacity, Workspaces, capacity_for
-from recon.missions.imaging.cost.estimate import CostModel, Estimate, cost_columns, estimates
-from recon.missions.imaging.design_space import DesignSpace
+from recon.missions.imaging.campaign.workspace import Capacity, capacity_for
 from recon.missions.imaging.events.decks import Needs, one_event
-from recon.missions.imaging.events.event import AT_MIDNIGHT, OPTIONAL_NEEDS, events_of
-from recon.missions.imaging.events.seasons import day_of_year
+from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.existing_fleet import ExistingFleet
 from recon.missions.imaging.figures import Questionnaire
-from recon.missions.imaging.fleet import Fleet, fleet_of
 from recon.missions.imaging.fleet_warnings import fleet_cautions
-from recon.missions.imaging.goals import (
-    is_simulated,
-    named_columns,
-)
 from recon.missions.imaging.job import (
     THESIS_PARAMETERS,
     ImagingJob,
 )
+from recon.missions.imaging.job_decks import draw_deck, without_idle_fields
 from recon.missions.imaging.layouts import count_satellites
 from recon.missions.imaging.observation.album import Album
-from recon.missions.imaging.revisit import longest_gap_s, open_gaps_s
-from recon.missions.imaging.rules import Observation, rules_of
-from recon.missions.imaging.spacecraft import Platform, telescope_platform
-from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, YEAR_DAYS
-from recon.orbits.orbiting import Companions, Orbiting
+from recon.missions.imaging.screening import Screened
+from recon.missions.imaging.sensor_warnings import dark_windows, sensor_cautions
+from recon.missions.imaging.stages import simulator_for
+from recon.orbits.bodies import EARTH, YEAR_DAYS
+from recon.orbits.orbiting import Companions
 from recon.orbits.shells import Shell
-from recon.orbits.utc import midnight_s
 from recon.search.variables import Design, Space
 from recon.visibility.passes import MAX_ALTITUDE_KM
-from recon.visibility.viewing import footprint_rad
 
 _SCREENING_S = 0.0002
 
@@ -61,7 +49,7 @@ class Prepared(NamedTuple):
     stock: Any = None
 
 
-class Imaging(DesignSpace, Orbiting):
+class Imaging(Screened):
     """A subclass names its variables and turns a design into shells."""
 
     headline = ("satellites", "performance", "performance_low", "performance_high", "cost_musd")
@@ -76,16 +64,10 @@ class Imaging(DesignSpace, Orbiting):
 
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
-        # What a screening must give beyond the cost.
-        self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
-        self.rules = rules_of(
-            _with_persistence(job), job.operations, job.spacecraft.lifetime_years, _season_s(job)
-        )
-        self.existing = ExistingFleet(job, self.rules) if job.fleet.elements else None
-        self.launch = job.launch
-        self._workspaces = Workspaces()
+        self.simulator = simulator_for(job)
+        self.rules = self.simulator.rules
+        self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
         self._no_routes = no_routes()
-        self._cost_model: CostModel | None = None
 
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:
@@ -94,6 +76,8 @@ class Imaging(DesignSpace, Orbiting):
         if not draft.tables.get("fleet", {}).get("elements"):
             for caution in problem._fleet_cautions():
                 warn(caution.removeprefix(WARNING))
+        for caution in sensor_cautions(problem.job):
+            warn(caution.removeprefix(WARNING))
         problem.job.fleet.warn_of_idle_keys()
         return problem
 
@@ -105,16 +89,6 @@ class Imaging(DesignSpace, Orbiting):
             return None
         sets = [satellite.element_set() for satellite in self.existing.satellites]
         return Companions(sets, self.job.fleet.start_s)
-
-    def platforms(self, design: Design, shells: Sequence[Shell]) -> list[Platform]:
-        """Return what each shell's satellites are: by default, all have the design's telescope."""
-        job, reserve_mps = self.job, design.get("reconfiguration_dv_mps", 0.0)
-        one = telescope_platform(job.spacecraft, job.observation, design["aperture_m"], reserve_mps)
-        return [one] * len(shells)
-
-    def fleet(self, design: Design, shells: Sequence[Shell]) -> Fleet:
-        """Return shells with a design's platforms."""
-        return fleet_of(shells, self.platforms(design, shells))
 
     def check_decks(self) -> None:
         self.job.events.warn_of_idle_keys()
@@ -128,19 +102,6 @@ class Imaging(DesignSpace, Orbiting):
         factor, classes = value / getattr(events, name), [k.model_dump() for k in events.classes]
         return {key: value, "events.classes": [k | {name: k[name] * factor} for k in classes]}
 
-    def footprint_rad(self, radius_km: float) -> float:
-        """Return the central angle out to which a satellite sees."""
-        limits_deg = self.job.observation.min_elevation_deg, self.job.observation.max_off_nadir_deg
-        return footprint_rad(EARTH, radius_km, *map(math.radians, limits_deg))
-
-    def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:
-        """Return the lowest orbit in which the design works."""
-        return min(fleet.shells["radius_km"].tolist())
-
-    def work(self, satellites: int) -> float:
-        """Return the relative time of one lifetime."""
-        return 4.0 + satellites
-
     def evaluation_s(self) -> float:
         job, space = self.job, Space(self.variables)
         least, most = map(count_satellites, space.designs(np.array([space.low, space.high])))
@@ -150,103 +111,26 @@ class Imaging(DesignSpace, Orbiting):
         days = job.monte_carlo.decks * events * job.events.longest_days
         return _SCREENING_S + self.work_s_per_day * self.work(satellites) * days
 
-    def screen(self, design: Design) -> Screening:
-        satellites = count_satellites(design)
-        # The search proposes many designs that are far too large to be worth building.
-        if (excess := satellites / self.job.constraints.max_satellites - 1) > 0:
-            return Screening(violations={"max_satellites": 1 + excess})
-        budgets, violations = self._assess(design)
-        if self._asked:
-            return self._described(design, budgets, violations)
-        cost_musd = sum(budget.cost_musd for budget in budgets)
-        return Screening({"cost_musd": cost_musd}, violations, self.work(satellites))
-
-    def describe(self, design: Design) -> Screening:
-        return self._described(design, *self._assess(design))
-
-    def _described(
-        self, design: Design, budgets: list[Estimate], violations: dict[str, float]
-    ) -> Screening:
-        satellites = count_satellites(design)
-        figures = {
-            "satellites": satellites,
-            "global_altitude_km": self.shells(design)[0].radius_km - EARTH.radius_km,
-            **cost_columns(budgets, satellites, self.launch.vehicles),
-        }
-        if own := [name for name in self._asked if name not in figures]:
-            cells = self.design_cells(design)
-            figures |= {name: cells.get(name, math.nan) for name in own}
-        return Screening(figures, violations, self.work(satellites))
-
-    def _assess(self, design: Design) -> tuple[list[Estimate], dict[str, float]]:
-        """Return the cost of each platform, and by what share each limit is broken."""
-        limits, fleet = self.job.constraints, self.fleet(design, self.shells(design))
-        budgets = estimates(self.cost_model(), fleet)
-        lowest_km = self.lowest_radius_km(design, fleet) - EARTH.radius_km
-        propulsion_fraction = max(budget.mass.propulsion_fraction for budget in budgets)
-        shares = {
-            "max_satellites": len(fleet.satellites) / limits.max_satellites - 1,
-            # The allowance is for the rounding in a radius.
-            "min_altitude_km": 1 - (lowest_km + 1e-9) / limits.min_altitude_km,
-            "max_propulsion_fraction": propulsion_fraction / limits.max_propulsion_fraction - 1,
-            "max_revisit_hours": self.revisit_excess(fleet),
-            "launch_vehicles": float(any(math.isinf(b.launch_cost_musd) for b in budgets)),
-        }
-        return budgets, {name: share for name, share in shares.items() if share > 0}
-
-    def cost_model(self) -> CostModel:
-        """Return the job's cost tables in the form that kernels take."""
-        if self._cost_model is None:
-            self._cost_model = CostModel(
-                self.job.spacecraft.record(),
-                self.job.cost.record(),
-                self.launch.record(),
-                self.launch.vehicle_records(),
-                self.job.constraints.max_propulsion_fraction,
-            )
-        return self._cost_model
-
-    def revisit_excess(self, fleet: Fleet) -> float:
-        """Return by what share the longest wait between events exceeds its limit."""
-        check = self._revisit_check
-        return longest_gap_s(fleet, *check, self._open_gaps_s) / check[0] - 1
-
-    @functools.cached_property
-    def _revisit_check(self) -> tuple[float, int, float]:
-        """The limit, the number of points and their highest latitude."""
-        limits = self.job.constraints
-        points = math.ceil(limits.revisit_latitude_deg / limits.revisit_step_deg) + 1
-        return limits.max_revisit_hours * HOUR_S, points, math.radians(limits.revisit_latitude_deg)
-
-    @functools.cached_property
-    def _open_gaps_s(self) -> Floats | None:
-        return open_gaps_s(self.existing.fleet, *self._revisit_check) if self.existing else None
-
     def draw_deck(self, rng: np.random.Generator) -> Deck:
-        job = self.job
-        deck = job.events.draw_deck(job.spacecraft.lifetime_years, rng, _season_s(job) / DAY_S)
-        if job.fleet.draws_phases:
-            # From a stream of its own, and small enough for a spreadsheet.
-            deck["phase_seed"] = rng.spawn(1)[0].integers(1, 10**15)
-        return deck
+        for caution in self._dark_windows:
+            warn(caution.removeprefix(WARNING))
+        return draw_deck(self.job, rng)
 
     def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
-        rows = super().deck_rows(deck)
-        # Needs that a job may leave unset are shown only if it sets them.
-        for name, default in OPTIONAL_NEEDS.items():
-            unset = all(getattr(kind, name) in (None, default) for kind in self.job.events.kinds)
-            for row in rows:
-                if unset:
-                    del row[name]
-                elif row[name] == AT_MIDNIGHT:
-                    row[name] = None
-        for row in rows:
-            if not row["phase_seed"]:
-                del row["phase_seed"]
-        return rows
+        return without_idle_fields(self.job, super().deck_rows(deck))
+
+    @functools.cached_property
+    def _dark_windows(self) -> list[str]:
+        return dark_windows(self.job)
 
     def notes(self) -> list[str]:
-        return self.job.events.notes(self.job.spacecraft.lifetime_years) + self._fleet_cautions()
+        of_events = self.job.events.notes(self.job.spacecraft.lifetime_years)
+        return [
+            *of_events,
+            *self._dark_windows,
+            *sensor_cautions(self.job),
+            *self._fleet_cautions(),
+        ]
 
     def system(self, design: Design) -> System:
         """Return a design in the form that kernels take."""
@@ -301,18 +185,19 @@ class Imaging(DesignSpace, Orbiting):
 
     def _fly(self, prepared: Prepared, deck: Deck, asked: Questionnaire) -> dict[str, float]:
         deck = events_of(deck)
-        album = self._album(deck)
-        workspace = self._workspaces.of(prepared.capacity.beside(album))
         system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
-        fly_lifetime(self.rules, system, deck, album, asked.wanted, by_event, workspace)
-        return asked.filled(workspace.means, by_event)
+        means = self.simulator.fly(
+            system, prepared.capacity, deck, self._album(deck), asked.wanted, by_event
+        )
+        return asked.filled(means, by_event)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
         """Fly the same lifetime as `simulate`, and yield the details of each event."""
-        return trace(self.rules, self.for_deck(prepared, deck), deck, self._album(events_of(deck)))
+        deck = events_of(deck)
+        return self.simulator.trace(self.for_deck(prepared, deck), deck, self._album(deck))
 
     def _album(self, deck: Records) -> Album | None:
-        return self.existing.album(deck) if self.existing else None
+        return self.existing.albums.of(deck) if self.existing else None
 
     def warm_up(self) -> None:
         space = Space(self.variables)
@@ -321,16 +206,3 @@ class Imaging(DesignSpace, Orbiting):
             self.screen(design)
             # Not a drawn deck, for which this rank would have to read the catalogues.
             self.simulate(self.prepare(design), one_event(self.job.events.kinds[0], 1.0, 0.0, 0.0))
-
-
-def _with_persistence(job: ImagingJob) -> Observation:
-    """Return the observation table with the rule that suits the job, unless it names one."""
-    rule = job.observation.persistence or ("layered" if job.fleet.elements else "thesis")
-    return job.observation.model_copy(update={"persistence": rule})
-
-
-def _season_s(job: ImagingJob) -> float:
-    """Return the time from the March equinox to the start of life. A replay keeps its own."""
-    if job.events.replay or not job.fleet.elements:
-        return job.events.season_s
-    return float(day_of_year(np.array([midnight_s(job.fleet.start_s)]))[0]) * DAY_S

@@ -13,6 +13,7 @@ AT_A_GLANCE = (
     "performance",
     "cost_musd",
     "first_image_hours",
+    "delivery_hours",
     "images_per_day",
     "global_altitude_km",
     "inclination_deg",
@@ -70,3 +71,16 @@ def excess_remarks(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) ->
         '"solar_elevation", the ideal is one image at each events.revisit_hours around noon, and '
         "more images in bright hours can beat it. Compare designs, and do not read it as a share."
     ]
+
+
+def illustrative_costs(job: Mapping[str, Any]) -> str:
+    """Name the keys of `[radar]` that a resolved job uses, and leaves at their defaults."""
+    if job.get("observation", {}).get("sensor") != "radar":
+        return ""
+    # Slow to import, and seldom needed.
+    from recon.missions.imaging.sensors import RadarSatellite
+
+    usual = RadarSatellite().model_dump()
+    names = [f"radar.{name}" for name in usual if job["radar"][name] == usual[name]]
+    text = f"Costs rest on illustrative defaults, which are no quote: {', '.join(names)}."
+    return text * bool(names)

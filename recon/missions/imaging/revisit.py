@@ -7,9 +7,10 @@ import numpy as np
 from recon.arrays import Floats
 from recon.jit import kernel
 from recon.missions.imaging.fleet import Fleet
-from recon.missions.imaging.observation.geometry import view_from, while_in_service
+from recon.missions.imaging.observation.geometry import keep_in_band, view_from, while_in_service
 from recon.orbits.bodies import DAY_S, right_ascension_rad
 from recon.orbits.trig import fraction
+from recon.visibility.orbit_frame import daily_circle
 from recon.visibility.passes import Passes, empty_passes, find_passes
 from recon.visibility.spans import Span
 
@@ -89,6 +90,9 @@ def _close_gaps(
                     continue
                 bearing_rad, anomaly_rad = target_rad - satellite.raan_rad, satellite.anomaly_rad
                 count = find_passes(view, number, bearing_rad, anomaly_rad, service, passes, 0)
+                if platform.is_radar:
+                    circle = daily_circle(latitude_rad, shell.inclination_rad)
+                    count = keep_in_band(platform, view, circle, bearing_rad, passes, 0, count)
                 for time_s in passes.time_s[:count]:
                     if time_s <= limit_s:
                         before_s = max(before_s, time_s)

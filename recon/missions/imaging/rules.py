@@ -2,19 +2,17 @@
 
 from typing import Literal, NamedTuple
 
+from recon.missions.imaging.events.weather import Cloudiness
+from recon.missions.imaging.sensors import Sensor
 from recon.orbits.bodies import YEAR_S
 from recon.settings import Section, key
 
 
-class Observation(Section):
+class Observation(Cloudiness, Sensor):
     """What a satellite can see, and what an image is worth."""
 
-    min_elevation_deg: float = key(60.0, 0, 89.9)
-    """Lowest elevation of the satellite, seen from the target."""
-    max_off_nadir_deg: float = key(45.0, 0.1, 90)
-    """Field of regard. It binds only at low elevation limits."""
-    wavelength_nm: float = key(500.0, 100, 20000)
-    """Wavelength for the diffraction limit."""
+    min_sun_elevation_deg: float | None = key(None, -18, 89)
+    """An optical image needs the Sun this high at the target. Unset, it sees in the dark."""
     tolerated_niirs_loss: float = key(2.0, 0.01, 9)
     """Loss of image rating at which an image is worthless; 2 is four times too coarse."""
     oversampling_exponent: float = key(1.0, 0.01, 1)
@@ -43,6 +41,11 @@ class Operations(Section):
     """Cost added to a move for each m/s that the satellite's reserve is below the mean."""
     decision_gain: float = key(3.0, 0, 100)
     """How strongly the decision weight follows propellant use."""
+    targets_per_pass: int | None = key(None, 1, 1000)
+    """Most events that one satellite images in a pass. Those of higher priority come first, and
+    then the earlier ones. Unset, there is no limit."""
+    pass_minutes: float = key(10.0, 0.01, 60)
+    """Images of one satellite that are at most this far apart belong to one pass."""
 
 
 class Rules(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from recon.jit import kernel
 from recon.missions.imaging.rules import Observation
+from recon.missions.imaging.sensors import RadarSatellite
 from recon.orbits.bodies import EARTH, STANDARD_GRAVITY_M_S2, YEAR_S
 from recon.orbits.drag import drag_m_s2
 from recon.orbits.transfers import departure_burn_mps
@@ -56,6 +57,20 @@ class Platform(NamedTuple):
     specific_impulse_s: float
     propulsion_dry_fraction: float
     reserve_mps: float
+    # A sensor that is fixed at nadir needs no orders, and may see only so far from its track.
+    is_fixed: bool = False
+    max_reach_rad: float = math.pi / 2
+    needs_sun: bool = False
+    # A radar has no aperture, and is blind above some elevation.
+    is_radar: bool = False
+    slant_resolution_m: float = 0.0
+    max_elevation_rad: float = math.pi / 2
+    looks_left: bool = True
+    looks_right: bool = True
+    # Stated prices take the place of the cost model.
+    is_priced: bool = False
+    development_cost_musd: float = 0.0
+    unit_cost_musd: float = 0.0
 
 
 class Upkeep(NamedTuple):
@@ -84,11 +99,12 @@ def telescope_platform(
     spacecraft: Spacecraft, observation: Observation, aperture_m: float, reserve_mps: float
 ) -> Platform:
     """Return the thesis's satellite, which is sized by its telescope."""
+    min_elevation_rad, max_off_nadir_rad, max_reach_rad = observation.pointing_rad
     return Platform(
         aperture_m,
         observation.wavelength_nm,
-        math.radians(observation.min_elevation_deg),
-        math.radians(observation.max_off_nadir_deg),
+        min_elevation_rad,
+        max_off_nadir_rad,
         spacecraft.dry_mass_base_kg
         + spacecraft.dry_mass_linear_kg_m * aperture_m
         + spacecraft.dry_mass_quadratic_kg_m2 * (aperture_m * aperture_m),
@@ -97,6 +113,36 @@ def telescope_platform(
         spacecraft.specific_impulse_s,
         spacecraft.propulsion_dry_fraction,
         reserve_mps,
+        is_fixed=observation.swath_km is not None,
+        max_reach_rad=max_reach_rad,
+        needs_sun=observation.sensor == "optical" and observation.min_sun_elevation_deg is not None,
+    )
+
+
+def platform_for(
+    spacecraft: Spacecraft,
+    observation: Observation,
+    radar: RadarSatellite,
+    aperture_m: float,
+    reserve_mps: float,
+) -> Platform:
+    """Return the satellite that carries a sensor. The aperture counts unless the sensor has one."""
+    stated_m = observation.stated_aperture_m
+    aperture_m = aperture_m if stated_m is None else stated_m
+    platform = telescope_platform(spacecraft, observation, aperture_m, reserve_mps)
+    if not observation.is_radar:
+        return platform
+    return platform._replace(
+        bare_mass_kg=radar.mass_kg,
+        stowed_density_kg_m3=radar.stowed_density_kg_m3,
+        is_radar=True,
+        slant_resolution_m=observation.slant_resolution_m,
+        max_elevation_rad=math.radians(90 - observation.min_incidence_deg),
+        looks_left=observation.look_side != "right",
+        looks_right=observation.look_side != "left",
+        is_priced=True,
+        development_cost_musd=radar.development_cost_musd,
+        unit_cost_musd=radar.unit_cost_musd,
     )
 
 

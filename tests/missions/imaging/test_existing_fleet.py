@@ -8,7 +8,6 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from recon.errors import InputError
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging import existing_fleet
 from recon.missions.imaging.events.seasons import month_of
 from tests import fleets
 from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of, exported, figures
@@ -72,8 +71,8 @@ def test_a_design_beside_a_fleet_is_as_good_as_one_design_of_both(tmp_path, rule
 def test_the_search_the_full_score_and_the_trace_agree(tmp_path, row, needs, monkeypatch):
     settings = FEW | needs | {"fleet.file": str(saved(tmp_path, PAIR))}
     _, problem, design = entry_of(row, settings)
-    flown, album_for = [], existing_fleet.album_for
-    monkeypatch.setattr(existing_fleet, "album_for", lambda *a: flown.append(a) or album_for(*a))
+    flown, album_for = [], problem.simulator.album_for
+    monkeypatch.setattr(problem.simulator, "album_for", lambda *a: flown.append(a) or album_for(*a))
     prepared, decks = problem.prepare(design), draw_decks(problem, DeckSet.FINAL)
     for deck in decks:
         quick = problem.simulate(prepared, deck)["performance"]

@@ -67,7 +67,7 @@ def test_the_options_are_those_of_a_plain_walk(orbits, days, step_km):
         state.bearing_rad[:], state.anomaly_rad[:] = rng.uniform(0, TURN, (2, len(state.movable)))
         state.reserve_mps[:] = rng.uniform(0, 120, len(state.movable))
         count, _ = list_options(
-            system.fleet.shells, system.routes, state, operations, latitude_rad, SPAN, options
+            system.fleet.shells, system.routes, state, operations, latitude_rad, SPAN, options, None
         )
         expected = list(plain_options(system, state, latitude_rad, 6 * DAY_S))
         assert count == len(expected) > 5

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from recon.missions.imaging import problem as imaging
+from recon.missions.imaging.campaign import simulator
 from tests.designs import RECONFIGURABLE, entry_of
 
 
@@ -23,13 +23,13 @@ def cases(count):
 
 def after_each_lifetime(monkeypatch, interruption):
     """Interrupt between the kernel and the reading of its result."""
-    fly_lifetime = imaging.fly_lifetime
+    fly_lifetime = simulator.fly_lifetime
 
     def interrupted(*arguments):
         fly_lifetime(*arguments)
         interruption()
 
-    monkeypatch.setattr(imaging, "fly_lifetime", interrupted)
+    monkeypatch.setattr(simulator, "fly_lifetime", interrupted)
 
 
 def test_threads_that_share_a_problem(monkeypatch):
@@ -65,7 +65,9 @@ def test_designs_of_all_sizes_share_one_workspace_and_keep_their_results(monkeyp
 
     sizes, used = (2, 36, 9, 2), []
     alone = [fly(*entry_of(RECONFIGURABLE)[1:], planes) for planes in sizes]
-    fly_lifetime, (_, problem, design) = imaging.fly_lifetime, entry_of(RECONFIGURABLE)
-    monkeypatch.setattr(imaging, "fly_lifetime", lambda *a: used.append(a[-1]) or fly_lifetime(*a))
+    fly_lifetime, (_, problem, design) = simulator.fly_lifetime, entry_of(RECONFIGURABLE)
+    monkeypatch.setattr(
+        simulator, "fly_lifetime", lambda *a: used.append(a[-1]) or fly_lifetime(*a)
+    )
     assert [fly(problem, design, planes) for planes in sizes] == alone
     assert [workspace is used[-1] for workspace in used] == [False, True, True, True]

@@ -12,7 +12,7 @@ import numpy as np
 from recon.arrays import Floats
 from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
-from recon.missions.imaging.campaign.trace import Response
+from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
 from recon.missions.imaging.problem import Imaging, Prepared
 from recon.orbits.bodies import HOUR_S

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.missions.imaging.campaign.options import arrival
+from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.trace import Response
 from recon.missions.imaging.events.timeline import response_span
 from recon.missions.imaging.fleet import shell_of
 from recon.orbits.bodies import EARTH, right_ascension_rad
@@ -24,7 +24,7 @@ class Leg(NamedTuple):
 
 
 def home_leg(system: System, response: Response, satellite: int) -> Leg:
-    """Return what a satellite flies during a response if it stays in its global orbit."""
+    """Return what a satellite flies once it is free, if it stays in its global orbit."""
     radius_km = system.fleet.shells["radius_km"][shell_of(system.fleet, satellite)]
     end_s = response_span(response.event).end_s
     return _leg(system, response, satellite, radius_km, (0.0, 0.0, 0.0), end_s)
@@ -32,13 +32,15 @@ def home_leg(system: System, response: Response, satellite: int) -> Leg:
 
 def flown_legs(system: System, response: Response, satellite: int) -> list[Leg]:
     """Return the legs on which a satellite can take images: its drift and its track if it moves."""
-    home = home_leg(system, response, satellite)
+    home, depart_s = home_leg(system, response, satellite), response.depart_s[satellite]
     for option in response.moves[response.moves["satellite"] == satellite]:
         drift, wait_s = system.routes.drifts[option["drift"]], option["wait_s"]
         left = drift["leave_s"], drift["leave_bearing_rad"], drift["leave_anomaly_rad"]
         track_km = system.routes.tracks["radius_km"][shell_of(system.fleet, satellite)]
         return [
-            _leg(system, response, satellite, drift["radius_km"], left, left[0] + wait_s),
+            _leg(
+                system, response, satellite, drift["radius_km"], left, depart_s + left[0] + wait_s
+            ),
             _leg(system, response, satellite, track_km, arrival(drift, wait_s), home.end_s),
         ]
     return [home]
@@ -52,8 +54,9 @@ def _leg(
     entry: tuple[float, float, float],
     end_s: float,
 ) -> Leg:
-    """Return a leg, given the time, bearing and anomaly that have passed at its `entry`."""
-    start_s, turned_rad, flown_rad = entry
+    """Return a leg, given the time, bearing and anomaly from the departure to its `entry`."""
+    gone_s, turned_rad, flown_rad = entry
+    start_s = response.depart_s[satellite] + gone_s
     inclination_rad = system.fleet.shells["inclination_rad"][shell_of(system.fleet, satellite)]
     orbit = circular_orbit(EARTH, radius_km, inclination_rad)
     # The angles that the satellite would have had at time zero, had it always flown this orbit.

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -13,16 +13,15 @@ from recon.files.real_fleet import RealFleet
 from recon.files.tables import Table
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
 from recon.missions.imaging.campaign.assignment import list_tasking, merit
-from recon.missions.imaging.campaign.decision import Decision
-from recon.missions.imaging.campaign.lifetime import respond
 from recon.missions.imaging.campaign.options import arrival
+from recon.missions.imaging.campaign.simulator import Simulator
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import Desk, start_life
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s, local_time_s, response_span
 from recon.missions.imaging.fleet import shell_of
 from recon.missions.imaging.observation.worth import ideal_utility
 from recon.missions.imaging.real_circles import circles_of
+from recon.missions.imaging.stages import simulator_for
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, YEAR_DAYS
 from recon.orbits.shells import Shell
 from recon.orbits.transfers import hohmann_burns_mps
@@ -80,12 +79,15 @@ def real_response_menu(
     deck, zero_s = _deck(problem, target_deg, time_days, event_class, start_s), midnight_s(start_s)
     burns_s = event_start_s(deck[0])
     circles = circles_of(fleet, zero_s + burns_s, response_span(deck[0]).end_s)
-    system = _equipped(problem, [circle.shell(burns_s) for _, circle in circles], deck)
+    shells = [circle.shell(burns_s) for _, circle in circles]
+    system = _equipped(problem, simulator_for(problem.job, zero_s), shells, deck)
     labels = [{"satellite": one.name, "norad_id": one.norad_id} for one, _ in circles]
     return _menu(problem, system, deck, labels, zero_s)
 
 
-def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> System:
+def _equipped(
+    problem: Reconfigurable, simulator: Simulator, shells: list[Shell], deck: Records
+) -> System:
     """Add what elements do not tell, within the job's bounds, and say what was assumed."""
     variables = problem.job.variables
     design: Design = {
@@ -98,7 +100,7 @@ def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> Sy
         return problem.system_of(shells, design | rest)
 
     def best_merit(track: str) -> float:
-        decision, desk = _decide(problem, system_on(track), deck)
+        decision, desk, _ = simulator.menu(system_on(track), deck)
         utility, dv_mps = desk.menu.utility[decision.moved], desk.menu.dv_mps[decision.moved]
         return merit(utility, dv_mps, decision.weight)
 
@@ -107,13 +109,6 @@ def _equipped(problem: Reconfigurable, shells: list[Shell], deck: Records) -> Sy
         assumed = ", ".join(f"variables.{name}={design[name]}" for name in free)
         warn(f"assuming {assumed}. Pin your fleet's values in the job, or with --set.")
     return system_on(design["repeat_track"])
-
-
-def _decide(problem: Reconfigurable, system: System, deck: Records) -> tuple[Decision, Desk]:
-    """Respond with full tanks. The desk then holds the options and the whole menu."""
-    workspace = start_life(problem.rules, system, problem.job.events.longest_days)
-    outcome = respond(problem.rules, system, deck[0], True, False, workspace)
-    return outcome.decision, cast(Desk, workspace.desk)
 
 
 def _deck(
@@ -132,8 +127,8 @@ def _deck(
 def _menu(
     problem: Reconfigurable, system: System, deck: Records, labels: Table, zero_s: float | None
 ) -> Table:
-    """Hours count from the first burns, with which the response starts."""
-    decision, desk = _decide(problem, system, deck)
+    """Hours count from the start of the response: the first burns, unless orders wait."""
+    decision, desk, depart_s = simulator_for(problem.job, zero_s).menu(system, deck)
     start_s = event_start_s(deck[0])
     # The menu's utility leaves sunlight out, so its ideal does too.
     ideal = ideal_utility(problem.rules._replace(solar_weighting=False), deck[0])
@@ -144,7 +139,8 @@ def _menu(
     @functools.cache
     def move(index: int) -> dict[str, Any]:
         option = desk.options.rows[index]
-        return labels[option["satellite"]] | _dated(_move(system, option, deck[0]), burns_utc_s)
+        trip = _move(system, option, deck[0], float(depart_s[option["satellite"]]))
+        return labels[option["satellite"]] | _dated(trip, burns_utc_s)
 
     table: Table = []
     menu, owners = desk.menu, desk.options.rows["satellite"]
@@ -176,7 +172,7 @@ def _dated(move: dict[str, Any], burns_utc_s: float | None) -> dict[str, Any]:
     }
 
 
-def _move(system: System, option: Record, event: Record) -> dict[str, Any]:
+def _move(system: System, option: Record, event: Record, depart_s: float) -> dict[str, Any]:
     """Describe one satellite's trip. Burns are along the flight direction."""
     shell = shell_of(system.fleet, option["satellite"])
     home_km = system.fleet.shells["radius_km"][shell]
@@ -197,7 +193,9 @@ def _move(system: System, option: Record, event: Record) -> dict[str, Any]:
         "first_pass_hours": first_pass_hours,
         "first_pass_local_hour": math.fmod(first_pass_hours + local_time_s(event) / HOUR_S, 24),
     }
+    if system.fleet.platforms["is_radar"][shell]:
+        row["look_side"] = "left" if option["left"] else "right"
     for number, (time_s, burn_mps) in enumerate(zip(times_s, burns_mps, strict=True), 1):
-        row[f"burn_{number}_hours"] = float(time_s) / HOUR_S
+        row[f"burn_{number}_hours"] = float(depart_s + time_s) / HOUR_S
         row[f"burn_{number}_mps"] = burn_mps + 0.0
     return row

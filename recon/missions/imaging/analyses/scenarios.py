@@ -11,6 +11,7 @@ from recon.missions.imaging.events.decks import Needs
 from recon.missions.imaging.events.event import OPTIONAL_NEEDS
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.readings import is_imaging
+from recon.missions.imaging.sensors import Sensor
 
 # Keys that say what is searched and how, and not what is asked of it.
 _NOT_SCENARIO = (
@@ -28,6 +29,19 @@ _NOT_SCENARIO = (
     "monte_carlo.confidence",
 )
 
+# This one is a limit on all designs, unlike the rest of its table.
+_SCENARIO = ("operations.targets_per_pass", "operations.pass_minutes")
+# Between kinds of sensor, these describe the answer and not the question.
+_OF_SENSORS = (
+    *(f"observation.{name}" for name in (*Sensor.model_fields, "min_sun_elevation_deg")),
+    "radar.",
+)
+
+
+def sensor_in(job: Mapping[str, Any]) -> str:
+    """Return the kind of sensor of a resolved job. Those of older run files name none."""
+    return job.get("observation", {}).get("sensor", "optical")
+
 
 def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
     """Say in which keys a job asks something else of a constellation than another does."""
@@ -35,10 +49,11 @@ def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> li
     for need in requirements_of(job) + requirements_of(other):
         ours.setdefault(need.key, None)
         theirs.setdefault(need.key, None)
+    aside = _NOT_SCENARIO + _OF_SENSORS * (sensor_in(job) != sensor_in(other))
     return [
         _difference(key, value, theirs[key])
         for key, value in ours.items()
-        if theirs.get(key, value) != value and not key.startswith(_NOT_SCENARIO)
+        if theirs.get(key, value) != value and (key in _SCENARIO or not key.startswith(aside))
     ]
 
 
@@ -48,10 +63,11 @@ def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
     if not is_imaging(job):
         return keys
     unset = {name: Needs.model_fields[name].default for name in OPTIONAL_NEEDS}
-    keys["events.classes"] = [
-        {name: value for name, value in kind.items() if (name, value) not in unset.items()}
-        for kind in keys.get("events.classes", ())
-    ]
+    for tables in ("events.classes", "fleet.groups"):
+        keys[tables] = [
+            {name: value for name, value in table.items() if value not in (None, unset.get(name))}
+            for table in keys.get(tables, ())
+        ]
     # A default may be a table in one job, and a name in another.
     later = {k: v for k, v in _defaults().items() if not any(own.startswith(k) for own in keys)}
     return keys | later

@@ -12,15 +12,16 @@ from recon.engine.readout import architecture_name
 from recon.engine.run_file import RunData, Scores
 from recon.errors import InputError
 from recon.files.tables import Table
-from recon.missions.imaging.analyses.scenarios import scenario_differences
+from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
 from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.readings import is_imaging, sees_nothing
+from recon.missions.imaging.readings import illustrative_costs, is_imaging, sees_nothing
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5
-# How two remarks begin that are no fault of the runs.
+# How three remarks begin that are no fault of the runs.
 NO_OVERLAP = "No overlap"
 AT_THE_LIMIT = "The baseline has the most satellites allowed"
+UPPER_HALF = f"The fronts share no performance of {HIGH_PERFORMANCE} or more"
 _PERFORMANCE_LEVELS = np.arange(1, 401) / 100
 _OTHER_LEVELS = 100
 _RESAMPLES = 1000
@@ -201,10 +202,10 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         }
         for level in np.flatnonzero(shared)
     ]
-    mean, better_half = None, 2 * shared.cumsum() > shared.sum()
-    if (
-        high := shared & (levels >= HIGH_PERFORMANCE if name == "performance" else better_half)
-    ).any():
+    mean, high = None, shared & (levels >= HIGH_PERFORMANCE) & (name == "performance")
+    if by_halves := not high.any():
+        high = shared & (2 * shared.cumsum() > shared.sum())
+    if high.any():
         with np.errstate(invalid="ignore"):
             means = np.nansum(percent[:, high], axis=1) / np.isfinite(percent[:, high]).sum(axis=1)
         ends = {f"{name}_from": float(levels[high][0]), f"{name}_to": float(levels[high][-1])}
@@ -212,10 +213,16 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     remarks = [
         *_warnings(everyone),
         *_left_aside(everyone),
+        *_sensors(fronts, baselines),
         *_gaps(name, levels, ours[0], theirs[0]),
     ]
     if mean and name == "performance":
-        remarks += _at_the_limit(baselines)
+        remarks += [
+            f"{UPPER_HALF}, so the mean is over the upper half of their overlap."
+        ] * by_halves
+        remarks += _at_the_limit(
+            baselines, mean["performance_from"] if by_halves else HIGH_PERFORMANCE
+        )
     return Comparison(rows, mean, remarks, terms)
 
 
@@ -235,6 +242,12 @@ def _left_aside(fronts: Sequence[Front]) -> list[str]:
     return remarks
 
 
+def _sensors(*sides: Sequence[Front]) -> list[str]:
+    """Say so if the sides differ in what takes their images."""
+    ours, theirs = (" or ".join(sorted({sensor_in(f.job) for f in side})) for side in sides)
+    return [f"The first side is {ours}, and the baseline {theirs}."] * (ours != theirs)
+
+
 def _warnings(fronts: Sequence[Front]) -> list[str]:
     warnings = [
         f"Warning: {front.name} has not finished." for front in fronts if not front.finished
@@ -245,6 +258,9 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
                 f"Warning: the scenario of {front.name} differs from that of {fronts[0].name}: "
                 f"{'; '.join(differences)}."
             )
+    for front in fronts:
+        if caution := illustrative_costs(front.job):
+            warnings.append(f"Warning: {front.name}: {caution}")
     return warnings + _short_searches(fronts)
 
 
@@ -269,18 +285,18 @@ def _short_searches(fronts: Sequence[Front]) -> list[str]:
     ]
 
 
-def _at_the_limit(baselines: Sequence[Front]) -> list[str]:
+def _at_the_limit(baselines: Sequence[Front], least: float) -> list[str]:
     """Say if the baseline is dear because it may not grow, which can be much of the value."""
     capped = []
     for front in baselines:
         if most := front.job.get("constraints", {}).get("max_satellites"):
             performance = front.monte_carlo.summarize(front.samples)
-            capped += (front.satellites[performance >= HIGH_PERFORMANCE] == most).tolist()
+            capped += (front.satellites[performance >= least] == most).tolist()
     if 2 * sum(capped) <= len(capped):
         return []
     return [
         f"{AT_THE_LIMIT} in {sum(capped)} of its {len(capped)} designs above a performance of "
-        f"{HIGH_PERFORMANCE}. A higher constraints.max_satellites may lower the saving."
+        f"{least:g}. A higher constraints.max_satellites may lower the saving."
     ]
 
 

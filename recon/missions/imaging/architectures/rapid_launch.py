@@ -41,7 +41,7 @@ class RapidLaunch(Imaging):
 
     def names(self, row: Row | None = None) -> list[str]:
         launching = ["satellites", "satellites_per_event", "inclination_offset"]
-        return ["altitude_km", *launching, "aperture_m"]
+        return ["altitude_km", *launching, *self.aperture_names()]
 
     def shells(self, design: Design) -> list[Shell]:
         """Return stand-ins for the cost model: the events decide the real planes."""

@@ -54,7 +54,8 @@ class Static(Imaging):
             satellites = read_value(row, "satellites")
         orbit = (self.height, "inclination_deg")
         orbits = [prefix + name for prefix in self.layout.prefixes for name in orbit]
-        names = [*orbits, *self.layout.names(satellites), *self.node_names(row), "aperture_m"]
+        names = [*orbits, *self.layout.names(satellites), *self.node_names(row)]
+        names += self.aperture_names()
         # A second layer without satellites needs none of its other columns.
         if row and _LAYER_2_SIZE in names and read_value(row, _LAYER_2_SIZE) == 0:
             return [name for name in names if name == _LAYER_2_SIZE or not name.startswith(LAYER_2)]

@@ -26,7 +26,7 @@ class SunSynchronous(Imaging):
             "planes",
             "satellites_per_plane",
             *self.node_names(row),
-            "aperture_m",
+            *self.aperture_names(),
         ]
 
     @functools.cached_property

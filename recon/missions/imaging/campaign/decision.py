@@ -48,8 +48,12 @@ def decide(
     state: FleetState,
     desk: Desk | None,
     moves: Ints,
+    skies: Records | None,
 ) -> Decision:
-    """Write the chosen options into `moves`. `whole_menu` also lists sure losers."""
+    """Write the chosen options into `moves`. `whole_menu` also lists sure losers.
+
+    Of the event's `skies` the operator knows the Sun, and not the cloud.
+    """
     if desk is None:
         return Decision(0.0, 0, 0)
     counted = counted_span(event)
@@ -72,6 +76,7 @@ def decide(
         math.radians(event.latitude_deg),
         response_span(event),
         desk.options,
+        skies,
     )
     options = desk.options.rows[:count]
     add_penalties(options, state.reserve_mps, reserves.mean_mps, operations.penalty_gain)

@@ -12,7 +12,7 @@ import numpy as np
 from recon.arrays import Record, Records
 from recon.jit import allocating_kernel, inline_kernel, kernel
 from recon.missions.imaging.fleet import Fleet
-from recon.missions.imaging.observation.geometry import reach_rad
+from recon.missions.imaging.observation.geometry import aim_rad, reach_rad
 from recon.missions.imaging.rules import Operations
 from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH, TURN_RAD
@@ -54,10 +54,15 @@ TRACK = np.dtype(
     [
         *_ORBIT,
         ("extra_drag_m_s2", float),
+        # How far to the left of the track a target is put. A radar may have a second side.
+        ("aim_rad", float),
+        ("sides", np.int64),
+        ("needs_sun", np.bool_),
         # The routes to it are first_drift to stop_drift - 1, cheapest first.
         ("first_drift", np.int64),
         ("stop_drift", np.int64),
-    ]
+    ],
+    align=True,
 )
 
 
@@ -142,6 +147,9 @@ def tabulate_routes(
         track, platform = tracks[index], fleet.platforms[index]
         track_km = repeat_track_radius_km(EARTH, orbits_per_day, shell.inclination_rad)
         _place(track, shell, platform, track_km)
+        track.aim_rad = aim_rad(platform, track_km) * (1 if platform.looks_left else -1)
+        track.sides = 1 + (platform.is_radar and platform.looks_left and platform.looks_right)
+        track.needs_sun = platform.needs_sun
         ballistic_kg_m2 = platform.ballistic_coefficient_kg_m2
         usual_drag = drag_m_s2(shell.radius_km, ballistic_kg_m2)
         track.extra_drag_m_s2 = drag_m_s2(track.radius_km, ballistic_kg_m2) - usual_drag

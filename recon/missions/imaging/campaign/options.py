@@ -1,8 +1,8 @@
 """Each satellite's ways to get over a target (Legge section 3.5.4, steps 1-4).
 
 A *slot* is a place on the repeat track that one satellite can reach: ascending or descending
-over the target, on one day of the cycle. It fixes the times of the passes. An *option* is a
-route to a slot, and fixes the delta-v and the day of the first pass.
+over the target, on one day of the cycle and, for a radar, to one side. It fixes the times of the
+passes. An *option* is a route to a slot, and fixes the delta-v and the day of the first pass.
 """
 
 import math
@@ -14,6 +14,7 @@ from recon.arrays import Bools, Floats, Ints, Record, Records
 from recon.jit import inline_kernel, kernel, trailing_zeros
 from recon.missions.imaging.campaign.drifts import Routes
 from recon.missions.imaging.campaign.state import FleetState
+from recon.missions.imaging.observation.scene import is_lit
 from recon.missions.imaging.rules import Operations
 from recon.orbits.bodies import DAY_S, TURN_RAD
 from recon.orbits.trig import fraction
@@ -31,6 +32,8 @@ OPTION = np.dtype(
         ("wait_s", float),
         ("first_pass_s", float),
         ("ascending", np.bool_),
+        # Whether a radar looks to the left.
+        ("left", np.bool_),
     ],
     align=True,
 )
@@ -47,6 +50,8 @@ class _Slots(NamedTuple):
 
     satellite: Ints
     ascending: Bools
+    left: Bools
+    depart_s: Floats
     # Bearing to go until the slot's first pass, and revolutions to gain to get into it.
     turn_rad: Floats
     laps: Floats
@@ -78,13 +83,15 @@ class _Trip(NamedTuple):
 def empty_options(slots: int, drifts: int, options: int, days: int) -> Options:
     """Return memory for up to so many slots, routes, options and days."""
     size = slots + _LANES
-    turn_rad, laps, reserve_mps, deadline_rad = np.zeros((4, size))
-    satellite, ascending = np.zeros(size, np.int64), np.zeros(size, bool)
+    depart_s, turn_rad, laps, reserve_mps, deadline_rad = np.zeros((5, size))
+    satellite, (ascending, left) = np.zeros(size, np.int64), np.zeros((2, size), bool)
     marks = np.zeros((drifts // _WORD_BITS + 1, size), np.int64)
     return Options(
         np.zeros(options, OPTION),
         np.zeros((slots, days)),
-        _Slots(satellite, ascending, turn_rad, laps, reserve_mps, deadline_rad, marks),
+        _Slots(
+            satellite, ascending, left, depart_s, turn_rad, laps, reserve_mps, deadline_rad, marks
+        ),
     )
 
 
@@ -99,25 +106,35 @@ def arrival(drift: Record, wait_s: float) -> tuple[float, float, float]:
 
 
 @inline_kernel
-def _overhead_rad(latitude_rad: float, inclination_rad: float) -> tuple[float, float]:
-    """Return the bearing Δ and anomaly u of an ascending overhead pass, or NaNs.
+def _abreast_rad(
+    latitude_rad: float, inclination_rad: float, aim_rad: float
+) -> tuple[float, float]:
+    """Return the bearing Δ and anomaly u of an ascending pass with the target z to its left.
 
-    sin u = sin φ / sin i, and tan Δ = cos i tan u (Legge eq. 3.10).
+    sin u = (sin φ − sin z cos i) / (cos z sin i), and tan Δ = cos i tan u − sin i tan z / cos u.
+    At z = 0 that is Legge's eq. 3.10. If there is no such pass, both are NaN.
     """
-    sin_anomaly = math.sin(latitude_rad) / max(math.sin(inclination_rad), 1e-12)
+    sin_tilt, cos_tilt = math.sin(inclination_rad), math.cos(inclination_rad)
+    sin_aim, cos_aim = math.sin(aim_rad), math.cos(aim_rad)
+    sin_anomaly = (math.sin(latitude_rad) - sin_aim * cos_tilt) / (cos_aim * max(sin_tilt, 1e-12))
     if abs(sin_anomaly) > 1:
         return math.nan, math.nan
-    cos_anomaly = math.sqrt(1 - sin_anomaly**2)
-    return math.atan2(math.cos(inclination_rad) * sin_anomaly, cos_anomaly), math.asin(sin_anomaly)
+    x = cos_aim * math.sqrt(1 - sin_anomaly**2)
+    y = cos_tilt * cos_aim * sin_anomaly - sin_tilt * sin_aim
+    return math.atan2(y, x), math.asin(sin_anomaly)
 
 
 @inline_kernel
-def _tabulate_passes(time_s: float, cycle_s: float, span: Span, pass_s: Floats) -> float:
-    """Fill in a slot's passes within the daily window; return the last one's cycle, or -1."""
+def _tabulate_passes(
+    time_s: float, cycle_s: float, span: Span, pass_s: Floats, track: Record, skies: Records | None
+) -> float:
+    """Fill in a slot's passes with window and Sun; return the last one's cycle, or -1."""
     cycle, last_cycle = 0.0, -1.0
     while time_s < span.end_s:
         # Selects, since a branch here could not be predicted.
         inside, at = in_daily_hours(span, time_s), np.uint64(int(day_of(span, time_s)))
+        if skies is not None:
+            inside &= is_lit(skies, time_s) | (not track.needs_sun)
         pass_s[at] = max(pass_s[at], time_s if inside else NO_PASS)
         last_cycle = max(last_cycle, cycle if inside else -1.0)
         cycle += 1
@@ -135,30 +152,35 @@ def _list_slots(
     span: Span,
     slots: _Slots,
     pass_s: Floats,
+    skies: Records | None,
 ) -> int:
     """List a shell's slots that have a pass within the daily window, and return their number."""
-    up_bearing_rad, up_anomaly_rad = _overhead_rad(latitude_rad, shell.inclination_rad)
-    if math.isnan(up_bearing_rad):
-        return 0
+    first_side = other_side = _abreast_rad(latitude_rad, shell.inclination_rad, track.aim_rad)
+    if track.sides == 2:
+        other_side = _abreast_rad(latitude_rad, shell.inclination_rad, -track.aim_rad)
     orbits_per_day = routes.repeat_orbits / routes.repeat_days
     cycle_rad, rate_rad_s = TURN_RAD * routes.repeat_days, track.bearing_rate_rad_s
-    for slot in range(2 * routes.repeat_days * (shell.stop - shell.first)):
+    per_side = 2 * routes.repeat_days
+    for slot in range(track.sides * per_side * (shell.stop - shell.first)):
         for day in range(pass_s.shape[1]):
             pass_s[slot, day] = NO_PASS
     count = 0
     for satellite in range(shell.first, shell.stop):
-        if not state.movable[satellite]:
-            continue
-        for choice in range(2 * routes.repeat_days):
-            cycle_day, ascending = choice // 2, choice % 2 == 0
-            bearing_rad = up_bearing_rad if ascending else math.pi - up_bearing_rad
-            anomaly_rad = up_anomaly_rad if ascending else math.pi - up_anomaly_rad
+        for choice in range(track.sides * per_side * state.movable[satellite]):
+            on_first = choice < per_side
+            bearing_rad, anomaly_rad = first_side if on_first else other_side
+            if math.isnan(bearing_rad):
+                continue
+            cycle_day, ascending = (choice if on_first else choice - per_side) // 2, choice % 2 == 0
+            bearing_rad = bearing_rad if ascending else math.pi - bearing_rad
+            anomaly_rad = anomaly_rad if ascending else math.pi - anomaly_rad
             days = cycle_day + fraction((bearing_rad - state.bearing_rad[satellite]) / TURN_RAD)
             laps = (anomaly_rad - state.anomaly_rad[satellite]) / TURN_RAD
-            turn_rad = TURN_RAD * days
-            first_s, cycle_s = turn_rad / rate_rad_s, cycle_rad / rate_rad_s
-            last_cycle = _tabulate_passes(first_s, cycle_s, span, pass_s[count])
+            turn_rad, depart_s = TURN_RAD * days, state.depart_s[satellite]
+            first_s, cycle_s = depart_s + turn_rad / rate_rad_s, cycle_rad / rate_rad_s
+            last_cycle = _tabulate_passes(first_s, cycle_s, span, pass_s[count], track, skies)
             slots.satellite[count], slots.ascending[count] = satellite, ascending
+            slots.left[count], slots.depart_s[count] = on_first & (track.aim_rad > 0), depart_s
             slots.turn_rad[count], slots.laps[count] = turn_rad, laps - orbits_per_day * days
             slots.reserve_mps[count] = state.reserve_mps[satellite]
             slots.deadline_rad[count] = turn_rad + last_cycle * cycle_rad
@@ -201,13 +223,14 @@ def _mark_routes(
         drift, marks = drifts[track.first_drift + route], slots.marks[route // _WORD_BITS]
         bit = 1 << route % _WORD_BITS
         for k in range(lanes):
-            trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, end_s)
+            left_s = end_s - slots.depart_s[k]
+            trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, left_s)
             deadline_rad = slots.deadline_rad[k]
             useful = (
                 (trip.arrival_rad <= deadline_rad)
                 & (trip.wait_s <= max_wait_s)
                 & (trip.dv_mps <= slots.reserve_mps[k])
-                & (trip.first_pass_s < end_s)
+                & (trip.first_pass_s < left_s)
             )
             slots.deadline_rad[k] = trip.first_pass_rad - cycle_rad if useful else deadline_rad
             # The mask wipes what an earlier event left in the higher bits.
@@ -223,13 +246,16 @@ def list_options(
     latitude_rad: float,
     span: Span,
     options: Options,
+    skies: Records | None,
 ) -> tuple[int, int]:
     """Fill in the non-dominated options, and return the numbers of options and slots."""
     cycle_rad, max_wait_s = TURN_RAD * routes.repeat_days, operations.max_drift_days * DAY_S
     slots, count, first_slot = options.slots, 0, 0
     for index, track in enumerate(routes.tracks):
         pass_s = options.pass_s[first_slot:]
-        found = _list_slots(shells[index], track, routes, state, latitude_rad, span, slots, pass_s)
+        found = _list_slots(
+            shells[index], track, routes, state, latitude_rad, span, slots, pass_s, skies
+        )
         _mark_routes(slots, found, track, routes.drifts, cycle_rad, span.end_s, max_wait_s)
         for k in range(found):
             for word, first in enumerate(range(track.first_drift, track.stop_drift, _WORD_BITS)):
@@ -255,11 +281,13 @@ def _describe(
     span: Span,
 ) -> None:
     """Fill in the option that takes its route to a shell's slot k."""
-    drift = drifts[option.drift]
-    trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, span.end_s)
-    option.satellite, option.ascending = slots.satellite[k], slots.ascending[k]
-    option.first_day = int(day_of(span, trip.first_pass_rad / track.bearing_rate_rad_s))
-    option.dv_mps, option.wait_s, option.first_pass_s = trip.dv_mps, trip.wait_s, trip.first_pass_s
+    drift, depart_s = drifts[option.drift], slots.depart_s[k]
+    trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, span.end_s - depart_s)
+    option.satellite = slots.satellite[k]
+    option.ascending, option.left = slots.ascending[k], slots.left[k]
+    option.first_day = int(day_of(span, depart_s + trip.first_pass_rad / track.bearing_rate_rad_s))
+    option.dv_mps, option.wait_s = trip.dv_mps, trip.wait_s
+    option.first_pass_s = depart_s + trip.first_pass_s
 
 
 @kernel

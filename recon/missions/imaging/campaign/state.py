@@ -18,6 +18,8 @@ from recon.orbits.trig import fraction
 class FleetState(NamedTuple):
     """Arrays by satellite, which may be longer than the fleet."""
 
+    # When it is free to leave, from the start of the response, and its angles then.
+    depart_s: Floats
     bearing_rad: Floats
     anomaly_rad: Floats
     reserve_mps: Floats
@@ -36,9 +38,9 @@ class Reserves(NamedTuple):
 
 def empty_state(satellites: int) -> FleetState:
     """Return the state of up to so many satellites."""
-    bearing_rad, anomaly_rad, reserve_mps, raan_shift_rad = np.zeros((4, satellites))
+    depart_s, bearing_rad, anomaly_rad, reserve_mps, raan_shift_rad = np.zeros((5, satellites))
     movable = np.zeros(satellites, bool)
-    return FleetState(bearing_rad, anomaly_rad, reserve_mps, raan_shift_rad, movable)
+    return FleetState(depart_s, bearing_rad, anomaly_rad, reserve_mps, raan_shift_rad, movable)
 
 
 @kernel

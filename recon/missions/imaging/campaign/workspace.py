@@ -6,12 +6,15 @@ out, so the kernels that would use that memory are never compiled.
 
 import math
 import threading
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from recon.arrays import Floats, Ints
 from recon.missions.imaging.campaign.assignment import Menu, Programme, empty_menu, empty_programme
+from recon.missions.imaging.campaign.bookings import Bookings, empty_bookings
+from recon.missions.imaging.campaign.logbook import Logbook, empty_logbook
 from recon.missions.imaging.campaign.options import Options, empty_options
 from recon.missions.imaging.campaign.state import FleetState, commission, empty_state
 from recon.missions.imaging.campaign.system import System
@@ -21,6 +24,8 @@ from recon.missions.imaging.observation.album import Album
 from recon.missions.imaging.observation.images import Film, empty_film
 from recon.missions.imaging.rules import Rules
 from recon.visibility.passes import Passes, empty_passes
+
+Memory = TypeVar("Memory")
 
 
 class Desk(NamedTuple):
@@ -49,6 +54,19 @@ class Workspace(NamedTuple):
     means: Floats
 
 
+class LoggedWorkspace(NamedTuple):
+    """A workspace for a life with further stages."""
+
+    state: FleetState
+    moves: Ints
+    passes: Passes
+    film: Film
+    desk: Desk | None
+    means: Floats
+    logbook: Logbook
+    bookings: Bookings
+
+
 class Capacity(NamedTuple):
     """The most that a workspace must hold."""
 
@@ -59,6 +77,9 @@ class Capacity(NamedTuple):
     days: int
     manoeuvres: bool
     dynamic_programming: bool
+    # Only a life with further stages needs these two.
+    events: int = 0
+    bookings: int = 0
     album_images: int = 0
 
     def beside(self, album: Album | None) -> "Capacity":
@@ -71,7 +92,8 @@ def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
     routes, satellites = system.routes, len(system.fleet.satellites)
     # A response that does not begin with a day touches one more.
     days += 1
-    slots = 2 * routes.repeat_days * satellites if len(routes.drifts) else 0
+    sides = max(routes.tracks["sides"].tolist(), default=0)
+    slots = 2 * sides * routes.repeat_days * satellites if len(routes.drifts) else 0
     # A slot has at most one option for each route, and for each of its passes.
     per_slot = min(len(routes.drifts), math.ceil(1.1 * days / routes.repeat_days) + 1)
     satellites, slots, drifts, options = (
@@ -94,6 +116,16 @@ def new_workspace(capacity: Capacity) -> Workspace:
     )
 
 
+def new_logged_workspace(capacity: Capacity) -> LoggedWorkspace:
+    """Return such a workspace with a logbook."""
+    workspace = new_workspace(capacity)
+    return LoggedWorkspace(
+        *workspace,
+        empty_logbook(capacity.satellites, capacity.events * capacity.manoeuvres),
+        empty_bookings(capacity.bookings, capacity.events, len(workspace.film.images)),
+    )
+
+
 def _empty_desk(capacity: Capacity) -> Desk:
     satellites, slots, drifts, options, days = capacity[:5]
     return Desk(
@@ -112,18 +144,19 @@ def start_life(rules: Rules, system: System, days: int, album: Album | None = No
     return workspace
 
 
-class Workspaces(threading.local):
+class Workspaces(threading.local, Generic[Memory]):
     """Keeps one problem's workspace between lifetimes. Each thread gets its own."""
 
-    def __init__(self) -> None:
+    def __init__(self, new: Callable[[Capacity], Memory]) -> None:
+        self._new = new
         self._capacity = Capacity(0, 0, 0, 0, 0, False, False)
         self._served: set[Capacity] = set()
-        self._workspace: Workspace
+        self._workspace: Memory
 
-    def of(self, capacity: Capacity) -> Workspace:
+    def of(self, capacity: Capacity) -> Memory:
         """Return the workspace, grown if need be. One for each size would fill the memory."""
         if capacity not in self._served:
             self._served.add(capacity)
             if (enough := Capacity._make(map(max, capacity, self._capacity))) != self._capacity:
-                self._capacity, self._workspace = enough, new_workspace(enough)
+                self._capacity, self._workspace = enough, self._new(enough)
         return self._workspace

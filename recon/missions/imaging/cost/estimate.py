@@ -137,6 +137,14 @@ def _launch_musd(
     return total_musd
 
 
+@kernel
+def _prices_musd(cost: Cost, platform: Platform, mass: Mass) -> tuple[float, float]:
+    """Return the non-recurring and the first-unit cost, as stated or else by the model."""
+    if platform.is_priced and math.isfinite(mass.dry_mass_kg):
+        return platform.development_cost_musd, platform.unit_cost_musd
+    return satellite_musd(cost, platform.aperture_m, mass.dry_mass_kg)
+
+
 @allocating_kernel
 def _estimate(
     model: CostModel, platform: Platform, shells: Records, satellites: Records
@@ -160,9 +168,7 @@ def _estimate(
         mass = mass_of(platform, total_dv_mps)
         if step > 0 and mass.propulsion_fraction > model.max_propulsion_fraction:
             break
-        development_musd, first_unit_musd = satellite_musd(
-            model.cost, platform.aperture_m, mass.dry_mass_kg
-        )
+        development_musd, first_unit_musd = _prices_musd(model.cost, platform, mass)
         launches = np.zeros(len(model.vehicles), np.int64)
         launch_musd = _launch_musd(model, shells, nodes_rad, dv_mps, mass, launches)
         production_musd = units * first_unit_musd

@@ -1,6 +1,6 @@
 """Target decks: each is one possible future, as a list of events (Legge section 4.2)."""
 
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -22,6 +22,8 @@ from recon.settings import Section, key
 
 _DEVIATION = "interval_deviation_days"
 _PACE_KEYS = "mean_interval_days", _DEVIATION, "min_interval_days"
+# The keys that only classes have, with their fields in a deck.
+_OF_CLASSES = {"priority": "priority", "cloud": "cloud_fraction"}
 
 
 class Needs(Section):
@@ -68,19 +70,28 @@ class EventClass(Needs):
 
     share: float = Field(gt=0)
     """Relative frequency; the shares need not add up to one."""
+    priority: float | None = key(None, 0, 1e6)
+    """Where `operations.targets_per_pass` binds, the higher is served first. Unset, it is 0."""
+    cloud: float | None = key(None, 0, 1)
+    """Share of the time that is cloudy over these events, in place of `observation.cloud`."""
 
 
 class Events(Needs):
     """When events happen, and what they ask for."""
 
-    mean_interval_days: float = key(YEAR_DAYS / 4, 2, 36525)
-    """Mean of the normally distributed time between events."""
+    mean_interval_days: float = key(YEAR_DAYS / 4, 0.01, 36525)
+    """Mean time between events."""
+    arrivals: Literal["normal", "poisson"] = "normal"
+    """The time between events is normally distributed, or they come independently of each other.
+    Then they overlap, and the next two keys do not apply."""
     interval_deviation_days: float = key(YEAR_DAYS / 12, 0, 36525)
     """Its standard deviation. Unset, it follows a short mean: if the default would make events
     over 5% rarer than the mean says, it is half of the way from `min_interval_days` to the mean."""
-    min_interval_days: float = key(17.5, 2, 36525)
-    """Shorter intervals are raised to this, so that responses never overlap. A replay drops
-    events that are closer."""
+    min_interval_days: float = key(17.5, 0.01, 36525)
+    """Shorter intervals are raised to this. A replay drops events that are closer."""
+    overlap: bool = False
+    """Responses may run at the same time: `min_interval_days` may be shorter than they are, and a
+    replay or a kept season drops no event."""
     classes: list[EventClass] = Field(default_factory=list)
     """Kinds of event with needs of their own. With none, all events are alike."""
 
@@ -98,9 +109,11 @@ class Events(Needs):
     def _deviation_follows_the_mean(cls, given: object) -> object:
         if not isinstance(given, dict) or _DEVIATION in given or given.get("replay"):
             return given
-        pace = Pace._make(given.get(name, cls.model_fields[name].default) for name in _PACE_KEYS)
+        if given.get("arrivals") == "poisson":
+            return given
+        pace = Pace(*(given.get(name, cls.model_fields[name].default) for name in _PACE_KEYS))
         # Other values are refused later.
-        if not all(isinstance(days, int | float) and 0 < days < 1e9 for days in pace):
+        if not all(isinstance(days, int | float) and 0 < days < 1e9 for days in pace[:3]):
             return given
         if pace.true_mean_days <= (1 + TOLERATED_DEPARTURE) * pace.mean_days:
             return given
@@ -110,7 +123,7 @@ class Events(Needs):
     def _consistent(self) -> Self:
         for kind in self.kinds:
             kind.check()
-        if self.min_interval_days < self.longest_days + 1:
+        if self.min_interval_days < self.longest_days + 1 and not self.overlaps:
             raise ValueError(
                 f"responses of {self.longest_days} days (duration_days) could overlap; "
                 f"raise min_interval_days to at least {self.longest_days + 1}"
@@ -120,7 +133,13 @@ class Events(Needs):
     @property
     def pace(self) -> Pace:
         """The intervals between events."""
-        return Pace._make(getattr(self, name) for name in _PACE_KEYS)
+        days = self.mean_interval_days, self.interval_deviation_days, self.min_interval_days
+        return Pace(*days, self.arrivals == "poisson", self.overlaps)
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether responses may run at the same time."""
+        return self.overlap or self.arrivals == "poisson"
 
     @property
     def kinds(self) -> list[Needs]:
@@ -175,8 +194,8 @@ def one_event(needs: Needs, time_days: float, latitude_deg: float, longitude_deg
 
 def _filled(kinds: list[Needs], drawn: Ints, *when_and_where: Floats | float) -> Records:
     columns = dict(zip(("time_days", "latitude_deg", "longitude_deg"), when_and_where, strict=True))
-    for name in Needs.model_fields:
-        values = [getattr(kind, name) for kind in kinds]
-        values = [Event._field_defaults[name] if value is None else value for value in values]
-        columns[name] = np.array(values)[drawn]
+    for name, field in ({name: name for name in Needs.model_fields} | _OF_CLASSES).items():
+        values = [getattr(kind, name, None) for kind in kinds]
+        values = [Event._field_defaults[field] if value is None else value for value in values]
+        columns[field] = np.array(values)[drawn]
     return records_of(Event, columns, len(drawn))

@@ -7,6 +7,8 @@ from recon.records import read_by_name
 
 # In the place of a tasking delay: the response waits for local midnight.
 AT_MIDNIGHT = -1.0
+# In the place of a share of cloud, until the deck gets its weather.
+UNSTATED = -1.0
 
 
 class Event(NamedTuple):
@@ -27,6 +29,11 @@ class Event(NamedTuple):
     daily_discount: float = 0.0
     # Alike in a whole deck: the seed of an existing fleet's phases, if they are drawn.
     phase_seed: int = 0
+    # The higher gets a pass that cannot serve both.
+    priority: float = 0.0
+    # The share of the time that is cloudy, and the seed of when. Without a seed it is clear.
+    cloud_fraction: float = UNSTATED
+    weather_seed: int = 0
 
 
 # The needs that the thesis lacks, each with the field's value while it is unset.

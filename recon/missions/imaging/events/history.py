@@ -26,6 +26,7 @@ class History(NamedTuple):
     time_days: Floats
     latitude_deg: Floats
     longitude_deg: Floats
+    weight: Floats
     # Sentences on what was left out, and on what makes the result too good. Either may be empty.
     thinning: str
     caution: str
@@ -49,7 +50,7 @@ def default_start(places: Places, lifetime_years: float) -> date:
 
 
 def history_of(places: Places, lifetime_years: float, min_interval_days: float) -> History:
-    """Return the events from `replay_start` on that do not overlap."""
+    """Return the events from `replay_start` on, thinned to a least interval."""
     keys = places.model_dump_json(include=set(Places.model_fields))
     return _history(keys, lifetime_years, min_interval_days)
 
@@ -71,9 +72,13 @@ def _history(keys: str, lifetime_years: float, min_interval_days: float) -> Hist
     ]
     thinning = (
         f"The replay keeps {len(kept):,} of {len(time_days):,} events: "
-        f"{len(time_days) - len(in_life):,} lie outside {life}, and {len(in_life) - len(kept):,} "
-        f"are within {min_interval_days:g} days (events.min_interval_days) of one that is kept."
+        f"{len(time_days) - len(in_life):,} lie outside {life}"
     )
+    if min_interval_days:
+        thinning += (
+            f", and {len(in_life) - len(kept):,} are within {min_interval_days:g} days "
+            "(events.min_interval_days) of one that is kept"
+        )
     spanned = np.ptp(np.clip(time_days, 0, life_days)) / life_days
     caution = (
         f"The catalogue runs from {first} to {last}, which is {spanned:.0%} of the life. The rest "
@@ -83,6 +88,7 @@ def _history(keys: str, lifetime_years: float, min_interval_days: float) -> Hist
         time_days[kept],
         catalogue.latitude_deg[kept],
         catalogue.longitude_deg[kept],
-        thinning if len(kept) < len(time_days) else "",
+        catalogue.weight[kept],
+        f"{thinning}." if len(kept) < len(time_days) else "",
         caution if spanned < _SPANNED_FRACTION else "",
     )

@@ -35,7 +35,8 @@ class JobEvents(Events, Places):
 
     @model_validator(mode="after")
     def _intervals_in_order(self) -> Self:
-        if self.mean_interval_days < self.min_interval_days and not self.replay:
+        spaced = self.arrivals == "normal" and not self.replay
+        if spaced and self.mean_interval_days < self.min_interval_days:
             raise ValueError("mean_interval_days is below min_interval_days")
         return self
 
@@ -57,8 +58,12 @@ class JobEvents(Events, Places):
         for remark in self._remarks(lifetime_years):
             warn(remark.removeprefix(WARNING))
         if self.replay:
-            history = history_of(self, lifetime_years, self.min_interval_days)
-            return deck_of(self, *history[:3], rng)
+            history = history_of(self, lifetime_years, self.pace.spacing_days)
+            deck = deck_of(self, *history[:3], rng)
+            ranked = any(kind.priority is not None for kind in self.classes)
+            if self.overlaps and not ranked and np.ptp(history.weight):
+                deck["priority"] = history.weight
+            return deck
         source = source_of(self)
         places, season = source.almanac or source.locations, self._season(late_days)
         return draw_deck(self, places, lifetime_years, rng, season, late_days)
@@ -83,6 +88,11 @@ class JobEvents(Events, Places):
         }
         for name in ("mean_interval_days", "interval_deviation_days", "months", "keep_season"):
             conditions[name] = not self.replay, "in a replay"
+        if self.arrivals == "poisson" and not self.replay:
+            for name in ("interval_deviation_days", "min_interval_days"):
+                conditions[name] = False, "with Poisson arrivals"
+        elif self.replay and self.overlaps:
+            conditions["min_interval_days"] = False, "in a replay whose events overlap"
         for name in ("date_column", "time_column", "date_format"):
             conditions[name] = dated, "without a replay, a kept season or grouped rows"
         for name, (applies, condition) in conditions.items():
@@ -99,18 +109,20 @@ class JobEvents(Events, Places):
         from recon.missions.imaging.events.sources import kept_interval_days
 
         if self.replay:
-            history = history_of(self, lifetime_years, self.min_interval_days)
+            history = history_of(self, lifetime_years, self.pace.spacing_days)
             return list(
                 filter(None, [history.thinning, history.caution and WARNING + history.caution])
             )
-        if self.keep_season:
+        if self.keep_season and self.overlaps:
+            days, cure = self.pace.true_mean_days, "wait"
+        elif self.keep_season:
             days, cure = kept_interval_days(self, self.pace), "are dropped"
         else:
             share = season.share if (season := self._season()) else 1.0
             days, cure = self.pace.squeezed(share).true_mean_days / share, "wait"
         if days <= (1 + TOLERATED_DEPARTURE) * self.mean_interval_days:
             return []
-        crowded = self.keep_season or self._season()
+        crowded = not self.overlaps if self.keep_season else self._season()
         return [
             f"{WARNING}Events come every {days:.4g} days on average, though "
             f"events.mean_interval_days is {self.mean_interval_days:g}: those within "

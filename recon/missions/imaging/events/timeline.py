@@ -74,6 +74,13 @@ def response_span(event: Event) -> Span:
 
 
 @inline_kernel
+def imaged_span(event: Event, early_images: bool) -> Span:
+    """Return the times at which images count or, with the early ones, those from the event on."""
+    span = counted_span(event)
+    return part_of(span, moment_s(event) if early_images else span.start_s, span.end_s)
+
+
+@inline_kernel
 def day_numbers(span: Span) -> tuple[int, int]:
     """Return the first day that a span touches, and the one after the last."""
     return int(day_of(span, span.start_s)), math.ceil((span.end_s - span.day_start_s) / DAY_S)

@@ -21,15 +21,20 @@ _LEAD_INTERVALS = 2
 
 
 class Pace(NamedTuple):
-    """Intervals between events are normal, but raised to a least one."""
+    """Intervals between events are normal but raised to a least one, or else exponential."""
 
     mean_days: float
     deviation_days: float
     least_days: float
+    poisson: bool = False
+    # Whether events that a catalogue's seasons bring closer than the least interval are kept.
+    overlap: bool = False
 
     @property
     def true_mean_days(self) -> float:
         """The mean of the raised intervals."""
+        if self.poisson:
+            return self.mean_days
         if not self.deviation_days:
             return max(self.mean_days, self.least_days)
         room, unit = (self.mean_days - self.least_days) / self.deviation_days, NormalDist()
@@ -37,10 +42,20 @@ class Pace(NamedTuple):
 
     def squeezed(self, share: float) -> "Pace":
         """Return the pace that fits a year's events into a share of it."""
-        return Pace(self.mean_days * share, self.deviation_days * share, self.least_days)
+        return Pace(self.mean_days * share, self.deviation_days * share, *self[2:])
+
+    @property
+    def spacing_days(self) -> float:
+        """How near to each other a catalogue's events may come."""
+        return 0.0 if self.overlap else self.least_days
 
     def draw_days(self, span_days: float, rng: np.random.Generator) -> Floats:
         """Return times that reach beyond a span."""
+        if self.poisson:
+            expected = span_days / self.mean_days
+            # Ten deviations more than are expected.
+            count = int(expected + 10 * math.sqrt(expected) + 50)
+            return np.cumsum(rng.exponential(self.mean_days, count))
         intervals = rng.normal(*self[:2], int(span_days / self.least_days) + 1)
         return np.cumsum(np.maximum(intervals, self.least_days))
 
@@ -88,7 +103,7 @@ def draw_from_almanac(
         years, shares = np.divmod(even_days / YEAR_DAYS, 1)
         drawn = almanac.pick(shares)
         time_days = years * YEAR_DAYS + almanac.day[drawn] - late_days
-        kept = without_overlaps(time_days, luck_rng.random(len(drawn)), pace.least_days)
+        kept = without_overlaps(time_days, luck_rng.random(len(drawn)), pace.spacing_days)
         if len(kept := kept[(time_days[kept] >= 0) & (time_days[kept] <= life_days)]):
             chosen = drawn[kept]
             return time_days[kept], almanac.latitude_deg[chosen], almanac.longitude_deg[chosen]
@@ -108,6 +123,8 @@ def without_overlaps(time_days: Floats, weight: Floats, min_interval_days: float
     They are taken by falling weight, and the earlier first among equals. One is kept if it is
     at least the interval away from all that are kept already.
     """
+    if not min_interval_days:
+        return np.argsort(time_days, kind="stable")
     order = np.lexsort((time_days, -weight))
     kept: list[int] = []
     kept_days = [-math.inf, math.inf]

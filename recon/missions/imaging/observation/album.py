@@ -7,7 +7,9 @@ import numpy as np
 
 from recon.arrays import Ints, Records
 from recon.jit import kernel
+from recon.missions.imaging.observation.fate import Fate
 from recon.missions.imaging.observation.layers import MARK, mark
+from recon.records import dtype_of
 
 
 class Album(NamedTuple):
@@ -16,18 +18,20 @@ class Album(NamedTuple):
     images: Records
     marks: Records
     first: Ints
+    fates: Records
     # At least as many as any event has.
     room: int
 
 
-def album_of(deck: Records, by_event: Sequence[Records]) -> Album:
+def album_of(deck: Records, by_event: Sequence[Records], fates: Sequence[Fate]) -> Album:
     """Pack the images of each event. Their satellites are numbered from -1 down."""
     images = np.concatenate(by_event).view(by_event[0].dtype)
     images["satellite"] = -1 - images["satellite"]
     first, marks = np.cumsum([0, *map(len, by_event)]), np.empty(len(images), MARK)
     for event, own, start in zip(deck, by_event, first, strict=False):
         mark(event, own, marks[start:])
-    return Album(images, marks, first, 1 << max(map(len, by_event)).bit_length())
+    room = 1 << max(map(len, by_event)).bit_length()
+    return Album(images, marks, first, np.array(fates, dtype_of(Fate)), room)
 
 
 @kernel

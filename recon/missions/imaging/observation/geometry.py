@@ -1,10 +1,13 @@
 """Which passes a satellite can use: those that it can point at while it is in service."""
 
+import math
+
 from recon.arrays import Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import circular_orbit
+from recon.visibility.orbit_frame import DailyCircle
 from recon.visibility.passes import Passes, View, view_of
 from recon.visibility.spans import Span, part_of
 from recon.visibility.viewing import footprint_rad
@@ -13,7 +16,17 @@ from recon.visibility.viewing import footprint_rad
 @kernel
 def reach_rad(platform: Platform, radius_km: float) -> float:
     """Return the central angle out to which a platform sees from some radius."""
-    return footprint_rad(EARTH, radius_km, platform.min_elevation_rad, platform.max_off_nadir_rad)
+    limits_rad = platform.min_elevation_rad, platform.max_off_nadir_rad
+    return min(footprint_rad(EARTH, radius_km, *limits_rad), platform.max_reach_rad)
+
+
+@kernel
+def aim_rad(platform: Platform, radius_km: float) -> float:
+    """Return how far beside its track a platform wants a target: a radar, in mid-band."""
+    if not platform.is_radar:
+        return 0.0
+    elevation_rad = (platform.min_elevation_rad + platform.max_elevation_rad) / 2
+    return footprint_rad(EARTH, radius_km, elevation_rad, math.pi / 2)
 
 
 @kernel
@@ -42,10 +55,39 @@ def keep_in_service(
     """Drop the passes from `first` on that are outside their service; return the new count."""
     kept = first
     for k in range(first, count):
-        time_s, satellite = passes.time_s[k], passes.satellite[k]
-        passes.time_s[kept], passes.satellite[kept] = time_s, satellite
-        passes.cos_central_angle[kept] = passes.cos_central_angle[k]
-        passes.radius_km[kept] = passes.radius_km[k]
-        service = while_in_service(span, satellites[satellite], zero_s)
-        kept += service.start_s <= time_s < service.end_s
+        service = while_in_service(span, satellites[passes.satellite[k]], zero_s)
+        _move_pass(passes, k, kept)
+        kept += service.start_s <= passes.time_s[k] < service.end_s
     return kept
+
+
+@kernel
+def keep_in_band(
+    platform: Platform,
+    view: View,
+    circle: DailyCircle,
+    bearing_rad: float,
+    passes: Passes,
+    first: int,
+    count: int,
+) -> int:
+    """Drop one leg's passes that are too steep for a radar, or on its blind side.
+
+    The orbit's pole is to the left of the flight, so a target is on the left if its z is positive.
+    """
+    blind_rad = footprint_rad(EARTH, view.radius_km, platform.max_elevation_rad, math.pi / 2)
+    cos_blind, kept = math.cos(blind_rad), first
+    for k in range(first, count):
+        sin_bearing = math.sin(bearing_rad + view.bearing_rate_rad_s * passes.time_s[k])
+        on_left = circle.z_offset > circle.z_amplitude * sin_bearing
+        on_its_side = platform.looks_left if on_left else platform.looks_right
+        _move_pass(passes, k, kept)
+        kept += on_its_side and passes.cos_central_angle[k] <= cos_blind
+    return kept
+
+
+@inline_kernel
+def _move_pass(passes: Passes, source: int, place: int) -> None:
+    passes.time_s[place], passes.satellite[place] = passes.time_s[source], passes.satellite[source]
+    passes.cos_central_angle[place] = passes.cos_central_angle[source]
+    passes.radius_km[place] = passes.radius_km[source]

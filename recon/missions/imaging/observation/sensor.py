@@ -8,31 +8,33 @@ from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.observation.geometry import reach_rad
 from recon.missions.imaging.rules import Rules
+from recon.missions.imaging.sensors import blur_rad
 from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH
 from recon.visibility.passes import Passes
-from recon.visibility.viewing import ground_sample_m
+from recon.visibility.viewing import ground_sample_m, sin_incidence
 
-_RAYLEIGH_FACTOR = 1.22
 # Fall of the image rating for a tenfold coarser image (General Image Quality Equation).
 _NIIRS_PER_DECADE = 3.32
 
 
 @kernel
 def resolve(fleet: Fleet, passes: Passes, resolution_m: Floats) -> None:
-    """Fill in the resolution of passes that are listed shell by shell.
-
-    A telescope of aperture D resolves the angle 1.22 λ / D.
-    """
+    """Fill in the resolution of passes that are listed shell by shell."""
     stop = 0
     for index, shell in enumerate(fleet.shells):
         first, platform = stop, fleet.platforms[index]
         while stop < len(resolution_m) and passes.satellite[stop] < shell.stop:
             stop += 1
-        diffraction_rad = _RAYLEIGH_FACTOR * 1e-9 * platform.wavelength_nm / platform.aperture_m
         # Slices that start at zero let the loop be vectorized.
         radius_km, cos_angle = passes.radius_km[first:stop], passes.cos_central_angle[first:stop]
         own_m = resolution_m[first:stop]
+        if platform.is_radar:
+            for k in range(len(own_m)):
+                sine = sin_incidence(EARTH, radius_km[k], cos_angle[k])
+                own_m[k] = platform.slant_resolution_m / sine
+            continue
+        diffraction_rad = blur_rad(platform.wavelength_nm, platform.aperture_m)
         for k in range(len(own_m)):
             own_m[k] = ground_sample_m(EARTH, radius_km[k], cos_angle[k], diffraction_rad)
 
@@ -40,7 +42,7 @@ def resolve(fleet: Fleet, passes: Passes, resolution_m: Floats) -> None:
 def sufficient_aperture_m(platform: Platform, radius_km: float, resolution_m: float) -> float:
     """Return the aperture that reaches a resolution even at the edge of a platform's view."""
     cos_reach = math.cos(reach_rad(platform, radius_km))
-    at_one_metre_rad = _RAYLEIGH_FACTOR * 1e-9 * platform.wavelength_nm
+    at_one_metre_rad = blur_rad(platform.wavelength_nm, 1.0)
     return ground_sample_m(EARTH, radius_km, cos_reach, at_one_metre_rad) / resolution_m
 
 

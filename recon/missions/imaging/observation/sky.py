@@ -1,11 +1,15 @@
-"""The light on an event, for jobs that weigh images by it."""
+"""What the light and the cloud do to an event's images."""
 
 import math
 
-from recon.arrays import Records
+import numpy as np
+
+from recon.arrays import Ints, Records
 from recon.jit import kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import event_start_s, local_time_s
+from recon.missions.imaging.fleet import Fleet
+from recon.missions.imaging.observation.scene import is_clear, is_lit
 from recon.missions.imaging.rules import Rules
 from recon.orbits.sun import sin_solar_elevation
 
@@ -24,3 +28,27 @@ def dim(rules: Rules, event: Event, images: Records) -> None:
     """Scale each image's quality by its sunlight."""
     for image in images:
         image.quality *= sunlight(rules, event, image.time_s)
+
+
+@kernel
+def keep_lit(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> int:
+    """Close the ranks of the images that have the Sun or need none, and return their number."""
+    kept = 0
+    for image in images:
+        needs_sun = fleet.platforms[np.uint64(shell_of[np.uint64(image.satellite)])].needs_sun
+        stays = is_lit(skies, image.time_s) | (not needs_sun)
+        images[np.uint64(kept)] = image
+        kept += stays
+    return kept
+
+
+@kernel
+def keep_clear(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> int:
+    """Close the ranks of the images that no cloud spoils, and return their number."""
+    kept = 0
+    for image in images:
+        is_radar = fleet.platforms[np.uint64(shell_of[np.uint64(image.satellite)])].is_radar
+        stays = is_clear(skies, image.time_s) | is_radar
+        images[np.uint64(kept)] = image
+        kept += stays
+    return kept

@@ -30,3 +30,9 @@ def waits_for(event: Event, images: Records) -> Waits:
     if count == 0:
         return Waits(0, 24.0 * event.duration_days, 24.0 * event.duration_days)
     return Waits(count, (first_s - start_s) / HOUR_S, max(longest_s, end_s - last_s) / HOUR_S)
+
+
+@kernel
+def hours_until(event: Event, time_s: float) -> float:
+    """Return the wait from an event until a time, or its whole span if that is shorter."""
+    return min((time_s - moment_s(event)) / HOUR_S, 24.0 * event.duration_days)

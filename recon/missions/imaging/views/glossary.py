@@ -16,10 +16,13 @@ GLOSSARY = COMMON.extended(
         "mean_gap_hours": "Mean gap",
         "longest_gap_hours": "Longest gap",
         "missed_fraction": "Events missed",
+        "delivery_hours": "Time to the first delivery",
+        "displaced_fraction": "Images lost to other events",
         "performance": "Performance",
     },
     measures={
         "missed_fraction": "share",
+        "displaced_fraction": "share",
         "images_per_day": "count a day",
         "performance": "share of the ideal",
         "launches": "count",

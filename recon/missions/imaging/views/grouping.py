@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recon.missions.imaging.analyses.scenarios import scenario_differences
+from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.report.charts import STYLES, Style
 from recon.report.series import Exhibit, Series, entries_of
@@ -51,10 +51,21 @@ def manoeuvres(source: Source) -> bool:
     return source.architecture == "reconfigurable"
 
 
+def mixes_sensors(sources: Sequence[Source]) -> bool:
+    """Return whether runs differ in their kind of sensor."""
+    return len({sensor_in(source.data.job) for source in sources}) > 1
+
+
+def kind_among(source: Source, sources: Sequence[Source]) -> str:
+    """Return a run's architecture, with its sensor if others have another."""
+    sensor = f" {sensor_in(source.data.job)}" * mixes_sensors(sources)
+    return GLOSSARY.title(source.architecture) + sensor
+
+
 def _name_among(source: Source, sources: Sequence[Source]) -> str:
-    """Return a run's architecture, with its pattern or its file if others share that."""
-    name = GLOSSARY.title(source.architecture)
-    alike = [other for other in sources if other.architecture == source.architecture]
+    """Return a run's kind, with its pattern or its file if others share that."""
+    name = kind_among(source, sources)
+    alike = [other for other in sources if kind_among(other, sources) == name]
     if len(alike) == 1:
         return name
     patterns = {other: other.data.job["constellation"]["pattern"] for other in alike}
@@ -74,23 +85,24 @@ def unbeaten(exhibits: list[Exhibit]) -> list[Exhibit]:
     return [exhibits[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
 
 
-def _best_of(sources: list[Source], style: Style) -> Series:
+def _best_of(name: str, sources: list[Source], style: Style) -> Series:
     """Return several runs as one series."""
-    name = GLOSSARY.title(sources[0].architecture)
     if len(sources) > 1:
         name += f", best of {len(sources)} runs"
     return Series(name, style, sources, unbeaten([e for s in sources for e in entries_of(s)]))
 
 
 def series_of_runs(sources: Sequence[Source]) -> list[Series]:
-    """Return a series for each run or, if they are many, for each architecture."""
+    """Return a series for each run or, if they are many, for each kind."""
     kinds = [source.architecture for source in sources]
     styles = dict(zip(_ranked(sources), itertools.cycle(STYLES)))
     if len(sources) > len(STYLES):
-        return [
-            _best_of([s for s in sources if s.architecture == kind], styles[kind])
-            for kind in dict.fromkeys(kinds)
-        ]
+        groups: dict[str, list[Source]] = {}
+        for source in sources:
+            groups.setdefault(kind_among(source, sources), []).append(source)
+        usual = (styles[own[0].architecture] for own in groups.values())
+        chosen = itertools.cycle(STYLES) if mixes_sensors(sources) else usual
+        return [_best_of(name, own, next(chosen)) for name, own in groups.items()]
     taken = [styles[kind] for kind in kinds]
     spare = (style for style in STYLES if style not in taken)
     series = []

@@ -7,8 +7,8 @@ import numpy as np
 
 from recon.arrays import Floats, Records
 from recon.missions.imaging.analyses.legs import Leg, flown_legs, home_leg
+from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.trace import Response
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_hours
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.views.glossary import GLOSSARY

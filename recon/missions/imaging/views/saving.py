@@ -37,30 +37,29 @@ def _span_text(along: str, mean: Mapping[str, float]) -> str:
     return f"from {first:.2f} to {_level_text(along, last)}"
 
 
+def _is_low(mean: Mapping[str, float]) -> bool:
+    """Return whether a mean is over performances that the thesis would leave out."""
+    return mean.get("performance_from", 1.0) < value.HIGH_PERFORMANCE
+
+
 def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list[Source]) -> Answer:
-    """Return the mean saving or, without one, that at the highest shared performance."""
+    """Return the mean saving of a comparison that has one."""
     rows, mean, along = comparison.rows, comparison.mean, comparison.terms.level.name
+    assert mean, "fronts that overlap have a mean"
     kinds = [GLOSSARY.phrase(source.architecture) for source in theirs]
     rivals = f"the cheapest {words.listing(kinds).replace(' and ', ' or ')} design"
-    if mean:
-        middle = (mean[f"{along}_from"] + mean[f"{along}_to"]) / 2
-        example = min(rows, key=lambda row: abs(row[along] - middle))
-        where = f"On average {_span_text(along, mean)}"
-    else:
-        example = rows[-1]
-        where = (
-            f"The fronts share no performance above {value.HIGH_PERFORMANCE}. "
-            f"At {example['performance']:.2f}, the highest that both reach"
-        )
-    percent, low, high = ((mean or example)[f"value_percent{e}"] for e in ("", "_low", "_high"))
+    middle = (mean[f"{along}_from"] + mean[f"{along}_to"]) / 2
+    example = min(rows, key=lambda row: abs(row[along] - middle))
+    where = f"On average {_span_text(along, mean)}"
+    percent, low, high = (mean[f"value_percent{end}"] for end in ("", "_low", "_high"))
     if low <= 0 <= high or abs(percent) < 0.5:
         headline = "Being able to manoeuvre makes no clear difference to the cost"
     elif percent > 0:
         headline = f"Being able to manoeuvre saves {percent:.0f}% of the cost"
     else:
         headline = f"Being able to manoeuvre adds {-percent:.0f}% to the cost"
-    if not mean:
-        headline += f" at a performance of {example['performance']:.2f}"
+    if _is_low(mean):
+        headline += f" at a performance below {value.HIGH_PERFORMANCE}"
     if any(scenario_differences(s.data.job, ours[0].data.job) for s in ours + theirs):
         headline += ", but the scenarios differ"
     elif any(source.data.front is None for source in ours + theirs):
@@ -134,7 +133,8 @@ def savings_chart(means: Mapping[str, Mapping[str, float]]) -> Chart:
     ]
     pairs = zip(levels, means.values(), strict=True)
     tips = [f"{saving_text(mean)}\n{_span_text(along, mean)}" for along, mean in pairs]
-    over = "the performance above 0.5" if set(levels) == {"performance"} else "the better levels"
+    usual = set(levels) == {"performance"} and not any(map(_is_low, means.values()))
+    over = "the performance above 0.5" if usual else "the better levels"
     return Chart(
         "savings",
         "The value of reconfigurability in each scenario",

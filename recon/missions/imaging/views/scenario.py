@@ -1,13 +1,15 @@
 """An imaging run's scenario in a few lines, from what its file holds."""
 
 import calendar
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 
 from recon.engine.run_file import RunData
+from recon.missions.imaging.analyses.scenarios import sensor_in
+from recon.missions.imaging.views.sensing import stage_facts, viewing_text
 from recon.report import words
 from recon.report.glossary import Facts
 
@@ -18,8 +20,8 @@ _BUILT_IN = {
 }
 
 
-def scenario_facts(data: RunData) -> Facts:
-    """Return the events, what they ask for, and the main constraints."""
+def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
+    """Return the events, what they ask for, and the main constraints. Others may add sensors."""
     job, events = data.job, np.concatenate(data.final_decks)
     limits, each = job["constraints"], len(events) / len(data.final_decks)
 
@@ -27,6 +29,11 @@ def scenario_facts(data: RunData) -> Facts:
         ends = events[column].min(), events[column].max()
         return " to ".join(dict.fromkeys(f"{end:g}" for end in ends))
 
+    by_sensor = {sensor_in(run.job): viewing_text(run.job) for run in (*others, data)}
+    viewing = " ".join(
+        f"{kind.capitalize()}: {text[0].lower()}{text[1:]}" if len(by_sensor) > 1 else text
+        for kind, text in by_sensor.items()
+    )
     days = span("duration_days")
     about = "About " * (len(set(map(len, data.final_decks))) > 1)
     life = words.count(job["spacecraft"]["lifetime_years"], "year")
@@ -38,7 +45,8 @@ def scenario_facts(data: RunData) -> Facts:
             f"{days} day{'s' * (days != '1')}, from {span('window_start_hour')} h until "
             f"{span('window_end_hour')} h local time.",
         ),
-        ("Viewing", f"From {job['observation']['min_elevation_deg']:g}° above the horizon."),
+        ("Viewing", viewing),
+        *stage_facts(job, events),
         (
             "Constraints",
             f"At most {words.count(limits['max_satellites'], 'satellite')}, "

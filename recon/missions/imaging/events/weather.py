@@ -1,0 +1,168 @@
+"""How cloudy each event of a deck is. `observation.scene` says when."""
+
+import dataclasses
+import functools
+import hashlib
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, ModelWrapValidatorHandler, ValidationInfo, model_validator
+
+from recon.arrays import Floats, Ints, Records
+from recon.errors import InputError, warn
+from recon.files.archives import sha256_of
+from recon.files.regions import is_file_name
+from recon.missions.imaging.events.event import UNSTATED
+from recon.missions.imaging.events.seasons import month_of
+from recon.names import nearest
+from recon.settings import Section, key
+
+if TYPE_CHECKING:
+    from recon.geography.grids import Grid
+
+CLIMATOLOGY = "climatology"
+SEASONS = ("DJF", "MAM", "JJA", "SON")
+_MAX_GRID_BYTES = 2_000_000_000
+# Far beyond the streams that a deck spawns in turn, so that the weather moves none of them.
+_WEATHER_STREAM = 1000
+
+
+def _as_cloud(given: object) -> object:
+    # Checked here, because a union would add its other members' complaints.
+    if isinstance(given, int | float) and not isinstance(given, bool):
+        if not 0 <= given <= 1:
+            raise ValueError(
+                f"{given:g} is no share from 0 to 1" + "; is it in percent?" * (given > 1)
+            )
+        return float(given)
+    if isinstance(given, str) and not is_file_name(given) and given != CLIMATOLOGY:
+        raise ValueError(f"{given!r} is no share and no file; {nearest(given, [CLIMATOLOGY])}")
+    names = given if isinstance(given, list) else [given]
+    if len(names) not in (1, 4, 12) or not all(isinstance(name, str) for name in names):
+        raise ValueError(f'expected a share, "{CLIMATOLOGY}", or 1, 4 or 12 files, not {given!r}')
+    return given
+
+
+class Cloudiness(Section):
+    """Where the cloud is."""
+
+    cloud: Annotated[float | str | list[str], BeforeValidator(_as_cloud)] | None = None
+    """The share of the time that is cloudy, `"climatology"`, or Esri ASCII grids of that share: one
+    for the year, four for the seasons from December on, or twelve for the months from January on.
+    Unset, the sky is clear."""
+    cloud_full_scale: float = key(1.0, 1e-6, 1e6)
+    """What your grids hold where it is always cloudy: 100 for percent, 8 for oktas."""
+    cloud_persistence_hours: float = key(12.0, 0.1, 8760)
+    """Time after which the correlation of the cloud over a target has fallen to 1/e."""
+    cloud_sha256: str | None = None
+    """Digest of the grids. Recon fills it in."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _pin_grids(
+        cls, given: Any, check: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        """Try a new job's grids, and record what a stored job needs to open without them."""
+        table, draft = check(given), info.context
+        if not table._files or table.cloud_sha256:
+            return table
+        paths = [
+            str((draft.locate("observation.cloud", name) if draft else Path(name)).resolve())
+            for name in table._files
+        ]
+        cloud = paths if isinstance(table.cloud, list) else paths[0]
+        table = table.model_copy(update={"cloud": cloud, "cloud_sha256": _digest(paths)})
+        table._grids()
+        return table
+
+    @property
+    def _files(self) -> list[str]:
+        if isinstance(self.cloud, list):
+            return self.cloud
+        return [self.cloud] if isinstance(self.cloud, str) and self.cloud != CLIMATOLOGY else []
+
+    @property
+    def has_cloud_grids(self) -> bool:
+        """Whether the cloud comes from the user's own files."""
+        return bool(self._files)
+
+    def _grids(self) -> list["Grid"]:
+        if self.cloud == CLIMATOLOGY:
+            return _climatology()
+        return _own_grids(tuple(self._files), self.cloud_sha256, self.cloud_full_scale)
+
+    def cloud_at(self, latitude_deg: Floats, longitude_deg: Floats, month: Ints) -> Floats:
+        """Return the share of the time that is cloudy at some places, in months counted from 1."""
+        if self.cloud is None or isinstance(self.cloud, float):
+            return np.full(len(month), self.cloud or 0.0)
+        grids = self._grids()
+        which = {1: 0 * month, 4: month % 12 // 3, 12: month - 1}[len(grids)]
+        shares = np.array([grid.at(latitude_deg, longitude_deg) for grid in grids])
+        shares = shares[which, np.arange(len(month))]
+        if (unknown := np.isnan(shares)).any():
+            k = int(unknown.argmax())
+            raise InputError(
+                f"{self._files[which[k]]} (observation.cloud) has no value for an event at "
+                f"latitude {latitude_deg[k]:.2f}, longitude {longitude_deg[k]:.2f}; widen the "
+                "grid, or narrow events.within"
+            )
+        return shares
+
+    def add_weather(self, deck: Records, late_days: float, rng: np.random.Generator) -> None:
+        """Give each event its cloud and its seed. The life begins some days after 20 March."""
+        plain = deck[unstated := deck["cloud_fraction"] == UNSTATED]
+        month = month_of(plain["time_days"] + late_days)
+        shares = self.cloud_at(plain["latitude_deg"], plain["longitude_deg"], month)
+        deck["cloud_fraction"][unstated] = shares
+        parent = rng.bit_generator.seed_seq
+        assert isinstance(parent, np.random.SeedSequence)
+        own = np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, _WEATHER_STREAM))
+        # Small enough for a spreadsheet.
+        deck["weather_seed"] = np.random.default_rng(own).integers(1, 10**15, len(deck))
+
+
+def _digest(paths: list[str] | tuple[str, ...]) -> str:
+    parts = b"".join(sha256_of(Path(path), _MAX_GRID_BYTES) for path in paths)
+    return hashlib.sha256(parts).hexdigest()
+
+
+@functools.cache
+def _climatology() -> list["Grid"]:
+    folder, grids = resources.files("recon").joinpath("data/cloud"), []
+    for season in SEASONS:
+        with resources.as_file(folder.joinpath(f"{season}.asc")) as path:
+            grids.append(_shares_in(path, 100.0))
+    return grids
+
+
+@functools.lru_cache(maxsize=2)
+def _own_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) -> list["Grid"]:
+    if _digest(paths) != sha256:
+        raise InputError(
+            f"{', '.join(paths)}: changed since this job recorded its observation.cloud_sha256; "
+            "restore the files, or start a new run"
+        )
+    grids = [_shares_in(Path(path), full_scale) for path in paths]
+    if full_scale > 1 and 0 < max(np.nanmax(grid.values) for grid in grids) <= 1 / full_scale:
+        warn(
+            f"{paths[0]}: no value is above 1, so observation.cloud_full_scale = {full_scale:g} "
+            "leaves hardly any cloud"
+        )
+    return grids
+
+
+def _shares_in(path: Path, full_scale: float) -> "Grid":
+    # Workers read no grid.
+    from recon.files.grids import read_grid
+
+    grid = read_grid(path)
+    if np.isnan(largest := np.fmax.reduce(grid.values, axis=None)):
+        raise InputError(f"{path}: every cell is marked as missing")
+    if largest > full_scale * (1 + 1e-6):
+        raise InputError(
+            f"{path}: holds values up to {largest:g}, above observation.cloud_full_scale = "
+            f"{full_scale:g}; set that to 100 for percent, or 8 for oktas"
+        )
+    return dataclasses.replace(grid, values=np.minimum(grid.values / full_scale, 1.0))

@@ -1,0 +1,27 @@
+"""What became of an event's images, beyond which of them were taken."""
+
+import math
+from typing import NamedTuple
+
+from recon.jit import inline_kernel
+
+
+class Fate(NamedTuple):
+    """When the user has the first usable image, and how many were asked for and lost to rivals."""
+
+    delivered_s: float
+    asked: int
+    displaced: int
+
+
+NO_FATE = Fate(math.inf, 0, 0)
+
+
+@inline_kernel
+def joint_fate(one: Fate, other: Fate) -> Fate:
+    """Return that of two fleets together."""
+    return Fate(
+        min(one.delivered_s, other.delivered_s),
+        one.asked + other.asked,
+        one.displaced + other.displaced,
+    )

@@ -1,0 +1,112 @@
+"""When each event of a deck is sunlit, and when it is under cloud. All designs meet the same."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats, Ints, Record, Records
+from recon.jit import inline_kernel
+from recon.missions.imaging.events.timeline import event_start_s
+from recon.orbits.bodies import DAY_S, TURN_RAD
+from recon.orbits.sun import sun_direction
+
+# One local day of one event. Times count from the start of the response.
+SKY = np.dtype(
+    [
+        ("midnight_s", float),
+        # When the Sun passes the least elevation. If it never sinks below, they are infinite.
+        ("rise_s", float),
+        ("set_s", float),
+        # A bit for each spell of the day, which is set if that is cloudy.
+        ("cloud", np.uint64),
+    ]
+)
+_SPELLS = 64
+SPELL_S = DAY_S / _SPELLS
+
+
+class Climate(NamedTuple):
+    """What the job says of the sky."""
+
+    # The date on which the life begins.
+    zero_utc_s: float
+    min_sun_elevation_rad: float | None
+    persistence_s: float
+
+
+class Scene(NamedTuple):
+    """A deck's skies by event and day, and its events in the order of planning and of serving."""
+
+    skies: Records
+    by_start: Ints
+    by_rank: Ints
+
+
+def scene_of(deck: Records, climate: Climate) -> Scene:
+    """Work out the sky from the midnight before each event until after its end."""
+    skies = np.zeros((len(deck), deck["duration_days"].max() + 2), SKY)
+    zero_s = np.array([event_start_s(event) for event in deck])[:, None]
+    ahead_days = deck["longitude_deg"] / 360
+    first_days = np.floor(deck["time_days"] + ahead_days) - ahead_days
+    midnight_s = DAY_S * (first_days[:, None] + np.arange(skies.shape[1]))
+    skies["midnight_s"], skies["rise_s"], skies["set_s"] = midnight_s - zero_s, -math.inf, math.inf
+    if climate.min_sun_elevation_rad is not None:
+        noon_utc_s = climate.zero_utc_s + midnight_s + DAY_S / 2
+        rise_s, set_s = _daylight_s(deck, noon_utc_s, climate.min_sun_elevation_rad)
+        skies["rise_s"], skies["set_s"] = (s - climate.zero_utc_s - zero_s for s in (rise_s, set_s))
+    for event, days in zip(deck, skies, strict=True):
+        if event["weather_seed"] and event["cloud_fraction"] > 0:
+            days["cloud"] = _cloud_bits(event, len(days), climate.persistence_s)
+    by_rank = np.lexsort((deck["time_days"], -deck["priority"]))
+    return Scene(skies, np.argsort(zero_s[:, 0], kind="stable"), by_rank)
+
+
+def _daylight_s(deck: Records, mean_noon_s: Floats, elevation_rad: float) -> tuple[Floats, Floats]:
+    """Return when the Sun passes an elevation e: cos h = (sin e − sin φ sin δ) / (cos φ cos δ)."""
+    latitude_rad = np.radians(deck["latitude_deg"])[:, None]
+    longitude_rad = np.radians(deck["longitude_deg"])[:, None]
+
+    def half_day_s(utc_s: Floats) -> Floats:
+        sin_declination = sun_direction(utc_s)[..., 2]
+        swing = np.cos(latitude_rad) * np.sqrt(1 - sin_declination**2)
+        cosine = (math.sin(elevation_rad) - np.sin(latitude_rad) * sin_declination) / swing
+        return np.arccos(cosine.clip(-1, 1)) / TURN_RAD * DAY_S
+
+    x, y, _ = np.moveaxis(sun_direction(mean_noon_s), -1, 0)
+    late_turns = ((np.arctan2(y, x) - longitude_rad) / TURN_RAD + 0.5) % 1 - 0.5
+    noon_s = mean_noon_s + late_turns * DAY_S
+    # The declination moves between noon and either end.
+    roughly_s = half_day_s(noon_s)
+    halves_s = np.array([half_day_s(noon_s - roughly_s), half_day_s(noon_s + roughly_s)])
+    morning_s, evening_s = np.where(halves_s < DAY_S / 2, halves_s, math.inf)
+    return noon_s - morning_s, noon_s + evening_s
+
+
+def _cloud_bits(event: Record, days: int, persistence_s: float) -> Ints:
+    """Draw a two-state chain: each spell keeps the last one's sky, or else draws a new one.
+
+    It keeps it with the chance exp(−spell / τ), so the correlation at a lag t is exp(−t / τ). More
+    days or more cloud only add to the cloud that a seed gives.
+    """
+    renewal, level = np.random.default_rng(event["weather_seed"]).random((days * _SPELLS, 2)).T
+    renews = renewal >= math.exp(-SPELL_S / persistence_s)
+    drawn_at = np.maximum.accumulate(np.arange(len(renews)) * renews)
+    return np.packbits(level[drawn_at] < event["cloud_fraction"], bitorder="little").view("<u8")
+
+
+@inline_kernel
+def is_lit(skies: Records, time_s: float) -> bool:
+    """Return whether the Sun is high enough, given an event's days."""
+    sky = skies[np.uint64(int((time_s - skies[0].midnight_s) * (1 / DAY_S)))]
+    return (sky.rise_s <= time_s) & (time_s < sky.set_s)
+
+
+@inline_kernel
+def is_clear(skies: Records, time_s: float) -> bool:
+    """Return whether the target is free of cloud, given an event's days."""
+    spell, spells = (
+        np.uint64(int((time_s - skies[0].midnight_s) * (1 / SPELL_S))),
+        np.uint64(_SPELLS),
+    )
+    return not skies[spell // spells].cloud >> spell % spells & np.uint64(1)

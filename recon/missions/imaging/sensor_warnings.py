@@ -1,0 +1,140 @@
+"""What a user should know of a job's sensor, sky and links before trusting its figures."""
+
+import numpy as np
+
+from recon.arrays import Floats, Records
+from recon.errors import WARNING
+from recon.missions.imaging.events.timeline import window_hours
+from recon.missions.imaging.job import ImagingJob
+from recon.missions.imaging.job_decks import draw_events
+from recon.missions.imaging.observation.scene import Climate, scene_of
+from recon.missions.imaging.observation.sensor import resolution_utility
+from recon.missions.imaging.readings import illustrative_costs
+from recon.missions.imaging.sensors import PLAUSIBLE_NM, USUAL_NM, blur_rad
+from recon.missions.imaging.stages import climate_of
+from recon.orbits.bodies import DAY_S, HOUR_S
+
+# A window of the whole day is dark for half of the time, which is no slip.
+_MOSTLY = 0.55
+_SAMPLE_DECKS, _SAMPLE_EVENTS = 4, 50
+_OF_RADARS = ("min_incidence_deg", "max_incidence_deg", "look_side", "slant_resolution_m")
+_OF_POINTING = ("min_elevation_deg", "max_off_nadir_deg")
+
+
+def sensor_cautions(job: ImagingJob) -> list[str]:
+    """Return a warning on each key that is illustrative, idle or implausible."""
+    found = [
+        illustrative_costs(job.model_dump(include={"observation", "radar"})),
+        _wavelength(job),
+        _too_coarse(job),
+        _sunlit_ideal(job),
+        *_idle(job),
+    ]
+    return [WARNING + text for text in found if text]
+
+
+def _wavelength(job: ImagingJob) -> str:
+    kind, wavelength_nm = job.observation.sensor, job.observation.wavelength_nm
+    low_nm, high_nm = PLAUSIBLE_NM.get(kind, (0, np.inf))
+    # An optical job may stand for any band, as long as no stage tells the kinds apart.
+    if low_nm <= wavelength_nm <= high_nm or not (
+        kind == "thermal" or job.observation.min_sun_elevation_deg is not None
+    ):
+        return ""
+    return (
+        f"observation.wavelength_nm = {wavelength_nm:g} is odd for the sensor {kind!r}, whose "
+        f"usual one is {USUAL_NM[kind]:g}. The resolution is worked out at the stated one."
+    )
+
+
+def _too_coarse(job: ImagingJob) -> str:
+    """Point out a sensor whose sharpest image is worth nothing to any event."""
+    sensor, lowest_km = job.observation, job.constraints.min_altitude_km
+    if sensor.is_radar:
+        best_m = sensor.slant_resolution_m / np.sin(np.radians(sensor.max_incidence_deg))
+    elif (
+        aperture_m := sensor.stated_aperture_m
+        or (sensor.sensor == "thermal") * job.variables.aperture_m[1]
+    ):
+        best_m = blur_rad(sensor.wavelength_nm, aperture_m) * 1000 * lowest_km
+    else:
+        return ""
+    asked_m = max(kind.resolution_m for kind in job.events.kinds)
+    return (
+        f"This sensor resolves {best_m:.3g} m at best, which is worth nothing to events that ask "
+        f"for {asked_m:g} m (events.resolution_m)."
+    ) * (resolution_utility(best_m / asked_m, sensor.tolerated_niirs_loss) == 0)
+
+
+def _sunlit_ideal(job: ImagingJob) -> str:
+    sensor = job.observation
+    return (
+        'observation.illumination = "solar_elevation" says what the events ask for, so it weighs '
+        f"the images of a {sensor.sensor} sensor by the Sun too."
+    ) * (sensor.illumination == "solar_elevation" and sensor.sensor != "optical")
+
+
+def _idle(job: ImagingJob) -> list[str]:
+    """Name keys that are set, but have no effect. One job may serve all sensors, so few are."""
+    sensors, own = job.sensors, job.observation
+    points = any(not (one.is_radar or one.swath_km) for one in sensors) or own.is_radar
+    stated = own.swath_km or own.nadir_resolution_m
+    conditions = {
+        **{f"observation.{name}": (points, "beside observation.swath_km") for name in _OF_POINTING},
+        "observation.reference_altitude_km": (stated, "without swath_km or nadir_resolution_m"),
+        "observation.cloud_persistence_hours": (job.has_cloud, "without observation.cloud"),
+        "observation.cloud_full_scale": (own.has_cloud_grids, "without grids of your own"),
+        "operations.targets_per_pass": (job.events.overlaps, "unless events.overlap is true"),
+        "operations.pass_minutes": (job.operations.targets_per_pass, "without targets_per_pass"),
+        "ground.min_elevation_deg": (job.ground.sites, "without ground.networks or stations"),
+    }
+    radar = any(one.is_radar for one in sensors)
+    conditions |= {
+        f"observation.{name}": (radar, 'unless the sensor is "radar"') for name in _OF_RADARS
+    }
+    found = []
+    for name, (applies, condition) in conditions.items():
+        table_name, key = name.split(".")
+        table = getattr(job, table_name)
+        if not applies and getattr(table, key) != type(table).model_fields[key].default:
+            found.append(f"{name} has no effect {condition}.")
+    if any(kind.priority for kind in job.events.classes) and not job.operations.targets_per_pass:
+        found.append("The priority of a class has no effect without operations.targets_per_pass.")
+    return found
+
+
+def dark_windows(job: ImagingJob) -> list[str]:
+    """Warn if an optical design's events have their daily windows mostly in the dark."""
+    if job.observation.sensor != "optical":
+        return []
+    climate = climate_of(job)
+    climate = climate._replace(min_sun_elevation_rad=climate.min_sun_elevation_rad or 0.0)
+    # Decks of its own, so that the warning does not come and go with the job's seed.
+    decks = [draw_events(job, np.random.default_rng(seed)) for seed in range(_SAMPLE_DECKS)]
+    samples = [deck[:: 1 + len(deck) // _SAMPLE_EVENTS] for deck in decks]
+    dark = 1 - np.concatenate([_lit_shares(deck, climate) for deck in samples]).mean()
+    if dark <= _MOSTLY:
+        return []
+    if (least_deg := job.observation.min_sun_elevation_deg) is None:
+        return [
+            f"{WARNING}The daily window is dark for {dark:.0%} of the time, and yet optical images "
+            "count. Set observation.min_sun_elevation_deg, or another observation.sensor."
+        ]
+    return [
+        f"{WARNING}For {dark:.0%} of the daily window the Sun is below {least_deg:g}° "
+        "(observation.min_sun_elevation_deg), so no optical design can give what the events ask."
+    ]
+
+
+def _lit_shares(deck: Records, climate: Climate) -> Floats:
+    """Return the share of each event's window that is sunlit, on its first whole day."""
+    skies = scene_of(deck, climate).skies[:, 1]
+    rise_s, set_s = (
+        np.clip(skies[end] - skies["midnight_s"], 0, DAY_S) for end in ("rise_s", "set_s")
+    )
+    opens_s, closes_s = HOUR_S * np.array([window_hours(event) for event in deck]).T
+    lit_s = sum(
+        np.maximum(np.minimum(closes_s, set_s + day_s) - np.maximum(opens_s, rise_s + day_s), 0)
+        for day_s in (0, DAY_S)
+    )
+    return lit_s / (closes_s - opens_s)

@@ -1,0 +1,117 @@
+"""A job's sensor, sky and links in a few lines. The jobs of older run files lack their keys."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from recon.arrays import Records
+from recon.missions.imaging.analyses.scenarios import sensor_in
+from recon.missions.imaging.ground import GroundSegment
+from recon.missions.imaging.views.grouping import unbeaten
+from recon.report import words
+from recon.report.glossary import Facts
+from recon.report.series import Exhibit
+
+_SIDES = {"both": "either side", "left": "the left", "right": "the right"}
+
+
+def viewing_text(job: Mapping[str, Any]) -> str:
+    """Say what a job's sensor can see."""
+    keys = job["observation"]
+    if sensor_in(job) == "radar":
+        return (
+            f"By radar, to {_SIDES[keys['look_side']]}, at an incidence of "
+            f"{keys['min_incidence_deg']:g} to {keys['max_incidence_deg']:g}°, with a slant "
+            f"resolution of {keys['slant_resolution_m']:g} m."
+        )
+    where = f" from {km:g} km" if (km := keys.get("reference_altitude_km")) else ""
+    parts = [f"from {keys['min_elevation_deg']:g}° above the horizon"]
+    if keys.get("swath_km"):
+        parts = [f"straight down, with a swath of {keys['swath_km']:g} km{where}"]
+    if keys.get("nadir_resolution_m"):
+        parts.append(f"resolving {keys['nadir_resolution_m']:g} m{where}")
+    if sensor_in(job) == "thermal":
+        parts.insert(0, f"by heat at {keys['wavelength_nm'] / 1000:g} µm")
+    elif keys.get("min_sun_elevation_deg") is not None:
+        parts.append(f"with the Sun at {keys['min_sun_elevation_deg']:g}° or more")
+    text = ", ".join(parts)
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def stage_facts(job: Mapping[str, Any], events: Records) -> Facts:
+    """Return a line on each further stage that is on."""
+    facts = [("Cloud", _cloud(job, events)), ("Overlap", _overlap(job)), ("Delivery", _links(job))]
+    return [(label, text) for label, text in facts if text]
+
+
+def has_cloud(job: Mapping[str, Any]) -> bool:
+    """Return whether a resolved job's decks have weather."""
+    return any(t.get("cloud") is not None for t in (job["observation"], *job["events"]["classes"]))
+
+
+def _cloud(job: Mapping[str, Any], events: Records) -> str:
+    if not has_cloud(job):
+        return ""
+    keys, source = job["observation"], ""
+    if keys["cloud"] == "climatology":
+        source = ", by NASA's MODIS means of 2000 to 2011"
+    elif isinstance(keys["cloud"], str | list):
+        source = f", by {words.listing(Path(name).name for name in np.atleast_1d(keys['cloud']))}"
+    return (
+        f"Events are under cloud for {events['cloud_fraction'].mean():.0%} of the time{source}. "
+        f"It persists for about {keys['cloud_persistence_hours']:g} h."
+    )
+
+
+def _overlap(job: Mapping[str, Any]) -> str:
+    poisson = job["events"].get("arrivals") == "poisson" and not job["events"]["replay"]
+    if not (job["events"].get("overlap") or job["events"].get("arrivals") == "poisson"):
+        return ""
+    most = job["operations"]["targets_per_pass"]
+    return (
+        f"Events {'come independently, and ' * poisson}may overlap. One pass serves "
+        f"{f'at most {most}' if most else 'any number'} of them."
+    )
+
+
+def _links(job: Mapping[str, Any]) -> str:
+    if not (ground := GroundSegment.model_validate(job.get("ground", {}))).delivers:
+        return ""
+    ways = [words.count(len(ground.sites), "ground station")] * bool(ground.sites)
+    if ground.relay_minutes is not None:
+        ways.append(f"a relay that takes {ground.relay_minutes:g} min")
+    return (
+        f"Through {' or '.join(ways)}, with {ground.processing_minutes:g} min of processing. "
+        f"Orders {'wait for a link too' if ground.commands_wait else 'arrive at once'}."
+    )
+
+
+def left_out(job: Mapping[str, Any]) -> str:
+    """Say what a job's simulation lacks."""
+    lacks = {
+        "clouds": not has_cloud(job),
+        "failures": True,
+        "slew limits": True,
+        "downlink limits": not _links(job),
+        "limits on the volume of data": bool(_links(job)),
+        "overlapping events": not _overlap(job),
+    }
+    *first, last = (name for name, missing in lacks.items() if missing)
+    return f"There are no {', '.join(first)} or {last}."
+
+
+def best_by_sensor(exhibits: Sequence[Exhibit]) -> Facts:
+    """Return the best design of each kind of sensor, by the first objective."""
+    facts = []
+    for kind in dict.fromkeys(sensor_in(one.source.data.job) for one in exhibits):
+        best = unbeaten([one for one in exhibits if sensor_in(one.source.data.job) == kind])[-1]
+        performance, cost = (
+            words.number(best.row["performance"]),
+            words.money(best.row["cost_musd"]),
+        )
+        facts.append(
+            (kind.capitalize(), f"Performance {performance} for {cost}: design {best.number}")
+        )
+    return facts
