@@ -62,7 +62,7 @@ def test_a_slip_leads_to_the_name_as_it_is_spelt(word, valid, meant):
 @pytest.mark.parametrize(
     "word",
     [
-        *["banana", "colour", "cloud", "budget_musd", "swath_km", "max_wind", "min", "km", "x"],
+        *["banana", "colour", "rain", "budget_musd", "beam_km", "max_wind", "min", "km", "x"],
         *["map", "ix", "deaths", "output_folder", "name_of_my_first_cat", "", "?", "日本"],
         pytest.param("seed_" * 20_000, id="long"),
     ],

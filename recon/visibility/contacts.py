@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from recon.arrays import Records
-from recon.jit import kernel
+from recon.jit import inline_kernel, kernel
 from recon.orbits.bodies import DAY_S, HOUR_S, Body
-from recon.orbits.secular import Orbit
+from recon.orbits.secular import Orbit, turn_rate_rad_s
+from recon.orbits.trig import sin_cos
+from recon.visibility.orbit_frame import daily_circle
 from recon.visibility.passes import Passes, View, find_passes, view_of
 from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
@@ -15,8 +17,10 @@ from recon.visibility.viewing import footprint_rad
 STATION = np.dtype(
     [("latitude_rad", float), ("longitude_rad", float), ("min_elevation_rad", float)]
 )
-# Most waits are short, so the search goes a step at a time.
-_STEP_S = 3 * HOUR_S
+# Most waits are short, so all stations are first tried for a short one, and then step by step.
+_USUAL_WAIT_S, _STEP_S = HOUR_S, 3 * HOUR_S
+# A contact this short, of a few seconds, is too short to read a rate off.
+_GRAZING_RAD = 0.003
 
 
 @kernel
@@ -30,25 +34,31 @@ def wait_for_contact_s(
     passes: Passes,
 ) -> float:
     """Return how soon a satellite is above any station's mask; infinity if not within some time."""
-    soonest_s, mask_rad, reach_rad = within_s, -1.0, 0.0
-    cos_inclination = math.cos(orbit.inclination_rad)
-    for station in stations:
-        if station.min_elevation_rad != mask_rad:
-            mask_rad = station.min_elevation_rad
-            reach_rad = footprint_rad(body, orbit.radius_km, mask_rad, math.pi / 2)
-        view = view_of(body, orbit, station.latitude_rad, reach_rad)
-        if view.meetings_per_window > 0:
+    soonest_s, mask_rad, reach_rad = math.inf, -1.0, 0.0
+    spin = turn_rate_rad_s(body, orbit)
+    for horizon_s in (min(within_s, _USUAL_WAIT_S), within_s):
+        soonest_s = horizon_s
+        for station in stations:
+            if station.min_elevation_rad != mask_rad:
+                mask_rad = station.min_elevation_rad
+                reach_rad = footprint_rad(body, orbit.radius_km, mask_rad, math.pi / 2)
             bearing_rad = station.longitude_rad - node_longitude_rad
-            soonest_s = _rise_s(
-                view, cos_inclination, reach_rad, bearing_rad, anomaly_rad, soonest_s, passes
-            )
-    return soonest_s if soonest_s < within_s else math.inf
+            circle = daily_circle(station.latitude_rad, orbit.inclination_rad)
+            off_plane = circle.z_offset - circle.z_amplitude * sin_cos(bearing_rad)[0]
+            # Most stations cannot come near enough to the orbit's plane in time.
+            if abs(off_plane) <= reach_rad + spin * circle.z_amplitude * soonest_s:
+                view = view_of(body, orbit, station.latitude_rad, reach_rad)
+                soonest_s = _rise_s(view, reach_rad, bearing_rad, anomaly_rad, soonest_s, passes)
+        if soonest_s < horizon_s:
+            return soonest_s
+        if horizon_s == within_s:
+            break
+    return math.inf
 
 
 @kernel
 def _rise_s(
     view: View,
-    cos_inclination: float,
     reach_rad: float,
     bearing_rad: float,
     anomaly_rad: float,
@@ -57,22 +67,31 @@ def _rise_s(
 ) -> float:
     """Return when a satellite is next in one station's view, or else `latest_s`.
 
-    Near a closest approach at the central angle A, the cosine of that angle is cos A cos(w t). The
-    rate w is that over the ground: w² = n² − 2 n ω cos i + ω² cos² φ.
+    A time t from a closest approach at the central angle A, the cosine of that angle is nearly
+    cos A cos(w t). The rate w over the ground is first guessed, and then read off at the guess.
     """
-    rate, spin = view.anomaly_rate_rad_s, view.bearing_rate_rad_s
-    sweep_rad_s = math.sqrt(
-        rate**2 - 2 * rate * spin * cos_inclination + (spin * view.x_amplitude) ** 2
-    )
-    longest_half_s = reach_rad / sweep_rad_s
-    start_s = -longest_half_s
-    while start_s < latest_s + longest_half_s:
-        span = Span(start_s, min(start_s + _STEP_S, latest_s + longest_half_s), 0.0, DAY_S, 0.0)
-        for k in range(find_passes(view, 0, bearing_rad, anomaly_rad, span, passes, 0)):
-            half_s = (
-                math.acos(view.min_cos_central_angle / passes.cos_central_angle[k]) / sweep_rad_s
-            )
-            if passes.time_s[k] + half_s > 0:
-                latest_s = min(latest_s, max(passes.time_s[k] - half_s, 0.0))
+    if _cos_central_angle(view, bearing_rad, anomaly_rad, 0.0) >= view.min_cos_central_angle:
+        return 0.0
+    start_s = 0.0
+    end_s = latest_s + reach_rad / (view.anomaly_rate_rad_s - view.bearing_rate_rad_s)
+    while start_s < end_s and view.meetings_per_window > 0:
+        span = Span(start_s, min(start_s + _STEP_S, end_s), 0.0, DAY_S, 0.0)
+        if find_passes(view, 0, bearing_rad, anomaly_rad, span, passes, 0):
+            peak_s, cos_peak = passes.time_s[0], passes.cos_central_angle[0]
+            half_rad = math.acos(view.min_cos_central_angle / cos_peak)
+            guess_s = half_rad / view.anomaly_rate_rad_s
+            cosine = _cos_central_angle(view, bearing_rad, anomaly_rad, peak_s - guess_s)
+            swept_rad = math.acos(min(cosine / cos_peak, 1.0))
+            half_s = guess_s * half_rad / swept_rad if swept_rad > _GRAZING_RAD else guess_s
+            return min(max(peak_s - half_s, 0.0), latest_s)
         start_s += _STEP_S
     return latest_s
+
+
+@inline_kernel
+def _cos_central_angle(view: View, bearing_rad: float, anomaly_rad: float, time_s: float) -> float:
+    """Return x cos u + y sin u, as `orbit_frame` has it."""
+    sin_bearing, cos_bearing = sin_cos(bearing_rad + view.bearing_rate_rad_s * time_s)
+    sin_u, cos_u = sin_cos(anomaly_rad + view.anomaly_rate_rad_s * time_s)
+    x, y = view.x_amplitude * cos_bearing, view.y_amplitude * sin_bearing + view.y_offset
+    return x * cos_u + y * sin_u

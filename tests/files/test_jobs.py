@@ -98,10 +98,10 @@ def test_a_bad_job_names_its_file_the_key_and_the_cause(tmp_path, text, message)
         ("orbit.altitude_km = 500", "for its altitude_km, the nearest is variables.altitude_km"),
         ("constellation.colour = 1", "choose from architecture, pattern"),
         ("constraints.cost_usd = 1", "the nearest is launch.vehicles.cost_musd"),
-        ("spacecraft.mass_kg = 1", "choose from lifetime_years, .*"),
-        ('output.folder = "a"', "choose from monte_carlo, search, .*"),
+        ("spacecraft.colour = 1", "choose from lifetime_years, .*"),
+        ('output.folder = "a"', r"none of the \d+ valid names is close, see docs/reference"),
         ("cost.banana = 1", r"none of the \d+ valid names is close, see docs/reference"),
-        ("[weather]\ncloud = 1", "choose from monte_carlo, search, .*"),
+        ("[weather]\ncloud = 1", "for its cloud, the nearest is .*observation.cloud"),
     ],
 )
 def test_an_unknown_key_is_sought_in_every_table(tmp_path, text, remark):

@@ -53,19 +53,22 @@ def test_the_front_and_its_band_are_those_of_front(small_run, static_run, unfini
 
 
 @pytest.mark.parametrize(
-    ("figures", "averaged", "headline"),
+    ("figures", "high", "headline"),
     [
         ((30.4, 28, 33), True, "saves 30% of the cost."),
         ((-12, -15, -9), True, "adds 12% to the cost."),
         ((3, -1, 6), True, "makes no clear difference to the cost."),
-        ((20, 18, 22), False, "saves 20% of the cost at a performance of 0.40."),
+        ((20, 18, 22), False, "saves 20% of the cost at a performance below 0.5."),
     ],
 )
-def test_the_headline_claims_no_more_than_the_figures(small_run, figures, averaged, headline):
+def test_the_headline_claims_no_more_than_the_figures(small_run, figures, high, headline):
     names = ("value_percent", "value_percent_low", "value_percent_high")
     value = dict(zip(names, figures, strict=True))
     row = value | {"performance": 0.4, "cost_musd": 1.0, "baseline_cost_musd": 2.0}
-    mean = value | {"performance_from": 0.5, "performance_to": 0.7} if averaged else None
+    mean = value | {
+        "performance_from": 0.5 if high else 0.3,
+        "performance_to": 0.7 if high else 0.4,
+    }
     sources = list(chapter(small_run).sources)
     answer = saving_answer(Comparison([row], mean, []), sources, sources)
     assert answer.headline == f"Being able to manoeuvre {headline}"

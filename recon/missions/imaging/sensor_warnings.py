@@ -10,7 +10,7 @@ from recon.missions.imaging.job_decks import draw_events
 from recon.missions.imaging.observation.scene import Climate, scene_of
 from recon.missions.imaging.observation.sensor import resolution_utility
 from recon.missions.imaging.readings import illustrative_costs
-from recon.missions.imaging.sensors import PLAUSIBLE_NM, USUAL_NM, blur_rad
+from recon.missions.imaging.sensors import PLAUSIBLE_NM, USUAL_NM, RadarSatellite, blur_rad
 from recon.missions.imaging.stages import climate_of
 from recon.orbits.bodies import DAY_S, HOUR_S
 
@@ -75,12 +75,15 @@ def _sunlit_ideal(job: ImagingJob) -> str:
 
 
 def _idle(job: ImagingJob) -> list[str]:
-    """Name keys that are set, but have no effect. One job may serve all sensors, so few are."""
+    """Name keys that are set, but have no effect. One job may serve all sensors with one sky."""
     sensors, own = job.sensors, job.observation
-    points = any(not (one.is_radar or one.swath_km) for one in sensors) or own.is_radar
+    points = any(not (one.is_radar or one.swath_km) for one in sensors)
     stated = own.swath_km or own.nadir_resolution_m
     conditions = {
-        **{f"observation.{name}": (points, "beside observation.swath_km") for name in _OF_POINTING},
+        **{
+            f"observation.{name}": (points, "beside a swath_km, or on a radar")
+            for name in _OF_POINTING
+        },
         "observation.reference_altitude_km": (stated, "without swath_km or nadir_resolution_m"),
         "observation.cloud_persistence_hours": (job.has_cloud, "without observation.cloud"),
         "observation.cloud_full_scale": (own.has_cloud_grids, "without grids of your own"),
@@ -91,6 +94,10 @@ def _idle(job: ImagingJob) -> list[str]:
     radar = any(one.is_radar for one in sensors)
     conditions |= {
         f"observation.{name}": (radar, 'unless the sensor is "radar"') for name in _OF_RADARS
+    }
+    conditions |= {
+        f"radar.{name}": (own.is_radar, 'unless the sensor is "radar"')
+        for name in RadarSatellite.model_fields
     }
     found = []
     for name, (applies, condition) in conditions.items():

@@ -193,7 +193,8 @@ def test_a_design_that_manoeuvres_against_stepping(needs):
     for event, response, (images, *span_s) in zip(deck, responses, life, strict=True):
         hours = [time_s / HOUR_S - 24 * event["time_days"] for time_s, worth in images if worth > 0]
         expected.append(counted(hours, 6) | {"performance": performance_of(images, event, *span_s)})
-        assert response.figures._asdict() == pytest.approx(expected[-1], abs=1e-3)
+        found = {name: getattr(response.figures, name) for name in problem.simulated_figures}
+        assert found == pytest.approx(expected[-1], abs=1e-3)
     assert sum(len(response.moves) for response in responses) >= 2
     means = {name: np.mean([one[name] for one in expected]) for name in expected[0]}
     assert means["images_per_day"] > 0

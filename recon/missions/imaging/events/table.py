@@ -61,7 +61,7 @@ class JobEvents(Events, Places):
             history = history_of(self, lifetime_years, self.pace.spacing_days)
             deck = deck_of(self, *history[:3], rng)
             ranked = any(kind.priority is not None for kind in self.classes)
-            if self.overlaps and not ranked and np.ptp(history.weight):
+            if self.overlaps and not ranked and len(np.unique(history.weight)) > 1:
                 deck["priority"] = history.weight
             return deck
         source = source_of(self)

@@ -31,7 +31,7 @@ def album_of(deck: Records, by_event: Sequence[Records], fates: Sequence[Fate]) 
     for event, own, start in zip(deck, by_event, first, strict=False):
         mark(event, own, marks[start:])
     room = 1 << max(map(len, by_event)).bit_length()
-    return Album(images, marks, first, np.array(fates, dtype_of(Fate)), room)
+    return Album(images, marks, first, np.array(list(fates), dtype_of(Fate)), room)
 
 
 @kernel
