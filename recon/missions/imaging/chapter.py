@@ -162,6 +162,7 @@ class ImagingChapter(Chapter):
         remarks = super().remarks + [n for n in dict.fromkeys(notes) if n.startswith(WARNING)]
         scored = [exhibit.row for exhibit in self.exhibits if exhibit.source.final]
         remarks += excess_remarks(self.job, scored)
+        remarks += sensing.sensor_limits([source.data.job for source in self.sources])
         if self.exhibits:
             empty = [source for source in self.sources if not source.scores.rows]
             remarks += [f"{s.name} has no feasible design. {s.why_no_design}" for s in empty]

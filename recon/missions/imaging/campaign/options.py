@@ -160,31 +160,30 @@ def _list_slots(
         other_side = _abreast_rad(latitude_rad, shell.inclination_rad, -track.aim_rad)
     orbits_per_day = routes.repeat_orbits / routes.repeat_days
     cycle_rad, rate_rad_s = TURN_RAD * routes.repeat_days, track.bearing_rate_rad_s
-    per_side = 2 * routes.repeat_days
-    for slot in range(track.sides * per_side * (shell.stop - shell.first)):
+    for slot in range(track.sides * 2 * routes.repeat_days * (shell.stop - shell.first)):
         for day in range(pass_s.shape[1]):
             pass_s[slot, day] = NO_PASS
     count = 0
     for satellite in range(shell.first, shell.stop):
-        for choice in range(track.sides * per_side * state.movable[satellite]):
-            on_first = choice < per_side
-            bearing_rad, anomaly_rad = first_side if on_first else other_side
-            if math.isnan(bearing_rad):
-                continue
-            cycle_day, ascending = (choice if on_first else choice - per_side) // 2, choice % 2 == 0
-            bearing_rad = bearing_rad if ascending else math.pi - bearing_rad
-            anomaly_rad = anomaly_rad if ascending else math.pi - anomaly_rad
-            days = cycle_day + fraction((bearing_rad - state.bearing_rad[satellite]) / TURN_RAD)
-            laps = (anomaly_rad - state.anomaly_rad[satellite]) / TURN_RAD
-            turn_rad, depart_s = TURN_RAD * days, state.depart_s[satellite]
-            first_s, cycle_s = depart_s + turn_rad / rate_rad_s, cycle_rad / rate_rad_s
-            last_cycle = _tabulate_passes(first_s, cycle_s, span, pass_s[count], track, skies)
-            slots.satellite[count], slots.ascending[count] = satellite, ascending
-            slots.left[count], slots.depart_s[count] = on_first & (track.aim_rad > 0), depart_s
-            slots.turn_rad[count], slots.laps[count] = turn_rad, laps - orbits_per_day * days
-            slots.reserve_mps[count] = state.reserve_mps[satellite]
-            slots.deadline_rad[count] = turn_rad + last_cycle * cycle_rad
-            count += last_cycle >= 0
+        depart_s = state.depart_s[satellite]
+        for side in range(track.sides if state.movable[satellite] else 0):
+            up_bearing_rad, up_anomaly_rad = other_side if side else first_side
+            left = side == 0 and track.aim_rad > 0
+            for choice in range(0 if math.isnan(up_bearing_rad) else 2 * routes.repeat_days):
+                cycle_day, ascending = choice // 2, choice % 2 == 0
+                bearing_rad = up_bearing_rad if ascending else math.pi - up_bearing_rad
+                anomaly_rad = up_anomaly_rad if ascending else math.pi - up_anomaly_rad
+                days = cycle_day + fraction((bearing_rad - state.bearing_rad[satellite]) / TURN_RAD)
+                laps = (anomaly_rad - state.anomaly_rad[satellite]) / TURN_RAD
+                turn_rad = TURN_RAD * days
+                first_s, cycle_s = depart_s + turn_rad / rate_rad_s, cycle_rad / rate_rad_s
+                last_cycle = _tabulate_passes(first_s, cycle_s, span, pass_s[count], track, skies)
+                slots.satellite[count], slots.ascending[count] = satellite, ascending
+                slots.left[count], slots.depart_s[count] = left, depart_s
+                slots.turn_rad[count], slots.laps[count] = turn_rad, laps - orbits_per_day * days
+                slots.reserve_mps[count] = state.reserve_mps[satellite]
+                slots.deadline_rad[count] = turn_rad + last_cycle * cycle_rad
+                count += last_cycle >= 0
     return count
 
 

@@ -22,7 +22,7 @@ def viewing_text(job: Mapping[str, Any]) -> str:
     keys = job["observation"]
     if sensor_in(job) == "radar":
         return (
-            f"By radar, to {_SIDES[keys['look_side']]}, at an incidence of "
+            f"Looking to {_SIDES[keys['look_side']]}, at a radar incidence of "
             f"{keys['min_incidence_deg']:g} to {keys['max_incidence_deg']:g}°, with a slant "
             f"resolution of {keys['slant_resolution_m']:g} m."
         )
@@ -100,6 +100,17 @@ def left_out(job: Mapping[str, Any]) -> str:
     }
     *first, last = (name for name, missing in lacks.items() if missing)
     return f"There are no {', '.join(first)} or {last}."
+
+
+def sensor_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Say what flatters some of the sensors of several jobs."""
+    kinds = {sensor_in(job) for job in jobs}
+    alike = (
+        "An image is worth the same whichever sensor took it. Whether it shows what is wanted, "
+        "such as flames or water, is not judged."
+    )
+    height = "A radar's resolution, mass and price do not change with its height, which favours high orbits."
+    return [alike] * (len(kinds) > 1) + [height] * ("radar" in kinds)
 
 
 def best_by_sensor(exhibits: Sequence[Exhibit]) -> Facts:
