@@ -83,6 +83,27 @@ def test_two_sides_of_different_scenarios_are_compared_with_a_warning(
     assert "events.resolution_m is 0.5, not 1.0" in story.remarks[0]
 
 
+@pytest.mark.filterwarnings("ignore:Costs rest on")
+def test_sensors_share_a_chapter_that_claims_no_saving(tmp_path):
+    sky = SMALL | {"observation.cloud": 0.7, "ground.networks": "AWS"}
+    kinds = {"optical": "reconfigurable", "radar": "static"}
+    for sensor, architecture in kinds.items():
+        own = {"observation.sensor": sensor, "constellation.architecture": architecture}
+        recon.run(SCENARIO_1, out=tmp_path / f"{sensor}.h5", settings=sky | own)
+    story = chapter(*(tmp_path / f"{sensor}.h5" for sensor in kinds))
+    assert story.comparison is None
+    assert story.answer().headline.startswith("A static radar design reaches")
+    assert [label for label, _ in story.findings()["The best of each sensor"]] == [
+        "Optical",
+        "Radar",
+    ]
+    assert any("illustrative" in remark for remark in story.remarks)
+    facts = dict(story.scenario())
+    assert facts["Cloud"].startswith("Events are under cloud for 70% of the time.")
+    assert facts["Delivery"].startswith("Through 12 ground stations")
+    assert "clouds" not in " ".join(story.limits)
+
+
 def test_fronts_that_do_not_overlap_have_no_saving(small_run, static_run, tmp_path):
     front = load_run(static_run).front
     rows = [row | {"performance": row["performance"] + 2} for row in front.rows]

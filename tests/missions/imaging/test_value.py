@@ -37,6 +37,25 @@ def test_fronts_that_do_not_overlap_have_no_value():
     assert "do not overlap" in found.remarks[0]
 
 
+def test_low_fronts_are_compared_over_the_upper_half_of_their_overlap():
+    # The baseline costs 1000 p, and the other side 100 less: the mean of 10 / p from 0.31 to 0.4.
+    found = compare([front([0.2, 0.4], [100, 300])], [front([0.21, 0.45], [210, 450])])
+    assert (found.mean["performance_from"], found.mean["performance_to"]) == (0.31, 0.4)
+    assert found.mean["value_percent"] == pytest.approx(np.mean(1000 / np.arange(31, 41)))
+    assert found.remarks[-1].endswith("so the mean is over the upper half of their overlap.")
+
+
+@pytest.mark.filterwarnings("ignore:Costs rest on")
+def test_another_sensor_is_no_other_scenario_but_another_sky_is():
+    line, radar = ([0.2, 0.9], [1, 2]), {"observation.sensor": "radar", "radar.mass_kg": 90}
+    optical = front(*line, **{"observation.min_sun_elevation_deg": 10})
+    illustrative, sensors = compare([front(*line, **radar)], [optical]).remarks
+    assert "illustrative defaults, which are no quote: radar.stowed_density" in illustrative
+    assert sensors == "The first side is radar, and the baseline optical."
+    cloudy = compare([front(*line, **radar, **{"observation.cloud": 0.5})], [optical])
+    assert "observation.cloud is unset, not 0.5" in cloudy.remarks[0]
+
+
 def test_merging_runs_never_makes_a_side_dearer():
     first, second = front([0.2, 0.8], [100, 700]), front([0.4, 0.5, 0.7], [200, 650, 690])
     rows = compare([first], [first, second]).rows

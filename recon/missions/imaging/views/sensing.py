@@ -109,7 +109,7 @@ def sensor_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
         "An image is worth the same whichever sensor took it. Whether it shows what is wanted, "
         "such as flames or water, is not judged."
     )
-    height = "A radar's resolution, mass and price do not change with its height, which favours high orbits."
+    height = "A radar's resolution and price are the same at any height, which favours high orbits."
     return [alike] * (len(kinds) > 1) + [height] * ("radar" in kinds)
 
 
