@@ -24,7 +24,7 @@ from recon.missions.imaging.readings import excess_remarks, is_imaging
 # The columns that an evaluation has only if it is asked for them.
 _OPTIONAL = re.compile(
     rf"(day_\d+_)?({'|'.join(FIGURES)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
-    r"|(delivery_hours|displaced_fraction)(_low|_high)?"
+    r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
 )
 
 

@@ -14,7 +14,13 @@ from recon.missions.imaging.sensors import USUAL_NM
 
 _SHAPE_DECKS = (
     *("events", "monte_carlo", "search.seed", "spacecraft.lifetime_years"),
-    *("fleet.file", "fleet.start", "fleet.phases", "observation.cloud"),
+    *(
+        "fleet.file",
+        "fleet.start",
+        "fleet.phases",
+        "observation.cloud",
+        "observation.cloud_full_scale",
+    ),
 )
 
 
@@ -34,7 +40,7 @@ def load_any(
     if is_run_file(path):
         run = load_run(path)
         draft = _of_run(path, run.job, keys)
-        decks = None if any(key.startswith(_SHAPE_DECKS) for key in keys) else run.final_decks
+        decks = None if any(map(_shapes_decks, keys)) else run.final_decks
     else:
         draft = read_draft(path)
     draft.update(settings, origin)
@@ -45,6 +51,10 @@ def load_any(
         )
     draft.update(changes, str(path))
     return LoadedJob(problem_of(draft), decks)
+
+
+def _shapes_decks(key: str) -> bool:
+    return any(f"{key}.".startswith(f"{name}.") for name in _SHAPE_DECKS)
 
 
 def _of_run(path: Path, job: Mapping[str, Any], keys: list[str]) -> Draft:
@@ -63,12 +73,12 @@ def _of_run(path: Path, job: Mapping[str, Any], keys: list[str]) -> Draft:
         forgotten.append("events.files_sha256")
     if "observation" in job and "observation.cloud" in keys:
         forgotten.append("observation.cloud_sha256")
-    # A stored job does not say whether its wavelength was stated, or followed its sensor.
     if "observation" in job and "observation.sensor" in keys:
-        usual_nm = USUAL_NM.get(job["observation"].get("sensor"), USUAL_NM["optical"])
-        forgotten += ["observation.wavelength_nm"] * (
-            job["observation"]["wavelength_nm"] == usual_nm
-        )
+        # A stored job does not say whether its wavelength was stated, or followed its sensor.
+        table = dict(job["observation"])
+        if table["wavelength_nm"] == USUAL_NM.get(table.get("sensor", ""), USUAL_NM["optical"]):
+            del table["wavelength_nm"]
+        job = {**job, "observation": table}
     if "fleet" in job and "fleet.file" in keys:
         forgotten += ["fleet.elements", "fleet.start"]
     return stored_draft(job, str(path), dict.fromkeys(forgotten))

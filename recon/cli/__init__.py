@@ -1,5 +1,6 @@
 """The command line: argument parsing and printing. Nothing else."""
 
+import functools
 import importlib
 import os
 import pkgutil
@@ -47,7 +48,9 @@ def main() -> None:
     # Ranks are the unit of parallel work, and a BLAS thread pool in each would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     write_any_text()
-    warnings.showwarning = lambda message, *_: note(f"Warning: {message}")
+    # Python forgets which warnings it has shown whenever a library touches its filters.
+    once = functools.cache(note)
+    warnings.showwarning = lambda message, *_: once(f"Warning: {message}")
     try:
         with announcing_compiles():
             app(prog_name="recon")

@@ -64,3 +64,15 @@ def warn_of_odd_aims(job: ImagingJob) -> None:
                 f"{named_columns(job)[name]}: only some of the patterns of `best` have a {name}, "
                 "and designs of the others are ruled out"
             )
+
+
+def warn_of_empty_limits(job: ImagingJob) -> None:
+    """Point out limits on a wait that even a design without images meets."""
+    span_hours = 24 * job.events.longest_days
+    for need in requirements_of(job.model_dump(include={"requirements"})):
+        is_wait = is_simulated(need.column) and "_hours" in need.column
+        if is_wait and need.end == "max" and need.limit >= span_hours:
+            warn(
+                f"{need.key} = {need.limit:g} rules nothing out: an event that gets no image "
+                f"counts as a wait of its duration_days, which is at most {span_hours} hours"
+            )

@@ -69,7 +69,7 @@ class ExistingFleet:
         return (end_s or math.inf) - self.zero_s
 
     def _platform(self, satellite: StoredElements, shell: Shell) -> Platform:
-        job, aperture_m = self._job, self._job.fleet.equipment_of(satellite).get("aperture_m")
+        job, aperture_m = self._job, self._job.equipment_of(satellite).get("aperture_m")
         sensor = job.fleet.sensor_of(satellite, job.observation)
         platform = platform_for(job.spacecraft, sensor, job.radar, aperture_m or 1.0, 0.0)
         if aperture_m or sensor.stated_aperture_m is not None:

@@ -32,6 +32,7 @@ class Figures(NamedTuple):
     missed_fraction: float
     # A job has these only with the stage that gives them.
     delivery_hours: float
+    undelivered_fraction: float
     displaced_fraction: float
 
 
@@ -50,6 +51,7 @@ def measure(
     `further` has the marks of images that are not among those, if only the performance is wanted.
     """
     waits = waits_for(event, images if wanted.early_images else images[:0])
+    delivery_hours = hours_until(event, fate.delivered_s)
     return Figures(
         performance(rules, event, images, further, strata) if wanted.performance else math.nan,
         waits.images / event.duration_days if wanted.images_per_day else math.nan,
@@ -57,7 +59,10 @@ def measure(
         24 * event.duration_days / (waits.images + 1) if wanted.mean_gap_hours else math.nan,
         waits.longest_hours if wanted.longest_gap_hours else math.nan,
         1.0 * (waits.images == 0) if wanted.missed_fraction else math.nan,
-        hours_until(event, fate.delivered_s) if wanted.delivery_hours else math.nan,
+        delivery_hours if wanted.delivery_hours else math.nan,
+        1.0 * (delivery_hours == 24 * event.duration_days)
+        if wanted.undelivered_fraction
+        else math.nan,
         fate.displaced / max(fate.asked, 1) if wanted.displaced_fraction else math.nan,
     )
 

@@ -219,12 +219,12 @@ class FleetTable(Equipment):
             (one for one in self.groups if NamePatterns("", one.select).match(satellite)), None
         )
 
-    def equipment_of(self, satellite: StoredElements) -> dict[str, Any]:
+    def equipment_of(self, satellite: StoredElements, usual_sensor: str) -> dict[str, Any]:
         """Return the keys that are set for a satellite, by its group or else for all."""
         found: dict[str, Any] = {}
         for table in filter(None, (self, self.group_of(satellite))):
             own = table.model_dump(include=set(Equipment.model_fields), exclude_none=True)
-            if own.get("sensor", found.get("sensor")) != found.get("sensor"):
+            if own.get("sensor", kind := found.get("sensor", usual_sensor)) != kind:
                 found = {name: found[name] for name in found.keys() - _OF_ONE_KIND}
             if own.keys() & _SHARPNESS:
                 found = {name: found[name] for name in found.keys() - _SHARPNESS}
@@ -233,7 +233,7 @@ class FleetTable(Equipment):
 
     def sensor_of(self, satellite: StoredElements, observation: Observation) -> Observation:
         """Return a satellite's sensor. A swath or a resolution of the designs' is theirs alone."""
-        own = self.equipment_of(satellite)
+        own = self.equipment_of(satellite, observation.sensor)
         own.pop("aperture_m", None)
         if (kind := own.get("sensor", observation.sensor)) != observation.sensor:
             own.setdefault("wavelength_nm", USUAL_NM.get(kind, observation.wavelength_nm))

@@ -7,6 +7,8 @@ from recon.errors import WARNING
 from recon.missions.imaging.existing_fleet import ExistingFleet
 from recon.missions.imaging.fleet_table import StoredElements
 from recon.missions.imaging.job import ImagingJob
+from recon.missions.imaging.observation.sensor import resolution_utility
+from recon.missions.imaging.sensors import RADAR_KEYS
 from recon.orbits.bodies import EARTH
 from recon.orbits.utc import utc_text
 from recon.visibility.viewing import footprint_rad
@@ -16,14 +18,19 @@ _MOST_NAMED = 12
 
 def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     """Return a warning on each assumption that may well be wrong."""
-    found = [_unknown_sensors(job), _unknown_telescopes(job)]
+    found = [
+        _unknown_sensors(job),
+        _unknown_telescopes(job),
+        *_misplaced_keys(job),
+        _too_coarse(job, existing),
+    ]
     found += [_idle_pointing(job, existing), _falling(job, existing)]
     return [WARNING + text for text in found if text]
 
 
 def _unknown_sensors(job: ImagingJob) -> str:
     kind, everyone = job.observation.sensor, job.fleet.elements or []
-    unsaid = [one for one in everyone if "sensor" not in job.fleet.equipment_of(one)]
+    unsaid = [one for one in everyone if "sensor" not in job.equipment_of(one)]
     who = "the fleet is" if len(unsaid) == len(everyone) else f"{_names(unsaid)} are"
     return (
         f"Element sets do not say what satellites carry, so {who} taken to be {kind} like the "
@@ -36,7 +43,7 @@ def _unknown_telescopes(job: ImagingJob) -> str:
     bare = [
         one
         for one, sensor in zip(everyone, job.sensors[1:], strict=True)
-        if sensor.stated_aperture_m is None and "aperture_m" not in job.fleet.equipment_of(one)
+        if sensor.stated_aperture_m is None and "aperture_m" not in job.equipment_of(one)
     ]
     if not bare:
         return ""
@@ -47,10 +54,37 @@ def _unknown_telescopes(job: ImagingJob) -> str:
     )
 
 
+def _misplaced_keys(job: ImagingJob) -> list[str]:
+    """Name the keys that no satellite which has them can use."""
+    used: dict[str, bool] = {}
+    for one, sensor in zip(job.fleet.elements or [], job.sensors[1:], strict=True):
+        for name in job.equipment_of(one).keys() - {"sensor"}:
+            used[name] = used.get(name, False) or (name in RADAR_KEYS) == sensor.is_radar
+    return [
+        f"The fleet's {name} has no effect "
+        + ('unless its sensor is "radar".' if name in RADAR_KEYS else "on a radar.")
+        for name in sorted(used)
+        if not used[name]
+    ]
+
+
+def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
+    asked_m, blind = max(kind.resolution_m for kind in job.events.kinds), []
+    for one, sensor in zip(existing.satellites, job.sensors[1:], strict=True):
+        coarseness = (
+            sensor.nadir_resolution_m or sensor.is_radar * sensor.slant_resolution_m
+        ) / asked_m
+        blind += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
+    return (
+        f"The images of {_names(blind)} are too coarse to be worth anything to events that ask for "
+        f"{asked_m:g} m (events.resolution_m)."
+    ) * bool(blind)
+
+
 def _idle_pointing(job: ImagingJob, existing: ExistingFleet) -> str:
     held_back = []
     for one, shell, platform in zip(existing.satellites, *existing.fleet[:2], strict=True):
-        own, radius_km = job.fleet.equipment_of(one), shell["radius_km"]
+        own, radius_km = job.equipment_of(one), shell["radius_km"]
         by_elevation = footprint_rad(EARTH, radius_km, platform["min_elevation_rad"], math.pi / 2)
         by_pointing = footprint_rad(EARTH, radius_km, 0.0, platform["max_off_nadir_rad"])
         points = not (platform["is_radar"] or platform["is_fixed"])

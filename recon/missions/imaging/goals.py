@@ -29,6 +29,7 @@ SCREENED_COLUMNS = (
     "cost_per_satellite_musd",
     "launches",
 )
+_ALL_OR_NOTHING = ("missed_fraction", "undelivered_fraction")
 _MORE_IS_BETTER = ("performance", "images_per_day")
 # By the end of a column's name: about the least difference on which a decision would turn.
 _EPSILONS = {
@@ -53,8 +54,10 @@ _CLASSIC = {
 
 def _lacking(job: ImagingJob) -> dict[str, str]:
     """Return the figures whose stage is off, each with the keys that turn it on."""
+    links = job.ground.delivers, "ground.networks, stations or relay_minutes"
     stages = {
-        "delivery_hours": (job.ground.delivers, "ground.networks, stations or relay_minutes"),
+        "delivery_hours": links,
+        "undelivered_fraction": links,
         "displaced_fraction": (job.operations.targets_per_pass, "operations.targets_per_pass"),
     }
     return {name: keys for name, (is_on, keys) in stages.items() if not is_on}
@@ -78,8 +81,8 @@ def is_simulated(column: str) -> bool:
 
 def percentiles_of(job: ImagingJob) -> list[Percentile]:
     """Return the percentiles that a job asks for, in any of its tables."""
-    # An event is missed or not, so that share has none worth giving.
-    figures = [name for name in figures_of(job) if name != "missed_fraction"]
+    # An event is missed or not, so those shares have none worth giving.
+    figures = [name for name in figures_of(job) if name not in _ALL_OR_NOTHING]
     listed = [Percentile(name, percent) for percent in job.figures.percentiles for name in figures]
     named = (percentile_in(figure_of(name)) for name in named_columns(job) if is_simulated(name))
     return list(dict.fromkeys([*filter(None, named), *listed]))

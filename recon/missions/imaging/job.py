@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -15,7 +15,7 @@ from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.cost.relationships import Cost
 from recon.missions.imaging.events.table import JobEvents
 from recon.missions.imaging.fleet import MAX_SATELLITES
-from recon.missions.imaging.fleet_table import FleetTable
+from recon.missions.imaging.fleet_table import FleetTable, StoredElements
 from recon.missions.imaging.ground import GroundSegment
 from recon.missions.imaging.rules import Observation, Operations
 from recon.missions.imaging.sensors import RadarSatellite
@@ -190,6 +190,10 @@ class ImagingJob(Job):
         flying = self.fleet.elements or ()
         return [self.observation, *(self.fleet.sensor_of(one, self.observation) for one in flying)]
 
+    def equipment_of(self, satellite: StoredElements) -> dict[str, Any]:
+        """Return the keys that are set for a satellite in orbit."""
+        return self.fleet.equipment_of(satellite, self.observation.sensor)
+
     def check_deck_size(self, events: float) -> None:
         """Refuse decks of so many events if they would fill the memory."""
         decks = self.monte_carlo.decks + self.monte_carlo.final_decks
@@ -234,32 +238,3 @@ class ImagingJob(Job):
         if not (events.replay and events.overlaps):
             self.check_deck_size(life_days / interval_days)
         return self
-
-
-# The model parameters of Legge's Table 5.2, and the daily window.
-THESIS_PARAMETERS = (
-    "events.revisit_hours",
-    "events.resolution_m",
-    "events.window_start_hour",
-    "events.window_end_hour",
-    "observation.min_elevation_deg",
-    "observation.wavelength_nm",
-    "observation.tolerated_niirs_loss",
-    "observation.oversampling_exponent",
-    "operations.penalty_gain",
-    "operations.decision_gain",
-    "operations.max_drift_offset_km",
-    "operations.drift_step_km",
-    "operations.max_drift_days",
-    "spacecraft.lifetime_years",
-    "spacecraft.specific_impulse_s",
-    "spacecraft.propulsion_dry_fraction",
-    "spacecraft.ballistic_coefficient_kg_m2",
-    "spacecraft.injection_dv_mps",
-    "spacecraft.station_keeping_mps_per_year",
-    "spacecraft.disposal_perigee_km",
-    "launch.max_deployment_dv_mps",
-    "launch.deployment_days",
-    "launch.packing_fraction",
-    "cost.learning_factor",
-)

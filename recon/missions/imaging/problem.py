@@ -22,12 +22,12 @@ from recon.missions.imaging.existing_fleet import ExistingFleet
 from recon.missions.imaging.figures import Questionnaire
 from recon.missions.imaging.fleet_warnings import fleet_cautions
 from recon.missions.imaging.job import (
-    THESIS_PARAMETERS,
     ImagingJob,
 )
 from recon.missions.imaging.job_decks import draw_deck, without_idle_fields
 from recon.missions.imaging.layouts import count_satellites
 from recon.missions.imaging.observation.album import Album
+from recon.missions.imaging.parameters import parameters_of
 from recon.missions.imaging.screening import Screened
 from recon.missions.imaging.sensor_warnings import dark_windows, sensor_cautions
 from recon.missions.imaging.stages import simulator_for
@@ -53,7 +53,6 @@ class Imaging(Screened):
     """A subclass names its variables and turns a design into shells."""
 
     headline = ("satellites", "performance", "performance_low", "performance_high", "cost_musd")
-    usual_parameters = THESIS_PARAMETERS
     hints = MappingProxyType(
         {"max_revisit_hours": "That limit applies up to constraints.revisit_latitude_deg."}
     )
@@ -68,6 +67,7 @@ class Imaging(Screened):
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
         self._no_routes = no_routes()
+        self.usual_parameters = parameters_of(job)
 
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:

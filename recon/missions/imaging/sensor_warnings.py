@@ -10,14 +10,19 @@ from recon.missions.imaging.job_decks import draw_events
 from recon.missions.imaging.observation.scene import Climate, scene_of
 from recon.missions.imaging.observation.sensor import resolution_utility
 from recon.missions.imaging.readings import illustrative_costs
-from recon.missions.imaging.sensors import PLAUSIBLE_NM, USUAL_NM, RadarSatellite, blur_rad
+from recon.missions.imaging.sensors import (
+    PLAUSIBLE_NM,
+    RADAR_KEYS,
+    USUAL_NM,
+    RadarSatellite,
+    blur_rad,
+)
 from recon.missions.imaging.stages import climate_of
 from recon.orbits.bodies import DAY_S, HOUR_S
 
 # A window of the whole day is dark for half of the time, which is no slip.
 _MOSTLY = 0.55
 _SAMPLE_DECKS, _SAMPLE_EVENTS = 4, 50
-_OF_RADARS = ("min_incidence_deg", "max_incidence_deg", "look_side", "slant_resolution_m")
 _OF_POINTING = ("min_elevation_deg", "max_off_nadir_deg")
 
 
@@ -93,7 +98,7 @@ def _idle(job: ImagingJob) -> list[str]:
     }
     radar = any(one.is_radar for one in sensors)
     conditions |= {
-        f"observation.{name}": (radar, 'unless the sensor is "radar"') for name in _OF_RADARS
+        f"observation.{name}": (radar, 'unless the sensor is "radar"') for name in RADAR_KEYS
     }
     conditions |= {
         f"radar.{name}": (own.is_radar, 'unless the sensor is "radar"')
@@ -111,8 +116,8 @@ def _idle(job: ImagingJob) -> list[str]:
 
 
 def dark_windows(job: ImagingJob) -> list[str]:
-    """Warn if an optical design's events have their daily windows mostly in the dark."""
-    if job.observation.sensor != "optical":
+    """Warn if optical satellites meet events whose daily windows are mostly dark."""
+    if all(sensor.sensor != "optical" for sensor in job.sensors):
         return []
     climate = climate_of(job)
     climate = climate._replace(min_sun_elevation_rad=climate.min_sun_elevation_rad or 0.0)
@@ -129,7 +134,7 @@ def dark_windows(job: ImagingJob) -> list[str]:
         ]
     return [
         f"{WARNING}For {dark:.0%} of the daily window the Sun is below {least_deg:g}° "
-        "(observation.min_sun_elevation_deg), so no optical design can give what the events ask."
+        "(observation.min_sun_elevation_deg), so no optical sensor can give what the events ask."
     ]
 
 

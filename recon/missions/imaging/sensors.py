@@ -13,6 +13,7 @@ _RAYLEIGH_FACTOR = 1.22
 # By kind of sensor: the usual wavelength, and the range in which one is plausible.
 USUAL_NM = {"optical": 500.0, "thermal": 10_000.0}
 PLAUSIBLE_NM = {"optical": (100, 3000), "thermal": (3000, 20_000)}
+RADAR_KEYS = ("min_incidence_deg", "max_incidence_deg", "look_side", "slant_resolution_m")
 _MAX_APERTURE_M = 5.0
 
 

@@ -109,6 +109,14 @@ def test_what_never_comes_down_counts_the_whole_span():
     ) == {14 * 24}
 
 
+def test_the_undelivered_share_tells_a_long_wait_from_none():
+    polar, low = {"ground.networks": "KSAT/Svalbard"}, STATIC | {"inclination_deg": 40}
+    assert set(hours(polar, "undelivered_fraction", low)) == {1}
+    assert set(hours(AWS, "undelivered_fraction")) == {0}
+    with pytest.warns(UserWarning, match="rules nothing out"):
+        load_problem(SCENARIO_1, polar | {"requirements.delivery_hours_p90.max": 14 * 24})
+
+
 def test_nothing_is_imaged_or_moved_before_its_order():
     waiting = AT_ONCE | {"ground.relay_minutes": 600, "ground.commands_wait": True}
     for one in (found := responses(RECONFIGURABLE, waiting)):

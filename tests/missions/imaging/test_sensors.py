@@ -246,3 +246,49 @@ def test_a_search_needs_no_aperture(tmp_path, architecture):
     front = recon.run(SCENARIO_1, out=tmp_path / "run.h5", settings=SMALL | RADAR | kind).front
     assert max(row["performance"] for row in front) > 0.05
     assert "aperture_m" not in front[0]
+
+
+def test_a_run_is_scored_with_another_sensor(small_run):
+    def performance(*settings):
+        words = [word for setting in settings for word in ("--set", setting)]
+        [row] = table_of(recon_here("evaluate", small_run, "--design", "3", *words).stdout)
+        return float(row["performance"])
+
+    thermal = performance("observation.sensor=thermal", "events.resolution_m=20")
+    assert thermal == pytest.approx(
+        performance("observation.sensor=optical", "events.resolution_m=1")
+    )
+    assert performance("observation.sensor=radar") > 0
+
+
+def test_a_group_that_repeats_the_sensor_keeps_the_fleets_keys(tmp_path):
+    fleet = {"fleet.file": str(saved(tmp_path, PAIR)), "fleet.aperture_m": 0.3, "fleet.swath_km": 8}
+    plain, repeated = (
+        load_problem(SCENARIO_1, fleet | {"fleet.groups": [{"select": "POLAR*"} | more]})
+        for more in ({}, {"sensor": "optical"})
+    )
+    assert plain.existing.fleet.platforms.tolist() == repeated.existing.fleet.platforms.tolist()
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"fleet.look_side": "left"}, 'look_side has no effect unless its sensor is "radar"'),
+        ({"fleet.sensor": "radar", "fleet.aperture_m": 3}, "aperture_m has no effect on a radar"),
+        ({"fleet.nadir_resolution_m": 100}, "too coarse to be worth anything"),
+        (RADAR, "taken to be radar like the designs"),
+        (
+            RADAR
+            | {
+                "fleet.sensor": "optical",
+                "events.window_start_hour": 19,
+                "events.window_end_hour": 5,
+            },
+            "is dark",
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore")
+def test_slips_in_a_fleet_get_a_warning(tmp_path, settings, cause):
+    problem = load_problem(SCENARIO_1, settings | {"fleet.file": str(saved(tmp_path, PAIR))})
+    assert any(cause in note for note in problem.notes())

@@ -21,6 +21,7 @@ from recon.missions.imaging.events.timeline import event_start_s, local_time_s, 
 from recon.missions.imaging.fleet import shell_of
 from recon.missions.imaging.observation.worth import ideal_utility
 from recon.missions.imaging.real_circles import circles_of
+from recon.missions.imaging.sensors import RADAR_KEYS
 from recon.missions.imaging.stages import simulator_for
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, YEAR_DAYS
 from recon.orbits.shells import Shell
@@ -89,7 +90,14 @@ def _equipped(
     problem: Reconfigurable, simulator: Simulator, shells: list[Shell], deck: Records
 ) -> System:
     """Add what elements do not tell, within the job's bounds, and say what was assumed."""
-    variables = problem.job.variables
+    variables, fleet = problem.job.variables, problem.job.fleet
+    for name in ("sensor", *RADAR_KEYS):
+        stated = {getattr(table, name) for table in (fleet, *fleet.groups)}
+        if stated - {None, usual := getattr(problem.job.observation, name)}:
+            warn(
+                f"the menu is for observation.{name} = {usual!r}, whatever [fleet] says. Set that "
+                "key, and choose the satellites that it suits."
+            )
     design: Design = {
         name: float(np.clip(value, *getattr(variables, name))) for name, value in _UNPINNED.items()
     }

@@ -68,6 +68,8 @@ def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
             {name: value for name, value in table.items() if value not in (None, unset.get(name))}
             for table in keys.get(tables, ())
         ]
+    if keys.get("fleet.elements"):
+        keys["fleet.sensor"] = keys.get("fleet.sensor") or sensor_in(job)
     # A default may be a table in one job, and a name in another.
     later = {k: v for k, v in _defaults().items() if not any(own.startswith(k) for own in keys)}
     return keys | later

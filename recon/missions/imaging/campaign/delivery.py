@@ -56,9 +56,12 @@ def next_link_s(
 def first_delivery_s(
     links: Links, fleet: Fleet, logbook: Logbook, event: Event, images: Records, passes: Passes
 ) -> float:
-    """Return when the user first has a usable image. It need not be the first that was taken."""
+    """Return when the user first has a usable image, which need not be the first that was taken.
+
+    If none comes down within the event's span, that is never.
+    """
     zero_s = event_start_s(event)
-    down_s = (event.time_days + event.duration_days) * DAY_S
+    down_s = end_s = (event.time_days + event.duration_days) * DAY_S
     for image in images:
         taken_s = zero_s + image.time_s
         if taken_s >= down_s:
@@ -66,7 +69,7 @@ def first_delivery_s(
         if image.quality > 0:
             own_s = next_link_s(links, fleet, logbook, image.satellite, taken_s, down_s, passes)
             down_s = min(down_s, own_s)
-    return down_s - zero_s + links.processing_s
+    return down_s - zero_s + links.processing_s if down_s < end_s else math.inf
 
 
 @kernel

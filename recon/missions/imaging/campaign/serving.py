@@ -78,7 +78,7 @@ def serve(
         )
     displaced, delivered_s = offered - count, math.inf
     count = keep_clear(fleet, logbook.shell, skies, images[:count])
-    if wanted.delivery_hours:
+    if wanted.delivery_hours or wanted.undelivered_fraction:
         delivered_s = first_delivery_s(links, fleet, logbook, event, images[:count], passes)
     return count, Fate(delivered_s, asked, displaced)
 

@@ -37,7 +37,10 @@ class JobEvents(Events, Places):
     def _intervals_in_order(self) -> Self:
         spaced = self.arrivals == "normal" and not self.replay
         if spaced and self.mean_interval_days < self.min_interval_days:
-            raise ValueError("mean_interval_days is below min_interval_days")
+            raise ValueError(
+                f"mean_interval_days is below min_interval_days, which is "
+                f'{self.min_interval_days:g}; lower that, or set arrivals = "poisson"'
+            )
         return self
 
     def with_start(self, lifetime_years: float) -> Self:

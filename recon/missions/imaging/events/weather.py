@@ -40,7 +40,11 @@ def _as_cloud(given: object) -> object:
     if isinstance(given, str) and not is_file_name(given) and given != CLIMATOLOGY:
         raise ValueError(f"{given!r} is no share and no file; {nearest(given, [CLIMATOLOGY])}")
     names = given if isinstance(given, list) else [given]
-    if len(names) not in (1, 4, 12) or not all(isinstance(name, str) for name in names):
+    if (
+        len(names) not in (1, 4, 12)
+        or not all(isinstance(name, str) for name in names)
+        or given == [CLIMATOLOGY]
+    ):
         raise ValueError(f'expected a share, "{CLIMATOLOGY}", or 1, 4 or 12 files, not {given!r}')
     return given
 
@@ -124,6 +128,8 @@ class Cloudiness(Section):
 
 
 def _digest(paths: list[str] | tuple[str, ...]) -> str:
+    if lost := [path for path in paths if not Path(path).is_file()]:
+        raise InputError(f"{lost[0]}: no such file, and drawing decks needs observation.cloud")
     parts = b"".join(sha256_of(Path(path), _MAX_GRID_BYTES) for path in paths)
     return hashlib.sha256(parts).hexdigest()
 

@@ -17,11 +17,13 @@ GLOSSARY = COMMON.extended(
         "longest_gap_hours": "Longest gap",
         "missed_fraction": "Events missed",
         "delivery_hours": "Time to the first delivery",
+        "undelivered_fraction": "Events without a delivery",
         "displaced_fraction": "Images lost to other events",
         "performance": "Performance",
     },
     measures={
         "missed_fraction": "share",
+        "undelivered_fraction": "share",
         "displaced_fraction": "share",
         "images_per_day": "count a day",
         "performance": "share of the ideal",
