@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from recon.missions.imaging.campaign.bookings import Quota
-from recon.missions.imaging.campaign.serving import Stages
+from recon.missions.imaging.campaign.bookings import PassLimit
+from recon.missions.imaging.campaign.serving import StageRules
 from recon.missions.imaging.campaign.simulator import LoggedSimulator, Simulator
 from recon.missions.imaging.events.seasons import day_of_year
 from recon.missions.imaging.goals import figures_of
@@ -29,11 +29,11 @@ def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator
     rule = job.observation.persistence or ("layered" if job.fleet.elements else "thesis")
     observation = job.observation.model_copy(update={"persistence": rule})
     rules = rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
-    quota = Quota(job.operations.targets_per_pass or 0, 60 * job.operations.pass_minutes)
+    quota = PassLimit(job.operations.targets_per_pass or 0, 60 * job.operations.pass_minutes)
     radar = any(sensor.is_radar for sensor in job.sensors)
     sky = job.has_cloud or observation.min_sun_elevation_deg is not None
     if radar or sky or job.events.overlaps or quota.targets or job.ground.delivers:
-        stages = Stages(job.ground.links(), quota)
+        stages = StageRules(job.ground.links(), quota)
         return LoggedSimulator(rules, figures_of(job), stages, climate_of(job, zero_utc_s))
     return Simulator(rules, figures_of(job))
 

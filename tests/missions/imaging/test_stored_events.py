@@ -23,10 +23,10 @@ def stored_events():
 def test_a_field_that_is_added_later_takes_its_default():
     stored = stored_events()
     fields = list(Event.__annotations__.items())
-    later = NamedTuple("Later", [*fields[:2], ("priority", int), *fields[2:]])
-    later._field_defaults = Event._field_defaults | {"priority": 3}
+    later = NamedTuple("Later", [*fields[:2], ("urgency", int), *fields[2:]])
+    later._field_defaults = Event._field_defaults | {"urgency": 3}
     events = read_by_name(later, stored, "events")
-    assert events["priority"].tolist() == [3] * len(stored)
+    assert events["urgency"].tolist() == [3] * len(stored)
     assert events[list(stored.dtype.names)].tolist() == stored.tolist()
 
 

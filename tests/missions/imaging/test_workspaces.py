@@ -55,7 +55,8 @@ def test_traces_that_take_turns():
     alone = [[response.figures for response in problem.trace(*flight)] for flight in flights]
     turns = list(zip(*(problem.trace(*flight) for flight in flights), strict=False))
     assert len(turns) > 10
-    assert [(a.figures, b.figures) for a, b in turns] == list(zip(*alone, strict=False))
+    found = [(a.figures, b.figures) for a, b in turns]
+    assert np.array_equal(found, list(zip(*alone, strict=False)), equal_nan=True)
 
 
 def test_designs_of_all_sizes_share_one_workspace_and_keep_their_results(monkeypatch):

@@ -17,7 +17,7 @@ class BookingsFull(Exception):
     """A life needs more rows than there are. It can be flown again with more."""
 
 
-class Quota(NamedTuple):
+class PassLimit(NamedTuple):
     """How many images a satellite may have within some time of a new one. Zero is no limit."""
 
     targets: int
@@ -51,7 +51,7 @@ def cancel_bookings(bookings: Bookings) -> None:
 
 @kernel
 def book_images(
-    quota: Quota,
+    quota: PassLimit,
     fleet: Fleet,
     shell_of: Ints,
     deck: Records,

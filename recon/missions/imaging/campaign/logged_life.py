@@ -12,7 +12,7 @@ from recon.missions.imaging.campaign.logbook import (
     open_logbook,
 )
 from recon.missions.imaging.campaign.planning import plan
-from recon.missions.imaging.campaign.serving import Stages, serve
+from recon.missions.imaging.campaign.serving import StageRules, serve
 from recon.missions.imaging.campaign.state import commission
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import LoggedWorkspace
@@ -25,7 +25,7 @@ from recon.missions.imaging.rules import Rules
 @kernel
 def fly_logged_life(
     rules: Rules,
-    stages: Stages,
+    stages: StageRules,
     system: System,
     deck: Records,
     scene: Scene,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from recon.arrays import Record, Records
 from recon.jit import kernel
-from recon.missions.imaging.campaign.bookings import Quota, book_images
+from recon.missions.imaging.campaign.bookings import PassLimit, book_images
 from recon.missions.imaging.campaign.delivery import first_delivery_s, keep_ordered
 from recon.missions.imaging.campaign.logbook import (
     Logbook,
@@ -32,17 +32,17 @@ from recon.visibility.spans import Span, part_of
 _INSTANT_S = 1e-3
 
 
-class Stages(NamedTuple):
+class StageRules(NamedTuple):
     """What the job fixes for the stages, beside the scene of each deck."""
 
     links: Links
-    quota: Quota
+    quota: PassLimit
 
 
 @kernel
 def serve(
     rules: Rules,
-    stages: Stages,
+    stages: StageRules,
     fleet: Fleet,
     deck: Records,
     number: int,

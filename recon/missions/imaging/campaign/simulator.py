@@ -14,7 +14,7 @@ from recon.missions.imaging.campaign.logged_life import begin_life, fly_logged_l
 from recon.missions.imaging.campaign.options import NONE, OPTION
 from recon.missions.imaging.campaign.planning import plan
 from recon.missions.imaging.campaign.response import Moves, Response
-from recon.missions.imaging.campaign.serving import Stages, serve
+from recon.missions.imaging.campaign.serving import StageRules, serve
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import (
     Capacity,
@@ -110,7 +110,7 @@ class LoggedSimulator(Simulator):
     """The lifetime with further stages."""
 
     def __init__(
-        self, rules: Rules, figures: Sequence[str], stages: Stages, climate: Climate
+        self, rules: Rules, figures: Sequence[str], stages: StageRules, climate: Climate
     ) -> None:
         super().__init__(rules, figures)
         self.stages = stages
