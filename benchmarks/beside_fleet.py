@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,28 +47,42 @@ def made_up_fleet(count: int) -> list[ElementSet]:
     ]
 
 
-def stages(settings: dict[str, object]) -> Iterator[None]:
-    """Do all that a run does but save, and pause after each generation."""
-    problem = load_problem(JOB, settings)
+class Spent(NamedTuple):
+    """What a search took."""
+
+    time_s: float
+    lifetimes: int
+
+
+def stages(job: Path, settings: dict[str, object]) -> Iterator[int]:
+    """Do all that a run does but save. After each generation, yield its lifetimes so far."""
+    problem = load_problem(job, settings)
     inputs, optimizer = inputs_of(problem), Optimizer(problem)
     problem.baseline(inputs.final_decks)
     scorer = Scorer(problem, inputs.decks)
     while not optimizer.search.done:
         optimizer.step(scorer)
-        yield
+        yield len(inputs.decks) * int((optimizer.search.state.evaluations["violation"] == 0).sum())
     score_front(optimizer.search.state, Scorer(problem, inputs.final_decks))
 
 
-def times_s(*jobs: dict[str, object]) -> list[float]:
-    """Return the processor time of each job."""
-    running, spent_s = dict(enumerate(map(stages, jobs))), [0.0] * len(jobs)
+def efforts(*jobs: tuple[Path, dict[str, object]]) -> list[Spent]:
+    """Return the processor time of each job, and the lifetimes of its feasible designs."""
+    running = {number: stages(*job) for number, job in enumerate(jobs)}
+    spent = [Spent(0.0, 0)] * len(jobs)
     while running:
         for number, steps in list(running.items()):
             start_s = time.process_time()
-            if next(steps, "done") == "done":
+            if (lifetimes := next(steps, None)) is None:
+                lifetimes = spent[number].lifetimes
                 del running[number]
-            spent_s[number] += time.process_time() - start_s
-    return spent_s
+            spent[number] = Spent(spent[number].time_s + time.process_time() - start_s, lifetimes)
+    return spent
+
+
+def times_s(*settings: dict[str, object]) -> list[float]:
+    """Return the processor time of scenario 1 under each of some settings."""
+    return [one.time_s for one in efforts(*((JOB, own) for own in settings))]
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """The base of every table in a job file."""
 
 import functools
+from collections.abc import Sequence
 from typing import Annotated, Any, Self, cast
 
 import numpy as np
@@ -32,6 +33,11 @@ class Section(BaseModel):
         dtype = _record_dtype(type(self))
         values = tuple(getattr(self, name) for name in dtype.names or ())
         return cast(Self, np.rec.array([values], dtype=dtype)[0])
+
+    @classmethod
+    def records(cls, tables: Sequence[Self]) -> np.ndarray:
+        """Return the records of any number of tables as an array."""
+        return np.array([table.record() for table in tables], _record_dtype(cls))
 
 
 def key(default: Any, low: float, high: float) -> Any:

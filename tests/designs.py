@@ -1,5 +1,7 @@
 """Designs that many tests fly."""
 
+import numpy as np
+
 from recon.analysis.designs import read_designs
 from recon.files.tables import write_csv
 from recon.missions.catalogue import load_problem
@@ -44,8 +46,7 @@ def platform_of(aperture_m=0.3, reserve_mps=0.0):
 
 def exported(folder, design, name="design.tle"):
     """Return a TLE file of a design's satellites."""
-    with (table := folder / "design.csv").open("w") as file:
-        write_csv([design], file)
+    table = table_with(folder, design)
     text = recon_here("export", SCENARIO_1, table, "--format", "tle", "--start", START).stdout
     return saved(folder, text, name)
 
@@ -56,3 +57,27 @@ def figures(row):
         row[name]
         for name in ("performance", "images_per_day", "first_image_hours", "longest_gap_hours")
     ]
+
+
+def logbook_of(problem, prepared, deck):
+    """Return each satellite's stints."""
+    flier, system = problem.simulator, prepared.system
+    workspace, scene = flier.start_life(system, deck), flier.scenes.of(deck)
+    for number in scene.by_start:
+        flier.plan(system, deck[number], scene.skies[number], False, workspace)
+    logbook = workspace.logbook
+    return [logbook.stints[k, : logbook.written[k]] for k in range(len(system.fleet.satellites))]
+
+
+def table_with(folder, design):
+    """Return a file that holds one design."""
+    with (table := folder / "design.csv").open("w") as file:
+        write_csv([design], file)
+    return table
+
+
+def flown(row, settings, seed=0):
+    """Return a design's problem, itself made ready, a deck, and its responses to that."""
+    _, problem, design = entry_of(row, settings)
+    deck, prepared = problem.draw_deck(np.random.default_rng(seed)), problem.prepare(design)
+    return problem, prepared, deck, list(problem.trace(prepared, deck))

@@ -25,6 +25,7 @@ from recon.missions.imaging.readings import excess_remarks, is_imaging
 _OPTIONAL = re.compile(
     rf"(day_\d+_)?({'|'.join(FIGURES)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
     r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
+    r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
 )
 
 

@@ -14,13 +14,8 @@ from recon.missions.imaging.sensors import USUAL_NM
 
 _SHAPE_DECKS = (
     *("events", "monte_carlo", "search.seed", "spacecraft.lifetime_years"),
-    *(
-        "fleet.file",
-        "fleet.start",
-        "fleet.phases",
-        "observation.cloud",
-        "observation.cloud_full_scale",
-    ),
+    *("fleet.file", "fleet.start", "fleet.phases", "reliability", "platforms"),
+    *("observation.cloud", "observation.cloud_full_scale"),
 )
 
 

@@ -155,7 +155,7 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     settings = {}
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (equals and "." in name):
+        if not (equals and name):
             raise InputError(f"--set {assignment}: expected SECTION.KEY=VALUE")
         settings[name] = _parse_value(text)
     return settings

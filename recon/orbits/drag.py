@@ -53,3 +53,25 @@ def drag_m_s2(radius_km: float, ballistic_coefficient_kg_m2: float) -> float:
     speed_squared_m2_s2 = 1e6 * EARTH.mu_km3_s2 / radius_km
     pressure_pa = 0.5 * density_kg_m3(radius_km - EARTH.radius_km) * speed_squared_m2_s2
     return pressure_pa / ballistic_coefficient_kg_m2
+
+
+@kernel
+def decay_s(radius_km: float, ballistic_coefficient_kg_m2: float) -> float:
+    """Return how long a circular orbit takes to sink to 100 km, at dr/dt = −ρ √(μ r) / BC.
+
+    Within a layer of scale height H, ∫ dh / ρ is H times the difference of 1 / ρ.
+    """
+    altitude_km, total = radius_km - EARTH.radius_km, 0.0
+    for row in range(len(_ATMOSPHERE) - 1):
+        below, above = _ATMOSPHERE[row], _ATMOSPHERE[row + 1]
+        top_km = altitude_km if row == len(_ATMOSPHERE) - 2 else min(altitude_km, above[0])
+        if top_km <= below[0]:
+            break
+        scale_km = (above[0] - below[0]) / math.log(below[1] / above[1])
+        thickness_km = top_km - below[0]
+        thinning = math.expm1(thickness_km / scale_km)
+        thinness = scale_km * thinning / below[1]
+        # The mean radius over the time in this layer.
+        middle_km = EARTH.radius_km + top_km - scale_km + thickness_km / thinning
+        total += thinness / math.sqrt(EARTH.mu_km3_s2 * middle_km)
+    return total * ballistic_coefficient_kg_m2 / 1000

@@ -42,6 +42,10 @@ def compare(
     print_table(found.rows if not mean else [found.mean] if found.mean else [])
     for remark in found.remarks:
         note(remark)
+    if found.terms.price.endswith("_musd") and (
+        year := fronts[0].job.get("cost", {}).get("dollar_year")
+    ):
+        note(f"Costs are in FY{year} dollars.")
     level, price = found.terms.level.name, found.terms.price.removesuffix("_musd")
     if found.mean is None:
         note(f"The fronts share no {level}: there is no mean.")

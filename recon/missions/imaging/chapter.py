@@ -13,8 +13,13 @@ from recon.missions.imaging.aims import USUAL_OBJECTIVES
 from recon.missions.imaging.analyses import value
 from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
 from recon.missions.imaging.goals import SCREENED_COLUMNS, is_simulated
-from recon.missions.imaging.readings import excess_remarks, fleet_assumptions, sees_nothing
-from recon.missions.imaging.views import additions, needs, sensing
+from recon.missions.imaging.readings import (
+    dollar_year_of,
+    excess_remarks,
+    fleet_assumptions,
+    sees_nothing,
+)
+from recon.missions.imaging.views import additions, needs, outfit, sensing
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.missions.imaging.views.grouping import (
     by_scenario,
@@ -68,8 +73,7 @@ class ImagingChapter(Chapter):
         self.limits = (
             "This is a concept study: orbits are circular, under secular J2, around a sphere.",
             sensing.left_out(self.job),
-            "Costs are parametric, in FY2010 dollars, without operations. "
-            "Trust differences more than totals.",
+            outfit.cost_limits(self.job),
             "Confidence bands cover the sampling of futures only, not the errors of the model or "
             "what a longer search would find.",
         )
@@ -229,6 +233,8 @@ class ImagingChapter(Chapter):
             buys += f" with design {pick.number}, which strikes a balance"
         figures = [(words.money(pick.row["cost_musd"]), buys)]
         explanation = PERFORMANCE
+        if described := best.row.get("description"):
+            explanation = f"It is {described}. {explanation}"
         if self.comparison and not self.comparison.rows:
             explanation += " The fronts share no performance, so no saving can be given."
         return Answer(
@@ -249,7 +255,10 @@ class ImagingChapter(Chapter):
             return super().lead_charts()
         charts = super().lead_charts()
         if self._usual:
-            x, y = Axis("Cost ($M, FY2010)", from_zero=True), GLOSSARY.axis("performance", True)
+            x, y = (
+                Axis(f"Cost ($M, FY{dollar_year_of(self.job)})", from_zero=True),
+                GLOSSARY.axis("performance", True),
+            )
             charts = [dataclasses.replace(charts[0], title="What each budget buys", x=x, y=y)]
         if not (self.comparison and self.comparison.rows):
             return charts
@@ -299,7 +308,7 @@ class ImagingChapter(Chapter):
             *([needs.service_text(row).capitalize()] if "images_per_day" in row else []),
             orbits,
             f"{text['wet_mass_kg']} each, with {text['total_dv_mps']} of delta-v",
-            f"Launches: {row['launch_vehicles']}",
+            row.get("description") or f"Launches: {row['launch_vehicles']}",
         ]
 
     def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
@@ -325,10 +334,12 @@ class ImagingChapter(Chapter):
         facts = {
             "Performance and cost": performance
             + GLOSSARY.facts(row, [name for name in columns if name.endswith("_musd")])
-            + GLOSSARY.facts(row, ["launch_vehicles"]),
+            + GLOSSARY.facts(row, ["launch_vehicles", "description", "last_arrival_days"]),
             "What an event gets": needs.service_facts(row),
             "Orbits": pattern + GLOSSARY.facts(row, ["satellites", "global_altitude_km", *layout]),
-            "Each satellite": GLOSSARY.facts(row, ["aperture_m", *_MASSES, "decision_weight"]),
+            "Each satellite": GLOSSARY.facts(
+                row, ["aperture_m", *_MASSES, "decision_weight", "disposal_years"]
+            ),
             "Delta-v": [(label.removesuffix(" delta-v"), text) for label, text in delta_v],
         }
         return {heading: lines for heading, lines in facts.items() if lines}
@@ -383,6 +394,7 @@ class ImagingChapter(Chapter):
         drawn = self.job.get("fleet", {}).get("phases") == "drawn"
         differing = "the fleet's phases and in " * drawn + "what those ask for"
         differing += " and in their weather" * sensing.has_cloud(self.job)
+        differing += " and in what fails" * outfit.has_failures(self.job)
         alike = f"They all have the same events, and differ only in {differing}."
         return [(label, f"{text} {alike}") for label, text in super().futures()]
 

@@ -5,8 +5,14 @@ from typing import Any
 
 from recon.engine.architecture import read_variable
 from recon.files.tables import Row
-from recon.missions.imaging.job import ImagingJob, ImagingVariables, parse_repeat_track
+from recon.missions.imaging.bounds import ImagingVariables, parse_repeat_track
+from recon.missions.imaging.cost.launch import DEDICATED
+from recon.missions.imaging.job import ImagingJob
+from recon.names import nearest
 from recon.search.variables import Choice, Design, Integer, Real, Variable
+
+# How the variables end that choose among what is on offer.
+OFFERS = ("platform", "launch")
 
 
 def job_key(name: str) -> str:
@@ -43,6 +49,10 @@ def variable_of(job: ImagingJob, name: str) -> Variable:
     """Return a variable with the job's bounds."""
     if name == "repeat_track":
         return Choice(name, job.variables.repeat_track)
+    if name.endswith(OFFERS):
+        return Choice(
+            name, list(dict.fromkeys(getattr(job.variables, name) or job.choices_for(name)))
+        )
     low, high = bounds_of(job, name)
     if ImagingVariables.is_whole(job_key(name)):
         return Integer(name, low, high)
@@ -59,6 +69,19 @@ def read_value(row: Row, name: str) -> Any:
             raise row.error(f"repeat_orbits and repeat_days: {error}") from None
         return track
     return read_variable(row, ImagingVariables, job_key(name), name)
+
+
+def read_offer(row: Row, name: str, job: ImagingJob) -> str:
+    """Read a layer's platform or launch. The cell may be empty where there is a plain default."""
+    offered, text = job.choices_for(name), row.text(name)
+    if not text and (len(offered) == 1 or offered[0] == DEDICATED):
+        return offered[0]
+    for choice in offered:
+        if choice.casefold() == text.casefold():
+            return choice
+    if not text:
+        raise row.error(f"{name} is missing; choose from {', '.join(offered)}")
+    raise row.error(f"{name} = {text!r} is not on offer; {nearest(text, offered)}")
 
 
 def design_columns(design: Design) -> dict[str, Any]:

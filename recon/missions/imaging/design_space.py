@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from recon.arrays import Ints
@@ -17,10 +17,13 @@ from recon.missions.imaging.aim_warnings import (
     warn_of_lucky_lives,
     warn_of_odd_aims,
 )
+from recon.missions.imaging.bounds import ImagingVariables
 from recon.missions.imaging.columns import (
+    OFFERS,
     bounds_of,
     design_columns,
     job_key,
+    read_offer,
     read_value,
     unused_keys,
     variable_of,
@@ -34,10 +37,7 @@ from recon.missions.imaging.goals import (
     percentiles_of,
     searches_niches,
 )
-from recon.missions.imaging.job import (
-    ImagingJob,
-    ImagingVariables,
-)
+from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.layouts import LAYER_2, NODE, PATTERN_COLUMNS, count_satellites
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
@@ -65,9 +65,15 @@ class DesignSpace(Architecture):
         """Return the node, if it is a variable. A search needs it only beside a fleet."""
         return [NODE] if (row.text(NODE) if row else self.job.fleet.elements) else []
 
-    def aperture_names(self) -> list[str]:
-        """Return the aperture, unless the sensor is a radar or has a stated resolution."""
+    def hardware_names(self, prefixes: Sequence[str] = ("",)) -> list[str]:
+        """Return each layer's platform or else the aperture, unless the sensor has no free one."""
+        if self.job.platforms:
+            return [f"{prefix}platform" for prefix in prefixes]
         return ["aperture_m"] if self.job.observation.stated_aperture_m is None else []
+
+    def launch_names(self, prefixes: Sequence[str] = ("",)) -> list[str]:
+        """Return each layer's launch, if there are rideshares."""
+        return [f"{prefix}launch" for prefix in prefixes] * bool(self.job.launch.rideshares)
 
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:
@@ -95,7 +101,12 @@ class DesignSpace(Architecture):
         return self.to_row(design)
 
     def from_row(self, row: Row) -> Design:
-        design = {name: read_value(row, name) for name in self.names(row)}
+        design = {
+            name: read_offer(row, name, self.job)
+            if name.endswith(OFFERS)
+            else read_value(row, name)
+            for name in self.names(row)
+        }
         # Beside a fleet, a row without a node is not turned.
         design |= {name: 0.0 for name in self.names() if name == NODE and name not in design}
         if (count := count_satellites(design)) > MAX_SATELLITES:

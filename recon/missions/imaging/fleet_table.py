@@ -16,8 +16,8 @@ from pydantic import (
 from recon.errors import InputError, warn
 from recon.files.dates import flight_time_s, parse_utc
 from recon.files.satellite_choice import NamePatterns
+from recon.missions.imaging.equipment import Equipment, sensor_with
 from recon.missions.imaging.rules import Observation
-from recon.missions.imaging.sensors import USUAL_NM
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.element_sets import ElementSet
 from recon.orbits.utc import utc_text
@@ -49,39 +49,6 @@ def _as_time(given: object) -> str:
 
 
 _Patterns = Annotated[list[str | int], BeforeValidator(_as_patterns)]
-
-
-class Equipment(Section):
-    """What element sets do not say of a satellite."""
-
-    aperture_m: float | None = key(None, 0.001, 5)
-    """Diameter of the telescope. Unset, every image is taken to be sharp enough."""
-    min_elevation_deg: float | None = key(None, 0, 89.9)
-    """In place of `observation.min_elevation_deg`."""
-    max_off_nadir_deg: float | None = key(None, 0.1, 90)
-    """In place of `observation.max_off_nadir_deg`. The tighter of the two limits decides."""
-    sensor: Literal["optical", "thermal", "radar"] | None = None
-    """In place of `observation.sensor`."""
-    wavelength_nm: float | None = key(None, 100, 20000)
-    """In place of `observation.wavelength_nm` or, for another kind of sensor, of its usual one."""
-    swath_km: float | None = key(None, 0.1, 5000)
-    """Fixes the sensor at nadir, with this swath from its own altitude."""
-    nadir_resolution_m: float | None = key(None, 0.01, 10_000)
-    """Resolution straight down from its own altitude, in place of `aperture_m`."""
-    min_incidence_deg: float | None = key(None, 1, 89)
-    """In place of `observation.min_incidence_deg`."""
-    max_incidence_deg: float | None = key(None, 1, 89)
-    """In place of `observation.max_incidence_deg`."""
-    look_side: Literal["both", "left", "right"] | None = None
-    """In place of `observation.look_side`."""
-    slant_resolution_m: float | None = key(None, 0.01, 1000)
-    """In place of `observation.slant_resolution_m`."""
-
-    @model_validator(mode="after")
-    def _one_sharpness(self) -> Self:
-        if self.aperture_m and self.nadir_resolution_m:
-            raise ValueError("give aperture_m or nadir_resolution_m, not both")
-        return self
 
 
 class FleetGroup(Equipment):
@@ -232,19 +199,12 @@ class FleetTable(Equipment):
         return found
 
     def sensor_of(self, satellite: StoredElements, observation: Observation) -> Observation:
-        """Return a satellite's sensor. A swath or a resolution of the designs' is theirs alone."""
-        own = self.equipment_of(satellite, observation.sensor)
-        own.pop("aperture_m", None)
-        if (kind := own.get("sensor", observation.sensor)) != observation.sensor:
-            own.setdefault("wavelength_nm", USUAL_NM.get(kind, observation.wavelength_nm))
+        """Return a satellite's sensor, whose figures hold at its own altitude."""
         rate_rad_s = TURN_RAD * satellite.revolutions_per_day / DAY_S
         altitude_km = (EARTH.mu_km3_s2 / rate_rad_s**2) ** (1 / 3) - EARTH.radius_km
-        stated = {
-            "swath_km": None,
-            "nadir_resolution_m": None,
-            "reference_altitude_km": altitude_km,
-        }
-        return observation.model_copy(update=stated | own)
+        return sensor_with(
+            observation, self.equipment_of(satellite, observation.sensor), altitude_km
+        )
 
     def warn_of_idle_keys(self) -> None:
         """Point out keys that are set, but apply to no satellite."""

@@ -42,7 +42,7 @@ def _unknown_telescopes(job: ImagingJob) -> str:
     everyone = job.fleet.elements or []
     bare = [
         one
-        for one, sensor in zip(everyone, job.sensors[1:], strict=True)
+        for one, sensor in zip(everyone, job.fleet_sensors, strict=True)
         if sensor.stated_aperture_m is None and "aperture_m" not in job.equipment_of(one)
     ]
     if not bare:
@@ -57,7 +57,7 @@ def _unknown_telescopes(job: ImagingJob) -> str:
 def _misplaced_keys(job: ImagingJob) -> list[str]:
     """Name the keys that no satellite which has them can use."""
     used: dict[str, bool] = {}
-    for one, sensor in zip(job.fleet.elements or [], job.sensors[1:], strict=True):
+    for one, sensor in zip(job.fleet.elements or [], job.fleet_sensors, strict=True):
         for name in job.equipment_of(one).keys() - {"sensor"}:
             used[name] = used.get(name, False) or (name in RADAR_KEYS) == sensor.is_radar
     return [
@@ -70,7 +70,7 @@ def _misplaced_keys(job: ImagingJob) -> list[str]:
 
 def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
     asked_m, blind = max(kind.resolution_m for kind in job.events.kinds), []
-    for one, sensor in zip(existing.satellites, job.sensors[1:], strict=True):
+    for one, sensor in zip(existing.satellites, job.fleet_sensors, strict=True):
         coarseness = (
             sensor.nadir_resolution_m or sensor.is_radar * sensor.slant_resolution_m
         ) / asked_m

@@ -28,6 +28,11 @@ SCREENED_COLUMNS = (
     "launch_cost_musd",
     "cost_per_satellite_musd",
     "launches",
+    "operations_cost_musd",
+    "replacement_cost_musd",
+    "spares",
+    "last_arrival_days",
+    "disposal_years",
 )
 _ALL_OR_NOTHING = ("missed_fraction", "undelivered_fraction")
 _MORE_IS_BETTER = ("performance", "images_per_day")
@@ -37,6 +42,8 @@ _EPSILONS = {
     "longest_gap_hours": 1.0,
     "_hours": 0.25,
     "per_satellite_musd": 0.5,
+    "_days": 10.0,
+    "_years": 0.25,
     "_km": 10.0,
     "_kg": 5.0,
     "_mps": 10.0,
@@ -53,12 +60,21 @@ _CLASSIC = {
 
 
 def _lacking(job: ImagingJob) -> dict[str, str]:
-    """Return the figures whose stage is off, each with the keys that turn it on."""
+    """Return the columns that a job lacks, each with the keys that give it."""
+    replacement = job.reliability.replacement
     links = job.ground.delivers, "ground.networks, stations or relay_minutes"
     stages = {
         "delivery_hours": links,
         "undelivered_fraction": links,
         "displaced_fraction": (job.operations.targets_per_pass, "operations.targets_per_pass"),
+        "operations_cost_musd": (job.cost.has_operations, "a price of operations in [cost]"),
+        "replacement_cost_musd": (
+            replacement == "relaunch",
+            'reliability.replacement = "relaunch"',
+        ),
+        "spares": (replacement == "spares", 'reliability.replacement = "spares"'),
+        "last_arrival_days": (job.launch.rideshares, "launch.rideshares"),
+        "disposal_years": (job.constraints.max_disposal_years, "constraints.max_disposal_years"),
     }
     return {name: keys for name, (is_on, keys) in stages.items() if not is_on}
 

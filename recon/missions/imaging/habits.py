@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from recon.arrays import Bools, Floats
-from recon.missions.imaging.job import parse_repeat_track
+from recon.missions.imaging.bounds import parse_repeat_track
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
 from recon.search.moves import Brood, Habits, Move, Tie, pick
@@ -49,7 +49,9 @@ class _Lore:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
-        options = [v.options for v in space.variables if isinstance(v, Choice)]
+        options = [
+            v.options for v in space.variables if isinstance(v, Choice) and v.name == "repeat_track"
+        ]
         tracks = [parse_repeat_track(track) for track in (options[0] if options else ())]
         self._track_days = np.array([days for _, days in tracks])
         radii_km = [repeat_track_radius_km(EARTH, n / days, math.pi / 2) for n, days in tracks]
@@ -60,9 +62,9 @@ class _Lore:
         return [self._column[name] for name in names if name in self._column]
 
     def clans(self, rows: Floats) -> Floats:
-        """Tell designs by their repeat track, and by whether they are retrograde."""
+        """Tell designs by their repeat track and hardware, and by whether they are retrograde."""
         retrograde = rows[:, self.columns("inclination_deg")] > 90
-        return np.hstack([rows[:, self.columns("repeat_track")], retrograde])
+        return np.hstack([rows[:, self.columns("repeat_track", "platform", "launch")], retrograde])
 
     def families(self, rows: Floats) -> Floats:
         """Tell designs by their numbers of satellites."""

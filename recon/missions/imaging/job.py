@@ -1,161 +1,40 @@
 """The job of the imaging architectures."""
 
 import math
-import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from recon.engine.architecture import Job
 from recon.engine.requirements import Limits
 from recon.errors import InputError
-from recon.missions import architectures_of
 from recon.missions.imaging.aims import FigureSettings, ImagingSearch
+from recon.missions.imaging.bounds import (
+    ImagingConstellation,
+    ImagingConstraints,
+    ImagingVariables,
+    RapidLaunchSettings,
+)
 from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.cost.relationships import Cost
 from recon.missions.imaging.events.table import JobEvents
-from recon.missions.imaging.fleet import MAX_SATELLITES
 from recon.missions.imaging.fleet_table import FleetTable, StoredElements
 from recon.missions.imaging.ground import GroundSegment
+from recon.missions.imaging.hardware import PlatformOffer
+from recon.missions.imaging.money import THESIS_YEAR
+from recon.missions.imaging.reliability import Longevity, Mortality, Reliability
 from recon.missions.imaging.rules import Observation, Operations
 from recon.missions.imaging.sensors import RadarSatellite
+from recon.missions.imaging.shipped import check_names, or_shipped
 from recon.missions.imaging.spacecraft import Spacecraft
-from recon.orbits.bodies import YEAR_DAYS
-from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
-from recon.visibility.passes import MAX_ALTITUDE_KM
+from recon.names import nearest
+from recon.orbits.bodies import DAY_S, YEAR_DAYS, YEAR_S
+from recon.settings import Section
 
 # In all decks together. Every rank holds them, at about 100 bytes each.
 MAX_EVENTS = 5_000_000
-
-
-class ImagingConstellation(Section):
-    """What kind of constellation is designed."""
-
-    architecture: architectures_of(__package__) = "reconfigurable"  # type: ignore[valid-type]
-    """How the constellation serves events."""
-    pattern: Literal[
-        "symmetric",
-        "layered",
-        "asymmetric",
-        "restricted_asymmetric",
-        "asymmetric_walker",
-        "layered_asymmetric",
-        "best",
-    ] = "symmetric"
-    """How a reconfigurable or static constellation is laid out. The others ignore it. With `best`,
-    the search chooses among `symmetric`, `asymmetric_walker` and `restricted_asymmetric`."""
-
-
-def parse_repeat_track(text: str) -> tuple[int, int]:
-    """Return the orbits and days of a track such as "15/1"."""
-    if not (match := re.fullmatch(r"([1-9]\d*)/([1-9]\d*)", text)):
-        raise ValueError(f'a repeat track is written as orbits/days, such as "15/1", not {text!r}')
-    orbits, days = int(match[1]), int(match[2])
-    if (factor := math.gcd(orbits, days)) > 1:
-        raise ValueError(f"the repeat track {text} is {orbits // factor}/{days // factor}")
-    if days > 10 or not 8 <= orbits / days <= 16:
-        raise ValueError(f"the repeat track {text} needs 8 to 16 orbits a day and at most 10 days")
-    return orbits, days
-
-
-def _checked_track(text: str) -> str:
-    parse_repeat_track(text)
-    return text
-
-
-_Tracks = Annotated[list[Annotated[str, AfterValidator(_checked_track)]], BeforeValidator(as_list)]
-
-
-class ImagingVariables(Bounds):
-    """Bounds of the search, as `[lowest, highest]`. A single value pins a variable."""
-
-    repeat_track: _Tracks = Field(
-        default=["31/2", "15/1", "29/2", "14/1", "27/2", "13/1"], min_length=1
-    )
-    """Repeat tracks to choose from, as orbits/days."""
-    altitude_offset_km: RealRange = bounds([-50.0, 50.0], -150, 150, 2)
-    """Height of the global orbit above the repeat track."""
-    altitude_km: RealRange = bounds([300.0, 1000.0], 100, MAX_ALTITUDE_KM, 1)
-    """Altitude, for architectures that do not reconfigure."""
-    inclination_deg: RealRange | None = bounds(None, 0, 180, 2)
-    """Unset, it is 50 to 130, or 0 to 180 in a layered pattern."""
-    planes: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
-    """Unset, it is 1 to `constraints.max_satellites`."""
-    satellites_per_plane: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
-    """Unset, it is 1 to 24, or to 36 if sun-synchronous."""
-    phasing: WholeRange | None = bounds(None, 0, MAX_SATELLITES - 1)
-    """Walker phasing. It is kept below the number of planes."""
-    satellites: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
-    """Unset, it is 1 to `constraints.max_satellites`. The asymmetric pattern takes the highest."""
-    raan_extent: RealRange = bounds([0.0, 1.0], 0, 1, 4)
-    """Share of the equator over which the planes are spread."""
-    anomaly_step_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
-    """Anomaly from one satellite to the next."""
-    raan_step: RealRange = bounds([0.0, 1.0], 0, 1, 4)
-    """Asymmetric: share of the remaining equator before each satellite (`raan_step_2`, ...)."""
-    anomaly_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
-    """Asymmetric: anomaly of each satellite (`anomaly_1_deg`, ...)."""
-    layer2_altitude_offset_km: RealRange = bounds([-50.0, 50.0], -150, 150, 2)
-    """As `altitude_offset_km`, for the second layer."""
-    layer2_altitude_km: RealRange = bounds([300.0, 1000.0], 100, MAX_ALTITUDE_KM, 1)
-    """As `altitude_km`."""
-    layer2_inclination_deg: RealRange = bounds([0.0, 180.0], 0, 180, 2)
-    """As `inclination_deg`."""
-    layer2_planes: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
-    """As `planes`."""
-    layer2_satellites_per_plane: WholeRange = bounds([0, 24], 0, MAX_SATELLITES)
-    """As `satellites_per_plane`. Zero leaves the layer out."""
-    layer2_phasing: WholeRange | None = bounds(None, 0, MAX_SATELLITES - 1)
-    """As `phasing`."""
-    layer2_raan_extent: RealRange = bounds([0.0, 1.0], 0, 1, 4)
-    """As `raan_extent`."""
-    layer2_raan_offset_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
-    """Node of the second layer's first satellite."""
-    layer2_anomaly_offset_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
-    """Anomaly of the second layer's first satellite."""
-    raan_offset_deg: RealRange = bounds([0.0, 360.0], -360, 360, 1)
-    """Beside a fleet: the angle by which all new planes are turned eastward."""
-    satellites_per_event: WholeRange = bounds([1, 4], 1, MAX_SATELLITES)
-    """Rapid launch: satellites launched for each event, while they last."""
-    inclination_offset: RealRange = bounds([-1.0, 1.0], -1, 1, 3)
-    """Rapid launch: inclination above the event's latitude, in footprint radii."""
-    aperture_m: RealRange = bounds([0.1, 1.2], 0.01, 5, 3)
-    """Diameter of the telescope. With the default stowed density, a satellite outgrows every
-    default fairing at about 1.3 m, and has no finite volume from 1.84 m."""
-    reconfiguration_dv_mps: RealRange = bounds([0.0, 1000.0], 0, 20_000, 0)
-    """Each satellite's reserve for reconfiguration."""
-    decision_weight: RealRange = bounds([0.0, 1.0], 0, 1, 4)
-    """Initial weight on saving propellant, against utility now."""
-
-
-class ImagingConstraints(Section):
-    """What makes a design infeasible (Legge section 5.4.2)."""
-
-    max_satellites: int = key(36, 1, MAX_SATELLITES)
-    """Most satellites in the constellation, without those of `[fleet]`."""
-    min_altitude_km: float = key(300.0, 100, MAX_ALTITUDE_KM)
-    """Lowest global orbit, repeat track or drift orbit."""
-    max_propulsion_fraction: float = key(0.42, 0.01, 0.99)
-    """Largest share of the wet mass in propellant and tanks."""
-    max_revisit_hours: float = key(24.0, 0.1, 2400)
-    """Longest wait for a pass, by day or night, between events. Rapid launch is exempt."""
-    revisit_latitude_deg: float = key(60.0, 0, 90)
-    """Latitude up to which that wait is checked. Lower it to allow low inclinations."""
-    revisit_step_deg: float = key(0.25, 0.01, 90)
-    """Spacing in latitude of the points checked."""
-
-
-class RapidLaunchSettings(Section):
-    """The rapid launch architecture (Legge section 6.6.2)."""
-
-    launch_cost_musd: float = key(10.0, 0, 1e4)
-    """Price of the launch of one satellite."""
-    min_inclination_deg: float = key(30.0, 0, 90)
-    """Lowest inclination that the launcher reaches (Legge section 3.4.3)."""
-    delay_hours: float = key(24.0, 0, 2400)
-    """Time from the start of a response until its satellites are in orbit."""
-    last_pass_hour: float = key(16.0, 0, 24)
-    """Local time of the first satellite's last pass of the day."""
+# Each is one more satellite for a lifetime to fly.
+MAX_GENERATIONS = 25
 
 
 class ImagingJob(Job):
@@ -168,6 +47,8 @@ class ImagingJob(Job):
     observation: Observation = Observation()
     operations: Operations = Operations()
     spacecraft: Spacecraft = Spacecraft()
+    platforms: Annotated[list[PlatformOffer], or_shipped("platforms")] = Field(default_factory=list)
+    reliability: Reliability = Reliability()
     radar: RadarSatellite = RadarSatellite()
     ground: GroundSegment = GroundSegment()
     cost: Cost = Cost()
@@ -185,10 +66,59 @@ class ImagingJob(Job):
         return any(cloud is not None for cloud in clouds)
 
     @property
+    def has_luck(self) -> bool:
+        """Whether the decks have failures."""
+        scales = (table.weibull_scale_years for table in (self.reliability, *self.platforms))
+        return any(scales) or self.reliability.launch_failure_fraction > 0
+
+    @property
+    def loses_satellites(self) -> bool:
+        """Whether any satellite may stop before the life ends."""
+        life_s = self.spacecraft.lifetime_years * YEAR_S
+        return self.has_luck or any(law.design_life_s < life_s for law in self._laws)
+
+    @property
+    def _laws(self) -> list[Longevity]:
+        tables: list[Mortality] = [*self.platforms] or [self.reliability]
+        return [table.under(self.reliability) for table in tables]
+
+    @property
+    def has_spirals(self) -> bool:
+        """Whether any design's engine has a stated thrust."""
+        return (
+            any(table.thrust_n for table in self.platforms)
+            if self.platforms
+            else bool(self.spacecraft.thrust_n)
+        )
+
+    @property
+    def has_later_prices(self) -> bool:
+        """Whether any price is of another year than the thesis's."""
+        tables = self.platforms, self.launch.vehicles, self.launch.rideshares
+        years = {one.dollar_year for table in tables for one in table}
+        years |= {self.radar.dollar_year, self.rapid_launch.dollar_year}
+        return bool({*years, self.cost.operations_dollar_year} - {None, THESIS_YEAR})
+
+    @property
+    def design_sensors(self) -> list[Observation]:
+        """That of each platform, or else the job's own."""
+        return [one.sensor_under(self.observation) for one in self.platforms] or [self.observation]
+
+    @property
+    def fleet_sensors(self) -> list[Observation]:
+        """That of each satellite in orbit."""
+        return [self.fleet.sensor_of(one, self.observation) for one in self.fleet.elements or ()]
+
+    @property
     def sensors(self) -> list[Observation]:
-        """That of the designs, and then that of each satellite in orbit."""
-        flying = self.fleet.elements or ()
-        return [self.observation, *(self.fleet.sensor_of(one, self.observation) for one in flying)]
+        """Both of these."""
+        return self.design_sensors + self.fleet_sensors
+
+    def choices_for(self, variable: str) -> list[str]:
+        """Return all that is on offer for a layer's `platform` or `launch`."""
+        if variable.endswith("launch"):
+            return self.launch.ways
+        return [offer.name for offer in self.platforms]
 
     def equipment_of(self, satellite: StoredElements) -> dict[str, Any]:
         """Return the keys that are set for a satellite in orbit."""
@@ -204,12 +134,43 @@ class ImagingJob(Job):
             )
 
     @model_validator(mode="after")
-    def _fleet_has_sensors(self) -> Self:
-        for sensor in self.sensors[1:]:
+    def _all_have_sensors(self) -> Self:
+        for number, offer in enumerate(self.platforms, 1):
+            try:
+                offer.sensor_under(self.observation)
+            except ValueError as error:
+                raise ValueError(f"platforms[{number}], {offer.name}: {error}") from None
+        for sensor in self.fleet_sensors:
             try:
                 sensor.check()
             except ValueError as error:
                 raise ValueError(f"fleet: {error}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _choices_exist(self) -> Self:
+        check_names(self.platforms, "platforms")
+        for name in ("platform", "layer2_platform", "launch", "layer2_launch"):
+            offered = self.choices_for(name)
+            for choice in getattr(self.variables, name) or ():
+                if choice not in offered:
+                    remark = nearest(choice, offered) if offered else "the job has no platforms"
+                    raise ValueError(f"variables.{name}: {choice!r} is not on offer; {remark}")
+        return self
+
+    @model_validator(mode="after")
+    def _replacement_is_possible(self) -> Self:
+        table, life_years = self.reliability, self.spacecraft.lifetime_years
+        if table.replacement != "none" and self.constellation.architecture == "rapid_launch":
+            raise ValueError("rapid_launch has no slots to fill; leave reliability.replacement out")
+        for law in self._laws * (table.replacement == "relaunch"):
+            median_s = law.weibull_scale_s * math.log(2) ** (1 / law.weibull_shape)
+            turn_s = min(median_s + table.replacement_days * DAY_S, law.design_life_s)
+            if (times := life_years * YEAR_S / turn_s) > MAX_GENERATIONS:
+                raise ValueError(
+                    f"reliability: each satellite would be relaunched about {times:.0f} times, "
+                    f"above the limit of {MAX_GENERATIONS}"
+                )
         return self
 
     @model_validator(mode="after")
@@ -220,7 +181,9 @@ class ImagingJob(Job):
             "events": self.events.with_start(self.spacecraft.lifetime_years)
         }
         # Copies of one deck would take time, and give intervals that claim certainty.
-        if len(self.events.kinds) == 1 and not (self.fleet.draws_phases or self.has_cloud):
+        if len(self.events.kinds) == 1 and not (
+            self.fleet.draws_phases or self.has_cloud or self.has_luck
+        ):
             one = {"decks": 1, "final_decks": 1, "trial_decks": 0}
             update["monte_carlo"] = self.monte_carlo.model_copy(update=one)
         return self.model_copy(update=update)

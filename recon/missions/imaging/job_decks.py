@@ -10,6 +10,11 @@ from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.stages import season_s
 from recon.orbits.bodies import DAY_S
 
+# Small enough for a spreadsheet.
+_SEEDS = 1, 10**15
+# Far beyond the streams that a deck spawns in turn, so that neither moves any other.
+_WEATHER_STREAM, _FAILURE_STREAM = 1000, 1001
+
 
 def draw_events(job: ImagingJob, rng: np.random.Generator) -> Records:
     """Return the times, places and needs of one life's events."""
@@ -23,11 +28,20 @@ def draw_deck(job: ImagingJob, rng: np.random.Generator) -> Records:
     """Return one whole deck. Each source of chance has a stream of its own."""
     deck = draw_events(job, rng)
     if job.fleet.draws_phases:
-        # Small enough for a spreadsheet.
-        deck["phase_seed"] = rng.spawn(1)[0].integers(1, 10**15)
+        deck["phase_seed"] = rng.spawn(1)[0].integers(*_SEEDS)
     if job.has_cloud:
-        job.observation.add_weather(deck, season_s(job) / DAY_S, rng)
+        job.observation.add_cloud(deck, season_s(job) / DAY_S)
+        deck["weather_seed"] = _stream(rng, _WEATHER_STREAM).integers(*_SEEDS, len(deck))
+    if job.has_luck:
+        deck["failure_seed"] = _stream(rng, _FAILURE_STREAM).integers(*_SEEDS)
     return deck
+
+
+def _stream(rng: np.random.Generator, number: int) -> np.random.Generator:
+    parent = rng.bit_generator.seed_seq
+    assert isinstance(parent, np.random.SeedSequence)
+    own = np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, number))
+    return np.random.default_rng(own)
 
 
 def without_idle_fields(job: ImagingJob, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -40,6 +54,7 @@ def without_idle_fields(job: ImagingJob, rows: list[dict[str, Any]]) -> list[dic
     ]
     idle += ["phase_seed"] * (not job.fleet.draws_phases)
     idle += ["cloud_fraction", "weather_seed"] * (not job.has_cloud)
+    idle += ["failure_seed"] * (not job.has_luck)
     ranked = any(kind.priority for kind in job.events.classes)
     idle += ["priority"] * (not ranked and not any(row.get("priority") for row in rows))
     for row in rows:

@@ -170,7 +170,8 @@ def count_satellites(design: Design) -> int:
     return design["planes"] * design["satellites_per_plane"] + second
 
 
-def turned(angles: patterns.Angles, design: Design) -> patterns.Angles:
-    """Return a pattern's angles with the design's own node."""
+def turned(angles: patterns.Angles, design: Design, from_rad: float = 0.0) -> patterns.Angles:
+    """Return a pattern's angles with the design's own node, which counts from some other."""
     raan_rad, anomaly_rad = angles
-    return (raan_rad + math.radians(design[NODE]), anomaly_rad) if NODE in design else angles
+    turn_rad = from_rad + math.radians(design.get(NODE, 0.0))
+    return (raan_rad + turn_rad, anomaly_rad) if turn_rad else angles

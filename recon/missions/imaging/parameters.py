@@ -1,5 +1,7 @@
 """The keys that `recon sensitivity` varies unless it is told which."""
 
+import operator
+
 from recon.missions.imaging.job import ImagingJob
 
 # The model parameters of Legge's Table 5.2, and the daily window.
@@ -29,6 +31,21 @@ THESIS_PARAMETERS = (
     "launch.packing_fraction",
     "cost.learning_factor",
 )
+_OF_SIZING = (
+    "spacecraft.specific_impulse_s",
+    "spacecraft.propulsion_dry_fraction",
+    "spacecraft.disposal_perigee_km",
+    "cost.learning_factor",
+)
+# These count if they are set.
+_OF_TODAY = (
+    "spacecraft.thrust_n",
+    "reliability.weibull_scale_years",
+    "reliability.launch_failure_fraction",
+    "cost.operations_musd_per_year",
+    "cost.operations_musd_per_satellite_year",
+    "cost.discount_rate",
+)
 _OF_A_RADAR = (
     "observation.min_incidence_deg",
     "observation.max_incidence_deg",
@@ -44,7 +61,12 @@ def parameters_of(job: ImagingJob) -> tuple[str, ...]:
     sensor, idle = job.observation, []
     if sensor.is_radar or sensor.swath_km:
         idle += ["observation.min_elevation_deg"]
-    if sensor.is_radar:
+    if sensor.is_radar or job.platforms:
         idle += ["observation.wavelength_nm"]
-    own = [*_OF_A_RADAR * sensor.is_radar, *["observation.cloud_persistence_hours"] * job.has_cloud]
+    own = ["observation.cloud_persistence_hours"] * job.has_cloud
+    if job.platforms:
+        idle += _OF_SIZING
+    elif sensor.is_radar:
+        own += _OF_A_RADAR
+    own += [name for name in _OF_TODAY if operator.attrgetter(name)(job)]
     return (*(name for name in THESIS_PARAMETERS if name not in idle), *own)

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from recon.engine.figures import VERDICT, figure_of
 from recon.engine.run_file import Deck
 from recon.errors import WARNING, warn
 from recon.files.jobs import Draft
+from recon.missions.imaging.campaign.attrition import Boarding, with_failures
 from recon.missions.imaging.campaign.drifts import no_routes
 from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.campaign.system import System
@@ -20,7 +21,9 @@ from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.existing_fleet import ExistingFleet
 from recon.missions.imaging.figures import Questionnaire
+from recon.missions.imaging.fleet import Fleet, fleet_of
 from recon.missions.imaging.fleet_warnings import fleet_cautions
+from recon.missions.imaging.hardware_warnings import hardware_cautions
 from recon.missions.imaging.job import (
     ImagingJob,
 )
@@ -45,8 +48,10 @@ class Prepared(NamedTuple):
 
     system: System
     capacity: Capacity
-    # What `for_deck` needs, if the fleet depends on the deck.
+    # What `launched` needs, if the events decide the orbits.
     stock: Any = None
+    # None if no satellite can be lost.
+    boarding: Boarding | None = None
 
 
 class Imaging(Screened):
@@ -54,7 +59,12 @@ class Imaging(Screened):
 
     headline = ("satellites", "performance", "performance_low", "performance_high", "cost_musd")
     hints = MappingProxyType(
-        {"max_revisit_hours": "That limit applies up to constraints.revisit_latitude_deg."}
+        {
+            "max_revisit_hours": "That limit applies up to constraints.revisit_latitude_deg.",
+            "propellant_kg": "The platform's tank does not hold the design's total_dv_mps.",
+            "thrust_n": "The engine is weaker than the drag.",
+            "early_decay": "Without an engine, the satellite comes down before its life ends.",
+        }
     )
     # Whether `shells` gives the orbits that are flown, whatever the events.
     fixed_orbits = True
@@ -66,7 +76,10 @@ class Imaging(Screened):
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
-        self._no_routes = no_routes()
+        self._no_routes, self._longest_days = no_routes(), job.events.longest_days
+        self._loses = job.loses_satellites
+        # The bill has the masses, the arrivals, and who shares a launch.
+        self._bill_bears_on_flight = self._loses or job.has_spirals or bool(job.launch.rideshares)
         self.usual_parameters = parameters_of(job)
 
     @classmethod
@@ -76,7 +89,7 @@ class Imaging(Screened):
         if not draft.tables.get("fleet", {}).get("elements"):
             for caution in problem._fleet_cautions():
                 warn(caution.removeprefix(WARNING))
-        for caution in sensor_cautions(problem.job):
+        for caution in [*sensor_cautions(problem.job), *hardware_cautions(problem.job)]:
             warn(caution.removeprefix(WARNING))
         problem.job.fleet.warn_of_idle_keys()
         return problem
@@ -129,23 +142,37 @@ class Imaging(Screened):
             *of_events,
             *self._dark_windows,
             *sensor_cautions(self.job),
+            *hardware_cautions(self.job),
             *self._fleet_cautions(),
         ]
 
+    def system_with(self, fleet: Fleet, design: Design) -> System:
+        """Return any satellites with a design's way to respond."""
+        return System(fleet, self._no_routes, 0.0)
+
     def system(self, design: Design) -> System:
         """Return a design in the form that kernels take."""
-        return System(self.fleet(design, self.shells(design)), self._no_routes, 0.0)
+        return self.prepare_shells(design, self.shells(design)).system
 
     def prepare(self, design: Design) -> Prepared:
-        return self._prepared(self.system(design))
+        return self.prepare_shells(design, self.shells(design))
 
-    def _prepared(self, system: System) -> Prepared:
-        return Prepared(system, capacity_for(self.rules, system, self.job.events.longest_days))
+    def prepare_shells(self, design: Design, shells: Sequence[Shell]) -> Prepared:
+        """Make any orbits ready to fly, with a design's platforms and its way to respond."""
+        fleet, boarding = self.fleet(design, shells), None
+        if self._bill_bears_on_flight:
+            fleet, boarding = self.buyer.as_flown(fleet, self.buy(design, fleet))
+        system = self.system_with(fleet, design)
+        return Prepared(system, self._capacity(system), boarding=boarding if self._loses else None)
+
+    def _capacity(self, system: System) -> Capacity:
+        return capacity_for(self.rules, system, self._longest_days)
 
     def nothing_new(self) -> Prepared:
         """Return a design without satellites, which leaves an existing fleet to fly alone."""
         shells = [Shell(EARTH.radius_km + MAX_ALTITUDE_KM, 0.0, np.zeros(0), np.zeros(0))]
-        return self._prepared(System(self.fleet({"aperture_m": 1.0}, shells), self._no_routes, 0.0))
+        system = System(fleet_of(shells, [self.platform_of({})]), self._no_routes, 0.0)
+        return Prepared(system, self._capacity(system))
 
     def baseline(self, decks: Sequence[Deck]) -> dict[str, Any] | None:
         """Return the row of the existing fleet alone. It has no cost, as it is paid for."""
@@ -164,9 +191,21 @@ class Imaging(Screened):
         verdict = dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True))
         return {name: figures[name] for name in self.headline} | verdict | figures
 
+    def launched(self, prepared: Prepared, deck: Records) -> System:
+        """Return what is launched for one deck, before any failure."""
+        return prepared.system
+
+    def boarding_of(self, prepared: Prepared, system: System) -> Boarding:
+        """Return which launch each of those satellites is on."""
+        return cast(Boarding, prepared.boarding)
+
     def for_deck(self, prepared: Prepared, deck: Records) -> System:
         """Return what flies against one deck."""
-        return prepared.system
+        system = self.launched(prepared, deck)
+        if prepared.boarding is None:
+            return system
+        boarding, seed = self.boarding_of(prepared, system), events_of(deck)["failure_seed"][0]
+        return system._replace(fleet=with_failures(system.fleet, boarding, self.buyer.policy, seed))
 
     @functools.cached_property
     def _searched(self) -> Questionnaire:
@@ -186,8 +225,9 @@ class Imaging(Screened):
     def _fly(self, prepared: Prepared, deck: Deck, asked: Questionnaire) -> dict[str, float]:
         deck = events_of(deck)
         system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
+        capacity = prepared.capacity if prepared.boarding is None else self._capacity(system)
         means = self.simulator.fly(
-            system, prepared.capacity, deck, self._album(deck), asked.wanted, by_event
+            system, capacity, deck, self._album(deck), asked.wanted, by_event
         )
         return asked.filled(means, by_event)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from recon.engine.readout import architecture_name
 from recon.missions import architecture_homes
+from recon.missions.imaging.money import THESIS_YEAR
 
 # What a narrow screen shows beside the objectives and the requirements, the first most surely.
 AT_A_GLANCE = (
@@ -17,6 +18,7 @@ AT_A_GLANCE = (
     "images_per_day",
     "global_altitude_km",
     "inclination_deg",
+    "platform",
     "aperture_m",
     "planes",
 )
@@ -73,14 +75,25 @@ def excess_remarks(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) ->
     ]
 
 
-def illustrative_costs(job: Mapping[str, Any]) -> str:
-    """Name the keys of `[radar]` that a resolved job uses, and leaves at their defaults."""
-    if job.get("observation", {}).get("sensor") != "radar":
-        return ""
-    # Slow to import, and seldom needed.
-    from recon.missions.imaging.sensors import RadarSatellite
+def dollar_year_of(job: Mapping[str, Any]) -> int:
+    """Return the fiscal year of a resolved job's costs."""
+    return job.get("cost", {}).get("dollar_year") or THESIS_YEAR
 
-    usual = RadarSatellite().model_dump()
-    names = [f"radar.{name}" for name in usual if job["radar"][name] == usual[name]]
-    text = f"Costs rest on illustrative defaults, which are no quote: {', '.join(names)}."
-    return text * bool(names)
+
+def illustrative_costs(job: Mapping[str, Any]) -> str:
+    """Name what a resolved job's costs rest on that is neither a quote nor confirmed."""
+    launch = {} if architecture_name(job) == "rapid_launch" else job.get("launch", {})
+    offers = [*job.get("platforms", ()), *launch.get("vehicles", ()), *launch.get("rideshares", ())]
+    by_part: dict[str, list[str]] = {}
+    for offer in offers:
+        by_part.setdefault(offer.get("illustrative", ""), []).append(offer["name"])
+    parts = [f"{', '.join(names)} ({part})" for part, names in by_part.items() if part]
+    if job.get("observation", {}).get("sensor") == "radar" and not job.get("platforms"):
+        # Slow to import, and seldom needed.
+        from recon.missions.imaging.sensors import RadarSatellite
+
+        usual = RadarSatellite().model_dump(exclude={"dollar_year"})
+        names = [f"radar.{name}" for name in usual if job["radar"][name] == usual[name]]
+        parts += [", ".join(names)] * bool(names)
+    text = f"Costs rest on illustrative defaults, which are no quote: {'; '.join(parts)}."
+    return text * bool(parts)

@@ -41,6 +41,12 @@ class Operations(Section):
     """Cost added to a move for each m/s that the satellite's reserve is below the mean."""
     decision_gain: float = key(3.0, 0, 100)
     """How strongly the decision weight follows propellant use."""
+    return_to_slot: Literal["free", "drift", "never"] = "free"
+    """After an event a satellite is back in its slot at once and for nothing, as in the thesis.
+    Or it drifts back, for time and propellant. Or it returns to its height alone."""
+    max_return_days: float = key(30.0, 0, 3650)
+    """A satellite drifts back by the cheapest way that takes no longer. If it can afford none, it
+    returns to its height alone."""
     targets_per_pass: int | None = key(None, 1, 1000)
     """Most events that one satellite images in a pass. Those of higher priority come first, and
     then the earlier ones. Unset, there is no limit."""

@@ -4,12 +4,14 @@ import functools
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from recon.arrays import Floats
 from recon.engine.problem import Screening
-from recon.missions.imaging.cost.estimate import CostModel, Estimate, cost_columns, estimates
+from recon.missions.imaging.cost.rideshare import NO_RIDE, Rideshare
 from recon.missions.imaging.design_space import DesignSpace
 from recon.missions.imaging.existing_fleet import ExistingFleet
-from recon.missions.imaging.fleet import Fleet, fleet_of
+from recon.missions.imaging.fleet import PLATFORM, Fleet, fleet_of
 from recon.missions.imaging.goals import (
     is_simulated,
     named_columns,
@@ -17,14 +19,16 @@ from recon.missions.imaging.goals import (
 from recon.missions.imaging.job import (
     ImagingJob,
 )
-from recon.missions.imaging.layouts import count_satellites
+from recon.missions.imaging.layouts import LAYER_2, count_satellites
+from recon.missions.imaging.observation.geometry import reach_rad
+from recon.missions.imaging.outfitting import Outfitter, beyond_its_means
+from recon.missions.imaging.purchase import Buyer, Purchase
 from recon.missions.imaging.revisit import longest_gap_s, open_gaps_s
-from recon.missions.imaging.spacecraft import Platform, platform_for
-from recon.orbits.bodies import EARTH, HOUR_S
+from recon.missions.imaging.spacecraft import Platform
+from recon.orbits.bodies import EARTH, HOUR_S, YEAR_S
 from recon.orbits.orbiting import Orbiting
 from recon.orbits.shells import Shell
 from recon.search.variables import Design
-from recon.visibility.viewing import footprint_rad
 
 
 class Screened(DesignSpace, Orbiting):
@@ -36,25 +40,53 @@ class Screened(DesignSpace, Orbiting):
         super().__init__(job)
         # What a screening must give beyond the cost.
         self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
-        self._sizes_telescope = bool(self.aperture_names())
         self.launch = job.launch
-        self._cost_model: CostModel | None = None
+        self._outfitter = Outfitter(job)
+
+    def platform_of(self, design: Design, prefix: str = "") -> Platform:
+        """Return what a layer's satellites are."""
+        return self._outfitter.platform(
+            design.get(f"{prefix}platform"),
+            design.get("aperture_m"),
+            design.get("reconfiguration_dv_mps", 0.0),
+        )
+
+    def rideshare_of(self, design: Design, prefix: str = "") -> Rideshare | None:
+        """Return a layer's rideshare, if it has one."""
+        name = design.get(f"{prefix}launch")
+        return next((ride for ride in self.launch.rideshares if ride.name == name), None)
 
     def platforms(self, design: Design, shells: Sequence[Shell]) -> list[Platform]:
-        """Return what each shell's satellites are: by default, all have the job's sensor."""
-        job, reserve_mps = self.job, design.get("reconfiguration_dv_mps", 0.0)
-        aperture_m = design["aperture_m"] if self._sizes_telescope else 0.0
-        one = platform_for(job.spacecraft, job.observation, job.radar, aperture_m, reserve_mps)
-        return [one] * len(shells)
+        """Return what each shell's satellites are: by default, those of its layer."""
+        if not self.job.platforms:
+            return [self.platform_of(design)] * len(shells)
+        return [
+            self.platform_of(design, prefix)
+            for prefix in _prefixes(design, "platform", len(shells))
+        ]
 
     def fleet(self, design: Design, shells: Sequence[Shell]) -> Fleet:
         """Return shells with a design's platforms."""
         return fleet_of(shells, self.platforms(design, shells))
 
-    def footprint_rad(self, radius_km: float) -> float:
-        """Return the central angle out to which a satellite sees."""
-        *limits_rad, max_reach_rad = self.job.observation.pointing_rad
-        return min(footprint_rad(EARTH, radius_km, *limits_rad), max_reach_rad)
+    @functools.cached_property
+    def buyer(self) -> Buyer:
+        """What prices designs. It is made late, as a subclass may have its own launchers."""
+        return Buyer(self.job, self.launch)
+
+    def buy(self, design: Design, fleet: Fleet) -> Purchase:
+        """Return the bill of a fleet that is launched as a design says."""
+        if not (offered := self.launch.rideshares):
+            return self.buyer.buy(fleet, None)
+        rides = (
+            self.rideshare_of(design, p) for p in _prefixes(design, "launch", len(fleet.shells))
+        )
+        return self.buyer.buy(fleet, np.array([offered.index(r) if r else NO_RIDE for r in rides]))
+
+    def footprint_rad(self, design: Design, radius_km: float) -> float:
+        """Return the central angle out to which a design's satellites see."""
+        [platform] = np.array([self.platform_of(design)], PLATFORM)
+        return reach_rad(platform, radius_km)
 
     def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:
         """Return the lowest orbit in which the design works."""
@@ -69,56 +101,73 @@ class Screened(DesignSpace, Orbiting):
         # The search proposes many designs that are far too large to be worth building.
         if (excess := satellites / self.job.constraints.max_satellites - 1) > 0:
             return Screening(violations={"max_satellites": 1 + excess})
-        budgets, violations = self._assess(design)
+        purchase, violations = self._assess(design)
         if self._asked:
-            return self._described(design, budgets, violations)
-        cost_musd = sum(budget.cost_musd for budget in budgets)
-        return Screening({"cost_musd": cost_musd}, violations, self.work(satellites))
+            return self._described(design, purchase, violations)
+        return Screening({"cost_musd": purchase.cost_musd}, violations, self.work(satellites))
 
     def describe(self, design: Design) -> Screening:
         return self._described(design, *self._assess(design))
 
     def _described(
-        self, design: Design, budgets: list[Estimate], violations: dict[str, float]
+        self, design: Design, purchase: Purchase, violations: dict[str, float]
     ) -> Screening:
-        satellites = count_satellites(design)
+        satellites, shells = count_satellites(design), purchase.fleet.shells
+        names = [
+            design.get(f"{p}platform", "satellites")
+            for p in _prefixes(design, "platform", len(shells))
+        ]
         figures = {
             "satellites": satellites,
-            "global_altitude_km": self.shells(design)[0].radius_km - EARTH.radius_km,
-            **cost_columns(budgets, satellites, self.launch.vehicles),
+            "global_altitude_km": float(shells["radius_km"][0]) - EARTH.radius_km,
+            **self.buyer.columns(purchase, names),
         }
         if own := [name for name in self._asked if name not in figures]:
             cells = self.design_cells(design)
             figures |= {name: cells.get(name, math.nan) for name in own}
         return Screening(figures, violations, self.work(satellites))
 
-    def _assess(self, design: Design) -> tuple[list[Estimate], dict[str, float]]:
-        """Return the cost of each platform, and by what share each limit is broken."""
+    def _assess(self, design: Design) -> tuple[Purchase, dict[str, float]]:
+        """Return a design's bill, and by what share each limit is broken."""
         limits, fleet = self.job.constraints, self.fleet(design, self.shells(design))
-        budgets = estimates(self.cost_model(), fleet)
+        purchase = self.buy(design, fleet)
         lowest_km = self.lowest_radius_km(design, fleet) - EARTH.radius_km
-        propulsion_fraction = max(budget.mass.propulsion_fraction for budget in budgets)
+        sized = [] if self.job.platforms else purchase.budgets
+        propulsion_fraction = max((budget.mass.propulsion_fraction for budget in sized), default=0)
         shares = {
             "max_satellites": len(fleet.satellites) / limits.max_satellites - 1,
             # The allowance is for the rounding in a radius.
             "min_altitude_km": 1 - (lowest_km + 1e-9) / limits.min_altitude_km,
             "max_propulsion_fraction": propulsion_fraction / limits.max_propulsion_fraction - 1,
             "max_revisit_hours": self.revisit_excess(fleet),
-            "launch_vehicles": float(any(math.isinf(b.launch_cost_musd) for b in budgets)),
+            "launch_vehicles": float(any(math.isinf(b.launch_cost_musd) for b in purchase.budgets)),
         }
-        return budgets, {name: share for name, share in shares.items() if share > 0}
-
-    def cost_model(self) -> CostModel:
-        """Return the job's cost tables in the form that kernels take."""
-        if self._cost_model is None:
-            self._cost_model = CostModel(
-                self.job.spacecraft.record(),
-                self.job.cost.record(),
-                self.launch.record(),
-                self.launch.vehicle_records(),
-                self.job.constraints.max_propulsion_fraction,
+        if self.job.platforms or self.job.spacecraft.thrust_n:
+            shares |= self._hardware_excess(design, purchase)
+        if limits.max_disposal_years:
+            disposal_years = self.buyer.disposal_s(fleet) / YEAR_S
+            shares["max_disposal_years"] = math.log(
+                max(disposal_years / limits.max_disposal_years, 1)
             )
-        return self._cost_model
+        return purchase, {name: share for name, share in shares.items() if share > 0}
+
+    def _hardware_excess(self, design: Design, purchase: Purchase) -> dict[str, float]:
+        """Return by what share a design asks more of its satellites than they can do."""
+        shells, platforms, _ = purchase.fleet
+        ceilings_km = {offer.name: offer.max_altitude_km for offer in self.job.platforms}
+        worst: dict[str, float] = {}
+        for prefix, radius_km, platform, budget in zip(
+            _prefixes(design, "platform", len(shells)),
+            shells["radius_km"].tolist(),
+            platforms,
+            purchase.by_shell(),
+            strict=True,
+        ):
+            ceiling_km = ceilings_km.get(design.get(f"{prefix}platform", "")) or math.inf
+            shares = beyond_its_means(platform, radius_km, budget, self.buyer.policy.lifetime_s)
+            shares["max_altitude_km"] = (radius_km - EARTH.radius_km - 1e-9) / ceiling_km - 1
+            worst = {name: max(share, worst.get(name, 0.0)) for name, share in shares.items()}
+        return worst
 
     def revisit_excess(self, fleet: Fleet) -> float:
         """Return by what share the longest wait between events exceeds its limit."""
@@ -135,3 +184,8 @@ class Screened(DesignSpace, Orbiting):
     @functools.cached_property
     def _open_gaps_s(self) -> Floats | None:
         return open_gaps_s(self.existing.fleet, *self._revisit_check) if self.existing else None
+
+
+def _prefixes(design: Design, name: str, shells: int) -> list[str]:
+    """Return for each shell how the name of its own variable begins."""
+    return [LAYER_2 * (shell == 1 and LAYER_2 + name in design) for shell in range(shells)]

@@ -5,11 +5,12 @@ import numpy as np
 from recon.arrays import Floats, Records
 from recon.errors import WARNING
 from recon.missions.imaging.events.timeline import window_hours
+from recon.missions.imaging.idle_keys import idle_keys
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.job_decks import draw_events
 from recon.missions.imaging.observation.scene import Climate, scene_of
 from recon.missions.imaging.observation.sensor import resolution_utility
-from recon.missions.imaging.readings import illustrative_costs
+from recon.missions.imaging.rules import Observation
 from recon.missions.imaging.sensors import (
     PLAUSIBLE_NM,
     RADAR_KEYS,
@@ -27,23 +28,21 @@ _OF_POINTING = ("min_elevation_deg", "max_off_nadir_deg")
 
 
 def sensor_cautions(job: ImagingJob) -> list[str]:
-    """Return a warning on each key that is illustrative, idle or implausible."""
-    found = [
-        illustrative_costs(job.model_dump(include={"observation", "radar"})),
-        _wavelength(job),
-        _too_coarse(job),
-        _sunlit_ideal(job),
-        *_idle(job),
-    ]
+    """Return a warning on each key that is idle or implausible."""
+    names = [f"The platform {offer.name}" for offer in job.platforms] or ["This sensor"]
+    apertures_m = [offer.aperture_m for offer in job.platforms] or [None]
+    found = [_sunlit_ideal(job), *_idle(job)]
+    for name, sensor, aperture_m in zip(names, job.design_sensors, apertures_m, strict=True):
+        found += [_wavelength(sensor), _too_coarse(job, name, sensor, aperture_m)]
     return [WARNING + text for text in found if text]
 
 
-def _wavelength(job: ImagingJob) -> str:
-    kind, wavelength_nm = job.observation.sensor, job.observation.wavelength_nm
+def _wavelength(sensor: Observation) -> str:
+    kind, wavelength_nm = sensor.sensor, sensor.wavelength_nm
     low_nm, high_nm = PLAUSIBLE_NM.get(kind, (0, np.inf))
     # An optical job may stand for any band, as long as no stage tells the kinds apart.
     if low_nm <= wavelength_nm <= high_nm or not (
-        kind == "thermal" or job.observation.min_sun_elevation_deg is not None
+        kind == "thermal" or sensor.min_sun_elevation_deg is not None
     ):
         return ""
     return (
@@ -52,13 +51,14 @@ def _wavelength(job: ImagingJob) -> str:
     )
 
 
-def _too_coarse(job: ImagingJob) -> str:
+def _too_coarse(job: ImagingJob, name: str, sensor: Observation, own_m: float | None) -> str:
     """Point out a sensor whose sharpest image is worth nothing to any event."""
-    sensor, lowest_km = job.observation, job.constraints.min_altitude_km
+    lowest_km = job.constraints.min_altitude_km
     if sensor.is_radar:
         best_m = sensor.slant_resolution_m / np.sin(np.radians(sensor.max_incidence_deg))
     elif (
-        aperture_m := sensor.stated_aperture_m
+        aperture_m := own_m
+        or sensor.stated_aperture_m
         or (sensor.sensor == "thermal") * job.variables.aperture_m[1]
     ):
         best_m = blur_rad(sensor.wavelength_nm, aperture_m) * 1000 * lowest_km
@@ -66,7 +66,7 @@ def _too_coarse(job: ImagingJob) -> str:
         return ""
     asked_m = max(kind.resolution_m for kind in job.events.kinds)
     return (
-        f"This sensor resolves {best_m:.3g} m at best, which is worth nothing to events that ask "
+        f"{name} resolves {best_m:.3g} m at best, which is worth nothing to events that ask "
         f"for {asked_m:g} m (events.resolution_m)."
     ) * (resolution_utility(best_m / asked_m, sensor.tolerated_niirs_loss) == 0)
 
@@ -104,12 +104,7 @@ def _idle(job: ImagingJob) -> list[str]:
         f"radar.{name}": (own.is_radar, 'unless the sensor is "radar"')
         for name in RadarSatellite.model_fields
     }
-    found = []
-    for name, (applies, condition) in conditions.items():
-        table_name, key = name.split(".")
-        table = getattr(job, table_name)
-        if not applies and getattr(table, key) != type(table).model_fields[key].default:
-            found.append(f"{name} has no effect {condition}.")
+    found = idle_keys(job, conditions)
     if any(kind.priority for kind in job.events.classes) and not job.operations.targets_per_pass:
         found.append("The priority of a class has no effect without operations.targets_per_pass.")
     return found

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from recon.jit import kernel_or_numpy
+from recon.missions.imaging.money import THESIS_YEAR, DollarYear
 from recon.orbits.bodies import EARTH
 from recon.settings import Section, key
 
@@ -116,10 +117,7 @@ class Sensor(Section):
 
 
 class RadarSatellite(Section):
-    """A radar satellite, which the telescope's models cannot size. The defaults are illustrative.
-
-    Prices are in millions of FY2010 dollars, like all others.
-    """
+    """A radar satellite, which the cost model cannot size. The defaults are illustrative."""
 
     mass_kg: float = key(110.0, 0.1, 1e5)
     """Mass without the propulsion system, which is added as for a telescope. Illustrative."""
@@ -129,3 +127,5 @@ class RadarSatellite(Section):
     """Non-recurring cost. Illustrative."""
     unit_cost_musd: float = key(15.0, 0, 1e4)
     """Cost of the first unit, whatever its tank. `cost.learning_factor` applies. Illustrative."""
+    dollar_year: DollarYear = THESIS_YEAR
+    """Fiscal year of these two prices."""

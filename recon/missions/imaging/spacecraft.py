@@ -7,8 +7,8 @@ from recon.jit import kernel
 from recon.missions.imaging.rules import Observation
 from recon.missions.imaging.sensors import RadarSatellite
 from recon.orbits.bodies import EARTH, STANDARD_GRAVITY_M_S2, YEAR_S
-from recon.orbits.drag import drag_m_s2
-from recon.orbits.transfers import departure_burn_mps
+from recon.orbits.disposal import Disposal, dispose
+from recon.orbits.drag import decay_s, drag_m_s2
 from recon.settings import Section, key
 
 
@@ -28,7 +28,11 @@ class Spacecraft(Section):
     stowed_density_loss_kg_m4: float = key(98.7, 0, 1e4)
     """Fall of the stowed density per metre of aperture."""
     specific_impulse_s: float = key(240.0, 10, 1e4)
-    """Specific impulse. All burns are impulsive."""
+    """Specific impulse."""
+    thrust_n: float | None = key(None, 1e-9, 1e9)
+    """With it, transfers are spirals that take time. Unset, all burns are impulsive."""
+    duty_fraction: float = key(1.0, 0.001, 1)
+    """Share of the time for which the engine can thrust during a spiral."""
     propulsion_dry_fraction: float = key(0.2, 0, 0.9)
     """Dry share of the propulsion system's mass."""
     ballistic_coefficient_kg_m2: float = key(75.0, 1, 1e4)
@@ -71,6 +75,18 @@ class Platform(NamedTuple):
     is_priced: bool = False
     development_cost_musd: float = 0.0
     unit_cost_musd: float = 0.0
+    # One that is bought has a fixed dry mass, which is the bare one, and a fixed size and price.
+    is_bought: bool = False
+    volume_m3: float = 0.0
+    tank_mps: float = math.inf
+    # The mean thrust of a spiral, and what it does with full tanks. Zero is for impulsive burns.
+    thrust_n: float = 0.0
+    acceleration_m_s2: float = 0.0
+    design_life_s: float = math.inf
+    weibull_shape: float = 1.0
+    weibull_scale_s: float = math.inf
+    # If this is finite, it does the least that brings it down within so long.
+    disposal_limit_s: float = math.inf
 
 
 class Upkeep(NamedTuple):
@@ -113,6 +129,7 @@ def telescope_platform(
         spacecraft.specific_impulse_s,
         spacecraft.propulsion_dry_fraction,
         reserve_mps,
+        thrust_n=(spacecraft.thrust_n or 0.0) * spacecraft.duty_fraction,
         is_fixed=observation.swath_km is not None,
         max_reach_rad=max_reach_rad,
         needs_sun=observation.sensor == "optical" and observation.min_sun_elevation_deg is not None,
@@ -148,14 +165,31 @@ def platform_for(
 
 @kernel
 def upkeep(spacecraft: Spacecraft, platform: Platform, radius_km: float) -> Upkeep:
-    """Return what it takes to reach, hold and leave an orbit."""
+    """Return what it takes to reach, hold and leave an orbit: nothing, without an engine."""
+    if platform.tank_mps == 0:
+        return Upkeep(0.0, 0.0, 0.0, 0.0)
     drag = drag_m_s2(radius_km, platform.ballistic_coefficient_kg_m2)
-    perigee_km = min(EARTH.radius_km + spacecraft.disposal_perigee_km, radius_km)
+    years = min(spacecraft.lifetime_years, platform.design_life_s / YEAR_S)
     return Upkeep(
         spacecraft.injection_dv_mps,
-        drag * spacecraft.lifetime_years * YEAR_S,
-        spacecraft.station_keeping_mps_per_year * spacecraft.lifetime_years,
-        abs(departure_burn_mps(EARTH, radius_km, perigee_km)),
+        drag * years * YEAR_S,
+        spacecraft.station_keeping_mps_per_year * years,
+        disposal_of(spacecraft, platform, radius_km).dv_mps,
+    )
+
+
+@kernel
+def disposal_of(spacecraft: Spacecraft, platform: Platform, radius_km: float) -> Disposal:
+    """Return how a satellite comes down, with its tanks nearly empty."""
+    ballistic_kg_m2 = platform.ballistic_coefficient_kg_m2
+    if platform.tank_mps == 0:
+        return Disposal(0.0, decay_s(radius_km, ballistic_kg_m2))
+    return dispose(
+        radius_km,
+        EARTH.radius_km + spacecraft.disposal_perigee_km,
+        platform.thrust_n / platform.bare_mass_kg,
+        ballistic_kg_m2,
+        platform.disposal_limit_s,
     )
 
 
@@ -165,8 +199,19 @@ def mass_of(platform: Platform, dv_mps: float) -> Mass:
 
     With r = exp(Δv / (g Isp)) − 1 and ξ the dry share of the propulsion system (Legge eqs.
     3.29-3.31): propellant = bare mass × r / (1 − ξ r), and wet = bare + propellant / (1 − ξ).
+    One that is bought has its tank already, and the rocket equation's propellant = dry mass × r.
     """
     propellant_per_dry = math.expm1(dv_mps / (STANDARD_GRAVITY_M_S2 * platform.specific_impulse_s))
+    if platform.is_bought:
+        load_kg = platform.bare_mass_kg * propellant_per_dry
+        share = 1 - 1 / (1 + propellant_per_dry)
+        return Mass(
+            platform.bare_mass_kg,
+            load_kg,
+            platform.bare_mass_kg + load_kg,
+            share,
+            platform.volume_m3,
+        )
     left_for_payload = 1 - platform.propulsion_dry_fraction * propellant_per_dry
     if not left_for_payload > 0:
         return Mass(math.inf, math.inf, math.inf, 1.0, math.inf)

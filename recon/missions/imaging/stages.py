@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from recon.missions.imaging.campaign.bookings import PassLimit
+from recon.missions.imaging.campaign.homing import Homing
 from recon.missions.imaging.campaign.serving import StageRules
 from recon.missions.imaging.campaign.simulator import LoggedSimulator, Simulator
 from recon.missions.imaging.events.seasons import day_of_year
@@ -32,8 +33,15 @@ def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator
     quota = PassLimit(job.operations.targets_per_pass or 0, 60 * job.operations.pass_minutes)
     radar = any(sensor.is_radar for sensor in job.sensors)
     sky = job.has_cloud or observation.min_sun_elevation_deg is not None
-    if radar or sky or job.events.overlaps or quota.targets or job.ground.delivers:
-        stages = StageRules(job.ground.links(), quota)
+    way_back = job.operations.return_to_slot
+    homing = Homing(
+        way_back == "free", job.operations.max_return_days * DAY_S * (way_back == "drift")
+    )
+    slow = job.constellation.architecture == "reconfigurable" and (
+        job.has_spirals or not homing.is_free
+    )
+    if radar or sky or slow or job.events.overlaps or quota.targets or job.ground.delivers:
+        stages = StageRules(job.ground.links(), quota, homing)
         return LoggedSimulator(rules, figures_of(job), stages, climate_of(job, zero_utc_s))
     return Simulator(rules, figures_of(job))
 

@@ -6,14 +6,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from recon.missions.imaging.cost.deployment import Launchers
 from recon.missions.imaging.cost.estimate import CostModel, estimates
-from recon.missions.imaging.cost.launch import Launch, book_launches, vehicle_seats
+from recon.missions.imaging.cost.launch import SEAT, Launch, book_launches, vehicle_seats
 from recon.missions.imaging.cost.relationships import (
     Cost,
     payload_musd,
     production_units,
     satellite_musd,
 )
+from recon.missions.imaging.cost.rideshare import ride_records
 from recon.missions.imaging.fleet import fleet_of
 from recon.missions.imaging.spacecraft import Spacecraft, mass_of, upkeep
 from recon.orbits.bodies import EARTH
@@ -23,6 +25,7 @@ from tests.designs import platform_of
 
 SPACECRAFT, COST, LAUNCH = Spacecraft().record(), Cost().record(), Launch().record()
 VEHICLES = Launch().vehicle_records()
+NO_RIDES, UNSEATED = ride_records([], None), np.zeros(0, SEAT)
 
 # Satellites, aperture, total delta-v, wet mass, total cost and launch cost.
 TABLE_6_10 = [
@@ -77,7 +80,9 @@ def test_table_3_5():
         seats = vehicle_seats(LAUNCH, VEHICLES, *orbit, float(wet_kg), volume_m3)
         for planes, printed_musd in zip(PLANES, printed, strict=True):
             raan_rad, _ = walker(planes, 24 // planes, 0, 1.0)
-            cost = book_launches(VEHICLES, seats, raan_rad, math.radians(35), np.zeros(5, int))
+            cost = book_launches(
+                VEHICLES, seats, raan_rad, math.radians(35), np.zeros(5, int), UNSEATED
+            )
             if abs(cost - printed_musd) > 1:
                 misses.append((aperture_m, planes, round(cost)))
     # Here the table puts 6.5 m³ on a Minotaur IV, which holds 5.7 m³ by equation 3.47.
@@ -90,7 +95,7 @@ def test_one_bin_against_the_enumeration_of_algorithm_2(seats, satellites):
     sets = np.array(list(itertools.product(*counts)))
     cheapest = (sets[sets @ seats >= satellites] @ VEHICLES["cost_musd"]).min()
     launches = np.zeros(5, int)
-    cost = book_launches(VEHICLES, np.array(seats), np.zeros(satellites), 0.0, launches)
+    cost = book_launches(VEHICLES, np.array(seats), np.zeros(satellites), 0.0, launches, UNSEATED)
     assert cost == pytest.approx(cheapest) == launches @ VEHICLES["cost_musd"]
     assert launches @ seats >= satellites
 
@@ -105,12 +110,14 @@ def test_the_fewest_bins_against_enumeration(nodes_deg, width_deg):
     )
     launches, large = np.zeros(5, int), np.array([99, 0, 0, 0, 0])
     raan_rad = np.radians(sorted(nodes_deg))
-    book_launches(VEHICLES, large, raan_rad, math.radians(width_deg), launches)
+    book_launches(VEHICLES, large, raan_rad, math.radians(width_deg), launches, UNSEATED)
     assert launches.sum() == fewest
 
 
 def estimate_for(altitude_km=600, reserve_mps=0.0, aperture_m=0.2, **launch):
-    model = CostModel(SPACECRAFT, COST, Launch(**launch).record(), VEHICLES, 0.42)
+    model = CostModel(
+        SPACECRAFT, COST, Launchers(Launch(**launch).record(), VEHICLES, NO_RIDES), 0.42
+    )
     shell = Shell(EARTH.radius_km + altitude_km, math.radians(55), *walker(24, 1, 0, 1.0))
     [budget] = estimates(model, fleet_of([shell], [platform_of(aperture_m, reserve_mps)]))
     return budget
@@ -136,7 +143,7 @@ def test_what_cannot_be_built_or_launched_costs_infinitely_much(impossible):
 
 
 def estimate_of(*shells):
-    model = CostModel(SPACECRAFT, COST, LAUNCH, VEHICLES, 0.42)
+    model = CostModel(SPACECRAFT, COST, Launchers(LAUNCH, VEHICLES, NO_RIDES), 0.42)
     [budget] = estimates(model, fleet_of(shells, [platform_of()] * len(shells)))
     return budget
 

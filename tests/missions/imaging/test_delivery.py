@@ -14,7 +14,7 @@ from recon.missions.imaging.events.timeline import event_start_s, moment_s
 from recon.missions.imaging.ground import GroundSegment
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.utc import date_of
-from tests.designs import RECONFIGURABLE, STATIC, entry_of
+from tests.designs import RECONFIGURABLE, STATIC, flown, table_with
 from tests.fleets import START_S, saved, tle
 from tests.support import SCENARIO_1, SMALL, recon_here, set_options, table_of
 
@@ -24,8 +24,7 @@ AWS = {"ground.networks": "AWS"}
 
 
 def responses(row, settings):
-    _, problem, design = entry_of(row, settings)
-    return list(problem.trace(problem.prepare(design), problem.draw_deck(np.random.default_rng(0))))
+    return flown(row, settings)[3]
 
 
 def hours(settings, name="delivery_hours", row=STATIC):
@@ -134,7 +133,7 @@ def test_nothing_is_imaged_or_moved_before_its_order():
 
 def test_respond_burns_once_the_order_is_there(tmp_path):
     row = RECONFIGURABLE
-    table = saved(tmp_path, f"{','.join(row)}\n{','.join(map(str, row.values()))}\n", "d.csv")
+    table = table_with(tmp_path, row)
     options = set_options(AT_ONCE | {"ground.relay_minutes": 90, "ground.commands_wait": "true"})
     rows = table_of(recon_here("respond", SCENARIO_1, table, "--target", "24,90", *options).stdout)
     assert [float(row["burn_1_hours"]) for row in rows[1:]] == pytest.approx(

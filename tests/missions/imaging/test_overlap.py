@@ -11,7 +11,7 @@ from recon.missions.catalogue import load_problem
 from recon.missions.imaging.campaign import simulator
 from recon.missions.imaging.events.timeline import counted_span, event_start_s
 from recon.orbits.bodies import EARTH, YEAR_DAYS, right_ascension_rad
-from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of
+from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of, flown, logbook_of
 from tests.fleets import PAIR, saved
 from tests.support import SCENARIO_1
 
@@ -26,12 +26,6 @@ RANKED = [
     {"share": 1, "priority": 2, "duration_days": 4, "tasking_delay_hours": 30},
     {"share": 2, "duration_days": 12},
 ]
-
-
-def flown(row, settings, seed=0):
-    _, problem, design = entry_of(row, settings)
-    deck, prepared = problem.draw_deck(np.random.default_rng(seed)), problem.prepare(design)
-    return problem, prepared, deck, list(problem.trace(prepared, deck))
 
 
 def test_poisson_arrivals_have_exponential_intervals():
@@ -148,16 +142,6 @@ def test_no_satellite_is_in_two_orbits_and_no_tank_goes_negative(seed):
     for name, mean in means.items():
         assert mean == pytest.approx(np.mean([getattr(one.figures, name) for one in responses]))
     assert problem.simulate(prepared, deck)["performance"] == pytest.approx(means["performance"])
-
-
-def logbook_of(problem, prepared, deck):
-    """Return each satellite's stints."""
-    flier, system = problem.simulator, prepared.system
-    workspace, scene = flier.start_life(system, deck), flier.scenes.of(deck)
-    for number in scene.by_start:
-        flier.plan(system, deck[number], scene.skies[number], False, workspace)
-    logbook = workspace.logbook
-    return [logbook.stints[k, : logbook.written[k]] for k in range(len(system.fleet.satellites))]
 
 
 def stepped_passes_s(stints, event):

@@ -15,7 +15,7 @@ from recon.missions.imaging.events.timeline import event_start_s
 from recon.missions.imaging.observation.geometry import reach_rad
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.utc import date_of
-from tests.designs import RECONFIGURABLE, STATIC, entry_of
+from tests.designs import RECONFIGURABLE, STATIC, entry_of, flown, table_with
 from tests.fleets import PAIR, START_S, saved, tle
 from tests.support import SCENARIO_1, SMALL, recon_here, set_options, table_of
 
@@ -33,11 +33,8 @@ HOTSAT = {
 
 
 def traced(row, settings):
-    _, problem, design = entry_of(row, settings)
-    prepared = problem.prepare(design)
-    return prepared.system, list(
-        problem.trace(prepared, problem.draw_deck(np.random.default_rng(0)))
-    )
+    _, prepared, _, responses = flown(row, settings)
+    return prepared.system, responses
 
 
 def all_images(row, settings):
@@ -127,7 +124,7 @@ def test_a_manoeuvring_radar_aims_beside_the_target(side, inclination_deg):
 
 def test_respond_names_the_side(tmp_path):
     row = {name: cell for name, cell in RECONFIGURABLE.items() if name != "aperture_m"}
-    table = saved(tmp_path, f"{','.join(row)}\n{','.join(map(str, row.values()))}\n", "d.csv")
+    table = table_with(tmp_path, row)
     options = set_options(RADAR | {"observation.look_side": "right"})
     rows = table_of(recon_here("respond", SCENARIO_1, table, "--target", "24,90", *options).stdout)
     assert {row["look_side"] for row in rows[1:]} == {"right"}

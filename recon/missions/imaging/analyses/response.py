@@ -102,10 +102,18 @@ def _equipped(
         name: float(np.clip(value, *getattr(variables, name))) for name, value in _UNPINNED.items()
     }
 
+    if platforms := variables.platform or problem.job.choices_for("platform"):
+        if len(platforms) > 1:
+            raise InputError(
+                "say which platform the satellites are: set variables.platform to one of "
+                + ", ".join(platforms)
+            )
+        design["platform"] = platforms[0]
+
     def system_on(track: str) -> System:
         # The menu leaves resolution out, so any aperture gives the same one.
         rest = {"repeat_track": track, "aperture_m": variables.aperture_m[1]}
-        return problem.system_of(shells, design | rest)
+        return problem.prepare_shells(design | rest, shells).system
 
     def best_merit(track: str) -> float:
         decision, desk, _ = simulator.menu(system_on(track), deck)
@@ -113,7 +121,7 @@ def _equipped(
         return merit(utility, dv_mps, decision.weight)
 
     design["repeat_track"] = max(variables.repeat_track, key=best_merit)
-    if free := [name for name in design if len(set(getattr(variables, name))) > 1]:
+    if free := [name for name in design if len(set(getattr(variables, name) or ())) > 1]:
         assumed = ", ".join(f"variables.{name}={design[name]}" for name in free)
         warn(f"assuming {assumed}. Pin your fleet's values in the job, or with --set.")
     return system_on(design["repeat_track"])
@@ -181,7 +189,7 @@ def _dated(move: dict[str, Any], burns_utc_s: float | None) -> dict[str, Any]:
 
 
 def _move(system: System, option: Record, event: Record, depart_s: float) -> dict[str, Any]:
-    """Describe one satellite's trip. Burns are along the flight direction."""
+    """Describe one satellite's trip. Burns and thrust arcs are along the flight direction."""
     shell = shell_of(system.fleet, option["satellite"])
     home_km = system.fleet.shells["radius_km"][shell]
     track_km = system.routes.tracks["radius_km"][shell]
@@ -203,7 +211,16 @@ def _move(system: System, option: Record, event: Record, depart_s: float) -> dic
     }
     if system.fleet.platforms["is_radar"][shell]:
         row["look_side"] = "left" if option["left"] else "right"
-    for number, (time_s, burn_mps) in enumerate(zip(times_s, burns_mps, strict=True), 1):
-        row[f"burn_{number}_hours"] = float(depart_s + time_s) / HOUR_S
+    hours = [float(depart_s + time_s) / HOUR_S for time_s in times_s]
+    if acceleration_m_s2 := float(system.fleet.platforms["acceleration_m_s2"][shell]):
+        for number, first in enumerate((0, 2), 1):
+            dv_mps = burns_mps[first] + burns_mps[first + 1]
+            row[f"arc_{number}_start_hours"], row[f"arc_{number}_end_hours"] = hours[
+                first : first + 2
+            ]
+            row[f"arc_{number}_mps"] = dv_mps + 0.0
+        return row | {"acceleration_m_s2": acceleration_m_s2}
+    for number, (hour, burn_mps) in enumerate(zip(hours, burns_mps, strict=True), 1):
+        row[f"burn_{number}_hours"] = hour
         row[f"burn_{number}_mps"] = burn_mps + 0.0
     return row

@@ -7,10 +7,11 @@ from typing import Any
 
 from recon.engine.requirements import requirements_of
 from recon.files.jobs import flatten
+from recon.missions.imaging.cost.launch import Vehicle
 from recon.missions.imaging.events.decks import Needs
 from recon.missions.imaging.events.event import OPTIONAL_NEEDS
 from recon.missions.imaging.job import ImagingJob
-from recon.missions.imaging.readings import is_imaging
+from recon.missions.imaging.readings import dollar_year_of, is_imaging
 from recon.missions.imaging.sensors import Sensor
 
 # Keys that say what is searched and how, and not what is asked of it.
@@ -35,12 +36,15 @@ _SCENARIO = ("operations.targets_per_pass", "operations.pass_minutes")
 _OF_SENSORS = (
     *(f"observation.{name}" for name in (*Sensor.model_fields, "min_sun_elevation_deg")),
     "radar.",
+    "platforms",
 )
 
 
 def sensor_in(job: Mapping[str, Any]) -> str:
     """Return the kind of sensor of a resolved job. Those of older run files name none."""
-    return job.get("observation", {}).get("sensor", "optical")
+    usual = job.get("observation", {}).get("sensor", "optical")
+    kinds = {offer["sensor"] or usual for offer in job.get("platforms", ())} or {usual}
+    return kinds.pop() if len(kinds) == 1 else "mixed"
 
 
 def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
@@ -68,8 +72,16 @@ def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
             {name: value for name, value in table.items() if value not in (None, unset.get(name))}
             for table in keys.get(tables, ())
         ]
+    later_keys = {name: field.default for name, field in Vehicle.model_fields.items()}
+    keys["launch.vehicles"] = [
+        {name: value for name, value in table.items() if value != later_keys[name]}
+        for table in keys.get("launch.vehicles", ())
+    ]
+    keys["cost.dollar_year"] = dollar_year_of(job)
     if keys.get("fleet.elements"):
-        keys["fleet.sensor"] = keys.get("fleet.sensor") or sensor_in(job)
+        keys["fleet.sensor"] = keys.get("fleet.sensor") or job["observation"].get(
+            "sensor", "optical"
+        )
     # A default may be a table in one job, and a name in another.
     later = {k: v for k, v in _defaults().items() if not any(own.startswith(k) for own in keys)}
     return keys | later
@@ -83,6 +95,8 @@ def _defaults() -> dict[str, Any]:
 def _difference(key: str, ours: Any, theirs: Any) -> str:
     if key.endswith("_sha256"):
         return "the content of the input files is another"
+    if key in ("platforms", "launch.vehicles", "launch.rideshares"):
+        return f"the {key} on offer are others"
     if key == "fleet.elements":
         return "the fleet is another"
     first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))

@@ -14,7 +14,13 @@ from recon.errors import InputError
 from recon.files.tables import Table
 from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
 from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.readings import illustrative_costs, is_imaging, sees_nothing
+from recon.missions.imaging.money import inflation
+from recon.missions.imaging.readings import (
+    dollar_year_of,
+    illustrative_costs,
+    is_imaging,
+    sees_nothing,
+)
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5
@@ -169,6 +175,9 @@ def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any], levels: Fl
 
 def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     """Compare two sides, each the best of its runs. The band is a bootstrap over final decks."""
+    year = dollar_year_of(fronts[0].job)
+    converted = [f for f in (*fronts, *baselines) if dollar_year_of(f.job) != year]
+    fronts, baselines = ([_in_dollars_of(year, f) for f in side] for side in (fronts, baselines))
     everyone = [*fronts, *baselines]
     rng = np.random.default_rng(0)
     # Designs that flew the same decks are resampled together, which keeps their correlation.
@@ -214,6 +223,7 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         *_warnings(everyone),
         *_left_aside(everyone),
         *_sensors(fronts, baselines),
+        *(f"The costs of {front.name} are converted to FY{year} dollars." for front in converted),
         *_gaps(name, levels, ours[0], theirs[0]),
     ]
     if mean and name == "performance":
@@ -242,6 +252,14 @@ def _left_aside(fronts: Sequence[Front]) -> list[str]:
     return remarks
 
 
+def _in_dollars_of(year: int, front: Front) -> Front:
+    if (own_year := dollar_year_of(front.job)) == year:
+        return front
+    growth = inflation(own_year, year) if front.terms.price.endswith("_musd") else 1.0
+    job = {**front.job, "cost": front.job["cost"] | {"dollar_year": year}}
+    return front._replace(prices=growth * front.prices, job=job)
+
+
 def _sensors(*sides: Sequence[Front]) -> list[str]:
     """Say so if the sides differ in what takes their images."""
     ours, theirs = (" or ".join(sorted({sensor_in(f.job) for f in side})) for side in sides)
@@ -258,9 +276,8 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
                 f"Warning: the scenario of {front.name} differs from that of {fronts[0].name}: "
                 f"{'; '.join(differences)}."
             )
-    for front in fronts:
-        if caution := illustrative_costs(front.job):
-            warnings.append(f"Warning: {front.name}: {caution}")
+    cautions = {illustrative_costs(front.job): front.name for front in reversed(fronts)}
+    warnings += [f"Warning: {name}: {caution}" for caution, name in cautions.items() if caution]
     return warnings + _short_searches(fronts)
 
 

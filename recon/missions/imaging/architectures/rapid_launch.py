@@ -6,6 +6,7 @@ import numpy as np
 
 from recon.arrays import Records
 from recon.files.tables import Row
+from recon.missions.imaging.campaign.attrition import Boarding
 from recon.missions.imaging.campaign.stockpile import Stockpile, launch_for_events
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.cost.launch import Vehicle
@@ -35,13 +36,14 @@ class RapidLaunch(Imaging):
             volume_m3=1e4,
             cost_musd=job.rapid_launch.launch_cost_musd,
             falloff_mps=1e5,
+            dollar_year=job.rapid_launch.dollar_year,
         )
-        direct = {"vehicles": [vehicle], "max_deployment_dv_mps": 0.0}
+        direct = {"vehicles": [vehicle], "rideshares": [], "max_deployment_dv_mps": 0.0}
         self.launch = job.launch.model_copy(update=direct)
 
     def names(self, row: Row | None = None) -> list[str]:
         launching = ["satellites", "satellites_per_event", "inclination_offset"]
-        return ["altitude_km", *launching, *self.aperture_names()]
+        return ["altitude_km", *launching, *self.hardware_names()]
 
     def shells(self, design: Design) -> list[Shell]:
         """Return stand-ins for the cost model: the events decide the real planes."""
@@ -55,7 +57,7 @@ class RapidLaunch(Imaging):
                 "`recon export --target LAT,LON` gives those for one event."
             )
         deck = one_event(self.job.events.kinds[0], *occasion)
-        return list(map(Listing, shells_of(self.for_deck(self.prepare(design), deck).fleet)))
+        return list(map(Listing, shells_of(self.launched(self.prepare(design), deck).fleet)))
 
     def revisit_excess(self, fleet: Fleet) -> float:
         return 0.0
@@ -66,19 +68,23 @@ class RapidLaunch(Imaging):
             radius_km,
             design["satellites"],
             design["satellites_per_event"],
-            design["inclination_offset"] * self.footprint_rad(radius_km),
+            design["inclination_offset"] * self.footprint_rad(design, radius_km),
             math.radians(self.job.rapid_launch.min_inclination_deg),
             self.job.rapid_launch.delay_hours * HOUR_S,
             self.job.rapid_launch.last_pass_hour * HOUR_S,
         )
         return super().prepare(design)._replace(stock=stock)
 
-    def for_deck(self, prepared: Prepared, deck: Records) -> System:
-        system, _, stock = prepared
-        if stock is None:
+    def launched(self, prepared: Prepared, deck: Records) -> System:
+        system = prepared.system
+        if prepared.stock is None:
             return system
-        fleet = launch_for_events(stock, system.fleet.platforms[0], events_of(deck))
+        fleet = launch_for_events(prepared.stock, system.fleet.platforms[0], events_of(deck))
         return system._replace(fleet=fleet)
+
+    def boarding_of(self, prepared: Prepared, system: System) -> Boarding:
+        shells, _, satellites = system.fleet
+        return Boarding(np.arange(len(satellites)), np.zeros((len(shells), 0), np.int64))
 
 
 ARCHITECTURE = RapidLaunch

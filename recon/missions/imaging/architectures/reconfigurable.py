@@ -4,13 +4,12 @@ import math
 
 from recon.files.tables import Row
 from recon.missions.imaging.architectures.static import Static
+from recon.missions.imaging.bounds import parse_repeat_track
 from recon.missions.imaging.campaign.drifts import tabulate_routes
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.fleet import Fleet
-from recon.missions.imaging.job import parse_repeat_track
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
-from recon.orbits.shells import Shell
 from recon.search.variables import Design
 
 
@@ -36,12 +35,18 @@ class Reconfigurable(Static):
         # Assignment grows faster than the fleet.
         return super().work(satellites) * (1 + satellites / 50)
 
-    def system(self, design: Design) -> System:
-        return self.system_of(self.shells(design), design)
+    def repair(self, design: Design) -> Design:
+        design = super().repair(design)
+        if self.job.platforms:
+            # The rest of the budget takes some of the tank too, which the search must find out.
+            tanks_mps = [
+                self.platform_of(design, prefix).tank_mps for prefix in self.layout.prefixes
+            ]
+            most_mps = max(math.floor(max(tanks_mps)), self.job.variables.reconfiguration_dv_mps[0])
+            design["reconfiguration_dv_mps"] = min(design["reconfiguration_dv_mps"], most_mps)
+        return design
 
-    def system_of(self, shells: list[Shell], design: Design) -> System:
-        """Return any satellites with a design's repeat track, aperture, reserve and weight."""
-        fleet = self.fleet(design, shells)
+    def system_with(self, fleet: Fleet, design: Design) -> System:
         routes = tabulate_routes(
             fleet,
             *parse_repeat_track(design["repeat_track"]),

@@ -25,6 +25,8 @@ from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
 
 _LAYER_2_SIZE = f"{LAYER_2}satellites_per_plane"
+# About as far from a rideshare's orbit as a usual tank reaches.
+_NEAR_TILT_DEG, _NEAR_NODE_DEG = 1.5, 30.0
 
 
 class Static(Imaging):
@@ -55,7 +57,7 @@ class Static(Imaging):
         orbit = (self.height, "inclination_deg")
         orbits = [prefix + name for prefix in self.layout.prefixes for name in orbit]
         names = [*orbits, *self.layout.names(satellites), *self.node_names(row)]
-        names += self.aperture_names()
+        names += self.hardware_names(self.layout.prefixes) + self.launch_names(self.layout.prefixes)
         # A second layer without satellites needs none of its other columns.
         if row and _LAYER_2_SIZE in names and read_value(row, _LAYER_2_SIZE) == 0:
             return [name for name in names if name == _LAYER_2_SIZE or not name.startswith(LAYER_2)]
@@ -70,13 +72,36 @@ class Static(Imaging):
             Shell(
                 self.radius_km(design, prefix),
                 math.radians(design[f"{prefix}inclination_deg"]),
-                *turned(angles, design),
+                *turned(angles, design, self._flight_node_rad(design, prefix)),
             )
             for prefix, angles in self.layout.layers(design)
         ]
 
+    def _flight_node_rad(self, design: Design, prefix: str) -> float:
+        """Return the node from which a layer's planes count: that of its rideshare."""
+        ride = self.rideshare_of(design, prefix)
+        return (ride and ride.raan_rad) or 0.0
+
+    def _meet_rideshares(self, design: Design) -> None:
+        """Bring a layer that is far from its rideshare's orbit into it, as chance seldom would."""
+
+        def move(name: str, value: float, tolerance: float) -> None:
+            if name in design and abs(design[name] - value) > tolerance:
+                low, high = bounds_of(self.job, name)
+                design[name] = min(max(value, low), high)
+
+        for prefix in self.layout.prefixes:
+            if ride := self.rideshare_of(design, prefix):
+                has_engine = self.platform_of(design, prefix).tank_mps > 0
+                move(f"{prefix}inclination_deg", ride.tilt_deg, _NEAR_TILT_DEG * has_engine)
+                move(f"{prefix}altitude_km", ride.altitude_km, math.inf if has_engine else 0.0)
+                if ride.raan_rad is not None:
+                    move(f"{prefix}{NODE}", 0.0, _NEAR_NODE_DEG * has_engine)
+
     def repair(self, design: Design) -> Design:
         design = super().repair(design)
+        if self.job.launch.rideshares:
+            self._meet_rideshares(design)
         if isinstance(self.layout, Best) and design["satellites_per_plane"] > 1:
             # Steps that give the same phasing are one design.
             exact_deg = round(step_deg(phasing_of(design), design["planes"]), 1)

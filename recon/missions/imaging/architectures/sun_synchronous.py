@@ -26,7 +26,8 @@ class SunSynchronous(Imaging):
             "planes",
             "satellites_per_plane",
             *self.node_names(row),
-            *self.aperture_names(),
+            *self.hardware_names(),
+            *self.launch_names(),
         ]
 
     @functools.cached_property
@@ -38,7 +39,7 @@ class SunSynchronous(Imaging):
     def shells(self, design: Design) -> list[Shell]:
         radius_km = EARTH.radius_km + design["altitude_km"]
         local_hours = np.linspace(*self._window_hours, design["planes"] + 2)[1:-1]
-        spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(radius_km))
+        spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(design, radius_km))
         angles = patterns.sun_synchronous(local_hours, design["satellites_per_plane"], spacing_rad)
         return [
             Shell(radius_km, sun_synchronous_inclination_rad(radius_km), *turned(angles, design))

@@ -15,7 +15,7 @@ from recon.missions.imaging.campaign.assignment import (
     list_tasking,
 )
 from recon.missions.imaging.campaign.options import add_penalties, list_options
-from recon.missions.imaging.campaign.state import FleetState, muster
+from recon.missions.imaging.campaign.state import FleetState, muster, share_of_life_left
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.timetable import Timetable
 from recon.missions.imaging.campaign.workspace import Desk
@@ -64,7 +64,7 @@ def decide(
     if reserves.satellites == 0 or len(system.routes.drifts) == 0:
         return Decision(0.0, 0, 0)
     operations, menu = rules.operations, desk.menu
-    life_left = 1 - event.time_days * DAY_S / rules.lifetime_s
+    life_left = share_of_life_left(system.fleet, event.time_days * DAY_S, rules.lifetime_s, state)
     surplus = reserves.mean_mps / reserves.full_mps - life_left
     weight = adapted_weight(system.decision_weight, surplus, operations.decision_gain)
 

@@ -1,6 +1,6 @@
 """The routes from a shell's global orbit to its repeat track (Legge section 3.5.3).
 
-A route is a Hohmann transfer to a drift orbit, a wait there, and a second transfer. The wait
+A route is a transfer to a drift orbit, a wait there, and a second transfer. The wait
 depends on the event; everything else depends on the design alone and is tabulated here.
 """
 
@@ -18,7 +18,8 @@ from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.drag import drag_m_s2
 from recon.orbits.secular import Orbit, circular_orbit, repeat_track_radius_km, turn_rate_rad_s
-from recon.orbits.transfers import hohmann_dv_mps, hohmann_time_s
+from recon.orbits.spirals import step_radius_km, transfer_steps
+from recon.orbits.transfers import hohmann_dv_mps
 
 # What a drift orbit and a track have in common.
 _ORBIT = [
@@ -43,7 +44,7 @@ DRIFT = np.dtype(
         # Revolutions gained on the track during both transfers, and the signed time to gain one.
         ("transfer_laps", float),
         ("lap_s", float),
-        # The Hohmann transfers out, onto the track and home again (Legge eq. 3.60), and the
+        # The transfers out, onto the track and home again (Legge eq. 3.60), and the
         # drag beyond that of the global orbit.
         ("dv_mps", float),
         ("extra_drag_m_s2", float),
@@ -81,15 +82,21 @@ def no_routes() -> Routes:
 
 
 @kernel
-def _transfer(from_km: float, to_km: float, inclination_rad: float) -> tuple[float, float, float]:
+def _transfer(
+    from_km: float, to_km: float, inclination_rad: float, acceleration_m_s2: float
+) -> tuple[float, float, float]:
     """Return a transfer's duration and the bearing and anomaly that pass meanwhile.
 
     Its eccentricity changes the J2 rates by parts in ten thousand, and is left out.
     """
-    duration_s = hohmann_time_s(EARTH, from_km, to_km)
-    orbit = circular_orbit(EARTH, (from_km + to_km) / 2, inclination_rad)
-    bearing_rad = turn_rate_rad_s(EARTH, orbit) * duration_s
-    return duration_s, bearing_rad, orbit.anomaly_rate_rad_s * duration_s
+    steps, step_s = transfer_steps(EARTH, from_km, to_km, acceleration_m_s2)
+    bearing_rad = anomaly_rad = 0.0
+    for step in range(steps):
+        radius_km = step_radius_km(EARTH, from_km, to_km, step, steps)
+        orbit = circular_orbit(EARTH, radius_km, inclination_rad)
+        bearing_rad += turn_rate_rad_s(EARTH, orbit) * step_s
+        anomaly_rad += orbit.anomaly_rate_rad_s * step_s
+    return steps * step_s, bearing_rad, anomaly_rad
 
 
 @kernel
@@ -108,14 +115,16 @@ def orbit_of(row: Record, shell: Record) -> Orbit:
 
 
 @kernel
-def _describe(drift: Record, shell: Record, track_km: float, orbits_per_day: float) -> None:
+def _describe(
+    drift: Record, shell: Record, platform: Platform, track_km: float, orbits_per_day: float
+) -> None:
     """Fill in the route through a drift orbit that has been placed, but for its drag."""
     radius_km = drift.radius_km
     drift.leave_s, drift.leave_bearing_rad, drift.leave_anomaly_rad = _transfer(
-        shell.radius_km, radius_km, shell.inclination_rad
+        shell.radius_km, radius_km, shell.inclination_rad, platform.acceleration_m_s2
     )
     drift.join_s, drift.join_bearing_rad, drift.join_anomaly_rad = _transfer(
-        radius_km, track_km, shell.inclination_rad
+        radius_km, track_km, shell.inclination_rad, platform.acceleration_m_s2
     )
     # Anomaly minus orbits_per_day × bearing stays constant on the track (Legge eq. 3.53).
     anomaly_rad = drift.leave_anomaly_rad + drift.join_anomaly_rad
@@ -163,7 +172,7 @@ def tabulate_routes(
                 continue
             drift = drifts[count]
             _place(drift, shell, platform, radius_km)
-            _describe(drift, shell, track.radius_km, orbits_per_day)
+            _describe(drift, shell, platform, track.radius_km, orbits_per_day)
             drift.extra_drag_m_s2 = drag_m_s2(radius_km, ballistic_kg_m2) - usual_drag
             count += 1
         track.stop_drift = count

@@ -13,6 +13,7 @@ from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.fleet import Fleet
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.secular import Orbit, circular_orbit
+from recon.orbits.spirals import SPIRAL_STEPS, step_radius_km, transfer_steps
 from recon.orbits.trig import fraction
 
 STINT = np.dtype(
@@ -31,8 +32,8 @@ STINT = np.dtype(
     ],
     align=True,
 )
-# Two transfers, the drift, the track, and home again.
-STINTS_PER_MOVE = 5
+# Two transfers out and two back, each with the orbit in which it ends.
+STINTS_PER_MOVE = 4 * (SPIRAL_STEPS + 1)
 
 
 class Logbook(NamedTuple):
@@ -102,6 +103,22 @@ def change_orbit(
     _begin(new, time_s, circular_orbit(EARTH, radius_km, old.inclination_rad), observes)
     new.raan_rad = old.raan_rad + (old.raan_rate_rad_s - new.raan_rate_rad_s) * time_s
     new.anomaly_rad = old.anomaly_rad + (old.anomaly_rate_rad_s - new.anomaly_rate_rad_s) * time_s
+
+
+@kernel
+def log_transfer(
+    logbook: Logbook, satellite: int, time_s: float, to_km: float, acceleration_m_s2: float
+) -> float:
+    """Log the way to another radius, and return when it ends. A spiral is paused for images."""
+    from_km = last_stint(logbook, satellite).radius_km
+    if from_km == to_km:
+        return time_s
+    steps, step_s = transfer_steps(EARTH, from_km, to_km, acceleration_m_s2)
+    for step in range(steps):
+        radius_km = step_radius_km(EARTH, from_km, to_km, step, steps)
+        change_orbit(logbook, satellite, time_s + step * step_s, radius_km, steps > 1)
+    change_orbit(logbook, satellite, time_s + steps * step_s, to_km, True)
+    return time_s + steps * step_s
 
 
 @inline_kernel

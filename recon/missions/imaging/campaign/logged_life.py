@@ -1,4 +1,4 @@
-"""One lifetime with the stages that the thesis lacks: Sun, cloud, radar, rivals and links.
+"""One lifetime with the stages that the thesis lacks: sky, radar, rivals, links and spirals.
 
 First each response is planned, in order of time, and written into the logbook. Then each event is
 served, in order of rank, by whatever the logbook says that the satellites pass.
@@ -39,7 +39,17 @@ def fly_logged_life(
     # A fleet without routes stays where it is.
     for number in scene.by_start[: len(deck) * (len(system.routes.tracks) > 0)]:
         skies = scene.skies[number]
-        plan(rules, stages.links, system, deck[number], skies, False, workspace.desk, workspace)
+        plan(
+            rules,
+            stages.links,
+            stages.homing,
+            system,
+            deck[number],
+            skies,
+            False,
+            workspace.desk,
+            workspace,
+        )
     means = workspace.means
     means[:] = 0.0
     for number in scene.by_rank:

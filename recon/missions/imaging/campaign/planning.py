@@ -6,13 +6,14 @@ from recon.arrays import Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.campaign.decision import Decision, decide
 from recon.missions.imaging.campaign.delivery import ordered_s
+from recon.missions.imaging.campaign.homing import Homing, come_home
 from recon.missions.imaging.campaign.logbook import (
     Logbook,
     angles_rad,
-    change_orbit,
     last_stint,
+    log_transfer,
 )
-from recon.missions.imaging.campaign.options import NONE, arrival
+from recon.missions.imaging.campaign.options import NONE
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import Desk, LoggedWorkspace
 from recon.missions.imaging.events.event import Event
@@ -26,6 +27,7 @@ from recon.orbits.bodies import right_ascension_rad
 def plan(
     rules: Rules,
     links: Links,
+    homing: Homing,
     system: System,
     event: Event,
     skies: Records,
@@ -54,23 +56,21 @@ def plan(
     for satellite in range(len(fleet.satellites)):
         if moves[satellite] != NONE:
             option = desk.options.rows[moves[satellite]]
-            _log_move(system, option, zero_s + state.depart_s[satellite], end_s, logbook)
             state.reserve_mps[satellite] -= option.dv_mps
+            _log_way_out(system, option, zero_s + state.depart_s[satellite], logbook)
+            state.reserve_mps[satellite] -= come_home(
+                homing, system, satellite, end_s, state.reserve_mps[satellite], logbook
+            )
     return decision
 
 
 @inline_kernel
-def _log_move(
-    system: System, option: Record, depart_s: float, end_s: float, logbook: Logbook
-) -> None:
-    """Log a trip. The satellite comes home to its old anomaly, and keeps the node drift."""
-    satellite, drift = option.satellite, system.routes.drifts[option.drift]
-    home, track = last_stint(logbook, satellite), system.routes.tracks[logbook.shell[satellite]]
-    drifts_s, arrives_s = depart_s + drift.leave_s, depart_s + arrival(drift, option.wait_s)[0]
-    leave_km, join_km = home.radius_km + drift.radius_km, drift.radius_km + track.radius_km
-    change_orbit(logbook, satellite, depart_s, leave_km / 2, False)
-    change_orbit(logbook, satellite, drifts_s, drift.radius_km, True)
-    change_orbit(logbook, satellite, drifts_s + option.wait_s, join_km / 2, False)
-    change_orbit(logbook, satellite, arrives_s, track.radius_km, True)
-    change_orbit(logbook, satellite, end_s, home.radius_km, True)
-    last_stint(logbook, satellite).anomaly_rad = home.anomaly_rad
+def _log_way_out(system: System, option: Record, depart_s: float, logbook: Logbook) -> None:
+    satellite, shell = option.satellite, logbook.shell[option.satellite]
+    drift_km, track_km = (
+        system.routes.drifts[option.drift].radius_km,
+        system.routes.tracks[shell].radius_km,
+    )
+    acceleration_m_s2 = system.fleet.platforms[shell].acceleration_m_s2
+    drifts_s = log_transfer(logbook, satellite, depart_s, drift_km, acceleration_m_s2)
+    log_transfer(logbook, satellite, drifts_s + option.wait_s, track_km, acceleration_m_s2)

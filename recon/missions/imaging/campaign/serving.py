@@ -7,6 +7,7 @@ from recon.arrays import Record, Records
 from recon.jit import kernel
 from recon.missions.imaging.campaign.bookings import PassLimit, book_images
 from recon.missions.imaging.campaign.delivery import first_delivery_s, keep_ordered
+from recon.missions.imaging.campaign.homing import Homing
 from recon.missions.imaging.campaign.logbook import (
     Logbook,
     angles_rad,
@@ -37,6 +38,7 @@ class StageRules(NamedTuple):
 
     links: Links
     quota: PassLimit
+    homing: Homing
 
 
 @kernel
@@ -54,7 +56,7 @@ def serve(
 
     Cloud comes last: an image that it spoils has taken its turn all the same.
     """
-    event, skies, (links, quota) = deck[number], scene.skies[number], stages
+    event, skies, links, quota = deck[number], scene.skies[number], stages.links, stages.quota
     logbook, passes, images = workspace.logbook, workspace.passes, workspace.film.images
     # What an event takes from others must not depend on the figures that are wanted.
     span, count = imaged_span(event, wanted.early_images or quota.targets > 0), 0

@@ -160,8 +160,8 @@ class LoggedSimulator(Simulator):
         workspace: LoggedWorkspace,
     ) -> Decision:
         """Decide on an event, after all whose responses begin before."""
-        links, desk = self.stages.links, workspace.desk
-        return plan(self.rules, links, system, event, skies, whole_menu, desk, workspace)
+        (links, _, homing), desk = self.stages, workspace.desk
+        return plan(self.rules, links, homing, system, event, skies, whole_menu, desk, workspace)
 
     def _serve_all(self, system: System, deck: Records) -> Iterable[_Served]:
         scene, workspace = self.scenes.of(deck), self.start_life(system, deck)

@@ -83,3 +83,17 @@ def muster(fleet: Fleet, time_s: float, state: FleetState) -> Reserves:
                 left_mps += state.reserve_mps[number]
                 beyond_mps += full_mps - first_mps
     return Reserves(count, left_mps / count, first_mps + beyond_mps / count)
+
+
+@kernel
+def share_of_life_left(fleet: Fleet, time_s: float, lifetime_s: float, state: FleetState) -> float:
+    """Return the mean over the movable satellites. One with a design life counts by its own."""
+    usual, beyond, count = 1 - time_s / lifetime_s, 0.0, 0
+    for index, shell in enumerate(fleet.shells):
+        design_life_s = fleet.platforms[index].design_life_s
+        for number in range(shell.first, shell.stop):
+            count += state.movable[number]
+            if design_life_s < lifetime_s and state.movable[number]:
+                start_s = fleet.satellites[number].service_start_s
+                beyond += 1 - (time_s - start_s) / min(design_life_s, lifetime_s - start_s) - usual
+    return usual + beyond / count

@@ -1,1 +1,1 @@
-"""Production and launch, in millions of FY2010 dollars (Legge section 3.4)."""
+"""Production and launch, in millions of dollars (Legge section 3.4)."""

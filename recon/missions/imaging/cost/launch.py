@@ -1,23 +1,29 @@
 """Launch bins and the cheapest vehicles to fill them (Legge section 3.4.3)."""
 
 import math
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from recon.arrays import Floats, Ints, Records
 from recon.jit import allocating_kernel, kernel
+from recon.missions.imaging.cost.rideshare import Rideshare
+from recon.missions.imaging.money import DollarYear, inflation
+from recon.missions.imaging.shipped import Listed, check_names, names_shipped, or_shipped
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.transfers import hohmann_dv_mps
 from recon.settings import Section, key
 
+# How one satellite gets up. Launches count within a shell, and a rideshare is the first. Vehicles
+# count on through the rideshares.
+SEAT = np.dtype([("launch", np.int64), ("vehicle", np.int64), ("arrival_s", float)])
+DEDICATED = "dedicated"
 
-class Vehicle(Section):
+
+class Vehicle(Listed):
     """One launch vehicle."""
 
-    name: str = Field(min_length=1)
-    """Shown in the `launch_vehicles` column."""
     payload_kg: float = key(..., 1, 1e6)
     """Payload to the reference orbit."""
     volume_m3: float = key(..., 0.001, 1e4)
@@ -26,9 +32,21 @@ class Vehicle(Section):
     """Price of one launch."""
     falloff_mps: float = key(..., 100, 1e5)
     """Delta-v beyond the reference orbit that divides the payload by e."""
+    dollar_year: DollarYear | None = None
+    """Fiscal year of its price. Unset, it is 2010."""
+    min_inclination_deg: float = key(0.0, 0, 180)
+    """Lowest inclination that it reaches."""
+    max_inclination_deg: float = key(180.0, 0, 180)
+    """Highest inclination that it reaches."""
+
+    @model_validator(mode="after")
+    def _reaches_something(self) -> Self:
+        if self.min_inclination_deg > self.max_inclination_deg:
+            raise ValueError("min_inclination_deg is above max_inclination_deg")
+        return self
 
 
-def _thesis_vehicles() -> list[Vehicle]:
+def thesis_vehicles() -> list[Vehicle]:
     """Return the starred rows of Legge's Table 3.4. The fall-offs are estimates."""
     rows = [
         ("Pegasus XL", 443, 1.87, 30, 1000),
@@ -37,15 +55,22 @@ def _thesis_vehicles() -> list[Vehicle]:
         ("Falcon 9", 10450, 146, 56.7, 2000),
         ("Falcon Heavy", 53000, 146, 100, 2500),
     ]
-    names = list(Vehicle.model_fields)
+    names = "name", "payload_kg", "volume_m3", "cost_musd", "falloff_mps"
     return [Vehicle.model_validate(dict(zip(names, row, strict=True))) for row in rows]
 
 
 class Launch(Section):
     """Launch, and the drift from a lower orbit that spreads one launch over several planes."""
 
-    vehicles: list[Vehicle] = Field(default_factory=_thesis_vehicles, min_length=1)
-    """The vehicles on offer. A list in the job replaces the five of Legge's Table 3.4."""
+    vehicles: Annotated[list[Vehicle], or_shipped("vehicles")] = Field(
+        default_factory=thesis_vehicles
+    )
+    """The vehicles on offer: `"today"`, names from [that table](../hardware.md#launch), or tables
+    of your own. They replace the five of Legge's Table 3.4."""
+    rideshares: Annotated[list[Rideshare], or_shipped("rideshares")] = Field(default_factory=list)
+    """Shared flights, given in the same ways. With any, each layer has the variable `launch`."""
+    max_transfer_days: float = key(365.0, 0, 3650)
+    """Longest way from a rideshare to a plane. Planes beyond that get dedicated launches."""
     reference_altitude_km: float = key(200.0, 100, 2000)
     """Altitude for which payloads are quoted."""
     reference_inclination_deg: float = key(28.5, 0, 90)
@@ -63,13 +88,32 @@ class Launch(Section):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        if len({vehicle.name for vehicle in self.vehicles}) < len(self.vehicles):
-            raise ValueError("two vehicles have the same name")
+        if not (self.vehicles or self.rideshares):
+            raise ValueError("there must be at least one of vehicles or rideshares")
+        check_names([*self.vehicles, *self.rideshares], "vehicles")
+        if any(ride.name.casefold() == DEDICATED for ride in self.rideshares):
+            raise ValueError(f"no rideshare can be named {DEDICATED!r}")
         return self
 
-    def vehicle_records(self) -> Records:
-        """Return the vehicles for a kernel."""
-        return np.array([vehicle.record() for vehicle in self.vehicles])
+    @model_validator(mode="before")
+    @classmethod
+    def _shipped_payloads_keep_their_orbit(cls, given: object) -> object:
+        if isinstance(given, dict) and names_shipped(given.get("vehicles", [])):
+            for name in ("reference_altitude_km", "reference_inclination_deg"):
+                if given.get(name, usual := cls.model_fields[name].default) != usual:
+                    raise ValueError(f"the shipped vehicles are quoted for {name} = {usual:g}")
+        return given
+
+    @property
+    def ways(self) -> list[str]:
+        """The values of the variable `launch`."""
+        return [DEDICATED] * bool(self.vehicles) + [ride.name for ride in self.rideshares]
+
+    def vehicle_records(self, dollar_year: int | None = None) -> Records:
+        """Return the vehicles for a kernel, with their prices in the dollars of some year."""
+        records = Vehicle.records(self.vehicles)
+        records["cost_musd"] *= [inflation(one.dollar_year, dollar_year) for one in self.vehicles]
+        return records
 
 
 @allocating_kernel
@@ -94,6 +138,12 @@ def vehicle_seats(
     for index, vehicle in enumerate(vehicles):
         by_mass = vehicle.payload_kg * math.exp(-extra_mps / vehicle.falloff_mps) / wet_mass_kg
         seats[index] = int(min(by_mass, vehicle.volume_m3 * launch.packing_fraction / volume_m3))
+        # The allowance is for the rounding in radians.
+        lowest_deg, highest_deg = (
+            vehicle.min_inclination_deg - 1e-9,
+            vehicle.max_inclination_deg + 1e-9,
+        )
+        seats[index] *= lowest_deg <= math.degrees(inclination_rad) <= highest_deg
     return seats
 
 
@@ -131,13 +181,20 @@ def _bin_sizes(raan_rad: Floats, width_rad: float, first: int, sizes: Ints) -> i
 
 @allocating_kernel
 def book_launches(
-    vehicles: Records, seats: Ints, raan_rad: Floats, width_rad: float, launches: Ints
+    vehicles: Records,
+    seats: Ints,
+    raan_rad: Floats,
+    width_rad: float,
+    launches: Ints,
+    manifest: Records,
 ) -> float:
     """Add the vehicles for one shell to `launches`, and return their cost; infinite if none fits.
 
     `raan_rad` is sorted and within one turn. Of the layouts with the fewest bins (Legge's
-    Algorithm 1) the cheapest is taken.
+    Algorithm 1) the cheapest is taken. If `manifest` has rows, each gets the seat of one node.
     """
+    if len(raan_rad) == 0:
+        return 0.0
     cost_musd, last_vehicle = _cheapest_covers(vehicles, seats, len(raan_rad))
     if math.isinf(cost_musd[1]):
         return math.inf
@@ -152,8 +209,14 @@ def book_launches(
             total_musd += cost_musd[satellites]
         if (bins, total_musd) < best:
             best, best_first = (bins, total_musd), first
+    seated, launch = best_first, 0
     for satellites in sizes[: _bin_sizes(raan_rad, width_rad, best_first, sizes)]:
         while satellites > 0:
-            launches[last_vehicle[satellites]] += 1
-            satellites -= seats[last_vehicle[satellites]]
+            vehicle, launch = last_vehicle[satellites], launch + 1
+            launches[vehicle] += 1
+            for _ in range(min(seats[vehicle], satellites) if len(manifest) else 0):
+                seat = manifest[seated % len(manifest)]
+                seat.launch, seat.vehicle, seat.arrival_s = launch, vehicle, 0.0
+                seated += 1
+            satellites -= seats[vehicle]
     return best[1]

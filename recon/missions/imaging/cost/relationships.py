@@ -6,12 +6,32 @@ from typing import Self
 from pydantic import model_validator
 
 from recon.jit import kernel
+from recon.missions.imaging.money import DollarYear
 from recon.settings import Section, key
 
 
 class Cost(Section):
-    """Cost relationships in millions of FY2010 dollars. D is the aperture, m the dry mass."""
+    """Money, operations, and the thesis's relationships in millions of FY2010 dollars.
 
+    D is the aperture, m the dry mass.
+    """
+
+    dollar_year: DollarYear | None = None
+    """Fiscal year of every dollar in the results, the requirements and the search's ε. Each price
+    is converted from its own year, by the CPI-U. Unset, it is 2010."""
+    discount_rate: float = key(0.0, 0, 1)
+    """Yearly rate, beyond inflation, at which operations and replacements are discounted to the
+    start of the life."""
+    operations_musd_per_year: float = key(0.0, 0, 1e4)
+    """Operations, whatever the number of satellites."""
+    operations_musd_per_satellite_year: float = key(0.0, 0, 1e3)
+    """Operations for each satellite, and each spare."""
+    station_usd_per_minute: float = key(0.0, 0, 1e4)
+    """Price of antenna time."""
+    station_minutes_per_day: float = key(0.0, 0, 1440)
+    """Antenna time that each satellite uses."""
+    operations_dollar_year: DollarYear | None = None
+    """Fiscal year of the prices of operations and antenna time. Needed with any of them."""
     learning_factor: float = key(0.9, 0.5, 1)
     """Share of the unit cost that is left after each doubling of production."""
     telescope_musd: float = key(38.0, 0, 1e4)
@@ -62,6 +82,20 @@ class Cost(Section):
         if self.sscm_below_kg >= self.uscm_above_kg:
             raise ValueError("sscm_below_kg must be less than uscm_above_kg")
         return self
+
+    @model_validator(mode="after")
+    def _operations_are_whole(self) -> Self:
+        if bool(self.station_usd_per_minute) != bool(self.station_minutes_per_day):
+            raise ValueError("station_usd_per_minute and station_minutes_per_day need each other")
+        if self.has_operations and not self.operations_dollar_year:
+            raise ValueError("prices of operations need their operations_dollar_year")
+        return self
+
+    @property
+    def has_operations(self) -> bool:
+        """Whether operations cost anything."""
+        yearly = self.operations_musd_per_year, self.operations_musd_per_satellite_year
+        return any((*yearly, self.station_usd_per_minute))
 
 
 @kernel

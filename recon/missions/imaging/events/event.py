@@ -34,6 +34,8 @@ class Event(NamedTuple):
     # The share of the time that is cloudy, and the seed of when. Without a seed it is clear.
     cloud_fraction: float = UNSTATED
     weather_seed: int = 0
+    # Alike in a whole deck: the seed of all failures.
+    failure_seed: int = 0
 
 
 # The needs that the thesis lacks, each with the field's value while it is unset.

@@ -25,8 +25,6 @@ if TYPE_CHECKING:
 CLIMATOLOGY = "climatology"
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 _MAX_GRID_BYTES = 2_000_000_000
-# Far beyond the streams that a deck spawns in turn, so that the weather moves none of them.
-_WEATHER_STREAM = 1000
 
 
 def _as_cloud(given: object) -> object:
@@ -114,17 +112,12 @@ class Cloudiness(Section):
             )
         return shares
 
-    def add_weather(self, deck: Records, late_days: float, rng: np.random.Generator) -> None:
-        """Give each event its cloud and its seed. The life begins some days after 20 March."""
+    def add_cloud(self, deck: Records, late_days: float) -> None:
+        """Give each event its share of cloud. The life begins some days after 20 March."""
         plain = deck[unstated := deck["cloud_fraction"] == UNSTATED]
         month = month_of(plain["time_days"] + late_days)
         shares = self.cloud_at(plain["latitude_deg"], plain["longitude_deg"], month)
         deck["cloud_fraction"][unstated] = shares
-        parent = rng.bit_generator.seed_seq
-        assert isinstance(parent, np.random.SeedSequence)
-        own = np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, _WEATHER_STREAM))
-        # Small enough for a spreadsheet.
-        deck["weather_seed"] = np.random.default_rng(own).integers(1, 10**15, len(deck))
 
 
 def _digest(paths: list[str] | tuple[str, ...]) -> str:

@@ -19,6 +19,9 @@ GLOSSARY = COMMON.extended(
         "delivery_hours": "Time to the first delivery",
         "undelivered_fraction": "Events without a delivery",
         "displaced_fraction": "Images lost to other events",
+        "last_arrival_days": "Last satellite in service after",
+        "disposal_years": "Time to re-entry",
+        "description": "In words",
         "performance": "Performance",
     },
     measures={

@@ -9,6 +9,7 @@ import numpy as np
 
 from recon.engine.run_file import RunData
 from recon.missions.imaging.analyses.scenarios import sensor_in
+from recon.missions.imaging.views.outfit import outfit_facts
 from recon.missions.imaging.views.sensing import stage_facts, viewing_text
 from recon.report import words
 from recon.report.glossary import Facts
@@ -47,6 +48,7 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
         ),
         ("Viewing", viewing),
         *stage_facts(job, events),
+        *outfit_facts(job),
         (
             "Constraints",
             f"At most {words.count(limits['max_satellites'], 'satellite')}, "

@@ -10,6 +10,7 @@ from recon.arrays import Records
 from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.ground import GroundSegment
 from recon.missions.imaging.views.grouping import unbeaten
+from recon.missions.imaging.views.outfit import has_failures
 from recon.report import words
 from recon.report.glossary import Facts
 from recon.report.series import Exhibit
@@ -20,6 +21,10 @@ _SIDES = {"both": "either side", "left": "the left", "right": "the right"}
 def viewing_text(job: Mapping[str, Any]) -> str:
     """Say what a job's sensor can see."""
     keys = job["observation"]
+    if job.get("platforms"):
+        sun_deg = keys["min_sun_elevation_deg"]
+        sun = "" if sun_deg is None else f" Optical ones need the Sun at {sun_deg:g}° or more."
+        return f"By each platform's own sensor.{sun}"
     if sensor_in(job) == "radar":
         return (
             f"Looking to {_SIDES[keys['look_side']]}, at a radar incidence of "
@@ -92,7 +97,7 @@ def left_out(job: Mapping[str, Any]) -> str:
     """Say what a job's simulation lacks."""
     lacks = {
         "clouds": not has_cloud(job),
-        "failures": True,
+        "failures": not has_failures(job),
         "slew limits": True,
         "downlink limits": not _links(job),
         "limits on the volume of data": bool(_links(job)),
@@ -110,7 +115,9 @@ def sensor_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
         "such as flames or water, is not judged."
     )
     height = "A radar's resolution and price are the same at any height, which favours high orbits."
-    return [alike] * (len(kinds) > 1) + [height] * ("radar" in kinds)
+    return [alike] * (len(kinds) > 1 or "mixed" in kinds) + [height] * any(
+        sensor_in(job) == "radar" and not job.get("platforms") for job in jobs
+    )
 
 
 def best_by_sensor(exhibits: Sequence[Exhibit]) -> Facts:

@@ -1,0 +1,99 @@
+"""A satellite's way from the repeat track back to its slot, once an event is over.
+
+The way to its height is part of the option that it flew. It keeps the drift of its node.
+"""
+
+import math
+from typing import NamedTuple
+
+from recon.arrays import Record
+from recon.jit import kernel
+from recon.missions.imaging.campaign.logbook import Logbook, change_orbit, last_stint, log_transfer
+from recon.missions.imaging.campaign.system import System
+from recon.orbits.bodies import EARTH, TURN_RAD
+from recon.orbits.secular import circular_orbit
+from recon.orbits.spirals import transfer_steps
+from recon.orbits.transfers import hohmann_dv_mps
+from recon.orbits.trig import fraction
+
+
+class Homing(NamedTuple):
+    """Whether the slot is a gift and, if not, how long a satellite may take to drift to it."""
+
+    is_free: bool
+    longest_s: float
+
+
+class _WayBack(NamedTuple):
+    """The orbit in which a satellite waits, for how long, and the delta-v beyond the direct way."""
+
+    radius_km: float
+    wait_s: float
+    dv_mps: float
+
+
+@kernel
+def come_home(
+    homing: Homing,
+    system: System,
+    satellite: int,
+    end_s: float,
+    reserve_mps: float,
+    logbook: Logbook,
+) -> float:
+    """Log the way back, and return the delta-v that it takes beyond the direct one."""
+    index, slot = logbook.shell[satellite], system.fleet.satellites[satellite]
+    home_km, away = system.fleet.shells[index].radius_km, last_stint(logbook, satellite)
+    acceleration_m_s2 = system.fleet.platforms[index].acceleration_m_s2
+    way = _WayBack(away.radius_km, 0.0, 0.0)
+    if not homing.is_free:
+        way = _cheapest_way(homing, system, index, slot, away, end_s, reserve_mps)
+    time_s = log_transfer(logbook, satellite, end_s, way.radius_km, acceleration_m_s2) + way.wait_s
+    at_once = (
+        homing.is_free and transfer_steps(EARTH, way.radius_km, home_km, acceleration_m_s2)[0] == 1
+    )
+    if at_once or way.radius_km == home_km:
+        change_orbit(logbook, satellite, time_s, home_km, True)
+    else:
+        log_transfer(logbook, satellite, time_s, home_km, acceleration_m_s2)
+    if homing.is_free:
+        last_stint(logbook, satellite).anomaly_rad = slot.anomaly_rad
+    return way.dv_mps
+
+
+@kernel
+def _cheapest_way(
+    homing: Homing,
+    system: System,
+    index: int,
+    slot: Record,
+    away: Record,
+    end_s: float,
+    reserve_mps: float,
+) -> _WayBack:
+    """Try each route backwards, and wait in its drift orbit until the slot has come round."""
+    shell, track = system.fleet.shells[index], system.routes.tracks[index]
+    home_rad_s = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad).anomaly_rate_rad_s
+    lag_rad = slot.anomaly_rad - away.anomaly_rad + (home_rad_s - away.anomaly_rate_rad_s) * end_s
+    direct_mps = hohmann_dv_mps(EARTH, track.radius_km, shell.radius_km)
+    best, least_mps = _WayBack(track.radius_km, 0.0, 0.0), math.inf
+    for drift in system.routes.drifts[track.first_drift : track.stop_drift]:
+        # Nothing is gained by waiting at home, so that route waits on the track.
+        on_track = drift.radius_km == shell.radius_km
+        radius_km = track.radius_km if on_track else drift.radius_km
+        rate_rad_s = (
+            track.anomaly_rate_rad_s if on_track else drift.anomaly_rate_rad_s
+        ) - home_rad_s
+        drag_m_s2 = track.extra_drag_m_s2 if on_track else drift.extra_drag_m_s2
+        transfers_s = drift.leave_s + drift.join_s
+        gained_rad = drift.leave_anomaly_rad + drift.join_anomaly_rad - home_rad_s * transfers_s
+        laps = fraction(math.copysign(1.0, rate_rad_s) * (lag_rad - gained_rad) / TURN_RAD)
+        wait_s = laps * TURN_RAD / abs(rate_rad_s)
+        dv_mps = max(drift.dv_mps - 2 * direct_mps + drag_m_s2 * wait_s, 0.0)
+        if (
+            transfers_s + wait_s <= homing.longest_s
+            and dv_mps <= reserve_mps
+            and dv_mps < least_mps
+        ):
+            best, least_mps = _WayBack(radius_km, wait_s, dv_mps), dv_mps
+    return best

@@ -1,0 +1,154 @@
+"""How a platform's shells get from their launches into their planes, for a given delta-v."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats, Ints, Record, Records
+from recon.jit import allocating_kernel, kernel
+from recon.missions.imaging.cost.launch import SEAT, Launch, book_launches, vehicle_seats
+from recon.missions.imaging.cost.rideshare import NO_RIDE, Detour, fare_musd, transfer_s, ways_from
+from recon.missions.imaging.spacecraft import Mass, Platform
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
+from recon.orbits.secular import circular_orbit
+from recon.orbits.spirals import spiral_s, turning_dv_mps
+from recon.orbits.transfers import hohmann_dv_mps, radius_below_km
+
+
+class Launchers(NamedTuple):
+    """The launches on offer, as records."""
+
+    launch: Launch
+    vehicles: Records
+    rides: Records
+
+
+class Cargo(NamedTuple):
+    """The shells of one platform, each with its rideshare or NO_RIDE."""
+
+    platform: Platform
+    shells: Records
+    rides: Ints
+    satellites: Records
+    # Within each shell: its nodes in one turn and in order, and whose they are.
+    nodes_rad: Floats
+    owners: Ints
+
+
+@allocating_kernel
+def sorted_nodes(shells: Records, satellites: Records) -> tuple[Floats, Ints]:
+    """Return the last two fields of a `Cargo`."""
+    nodes_rad, owners = np.empty(len(satellites)), np.empty(len(satellites), np.int64)
+    for shell in shells:
+        # An insertion sort, since patterns come nearly in order.
+        for satellite in range(shell.first, shell.stop):
+            node_rad, place = satellites[satellite].raan_rad % TURN_RAD, satellite
+            while place > shell.first and nodes_rad[place - 1] > node_rad:
+                nodes_rad[place], owners[place] = nodes_rad[place - 1], owners[place - 1]
+                place -= 1
+            nodes_rad[place], owners[place] = node_rad, satellite
+    return nodes_rad, owners
+
+
+@kernel
+def ride_dv_mps(launchers: Launchers, cargo: Cargo, index: int) -> float:
+    """Return the delta-v from a shell's rideshare to its height and inclination."""
+    if cargo.rides[index] == NO_RIDE:
+        return 0.0
+    ride, shell = launchers.rides[cargo.rides[index]], cargo.shells[index]
+    turn_rad = shell.inclination_rad - ride.inclination_rad
+    acceleration_m_s2 = cargo.platform.thrust_n / cargo.platform.bare_mass_kg
+    return turning_dv_mps(EARTH, ride.radius_km, shell.radius_km, turn_rad, acceleration_m_s2)
+
+
+@allocating_kernel
+def launch_musd(
+    launchers: Launchers, cargo: Cargo, dv_mps: float, mass: Mass, launches: Ints, manifest: Records
+) -> float:
+    """Book all launches, and return their price. If `manifest` has rows, each gets its seat.
+
+    `dv_mps` is what satellites have for spreading over their planes.
+    """
+    total_musd, acceleration_m_s2 = 0.0, cargo.platform.thrust_n / mass.wet_mass_kg
+    for index, shell in enumerate(cargo.shells):
+        nodes_rad = cargo.nodes_rad[shell.first : shell.stop]
+        owners = cargo.owners[shell.first : shell.stop]
+        if cargo.rides[index] != NO_RIDE:
+            fare = fare_musd(launchers.rides[cargo.rides[index]], mass.wet_mass_kg)
+            arrivals_s = _arrivals_s(launchers, cargo, index, dv_mps, acceleration_m_s2)
+            riding = (arrivals_s < math.inf) & (fare < math.inf)
+            vehicle = len(launchers.vehicles) + cargo.rides[index]
+            launches[vehicle] += riding.any()
+            for k in np.flatnonzero(riding):
+                total_musd += fare
+                if len(manifest):
+                    seat = manifest[owners[k]]
+                    seat.launch, seat.vehicle, seat.arrival_s = 0, vehicle, arrivals_s[k]
+            nodes_rad, owners = nodes_rad[~riding], owners[~riding]
+        low_km, width_rad = _spread(launchers.launch, shell, dv_mps, acceleration_m_s2)
+        seats = vehicle_seats(
+            launchers.launch,
+            launchers.vehicles,
+            low_km,
+            shell.inclination_rad,
+            mass.wet_mass_kg,
+            mass.stowed_volume_m3,
+        )
+        own = np.zeros(len(owners), SEAT) if len(manifest) else manifest
+        total_musd += book_launches(launchers.vehicles, seats, nodes_rad, width_rad, launches, own)
+        for place in range(len(own)):
+            manifest[owners[place]] = own[place]
+    return total_musd
+
+
+@kernel
+def _spread(
+    launch: Launch, shell: Record, dv_mps: float, acceleration_m_s2: float
+) -> tuple[float, float]:
+    """Return the orbit into which a shell is launched, and the nodes that one launch reaches.
+
+    A lower orbit's node drifts faster, so they span: difference of the rates × deployment time
+    (Legge eq. 3.44). The time of a spiral is lost to that, as all satellites fly one.
+    """
+    time_s = launch.deployment_days * DAY_S
+    if spiral_s(EARTH, shell.radius_km, dv_mps, acceleration_m_s2) > time_s:
+        dv_mps = acceleration_m_s2 * time_s
+    floor_km = min(EARTH.radius_km + launch.min_deployment_altitude_km, shell.radius_km)
+    low_km = max(radius_below_km(EARTH, shell.radius_km, dv_mps), floor_km)
+    low = circular_orbit(EARTH, low_km, shell.inclination_rad)
+    final = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
+    if acceleration_m_s2:
+        climb_mps = hohmann_dv_mps(EARTH, low_km, shell.radius_km)
+        time_s -= spiral_s(EARTH, shell.radius_km, climb_mps, acceleration_m_s2)
+    return low_km, abs(low.raan_rate_rad_s - final.raan_rate_rad_s) * max(time_s, 0.0)
+
+
+@allocating_kernel
+def _arrivals_s(
+    launchers: Launchers, cargo: Cargo, index: int, detour_mps: float, acceleration_m_s2: float
+) -> Floats:
+    """Return when a rider would be in service in each of a shell's sorted nodes; infinite if never.
+
+    It is launched with the dedicated ones, which is the deployment time before the life begins.
+    """
+    launch, ride, shell = launchers.launch, launchers.rides[cargo.rides[index]], cargo.shells[index]
+    detour = Detour(
+        detour_mps,
+        launch.max_transfer_days * DAY_S,
+        EARTH.radius_km + launch.min_deployment_altitude_km,
+        cargo.platform.ballistic_coefficient_kg_m2,
+    )
+    direct_mps = ride_dv_mps(launchers, cargo, index)
+    ways = ways_from(
+        ride, shell.radius_km, shell.inclination_rad, direct_mps, detour, acceleration_m_s2
+    )
+    flight_rad = (
+        cargo.satellites[shell.first].raan_rad if math.isnan(ride.raan_rad) else ride.raan_rad
+    )
+    arrivals_s = np.full(shell.stop - shell.first, math.inf)
+    for k in range(len(arrivals_s)):
+        time_s = transfer_s(ways, cargo.nodes_rad[shell.first + k] - flight_rad)
+        if time_s <= detour.longest_s:
+            arrivals_s[k] = max(time_s - launch.deployment_days * DAY_S, 0.0)
+    return arrivals_s

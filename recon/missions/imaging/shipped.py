@@ -1,0 +1,99 @@
+"""The platforms, launchers and rideshares that Recon ships, and that a job may name."""
+
+import functools
+import tomllib
+from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from recon.missions.imaging.money import inflation, known_year
+from recon.names import nearest
+from recon.settings import Section, as_list
+
+_ALL, _BASE = "today", "like"
+
+
+class Listed(Section):
+    """Something on offer."""
+
+    name: str = Field(min_length=1)
+    """What designs call it. With `like = "NAME"`, keys that are left out come from that entry of
+    [the shipped table](../hardware.md)."""
+    illustrative: str = ""
+    """Which of its figures are neither a quote nor confirmed. A warning repeats this."""
+    source: str = ""
+    """Where the others come from."""
+
+    @field_validator("name")
+    @classmethod
+    def _survives_a_table(cls, name: str) -> str:
+        if name != name.strip():
+            raise ValueError(f"{name!r} begins or ends with a space")
+        return name
+
+
+def check_names(entries: Sequence[Listed], what: str) -> None:
+    """Refuse entries that a table of designs could not tell apart."""
+    if len({entry.name.casefold() for entry in entries}) < len(entries):
+        raise ValueError(f"two {what} have the same name")
+
+
+@functools.cache
+def _tables() -> dict[str, list[dict[str, Any]]]:
+    return tomllib.loads(resources.files("recon").joinpath("data/today.toml").read_text("utf-8"))
+
+
+def _entry(kind: str, name: object) -> dict[str, Any]:
+    entries = {entry["name"]: entry for entry in _tables()[kind]}
+    for title, entry in entries.items():
+        if title.casefold() == str(name).casefold():
+            return dict(entry)
+    raise ValueError(
+        f"{name!r} is not among the shipped {kind}; {nearest(str(name), [_ALL, *entries])}"
+    )
+
+
+def _own(kind: str, table: dict[str, Any]) -> dict[str, Any]:
+    """Return a table on top of the entry that it is like."""
+    base, own = _entry(kind, table[_BASE]), {k: v for k, v in table.items() if k != _BASE}
+    if any(name.endswith(("_musd", "_musd_per_kg")) for name in own) and "dollar_year" not in own:
+        raise ValueError(
+            f"a price of your own needs its dollar_year; the others are of {base['dollar_year']}"
+        )
+    # Another kind of value is refused later.
+    if isinstance(year := own.get("dollar_year"), int):
+        growth = inflation(base["dollar_year"], known_year(year))
+        base |= {name: growth * base[name] for name in base if "_musd" in name}
+    if "aperture_m" in own:
+        base.pop("nadir_resolution_m", None)
+    if own.keys() - {"name"}:
+        base["illustrative"] = f"what it takes from {base['name']}"
+    return base | own
+
+
+def or_shipped(kind: str) -> BeforeValidator:
+    """Let a list hold names of shipped entries, and tables that are like them.
+
+    A job stores the whole entries, so that a later table cannot change its results.
+    """
+
+    def spelt_out(given: object) -> object:
+        found: list[Any] = []
+        for one in as_list(given):  # type: ignore[attr-defined]
+            if one == _ALL:
+                found += map(dict, _tables()[kind])
+            elif isinstance(one, str):
+                found.append(_entry(kind, one))
+            else:
+                found.append(_own(kind, one) if isinstance(one, dict) and _BASE in one else one)
+        return found
+
+    return BeforeValidator(spelt_out)
+
+
+def names_shipped(given: object) -> bool:
+    """Return whether a list, as a job file gives it, takes anything from the shipped table."""
+    entries = given if isinstance(given, list) else [given]
+    return any(isinstance(one, str) or (isinstance(one, dict) and _BASE in one) for one in entries)
