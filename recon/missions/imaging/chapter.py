@@ -70,6 +70,9 @@ class ImagingChapter(Chapter):
         """The `reference` is a run of the report's first scenario."""
         super().__init__(sources)
         self._departures = scenario_differences(self.job, reference.data.job)
+        self._names_year = any(
+            s.data.job["cost"].get("dollar_year") for s in (self.first, reference)
+        )
         self.limits = (
             "This is a concept study: orbits are circular, under secular J2, around a sphere.",
             sensing.left_out(self.job),
@@ -203,13 +206,20 @@ class ImagingChapter(Chapter):
         return super().answer()
 
     def finding(self) -> Answer:
+        found = self._finding()
+        if not ("$" in found.headline and self._names_year):
+            return found
+        year = dollar_year_of(self.job)
+        return found._replace(headline=f"{found.headline.removesuffix('.')}, in FY{year} dollars.")
+
+    def _finding(self) -> Answer:
         pick = self.suggested
         if self._required and pick.source.final:
             own = needs.cheapest_answer(self.job, pick.row, pick.number)
         elif self._baseline:
             own = additions.addition_answer(pick, self._baseline)
         else:
-            own = self._best_performance() if self._usual else super().finding()
+            own = self._best_performance() if self._usual else Chapter.finding(self)
         if not (self.comparison and self.comparison.rows):
             return own
         saving = saving_answer(self.comparison, self._side(True), self._side(False))

@@ -6,6 +6,7 @@ from recon.missions.imaging.idle_keys import idle_keys
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.readings import illustrative_costs
+from recon.missions.imaging.reliability import Mortality
 
 # No chemical engine reaches this.
 _ELECTRIC_S = 500.0
@@ -21,7 +22,13 @@ def hardware_cautions(job: ImagingJob) -> list[str]:
     priced = job.model_dump(
         include={"constellation", "observation", "radar", "platforms", "launch"}
     )
-    found = [illustrative_costs(priced), *_instant_burns(job), *_years(job), *_idle(job)]
+    found = [
+        illustrative_costs(priced),
+        *_instant_burns(job),
+        *_years(job),
+        _hidden_losses(job),
+        *_idle(job),
+    ]
     return [WARNING + text for text in found if text]
 
 
@@ -53,6 +60,16 @@ def _years(job: ImagingJob) -> list[str]:
     return found
 
 
+def _hidden_losses(job: ImagingJob) -> str:
+    unreplaced = (
+        job.reliability.launch_failure_fraction and job.reliability.replacement != "relaunch"
+    )
+    return (
+        "The median over decks hardly feels the loss of a launch, so designs that risk all on one "
+        'look as good as others. Set monte_carlo.statistic to "mean", or to a low percentile.'
+    ) * bool(unreplaced and job.monte_carlo.statistic == "median")
+
+
 def _idle(job: ImagingJob) -> list[str]:
     sized, replacement = not job.platforms, job.reliability.replacement
     architecture, way_back = job.constellation.architecture, job.operations.return_to_slot
@@ -67,6 +84,17 @@ def _idle(job: ImagingJob) -> list[str]:
             "spacecraft.duty_fraction": (job.spacecraft.thrust_n, "without spacecraft.thrust_n"),
             "cost.discount_rate": (later, "without operations or relaunches to pay for"),
             "launch.rideshares": (architecture != "rapid_launch", "on rapid_launch"),
+            "launch.vehicles": (
+                architecture != "rapid_launch" or not job.has_later_prices,
+                "on rapid_launch, which has its own",
+            ),
+            **{
+                f"reliability.{name}": (
+                    sized or not all(getattr(offer, name) for offer in job.platforms),
+                    "as each platform has its own",
+                )
+                for name in Mortality.model_fields
+            },
             "launch.max_transfer_days": (job.launch.rideshares, "without launch.rideshares"),
             "operations.max_return_days": (way_back == "drift", 'unless return_to_slot is "drift"'),
             "reliability.spares": (replacement == "spares", 'unless replacement is "spares"'),

@@ -138,6 +138,10 @@ class ImagingJob(Job):
         for number, offer in enumerate(self.platforms, 1):
             try:
                 offer.sensor_under(self.observation)
+                if offer.weibull_shape and math.isinf(
+                    offer.under(self.reliability).weibull_scale_s
+                ):
+                    raise ValueError("weibull_shape needs a weibull_scale_years")
             except ValueError as error:
                 raise ValueError(f"platforms[{number}], {offer.name}: {error}") from None
         for sensor in self.fleet_sensors:

@@ -29,6 +29,9 @@ from recon.orbits.bodies import DAY_S, EARTH, YEAR_DAYS, YEAR_S
 from recon.orbits.transfers import radius_below_km
 from recon.report import words
 
+# More than a shell can have, spares included.
+_LAUNCHES_BY_SHELL = 4096
+
 
 class Purchase(NamedTuple):
     """A design's bill. In `fleet` and `manifest`, each shell's spares follow its satellites."""
@@ -69,6 +72,10 @@ class Buyer:
         )
         self.policy = job.reliability.replenishment(job.spacecraft.lifetime_years)
         self._relaunches = functools.cache(expected_relaunches)
+        # By vehicle: whether all who take it, of any layer, are on the same flight.
+        self._is_one_flight = np.r_[
+            np.zeros(len(launch.vehicles), bool), np.isfinite(launchers.rides["raan_rad"])
+        ]
         self._spares = job.reliability.spares_by_layer
         self._seats = bool(job.platforms or launch.rideshares or job.loses_satellites)
 
@@ -139,20 +146,25 @@ class Buyer:
         wet_kg = [budget.mass.wet_mass_kg for budget in purchase.by_shell()]
         # A satellite that cannot be built must not get impulsive burns for it.
         platforms["acceleration_m_s2"] = platforms["thrust_n"] / np.minimum(wet_kg, 1e12)
-        seats = purchase.manifest if self._seats else np.zeros(len(purchase.fleet.satellites), SEAT)
-        spare = purchase.fleet.shells["stop"][:, None] + np.arange(-self._spares, 0)
-        working = np.delete(seats, spare.ravel())
-        satellites["service_start_s"] = np.maximum(
-            satellites["service_start_s"], working["arrival_s"]
-        )
-        boarding = Boarding(working["launch"].copy(), seats["launch"][spare])
+        shells, count = purchase.fleet.shells, len(purchase.fleet.satellites)
+        seats = purchase.manifest if self._seats else np.zeros(count, SEAT)
+        shell = np.repeat(np.arange(len(shells)), shells["stop"] - shells["first"])
+        own = len(self._is_one_flight) + shell * _LAUNCHES_BY_SHELL + seats["launch"]
+        launches = np.where(self._is_one_flight[seats["vehicle"]], seats["vehicle"], own)
+        spare = shells["stop"][:, None] + np.arange(-self._spares, 0)
+        arrivals_s = np.delete(seats["arrival_s"], spare.ravel())
+        born_s = np.maximum(satellites["service_start_s"], 0.0)
+        boarding = Boarding(np.delete(launches, spare.ravel()), launches[spare], born_s)
+        satellites["service_start_s"] = np.maximum(satellites["service_start_s"], arrivals_s)
         return Fleet(fleet.shells, platforms, satellites), boarding
 
     def columns(self, purchase: Purchase, names: Sequence[str]) -> dict[str, Any]:
         """Return a bill's columns, given what each shell's satellites are called."""
         job, launch, fleet = self._job, self._launch, purchase.fleet
         vehicles = [*launch.vehicles, *launch.rideshares]
-        columns = cost_columns(purchase.budgets, len(fleet.satellites), vehicles)
+        columns = cost_columns(
+            purchase.budgets, len(fleet.satellites), vehicles, self._is_one_flight
+        )
         columns |= {"cost_musd": purchase.cost_musd, **purchase.later_musd}
         if job.cost.dollar_year or job.has_later_prices:
             columns["dollar_year"] = job.cost.dollar_year or THESIS_YEAR

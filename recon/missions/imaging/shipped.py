@@ -13,6 +13,16 @@ from recon.names import nearest
 from recon.settings import Section, as_list
 
 _ALL, _BASE = "today", "like"
+# The keys of a shipped entry that cannot stand beside one of the user's.
+_DISPLACES = {
+    "aperture_m": ["nadir_resolution_m"],
+    "sensor=radar": ["nadir_resolution_m", "wavelength_nm"],
+    "sensor=optical": ["wavelength_nm"],
+    "propellant_kg=0": ["thrust_n"],
+    "propellant_kg=0.0": ["thrust_n"],
+    "inclination_deg": ["node_hour"],
+    "node_hour": ["inclination_deg"],
+}
 
 
 class Listed(Section):
@@ -66,8 +76,9 @@ def _own(kind: str, table: dict[str, Any]) -> dict[str, Any]:
     if isinstance(year := own.get("dollar_year"), int):
         growth = inflation(base["dollar_year"], known_year(year))
         base |= {name: growth * base[name] for name in base if "_musd" in name}
-    if "aperture_m" in own:
-        base.pop("nadir_resolution_m", None)
+    for name in own:
+        for displaced in _DISPLACES.get(name, _DISPLACES.get(f"{name}={own[name]}", ())):
+            base.pop(displaced, None)
     if own.keys() - {"name"}:
         base["illustrative"] = f"what it takes from {base['name']}"
     return base | own

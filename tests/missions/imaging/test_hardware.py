@@ -436,3 +436,58 @@ def test_real_satellites_respond_as_one_platform(tmp_path):
         recon_here(words[0], job, *words[2:])
     rows = table_of(recon_here(words[0], job, *words[2:], *options).stdout)
     assert {"look_side", "arc_1_mps"} <= rows[-1].keys()
+
+
+def test_a_rider_ages_on_its_way():
+    row = INCLINED | {
+        "platform": "cubesat",
+        "altitude_km": 500,
+        "planes": 4,
+        "satellites_per_plane": 1,
+    }
+    problem, prepared, deck, _ = flown(row, TODAY)
+    satellites = problem.for_deck(prepared, deck).fleet.satellites
+    assert satellites["service_start_s"].max() > 100 * DAY_S
+    assert satellites["service_end_s"] == pytest.approx(3 * 365.25 * DAY_S)
+
+
+def test_two_layers_on_one_flight_are_lost_together():
+    row = RIDING | {
+        "pattern": "layered",
+        "layer2_platform": "thermal",
+        "layer2_launch": "Transporter",
+    }
+    row |= {
+        "layer2_altitude_km": 550,
+        "layer2_inclination_deg": 97.59,
+        "layer2_planes": 1,
+        "layer2_phasing": 0,
+    }
+    row |= {
+        "layer2_satellites_per_plane": 2,
+        "layer2_raan_offset_deg": 0,
+        "layer2_anomaly_offset_deg": 9,
+    }
+    assert described(row)["launch_vehicles"] == "1 Transporter"
+    with pytest.warns(UserWarning, match="hardly feels the loss of a launch"):
+        problem, prepared, deck, _ = flown(
+            row, TODAY | {"reliability.launch_failure_fraction": 0.5}
+        )
+    lost = set()
+    for deck["failure_seed"] in range(1, 30):
+        lost.add(
+            int((problem.for_deck(prepared, deck).fleet.satellites["service_end_s"] == 0).sum())
+        )
+    assert lost == {0, 6}
+
+
+def test_a_sun_synchronous_design_without_an_engine_can_ride():
+    row = {
+        name: RIDING[name] for name in ("altitude_km", "planes", "satellites_per_plane", "launch")
+    }
+    dove = {"like": "cubesat", "name": "dove", "propellant_kg": 0}
+    found = described(row | {"architecture": "sun_synchronous"}, TODAY | {"platforms": [dove]})
+    assert (found["description"], found["violations"]) == (
+        "4 dove on the Transporter rideshare",
+        set(),
+    )

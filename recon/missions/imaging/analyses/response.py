@@ -59,6 +59,8 @@ def response_menu(
         raise entry.row.error("only a reconfigurable design can respond by moving")
     deck = _deck(problem, target_deg, time_days, event_class, start_s or 0.0)
     system = problem.system(entry.design)
+    if late := int((system.fleet.satellites["service_start_s"] > event_start_s(deck[0])).sum()):
+        warn(f"{late} satellite(s) are still on their way from a rideshare; see --time-days")
     labels = [{"satellite": k + 1} for k in range(len(system.fleet.satellites))]
     return _menu(problem, system, deck, labels, None if start_s is None else midnight_s(start_s))
 

@@ -84,7 +84,8 @@ class RapidLaunch(Imaging):
 
     def boarding_of(self, prepared: Prepared, system: System) -> Boarding:
         shells, _, satellites = system.fleet
-        return Boarding(np.arange(len(satellites)), np.zeros((len(shells), 0), np.int64))
+        no_spares, born_s = np.zeros((len(shells), 0), np.int64), satellites["service_start_s"]
+        return Boarding(np.arange(len(satellites)), no_spares, born_s.copy())
 
 
 ARCHITECTURE = RapidLaunch

@@ -41,9 +41,11 @@ class SunSynchronous(Imaging):
         local_hours = np.linspace(*self._window_hours, design["planes"] + 2)[1:-1]
         spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(design, radius_km))
         angles = patterns.sun_synchronous(local_hours, design["satellites_per_plane"], spacing_rad)
-        return [
-            Shell(radius_km, sun_synchronous_inclination_rad(radius_km), *turned(angles, design))
-        ]
+        # On a rideshare, the first plane has the flight's local time.
+        ride = self.rideshare_of(design)
+        from_rad = ride.raan_rad - angles[0][0] if ride and ride.raan_rad is not None else 0.0
+        inclination_rad = sun_synchronous_inclination_rad(radius_km)
+        return [Shell(radius_km, inclination_rad, *turned(angles, design, from_rad))]
 
 
 def touching_swaths_rad(radius_km: float, footprint_rad: float) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Ints, Records
+from recon.arrays import Floats, Ints, Records
 from recon.jit import allocating_kernel, inline_kernel, kernel
 from recon.missions.imaging.fleet import SATELLITE, Fleet
 from recon.missions.imaging.reliability import Longevity, Replenishment
@@ -22,10 +22,12 @@ _SAMPLED_SLOTS = 200_000
 
 
 class Boarding(NamedTuple):
-    """The launch of each satellite and, by shell, of each spare."""
+    """A number for the launch of each satellite and, by shell, of each spare."""
 
     satellites: Ints
     spares: Ints
+    # From when each satellite ages. A rider does so on its way.
+    born_s: Floats
 
 
 @inline_kernel
@@ -77,11 +79,10 @@ def with_failures(fleet: Fleet, boarding: Boarding, policy: Replenishment, seed:
         platform, first = fleet.platforms[index], len(services)
         law = Longevity(platform.design_life_s, platform.weibull_shape, platform.weibull_scale_s)
         for number in range(shell.first, shell.stop):
-            start_s = fleet.satellites[number].service_start_s
-            launch = _luck(seed, _LAUNCH, index, boarding.satellites[number], 0)
+            launch = _luck(seed, _LAUNCH, 0, boarding.satellites[number], 0)
             luck = _luck(seed, _SATELLITE, index, number - shell.first, 0)
             life_s = _life_s(law, luck, launch <= policy.launch_failure_fraction)
-            services.append((number, start_s, life_s))
+            services.append((number, boarding.born_s[number], life_s))
         if policy.relaunches:
             _relaunch(law, policy, seed, index, services, first)
         elif len(services) > first:
@@ -90,7 +91,8 @@ def with_failures(fleet: Fleet, boarding: Boarding, policy: Replenishment, seed:
     satellites: Records = np.empty(len(services), SATELLITE)
     for k, (number, start_s, life_s) in enumerate(services):
         satellites[k] = fleet.satellites[number]
-        satellites[k].service_start_s, satellites[k].service_end_s = start_s, start_s + life_s
+        satellites[k].service_start_s = max(start_s, satellites[k].service_start_s)
+        satellites[k].service_end_s = start_s + life_s
     return Fleet(shells, fleet.platforms, satellites)
 
 
@@ -129,7 +131,7 @@ def _use_spares(
     slots = services[first:]
     ends_s = np.array([start_s + life_s for _, start_s, life_s in slots])
     for spare, launch in enumerate(launches):
-        is_lost = _luck(seed, _LAUNCH, shell, launch, 0) <= policy.launch_failure_fraction
+        is_lost = _luck(seed, _LAUNCH, 0, launch, 0) <= policy.launch_failure_fraction
         end_s = _life_s(law, _luck(seed, _SPARE, shell, spare, 0), is_lost)
         slot = ends_s.argmin()
         start_s = ends_s[slot] + policy.delay_s

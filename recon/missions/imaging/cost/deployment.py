@@ -15,6 +15,9 @@ from recon.orbits.secular import circular_orbit
 from recon.orbits.spirals import spiral_s, turning_dv_mps
 from recon.orbits.transfers import hohmann_dv_mps, radius_below_km
 
+# A rideshare's inclination is known to two decimals.
+_ROUNDED_RAD = math.radians(0.005)
+
 
 class Launchers(NamedTuple):
     """The launches on offer, as records."""
@@ -58,6 +61,7 @@ def ride_dv_mps(launchers: Launchers, cargo: Cargo, index: int) -> float:
         return 0.0
     ride, shell = launchers.rides[cargo.rides[index]], cargo.shells[index]
     turn_rad = shell.inclination_rad - ride.inclination_rad
+    turn_rad *= abs(turn_rad) > _ROUNDED_RAD
     acceleration_m_s2 = cargo.platform.thrust_n / cargo.platform.bare_mass_kg
     return turning_dv_mps(EARTH, ride.radius_km, shell.radius_km, turn_rad, acceleration_m_s2)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon.arrays import Ints, Records
+from recon.arrays import Bools, Ints, Records
 from recon.jit import allocating_kernel, kernel
 from recon.missions.imaging.cost.deployment import (
     Cargo,
@@ -74,7 +74,7 @@ def estimates(
 
 
 def cost_columns(
-    budgets: Sequence[Estimate], satellites: int, vehicles: Sequence[Listed]
+    budgets: Sequence[Estimate], satellites: int, vehicles: Sequence[Listed], is_one_flight: Bools
 ) -> dict[str, Any]:
     """Return the costs of a whole fleet, with the masses and the delta-v of its first platform."""
     first = budgets[0]
@@ -82,7 +82,8 @@ def cost_columns(
         name: sum(getattr(budget, name) for budget in budgets)
         for name in ("development_cost_musd", "production_cost_musd", "launch_cost_musd")
     }
-    launches = np.sum([budget.launches for budget in budgets], axis=0).tolist()
+    counts = np.sum([budget.launches for budget in budgets], axis=0)
+    launches = np.where(is_one_flight, counts > 0, counts).tolist()
     booked = zip(vehicles, launches, strict=True)
     return {
         "cost_musd": sum(budget.cost_musd for budget in budgets),

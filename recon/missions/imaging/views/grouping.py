@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
+from recon.missions.imaging.readings import dollar_year_of
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.report.charts import STYLES, Style
 from recon.report.series import Exhibit, Series, entries_of
@@ -36,6 +37,7 @@ def by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
         len(groups) == 2
         and sides == [{True}, {False}]
         and goals_of(groups[0][0]) == goals_of(groups[1][0])
+        and len({dollar_year_of(source.data.job) for source in sources}) == 1
     ):
         return [groups[0] + groups[1]]
     return sorted(groups, key=lambda group: min(map(sources.index, group)))

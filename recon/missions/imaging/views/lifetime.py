@@ -5,11 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats, Records
+from recon.arrays import Bools, Floats, Records
 from recon.missions.imaging.analyses.legs import Leg, flown_legs, home_leg
 from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_hours
+from recon.missions.imaging.events.timeline import (
+    counted_span,
+    day_numbers,
+    event_start_s,
+    window_hours,
+)
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.orbits.bodies import DAY_S, HOUR_S, YEAR_DAYS
@@ -50,6 +55,13 @@ class Life(NamedTuple):
     def years(self) -> Floats:
         """The time of each event."""
         return np.array([response.event["time_days"] for response in self.responses]) / YEAR_DAYS
+
+    @property
+    def working(self) -> Bools:
+        """By event, which satellites are in service as its response begins."""
+        satellites = self.system.fleet.satellites
+        time_s = np.array([event_start_s(response.event) for response in self.responses])[:, None]
+        return (satellites["service_start_s"] <= time_s) & (time_s < satellites["service_end_s"])
 
     @property
     def performance(self) -> Floats:
@@ -149,7 +161,9 @@ def _track_charts(life: Life, index: int) -> list[Chart]:
     moved = np.sort(response.moves["satellite"]).tolist()
     # A satellite that is launched for a later event is still on the ground.
     stops = system.fleet.shells["stop"] if life.shells else system.fleet.shells["stop"][: index + 1]
-    satellites = moved or list(range(stops[-1]))
+    working = life.working[index] if life.shells else np.ones(stops[-1], bool)
+    if not (satellites := moved or np.flatnonzero(working).tolist()):
+        return []
     shown = satellites[-_MAX_CLOSE_UP_SATELLITES:]
     # It takes a few days to see that a track repeats.
     days = min(
@@ -273,9 +287,12 @@ def _timelines(lives: list[Life], index: int) -> list[Chart]:
 def _propellant_chart(life: Life) -> Chart:
     full_mps, style = life.full_mps.max(), life.style
     left_mps = np.array([life.full_mps, *(response.reserve_mps for response in life.responses)])
+    # Those that are lost, or yet to come, count only while there is no other.
+    counted = np.vstack([np.ones_like(life.working[0]), life.working])
+    left_mps = np.ma.masked_array(left_mps, ~counted & counted.any(axis=1, keepdims=True))
     edges = [0, *life.years, life.lifetime_years]
-    years, mean_mps = steps(edges, left_mps.mean(axis=1))
-    low_mps, high_mps = (steps(edges, ends)[1] for ends in (left_mps.min(1), left_mps.max(1)))
+    years, mean_mps = steps(edges, left_mps.mean(axis=1).data)
+    low_mps, high_mps = (steps(edges, ends.data)[1] for ends in (left_mps.min(1), left_mps.max(1)))
     y = Axis("Delta-v left (m/s)", (0, 1.05 * full_mps))
     gauge = [
         band(years, low_mps, high_mps, style, "Emptiest to fullest"),

@@ -44,6 +44,7 @@ def outfit_facts(job: Mapping[str, Any]) -> Facts:
         "Platforms": _names(job.get("platforms", ())),
         "Launches": _names(ways) * any(way.get("dollar_year") for way in ways),
         "Engine": f"Transfers are spirals, at {thrust_n:g} N." if thrust_n else "",
+        "Design life": _lives(job),
         "Return": _RETURNS.get(job["operations"].get("return_to_slot"), ""),
         "Failures": _failures(job.get("reliability", {})) * has_failures(job),
     }
@@ -52,7 +53,18 @@ def outfit_facts(job: Mapping[str, Any]) -> Facts:
 
 def _names(offers: list[Mapping[str, Any]]) -> str:
     names = [one["name"] + " (illustrative)" * bool(one.get("illustrative")) for one in offers]
-    return f"On offer: {words.listing(names)}." if names else ""
+    return f"On offer: {words.listing(names, len(names))}." if names else ""
+
+
+def _lives(job: Mapping[str, Any]) -> str:
+    usual = job.get("reliability", {}).get("design_life_years")
+    own = {one["name"]: one["design_life_years"] or usual for one in job.get("platforms", ())}
+    lives = [
+        f"{years:g} years{name and f' for {name}'}"
+        for name, years in (own or {"": usual}).items()
+        if years
+    ]
+    return f"{words.listing(lives, len(lives))}." if lives else ""
 
 
 def _failures(keys: Mapping[str, Any]) -> str:
