@@ -80,7 +80,7 @@ def lifetimes() -> None:
     """Time lifetimes and the screening."""
     problem, design = walker_case("static", 24)
     decks, [shell] = draw_decks(problem, DeckSet.SEARCH), problem.shells(design)
-    case = shell, design["aperture_m"], problem.footprint_rad(design, shell.radius_km)
+    case = shell, design["aperture_m"], problem.footprint_rad(shell.radius_km)
     numpy_s = seconds(lambda: [stepped_lifetime(*case, deck) for deck in decks[:3]], repeat=3) / 3
     # The same number of events for both.
     numpy_s *= sum(map(len, decks)) / len(decks) / (sum(map(len, decks[:3])) / 3)

@@ -95,7 +95,7 @@ def test_a_bad_job_names_its_file_the_key_and_the_cause(tmp_path, text, message)
         ('[search]\nextends = "base.toml"', "the nearest is extends"),
         ("[MonteCarlo]\ndecks = 5", "the nearest is monte_carlo"),
         ('[[vehicles]]\nname = "A"', "the nearest is launch.vehicles"),
-        ("orbit.altitude_km = 500", "for its altitude_km, the nearest is variables.altitude_km"),
+        ("orbit.altitude_km = 500", "for its altitude_km, the nearest is variables.altitude_km .*"),
         ("constellation.colour = 1", "choose from architecture, pattern"),
         ("constraints.cost_usd = 1", "the nearest is launch.vehicles.cost_musd"),
         ("spacecraft.colour = 1", "choose from lifetime_years, .*"),
@@ -116,7 +116,10 @@ def test_an_error_names_the_file_or_option_that_set_the_key(tmp_path):
     with pytest.raises(InputError, match=r"--set: search\.seed"):
         job_of(tmp_path, "[search]\nseed = 1", "search.seed=-1")
     with pytest.raises(InputError, match=r"expected SECTION\.KEY=VALUE"):
-        parse_settings(["seed=1"])
+        parse_settings(["search.seed"])
+    with pytest.raises(InputError, match=r"--set: unknown key seed; the nearest is .*search\.seed"):
+        job_of(tmp_path, "", "seed=1")
+    assert len(job_of(tmp_path, "", "platforms=today").platforms) == 4
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
@@ -153,4 +156,10 @@ def test_a_study_or_a_run_file_in_place_of_a_job_is_recognized():
 @pytest.mark.parametrize("job", json.loads((DATA / "jobs-1.json").read_text()).values())
 def test_every_key_of_the_first_release_keeps_its_name_and_value(job):
     now = dict(flatten(restore_problem(job, "jobs-1.json").resolved_job()))
+    # The tables of a list may gain keys too.
+    for old, new in zip(
+        job.get("launch", {}).get("vehicles", ()), now.get("launch.vehicles", ()), strict=True
+    ):
+        for later in new.keys() - old.keys():
+            del new[later]
     assert {key: now[key] for key, _ in flatten(job)} == dict(flatten(job))

@@ -83,9 +83,9 @@ class Screened(DesignSpace, Orbiting):
         )
         return self.buyer.buy(fleet, np.array([offered.index(r) if r else NO_RIDE for r in rides]))
 
-    def footprint_rad(self, design: Design, radius_km: float) -> float:
-        """Return the central angle out to which a design's satellites see."""
-        [platform] = np.array([self.platform_of(design)], PLATFORM)
+    def footprint_rad(self, radius_km: float, design: Design | None = None) -> float:
+        """Return the central angle out to which a design's platform sees, or the job's sensor."""
+        [platform] = np.array([self.platform_of(design or {})], PLATFORM)
         return reach_rad(platform, radius_km)
 
     def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:

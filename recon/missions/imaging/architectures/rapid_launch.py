@@ -68,7 +68,7 @@ class RapidLaunch(Imaging):
             radius_km,
             design["satellites"],
             design["satellites_per_event"],
-            design["inclination_offset"] * self.footprint_rad(design, radius_km),
+            design["inclination_offset"] * self.footprint_rad(radius_km, design),
             math.radians(self.job.rapid_launch.min_inclination_deg),
             self.job.rapid_launch.delay_hours * HOUR_S,
             self.job.rapid_launch.last_pass_hour * HOUR_S,

@@ -39,7 +39,7 @@ class SunSynchronous(Imaging):
     def shells(self, design: Design) -> list[Shell]:
         radius_km = EARTH.radius_km + design["altitude_km"]
         local_hours = np.linspace(*self._window_hours, design["planes"] + 2)[1:-1]
-        spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(design, radius_km))
+        spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(radius_km, design))
         angles = patterns.sun_synchronous(local_hours, design["satellites_per_plane"], spacing_rad)
         # On a rideshare, the first plane has the flight's local time.
         ride = self.rideshare_of(design)
