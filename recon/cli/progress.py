@@ -63,7 +63,7 @@ class Display:
 
     def show(self, path: Path, latest: "Bulletin | None") -> None:
         """Take the state of a run, or None if it has failed."""
-        if latest and not latest.finished:
+        if latest and not (latest.finished or latest.out_of_time):
             self._update(path, latest)
             return
         if latest and path in self._running:
@@ -81,14 +81,22 @@ class Display:
         if path not in self._running:
             note(f"{'Resuming' if done else 'Starting'} {path} on {latest.ranks} rank(s).")
         first, _ = self._running.get(path, (done, 0.0))
+        if latest.expected is not None and not math.isnan(latest.expected):
+            cap = min(done + math.ceil(latest.expected), cap)
         self._running[path] = first, (done - first) / max(cap - first, 1)
         if self._draw is None:
             self._draw = self._stack.enter_context(_bar()) if is_terminal(sys.stderr) else _log()
         if len(self._work_s) > 1:
             self._draw_study(self._draw)
-        else:
+            return
+        best = f", best so far: {latest.best}" * bool(latest.best)
+        if latest.expected is None:
             brief = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
-            self._draw(done / cap, brief + _time_left(progress["time_left_s"]), describe(progress))
+            brief, full = brief + _time_left(progress["time_left_s"]), describe(progress) + best
+        else:
+            left = _time_left(progress["time_left_s"], "about")
+            brief = full = f"{done} evaluations{best}{left}{' unless it finds better' * bool(left)}"
+        self._draw(done / cap, brief, full)
 
     def _draw_study(self, draw: _Draw) -> None:
         parts_s = (self._work_s[path] * share for path, (_, share) in self._running.items())
@@ -103,6 +111,12 @@ class Display:
 
     def _conclude(self, path: Path, last: "Bulletin") -> None:
         which = f"{path}: " if len(self._work_s) > 1 else ""
+        if last.out_of_time:
+            note(
+                f"{which}The search reached search.time_limit_s after "
+                f"{last.progress['evaluations']} evaluations, and is saved. Run it again to go on."
+            )
+            return
         reason = "converged" if last.progress["converged"] else "reached search.max_evaluations"
         note(f"{which}The search {reason}: {describe(last.progress)}.")
         if len(last.versions) > 1:

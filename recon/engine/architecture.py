@@ -14,7 +14,7 @@ from recon.engine.figures import figure_of
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.problem import Problem, Screening
 from recon.engine.requirements import Requirement
-from recon.engine.run_file import Deck
+from recon.engine.run_file import Deck, Scores
 from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.names import column_key
@@ -193,6 +193,10 @@ class Architecture(Problem):
     def finalists(self, state: SearchState) -> Ints:
         """Return the evaluations from which the result is taken."""
         return state.archive
+
+    def chosen(self, state: SearchState, front: Scores) -> Scores:
+        """Return the result, given the finalists that are feasible and unbeaten."""
+        return front
 
     def outline(self) -> dict[str, Any]:
         """Return the variables and objectives as plain values."""

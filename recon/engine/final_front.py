@@ -35,7 +35,7 @@ def score_front(state: SearchState, scorer: Scorer) -> Scores:
     # Of finalists that tie, the first comes last.
     several = len(problem.objectives) > 1
     kept = feasible[non_dominated(minimized[feasible])] if several else feasible[::-1]
-    return scores.take(kept[np.argsort(-minimized[kept, 0], kind="stable")])
+    return problem.chosen(state, scores.take(kept[np.argsort(-minimized[kept, 0], kind="stable")]))
 
 
 def near_misses(state: SearchState, scorer: Scorer) -> Scores:

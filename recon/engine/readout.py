@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from recon.arrays import Records
 from recon.engine.run_file import RunData
 from recon.files.tables import Table
+from recon.search.state import EXPECTED
 from recon.search.variables import Choice, Integer, Real, Space
 
 
@@ -38,19 +39,42 @@ class Bulletin(NamedTuple):
     ranks: int
     finished: bool
     versions: list[str]
+    # Of a search that ends long before its cap: the evaluations that it expects yet, or NaN.
+    expected: float | None = None
+    # Of a search with one objective, its best value so far, in words.
+    best: str = ""
+    out_of_time: bool = False
 
 
 def bulletin(data: RunData, ranks: int) -> Bulletin:
     """Return the bulletin of a run on so many ranks."""
-    return Bulletin(progress(data), ranks, data.front is not None, data.versions)
+    told = progress(data), ranks, data.front is not None, data.versions
+    return Bulletin(*told, _expected(data), _best(data), data.out_of_time)
+
+
+def _expected(data: RunData) -> float | None:
+    return float(data.search.extra[EXPECTED][0]) if EXPECTED in data.search.extra else None
+
+
+def _best(data: RunData) -> str:
+    (goal, *others), search = data.problem["objectives"], data.search
+    if others or not len(search.archive):
+        return ""
+    value = search.evaluations["objectives"][search.archive[0], 0]
+    return f"{goal['name']} = {-value if goal['maximize'] else value:.6g}"
 
 
 def _time_left_s(data: RunData) -> float | None:
-    """Return the time to the cap at the latest pace. A search that converges ends sooner."""
+    """Return the time to the cap, or to a search's own end, at the latest pace.
+
+    A search that converges ends sooner.
+    """
     if data.front is not None or data.search.converged:
         return 0.0
     remaining = data.job["search"]["max_evaluations"] - len(data.search.evaluations)
-    return None if math.isnan(data.pace_s) else remaining * data.pace_s
+    if (expected := _expected(data)) is not None:
+        remaining = min(expected, remaining)
+    return None if math.isnan(left_s := remaining * data.pace_s) else left_s
 
 
 def space_of(data: RunData) -> Space:

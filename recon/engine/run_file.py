@@ -71,6 +71,8 @@ class RunData:
     pace_s: float = math.nan
     # The versions of Recon that have worked on the run, in order.
     versions: list[str] = field(default_factory=list)
+    # Whether the call that has just worked on it ended at search.time_limit_s. It is not stored.
+    out_of_time: bool = False
 
 
 def save_run(path: Path, run: RunData) -> None:

@@ -1,5 +1,6 @@
 """One run: it joins a problem, the search, the pool of ranks and the run file."""
 
+import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -21,9 +22,10 @@ from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.atomic import leftovers, patiently
 from recon.files.jobs import flatten, stored_draft
 from recon.release import installed_version
+from recon.search.state import EXPECTED
 from recon.search.variables import Design
 
-_CAP = "search.max_evaluations"
+_CAP, _TIME_LIMIT = "search.max_evaluations", "search.time_limit_s"
 _MIN_CHECKPOINT_INTERVAL_S = 2.0
 # Waiting so many times as long as a save took keeps saving to 1% of the wall time.
 _WORK_PER_SAVE = 100
@@ -55,7 +57,10 @@ def run_problem(
     observe: Observer = lambda run: None,
     inputs: Inputs | None = None,
 ) -> RunData:
-    """Start or resume a run, and finish it. `observe` sees it before and after each generation."""
+    """Start or resume a run, and finish it or reach its time limit.
+
+    `observe` sees it before and after each generation.
+    """
     # A finished run and a refused file need no lock, so their folder may be read-only.
     if (stored := resumable(problem, path)) and stored.front is not None:
         return stored
@@ -99,7 +104,7 @@ def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
     changes = [
         _change(key, old.get(key), new.get(key))
         for key in old | new
-        if old.get(key) != new.get(key) and not (key == _CAP and raised)
+        if old.get(key) != new.get(key) and not (key == _CAP and raised) and key != _TIME_LIMIT
     ]
     if changes:
         raise InputError(
@@ -161,7 +166,15 @@ class _Runner:
         self._marks = self._read_clocks()
         scorer = Scorer(self._problem, self.run.decks, self._pool)
         start_s, known = time.perf_counter(), len(self.run.search.evaluations)
+        end_s = start_s + (self.run.job["search"].get("time_limit_s") or math.inf)
         while not self._optimizer.search.done:
+            if time.perf_counter() > end_s:
+                self.run.out_of_time = True
+                self.save()
+                return
+            if EXPECTED in self.run.search.extra:
+                # The phases of such a search differ too much for a mean pace.
+                start_s, known = time.perf_counter(), len(self.run.search.evaluations)
             self.run.totals.simulations += self._optimizer.step(scorer)
             self._book_time()
             new = len(self.run.search.evaluations) - known

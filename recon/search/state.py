@@ -21,6 +21,8 @@ def evaluation_dtype(variables: int, objectives: int) -> np.dtype:
     )
 
 
+# In the `extra` of a search that ends long before its cap: the evaluations that it expects yet.
+EXPECTED = "expected_evaluations"
 GENERATION = np.dtype(
     [
         ("evaluations", np.int64),

@@ -24,7 +24,7 @@ from tests.release.transcripts import (
 from tests.support import recon_here
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
-_LATER_WARNING = re.compile(r"(?m)^(Warning: )?Performance exceeds 1, .*\n")
+_LATER_WARNING = re.compile(r"(?m)^(Warning: )?(Performance exceeds 1, |At .* radiation belt ).*\n")
 
 
 @pytest.fixture(autouse=True)

@@ -60,6 +60,11 @@ def print_front(
         return _explain(data, path, nearest, chooser, percentiles)
     for remark in excess_remarks(data.job, rows):
         warn(remark)
+    if "regions" in data.job.get("coverage", {}):
+        from recon.missions.regional.readings import orbit_remarks
+
+        for remark in orbit_remarks(rows[-1]):
+            note(remark)
     numbers = chooser.numbers(rows, path) if chooser else list(range(1, len(rows) + 1))
     if not numbers:
         return note(f"None of the {len(rows)} designs of {path} meets {where}")

@@ -1,10 +1,12 @@
 """A run that serves regions (Choo 2023)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from recon.missions.regional.problem import Regional
+from recon.missions.regional.readings import orbit_remarks
 from recon.orbits.bodies import HOUR_S
 from recon.report import maps, words
 from recon.report.chapter import CONCEPT_STUDY, Answer, Chapter
@@ -24,6 +26,7 @@ from recon.report.glossary import COMMON, Facts
 from recon.report.maps import _MAX_SITES_DRAWN, region_layer
 from recon.report.series import Exhibit
 from recon.report.source import region_tables
+from recon.report.trade import promise_text, trade_charts
 from recon.visibility.coverage import count_in_view
 from recon.visibility.sky import sky_of
 from recon.visibility.visits import find_visits
@@ -35,6 +38,8 @@ GLOSSARY = COMMON.extended(
         "lags_deg": "Lags along the track",
         "least_coverage_fraction": "Coverage of the worst place",
         "satellites_lower_bound": "Fewest possible on this track",
+        "checked_fraction": "Coverage of the worst region",
+        "launch_dv_mps": "Delta-v beyond a low eastward launch",
         "regional_walker": "Regional Walker",
     }
 )
@@ -50,6 +55,14 @@ class RegionalChapter(Chapter):
         "Coverage is geometric, and is computed at the points of a mesh, in steps of time.",
         "The search is heuristic, so a better design may exist.",
     )
+
+    @property
+    def remarks(self) -> list[str]:
+        final = self.exhibits and self.first.final
+        return super().remarks + (orbit_remarks(self.suggested.row) if final else [])
+
+    def joint_charts(self, chapters: Sequence[Chapter]) -> list[Chart]:
+        return trade_charts(chapters)
 
     @property
     def _regions(self) -> str:
@@ -83,9 +96,10 @@ class RegionalChapter(Chapter):
         if words.is_number(bound := row.get("satellites_lower_bound")):
             explanation += f" No fewer than {words.number(bound)} of its time slots would do."
         satellites = words.count(row["satellites"], "satellite")
+        promise = promise_text(self.job["coverage"])
         station = " and the ground station" * bool(self.job.get("station"))
         return Answer(
-            f"{satellites} can cover {self._regions}{station} without a break.",
+            f"{satellites} can cover {self._regions}{station} {promise}.",
             explanation,
             [(words.number(row["satellites"]), "satellites"), *figures],
         )
@@ -132,6 +146,8 @@ class RegionalChapter(Chapter):
             ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),
             ("Orbits", f"Repeat tracks with a semi-major axis of {low_km:,g} to {high_km:,g} km."),
         ]
+        if heights_km := job["variables"].get("altitude_km"):
+            facts[-1] = "Orbits", "Repeat tracks at {:,g} to {:,g} km.".format(*heights_km)
         if job["constraints"]["radius_limits"] == "two_body":
             facts[-1] = "Orbits", f"{facts[-1][1]} That is without J2, which may take it outside."
         if (fold := max(region["fold"] for region in region_tables(job))) > 1:

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Ints
-from recon.missions.regional.pearls import Quota, fewest_possible, worst_site
+from recon.missions.regional.pearls import worst_group
 from recon.missions.regional.programme import Rows, Session, Solver, Stop, rows_of
+from recon.missions.regional.quota import Quota, fewest_possible
 
 
 class Cover(NamedTuple):
@@ -30,13 +31,13 @@ def fewest_slots(quota: Quota, slots: Ints, limits: Solver) -> Cover:
     """Improve on sorted slots that start at 0 and meet the quota, or prove them the fewest.
 
     Sites join the programme when a solution leaves them short, the hardest one first. A bound
-    for some of the sites holds for all.
+    for some of the sites holds for all. The quota must allow no shortfall.
     """
     steps, session = quota.steps, Session(limits)
     lower_bound = int(fewest_possible(quota))
     cost, whole = np.r_[np.zeros(steps), 1.0], np.ones(steps + 1, bool)
     blocks = [rows_of(np.add.outer(np.arange(steps), [1, 0]), [1, -1], 0, 1)]
-    site, _ = worst_site(quota, slots[:1])
+    site, _ = worst_group(quota, slots[:1])
     while lower_bound < len(slots):
         blocks.append(_coverage_rows(quota, site))
         # Any solution can be shifted along the track so that it takes slot 0.
@@ -46,7 +47,7 @@ def fewest_slots(quota: Quota, slots: Ints, limits: Solver) -> Cover:
         solution = session.minimize(cost, (low, high), whole, blocks, start)
         lower_bound = math.ceil(max(solution.bound - 1e-6, lower_bound))
         found = np.flatnonzero(np.diff(solution.values) > 0.5)
-        site, shortfall = worst_site(quota, found)
+        site, shortfall = worst_group(quota, found)
         if shortfall == 0 and len(found) < len(slots):
             slots = found
         if solution.stop != "optimal" and lower_bound < len(slots):

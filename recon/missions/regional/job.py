@@ -10,8 +10,10 @@ from recon.missions import architectures_of
 from recon.missions.regional.cycles import MAX_RADIUS_KM
 from recon.missions.regional.programme import Solver
 from recon.missions.regional.response_surface import ResponseSurface
+from recon.orbits.bodies import EARTH
 from recon.search.settings import SearchSettings
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
+from recon.visibility.availability import Availability
 
 MAX_SATELLITES = 1000
 MIN_RADIUS_KM = 6478.0
@@ -31,7 +33,7 @@ class ServedRegion(Region):
     """Satellites that each point must have in view at all times. `single_orbit` ignores it."""
 
 
-class RegionalCoverage(Section):
+class RegionalCoverage(Availability):
     """What is covered, and how finely that is computed."""
 
     regions: Annotated[list[ServedRegion], BeforeValidator(as_list)] = Field(min_length=1)
@@ -59,10 +61,29 @@ class RegionalVariables(Bounds):
     """Nodal days in the cycle: Choo's M."""
     semi_major_axis_km: RealRange = bounds([6678.0, 35_000.0], MIN_RADIUS_KM, MAX_RADIUS_KM)
     """The cycle and the inclination decide it, and a design outside this range is infeasible."""
+    altitude_km: RealRange | None = bounds(None, 100, MAX_RADIUS_KM - 6379)
+    """The same range as heights above the equator, in its place."""
     inclination_deg: RealRange = bounds([0.0, 180.0], 0, 180, 4)
     """Inclination of all satellites."""
     longitude_deg: RealRange = bounds([0.0, 360.0], -360, 360, 4)
     """Where the first satellite ascends at time zero. Only the first 360/L degrees differ."""
+
+    @model_validator(mode="after")
+    def _one_range(self) -> Self:
+        usual_km = type(self).model_fields["semi_major_axis_km"].default
+        if self.altitude_km and self.semi_major_axis_km != usual_km:
+            raise ValueError("give altitude_km or semi_major_axis_km, not both")
+        return self
+
+    @property
+    def height_key(self) -> str:
+        """The key that limits the height."""
+        return "altitude_km" if self.altitude_km else "semi_major_axis_km"
+
+    @property
+    def radii_km(self) -> list[float]:
+        """The range of the semi-major axis, by either key."""
+        return [EARTH.radius_km + km for km in self.altitude_km or ()] or self.semi_major_axis_km
 
 
 class RegionalConstraints(Section):
@@ -73,12 +94,17 @@ class RegionalConstraints(Section):
     radius_limits: Literal["flown", "two_body"] = "flown"
     """The radius that `variables.semi_major_axis_km` limits. `two_body` takes the cycle's radius
     without J2, so a cycle is allowed at all inclinations or none, and may fly 100 km outside."""
+    launch_latitude_deg: float = key(28.5, 0, 90)
+    """Of designs with equally few satellites, the easiest to reach from this latitude wins."""
 
 
 class RegionalSearch(SearchSettings):
     """Of the common keys only `seed` and `max_evaluations` apply, the latter 1000000 by default."""
 
     max_evaluations: int = key(1_000_000, 1, 10_000_000)
+    time_limit_s: float | None = key(None, 0.001, 1e8)
+    """Wall time after which the search stops, and gives its best design so far. Running it again
+    goes on. Unset, there is no limit."""
     method: Literal["response_surface", "genetic", "annealing", "swarm"] = "response_surface"
     """How `single_orbit` searches the inclination and longitude of each cycle."""
     population: int = key(24, 4, 1000)
@@ -106,6 +132,8 @@ class Pearls(Section):
     """Look for tracks that need fewer satellites than a lone one's best (Choo's Algorithm 3)."""
     moves_per_satellite: int = key(40, 0, 10_000)
     """Length of the local search for slots on one track. 0 is only greedy (Choo's Algorithm 4)."""
+    polish_factor: int = key(20, 0, 10_000)
+    """How many times longer that search is on the best tracks, unless a programme settles them."""
     max_programme_slots: int = key(2000, 0, 1_000_000)
     """Longest cycle, in steps, for which the integer programme is solved."""
 

@@ -30,16 +30,16 @@ class AllowedOrbits:
     def cycles(self) -> list[Cycle]:
         """Those that some inclination puts in range: the shortest, then the highest, first."""
         limits = self._variables
-        if limits.semi_major_axis_km[0] == limits.semi_major_axis_km[1]:
+        if limits.radii_km[0] == limits.radii_km[1]:
             raise InputError(
-                "variables.semi_major_axis_km needs a range, as the cycle and the inclination "
+                f"variables.{limits.height_key} needs a range, as the cycle and the inclination "
                 "decide it. To fix an orbit, pin variables.repeat_orbits and repeat_days; "
                 "`recon repeat-track` finds them."
             )
         body = _TWO_BODY_EARTH if self._two_body else EARTH
         per_day = [
             orbits_per_day(radius_km, inclination_rad, body)
-            for radius_km in limits.semi_major_axis_km
+            for radius_km in limits.radii_km
             for inclination_rad in self._inclinations_rad
         ]
         days = range(limits.repeat_days[0], limits.repeat_days[1] + 1)
@@ -51,9 +51,9 @@ class AllowedOrbits:
         if not cycles:
             raise InputError(
                 f"no repeat track has variables.repeat_orbits = {limits.repeat_orbits}, "
-                f"repeat_days = {limits.repeat_days} and semi_major_axis_km = "
-                f"{limits.semi_major_axis_km}. Widen one of them; `recon repeat-track` finds the "
-                "track nearest to an orbit."
+                f"repeat_days = {limits.repeat_days} and {limits.height_key} = "
+                f"{getattr(limits, limits.height_key)}. Widen one of them; "
+                "`recon repeat-track` finds the track nearest to an orbit."
             )
         return cycles
 
@@ -70,16 +70,26 @@ class AllowedOrbits:
         slowest = min(self.cycles, key=lambda cycle: cycle.orbits / cycle.days)
         radius_km = max(map(slowest.radius_km, self._inclinations_rad))
         latitude_rad = min(inclination_rad, math.pi - inclination_rad)
-        highest_km = math.inf if self._two_body else self._variables.semi_major_axis_km[1]
+        highest_km = math.inf if self._two_body else self._variables.radii_km[1]
         return latitude_rad, min(radius_km, highest_km)
 
     def radius_share(self, track: Track) -> float:
         """Return a ratio that is above one if a track's radius is out of range."""
-        low_km, high_km = self._variables.semi_major_axis_km
+        low_km, high_km = self._variables.radii_km
         radius_km = track.radius_km
         if self._two_body and track.repeats:
             radius_km = repeat_track_radius_km(_TWO_BODY_EARTH, track.orbits / track.days, 0.0)
         return max(low_km / radius_km, radius_km / high_km, MIN_RADIUS_KM / track.radius_km)
+
+    def band_of(self, low_deg: float, high_deg: float) -> tuple[float, float] | None:
+        """Return the part of the square's side that has some inclinations, if any does."""
+        first_deg, last_deg = self._variables.inclination_deg
+        low_deg, high_deg = max(low_deg, first_deg), min(high_deg, last_deg)
+        if low_deg >= high_deg:
+            return None
+        return (low_deg - first_deg) / (last_deg - first_deg), (high_deg - first_deg) / (
+            last_deg - first_deg
+        )
 
     def angles_deg(self, points: Floats, orbits: int = 1) -> Floats:
         """Return the inclination and longitude at points of the square, for a cycle of L orbits."""

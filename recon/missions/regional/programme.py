@@ -8,7 +8,7 @@ from recon.arrays import Bools, Floats, Ints
 from recon.cluster.lookout import call_while_looking_up
 from recon.settings import Section, key
 
-Stop = Literal["optimal", "max_nodes", "time_limit", "too_large"]
+Stop = Literal["optimal", "max_nodes", "time_limit", "too_large", "not_posed"]
 
 _OPTIONS = {
     "output_flag": False,

@@ -6,6 +6,7 @@ another library: fed the same costs it asks the same questions, so the record re
 
 import contextlib
 import itertools
+import math
 from collections.abc import Callable, Generator, Iterable
 from typing import Any, TypeVar
 
@@ -15,7 +16,7 @@ from recon.arrays import Floats, Ints, Records
 from recon.errors import InputError
 from recon.search.base import Search, Task
 from recon.search.settings import SearchSettings
-from recon.search.state import SearchState
+from recon.search.state import EXPECTED, SearchState
 
 Result = TypeVar("Result")
 # A whole search yields designs and is sent their evaluations; a method, points and costs.
@@ -26,29 +27,40 @@ _MAX_GENERATION = 512
 _MAX_SIDE_BY_SIDE = 64
 
 
+class Forecast:
+    """How many more evaluations a routine expects to ask for, if nothing new turns up."""
+
+    left = math.nan
+
+
 class RoutineSearch(Search):
     """Follows a routine. Long batches of designs are split into several generations."""
 
     def __init__(
         self,
         routine: Routine[None],
+        forecast: Forecast,
         task: Task,
         settings: SearchSettings,
         state: SearchState | None,
     ) -> None:
-        self._routine = _in_generations(routine)
+        self._routine, self._forecast = _in_generations(routine), forecast
         super().__init__(task, settings, state)
         if state is not None and not state.converged:
             self._catch_up(state)
 
     def _first_generation(self) -> Floats:
+        self.state.extra[EXPECTED] = np.array([self._forecast.left])
         return next(self._routine)
 
     def _next_generation(self, evaluated: Ints) -> Floats:
+        self._forecast.left -= len(evaluated)
         try:
-            return self._routine.send(self.state.evaluations[evaluated])
+            rows = self._routine.send(self.state.evaluations[evaluated])
         except StopIteration:
-            return self.state.waiting[:0]
+            rows = self.state.waiting[:0]
+        self.state.extra[EXPECTED] = np.maximum([self._forecast.left], len(rows))
+        return rows
 
     def _catch_up(self, state: SearchState) -> None:
         recorded = np.concatenate([state.evaluations["design"], state.waiting])

@@ -5,10 +5,9 @@ import math
 
 import numpy as np
 
-from recon.arrays import Records
 from recon.files.regions import Box, Region
 from recon.missions.staged.flowers import Flower
-from recon.missions.staged.planner import Planner
+from recon.missions.staged.planner import Duty, Planner
 
 _INCLINATION_STEP_DEG = 0.5
 # Places of the track that are tried between two of its crossings of the equator.
@@ -23,9 +22,9 @@ def baseline_costs(planner: Planner) -> dict[str, float]:
     regions = [*job.first_regions, *(job.markets[name] for name in added)]
     orbits = _orbits_by_price(planner)
     return {
-        "all_at_once_musd": _cheapest_musd(planner, orbits, planner.tree_of(regions), _TRACKS),
+        "all_at_once_musd": _cheapest_musd(planner, orbits, planner.duty_of(regions), _TRACKS),
         # The globe looks the same from every track.
-        "global_musd": _cheapest_musd(planner, orbits, planner.tree_of([_globe()]), 1),
+        "global_musd": _cheapest_musd(planner, orbits, planner.duty_of([_globe()]), 1),
     }
 
 
@@ -49,7 +48,7 @@ def _orbits_by_price(planner: Planner) -> list[tuple[Flower, float]]:
 
 
 def _cheapest_musd(
-    planner: Planner, orbits: list[tuple[Flower, float]], tree: Records, tracks: int
+    planner: Planner, orbits: list[tuple[Flower, float]], duty: Duty, tracks: int
 ) -> float:
     best_musd, limit = math.inf, planner.job.constraints.max_satellites
     for seed, price_musd in orbits:
@@ -57,6 +56,6 @@ def _cheapest_musd(
             # Only counts that would beat the best so far are tried, which ends most tries at once.
             most = limit if limit * price_musd <= best_musd else int(best_musd / price_musd)
             flower = seed._replace(node_longitude_deg=360 * track / (tracks * seed.orbits))
-            if count := planner.fewest([flower], tree, most):
+            if count := planner.fewest([flower], duty, most):
                 best_musd = min(best_musd, count * price_musd)
     return best_musd if math.isfinite(best_musd) else math.nan

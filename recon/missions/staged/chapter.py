@@ -1,5 +1,6 @@
 """A run of staged deployment: what to launch now, and what each market would add (Lee 2018)."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from recon.report.glossary import COMMON, Facts
 from recon.report.maps import region_layer
 from recon.report.series import Exhibit
 from recon.report.source import region_tables
+from recon.report.trade import promise_text, trade_charts
 
 _MAX_MAPS = 6
 _CHECKS = ("checked_fraction", "checked_gap_s", "drift_gap_s")
@@ -61,6 +63,9 @@ class StagedChapter(Chapter):
         }
         gaps = [column for column in causes if row.get(column, 0) > 0]
         return remarks + [causes[gap].format(GLOSSARY.quantity(gap, row[gap])) for gap in gaps]
+
+    def joint_charts(self, chapters: Sequence[Chapter]) -> list[Chart]:
+        return trade_charts(chapters)
 
     def finding(self) -> Answer:
         if not self._stages:
@@ -160,8 +165,9 @@ class StagedChapter(Chapter):
         return maps.map_chart(f"stage-{stage.path[-1] + 1}", title, layers, caption)
 
     def scenario(self) -> Facts:
-        job = self.job
+        job, promise = self.job, promise_text(self.job["coverage"])
         return [
+            *[("Cover", f"{promise.capitalize()}.")] * (promise != promise_text({})),
             ("Regions", words.listing((region["name"] for region in region_tables(job)), 12)),
             ("Launches", f"In year {words.listing(f'{y:g}' for y in job['stages']['years'])}."),
             ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),

@@ -13,6 +13,7 @@ from recon.missions.staged.flowers import CYCLE_S, Flower
 from recon.missions.staged.job import Market, StagedDeploymentJob
 from recon.missions.staged.scenarios import Stage, regions_of
 from recon.orbits.bodies import DAY_S, EARTH
+from recon.visibility.availability import Served
 from recon.visibility.coverage import measure_coverage
 from recon.visibility.sky import ANOMALY_RATE, NODE_RATE, sky_of
 
@@ -35,8 +36,8 @@ class Check:
         self._job = job
         self._meshes: dict[tuple[str, float], tuple[Sites, Floats]] = {}
 
-    def verdict(self, stage: Stage, flowers: Sequence[Flower]) -> Verdict:
-        """Fly the flowers that are in orbit after a stage."""
+    def verdict(self, stage: Stage, flowers: Sequence[Flower], drifting: bool = True) -> Verdict:
+        """Fly the flowers that are in orbit after a stage, and if asked also as they drift."""
         rules = self._job.coverage
         if not (flowers := [flower for flower in flowers if flower.satellites]):
             return Verdict(0.0, math.inf, math.inf)
@@ -53,11 +54,17 @@ class Check:
             cycle = measure_coverage(in_step, sites, CYCLE_S, steps, periodic=True)
             fraction = min(fraction, 1 - float(np.average(1 - cycle.fraction, weights=area_km2)))
             gap_s = max(gap_s, float(cycle.longest_gap_s.max()))
-            if len(flowers) > 1:
+            if len(flowers) > 1 and drifting:
                 sites, span_s = self._mesh(region, region.spacing_deg)[0], rules.drift_days * DAY_S
                 flown = measure_coverage(sky, sites, span_s, math.ceil(span_s / rules.drift_step_s))
                 drift_gap_s = max(drift_gap_s, float(flown.longest_gap_s.max()))
         return Verdict(fraction, gap_s, max(gap_s, drift_gap_s))
+
+    def shortfall(self, verdict: Verdict) -> float:
+        """Return by how much a verdict misses the job's availability."""
+        rules = self._job.coverage
+        gap_s = verdict.gap_s if rules.stages_in_step else verdict.drift_gap_s
+        return rules.shortfall(Served(verdict.fraction, gap_s), CYCLE_S)
 
     def warm_up(self, flower: Flower) -> None:
         """Compile the kernels of a verdict, by one step over one site."""

@@ -17,7 +17,7 @@ from recon.geography.caps import NO_CAP
 from recon.jit import kernel
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.shells import Shell
-from recon.orbits.tracks import Cycle, repeating_track
+from recon.orbits.tracks import Cycle, Track, repeating_track
 from recon.visibility.sight import RESOLUTION_S, Motion, first_time_s, sight_of
 from recon.visibility.viewing import footprint_rad
 
@@ -37,6 +37,8 @@ _FLOWER = np.dtype(
         ("satellites", np.int64),
         # Flowers of one team keep time with each other, so they can fill each other's gaps.
         ("team", np.int64),
+        # The longest gap allowed. It is met if windows that last so much longer leave none.
+        ("gap_s", float),
     ]
 )
 
@@ -58,18 +60,20 @@ class Flower(NamedTuple):
         """
         return _radius_km(self.orbits, self.inclination_deg)
 
+    def track(self) -> Track:
+        """Return the ground track, from where the seed last crossed the equator."""
+        # The Earth has turned since then.
+        crossing_rad = math.radians(self.node_longitude_deg + self.anomaly_deg / self.orbits)
+        inclination_rad = math.radians(self.inclination_deg)
+        return repeating_track(Cycle(self.orbits, 1), inclination_rad, crossing_rad)
+
     def shell(self) -> Shell:
         """Return all satellites (Lee eq. 3).
 
         They share a track because orbits × node + anomaly is the same for all, modulo 2π.
         """
-        # The Earth has turned since the seed crossed the equator.
-        crossing_rad = math.radians(self.node_longitude_deg + self.anomaly_deg / self.orbits)
-        track = repeating_track(
-            Cycle(self.orbits, 1), math.radians(self.inclination_deg), crossing_rad
-        )
         lags_deg = np.linspace(0, 360 * self.orbits, self.satellites, endpoint=False)
-        return track.followers(lags_deg - self.anomaly_deg)
+        return self.track().followers(lags_deg - self.anomaly_deg)
 
 
 @functools.lru_cache(20_000)
@@ -83,15 +87,25 @@ def _footprint_rad(radius_km: float, min_elevation_deg: float) -> float:
     return footprint_rad(EARTH, radius_km, math.radians(min_elevation_deg), math.pi / 2)
 
 
+def teams_of(flowers: Sequence[Flower], in_step: bool) -> list[int]:
+    """Return a number for each flower, which those share that keep time with each other."""
+    shapes = [(flower.orbits, flower.inclination_deg) for flower in flowers]
+    return [0 if in_step else shapes.index(shape) for shape in shapes]
+
+
 def fewest_satellites(
-    flowers: Sequence[Flower], caps: Records, min_elevation_deg: float, in_step: bool, most: int
+    flowers: Sequence[Flower],
+    caps: Records,
+    min_elevation_deg: float,
+    in_step: bool,
+    most: int,
+    gap_s: float = 0.0,
 ) -> int | None:
     """Return the lowest count for the last flower, from its own up to `most`, that serves a mesh.
 
     Unless they are held `in_step`, flowers of different orbits have cycles of different lengths.
     Their gaps then coincide sooner or later, so each site needs one orbit that serves it alone.
     """
-    shapes = [(flower.orbits, flower.inclination_deg) for flower in flowers]
     rows = [
         (
             flower.orbits,
@@ -100,9 +114,10 @@ def fewest_satellites(
             math.radians(flower.node_longitude_deg),
             math.radians(flower.anomaly_deg),
             flower.satellites,
-            0 if in_step else shapes.index(shape),
+            team,
+            gap_s,
         )
-        for flower, shape in zip(flowers, shapes, strict=True)
+        for flower, team in zip(flowers, teams_of(flowers, in_step), strict=True)
     ]
     windows_s, found = np.empty((len(rows), _MAX_WINDOWS, 2)), np.empty(len(rows), np.int64)
     count = _fewest(np.array(rows, _FLOWER), caps, most, windows_s, found)
@@ -162,6 +177,7 @@ def _list_windows(flower: Record, cap: Record, windows_s: Floats) -> int:
             windows_s[count, edge] = time_s
         if windows_s[count, 0] == CYCLE_S:
             return count
+        windows_s[count, 1] += flower.gap_s
     return len(windows_s)
 
 
@@ -175,14 +191,14 @@ def _is_served(flowers: Records, windows_s: Floats, found: Ints) -> bool:
             for k in range(len(flowers)):
                 if flowers[k].team == team and flowers[k].satellites:
                     spacing_s = CYCLE_S / flowers[k].satellites
-                    time_s = _served_until_s(windows_s[k, : found[k]], spacing_s, time_s)
+                    time_s = served_until_s(windows_s[k, : found[k]], spacing_s, time_s)
         if time_s >= CYCLE_S:
             return True
     return False
 
 
 @kernel
-def _served_until_s(windows_s: Floats, spacing_s: float, time_s: float) -> float:
+def served_until_s(windows_s: Floats, spacing_s: float, time_s: float) -> float:
     """Move a time to the end of each window that is open then, for any satellite of a flower."""
     for window in range(len(windows_s)):
         rise_s, set_s = windows_s[window, 0], windows_s[window, 1]

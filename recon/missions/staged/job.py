@@ -13,6 +13,7 @@ from recon.missions.staged.flowers import MAX_ORBITS
 from recon.names import nearest
 from recon.search.settings import SearchSettings
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
+from recon.visibility.availability import Availability
 
 # Joins the markets of a scenario in its name.
 THEN = "_then_"
@@ -97,14 +98,15 @@ class StagedVariables(Bounds):
     """Inclination."""
 
 
-class StagedCoverage(Section):
-    """What it takes to cover a region without a break."""
+class StagedCoverage(Availability):
+    """What it takes to cover a region."""
 
     min_elevation_deg: float = key(10.0, 0, 89)
     """Lowest elevation at which a satellite serves a place."""
     target_grid_deg: float = key(0.0, 0, 45)
     """Cover only the points of a grid this wide, as in the thesis, which leaves gaps between
-    them. With 0, every cell of each region's mesh is covered whole."""
+    them. With 0, every cell of each region's mesh is covered whole. It has no effect beside
+    `min_fraction` or `max_gap_s`, which hold for whole regions."""
     stages_in_step: bool = False
     """Whether stages in different orbits may fill each other's gaps, as in the thesis. Their
     tracks repeat at different rates, so in flight that lasts for days only."""

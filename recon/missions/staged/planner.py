@@ -1,6 +1,7 @@
 """From the orbits of a plan to its satellites and their cost."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,9 +11,10 @@ from recon.arrays import Records
 from recon.files.regions import Region
 from recon.geography.caps import cap_tree
 from recon.missions.staged.cost import Masses
-from recon.missions.staged.flowers import Flower, fewest_satellites
+from recon.missions.staged.flowers import CYCLE_S, Flower, fewest_satellites
 from recon.missions.staged.job import StagedDeploymentJob
 from recon.missions.staged.scenarios import Stage, regions_of, stages_of
+from recon.missions.staged.shares import Sample
 from recon.missions.staged.targets import grid_points, whole_cells
 from recon.orbits.bodies import EARTH
 
@@ -23,10 +25,17 @@ class Tranche(NamedTuple):
     """What a stage launches."""
 
     flower: Flower
-    # Whether its regions are then covered without a break.
+    # Whether its regions then get the cover that is asked for.
     covers: bool
     masses: Masses
     cost_musd: float
+
+
+class Duty(NamedTuple):
+    """Places whose gaps are limited, and regions of which a share is asked."""
+
+    tree: Records | None
+    samples: list[Sample]
 
 
 class Planner:
@@ -35,7 +44,11 @@ class Planner:
     def __init__(self, job: StagedDeploymentJob) -> None:
         self.job, self.stages = job, stages_of(job)
         self.scenarios = [s for s in self.stages if len(s.path) == len(job.stages.years)]
-        self._trees: dict[tuple[str, ...], Records] = {}
+        self._duties: dict[tuple[str, ...], Duty] = {}
+        rules = job.coverage
+        # The check may find a gap longer by one of its steps.
+        step_s = max(rules.check_step_s, rules.drift_step_s * (not rules.stages_in_step))
+        self._gap_s = min(max((rules.max_gap_s or 0) * rules.allows_gaps - step_s, 0.0), CYCLE_S)
         # Most plans that a search tries differ from an earlier one in a single stage.
         self._sized = functools.lru_cache(20_000)(self._size)
         self._priced = functools.lru_cache(20_000)(self._price)
@@ -75,26 +88,58 @@ class Planner:
     def _size(
         self, stage: Stage, earlier: tuple[Flower, ...], seed: Flower, count: int | None
     ) -> tuple[Flower, bool]:
-        # Satellites only add coverage, so the regions of earlier stages need no second look.
-        if (key := stage.added[-1:]) not in self._trees:
-            self._trees[key] = self.tree_of(regions_of(self.job, stage))
         allowed = self.job.constraints.max_satellites - sum(flower.satellites for flower in earlier)
         start, most = (0, max(allowed, 0)) if count is None else (count, count)
-        found = self.fewest([*earlier, seed._replace(satellites=start)], self._trees[key], most)
+        found = self.fewest([*earlier, seed._replace(satellites=start)], self.duty_in(stage), most)
         return seed._replace(satellites=most if found is None else found), found is not None
 
-    def tree_of(self, regions: Sequence[Region]) -> Records:
+    def duty_of(self, regions: Sequence[Region]) -> Duty:
         """Return what must be covered for some regions."""
-        if grid_deg := self.job.coverage.target_grid_deg:
+        rules, samples = self.job.coverage, []
+        if rules.allows_gaps and rules.min_fraction:
+            samples = [Sample(region.mesh, rules.min_elevation_deg) for region in regions]
+        if rules.allows_gaps and rules.max_gap_s is None:
+            return Duty(None, samples)
+        if (grid_deg := rules.target_grid_deg) and not rules.allows_gaps:
             parts = [grid_points(region.mesh, grid_deg) for region in regions]
         else:
             parts = [whole_cells(region.mesh, region.spacing_deg) for region in regions]
-        return cap_tree(*map(np.concatenate, zip(*parts, strict=True)))
+        return Duty(cap_tree(*map(np.concatenate, zip(*parts, strict=True))), samples)
 
-    def fewest(self, flowers: Sequence[Flower], tree: Records, most: int) -> int | None:
-        """Return the last flower's lowest count that covers a tree, by the job's rules."""
-        rules = self.job.coverage
-        return fewest_satellites(flowers, tree, rules.min_elevation_deg, rules.stages_in_step, most)
+    def duty_in(self, stage: Stage) -> Duty:
+        """Return what a stage adds. Satellites only add cover, so earlier regions need no look."""
+        if (key := stage.added[-1:]) not in self._duties:
+            self._duties[key] = self.duty_of(regions_of(self.job, stage))
+        return self._duties[key]
+
+    def fewest(self, flowers: Sequence[Flower], duty: Duty, most: int) -> int | None:
+        """Return the last flower's lowest count that does a duty, by the job's rules."""
+        rules, (*earlier, last) = self.job.coverage, flowers
+        counters = [
+            functools.partial(
+                one.fewest, in_step=rules.stages_in_step, least=rules.min_fraction or 1
+            )
+            for one in duty.samples
+        ]
+        if duty.tree is not None:
+            counters.append(
+                functools.partial(
+                    fewest_satellites,
+                    caps=duty.tree,
+                    min_elevation_deg=rules.min_elevation_deg,
+                    in_step=rules.stages_in_step,
+                    gap_s=self._gap_s,
+                )
+            )
+        # More satellites are spaced otherwise, and may cover less. So all must agree on one count.
+        agreed = 0
+        for counter in itertools.cycle(counters):
+            if (count := counter([*earlier, last], most=most)) is None:
+                return None
+            agreed, last = 1 + agreed * (count == last.satellites), last._replace(satellites=count)
+            if agreed == len(counters):
+                break
+        return last.satellites
 
     def masses(self, flower: Flower, design_radius_km: float) -> Masses:
         """Return the masses of a flower's satellite, which may be built for another radius."""

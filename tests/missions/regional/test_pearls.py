@@ -8,16 +8,17 @@ from hypothesis import strategies as st
 
 from recon.geography.sites import sites_of
 from recon.missions.regional.covering import fewest_slots
+from recon.missions.regional.holes import empty_slate
 from recon.missions.regional.pearls import (
     _kick,
     _move,
     _rearrange,
-    fewest_possible,
     place,
-    quota_of,
-    worst_site,
+    try_out,
+    worst_group,
 )
 from recon.missions.regional.programme import Solver
+from recon.missions.regional.quota import WHOLE_WEIGHT, both, fewest_possible, quota_of, share_quota
 from recon.orbits.tracks import Cycle, repeating_track
 from recon.visibility.coverage import count_in_view
 from recon.visibility.sky import sky_of, subpoints
@@ -72,9 +73,9 @@ def test_a_move_takes_the_best_free_slot_and_reports_what_is_left(seed):
     quota, matrices = random_quota(seed, 40)
     slots, active = np.array([3, 20, 0]), np.array([True, False, True])
     left = {s: missing(quota, matrices, [20, 0, s])[active].sum() for s in range(1, 40) if s != 20}
-    reported = _move(quota, slots, active, 0.3, np.empty(40, np.int32), np.empty(82, np.int64))
+    reported = _move(quota, slots, active, 0.3, empty_slate(quota))
     assert slots[:2].tolist() == [20, 0]
-    assert reported == left[slots[2]] == min(left.values())
+    assert reported / WHOLE_WEIGHT == left[slots[2]] == min(left.values())
 
 
 @pytest.mark.parametrize(("to", "after"), [(7, [3, 20, 7]), (20, [3, 20, 0])])
@@ -90,7 +91,7 @@ def test_a_search_that_is_stuck_kicks_to_slots_all_along_the_track(monkeypatch):
     targets, slots = [], np.array([0, 20])
     monkeypatch.setattr("recon.missions.regional.pearls._kick", lambda _, to: targets.append(to))
     draws, active = np.random.default_rng(0).random(5000), np.zeros(1, bool)
-    scratch = np.empty(40, np.int32), np.empty(82, np.int64)
+    scratch = empty_slate(quota), False
     # Compiled code would not see the patch.
     assert _rearrange.py_func(quota, slots, draws, slots.copy(), active, *scratch) == 30 / 40
     assert set(targets) == set(range(40))
@@ -138,7 +139,7 @@ def test_a_limit_leaves_a_cover_and_an_honest_bound(limits, stop):
     cover = fewest_slots(quota, place(quota, 50, NO_MOVES).slots, limits)
     assert cover.stop == stop
     assert fewest_possible(quota) <= cover.lower_bound < len(cover.slots)
-    assert worst_site(quota, cover.slots)[1] == 0
+    assert worst_group(quota, cover.slots)[1] == 0
 
 
 @settings(max_examples=25)
@@ -161,6 +162,71 @@ def test_visits_equal_fine_stepping(cycle, inclination_rad, seed):
         assert all(seen[10 * first : 10 * stop, site].all() for first, stop in runs)
         # Each visit may lose a part of a step at either end, and no more.
         assert np.diff(runs).sum() >= seen[:, site].sum() / 10 - 2 * visits.used[site]
+
+
+def random_visits(rng, steps, sites):
+    """Return visits, and by site whether each tenth of a step is in view."""
+    ends = np.sort(rng.choice(10 * steps + 1, (sites, 6), replace=False)).reshape(sites, 3, 2)
+    ends[0, 0, 0], ends[0, -1, 1] = 0, 10 * steps
+    fine = np.arange(10 * steps)
+    seen = ((ends[..., :1] <= fine) & (fine < ends[..., 1:])).any(axis=1)
+    return Visits(ends / 10, np.full(sites, 3), np.zeros(sites)), seen
+
+
+def longest_gap(seen):
+    times = np.flatnonzero(np.tile(seen, 2))
+    return np.diff(times).max() - 1
+
+
+@settings(max_examples=60)
+@given(SEEDS, st.sampled_from([64, 100, 200]), st.floats(0, 1))
+def test_longer_runs_cover_if_and_only_if_the_gaps_are_short(seed, steps, share):
+    rng, gap_steps = np.random.default_rng(seed), share**3 * steps
+    visits, seen = random_visits(rng, steps, 3)
+    quota = quota_of(visits, steps, np.ones(3, np.int64), gap_steps)
+    for count in (1, 2, 3):
+        slots = rng.choice(steps, count, replace=False)
+        joint = np.any([np.roll(seen, 10 * slot, axis=1) for slot in slots], axis=0)
+        longest = max(map(longest_gap, joint)) / 10
+        # Whole steps lose up to one at each end.
+        assert (
+            longest <= gap_steps + 1e-9
+            if worst_group(quota, slots)[1] == 0
+            else longest > gap_steps - 2
+        )
+
+
+@settings(max_examples=30)
+@given(SEEDS, st.floats(0.5, 0.99))
+def test_a_share_is_of_each_regions_area(seed, least):
+    rng, region = np.random.default_rng(seed), np.array([0, 0, 0, 1, 1, 2])
+    (visits, seen), area = random_visits(rng, 500, 6), np.r_[rng.uniform(1, 9, 5), 0]
+    fold, slots = np.ones(6, np.int64), rng.choice(500, 2, replace=False)
+    quota = share_quota(visits, 500, fold, region, area, least)
+    shares = np.any([np.roll(seen, 10 * slot, axis=1) for slot in slots], axis=0).mean(axis=1)
+    worst = min(
+        np.average(shares[:3], weights=area[:3]),
+        np.average(shares[3:5], weights=area[3:5]),
+        shares[5],
+    )
+    assert worst_group(quota, slots)[1] == pytest.approx(max(least - worst, 0), abs=0.012)
+    joint = both(quota_of(visits, 500, fold, 30.0), quota)
+    found = place(joint, 60, rng.random(500))
+    assert found.shortfall == worst_group(quota, found.slots)[1] == 0
+    assert (
+        fewest_possible(joint)
+        <= len(found.slots)
+        <= len(place(quota_of(visits, 500, fold), 60, NO_MOVES).slots) + 1
+    )
+
+
+@settings(max_examples=20)
+@given(SEEDS, st.integers(2, 8))
+def test_a_quick_try_reports_its_true_shortfall(seed, satellites):
+    quota, matrices = random_quota(seed, 130)
+    slots, shortfall = try_out(quota, satellites, np.random.default_rng(seed).random(300))
+    assert len(set(slots)) == satellites
+    assert shortfall == pytest.approx((missing(quota, matrices, slots) / quota.fold).max() / 130)
 
 
 def test_followers_fly_the_same_ground_track():

@@ -1,4 +1,4 @@
-"""The smallest Walker constellation that covers regions without a break (Choo section 5.3)."""
+"""The smallest Walker constellation that covers regions (Choo section 5.3)."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from recon.files.tables import Row
 from recon.missions.regional.fewest import Entrant, Races
 from recon.missions.regional.job import MAX_SATELLITES, RegionalJob
 from recon.missions.regional.problem import Regional
-from recon.missions.regional.routines import Routine
+from recon.missions.regional.routines import Forecast, Routine
 from recon.orbits import patterns
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
@@ -38,18 +38,23 @@ class RegionalWalker(Regional):
     def screen(self, design: Design) -> Screening:
         track, shells = self.track(design), self.shells(design)
         satellites, steps = len(shells[0].raan_rad), self.steps(track)
-        # With blurred footprints, a design that covers each step has no gap between them.
-        sky = sky_of(shells, self.min_elevation_rad, blur_s=track.duration_s / steps / 2)
-        covered = measure_coverage(sky, self.sites, track.duration_s, steps, self.fold).fraction
-        violations = self.breaches(track, satellites) | {"coverage": 1 - covered.min()}
+        if self.job.coverage.allows_gaps:
+            shortfall = max(self.shortfalls(track, self.measure(track, shells[0], verifying=False)))
+            shortfall = shortfall or self.verify(track, shells[0])[1]
+        else:
+            # With blurred footprints, a design that covers each step has no gap between them.
+            sky = sky_of(shells, self.min_elevation_rad, blur_s=track.duration_s / steps / 2)
+            covered = measure_coverage(sky, self.sites, track.duration_s, steps, self.fold).fraction
+            shortfall = 1 - covered.min()
+        violations = self.breaches(track, satellites) | {"coverage": shortfall}
         return Screening({"satellites": satellites}, violations)
 
     def describe(self, design: Design) -> Screening:
         track, [shell] = self.track(design), self.shells(design)
-        satellites, verified = len(shell.raan_rad), self.verify(track, shell)
+        satellites, (verified, shortfall) = len(shell.raan_rad), self.verify(track, shell)
         return Screening(
             {"satellites": satellites, "semi_major_axis_km": track.radius_km, **verified},
-            self.breaches(track, satellites) | {"coverage": 1 - verified["coverage_fraction"]},
+            self.breaches(track, satellites) | {"coverage": shortfall},
         )
 
     def warm_up(self) -> None:
@@ -57,7 +62,7 @@ class RegionalWalker(Regional):
         self.breaches(track)
         self.verify(track, track.shell(*patterns.walker(1, 1, 0, 1.0)))
 
-    def routine(self, rng: np.random.Generator) -> Routine[None]:
+    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
         search = self.job.search
         cycles = self.orbits.highest(search.cycles_per_length)
 
@@ -70,9 +75,10 @@ class RegionalWalker(Regional):
                 for phasing in range(planes)
             ]
 
-        races = Races(entrants, self.orbits, search.evaluations_per_count, rng)
+        races = Races(entrants, self.orbits, search.evaluations_per_count, rng, forecast)
         most = self.job.constraints.max_satellites
-        return races.fewest(int(self.fold.max()), most, None, search.spare_counts)
+        yield from races.fewest(int(self.fold.max()), most, None, search.spare_counts)
+        yield from races.easiest(self.job.constraints.launch_latitude_deg)
 
     def to_row(self, design: Design) -> dict[str, Any]:
         return super().to_row(design) | {name: design[name] for name in _PATTERN}

@@ -11,7 +11,7 @@ from recon.missions.regional import methods
 from recon.missions.regional.job import RegionalJob
 from recon.missions.regional.problem import Regional
 from recon.missions.regional.response_surface import Experiment, response_surface
-from recon.missions.regional.routines import Routine, side_by_side, translated
+from recon.missions.regional.routines import Forecast, Routine, side_by_side, translated
 from recon.orbits.shells import Shell
 from recon.search.variables import Design
 from recon.visibility.visits import find_visits
@@ -60,7 +60,7 @@ class SingleOrbit(Regional):
         self.breaches(track)
         find_visits(track, self.sites, self.min_elevation_rad, self.steps(track))
 
-    def routine(self, rng: np.random.Generator) -> Routine[None]:
+    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
         """Search each cycle by itself, in inclination and longitude (Algorithm 1)."""
         search, rules = self.job.search, self.job.response_surface
         experiment = Experiment(rules.points, 2, rng)

@@ -1,4 +1,4 @@
-"""The fewest satellites on one repeat track that cover regions without a break (Choo 5.2.1)."""
+"""The fewest satellites on one repeat track that cover regions (Choo 5.2.1)."""
 
 import functools
 import math
@@ -10,26 +10,24 @@ from recon.arrays import Floats, Ints, Record, Records
 from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
-from recon.missions.regional.covering import Cover, fewest_slots
+from recon.missions.regional.covering import Cover
 from recon.missions.regional.cycles import nearest_cycle
 from recon.missions.regional.fewest import Entrant, Races
 from recon.missions.regional.job import MAX_SATELLITES, RegionalJob
 from recon.missions.regional.methods import swarm
-from recon.missions.regional.pearls import (
-    Placement,
-    Quota,
-    fewest_possible,
-    place,
-    quota_of,
-    worst_site,
-)
+from recon.missions.regional.pearls import place
 from recon.missions.regional.problem import Regional
+from recon.missions.regional.quota import Quota
 from recon.missions.regional.response_surface import Experiment, response_surface
-from recon.missions.regional.routines import Routine, translated
+from recon.missions.regional.routines import Forecast, Routine, translated
+from recon.missions.regional.stringing import MANY, Stringer
 from recon.orbits.shells import Shell
 from recon.orbits.tracks import Cycle, Track
+from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real
-from recon.visibility.visits import find_visits
+
+_ROOM = 4
+_POLISHED = 3
 
 
 class StringOfPearls(Regional):
@@ -47,9 +45,20 @@ class StringOfPearls(Regional):
         self.variables = [
             *self.track_variables(),
             Integer("room", 1, job.constraints.max_satellites),
-            Real("drifting_radius_km", 0, job.variables.semi_major_axis_km[1]),
+            Real("drifting_radius_km", 0, job.variables.radii_km[1]),
         ]
         self.objectives = [Objective("satellites", 1.0)]
+
+    def screen(self, design: Design) -> Screening:
+        track = self.track(design)
+        slots, shortfall = self._stringer(track).first_try(design["room"])
+        violations = self.breaches(track) | {"coverage": shortfall}
+        if not track.repeats:
+            violations["repeat_track"] = 1.0
+        return Screening({"satellites": len(slots)}, violations)
+
+    def _stringer(self, track: Track) -> Stringer:
+        return Stringer(self, track, self._draws)
 
     @functools.cached_property
     def _draws(self) -> Floats:
@@ -57,50 +66,20 @@ class StringOfPearls(Regional):
         moves = self.job.pearls.moves_per_satellite * self.job.constraints.max_satellites
         return np.random.default_rng(self.job.search.seed).random(moves)
 
-    def _quota(self, track: Track) -> Quota:
-        steps = self.steps(track)
-        visits = find_visits(track, self.sites, self.min_elevation_rad, steps)
-        return quota_of(visits, steps, self.fold)
-
-    def _place(self, quota: Quota, room: int) -> Placement:
-        return place(quota, room, self._draws[: self.job.pearls.moves_per_satellite * room])
-
-    def _lags_deg(self, track: Track, slots: Ints) -> Floats:
-        return (slots * (360 * track.orbits) / self.steps(track)).round(6)
-
-    def screen(self, design: Design) -> Screening:
-        track = self.track(design)
-        slots, shortfall = self._place(self._quota(track), design["room"])
-        if shortfall == 0:
-            verified = self.verify(track, track.followers(self._lags_deg(track, slots)))
-            shortfall = 1 - verified["coverage_fraction"]
-        violations = self.breaches(track) | {"coverage": shortfall}
-        if not track.repeats:
-            violations["repeat_track"] = 1.0
-        return Screening({"satellites": len(slots)}, violations)
-
     def _refine(self, design: Design) -> tuple[Floats, Cover | None]:
         """Return the best lags found for a track and, if they cover, what is proven of them."""
-        track = self.track(design)
-        quota = self._quota(track)
-        # Lags from a table are the best start, if the slots nearest to them cover.
-        lags_deg = np.array(design.get("lags_deg", [0.0]))
-        turns = (lags_deg - lags_deg[0]) / (360 * track.orbits)
-        slots = np.unique(np.rint(turns * quota.steps).astype(int) % quota.steps)
-        if worst_site(quota, slots)[1]:
-            slots, shortfall = self._place(quota, design["room"])
-            if shortfall:
-                return self._lags_deg(track, slots), None
-        while self.job.pearls.moves_per_satellite and len(slots) > 1:
-            if (fewer := self._place(quota, len(slots) - 1)).shortfall:
-                break
-            slots = fewer.slots
-        if quota.steps <= self.job.pearls.max_programme_slots:
-            cover = fewest_slots(quota, slots, self.job.solver)
-        else:
-            bound = int(fewest_possible(quota))
-            cover = Cover(slots, bound, "optimal" if bound == len(slots) else "too_large")
-        return self._lags_deg(track, cover.slots), cover
+        return self._stringer(self.track(design)).refined(design["room"], design.get("lags_deg"))
+
+    def finalists(self, state: SearchState) -> Ints:
+        """Add the tracks that came nearest to one fewer, as polish may get them there."""
+        usual = super().finalists(state)
+        if not (state.converged and len(usual) and self.job.pearls.polish_factor):
+            return usual
+        results = state.evaluations
+        fewer = results["objectives"][usual[0], 0] - 1
+        near = np.flatnonzero((results["design"][:, _ROOM] == fewer) & (fewer >= MANY))
+        near = near[np.unique(results["design"][near], axis=0, return_index=True)[1]]
+        return np.r_[usual, near[np.argsort(results["violation"][near], kind="stable")[:_POLISHED]]]
 
     def shells(self, design: Design) -> list[Shell]:
         return [self.track(design).followers(design.get("lags_deg") or self._refine(design)[0])]
@@ -109,7 +88,8 @@ class StringOfPearls(Regional):
         track = self.track(design)
         lags_deg, cover = self._refine(design)
         lags_deg = np.array(design.get("lags_deg", lags_deg))
-        satellites, verified = len(lags_deg), self.verify(track, track.followers(lags_deg))
+        satellites = len(lags_deg)
+        verified, shortfall = self.verify(track, track.followers(lags_deg))
         # Lags from a table need not lie on slots, and so can beat the slots' bound.
         bound = cover.lower_bound if cover and cover.lower_bound <= satellites else math.nan
         figures = {
@@ -120,7 +100,7 @@ class StringOfPearls(Regional):
             "optimality_gap": 1 - bound / satellites,
             "solver_stop": cover.stop if cover else "",
         }
-        violations = {"coverage": 1 - verified["coverage_fraction"]}
+        violations = {"coverage": shortfall}
         return Screening(figures | verified, self.breaches(track, satellites) | violations)
 
     def from_row(self, row: Row) -> Design:
@@ -148,13 +128,15 @@ class StringOfPearls(Regional):
     def warm_up(self) -> None:
         track = self.sample_track()
         self.breaches(track)
-        self._quota(track)
+        self._stringer(track)
         self.verify(track, track.followers(np.zeros(1)))
         # Two satellites that each cover one step of four fall short, so the local search runs.
         one = np.ones(1, np.int64)
-        self._place(Quota(4, np.array([[[0, 1]]]), one, one), 2)
+        place(
+            Quota(4, np.array([[[0, 1]]]), one, one, one, np.arange(2), np.zeros(1)), 2, np.zeros(2)
+        )
 
-    def routine(self, rng: np.random.Generator) -> Routine[None]:
+    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
         """Choose a track and fill it (Algorithms 3 and 4), then look for tracks that need fewer."""
         search, most = self.job.search, self.job.constraints.max_satellites
         cycles = self.orbits.highest(search.cycles_per_length)
@@ -171,14 +153,14 @@ class StringOfPearls(Regional):
         def entrants(count: int) -> list[Entrant]:
             return [(cycle, (count, 0)) for cycle in dict.fromkeys([chosen, *cycles])]
 
-        races = Races(entrants, self.orbits, search.evaluations_per_count, rng)
+        races = Races(entrants, self.orbits, search.evaluations_per_count, rng, forecast)
         races.hints[chosen] = point
-        enough = min((int(t["objectives"][0]) for t in tracks if not t["violation"]), default=None)
-        yield from races.fewest(int(self.fold.max()), most, enough, 0)
+        yield from races.fewest(int(self.fold.max()), most, races.note(np.array(tracks)), 0)
+        yield from races.easiest(self.job.constraints.launch_latitude_deg)
 
     def _choose_track(self, rng: np.random.Generator) -> Routine[tuple[Cycle, Floats]]:
         """Algorithm 3: the best orbit for one satellite, made to repeat and optimized again."""
-        low_km, high_km = self.job.variables.semi_major_axis_km
+        low_km, high_km = self.job.variables.radii_km
 
         def drifting(points: Floats) -> Floats:
             radius_km = (low_km + points[:, 2] * (high_km - low_km)).round(3).clip(low_km, high_km)

@@ -4,11 +4,15 @@ import functools
 import math
 from typing import Any
 
+import numpy as np
+
+from recon.arrays import Ints
 from recon.engine.architecture import Architecture, Derived, read_variable
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
 from recon.missions.staged.baselines import baseline_costs
 from recon.missions.staged.check import Check
+from recon.missions.staged.flowers import Flower
 from recon.missions.staged.job import StagedDeploymentJob, StagedVariables
 from recon.missions.staged.planner import Planner, Tranche
 from recon.missions.staged.scenarios import Stage, with_shares
@@ -18,9 +22,11 @@ from recon.orbits.orbiting import Listing, Occasion, Orbiting
 from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
-from recon.search.variables import Design, Integer, Real, Variable
+from recon.search.variables import Design, Integer, Real, Space, Variable
 
 _MAX_GIVEN_SATELLITES = 10_000
+# Of the cheapest plans, so many are looked at, and so many get the fine check.
+_MAX_CANDIDATES, _MAX_CHECKS = 20_000, 30
 _ON_ONE_DATE = (
     "the stages of all scenarios are given at the same date, although they are "
     "launched years apart and exclude each other. A later stage is in its names."
@@ -43,6 +49,7 @@ class StagedDeployment(Architecture, Orbiting):
         self.stages = self._planner.stages
         counts = (stage.column("satellites") for stage in self.stages)
         self.headline = (*counts, *COSTS, "checked_gap_s", "drift_gap_s")
+        self.headline += ("checked_fraction",) * job.coverage.allows_gaps
         self._columns = [[stage.column(gene) for gene in GENES] for stage in self.stages]
         self._genes = {stage.column(gene): gene for stage in self.stages for gene in GENES}
         self.variables = [variable for stage in self.stages for variable in self._variables(stage)]
@@ -64,9 +71,70 @@ class StagedDeployment(Architecture, Orbiting):
         counts = [design.get(stage.column("satellites")) for stage in self.stages]
         return self._planner.tranches(seeds, counts)
 
+    def _confirmed(self, design: Design) -> list[Tranche]:
+        """Return the tranches as the fine check judges them. It raises a free count that fails."""
+        tranches, rules = self.tranches(design), self.job.coverage
+        if not rules.allows_gaps:
+            return tranches
+        covers, drifting = [], rules.max_gap_s is not None and not rules.stages_in_step
+        for place, stage in enumerate(self.stages):
+            column, is_free = stage.column("satellites"), stage.column("satellites") not in design
+            while True:
+                flowers = [tranches[k].flower for k in stage.path]
+                passes = not self._check.shortfall(self._check.verdict(stage, flowers, drifting))
+                has_room = sum(f.satellites for f in flowers) < self.job.constraints.max_satellites
+                if passes or not (is_free and has_room):
+                    break
+                design = design | {column: tranches[place].flower.satellites + 1}
+                tranches = self.tranches(design)
+            covers.append(passes)
+        return [one._replace(covers=own) for one, own in zip(tranches, covers, strict=True)]
+
+    def finalists(self, state: SearchState) -> Ints:
+        """Return the plan that is cheapest once the fine check has had its say.
+
+        A search presses plans against the error of its estimate. So each that fails tells how much
+        more the next must promise.
+        """
+        rules, results = self.job.coverage, state.evaluations
+        if not (rules.allows_gaps and rules.min_fraction and len(state.archive)):
+            return state.archive
+        feasible = np.flatnonzero(results["violation"] == 0)
+        ranked = feasible[np.argsort(results["objectives"][feasible, 0], kind="stable")]
+        bias = np.zeros(len(self.stages))
+        best, best_musd, checks = state.archive[0], math.inf, _MAX_CHECKS
+        for number in ranked[:_MAX_CANDIDATES]:
+            if results["objectives"][number, 0] >= best_musd or not checks:
+                break
+            [design] = Space(self.variables).designs(results["design"][[number]])
+            paths = self._paths(self.tranches(design))
+            promised = np.array(
+                [self._estimate(*pair) for pair in zip(self.stages, paths, strict=True)]
+            )
+            if (promised - bias < rules.min_fraction).any():
+                continue
+            found = [
+                self._check.verdict(*pair, False).fraction
+                for pair in zip(self.stages, paths, strict=True)
+            ]
+            bias = np.where(np.less(found, rules.min_fraction), promised - found, bias)
+            screening, checks = self._screening(self._confirmed(design)), checks - 1
+            cost_musd = screening.figures["expected_cost_musd"]
+            if cost_musd < best_musd and max(screening.violations.values()) <= 0:
+                best, best_musd = number, cost_musd
+        return np.array([best])
+
+    def _paths(self, tranches: list[Tranche]) -> list[list[Flower]]:
+        """Return the flowers that are in orbit after each stage."""
+        return [[tranches[place].flower for place in stage.path] for stage in self.stages]
+
+    def _estimate(self, stage: Stage, flowers: list[Flower]) -> float:
+        in_step = self.job.coverage.stages_in_step
+        return min(one.share(flowers, in_step) for one in self._planner.duty_in(stage).samples)
+
     def shells(self, design: Design) -> list[Shell]:
         """Return a shell for each stage, even an empty one, with all their angles at one time."""
-        return [tranche.flower.shell() for tranche in self.tranches(design)]
+        return [tranche.flower.shell() for tranche in self._confirmed(design)]
 
     def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
         return [
@@ -97,17 +165,14 @@ class StagedDeployment(Architecture, Orbiting):
         return Screening({"expected_cost_musd": expected_musd}, violations)
 
     def describe(self, design: Design) -> Screening:
-        tranches = self.tranches(design)
+        tranches = self._confirmed(design)
         screening = self._screening(tranches)
         totals_musd = {
             scenario: sum(tranches[place].cost_musd for place in scenario.path)
             for scenario in self._planner.scenarios
         }
         worst = max(totals_musd, key=totals_musd.__getitem__)
-        verdicts = [
-            self._check.verdict(stage, [tranches[place].flower for place in stage.path])
-            for stage in self.stages
-        ]
+        verdicts = list(map(self._check.verdict, self.stages, self._paths(tranches)))
         figures = {
             **screening.figures,
             "worst_cost_musd": totals_musd[worst],

@@ -1,0 +1,102 @@
+"""What more availability costs, from runs that differ in `coverage.max_gap_s` or `min_fraction`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recon.files.jobs import flatten
+from recon.report import words
+from recon.report.chapter import Chapter
+from recon.report.charts import STYLES, Axis, Chart, Layer
+from recon.search.selection import non_dominated
+
+_VARIED = ("coverage.max_gap_s", "coverage.min_fraction")
+
+
+class Bargain(NamedTuple):
+    """One run: what it allows, and the price of its design in its own objective."""
+
+    run: str
+    job: Mapping[str, Any]
+    row: Mapping[str, Any]
+    objective: str
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The longest gap and the least share that it allows. Unbroken cover is 0 and 1."""
+        gap_s, share = (self.job["coverage"].get(key.partition(".")[2]) for key in _VARIED)
+        if (gap_s is None and share is None) or gap_s == 0 or share == 1:
+            return 0.0, 1.0
+        return np.inf if gap_s is None else gap_s, share or 0.0
+
+    @property
+    def question(self) -> dict[str, Any]:
+        """All else that its job asks."""
+        aside = (*_VARIED, "search.", "solver.", "pearls.")
+        return {key: value for key, value in flatten(self.job) if not key.startswith(aside)}
+
+
+def promise_text(coverage: Mapping[str, Any]) -> str:
+    """Say what cover a resolved job's table asks for."""
+    gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
+    if gap_s == 0:
+        return "without a break"
+    parts = [f"for at least {100 * share:g}% of the area and the time"] * bool(share)
+    if gap_s < np.inf:
+        parts.append(
+            f"with no gap above {f'{gap_s / 60:g} min' if gap_s >= 600 else f'{gap_s:g} s'}"
+        )
+    return ", ".join(parts)
+
+
+def unbeaten_bargains(bargains: Sequence[Bargain]) -> list[Bargain]:
+    """Return those that no stricter run matches in price, the strictest first."""
+    minimized = np.array([(b.limits[0], -b.limits[1], b.row[b.objective]) for b in bargains])
+    kept = non_dominated(np.nan_to_num(minimized))
+    return [bargains[k] for k in sorted(kept, key=lambda k: tuple(minimized[k]))]
+
+
+def trade_charts(chapters: Sequence[Chapter]) -> list[Chart]:
+    """Return the chart of each set of chapters whose runs differ in availability alone."""
+    groups: list[list[Bargain]] = []
+    for chapter in chapters:
+        goal = chapter.objectives[0]
+        if "coverage" in chapter.job and chapter.exhibits and not goal["maximize"]:
+            one = Bargain(chapter.label, chapter.job, chapter.suggested.row, goal["name"])
+            if group := next((own for own in groups if own[0].question == one.question), None):
+                group.append(one)
+            else:
+                groups.append([one])
+    groups = [group for group in groups if len({one.limits for one in group}) > 1]
+    objectives = dict.fromkeys(group[0].objective for group in groups)
+    return [
+        _chart([g for g in groups if g[0].objective == name], chapters[0]) for name in objectives
+    ]
+
+
+def _chart(groups: list[list[Bargain]], chapter: Chapter) -> Chart:
+    objective, layers = groups[0][0].objective, []
+    by_gap = all(one.limits[0] < np.inf for group in groups for one in group) and any(
+        len({one.limits[0] for one in group if one.limits[1] < 1}) > 1 or len(group) == 2
+        for group in groups
+    )
+    for group, style in zip(groups, STYLES, strict=False):
+        front = unbeaten_bargains(group)
+        x = [one.limits[0] / 60 if by_gap else 100 * one.limits[1] for one in front]
+        y = [one.row[objective] for one in front]
+        tips = [
+            f"{one.run}\n{words.number(price)}, {promise_text(one.job['coverage'])}"
+            for one, price in zip(front, y, strict=True)
+        ]
+        name = chapter.glossary.title(group[0].job["constellation"]["architecture"])
+        layers += [Layer("line", x, y, style), Layer("points", x, y, style, name, tips=tips)]
+    return Chart(
+        f"trade-{objective.partition('_')[0]}",
+        "What availability costs",
+        Axis("Longest gap allowed (min)", from_zero=True) if by_gap else Axis("Cover required (%)"),
+        chapter.glossary.axis(objective, True),
+        layers,
+        "Each mark is a run. One that a stricter run matches is left out.",
+        "full",
+    )
