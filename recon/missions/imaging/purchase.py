@@ -137,6 +137,8 @@ class Buyer:
                     low_km = radius_below_km(EARTH, radius_km, budget.deployment_dv_mps)
                     orbit = low_km, inclination_rad
                     fits = vehicle_seats(launchers.launch, launchers.vehicles, *orbit, *mass) > 0
+                    if not fits.any():
+                        return math.inf
                     total_musd += alone * others * launchers.vehicles["cost_musd"][fits].min()
         return float(total_musd)
 

@@ -87,9 +87,8 @@ class AllowedOrbits:
         low_deg, high_deg = max(low_deg, first_deg), min(high_deg, last_deg)
         if low_deg >= high_deg:
             return None
-        return (low_deg - first_deg) / (last_deg - first_deg), (high_deg - first_deg) / (
-            last_deg - first_deg
-        )
+        range_deg = last_deg - first_deg
+        return (low_deg - first_deg) / range_deg, (high_deg - first_deg) / range_deg
 
     def angles_deg(self, points: Floats, orbits: int = 1) -> Floats:
         """Return the inclination and longitude at points of the square, for a cycle of L orbits."""

@@ -104,7 +104,7 @@ class Regional(Architecture, Orbiting):
         designs = Space(self.variables).designs(results["design"][equals])
         kinds: dict[tuple[int, int, float], int] = {}
         for number, design in sorted(
-            zip(equals, designs, strict=True), key=lambda pair: self.launch_dv_mps(pair[1])
+            zip(equals.tolist(), designs, strict=True), key=lambda pair: self.launch_dv_mps(pair[1])
         ):
             kind = (
                 design["repeat_orbits"],
