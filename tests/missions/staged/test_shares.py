@@ -69,7 +69,7 @@ def test_the_count_for_a_gap_is_the_lowest_by_stepping(seed):
     [
         {"coverage.min_fraction": 0.9},
         {"coverage.max_gap_s": 3000},
-        {"coverage.min_fraction": 0.8, "coverage.max_gap_s": 4000},
+        pytest.param({"coverage.min_fraction": 0.8, "coverage.max_gap_s": 4000}, marks=long),
     ],
     ids=["share", "gap", "both"],
 )
