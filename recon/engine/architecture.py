@@ -69,6 +69,8 @@ class Architecture(Problem):
     hints: Mapping[str, str] = MappingProxyType({})
     # The keys of `[variables]` on which the figures of a given design depend.
     scoring_bounds: tuple[str, ...] = ()
+    # Results that only some rows have, and that an evaluation must not carry over from its table.
+    passing_columns: tuple[str, ...] = ()
     # The keys that `--set` or a call's `settings` gave.
     overrides: frozenset[str] = frozenset()
     # The limits of `[requirements]`. `screen` or `simulate` must give their columns.

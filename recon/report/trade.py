@@ -44,9 +44,8 @@ def promise_text(coverage: Mapping[str, Any]) -> str:
         return "without a break"
     parts = [f"for at least {100 * share:g}% of the area and the time"] * bool(share)
     if gap_s < np.inf:
-        parts.append(
-            f"with no gap above {f'{gap_s / 60:g} min' if gap_s >= 600 else f'{gap_s:g} s'}"
-        )
+        size_s, unit = (3600, "h") if gap_s >= 7200 else (60, "min") if gap_s >= 600 else (1, "s")
+        parts.append(f"with no gap above {gap_s / size_s:.4g} {unit}")
     return ", ".join(parts)
 
 

@@ -45,6 +45,7 @@ class Regional(Architecture, Orbiting):
     # Whether the station is among the sites, and each site must get the cover that is asked for.
     continuous = True
     scoring_bounds = ("semi_major_axis_km", "altitude_km")
+    passing_columns = ("checked_fraction", "launch_dv_mps", "alternatives")
 
     def __init__(self, job: RegionalJob) -> None:
         super().__init__(job)
@@ -207,17 +208,24 @@ class Regional(Architecture, Orbiting):
     def to_row(self, design: Design) -> dict[str, Any]:
         cycle = {name: design[name] for name in ("repeat_orbits", "repeat_days")}
         angles = {name: design[name] for name in ("inclination_deg", "longitude_deg")}
-        radius = {"semi_major_axis_km": (radius_km := self.track(design).radius_km)}
+        return super().to_row(cycle | self.height_cells(self.track(design)) | angles)
+
+    def height_cells(self, track: Track) -> dict[str, float]:
+        """Return a track's semi-major axis and, if the job speaks of altitudes, that too."""
+        cells = {"semi_major_axis_km": track.radius_km}
         if self.job.variables.altitude_km:
-            radius["altitude_km"] = radius_km - EARTH.radius_km
-        return super().to_row(cycle | radius | angles)
+            cells["altitude_km"] = track.radius_km - EARTH.radius_km
+        return cells
 
     def derived_cells(self, design: Design) -> list[Derived]:
         if not design["repeat_days"]:
             return []
         radius_km = self.track(design).radius_km
-        cause = f"the cycle and the inclination give {radius_km:.1f}"
-        return [Derived("semi_major_axis_km", radius_km, cause, tolerance=1.0)]
+        heights_km = {"semi_major_axis_km": radius_km, "altitude_km": radius_km - EARTH.radius_km}
+        return [
+            Derived(column, km, f"the cycle and the inclination give {km:.1f}", tolerance=1.0)
+            for column, km in heights_km.items()
+        ]
 
     def from_row(self, row: Row) -> Design:
         design: Design = {

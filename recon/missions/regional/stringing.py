@@ -51,7 +51,10 @@ class Stringer:
         return slots
 
     def _proven(self, slots: Ints) -> Cover:
-        quota = self._quota
+        quota, rules = self._quota, self._problem.job.coverage
+        if rules.allows_gaps and rules.max_gap_s is not None and quota.fold.max() > 1:
+            # This quota asks for more than the job, so its bounds do not hold.
+            return Cover(slots, int(quota.fold.max()), "not_posed")
         if quota.allowance.any() or len(quota.allowance) < len(quota.fold):
             return Cover(slots, min(int(fewest_possible(quota)), len(slots)), "not_posed")
         if quota.steps > self._keys.max_programme_slots:

@@ -21,10 +21,12 @@ def baseline_costs(planner: Planner) -> dict[str, float]:
     added = dict.fromkeys(name for stage in planner.scenarios for name in stage.added)
     regions = [*job.first_regions, *(job.markets[name] for name in added)]
     orbits = _orbits_by_price(planner)
+    # A share of the globe need not be that share of each region.
+    world = [_globe(), *(regions if job.coverage.allows_gaps and job.coverage.min_fraction else ())]
     return {
         "all_at_once_musd": _cheapest_musd(planner, orbits, planner.duty_of(regions), _TRACKS),
         # The globe looks the same from every track.
-        "global_musd": _cheapest_musd(planner, orbits, planner.duty_of([_globe()]), 1),
+        "global_musd": _cheapest_musd(planner, orbits, planner.duty_of(world), 1),
     }
 
 

@@ -61,7 +61,8 @@ class StagedChapter(Chapter):
             "checked_gap_s": "Checked on a fine mesh, the plan leaves gaps of up to {}.",
             "drift_gap_s": "As its stages drift apart in flight, it leaves gaps of up to {}.",
         }
-        gaps = [column for column in causes if row.get(column, 0) > 0]
+        allowed_s = self.job["coverage"].get("max_gap_s") or 0
+        gaps = [column for column in causes if row.get(column, 0) > allowed_s]
         return remarks + [causes[gap].format(GLOSSARY.quantity(gap, row[gap])) for gap in gaps]
 
     def joint_charts(self, chapters: Sequence[Chapter]) -> list[Chart]:
@@ -73,6 +74,8 @@ class StagedChapter(Chapter):
         row = self.suggested.row
         expected_musd, at_once_musd = row["expected_cost_musd"], row["all_at_once_musd"]
         explanation = "That is the present cost of all stages, weighted by their chances."
+        if (promise := promise_text(self.job["coverage"])) != promise_text({}):
+            explanation += f" It buys cover {promise}."
         figures = [
             (words.money(row["stage_cost_musd"]), "for the first launch"),
             (words.money(row["worst_cost_musd"]), "in all, in the dearest scenario"),

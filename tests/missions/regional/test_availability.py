@@ -225,3 +225,28 @@ def test_poland_needs_no_more_than_in_the_first_release(tmp_path):
     assert (row["satellites"] <= 33, row["longest_gap_s"]) == (True, 0)
     share, _, gap_s = by_skyfield(tmp_path, POLAND, row, {})
     assert (share, gap_s[0]) == (pytest.approx(1, abs=0.005), 0)
+
+
+def test_no_bound_is_claimed_for_gaps_in_double_cover(tmp_path):
+    settings = {
+        "coverage.regions": [{"points": [{"latitude_deg": 50, "longitude_deg": 20}], "fold": 2}],
+        "coverage.max_gap_s": 20_000,
+        "variables.altitude_km": [6000, 12_000],
+    }
+    track = {"repeat_orbits": 6, "repeat_days": 1, "inclination_deg": 60, "longitude_deg": 0}
+    [placed] = recon.evaluate(POLAND, track, settings=settings)
+    [pairs] = recon.evaluate(POLAND, track | {"lags_deg": "0 1 1080 1081"}, settings=settings)
+    assert pairs["feasible"]
+    assert placed["satellites_lower_bound"] <= pairs["satellites"] == 4
+    with pytest.warns(UserWarning, match="far fewer may do"):
+        recon.run(POLAND, tmp_path / "run.h5", settings=settings | {"search.max_evaluations": 9})
+
+
+def test_an_edited_row_keeps_no_result_of_its_old_orbit(found):
+    [row] = found(("coverage.max_gap_s", 5400)).front
+    edited = row | {"repeat_orbits": 29 - row["repeat_orbits"], "lags_deg": "0"}
+    with pytest.warns(UserWarning, match="is ignored") as told:
+        [new] = recon.evaluate(POLAND, edited, settings=QUICK)
+    assert any("altitude_km" in str(one.message) for one in told)
+    assert new["altitude_km"] == pytest.approx(new["semi_major_axis_km"] - EARTH.radius_km)
+    assert row.keys() - new.keys() == {"checked_fraction", "launch_dv_mps", "alternatives"}

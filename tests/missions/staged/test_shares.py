@@ -16,6 +16,7 @@ from recon.visibility.coverage import measure_coverage
 from recon.visibility.sky import sky_of
 from tests.missions.availability import flown_by_skyfield, served_by_skyfield
 from tests.processes import long
+from tests.report.pages import contents
 from tests.support import ROOT
 
 UNIQUE = ROOT / "jobs" / "lee2018" / "unique.toml"
@@ -78,6 +79,9 @@ def test_a_plan_gives_what_was_asked_and_skyfield_agrees(tmp_path, asked):
     [row] = recon.run(job, tmp_path / "run.h5", settings=asked).front
     assert 1 > row["checked_fraction"] >= asked.get("coverage.min_fraction", 0)
     assert row["drift_gap_s"] <= asked.get("coverage.max_gap_s", math.inf)
+    assert "It buys cover" in contents(tmp_path / "run.h5").chapters[0].answer().explanation
+    if "coverage.max_gap_s" not in asked:
+        assert row["global_musd"] >= row["all_at_once_musd"]
     fewer = row | {"satellites": row["satellites"] - 1}
     assert [one["feasible"] for one in recon.evaluate(job, [row, fewer], settings=asked)] == [
         True,

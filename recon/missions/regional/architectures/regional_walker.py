@@ -53,7 +53,7 @@ class RegionalWalker(Regional):
         track, [shell] = self.track(design), self.shells(design)
         satellites, (verified, shortfall) = len(shell.raan_rad), self.verify(track, shell)
         return Screening(
-            {"satellites": satellites, "semi_major_axis_km": track.radius_km, **verified},
+            {"satellites": satellites, **self.height_cells(track), **verified},
             self.breaches(track, satellites) | {"coverage": shortfall},
         )
 

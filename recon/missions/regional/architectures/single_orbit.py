@@ -44,7 +44,7 @@ class SingleOrbit(Regional):
         figures = {
             "coverage_fraction": float((fraction * self._weights).sum()),
             "satellites": 1,
-            "semi_major_axis_km": track.radius_km,
+            **self.height_cells(track),
             "least_coverage_fraction": float(fraction.min()),
         }
         return Screening(figures, violations | ({} if fraction.any() else {"never_in_view": 1.0}))

@@ -9,6 +9,7 @@ import numpy as np
 from recon.arrays import Floats, Ints, Record, Records
 from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
+from recon.errors import warn
 from recon.files.tables import Row
 from recon.missions.regional.covering import Cover
 from recon.missions.regional.cycles import nearest_cycle
@@ -57,6 +58,13 @@ class StringOfPearls(Regional):
             violations["repeat_track"] = 1.0
         return Screening({"satellites": len(slots)}, violations)
 
+    def check_search(self) -> None:
+        if self.job.coverage.allows_gaps and self.fold.max() > 1:
+            warn(
+                "with a fold above 1, pearls are placed for more cover than the job asks for, "
+                "so far fewer may do. regional_walker has no such limit"
+            )
+
     def _stringer(self, track: Track) -> Stringer:
         return Stringer(self, track, self._draws)
 
@@ -94,7 +102,7 @@ class StringOfPearls(Regional):
         bound = cover.lower_bound if cover and cover.lower_bound <= satellites else math.nan
         figures = {
             "satellites": satellites,
-            "semi_major_axis_km": track.radius_km,
+            **self.height_cells(track),
             "lags_deg": " ".join(np.format_float_positional(lag, trim="-") for lag in lags_deg),
             "satellites_lower_bound": bound,
             "optimality_gap": 1 - bound / satellites,
