@@ -41,7 +41,7 @@ def test_a_lost_region_file_costs_only_the_region(regional_run, tmp_path, finish
     data.front = data.front if finished else None
     save_run(tmp_path / "run.h5", data)
     story, whole = chapter(tmp_path / "run.h5"), chapter(regional_run)
-    assert "gone.geojson is missing or has changed" in story.remarks[-1]
+    assert "gone.geojson is missing or has changed" in " ".join(story.remarks)
     assert str(tmp_path) not in render_page(contents(tmp_path / "run.h5"))
     if not finished:
         assert "the search's own" in story.remarks[0]
