@@ -41,13 +41,13 @@ def with_scorers(
         yield entry, scorers[id(entry.problem)]
 
 
-def add_columns(row: Row, figures: dict[str, Any], passing: Collection[str]) -> dict[str, Any]:
+def add_columns(row: Row, figures: dict[str, Any], stale: Collection[str]) -> dict[str, Any]:
     """Return a row's cells with figures added, or put in place of those it had."""
     # Such figures of an earlier evaluation would be stale.
     cells = {
         name: cell
         for name, cell in row.with_decimal_points().items()
-        if name in figures or not (name in passing or _OPTIONAL.fullmatch(name))
+        if name in figures or not (name in stale or _OPTIONAL.fullmatch(name))
     }
     for name, value in figures.items():
         if (heading := row.heading(name)) not in (None, name):
@@ -120,7 +120,8 @@ def evaluate_designs(
             if name in kind and not entry.row.text(name)
         ]
         figures = {name: kind[name] for name in unnamed} | figures
-        table.append(add_columns(entry.row, figures, entry.problem.passing_columns))
+        stale = entry.problem.stale_columns(entry.row, entry.design)
+        table.append(add_columns(entry.row, figures, stale))
     for remark in excess_remarks(problem.resolved_job(), table):
         warn(remark)
     return table

@@ -69,8 +69,6 @@ class Architecture(Problem):
     hints: Mapping[str, str] = MappingProxyType({})
     # The keys of `[variables]` on which the figures of a given design depend.
     scoring_bounds: tuple[str, ...] = ()
-    # Results that only some rows have, and that an evaluation must not carry over from its table.
-    passing_columns: tuple[str, ...] = ()
     # The keys that `--set` or a call's `settings` gave.
     overrides: frozenset[str] = frozenset()
     # The limits of `[requirements]`. `screen` or `simulate` must give their columns.
@@ -152,6 +150,10 @@ class Architecture(Problem):
 
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
         """Return the design columns that a row fills in although its design has no such thing."""
+        return []
+
+    def stale_columns(self, row: Row, design: Design) -> list[str]:
+        """Return earlier results in a row that an evaluation must not carry over."""
         return []
 
     def derived_cells(self, design: Design) -> list[Derived]:

@@ -45,7 +45,6 @@ class Regional(Architecture, Orbiting):
     # Whether the station is among the sites, and each site must get the cover that is asked for.
     continuous = True
     scoring_bounds = ("semi_major_axis_km", "altitude_km")
-    passing_columns = ("checked_fraction", "launch_dv_mps", "alternatives")
 
     def __init__(self, job: RegionalJob) -> None:
         super().__init__(job)
@@ -216,6 +215,13 @@ class Regional(Architecture, Orbiting):
         if self.job.variables.altitude_km:
             cells["altitude_km"] = track.radius_km - EARTH.radius_km
         return cells
+
+    def stale_columns(self, row: Row, design: Design) -> list[str]:
+        try:
+            same_orbit = math.isclose(row.number("launch_dv_mps"), self.launch_dv_mps(design))
+        except InputError:
+            same_orbit = False
+        return ["checked_fraction", *(() if same_orbit else ("launch_dv_mps", "alternatives"))]
 
     def derived_cells(self, design: Design) -> list[Derived]:
         if not design["repeat_days"]:
