@@ -33,9 +33,9 @@ def seconds(call: Callable[[], Any], number: int = 1, repeat: int = 40) -> float
     return min(timeit.repeat(call, number=number, repeat=repeat)) / number
 
 
-def show(measure: str, ours: str, result: str, target: str = "") -> None:
+def show(measure: str, ours: str, result: str) -> None:
     """Print a row of the table."""
-    print(f"| {measure} | {ours} | {result} | {target} |", flush=True)
+    print(f"| {measure} | {ours} | {result} |", flush=True)
 
 
 def passes() -> None:
@@ -58,7 +58,6 @@ def passes() -> None:
             f"Passes, against {name} ({theirs_s:.2f} s, {found} found)",
             f"{1e6 * ours_s:.1f} µs, {ours()} found",
             f"{theirs_s / ours_s:,.0f}×",
-            "5,000×" if name == "Skyfield" else "",
         )
 
 
@@ -84,24 +83,16 @@ def lifetimes() -> None:
     numpy_s = seconds(lambda: [stepped_lifetime(*case, deck) for deck in decks[:3]], repeat=3) / 3
     # The same number of events for both.
     numpy_s *= sum(map(len, decks)) / len(decks) / (sum(map(len, decks[:3])) / 3)
-    for architecture, target, growth in (
-        ("static", "3,000×", 12),
-        ("reconfigurable", "1,500×", 40),
-    ):
+    for architecture in ("static", "reconfigurable"):
         small_s, large_s = (lifetime_s(architecture, count, decks) for count in (24, 240))
         name = f"{architecture.capitalize()} lifetime"
         against = f"{name}, against static NumPy ({numpy_s:.2f} s)"
-        show(against, f"{1e3 * small_s:.3f} ms", f"{numpy_s / small_s:,.0f}×", target)
+        show(against, f"{1e3 * small_s:.3f} ms", f"{numpy_s / small_s:,.0f}×")
         larger = f"{name}, 240 over 24 satellites"
-        show(larger, f"{1e3 * large_s:.2f} ms", f"{large_s / small_s:.1f}×", f"at most {growth}×")
+        show(larger, f"{1e3 * large_s:.2f} ms", f"{large_s / small_s:.1f}×")
     screen_s = seconds(lambda: problem.screen(design), 100)
     share = screen_s / (24 * lifetime_s("static", 24, decks))
-    show(
-        "Screening, over 24 static lifetimes",
-        f"{1e3 * screen_s:.2f} ms",
-        f"{share:.1%}",
-        "at most 15%",
-    )
+    show("Screening, over 24 static lifetimes", f"{1e3 * screen_s:.2f} ms", f"{share:.1%}")
 
 
 @contextlib.contextmanager
@@ -161,15 +152,10 @@ def compiled_share(architecture: str) -> float:
 def runs() -> None:
     """Measure the overhead of a run."""
     for architecture in ("static", "reconfigurable"):
-        show(
-            f"Compiled share of a {architecture} run",
-            "",
-            f"{compiled_share(architecture):.0%}",
-            "90%",
-        )
+        show(f"Compiled share of a {architecture} run", "", f"{compiled_share(architecture):.0%}")
     tiny = "search.max_evaluations=1", "monte_carlo.final_decks=1"
     start_s = min(command(1, *tiny)[0] for _ in range(3))
-    show("A whole run of one evaluation, kernels cached", f"{start_s:.1f} s", "", "about 2 s")
+    show("A whole run of one evaluation, kernels cached", f"{start_s:.1f} s", "")
 
 
 def cores() -> None:
@@ -179,7 +165,6 @@ def cores() -> None:
         f"Quickstart on two cores, against one ({one_s:.0f} s)",
         f"{two_s:.0f} s",
         f"{one_s / two_s:.2f}×",
-        "1.8×",
     )
 
 
@@ -198,7 +183,7 @@ def thesis_scale() -> None:
         "spacecraft.lifetime_years=0.25",
         "constraints.revisit_step_deg=20",
     )
-    show("Peak memory of rank 0 at 200,000 evaluations", f"{megabytes:.0f} MB", "", "under 500 MB")
+    show("Peak memory of rank 0 at 200,000 evaluations", f"{megabytes:.0f} MB", "")
 
 
 if __name__ == "__main__":
@@ -209,6 +194,6 @@ if __name__ == "__main__":
         "cores": cores,
         "thesis": thesis_scale,
     }
-    print("| Measure | Recon | Ratio | Target |\n|---|---|---|---|")
+    print("| Measure | Recon | Ratio |\n|---|---|---|")
     for part in sys.argv[1:] or parts:
         parts[part]()
