@@ -1,4 +1,4 @@
-"""Print the tables of docs/results.md, and write its fronts and its figure.
+"""Print the thesis's results for docs/validation.md, and write their fronts and their figure.
 
 python -m scripts.summarize_results runs/results    # after running jobs/legge2014/results.toml
 """
