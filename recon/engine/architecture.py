@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from recon.arrays import Floats, Ints
+from recon.engine.brief import Brief
 from recon.engine.figures import figure_of
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.problem import Problem, Screening
@@ -50,6 +51,7 @@ class Job(Section):
 
     monte_carlo: MonteCarlo = MonteCarlo()
     search: SearchSettings = SearchSettings()
+    report: Brief = Brief()
 
     @classmethod
     def kind(cls) -> str:

@@ -92,7 +92,7 @@ def resumable(problem: Architecture, path: Path) -> RunData | None:
 
 
 def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
-    """Raise a stored run's cap to the job's, and refuse any other difference."""
+    """Give a stored run the job's higher cap and its `[report]`, and refuse other differences."""
     job = problem.resolved_job()
     # Reading the stored job afresh gives keys that it predates their defaults.
     before = stored.job
@@ -101,17 +101,17 @@ def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
         before = problem.from_draft(draft).resolved_job()
     old, new = dict(flatten(before)), dict(flatten(job))
     raised = new[_CAP] > old[_CAP]
-    changes = [
-        _change(key, old.get(key), new.get(key))
-        for key in old | new
-        if old.get(key) != new.get(key) and not (key == _CAP and raised) and key != _TIME_LIMIT
-    ]
+    changed = [key for key in old | new if old.get(key) != new.get(key)]
+    reworded = [key for key in changed if key.startswith("report.")]
+    free = [*reworded, _TIME_LIMIT, *[_CAP] * raised]
+    changes = [_change(key, old.get(key), new.get(key)) for key in changed if key not in free]
     if changes:
         raise InputError(
             f"{path} holds a run of another job: {'; '.join(changes[:5])}. Only a higher {_CAP} "
             "can change in a run. Restore the job and its files, or choose another output file."
         )
-    if raised and not stored.search.converged:
+    # Without its front a run counts as unfinished, and so is saved again.
+    if reworded or (raised and not stored.search.converged):
         stored.front = None
     if stored.front is None:
         stored.job = job

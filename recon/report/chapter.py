@@ -4,7 +4,7 @@ import functools
 import itertools
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,10 +19,11 @@ from recon.report.charts import (
     Style,
     band,
 )
+from recon.report.decision import Caveat, Option, Recommendation, unconverged
 from recon.report.glossary import COMMON, Facts
 from recon.report.search import progress_chart
 from recon.report.series import Exhibit, Series, entries_of
-from recon.report.source import Source
+from recon.report.source import Source, stated
 
 _MAX_COLUMNS = 14
 _MAX_TRENDS = 12
@@ -111,6 +112,32 @@ class Chapter:
     @property
     def asides(self) -> list[str]:
         """Those of the remarks that only help to read the charts."""
+        return []
+
+    def stated(self, key: str) -> Any:
+        """Return a key of `[report]`, from the first run that has it."""
+        return stated(self.sources, key)
+
+    @property
+    def question(self) -> str:
+        """What was to be decided; empty if only the user could say."""
+        return self.stated("question") or ""
+
+    def caveats(self) -> list[Caveat]:
+        """Return what could change the decision."""
+        weighty = [remark for remark in self.remarks if remark not in self.asides]
+        return [*map(Caveat.of_remark, weighty), *unconverged(self.sources)]
+
+    def recommendation(self) -> Recommendation | None:
+        """Return the suggested design in plain terms, unless the answer has said all."""
+        return None
+
+    def alternatives(self) -> list[Option]:
+        """Return the recommended design among a few others."""
+        return []
+
+    def coverage_charts(self) -> list[Chart]:
+        """Return maps of what the recommended design gives, unless the lead charts are such."""
         return []
 
     def candidates(self) -> Series:

@@ -24,6 +24,11 @@ class Contents(NamedTuple):
         first, *others = self.chapters
         return first.joint_headline(self.chapters) if others else first.answer().headline
 
+    def stated(self, key: str) -> str | None:
+        """Return the title or the question, if the chapters that have one agree on it."""
+        texts = {chapter.stated(key) for chapter in self.chapters} - {None}
+        return texts.pop() if len(texts) == 1 else None
+
     def overview_charts(self) -> list[Chart]:
         """Return the pictures that set the chapters side by side."""
         return self.chapters[0].joint_charts(self.chapters)

@@ -1,15 +1,17 @@
 """Maps in longitude and latitude, drawn from the outlines that Recon ships."""
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
+import matplotlib
 import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from recon.arrays import Floats
+from recon.arrays import Bools, Floats
 from recon.files.regions import Region
 from recon.geography.countries import all_country_outlines
 from recon.geography.mesh import join_meshes
@@ -19,6 +21,8 @@ from recon.orbits.shells import Shell, period_s
 from recon.report.charts import INK, LAND, MAIN, Axis, Chart, Layer, Style
 from recon.visibility.sky import ground_points_deg
 
+# The quantiles that part a map's places into classes of about equal area.
+CLASS_SHARES = np.linspace(0, 1, 8)[1:-1].tolist()
 _STEPS_PER_ORBIT = 48
 _MAX_STEPS = 4000
 # Outlines keep the detail that a map of so many dots across could show.
@@ -133,6 +137,25 @@ def tiles_layer(cells_deg: Floats, window: Window, style: Style, name: str) -> L
     x = np.column_stack([west, east, east, west, west, gap])
     y = np.column_stack([south, south, north, north, south, gap])
     return Layer("area", x.ravel(), y.ravel(), style, name, tiled=True)
+
+
+def graded(values: Floats, quantiles: Sequence[float], unit: str = "") -> list[tuple[str, Bools]]:
+    """Sort the values above zero into named classes, between rounded quantiles."""
+    edges = sorted({0.0, *(float(f"{edge:.2g}") for edge in quantiles), np.inf})
+    return [
+        (f"Over {low:g}{unit}" if high == np.inf else f"{low:g} to {high:g}{unit}", own)
+        for low, high in itertools.pairwise(edges)
+        if (own := (values > low) & (values <= high)).any()
+    ]
+
+
+def shaded(classes: Sequence[tuple[str, Bools]]) -> list[tuple[str, Style, Bools]]:
+    """Give classes their colours, the brightest to the first."""
+    colours = matplotlib.colormaps["viridis"](np.linspace(1, 0.1, len(classes)))
+    return [
+        (text, Style(matplotlib.colors.to_hex(colour)), own)
+        for (text, own), colour in zip(classes, colours, strict=True)
+    ]
 
 
 def on_map(

@@ -1,5 +1,6 @@
 """One run of a report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,3 +40,8 @@ class Source:
 def region_tables(job: dict[str, Any]) -> list[dict[str, Any]]:
     """Return the regions of a stored job."""
     return job.get("regions") or job.get("coverage", {}).get("regions") or []
+
+
+def stated(sources: Sequence[Source], key: str) -> Any:
+    """Return a key of `[report]`, from the first run that has it. Older run files have none."""
+    return next(filter(None, (one.data.job.get("report", {}).get(key) for one in sources)), None)

@@ -28,7 +28,7 @@ def test_the_saving_is_that_of_compare_in_either_order(small_run, static_run):
         story = chapter(*runs)
         figure, meaning = story.answer().figures[0]
         assert f"{figure} {meaning}".replace("−", "-") == (
-            f"{percent:.1f}% saved; {low:.1f} to {high:.1f}% with 95% confidence, for these fronts"
+            f"{percent:.1f}% saved by manoeuvres; {low:.1f} to {high:.1f}% with 95% confidence, for these fronts"
         )
         assert layer(by_key(story.lead_charts())["value"], "Saving").T.tolist() == [
             [float(row["performance"]), float(row["value_percent"])] for row in rows
@@ -232,7 +232,7 @@ def test_a_replayed_catalogue_needs_no_file_and_claims_no_interval(tmp_path):
         "floods.csv: 15 rows read. Columns: latitude from latitude, longitude from longitude, "
         "date from time (2020-01-01 to 2020-10-07). 15 of the 15 listed places are used."
     )
-    assert story.answer().figures[0][1] == "saved"
+    assert story.answer().figures[0][1] == "saved by manoeuvres"
     assert dict(story.scenario())["Events"] == (
         "15 in a life of 1 year, replayed from floods.csv, starting on 2020-01-01."
     )

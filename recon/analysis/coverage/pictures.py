@@ -1,9 +1,7 @@
 """A survey as maps, and against latitude."""
 
-import itertools
 from typing import Literal
 
-import matplotlib
 import numpy as np
 
 from recon.analysis.coverage.summary import quantiles
@@ -15,7 +13,6 @@ from recon.report import maps, words
 from recon.report.charts import MAIN, PALE, SECOND, Axis, Chart, Layer, Style, band
 
 _TITLES = {"mean_gap_hours": "Mean gap", "longest_gap_hours": "Longest gap"}
-_CLASSES = 7
 # Up to so many places tell their figures when they are pointed at.
 _MOST_TIPS = 3000
 _NO_PASS, _ONE_PASS = Style(PALE), Style("#e8a598")
@@ -32,18 +29,9 @@ def _classes(survey: Survey, name: str) -> list[tuple[str, Style, Bools]]:
     hours, passes = getattr(survey.revisits, name), survey.revisits.passes
     classes, gapped = [("Always in view", hours == 0)], hours > 0
     if gapped.any():
-        shares = np.linspace(0, 1, _CLASSES + 1)[1:-1].tolist()
-        inner = quantiles(hours[gapped], survey.mesh.area_km2[gapped], shares)
-        edges = sorted({0.0, *(float(f"{edge:.2g}") for edge in inner), np.inf})
-        for low, high in itertools.pairwise(edges):
-            text = f"Over {low:g} h" if high == np.inf else f"{low:g} to {high:g} h"
-            classes.append((text, (hours > low) & (hours <= high)))
-    classes = [(text, own) for text, own in classes if own.any()]
-    colours = matplotlib.colormaps["viridis"](np.linspace(1, 0.1, len(classes)))
-    styled = [
-        (text, Style(matplotlib.colors.to_hex(colour)), own)
-        for (text, own), colour in zip(classes, colours, strict=True)
-    ]
+        inner = quantiles(hours[gapped], survey.mesh.area_km2[gapped], maps.CLASS_SHARES)
+        classes += maps.graded(hours, inner, " h")
+    styled = maps.shaded([(text, own) for text, own in classes if own.any()])
     once = np.isnan(hours) & (passes > 0)
     return [*styled, ("One pass", _ONE_PASS, once), ("No pass", _NO_PASS, passes == 0)]
 

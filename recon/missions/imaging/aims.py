@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from recon.engine.brief import Brief
 from recon.search.settings import SearchSettings
 from recon.settings import Section, as_list, key
 
@@ -19,6 +20,13 @@ class FigureSettings(Section):
     percentiles: _Percents = Field(default_factory=list)
     """Percentiles over events to give of each figure: 90 adds `first_image_hours_p90` and others.
     A requirement or an objective may name one without this."""
+
+
+class ImagingBrief(Brief):
+    """What the report opens with."""
+
+    budget_musd: float | None = key(None, 1e-3, 1e9)
+    """The report recommends the best design that costs no more, and shows the dearer ones too."""
 
 
 class ImagingSearch(SearchSettings):

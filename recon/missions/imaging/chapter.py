@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import re
 from collections.abc import Sequence
 from typing import Self
 
@@ -12,14 +11,16 @@ from recon.errors import WARNING
 from recon.missions.imaging.aims import USUAL_OBJECTIVES
 from recon.missions.imaging.analyses import value
 from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
-from recon.missions.imaging.goals import SCREENED_COLUMNS, is_simulated
 from recon.missions.imaging.readings import (
+    ILLUSTRATIVE,
     dollar_year_of,
     excess_remarks,
     fleet_assumptions,
+    illustrative_costs,
     sees_nothing,
 )
-from recon.missions.imaging.views import additions, needs, outfit, sensing
+from recon.missions.imaging.views import additions, advice, needs, outfit, plain, portrait, sensing
+from recon.missions.imaging.views.caveats import caveats_on
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.missions.imaging.views.grouping import (
     by_scenario,
@@ -31,6 +32,7 @@ from recon.missions.imaging.views.grouping import (
     unbeaten,
 )
 from recon.missions.imaging.views.lifetime import Life, fly, lifetime_charts
+from recon.missions.imaging.views.reach import reach_charts
 from recon.missions.imaging.views.saving import (
     PERFORMANCE,
     saving_answer,
@@ -41,6 +43,7 @@ from recon.missions.imaging.views.scenario import scenario_facts
 from recon.report import words
 from recon.report.chapter import Answer, Chapter
 from recon.report.charts import STYLES, Axis, Chart
+from recon.report.decision import Caveat, Option, Recommendation
 from recon.report.glossary import Facts
 from recon.report.series import Exhibit, Series
 from recon.report.source import Source
@@ -57,7 +60,6 @@ _TRENDS = (
     "wet_mass_kg",
 )
 _SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
-_MASSES = ("dry_mass_kg", "propellant_kg", "wet_mass_kg", "propulsion_fraction", "stowed_volume_m3")
 
 
 class ImagingChapter(Chapter):
@@ -76,7 +78,7 @@ class ImagingChapter(Chapter):
         self.limits = (
             "This is a concept study: orbits are circular, under secular J2, around a sphere.",
             sensing.left_out(self.job),
-            outfit.cost_limits(self.job),
+            f"{outfit.cost_limits(self.job)} {illustrative_costs(self.job)}".rstrip(),
             "Confidence bands cover the sampling of futures only, not the errors of the model or "
             "what a longer search would find.",
         )
@@ -124,11 +126,57 @@ class ImagingChapter(Chapter):
         return needs.requirements_text(self.job)
 
     @functools.cached_property
+    def _wish(self) -> advice.Wish:
+        return advice.Wish.of(self.sources)
+
+    @property
+    def _scored(self) -> bool:
+        """Whether there are designs, and all have the figures of `recon front`."""
+        return bool(self.exhibits) and all(
+            exhibit.source.final and "images_per_day" in exhibit.row for exhibit in self.exhibits
+        )
+
+    @property
+    def _decided(self) -> bool:
+        """Whether a budget or a requirement singles out a design."""
+        return self._scored and self._wish.decides
+
+    @property
+    def _fleet_suffices(self) -> bool:
+        return bool(self._baseline and self._wish.demands and self._baseline["feasible"])
+
+    @functools.cached_property
     def suggested(self) -> Exhibit:
-        """With requirements, the cheapest design that meets them."""
-        if self._required and all(exhibit.source.final for exhibit in self.exhibits):
-            return min(self.exhibits, key=lambda exhibit: exhibit.row["cost_musd"])
-        return super().suggested
+        """The cheapest design that meets the requirements, or the best within the budget."""
+        return self._wish.pick(self.exhibits) if self._decided else super().suggested
+
+    @property
+    def question(self) -> str:
+        return super().question or self._wish.question(self._required)
+
+    def recommendation(self) -> Recommendation | None:
+        if not self._scored or self._fleet_suffices:
+            return None
+        pick = self.suggested
+        return plain.recommendation(pick, self._wish.reason(pick), self._baseline)
+
+    def alternatives(self) -> list[Option]:
+        if not self.recommendation():
+            return []
+        return advice.alternatives(self._wish, self.suggested, self.exhibits, self._baseline)
+
+    def caveats(self) -> list[Caveat]:
+        if not self._scored:
+            return super().caveats()
+        usual = [caveat for caveat in super().caveats() if ILLUSTRATIVE not in caveat.text]
+        close = advice.close_calls(self._wish, self.suggested, self.exhibits)
+        return [*caveats_on(self.suggested, self.sources, self.remarks), *close, *usual]
+
+    def coverage_charts(self) -> list[Chart]:
+        if not (self.recommendation() and self.suggested.source.problem):
+            return []
+        pick = self.suggested
+        return reach_charts(pick, pick.source.data.final_decks[_typical_deck(pick)])
 
     @property
     def subject(self) -> str:
@@ -186,7 +234,7 @@ class ImagingChapter(Chapter):
         return [unlike, *mild] if self._departures else mild
 
     def answer(self) -> Answer:
-        if self._baseline and self._required and self._baseline["feasible"]:
+        if self._baseline and self._fleet_suffices:
             return Answer(
                 "The fleet meets the requirements as it is.",
                 f"{additions.fleet_text(self._baseline)}. Any design only adds to that.",
@@ -214,19 +262,20 @@ class ImagingChapter(Chapter):
 
     def _finding(self) -> Answer:
         pick = self.suggested
-        if self._required and pick.source.final:
-            own = needs.cheapest_answer(self.job, pick.row, pick.number)
-        elif self._baseline:
+        if self._decided and self._wish.demands:
+            own = needs.cheapest_answer(self.job, pick.row, pick.number, self._wish.budget_musd)
+        elif self._baseline and self._wish.affords(pick):
             own = additions.addition_answer(pick, self._baseline)
+        elif self._decided:
+            own = advice.budget_answer(self._wish, pick, self.sources)
         else:
             own = self._best_performance() if self._usual else Chapter.finding(self)
         if not (self.comparison and self.comparison.rows):
             return own
         saving = saving_answer(self.comparison, self._side(True), self._side(False))
-        if self._required or self._baseline:
-            return own._replace(
-                explanation=f"{own.explanation} {saving.headline} {saving.explanation}"
-            )
+        if self._decided or self._baseline:
+            told = f"{own.explanation} {saving.headline} {saving.explanation}"
+            return Answer(own.headline, told.lstrip(), saving.figures)
         return saving._replace(figures=[*saving.figures, *own.figures[self._usual :]])
 
     def _best_performance(self) -> Answer:
@@ -285,8 +334,7 @@ class ImagingChapter(Chapter):
             scored = [exhibit for exhibit in self.exhibits if exhibit.source.final]
             mixed = mixes_sensors([exhibit.source for exhibit in scored])
             return {"The best of each sensor": sensing.best_by_sensor(scored)} if mixed else {}
-        goals = [pair for pair in goals_of(self.first).items() if is_simulated(pair[0])]
-        goal = goals[0] if goals else ("performance", True)
+        goal = self._wish.goal, self._wish.more_is_better
         return {
             "What each budget adds": additions.budget_facts(self.exhibits, *goal, self._baseline)
         }
@@ -302,75 +350,28 @@ class ImagingChapter(Chapter):
         return list(_TRENDS)
 
     def summary(self, exhibit: Exhibit) -> list[str]:
-        row = exhibit.row
-        if not exhibit.source.final:
-            return super().summary(exhibit)
-        text = {column: GLOSSARY.quantity(column, cell) for column, cell in row.items()}
-        orbits = f"{words.count(row['satellites'], 'satellite')} at {text['global_altitude_km']}"
-        if "inclination_deg" in row:
-            orbits += f", {text['inclination_deg']}"
-        if "planes" in row:
-            orbits += f", {words.count(row['planes'], 'plane')}"
-        if row.get("layer2_satellites_per_plane"):
-            orbits += " (first of two layers)"
-        return [
-            f"Performance {text['performance']} for {text['cost_musd']}",
-            *([needs.service_text(row).capitalize()] if "images_per_day" in row else []),
-            orbits,
-            f"{text['wet_mass_kg']} each, with {text['total_dv_mps']} of delta-v",
-            row.get("description") or f"Launches: {row['launch_vehicles']}",
-        ]
+        return (
+            portrait.summary_of(exhibit.row) if exhibit.source.final else super().summary(exhibit)
+        )
 
     def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
-        row = exhibit.row
-        if not exhibit.source.final:
-            return super().facts(exhibit)
-        columns = list(row)
-        steering = ["aperture_m", "reconfiguration_dv_mps", "decision_weight"]
-        layout = [
-            name
-            for name in columns[: columns.index("feasible")]
-            # An asymmetric pattern has two of these for each satellite; its chart shows them.
-            if name not in ("architecture", "pattern", "altitude_km", *SCREENED_COLUMNS, *steering)
-            and not is_simulated(name)
-            and not re.search(r"_\d", name)
-        ]
-        pattern = [("Pattern", GLOSSARY.title(row["pattern"]))] if "pattern" in row else []
-        performance = GLOSSARY.facts(row, ["performance"])
-        if words.is_number(row["performance_low"] + row["performance_high"]):
-            ends = (words.number(row[f"performance_{end}"]) for end in ("low", "high"))
-            performance.append(("Confidence interval", " to ".join(ends)))
-        delta_v = GLOSSARY.facts(row, [name for name in columns if name.endswith("_dv_mps")])
-        facts = {
-            "Performance and cost": performance
-            + GLOSSARY.facts(row, [name for name in columns if name.endswith("_musd")])
-            + GLOSSARY.facts(row, ["launch_vehicles", "description", "last_arrival_days"]),
-            "What an event gets": needs.service_facts(row),
-            "Orbits": pattern + GLOSSARY.facts(row, ["satellites", "global_altitude_km", *layout]),
-            "Each satellite": GLOSSARY.facts(
-                row, ["aperture_m", *_MASSES, "decision_weight", "disposal_years"]
-            ),
-            "Delta-v": [(label.removesuffix(" delta-v"), text) for label, text in delta_v],
-        }
-        return {heading: lines for heading, lines in facts.items() if lines}
+        return portrait.facts_of(exhibit.row) if exhibit.source.final else super().facts(exhibit)
 
     def design_charts(self, exhibit: Exhibit) -> list[Chart]:
         source = exhibit.source
         if source.problem is None or not source.final:
             return []
-        samples = source.scores.samples["performance"][exhibit.index]
-        typical = int(np.abs(samples - exhibit.row["performance"]).argmin())
-        deck = source.data.final_decks[typical]
+        decks, typical = source.data.final_decks, _typical_deck(exhibit)
 
         def life(flown: Exhibit) -> Life:
             kind = kind_among(flown.source, self.sources).lower()
             name = f"Design {flown.number}, {kind}, {words.money(flown.row['cost_musd'])}"
-            return fly(flown, deck, name, self.series_of(flown).style)
+            return fly(flown, decks[typical], name, self.series_of(flown).style)
 
         rival = self._rival(exhibit)
         future = "the one future"
-        if len(samples) > 1:
-            future = f"future {typical + 1} of {len(samples)}, which is this design's most typical"
+        if len(decks) > 1:
+            future = f"future {typical + 1} of {len(decks)}, which is this design's most typical"
         return lifetime_charts(life(exhibit), life(rival) if rival else None, future)
 
     def _rival(self, exhibit: Exhibit) -> Exhibit | None:
@@ -407,6 +408,12 @@ class ImagingChapter(Chapter):
         differing += " and in what fails" * outfit.has_failures(self.job)
         alike = f"They all have the same events, and differ only in {differing}."
         return [(label, f"{text} {alike}") for label, text in super().futures()]
+
+
+def _typical_deck(exhibit: Exhibit) -> int:
+    """Return the final deck on which a design comes nearest to its reported performance."""
+    samples = exhibit.source.scores.samples["performance"][exhibit.index]
+    return int(np.abs(samples - exhibit.row["performance"]).argmin())
 
 
 def _means(chapters: Sequence[Chapter]) -> dict[str, dict[str, float]]:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from recon.engine.architecture import Job
 from recon.engine.requirements import Limits
 from recon.errors import InputError
-from recon.missions.imaging.aims import FigureSettings, ImagingSearch
+from recon.missions.imaging.aims import FigureSettings, ImagingBrief, ImagingSearch
 from recon.missions.imaging.bounds import (
     ImagingConstellation,
     ImagingConstraints,
@@ -58,6 +58,7 @@ class ImagingJob(Job):
     figures: FigureSettings = FigureSettings()
     requirements: dict[str, Limits] = Field(default_factory=dict)
     search: ImagingSearch = ImagingSearch()
+    report: ImagingBrief = ImagingBrief()
 
     @property
     def has_cloud(self) -> bool:

@@ -22,6 +22,7 @@ AT_A_GLANCE = (
     "aperture_m",
     "planes",
 )
+ILLUSTRATIVE = "Costs rest on illustrative defaults"
 _GAINS, _ROUNDING = ("performance", "images_per_day"), 1e-9
 
 
@@ -80,12 +81,16 @@ def dollar_year_of(job: Mapping[str, Any]) -> int:
     return job.get("cost", {}).get("dollar_year") or THESIS_YEAR
 
 
+def offers_in(job: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Return the platforms, vehicles and rideshares that a resolved job can buy."""
+    launch = {} if architecture_name(job) == "rapid_launch" else job.get("launch", {})
+    return [*job.get("platforms", ()), *launch.get("vehicles", ()), *launch.get("rideshares", ())]
+
+
 def illustrative_costs(job: Mapping[str, Any]) -> str:
     """Name what a resolved job's costs rest on that is neither a quote nor confirmed."""
-    launch = {} if architecture_name(job) == "rapid_launch" else job.get("launch", {})
-    offers = [*job.get("platforms", ()), *launch.get("vehicles", ()), *launch.get("rideshares", ())]
     by_part: dict[str, list[str]] = {}
-    for offer in offers:
+    for offer in offers_in(job):
         by_part.setdefault(offer.get("illustrative", ""), []).append(offer["name"])
     parts = [f"{', '.join(names)} ({part})" for part, names in by_part.items() if part]
     if job.get("observation", {}).get("sensor") == "radar" and not job.get("platforms"):
@@ -95,5 +100,5 @@ def illustrative_costs(job: Mapping[str, Any]) -> str:
         usual = RadarSatellite().model_dump(exclude={"dollar_year"})
         names = [f"radar.{name}" for name in usual if job["radar"][name] == usual[name]]
         parts += [", ".join(names)] * bool(names)
-    text = f"Costs rest on illustrative defaults, which are no quote: {'; '.join(parts)}."
+    text = f"{ILLUSTRATIVE}, which are no quote: {'; '.join(parts)}."
     return text * bool(parts)

@@ -20,6 +20,7 @@ _NOT_SCENARIO = (
     "variables.",
     "search.",
     "figures.",
+    "report.",
     "fleet.file",
     "operations.",
     "rapid_launch.",

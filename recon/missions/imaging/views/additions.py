@@ -20,7 +20,6 @@ Baseline = Mapping[str, Any]
 _ALONE = "The fleet alone"
 _MOST_BUDGETS = 8
 _ROUND_NUMBERS = (1, 1.5, 2, 3, 5, 7.5)
-_SHOWN = ("performance", "images_per_day", "first_image_hours", "longest_gap_hours")
 
 
 def with_starting_point(chart: Chart, x: str, y: str, baseline: Baseline) -> Chart:
@@ -49,15 +48,8 @@ def addition_answer(pick: Exhibit, baseline: Baseline) -> Answer:
     return Answer(
         f"Adding {words.count(row['satellites'], 'satellite')} for "
         f"{words.money(row['cost_musd'])} takes the fleet's performance from {before} to {after}.",
-        f"That is design {pick.number}, which strikes a balance. Every design flies beside the "
-        f"{fleet} in orbit, and its cost is that of the new ones alone.",
-        [
-            (
-                GLOSSARY.quantity(name, row[name]),
-                f"{GLOSSARY.phrase(name)}, from {GLOSSARY.quantity(name, baseline[name])}",
-            )
-            for name in _SHOWN
-        ],
+        f"Every design flies beside the {fleet} in orbit, and its cost is that of the new ones "
+        "alone.",
     )
 
 

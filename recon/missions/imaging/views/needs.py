@@ -41,15 +41,17 @@ def service_text(row: Mapping[str, Any]) -> str:
     return f"first image after {first}, and {words.number(row['images_per_day'])} a day"
 
 
-def cheapest_answer(job: Mapping[str, Any], row: Mapping[str, Any], number: int) -> Answer:
+def cheapest_answer(
+    job: Mapping[str, Any], row: Mapping[str, Any], number: int, budget_musd: float | None
+) -> Answer:
     """Return what it takes to meet the requirements."""
     cost, fleet = words.money(row["cost_musd"]), words.count(row["satellites"], "satellite")
-    required = [name for name in job["requirements"] if name != "cost_musd" and name in row]
+    if budget_musd and row["cost_musd"] > budget_musd:
+        cost += f", which is above the budget of {words.money(budget_musd)}"
     return Answer(
         f"The cheapest design found that meets the requirements costs {cost}.",
         f"It is design {number}, with {fleet}. All that are shown meet them on fresh futures: "
         f"{requirements_text(job)}.",
-        [(GLOSSARY.quantity(name, row[name]), GLOSSARY.phrase(name)) for name in required[:4]],
     )
 
 

@@ -59,10 +59,18 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
     ]
     if timing := _timing(job["events"]["classes"] or [job["events"]]):
         facts.insert(2, ("Timing", timing))
-    if (lowest_km := job["launch"]["min_deployment_altitude_km"]) < limits["min_altitude_km"]:
-        text = f"Satellites may drift to their planes as low as {lowest_km:g} km"
-        facts.append(("Deployment", f"{text}, and the drag there is not charged."))
+    if text := low_deployment(job):
+        facts.append(("Deployment", text))
     return facts
+
+
+def low_deployment(job: Mapping[str, Any]) -> str:
+    """Say so if satellites may be deployed lower than they may work."""
+    lowest_km = job["launch"]["min_deployment_altitude_km"]
+    return (
+        f"Satellites may drift to their planes as low as {lowest_km:g} km, and the drag there is "
+        "not charged."
+    ) * (lowest_km < job["constraints"]["min_altitude_km"])
 
 
 def _timing(kinds: list[Mapping[str, Any]]) -> str:
