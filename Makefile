@@ -9,14 +9,14 @@ SHARING ?= -n 2 --dist loadfile
 
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.recon-installed
+RUNNABLE := $(VENV)/.recon-runnable
 export PATH := $(abspath $(BIN)):$(PATH)
 
 .PHONY: run test test-long test-install test-lowest lint reference install
 
-run: install
-	$(BIN)/recon run jobs/quickstart.toml > quickstart.csv
-	$(BIN)/recon run jobs/quickstart-static.toml > quickstart-static.csv
-	$(BIN)/recon report quickstart.h5 quickstart-static.h5 --out report.html
+run: $(RUNNABLE)
+	$(BIN)/recon run jobs/today/study.toml --out runs/today > /dev/null
+	$(BIN)/recon report runs/today --out report.html
 
 # Ranks that share a temporary folder race, so the MPI tests use none.
 test: install
@@ -47,7 +47,14 @@ reference: install
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[$(EXTRAS)]"
+# A first run need not wait for the tools of the tests, or for modules that it never imports.
+$(RUNNABLE): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(if $(findstring mpich,$(EXTRAS)),[mpich])"
 	touch $@
+
+$(INSTALLED): pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@ $(RUNNABLE)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)

@@ -7,6 +7,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 unset PYTHONPATH
 cd "$scratch"
+list_architectures="import recon.missions; print(*recon.missions.architecture_homes())"
 
 try() {
     local name=$1 requirement=$2
@@ -24,6 +25,18 @@ try() {
     "${recon[@]}" report job.h5 --out report.html
     "${recon[@]}" export job.toml front.csv --format tle --start 2030-01-01 > fleet.tle
     test -s report.html -a -s fleet.tle
+    local small=(--set search.max_evaluations=150) one
+    for one in $(environment/bin/python -c "$list_architectures"); do
+        "${recon[@]}" init "$one.toml" --architecture "$one"
+        "${recon[@]}" run "$one.toml" "${small[@]}" > "$one.csv"
+        "${recon[@]}" status "$one.h5" | grep --quiet finished
+    done
+    for one in fleet floods wildfires; do
+        "${recon[@]}" init --study "$one"
+        "${recon[@]}" run "$one/study.toml" --out "$one/runs" "${small[@]}"
+        "${recon[@]}" report "$one/runs" --out "$one.html"
+        grep --quiet 'Recommended: design' "$one.html"
+    done
     echo "The install from $name works."
     cd ..
 }

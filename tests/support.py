@@ -22,6 +22,8 @@ SMALL = {
     "monte_carlo.final_decks": 6,
     "spacecraft.lifetime_years": 1.0,
 }
+# The same for the jobs that `recon init` writes.
+SMALL_TODAY = SMALL | {"monte_carlo.trial_decks": 0}
 
 
 def set_options(settings):

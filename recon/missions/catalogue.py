@@ -1,10 +1,8 @@
-"""From the name of an architecture to its problem, its example job and its chapter."""
+"""From the name of an architecture to its problem and its chapter."""
 
 import importlib
 import importlib.util
-import re
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -67,16 +65,6 @@ def restore_problem(
     """Return the problem of a resolved job, such as a run file's, with some keys changed."""
     check_scorable(job, origin)
     return problem_of(stored_draft(job, origin, changes))
-
-
-def example_job(architecture: str) -> str:
-    """Return the example of an architecture's mission, or the bare job if there is none."""
-    choice = f'architecture = "{architecture}"'
-    file = resources.files(architecture_homes()[architecture]) / "example.toml"
-    if not file.is_file():
-        return f"[constellation]\n{choice}\n"
-    line = re.compile(r'^architecture = "\w+"', re.MULTILINE)
-    return line.sub(choice, file.read_text(encoding="utf-8"))
 
 
 def chapter_class(architecture: str) -> "type[Chapter]":

@@ -6,9 +6,10 @@ import tomllib
 import pytest
 
 from recon.errors import InputError
+from recon.files.studies import read_study
 from recon.missions import architecture_homes
-from recon.missions.catalogue import load_problem
-from tests.support import ROOT, SMALL, recon_here, recon_process, set_options, table_of
+from recon.missions.catalogue import load_problem, problem_of
+from tests.support import ROOT, SMALL_TODAY, recon_here, recon_process, set_options, table_of
 
 
 @pytest.fixture(autouse=True)
@@ -19,12 +20,12 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def test_init_then_run(tmp_path):
     assert "recon init" in recon_process("run", code=2).stderr
     assert "recon run job.toml" in recon_here("init").stderr
-    front = table_of(recon_process("run", "--ranks", 1, *set_options(SMALL)).stdout)
+    front = table_of(recon_process("run", "--ranks", 1, *set_options(SMALL_TODAY)).stdout)
     assert {row["feasible"] for row in front} == {"true"}
     assert (tmp_path / "job.h5").exists()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:Costs rest on illustrative")
 @pytest.mark.parametrize("architecture", architecture_homes())
 def test_every_architecture_has_a_commented_job(tmp_path, architecture):
     recon_here("init", "mine.toml", "--architecture", architecture)
@@ -36,6 +37,50 @@ def test_every_architecture_has_a_commented_job(tmp_path, architecture):
     # The keys that are commented out are real ones.
     for key in re.findall(r"^# (\w+) = ", text, re.MULTILINE):
         assert f"'{key}':" in str(problem.resolved_job())
+
+
+@pytest.mark.filterwarnings("error", "ignore:Costs rest on illustrative")
+@pytest.mark.parametrize("name", ["fleet", "floods", "wildfires"])
+def test_a_ready_study_is_written_whole_and_can_be_flown_today(tmp_path, name):
+    assert f"recon run {name}/study.toml" in recon_here("init", "--study", name).stderr
+    kept = {file.name: file.read_text() for file in (ROOT / "jobs/today" / name).iterdir()}
+    assert {file.name: file.read_text() for file in (tmp_path / name).iterdir()} == kept
+    runs = read_study(tmp_path / name / "study.toml")
+    assert len(runs) == 2
+    for run in runs:
+        (problem := problem_of(run.draft)).check_search()
+        assert_of_today(problem.job)
+
+
+@pytest.mark.filterwarnings("ignore:Costs rest on illustrative")
+def test_the_first_job_is_that_of_make_run(tmp_path):
+    recon_here("init")
+    assert (tmp_path / "job.toml").read_text() == (ROOT / "jobs/today/job.toml").read_text()
+    assert "jobs/today/study.toml" in (ROOT / "Makefile").read_text()
+    job = load_problem("job.toml").job
+    assert_of_today(job)
+    assert job.observation.min_sun_elevation_deg > 0
+
+
+def assert_of_today(job):
+    assert job.platforms and job.cost.dollar_year == 2025
+    assert min(vehicle.dollar_year for vehicle in job.launch.vehicles) > 2020
+    assert job.has_cloud and job.constellation.pattern == "best"
+    assert job.launch.min_deployment_altitude_km >= job.constraints.min_altitude_km
+
+
+def test_a_study_overwrites_nothing_and_leaves_no_part(tmp_path):
+    (tmp_path / "study.toml").write_text("mine")
+    with pytest.raises(InputError, match=r"study\.toml exists already"):
+        recon_here("init", ".", "--study", "fleet")
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"study.toml": "mine"}
+    for words, cause in [
+        (["--study", "flood"], "the nearest is floods"),
+        (["--study", "floods", "--architecture", "static"], "leave --architecture out"),
+        (["a.toml", "--study", "floods"], "name a folder"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            recon_here("init", *words)
 
 
 def test_init_overwrites_nothing(tmp_path):

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import recon
 from recon.analysis.designs import read_designs
 from recon.files.tables import Row
-from recon.missions.catalogue import example_job, load_problem
+from recon.missions.catalogue import load_problem
+from recon.missions.ready_jobs import example_job
 from recon.missions.imaging.analyses.value import cost_at
 from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC
 from tests.processes import long, outcome
