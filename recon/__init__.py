@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from recon.analysis.runs import Run
-    from recon.api import evaluate, load, optimize, run
+    from recon.api.designs import decks, evaluate, respond, sensitivity
+    from recon.api.results import compare, plot, write_report
+    from recon.api.running import load, optimize, run
+    from recon.api.satellites import coverage, export, passes
     from recon.engine.problem import Objective, Problem, Screening
     from recon.errors import EvaluationError, InputError, Stopped
     from recon.search.variables import Choice, Integer, Real
@@ -24,21 +27,38 @@ __all__ = [
     "Run",
     "Screening",
     "Stopped",
+    "compare",
+    "coverage",
+    "decks",
     "evaluate",
+    "export",
     "load",
     "optimize",
+    "passes",
+    "plot",
+    "respond",
     "run",
+    "sensitivity",
+    "write_report",
 ]
 
-_HOMES = ("errors", "search.variables", "engine.problem", "api")
+_HOMES = {
+    "analysis.runs": ("Run",),
+    "api.designs": ("decks", "evaluate", "respond", "sensitivity"),
+    "api.results": ("compare", "plot", "write_report"),
+    "api.running": ("load", "optimize", "run"),
+    "api.satellites": ("coverage", "export", "passes"),
+    "engine.problem": ("Objective", "Problem", "Screening"),
+    "errors": ("EvaluationError", "InputError", "Stopped"),
+    "search.variables": ("Choice", "Integer", "Real"),
+}
 
 
 def __getattr__(name: str) -> Any:
     # Importing on first use keeps the command line and the workers quick to start.
-    for home in _HOMES if name in __all__ else ():
-        module = importlib.import_module(f"recon.{home}")
-        if hasattr(module, name):
-            return getattr(module, name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"recon.{home}"), name)
     raise AttributeError(f"module 'recon' has no attribute {name!r}")
 
 

@@ -29,7 +29,7 @@ recon report job.h5 --out report.html --plots plots
 test -s report.html -a -n "$(ls plots)"
 
 # The release's output of every command, and what that leaves out: Excel, catalogues, the solver, the
-# progress bar, each format of plots, maps, and numba's private parts. Collecting the report's tests also
+# progress bar, each format of plots, figures, maps, and numba's private parts. Collecting the report's tests also
 # imports matplotlib early, which keeps its deprecation warnings out of the compared output.
 cd source
 python -m pytest -q -p no:cacheprovider \
@@ -40,6 +40,7 @@ python -m pytest -q -p no:cacheprovider \
     tests/missions/regional/test_pearls.py::test_the_programme_equals_enumeration \
     tests/cli/test_run.py::test_a_plain_start_uses_its_cores_and_shows_a_bar_on_a_terminal \
     tests/report/test_command.py \
+    tests/api/test_showing.py \
     tests/analysis/test_coverage_command.py \
     tests/test_jit.py::test_the_installed_numba_needs_no_fallback
 echo "The lowest declared versions work."

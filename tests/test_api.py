@@ -1,4 +1,6 @@
+import inspect
 import math
+import re
 import subprocess
 import sys
 
@@ -21,6 +23,17 @@ def test_the_public_names_exist_and_are_documented():
     for name in recon.__all__:
         assert getattr(recon, name).__doc__
         assert f"`{name}" in page
+
+
+def test_the_documented_signatures_are_the_real_ones():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    documented = re.findall(r"^\| `(\w+)\(([\w, *]+)\)`", page.split("## Arguments")[0], re.M)
+    assert len(documented) > 10
+    for name, listed in documented:
+        positional, _, named = listed.partition(", *, ")
+        real = inspect.signature(getattr(recon, name)).parameters.values()
+        assert ", ".join(p.name for p in real if p.kind != p.KEYWORD_ONLY) == positional
+        assert ", ".join(p.name for p in real if p.kind == p.KEYWORD_ONLY) == named
 
 
 def test_the_own_problem_example_gives_one_front_alone_and_under_mpi(tmp_path):

@@ -6,6 +6,7 @@ each node keeps its longitude. That keeps the ground tracks and the local times 
 
 from pathlib import Path
 
+from recon.analysis.designs import DesignSource
 from recon.analysis.elements import Member, elements_of, members_of
 from recon.engine.architecture import Architecture
 from recon.errors import InputError, warn
@@ -29,13 +30,14 @@ class DatedFleet:
     def __init__(
         self,
         problem: Architecture,
-        designs: Path,
+        designs: DesignSource,
         start_s: float,
         only: int | None = None,
         target_deg: tuple[float, float] | None = None,
     ) -> None:
         """A rapid launch is for an event at the target, at the start."""
-        self.origin, self.zero_s = str(designs), midnight_s(start_s)
+        self.origin = str(designs) if isinstance(designs, Path | str) else "designs"
+        self.zero_s = midnight_s(start_s)
         occasion = Occasion((start_s - self.zero_s) / DAY_S, *target_deg) if target_deg else None
         self.members = members_of(problem, designs, only, occasion)
         # The designs of a table share a job, and so a body.

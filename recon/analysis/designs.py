@@ -1,14 +1,18 @@
 """Tables of designs, in which each row may name its own architecture and pattern."""
 
-from collections.abc import Iterable, Mapping
+import contextlib
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from recon.analysis import design_warnings
 from recon.analysis.runs import front_scores
+from recon.analysis.stored_jobs import GivenJob
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.run_file import is_run_file, load_run
 from recon.errors import InputError, warn
+from recon.files.archives import read_bytes
 from recon.files.design_tables import OVERRIDES, read_design_table
 from recon.files.satellites import is_satellite_file
 from recon.files.tables import Row
@@ -63,9 +67,29 @@ def numbered_designs(
     return entries if only is None else {only: entries[only]}
 
 
-def no_designs(job: Path) -> InputError:
+def designs_or_front(job: GivenJob, designs: DesignSource | None) -> DesignSource:
+    """Return the designs, which may go unsaid if the job comes from a run."""
+    if designs is not None:
+        return designs
+    if front := job.run_file:
+        return front
+    raise no_designs(job)
+
+
+def no_designs(job: GivenJob) -> InputError:
     """Return the error for a command that has been given a job, and nothing to apply it to."""
-    return InputError(f"{job} is no run file, so name a table of designs or a run after it")
+    return InputError(f"{job.name} is no run file, so name a table of designs or a run after it")
+
+
+@contextlib.contextmanager
+def rereadable(source: DesignSource) -> Iterator[DesignSource]:
+    """Yield a source, or a copy of a pipe, so that a look at its kind does not use it up."""
+    if not isinstance(source, Path) or source.is_file():
+        yield source
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "piped")).write_bytes(read_bytes(source))
+        yield copy
 
 
 def _rows(problem: Architecture, source: DesignSource) -> list[Row]:

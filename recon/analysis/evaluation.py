@@ -1,16 +1,16 @@
 """Score given designs on a job's final decks."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from recon.analysis.designs import DesignSource, no_designs, numbered_designs
 from recon.analysis.runs import with_percentiles
-from recon.analysis.stored_jobs import load_any
+from recon.analysis.stored_jobs import GivenJob
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
-from recon.engine.run_file import Deck, is_run_file
+from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import InputError, warn
 from recon.files.satellites import is_satellite_file
@@ -57,10 +57,8 @@ def add_columns(row: Row, figures: dict[str, Any], stale: Collection[str]) -> di
 
 
 def evaluate_any(
-    job: Path,
+    job: GivenJob,
     given: DesignSource | None,
-    settings: Mapping[str, Any],
-    origin: str,
     classic: bool = False,
     by_day: bool = False,
     only: int | None = None,
@@ -69,11 +67,11 @@ def evaluate_any(
     """Score designs or real satellites. With neither, score a run's front or a job's fleet."""
     is_path = isinstance(given, Path | str)
     fleet = Path(str(given)) if is_path and is_satellite_file(Path(str(given))) else None
-    problem, decks = load_any(job, settings, origin, fleet)
+    problem, decks = job.load(fleet)
     if percentiles:
-        problem = _with_percentiles(problem, percentiles, str(job))
-    if given is None and is_run_file(job):
-        given = job
+        problem = _with_percentiles(problem, percentiles, job.name)
+    if given is None:
+        given = job.run_file
     if given is not None and fleet is None:
         return problem, evaluate_designs(problem, given, classic, by_day, only, decks)
     if not (isinstance(problem, Imaging) and problem.existing):

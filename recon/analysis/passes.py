@@ -6,6 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.analysis.dated_fleet import DatedFleet
+from recon.analysis.designs import DesignSource, rereadable
+from recon.analysis.progress import Say
+from recon.analysis.satellites import Satellites
+from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.when_and_where import parse_target, parse_window
 from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
@@ -26,6 +31,27 @@ class Watch(NamedTuple):
     target_deg: tuple[float, float]
     window_s: tuple[float, float]
     min_elevation_deg: float
+
+    @classmethod
+    def parse(cls, target: str, start: str, days: float, min_elevation_deg: float) -> "Watch":
+        """Read the place and the date."""
+        return cls(parse_target(target), parse_window(start, days), min_elevation_deg)
+
+
+def pass_table(
+    satellites: DesignSource, job: GivenJob, design: int | None, watch: Watch, say: Say
+) -> Table:
+    """Return the passes of designs or of real satellites."""
+    with rereadable(satellites) as source:
+        given = Satellites(source, job, design, say)
+        if given.real:
+            rows = real_passes(given.real, watch)
+        else:
+            fleet = given.designs(given.problem(), watch.window_s[0], watch.target_deg)
+            rows = design_passes(fleet, watch)
+    if not rows:
+        say(f"No satellite rises above {watch.min_elevation_deg:g}° in that time.")
+    return rows
 
 
 def design_passes(fleet: DatedFleet, watch: Watch) -> Table:

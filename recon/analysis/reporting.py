@@ -56,6 +56,28 @@ def write_report(
     return contents
 
 
+def find_chart(
+    runs: Sequence[Path], key: str | None, design: int | None
+) -> tuple[Chart, list[str]]:
+    """Return a chart of the report on some runs, and remarks on those that it leaves out.
+
+    Without a key, that is the first front, or else what the page shows first.
+    """
+    files, remarks = find_runs(runs)
+    sources = load_sources(files)
+    charts = dict(_charts(contents_of(chapters_of(sources), remarks, design)))
+    remarks += [remark for source in sources for remark in source.remarks]
+    remarks += [f"{s.name} has no design. {s.why_no_design}" for s in sources if not s.scores.rows]
+    if not charts:
+        raise InputError(" ".join(["there is nothing to plot yet.", *remarks]))
+    if key is None:
+        fronts = [chart for chart in charts.values() if chart.key.startswith("front")]
+        return [*fronts, *charts.values()][0], remarks
+    if key not in charts:
+        raise InputError(f"these runs have no chart {key!r}, but only {', '.join(charts)}")
+    return charts[key], remarks
+
+
 def chapters_of(sources: Sequence[Source]) -> list[Chapter]:
     """Let each mission group its runs. Chapters that lead come first, and then by their runs."""
     kinds: dict[type[Chapter], list[Source]] = defaultdict(list)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from recon.analysis.glance import summary, summary_html
 from recon.engine.lock import is_claimed
 from recon.engine.readout import evaluation_rows, progress
 from recon.engine.run_file import RunData, Scores, load_run
@@ -75,6 +76,13 @@ class Run:
         # Asked first, so that a run which ends meanwhile is not taken for a stopped one.
         self._claimed = is_claimed(self.path)
         self._data = load_run(self.path)
+        self._absolute_path = self.path.absolute()
+
+    def __repr__(self) -> str:
+        return f"<Run {self.path}: {summary(self._data, self.status['state'])}>"
+
+    def _repr_html_(self) -> str:
+        return summary_html(str(self.path), self._data, self.status["state"])
 
     @property
     def job(self) -> dict[str, Any]:
@@ -104,3 +112,8 @@ class Run:
     def evaluations(self) -> Table:
         """Every design tried, with its objectives on the search's decks."""
         return evaluation_rows(self._data, self._data.search.evaluations)
+
+
+def file_of(run: Run) -> Path:
+    """Return a run's file, also if the working folder has changed since it was loaded."""
+    return run.path if run.path.absolute() == run._absolute_path else run._absolute_path

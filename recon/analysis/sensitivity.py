@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from recon.analysis.designs import DesignSource, designs_or_front, numbered_designs
+from recon.analysis.stored_jobs import GivenJob
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import Scorer, draw_decks
@@ -14,7 +16,19 @@ from recon.names import nearest
 from recon.search.variables import Design
 
 
-def sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step: float) -> Table:
+def sensitivity_table(
+    job: GivenJob,
+    designs: DesignSource | None,
+    only: int | None,
+    parameters: Sequence[str],
+    step_percent: float,
+) -> Table:
+    """Return a row for each design and parameter."""
+    entries = numbered_designs(job.problem(), designs_or_front(job, designs), only)
+    return _sensitivities(entries, parameters, step_percent / 100)
+
+
+def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step: float) -> Table:
     """Return the percent change of each objective per percent change of each parameter.
 
     The difference is central, with a relative `step` each way, or one-sided at a key's limit.

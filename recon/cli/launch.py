@@ -28,7 +28,7 @@ def how_to_resume() -> str:
 
 def on_this_machine(work: Work, ranks: int | None, stop: StopRequest) -> int | None:
     """Run this command under mpiexec and return its exit code, or None to work alone."""
-    launch = _mpiexec(ranks)
+    launch = launcher.mpiexec_words(ranks, note)
     # Even on one core, several runs get a process that this one can outlive.
     if not launch and not (work.several and system.UNIX):
         return None
@@ -38,25 +38,6 @@ def on_this_machine(work: Work, ranks: int | None, stop: StopRequest) -> int | N
         return code
     _explain(code, program, stop.requested)
     return _STOPPED
-
-
-def _mpiexec(ranks: int | None) -> list[str]:
-    """Return the words that start a command on this machine's cores; none for one process."""
-    count = ranks or launcher.usable_cores()
-    if count == 1:
-        return []
-    if ranks:
-        system.require_unix(f"--ranks {ranks}")
-    if not system.UNIX:
-        note(f"On Windows one of {count} cores is used. To use all, install Recon in WSL.")
-        return []
-    if mpiexec := launcher.find_mpiexec():
-        return [mpiexec, "-n", str(count)]
-    remedy = "Install the mpich extra, or load the site's MPI module."
-    if ranks:
-        raise InputError(f"--ranks {ranks} needs an MPI library and its mpiexec. {remedy}")
-    note(f"No MPI was found, so one of {count} cores is used. {remedy}")
-    return []
 
 
 def in_batch_job(work: Work, stop: StopRequest) -> int:

@@ -1,171 +1,30 @@
-"""The progress of a run, or of several at once: bars on a terminal, and plain lines in a log."""
+"""Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
 import contextlib
-import math
 import sys
-import time
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
 
+from recon.analysis import progress
+from recon.analysis.progress import Display, Draw
 from recon.cli.output import is_terminal, note
 
-if TYPE_CHECKING:
-    from recon.engine.readout import Bulletin
 
-# Takes the share that is done, a text for a bar and one for a log.
-_Draw = Callable[[float, str, str], None]
-
-# Lines come ever less often, so that the log of a long run stays short.
-_LOG_INTERVALS_S = 5.0, 300.0
-_QUIET_S = 1.0
+def display() -> contextlib.AbstractContextManager[Display]:
+    """Return what shows the progress of runs."""
+    return progress.display(note, _gauge)
 
 
-def duration(seconds: float) -> str:
-    """Return a time in the largest unit of which it has two."""
-    for unit, size_s in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size_s:
-            return f"{seconds / size_s:.1f} {unit}"
-    return f"{math.ceil(seconds)} s"
+def share_done(what: str) -> contextlib.AbstractContextManager[Callable[[float], None]]:
+    """Return what shows the share of some other work that is done."""
+    return progress.share_done(what, _gauge)
 
 
-def _time_left(left_s: float | None, hedge: str = "up to") -> str:
-    """Return the time to the cap, which a search that converges does not need."""
-    return f", {hedge} {duration(left_s)} left" if left_s else ""
-
-
-def describe(progress: Mapping[str, Any]) -> str:
-    """Return a run's progress in one line."""
-    return (
-        "{evaluations}/{max_evaluations} evaluations, generation {generations}, "
-        "{archive} in the archive, {restarts} restarts"
-    ).format(**progress) + _time_left(progress["time_left_s"])
-
-
-class Display:
-    """Says when each run starts and ends. Meanwhile it shows the one run, or the sum of many."""
-
-    def __init__(self, stack: contextlib.ExitStack) -> None:
-        self._stack = stack
-        self._draw: _Draw | None = None
-        self._work_s: Mapping[Path, float] = {}
-        # Of the runs under way: the evaluations with which each began, and its share done since.
-        self._running: dict[Path, tuple[int, float]] = {}
-        self._ended: set[Path] = set()
-        self._total_s = self._ended_s = 0.0
-        self._start_s = math.nan
-
-    say = staticmethod(note)
-
-    def expect(self, work_s: Mapping[Path, float]) -> None:
-        """Take the runs that are to be done, each with its estimated work."""
-        self._work_s, self._total_s = work_s, sum(work_s.values())
-
-    def show(self, path: Path, latest: "Bulletin | None") -> None:
-        """Take the state of a run, or None if it has failed."""
-        if latest and not (latest.finished or latest.out_of_time):
-            self._update(path, latest)
-            return
-        if latest and path in self._running:
-            self._update(path, latest)
-        self._running.pop(path, None)
-        if path in self._work_s:
-            self._ended.add(path)
-            self._ended_s += self._work_s[path]
-        if latest:
-            self._conclude(path, latest)
-
-    def _update(self, path: Path, latest: "Bulletin") -> None:
-        progress = latest.progress
-        done, cap = progress["evaluations"], progress["max_evaluations"]
-        if path not in self._running:
-            note(f"{'Resuming' if done else 'Starting'} {path} on {latest.ranks} rank(s).")
-        first, _ = self._running.get(path, (done, 0.0))
-        if latest.expected is not None and not math.isnan(latest.expected):
-            cap = min(done + math.ceil(latest.expected), cap)
-        self._running[path] = first, (done - first) / max(cap - first, 1)
-        if self._draw is None:
-            self._draw = self._stack.enter_context(_bar()) if is_terminal(sys.stderr) else _log()
-        if len(self._work_s) > 1:
-            self._draw_study(self._draw)
-            return
-        best = f", best so far: {latest.best}" * bool(latest.best)
-        if latest.expected is None:
-            brief = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
-            brief, full = brief + _time_left(progress["time_left_s"]), describe(progress) + best
-        else:
-            left = _time_left(progress["time_left_s"], "about")
-            brief = full = f"{done} evaluations{best}{left}{' unless it finds better' * bool(left)}"
-        self._draw(done / cap, brief, full)
-
-    def _draw_study(self, draw: _Draw) -> None:
-        parts_s = (self._work_s[path] * share for path, (_, share) in self._running.items())
-        share = (self._ended_s + sum(parts_s)) / (self._total_s or 1.0)
-        if math.isnan(self._start_s):
-            self._start_s = time.monotonic()
-        # Before a fiftieth is done, the pace says little.
-        left_s = (time.monotonic() - self._start_s) * (1 / share - 1) if share > 0.02 else None
-        text = f"{len(self._ended)}/{len(self._work_s)} runs done, {len(self._running)} under way"
-        text += _time_left(left_s, "about")
-        draw(share, text, text)
-
-    def _conclude(self, path: Path, last: "Bulletin") -> None:
-        which = f"{path}: " if len(self._work_s) > 1 else ""
-        if last.out_of_time:
-            note(
-                f"{which}The search reached search.time_limit_s after "
-                f"{last.progress['evaluations']} evaluations, and is saved. Run it again to go on."
-            )
-            return
-        reason = "converged" if last.progress["converged"] else "reached search.max_evaluations"
-        note(f"{which}The search {reason}: {describe(last.progress)}.")
-        if len(last.versions) > 1:
-            versions = " and ".join(last.versions)
-            note(f"Warning: Recon {versions} have worked on {path}, and their models may differ.")
+def _gauge() -> contextlib.AbstractContextManager[Draw]:
+    return _bar() if is_terminal(sys.stderr) else progress.sparse_log(note)
 
 
 @contextlib.contextmanager
-def display() -> Iterator[Display]:
-    """Yield a display, and clear its bar away afterwards."""
-    with contextlib.ExitStack() as stack:
-        yield Display(stack)
-
-
-@contextlib.contextmanager
-def share_done(what: str) -> Iterator[Callable[[float], None]]:
-    """Yield what takes the share of some work that is done. Short work shows nothing."""
-    with contextlib.ExitStack() as stack:
-        first: tuple[float, float] | None = None
-        draw: _Draw | None = None
-
-        def report(share: float) -> None:
-            nonlocal first, draw
-            # The pace counts from the first news, as a compile may come before that.
-            first = first or (time.monotonic(), share)
-            if (spent_s := time.monotonic() - first[0]) > _QUIET_S and share > first[1]:
-                draw = draw or (stack.enter_context(_bar()) if is_terminal(sys.stderr) else _log())
-                left_s = spent_s * (1 - share) / (share - first[1])
-                text = f"{share:.0%} of {what}{_time_left(left_s, 'about')}"
-                draw(share, text, text)
-
-        yield report
-
-
-def _log() -> _Draw:
-    start_s = next_s = time.monotonic()
-
-    def write(share: float, brief: str, full: str) -> None:
-        nonlocal next_s
-        if (now_s := time.monotonic()) >= next_s:
-            shortest_s, longest_s = _LOG_INTERVALS_S
-            next_s = now_s + min(max((now_s - start_s) / 10, shortest_s), longest_s)
-            note(f"{time.strftime('%F %T')} {full}")
-
-    return write
-
-
-@contextlib.contextmanager
-def _bar() -> Iterator[_Draw]:
+def _bar() -> Iterator[Draw]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 

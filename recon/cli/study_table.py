@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from recon.analysis.progress import duration
 from recon.cli.output import note, print_table
-from recon.cli.progress import duration
 
 if TYPE_CHECKING:
     from recon.cli.work import Work

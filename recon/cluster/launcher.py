@@ -11,13 +11,12 @@ import sys
 import sysconfig
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from recon.cluster import step
+from recon.cluster import step, system
 from recon.cluster.mpi import SUPERVISED, library_version
 from recon.cluster.signals import StopRequest
-from recon.cluster.system import environment
 from recon.errors import InputError
 
 # SLURM warns a minute before the limit, and the job must still be requeued.
@@ -48,38 +47,66 @@ def find_mpiexec() -> str | None:
     return mpiexec if mpiexec and library_version() else None
 
 
+def mpiexec_words(ranks: int | None, say: Callable[[str], None]) -> list[str]:
+    """Return the words that start a command on this machine's cores; none for one process."""
+    count = ranks or usable_cores()
+    if count == 1:
+        return []
+    if ranks:
+        system.require_unix(f"--ranks {ranks}")
+    if not system.UNIX:
+        say(f"On Windows one of {count} cores is used. To use all, install Recon in WSL.")
+        return []
+    if mpiexec := find_mpiexec():
+        return [mpiexec, "-n", str(count)]
+    remedy = "Install the mpich extra, or load the site's MPI module."
+    if ranks:
+        raise InputError(f"--ranks {ranks} needs an MPI library and its mpiexec. {remedy}")
+    say(f"No MPI was found, so one of {count} cores is used. {remedy}")
+    return []
+
+
 def supervise(
-    command: Sequence[str], env: Mapping[str, str | None], stop: StopRequest, descriptor: int = 1
+    command: Sequence[str],
+    env: Mapping[str, str | None],
+    stop: StopRequest,
+    descriptor: int = 1,
+    error_descriptor: int = 2,
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> int:
     """Run mpiexec or srun, with some changes to its environment, and return its exit code.
 
     Launchers kill their ranks on some signals. So signals stay here, and the request to stop
     reaches rank 0 as the end of its input. The same happens if this process is killed.
-    The standard output of the ranks goes to `descriptor`.
+    The standard output of the ranks goes to `descriptor`. `meanwhile` is called as they work.
     """
     defaults = {
         # Open MPI counts a core with two threads as one slot.
         "OMPI_MCA_rmaps_base_oversubscribe": "1",
         "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     }
-    variables = defaults | environment({**dict.fromkeys(step.inherited()), **env, SUPERVISED: "1"})
-    with _unbreakable(descriptor) as output, _unbreakable(2) as errors:
+    changes = {**dict.fromkeys(step.inherited()), **env, SUPERVISED: "1"}
+    variables = defaults | system.environment(changes)
+    with _unbreakable(descriptor) as output, _unbreakable(error_descriptor) as errors:
         try:
             process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
                 stdout=output,
                 # One relay keeps the lines of `2>&1` in their order.
-                stderr=output if os.path.sameopenfile(descriptor, 2) else errors,
+                stderr=output if os.path.sameopenfile(descriptor, error_descriptor) else errors,
                 start_new_session=True,
                 env=variables,
             )
         except OSError as error:
             raise InputError(f"cannot start {command[0]}: {error.strerror}") from error
         with process:
-            while process.poll() is None and not stop.requested:
-                time.sleep(0.05)
-            _see_out(process)
+            try:
+                while process.poll() is None and not stop.requested:
+                    meanwhile()
+                    time.sleep(0.05)
+            finally:
+                _see_out(process)
     return process.returncode
 
 

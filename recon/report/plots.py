@@ -1,9 +1,9 @@
-"""Charts as PNG, SVG or PDF, drawn by matplotlib without a browser or a display."""
+"""Charts as PNG, SVG, PDF or a figure, drawn by matplotlib without a browser or a display."""
 
 import io
 import textwrap
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, cast
 
 import matplotlib
 import numpy as np
@@ -12,12 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from recon.arrays import Floats
 from recon.report.charts import GREY, INK, LAND, Axis, Chart, Layer
 
 _POINTS_PER_PIXEL = 0.75
 _WIDTH_INCHES = 6.5
+# The room that ticks and a label take, in font sizes.
+_LINES_UNDER_AXES = 3.5
 _MARKERS = {
     "circle": "o",
     "square": "s",
@@ -86,30 +89,94 @@ def _saved(figure: Figure, file_format: str, dpi: int) -> bytes:
 
 def draw(chart: Chart) -> Figure:
     """Return a chart at the width of a page's text."""
-    height_inches = 1.6 + 0.3 * len(chart.y.names) if chart.y.names else 4.0
-    figure = Figure(figsize=(_WIDTH_INCHES, height_inches), layout="constrained")
+    figure = Figure(figsize=_size_inches(chart), layout="constrained")
     _draw_into(figure, chart)
     return figure
 
 
-def _draw_into(figure: FigureBase, chart: Chart) -> None:
-    axes = figure.add_subplot()
-    stacked = np.zeros(len(chart.y.names))
-    artists = {id(layer): _draw_layer(axes, layer, stacked) for layer in chart.layers}
-    _set_axis(axes, "x", chart.x)
-    _set_axis(axes, "y", chart.y)
-    if chart.aspect:
-        axes.set_box_aspect(chart.aspect)
-    axes.set_title(chart.title, loc="left", color=INK, fontweight="bold")
-    if named := chart.legend:
-        names = [textwrap.fill(layer.name, 60) for layer in named]
-        figure.legend(
-            [artists[id(layer)] for layer in named],
-            names,
-            loc="outside lower center",
-            ncols=max(min(80 // (max(map(len, names)) + 6), len(names)), 1),
+def _size_inches(chart: Chart) -> tuple[float, float]:
+    return _WIDTH_INCHES, 1.6 + 0.3 * len(chart.y.names) if chart.y.names else 4.0
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows a plain figure only once pyplot has made one."""
+
+    def _repr_png_(self) -> bytes:
+        return _saved(self, "png", round(self.dpi))
+
+
+def draw_untitled(chart: Chart, axes: Axes | None = None) -> Figure:
+    """Return a chart for a user to restyle, on the user's axes or else in a new figure."""
+    if axes is not None:
+        _draw_labelled(axes, chart)
+        # The axes may be those of a subfigure, and a figure's figure is itself.
+        return cast(Figure, axes.figure.figure)
+    # The user's own style comes first, and the user's own labels may be formulas.
+    look = {
+        key: value
+        for key, value in _LOOK.items()
+        if key != "text.parse_math" and matplotlib.rcParams[key] == matplotlib.rcParamsDefault[key]
+    }
+    with matplotlib.rc_context(look):
+        figure = _NotebookFigure(figsize=_size_inches(chart), layout="constrained")
+        axes = figure.add_subplot()
+        drop_inches = _LINES_UNDER_AXES * matplotlib.rcParams["font.size"] / 72
+        drop = ScaledTranslation(0, -drop_inches, figure.dpi_scale_trans)
+        _draw_labelled(
+            axes,
+            chart,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=axes.transAxes + drop,
+            ncols=_legend_columns(_legend_names(chart)),
             frameon=False,
         )
+        # Ticks are made on first use, and later ones copy the look of the first.
+        axes.get_xticklabels()
+        axes.get_yticklabels()
+    return figure
+
+
+def _draw_labelled(axes: Axes, chart: Chart, **legend: Any) -> None:
+    """Label the marks themselves, so that another call of `axes.legend` finds them."""
+    marks = _draw_marks(axes, chart, _literal)
+    for mark, name in zip(marks, _legend_names(chart), strict=True):
+        mark.set_label(_literal(name))
+    if marks:
+        axes.legend(**legend)
+
+
+def _literal(text: str) -> str:
+    """Keep a name with two dollar signs from being read as a formula."""
+    return text.replace("$", r"\$") if text.count("$") > 1 else text
+
+
+def _draw_into(figure: FigureBase, chart: Chart) -> None:
+    axes = figure.add_subplot()
+    marks, names = _draw_marks(axes, chart), _legend_names(chart)
+    axes.set_title(chart.title, loc="left", color=INK, fontweight="bold")
+    if marks:
+        columns = _legend_columns(names)
+        figure.legend(marks, names, loc="outside lower center", ncols=columns, frameon=False)
+
+
+def _draw_marks(axes: Axes, chart: Chart, written: Callable[[str], str] = str) -> list[Artist]:
+    """Draw the layers and the axes, and return a mark for each entry of the legend."""
+    stacked = np.zeros(len(chart.y.names))
+    artists = {id(layer): _draw_layer(axes, layer, stacked) for layer in chart.layers}
+    _set_axis(axes, "x", chart.x, written)
+    _set_axis(axes, "y", chart.y, written)
+    if chart.aspect:
+        axes.set_box_aspect(chart.aspect)
+    return [artists[id(layer)] for layer in chart.legend]
+
+
+def _legend_names(chart: Chart) -> list[str]:
+    return [textwrap.fill(layer.name, 60) for layer in chart.legend]
+
+
+def _legend_columns(names: Sequence[str]) -> int:
+    return max(min(80 // (max(map(len, names), default=0) + 6), len(names)), 1)
 
 
 def _draw_layer(axes: Axes, layer: Layer, stacked: Floats) -> Artist:
@@ -134,13 +201,14 @@ def _draw_layer(axes: Axes, layer: Layer, stacked: Floats) -> Artist:
     return axes.add_collection(area)
 
 
-def _set_axis(axes: Axes, side: str, axis: Axis) -> None:
+def _set_axis(axes: Axes, side: str, axis: Axis, written: Callable[[str], str]) -> None:
     ticks = axes.xaxis if side == "x" else axes.yaxis
-    axes.set(**{f"{side}label": axis.title})
+    axes.set(**{f"{side}label": written(axis.title)})
     if axis.whole:
         ticks.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if axis.names:
-        ticks.set_ticks(range(len(axis.names)), [textwrap.fill(name, 45) for name in axis.names])
+        names = [written(textwrap.fill(name, 45)) for name in axis.names]
+        ticks.set_ticks(range(len(names)), names)
         ticks.grid(False)
     if axis.limits:
         axes.set(**{f"{side}lim": axis.limits})

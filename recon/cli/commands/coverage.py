@@ -12,23 +12,14 @@ from recon.cli.arguments import (
     JobOfDesigns,
     SatellitesFile,
     Settings,
-    parse_target,
-    parse_window,
-    rereadable,
+    job_from,
 )
 from recon.cli.output import is_terminal, note, note_table, print_table
 from recon.cli.progress import share_done
-from recon.cli.satellites import Satellites
-from recon.errors import warn
 
 if TYPE_CHECKING:
-    from recon.analysis.coverage.spotters import Candidate
     from recon.analysis.coverage.survey import Survey
-    from recon.files.satellite_choice import NamePatterns
-    from recon.orbits.bodies import Body
 
-# A design's own time zero is a March equinox.
-_AN_EQUINOX = "2030-03-20"
 _MOST_ON_SCREEN = 60
 
 
@@ -90,65 +81,34 @@ def coverage(
     settings: Settings = None,
 ) -> None:
     """Give the passes and the gaps between them over places, a region or the world."""
-    from recon.analysis.coverage.ground import Ground
-    from recon.analysis.coverage.saving import check_out, write_survey
-    from recon.analysis.coverage.spotters import spotters_of
-    from recon.analysis.coverage.survey import Question, survey, view_limits
+    from recon.analysis.coverage.options import CoverageOptions, question_of
+    from recon.analysis.coverage.saving import write_survey
+    from recon.analysis.coverage.survey import survey
     from recon.cluster.launcher import usable_cores
-    from recon.files.satellite_choice import NamePatterns
 
-    if min_elevation_deg is None:
-        min_elevation_deg = 0.0 if swath_km else 10.0
-    limits = view_limits(min_elevation_deg, max_elevation_deg, min_sun_elevation_deg, track)
-    targets_deg = list(map(parse_target, target or ()))
-    ground = Ground(targets_deg, region or ())
-    if spacing_deg is not None and not ground.has_area:
-        warn("--spacing-deg has no effect on single places")
-    if out:
-        check_out(out, [satellites, *ground.files, *filter(None, [job])])
-    choice = NamePatterns("--select", select or ()), NamePatterns("--exclude", exclude or ())
-    with rereadable(satellites) as path:
-        given = Satellites(path, job, settings, design)
-        candidates, window_s, body = _flying(given, choice, start, days, targets_deg)
-    spotters = spotters_of(candidates, body, swath_km or (), set_to_rise)
-    spacing_deg = 1.0 if spacing_deg is None else spacing_deg
-    question = Question(spotters, ground, window_s, limits, spacing_deg, body)
+    options = CoverageOptions(
+        targets=target or (),
+        regions=region or (),
+        spacing_deg=spacing_deg,
+        start=start,
+        days=days,
+        min_elevation_deg=min_elevation_deg,
+        max_elevation_deg=max_elevation_deg,
+        min_sun_elevation_deg=min_sun_elevation_deg,
+        swaths=swath_km or (),
+        track=track,
+        set_to_rise=set_to_rise,
+        select=select or (),
+        exclude=exclude or (),
+        out=out,
+    )
+    question = question_of(satellites, job_from(job, settings), design, options, note)
     with share_done("the passes") as report:
         found = survey(question, cores or usable_cores(), report)
     _show(found)
     if out:
         write_survey(found, out)
         note(f"Wrote {out}.")
-
-
-def _flying(
-    given: Satellites,
-    choice: tuple["NamePatterns", "NamePatterns"],
-    start: str | None,
-    days: float,
-    targets_deg: list[tuple[float, float]],
-) -> tuple[list["Candidate"], tuple[float, float], "Body"]:
-    """Return the chosen satellites, the window and their body. A design brings its job's fleet."""
-    from recon.analysis.coverage.spotters import chosen, design_candidates, real_candidates
-    from recon.files.real_fleet import RealFleet
-    from recon.orbits.bodies import EARTH
-    from recon.orbits.orbiting import Orbiting
-
-    if given.real:
-        real = given.real.chosen(*choice)
-        window_s = parse_window(real.newest_epoch_s if start is None else start, days)
-        return real_candidates(real, window_s), window_s, EARTH
-    problem = given.problem()
-    beside = problem.companions() if isinstance(problem, Orbiting) else None
-    usual = beside.start_s if beside else _AN_EQUINOX
-    window_s = parse_window(usual if start is None else start, days)
-    fleet = given.designs(problem, window_s[0], targets_deg[0] if targets_deg else None)
-    candidates = design_candidates(fleet, window_s)
-    if beside:
-        real = RealFleet("fleet.file", [[elements] for elements in beside.element_sets])
-        candidates += real_candidates(real, window_s)
-        note("The job's fleet flies too. `--select 'D*-S*'` gives the design alone.")
-    return chosen(candidates, *choice), window_s, fleet.body
 
 
 def _show(survey: "Survey") -> None:

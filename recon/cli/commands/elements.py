@@ -5,8 +5,7 @@ from recon.cli.arguments import (
     DesignsIfAny,
     JobOrRun,
     Settings,
-    designs_or_front,
-    problem_from,
+    job_from,
 )
 from recon.cli.output import print_table
 
@@ -18,6 +17,8 @@ def elements(
     settings: Settings = None,
 ) -> None:
     """Print the orbital elements of given designs, one row for each satellite."""
+    from recon.analysis.designs import designs_or_front
     from recon.analysis.elements import element_table
 
-    print_table(element_table(problem_from(job, settings), designs_or_front(job, designs), design))
+    given = job_from(job, settings)
+    print_table(element_table(given.problem(), designs_or_front(given, designs), design))

@@ -12,7 +12,7 @@ from recon.cli.arguments import (
     JobOrRun,
     Percentiles,
     Settings,
-    rereadable,
+    job_from,
 )
 from recon.cli.output import is_terminal, note, print_table
 
@@ -43,15 +43,15 @@ def evaluate(
     settings: Settings = None,
 ) -> None:
     """Score given designs, or real satellites, on the job's final decks."""
+    from recon.analysis.designs import rereadable
     from recon.analysis.evaluation import evaluate_any
-    from recon.files.jobs import parse_settings
     from recon.missions.imaging.analyses.classic import FIGURES
     from recon.missions.imaging.readings import fleet_assumptions
 
-    changes, asked_of = parse_settings(settings or ()), (classic, by_day, design, percentile or ())
+    given, asked_of = job_from(job, settings), (classic, by_day, design, percentile or ())
     is_pipe = designs is not None and designs.is_fifo()
     with rereadable(designs) if designs and is_pipe else contextlib.nullcontext(designs) as path:
-        problem, rows = evaluate_any(job, path, changes, "--set", *asked_of)
+        problem, rows = evaluate_any(given, path, *asked_of)
     if assumptions := fleet_assumptions(problem.resolved_job()):
         note(assumptions)
     asked = [*(goal.name for goal in problem.objectives), *(r.column for r in problem.requirements)]

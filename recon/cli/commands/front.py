@@ -83,40 +83,26 @@ def print_front(
 
 
 def _note_starting_point(data: "RunData") -> None:
+    from recon.analysis.glance import main_columns
     from recon.missions.imaging.readings import fleet_assumptions
 
     if baseline := data.problem.get("baseline"):
         note(f"{fleet_assumptions(data.job)}\nThe fleet alone:")
-        note_table([baseline], [*_main_columns(data, [baseline]), "feasible", "violations"])
+        note_table([baseline], [*main_columns(data, [baseline]), "feasible", "violations"])
         note("A design's figures count the fleet too. Its satellites and cost are the new ones.")
 
 
 def _show(data: "RunData", rows: "Table", numbers: list[int], asked: list[str]) -> None:
     """Show designs by their numbers, with as many of the main columns as fit."""
+    from recon.analysis.glance import main_columns
     from recon.missions.imaging.readings import is_imaging, sees_nothing
 
     imaging, baseline = is_imaging(data.job), data.problem.get("baseline")
     seeing = [k for k in numbers if not (imaging and sees_nothing(rows[k - 1], baseline))]
-    print_one_table([rows[k - 1] for k in seeing], _main_columns(data, rows, asked), seeing)
+    print_one_table([rows[k - 1] for k in seeing], main_columns(data, rows, asked), seeing)
     if blind := len(numbers) - len(seeing):
         verb = "add" if baseline else "see"
         note(f"Left out: {blind} that never {verb}{'s' * (blind == 1)} anything.")
-
-
-def _main_columns(data: "RunData", rows: "Table", asked: Sequence[str] = ()) -> list[str]:
-    """Return the columns for a screen, in the order in which they get room."""
-    from recon.missions.imaging.readings import AT_A_GLANCE, is_imaging
-
-    # The design and its objectives come before the verdict, and the breakdown after it.
-    columns = list(rows[0])
-    leading = [
-        c for c in columns[: columns.index("feasible")] if c not in ("architecture", "pattern")
-    ]
-    goals = [goal["name"] for goal in data.problem["objectives"]]
-    required = list(data.job.get("requirements", {}))
-    usual = AT_A_GLANCE if is_imaging(data.job) else ["satellites"]
-    ends = [f"{name}_{end}" for name in goals for end in ("low", "high")]
-    return [*goals, *required, *asked, *usual, *ends, *leading]
 
 
 def _explain(
@@ -126,6 +112,7 @@ def _explain(
     chooser: "FrontFilter | None",
     percentiles: Sequence[int],
 ) -> None:
+    from recon.analysis.glance import main_columns
     from recon.analysis.shortfalls import why_infeasible
 
     reason, nearest = why_infeasible(data, str(path), percentiles)
@@ -137,4 +124,4 @@ def _explain(
         print_table(nearest)
     elif nearest:
         note("The nearest designs, which `recon front --nearest` gives as CSV:")
-        note_table(nearest, _main_columns(data, nearest))
+        note_table(nearest, main_columns(data, nearest))

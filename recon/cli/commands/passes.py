@@ -10,12 +10,9 @@ from recon.cli.arguments import (
     JobOfDesigns,
     SatellitesFile,
     Settings,
-    parse_target,
-    parse_window,
-    rereadable,
+    job_from,
 )
 from recon.cli.output import is_terminal, note, print_table
-from recon.cli.satellites import Satellites
 
 _TIMES = ("rise_utc", "closest_utc", "set_utc")
 
@@ -31,19 +28,11 @@ def passes(
     settings: Settings = None,
 ) -> None:
     """List the rise, closest approach and set of each pass over a place, in UTC."""
-    from recon.analysis.passes import Watch, design_passes, real_passes
+    from recon.analysis.passes import Watch, pass_table
 
-    watch = Watch(parse_target(target), parse_window(start, days), min_elevation_deg)
-    with rereadable(satellites) as path:
-        given = Satellites(path, job, settings, design)
-        if given.real:
-            rows = real_passes(given.real, watch)
-        else:
-            fleet = given.designs(given.problem(), watch.window_s[0], watch.target_deg)
-            rows = design_passes(fleet, watch)
-    if not rows:
-        note(f"No satellite rises above {min_elevation_deg:g}° in that time.")
-    elif is_terminal(sys.stdout):
+    watch = Watch.parse(target, start, days, min_elevation_deg)
+    rows = pass_table(satellites, job_from(job, settings), design, watch, note)
+    if is_terminal(sys.stdout):
         shown = {"satellite", *_TIMES, "peak_elevation_deg", "range_km"}
         print_table(list(map(_brief, rows)), shown)
     else:

@@ -10,14 +10,9 @@ from recon.cli.arguments import (
     DesignNumber,
     JobOrRun,
     Settings,
-    designs_or_front,
-    parse_start,
-    parse_target,
-    problem_from,
-    rereadable,
+    job_from,
 )
 from recon.cli.output import is_terminal, note, print_table
-from recon.errors import warn
 
 _TASKING = ("design", "satellites_moved", "chosen", "utility", "utility_share", "total_dv_mps")
 
@@ -48,38 +43,11 @@ def respond(
     settings: Settings = None,
 ) -> None:
     """List the ways to respond to one event, from moving no satellite to moving all."""
-    from recon.analysis.designs import numbered_designs
-    from recon.engine.run_file import is_run_file
-    from recon.files.real_fleet import RealFleet
-    from recon.missions.imaging.analyses.response import real_response_menu, response_menu
-    from recon.orbits.utc import utc_text
+    from recon.analysis.responses import Alert, response_table
 
-    event = parse_target(target), time_days, event_class
-    start_s = None if start is None else parse_start(start)
-    problem, rows = problem_from(job, settings), []
-    with rereadable(designs_or_front(job, satellites)) as path:
-        if not is_run_file(path) and (fleet := RealFleet.read(path)):
-            if design is not None:
-                warn(f"--design is for designs, and has no effect on {path}")
-            if start_s is None:
-                start_s = fleet.newest_epoch_s
-                note(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")
-            rows = real_response_menu(problem, fleet, *event, start_s)
-            _explain_if_idle("The fleet", rows)
-        else:
-            for number, entry in numbered_designs(problem, path, design).items():
-                menu = response_menu(entry, *event, start_s)
-                _explain_if_idle(f"Design {number}", menu)
-                rows += [{"design": number, **row} for row in menu]
+    alert = Alert(target, start, time_days, event_class)
+    rows = response_table(job_from(job, settings), satellites, design, alert, note)
     (_show if is_terminal(sys.stdout) else print_table)(rows)
-
-
-def _explain_if_idle(who: str, menu: list[dict[str, Any]]) -> None:
-    if len(menu) == 1:
-        note(
-            f"{who} can move no satellite over the target: its track does not reach "
-            "that latitude within the daily window, or its reserve is too small."
-        )
 
 
 def _show(rows: list[dict[str, Any]]) -> None:

@@ -9,8 +9,7 @@ from recon.cli.arguments import (
     DesignsIfAny,
     JobOrRun,
     Settings,
-    designs_or_front,
-    problem_from,
+    job_from,
 )
 from recon.cli.output import note, print_table
 
@@ -25,15 +24,16 @@ def robustness(
     settings: Settings = None,
 ) -> None:
     """Find the satellite failures that cut the regions off from the station the most."""
-    from recon.analysis.designs import numbered_designs
+    from recon.analysis.designs import designs_or_front, numbered_designs
     from recon.missions.regional.analyses.robustness import (
         check_regional,
         failure_table,
         sunlight_table,
     )
 
-    check_regional(problem := problem_from(job, settings))
-    entries = numbered_designs(problem, designs_or_front(job, designs), design)
+    given = job_from(job, settings)
+    check_regional(problem := given.problem())
+    entries = numbered_designs(problem, designs_or_front(given, designs), design)
     rows = (sunlight_table if sunlight else failure_table)(list(entries.values()))
     rows = rows if design is None else [row | {"design": design} for row in rows]
     print_table(rows)

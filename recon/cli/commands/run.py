@@ -98,29 +98,19 @@ def run(
 
 
 def _finish(problem: "Architecture", out: Path, pool: "Pool") -> "RunData":
-    from recon.engine.readout import bulletin
-    from recon.engine.runner import run_problem
+    from recon.analysis.searching import finish_run
 
     with display() as shown:
-
-        def show(data: "RunData") -> None:
-            shown.show(out, bulletin(data, pool.ranks))
-
-        show(data := run_problem(problem, out, pool, show))
-    return data
+        return finish_run(problem, out, pool, shown)
 
 
 def _run_study(work: "Work", pool: "Pool") -> int:
     """Return the exit code: that of a fault if any run had one."""
+    from recon.analysis.searching import finish_study
     from recon.cluster.launcher import supervised
-    from recon.engine.study_folder import write_roster
-    from recon.engine.study_runner import check_any_valid, run_study
-    from recon.missions.catalogue import problem_of
 
-    check_any_valid(work.study, problem_of)
-    write_roster(work.out, work.study)
     with display() as shown:
-        errors = run_study(work.chosen, problem_of, work.out, pool, shown)
+        errors = finish_study(work.study, work.chosen, work.out, pool, shown)
     # A supervisor of several runs sums them up itself.
     if len(work.chosen) == len(work.study) and not (work.several and supervised()):
         sum_up(work)

@@ -9,8 +9,7 @@ from recon.cli.arguments import (
     DesignsIfAny,
     JobOrRun,
     Settings,
-    designs_or_front,
-    problem_from,
+    job_from,
 )
 from recon.cli.output import print_table
 
@@ -27,8 +26,7 @@ def sensitivity(
     settings: Settings = None,
 ) -> None:
     """Show by how many percent the objectives change when a parameter rises by one."""
-    from recon.analysis.designs import numbered_designs
-    from recon.analysis.sensitivity import sensitivities
+    from recon.analysis.sensitivity import sensitivity_table
 
-    entries = numbered_designs(problem_from(job, settings), designs_or_front(job, designs), design)
-    print_table(sensitivities(entries, parameter or (), step_percent / 100))
+    given = job_from(job, settings)
+    print_table(sensitivity_table(given, designs, design, parameter or (), step_percent))

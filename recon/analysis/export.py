@@ -1,0 +1,63 @@
+"""The satellites of designs as CCSDS OMM, TLE or CZML."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from recon.analysis.dated_fleet import DatedFleet
+from recon.analysis.designs import DesignSource, designs_or_front
+from recon.analysis.progress import Say
+from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.when_and_where import parse_target, parse_window
+from recon.errors import InputError, warn
+from recon.files.atomic import replace_file
+
+# How each format begins when Recon has written it.
+_EARLIER_EXPORT = re.compile(
+    rb'D\d+-S\d+.*\n1 |<\?xml[\s\S]*<ORIGINATOR>Recon<|\[\n\{"id":"document","name":"Recon: |\Z'
+)
+
+
+class Export(NamedTuple):
+    """What to write, for when, and where to if it is a file."""
+
+    kind: str
+    start: str
+    days: float | None
+    target: str | None
+    out: Path | None
+
+
+def export_text(
+    job: GivenJob, designs: DesignSource | None, design: int | None, wanted: Export, say: Say
+) -> str:
+    """Return the text, and write it if a file is wanted."""
+    kind, start, days, target, out = wanted
+    designs = designs_or_front(job, designs)
+    window_s = parse_window(start, 1.0 if days is None else days)
+    target_deg = None if target is None else parse_target(target)
+    if days is not None and kind != "czml":
+        warn(f"--days has no effect on {kind}")
+    fleet = DatedFleet(job.problem(), designs, window_s[0], design, target_deg)
+    if target and all(member.launch_s < 0 for member in fleet.members):
+        warn("--target has no effect, as only a rapid launch depends on an event")
+    text = {"omm": fleet.omm, "tle": fleet.tle, "czml": lambda: fleet.czml(*window_s)}[kind]()
+    if out is not None:
+        try:
+            _refuse_to_overwrite(out)
+            replace_file(out, text.encode())
+        except OSError as error:
+            raise InputError(f"cannot write {out}: {error.strerror}") from error
+        say(f"Wrote {len(fleet.members)} satellites to {out}.")
+    return text
+
+
+def _refuse_to_overwrite(out: Path) -> None:
+    """Replace only an earlier export. That guards every input, also those that a job names."""
+    if not out.exists():
+        return
+    if out.is_file():
+        with out.open("rb") as file:
+            if _EARLIER_EXPORT.match(file.read(1000)):
+                return
+    raise InputError(f"--out {out} exists and is not an earlier export; choose another name")

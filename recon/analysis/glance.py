@@ -1,0 +1,69 @@
+"""A run at a glance: its main columns, and a summary as text or HTML. Nothing is scored."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import numpy as np
+
+from recon.engine.readout import architecture_name
+from recon.engine.run_file import RunData
+from recon.files.tables import Table, cell_text
+from recon.missions.imaging.readings import AT_A_GLANCE, is_imaging
+from recon.report import words
+
+_MOST_ROWS, _MOST_COLUMNS = 10, 8
+
+
+def main_columns(data: RunData, rows: Table, asked: Sequence[str] = ()) -> list[str]:
+    """Return the columns for a screen, in the order in which they get room."""
+    # The design and its objectives come before the verdict, and the breakdown after it.
+    columns = list(rows[0])
+    leading = [
+        c for c in columns[: columns.index("feasible")] if c not in ("architecture", "pattern")
+    ]
+    goals = [goal["name"] for goal in data.problem["objectives"]]
+    required = list(data.job.get("requirements", {}))
+    usual = AT_A_GLANCE if is_imaging(data.job) else ["satellites"]
+    ends = [f"{name}_{end}" for name in goals for end in ("low", "high")]
+    return [*goals, *required, *asked, *usual, *ends, *leading]
+
+
+def summary(data: RunData, state: str) -> str:
+    """Return what a run is, how far it has come, and what its front spans."""
+    kind = architecture_name(data.job) or data.job["problem"]["name"]
+    done, cap = len(data.search.evaluations), data.job["search"]["max_evaluations"]
+    if data.front is None:
+        return f"{kind}, {state} at {done:,} of at most {cap:,} evaluations"
+    ending = "converged" if data.search.converged else state
+    text = f"{kind}, {ending} after {words.count(done, 'evaluation')}"
+    if not (rows := data.front.rows):
+        return f"{text}; no feasible design"
+    spans = (_span(goal["name"], rows) for goal in data.problem["objectives"])
+    return f"{text}; {words.count(len(rows), 'design')} with {', '.join(spans)}"
+
+
+def _span(column: str, rows: Table) -> str:
+    values = [row[column] for row in rows]
+    return f"{column} " + " to ".join(dict.fromkeys(map(words.number, (min(values), max(values)))))
+
+
+def summary_html(name: str, data: RunData, state: str) -> str:
+    """Return the summary above designs from all along the front, by their numbers."""
+    heading = f"<p><strong>{escape(name)}</strong>: {escape(summary(data, state))}</p>"
+    if not (rows := data.front.rows if data.front else []):
+        return heading
+    wanted = dict.fromkeys(main_columns(data, rows))
+    columns = [c for c in wanted if any(cell_text(row.get(c)) for row in rows)][:_MOST_COLUMNS]
+    places = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).round().astype(int)
+    body = "".join(
+        _html_row("td", [str(place + 1), *(words.number(rows[place].get(c)) for c in columns)])
+        for place in places
+    )
+    head = _html_row("th", ["design", *columns])
+    rest = f"<p><code>.front</code> has all {len(rows):,} designs, with all their columns.</p>"
+    table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+    return heading + table + rest * (len(places) < len(rows))
+
+
+def _html_row(tag: str, cells: Iterable[str]) -> str:
+    return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"

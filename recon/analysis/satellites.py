@@ -1,0 +1,50 @@
+"""The satellites that a question is about: real ones, or designs with their job."""
+
+from pathlib import Path
+
+from recon.analysis.dated_fleet import DatedFleet
+from recon.analysis.designs import DesignSource
+from recon.analysis.progress import Say
+from recon.analysis.stored_jobs import GivenJob
+from recon.engine.architecture import Architecture
+from recon.engine.run_file import is_run_file
+from recon.errors import InputError, warn
+from recon.files.real_fleet import RealFleet
+from recon.orbits.utc import utc_text
+
+
+def real_fleet_in(source: DesignSource) -> RealFleet | None:
+    """Return the satellites of a TLE or OMM file, or None for designs."""
+    return RealFleet.read(source) if isinstance(source, Path) and not is_run_file(source) else None
+
+
+class Satellites:
+    """Satellites of either kind, with the options that go with designs."""
+
+    def __init__(self, source: DesignSource, job: GivenJob, design: int | None, say: Say) -> None:
+        self._source, self._job, self._design, self._say = source, job, design, say
+        if isinstance(source, Path) and source.suffix.lower() == ".toml":
+            raise InputError(
+                f"{source} is a job; give designs with --job, or a run, TLE or OMM file"
+            )
+        if job.source is None and isinstance(source, Path) and is_run_file(source):
+            self._job = job._replace(source=source)
+        self.real = real_fleet_in(source)
+        if self.real and (job.source is not None or job.settings or design is not None):
+            warn(f"--job, --set and --design are for designs, and have no effect on {source}")
+
+    def problem(self) -> Architecture:
+        """Return the problem of the designs."""
+        return self._job.problem()
+
+    def designs(
+        self, problem: Architecture, start_s: float, target_deg: tuple[float, float] | None
+    ) -> DatedFleet:
+        """Put the designs on the calendar."""
+        try:
+            fleet = DatedFleet(problem, self._source, start_s, self._design, target_deg)
+        except InputError as error:
+            hint = "\nAs it is no TLE or OMM, it was read as imaging designs. Others need --job."
+            raise InputError(f"{error}{hint if self._job.source is None else ''}") from None
+        self._say(f"The designs' time zero is put at {utc_text(fleet.zero_s)}.")
+        return fleet

@@ -1,0 +1,37 @@
+"""Run a job or a study on a pool of ranks, before an audience."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from recon.cluster.pool import Pool
+from recon.engine.architecture import Architecture
+from recon.engine.readout import bulletin
+from recon.engine.run_file import RunData
+from recon.engine.runner import run_problem
+from recon.engine.study_folder import write_roster
+from recon.engine.study_runner import Audience, check_any_valid, run_study
+from recon.files.studies import StudyRun
+from recon.missions.catalogue import problem_of
+
+
+def finish_run(problem: Architecture, out: Path, pool: Pool, audience: Audience) -> RunData:
+    """Start or resume a run."""
+
+    def show(data: RunData) -> None:
+        audience.show(out, bulletin(data, pool.ranks))
+
+    show(data := run_problem(problem, out, pool, show))
+    return data
+
+
+def finish_study(
+    study: Sequence[StudyRun],
+    chosen: Sequence[StudyRun],
+    folder: Path,
+    pool: Pool,
+    audience: Audience,
+) -> dict[str, Exception]:
+    """Start or resume some runs of a study, and return the errors by run name."""
+    check_any_valid(study, problem_of)
+    write_roster(folder, study)
+    return run_study(chosen, problem_of, folder, pool, audience)

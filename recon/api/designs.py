@@ -1,0 +1,94 @@
+"""What a job makes of given designs, and the events that it samples."""
+
+from collections.abc import Iterable
+
+from recon.analysis.decks import deck_table
+from recon.analysis.evaluation import evaluate_any
+from recon.analysis.responses import Alert, response_table
+from recon.analysis.sensitivity import sensitivity_table
+from recon.api.arguments import (
+    Date,
+    DesignsLike,
+    JobLike,
+    Place,
+    Settings,
+    as_designs_if_any,
+    as_job,
+    as_list,
+    as_place,
+    as_text_if_any,
+    as_whole,
+    check_numbers,
+)
+from recon.api.wording import naming_arguments, tell
+from recon.files.tables import Table
+
+
+@naming_arguments
+def evaluate(
+    job: JobLike,
+    designs: DesignsLike | None = None,
+    *,
+    design: int | None = None,
+    settings: Settings = None,
+    classic: bool = False,
+    by_day: bool = False,
+) -> Table:
+    """Score designs, or the satellites of a TLE or OMM file, as `recon evaluate` does.
+
+    Without `designs`, that is the front of a run, or the fleet of a job. `design` picks one,
+    counted from 1. `classic` and `by_day` add the thesis's revisit, response time and resolution.
+    """
+    given, only = as_designs_if_any("designs", designs), as_whole("design", design)
+    return evaluate_any(as_job(job, settings), given, classic, by_day, only)[1]
+
+
+@naming_arguments
+def sensitivity(
+    job: JobLike,
+    designs: DesignsLike | None = None,
+    *,
+    design: int | None = None,
+    parameters: str | Iterable[str] | None = None,
+    step_percent: float = 5.0,
+    settings: Settings = None,
+) -> Table:
+    """Return by how many percent the objectives change when a job key rises by one.
+
+    `parameters` are dotted keys, in place of the usual ones. Each is varied by `step_percent`
+    each way. Without `designs`, the job must be a run, whose front is taken.
+    """
+    check_numbers(step_percent=step_percent)
+    given, only = as_designs_if_any("designs", designs), as_whole("design", design)
+    keys = list(map(str, as_list(parameters)))
+    return sensitivity_table(as_job(job, settings), given, only, keys, step_percent)
+
+
+@naming_arguments
+def respond(
+    job: JobLike,
+    satellites: DesignsLike | None = None,
+    *,
+    target: Place,
+    start: Date | None = None,
+    time_days: float = 0.0,
+    event_class: int | None = None,
+    design: int | None = None,
+    settings: Settings = None,
+) -> Table:
+    """Return the ways to respond to one event, from moving no satellite to moving all.
+
+    `satellites` are designs, or a TLE or OMM file; by default a run's front. The event is at
+    `target`, `time_days` after deployment or after `start`. `event_class` counts from 1.
+    """
+    check_numbers(time_days=time_days)
+    kind = as_whole("event_class", event_class)
+    alert = Alert(as_place(target), as_text_if_any(start), float(time_days), kind)
+    given, only = as_designs_if_any("satellites", satellites), as_whole("design", design)
+    return response_table(as_job(job, settings), given, only, alert, tell)
+
+
+@naming_arguments
+def decks(job: JobLike, *, final: bool = False, settings: Settings = None) -> Table:
+    """Return the events that a job samples for its search or, with `final`, for its result."""
+    return deck_table(as_job(job, settings), final, tell)

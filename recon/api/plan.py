@@ -1,0 +1,59 @@
+"""What `recon.run` has to do, in a form that another process can carry out."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from recon.analysis.searching import finish_run, finish_study
+from recon.cluster.pool import Pool
+from recon.compiling import WATCHER
+from recon.engine.study_runner import Audience
+from recon.errors import EvaluationError, InputError
+from recon.files.jobs import Draft
+from recon.files.studies import StudyRun
+from recon.missions.catalogue import problem_of
+
+
+class Plan(NamedTuple):
+    """A job and its run file, or the runs of a study and their folder."""
+
+    work: Draft | list[StudyRun]
+    out: Path
+
+
+class _FirstCompile:
+    """Explains, once, why a first run stands still."""
+
+    def __init__(self, audience: Audience) -> None:
+        self._audience, self._told = audience, False
+
+    def begin(self, cached: bool) -> None:
+        if not self._told:
+            later = "Later starts use the cache" if cached else "They cannot be cached here"
+            self._audience.say(f"Compiling Recon's kernels for this processor. {later}.")
+            self._told = True
+
+    def advance(self) -> None:
+        pass
+
+    def end(self, succeeded: bool) -> None:
+        pass
+
+
+def carry_out(plan: Plan, pool: Pool, audience: Audience) -> None:
+    """On rank 0, do the work. If runs of a study fail, raise once the others have finished."""
+    token = WATCHER.set(WATCHER.get() or _FirstCompile(audience))
+    try:
+        _finish(plan, pool, audience)
+    finally:
+        WATCHER.reset(token)
+
+
+def _finish(plan: Plan, pool: Pool, audience: Audience) -> None:
+    if isinstance(plan.work, Draft):
+        finish_run(problem_of(plan.work), plan.out, pool, audience)
+    elif errors := finish_study(plan.work, plan.work, plan.out, pool, audience):
+        is_input = all(isinstance(error, InputError) for error in errors.values())
+        causes = "".join(f"\n{name}: {error}" for name, error in errors.items())
+        raise (InputError if is_input else EvaluationError)(
+            f"{len(errors)} of the {len(plan.work)} runs in {plan.out} are left unfinished:{causes}"
+        )

@@ -1,0 +1,73 @@
+"""Progress on standard error: one changing line in a notebook or a terminal, or else a log."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from recon.analysis.progress import Draw, display, sparse_log
+from recon.api.wording import tell
+from recon.engine.readout import Bulletin
+from recon.engine.study_runner import Audience
+from recon.errors import WARNING
+
+_BAR_CHARACTERS = 20
+# A notebook's server drops output that comes too fast.
+_REDRAW_S = 0.2
+
+
+@contextlib.contextmanager
+def audience_for(shown: bool) -> Iterator[Audience]:
+    """Yield what shows a run's progress, or what hears only its warnings."""
+    if not shown:
+        yield _Quiet()
+        return
+    line = _Line()
+    is_live = "ipykernel" in sys.modules or sys.stderr.isatty()
+    with display(line.say, line.gauge if is_live else lambda: sparse_log(line.say)) as audience:
+        yield audience
+
+
+class _Quiet:
+    def say(self, message: str) -> None:
+        tell(message)
+
+    def expect(self, work_s: Mapping[Path, float]) -> None:
+        pass
+
+    def show(self, path: Path, latest: Bulletin | None) -> None:
+        pass
+
+
+class _Line:
+    """Writes over itself after a carriage return, which needs no widget in any notebook."""
+
+    def __init__(self) -> None:
+        self._characters, self._next_s = 0, 0.0
+
+    def say(self, message: str) -> None:
+        self._clear()
+        if message.startswith(WARNING):
+            tell(message)
+        else:
+            print(message, file=sys.stderr, flush=True)
+
+    @contextlib.contextmanager
+    def gauge(self) -> Iterator[Draw]:
+        try:
+            yield self._draw
+        finally:
+            self._clear()
+
+    def _draw(self, share: float, brief: str, full: str) -> None:
+        if (now_s := time.monotonic()) >= self._next_s:
+            self._next_s = now_s + _REDRAW_S
+            text = f"[{'#' * round(share * _BAR_CHARACTERS):<{_BAR_CHARACTERS}}] {brief}"
+            print(f"\r{text:<{self._characters}}", end="", file=sys.stderr, flush=True)
+            self._characters = len(text)
+
+    def _clear(self) -> None:
+        if self._characters:
+            print(f"\r{' ' * self._characters}\r", end="", file=sys.stderr, flush=True)
+            self._characters = 0
