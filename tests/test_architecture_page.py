@@ -16,7 +16,7 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from tests.designs import STATIC, entry_of
 from tests.processes import long
-from tests.support import ROOT, SCENARIO_1, SMALL, recon_process, set_options, table_of
+from tests.support import ROOT, SCENARIO_1, SMALL, SMALL_TODAY, recon_process, set_options, table_of
 
 PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
 
@@ -25,6 +25,7 @@ PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
 def copied(tmp_path, monkeypatch):
     """Return what runs a command of a copy of the package, which is in the working folder."""
     shutil.copytree(Path(recon.__file__).parent, tmp_path / "recon")
+    shutil.copytree(ROOT / "jobs" / "today", tmp_path / "recon" / "today")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     return lambda *words: recon_process(*words).stdout
@@ -62,7 +63,7 @@ def test_a_mission_is_one_folder(copied):
 def test_an_architecture_is_one_file(copied):
     heading, source = block("python").split("\n", 1)
     Path(heading.removeprefix("# ")).write_text(source, encoding="utf-8")
-    front, elements = run_every_command(copied, "polar", *set_options(SMALL))
+    front, elements = run_every_command(copied, "polar", *set_options(SMALL_TODAY))
     assert len(front) > 5
     assert {row["inclination_deg"] for row in elements} == {"90.0"}
 

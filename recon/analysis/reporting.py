@@ -3,13 +3,17 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
 from recon.analysis.sources import find_runs, load_sources, named_files
 from recon.errors import InputError, warn
+from recon.files.jobs import Draft
 from recon.missions.catalogue import chapter_class
+from recon.missions.imaging.aims import ImagingBrief
+from recon.missions.imaging.readings import is_imaging
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of
@@ -27,8 +31,12 @@ def write_report(
     design: int | None = None,
     plots: Path | None = None,
     plot_format: str = "png",
+    brief: Mapping[str, Any] | None = None,
 ) -> Contents:
-    """Write the page for run files and study folders, and its charts into `plots` if given."""
+    """Write the page for run files and study folders, and its charts into `plots` if given.
+
+    `brief` holds keys of `[report]`. Those that are not None replace the jobs' own.
+    """
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {out}: the report is a web page, so its name must end in .html")
     check_folder(out)
@@ -36,6 +44,7 @@ def write_report(
     sources = load_sources(files)
     inputs = [*files, *(file for source in sources for file in named_files(source.data.job))]
     check_target(out, inputs)
+    _restate(sources, {key: told for key, told in (brief or {}).items() if told is not None})
     contents = contents_of(chapters_of(sources), remarks, design)
     pictures = {}
     if plots is not None:
@@ -54,6 +63,14 @@ def write_report(
     ):
         warn(remark)
     return contents
+
+
+def _restate(sources: Sequence[Source], brief: dict[str, Any]) -> None:
+    Draft("the report", brief).check(ImagingBrief)
+    if "budget_musd" in brief and not any(is_imaging(source.data.job) for source in sources):
+        warn("--budget-musd has no effect, as only a report on imaging runs recommends by it")
+    for source in sources:
+        source.data.job["report"] = source.data.job.get("report", {}) | brief
 
 
 def find_chart(
@@ -92,6 +109,7 @@ def _charts(contents: Contents) -> Iterator[tuple[str, Chart]]:
     yield from ((chart.key, chart) for chart in contents.overview_charts())
     for number, chapter in enumerate(contents.chapters, 1):
         charts = [*chapter.lead_charts(), *chapter.trend_charts(), *search_charts(chapter.series)]
+        charts += chapter.coverage_charts()
         if chapter in contents.chosen:
             charts += chapter.design_charts(contents.chosen[chapter])
         prefix = f"{number}-" if len(contents.chapters) > 1 else ""

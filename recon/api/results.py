@@ -7,7 +7,15 @@ from matplotlib.figure import Figure
 
 from recon.analysis import reporting
 from recon.analysis.fronts import compare_runs
-from recon.api.arguments import PathLike, RunsLike, as_choice, as_path, as_paths, as_whole
+from recon.api.arguments import (
+    PathLike,
+    RunsLike,
+    as_choice,
+    as_path,
+    as_paths,
+    as_whole,
+    check_numbers,
+)
 from recon.api.wording import naming_arguments, tell
 from recon.errors import InputError, warn
 from recon.files.tables import Table
@@ -56,15 +64,21 @@ def write_report(
     runs: RunsLike,
     out: PathLike = "report.html",
     *,
+    title: str | None = None,
+    question: str | None = None,
+    budget_musd: float | None = None,
     design: int | None = None,
     plots: PathLike | None = None,
     plot_format: str | None = None,
 ) -> Path:
     """Write one web page on some runs or study folders, and return its path.
 
-    It opens on `design`, by its number in the report. Each chart is also saved into the folder
-    `plots`, as "png" or another `plot_format`: "svg" or "pdf".
+    `title`, `question` and `budget_musd` replace those of the job's `[report]`. `design` is shown
+    in detail, by its number in the report. Each chart is also saved into the folder `plots`, as
+    "png" or another `plot_format`: "svg" or "pdf".
     """
+    check_numbers(optional=True, budget_musd=budget_musd)
+    budget = None if budget_musd is None else float(budget_musd)
     if plot_format is not None and plots is None:
         raise InputError("`plot_format` needs `plots`, the folder for the plots")
     contents = reporting.write_report(
@@ -73,6 +87,7 @@ def write_report(
         as_whole("design", design),
         None if plots is None else as_path("plots", plots),
         as_choice("plot_format", plot_format or "png", ("png", "svg", "pdf")),
+        {"title": title, "question": question, "budget_musd": budget},
     )
     for remark in contents.remarks:
         warn(remark)

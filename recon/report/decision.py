@@ -1,9 +1,8 @@
 """What a reader decides on: one design, what speaks against it, and the others."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from recon.errors import WARNING
 from recon.report import words
@@ -11,7 +10,8 @@ from recon.report.source import Source
 from recon.search import convergence
 from recon.search.state import SearchState
 
-_LAST_PART = 0.25
+# A search whose last part has gained less than this has settled.
+_LAST_PART, _SETTLED = 0.25, 0.001
 
 
 class Tile(NamedTuple):
@@ -52,7 +52,7 @@ class Caveat(NamedTuple):
 
 
 def unconverged(sources: Sequence[Source]) -> list[Caveat]:
-    """Say so if finished searches were cut off by their cap, and how much they still gained."""
+    """Say so if a search was still improving when its cap cut it off."""
     cut = [
         source.data.search
         for source in sources
@@ -60,20 +60,27 @@ def unconverged(sources: Sequence[Source]) -> list[Caveat]:
         and not source.data.search.converged
         and len(source.data.search.evaluations) >= source.data.job["search"]["max_evaluations"]
     ]
-    if not cut:
+    gains = [(_last_gain(state), len(state.evaluations)) for state in cut]
+    gain, tried = max(gains, default=(0.0, 0))
+    if gain < _SETTLED:
         return []
-    tried = words.number(min(len(state.evaluations) for state in cut))
-    text = f"It stopped at its cap of {tried} designs"
-    if gains := [gain for state in cut if (gain := _last_gain(state)) is not None]:
-        text += f", and the last quarter of them still added {max(gains):.1%} to a front"
+    text = f"It stopped at its cap of {words.number(tried)} designs"
+    if math.isfinite(gain):
+        text += f", and the last quarter of them still improved the result by {gain:.1%}"
     return [Caveat("Search not converged", f"{text}. Raise search.max_evaluations and run again.")]
 
 
-def _last_gain(state: SearchState) -> float | None:
-    """Return the share of the hypervolume that came late, if there is such a measure."""
+def _last_gain(state: SearchState) -> float:
+    """Return the share of the hypervolume, or of a lone objective, that came late.
+
+    It is infinite if there is no telling.
+    """
     goals = state.evaluations["objectives"].shape[1]
-    if not (len(state.archive) and 1 < goals <= convergence.MAX_HYPERVOLUME_OBJECTIVES):
-        return None
-    ends, shares = convergence.generation_ends(state), convergence.hypervolume_shares(state)
-    earlier = shares[ends <= (1 - _LAST_PART) * ends[-1]]
-    return 1 - float(np.nan_to_num(earlier[-1])) if len(earlier) else None
+    if not len(state.archive) or goals > convergence.MAX_HYPERVOLUME_OBJECTIVES:
+        return math.inf
+    measure = convergence.best_so_far if goals == 1 else convergence.hypervolume_shares
+    ends, values = convergence.generation_ends(state), measure(state)
+    earlier = values[ends <= (1 - _LAST_PART) * ends[-1]]
+    if not len(earlier) or math.isnan(earlier[-1]):
+        return math.inf
+    return float(abs(values[-1] - earlier[-1]) / (max(abs(values[-1]), abs(earlier[-1])) or 1))

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
 import matplotlib
@@ -139,7 +139,7 @@ def tiles_layer(cells_deg: Floats, window: Window, style: Style, name: str) -> L
     return Layer("area", x.ravel(), y.ravel(), style, name, tiled=True)
 
 
-def graded(values: Floats, quantiles: Sequence[float], unit: str = "") -> list[tuple[str, Bools]]:
+def graded(values: Floats, quantiles: Iterable[float], unit: str = "") -> list[tuple[str, Bools]]:
     """Sort the values above zero into named classes, between rounded quantiles."""
     edges = sorted({0.0, *(float(f"{edge:.2g}") for edge in quantiles), np.inf})
     return [

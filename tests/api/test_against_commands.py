@@ -151,8 +151,10 @@ def test_decks():
 def test_write_report(small_run, static_run, tmp_path):
     ours, theirs = tmp_path / "ours.html", tmp_path / "theirs.html"
     runs = [recon.load(small_run), static_run]
-    page = recon.write_report(runs, str(ours), design=4, plots=tmp_path / "a", plot_format="svg")
-    words = "--design", 4, "--plots", tmp_path / "b", "--plot-format", "svg"
+    stated = {"budget_musd": 700, "title": "Mine", "design": 4}
+    page = recon.write_report(runs, str(ours), **stated, plots=tmp_path / "a", plot_format="svg")
+    words = ["--budget-musd", 700, "--title", "Mine", "--design", 4]
+    words += ["--plots", tmp_path / "b", "--plot-format", "svg"]
     recon_here("report", small_run, static_run, "--out", theirs, *words)
 
     def plots(folder):

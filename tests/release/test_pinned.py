@@ -25,6 +25,14 @@ from tests.support import recon_here
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
 _LATER_WARNING = re.compile(r"(?m)^(Warning: )?(Performance exceeds 1, |At .* radiation belt ).*\n")
+# The page's headings and labels, and what the release had in their place.
+_REWORDED = {
+    "Before you decide\n": "",
+    "Method and inputs": "What was asked",
+    "Map, method, designs and search": "Designs, scenario and search",
+    "saved by manoeuvres": "saved",
+    "saved, so manoeuvres cost more": "is the saving, so it costs more",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +77,13 @@ def without_the_example(text):
 
 @pytest.fixture
 def as_little_as_the_release(monkeypatch):
-    """In this process, score the performance alone, and report designs that see nothing too."""
+    """In this process, score the performance alone, and report designs that see nothing too.
+
+    The page then recommends nothing. It also goes without the question and the later caveat.
+    """
+    monkeypatch.setattr(ImagingChapter, "question", "")
+    monkeypatch.setattr("recon.report.chapter.unconverged", lambda sources: [])
+    monkeypatch.setattr("recon.report.decision.WARNING", "")
     monkeypatch.setattr(Imaging, "simulate_in_full", Imaging.simulate)
     monkeypatch.setattr(ImagingChapter, "is_shown", lambda chapter, exhibit: True)
 
@@ -77,6 +91,8 @@ def as_little_as_the_release(monkeypatch):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_says_what_the_release_said(name, as_little_as_the_release):
     found, pinned = transcript(name), (PINNED / f"{name}.txt").read_text(encoding="utf-8")
+    for words, before in _REWORDED.items():
+        found = found.replace(words, before)
     if name in IMAGING:
         found, pinned = without_the_example(found), without_the_example(pinned)
     assert_alike(without_later_columns(_LATER_WARNING.sub("", found)), pinned)

@@ -5,7 +5,7 @@ import pytest
 import recon
 from examples.own_problem import GroundNetwork
 from tests.report.pages import NASTY
-from tests.support import DATA, ROOT, SCENARIO_1, SMALL
+from tests.support import DATA, ROOT, SCENARIO_1, SMALL, SMALL_TODAY
 
 
 @pytest.fixture(scope="session")
@@ -64,3 +64,9 @@ def target_run(folder):
     settings = {"search.max_evaluations": 100, "search.best_designs": 3, "target.body": "mars"}
     job = ROOT / "jobs" / "gagliano2018" / "target.toml"
     return recon.run(job, folder / "target.h5", settings=settings).path
+
+
+@pytest.fixture(scope="session")
+def today(folder):
+    settings = SMALL_TODAY | {"constellation.architecture": "static"}
+    return recon.run(ROOT / "jobs/today/job.toml", folder / "today.h5", settings=settings).path

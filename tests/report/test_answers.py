@@ -28,7 +28,8 @@ def test_the_saving_is_that_of_compare_in_either_order(small_run, static_run):
         story = chapter(*runs)
         figure, meaning = story.answer().figures[0]
         assert f"{figure} {meaning}".replace("−", "-") == (
-            f"{percent:.1f}% saved by manoeuvres; {low:.1f} to {high:.1f}% with 95% confidence, for these fronts"
+            f"{percent:.1f}% saved by manoeuvres; {low:.1f} to {high:.1f}% with 95% confidence, "
+            "for these fronts"
         )
         assert layer(by_key(story.lead_charts())["value"], "Saving").T.tolist() == [
             [float(row["performance"]), float(row["value_percent"])] for row in rows

@@ -172,6 +172,22 @@ def test_names_stay_text(visit, tmp_path):
     assert [cell for cell in cells if cell.startswith(("=", "@"))] == []
 
 
+@pytest.mark.filterwarnings("ignore:Costs rest on illustrative")
+def test_the_decision_fits_the_first_screen_and_a_phone(visit, today, tmp_path):
+    recon_here("report", today, "--out", tmp_path / "r.html", "--title", NASTY)
+    page = visit(tmp_path / "r.html", viewport={"width": 1366, "height": 700})
+    expect(page.locator("h1")).to_have_text(NASTY)
+    advice, caveats = (page.locator(part).bounding_box() for part in (".advice", ".remarks"))
+    assert max(box["y"] + box["height"] for box in (advice, caveats)) < 700
+    assert caveats["x"] > advice["x"] + advice["width"]
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.wait_for_function(FITS)
+    assert page.evaluate(
+        "() => { const t = document.querySelector('.options'); "
+        "return t.scrollWidth <= t.parentElement.clientWidth }"
+    )
+
+
 def test_without_scripts_the_answer_keeps_its_pictures(visit, report):
     page = visit(report, java_script_enabled=False)
     assert page.locator("figure:visible").count() == page.locator("img:visible").count() == 2

@@ -23,9 +23,18 @@ def report(
         typer.Argument(metavar="RUN.h5", help="Run files or study folders, in any order."),
     ],
     out: Annotated[Path, typer.Option(help="The page to write.")] = Path("report.html"),
+    title: Annotated[str | None, typer.Option(help="In place of the job's report.title.")] = None,
+    question: Annotated[
+        str | None, typer.Option(help="In place of the job's report.question.")
+    ] = None,
+    budget_musd: Annotated[
+        float | None, typer.Option(help="Recommend the best imaging design that costs no more.")
+    ] = None,
     design: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The design to open on, by its number in the report."),
+        typer.Option(
+            metavar="N", help="The design to show in detail, by its number in the report."
+        ),
     ] = None,
     plots: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also save each plot into this folder.")
@@ -40,7 +49,8 @@ def report(
 
     if plot_format and plots is None:
         raise InputError("--plot-format needs --plots DIR")
-    contents = write_report(runs, out, design, plots, plot_format or PlotFormat.PNG)
+    brief = {"title": title, "question": question, "budget_musd": budget_musd}
+    contents = write_report(runs, out, design, plots, plot_format or PlotFormat.PNG, brief)
     for remark in contents.remarks:
         note(remark)
     for chapter in contents.chapters:

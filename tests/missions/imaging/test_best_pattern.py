@@ -12,8 +12,8 @@ import recon
 from recon.analysis.designs import read_designs
 from recon.files.tables import Row
 from recon.missions.catalogue import load_problem
-from recon.missions.ready_jobs import example_job
 from recon.missions.imaging.analyses.value import cost_at
+from recon.missions.ready_jobs import example_job
 from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC
 from tests.processes import long, outcome
 from tests.support import DATA, SCENARIO_1, SMALL, recon_here, table_of
