@@ -34,7 +34,6 @@ from recon.missions.imaging.views.grouping import (
 from recon.missions.imaging.views.lifetime import Life, fly, lifetime_charts
 from recon.missions.imaging.views.reach import reach_charts
 from recon.missions.imaging.views.saving import (
-    PERFORMANCE,
     saving_answer,
     savings_chart,
     value_chart,
@@ -268,8 +267,12 @@ class ImagingChapter(Chapter):
             own = additions.addition_answer(pick, self._baseline)
         elif self._decided:
             own = advice.budget_answer(self._wish, pick, self.sources)
+        elif self._usual:
+            apart = bool(self.comparison and not self.comparison.rows)
+            step = self.objectives[0]["epsilon"]
+            own = advice.summit_answer(pick, self.exhibits, self.sources, step, apart)
         else:
-            own = self._best_performance() if self._usual else Chapter.finding(self)
+            own = Chapter.finding(self)
         if not (self.comparison and self.comparison.rows):
             return own
         saving = saving_answer(self.comparison, self._side(True), self._side(False))
@@ -277,37 +280,6 @@ class ImagingChapter(Chapter):
             told = f"{own.explanation} {saving.headline} {saving.explanation}"
             return Answer(own.headline, told.lstrip(), saving.figures)
         return saving._replace(figures=[*saving.figures, *own.figures[self._usual :]])
-
-    def _best_performance(self) -> Answer:
-        front = unbeaten(self.exhibits)
-        highest, top_cost = front[-1].row["performance"], words.money(front[-1].row["cost_musd"])
-        # The very last gain can cost several times as much as all the rest.
-        best = next(
-            e for e in front if e.row["performance"] >= highest - self.objectives[0]["epsilon"]
-        )
-        pick = self.suggested
-        performance = words.number(best.row["performance"])
-        buys = f"buys a performance of {words.number(pick.row['performance'])}"
-        if len(self.exhibits) > 1:
-            buys += f" with design {pick.number}, which strikes a balance"
-        figures = [(words.money(pick.row["cost_musd"]), buys)]
-        explanation = PERFORMANCE
-        if described := best.row.get("description"):
-            explanation = f"It is {described}. {explanation}"
-        if self.comparison and not self.comparison.rows:
-            explanation += " The fronts share no performance, so no saving can be given."
-        return Answer(
-            f"A {kind_among(best.source, self.sources).lower()} design reaches a performance of "
-            f"{performance} for {words.money(best.row['cost_musd'])}.",
-            explanation,
-            [
-                (
-                    words.number(highest),
-                    f"is the highest performance found, for {top_cost}",
-                ),
-                *figures,
-            ],
-        )
 
     def lead_charts(self) -> list[Chart]:
         if not self.exhibits:

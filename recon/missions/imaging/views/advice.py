@@ -11,7 +11,14 @@ from recon.missions.imaging.goals import is_simulated
 from recon.missions.imaging.readings import dollar_year_of
 from recon.missions.imaging.views import plain
 from recon.missions.imaging.views.glossary import GLOSSARY
-from recon.missions.imaging.views.grouping import goals_of, kind_among, manoeuvres, mixes_sensors
+from recon.missions.imaging.views.grouping import (
+    goals_of,
+    kind_among,
+    manoeuvres,
+    mixes_sensors,
+    unbeaten,
+)
+from recon.missions.imaging.views.saving import PERFORMANCE
 from recon.report import words
 from recon.report.chapter import Answer
 from recon.report.decision import Caveat, Option
@@ -111,6 +118,33 @@ def budget_answer(wish: Wish, pick: Exhibit, sources: Sequence[Source]) -> Answe
     if len(set(map(manoeuvres, sources))) > 1:
         fleet += f" with{'out' * (not plain.moves(pick.row))} manoeuvres"
     return Answer(f"Within {wish.limit_text()}, the best buy is {fleet}, for {cost}.", "")
+
+
+def summit_answer(
+    pick: Exhibit, exhibits: Sequence[Exhibit], sources: Sequence[Source], step: float, apart: bool
+) -> Answer:
+    """Return the cheapest design within a step of the highest performance, for want of a budget.
+
+    The fronts with and without manoeuvres are `apart` if they share no performance.
+    """
+    front = unbeaten(exhibits)
+    highest, top_cost = front[-1].row["performance"], words.money(_cost(front[-1]))
+    # The very last gain can cost several times as much as all the rest.
+    best = next(one for one in front if one.row["performance"] >= highest - step)
+    buys = f"buys a performance of {words.number(pick.row['performance'])}"
+    buys += f" with design {pick.number}, which strikes a balance" * (len(exhibits) > 1)
+    explanation = PERFORMANCE
+    if described := best.row.get("description"):
+        explanation = f"It is {described}. {explanation}"
+    return Answer(
+        f"A {kind_among(best.source, sources).lower()} design reaches a performance of "
+        f"{words.number(best.row['performance'])} for {words.money(_cost(best))}.",
+        explanation + " The fronts share no performance, so no saving can be given." * apart,
+        [
+            (words.number(highest), f"is the highest performance found, for {top_cost}"),
+            (words.money(_cost(pick)), buys),
+        ],
+    )
 
 
 def alternatives(
