@@ -1,6 +1,5 @@
 """The command line: argument parsing and printing. Nothing else."""
 
-import functools
 import importlib
 import os
 import pkgutil
@@ -12,7 +11,7 @@ import typer
 
 from recon.cli import commands
 from recon.cli.compile_notice import announcing_compiles
-from recon.cli.output import exit_code_of, note, write_any_text
+from recon.cli.output import exit_code_of, note, note_once, write_any_text
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.release import installed_version
 
@@ -41,6 +40,7 @@ def _options(
     ] = False,
 ) -> None:
     """Design satellite constellations. Start with `recon init`, then `recon run`."""
+    note_once.cache_clear()
 
 
 def main() -> None:
@@ -49,8 +49,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     write_any_text()
     # Python forgets which warnings it has shown whenever a library touches its filters.
-    once = functools.cache(note)
-    warnings.showwarning = lambda message, *_: once(f"Warning: {message}")
+    warnings.showwarning = lambda message, *_: note_once(f"Warning: {message}")
     try:
         with announcing_compiles():
             app(prog_name="recon")

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import io
 import os
 import shutil
@@ -77,6 +78,12 @@ def print_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int]) -
             text, count = in_one_table(rows, wanted, numbers)
             print(text)
             _point_to_csv(rows, count)
+
+
+@functools.cache
+def note_once(message: str) -> None:
+    """Tell the user something, unless this command has already."""
+    note(message)
 
 
 def note_table(rows: Rows, wanted: Sequence[str]) -> None:

@@ -12,6 +12,8 @@ from recon.search.state import SearchState
 
 # A search whose last part has gained less than this has settled.
 _LAST_PART, _SETTLED = 0.25, 0.001
+# How many times its cap is suggested for one that has not.
+_GO_ON = 4
 
 
 class Tile(NamedTuple):
@@ -66,8 +68,12 @@ def unconverged(sources: Sequence[Source]) -> list[Caveat]:
         return []
     text = f"It stopped at its cap of {words.number(tried)} designs"
     if math.isfinite(gain):
-        text += f", and the last quarter of them still improved the result by {gain:.1%}"
-    return [Caveat("Search not converged", f"{text}. Raise search.max_evaluations and run again.")]
+        text += f", and the last quarter still improved the front by {gain:.1%}"
+    text += (
+        ". One design can gain far more. To go on, run again with "
+        f"--set search.max_evaluations={_GO_ON * tried}."
+    )
+    return [Caveat("Search not converged", text)]
 
 
 def _last_gain(state: SearchState) -> float:

@@ -14,7 +14,7 @@ from recon.geography.mesh import mesh_of_points
 from recon.missions.imaging.views.reach import figures_by_place
 from recon.report.page import render_page
 from tests.report.pages import NASTY, altered, by_key, chapter, contents
-from tests.support import ROOT, SCENARIO_1, SMALL, SMALL_TODAY, recon_here
+from tests.support import ROOT, SCENARIO_1, SMALL, SMALL_TODAY, recon_here, recon_process
 
 pytestmark = pytest.mark.filterwarnings("ignore:Costs rest on illustrative")
 
@@ -32,7 +32,8 @@ def numbers(tiles):
 
 def five_figures(row):
     waits = [row[name] for name in ("first_image_hours", "images_per_day", "longest_gap_hours")]
-    return pytest.approx([*waits, 100 * row["missed_fraction"], row["cost_musd"]], rel=0.006)
+    missed = float(f"{100 * row['missed_fraction']:.2g}")
+    return pytest.approx([*waits, missed, row["cost_musd"]], rel=0.006)
 
 
 @pytest.mark.parametrize("share", [0.2, 0.5, 0.9])
@@ -115,7 +116,8 @@ def test_narrow_bounds_an_idle_revisit_limit_and_few_places_are_named(tmp_path):
 
 
 def test_only_a_search_that_was_cut_off_is_unconverged(static_run, tmp_path):
-    assert "cap of 300 designs" in labels(chapter(static_run))["Search not converged"]
+    text = labels(chapter(static_run))["Search not converged"]
+    assert "cap of 300 designs" in text and "--set search.max_evaluations=1200" in text
     done = dataclasses.replace(load_run(static_run).search, converged=True)
     story = chapter(altered(static_run, tmp_path / "a.h5", search=done))
     assert "Search not converged" not in labels(story)
@@ -126,7 +128,30 @@ def test_an_equal_rival_is_a_close_call(static_run, tmp_path):
     story = chapter(static_run, twin)
     story.sources[1].problem = None
     assert "sun-synchronous design" in labels(story)["A close call"]
-    assert "A close call" not in labels(chapter(static_run))
+    assert "sun-synchronous" not in labels(chapter(static_run)).get("A close call", "")
+
+
+@pytest.mark.parametrize("share", [0.85, 0.95])
+def test_a_far_cheaper_design_within_the_interval_is_named_with_its_cost(static_run, share):
+    story = chapter(static_run)
+    pick, other = story.suggested.row, story.exhibits[0]
+    pick |= dict.fromkeys(["performance_low", "performance_high"], pick["performance"])
+    other.row.update(performance=pick["performance"], cost_musd=share * pick["cost_musd"])
+    cost = f"${other.row['cost_musd']:,.0f}M"
+    text = f"Within the error of sampling, design {other.number} ({cost}) does as well."
+    roles = [option.role for option in story.alternatives()]
+    assert labels(story).get("A close call") == (text if share < 0.9 else None)
+    assert ("Nearly as good" in roles) == (share < 0.9)
+
+
+@pytest.mark.parametrize("ground", [{}, {"ground.relay_minutes": 30.0}])
+def test_a_required_first_image_is_on_its_tile_and_is_not_a_delivery(tmp_path, ground):
+    settings = STATIC | ground | {"requirements.first_image_hours_p90.max": 100.0}
+    story = chapter(recon.run(SCENARIO_1, tmp_path / "a.h5", settings=settings).path)
+    most, hours = story.recommendation().tiles[0].note.removesuffix(" h").split(" in ")
+    assert most == "90%"
+    assert float(hours) == pytest.approx(story.suggested.row["first_image_hours_p90"], rel=0.006)
+    assert ("Taken, not delivered" in labels(story)) == (not ground)
 
 
 def test_the_map_is_what_a_job_gives_whose_events_are_all_there(today):
@@ -183,6 +208,12 @@ def test_additions_are_set_beside_the_fleet_alone(tmp_path):
     run = recon.run(TODAY / "fleet" / "job.toml", tmp_path / "a.h5", settings=SMALL_TODAY)
     story, alone = chapter(run.path), load_run(run.path).problem["baseline"]
     assert story.suggested.row["performance"] == max(row["performance"] for row in run.front)
-    assert story.recommendation().tiles[1].note == f"from {alone['images_per_day']:.3g} today"
+    assert story.recommendation().tiles[1].note == f"{alone['images_per_day']:.3g} without it"
+    assert re.search(r"M in FY2025 dollars takes .* to [\d.]+\.$", story.answer().headline)
     assert story.alternatives()[-1].role == "Add nothing"
     assert numbers(story.alternatives()[-1].tiles) == five_figures(alone | {"cost_musd": 0})
+
+
+def test_the_command_says_each_warning_once(today, tmp_path):
+    lines = recon_process("report", today, "--out", tmp_path / "r.html").stderr.splitlines()
+    assert sum("illustrative defaults" in line for line in lines) == 1

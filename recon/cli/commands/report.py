@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from recon.cli.output import note
+from recon.cli.output import note, note_once
 
 
 class PlotFormat(StrEnum):
@@ -56,5 +56,5 @@ def report(
     for chapter in contents.chapters:
         print(chapter.answer().headline)
         for remark in chapter.remarks:
-            note(remark)
+            note_once(remark)
     note(f"Wrote {out}" + (f", and its plots into {plots}." if plots else "."))

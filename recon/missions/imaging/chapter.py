@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import re
 from collections.abc import Sequence
 from typing import Self
 
@@ -58,6 +59,8 @@ _TRENDS = (
     "launches",
     "wet_mass_kg",
 )
+# A sentence up to the end of its last sum of money.
+_SUM = re.compile(r"^.*\$[\d.,]*\d\w*")
 _SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
 
 
@@ -254,10 +257,10 @@ class ImagingChapter(Chapter):
 
     def finding(self) -> Answer:
         found = self._finding()
-        if not ("$" in found.headline and self._names_year):
+        if not self._names_year:
             return found
         year = dollar_year_of(self.job)
-        return found._replace(headline=f"{found.headline.removesuffix('.')}, in FY{year} dollars.")
+        return found._replace(headline=_SUM.sub(rf"\g<0> in FY{year} dollars", found.headline))
 
     def _finding(self) -> Answer:
         pick = self.suggested

@@ -13,7 +13,7 @@ from recon.orbits.bodies import EARTH
 from recon.orbits.utc import utc_text
 from recon.visibility.viewing import footprint_rad
 
-_MOST_NAMED = 12
+_MOST_NAMED, _MOST_DATED = 12, 3
 
 
 def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
@@ -102,10 +102,11 @@ def _falling(job: ImagingJob, existing: ExistingFleet) -> str:
     dated = [(existing.falls_s(one), one.name) for one in existing.satellites if not one.decayed_s]
     if job.fleet.decay or not (falling := sorted(pair for pair in dated if pair[0] < math.inf)):
         return ""
-    listing = _listing([f"{name} ({utc_text(utc_s)[:10]})" for utc_s, name in falling])
+    listing = _listing([f"{name} ({utc_text(utc_s)[:10]})" for utc_s, name in falling], _MOST_DATED)
     return (
         f"{len(falling)} of the fleet would come down within the life if left alone, but are "
-        f"taken to make up their drag: {listing}. If they cannot, set fleet.decay or fleet.exclude."
+        f"taken to make up their drag: {listing}. If they cannot, set fleet.decay = true, or "
+        "name them in fleet.exclude."
     )
 
 
@@ -113,6 +114,6 @@ def _names(satellites: Sequence[StoredElements]) -> str:
     return _listing([satellite.name for satellite in satellites])
 
 
-def _listing(texts: Sequence[str]) -> str:
-    more = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+def _listing(texts: Sequence[str], most: int = _MOST_NAMED) -> str:
+    more = len(texts) - most
+    return ", ".join(texts[:most]) + f" and {more} more" * (more > 0)

@@ -29,6 +29,8 @@ from recon.report.source import Source, stated
 _CHEAPER, _DEARER = 2 / 3, 1.5
 # No price is known so well that less than this factor could decide.
 _AS_CHEAP = 1.03
+# A design that does about as well for this share of the cost is worth naming.
+_BARGAIN = 0.9
 
 
 class Wish(NamedTuple):
@@ -166,19 +168,35 @@ def alternatives(
 
 
 def close_calls(wish: Wish, pick: Exhibit, exhibits: Sequence[Exhibit]) -> list[Caveat]:
-    """Say so if a design of another kind serves about as well."""
-    low, high = (pick.row.get(f"{wish.goal}_{end}", math.nan) for end in ("low", "high"))
+    """Say so if a far cheaper design, or one of another kind, serves about as well."""
     near = [
-        f"{kind.lower()} design {rival.number}"
+        (f"the {kind.lower()} design {rival.number}", rival)
         for kind, rival in _rivals(wish, pick, exhibits)
         if (
             _cost(rival) <= _AS_CHEAP * _cost(pick)
             if wish.demands
-            else wish.affords(rival) and low <= rival.row[wish.goal] <= high
+            else wish.affords(rival) and _ties(wish, pick, rival)
         )
-    ]
-    how = "at nearly the same cost" if wish.demands else "within the error of sampling"
-    return [Caveat("A close call", f"The {one} does as well, {how}.") for one in near[:1]]
+    ][:1]
+    if (bargain := _bargain(wish, pick, exhibits)) and bargain not in dict(near).values():
+        near.append((f"design {bargain.number}", bargain))
+    if not near:
+        return []
+    names = words.listing([f"{name} ({words.money(_cost(one))})" for name, one in near])
+    how = "Under the requirements" if wish.demands else "Within the error of sampling"
+    return [Caveat("A close call", f"{how}, {names} {'do' if near[1:] else 'does'} as well.")]
+
+
+def _ties(wish: Wish, pick: Exhibit, other: Exhibit) -> bool:
+    """Return whether a design's figure is within the recommended one's interval."""
+    low, high = (pick.row.get(f"{wish.goal}_{end}", math.nan) for end in ("low", "high"))
+    return low <= other.row[wish.goal] <= high
+
+
+def _bargain(wish: Wish, pick: Exhibit, exhibits: Sequence[Exhibit]) -> Exhibit | None:
+    """Return the cheapest design that ties with the recommended one, if it costs clearly less."""
+    cheap = [one for one in exhibits if _cost(one) <= _BARGAIN * _cost(pick)]
+    return min((one for one in cheap if _ties(wish, pick, one)), key=_cost, default=None)
 
 
 def _rivals(wish: Wish, pick: Exhibit, exhibits: Sequence[Exhibit]) -> list[tuple[str, Exhibit]]:
@@ -197,6 +215,8 @@ def _contenders(
 ) -> Iterator[tuple[str, Exhibit]]:
     yield "Recommended", pick
     yield from _rivals(wish, pick, exhibits)
+    if bargain := _bargain(wish, pick, exhibits):
+        yield "Nearly as good", bargain
     if cheaper := [one for one in exhibits if _cost(one) <= _CHEAPER * _cost(pick)]:
         yield "Spend less", wish.best(cheaper)
     dearer = wish.best([one for one in exhibits if _cost(one) <= _DEARER * _cost(pick)])

@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from recon.engine.figures import figure_of
 from recon.engine.requirements import requirements_of
 from recon.missions.imaging.analyses import value
 from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.money import THESIS_YEAR
+from recon.missions.imaging.percentiles import plain_figure
 from recon.missions.imaging.readings import ILLUSTRATIVE, offers_in
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.missions.imaging.views.grouping import manoeuvres
 from recon.missions.imaging.views.scenario import low_deployment
-from recon.missions.imaging.views.sensing import has_cloud
+from recon.missions.imaging.views.sensing import ground_of, has_cloud
 from recon.report import words
 from recon.report.decision import Caveat
 from recon.report.series import Exhibit
@@ -37,6 +39,7 @@ def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str])
         *_prices(pick, remarks),
         *_unflyable(sources),
         *_sky([source.data.job for source in sources]),
+        *_undelivered(job),
         *_caps(pick, remarks),
         *_thin_margins(pick.row, job),
         *_few_places(pick.source),
@@ -78,6 +81,16 @@ def _sky(jobs: Sequence[Job]) -> Iterator[Caveat]:
     )
     if ways := words.listing(["through cloud"] * unclouded + ["in the dark"] * unlit):
         yield Caveat("A perfect sky", f"Cameras see {ways}, so real ones would get fewer images.")
+
+
+def _undelivered(job: Job) -> Iterator[Caveat]:
+    required = {plain_figure(figure_of(need.column)) for need in requirements_of(job)}
+    if "first_image_hours" in required and not ground_of(job).delivers:
+        yield Caveat(
+            "Taken, not delivered",
+            "Orders and downlinks take no time here. To count them, add [ground] with "
+            "commands_wait = true, and limit delivery_hours.",
+        )
 
 
 def _caps(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:

@@ -50,7 +50,7 @@ def cheapest_answer(
         cost += f", which is above the budget of {words.money(budget_musd)}"
     return Answer(
         f"The cheapest design found that meets the requirements costs {cost}.",
-        f"It is design {number}, with {fleet}. All that are shown meet them on fresh futures: "
+        f"It is design {number}, with {fleet}. Every design shown meets the requirements: "
         f"{requirements_text(job)}.",
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from recon.engine.requirements import requirements_of
+from recon.missions.imaging.percentiles import percentile_in
 from recon.missions.imaging.readings import dollar_year_of
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.report import words
@@ -42,12 +43,25 @@ def tiles(row: Row, year: int) -> list[Tile]:
     """Return the figures that a decision turns on. A fleet in orbit has no cost."""
     hours = {name: GLOSSARY.quantity(name, row[name]) for name in row if name.endswith("_hours")}
     return [
-        Tile("First image", hours["first_image_hours"], "after an event"),
+        Tile("First image", hours["first_image_hours"], _most_within(row) or "after an event"),
         Tile("Images a day", words.number(row["images_per_day"]), "of each event"),
         Tile("Longest gap", hours["longest_gap_hours"], "between images"),
-        Tile("Events missed", words.share(row["missed_fraction"]), "get no image"),
+        Tile("Events missed", _rough_share(row["missed_fraction"]), "get no image"),
         Tile("Cost", words.money(row["cost_musd"] or 0), f"in FY{year} dollars"),
     ]
+
+
+def _most_within(row: Row) -> str:
+    """Return `90% in 9.3 h` if a percentile of the first image is among the figures."""
+    for found in filter(None, map(percentile_in, row)):
+        if found.figure == "first_image_hours" and found.percent >= 50:
+            return f"{found.percent}% in {GLOSSARY.quantity(found.column, row[found.column])}"
+    return ""
+
+
+def _rough_share(fraction: float) -> str:
+    # A life has some tens of events, so a third digit would be noise.
+    return words.share(fraction if fraction > 0.99 else float(f"{fraction:.2g}"))
 
 
 def recommendation(exhibit: Exhibit, reason: str, baseline: Row | None) -> Recommendation:
@@ -57,7 +71,7 @@ def recommendation(exhibit: Exhibit, reason: str, baseline: Row | None) -> Recom
     if baseline:
         *alone, _ = tiles(baseline, year)
         for place, before in enumerate(alone):
-            shown[place] = shown[place]._replace(note=f"from {before.value} today")
+            shown[place] = shown[place]._replace(note=f"{before.value} without it")
     notes = [
         f"{GLOSSARY.title(need.column)}: {GLOSSARY.quantity(need.column, row[need.column])}, "
         f"where at {'least' if need.end == 'min' else 'most'} "
@@ -68,7 +82,8 @@ def recommendation(exhibit: Exhibit, reason: str, baseline: Row | None) -> Recom
         delivery = GLOSSARY.quantity("delivery_hours", row["delivery_hours"])
         notes.append(f"The first image reaches the user {delivery} after an event.")
     if days := round(row.get("last_arrival_days") or 0):
-        notes.append(f"The last satellite is in service {words.count(days, 'day')} after launch.")
+        wait = words.count(days, "day")
+        notes.append(f"The last satellite is in service after {wait}, which the figures include.")
     missed = ", and a missed one waits for its whole duration" * bool(row["missed_fraction"])
     notes.append(
         f"These are means over the events of {_life_text(job)}{missed}. The performance is "

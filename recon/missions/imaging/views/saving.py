@@ -52,7 +52,8 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
     example = min(rows, key=lambda row: abs(row[along] - middle))
     where = f"On average {_span_text(along, mean)}"
     percent, low, high = (mean[f"value_percent{end}"] for end in ("", "_low", "_high"))
-    if low <= 0 <= high or abs(percent) < 0.5:
+    unclear = low <= 0 <= high or abs(percent) < 0.5
+    if unclear:
         headline = "Being able to manoeuvre makes no clear difference to the cost"
     elif percent > 0:
         headline = f"Being able to manoeuvre saves {percent:.0f}% of the cost"
@@ -64,7 +65,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         headline += ", but the scenarios differ"
     elif any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
-    saved = "saved by manoeuvres" if percent >= 0 else "saved, so manoeuvres cost more"
+    saved = "saved by manoeuvres" if percent >= 0 or unclear else "saved, so manoeuvres cost more"
     if low < high:
         confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
         saved += f"; {low:.1f} to {high:.1f}% with {confidence} confidence, for these fronts"

@@ -81,8 +81,13 @@ def _overlap(job: Mapping[str, Any]) -> str:
     )
 
 
+def ground_of(job: Mapping[str, Any]) -> GroundSegment:
+    """Return a stored job's stations and relay."""
+    return GroundSegment.model_validate(job.get("ground", {}))
+
+
 def _links(job: Mapping[str, Any]) -> str:
-    if not (ground := GroundSegment.model_validate(job.get("ground", {}))).delivers:
+    if not (ground := ground_of(job)).delivers:
         return ""
     ways = [words.count(len(ground.sites), "ground station")] * bool(ground.sites)
     if ground.relay_minutes is not None:
