@@ -76,7 +76,7 @@ def _name_among(source: Source, sources: Sequence[Source]) -> str:
     return f"{name}, {source.name}"
 
 
-def unbeaten(exhibits: list[Exhibit]) -> list[Exhibit]:
+def unbeaten(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
     """Return the designs that no other one beats, the best in the first objective last."""
     if not exhibits:
         return []
