@@ -24,16 +24,18 @@ def fly_on_request() -> None:
     """Answer each case's number with the time and the sum of 24 lifetimes."""
     import numpy as np
 
-    import recon.api
     from benchmarks.cases import JOB, walker_row
 
+    # Private names, which the first release has in other places.
     try:
         from recon.analysis.designs import read_designs
+        from recon.missions.catalogue import load_problem
     except ImportError:
+        from recon.problems.catalogue import load_problem  # type: ignore[no-redef]
+
         from recon.analysis.evaluation import read_designs  # type: ignore[attr-defined,no-redef]
 
-    # Private names, but ones that all versions have in these places.
-    job, flights = recon.api._load(JOB, None), []
+    job, flights = load_problem(JOB), []
     for case in CASES:
         [(_, problem, design)] = read_designs(job, [walker_row(*case)])
         decks = [problem.draw_deck(np.random.default_rng(seed)) for seed in range(24)]

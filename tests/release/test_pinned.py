@@ -31,6 +31,7 @@ _REWORDED = {
     "Method and inputs": "What was asked",
     "Map, method, designs and search": "Designs, scenario and search",
     "saved by manoeuvres": "saved",
+    "saved, which is as good as none": "is the saving, so it costs more",
     "saved, so manoeuvres cost more": "is the saving, so it costs more",
 }
 

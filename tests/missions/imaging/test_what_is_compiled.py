@@ -8,10 +8,11 @@ from tests.processes import long
 from tests.support import SCENARIO_1
 
 WARM_UP = """
-import sys, recon.api
+import sys
 from numba.core.event import install_recorder
+from recon.missions.catalogue import load_problem
 with install_recorder("numba:compile") as recorder:
-    recon.api._load(sys.argv[1], {"constellation.architecture": sys.argv[2]}).warm_up()
+    load_problem(sys.argv[1], {"constellation.architecture": sys.argv[2]}).warm_up()
 print(*(event.data["dispatcher"].__name__ for _, event in recorder.buffer))
 """
 

@@ -65,7 +65,8 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         headline += ", but the scenarios differ"
     elif any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
-    saved = "saved by manoeuvres" if percent >= 0 or unclear else "saved, so manoeuvres cost more"
+    loss = "saved, which is as good as none" if unclear else "saved, so manoeuvres cost more"
+    saved = "saved by manoeuvres" if percent >= 0 else loss
     if low < high:
         confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
         saved += f"; {low:.1f} to {high:.1f}% with {confidence} confidence, for these fronts"
