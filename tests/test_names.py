@@ -62,7 +62,7 @@ def test_a_slip_leads_to_the_name_as_it_is_spelt(word, valid, meant):
 @pytest.mark.parametrize(
     "word",
     [
-        *["banana", "colour", "rain", "budget_musd", "beam_km", "max_wind", "min", "km", "x"],
+        *["banana", "colour", "rain", "salary_musd", "beam_km", "max_wind", "min", "km", "x"],
         *["map", "ix", "deaths", "output_folder", "name_of_my_first_cat", "", "?", "日本"],
         pytest.param("seed_" * 20_000, id="long"),
     ],
@@ -93,7 +93,10 @@ def test_one_typo_in_any_case_leads_back(key, data):
     middles = [second, letter + second, letter + first + second, second + first]
     word = head + data.draw(st.sampled_from(middles)) + tail
     assume(word not in KEYS)
-    assert closest(data.draw(st.sampled_from([word, word.upper(), word.title()])), KEYS) == key
+    matches = close_matches(data.draw(st.sampled_from([word, word.upper(), word.title()])), KEYS)
+    # `percentils` is one typo from both `percentile` and `percentiles`.
+    twins = {f"{key}s", key.removesuffix("s")} - {key}
+    assert next(name for name in matches if name not in twins) == key
 
 
 @given(st.text("bfjqvwxz_", max_size=20))

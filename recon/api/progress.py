@@ -23,7 +23,7 @@ def audience_for(shown: bool) -> Iterator[Audience]:
     if not shown:
         yield _Quiet()
         return
-    line = _Line()
+    line = _Display()
     is_live = "ipykernel" in sys.modules or sys.stderr.isatty()
     with display(line.say, line.gauge if is_live else lambda: sparse_log(line.say)) as audience:
         yield audience
@@ -40,7 +40,7 @@ class _Quiet:
         pass
 
 
-class _Line:
+class _Display:
     """Writes over itself after a carriage return, which needs no widget in any notebook."""
 
     def __init__(self) -> None:
