@@ -8,7 +8,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from tests.processes import Hold, outcome
+from tests.processes import Hold, long, outcome
 from tests.support import ROOT, SCENARIO_1, SMALL
 
 EXAMPLE = ROOT / "examples" / "analysis.ipynb"
@@ -26,6 +26,7 @@ def outputs_of(notebook):
     return [output for cell in notebook.cells for output in cell.get("outputs", ())]
 
 
+@long
 def test_the_example_runs(tmp_path):
     notebook = nbformat.read(EXAMPLE, as_version=4)
     assert not outputs_of(notebook), "commit the notebook without its outputs"
@@ -39,6 +40,7 @@ def test_the_example_runs(tmp_path):
     assert (tmp_path / "analysis" / "chosen.tle").read_text().startswith("D1-S1")
 
 
+@long
 def test_an_interrupt_saves_the_run_and_the_same_call_resumes_it(small_run, tmp_path):
     hold = Hold(tmp_path)
     call = f"recon.run({str(SCENARIO_1)!r}, 'run.h5', settings={SMALL}, ranks=2)"

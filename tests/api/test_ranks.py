@@ -8,7 +8,7 @@ import pytest
 
 import recon
 from recon.cluster import launcher
-from tests.processes import hooked, outcome, small_study
+from tests.processes import hooked, long, outcome, small_study
 from tests.support import SCENARIO_1, SMALL, mpiexec, recon_here, recon_process
 
 JOB = {"extends": SCENARIO_1, **SMALL}
@@ -49,6 +49,7 @@ def test_without_mpi_all_cores_are_one_and_a_number_is_refused(tmp_path, monkeyp
         assert recon.run(JOB, tmp_path / "run.h5", ranks="all").front
 
 
+@long
 def test_the_errors_and_warnings_of_the_ranks_reach_the_caller(small_run, tmp_path, capfd):
     out = shutil.copy(small_run, tmp_path)
     with pytest.raises(recon.InputError, match=r"holds a run of another job: search\.seed is 9"):
@@ -64,6 +65,7 @@ def test_the_errors_and_warnings_of_the_ranks_reach_the_caller(small_run, tmp_pa
     ("hook", "message"),
     [("break_on_seed", "ZeroDivisionError: planted"), ("crash_on_seed", "killed or crashed")],
 )
+@long
 def test_a_fault_is_raised_and_the_run_is_kept(tmp_path, monkeypatch, hook, message):
     plant(monkeypatch, **{hook: 7})
     with pytest.raises(recon.EvaluationError, match=message):
@@ -71,6 +73,7 @@ def test_a_fault_is_raised_and_the_run_is_kept(tmp_path, monkeypatch, hook, mess
     assert recon.run(JOB, tmp_path / "run.h5", settings={"search.seed": 7}).front
 
 
+@long
 def test_a_study_gives_its_runs_by_name(small_run, tmp_path):
     seed = recon.load(small_run).job["search"]["seed"]
     study = small_study(tmp_path, f"seeds = [{seed}, 7]")
@@ -82,6 +85,7 @@ def test_a_study_gives_its_runs_by_name(small_run, tmp_path):
     assert recon.plot(runs).axes[0].has_data()
 
 
+@long
 def test_a_study_finishes_its_other_runs_before_it_raises(tmp_path):
     study = small_study(tmp_path, "vary.monte_carlo.confidence = [7.0, 0.9]")
     with pytest.raises(recon.InputError, match=r"(?s)1 of the 2 runs.*confidence = 7"):
@@ -90,6 +94,7 @@ def test_a_study_finishes_its_other_runs_before_it_raises(tmp_path):
     assert recon.load(finished).status["state"] == "finished"
 
 
+@long
 def test_under_mpiexec_the_launchers_ranks_are_used(small_run, tmp_path):
     out, job = str(tmp_path / "run.h5"), JOB | {"extends": str(SCENARIO_1)}
     program = f"import recon; print(type(recon.run({job}, {out!r}, ranks='all')).__name__)"
