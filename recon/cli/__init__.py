@@ -12,7 +12,7 @@ import typer
 from recon.cli import commands
 from recon.cli.compile_notice import announcing_compiles
 from recon.cli.output import exit_code_of, note, note_once, write_any_text
-from recon.errors import EvaluationError, InputError, Stopped
+from recon.errors import WARNING, EvaluationError, InputError, Stopped
 from recon.release import installed_version
 
 app = typer.Typer(
@@ -49,7 +49,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     write_any_text()
     # Python forgets which warnings it has shown whenever a library touches its filters.
-    warnings.showwarning = lambda message, *_: note_once(f"Warning: {message}")
+    warnings.showwarning = lambda message, *_: note_once(f"{WARNING}{message}")
     try:
         with announcing_compiles():
             app(prog_name="recon")

@@ -147,6 +147,11 @@ class ImagingChapter(Chapter):
     def _fleet_suffices(self) -> bool:
         return bool(self._baseline and self._wish.demands and self._baseline["feasible"])
 
+    @property
+    def _recommends(self) -> bool:
+        """Whether there is a design to buy."""
+        return self._scored and not self._fleet_suffices
+
     @functools.cached_property
     def suggested(self) -> Exhibit:
         """The cheapest design that meets the requirements, or the best within the budget."""
@@ -157,13 +162,13 @@ class ImagingChapter(Chapter):
         return super().question or self._wish.question(self._required)
 
     def recommendation(self) -> Recommendation | None:
-        if not self._scored or self._fleet_suffices:
+        if not self._recommends:
             return None
         pick = self.suggested
         return plain.recommendation(pick, self._wish.reason(pick), self._baseline)
 
     def alternatives(self) -> list[Option]:
-        if not self.recommendation():
+        if not self._recommends:
             return []
         return advice.alternatives(self._wish, self.suggested, self.exhibits, self._baseline)
 
@@ -175,7 +180,7 @@ class ImagingChapter(Chapter):
         return [*caveats_on(self.suggested, self.sources, self.remarks), *close, *usual]
 
     def coverage_charts(self) -> list[Chart]:
-        if not (self.recommendation() and self.suggested.source.problem):
+        if not (self._recommends and self.suggested.source.problem):
             return []
         pick = self.suggested
         return reach_charts(pick, pick.source.data.final_decks[_typical_deck(pick)])
