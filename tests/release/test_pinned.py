@@ -30,9 +30,9 @@ _REWORDED = {
     "Before you decide\n": "",
     "Method and inputs": "What was asked",
     "Map, method, designs and search": "Designs, scenario and search",
+    "saved by manoeuvres, which is as good as none": "is the saving, so it costs more",
+    "saved by manoeuvres, so they cost more": "is the saving, so it costs more",
     "saved by manoeuvres": "saved",
-    "saved, which is as good as none": "is the saving, so it costs more",
-    "saved, so manoeuvres cost more": "is the saving, so it costs more",
 }
 
 

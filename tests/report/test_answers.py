@@ -73,6 +73,7 @@ def test_the_headline_claims_no_more_than_the_figures(small_run, figures, high, 
     sources = list(chapter(small_run).sources)
     answer = saving_answer(Comparison([row], mean, []), sources, sources)
     assert answer.headline == f"Being able to manoeuvre {headline}"
+    assert answer.figures[0][1].startswith("saved by manoeuvres")
 
 
 def test_two_sides_of_different_scenarios_are_compared_with_a_warning(

@@ -58,6 +58,13 @@ def test_a_budget_gets_the_best_design_of_any_run(small_run, static_run, tmp_pat
             assert (row["performance"] > best["performance"]) == more
 
 
+def test_a_recommendation_says_once_what_a_performance_is(small_run, static_run, tmp_path):
+    stated = altered(static_run, tmp_path / "static.h5", {"report.budget_musd": 900.0})
+    story = chapter(small_run, stated)
+    said = " ".join([story.answer().explanation, *story.recommendation().notes])
+    assert "Being able to manoeuvre" in said and said.count("every image") == 1
+
+
 def test_a_budget_that_buys_nothing_says_so(static_run, tmp_path):
     story = chapter(altered(static_run, tmp_path / "a.h5", {"report.budget_musd": 2.0}))
     assert story.answer().headline.startswith("No design was found within $2M: the cheapest")

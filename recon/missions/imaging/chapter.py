@@ -283,8 +283,9 @@ class ImagingChapter(Chapter):
             own = Chapter.finding(self)
         if not (self.comparison and self.comparison.rows):
             return own
-        saving = saving_answer(self.comparison, self._side(True), self._side(False))
-        if self._decided or self._baseline:
+        leads = not (self._decided or self._baseline)
+        saving = saving_answer(self.comparison, self._side(True), self._side(False), leads)
+        if not leads:
             told = f"{own.explanation} {saving.headline} {saving.explanation}"
             return Answer(own.headline, told.lstrip(), saving.figures)
         return saving._replace(figures=[*saving.figures, *own.figures[self._usual :]])

@@ -42,8 +42,13 @@ def _is_low(mean: Mapping[str, float]) -> bool:
     return mean.get("performance_from", 1.0) < value.HIGH_PERFORMANCE
 
 
-def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list[Source]) -> Answer:
-    """Return the mean saving of a comparison that has one."""
+def saving_answer(
+    comparison: value.Comparison, ours: list[Source], theirs: list[Source], leads: bool = True
+) -> Answer:
+    """Return the mean saving of a comparison that has one.
+
+    If it `leads` the page, it also says what a performance is.
+    """
     rows, mean, along = comparison.rows, comparison.mean, comparison.terms.level.name
     assert mean, "fronts that overlap have a mean"
     kinds = [GLOSSARY.phrase(source.architecture) for source in theirs]
@@ -65,8 +70,9 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         headline += ", but the scenarios differ"
     elif any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
-    loss = "saved, which is as good as none" if unclear else "saved, so manoeuvres cost more"
-    saved = "saved by manoeuvres" if percent >= 0 else loss
+    saved = "saved by manoeuvres"
+    if percent < 0:
+        saved += ", which is as good as none" if unclear else ", so they cost more"
     if low < high:
         confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
         saved += f"; {low:.1f} to {high:.1f}% with {confidence} confidence, for these fronts"
@@ -74,7 +80,7 @@ def saving_answer(comparison: value.Comparison, ours: list[Source], theirs: list
         f"{headline}.",
         f"{where}, a reconfigurable constellation costs {abs(percent):.1f}% "
         f"{'less' if percent >= 0 else 'more'} than {rivals} that performs as well. "
-        f"{PERFORMANCE * (along == 'performance')}".rstrip(),
+        f"{PERFORMANCE * (leads and along == 'performance')}".rstrip(),
         [
             (
                 f"{percent:.1f}%".replace("-", "−"),
