@@ -34,7 +34,7 @@ class Recommendation(NamedTuple):
 
 
 class Option(NamedTuple):
-    """A row of the table of alternatives. Its tiles are those of the recommendation."""
+    """A row of the table of alternatives, with a tile for each column."""
 
     role: str
     description: str

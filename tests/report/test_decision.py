@@ -51,7 +51,9 @@ def test_a_budget_gets_the_best_design_of_any_run(small_run, static_run, tmp_pat
     assert first.role == "Recommended" and others
     for option in story.alternatives():
         row = rows[int(re.match(r"Design (\d+)", option.description)[1]) - 1]
-        assert numbers(option.tiles) == five_figures(row)
+        rank, *figures = numbers(option.tiles)
+        assert rank == pytest.approx(row["performance"], rel=0.006)
+        assert figures == five_figures(row)
         if option.role.startswith("Spend"):
             more = option.role == "Spend more"
             assert (row["cost_musd"] > budget_musd) == more
@@ -92,6 +94,19 @@ def test_a_demand_gets_the_cheapest_design_and_minds_the_budget(tmp_path):
     row = story.suggested.row
     row["images_per_day_low"] = 2.5
     assert "may be 2.50" in labels(story)["A thin margin"]
+
+
+def test_the_cheapest_of_a_wide_front_comes_with_a_cap_to_try(static_run, tmp_path):
+    label = "A cheaper one may exist"
+    assert label not in labels(chapter(static_run))
+    settings = STATIC | {"requirements.images_per_day.min": 3.0}
+    story = chapter(recon.run(SCENARIO_1, tmp_path / "a.h5", settings=settings).path)
+    cost_musd = story.suggested.row["cost_musd"]
+    cap_musd = float(re.search(r"cost_musd.max = ([\d.]+)\.$", labels(story)[label])[1])
+    assert 0.98 * cost_musd < cap_musd < cost_musd
+    for exhibit in story.exhibits:
+        exhibit.row["cost_musd"] = min(exhibit.row["cost_musd"], 1.05 * cost_musd)
+    assert label not in labels(story)
 
 
 def test_the_thesis_is_warned_of_and_today_is_not(small_run, today):
@@ -218,7 +233,20 @@ def test_additions_are_set_beside_the_fleet_alone(tmp_path):
     assert story.recommendation().tiles[1].note == f"{alone['images_per_day']:.3g} without it"
     assert re.search(r"M in FY2025 dollars takes .* to [\d.]+\.$", story.answer().headline)
     assert story.alternatives()[-1].role == "Add nothing"
-    assert numbers(story.alternatives()[-1].tiles) == five_figures(alone | {"cost_musd": 0})
+    assert numbers(story.alternatives()[-1].tiles[1:]) == five_figures(alone | {"cost_musd": 0})
+
+
+@pytest.mark.filterwarnings("ignore:search.performance_epsilon has no effect")
+@pytest.mark.parametrize(
+    ("goal", "columns"), [("first_image_hours_p90", 6), ("first_image_hours", 5)]
+)
+def test_the_alternatives_lead_with_the_figure_that_ranks_them(tmp_path, goal, columns):
+    settings = SMALL_TODAY | {"search.objectives": [goal, "cost_musd"]}
+    run = recon.run(TODAY / "fleet" / "job.toml", tmp_path / "a.h5", settings=settings)
+    best, *_, alone = chapter(run.path).alternatives()
+    expected = [min(row[goal] for row in run.front), load_run(run.path).problem["baseline"][goal]]
+    assert numbers([best.tiles[0], alone.tiles[0]]) == pytest.approx(expected, rel=0.006)
+    assert len(best.tiles) == len(alone.tiles) == columns
 
 
 def test_the_command_says_each_warning_once(today, tmp_path):

@@ -176,8 +176,9 @@ class ImagingChapter(Chapter):
         if not self._scored:
             return super().caveats()
         usual = [caveat for caveat in super().caveats() if ILLUSTRATIVE not in caveat.text]
-        close = advice.close_calls(self._wish, self.suggested, self.exhibits)
-        return [*caveats_on(self.suggested, self.sources, self.remarks), *close, *usual]
+        choice = self._wish, self.suggested, self.exhibits
+        doubts = advice.close_calls(*choice) + advice.untried_savings(*choice)
+        return [*caveats_on(self.suggested, self.sources, self.remarks), *doubts, *usual]
 
     def coverage_charts(self) -> list[Chart]:
         if not (self._recommends and self.suggested.source.problem):

@@ -31,6 +31,8 @@ _CHEAPER, _DEARER = 2 / 3, 1.5
 _AS_CHEAP = 1.03
 # A design that does about as well for this share of the cost is worth naming.
 _BARGAIN = 0.9
+# This share of a cost is still below it when rounded to three digits.
+_JUST_UNDER = 0.99
 
 
 class Wish(NamedTuple):
@@ -157,14 +159,30 @@ def alternatives(
     roles: dict[Exhibit, str] = {}
     for role, exhibit in _contenders(wish, pick, exhibits):
         roles.setdefault(exhibit, role)
-    options = [
-        Option(role, f"Design {one.number}: {plain.fleet_text(one)}", plain.tiles(one.row, year))
+    choices = [
+        (role, f"Design {one.number}: {plain.fleet_text(one)}", one.row)
         for one, role in roles.items()
     ]
     if baseline:
         alone = f"The {words.count(baseline['satellites'], 'satellite')} in orbit"
-        options.append(Option("Add nothing", alone, plain.tiles(baseline, year)))
+        choices.append(("Add nothing", alone, baseline))
+    options = [
+        Option(role, text, plain.ranked_tiles(row, year, wish.goal)) for role, text, row in choices
+    ]
     return options if len(options) > 1 else []
+
+
+def untried_savings(wish: Wish, pick: Exhibit, exhibits: Sequence[Exhibit]) -> list[Caveat]:
+    """Say so if the cheapest design is wanted, but much of the search went to dearer ones."""
+    dearest = max(map(_cost, exhibits))
+    if not wish.demands or _cost(pick) > _BARGAIN * dearest:
+        return []
+    text = (
+        f"The search was spread over designs of up to {words.money(dearest)}. To look harder "
+        f"below this one, start a new run with requirements.cost_musd.max = "
+        f"{float(f'{_JUST_UNDER * _cost(pick):.3g}'):g}."
+    )
+    return [Caveat("A cheaper one may exist", text)]
 
 
 def close_calls(wish: Wish, pick: Exhibit, exhibits: Sequence[Exhibit]) -> list[Caveat]:

@@ -13,6 +13,8 @@ from recon.report.series import Exhibit
 
 Row = Mapping[str, Any]
 
+_TILED = ("first_image_hours", "images_per_day", "longest_gap_hours", "missed_fraction")
+
 
 def moves(row: Row) -> bool:
     """Return whether a design's satellites carry propellant for events."""
@@ -49,6 +51,13 @@ def tiles(row: Row, year: int) -> list[Tile]:
         Tile("Events missed", _rough_share(row["missed_fraction"]), "get no image"),
         Tile("Cost", words.money(row["cost_musd"] or 0), f"in FY{year} dollars"),
     ]
+
+
+def ranked_tiles(row: Row, year: int, goal: str) -> list[Tile]:
+    """Return the tiles, led by the figure that ranks designs unless it is one of them."""
+    if goal in _TILED:
+        return tiles(row, year)
+    return [Tile(GLOSSARY.title(goal), GLOSSARY.quantity(goal, row[goal])), *tiles(row, year)]
 
 
 def _most_within(row: Row) -> str:
