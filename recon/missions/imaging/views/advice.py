@@ -159,7 +159,7 @@ def alternatives(
     roles: dict[Exhibit, str] = {}
     for role, exhibit in _contenders(wish, pick, exhibits):
         roles.setdefault(exhibit, role)
-    choices = [
+    choices: list[tuple[str, str, plain.Row]] = [
         (role, f"Design {one.number}: {plain.fleet_text(one)}", one.row)
         for one, role in roles.items()
     ]
