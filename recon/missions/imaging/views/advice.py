@@ -177,10 +177,10 @@ def untried_savings(wish: Wish, pick: Exhibit, exhibits: Sequence[Exhibit]) -> l
     dearest = max(map(_cost, exhibits))
     if not wish.demands or _cost(pick) > _BARGAIN * dearest:
         return []
+    cap_musd = float(f"{_JUST_UNDER * _cost(pick):.3g}")
     text = (
         f"The search was spread over designs of up to {words.money(dearest)}. To look harder "
-        f"below this one, start a new run with requirements.cost_musd.max = "
-        f"{float(f'{_JUST_UNDER * _cost(pick):.3g}'):g}."
+        f"below this one, start a new run with requirements.cost_musd.max = {cap_musd:g}."
     )
     return [Caveat("A cheaper one may exist", text)]
 
