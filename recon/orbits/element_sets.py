@@ -20,6 +20,8 @@ from recon.orbits.utc import sidereal_angle_rad, utc_text
 
 # A satellite whose mean perigee is this low does not finish its revolution.
 DECAY_ALTITUDE_KM = 80.0
+# A satellite that has sunk this low has days left at most, whether or not SGP4 follows it down.
+_FINAL_DAYS_ALTITUDE_KM = 200.0
 # The most that an inclination is changed to match the node's rate: 6 km in a low orbit.
 MAX_TILT_RAD = math.radians(0.05)
 # SGP4 counts days from the last day of 1949.
@@ -27,6 +29,7 @@ _DAYS_BEFORE_1970 = 7306
 # The Moon and the Sun make the rates of a high orbit vary, so they are matched over a month.
 _MATCHED_S = 30 * DAY_S
 _MAX_REPEAT_DAYS = 100
+_SAMPLES_PER_REVOLUTION = 64
 
 
 class UnusableOrbit(ValueError):
@@ -98,9 +101,8 @@ def last_flying_s(elements: ElementSet, utc_s: float) -> float:
 
     def flies(since_s: float) -> bool:
         error = model.sgp4_tsince(since_s / 60)[0]
-        perigee_km = (model.am * (1 - model.em) - 1) * model.radiusearthkm
         reported = since_s > max(elements.decayed_s - elements.epoch_s, 0.0)
-        return not (error or reported) and perigee_km >= DECAY_ALTITUDE_KM
+        return not (error or reported) and _perigee_km(model) >= DECAY_ALTITUDE_KM
 
     if not flies(0.0):
         raise UnusableOrbit(f"its perigee is below {DECAY_ALTITUDE_KM:g} km")
@@ -110,20 +112,76 @@ def last_flying_s(elements: ElementSet, utc_s: float) -> float:
             break
         good_s = bad_s
     else:
-        return utc_s
+        good_s = _before_first_failure_s(model, bad_s)
+        return utc_s if good_s == bad_s else elements.epoch_s + good_s
     while abs(bad_s - good_s) > 1:
         middle_s = (good_s + bad_s) / 2
         good_s, bad_s = (middle_s, bad_s) if flies(middle_s) else (good_s, middle_s)
-    return elements.epoch_s + good_s
+    return elements.epoch_s + _before_first_failure_s(model, good_s)
+
+
+def _before_first_failure_s(model: Satrec, since_s: float) -> float:
+    """Move a time towards the epoch until SGP4 fails nowhere in the revolution before it.
+
+    Drag makes SGP4's eccentricity swing once a revolution. So as that leaves its range, SGP4
+    fails for a short part of each revolution at first, which a bisection can step over.
+    """
+    revolution_s = math.copysign(TURN_RAD / model.no_kozai * 60, since_s)
+    while True:
+        times_s = np.linspace(since_s - revolution_s, since_s, _SAMPLES_PER_REVOLUTION)
+        times_s = times_s[times_s * revolution_s > 0]
+        days = np.full_like(times_s, model.jdsatepoch)
+        failed = model.sgp4_array(days, model.jdsatepochF + times_s / DAY_S)[0] != 0
+        if not failed.any():
+            return since_s
+        # The failure of one revolution earlier may be too short to be sampled.
+        since_s = float(times_s[failed][0]) - 1.5 * revolution_s
+        if since_s * revolution_s <= 0:
+            return 0.0
+
+
+def decays_at(elements: ElementSet, last_s: float) -> bool:
+    """Return whether a satellite comes down at the time that `last_flying_s` gave as its last.
+
+    If not, only its elements give out. A satellite that raises its orbit has a negative drag term,
+    which SGP4 cannot follow for long. SGP4 can also fail for one that sinks but is still high.
+    """
+    if _is_reported_decay(elements, last_s):
+        return True
+    if elements.bstar < 0 or last_s < elements.epoch_s:
+        return False
+    model = elements.model()
+    model.sgp4_tsince((last_s - elements.epoch_s) / 60)
+    return _perigee_km(model) < _FINAL_DAYS_ALTITUDE_KM
+
+
+def why_it_ends(elements: ElementSet, last_s: float) -> str:
+    """Say why a set cannot be flown beyond the time that `last_flying_s` gave as its last."""
+    date = utc_text(last_s)[:10]
+    if last_s < elements.epoch_s:
+        return f"its elements reach back only to {date}"
+    if _is_reported_decay(elements, last_s):
+        return f"it decays on {date}, as the catalogue reports"
+    if decays_at(elements, last_s):
+        return f"it decays on {date} by its drag term, though such a lifetime can be ten times off"
+    climbing = "; its negative drag term means that it was climbing" if elements.bstar < 0 else ""
+    return f"its elements give out on {date}{climbing}"
+
+
+def _is_reported_decay(elements: ElementSet, last_s: float) -> bool:
+    # `last_flying_s` stops up to a second short.
+    return last_s >= elements.decayed_s - 1
+
+
+def _perigee_km(model: Satrec) -> float:
+    """Return the altitude of the mean perigee at the time to which a model was last propagated."""
+    return (model.am * (1 - model.em) - 1) * model.radiusearthkm
 
 
 def require_flying(elements: ElementSet, utc_s: float) -> None:
     """Raise unless the orbit exists at a time."""
-    last_s = last_flying_s(elements, utc_s)
-    if last_s < utc_s:
-        raise UnusableOrbit(f"it decays on {utc_text(last_s)[:10]}")
-    if last_s > utc_s:
-        raise UnusableOrbit(f"its elements reach back only to {utc_text(last_s)[:10]}")
+    if (last_s := last_flying_s(elements, utc_s)) != utc_s:
+        raise UnusableOrbit(why_it_ends(elements, last_s))
 
 
 def circle_of(elements: ElementSet, utc_s: float) -> Circle:
