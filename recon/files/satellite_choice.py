@@ -1,10 +1,14 @@
 """Choose satellites by patterns of their names, or by their catalogue numbers."""
 
 import fnmatch
+import re
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from sgp4.alpha5 import from_alpha5
+
 from recon.errors import InputError, warn
+from recon.files.tle import ALPHA5
 from recon.names import close_matches
 
 _EXAMPLES = 3
@@ -60,6 +64,8 @@ def choose(
 def _matches(wanted: str | int, satellite: Catalogued) -> bool:
     text = " ".join(str(wanted).casefold().split())
     if text.isdecimal() and int(text) == satellite.norad_id:
+        return True
+    if re.fullmatch(ALPHA5, text.upper()) and from_alpha5(text.upper()) == satellite.norad_id:
         return True
     # Catalogues put brackets into names, so those are no wildcards.
     return fnmatch.fnmatchcase(satellite.name.casefold(), text.replace("[", "[[]"))

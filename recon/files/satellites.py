@@ -25,6 +25,7 @@ _JSON = re.compile(r"\s*(\{|\[\s*[\]{])")
 # The epoch of a line 1, or the node and eccentricity of a line 2.
 _TLE = re.compile(r'^[\s"]*(1\s.{9,20}\d{3}\.\d{8}\s|2\s.{12,25}\.\d{4}\s\d{7}\s)', re.MULTILINE)
 _SGP4_EPHEMERIS_TYPES = ("", "0", "2", "3")
+_PLACEHOLDER_NUMBERS = (0, 99999)
 _LIMITS = {
     "mean_motion": (0.001, 20),
     "eccentricity": (0, 0.9999999),
@@ -151,26 +152,61 @@ def _utc_s(row: Row, column: str) -> float:
 
 
 def _histories(path: Path, sets: list[ElementSet]) -> list[History]:
-    """Group by number and name, since satellites yet to fly often share a placeholder."""
-    epochs: dict[tuple[int | None, str], dict[float, ElementSet]] = defaultdict(dict)
-    replaced = set()
+    """Return each satellite's sets, one for each epoch, and all under its newest name."""
+    ambiguous = _numbers_of_several_satellites(path, sets)
+    satellites: dict[tuple[int | None, str], list[ElementSet]] = defaultdict(list)
     for elements in sets:
-        own = epochs[elements.norad_id, elements.name]
-        if own.get(elements.epoch_s, elements) != elements:
-            replaced.add(label_of(elements))
-        own[elements.epoch_s] = elements
+        by_name = elements.norad_id is None or elements.norad_id in ambiguous
+        satellites[elements.norad_id, elements.name if by_name else ""].append(elements)
+    histories, renamed, replaced = [], [], []
+    for own in satellites.values():
+        own.sort(key=lambda elements: elements.epoch_s)
+        # A set without a name has its number for one.
+        names = [one.name for one in own if one.name != str(one.norad_id)] or [own[0].name]
+        named = [elements._replace(name=names[-1]) for elements in own]
+        history = list({elements.epoch_s: elements for elements in named}.values())
+        if former := sorted(set(names) - {names[-1]}):
+            renamed.append(f"\n  {label_of(history[-1])} was {', '.join(former)}")
+        if len(set(named)) > len(history):
+            replaced.append(label_of(history[-1]))
+        histories.append(history)
+    if renamed:
+        warn(
+            f"{path}: sets with one catalogue number are one satellite, under its newest name. "
+            f"If these are different satellites, give them different numbers.{''.join(renamed)}"
+        )
     if replaced:
         warn(
             f"{path}: different sets have the same epoch, and the last is used, for "
             f"{', '.join(sorted(replaced))}. If they are different satellites, name them apart."
         )
-    names = defaultdict(list)
-    for norad_id, name in epochs:
-        names[norad_id].append(name)
-    for norad_id, several in names.items():
-        if norad_id is not None and len(several) > 1:
+    return histories
+
+
+def _numbers_of_several_satellites(path: Path, sets: list[ElementSet]) -> set[int]:
+    """Return the numbers under which only the names tell satellites apart, and warn of them.
+
+    Those are the placeholders of satellites yet to fly, and any number under which two names have
+    different orbits at one epoch.
+    """
+    names: dict[int, set[str]] = defaultdict(set)
+    first_at: dict[tuple[int, float], ElementSet] = {}
+    ambiguous = set(_PLACEHOLDER_NUMBERS)
+    for elements in sets:
+        if (number := elements.norad_id) is not None:
+            names[number].add(elements.name)
+            first = first_at.setdefault((number, elements.epoch_s), elements)
+            if first.name != elements.name and _orbit(first) != _orbit(elements):
+                ambiguous.add(number)
+    for number in sorted(ambiguous):
+        if len(names[number]) > 1:
             warn(
-                f"{path}: {', '.join(several)} share the number {norad_id}, but are kept apart. "
-                "If that is one satellite, give its sets one name, or it counts twice."
+                f"{path}: {', '.join(sorted(names[number]))} share the number {number}, but are "
+                "kept apart. If that is one satellite, give its sets one name, or it counts twice."
             )
-    return [[own[epoch_s] for epoch_s in sorted(own)] for own in epochs.values()]
+    return ambiguous
+
+
+def _orbit(elements: ElementSet) -> list[float]:
+    """Return the mean motion, eccentricity and angles, to the digits that every format has."""
+    return [round(value, 4) for value in elements[3:9]]

@@ -25,7 +25,9 @@ _ELEMENT_LINE = re.compile(r"[12] +[A-Z]?\d+[A-Z]? .*\d\.\d{4}")
 _LENGTH = 69
 _YEARS = range(1957, 2057)
 _ANGLE = r" +\d{1,3}\.\d{4}"
-_NUMBER = r" *\d+|[A-HJ-NP-Z]\d{4}"
+# A catalogue number above 99999 in five characters: A0123 is 100123.
+ALPHA5 = r"[A-HJ-NP-Z][0-9]{4}"
+_NUMBER = rf" *\d+|{ALPHA5}"
 
 
 class _Line(NamedTuple):

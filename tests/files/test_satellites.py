@@ -171,6 +171,23 @@ def test_epochs_of_one_satellite_make_one_history(tmp_path):
     assert [one.epoch_s - START_S for one in histories[0]] == [0, 2 * 86400]
 
 
+def test_one_number_is_one_satellite_under_its_newest_name(tmp_path):
+    named = tle("KESTREL-1", 70001, epoch="24063.00000000")
+    nameless = tle("", 70001, epoch="24064.00000000")
+    with pytest.warns(UserWarning, match=r"KESTREL-1 \(70001\) was OBJECT C$"):
+        [history] = read_satellites(saved(tmp_path, named + tle("OBJECT C", 70001) + nameless))
+    assert [one.name for one in history] == ["KESTREL-1"] * 3
+    with pytest.warns(UserWarning, match="one satellite"):
+        [[same]] = read_satellites(saved(tmp_path, tle("OLD", 70001) + tle("NEW", 70001)))
+    assert same.name == "NEW"
+
+
+@pytest.mark.parametrize(("number", "epoch"), [(99999, "24061.50000000"), (7, "24061.00000000")])
+def test_a_placeholder_or_two_orbits_at_one_epoch_are_two_satellites(tmp_path, number, epoch):
+    with pytest.warns(UserWarning, match="kept apart"):
+        assert len(read(tmp_path, tle("A", number) + tle("B", number, epoch=epoch, node=9))) == 2
+
+
 def test_satellites_that_share_a_number_are_not_lost_silently(tmp_path):
     with pytest.warns(UserWarning, match="A, B share the number 99999"):
         assert len(read(tmp_path, tle("A", 99999) + tle("B", 99999, node=9))) == 2
