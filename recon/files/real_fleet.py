@@ -9,6 +9,7 @@ from recon.files.satellite_choice import NamePatterns, choose
 from recon.files.satellites import History, label_of, leave_out, read_satellites
 from recon.orbits.bodies import DAY_S
 from recon.orbits.element_sets import (
+    ElementSet,
     UnusableOrbit,
     last_flying_s,
     require_flying,
@@ -40,9 +41,12 @@ class RealFleet:
         places = choose([one.history[-1] for one in self.satellites], select, exclude)
         return RealFleet(self.origin, [list(self.satellites[place].history) for place in places])
 
-    def without_drag(self) -> "RealFleet":
-        """Return the satellites as they fly if they make up their drag."""
-        histories = [[sets._replace(bstar=0.0) for sets in one.history] for one in self.satellites]
+    def without_drag(self, makes_up_drag: Callable[[ElementSet], bool]) -> "RealFleet":
+        """Return the fleet without the drag terms of the sets that a function picks."""
+        histories = [
+            [one._replace(bstar=0.0) if makes_up_drag(one) else one for one in satellite.history]
+            for satellite in self.satellites
+        ]
         return RealFleet(self.origin, histories)
 
     def each_while_flying(

@@ -11,14 +11,30 @@ from recon.missions.imaging.campaign.drifts import no_routes
 from recon.missions.imaging.campaign.simulator import Simulator
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.events.by_deck import ByDeck
-from recon.missions.imaging.fleet import Fleet, fleet_of
+from recon.missions.imaging.fleet import Fleet, fleet_of, shells_of
 from recon.missions.imaging.fleet_table import StoredElements
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.observation.album import Album
 from recon.missions.imaging.observation.sensor import sufficient_aperture_m
+from recon.missions.imaging.real_trajectories import (
+    REAL_PHASE_DAYS,
+    Interval,
+    Trajectory,
+    intervals_of,
+    trajectory_of,
+)
 from recon.missions.imaging.spacecraft import Platform, platform_for
-from recon.orbits.bodies import EARTH, TURN_RAD, YEAR_S
-from recon.orbits.element_sets import Circle, circle_of, last_flying_s
+from recon.missions.imaging.stages import simulator_along
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
+from recon.orbits.element_sets import (
+    Circle,
+    ElementSet,
+    UnusableOrbit,
+    circle_of,
+    decays_at,
+    last_flying_s,
+    require_flying,
+)
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
 from recon.orbits.utc import midnight_s
@@ -28,33 +44,99 @@ _SAME_RADIUS_KM, _SAME_INCLINATION_RAD = 1.0, math.radians(0.1)
 
 
 class ExistingFleet:
-    """Each satellite is a shell of its own, which never moves. Time zero begins the start's day."""
+    """Each satellite is a shell of its own, which never moves for an event.
+
+    Time zero begins the day of `fleet.start`, or of `events.replay_start` in a replay that is near
+    enough to the elements to fly them on the real dates.
+    """
 
     def __init__(self, job: ImagingJob, simulator: Simulator) -> None:
         self._job, self._simulator = job, simulator
         self.satellites = job.fleet.elements or []
-        self.zero_s = midnight_s(job.fleet.start_s)
+        replay_s = job.events.replay_span_s(job.spacecraft.lifetime_years)
+        self.on_real_dates = job.fleet.flies_real_dates(replay_s)
+        # The date against which designs are placed.
+        self.start_s = replay_s[0] if replay_s and self.on_real_dates else job.fleet.start_s
+        self.zero_s = midnight_s(self.start_s)
         self.albums = ByDeck(self._album, lambda album: album.images.nbytes + album.marks.nbytes)
 
     @functools.cached_property
+    def histories(self) -> list[list[ElementSet]]:
+        """Each satellite's element sets. Only a replay has more than one."""
+        return self._job.fleet.histories()
+
+    @functools.cached_property
     def fleet(self) -> Fleet:
-        """The satellites with the phases that they have at the start."""
-        start_s = self._job.fleet.start_s
-        circles = _in_slots([circle_of(one.element_set(), start_s) for one in self.satellites])
+        """The satellites in the orbits that they hold from `fleet.start`."""
+        sets = [one.element_set() for one in self.satellites]
+        dates_s = list(map(self._held_from_s, sets))
+        circles = _in_slots(list(map(circle_of, sets, dates_s)))
         shells = [
-            circle.shell(start_s - self.zero_s)._replace(service_end_s=self._service_end_s(one))
-            for one, circle in zip(self.satellites, circles, strict=True)
+            circle.shell(utc_s - self.zero_s)._replace(service_end_s=end_s - self.zero_s)
+            for circle, utc_s, end_s in zip(circles, dates_s, self.service_ends_s, strict=True)
         ]
         return fleet_of(shells, list(map(self._platform, self.satellites, shells)))
 
-    def falls_s(self, satellite: StoredElements) -> float:
-        """Return the date on which a satellite comes down if it is left alone, if in the life."""
+    @functools.cached_property
+    def intervals(self) -> list[list[Interval]]:
+        """For each satellite of a replay, the times with and without its real phase."""
+        return list(map(intervals_of, self.histories))
+
+    @functools.cached_property
+    def service_ends_s(self) -> list[float]:
+        """The date from which each satellite takes no images, which may be infinite."""
+        return list(map(self._service_end_s, range(len(self.satellites))))
+
+    def drag_end_s(self, elements: ElementSet) -> float:
+        """Return the date in the life beyond which SGP4 cannot follow a drag term, or infinity."""
         end_s = self.zero_s + self._job.spacecraft.lifetime_years * YEAR_S
-        last_s = last_flying_s(satellite.element_set(), end_s)
+        last_s = last_flying_s(elements, end_s)
         return last_s if last_s < end_s else math.inf
 
+    def _service_end_s(self, satellite: int) -> float:
+        table, history = self._job.fleet, self.histories[satellite]
+        newest, reported_s = history[-1], min(elements.decayed_s for elements in history)
+        if (stated_s := table.end_of_service_s(newest)) < math.inf:
+            return min(stated_s, reported_s)
+        if self.on_real_dates:
+            # A replay follows SGP4 near the epoch, and so follows a satellite down.
+            real_until_s = self.intervals[satellite][-1].start_s
+            is_cut_short = real_until_s < newest.epoch_s + REAL_PHASE_DAYS * DAY_S
+            if is_cut_short and decays_at(newest, real_until_s):
+                return min(real_until_s, reported_s)
+        # A negative drag term is that of a satellite which climbs.
+        if table.decay and newest.bstar >= 0:
+            return min(self.drag_end_s(newest), reported_s)
+        return reported_s
+
+    def _held_from_s(self, elements: ElementSet) -> float:
+        """Return the start or, for a replay's satellite that SGP4 cannot bring there, its epoch."""
+        start_s = self._job.fleet.start_s
+        try:
+            require_flying(elements, start_s)
+            circle_of(elements, start_s)
+        except UnusableOrbit:
+            return elements.epoch_s
+        return start_s
+
+    @functools.cached_property
+    def _trajectories(self) -> list[Trajectory]:
+        return [
+            trajectory_of(intervals, shell, one.element_set(), self.zero_s)
+            for intervals, shell, one in zip(
+                self.intervals, shells_of(self.fleet), self.satellites, strict=True
+            )
+        ]
+
     def _album(self, deck: Records) -> Album:
-        return self._simulator.album_for(System(self._for_deck(deck), no_routes(), 0.0), deck)
+        fleet, simulator = self._for_deck(deck), self._simulator
+        if self.on_real_dates:
+            trajectories = self._trajectories
+            if self._job.fleet.draws_phases:
+                phases_rad = fleet.satellites["anomaly_rad"]
+                trajectories = list(map(Trajectory.with_phase, trajectories, phases_rad))
+            simulator = simulator_along(self._job, trajectories)
+        return simulator.album_for(System(fleet, no_routes(), 0.0), deck)
 
     def _for_deck(self, deck: Records) -> Fleet:
         if not self._job.fleet.draws_phases:
@@ -63,10 +145,6 @@ class ExistingFleet:
         rng = np.random.default_rng(deck[0]["phase_seed"])
         satellites["anomaly_rad"] = rng.uniform(0, TURN_RAD, len(satellites))
         return self.fleet._replace(satellites=satellites)
-
-    def _service_end_s(self, satellite: StoredElements) -> float:
-        end_s = self.falls_s(satellite) if self._job.fleet.decay else satellite.decayed_s
-        return (end_s or math.inf) - self.zero_s
 
     def _platform(self, satellite: StoredElements, shell: Shell) -> Platform:
         job, aperture_m = self._job, self._job.equipment_of(satellite).get("aperture_m")

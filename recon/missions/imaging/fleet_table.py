@@ -2,24 +2,21 @@
 
 import datetime
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-    ModelWrapValidatorHandler,
-    ValidationInfo,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, model_validator
 
 from recon.errors import InputError, warn
 from recon.files.dates import flight_time_s, parse_utc
-from recon.files.satellite_choice import NamePatterns
+from recon.files.jobs import Draft
+from recon.files.satellite_choice import Catalogued, NamePatterns
 from recon.missions.imaging.equipment import Equipment, sensor_with
 from recon.missions.imaging.rules import Observation
-from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
-from recon.orbits.element_sets import ElementSet
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
+from recon.orbits.element_sets import ElementSet, last_flying_s
 from recon.orbits.utc import utc_text
 from recon.settings import Section, as_list, key
 
@@ -32,6 +29,9 @@ _CHOOSING = {"start", "select", "exclude", "drag_until_start"}
 _SHARPNESS = {"aperture_m", "nadir_resolution_m"}
 # What a group with another kind of sensor does not take from the whole fleet.
 _OF_ONE_KIND = {*_SHARPNESS, "swath_km", "wavelength_nm"}
+
+# The dates between which a replay needs the satellites; None in a job that is no replay.
+ReplaySpan = tuple[float, float] | None
 
 
 def _as_patterns(given: object) -> object:
@@ -49,6 +49,18 @@ def _as_time(given: object) -> str:
 
 
 _Patterns = Annotated[list[str | int], BeforeValidator(_as_patterns)]
+_Time = Annotated[str, BeforeValidator(_as_time)]
+
+
+def _is_near(replay_s: ReplaySpan, dates_s: Iterable[float]) -> bool:
+    """Return whether a replay comes within a year of any of some dates.
+
+    Further off, elements tell nothing of the dates of its events. Flying them there would only let
+    sun-synchronous planes drift from their local times.
+    """
+    return replay_s is not None and any(
+        replay_s[0] - YEAR_S <= utc_s <= replay_s[1] + YEAR_S for utc_s in dates_s
+    )
 
 
 class FleetGroup(Equipment):
@@ -56,6 +68,8 @@ class FleetGroup(Equipment):
 
     select: _Patterns = Field(min_length=1)
     """As `fleet.select`. A satellite belongs to the first group that names it."""
+    end_of_service_date: _Time | None = None
+    """In place of `fleet.end_of_service_date`."""
 
 
 class StoredElements(Section):
@@ -99,63 +113,68 @@ class FleetTable(Equipment):
 
     file: str | None = None
     """Their element sets, as TLE or OMM. See [real fleets](../real-fleets.md)."""
-    start: Annotated[str, BeforeValidator(_as_time)] | None = None
-    """Date on which the life begins. Unset, it is the newest epoch of the chosen satellites."""
+    start: _Time | None = None
+    """Date on which the life begins. Unset, it is the newest epoch of the chosen satellites. A
+    replay begins on `events.replay_start`, and takes from this date the orbits that are held."""
     select: _Patterns = Field(default_factory=list)
     """Catalogue numbers, or names with the wildcards `*` and `?`. With none, all are taken."""
     exclude: _Patterns = Field(default_factory=list)
     """The same for those to leave out, such as dead ones."""
     phases: Literal["held", "drawn"] = "held"
     """Each satellite holds its slot for the whole life, or its place along its orbit is drawn
-    anew for each deck."""
+    anew for each deck. A replay keeps the real places near the epochs either way."""
     decay: bool = False
-    """A satellite serves only until its drag term would bring it down, and not the whole life."""
+    """A satellite serves only until its drag term would bring it down, and not the whole life.
+    A lifetime from one drag term can be ten times off, so prefer `end_of_service_date`."""
+    end_of_service_date: _Time | None = None
+    """Date from which the satellites take no images. It replaces the estimate of `decay`."""
     drag_until_start: bool = True
     """Satellites sink from their epochs until the start. Set it to false for a fleet that is kept
     up until a later one."""
     groups: list[FleetGroup] = Field(default_factory=list)
-    """Satellites with their own sensor and pointing limit."""
+    """Satellites with their own sensor, pointing limit or end of service."""
     elements: list[StoredElements] | None = Field(default=None, min_length=1)
     """Those of the chosen satellites. Recon fills them in."""
+    replay_elements: list[StoredElements] = Field(default_factory=list)
+    """Their sets of other epochs that a replay needs. Recon fills them in."""
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _read_file(
-        cls, given: Any, check: ModelWrapValidatorHandler[Self], info: ValidationInfo
-    ) -> Self:
-        table, draft = check(given), info.context
-        if table.decay and not table.drag_until_start:
+    @model_validator(mode="after")
+    def _decay_has_drag(self) -> Self:
+        if self.decay and not self.drag_until_start:
             raise ValueError("decay needs the drag terms, which drag_until_start = false drops")
-        if table.elements:
-            changed = (
-                {name.removeprefix("fleet.") for name in draft.overrides()} if draft else set()
-            )
-            return table._of_stored(changed & _CHOOSING)
-        if table.file is None:
-            return table
+        return self
+
+    def with_elements(self, draft: Draft | None, replay_s: ReplaySpan) -> Self:
+        """Return the table with the elements of its chosen satellites, and with its start."""
+        if self.elements:
+            changed = {name.removeprefix("fleet.") for name in (draft.overrides() if draft else ())}
+            return self._of_stored(changed & _CHOOSING, replay_s)
+        if self.file is None:
+            return self
         # Workers read no file.
         from recon.files.real_fleet import RealFleet
 
-        path = draft.locate("fleet.file", table.file) if draft else Path(table.file)
+        path = draft.locate("fleet.file", self.file) if draft else Path(self.file)
         if (fleet := RealFleet.read(path)) is None:
             raise InputError(f"{path} is no TLE or OMM file")
-        return table.model_copy(update={"file": str(path.resolve())})._choosing(fleet, _CHOOSING)
+        table = self.model_copy(update={"file": str(path.resolve())})
+        return table._choosing(fleet, _CHOOSING, replay_s)
 
-    def _of_stored(self, changed: set[str]) -> Self:
+    def _of_stored(self, changed: set[str], replay_s: ReplaySpan) -> Self:
         """Apply changed keys to the stored elements, as the file may since have changed or gone."""
         if self.start and not changed:
             return self
         from recon.files.real_fleet import RealFleet
 
-        stored = [[one.element_set()] for one in self.elements or ()]
+        stored = self.histories()
         if changed & {"select", "exclude"}:
             warn(
                 f"the choice is among the {len(stored)} stored satellites; fleet.file gives others"
             )
-        return self._choosing(RealFleet("fleet.elements", stored), changed)
+        return self._choosing(RealFleet("fleet.elements", stored), changed, replay_s)
 
-    def _choosing(self, whole: "RealFleet", keys: set[str]) -> Self:
-        from recon.missions.imaging.real_circles import circles_of
+    def _choosing(self, whole: "RealFleet", keys: set[str], replay_s: ReplaySpan) -> Self:
+        from recon.missions.imaging.real_circles import circles_of, histories_for_replay
 
         fleet = whole.chosen(
             *(
@@ -163,12 +182,49 @@ class FleetTable(Equipment):
                 for name in ("select", "exclude")
             )
         )
-        if not self.drag_until_start:
-            fleet = fleet.without_drag()
         start = self.start or utc_text(fleet.newest_epoch_s)
-        circles = circles_of(fleet, parse_utc(start).timestamp())
-        elements = [StoredElements.of(one) for one, _ in circles]
-        return self.model_copy(update={"start": start, "elements": elements})
+        start_s = parse_utc(start).timestamp()
+        if not self.drag_until_start:
+            fleet = fleet.without_drag(lambda _: True)
+        epochs_s = [elements.epoch_s for one in fleet.satellites for elements in one.history]
+        if replay_s and _is_near(replay_s, [start_s, *epochs_s]):
+            histories = histories_for_replay(fleet, start_s, replay_s)
+        else:
+            fleet = fleet.without_drag(lambda one: self._outlasts_its_drag(one, start_s))
+            histories = [[elements] for elements, _ in circles_of(fleet, start_s)]
+        stored = [list(map(StoredElements.of, history)) for history in histories]
+        elements, others = [own[0] for own in stored], [one for own in stored for one in own[1:]]
+        return self.model_copy(
+            update={"start": start, "elements": elements, "replay_elements": others}
+        )
+
+    def _outlasts_its_drag(self, elements: ElementSet, start_s: float) -> bool:
+        """Return whether a satellite is stated to serve at a start that its drag term rules out."""
+        serves = start_s < self.end_of_service_s(elements) < math.inf
+        return serves and last_flying_s(elements, start_s) < start_s
+
+    def histories(self) -> list[list[ElementSet]]:
+        """Return all stored sets of each satellite, in order of their epochs."""
+        others = defaultdict(list)
+        for one in self.replay_elements:
+            others[one.name, one.norad_id].append(one)
+        return [
+            sorted(
+                (stored.element_set() for stored in (one, *others[one.name, one.norad_id])),
+                key=lambda elements: elements.epoch_s,
+            )
+            for one in self.elements or ()
+        ]
+
+    def flies_real_dates(self, replay_s: ReplaySpan) -> bool:
+        """Return whether a replay is near enough to the elements to fly them on its own dates."""
+        stored = *(self.elements or ()), *self.replay_elements
+        return _is_near(replay_s, [self.start_s, *(one.epoch_s for one in stored)])
+
+    def end_of_service_s(self, satellite: Catalogued) -> float:
+        """Return the date that is stated for a satellite, by its group or for all; or infinity."""
+        date = (self.group_of(satellite) or self).end_of_service_date or self.end_of_service_date
+        return parse_utc(date).timestamp() if date else math.inf
 
     @property
     def start_s(self) -> float:
@@ -180,7 +236,7 @@ class FleetTable(Equipment):
         """Whether each deck has phases of its own."""
         return bool(self.elements) and self.phases == "drawn"
 
-    def group_of(self, satellite: StoredElements) -> FleetGroup | None:
+    def group_of(self, satellite: Catalogued) -> FleetGroup | None:
         """Return the first group that names a satellite."""
         return next(
             (one for one in self.groups if NamePatterns("", one.select).match(satellite)), None

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from recon.engine.architecture import Job
 from recon.engine.requirements import Limits
@@ -133,6 +133,14 @@ class ImagingJob(Job):
                 f"{decks} decks of this spacecraft.lifetime_years hold about {count:,.0f} events, "
                 f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
             )
+
+    @field_validator("fleet")
+    @classmethod
+    def _read_fleet(cls, fleet: FleetTable, info: ValidationInfo) -> FleetTable:
+        # Either is missing if it has errors of its own.
+        events, spacecraft = info.data.get("events"), info.data.get("spacecraft")
+        replay_s = events and spacecraft and events.replay_span_s(spacecraft.lifetime_years)
+        return fleet.with_elements(info.context, replay_s)
 
     @model_validator(mode="after")
     def _all_have_sensors(self) -> Self:

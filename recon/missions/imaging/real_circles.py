@@ -4,6 +4,7 @@ import statistics
 
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
+from recon.files.satellites import label_of, leave_out
 from recon.missions.imaging.fleet import MAX_SATELLITES
 from recon.orbits.bodies import EARTH
 from recon.orbits.element_sets import (
@@ -26,10 +27,7 @@ def circles_of(
     fleet: RealFleet, utc_s: float, duration_s: float = 0.0
 ) -> list[tuple[ElementSet, Circle]]:
     """Return the satellites that Recon's circular model can fly for some time from a date."""
-    if (count := len(fleet.satellites)) > MAX_SATELLITES:
-        raise InputError(
-            f"{fleet.origin}: {count} satellites are above the limit of {MAX_SATELLITES}"
-        )
+    _check_count(fleet)
     circles = fleet.each(lambda one: _circular(one.nearest(utc_s), utc_s, duration_s), (utc_s,) * 2)
     leads_s = [abs(drag_lead_s(elements, utc_s, duration_s)) for elements, _ in circles]
     if max(leads_s) > _NOTABLE_LEAD_S:
@@ -39,6 +37,40 @@ def circles_of(
             f"the end of the event, and the worst {max(leads_s) / 60:.1f}."
         )
     return circles
+
+
+def histories_for_replay(
+    fleet: RealFleet, start_s: float, replay_s: tuple[float, float]
+) -> list[list[ElementSet]]:
+    """Return each satellite's set that is nearest to a start, and then the others of a replay.
+
+    A satellite need only be in orbit at its own epochs, since it serves the events near those.
+    """
+    _check_count(fleet)
+    histories, causes = [], []
+    for satellite in fleet.satellites:
+        first_s, last_s = (satellite.nearest(utc_s).epoch_s for utc_s in replay_s)
+        needed = {satellite.nearest(start_s)}
+        needed |= {one for one in satellite.history if first_s <= one.epoch_s <= last_s}
+        usable = []
+        for elements in sorted(needed, key=lambda one: (abs(one.epoch_s - start_s), one.epoch_s)):
+            try:
+                usable.append(_circular(elements, elements.epoch_s, 0.0)[0])
+            except UnusableOrbit as error:
+                cause = f"{label_of(elements)}: {error}"
+        if usable:
+            histories.append(usable)
+        else:
+            causes.append(cause)
+    leave_out(fleet.origin, causes, len(histories))
+    return histories
+
+
+def _check_count(fleet: RealFleet) -> None:
+    if (count := len(fleet.satellites)) > MAX_SATELLITES:
+        raise InputError(
+            f"{fleet.origin}: {count} satellites are above the limit of {MAX_SATELLITES}"
+        )
 
 
 def _circular(elements: ElementSet, utc_s: float, duration_s: float) -> tuple[ElementSet, Circle]:

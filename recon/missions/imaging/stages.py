@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from recon.missions.imaging.events.seasons import day_of_year
 from recon.missions.imaging.goals import figures_of
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.observation.scene import Climate
-from recon.missions.imaging.rules import rules_of
+from recon.missions.imaging.real_trajectories import Trajectory, TrajectorySimulator
+from recon.missions.imaging.rules import Rules, rules_of
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.utc import midnight_s
 
@@ -26,24 +28,40 @@ def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator
 
     `zero_utc_s` is a midnight on which the life begins, in place of the job's own date.
     """
+    rules, stages = _rules(job), _stage_rules(job)
+    radar = any(sensor.is_radar for sensor in job.sensors)
+    sky = job.has_cloud or job.observation.min_sun_elevation_deg is not None
+    slow = job.constellation.architecture == "reconfigurable" and (
+        job.has_spirals or not stages.homing.is_free
+    )
+    if radar or sky or slow or job.events.overlaps or stages.quota.targets or job.ground.delivers:
+        return LoggedSimulator(rules, figures_of(job), stages, climate_of(job, zero_utc_s))
+    return Simulator(rules, figures_of(job))
+
+
+def simulator_along(job: ImagingJob, trajectories: Sequence[Trajectory]) -> Simulator:
+    """Return a simulator that flies an existing fleet along its real trajectories."""
+    simulator = TrajectorySimulator(
+        _rules(job), figures_of(job), _stage_rules(job), climate_of(job)
+    )
+    simulator.trajectories = trajectories
+    return simulator
+
+
+def _rules(job: ImagingJob) -> Rules:
     # Beside a fleet, poor images are common, and must do no harm.
     rule = job.observation.persistence or ("layered" if job.fleet.elements else "thesis")
     observation = job.observation.model_copy(update={"persistence": rule})
-    rules = rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
+    return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
+
+
+def _stage_rules(job: ImagingJob) -> StageRules:
     quota = PassLimit(job.operations.targets_per_pass or 0, 60 * job.operations.pass_minutes)
-    radar = any(sensor.is_radar for sensor in job.sensors)
-    sky = job.has_cloud or observation.min_sun_elevation_deg is not None
     way_back = job.operations.return_to_slot
     homing = Homing(
         way_back == "free", job.operations.max_return_days * DAY_S * (way_back == "drift")
     )
-    slow = job.constellation.architecture == "reconfigurable" and (
-        job.has_spirals or not homing.is_free
-    )
-    if radar or sky or slow or job.events.overlaps or quota.targets or job.ground.delivers:
-        stages = StageRules(job.ground.links(), quota, homing)
-        return LoggedSimulator(rules, figures_of(job), stages, climate_of(job, zero_utc_s))
-    return Simulator(rules, figures_of(job))
+    return StageRules(job.ground.links(), quota, homing)
 
 
 def climate_of(job: ImagingJob, zero_utc_s: float | None = None) -> Climate:

@@ -98,7 +98,7 @@ def _difference(key: str, ours: Any, theirs: Any) -> str:
         return "the content of the input files is another"
     if key in ("platforms", "launch.vehicles", "launch.rideshares"):
         return f"the {key} on offer are others"
-    if key == "fleet.elements":
+    if key in ("fleet.elements", "fleet.replay_elements"):
         return "the fleet is another"
     first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))
     return f"{key} is {first}, not {second}"

@@ -1,5 +1,6 @@
 """The whole `[events]` table, and the decks that it gives."""
 
+from datetime import UTC, datetime, time
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from recon.missions.imaging.events.decks import Events, deck_of, draw_deck
 from recon.missions.imaging.events.places import Places, with_absolute_paths
 from recon.missions.imaging.events.seasons import Season, season_of
 from recon.missions.imaging.events.timing import TOLERATED_DEPARTURE
+from recon.orbits.bodies import DAY_S, YEAR_S
 
 # `sources` and `history` are imported late: they are slow to import, and workers draw no decks.
 
@@ -50,6 +52,14 @@ class JobEvents(Events, Places):
         from recon.missions.imaging.events.history import default_start
 
         return self.model_copy(update={"replay_start": default_start(self, lifetime_years)})
+
+    def replay_span_s(self, lifetime_years: float) -> tuple[float, float] | None:
+        """Return the dates from a replay's start until the last response can end; else None."""
+        if not (self.replay and (start := self.with_start(lifetime_years).replay_start)):
+            return None
+        start_s = datetime.combine(start, time(), UTC).timestamp()
+        # A response can wait for the next midnight.
+        return start_s, start_s + lifetime_years * YEAR_S + (self.longest_days + 1) * DAY_S
 
     def draw_deck(
         self, lifetime_years: float, rng: np.random.Generator, late_days: float = 0.0

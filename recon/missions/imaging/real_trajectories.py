@@ -1,0 +1,149 @@
+"""Real satellites on their real dates, as a replay flies them.
+
+Near the epoch of an element set, a satellite follows SGP4: each day is one circular orbit with
+SGP4's mean place and rates at its middle. At other times it holds one orbit, and its place along
+that orbit, its phase, is not the real one.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Records
+from recon.missions.imaging.campaign.logbook import STINT
+from recon.missions.imaging.campaign.simulator import LoggedSimulator
+from recon.missions.imaging.campaign.system import System
+from recon.missions.imaging.campaign.workspace import LoggedWorkspace
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
+from recon.orbits.element_sets import ElementSet, circle_of, last_flying_s
+from recon.orbits.secular import circular_orbit
+from recon.orbits.shells import Shell
+
+# After this long, whether a low satellite makes up its drag decides where it is to some minutes.
+REAL_PHASE_DAYS = 14
+# `circle_of` takes its rates from a minute before and after, when SGP4 must still work.
+_RATE_MARGIN_S = 61
+
+
+class Interval(NamedTuple):
+    """A time in which one element set is the nearest, and whether SGP4 is followed in it."""
+
+    elements: ElementSet
+    start_s: float
+    end_s: float
+    is_real: bool
+
+    def parts_beyond(self, age_s: float) -> list[tuple[float, float]]:
+        """Return the spans, which may be empty, without real phases from elements so fresh."""
+        if not self.is_real:
+            return [(self.start_s, self.end_s)]
+        epoch_s = self.elements.epoch_s
+        return [(self.start_s, epoch_s - age_s), (epoch_s + age_s, self.end_s)]
+
+
+def intervals_of(history: Sequence[ElementSet]) -> list[Interval]:
+    """Divide all time among a satellite's element sets, which are in order of their epochs."""
+    handovers_s = [(one.epoch_s + two.epoch_s) / 2 for one, two in itertools.pairwise(history)]
+    bounds_s, reach_s = [-math.inf, *handovers_s, math.inf], REAL_PHASE_DAYS * DAY_S
+    intervals = []
+    for elements, (start_s, end_s) in zip(history, itertools.pairwise(bounds_s), strict=True):
+        first_s = _real_until_s(elements, max(start_s, elements.epoch_s - reach_s))
+        last_s = _real_until_s(elements, min(end_s, elements.epoch_s + reach_s))
+        intervals += [
+            Interval(elements, start_s, first_s, False),
+            Interval(elements, first_s, last_s, True),
+            Interval(elements, last_s, end_s, False),
+        ]
+    return [interval for interval in intervals if interval.start_s < interval.end_s]
+
+
+def _real_until_s(elements: ElementSet, utc_s: float) -> float:
+    """Return a time or, if SGP4 fails on the way there from the epoch, one just short of that."""
+    # A reported decay ends the service. It does not make the orbit before it less real.
+    last_s = last_flying_s(elements._replace(decayed_s=math.inf), utc_s)
+    if last_s == utc_s:
+        return utc_s
+    margin_s = min(_RATE_MARGIN_S, abs(last_s - elements.epoch_s))
+    return last_s - math.copysign(margin_s, utc_s - elements.epoch_s)
+
+
+class Trajectory(NamedTuple):
+    """One satellite's stints for the logbook, and which of them have its real phase."""
+
+    stints: Records
+    is_real: list[bool]
+
+    def with_phase(self, anomaly_rad: float) -> "Trajectory":
+        """Return the same with another phase wherever the real one is unknown."""
+        stints = self.stints.copy()
+        stints["anomaly_rad"][np.logical_not(self.is_real)] = anomaly_rad
+        return self._replace(stints=stints)
+
+
+def trajectory_of(
+    intervals: Sequence[Interval], held: Shell, held_elements: ElementSet, zero_s: float
+) -> Trajectory:
+    """Return a satellite's orbits, with times counted from the date `zero_s`.
+
+    `held` is the orbit that it holds far from the epoch of `held_elements`. Far from another
+    set's epoch, it holds the orbit of that epoch.
+    """
+    pieces = [piece for interval in intervals for piece in _by_day(interval)]
+    rows = []
+    for elements, start_s, end_s, is_real in pieces:
+        shell = held
+        if is_real or elements != held_elements:
+            on_s = (start_s + end_s) / 2 if is_real else elements.epoch_s
+            circle = circle_of(elements, on_s)
+            # The simulator gives a satellite one inclination for life.
+            orbit = circular_orbit(EARTH, circle.orbit.radius_km, held.inclination_rad)
+            shell = circle._replace(orbit=orbit).shell(on_s - zero_s)
+        orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
+        angles_rad = shell.raan_rad[0], shell.anomaly_rad[0]
+        rows.append((start_s - zero_s, end_s - zero_s, *orbit, *angles_rad, True))
+    stints = np.array(rows, STINT)
+    _join(stints)
+    kept = stints["start_s"] < stints["end_s"]
+    return Trajectory(stints[kept], [piece.is_real for piece in itertools.compress(pieces, kept)])
+
+
+def _by_day(interval: Interval) -> Iterator[Interval]:
+    """Cut an interval in which SGP4 is followed into equal pieces of at most a day."""
+    if not interval.is_real:
+        yield interval
+        return
+    count = math.ceil((interval.end_s - interval.start_s) / DAY_S)
+    bounds_s = np.linspace(interval.start_s, interval.end_s, count + 1).tolist()
+    for start_s, end_s in itertools.pairwise(bounds_s):
+        yield interval._replace(start_s=start_s, end_s=end_s)
+
+
+def _join(stints: Records) -> None:
+    """Let each stint begin at the place along the orbit where the one before it ends.
+
+    Two element sets can put a satellite minutes apart. Changing from one to the other at a single
+    instant would lose a pass in those minutes, or count it twice.
+    """
+    before, after = stints[:-1], stints[1:]
+    change_s, rate_rad_s = before["end_s"].copy(), after["anomaly_rate_rad_s"]
+    ahead_rad = after["anomaly_rad"] - before["anomaly_rad"]
+    ahead_rad += (rate_rad_s - before["anomaly_rate_rad_s"]) * change_s
+    ahead_s = ((ahead_rad + math.pi) % TURN_RAD - math.pi) / rate_rad_s
+    before["end_s"], after["start_s"] = change_s + ahead_s / 2, change_s - ahead_s / 2
+
+
+class TrajectorySimulator(LoggedSimulator):
+    """Flies satellites that do not respond to events along given trajectories."""
+
+    trajectories: Sequence[Trajectory] = ()
+
+    def start_life(self, system: System, deck: Records) -> LoggedWorkspace:
+        workspace = super().start_life(system, deck)
+        logbook, most = workspace.logbook, max(len(one.stints) for one in self.trajectories)
+        stints = np.empty((len(self.trajectories), most), STINT)
+        for satellite, (own, _) in enumerate(self.trajectories):
+            stints[satellite, : len(own)], logbook.written[satellite] = own, len(own)
+        return workspace._replace(logbook=logbook._replace(stints=stints))
