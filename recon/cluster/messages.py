@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon.cluster.blocks import Block
+from recon.errors import EvaluationError
+from recon.memory import NotEnoughMemory
 
 
 class Batch(Protocol):
@@ -53,7 +55,7 @@ class Reply(NamedTuple):
     start: int
     results: bytes | list[Any] | NDArray[Any] | None
     busy_s: float
-    failure: str | None = None
+    failure: EvaluationError | NotEnoughMemory | None = None
 
     @classmethod
     def of(cls, start: int, results: NDArray[Any] | None, busy_s: float) -> "Reply":

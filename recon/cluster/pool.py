@@ -15,7 +15,7 @@ from recon.cluster.blocks import Block, longest_first
 from recon.cluster.lookout import run_block
 from recon.cluster.messages import Batch, Command, Link, Order, Reinforce, Reply
 from recon.cluster.signals import StopRequest
-from recon.errors import EvaluationError, InputError, Stopped
+from recon.errors import InputError, Stopped
 
 # With more ranks, the replies that a working master delays cost more than its core gives.
 MAX_RANKS_WITH_WORKING_MASTER = 16
@@ -119,7 +119,7 @@ class Pool:
 
     def _collect(self, reply: Reply) -> None:
         if reply.failure is not None:
-            raise EvaluationError(reply.failure)
+            raise reply.failure
         if reply.results is None:
             # The signal reached a worker first, or alone.
             self.stop.requested = True

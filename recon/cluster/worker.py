@@ -10,6 +10,7 @@ from recon.cluster.lookout import run_block
 from recon.cluster.messages import Command, Link, Order, Reply
 from recon.cluster.signals import StopRequest
 from recon.errors import EvaluationError
+from recon.memory import NotEnoughMemory
 
 
 class Worker:
@@ -50,7 +51,7 @@ class Worker:
             part, start_s = pickle.loads(order.part), time.perf_counter()
             results = run_block(part, self._shared, self._carry_on)
             return Reply.of(order.start, results, time.perf_counter() - start_s)
-        except EvaluationError as error:
-            return Reply(order.start, None, 0.0, str(error))
+        except (EvaluationError, NotEnoughMemory) as error:
+            return Reply(order.start, None, 0.0, error)
         except Exception:
-            return Reply(order.start, None, 0.0, traceback.format_exc())
+            return Reply(order.start, None, 0.0, EvaluationError(traceback.format_exc()))

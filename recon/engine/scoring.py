@@ -19,8 +19,14 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
 from recon.errors import EvaluationError, InputError
+from recon.memory import NotEnoughMemory, check_memory
 from recon.search.checks import is_number
 from recon.search.variables import Design
+
+# Rank 0 holds about this much for each design and deck of a search.
+_RESULT_BYTES = 64
+# A result with all figures is a dictionary of 1 kB, so only so many are asked for at a time.
+_FULL_RESULTS_AT_ONCE = 100_000
 
 
 def draw_decks(problem: Architecture, deck_set: DeckSet) -> list[Deck]:
@@ -46,7 +52,9 @@ class _Shared(NamedTuple):
     decks: Sequence[Deck]
 
 
-def _failure(step: str, design: Design) -> EvaluationError:
+def _failure(error: Exception, step: str, design: Design) -> EvaluationError | NotEnoughMemory:
+    if isinstance(error, NotEnoughMemory):
+        return NotEnoughMemory(str(error))
     return EvaluationError(f"{step} failed for the design {design}\n{traceback.format_exc()}")
 
 
@@ -69,7 +77,7 @@ class _Screenings:
                 if not isinstance(screening, Screening):
                     raise TypeError(f"screen must return a Screening, not {screening!r}")
             except Exception as error:
-                raise _failure("screening", design) from error
+                raise _failure(error, "screening", design) from error
             yield screening
 
 
@@ -105,7 +113,8 @@ class _Simulations:
                     prepared = problem.prepare(self.designs[index])
                 figures = self.reader.read(simulate(prepared, decks[deck]))
             except Exception as error:
-                raise _failure(f"the simulation on deck {deck}", self.designs[index]) from error
+                step = f"the simulation on deck {deck}"
+                raise _failure(error, step, self.designs[index]) from error
             yield figures if self.in_full else tuple(map(figures.get, self.reader.objectives))
 
 
@@ -144,6 +153,11 @@ class Scorer:
         in_full: bool,
     ) -> NDArray[Any]:
         decks = range(len(self.decks)) if decks is None else decks
+        check_memory(
+            len(designs) * len(decks) * _RESULT_BYTES,
+            f"scoring {len(designs):,} designs on {len(decks):,} decks",
+            "monte_carlo.decks, search.initial_population or search.max_population",
+        )
         work = np.array([screening.work for screening in screenings], float).repeat(len(decks))
         taken = {item.name for item in (*self.problem.variables, *self.problem.objectives)}
         taken.update(*(screening.figures for screening in screenings))
@@ -179,17 +193,29 @@ class Scorer:
     def score(self, designs: Sequence[Design]) -> Scores:
         """Return all figures of each design, feasible or not, without the design's own columns."""
         screenings = self.screen(designs, in_full=True)
-        results = self._simulate(designs, screenings, None, in_full=True)
-        names = dict.fromkeys(itertools.chain(self.simulated, *results.flat))
-        samples = {
-            name: np.reshape([one.get(name, math.nan) for one in results.flat], results.shape)
-            for name in names
-        }
+        samples = self._all_samples(designs, screenings)
         rows = [
             self._row(screening, {name: values[k] for name, values in samples.items()})
             for k, screening in enumerate(screenings)
         ]
         return Scores(rows, samples)
+
+    def _all_samples(
+        self, designs: Sequence[Design], screenings: Sequence[Screening]
+    ) -> dict[str, Floats]:
+        """Return every simulated figure by design and deck. A missing one is NaN."""
+        shape = len(designs), len(self.decks)
+        samples = {name: np.full(shape, math.nan) for name in self.simulated}
+        step = max(_FULL_RESULTS_AT_ONCE // max(len(self.decks), 1), 1)
+        for start in range(0, len(designs), step):
+            part = slice(start, start + step)
+            results = self._simulate(designs[part], screenings[part], None, in_full=True)
+            for name in dict.fromkeys(itertools.chain(*results.flat)):
+                values = [one.get(name, math.nan) for one in results.flat]
+                if name not in samples:
+                    samples[name] = np.full(shape, math.nan)
+                samples[name][part] = np.reshape(values, results.shape)
+        return samples
 
     def _row(self, screening: Screening, samples: Mapping[str, Floats]) -> dict[str, Any]:
         """Return the objectives, the verdict, and then the other figures."""

@@ -8,6 +8,7 @@ import numpy as np
 from recon.arrays import Floats, Ints, Record
 from recon.geography.sites import PATCH_SITES, Sites
 from recon.jit import inline_kernel, kernel
+from recon.memory import check_memory
 from recon.orbits.tracks import Track
 from recon.visibility.sky import ANOMALY_RATE, COS_REACH, NODE_RATE, sky_of, subpoint
 
@@ -27,6 +28,12 @@ def find_visits(track: Track, sites: Sites, min_elevation_rad: float, steps: int
     # The height above a site is a trigonometric polynomial, whose degree limits its peaks.
     most = math.ceil(track.orbits) + math.ceil(track.days) + 2
     size = len(sites.number)
+    # Callers make about two more arrays of this size from the visits.
+    check_memory(
+        3 * 16 * size * most,
+        f"following {track.orbits:,.0f} orbits over {size:,} mesh points",
+        "variables.repeat_days, or the number of points by a wider spacing_deg",
+    )
     visits = Visits(np.empty((size, most, 2)), np.zeros(size, np.int64), np.zeros(size))
     sky = sky_of([track.shell()], min_elevation_rad)
     _follow(sky, sites, track.duration_s / steps, steps, np.empty((2, PATCH_SITES)), visits)

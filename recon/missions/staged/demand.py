@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.arrays import Floats
+from recon.memory import check_memory
 
 
 def scenario_probabilities(
@@ -20,6 +21,8 @@ def scenario_probabilities(
     In each of the years, the market with the highest demand that is not yet served is added.
     The logarithm of demand is a random walk, so one exact step leads from a year to the next.
     """
+    # Each step holds about five arrays with a number for each path and market.
+    check_memory(5 * 8 * paths * len(shares), f"drawing {paths:,} paths of demand", "demand.paths")
     with np.errstate(divide="ignore"):
         # A market without demand comes last, but before those that are served.
         log_demand = np.tile(np.log(shares).clip(-1e6), (paths, 1))

@@ -10,6 +10,7 @@ from recon.missions.imaging.campaign.assignment import (
     choose_size,
     empty_menu,
     empty_programme,
+    list_state,
     list_tasking,
 )
 from recon.missions.imaging.campaign.offers import DROPPED, best_offer, empty_offers
@@ -41,11 +42,11 @@ def solve(method, options, table, weight=0.0, programme=None):
     if method == "greedy":
         sizes = assign_greedily(options, table, satellites, weight, menu)
     else:
-        programme = programme or empty_programme(satellites, len(options))
+        programme = programme or empty_programme(satellites, satellites, len(options))
         sizes = assign_by_dynamic_programming(options, table, satellites, menu, programme)
     taskings = []
     for size in range(1, sizes + 1):
-        list_tasking(menu, size, menu.last_option[size])
+        list_tasking(menu, programme, size)
         taskings.append(menu.listed[:size].tolist())
     return menu, taskings
 
@@ -98,11 +99,11 @@ def thesis_case():
 
 
 def test_every_printed_state_of_table_3_8():
-    programme = empty_programme(3, len(TABLE_3_7))
+    programme = empty_programme(3, 3, len(TABLE_3_7))
     menu, _ = solve("dynamic_programming", *thesis_case(), programme=programme)
     for size, states in TABLE_3_8.items():
         for last, (before, utility, cost_mps) in states.items():
-            list_tasking(menu, size, last - 1)
+            list_state(programme, size, last - 1, menu.listed)
             assert set(menu.listed[:size] + 1) == {*before, last}
             assert programme.utility[size, last - 1] == pytest.approx(utility)
             assert programme.cost_mps[size, last - 1] == pytest.approx(cost_mps, abs=0.06)

@@ -246,6 +246,3 @@ def test_bookings_grow_as_needed(monkeypatch):
     assert [one.figures for one in flown(STATIC, settings)[3]][-1][:6] == responses[-1].figures[:6]
     small = entry_of(STATIC, settings).problem
     assert small.simulate(prepared, deck) == problem.simulate(prepared, deck)
-    monkeypatch.setattr(simulator, "_MAX_BOOKINGS", 8)
-    with pytest.raises(InputError, match="too many for operations"):
-        flown(STATIC, settings)

@@ -12,6 +12,7 @@ import numpy as np
 from recon.arrays import Floats
 from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
+from recon.memory import check_memory
 from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
 from recon.missions.imaging.problem import Imaging, Prepared
@@ -69,6 +70,11 @@ def classic_columns(
     days = problem.job.events.longest_days
     samples = np.empty((days + 1, len(FIGURES), len(decks)))
     for number, deck in enumerate(decks):
+        check_memory(
+            3 * 8 * len(deck) * days * len(FIGURES),
+            f"the daily figures of {len(deck):,} events",
+            "events.duration_days or spacecraft.lifetime_years",
+        )
         events = np.full((len(deck), days, len(FIGURES)), np.nan)
         for figures, response in zip(events, problem.trace(prepared, deck), strict=True):
             figures[: response.event["duration_days"]] = daily_figures(response)

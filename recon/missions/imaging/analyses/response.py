@@ -173,7 +173,7 @@ def _menu(
         }
         if burns_utc_s is not None:
             tasking["start_utc"] = utc_text(burns_utc_s)
-        list_tasking(menu, moved, menu.last_option[moved])
+        list_tasking(menu, desk.programme, moved)
         listed = sorted(menu.listed[:moved].tolist(), key=owners.__getitem__)
         table += [tasking | move(index) for index in listed] or [tasking]
     return table

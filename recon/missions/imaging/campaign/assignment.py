@@ -27,51 +27,63 @@ from recon.missions.imaging.campaign.timetable import Timetable, book, clear, ga
 
 
 class Menu(NamedTuple):
-    """Taskings by size. A *state* is a size and the option that was added last."""
+    """Taskings by size, each with the option that was added to it last."""
 
     utility: Floats
     dv_mps: Floats
     last_option: Ints
-    # By state, the option before it.
-    parent: Ints
     # A list of options.
     listed: Ints
     offers: Offers
 
 
 class Programme(NamedTuple):
-    """The dynamic programme's sums over each state's options, and a mark on each satellite."""
+    """The dynamic programme's table. A *state* is a size and the option that was added last."""
 
+    # By state: the sums over its options, and the option before the last.
     utility: Floats
     cost_mps: Floats
+    parent: Ints
+    # By satellite, whether the state at hand moves it.
     taken: Ints
 
 
-def empty_menu(satellites: int, slots: int, options: int) -> Menu:
+def empty_menu(max_size: int, slots: int, options: int) -> Menu:
     """Return a menu that offers only to move nothing."""
-    sizes = satellites + 1
+    sizes = max_size + 1
     return Menu(
         np.zeros(sizes),
         np.zeros(sizes),
         np.full(sizes, NONE),
-        np.zeros((sizes, options), np.int64),
         np.zeros(options, np.int64),
         empty_offers(slots, options),
     )
 
 
-def empty_programme(satellites: int, options: int) -> Programme:
+def empty_programme(satellites: int, max_size: int, options: int) -> Programme:
     """Return memory for the states of a menu."""
-    utility, cost_mps = np.zeros((2, satellites + 1, options))
-    return Programme(utility, cost_mps, np.zeros(satellites, np.int64))
+    utility, cost_mps = np.zeros((2, max_size + 1, options))
+    parent = np.zeros((max_size + 1, options), np.int64)
+    return Programme(utility, cost_mps, parent, np.zeros(satellites, np.int64))
 
 
 @kernel
-def list_tasking(menu: Menu, size: int, last_option: int) -> None:
-    """Put the options of a state into the first `size` places of `menu.listed`."""
+def list_tasking(menu: Menu, programme: Programme | None, size: int) -> None:
+    """Put the options of the menu's tasking of some size at the front of `menu.listed`."""
+    if programme is None:
+        # Each greedy tasking is the one before it and one more option.
+        for place in range(size):
+            menu.listed[place] = menu.last_option[place + 1]
+    else:
+        list_state(programme, size, menu.last_option[size], menu.listed)
+
+
+@kernel
+def list_state(programme: Programme, size: int, last_option: int, listed: Ints) -> None:
+    """Put the options of one state of the dynamic programme at the front of `listed`."""
     for place in range(size - 1, -1, -1):
-        menu.listed[place] = last_option
-        last_option = menu.parent[place + 1, last_option]
+        listed[place] = last_option
+        last_option = programme.parent[place + 1, last_option]
 
 
 @kernel
@@ -92,7 +104,6 @@ def assign_greedily(
         if best == NONE or not _any_pays(options, offers, best, weight):
             return size
         cost_mps += offers.cost_mps[best]
-        menu.parent[size + 1, best] = menu.last_option[size]
         menu.last_option[size + 1] = best
         menu.utility[size + 1] = menu.utility[size] + offers.gain[best]
         menu.dv_mps[size + 1] = menu.dv_mps[size] + options[best].dv_mps
@@ -135,7 +146,7 @@ def assign_by_dynamic_programming(
                 best, best_ratio = index, cost_mps[index] / utility[index]
         if best == NONE:
             return size - 1
-        list_tasking(menu, size, best)
+        list_state(programme, size, best, menu.listed)
         menu.last_option[size], menu.utility[size], menu.dv_mps[size] = best, utility[best], 0.0
         for index in menu.listed[:size]:
             menu.dv_mps[size] += options[index].dv_mps
@@ -147,7 +158,7 @@ def _extend_state(
     options: Records, table: Timetable, size: int, last: int, menu: Menu, programme: Programme
 ) -> None:
     """Offer one state as the predecessor of every option whose satellite it leaves free."""
-    list_tasking(menu, size, last)
+    list_state(programme, size, last, menu.listed)
     clear(table)
     for index in menu.listed[:size]:
         book(table, options[index])
@@ -161,7 +172,7 @@ def _extend_state(
         better = new_mps * utility[index] < cost_mps[index] * new_utility
         if not programme.taken[option.satellite] and (better or cost_mps[index] == math.inf):
             utility[index], cost_mps[index] = new_utility, new_mps
-            menu.parent[size + 1, index] = last
+            programme.parent[size + 1, index] = last
     for index in menu.listed[:size]:
         programme.taken[options[index].satellite] = False
 

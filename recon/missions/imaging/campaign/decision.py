@@ -96,7 +96,7 @@ def decide(
     largest = _assign(options, table, max_size, 0.0 if whole_menu else weight, menu, desk.programme)
 
     moved = choose_size(menu, largest, weight)
-    list_tasking(menu, moved, menu.last_option[moved])
+    list_tasking(menu, desk.programme, moved)
     for index in menu.listed[:moved]:
         moves[options[index].satellite] = index
     return Decision(weight, largest, moved)

@@ -13,7 +13,7 @@ from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.fleet import Fleet
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.secular import Orbit, circular_orbit
-from recon.orbits.spirals import SPIRAL_STEPS, step_radius_km, transfer_steps
+from recon.orbits.spirals import step_radius_km, transfer_steps
 from recon.orbits.trig import fraction
 
 STINT = np.dtype(
@@ -32,8 +32,10 @@ STINT = np.dtype(
     ],
     align=True,
 )
-# Two transfers out and two back, each with the orbit in which it ends.
-STINTS_PER_MOVE = 4 * (SPIRAL_STEPS + 1)
+
+
+class LogbookFull(Exception):
+    """A satellite needs more stints than there is room for. The life can be flown again."""
 
 
 class Logbook(NamedTuple):
@@ -46,10 +48,10 @@ class Logbook(NamedTuple):
     ordered_s: Floats
 
 
-def empty_logbook(satellites: int, moves: int) -> Logbook:
-    """Return memory for up to so many satellites, and so many moves of each."""
+def empty_logbook(satellites: int, stints_each: int) -> Logbook:
+    """Return memory for up to so many satellites, and so many stints of each."""
     written, shell = np.zeros((2, satellites), np.int64)
-    stints = np.empty((satellites, 1 + STINTS_PER_MOVE * moves), STINT)
+    stints = np.empty((satellites, stints_each), STINT)
     return Logbook(stints, written, shell, np.zeros(satellites))
 
 
@@ -94,7 +96,7 @@ def change_orbit(
 ) -> None:
     """End the last stint, and go on from the same place at another radius."""
     if logbook.written[satellite] == logbook.stints.shape[1]:
-        raise IndexError("the logbook was made for fewer events")
+        raise LogbookFull
     old = last_stint(logbook, satellite)
     logbook.written[satellite] += 1
     new = last_stint(logbook, satellite)

@@ -160,7 +160,9 @@ def _list_slots(
         other_side = _abreast_rad(latitude_rad, shell.inclination_rad, -track.aim_rad)
     orbits_per_day = routes.repeat_orbits / routes.repeat_days
     cycle_rad, rate_rad_s = TURN_RAD * routes.repeat_days, track.bearing_rate_rad_s
-    for slot in range(track.sides * 2 * routes.repeat_days * (shell.stop - shell.first)):
+    # There are rows only for as many satellites as are in service together.
+    most_slots = track.sides * 2 * routes.repeat_days * (shell.stop - shell.first)
+    for slot in range(min(most_slots, len(pass_s))):
         for day in range(pass_s.shape[1]):
             pass_s[slot, day] = NO_PASS
     count = 0

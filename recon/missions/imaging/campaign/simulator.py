@@ -6,10 +6,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from recon.arrays import Floats, Record, Records
-from recon.errors import InputError
+from recon.memory import check_memory
 from recon.missions.imaging.campaign.bookings import BookingsFull
 from recon.missions.imaging.campaign.decision import Decision
 from recon.missions.imaging.campaign.lifetime import fly_lifetime, respond
+from recon.missions.imaging.campaign.logbook import LogbookFull
 from recon.missions.imaging.campaign.logged_life import begin_life, fly_logged_life
 from recon.missions.imaging.campaign.options import NONE, OPTION
 from recon.missions.imaging.campaign.planning import plan
@@ -23,6 +24,7 @@ from recon.missions.imaging.campaign.workspace import (
     Workspace,
     Workspaces,
     capacity_for,
+    most_in_service,
     new_logged_workspace,
     new_workspace,
     start_life,
@@ -36,7 +38,10 @@ from recon.missions.imaging.observation.images import empty_film
 from recon.missions.imaging.observation.scene import Climate, scene_of
 from recon.missions.imaging.rules import Rules
 
-_FIRST_BOOKINGS, _MAX_BOOKINGS = 1 << 16, 1 << 27
+# How many of these a life needs shows only as it is flown, so they double until they are enough.
+_FIRST_BOOKINGS, _FIRST_STINTS = 1 << 16, 1 << 7
+# Kept for each event and satellite: its state, and two copies of about one image a day.
+_STATE_BYTES, _IMAGE_BYTES = 32, 96
 
 
 class _Served(NamedTuple):
@@ -86,6 +91,7 @@ class Simulator:
 
     def album_for(self, system: System, deck: Records) -> Album:
         """Return a system's images of each event, from the event's own moment on."""
+        _check_memory_for_details(system, deck)
         images, fates, _ = zip(*self._serve_all(system, deck), strict=True)
         return album_of(deck, images, fates)
 
@@ -117,6 +123,7 @@ class LoggedSimulator(Simulator):
         self.scenes = ByDeck(lambda deck: scene_of(deck, climate), lambda one: one.skies.nbytes)
         self._logged_workspaces = Workspaces(new_logged_workspace)
         self._bookings = _FIRST_BOOKINGS if stages.quota.targets else 0
+        self._stints = _FIRST_STINTS
 
     def fly(
         self,
@@ -134,8 +141,8 @@ class LoggedSimulator(Simulator):
                 fly_logged_life(
                     self.rules, self.stages, system, deck, scene, album, wanted, by_event, workspace
                 )
-            except BookingsFull:
-                self._add_bookings()
+            except (BookingsFull, LogbookFull) as full:
+                self._make_room(full)
             else:
                 return workspace.means
 
@@ -164,33 +171,43 @@ class LoggedSimulator(Simulator):
         return plan(self.rules, links, homing, system, event, skies, whole_menu, desk, workspace)
 
     def _serve_all(self, system: System, deck: Records) -> Iterable[_Served]:
+        _check_memory_for_details(system, deck)
         scene, workspace = self.scenes.of(deck), self.start_life(system, deck)
         moves, served = {}, {}
-        for number in scene.by_start.tolist():
-            self.plan(system, deck[number], scene.skies[number], False, workspace)
-            moves[number] = _moves(system, workspace)
         fleet, wanted = system.fleet, self._everything
         try:
+            for number in scene.by_start.tolist():
+                self.plan(system, deck[number], scene.skies[number], False, workspace)
+                moves[number] = _moves(system, workspace)
             for number in scene.by_rank.tolist():
                 count, fate = serve(
                     self.rules, self.stages, fleet, deck, number, scene, wanted, workspace
                 )
                 served[number] = _Served(workspace.film.images[:count].copy(), fate, moves[number])
-        except BookingsFull:
-            self._add_bookings()
+        except (BookingsFull, LogbookFull) as full:
+            self._make_room(full)
             return self._serve_all(system, deck)
         return [served[number] for number in range(len(deck))]
 
     def _enough(self, capacity: Capacity, deck: Records) -> Capacity:
-        return Capacity(*capacity[:7], 1 << len(deck).bit_length(), self._bookings)
+        stints = self._stints if capacity.manoeuvres else 1
+        return Capacity(*capacity[:8], 1 << len(deck).bit_length(), stints, self._bookings)
 
-    def _add_bookings(self) -> None:
-        if self._bookings >= _MAX_BOOKINGS:
-            raise InputError(
-                f"a life has over {_MAX_BOOKINGS:,} images, too many for "
-                "operations.targets_per_pass; shorten spacecraft.lifetime_years"
-            )
-        self._bookings *= 2
+    def _make_room(self, full: BookingsFull | LogbookFull) -> None:
+        if isinstance(full, BookingsFull):
+            self._bookings *= 2
+        else:
+            self._stints *= 2
+
+
+def _check_memory_for_details(system: System, deck: Records) -> None:
+    satellites, days = system.fleet.satellites, _longest_days(deck)
+    image_bytes = most_in_service(satellites, days) * days * _IMAGE_BYTES
+    check_memory(
+        len(deck) * (len(satellites) * _STATE_BYTES + image_bytes),
+        f"keeping the images that {len(satellites):,} satellites take of {len(deck):,} events",
+        "spacecraft.lifetime_years, events.duration_days or the number of events in a year",
+    )
 
 
 def _longest_days(deck: Records) -> int:

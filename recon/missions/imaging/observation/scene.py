@@ -7,6 +7,7 @@ import numpy as np
 
 from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import inline_kernel
+from recon.memory import check_memory
 from recon.missions.imaging.events.timeline import event_start_s
 from recon.orbits.bodies import DAY_S, TURN_RAD
 from recon.orbits.sun import sun_direction
@@ -24,6 +25,8 @@ SKY = np.dtype(
 )
 _SPELLS = 64
 SPELL_S = DAY_S / _SPELLS
+# A row of SKY, and the arrays from which the sunrise and sunset are worked out.
+_BYTES_PER_EVENT_DAY = 200
 
 
 class Climate(NamedTuple):
@@ -45,7 +48,13 @@ class Scene(NamedTuple):
 
 def scene_of(deck: Records, climate: Climate) -> Scene:
     """Work out the sky from the midnight before each event until after its end."""
-    skies = np.zeros((len(deck), deck["duration_days"].max() + 2), SKY)
+    days = int(deck["duration_days"].max()) + 2
+    check_memory(
+        len(deck) * days * _BYTES_PER_EVENT_DAY,
+        f"the sunlight and cloud of {len(deck):,} events",
+        "events.duration_days, spacecraft.lifetime_years or the number of events in a year",
+    )
+    skies = np.zeros((len(deck), days), SKY)
     zero_s = np.array([event_start_s(event) for event in deck])[:, None]
     ahead_days = deck["longitude_deg"] / 360
     first_days = np.floor(deck["time_days"] + ahead_days) - ahead_days
@@ -55,9 +64,9 @@ def scene_of(deck: Records, climate: Climate) -> Scene:
         noon_utc_s = climate.zero_utc_s + midnight_s + DAY_S / 2
         rise_s, set_s = _daylight_s(deck, noon_utc_s, climate.min_sun_elevation_rad)
         skies["rise_s"], skies["set_s"] = (s - climate.zero_utc_s - zero_s for s in (rise_s, set_s))
-    for event, days in zip(deck, skies, strict=True):
+    for event, own in zip(deck, skies, strict=True):
         if event["weather_seed"] and event["cloud_fraction"] > 0:
-            days["cloud"] = _cloud_bits(event, len(days), climate.persistence_s)
+            own["cloud"] = _cloud_bits(event, days, climate.persistence_s)
     by_rank = np.lexsort((deck["time_days"], -deck["priority"]))
     return Scene(skies, np.argsort(zero_s[:, 0], kind="stable"), by_rank)
 

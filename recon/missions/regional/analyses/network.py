@@ -7,6 +7,7 @@ import numpy as np
 
 from recon.arrays import Bools, Floats, Ints
 from recon.jit import kernel
+from recon.memory import check_memory
 from recon.visibility.coverage import in_view
 from recon.visibility.sky import subpoints
 
@@ -92,11 +93,17 @@ def network_of(
     np.fill_diagonal(cos_link, np.inf)
     shares = area_km2 / area_km2.sum() / len(times_s)
     found: dict[tuple[bytes, bytes], dict[bytes, float]] = defaultdict(lambda: defaultdict(float))
+    link_bytes = 0
     for time_s in times_s[:, None]:
         [below] = subpoints(sky, time_s)
         uplinked = in_view(sky, below, station)
         links = np.flatnonzero(below @ below.T > cos_link)
         audiences = found[uplinked.tobytes(), links.tobytes()]
+        if not audiences:
+            # The arrays that are built below take six times as much as the links found so far.
+            link_bytes += links.nbytes
+            purpose = f"the crosslinks of {satellites:,} satellites at {len(times_s):,} times"
+            check_memory(6 * link_bytes, f"listing {purpose}", "coverage.steps_per_orbit")
         seen = np.ascontiguousarray(in_view(sky, below, sites))
         views, site_view = np.unique(seen.view(f"V{satellites}").ravel(), return_inverse=True)
         for view, share in zip(views, np.bincount(site_view, shares), strict=True):

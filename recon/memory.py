@@ -1,0 +1,23 @@
+"""Refuse work that needs more memory than the machine has, before any of it is taken."""
+
+from recon.errors import InputError
+
+# Smaller needs are taken to fit, which spares most processes the import of psutil.
+_ALWAYS_FITS_BYTES = 200e6
+
+
+class NotEnoughMemory(InputError):
+    """The job is too large for this machine. The message names the keys that make it so."""
+
+
+def check_memory(needed_bytes: float, purpose: str, keys: str) -> None:
+    """Raise `NotEnoughMemory` unless so many bytes are free. `keys` are those to lower."""
+    if needed_bytes <= _ALWAYS_FITS_BYTES:
+        return
+    import psutil
+
+    if needed_bytes > (free_bytes := psutil.virtual_memory().available):
+        raise NotEnoughMemory(
+            f"{purpose} needs about {needed_bytes / 1e9:,.1f} GB of memory, and "
+            f"{free_bytes / 1e9:,.1f} GB are free; lower {keys}"
+        )
