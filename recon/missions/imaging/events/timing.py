@@ -56,8 +56,25 @@ class Pace(NamedTuple):
             # Ten deviations more than are expected.
             count = int(expected + 10 * math.sqrt(expected) + 50)
             return np.cumsum(rng.exponential(self.mean_days, count))
-        intervals = rng.normal(*self[:2], int(span_days / self.least_days) + 1)
-        return np.cumsum(np.maximum(intervals, self.least_days))
+        intervals_days, left = np.zeros(0), self._most_intervals(span_days)
+        batch = int(1.2 * span_days / self.true_mean_days) + 50
+        # Twice the least interval is a margin for rounding in the sum.
+        while left and intervals_days.sum() <= span_days + 2 * self.least_days:
+            drawn_days = rng.normal(*self[:2], min(batch, left))
+            intervals_days = np.append(intervals_days, np.maximum(drawn_days, self.least_days))
+            left -= len(drawn_days)
+        return np.cumsum(intervals_days)
+
+    def skip_unused(self, span_days: float, used: int, rng: np.random.Generator) -> None:
+        """Advance a stream past all intervals that could fit into a span, before another attempt.
+
+        So a seed's events do not depend on how many intervals `draw_days` takes at a time.
+        """
+        if not self.poisson:
+            rng.standard_normal(self._most_intervals(span_days) - used)
+
+    def _most_intervals(self, span_days: float) -> int:
+        return int(span_days / self.least_days) + 1
 
 
 class Almanac(NamedTuple):
@@ -75,13 +92,14 @@ def draw_times_days(
 ) -> Floats:
     """Return the times of a life's events. The intervals count the days of the season alone."""
     # A life without events says nothing about performance, so it is drawn again.
+    pace = pace if season is None else pace.squeezed(season.share)
     for _ in range(_MAX_ATTEMPTS):
-        if season is None:
-            time_days = pace.draw_days(life_days, rng)
-        else:
-            time_days = season.calendar_days(pace.squeezed(season.share).draw_days(life_days, rng))
+        time_days = pace.draw_days(life_days, rng)
+        if season is not None:
+            time_days = season.calendar_days(time_days)
         if time_days[0] <= life_days:
             return time_days[time_days <= life_days]
+        pace.skip_unused(life_days, len(time_days), rng)
     raise _no_season()
 
 
@@ -98,8 +116,8 @@ def draw_from_almanac(
     whole_years_days = math.ceil((late_days + life_days) / YEAR_DAYS) * YEAR_DAYS
     for _ in range(_MAX_ATTEMPTS):
         lead_days = (_LEAD_INTERVALS + rng.random()) * pace.true_mean_days
-        even_days = pace.draw_days(lead_days + whole_years_days, rng) - lead_days
-        even_days = even_days[(even_days >= 0) & (even_days < whole_years_days)]
+        all_days = pace.draw_days(lead_days + whole_years_days, rng) - lead_days
+        even_days = all_days[(all_days >= 0) & (all_days < whole_years_days)]
         years, shares = np.divmod(even_days / YEAR_DAYS, 1)
         drawn = almanac.pick(shares)
         time_days = years * YEAR_DAYS + almanac.day[drawn] - late_days
@@ -107,6 +125,7 @@ def draw_from_almanac(
         if len(kept := kept[(time_days[kept] >= 0) & (time_days[kept] <= life_days)]):
             chosen = drawn[kept]
             return time_days[kept], almanac.latitude_deg[chosen], almanac.longitude_deg[chosen]
+        pace.skip_unused(lead_days + whole_years_days, len(all_days), rng)
     raise _no_season()
 
 
