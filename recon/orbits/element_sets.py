@@ -29,7 +29,8 @@ _DAYS_BEFORE_1970 = 7306
 # The Moon and the Sun make the rates of a high orbit vary, so they are matched over a month.
 _MATCHED_S = 30 * DAY_S
 _MAX_REPEAT_DAYS = 100
-_SAMPLES_PER_REVOLUTION = 64
+# In revolutions from a time: the one before it, and a little beyond as a margin.
+_CHECKED_REVOLUTIONS = np.linspace(-1, 0.01, 64)
 
 
 class UnusableOrbit(ValueError):
@@ -128,7 +129,7 @@ def _before_first_failure_s(model: Satrec, since_s: float) -> float:
     """
     revolution_s = math.copysign(TURN_RAD / model.no_kozai * 60, since_s)
     while True:
-        times_s = np.linspace(since_s - revolution_s, since_s, _SAMPLES_PER_REVOLUTION)
+        times_s = since_s + revolution_s * _CHECKED_REVOLUTIONS
         times_s = times_s[times_s * revolution_s > 0]
         days = np.full_like(times_s, model.jdsatepoch)
         failed = model.sgp4_array(days, model.jdsatepochF + times_s / DAY_S)[0] != 0
@@ -206,6 +207,17 @@ def drag_lead_s(elements: ElementSet, utc_s: float, duration_s: float) -> float:
         for since_s in (start_s, start_s + duration_s)
     )
     return (last / first - 1) * duration_s / 2
+
+
+def lag_s(earlier: ElementSet, later: ElementSet, utc_s: float) -> float:
+    """Return how long after one set another reaches the same point of its orbit, near a time."""
+    (node_rad, flown_rad), (later_node_rad, later_flown_rad) = (
+        _mean_angles_rad(one.model(), utc_s - one.epoch_s) for one in (earlier, later)
+    )
+    turned_rad = math.remainder(node_rad - later_node_rad, TURN_RAD)
+    tilt_rad = math.radians(later.inclination_deg)
+    ahead_rad = flown_rad - later_flown_rad + turned_rad * math.cos(tilt_rad)
+    return math.remainder(ahead_rad, TURN_RAD) / TURN_RAD * DAY_S / later.revolutions_per_day
 
 
 def element_set_of(circle: Circle, utc_s: float, name: str, norad_id: int) -> ElementSet:

@@ -1,6 +1,7 @@
 """Where a satellite is on a date, in the frame that turns with its body."""
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Protocol
@@ -10,7 +11,7 @@ from sgp4.api import SGP4_ERRORS, Satrec
 
 from recon.arrays import Floats, Ints
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, Body
-from recon.orbits.element_sets import Circle, ElementSet, UnusableOrbit
+from recon.orbits.element_sets import Circle, ElementSet, UnusableOrbit, lag_s
 from recon.orbits.utc import sidereal_angle_rad, turned_with
 
 _JULIAN_DATE_1970 = 2440587.5
@@ -31,7 +32,12 @@ class Ephemeris(Protocol):
 
 
 class Sgp4Ephemeris:
-    """An Earth satellite, flown at each time by the nearest of its sets, which are in order."""
+    """An Earth satellite, flown at each time by the nearest of its sets, which are in order.
+
+    Two sets can be minutes apart along the track, so a jump from one to the next would skip or
+    repeat a pass. Over the revolution around their handover they are blended instead: both are
+    taken at the same point of the orbit, and the lag between them is made up gradually.
+    """
 
     def __init__(self, history: Sequence[ElementSet]) -> None:
         self.history = history
@@ -65,11 +71,39 @@ class Sgp4Ephemeris:
         """Return positions and then velocities, along a new first axis."""
         if len(self._models) == 1:
             return _propagated(self._models[0], utc_s.ravel()).reshape(2, *utc_s.shape, 3)
-        states, in_use = np.empty((2, *utc_s.shape, 3)), self._in_use(utc_s)
-        for index in np.unique(in_use):
-            own = in_use == index
-            states[:, own] = _propagated(self._models[index], utc_s[own])
-        return states
+        times_s, half_s = utc_s.ravel(), self.period_s / 2
+        # Each time uses the sets from its `first` to its `last`, which are mostly the same.
+        first, last = self._in_use(times_s - half_s), self._in_use(times_s + half_s)
+        states = np.empty((2, len(times_s), 3))
+        for group in np.unique(first * len(self.history) + last):
+            low, high = divmod(int(group), len(self.history))
+            own = (first == low) & (last == high)
+            states[:, own] = self._blended(times_s[own], low, high)
+        return states.reshape(2, *utc_s.shape, 3)
+
+    def _blended(self, utc_s: Floats, first: int, last: int) -> Floats:
+        """Return the states at times that lie within all handovers from one set to another."""
+        if first == last:
+            return _propagated(self._models[first], utc_s)
+        # By handover and time: how far it has gone, as a smooth step from 0 to 1, and how fast.
+        share = (utc_s - self._handovers_s[first:last, None]) / self.period_s + 0.5
+        done, rate = share**2 * (3 - 2 * share), 6 * share * (1 - share) / self.period_s
+        lags_s = self.lags_s[first:last]
+        own_times_s = utc_s - lags_s @ done + np.r_[0, lags_s.cumsum()][:, None]
+        positions_km, velocities_km_s = np.stack(
+            list(map(_propagated, self._models[first : last + 1], own_times_s)), axis=1
+        )
+        weights = -np.diff(done, axis=0, prepend=1, append=0)[..., None]
+        weight_rates = -np.diff(rate, axis=0, prepend=0, append=0)[..., None]
+        pace = (1 - lags_s @ rate)[:, None]
+        velocities_km_s = weights * pace * velocities_km_s + weight_rates * positions_km
+        return np.array([(weights * positions_km).sum(axis=0), velocities_km_s.sum(axis=0)])
+
+    @functools.cached_property
+    def lags_s(self) -> Floats:
+        """By handover: how far the later set is behind the earlier one along the track."""
+        pairs = zip(itertools.pairwise(self.history), self._handovers_s, strict=True)
+        return np.array([lag_s(*pair, handover_s) for pair, handover_s in pairs])
 
     @functools.cached_property
     def _models(self) -> list[Satrec]:
