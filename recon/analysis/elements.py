@@ -35,6 +35,10 @@ class Member(NamedTuple):
         """Such as `D1-S7`, or `D1-S7 europe` with a suffix."""
         return f"D{self.design}-S{self.satellite} {self.listing.suffix}".rstrip()
 
+    @property
+    def norad_id(self) -> None:
+        """A design's satellite has no catalogue number."""
+
 
 def members_of(
     problem: Architecture,

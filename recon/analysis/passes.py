@@ -1,16 +1,20 @@
-"""The passes of designs or of real satellites over one target, as a table in UTC."""
+"""The passes of designs or of real satellites over some targets, as a table in UTC."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import DesignSource, rereadable
+from recon.analysis.flights import SatelliteFlight, real_flights
 from recon.analysis.progress import Say
-from recon.analysis.satellites import Satellites
+from recon.analysis.satellites import Satellites, Selection
 from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.when_and_where import parse_target, parse_window
+from recon.analysis.view_options import both_sides_remarks, describe_view
+from recon.analysis.when_and_where import parse_target, parse_window, target_text
 from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
@@ -20,91 +24,88 @@ from recon.orbits.element_sets import UnusableOrbit
 from recon.orbits.ephemerides import Ephemeris, Sgp4Ephemeris
 from recon.orbits.sun import sun_direction
 from recon.orbits.utc import utc_text
-from recon.visibility.overflights import Site, elevation_rad, overflights, reach_s, site_of
+from recon.visibility.looks import ViewLimits
+from recon.visibility.overflights import Site, elevation_rad, overflights, site_of
 
 MAX_SATELLITE_DAYS = 100_000
 
 
 class Watch(NamedTuple):
-    """Where and when passes are wanted."""
+    """Where and when passes are wanted, and in what band of elevation and on which side."""
 
-    target_deg: tuple[float, float]
+    targets_deg: Sequence[tuple[float, float]]
     window_s: tuple[float, float]
-    min_elevation_deg: float
+    limits: ViewLimits
 
     @classmethod
-    def parse(cls, target: str, start: str, days: float, min_elevation_deg: float) -> "Watch":
-        """Read the place and the date."""
-        return cls(parse_target(target), parse_window(start, days), min_elevation_deg)
+    def parse(cls, targets: Sequence[str], start: str, days: float, limits: ViewLimits) -> "Watch":
+        """Read the places and the date."""
+        if not targets:
+            raise InputError("name a place with --target")
+        targets_deg = list(dict.fromkeys(map(parse_target, targets)))
+        return cls(targets_deg, parse_window(start, days), limits)
 
 
 def pass_table(
-    satellites: DesignSource, job: GivenJob, design: int | None, watch: Watch, say: Say
+    satellites: DesignSource,
+    job: GivenJob,
+    design: int | None,
+    selection: Selection,
+    watch: Watch,
+    say: Say,
 ) -> Table:
-    """Return the passes of designs or of real satellites."""
+    """Return the passes of designs or of real satellites, in order of their rise."""
     with rereadable(satellites) as source:
         given = Satellites(source, job, design, say)
         if given.real:
-            rows = real_passes(given.real, watch)
+            rows = _real_passes(given.real.chosen(*selection), watch)
         else:
-            fleet = given.designs(given.problem(), watch.window_s[0], watch.target_deg)
-            rows = design_passes(fleet, watch)
+            fleet = given.designs(given.problem(), watch.window_s[0], watch.targets_deg[0])
+            rows = _design_passes(fleet, selection.indices(fleet.members), watch)
     if not rows:
-        say(f"No satellite rises above {watch.min_elevation_deg:g}° in that time.")
-    return rows
+        say(f"No satellite has a pass {describe_view(watch.limits)} in that time.")
+    for remark in both_sides_remarks(watch.limits):
+        say(remark)
+    return _in_order(rows)
 
 
-def design_passes(fleet: DatedFleet, watch: Watch) -> Table:
-    """Return the passes of designs, in order of their rise."""
-    _check(watch, len(fleet.members), "Lower --days, or pick one --design.")
+def _design_passes(fleet: DatedFleet, indices: Sequence[int], watch: Watch) -> Table:
+    _check_size(watch, len(indices), "Lower --days, or pick one --design.")
     table, launches_s = [], []
-    for index, member in enumerate(fleet.members):
+    for index in indices:
+        member = fleet.members[index]
         label = {"design": member.design, "satellite": member.name, **member.listing.columns}
-        life_s = fleet.zero_s + member.launch_s, math.inf
-        if life_s[0] >= watch.window_s[1]:
-            launches_s.append(life_s[0])
+        if (launch_s := fleet.zero_s + member.launch_s) >= watch.window_s[1]:
+            launches_s.append(launch_s)
             continue
+        flight = SatelliteFlight(member.name, None, fleet.ephemeris(index), (launch_s, math.inf))
         try:
-            found = _passes(fleet.ephemeris(index), fleet.body, watch, life_s)
+            table += _rows(flight, label, fleet.body, watch)
         except UnusableOrbit as error:
             raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
-        table += [label | columns for _, columns in found]
     if launches_s:
         warn(f"a rapid launch is in orbit only from {utc_text(min(launches_s))}; raise --days")
-    return _in_order(table)
+    return table
 
 
-def real_passes(fleet: RealFleet, watch: Watch) -> Table:
-    """Return the passes of real satellites, in order of their rise."""
-    _check(watch, len(fleet.satellites), "Lower --days, or split the file.")
-
-    def passes_of(satellite: Sgp4Ephemeris, life_s: tuple[float, float]) -> Table:
-        newest = satellite.history[-1]
-        return [
-            {"satellite": newest.name, "norad_id": newest.norad_id}
-            | columns
-            | {"epoch_age_days": round((utc_s - satellite.nearest(utc_s).epoch_s) / DAY_S, 2)}
-            for utc_s, columns in _passes(satellite, EARTH, watch, life_s)
-        ]
-
-    tables = fleet.each_while_flying(passes_of, watch.window_s, reach_s)
-    return _in_order([row for table in tables for row in table])
+def _real_passes(fleet: RealFleet, watch: Watch) -> Table:
+    _check_size(watch, len(fleet.satellites), "Lower --days, or --select fewer.")
+    table = []
+    for flight in real_flights(fleet, watch.window_s):
+        label = {"satellite": flight.name, "norad_id": flight.norad_id}
+        try:
+            table += _rows(flight, label, EARTH, watch)
+        except UnusableOrbit as error:
+            warn(f"{fleet.origin}: {flight.name} is left out: {error}")
+    return table
 
 
-def check_min_elevation(min_elevation_deg: float) -> None:
-    """Refuse a `--min-elevation-deg` that no pass could reach, or one below the horizon."""
-    if not 0 <= min_elevation_deg < 90:
+def _check_size(watch: Watch, satellites: int, remedy: str) -> None:
+    days, targets = (watch.window_s[1] - watch.window_s[0]) / DAY_S, len(watch.targets_deg)
+    if satellites * days * targets > MAX_SATELLITE_DAYS:
+        each = f" at each of {targets:,} targets" if targets > 1 else ""
         raise InputError(
-            f"--min-elevation-deg {min_elevation_deg:g}: must be at least 0, and below 90"
-        )
-
-
-def _check(watch: Watch, satellites: int, remedy: str) -> None:
-    check_min_elevation(watch.min_elevation_deg)
-    days = (watch.window_s[1] - watch.window_s[0]) / DAY_S
-    if satellites * days > MAX_SATELLITE_DAYS:
-        raise InputError(
-            f"{satellites:,} satellites for {days:g} days are above the limit of "
+            f"{satellites:,} satellites for {days:g} days{each} are above the limit of "
             f"{MAX_SATELLITE_DAYS:,} satellite-days. {remedy}"
         )
 
@@ -114,14 +115,20 @@ def _in_order(table: Table) -> Table:
     return sorted(table, key=lambda row: (row["rise_utc"], row["closest_utc"]))
 
 
-def _passes(
-    ephemeris: Ephemeris, body: Body, watch: Watch, life_s: tuple[float, float]
-) -> list[tuple[float, dict[str, Any]]]:
-    """Return the time of closest approach and the columns of each pass of one satellite."""
-    site = site_of(body, *map(math.radians, watch.target_deg))
-    mask_rad = math.radians(watch.min_elevation_deg)
+def _rows(flight: SatelliteFlight, label: dict[str, Any], body: Body, watch: Watch) -> Table:
+    """Return a row for each pass of one satellite over each target, starting with its label."""
+    return [
+        label | columns | {"target": target_text(*target_deg)}
+        for target_deg in watch.targets_deg
+        for columns in _passes(flight, body, site_of(body, *map(math.radians, target_deg)), watch)
+    ]
+
+
+def _passes(flight: SatelliteFlight, body: Body, site: Site, watch: Watch) -> Table:
+    """Return the columns of each pass over one site whose peak is within the limits."""
+    ephemeris, limits = flight.ephemeris, watch.limits
     rise_s, closest_s, set_s, peak_rad = overflights(
-        ephemeris, site, mask_rad, watch.window_s, life_s
+        ephemeris, site, limits.min_elevation_rad, watch.window_s, flight.span_s
     )
     if not len(closest_s):
         return []
@@ -129,6 +136,7 @@ def _passes(
     offset_km = position_km - site.position_km
     across = np.linalg.norm(np.cross(offset_km, position_km), axis=1)
     off_nadir_rad = np.arctan2(across, (offset_km * position_km).sum(axis=1))
+    to_the_right = np.cross(after_km - before_km, position_km) @ site.position_km
     columns: dict[str, Any] = {
         "rise_utc": map(utc_text, rise_s),
         "closest_utc": map(utc_text, closest_s),
@@ -145,8 +153,15 @@ def _passes(
         columns["sun_elevation_deg"] = _degrees(
             elevation_rad(sun_direction(closest_s) @ site.axes.T)
         )
+    # A design's elements are made up for the start, so they have no age to speak of.
+    if flight.is_real and isinstance(ephemeris, Sgp4Ephemeris):
+        epochs_s = [ephemeris.nearest(utc_s).epoch_s for utc_s in closest_s]
+        columns["epoch_age_days"] = ((closest_s - epochs_s) / DAY_S).round(2).tolist()
+    columns["incidence_deg"] = _degrees(math.pi / 2 - elevation_rad(offset_km @ site.axes.T))
+    columns["look_side"] = np.where(to_the_right >= 0, "right", "left").tolist()
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    return list(zip(closest_s.tolist(), rows, strict=True))
+    usable = (peak_rad <= limits.max_elevation_rad) & (limits.rightward * to_the_right >= 0)
+    return list(itertools.compress(rows, usable))
 
 
 def _azimuth_rad(ephemeris: Ephemeris, site: Site, utc_s: Floats) -> Floats:

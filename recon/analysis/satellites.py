@@ -1,6 +1,8 @@
 """The satellites that a question is about: real ones, or designs with their job."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import DesignSource
@@ -10,12 +12,29 @@ from recon.engine.architecture import Architecture
 from recon.engine.run_file import is_run_file
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
+from recon.files.satellite_choice import Catalogued, NamePatterns, choose
 from recon.orbits.utc import utc_text
 
 
 def real_fleet_in(source: DesignSource) -> RealFleet | None:
     """Return the satellites of a TLE or OMM file, or None for designs."""
     return RealFleet.read(source) if isinstance(source, Path) and not is_run_file(source) else None
+
+
+class Selection(NamedTuple):
+    """The options `--select` and `--exclude`."""
+
+    select: NamePatterns
+    exclude: NamePatterns
+
+    @classmethod
+    def parse(cls, select: Sequence[str], exclude: Sequence[str]) -> "Selection":
+        """Take the patterns of each."""
+        return cls(NamePatterns("--select", select), NamePatterns("--exclude", exclude))
+
+    def indices(self, satellites: Sequence[Catalogued]) -> list[int]:
+        """Return the indices of those that are selected and not excluded."""
+        return choose(satellites, *self)
 
 
 class Satellites:

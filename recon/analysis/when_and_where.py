@@ -18,6 +18,12 @@ def parse_target(text: str) -> tuple[float, float]:
         raise InputError(f"--target {text}: the latitude comes first; {error}") from None
 
 
+def target_text(latitude_deg: float, longitude_deg: float) -> str:
+    """Return a target as `33.9S,151.2E`, which a spreadsheet takes for no number or formula."""
+    north_south, east_west = "S" if latitude_deg < 0 else "N", "W" if longitude_deg < 0 else "E"
+    return f"{abs(latitude_deg):.10g}{north_south},{abs(longitude_deg):.10g}{east_west}"
+
+
 def parse_start(text: str) -> float:
     """Return the seconds from 1970 to a date."""
     try:

@@ -8,6 +8,8 @@ from recon.analysis.coverage.summary import cautions, summary_rows, terms
 from recon.analysis.coverage.survey import survey
 from recon.analysis.export import Export, export_text
 from recon.analysis.passes import Watch, pass_table
+from recon.analysis.satellites import Selection
+from recon.analysis.view_options import LOOK_SIDES, view_limits
 from recon.api.arguments import (
     Date,
     DesignsLike,
@@ -38,23 +40,34 @@ from recon.files.tables import Table
 def passes(
     satellites: DesignsLike,
     *,
-    target: Place,
+    target: Place | Iterable[Place],
     start: Date,
     days: float = 1.0,
     min_elevation_deg: float = 10.0,
     design: int | None = None,
     job: JobLike | None = None,
     settings: Settings = None,
+    max_elevation_deg: float = 90.0,
+    look_side: str = "both",
+    select: str | int | Iterable[str | int] | None = None,
+    exclude: str | int | Iterable[str | int] | None = None,
 ) -> Table:
-    """Return the rise, closest approach and set of each pass over a place, in UTC.
+    """Return the rise, closest approach and set of each pass over places, in UTC.
 
     `satellites` are a TLE or OMM file, a run, or designs of `job`. `target` is a latitude and a
-    longitude in degrees. A pass rises and sets at `min_elevation_deg`.
+    longitude in degrees, or several. A pass rises and sets at `min_elevation_deg`. It is listed if
+    its peak is at most `max_elevation_deg`, with the target on the `look_side` of the track:
+    "left", "right" or "both". `select` and `exclude` are catalogue numbers or patterns of names.
     """
-    check_numbers(days=days, min_elevation_deg=min_elevation_deg)
-    watch = Watch.parse(as_place(target), str(start), float(days), float(min_elevation_deg))
+    check_numbers(
+        days=days, min_elevation_deg=min_elevation_deg, max_elevation_deg=max_elevation_deg
+    )
+    side = as_choice("look_side", look_side, list(LOOK_SIDES))
+    limits = view_limits(min_elevation_deg, max_elevation_deg, look_side=side)
+    watch = Watch.parse(as_places(target), str(start), float(days), limits)
+    selection = Selection.parse(_texts(select), _texts(exclude))
     given, only = as_designs("satellites", satellites), as_whole("design", design)
-    return pass_table(given, as_job(job, settings, optional=True), only, watch, tell)
+    return pass_table(given, as_job(job, settings, optional=True), only, selection, watch, tell)
 
 
 @naming_arguments
@@ -80,14 +93,17 @@ def coverage(
     design: int | None = None,
     job: JobLike | None = None,
     settings: Settings = None,
+    look_side: str = "both",
+    merge_within_s: float = 0.0,
 ) -> Table:
     """Return the passes and the gaps between them at each place, as `recon coverage` does.
 
     `target` is one place or several, and `region` is "world", "land", a country, a continent or
     a file. `swath_km` is one width, or widths by patterns of names. `summary` gives statistics
-    over the area in place of the places. `out` also writes a map.
+    over the area in place of the places. `out` also writes a map. `look_side` is "left", "right"
+    or "both". Passes within `merge_within_s` of each other count as one.
     """
-    check_numbers(days=days, max_elevation_deg=max_elevation_deg)
+    check_numbers(days=days, max_elevation_deg=max_elevation_deg, merge_within_s=merge_within_s)
     check_numbers(
         optional=True,
         spacing_deg=spacing_deg,
@@ -96,7 +112,7 @@ def coverage(
     )
     options = CoverageOptions(
         targets=as_places(target),
-        regions=list(map(str, as_list(region))),
+        regions=_texts(region),
         spacing_deg=spacing_deg,
         start=as_text_if_any(start),
         days=float(days),
@@ -106,9 +122,11 @@ def coverage(
         swaths=_swaths(swath_km),
         track=None if track is None else as_choice("track", track, ("ascending", "descending")),
         set_to_rise=set_to_rise,
-        select=list(map(str, as_list(select))),
-        exclude=list(map(str, as_list(exclude))),
+        select=_texts(select),
+        exclude=_texts(exclude),
         out=None if out is None else as_path("out", out),
+        look_side=as_choice("look_side", look_side, list(LOOK_SIDES)),
+        merge_within_s=float(merge_within_s),
     )
     threads = as_count("cores", cores) or usable_cores()
     given, only = as_designs("satellites", satellites), as_whole("design", design)
@@ -123,10 +141,14 @@ def coverage(
     return summary_rows(found) if summary else found.rows()
 
 
+def _texts(one_or_several: object) -> list[str]:
+    return list(map(str, as_list(one_or_several)))
+
+
 def _swaths(swath_km: float | Mapping[str, float] | None) -> list[str]:
     if isinstance(swath_km, Mapping):
         return [f"{pattern}={width_km}" for pattern, width_km in swath_km.items()]
-    return list(map(str, as_list(swath_km)))
+    return _texts(swath_km)
 
 
 @naming_arguments

@@ -17,6 +17,7 @@ from recon.orbits.bodies import DAY_S
 from recon.orbits.element_sets import ElementSet, UnusableOrbit
 
 MAX_ELEMENT_SETS = 100_000
+STALE_DAYS = 7
 _COLUMNS = [keyword.lower() for keyword in omm.ELEMENT_UNITS]
 _HEAD_CHARACTERS = 20_000
 _KVN = re.compile(r"^ *(CCSDS_\w+_VERS|MEAN_MOTION) *=", re.MULTILINE | re.IGNORECASE)
@@ -78,6 +79,17 @@ def leave_out(origin: str, causes: Sequence[str], kept: int) -> None:
         raise InputError(f"{origin}: no satellite can be used.{listing}")
     if causes:
         warn(f"{origin}: {len(causes)} of {len(causes) + kept} are left out.{listing}")
+
+
+def warn_if_stale(origin: str, ages_days: Sequence[tuple[float, str]]) -> None:
+    """Warn of old elements, given each satellite's greatest time from an epoch and its label."""
+    if stale := [age for age in ages_days if age[0] > STALE_DAYS]:
+        age_days, label = max(stale)
+        warn(
+            f"{origin}: {len(stale)} of {len(ages_days)} satellites are flown more than "
+            f"{STALE_DAYS} days from their epochs, and {label} {age_days:.1f} days. Drag and "
+            "manoeuvres can put a low satellite minutes off by then; use fresher elements."
+        )
 
 
 def label_of(elements: ElementSet) -> str:

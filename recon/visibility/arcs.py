@@ -47,6 +47,7 @@ class Spotter(NamedTuple):
     swath_km: float = math.inf
     # Whether the whole of a pass counts, and not only its peak.
     dwells: bool = False
+    norad_id: int | None = None
 
     @property
     def steps(self) -> int:

@@ -22,7 +22,7 @@ _SETTLED = 1e-4
 _NEAR_ENOUGH = 2e-3
 _MAX_STEPS = 40
 # The limits' places in what `_margins` returns, and the climb's after them.
-_LIMITS = _CLIMB = 5
+_LIMITS = _CLIMB = 6
 
 
 class ViewLimits(NamedTuple):
@@ -33,6 +33,8 @@ class ViewLimits(NamedTuple):
     min_sun_elevation_rad: float = -math.pi / 2
     # 1 for a satellite that goes north, -1 for one that goes south, and 0 for either.
     northward: float = 0.0
+    # 1 for a place to the right of the satellite's way over the ground, -1 left, and 0 either.
+    rightward: float = 0.0
 
 
 class Standpoint(NamedTuple):
@@ -45,6 +47,7 @@ class Standpoint(NamedTuple):
     sin_max_elevation: float
     sin_min_sun: float
     northward: float
+    rightward: float
 
 
 @inline_kernel
@@ -62,10 +65,17 @@ def _climb(arc: Record, place: Standpoint, share: float) -> float:
 
 
 @inline_kernel
+def _to_the_right(at_km: Vector, velocity_km_s: Vector, place: Standpoint) -> float:
+    """Return p · (v × r), which is positive if the place p is to the right of the track."""
+    (x, y, z), (u, v, w) = at_km, velocity_km_s
+    return dot(place.at_km, (v * z - w * y, w * x - u * z, u * y - v * x))
+
+
+@inline_kernel
 def _margins(
     arc: Record, place: Standpoint, share: float
-) -> tuple[float, float, float, float, float]:
-    """Return by how much each limit is kept: least and most elevation, swath, Sun and heading.
+) -> tuple[float, float, float, float, float, float]:
+    """Return by how much each limit is kept: least and most elevation, swath, Sun, heading, side.
 
     A satellite at a height h over the horizon plane and a distance d along it stands over a
     point R atan(d / (R + h)) away.
@@ -84,6 +94,7 @@ def _margins(
         within_km,
         dot(sun, place.up) / math.sqrt(dot(sun, sun)) - place.sin_min_sun,
         place.northward * velocity_km_s[2],
+        place.rightward * _to_the_right(at_km, velocity_km_s, place),
     )
 
 

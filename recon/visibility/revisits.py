@@ -25,6 +25,8 @@ _TALLY = np.dtype(
         ("gaps", np.int64),
         # The end of the latest look; NaN before the first.
         ("until_s", float),
+        # The start of the latest pass that was counted; NaN before the first.
+        ("began_s", float),
         ("seen_s", float),
         ("gaps_s", float),
         ("squared_gaps_s2", float),
@@ -91,18 +93,23 @@ def find_revisits(
     window_s: tuple[float, float],
     threads: int = 1,
     report: Callable[[float], None] = lambda share: None,
+    merge_within_s: float = 0.0,
 ) -> Revisits:
-    """Follow satellites over latitudes and longitudes. The threads change no result."""
+    """Follow satellites over latitudes and longitudes. The threads change no result.
+
+    A pass that begins within `merge_within_s` of the last one that counted is a part of that one.
+    """
     sites = sites_of(*places_deg)
     ground_km = surface_km(body, np.column_stack([sites.x, sites.y, sites.z]))
     tallies = np.zeros(len(ground_km), _TALLY)
-    tallies["until_s"] = math.nan
+    tallies["until_s"] = tallies["began_s"] = math.nan
     size = max(_BLOCK_ARCS, _BLOCK_ARCS_EACH * len(spotters))
     edges_s = np.linspace(*window_s, math.ceil(sum(one.steps for one in spotters) / size) + 1)
     tasks = np.array_split(sites.patches, math.ceil(len(sites.patches) / _TASK_PATCHES))
 
     def tally(arcs: Arcs, patches: Records) -> None:
-        _tally(arcs, sites, patches, ground_km, limits, _memory_for(len(arcs.rows)), tallies)
+        memory = _memory_for(len(arcs.rows))
+        _tally(arcs, sites, patches, ground_km, limits, merge_within_s, memory, tallies)
 
     with ThreadPoolExecutor(threads) as pool:
         for block in range(len(edges_s) - 1):
@@ -143,6 +150,7 @@ def _tally(
     patches: Records,
     ground_km: Floats,
     limits: ViewLimits,
+    merge_within_s: float,
     memory: _Memory,
     tallies: Records,
 ) -> None:
@@ -152,7 +160,7 @@ def _tally(
             place, count = _standpoint(sites, ground_km, site, limits), 0
             for index in memory.nearer[: _pick_for_place(place, near, memory)]:
                 count = add_looks(arcs.rows[index], place, memory.looks, count)
-            _add_up(memory.looks[:count], arcs.from_s, arcs.to_s, tallies[site])
+            _add_up(memory.looks[:count], arcs.from_s, arcs.to_s, merge_within_s, tallies[site])
 
 
 @inline_kernel
@@ -167,6 +175,7 @@ def _standpoint(sites: Sites, ground_km: Floats, site: int, limits: ViewLimits) 
         math.sin(limits.max_elevation_rad) + 1e-12,
         math.sin(limits.min_sun_elevation_rad) - 1e-12,
         limits.northward,
+        limits.rightward,
     )
 
 
@@ -201,7 +210,9 @@ def _pick_for_place(place: Standpoint, near: int, memory: _Memory) -> int:
 
 
 @kernel
-def _add_up(looks: Records, start_s: float, end_s: float, tally: Record) -> None:
+def _add_up(
+    looks: Records, start_s: float, end_s: float, merge_within_s: float, tally: Record
+) -> None:
     """Add looks to the figures of their place, as far as they lie within a block."""
     _sort(looks)
     for look in looks:
@@ -209,7 +220,13 @@ def _add_up(looks: Records, start_s: float, end_s: float, tally: Record) -> None
         is_instant = look.from_s == look.to_s
         if not (start_s <= look.from_s < end_s if is_instant else from_s < to_s):
             continue
-        tally.passes += look.begins_pass and look.from_s >= start_s
+        if look.begins_pass and look.from_s >= start_s:
+            is_merged = look.from_s - tally.began_s < merge_within_s
+            if not is_merged:
+                tally.passes += 1
+                tally.began_s = look.from_s
+            elif is_instant:
+                continue
         gap_s = from_s - tally.until_s
         # The parts of one pass meet without a gap. Two peaks that meet have one of zero.
         if gap_s > 0 or (gap_s == 0 and is_instant):

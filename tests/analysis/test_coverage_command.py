@@ -84,7 +84,7 @@ def test_a_satellite_that_decays_is_named_and_passes_no_more(tmp_path):
     path = saved(tmp_path, FALLING)
     with pytest.warns(UserWarning) as caught:
         rows = [coverage(path, "--target", "80,0", days=days).stdout for days in (60, 120)]
-    assert any("FALLING (70005): 2024-03" in str(warning.message) for warning in caught)
+    assert any("FALLING (70005): it decays on 2024-03" in str(one.message) for one in caught)
     assert table_of(rows[0])[0]["passes"] == table_of(rows[1])[0]["passes"] != "0"
 
 

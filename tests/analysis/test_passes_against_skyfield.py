@@ -164,7 +164,8 @@ def test_the_sun_stands_where_an_almanac_has_it():
 
 def test_each_pass_is_flown_by_the_nearest_epoch(tmp_path):
     later = tle("POLAR-1", 70001, epoch="24065.00000000", node=144, anomaly=200)
-    both = passes(saved(tmp_path, POLAR + later), days=4)
+    with pytest.warns(UserWarning, match="sets disagree along the track"):
+        both = passes(saved(tmp_path, POLAR + later), days=4)
     first = passes(saved(tmp_path, POLAR), days=2)
     second = passes(saved(tmp_path, later), start="2024-03-03", days=2)
     assert column(both, "rise_utc") == pytest.approx(column(first + second, "rise_utc"), abs=0.02)
@@ -173,7 +174,7 @@ def test_each_pass_is_flown_by_the_nearest_epoch(tmp_path):
 
 def test_a_decay_ends_the_passes_and_stale_elements_are_pointed_out(tmp_path):
     path = saved(tmp_path, POLAR + FALLING)
-    with pytest.warns(UserWarning, match=r"FALLING \(70005\): 2024-03-06"):
+    with pytest.warns(UserWarning, match=r"FALLING \(70005\): it decays on 2024-03-06.*ten times"):
         rows = passes(path, "85,0", days=6.9)
     model = skyfield(FALLING).model
     assert [model.sgp4_tsince(days * 1440)[0] > 0 for days in (5, 7)] == [False, True]

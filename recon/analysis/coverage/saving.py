@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +14,8 @@ from recon.errors import InputError
 
 _PAGES, _PICTURES, _LAYERS = (".html", ".htm"), (".png", ".svg", ".pdf"), (".geojson", ".json")
 _SUBJECT, _HEAD_BYTES = "Coverage", 50_000
+# A picture has no room for a warning that lists a hundred satellites.
+_CAPTION_WARNING_CHARACTERS = 400
 _GEOJSON_START = '{"type":"FeatureCollection","name":"Recon coverage",'
 
 
@@ -42,13 +45,23 @@ def write_survey(survey: Survey, out: Path) -> None:
     from recon.report.plots import render_stack
 
     facts, charts = terms(survey.question), charts_of(survey)
+    warned = survey.question.warnings
     if suffix in _PAGES:
+        facts = [*(("Warning", _in_one_line(message)) for message in warned), *facts]
         page = render_sheet(_SUBJECT, answer(survey), facts, charts)
         return save(out, page.encode(errors="replace"))
+    brief = (textwrap.shorten(_in_one_line(one), _CAPTION_WARNING_CHARACTERS) for one in warned)
+    facts = [*facts, *(("Warning", message) for message in brief)]
     caption = " ".join(f"{label}: {text}" for label, text in facts).encode(errors="replace")
     # matplotlib warns of each letter that its font lacks.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         return save(out, render_stack(charts, caption.decode(), suffix[1:]))
+
+
+def _in_one_line(message: str) -> str:
+    """Join a warning's sentence and the list under it."""
+    sentence, *items = map(str.strip, message.splitlines())
+    return f"{sentence} {'. '.join(items)}." if items else sentence
 
 
 def _geojson(survey: Survey) -> str:
@@ -65,4 +78,5 @@ def _geojson(survey: Survey) -> str:
         for row in survey.rows()
     )
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
-    return f'{_GEOJSON_START}"features":[\n{lines}\n]}}\n'
+    warned = json.dumps(list(survey.question.warnings))
+    return f'{_GEOJSON_START}"warnings":{warned},"features":[\n{lines}\n]}}\n'

@@ -2,66 +2,43 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from recon.analysis.dated_fleet import DatedFleet
+from recon.analysis.flights import SatelliteFlight, Span
 from recon.errors import InputError
-from recon.files.real_fleet import RealFleet
-from recon.files.satellite_choice import Catalogued, NamePatterns, choose
+from recon.files.satellite_choice import Catalogued, NamePatterns
 from recon.orbits.bodies import Body
-from recon.orbits.ephemerides import Ephemeris
 from recon.visibility.arcs import Spotter
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _HALF_THE_EQUATOR_KM = 20_000
 
 
-class Candidate(NamedTuple):
-    """A satellite, and the part of the time of interest in which it is in orbit."""
-
-    name: str
-    norad_id: int | None
-    ephemeris: Ephemeris
-    span_s: tuple[float, float]
-
-
-def real_candidates(fleet: RealFleet, window_s: tuple[float, float]) -> list[Candidate]:
-    """Return those that can be flown, and name the others."""
-    return fleet.each_while_flying(
-        lambda one, life_s: Candidate(one.history[-1].name, one.history[-1].norad_id, one, life_s),
-        window_s,
-    )
-
-
-def design_candidates(fleet: DatedFleet, window_s: tuple[float, float]) -> list[Candidate]:
+def design_flights(fleet: DatedFleet) -> list[SatelliteFlight]:
     """Return the satellites of one design."""
     if (count := fleet.members[-1].design) != fleet.members[0].design:
         raise InputError(f"{fleet.origin} has {count} designs; pick one with --design")
-    start_s, end_s = window_s
     return [
-        Candidate(
-            one.name, None, fleet.ephemeris(k), (max(fleet.zero_s + one.launch_s, start_s), end_s)
-        )
+        SatelliteFlight(one.name, None, fleet.ephemeris(k), (fleet.zero_s + one.launch_s, math.inf))
         for k, one in enumerate(fleet.members)
     ]
 
 
-def chosen(
-    candidates: Sequence[Candidate], select: NamePatterns, exclude: NamePatterns
-) -> list[Candidate]:
-    """Return those that are selected and not excluded."""
-    return [candidates[place] for place in choose(candidates, select, exclude)]
-
-
 def spotters_of(
-    candidates: Sequence[Candidate], body: Body, swaths: Sequence[str], set_to_rise: bool
+    flights: Sequence[SatelliteFlight],
+    window_s: Span,
+    body: Body,
+    swaths: Sequence[str],
+    set_to_rise: bool,
 ) -> list[Spotter]:
     """Give satellites their swaths, each `KM` or `PATTERN=KM`. High ones dwell over a place."""
-    spotters = [
-        Spotter(one.name, one.ephemeris, one.span_s, swath_km)
-        for one, swath_km in zip(candidates, _swaths_km(candidates, swaths), strict=True)
-        if one.span_s[0] < one.span_s[1]
-    ]
+    spotters = []
+    for flight, swath_km in zip(flights, _swaths_km(flights, swaths), strict=True):
+        span_s = max(flight.span_s[0], window_s[0]), min(flight.span_s[1], window_s[1])
+        if span_s[0] < span_s[1]:
+            spotters.append(
+                Spotter(flight.name, flight.ephemeris, span_s, swath_km, norad_id=flight.norad_id)
+            )
     if not spotters:
         raise InputError("no satellite is in orbit in that time; raise --days")
     return [one._replace(dwells=set_to_rise or _is_high(one, body)) for one in spotters]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.analysis.coverage.survey import Question, Survey
+from recon.analysis.view_options import both_sides_remarks, describe_view
 from recon.arrays import Floats, Ints
 from recon.files.tables import Table
 from recon.orbits.utc import utc_text
@@ -78,8 +79,8 @@ def cautions(survey: Survey) -> list[str]:
         found.append("That counts as worse than any gap, except in a mean, which leaves it out.")
     if (always := survey.revisits.in_view_fraction == 1).any() and len(passes) > 1:
         found.append(f"{words.share(area_km2[always].sum() / area_km2.sum())} is always in view.")
-    if any(one.span_s[1] < survey.question.window_s[1] for one in survey.question.spotters):
-        found.append("Satellites decay, and the wait after a place's last pass is no gap.")
+    if any(one.span_s[1] < survey.question.window_s[1] for one in survey.question.satellites):
+        found.append("Some satellites end early, and the wait after a place's last pass is no gap.")
     seen = (passes > 0) & (survey.revisits.in_view_fraction < 0.5)
     if seen.any() and quantiles(passes[seen], area_km2[seen], [0.5])[0] < _FEW_PASSES:
         found.append("With so few passes the gaps come out too short; raise --days.")
@@ -88,26 +89,24 @@ def cautions(survey: Survey) -> list[str]:
 
 def terms(question: Question) -> Facts:
     """Return what was asked."""
-    limits, spotters = question.limits, question.spotters
-    low_deg, high_deg, sun_deg = map(math.degrees, limits[:3])
-    view = [f"From {low_deg:g}° of elevation" + f" to {high_deg:g}°" * (high_deg < 90)]
+    spotters, view = question.satellites, describe_view(question.limits)
     if swaths_km := sorted({one.swath_km for one in spotters} - {math.inf}):
-        view.append(f"within a swath of {words.listing(f'{km:g}' for km in swaths_km)} km")
-    view += [f"with the Sun above {sun_deg:g}°"] * (sun_deg > -90)
-    view += ["ascending" if limits.northward > 0 else "descending"] * bool(limits.northward)
+        view += f", within a swath of {words.listing(f'{km:g}' for km in swaths_km)} km"
     dwelling = sum(one.dwells for one in spotters)
     gaps = "From the peak of one pass to that of the next"
     if dwelling == len(spotters):
         gaps = "From the end of one pass to the start of the next"
     elif dwelling:
         gaps += f", but the whole of a pass counts for the {dwelling} in high orbits"
+    if question.merge_within_s:
+        gaps += f". Passes within {question.merge_within_s:g} s count as one"
     mesh = f", every {question.spacing_deg:g}°" * question.ground.has_area
     start = utc_text(question.window_s[0])[:16].replace("T", " ")
     return [
         ("Satellites", f"{len(spotters):,}: {words.listing((one.name for one in spotters), 4)}."),
         ("Places", re.sub("^the ", "The ", f"{question.ground.label}{mesh}.")),
         ("Time", f"{words.count(question.days, 'day')} from {start} UTC."),
-        ("View", f"{', '.join(view)}."),
+        ("View", " ".join([f"Passes {view}.", *both_sides_remarks(question.limits)])),
         ("Gaps", f"{gaps}."),
     ]
 
@@ -132,6 +131,9 @@ def answer(survey: Survey) -> Answer:
         )
         if not math.isnan(rows[statistic][name])
     ]
-    fleet = words.count(len(question.spotters), "satellite")
+    fleet = words.count(len(question.satellites), "satellite")
     explanation = f"The chances that {fleet} would have, without clouds or limits on their duty."
-    return Answer(headline, " ".join([explanation, *cautions(survey)]), figures)
+    remarks = [*both_sides_remarks(question.limits), *cautions(survey)]
+    if question.warnings:
+        remarks.append(f"Read the {words.count(len(question.warnings), 'warning')} below the maps.")
+    return Answer(headline, " ".join([explanation, *remarks]), figures)

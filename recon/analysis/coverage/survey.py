@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.analysis.coverage.ground import Ground
-from recon.analysis.passes import check_min_elevation
 from recon.errors import InputError
 from recon.files.tables import Table
 from recon.geography.mesh import MAX_POINTS, Mesh
@@ -50,6 +49,14 @@ class Question(NamedTuple):
     limits: ViewLimits
     spacing_deg: float = 1.0
     body: Body = EARTH
+    merge_within_s: float = 0.0
+    # What the user was warned of while the question was put together.
+    warnings: Sequence[str] = ()
+
+    @property
+    def satellites(self) -> list[Spotter]:
+        """Each satellite once, in its last span. One whose elements have a break has several."""
+        return list({(one.name, one.norad_id): one for one in self.spotters}.values())
 
     @property
     def days(self) -> float:
@@ -82,27 +89,11 @@ class Survey(NamedTuple):
         return [dict(zip(columns, row, strict=True)) for row in cells]
 
 
-def view_limits(
-    min_elevation_deg: float, max_elevation_deg: float, min_sun_deg: float | None, track: str | None
-) -> ViewLimits:
-    """Check the options that limit a view."""
-    check_min_elevation(min_elevation_deg)
-    if not min_elevation_deg < max_elevation_deg <= 90:
-        raise InputError(
-            f"--max-elevation-deg {max_elevation_deg:g}: must be above the least elevation of "
-            f"{min_elevation_deg:g}, and at most 90"
-        )
-    if not -90 <= (sun_deg := -90.0 if min_sun_deg is None else min_sun_deg) < 90:
-        raise InputError(f"--min-sun-elevation-deg {sun_deg:g}: must be at least -90, and below 90")
-    low, high, sun = map(math.radians, (min_elevation_deg, max_elevation_deg, sun_deg))
-    return ViewLimits(low, high, sun, {"ascending": 1.0, "descending": -1.0}.get(track or "", 0.0))
-
-
 def survey(
     question: Question, threads: int = 1, report: Callable[[float], None] = lambda share: None
 ) -> Survey:
     """Answer a question, or refuse it at once."""
-    spotters, ground, window_s, limits, spacing_deg, body = question
+    spotters, ground, window_s, limits, spacing_deg, body, merge_within_s, _ = question
     if body != EARTH and (ground.needs_earth or limits.min_sun_elevation_rad > -math.pi / 2):
         raise InputError("countries, land and the Sun's elevation are known only for the Earth")
     try:
@@ -110,7 +101,9 @@ def survey(
         mesh = ground.mesh(spacing_deg)
         if not len(mesh.area_km2):
             raise InputError(f"{ground.label} is too small for a mesh; give it as a --target")
-        found = find_revisits(spotters, body, limits, mesh[:2], window_s, threads, report)
+        found = find_revisits(
+            spotters, body, limits, mesh[:2], window_s, threads, report, merge_within_s
+        )
     except UnusableOrbit as error:
         raise InputError(f"{error}. Lower --days, or --exclude it.") from None
     area_km2 = mesh.area_km2 * (body.radius_km / EARTH.radius_km) ** 2
@@ -137,7 +130,7 @@ def _check_size(question: Question) -> None:
     else:
         searches = work.searches(places)
         cause = (
-            f"{len(question.spotters):,} satellites over up to {places:,} places for "
+            f"{len(question.satellites):,} satellites over up to {places:,} places for "
             f"{question.days:g} days take about {searches:.1e} searches, above the limit of "
             f"{MAX_SEARCHES:.0e}"
         )

@@ -16,6 +16,7 @@ from recon.cli.arguments import (
 )
 from recon.cli.output import is_terminal, note, note_table, print_table
 from recon.cli.progress import share_done
+from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated
 
 if TYPE_CHECKING:
     from recon.analysis.coverage.survey import Survey
@@ -30,16 +31,12 @@ class Heading(enum.StrEnum):
     DESCENDING = "descending"
 
 
-def _repeated(metavar: str, text: str) -> typer.models.OptionInfo:
-    return typer.Option(metavar=metavar, help=f"{text} Repeatable.")
-
-
 def coverage(
     satellites: SatellitesFile,
-    target: Annotated[list[str] | None, _repeated("LAT,LON", "A place, in degrees.")] = None,
+    target: Annotated[list[str] | None, repeated("LAT,LON", "A place, in degrees.")] = None,
     region: Annotated[
         list[str] | None,
-        _repeated("AREA", "world, land, a country, a continent, GeoJSON, or a table of places."),
+        repeated("AREA", "world, land, a country, a continent, GeoJSON, or a table of places."),
     ] = None,
     spacing_deg: Annotated[
         float | None, typer.Option(help="Between the places of a region; 1 if not given.")
@@ -51,15 +48,14 @@ def coverage(
     min_elevation_deg: Annotated[
         float | None, typer.Option(help="What a pass must reach: 10, or 0 with a swath.")
     ] = None,
-    max_elevation_deg: Annotated[
-        float, typer.Option(help="What it must not exceed, as for a radar.")
-    ] = 90.0,
+    max_elevation_deg: MaxElevation = 90.0,
+    look_side: LookSide = Side.BOTH,
     min_sun_elevation_deg: Annotated[
         float | None, typer.Option(help="The least height of the Sun over the place.")
     ] = None,
     swath_km: Annotated[
         list[str] | None,
-        _repeated("[PATTERN=]KM", "The width that a sensor sees straight down."),
+        repeated("[PATTERN=]KM", "The width that a sensor sees straight down."),
     ] = None,
     track: Annotated[
         Heading | None, typer.Option(case_sensitive=False, help="Only such passes.")
@@ -68,10 +64,11 @@ def coverage(
         bool,
         typer.Option("--set-to-rise", help="Take gaps between whole passes, and not their peaks."),
     ] = False,
-    select: Annotated[
-        list[str] | None, _repeated("PATTERN", "Only satellites such as 'SKYSAT*' or 39084.")
-    ] = None,
-    exclude: Annotated[list[str] | None, _repeated("PATTERN", "Not such satellites.")] = None,
+    merge_within_s: Annotated[
+        float, typer.Option(help="Count passes this close in time as one, as of a formation.")
+    ] = 0.0,
+    select: Select = None,
+    exclude: Exclude = None,
     out: Annotated[
         Path | None, typer.Option(help="Also write a map: .html, .png, .svg, .pdf or .geojson.")
     ] = None,
@@ -101,6 +98,8 @@ def coverage(
         select=select or (),
         exclude=exclude or (),
         out=out,
+        look_side=look_side,
+        merge_within_s=merge_within_s,
     )
     question = question_of(satellites, job_from(job, settings), design, options, note)
     with share_done("the passes") as report:

@@ -13,27 +13,40 @@ from recon.cli.arguments import (
     job_from,
 )
 from recon.cli.output import is_terminal, note, print_table
+from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated
 
 _TIMES = ("rise_utc", "closest_utc", "set_utc")
 
 
 def passes(
     satellites: SatellitesFile,
-    target: Annotated[str, typer.Option(metavar="LAT,LON", help="The place, in degrees.")],
+    target: Annotated[list[str], repeated("LAT,LON", "A place, in degrees.")],
     start: Annotated[str, typer.Option(metavar="DATE", help="In ISO 8601; UTC if it has no zone.")],
     days: Annotated[float, typer.Option(help="How long to look.")] = 1.0,
     min_elevation_deg: Annotated[float, typer.Option(help="Where a pass rises and sets.")] = 10.0,
+    max_elevation_deg: MaxElevation = 90.0,
+    look_side: LookSide = Side.BOTH,
+    select: Select = None,
+    exclude: Exclude = None,
     design: DesignNumber = None,
     job: JobOfDesigns = None,
     settings: Settings = None,
 ) -> None:
-    """List the rise, closest approach and set of each pass over a place, in UTC."""
+    """List the rise, closest approach and set of each pass over places, in UTC."""
     from recon.analysis.passes import Watch, pass_table
+    from recon.analysis.satellites import Selection
+    from recon.analysis.view_options import view_limits
 
-    watch = Watch.parse(target, start, days, min_elevation_deg)
-    rows = pass_table(satellites, job_from(job, settings), design, watch, note)
+    limits = view_limits(min_elevation_deg, max_elevation_deg, look_side=look_side)
+    watch = Watch.parse(target, start, days, limits)
+    selection = Selection.parse(select or (), exclude or ())
+    rows = pass_table(satellites, job_from(job, settings), design, selection, watch, note)
     if is_terminal(sys.stdout):
-        shown = {"satellite", *_TIMES, "peak_elevation_deg", "range_km"}
+        shown = {"satellite", *_TIMES, "peak_elevation_deg", "incidence_deg"}
+        if max_elevation_deg < 90:
+            shown.add("look_side")
+        if len(target) > 1:
+            shown.add("target")
         print_table(list(map(_brief, rows)), shown)
     else:
         print_table(rows)

@@ -1,0 +1,51 @@
+"""Satellites that fly so close together that their passes are one visit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from recon.errors import warn
+from recon.visibility.arcs import Spotter
+
+# About 13 s of a low orbit.
+_FORMATION_KM = 100.0
+# Elements with unequal drag terms drift apart, so only the start of the window is looked at.
+_WATCHED_S = 6 * 3600
+_SAMPLES = 8
+_MOST_NAMED = 10
+
+
+def warn_of_formations(spotters: Sequence[Spotter], window_s: tuple[float, float]) -> None:
+    """Name the pairs that stay close together. Where whole passes count, a pair adds no gap."""
+    # This is slow to import.
+    from scipy.spatial import KDTree
+
+    times_s = np.linspace(window_s[0], min(window_s[0] + _WATCHED_S, window_s[1]), _SAMPLES)
+    flying = [
+        one
+        for one in spotters
+        if not one.dwells and one.span_s[0] <= times_s[0] and times_s[-1] <= one.span_s[1]
+    ]
+    if len(flying) < 2:
+        return
+    positions_km = np.array([one.ephemeris.positions_km(times_s) for one in flying])
+    # Each satellite's nearest neighbour over all those times: a bunch of n has fewer than n pairs.
+    tracks_km = positions_km.reshape(len(flying), -1)
+    nearest = KDTree(tracks_km).query(tracks_km, k=2)[1]
+    near = np.unique(np.sort(nearest), axis=0)
+    offsets_km = positions_km[near[:, 0]] - positions_km[near[:, 1]]
+    apart_km = np.linalg.norm(offsets_km, axis=-1).max(axis=1)
+    pairs = sorted(
+        (km, flying[first].name, flying[second].name)
+        for km, (first, second) in zip(apart_km, near, strict=True)
+        if km <= _FORMATION_KM
+    )
+    if not pairs:
+        return
+    lines = [f"\n  {one} and {other}, within {km:.1f} km" for km, one, other in pairs[:_MOST_NAMED]]
+    if len(pairs) > _MOST_NAMED:
+        lines.append(f"\n  and {len(pairs) - _MOST_NAMED:,} more pairs")
+    warn(
+        "some satellites fly together, and each counts as a pass of its own, which shortens the "
+        f"mean gap. To count them as one visit, give --merge-within-s 60.{''.join(lines)}"
+    )
