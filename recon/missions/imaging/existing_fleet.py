@@ -20,6 +20,7 @@ from recon.missions.imaging.real_trajectories import (
     REAL_PHASE_DAYS,
     Interval,
     Trajectory,
+    has_circle,
     intervals_of,
     trajectory_of,
 )
@@ -29,11 +30,9 @@ from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
 from recon.orbits.element_sets import (
     Circle,
     ElementSet,
-    UnusableOrbit,
     circle_of,
     decays_at,
     last_flying_s,
-    require_flying,
 )
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
@@ -100,10 +99,9 @@ class ExistingFleet:
             return min(stated_s, reported_s)
         if self.on_real_dates:
             # A replay follows SGP4 near the epoch, and so follows a satellite down.
-            real_until_s = self.intervals[satellite][-1].start_s
-            is_cut_short = real_until_s < newest.epoch_s + REAL_PHASE_DAYS * DAY_S
-            if is_cut_short and decays_at(newest, real_until_s):
-                return min(real_until_s, reported_s)
+            last_s = last_flying_s(newest, until_s := newest.epoch_s + REAL_PHASE_DAYS * DAY_S)
+            if last_s < until_s and decays_at(newest, last_s):
+                return min(self.intervals[satellite][-1].start_s, reported_s)
         # A negative drag term is that of a satellite which climbs.
         if table.decay and newest.bstar >= 0:
             return min(self.drag_end_s(newest), reported_s)
@@ -112,12 +110,8 @@ class ExistingFleet:
     def _held_from_s(self, elements: ElementSet) -> float:
         """Return the start or, for a replay's satellite that SGP4 cannot bring there, its epoch."""
         start_s = self._job.fleet.start_s
-        try:
-            require_flying(elements, start_s)
-            circle_of(elements, start_s)
-        except UnusableOrbit:
-            return elements.epoch_s
-        return start_s
+        reaches = last_flying_s(elements, start_s) == start_s and has_circle(elements, start_s)
+        return start_s if reaches else elements.epoch_s
 
     @functools.cached_property
     def _trajectories(self) -> list[Trajectory]:

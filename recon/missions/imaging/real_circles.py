@@ -6,6 +6,7 @@ from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
 from recon.files.satellites import label_of, leave_out
 from recon.missions.imaging.fleet import MAX_SATELLITES
+from recon.missions.imaging.real_trajectories import has_circle
 from recon.orbits.bodies import EARTH
 from recon.orbits.element_sets import (
     Circle,
@@ -86,4 +87,6 @@ def _circular(elements: ElementSet, utc_s: float, duration_s: float) -> tuple[El
             f"{MAX_ALTITUDE_KM:.0f} km"
         )
     require_flying(elements, utc_s + duration_s)
+    if not has_circle(elements, utc_s):
+        raise UnusableOrbit("its elements give out, as SGP4 cannot follow so large a drag term")
     return elements, circle

@@ -18,14 +18,16 @@ from recon.missions.imaging.campaign.simulator import LoggedSimulator
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import LoggedWorkspace
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
-from recon.orbits.element_sets import ElementSet, circle_of, last_flying_s
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, circle_of, last_flying_s
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
 
 # After this long, whether a low satellite makes up its drag decides where it is to some minutes.
 REAL_PHASE_DAYS = 14
-# `circle_of` takes its rates from a minute before and after, when SGP4 must still work.
-_RATE_MARGIN_S = 61
+# Under a large drag term, SGP4's speed parts from its height well before it reports a failure. The
+# circle with that speed is then this much too high or too low.
+_MAX_HEIGHT_ERROR_KM = 50.0
+_RESOLUTION_S = 60
 
 
 class Interval(NamedTuple):
@@ -61,13 +63,26 @@ def intervals_of(history: Sequence[ElementSet]) -> list[Interval]:
 
 
 def _real_until_s(elements: ElementSet, utc_s: float) -> float:
-    """Return a time or, if SGP4 fails on the way there from the epoch, one just short of that."""
+    """Return a time or, if the elements give out on the way there from the epoch, that moment."""
     # A reported decay ends the service. It does not make the orbit before it less real.
-    last_s = last_flying_s(elements._replace(decayed_s=math.inf), utc_s)
-    if last_s == utc_s:
-        return utc_s
-    margin_s = min(_RATE_MARGIN_S, abs(last_s - elements.epoch_s))
-    return last_s - math.copysign(margin_s, utc_s - elements.epoch_s)
+    good_s, bad_s = elements.epoch_s, last_flying_s(elements._replace(decayed_s=math.inf), utc_s)
+    if has_circle(elements, bad_s):
+        return bad_s
+    while abs(bad_s - good_s) > _RESOLUTION_S:
+        middle_s = (good_s + bad_s) / 2
+        good_s, bad_s = (middle_s, bad_s) if has_circle(elements, middle_s) else (good_s, middle_s)
+    return good_s
+
+
+def has_circle(elements: ElementSet, utc_s: float) -> bool:
+    """Return whether a circular orbit has both SGP4's rates and its height at a time."""
+    try:
+        radius_km = circle_of(elements, utc_s).orbit.radius_km
+    except UnusableOrbit:
+        return False
+    model = elements.model()
+    model.sgp4_tsince((utc_s - elements.epoch_s) / 60)
+    return abs(radius_km - model.am * model.radiusearthkm) <= _MAX_HEIGHT_ERROR_KM
 
 
 class Trajectory(NamedTuple):

@@ -217,6 +217,25 @@ def test_phases_are_not_real_once_the_elements_give_out(tmp_path):
     assert recon.evaluate(job, path, settings={"fleet.select": "CLIMBER"})[0]["images_per_day"] > 0
 
 
+@pytest.mark.parametrize("replay", [False, True])
+def test_a_drag_term_that_sgp4_cannot_follow_does_not_stop_the_fleet(tmp_path, replay):
+    # Half a day on, SGP4 reports no error, but has the speed of an orbit inside the Earth.
+    wild = tle(
+        "WILD",
+        9,
+        epoch="24060.50000000",
+        tilt=50,
+        eccentricity=0.0001,
+        per_day=16.4,
+        drag="-90000+0",
+    )
+    job = job_for(tmp_path, [(START_S + DAY_S, 40, 0)], spacecraft={"lifetime_years": 1.0})
+    job["events"]["replay"], job["monte_carlo"] = replay, {"final_decks": 2}
+    path = saved(tmp_path, RADARS + wild)
+    assert recon.evaluate(job, path)[0]["satellites"] == 5 + replay
+    assert ("for WILD." if replay else "WILD (9): its elements give out") in warnings_of(job, path)
+
+
 def test_only_phases_that_are_not_real_are_drawn(tmp_path):
     path, few = saved(tmp_path, RADARS), {"monte_carlo.final_decks": 4}
     for days, differ in [(2, False), (40, True)]:
