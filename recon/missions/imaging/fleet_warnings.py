@@ -7,7 +7,6 @@ import numpy as np
 
 from recon.arrays import Bools
 from recon.errors import WARNING
-from recon.files.real_fleet import STALE_DAYS
 from recon.missions.imaging.existing_fleet import ExistingFleet
 from recon.missions.imaging.fleet_table import StoredElements
 from recon.missions.imaging.job import ImagingJob
@@ -197,6 +196,9 @@ def _replay_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
             f"{utc_text(existing.start_s)[:10]}, with its planes at the same local times. "
             + _NOT_THE_REAL_PASSES
         ]
+    # Workers import no file reader.
+    from recon.files.real_fleet import STALE_DAYS
+
     unreal, stale = (_flown_beyond(job, existing, days) for days in (REAL_PHASE_DAYS, STALE_DAYS))
     stale &= ~unreal.any(axis=0)
 
