@@ -73,6 +73,8 @@ class Architecture(Problem):
     scoring_bounds: tuple[str, ...] = ()
     # The keys that `--set` or a call's `settings` gave.
     overrides: frozenset[str] = frozenset()
+    # The warnings that were given while its job was read.
+    job_warnings: Sequence[str] = ()
     # The limits of `[requirements]`. `screen` or `simulate` must give their columns.
     requirements: Sequence[Requirement] = ()
     # What `simulate_in_full` gives, if that is more than the objectives.

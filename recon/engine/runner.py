@@ -16,6 +16,7 @@ from recon.engine.lock import Claim, claim
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer
 from recon.engine.readout import architecture_name
+from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Deck, RunData, load_run, save_run
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import EvaluationError, InputError, Stopped
@@ -46,8 +47,10 @@ class Inputs(NamedTuple):
 
 def inputs_of(problem: Architecture) -> Inputs:
     """Draw a problem's decks, and read its starting designs."""
-    decks = draw_decks(problem, DeckSet.SEARCH), draw_decks(problem, DeckSet.FINAL)
-    return Inputs(problem.notes(), *decks, problem.starting_designs())
+    with recorded_warnings() as warned:
+        decks = draw_decks(problem, DeckSet.SEARCH), draw_decks(problem, DeckSet.FINAL)
+        notes, designs = problem.notes(), problem.starting_designs()
+    return Inputs([*notes, *problem.job_warnings, *warned], *decks, designs)
 
 
 def run_problem(
@@ -140,10 +143,11 @@ class _Runner:
     ) -> None:
         self._problem, self._path, self._held, self._pool = problem, path, held, pool
         if isinstance(start, Inputs):
-            self._optimizer = Optimizer(problem, start=start.designs)
+            with recorded_warnings() as warned:
+                self._optimizer = Optimizer(problem, start=start.designs)
             self.run = RunData(
                 problem.resolved_job(),
-                problem.outline() | {"notes": start.notes},
+                problem.outline() | {"notes": list(dict.fromkeys(start.notes + warned))},
                 start.decks,
                 start.final_decks,
                 self._optimizer.search.state,

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from recon.engine.architecture import Architecture
+from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import InputError
 from recon.files.jobs import Draft, read_draft, stored_draft
 from recon.missions import architecture_homes
@@ -45,7 +46,11 @@ def architecture_of(draft: Draft) -> str:
 
 def problem_of(draft: Draft) -> Architecture:
     """Check a job against its architecture's schema, and return its problem."""
-    return architecture_class(architecture_of(draft)).from_draft(draft)
+    kind = architecture_class(architecture_of(draft))
+    with recorded_warnings() as warned:
+        problem = kind.from_draft(draft)
+    problem.job_warnings = warned
+    return problem
 
 
 def check_scorable(job: Mapping[str, Any], origin: Path | str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from recon.arrays import Bools
+from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import InputError, warn
 from recon.files.archives import MAX_CATALOGUE_BYTES, members_of
 from recon.files.catalogues.grouping import Catalogue
@@ -78,9 +79,12 @@ def _load(keys: str) -> EventSource:
             f"{', '.join(map(str, places.files)) or 'events.locations'}: changed since this job "
             "recorded its events.files_sha256; restore the files, or start a new run"
         )
-    region = _region(places.within)
-    with showing_remedies(places.where):
-        return _combined(list(_read(places.locations, places)), places, region)
+    with recorded_warnings() as warned:
+        region = _region(places.within)
+        with showing_remedies(places.where):
+            source = _combined(list(_read(places.locations, places)), places, region)
+    # Only the first job that shares this result is warned, but every run keeps the warnings.
+    return source._replace(notes=[*source.notes, *warned])
 
 
 def _combined(found: list[_Found], places: Places, region: Outline | None) -> EventSource:
