@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 
 from recon.engine.readout import architecture_name
+from recon.engine.requirements import requirements_of
 from recon.engine.run_file import RunData
 from recon.files.tables import Table, cell_text
 from recon.missions.imaging.readings import AT_A_GLANCE, is_imaging
@@ -38,13 +40,19 @@ def summary(data: RunData, state: str) -> str:
     text = f"{kind}, {ending} after {words.count(done, 'evaluation')}"
     if not (rows := data.front.rows):
         return f"{text}; no feasible design"
-    spans = (_span(goal["name"], rows) for goal in data.problem["objectives"])
+    spans = (_span(data, goal["name"], rows) for goal in data.problem["objectives"])
     return f"{text}; {words.count(len(rows), 'design')} with {', '.join(spans)}"
 
 
-def _span(column: str, rows: Table) -> str:
+def _span(data: RunData, column: str, rows: Table) -> str:
     values = [row[column] for row in rows]
-    return f"{column} " + " to ".join(dict.fromkeys(map(words.number, (min(values), max(values)))))
+    ends = (_cell(data, column, end) for end in (min(values), max(values)))
+    return f"{column} " + " to ".join(dict.fromkeys(ends))
+
+
+def _cell(data: RunData, column: str, value: Any) -> str:
+    limits = [need for need in requirements_of(data.job) if need.column == column]
+    return words.number(value, limits=limits)
 
 
 def summary_html(name: str, data: RunData, state: str) -> str:
@@ -56,7 +64,7 @@ def summary_html(name: str, data: RunData, state: str) -> str:
     columns = [c for c in wanted if any(cell_text(row.get(c)) for row in rows)][:_MOST_COLUMNS]
     places = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).round().astype(int)
     body = "".join(
-        _html_row("td", [str(place + 1), *(words.number(rows[place].get(c)) for c in columns)])
+        _html_row("td", [str(place + 1), *(_cell(data, c, rows[place].get(c)) for c in columns)])
         for place in places
     )
     head = _html_row("th", ["design", *columns])

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
+from recon.analysis.shortfalls import explain_miss
 from recon.analysis.sources import find_runs, load_sources, named_files
-from recon.errors import InputError, warn
+from recon.engine.recorded_warnings import recorded_warnings
+from recon.errors import WARNING, InputError, warn
 from recon.files.jobs import Draft
 from recon.missions.catalogue import chapter_class
 from recon.missions.imaging.aims import ImagingBrief
-from recon.missions.imaging.readings import is_imaging
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of
@@ -41,11 +42,15 @@ def write_report(
         raise InputError(f"--out {out}: the report is a web page, so its name must end in .html")
     check_folder(out)
     files, remarks = find_runs(runs)
-    sources = load_sources(files)
-    inputs = [*files, *(file for source in sources for file in named_files(source.data.job))]
-    check_target(out, inputs)
-    _restate(sources, {key: told for key, told in (brief or {}).items() if told is not None})
-    contents = contents_of(chapters_of(sources), remarks, design)
+    with recorded_warnings() as warned:
+        sources = load_sources(files)
+        inputs = [*files, *(file for source in sources for file in named_files(source.data.job))]
+        check_target(out, inputs)
+        _restate(sources, {key: told for key, told in (brief or {}).items() if told is not None})
+        contents = contents_of(chapters_of(sources), remarks, design)
+    of_runs = {warning for source in sources for warning in _warnings_of(source)}
+    others = [_without_folders(text, inputs) for text in warned if text not in of_runs]
+    contents = contents._replace(warnings=[text.removeprefix(WARNING) for text in others])
     pictures = {}
     if plots is not None:
         pictures = {plots / f"{name}.{plot_format}": chart for name, chart in _charts(contents)}
@@ -67,8 +72,6 @@ def write_report(
 
 def _restate(sources: Sequence[Source], brief: dict[str, Any]) -> None:
     Draft("the report", brief).check(ImagingBrief)
-    if "budget_musd" in brief and not any(is_imaging(source.data.job) for source in sources):
-        warn("--budget-musd has no effect, as only a report on imaging runs recommends by it")
     for source in sources:
         source.data.job["report"] = source.data.job.get("report", {}) | brief
 
@@ -99,9 +102,29 @@ def chapters_of(sources: Sequence[Source]) -> list[Chapter]:
     """Let each mission group its runs. Chapters that lead come first, and then by their runs."""
     kinds: dict[type[Chapter], list[Source]] = defaultdict(list)
     for source in sources:
+        files = list(named_files(source.data.job))
+        source.warnings = [_without_folders(text, files) for text in _warnings_of(source)]
         kinds[chapter_class(source.architecture)].append(source)
     chapters = [chapter for kind, own in kinds.items() for chapter in kind.chapters_of(own)]
+    for source in sources:
+        # Only its chapter knows the budget, across which the design's cost must not be rounded.
+        if source.nearest:
+            limits = source.glossary.limits
+            source.why_no_design = explain_miss(source.data, source.nearest[0], limits)
     return sorted(chapters, key=lambda c: (not c.leads, min(map(sources.index, c.sources))))
+
+
+def _warnings_of(source: Source) -> list[str]:
+    """Return the warnings that a run was started with, and those that its job gives here."""
+    stored = [note for note in source.data.problem.get("notes", []) if note.startswith(WARNING)]
+    return [*stored, *(source.problem.job_warnings if source.problem else ())]
+
+
+def _without_folders(text: str, files: Sequence[Path]) -> str:
+    """Leave only the names of some files in a text, as the page goes to other people."""
+    for file in sorted(files, key=lambda file: -len(file.parts)):
+        text = text.replace(str(file), file.name)
+    return text
 
 
 def _charts(contents: Contents) -> Iterator[tuple[str, Chart]]:

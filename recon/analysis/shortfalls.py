@@ -1,4 +1,4 @@
-"""Why a run has no design, and what came nearest."""
+"""Why a run has no design, and which designs are the closest."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 from recon.analysis.runs import final_scorer
 from recon.engine.final_front import near_misses
 from recon.engine.readout import space_of
-from recon.engine.requirements import Requirement
+from recon.engine.requirements import Requirement, requirements_of
 from recon.engine.run_file import RunData
 from recon.engine.scoring import broken_constraints
 from recon.files.tables import Table, cell_text
 from recon.report import words
+from recon.report.glossary import COMMON
 
 _SHOWN = 5
 
@@ -33,27 +34,37 @@ def why_infeasible(data: RunData, origin: str, percentiles: Sequence[int] = ()) 
     problem = scorer.problem
     nearest = near_misses(data.search, scorer).rows[:_SHOWN] if problem.requirements else []
     if nearest:
-        reason = _missed(problem.requirements, nearest[0])
-        if nearest[0].get("satellites") == data.job["constraints"]["max_satellites"]:
-            reason += " It has all the satellites that constraints.max_satellites allows."
-    else:
-        [design] = space_of(data).designs(
-            evaluations["design"][[evaluations["violation"].argmin()]]
-        )
-        broken = broken_constraints(problem.screen(design))
-        values = ", ".join(f"{name} = {value}" for name, value in design.items())
-        reason = f"The nearest ({values}) breaks: {', '.join(broken) or 'a finite objective'}."
-        reason += "".join(f" {problem.hints[name]}" for name in broken if name in problem.hints)
-    if not data.search.converged:
-        reason += " A higher search.max_evaluations may yet find one."
-    return NoDesign(reason, nearest)
+        return NoDesign(explain_miss(data, nearest[0], problem.requirements), nearest)
+    [design] = space_of(data).designs(evaluations["design"][[evaluations["violation"].argmin()]])
+    broken = broken_constraints(problem.screen(design))
+    values = ", ".join(f"{name} = {value}" for name, value in design.items())
+    reason = f"The nearest ({values}) breaks: {', '.join(broken) or 'a finite objective'}."
+    reason += "".join(f" {problem.hints[name]}" for name in broken if name in problem.hints)
+    return NoDesign(reason + _search_hint(data), [])
 
 
-def _missed(requirements: Sequence[Requirement], row: Mapping[str, Any]) -> str:
-    """Say which requirements a design misses on the final decks, and by how much."""
+def explain_miss(data: RunData, row: Mapping[str, Any], limits: Sequence[Requirement]) -> str:
+    """Say what a run's closest design is and costs, and which requirements it misses by how much.
+
+    Its cost is not rounded across any of the `limits`.
+    """
+    cost = COMMON._replace(limits=limits).quantity("cost_musd", row["cost_musd"])
+    bought = row.get("description") or words.count(row["satellites"], "satellite")
+    sentences = [f"is {bought}, for {cost}.", *_verdicts(requirements_of(data.job), row)]
+    if row["satellites"] == data.job["constraints"]["max_satellites"]:
+        sentences.append("has all the satellites that constraints.max_satellites allows.")
+    return f"The closest design {' It '.join(sentences)}{_search_hint(data)}"
+
+
+def _search_hint(data: RunData) -> str:
+    return "" if data.search.converged else " A higher search.max_evaluations may yet find one."
+
+
+def _verdicts(requirements: Sequence[Requirement], row: Mapping[str, Any]) -> list[str]:
+    """Return a sentence, without its subject, on each requirement missed and on all those met."""
     sentences, met = [], []
     for need in requirements:
-        value, stated = row.get(need.column), f"{need.key} = {need.limit:g}"
+        value, stated = row.get(need.column), f"{need.key} = {need.limit:.15g}"
         if (margin := float(need.margin(value))) >= 0:
             met.append(stated)
         elif not cell_text(value):
@@ -61,7 +72,8 @@ def _missed(requirements: Sequence[Requirement], row: Mapping[str, Any]) -> str:
         else:
             share = f", or {words.number(-100 * margin)}%" if need.limit else ""
             gap = abs(row[need.column] - need.limit)
-            sentences.append(f"misses {stated} by {gap:.3g}{share}: it has {value:.5g}.")
+            digits = words.precision(row[need.column], 5, "g", [need])
+            sentences.append(f"misses {stated} by {gap:.3g}{share}: it has {value:.{digits}g}.")
     if met:
         sentences.append(f"meets {words.listing(met, len(met))}.")
-    return f"The nearest {' It '.join(sentences)}"
+    return sentences

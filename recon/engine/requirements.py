@@ -58,6 +58,10 @@ class Requirement(NamedTuple):
         share = (inside if self.end == "min" else -inside) / (abs(self.limit) or 1.0)
         return np.fmax(share, -_WORST_SHORTFALL)
 
+    def is_met(self, value: Any) -> bool:
+        """Return whether one value is within the limit. A figure that does not exist is not."""
+        return bool(self.margin(value) >= 0)
+
 
 def requirements_of(job: Mapping[str, Any]) -> list[Requirement]:
     """Return the requirements of a resolved job."""

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from recon.arrays import Floats
+from recon.engine.requirements import Requirement
+from recon.errors import WARNING
 from recon.files.tables import cell_text, columns_of
 from recon.report import words
 from recon.report.charts import (
@@ -46,10 +48,15 @@ class Chapter:
     glossary = COMMON
     # Whether it stands before the chapters of other kinds, and so speaks for the whole report.
     leads = False
+    # In what its question differs from that of the report's first chapter.
+    differences: Sequence[str] = ()
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.sources, self.first = sources, sources[0]
-        self.job, self.glossary = self.first.data.job, self.first.glossary
+        self.job = self.first.data.job
+        self.glossary = self.first.glossary._replace(limits=self.stated_limits())
+        for source in sources:
+            source.glossary = self.glossary
         self.objectives = self.first.data.problem["objectives"]
         everything = self.make_series()
         # Those that are not shown keep their numbers, which are the ones of `recon front`.
@@ -85,6 +92,20 @@ class Chapter:
         shared = "".join(same[0] for same in alike)[:-1]
         return f"{shared} ({len(names)} runs)" if shared else words.listing(names, 3)
 
+    def stated_limits(self) -> list[Requirement]:
+        """Return the limits on columns that the page states, across which nothing is rounded."""
+        return []
+
+    @property
+    def conditions(self) -> Facts:
+        """The requirements and the budget, to stand above the answer."""
+        return []
+
+    @property
+    def applies_budget(self) -> bool:
+        """Whether a stated budget bears on the answer."""
+        return False
+
     def make_series(self) -> list[Series]:
         """Return the designs, grouped for the charts."""
         return [Series(self.first.name, MAIN, [self.first], entries_of(self.first))]
@@ -107,7 +128,14 @@ class Chapter:
     @property
     def remarks(self) -> list[str]:
         """What the reader should know before trusting the answer."""
-        return [remark for source in self.sources for remark in source.remarks]
+        remarks = [remark for one in self.sources for remark in (*one.remarks, *one.warnings)]
+        if (budget_musd := self.stated("budget_musd")) and not self.applies_budget:
+            remarks.append(
+                f"{WARNING}The budget of {self.glossary.limit('cost_musd', budget_musd)} has no "
+                f"effect on {self.label}, as only imaging designs with all their figures are "
+                "recommended by it."
+            )
+        return list(dict.fromkeys(remarks))
 
     @property
     def asides(self) -> list[str]:
@@ -126,7 +154,13 @@ class Chapter:
     def caveats(self) -> list[Caveat]:
         """Return what could change the decision."""
         weighty = [remark for remark in self.remarks if remark not in self.asides]
-        return [*map(Caveat.of_remark, weighty), *unconverged(self.sources)]
+        return [*map(self._as_caveat, weighty), *unconverged(self.sources)]
+
+    def _as_caveat(self, remark: str) -> Caveat:
+        """Label a warning with its runs, if it is not true of all."""
+        names = [source.name for source in self.sources if remark in source.warnings]
+        label = f"In {words.listing(names, 3)}" if 0 < len(names) < len(self.sources) else ""
+        return Caveat(label, remark.removeprefix(WARNING))
 
     def recommendation(self) -> Recommendation | None:
         """Return the suggested design in plain terms, unless the answer has said all."""

@@ -1,5 +1,6 @@
 """What a report holds: chapters, numbered designs, and those shown first."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from recon.errors import InputError, warn
@@ -17,6 +18,8 @@ class Contents(NamedTuple):
     chosen: dict[Chapter, Exhibit]
     # On runs that are in no chapter.
     remarks: list[str]
+    # What the terminal was warned of while the report was made, apart from the runs' own.
+    warnings: Sequence[str] = ()
 
     @property
     def headline(self) -> str:
@@ -49,5 +52,8 @@ def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None)
         if chapter.is_shown(exhibit):
             chosen[chapter] = exhibit
         else:
-            warn(f"--design {design} never sees anything, so the report leaves it out")
+            warn(
+                f"--design {design} never sees anything, or misses a requirement, so the report "
+                "leaves it out"
+            )
     return Contents(chapters, chosen, remarks)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from recon.errors import WARNING
 from recon.report import words
 from recon.report.source import Source
 from recon.search import convergence
@@ -25,7 +24,7 @@ class Tile(NamedTuple):
 
 
 class Recommendation(NamedTuple):
-    """The design to buy, and what it gives."""
+    """The design to buy, or the closest if none will do, and what it gives."""
 
     heading: str
     description: str
@@ -39,6 +38,8 @@ class Option(NamedTuple):
     role: str
     description: str
     tiles: Sequence[Tile]
+    # What rules it out, each to follow "It": `is above the budget`, for one.
+    faults: Sequence[str] = ()
 
 
 class Caveat(NamedTuple):
@@ -46,11 +47,6 @@ class Caveat(NamedTuple):
 
     label: str
     text: str
-
-    @classmethod
-    def of_remark(cls, remark: str) -> "Caveat":
-        """Return a remark that has no label of its own."""
-        return cls("", remark.removeprefix(WARNING))
 
 
 def unconverged(sources: Sequence[Source]) -> list[Caveat]:

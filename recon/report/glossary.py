@@ -5,6 +5,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from recon.engine.figures import figure_of
+from recon.engine.requirements import Requirement
 from recon.files.tables import cell_text
 from recon.report import words
 from recon.report.charts import Axis
@@ -58,6 +60,8 @@ class Glossary(NamedTuple):
     measures: Mapping[str, str]
     # The titled columns that have percentiles and intervals.
     figures: Collection[str] = ()
+    # The requirements and the budget that the page states. No figure is rounded across them.
+    limits: Sequence[Requirement] = ()
 
     def extended(
         self, titles: Mapping[str, str], measures: Mapping[str, str] | None = None
@@ -102,20 +106,38 @@ class Glossary(NamedTuple):
         whole = self.measures.get(column) == "count"
         return Axis(self.heading(column), from_zero=from_zero, whole=whole)
 
+    def limits_on(self, column: str) -> list[Requirement]:
+        """Return the limits on a column's figure, or on an end of that figure's interval."""
+        return [limit for limit in self.limits if figure_of(limit.column) == figure_of(column)]
+
     def cell(self, column: str, value: Any, largest: float | None = None) -> str:
         """Return a cell without its unit."""
         # An angle of 120.4° is known no worse than one of 60.4°.
         if self.unit(column) == "°" and words.is_number(value):
             largest = min(abs(value) if largest is None else largest, 99.0)
-        return words.number(value, largest)
+        return words.number(value, largest, self.limits_on(column))
 
     def quantity(self, column: str, value: Any) -> str:
         """Return a cell with its unit, such as `$412M` or `53.1°`."""
-        text, unit = self.cell(column, value), self.unit(column)
-        if not (unit and words.is_number(value) and math.isfinite(value)):
+        text = self.cell(column, value)
+        is_finite = words.is_number(value) and math.isfinite(value)
+        return self._with_unit(column, text) if is_finite else text
+
+    def limit(self, column: str, value: float) -> str:
+        """Return a limit on a column with its unit, and with all the digits that it was given."""
+        return self._with_unit(column, words.exact(value))
+
+    def bound(self, need: Requirement) -> str:
+        """Return a requirement without its column, such as `at most 48 h`."""
+        return (
+            f"at {'least' if need.end == 'min' else 'most'} {self.limit(need.column, need.limit)}"
+        )
+
+    def _with_unit(self, column: str, text: str) -> str:
+        if not (unit := self.unit(column)):
             return text
         if unit == "$M":
-            return words.money(value)
+            return f"{'−' * text.startswith('−')}${text.removeprefix('−')}M"
         return text + unit if unit in ("°", "%") else f"{text} {unit}"
 
     def facts(self, row: Mapping[str, Any], columns: Sequence[str]) -> Facts:

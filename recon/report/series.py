@@ -29,6 +29,10 @@ class Exhibit:
         """Its columns, as `recon front` gives them."""
         return self.source.scores.rows[self.index]
 
+    def text(self, column: str) -> str:
+        """Return one of its cells with the unit, such as `$80.5M`."""
+        return self.source.glossary.quantity(column, self.row[column])
+
     @property
     def design(self) -> Design:
         """Its variables, as its run's problem takes them."""

@@ -26,6 +26,8 @@ class Source:
     # Whether the scores are those of `recon front`, and not the search's own.
     final: bool = True
     remarks: list[str] = field(default_factory=list)
+    # What the terminal has warned of its job, each after `WARNING`.
+    warnings: list[str] = field(default_factory=list)
     # What keeps it from having a front, if it has none.
     why_no_design: str = ""
     # The designs that come nearest to the requirements, if none meets them.
@@ -35,6 +37,12 @@ class Source:
     def architecture(self) -> str:
         """The architecture; empty for a user's own problem."""
         return architecture_name(self.data.job)
+
+    @property
+    def no_design_text(self) -> str:
+        """A remark that it has no front, and why."""
+        lack = "design that meets the requirements" if self.nearest else "feasible design"
+        return f"{self.name} has no {lack}. {self.why_no_design}"
 
 
 def region_tables(job: dict[str, Any]) -> list[dict[str, Any]]:

@@ -1,10 +1,12 @@
 """What more availability costs, from runs that differ in `coverage.max_gap_s` or `min_fraction`."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from recon.engine.requirements import Requirement
 from recon.files.jobs import flatten
 from recon.report import words
 from recon.report.chapter import Chapter
@@ -42,11 +44,21 @@ def promise_text(coverage: Mapping[str, Any]) -> str:
     gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
     if gap_s == 0:
         return "without a break"
-    parts = [f"for at least {100 * share:g}% of the area and the time"] * bool(share)
+    parts = [f"for at least {words.exact(100 * share)}% of the area and the time"] * bool(share)
     if gap_s < np.inf:
         size_s, unit = (3600, "h") if gap_s >= 7200 else (60, "min") if gap_s >= 600 else (1, "s")
-        parts.append(f"with no gap above {gap_s / size_s:.4g} {unit}")
+        # A rounded limit would promise more, or less, than the job asks for.
+        if not math.isclose(round(gap_s / size_s, 2) * size_s, gap_s):
+            size_s, unit = 1, "s"
+        parts.append(f"with no gap above {words.exact(gap_s / size_s)} {unit}")
     return ", ".join(parts)
+
+
+def promised_limits(coverage: Mapping[str, Any], gap_columns: Sequence[str]) -> list[Requirement]:
+    """Return the cover that a resolved job's table asks for, as limits on a design's columns."""
+    gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
+    gaps = [Requirement(column, "max", gap_s) for column in gap_columns if gap_s < np.inf]
+    return [Requirement("checked_fraction", "min", share), *gaps]
 
 
 def unbeaten_bargains(bargains: Sequence[Bargain]) -> list[Bargain]:

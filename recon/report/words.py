@@ -1,9 +1,11 @@
 """Numbers, places and lists, as a reader would have them."""
 
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from recon.engine.requirements import Requirement
 from recon.files.tables import cell_text
 
 
@@ -12,22 +14,46 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
 
 
-def number(value: Any, largest: float | None = None) -> str:
-    """Return a cell with about three digits, or with the decimals that suit a column's largest."""
+def precision(value: float, least: int, notation: str, limits: Sequence[Requirement]) -> int:
+    """Return the least precision at which a rounded value meets just the limits that it does meet.
+
+    The `notation` is that of a format: "f" counts decimals, and "g" significant digits.
+    """
+
+    def verdicts(figure: float) -> list[bool]:
+        return [limit.is_met(figure) for limit in limits]
+
+    return next(
+        digits
+        for digits in itertools.count(least)
+        if verdicts(float(f"{value:.{digits}{notation}}")) == verdicts(value)
+    )
+
+
+def exact(limit: float) -> str:
+    """Return a number that a user has stated, with all its digits."""
+    return f"{limit:,.15g}".replace("-", "−")
+
+
+def number(value: Any, largest: float | None = None, limits: Sequence[Requirement] = ()) -> str:
+    """Return a cell with about three digits, or with the decimals that suit a column's largest.
+
+    It gets more if rounding would carry it across one of the `limits`.
+    """
     if not is_number(value):
         return cell_text(value)
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     size = abs(value) if largest is None else largest
     if 0 < size < 0.01 or size >= 1e12:
-        return f"{value:.3g}"
+        return f"{value:.{precision(value, 3, 'g', limits)}g}"
     whole = isinstance(value, int) or not size or (largest is None and value == round(value))
     decimals = 0 if whole or size >= 100 else 1 if size >= 10 else 2 if size > 1 else 3
     decimals += 0 < size < 0.1
     # A coverage with a gap must not read as a whole one.
     while 0 < value < 1 and size <= 1 and round(value, decimals) == 1:
         decimals += 1
-    return f"{value:,.{decimals}f}".replace("-", "−")
+    return f"{value:,.{precision(value, decimals, 'f', limits)}f}".replace("-", "−")
 
 
 def money(amount_musd: float) -> str:

@@ -61,7 +61,9 @@ def test_designs_that_see_nothing_stay_in_the_file_and_the_others_keep_their_num
     page = page_of(tmp_path, runs / "blind.h5")
     assert list(map(int, re.findall(r'<template data-design="(\d+)"', page))) == seeing
     with pytest.warns(UserWarning, match="never sees anything"):
-        assert page_of(tmp_path, runs / "blind.h5", "--design", 1) == page
+        warned = page_of(tmp_path, runs / "blind.h5", "--design", 1)
+    assert "--design 1 never sees anything" in warned
+    assert re.findall(r'data-design="\d+"', warned) == re.findall(r'data-design="\d+"', page)
     monkeypatch.setenv("RECON_TERMINALS", "<stdout> <stderr>")
     shown = recon_here("front", runs / "blind.h5")
     assert list(map(int, re.findall(r"(?m)^ +(\d+) ", shown.stdout))) == seeing

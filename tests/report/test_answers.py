@@ -76,15 +76,6 @@ def test_the_headline_claims_no_more_than_the_figures(small_run, figures, high, 
     assert answer.figures[0][1].startswith("saved by manoeuvres")
 
 
-def test_two_sides_of_different_scenarios_are_compared_with_a_warning(
-    small_run, static_run, tmp_path
-):
-    other = altered(static_run, tmp_path / "other.h5", {"events.resolution_m": 0.5})
-    story = chapter(other, small_run)
-    assert story.answer().headline.endswith("but the scenarios differ.")
-    assert "events.resolution_m is 0.5, not 1.0" in story.remarks[0]
-
-
 @pytest.mark.filterwarnings("ignore:Costs rest on")
 def test_sensors_share_a_chapter_that_claims_no_saving(tmp_path):
     sky = SMALL | {"observation.cloud": 0.7, "ground.networks": "AWS"}
@@ -134,7 +125,7 @@ def test_a_study_gets_a_chapter_for_each_scenario(small_run, static_run, tmp_pat
     assert [one.label for one in found.chapters] == ["coarse (2 runs)", "sharp (2 runs)"]
     assert found.remarks[0].startswith("broken failed: broken.h5: not a Recon run")
     assert found.remarks[1] == "Not started, and so left out: later."
-    assert "events.resolution_m is 0.5, not 1.0" in found.chapters[1].asides[0]
+    assert found.chapters[1].differences == ["events.resolution_m is 0.5, not 1.0"]
     [chart] = found.overview_charts()
     saving = chapter(small_run, static_run).comparison.mean["value_percent"]
     assert chart.layers[0].x == [saving, saving]
@@ -190,7 +181,8 @@ def test_a_run_without_a_feasible_design_names_the_constraint(static_run, tmp_pa
     assert "max_revisit_hours" in story.answer().explanation
     [chart] = story.lead_charts()
     assert chart.layers[0].y[-1] == load_run(path).search.evaluations["violation"].min()
-    assert "none.h5 has no feasible design" in render_page(contents(path, static_run))
+    alike = altered(static_run, tmp_path / "alike.h5", {"constraints.max_revisit_hours": 0.1})
+    assert "none.h5 has no feasible design" in " ".join(chapter(path, alike).remarks)
 
 
 def test_an_own_problem_has_its_front_and_trends(own_run):

@@ -39,7 +39,7 @@ def five_figures(row):
 @pytest.mark.parametrize("share", [0.2, 0.5, 0.9])
 def test_a_budget_gets_the_best_design_of_any_run(small_run, static_run, tmp_path, share):
     rows = recon.load(small_run).front + recon.load(static_run).front
-    budget_musd = float(np.quantile([row["cost_musd"] for row in rows], share))
+    budget_musd = round(np.quantile([row["cost_musd"] for row in rows], share))
     best = max((r for r in rows if r["cost_musd"] <= budget_musd), key=lambda r: r["performance"])
     stated = altered(static_run, tmp_path / "static.h5", {"report.budget_musd": budget_musd})
     story = chapter(small_run, stated)

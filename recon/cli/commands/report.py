@@ -54,7 +54,8 @@ def report(
     for remark in contents.remarks:
         note(remark)
     for chapter in contents.chapters:
-        print(chapter.answer().headline)
+        label = f"{chapter.label}: " if len(contents.chapters) > 1 else ""
+        print(label + chapter.answer().headline)
         for remark in chapter.remarks:
             note_once(remark)
     note(f"Wrote {out}" + (f", and its plots into {plots}." if plots else "."))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recon.engine.requirements import Requirement
 from recon.missions.regional.problem import Regional
 from recon.missions.regional.readings import orbit_remarks
 from recon.orbits.bodies import HOUR_S
@@ -26,7 +27,7 @@ from recon.report.glossary import COMMON, Facts
 from recon.report.maps import _MAX_SITES_DRAWN, region_layer
 from recon.report.series import Exhibit
 from recon.report.source import region_tables
-from recon.report.trade import promise_text, trade_charts
+from recon.report.trade import promise_text, promised_limits, trade_charts
 from recon.visibility.coverage import count_in_view
 from recon.visibility.sky import sky_of
 from recon.visibility.visits import find_visits
@@ -55,6 +56,9 @@ class RegionalChapter(Chapter):
         "Coverage is geometric, and is computed at the points of a mesh, in steps of time.",
         "The search is heuristic, so a better design may exist.",
     )
+
+    def stated_limits(self) -> list[Requirement]:
+        return promised_limits(self.job["coverage"], ["longest_gap_s"])
 
     @property
     def remarks(self) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from recon.engine.requirements import Requirement
 from recon.missions.staged.architectures.staged_deployment import COSTS, StagedDeployment
 from recon.missions.staged.scenarios import Stage, regions_of
 from recon.missions.staged.search import GENES
@@ -16,7 +17,7 @@ from recon.report.glossary import COMMON, Facts
 from recon.report.maps import region_layer
 from recon.report.series import Exhibit
 from recon.report.source import region_tables
-from recon.report.trade import promise_text, trade_charts
+from recon.report.trade import promise_text, promised_limits, trade_charts
 
 _MAX_MAPS = 6
 _CHECKS = ("checked_fraction", "checked_gap_s", "drift_gap_s")
@@ -53,17 +54,30 @@ class StagedChapter(Chapter):
         problem = self.first.problem
         return problem.stages if isinstance(problem, StagedDeployment) and self.first.final else []
 
+    def stated_limits(self) -> list[Requirement]:
+        return promised_limits(self.job["coverage"], ["checked_gap_s", "drift_gap_s"])
+
+    @property
+    def _unmet(self) -> list[str]:
+        """The columns of the check in which the plan has less cover than the job asks for."""
+        row = self.suggested.row if self.exhibits else {}
+        checked = [need for need in self.stated_limits() if need.column in row]
+        return [need.column for need in checked if not need.is_met(row[need.column])]
+
     @property
     def remarks(self) -> list[str]:
-        remarks = super().remarks
-        row = self.suggested.row if self.exhibits else {}
+        remarks, unmet = super().remarks, self._unmet
         causes = {
             "checked_gap_s": "Checked on a fine mesh, the plan leaves gaps of up to {}.",
             "drift_gap_s": "As its stages drift apart in flight, it leaves gaps of up to {}.",
         }
-        allowed_s = self.job["coverage"].get("max_gap_s") or 0
-        gaps = [column for column in causes if row.get(column, 0) > allowed_s]
-        return remarks + [causes[gap].format(GLOSSARY.quantity(gap, row[gap])) for gap in gaps]
+        if self.job["coverage"].get("min_fraction"):
+            causes["checked_fraction"] = "Checked on a fine mesh, its worst coverage is only {}."
+        return remarks + [
+            cause.format(self.suggested.text(column))
+            for column, cause in causes.items()
+            if column in unmet
+        ]
 
     def joint_charts(self, chapters: Sequence[Chapter]) -> list[Chart]:
         return trade_charts(chapters)
@@ -75,7 +89,8 @@ class StagedChapter(Chapter):
         expected_musd, at_once_musd = row["expected_cost_musd"], row["all_at_once_musd"]
         explanation = "That is the present cost of all stages, weighted by their chances."
         if (promise := promise_text(self.job["coverage"])) != promise_text({}):
-            explanation += f" It buys cover {promise}."
+            verb = "was planned for" if self._unmet else "buys"
+            explanation += f" It {verb} cover {promise}."
         figures = [
             (words.money(row["stage_cost_musd"]), "for the first launch"),
             (words.money(row["worst_cost_musd"]), "in all, in the dearest scenario"),
@@ -124,7 +139,7 @@ class StagedChapter(Chapter):
     def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
         if not self._stages:
             return super().facts(exhibit)
-        facts = {"The plan": GLOSSARY.facts(exhibit.row, [*COSTS, *_CHECKS])}
+        facts = {"The plan": self.glossary.facts(exhibit.row, [*COSTS, *_CHECKS])}
         for stage in self._stages:
             own = self._tranche(exhibit, stage)
             shown = _TRANCHE if own["satellites"] else ["satellites"]

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from recon.missions.imaging.views import needs
-from recon.missions.imaging.views.glossary import GLOSSARY
+from recon.missions.imaging.views import plain
 from recon.report import words
 from recon.report.chapter import Answer
 from recon.report.charts import INK, Chart, Layer, Style, level
-from recon.report.glossary import Facts
+from recon.report.glossary import Facts, Glossary
 from recon.report.series import Exhibit
 
 Baseline = Mapping[str, Any]
@@ -22,12 +21,14 @@ _MOST_BUDGETS = 8
 _ROUND_NUMBERS = (1, 1.5, 2, 3, 5, 7.5)
 
 
-def with_starting_point(chart: Chart, x: str, y: str, baseline: Baseline) -> Chart:
+def with_starting_point(
+    chart: Chart, x: str, y: str, baseline: Baseline, glossary: Glossary
+) -> Chart:
     """Add the fleet alone to a chart of two columns, where it has a place there."""
     alone = {**baseline, "cost_musd": 0.0, "satellites": 0}
     if x not in alone or y not in alone:
         return chart
-    tip = f"{_ALONE}\n{fleet_text(baseline)}"
+    tip = f"{_ALONE}\n{fleet_text(baseline, glossary)}"
     layers = [Layer("points", [alone[x]], [alone[y]], Style(INK, "star"), _ALONE, 13, tips=[tip])]
     if x == "cost_musd":
         dearest = max(np.nanmax(np.asarray(layer.x, float), initial=0) for layer in chart.layers)
@@ -35,19 +36,20 @@ def with_starting_point(chart: Chart, x: str, y: str, baseline: Baseline) -> Cha
     return dataclasses.replace(chart, layers=[*chart.layers, *layers])
 
 
-def fleet_text(baseline: Baseline) -> str:
+def fleet_text(baseline: Baseline, glossary: Glossary) -> str:
     """Return the fleet's own figures."""
-    performance = words.number(baseline["performance"])
-    return f"Performance {performance}; {needs.service_text(baseline)}"
+    performance = glossary.quantity("performance", baseline["performance"])
+    return f"Performance {performance}; {plain.service_text(baseline, glossary)}"
 
 
 def addition_answer(pick: Exhibit, baseline: Baseline) -> Answer:
     """Return what one design makes of the fleet."""
     row, fleet = pick.row, words.count(baseline["satellites"], "satellite")
-    before, after = (words.number(one["performance"]) for one in (baseline, row))
+    before = pick.source.glossary.quantity("performance", baseline["performance"])
     return Answer(
         f"Adding {words.count(row['satellites'], 'satellite')} for "
-        f"{words.money(row['cost_musd'])} takes the fleet's performance from {before} to {after}.",
+        f"{pick.text('cost_musd')} takes the fleet's performance from {before} to "
+        f"{pick.text('performance')}.",
         f"Every design flies beside the {fleet} in orbit, and its cost is that of the new ones "
         "alone.",
     )
@@ -55,7 +57,8 @@ def addition_answer(pick: Exhibit, baseline: Baseline) -> Answer:
 
 def budget_facts(exhibits: Sequence[Exhibit], goal: str, most: bool, baseline: Baseline) -> Facts:
     """Return the best design in one objective within each of some round budgets."""
-    alone = f"{_ALONE}. {fleet_text(baseline)}{_goal_text(baseline, goal)}."
+    glossary = exhibits[0].source.glossary
+    alone = f"{_ALONE}. {fleet_text(baseline, glossary)}{_goal_text(baseline, goal, glossary)}."
     facts, last = [("Nothing", alone)], None
     for budget_musd in _budgets_musd([exhibit.row["cost_musd"] for exhibit in exhibits]):
         within = [exhibit for exhibit in exhibits if exhibit.row["cost_musd"] <= budget_musd]
@@ -77,18 +80,18 @@ def _budgets_musd(costs_musd: Sequence[float]) -> list[float]:
     ].tolist()
 
 
-def _goal_text(row: Mapping[str, Any], goal: str) -> str:
+def _goal_text(row: Mapping[str, Any], goal: str, glossary: Glossary) -> str:
     """Return the objective, unless it is among what is always said."""
     if goal in ("performance", "images_per_day", "first_image_hours"):
         return ""
-    return f"; {GLOSSARY.phrase(goal)} {GLOSSARY.quantity(goal, row[goal])}"
+    return f"; {glossary.phrase(goal)} {glossary.quantity(goal, row[goal])}"
 
 
 def _gain_text(exhibit: Exhibit, goal: str, baseline: Baseline) -> str:
-    row = exhibit.row
+    row, glossary = exhibit.row, exhibit.source.glossary
     gain = row["performance"] - baseline["performance"]
     return (
         f"Design {exhibit.number}: {words.count(row['satellites'], 'satellite')} for "
-        f"{words.money(row['cost_musd'])}. Performance {words.number(row['performance'])} "
-        f"({gain:+.3f}); {needs.service_text(row)}{_goal_text(row, goal)}."
+        f"{exhibit.text('cost_musd')}. Performance {exhibit.text('performance')} "
+        f"({gain:+.3f}); {plain.service_text(row, glossary)}{_goal_text(row, goal, glossary)}."
     )

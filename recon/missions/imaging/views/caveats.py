@@ -12,7 +12,6 @@ from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.percentiles import plain_figure
 from recon.missions.imaging.readings import ILLUSTRATIVE, offers_in
-from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.missions.imaging.views.grouping import manoeuvres
 from recon.missions.imaging.views.scenario import low_deployment
 from recon.missions.imaging.views.sensing import ground_of, has_cloud
@@ -30,6 +29,11 @@ _BOUNDED, _NEAR = ("aperture_m", "altitude_km", "inclination_deg"), 0.01
 # A revisit limit so far poleward of every event is hardly meant.
 _SPARE_LATITUDE_DEG = 20.0
 _FEW_EVENTS = 10
+POINT_EVENTS = Caveat(
+    "An event is a point",
+    "One image of its place counts as an image of all of it, whatever its real area. To map a "
+    "flood or a fire that is wider than one scene takes more images, and more time.",
+)
 
 
 def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str]) -> list[Caveat]:
@@ -41,7 +45,7 @@ def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str])
         *_sky([source.data.job for source in sources]),
         *_undelivered(job),
         *_caps(pick, remarks),
-        *_thin_margins(pick.row, job),
+        *_thin_margins(pick),
         *_few_places(pick.source),
     ]
 
@@ -118,13 +122,13 @@ def _caps(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
         yield Caveat(_CAP, " ".join(texts))
 
 
-def _thin_margins(row: Mapping[str, Any], job: Job) -> Iterator[Caveat]:
-    for need in requirements_of(job):
+def _thin_margins(pick: Exhibit) -> Iterator[Caveat]:
+    for need in requirements_of(pick.source.data.job):
         end = f"{need.column}_{'low' if need.end == 'min' else 'high'}"
-        if words.is_number(row.get(end)) and need.margin(row[end]) < 0:
+        if words.is_number(pick.row.get(end)) and not need.is_met(pick.row[end]):
             yield Caveat(
                 "A thin margin",
-                f"Its {GLOSSARY.phrase(need.column)} may be {GLOSSARY.quantity(end, row[end])}, "
+                f"Its {pick.source.glossary.phrase(need.column)} may be {pick.text(end)}, "
                 f"by sampling alone. To be sure, limit {end}.",
             )
 

@@ -2,15 +2,18 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from recon.engine.figures import figure_of
 from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
-from recon.missions.imaging.readings import dollar_year_of
+from recon.missions.imaging.goals import is_simulated
 from recon.missions.imaging.views.glossary import GLOSSARY
+from recon.report import words
 from recon.report.charts import STYLES, Style
 from recon.report.series import Exhibit, Series, entries_of
-from recon.report.source import Source
+from recon.report.source import Source, stated
 from recon.search.selection import non_dominated
 
 # In the order of their colours, which stay the same from one report to the next. Others follow.
@@ -21,26 +24,55 @@ def _ranked(sources: Sequence[Source]) -> list[str]:
     return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
 
 
-def by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
-    """Group runs that were asked the same. If that would part the only two sides, keep one."""
+def by_question(sources: Sequence[Source]) -> list[list[Source]]:
+    """Group the runs that ask the same question. Each group gets one recommendation."""
     groups: list[list[Source]] = []
     for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
         for group in groups:
-            alike = not scenario_differences(source.data.job, group[0].data.job)
-            if alike and goals_of(source) == goals_of(group[0]):
+            # Against each member: a radar run matches two optical ones that differ.
+            if not any(question_differences(source, member) for member in group):
                 group.append(source)
                 break
         else:
             groups.append([source])
-    sides = [{manoeuvres(source) for source in group} for group in groups]
-    if (
-        len(groups) == 2
-        and sides == [{True}, {False}]
-        and goals_of(groups[0][0]) == goals_of(groups[1][0])
-        and len({dollar_year_of(source.data.job) for source in sources}) == 1
-    ):
-        return [groups[0] + groups[1]]
     return sorted(groups, key=lambda group: min(map(sources.index, group)))
+
+
+def question_differences(source: Source, other: Source) -> list[str]:
+    """Say in what a run asks another question: its scenario, its objectives or its budget.
+
+    A run that states no budget takes that of any other.
+    """
+    job, other_job = source.data.job, other.data.job
+    differences = scenario_differences(_with_listed_boxes(job), _with_listed_boxes(other_job))
+    if goals_of(source) != goals_of(other) or ranking_goal(source) != ranking_goal(other):
+        differences.append(f"the objectives are {_goals_text(source)}, not {_goals_text(other)}")
+    ours, theirs = (stated([one], "budget_musd") for one in (source, other))
+    if ours and theirs and ours != theirs:
+        differences.append(f"report.budget_musd is {ours!r}, not {theirs!r}")
+    ours, theirs = (one["monte_carlo"]["confidence"] for one in (job, other_job))
+    if ours != theirs and any(
+        figure_of(column) != column for column in job.get("requirements", ())
+    ):
+        differences.append(f"monte_carlo.confidence is {ours!r}, not {theirs!r}")
+    return differences
+
+
+def _with_listed_boxes(job: dict[str, Any]) -> dict[str, Any]:
+    """Make a box one value, so that it can differ from a name under the same key."""
+    boxes = {key: [value] for key, value in job["events"].items() if isinstance(value, dict)}
+    return job | {"events": job["events"] | boxes}
+
+
+def _goals_text(source: Source) -> str:
+    goals = goals_of(source).items()
+    return words.listing(f"the {'most' if more else 'least'} {name}" for name, more in goals)
+
+
+def ranking_goal(source: Source) -> tuple[str, bool]:
+    """Return the figure that ranks designs within a budget, and whether more of it is better."""
+    on_events = (goal for goal in goals_of(source).items() if is_simulated(goal[0]))
+    return next(on_events, ("performance", True))
 
 
 def goals_of(source: Source) -> dict[str, bool]:

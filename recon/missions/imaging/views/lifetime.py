@@ -37,6 +37,8 @@ _YEARS = "Time in service (years)"
 class Life(NamedTuple):
     """A design's responses to the events of one deck."""
 
+    # The design's number in the report, and its entry in a legend.
+    number: int
     name: str
     style: Style
     system: System
@@ -75,6 +77,7 @@ def fly(exhibit: Exhibit, deck: Records, name: str, style: Style) -> Life:
     assert isinstance(problem, Imaging)
     prepared = problem.prepare(design)
     return Life(
+        exhibit.number,
         name,
         style,
         problem.for_deck(prepared, deck),
@@ -131,11 +134,18 @@ def _event_map(life: Life, index: int, future: str) -> Chart:
     return maps.map_chart("events", "The events of one life", layers, caption)
 
 
+def _by_design(lives: list[Life], figures: list[str]) -> str:
+    """Return a figure of each life in the legend's order, with its design if there are several."""
+    if len(lives) == 1:
+        return figures[0]
+    pairs = zip(figures, lives, strict=True)
+    return words.listing(f"{figure} for design {life.number}" for figure, life in pairs)
+
+
 def _performance_chart(lives: list[Life]) -> Chart:
-    means = " and ".join(words.number(float(f.performance.mean())) for f in reversed(lives))
-    caption = f"The mean over these events is {means}."
-    if len(lives) > 1:
-        caption = f"Beside a design of about the same cost. Their means are {means}."
+    means = _by_design(lives, [words.number(float(life.performance.mean())) for life in lives])
+    caption = "Two designs of about the same cost. " * (len(lives) > 1)
+    caption += f"The mean over these events is {means}."
     return Chart(
         "event-performance",
         "Performance at each event",
@@ -242,7 +252,7 @@ def _world_tracks(life: Life, response: Response, target: Layer) -> Chart:
 
 def _timelines(lives: list[Life], index: int) -> list[Chart]:
     responses = [life.responses[index] for life in lives]
-    event, own = responses[-1].event, responses[-1]
+    event = responses[-1].event
     days, cut = float(event["duration_days"]), ""
     span, (opens_hour, closes_hour) = counted_span(event), window_hours(event)
     for response in responses:
@@ -262,8 +272,10 @@ def _timelines(lives: list[Life], index: int) -> list[Chart]:
         elapsed_days = (shown["time_s"] - span.start_s) / DAY_S
         sharpness.append(Layer("points", elapsed_days, shown["resolution_m"], *look))
     window = opens_hour - 0.5, closes_hour + 0.5
-    taken = f"This design takes {words.count(len(own.images), 'image')}"
-    mean = f"Its mean is {own.images['resolution_m'].mean():.2f} m. " if len(own.images) else ""
+    resolutions_m = [response.images["resolution_m"] for response in responses]
+    taken = _by_design(lives, [words.number(len(own)) for own in resolutions_m])
+    means = [f"{own.mean():.2f} m" if len(own) else "none" for own in resolutions_m]
+    mean = f"The mean is {_by_design(lives, means)}. " * any(map(len, resolutions_m))
     return [
         Chart(
             "timeline",
@@ -271,7 +283,8 @@ def _timelines(lives: list[Life], index: int) -> list[Chart]:
             Axis("Time in the response (day)", (0.5, stop_day - first_day + 0.5), whole=True),
             Axis("Local time (h)" + ", on past 24" * (closes_hour > 24), window),
             hours,
-            f"{taken}. The event asks for one every {event['revisit_hours']:g} h.{cut}",
+            f"Images taken: {taken}. "
+            f"The event asks for one every {event['revisit_hours']:g} h.{cut}",
         ),
         Chart(
             "resolution",

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from recon.missions.imaging.analyses import value
-from recon.missions.imaging.analyses.scenarios import scenario_differences
 from recon.missions.imaging.views.glossary import GLOSSARY
 from recon.report import words
 from recon.report.chapter import Answer
@@ -53,6 +52,7 @@ def saving_answer(
     assert mean, "fronts that overlap have a mean"
     kinds = [GLOSSARY.phrase(source.architecture) for source in theirs]
     rivals = f"the cheapest {words.listing(kinds).replace(' and ', ' or ')} design"
+    glossary = ours[0].glossary
     middle = (mean[f"{along}_from"] + mean[f"{along}_to"]) / 2
     example = min(rows, key=lambda row: abs(row[along] - middle))
     where = f"On average {_span_text(along, mean)}"
@@ -66,9 +66,7 @@ def saving_answer(
         headline = f"Being able to manoeuvre adds {-percent:.0f}% to the cost"
     if _is_low(mean):
         headline += f" at a performance below {value.HIGH_PERFORMANCE}"
-    if any(scenario_differences(s.data.job, ours[0].data.job) for s in ours + theirs):
-        headline += ", but the scenarios differ"
-    elif any(source.data.front is None for source in ours + theirs):
+    if any(source.data.front is None for source in ours + theirs):
         headline += ", so far"
     saved = "saved by manoeuvres"
     if percent < 0:
@@ -87,10 +85,10 @@ def saving_answer(
                 saved.replace("-", "−"),
             ),
             (
-                words.money(example["cost_musd"]),
+                glossary.quantity("cost_musd", example["cost_musd"]),
                 f"for {_level_text(along, example[along])}, against "
-                f"{words.money(example['baseline_cost_musd'])} without manoeuvres; "
-                "both interpolated",
+                f"{glossary.quantity('cost_musd', example['baseline_cost_musd'])} without "
+                "manoeuvres; both interpolated",
             ),
         ],
     )
@@ -127,6 +125,18 @@ def value_chart(comparison: value.Comparison) -> Chart:
         layers,
         "How much less the reconfigurable front costs than the baseline, which is the best of the "
         "other fronts." + " The band comes from resampling the futures." * (low != high),
+    )
+
+
+def savings_headline(means: Mapping[str, Mapping[str, float]], finished: bool) -> str:
+    """Return the range of the mean savings of several scenarios; empty unless each saves."""
+    savings = [round(mean["value_percent"]) for mean in means.values()]
+    if min(savings) <= 0:
+        return ""
+    span = " to ".join(map(str, sorted({min(savings), max(savings)})))
+    so_far = "" if finished else ", so far"
+    return (
+        f"In {len(savings)} scenarios, being able to manoeuvre saves {span}% of the cost{so_far}."
     )
 
 

@@ -8,9 +8,11 @@ from typing import Any, cast
 import numpy as np
 
 from recon.engine.run_file import RunData
+from recon.errors import WARNING
 from recon.missions.imaging.analyses.scenarios import sensor_in
-from recon.missions.imaging.views.outfit import outfit_facts
-from recon.missions.imaging.views.sensing import stage_facts, viewing_text
+from recon.missions.imaging.readings import fleet_assumptions, illustrative_costs
+from recon.missions.imaging.views.outfit import cost_limits, has_failures, outfit_facts
+from recon.missions.imaging.views.sensing import has_cloud, left_out, stage_facts, viewing_text
 from recon.report import words
 from recon.report.glossary import Facts
 
@@ -35,6 +37,9 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
         f"{kind.capitalize()}: {text[0].lower()}{text[1:]}" if len(by_sensor) > 1 else text
         for kind, text in by_sensor.items()
     )
+    platforms = {
+        one["name"]: one for run in (data, *others) for one in run.job.get("platforms", ())
+    }
     days = span("duration_days")
     about = "About " * (len(set(map(len, data.final_decks))) > 1)
     life = words.count(job["spacecraft"]["lifetime_years"], "year")
@@ -48,7 +53,7 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
         ),
         ("Viewing", viewing),
         *stage_facts(job, events),
-        *outfit_facts(job),
+        *outfit_facts(job | {"platforms": list(platforms.values())}),
         (
             "Constraints",
             f"At most {words.count(limits['max_satellites'], 'satellite')}, "
@@ -61,7 +66,32 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
         facts.insert(2, ("Timing", timing))
     if text := low_deployment(job):
         facts.append(("Deployment", text))
+    if assumptions := fleet_assumptions(job):
+        facts.insert(1, ("In orbit", assumptions))
+    if notes := [note for note in data.problem.get("notes", []) if not note.startswith(WARNING)]:
+        facts.insert(1, ("Catalogue", " ".join(notes)))
     return facts
+
+
+def model_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return what the model leaves out, for runs that ask the same question."""
+    unquoted = filter(None, dict.fromkeys(map(illustrative_costs, jobs)))
+    return [
+        "This is a concept study: orbits are circular, under secular J2, around a sphere.",
+        left_out(jobs[0]),
+        " ".join([cost_limits(jobs[0]), *unquoted]),
+        "Confidence bands cover the sampling of futures only, not the errors of the model or "
+        "what a longer search would find.",
+    ]
+
+
+def replay_text(job: Mapping[str, Any]) -> str:
+    """Say in what the futures of a replay differ."""
+    drawn = job.get("fleet", {}).get("phases") == "drawn"
+    differing = "the fleet's phases and in " * drawn + "what those ask for"
+    differing += " and in their weather" * has_cloud(job)
+    differing += " and in what fails" * has_failures(job)
+    return f"They all have the same events, and differ only in {differing}."
 
 
 def low_deployment(job: Mapping[str, Any]) -> str:

@@ -59,15 +59,32 @@ def has_cloud(job: Mapping[str, Any]) -> bool:
 def _cloud(job: Mapping[str, Any], events: Records) -> str:
     if not has_cloud(job):
         return ""
-    keys, source = job["observation"], ""
-    if keys["cloud"] == "climatology":
-        source = ", by NASA's MODIS means of 2000 to 2011"
-    elif isinstance(keys["cloud"], str | list):
-        source = f", by {words.listing(Path(name).name for name in np.atleast_1d(keys['cloud']))}"
-    return (
-        f"Events are under cloud for {events['cloud_fraction'].mean():.0%} of the time{source}. "
-        f"It persists for about {keys['cloud_persistence_hours']:g} h."
-    )
+    keys, classes, shares = job["observation"], job["events"]["classes"], events["cloud_fraction"]
+    own = [kind["cloud"] for kind in classes if kind.get("cloud") is not None]
+    text = f"Events are under cloud for {shares.mean():.0%} of the time"
+    stated = words.listing(map(words.share, sorted(own)))
+    if not own:
+        text += _cloud_source(keys["cloud"])
+    elif len(own) == len(classes):
+        text += f", as their classes state it: {stated}"
+    else:
+        text += f". Some classes state their own cloud: {stated}. The others have "
+        if keys["cloud"] is None:
+            text += "a clear sky"
+        elif source := _cloud_source(keys["cloud"]):
+            text += f"that of their place{source}"
+        else:
+            text += words.share(keys["cloud"])
+    return f"{text}. Cloud persists for about {keys['cloud_persistence_hours']:g} h."
+
+
+def _cloud_source(cloud: Any) -> str:
+    """Return a clause that names the maps of `observation.cloud`; empty if it is one share."""
+    if cloud == "climatology":
+        return ", by NASA's MODIS means of 2000 to 2011"
+    if isinstance(cloud, str | list):
+        return f", by {words.listing(Path(name).name for name in np.atleast_1d(cloud))}"
+    return ""
 
 
 def _overlap(job: Mapping[str, Any]) -> str:
@@ -130,10 +147,7 @@ def best_by_sensor(exhibits: Sequence[Exhibit]) -> Facts:
     facts = []
     for kind in dict.fromkeys(sensor_in(one.source.data.job) for one in exhibits):
         best = unbeaten([one for one in exhibits if sensor_in(one.source.data.job) == kind])[-1]
-        performance, cost = (
-            words.number(best.row["performance"]),
-            words.money(best.row["cost_musd"]),
-        )
+        performance, cost = best.text("performance"), best.text("cost_musd")
         facts.append(
             (kind.capitalize(), f"Performance {performance} for {cost}: design {best.number}")
         )
