@@ -2,6 +2,7 @@
 
 import base64
 import dataclasses
+import functools
 import io
 import itertools
 import json
@@ -185,7 +186,8 @@ def render_sheet(subject: str, answer: Answer, facts: Facts, charts: Sequence[Ch
     return _filled("sheet.html", store, charts=shown, **told)
 
 
-def _filled(template: str, store: _ChartStore, **content: Any) -> str:
+@functools.cache
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -194,7 +196,11 @@ def _filled(template: str, store: _ChartStore, **content: Any) -> str:
         lstrip_blocks=True,
     )
     templates.globals["words"] = words
-    return templates.get_template(template).render(
+    return templates
+
+
+def _filled(template: str, store: _ChartStore, **content: Any) -> str:
+    return _templates().get_template(template).render(
         store=store.text(),
         version=installed_version(),
         styles=Markup(_asset("page.css")),

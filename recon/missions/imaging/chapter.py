@@ -72,8 +72,9 @@ class ImagingChapter(Chapter):
         """`first_chapter` holds the runs of the report's first chapter, which may be these."""
         self._criteria = SelectionCriteria.of(sources)
         super().__init__(sources)
-        pairs = (question_differences(own, other) for own in sources for other in first_chapter)
-        self.differences = next(filter(None, pairs), [])
+        if sources is not first_chapter:
+            pairs = (question_differences(own, other) for own in sources for other in first_chapter)
+            self.differences = next(filter(None, pairs), [])
         self._names_year = any(
             source.data.job["cost"].get("dollar_year") for source in (self.first, first_chapter[0])
         )

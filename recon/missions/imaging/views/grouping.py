@@ -29,8 +29,10 @@ def by_question(sources: Sequence[Source]) -> list[list[Source]]:
     groups: list[list[Source]] = []
     for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
         for group in groups:
-            # Against each member: a radar run matches two optical ones that differ.
-            if not any(question_differences(source, member) for member in group):
+            # A radar run matches two optical ones that differ, and one without a budget matches
+            # any. So the run must match a member of each sensor and budget.
+            kinds = {(sensor_in(one.data.job), _budget_musd(one)): one for one in group}
+            if not any(question_differences(source, member) for member in kinds.values()):
                 group.append(source)
                 break
         else:
@@ -47,7 +49,7 @@ def question_differences(source: Source, other: Source) -> list[str]:
     differences = scenario_differences(_with_listed_boxes(job), _with_listed_boxes(other_job))
     if goals_of(source) != goals_of(other) or ranking_goal(source) != ranking_goal(other):
         differences.append(f"the objectives are {_goals_text(source)}, not {_goals_text(other)}")
-    ours, theirs = (stated([one], "budget_musd") for one in (source, other))
+    ours, theirs = _budget_musd(source), _budget_musd(other)
     if ours and theirs and ours != theirs:
         differences.append(f"report.budget_musd is {ours!r}, not {theirs!r}")
     ours, theirs = (one["monte_carlo"]["confidence"] for one in (job, other_job))
@@ -56,6 +58,10 @@ def question_differences(source: Source, other: Source) -> list[str]:
     ):
         differences.append(f"monte_carlo.confidence is {ours!r}, not {theirs!r}")
     return differences
+
+
+def _budget_musd(source: Source) -> float | None:
+    return stated([source], "budget_musd")
 
 
 def _with_listed_boxes(job: dict[str, Any]) -> dict[str, Any]:
