@@ -84,7 +84,7 @@ def _load(keys: str) -> EventSource:
         with showing_remedies(places.where):
             source = _combined(list(_read(places.locations, places)), places, region)
     # Only the first job that shares this result is warned, but every run keeps the warnings.
-    return source._replace(notes=[*source.notes, *warned])
+    return source._replace(notes=[*warned, *source.notes])
 
 
 def _combined(found: list[_Found], places: Places, region: Outline | None) -> EventSource:
