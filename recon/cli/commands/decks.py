@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from recon.cli.arguments import JobFile, Settings, job_from
-from recon.cli.output import note, print_table
+from recon.cli.output import note_once, print_table
 
 
 def decks(
@@ -18,4 +18,4 @@ def decks(
     """Print the events that the job samples, and say how its catalogues were read."""
     from recon.analysis.decks import deck_table
 
-    print_table(deck_table(job_from(job, settings), final, note))
+    print_table(deck_table(job_from(job, settings), final, note_once))
