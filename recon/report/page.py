@@ -200,7 +200,8 @@ def _templates() -> jinja2.Environment:
 
 
 def _filled(template: str, store: _ChartStore, **content: Any) -> str:
-    return _templates().get_template(template).render(
+    layout = _templates().get_template(template)
+    return layout.render(
         store=store.text(),
         version=installed_version(),
         styles=Markup(_asset("page.css")),
