@@ -4,22 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from recon.errors import warn
 from recon.files.satellite_choice import NamePatterns, choose
-from recon.files.satellites import History, label_of, leave_out, read_satellites
+from recon.files.satellites import History, label_of, leave_out, read_satellites, warn_if_stale
 from recon.orbits.bodies import DAY_S
-from recon.orbits.element_sets import (
-    ElementSet,
-    UnusableOrbit,
-    last_flying_s,
-    require_flying,
-)
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, require_flying
 from recon.orbits.ephemerides import Sgp4Ephemeris
-from recon.orbits.utc import utc_text
 
 Result = TypeVar("Result")
-
-STALE_DAYS = 7
 
 
 class RealFleet:
@@ -49,29 +40,6 @@ class RealFleet:
         ]
         return RealFleet(self.origin, histories)
 
-    def each_while_flying(
-        self,
-        work: Callable[[Sgp4Ephemeris, tuple[float, float]], Result],
-        window_s: tuple[float, float],
-        margin_s: Callable[[Sgp4Ephemeris], float] = lambda satellite: 0.0,
-    ) -> list[Result]:
-        """Do as `each`, but give the work the part of a widened window that the orbit lasts."""
-        (start_s, end_s), decays = window_s, []
-
-        def within_life(satellite: Sgp4Ephemeris) -> Result:
-            first_s, last_s = (
-                last_flying_s(satellite.nearest(utc_s), utc_s)
-                for utc_s in (start_s - margin_s(satellite), end_s + margin_s(satellite))
-            )
-            if last_s < end_s:
-                decays.append(f"\n  {label_of(satellite.history[-1])}: {utc_text(last_s)[:10]}")
-            return work(satellite, (first_s, last_s))
-
-        results = self.each(within_life, window_s)
-        if decays:
-            warn(f"{self.origin}: these decay, and have no passes from then on.{''.join(decays)}")
-        return results
-
     def each(
         self, work: Callable[[Sgp4Ephemeris], Result], window_s: tuple[float, float]
     ) -> list[Result]:
@@ -86,11 +54,5 @@ class RealFleet:
             except UnusableOrbit as error:
                 causes.append(f"{label}: {error}")
         leave_out(self.origin, causes, len(results))
-        if stale := [age for age in ages_days if age[0] > STALE_DAYS]:
-            age_days, label = max(stale)
-            warn(
-                f"{self.origin}: {len(stale)} of {len(results)} satellites are flown more than "
-                f"{STALE_DAYS} days from their epochs, and {label} {age_days:.1f} days. Drag and "
-                "manoeuvres can put a low satellite minutes off by then; use fresher elements."
-            )
+        warn_if_stale(self.origin, ages_days)
         return results

@@ -197,7 +197,7 @@ def _replay_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
             + _NOT_THE_REAL_PASSES
         ]
     # Workers import no file reader.
-    from recon.files.real_fleet import STALE_DAYS
+    from recon.files.satellites import STALE_DAYS
 
     unreal, stale = (_flown_beyond(job, existing, days) for days in (REAL_PHASE_DAYS, STALE_DAYS))
     stale &= ~unreal.any(axis=0)
