@@ -16,7 +16,7 @@ from recon.files.satellite_choice import Catalogued, NamePatterns
 from recon.missions.imaging.equipment import Equipment, sensor_with
 from recon.missions.imaging.rules import Observation
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
-from recon.orbits.element_sets import ElementSet, last_flying_s
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, last_flying_s
 from recon.orbits.utc import utc_text
 from recon.settings import Section, as_list, key
 
@@ -200,8 +200,13 @@ class FleetTable(Equipment):
 
     def _outlasts_its_drag(self, elements: ElementSet, start_s: float) -> bool:
         """Return whether a satellite is stated to serve at a start that its drag term rules out."""
-        serves = start_s < self.end_of_service_s(elements) < math.inf
-        return serves and last_flying_s(elements, start_s) < start_s
+        if not start_s < self.end_of_service_s(elements) < math.inf:
+            return False
+        try:
+            return last_flying_s(elements, start_s) < start_s
+        except UnusableOrbit:
+            # It is left out later, by name.
+            return False
 
     def histories(self) -> list[list[ElementSet]]:
         """Return all stored sets of each satellite, in order of their epochs."""

@@ -150,7 +150,8 @@ def _drag_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     climbing, ending, falling, estimated = [], [], [], False
     for history, service_end_s in zip(existing.histories, existing.service_ends_s, strict=True):
         newest = history[-1]
-        if min(job.fleet.end_of_service_s(newest), *(one.decayed_s for one in history)) < math.inf:
+        is_reported = any(service_end_s == one.decayed_s < math.inf for one in history)
+        if is_reported or job.fleet.end_of_service_s(newest) < math.inf:
             continue
         estimated = True
         if service_end_s < math.inf:

@@ -100,7 +100,8 @@ def test_a_group_has_its_own_end_of_service_or_else_that_of_the_fleet(tmp_path):
 
 
 def test_a_stated_end_of_service_outranks_the_drag_term(tmp_path):
-    path, stated = saved(tmp_path, FALLING + POLAR), {"end_of_service_date": "2040-01-01"}
+    fallen = fleets.tle("FALLEN", 3, per_day=16.9)
+    path, stated = saved(tmp_path, FALLING + POLAR + fallen), {"end_of_service_date": "2040-01-01"}
     assert images_per_day(path, decay=True, **stated) == images_per_day(path)
     assert scored(path, start="2024-06-01", **stated)[0]["satellites"] == 2
 
