@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from recon.engine.architecture import Job
-from recon.files.jobs import subsection
+from recon.files.job_keys import subsection
 from recon.missions import architecture_homes
 from recon.missions.catalogue import architecture_class
 from recon.settings import Section

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from recon.analysis.designs import DesignSource, designs_or_front, numbered_designs
 from recon.analysis.stored_jobs import GivenJob
@@ -9,7 +10,8 @@ from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import InputError
-from recon.files.jobs import flatten
+from recon.files.jobs import flatten, is_in
+from recon.files.named_entries import named_lists
 from recon.files.tables import Table
 from recon.missions.catalogue import restore_problem
 from recon.names import nearest
@@ -56,16 +58,19 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
 
 
 def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[str, float]:
+    if not parameters and not problem.usual_parameters:
+        raise InputError("name the keys to vary with --parameter")
+    keys = dict(flatten(problem.resolved_job()))
+    for name in parameters:
+        keys |= _keys_of_entry(problem, name)
     reals = {
         name: value
-        for name, value in flatten(problem.resolved_job())
+        for name, value in keys.items()
         if isinstance(value, float)
         and not name.startswith(("search.", "monte_carlo.", "requirements."))
     }
-    if not parameters and not problem.usual_parameters:
-        raise InputError("name the keys to vary with --parameter")
     for name in parameters:
-        if dict(flatten(problem.resolved_job())).get(name, 0) is None:
+        if keys.get(name, 0) is None:
             raise InputError(f"{name} is unset in this job; set a value first")
         if name not in reals:
             remark = nearest(name, reals, "docs/reference")
@@ -73,6 +78,16 @@ def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[
         if reals[name] == 0:
             raise InputError(f"{name} is zero, so it has no relative change")
     return {name: reals[name] for name in parameters or problem.usual_parameters if reals[name]}
+
+
+def _keys_of_entry(problem: Architecture, name: str) -> dict[str, Any]:
+    """Return all keys of the platform, vehicle or other named entry that a key leads into."""
+    for declared in named_lists(problem.schema):
+        if is_in(name, declared.key):
+            entries = declared.entries(problem.resolved_job())
+            index, entry_name, _ = declared.find(name, entries, "--parameter")
+            return dict(flatten(entries[index], f"{declared.key}.{entry_name}."))
+    return {}
 
 
 def _varied(problem: Architecture, name: str, value: float) -> Architecture | None:

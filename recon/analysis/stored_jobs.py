@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from recon.engine.architecture import Architecture
 from recon.engine.run_file import Deck, is_run_file, load_run
 from recon.errors import InputError
-from recon.files.jobs import Draft, flatten, read_draft, stored_draft
+from recon.files.jobs import Draft, flatten, is_in, read_draft, stored_draft
 from recon.missions.catalogue import architecture_of, check_scorable, problem_of, restore_problem
 from recon.missions.imaging.readings import is_imaging
 from recon.missions.imaging.sensors import USUAL_NM
@@ -97,7 +97,7 @@ def _of_tables(tables: Mapping[str, Any], name: str) -> Draft:
 
 
 def _shapes_decks(key: str) -> bool:
-    return any(f"{key}.".startswith(f"{name}.") for name in _SHAPE_DECKS)
+    return any(is_in(key, name) for name in _SHAPE_DECKS)
 
 
 def _of_run(path: Path, job: Mapping[str, Any], keys: list[str]) -> Draft:

@@ -15,6 +15,7 @@ from recon.analysis.designs import DesignSource
 from recon.analysis.runs import Run, file_of
 from recon.analysis.stored_jobs import GivenJob
 from recon.errors import InputError
+from recon.files.nesting import check_depth
 
 PathLike = str | os.PathLike[str]
 RunLike = PathLike | Run
@@ -59,6 +60,7 @@ def as_job(job: JobLike | None, settings: Settings, optional: bool = False) -> G
     """Return a job with its settings. If it is optional, None is the default job."""
     source: Path | dict[str, Any] | None = None
     if isinstance(job, Mapping):
+        check_depth(job, "job")
         source = _plain("job", job)
     elif job is not None or not optional:
         source = as_path("job", job, "a path, a dictionary or a Run")
@@ -69,6 +71,7 @@ def as_settings(settings: Settings) -> dict[str, Any]:
     """Return job keys as a file would give them."""
     if settings and not isinstance(settings, Mapping):
         raise _refusal("settings", 'a dictionary such as {"search.seed": 2}', settings)
+    check_depth(settings, "settings")
     return _plain("settings", settings or {})
 
 

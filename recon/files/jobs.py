@@ -3,23 +3,26 @@
 import contextlib
 import copy
 import re
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.archives import on_disk
+from recon.files.job_keys import Location, explain
+from recon.files.named_entries import NamedList, named_lists
+from recon.files.nesting import MAX_DEPTH, check_depth, parse_toml, too_deep
 from recon.files.text import read_text
-from recon.names import close_matches, nearest
-from recon.settings import Section, out_of_range
+from recon.settings import Section
 
 Schema = TypeVar("Schema", bound=Section)
 MAX_JOB_BYTES = 10_000_000
+MAX_EXTENDED_FILES = 100
+MAX_KEYS = 100_000
+_MAX_LISTED_ERRORS = 30
 
 
 @dataclass
@@ -31,23 +34,24 @@ class Draft:
     origins: dict[str, Path | str] = field(default_factory=dict)
     # Keys that are valid at the top of the file, but are taken out before the check.
     file_keys: tuple[str, ...] = ()
+    # Keys that lead into a list, as platforms.radar.dry_mass_kg does. They wait for the check,
+    # since only the schema knows which entries a name such as "today" stands for.
+    entry_keys: dict[str, Any] = field(default_factory=dict)
 
     def update(self, settings: Mapping[str, Any], origin: Path | str) -> None:
         """Set keys, given as nested tables or by dotted names. A list is replaced whole."""
-        for name, value in flatten(settings):
-            *sections, last = name.split(".")
-            table = self.tables
-            for section in sections:
-                if isinstance(table.get(section), list):
-                    raise InputError(f"{origin}: cannot set {name}, as {section} is not a table")
-                # Some keys take a name or a table. The schema refuses the others.
-                if not isinstance(table.get(section), dict):
-                    table[section] = {}
-                table = table[section]
+        for name, value in dotted_keys(settings, origin).items():
             # NumPy's numbers and arrays become plain ones.
-            value = value.tolist() if hasattr(value, "tolist") else value
-            if value != {} or last not in table:
-                table[last] = copy.deepcopy(value)
+            value = copy.deepcopy(value.tolist() if hasattr(value, "tolist") else value)
+            self.entry_keys.pop(name, None)
+            if not _assign(self.tables, name, value):
+                self.entry_keys[name] = value
+            elif value != {}:
+                for replaced in [key for key in self.entry_keys if is_in(key, name)]:
+                    del self.entry_keys[replaced]
+                    # Another file may override it, but a study that undoes its own key has slipped.
+                    if self.origins[replaced] == origin:
+                        _warn_of_repeat(origin, replaced, name, value)
             # The origins stay in the order in which keys were last set.
             self.origins.pop(name, None)
             self.origins[name] = origin
@@ -55,7 +59,7 @@ class Draft:
     def origin(self, name: str) -> Path | str:
         """Return the file or option that last set a key, a part of it, or the list it is in."""
         for known, origin in reversed(self.origins.items()):
-            if f"{name}.".startswith(f"{known}.") or known.startswith(f"{name}."):
+            if is_in(name, known) or is_in(known, name):
                 return origin
         return self.name
 
@@ -67,29 +71,131 @@ class Draft:
 
     def locate(self, name: str, path: str) -> Path:
         """Return the path that a key gives, taken from the folder of the file that set it."""
-        origin = self.origin(name)
+        # A later change to one entry of a list does not move the files of the others.
+        setters = (origin for key, origin in reversed(self.origins.items()) if is_in(name, key))
+        origin = next(setters, None)
         folder = origin.parent if isinstance(origin, Path) else Path()
         return folder / Path(path).expanduser()
 
+    def texts(self) -> Iterator[tuple[str, str]]:
+        """Yield each text of the job, at any depth, after the key that holds it."""
+        for name, value in (*self.entry_keys.items(), *flatten(self.tables)):
+            yield from ((name, text) for text in _texts_in(value))
+
     def names_a_file(self) -> bool:
-        """Return whether some key, at any depth, holds the path of a file that exists."""
-        for name, value in flatten(self.tables):
-            for text in _texts_in(value):
-                with contextlib.suppress(OSError, RuntimeError, ValueError):
-                    if on_disk(self.locate(name, text)).is_file():
-                        return True
+        """Return whether some key holds the path of a file that exists."""
+        for name, text in self.texts():
+            with contextlib.suppress(OSError, RuntimeError, ValueError):
+                if on_disk(self.locate(name, text)).is_file():
+                    return True
         return False
 
     def check(self, schema: type[Schema]) -> Schema:
         """Return the job, or raise an error that names each bad key and its file."""
+        tables, entry_names = self._with_entry_keys(schema)
         try:
-            return schema.model_validate(self.tables, context=self)
+            return schema.model_validate(tables, context=self)
         except ValidationError as error:
             lines = []
-            for details in error.errors():
-                name = ".".join(map(str, details["loc"]))
-                lines.append(f"{self.origin(name)}: {explain(details, schema, self.file_keys)}")
+            for details in error.errors()[:_MAX_LISTED_ERRORS]:
+                loc = details["loc"]
+                place = tuple(entry_names.get(loc[:k], part) for k, part in enumerate(loc, 1))
+                origin = self.origin(".".join(map(str, place)))
+                lines.append(f"{origin}: {explain(details, place, schema, self.file_keys)}")
+            if (unlisted := error.error_count() - len(lines)) > 0:
+                lines.append(f"{unlisted:,} more errors are not listed")
             raise InputError("\n".join(dict.fromkeys(lines))) from None
+
+    def _with_entry_keys(self, schema: type[Section]) -> tuple[dict[str, Any], dict[Location, str]]:
+        """Return the tables with all keys of entries set, and the names of those entries."""
+        tables, waiting = copy.deepcopy(self.tables), dict(self.entry_keys)
+        entry_names: dict[Location, str] = {}
+        for declared in named_lists(schema):
+            # Where the job does not give the list, the keys of its entries have become tables.
+            own = dict(flatten(declared.pop_entry_tables(tables), f"{declared.key}."))
+            own |= {key: waiting.pop(key) for key in list(waiting) if is_in(key, declared.key)}
+            # If the list itself is wrong, the check of the whole job says why.
+            with contextlib.suppress(ValidationError):
+                if own:
+                    entry_names |= self._set_entry_keys(tables, declared, own)
+                declared.refuse_nameless_table(tables, self.origin(declared.key))
+        for name in waiting:
+            raise InputError(
+                f"{self.origin(name)}: cannot set {name}, as it leads into something other than "
+                "a table or a list of named tables. Set that whole"
+            )
+        return tables, entry_names
+
+    def _set_entry_keys(
+        self, tables: dict[str, Any], declared: NamedList, keys: Mapping[str, Any]
+    ) -> dict[Location, str]:
+        entries = declared.entries(tables, context=self)
+        entry_names: dict[Location, str] = {}
+        earlier: dict[tuple[int, str, Path | str], str] = {}
+        for name, value in keys.items():
+            origin = self.origin(name)
+            index, entry_name, key = declared.find(name, entries, origin)
+            if (other := earlier.setdefault((index, key, origin), name)) != name:
+                _warn_of_repeat(origin, other, name, value)
+            if not _assign(entries[index], key, value):
+                raise InputError(f"{origin}: cannot set {name}, as it leads into a list")
+            # A run's job has the digest of each file, which does not hold for another file.
+            entries[index].pop(f"{key}_sha256", None)
+            entry_names[(*declared.key.split("."), index)] = entry_name
+        _assign(tables, declared.key, entries)
+        return entry_names
+
+
+def _assign(table: dict[str, Any], name: str, value: Any) -> bool:
+    """Set a dotted key, unless it leads into a list, or into a name that may stand for one."""
+    *sections, last = name.split(".")
+    for depth, section in enumerate(sections, 1):
+        inner = table.get(section)
+        if isinstance(inner, list) or (isinstance(inner, str) and depth < len(sections)):
+            return False
+        # Some keys take a name or a table. The schema refuses the others.
+        if not isinstance(inner, dict):
+            table[section] = {}
+        table = table[section]
+    if value != {} or last not in table:
+        table[last] = value
+    return True
+
+
+def is_in(key: str, outer: str) -> bool:
+    """Return whether a dotted key is another one, or a part of it."""
+    return f"{key}.".startswith(f"{outer}.")
+
+
+def dotted_keys(settings: Mapping[str, Any], origin: Path | str) -> dict[str, Any]:
+    """Return the values of one file or call by dotted name, and warn of any that is set twice."""
+    check_depth(settings, origin)
+    return _last_of_each(flatten(settings), origin)
+
+
+def _last_of_each(pairs: Iterable[tuple[str, Any]], origin: Path | str) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    # By the name of a table or list: the keys that have been set within it.
+    within: dict[str, list[str]] = {}
+    for name, value in pairs:
+        if len(parts := name.split(".")) > MAX_DEPTH:
+            raise too_deep(origin)
+        for earlier in [name, *within.pop(name, ())] if value != {} else ():
+            if earlier in keys and repr(keys.pop(earlier)) != repr(value):
+                _warn_of_repeat(origin, earlier, name, value)
+        keys.setdefault(name, value)
+        if len(keys) > MAX_KEYS:
+            raise InputError(f"{origin}: more keys than the limit of {MAX_KEYS:,}")
+        for count in range(1, len(parts)):
+            within.setdefault(".".join(parts[:count]), []).append(name)
+    return keys
+
+
+def _warn_of_repeat(origin: Path | str, earlier: str, later: str, value: Any) -> None:
+    if earlier == later:
+        warn(f"{origin}: {later} is given more than once; the last value, {value!r}, is used")
+    else:
+        warn(f"{origin}: {earlier} has no effect, as {later} is given after it")
 
 
 def flatten(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -112,8 +218,10 @@ def _texts_in(value: Any) -> Iterator[str]:
 def read_toml(path: Path) -> dict[str, Any]:
     """Read one TOML file."""
     try:
-        return tomllib.loads(read_text(path, MAX_JOB_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return parse_toml(read_text(path, MAX_JOB_BYTES), path)
+    except InputError:
+        raise
+    except ValueError as error:
         hint = (
             "; write paths with / in place of \\" if re.search(r"\\|hex value", str(error)) else ""
         )
@@ -131,6 +239,11 @@ def read_draft(path: Path, settings: Mapping[str, Any] | None = None) -> Draft:
         chain.append((path, tables))
         if (parent := tables.pop("extends", None)) is None:
             break
+        if len(chain) > MAX_EXTENDED_FILES:
+            raise InputError(
+                f"{draft.name}: extends leads through more than the limit of "
+                f"{MAX_EXTENDED_FILES} files"
+            )
         if not isinstance(parent, str) or not (path.parent / parent).is_file():
             raise InputError(f"{path}: extends = {parent!r} is not a file beside this one")
         path = path.parent / parent
@@ -152,92 +265,22 @@ def stored_draft(
 
 def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     """Parse SECTION.KEY=VALUE options. A value that is not TOML is a string."""
-    settings = {}
+    pairs: list[tuple[str, Any]] = []
     for assignment in assignments:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         if not (equals and name):
             raise InputError(f"--set {assignment}: expected SECTION.KEY=VALUE")
-        settings[name] = _parse_value(text)
-    return settings
+        check_depth(value := _parse_value(text), "--set")
+        pairs += flatten({name: value})
+    return _last_of_each(pairs, "--set")
 
 
 def _parse_value(text: str) -> Any:
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+        return parse_toml(f"value = {text}", "--set")["value"]
+    except InputError:
+        raise
+    except ValueError:
         if text.startswith("[") and text.endswith("]") and "{" not in text:
             return [_parse_value(item.strip()) for item in text[1:-1].split(",")]
         return text
-
-
-def explain(details: ErrorDetails, schema: type[Section], file_keys: Iterable[str] = ()) -> str:
-    """Put one of pydantic's errors into a sentence that names the key."""
-    name = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in details["loc"])[1:]
-    value, context = details["input"], details.get("ctx", {})
-    match details["type"]:
-        case "extra_forbidden":
-            path = ".".join(part for part in details["loc"] if isinstance(part, str))
-            return f"unknown key {name}; {_suggest(path, value, [*_key_names(schema), *file_keys])}"
-        case "missing":
-            return f"{name} is missing"
-        case "greater_than_equal" | "less_than_equal":
-            return out_of_range(name, value, context["ge" if "ge" in context else "le"])
-        case "value_error":
-            cause = str(context["error"])
-            # A cause that starts with its own key reads as a sentence already.
-            section, _, last = name.rpartition(".")
-            if section and cause.startswith(last):
-                return f"{section}.{cause}"
-            return f"{name}: {cause}" if name else cause
-        case "model_type":
-            return f"{name} must be a table of keys, not {value!r}"
-        case _:
-            return f"{name} = {value!r}: {details['msg'].replace('Input should', 'it should')}"
-
-
-def _suggest(wrong: str, value: Any, names: list[str]) -> str:
-    """Return a remark on an unknown key. It and the valid names are dotted."""
-    names = [name for name in names if name != wrong]
-    siblings = [name for name in names if _table(name) == _table(wrong)]
-    is_table = isinstance(value, dict)
-    # A table is no slip for a plain key elsewhere, nor is a plain key one for a whole section.
-    tables = set(map(_table, names))
-    keys = [name for name in names if "." in name or name not in tables]
-    others = [name for name in names if name in tables] if is_table else keys
-    if meant := _meant(_last(wrong), siblings, others):
-        return f"the nearest is {' or '.join(meant)}"
-    for key in value if is_table else ():
-        if meant := _meant(key, [], keys):
-            return f"for its {key}, the nearest is {' or '.join(meant)}"
-    return nearest(_last(wrong), map(_last, siblings), "docs/reference")
-
-
-def _meant(word: str, siblings: list[str], others: list[str]) -> list[str]:
-    """Return the keys that match a word better than any of its own table, and then that one."""
-    by_last = {_last(name): name for name in siblings}
-    # Among all the keys of a job, some key would hold a part of almost any word.
-    best = close_matches(word, [*by_last, *map(_last, others)], partial=False)[:1]
-    elsewhere = [name for name in others if _last(name) in set(best) - by_last.keys()]
-    return elsewhere + [by_last[last] for last in close_matches(word, by_last)[:1]]
-
-
-def _table(name: str) -> str:
-    return name.rpartition(".")[0]
-
-
-def _last(name: str) -> str:
-    return name.rpartition(".")[2]
-
-
-def subsection(annotation: Any) -> type[Section] | None:
-    """Return the table type of a key that holds a table or a list of them."""
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        return annotation
-    return next(filter(None, map(subsection, get_args(annotation))), None)
-
-
-def _key_names(schema: type[Section]) -> Iterator[str]:
-    for name, info in schema.model_fields.items():
-        yield name
-        if inner := subsection(info.annotation):
-            yield from (f"{name}.{key}" for key in _key_names(inner))

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from recon.files.archives import sha256_of
-from recon.files.jobs import Draft, flatten
+from recon.files.jobs import Draft
 from recon.geography.mesh import MAX_POINTS, Mesh, join_meshes, mesh_of_outline, mesh_of_points
 from recon.settings import Section, as_list, key
 
@@ -93,7 +93,7 @@ class Region(Section):
         """Make the path absolute and record the content, so that a stored job means one thing."""
         if not isinstance(table, dict) or not isinstance(table.get("file"), str):
             return table
-        path = _located(table, info.context).resolve()
+        path = _located(table["file"], info.context).resolve()
         digest = sha256_of(path).hex()
         if table.get("file_sha256") not in (None, digest):
             raise ValueError(
@@ -133,16 +133,11 @@ class Region(Section):
         return self
 
 
-def _located(table: dict[str, Any], draft: Draft | None) -> Path:
+def _located(file: str, draft: Draft | None) -> Path:
     """Return a region's path, taken from the folder of the job file that gave it."""
     if draft is not None:
-        # A validator is not told its key, so look for the one that holds this very table.
-        for name, value in flatten(draft.tables):
-            if value is table["file"] or _holds(value, table):
-                return draft.locate(name, table["file"])
-    return Path(table["file"]).expanduser()
-
-
-def _holds(value: Any, table: dict[str, Any]) -> bool:
-    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return value is table or any(_holds(item, table) for item in inner)
+        # A validator is not told its key, so look for the one that holds this very string.
+        for name, text in draft.texts():
+            if text is file:
+                return draft.locate(name, file)
+    return Path(file).expanduser()

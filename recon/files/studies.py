@@ -1,5 +1,7 @@
 """Study files: many runs, as a matrix of jobs, cases, varied keys and seeds."""
 
+import copy
+import functools
 import itertools
 import math
 import re
@@ -11,7 +13,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from recon.errors import InputError
-from recon.files.jobs import Draft, flatten, read_draft, read_toml
+from recon.files.jobs import Draft, dotted_keys, flatten, is_in, read_draft, read_toml
 from recon.names import nearest
 from recon.settings import Section, as_list
 
@@ -55,6 +57,7 @@ def read_study(path: Path, settings: Mapping[str, Any] | None = None) -> list[St
     """Return a study's runs, each with `settings` applied over its own."""
     study = Draft(str(path), read_toml(path)).check(_StudyFile)
     runs: dict[str, StudyRun] = {}
+    read_job = functools.cache(read_draft)
     for place, matrix in enumerate(study.runs, 1):
         where = f"{path}: runs[{place}]"
         axes = _axes(matrix, where)
@@ -69,7 +72,7 @@ def read_study(path: Path, settings: Mapping[str, Any] | None = None) -> list[St
                 raise InputError(f"{where}: the run name {name} {fault}; name the runs with cases")
             if not (job_path := path.parent / Path(job).expanduser()).is_file():
                 raise InputError(f"{where}.jobs: there is no file {job_path}")
-            draft = read_draft(job_path)
+            draft = copy.deepcopy(read_job(job_path))
             if "runs" in draft.tables:
                 raise InputError(f"{where}.jobs: {job_path} is a study, not a job")
             for layer in (study.set, matrix.set, *own):
@@ -94,7 +97,7 @@ def select_run(runs: list[StudyRun], wanted: str) -> StudyRun:
 
 def _axes(matrix: _Matrix, where: str) -> dict[str, list[Any]]:
     """Return the values of each varied key."""
-    axes = dict(flatten(matrix.vary))
+    axes = dotted_keys(matrix.vary, where)
     if matrix.seeds is not None:
         if _SEED in axes:
             raise InputError(f"{where} has both seeds and vary.{_SEED}")
@@ -109,9 +112,11 @@ def _check_overrides(
     matrix: _Matrix, axes: Mapping[str, Any], settings: Mapping[str, Any], where: str
 ) -> None:
     """Refuse settings that would make a run's name untrue."""
-    for key in settings:
-        if key in axes:
-            raise InputError(f"{where} varies {key}, so --set cannot set it")
+    for key, varied in itertools.product(settings, axes):
+        if is_in(varied, key):
+            raise InputError(
+                f"{where} varies {varied}, so --set cannot set {'it' if key == varied else key}"
+            )
     for case, own in matrix.cases.items():
         for key, _ in flatten(own):
             if key in axes:

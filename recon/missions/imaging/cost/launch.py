@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from recon.arrays import Floats, Ints, Records
 from recon.jit import allocating_kernel, kernel
@@ -97,10 +97,12 @@ class Launch(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _shipped_payloads_keep_their_orbit(cls, given: object) -> object:
-        if isinstance(given, dict) and names_shipped(given.get("vehicles", [])):
+    def _shipped_payloads_keep_their_orbit(cls, given: object, info: ValidationInfo) -> object:
+        # A key such as launch.vehicles.Alpha.cost_musd turns the names in `given` into tables.
+        table = info.context.tables.get("launch") if info.context else given
+        if isinstance(table, dict) and names_shipped(table.get("vehicles", [])):
             for name in ("reference_altitude_km", "reference_inclination_deg"):
-                if given.get(name, usual := cls.model_fields[name].default) != usual:
+                if table.get(name, usual := cls.model_fields[name].default) != usual:
                     raise ValueError(f"the shipped vehicles are quoted for {name} = {usual:g}")
         return given
 

@@ -1,0 +1,100 @@
+"""The keys that a job's schema declares, and the message for a key that is wrong."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from recon.names import close_matches, nearest
+from recon.settings import Section, out_of_range
+
+# The parts of a key. A number is the index of an entry in a list.
+Location = tuple[str | int, ...]
+_MAX_SHOWN_CHARACTERS = 200
+
+
+def explain(
+    details: ErrorDetails, place: Location, schema: type[Section], file_keys: Iterable[str]
+) -> str:
+    """Put one of pydantic's errors into a sentence. `place` is its key as the user wrote it."""
+    name = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place)[1:]
+    value, context = details["input"], details.get("ctx", {})
+    match details["type"]:
+        case "extra_forbidden":
+            path = ".".join(part for part in details["loc"] if isinstance(part, str))
+            remark = _suggest(path, value, [*dict(declared_keys(schema)), *file_keys])
+            if place != details["loc"]:
+                remark = remark.replace(f" {_table(path)}.", f" {_table(name)}.")
+            return f"unknown key {name}; {remark}"
+        case "missing":
+            return f"{name} is missing"
+        case "greater_than_equal" | "less_than_equal":
+            return out_of_range(name, value, context["ge" if "ge" in context else "le"])
+        case "value_error":
+            cause = str(context["error"])
+            # A cause that starts with its own key reads as a sentence already.
+            section, _, last = name.rpartition(".")
+            if section and cause.startswith(last):
+                return f"{section}.{cause}"
+            return f"{name}: {cause}" if name else cause
+        case "model_type":
+            return f"{name} must be a table of keys, not {_shown(value)}"
+        case _:
+            return (
+                f"{name} = {_shown(value)}: {details['msg'].replace('Input should', 'it should')}"
+            )
+
+
+def _shown(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= _MAX_SHOWN_CHARACTERS else f"{text[:_MAX_SHOWN_CHARACTERS]}…"
+
+
+def _suggest(wrong: str, value: Any, names: list[str]) -> str:
+    """Return a remark on an unknown key. It and the valid names are dotted."""
+    names = [name for name in names if name != wrong]
+    siblings = [name for name in names if _table(name) == _table(wrong)]
+    is_table = isinstance(value, dict)
+    # A table is no slip for a plain key elsewhere, nor is a plain key one for a whole section.
+    tables = set(map(_table, names))
+    keys = [name for name in names if "." in name or name not in tables]
+    others = [name for name in names if name in tables] if is_table else keys
+    if meant := _meant(_last(wrong), siblings, others):
+        return f"the nearest is {' or '.join(meant)}"
+    for key in value if is_table else ():
+        if meant := _meant(key, [], keys):
+            return f"for its {key}, the nearest is {' or '.join(meant)}"
+    return nearest(_last(wrong), map(_last, siblings), "docs/reference")
+
+
+def _meant(word: str, siblings: list[str], others: list[str]) -> list[str]:
+    """Return the keys that match a word better than any of its own table, and then that one."""
+    by_last = {_last(name): name for name in siblings}
+    # Among all the keys of a job, some key would hold a part of almost any word.
+    best = close_matches(word, [*by_last, *map(_last, others)], partial=False)[:1]
+    elsewhere = [name for name in others if _last(name) in set(best) - by_last.keys()]
+    return elsewhere + [by_last[last] for last in close_matches(word, by_last)[:1]]
+
+
+def _table(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def subsection(annotation: Any) -> type[Section] | None:
+    """Return the table type of a key that holds a table or a list of them."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(subsection, get_args(annotation))), None)
+
+
+def declared_keys(schema: type[Section]) -> Iterator[tuple[str, FieldInfo]]:
+    """Yield each key of a schema, at any depth, with its dotted name."""
+    for name, info in schema.model_fields.items():
+        yield name, info
+        if inner := subsection(info.annotation):
+            yield from ((f"{name}.{key}", declared) for key, declared in declared_keys(inner))
