@@ -12,6 +12,7 @@ import typer
 from recon.cli import commands
 from recon.cli.compile_notice import announcing_compiles
 from recon.cli.output import exit_code_of, note, note_once, write_any_text
+from recon.cli.repeats import WarnsOfRepeats
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
 from recon.release import installed_version
 
@@ -21,7 +22,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for found in pkgutil.iter_modules(commands.__path__):
-    app.command()(getattr(importlib.import_module(f"{commands.__name__}.{found.name}"), found.name))
+    module = importlib.import_module(f"{commands.__name__}.{found.name}")
+    app.command(cls=WarnsOfRepeats)(getattr(module, found.name))
 
 
 def _print_version(wanted: bool) -> None:

@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 def front(
     run: RunFile,
     where: Annotated[
-        str | None,
-        typer.Option(metavar="CONDITION", help="Only designs such as 'cost_musd < 400'."),
+        list[str] | None,
+        typer.Option(
+            metavar="CONDITION",
+            help="Only designs such as 'cost_musd < 400'. Repeatable: all must hold.",
+        ),
     ] = None,
     percentile: Percentiles = None,
     nearest: Annotated[
@@ -35,7 +38,8 @@ def front(
     data = load_run(run)
     if data.front is None:
         note(f"{run} has not finished. This is its front so far.")
-    print_front(data, run, where, percentile or (), nearest)
+    conditions = [f"({text})" for text in where] if where and where[1:] else where or []
+    print_front(data, run, " and ".join(conditions) if where else None, percentile or (), nearest)
 
 
 def print_front(
