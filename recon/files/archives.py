@@ -3,6 +3,7 @@
 A path may lead into a zip archive, as `download.zip/fires.csv` does.
 """
 
+import collections
 import contextlib
 import functools
 import gzip
@@ -13,7 +14,7 @@ import re
 import time
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,11 @@ from recon.names import nearest
 MAX_FILE_BYTES = 200_000_000
 MAX_CATALOGUE_BYTES = 2_000_000_000
 BLOCK_BYTES = 1_000_000
+# Published tables and outlines unpack to 3 to 15 times their size. Far beyond that, a small file
+# would cost the time and memory of a huge one.
+MAX_UNPACKING_RATIO = 100
+# So much may be unpacked at any ratio.
+ANY_RATIO_BYTES = 3_000_000
 _SETTLED_S = 3.0
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
@@ -46,14 +52,25 @@ def on_disk(path: Path) -> Path:
     return path
 
 
-def byte_blocks(path: Path, max_bytes: int = MAX_FILE_BYTES) -> Iterator[bytes]:
+def byte_blocks(
+    path: Path, max_bytes: int = MAX_FILE_BYTES, any_ratio_bytes: int = ANY_RATIO_BYTES
+) -> Iterator[bytes]:
     """Yield a file's content. The limit holds for what is unpacked."""
     with _opened(path, max_bytes) as file:
-        content, size = _unpacked(path, file), 0
-        while block := content.read(BLOCK_BYTES):
-            size += len(block)
-            _limit(path, size, max_bytes, "larger" if content is file else "unpacks to more")
-            yield block
+        if archive := _zip_archive(path, file):
+            member = _member(path, archive)
+            # zipfile unpacks bzip2 and LZMA without bound in one read, so this must come first.
+            check_members(path, [member], max_bytes, any_ratio_bytes)
+            yield from _blocks(archive.open(member.filename))
+        elif (stored := on_disk(path)) != path:
+            raise InputError(f"{path}: {stored.name} is neither a folder nor a zip archive")
+        elif _starts_with(file, GZIP):
+            if _stated_gzip_bytes(file) > max_bytes:
+                # A file that is cut short states any size. To find out, unpack it and keep nothing.
+                collections.deque(_gzip_blocks(path, file, max_bytes, any_ratio_bytes), maxlen=0)
+            yield from _gzip_blocks(path, file, max_bytes, any_ratio_bytes)
+        else:
+            yield from _stored_blocks(path, file, max_bytes)
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -67,9 +84,21 @@ def members_of(path: Path, max_bytes: int) -> list[Path]:
         if on_disk(path) != path or not (archive := _zip_archive(path, file)):
             return [path]
         names = _data_files(path, archive)
-        size = sum(archive.getinfo(name).file_size for name in names)
-        _limit(path, size, max_bytes, "unpacks to more")
+        # Its files may be grids, and each one's reader checks it again.
+        check_members(path, list(map(archive.getinfo, names)), max_bytes, MAX_FILE_BYTES)
         return [path / name.lstrip("/") for name in names]
+
+
+def check_members(
+    path: Path,
+    members: Sequence[zipfile.ZipInfo],
+    max_bytes: int = MAX_FILE_BYTES,
+    any_ratio_bytes: int = ANY_RATIO_BYTES,
+) -> None:
+    """Refuse files of a zip archive that together unpack to too much."""
+    packed = sum(member.compress_size for member in members)
+    unpacked = sum(member.file_size for member in members)
+    _limit_unpacked(path, packed, unpacked, max_bytes, any_ratio_bytes)
 
 
 def sha256_of(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -90,11 +119,46 @@ def _remembered_sha256(path: Path, max_bytes: int, stamp: tuple[int, ...]) -> by
 
 def _sha256(path: Path, max_bytes: int) -> bytes:
     with _opened(path, max_bytes) as file:
-        digest, size = hashlib.sha256(), 0
-        while block := file.read(BLOCK_BYTES):
+        digest = hashlib.sha256()
+        for block in _stored_blocks(path, file, max_bytes):
             digest.update(block)
-            _limit(path, size := size + len(block), max_bytes)
         return digest.digest()
+
+
+def _blocks(file: Any) -> Iterator[bytes]:
+    return iter(functools.partial(file.read, BLOCK_BYTES), b"")
+
+
+def _stored_blocks(path: Path, file: Any, max_bytes: int) -> Iterator[bytes]:
+    size = 0
+    for block in _blocks(file):
+        _limit(path, size := size + len(block), max_bytes)
+        yield block
+
+
+def _gzip_blocks(path: Path, file: Any, max_bytes: int, any_ratio_bytes: int) -> Iterator[bytes]:
+    file.seek(0)
+    content = gzip.GzipFile(fileobj=file)
+    for block in _blocks(content):
+        _limit_unpacked(path, file.tell(), content.tell(), max_bytes, any_ratio_bytes)
+        yield block
+
+
+def _stated_gzip_bytes(file: Any) -> int:
+    """Return the unpacked size that a gzip file's last four bytes state (RFC 1952)."""
+    file.seek(max(file.seek(0, io.SEEK_END) - 4, 0))
+    return int.from_bytes(file.read(), "little")
+
+
+def _limit_unpacked(
+    path: Path, packed: int, unpacked: int, max_bytes: int, any_ratio_bytes: int
+) -> None:
+    _limit(path, unpacked, max_bytes, "unpacks to more")
+    if unpacked > max(any_ratio_bytes, MAX_UNPACKING_RATIO * packed):
+        raise InputError(
+            f"{path}: unpacks to more than the limit of {MAX_UNPACKING_RATIO} times its packed "
+            "size. If its content is sound, unpack it first, or save a workbook as CSV"
+        )
 
 
 def _limit(path: Path, size: int, max_bytes: int, larger: str = "larger") -> None:
@@ -142,21 +206,17 @@ def _data_files(path: Path, archive: zipfile.ZipFile) -> list[str]:
     return [name for name in names if name.lower().endswith(".shp")] or names
 
 
-def _unpacked(path: Path, file: Any) -> Any:
-    stored = on_disk(path)
-    if not (archive := _zip_archive(path, file)):
-        if stored != path:
-            raise InputError(f"{path}: {stored.name} is neither a folder nor a zip archive")
-        return gzip.GzipFile(fileobj=file) if _starts_with(file, GZIP) else file
-    if stored == path:
+def _member(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+    """Return the file of an archive to which a path leads, or else its only data file."""
+    if (stored := on_disk(path)) == path:
         first, *others = _data_files(path, archive)
         if others:
             raise InputError(
                 f"{path} holds {first}, {others[0]}{' and more' * (len(others) > 1)}; "
                 f"name one, as in {path / first}"
             )
-        return archive.open(first)
+        return archive.getinfo(first)
     names = {name.lstrip("/"): name for name in archive.namelist()}
     if (wanted := path.relative_to(stored).as_posix()) not in names:
         raise InputError(f"{stored} holds no {wanted}; {nearest(wanted, names)}")
-    return archive.open(names[wanted])
+    return archive.getinfo(names[wanted])

@@ -1,6 +1,5 @@
 """GeoJSON: points and areas, with their properties."""
 
-import json
 import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
@@ -12,7 +11,8 @@ import numpy as np
 from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.columns.account import Account
-from recon.files.tables import Row
+from recon.files.nesting import parse_json
+from recon.files.tables import MAX_CELLS, Row
 from recon.files.text import read_text
 from recon.geography.outlines import Outline, polygon_outline
 from recon.names import column_key
@@ -35,12 +35,7 @@ class Features(NamedTuple):
 
 def read_geojson(path: Path, account: Account) -> Features:
     """Empty features and lines are left out, and counted in a warning."""
-    try:
-        document = json.loads(read_text(path))
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from error
+    document = parse_json(read_text(path), path)
     found, empty = Features([], [], []), []
     geometries = list(_geometries(document, Row(str(path), {})))
     # Smaller numbers alone could be seconds or years.
@@ -48,6 +43,11 @@ def read_geojson(path: Path, account: Account) -> Features:
     in_ms = any(isinstance(time, int) and 1e10 < abs(time) < 1e14 for time in times)
     # Features need not have the same properties, but rows have the same columns.
     names = dict.fromkeys(name for row, _, _ in geometries for name in row.cells)
+    if len(names) * len(geometries) > MAX_CELLS:
+        raise InputError(
+            f"{path}: {len(geometries):,} features with {len(names):,} different properties are "
+            f"above the limit of {MAX_CELLS:,} cells; export only the properties that you need"
+        )
     headings = {name: f"{name} property" if name in (*POSITION, KIND) else name for name in names}
     lines, last_area = [], None
     for feature, kind, coordinates in geometries:

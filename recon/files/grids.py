@@ -9,6 +9,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError, warn
+from recon.files.archives import MAX_FILE_BYTES
 from recon.files.text import head_of, read_text
 from recon.geography.grids import Grid
 from recon.names import nearest
@@ -21,6 +22,7 @@ _KEYS = (
 _DEFAULT_NODATA = -9999.0
 # Larger numbers are fill values, such as 1e20 and the largest that 32 bits hold.
 _MAX_AMOUNT = 1e19
+_MAX_VALUE_LENGTH, _SLACK_LENGTH = 100, 1_000_000
 _INTEGER_FILLS = (32767, 65535, 2**31 - 1, 2**32 - 1)
 _HEADER_LINE = re.compile(r"\s*(?!nan\b|inf)([a-z]\w*)(.*)(\n|\Z)", re.IGNORECASE)
 
@@ -33,7 +35,8 @@ def is_grid(path: Path) -> bool:
 
 def read_grid(path: Path) -> Grid:
     """Read a grid of amounts, none of which may be negative."""
-    text = read_text(path)
+    # A grid that is mostly empty packs far better than any table.
+    text = read_text(path, any_ratio_bytes=MAX_FILE_BYTES)
     header, start = _read_header(path, text)
     columns, rows = (_count(path, header, name) for name in ("ncols", "nrows"))
     width_deg, height_deg = (_one_of(path, header, "cellsize", name)[1] for name in ("dx", "dy"))
@@ -50,6 +53,9 @@ def read_grid(path: Path) -> Grid:
             f"to {north_deg:.10g}, which does not fit the globe; is it projected, in metres? "
             "Export it in longitude and latitude"
         )
+    # Reading a hundred million values only to count them would take half a minute.
+    if len(text) - start > _MAX_VALUE_LENGTH * rows * columns + _SLACK_LENGTH:
+        raise InputError(f"{path}: far more text than {rows} rows of {columns} columns can fill")
     values = _read_values(path, text, start)
     if len(values) != rows * columns:
         raise InputError(f"{path}: {len(values)} values, but {rows} rows of {columns} columns")

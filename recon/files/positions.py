@@ -22,10 +22,10 @@ from recon.files.columns.cells import (
     to_numpy,
 )
 from recon.files.columns.remedies import Curable
-from recon.files.columns.summaries import SUMMARY
 from recon.files.columns.table import ColumnTable
 from recon.files.numerals import is_numeral, plain_digits
 from recon.files.position_columns import AXES, PositionNames, position_headings
+from recon.files.summaries import SUMMARY
 from recon.files.tables import is_missing, is_unnamed
 
 _UNIT = re.compile(r"[(\[]?(°|deg|rad)\D*", re.IGNORECASE)

@@ -15,6 +15,8 @@ from recon.files.text import text_blocks
 _MAX_TITLE_LINES, _LOOK_AHEAD_LINES = 200, 10
 # A file without line ends must not take long to refuse.
 _MAX_HEADER_LENGTH = 200_000
+# A cell may hold the outline of a whole country.
+MAX_LINE_LENGTH = 20_000_000
 # In the order in which they are preferred.
 _DELIMITERS = ",;\t| "
 _NUMERAL = re.compile(r'[\s"]*[+-]?\d[\d.,]*[\s"°NSEW]*')
@@ -47,7 +49,8 @@ def read_sheet(
     contents = byte_blocks(path, max_bytes)
     if (start := next(contents, b"")).startswith(ZIP):
         return _workbook_sheet(path, b"".join([start, *contents]), score)
-    blocks, lines = text_blocks(path, itertools.chain([start], contents), encoding), [""]
+    blocks = text_blocks(path, itertools.chain([start], contents), encoding, MAX_LINE_LENGTH)
+    lines = [""]
     while len(lines) <= _MAX_TITLE_LINES + _LOOK_AHEAD_LINES and (block := next(blocks, "")):
         lines[-1:] = block.split("\n")
     if not (found := _find_header(lines, score)):

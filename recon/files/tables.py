@@ -1,6 +1,7 @@
 """Tables as users save them, and as Recon writes them."""
 
 import csv
+import itertools
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -18,9 +19,12 @@ from recon.files.numerals import (
     unmistakable,
 )
 from recon.files.sheets import Sheet, read_sheet
+from recon.files.summaries import is_summary
 from recon.names import column_key
 
 MAX_ROWS = 2_000_000
+# Of a table that is held row by row.
+MAX_CELLS = 20_000_000
 MISSING_WORDS = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown"}
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
@@ -104,17 +108,29 @@ def read_table(
     if sheet is None:
         examples = ", ".join(list(known_columns)[:4])
         raise InputError(f"{path}: found no header line; expected columns such as {examples}")
-    lines = sheet.first_rows
-    for batch in sheet.later_rows:
+    lines: list[Line] = []
+    cell_count = 0
+    for batch in itertools.chain([sheet.first_rows], sheet.later_rows):
         lines += batch
+        cell_count += sum(len(cells) for _, cells in batch)
         if len(lines) > MAX_ROWS:
             raise InputError(f"{path}: more rows than the limit of {MAX_ROWS:,}")
+        if cell_count > MAX_CELLS:
+            raise InputError(f"{path}: more cells than the limit of {MAX_CELLS:,}")
     headings, repeated, marks = layout_of(sheet, lines)
+    pad_summaries(lines, len(headings))
     rows = []
     for line, cells in checked_rows(sheet, lines, len(headings)):
         named = dict(zip(headings, map(unguarded, cells), strict=False))
         rows.append(Row(f"{sheet.origin} {line}", named, marks, repeated))
     return rows
+
+
+def pad_summaries(lines: Iterable[Line], width: int) -> None:
+    """Fill up rows such as `Total,25`, which often end after their last sum."""
+    for _, cells in lines:
+        if len(cells) < width and any(map(is_summary, cells)):
+            cells += [""] * (width - len(cells))
 
 
 def layout_of(sheet: Sheet, lines: list[Line]) -> tuple[list[str], frozenset[str], str]:

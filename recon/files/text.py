@@ -3,12 +3,20 @@
 import codecs
 import io
 import itertools
+import math
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from recon.errors import InputError, warn
-from recon.files.archives import GZIP, MAX_CATALOGUE_BYTES, MAX_FILE_BYTES, ZIP, byte_blocks
+from recon.files.archives import (
+    ANY_RATIO_BYTES,
+    GZIP,
+    MAX_CATALOGUE_BYTES,
+    MAX_FILE_BYTES,
+    ZIP,
+    byte_blocks,
+)
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -18,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BZIP2 = [b"BZh%d1AY" % level for level in range(1, 10)]
 _OGR2OGR = "convert it with `ogr2ogr -f GeoJSON -t_srs EPSG:4326`"
 # What to do with the binary files that are most often given in place of text.
 _BINARIES: dict[bytes | tuple[bytes, ...], str] = {
@@ -25,7 +34,7 @@ _BINARIES: dict[bytes | tuple[bytes, ...], str] = {
     "this file; `recon front` prints its designs.",
     ZIP: "a workbook or an archive within an archive, not a text file",
     GZIP: "an archive within an archive; unpack it first",
-    (b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a"): "neither gzip nor zip; unpack it first",
+    (*_BZIP2, b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a"): "neither gzip nor zip; unpack it first",
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
     (b"II*\0", b"MM\0*", b"II+\0"): "a TIFF; convert a map with `gdal_translate -of AAIGrid`",
     b"\0\0\x27\x0a": f"a shapefile; {_OGR2OGR}",
@@ -37,9 +46,11 @@ _TAR_MARK = slice(257, 262)
 _HEAD_BYTES = 4096
 
 
-def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
+def read_text(
+    path: Path, max_bytes: int = MAX_FILE_BYTES, any_ratio_bytes: int = ANY_RATIO_BYTES
+) -> str:
     """Return a file's text with plain line ends."""
-    return "".join(text_blocks(path, byte_blocks(path, max_bytes)))
+    return "".join(text_blocks(path, byte_blocks(path, max_bytes, any_ratio_bytes)))
 
 
 def decode_text(path: Path, content: bytes) -> str:
@@ -49,12 +60,15 @@ def decode_text(path: Path, content: bytes) -> str:
 
 def head_of(path: Path) -> str:
     """Return a file's first lines, by which to tell its format."""
-    head = next(byte_blocks(path, MAX_CATALOGUE_BYTES), b"")[:_HEAD_BYTES]
+    head = next(byte_blocks(path, MAX_CATALOGUE_BYTES, MAX_FILE_BYTES), b"")[:_HEAD_BYTES]
     return head.decode(_declared_encoding(head) or "utf-8", "replace").lstrip()
 
 
 def text_blocks(
-    path: Path, contents: Iterable[bytes], encoding: str | None = None
+    path: Path,
+    contents: Iterable[bytes],
+    encoding: str | None = None,
+    max_line_length: float = math.inf,
 ) -> Iterator[str]:
     """Yield a file's text in blocks of whole lines. `encoding` is for one that is not Unicode."""
     rest: list[str] = []
@@ -64,6 +78,10 @@ def text_blocks(
             yield _unmarked("".join([*rest, lines, end]))
             rest = []
         rest.append(last)
+        if sum(map(len, rest)) > max_line_length:
+            raise InputError(
+                f"{path}: a line is longer than the limit of {max_line_length:,} characters"
+            )
     if last := _unmarked("".join(rest)).removesuffix("\x1a"):
         yield last
 

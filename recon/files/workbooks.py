@@ -9,11 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 
 from recon.errors import InputError, warn
+from recon.files.archives import check_members
 
-MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 5_000_000
+# openpyxl makes an object for each cell of a merged or linked range.
+MAX_MERGED_CELLS = 100_000
+_RANGE = re.compile(rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([\w$]+:[\w$]+)""")
 
 
 def read_workbook(path: Path, content: bytes) -> dict[str, list[list[Any]]]:
@@ -39,11 +43,21 @@ def _inspect(path: Path, content: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{path}: an archive within an archive; unpack it first")
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            limit_mb = MAX_UNPACKED_BYTES // 10**6
-            raise InputError(f"{path}: unpacks to more than the limit of {limit_mb} MB")
-        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in sheets)
+        check_members(path, archive.infolist())
+        names = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        sheets = list(map(archive.read, names))
+    # Loading takes minutes at these limits, so the cells are counted in the XML.
+    if any(sheet.count(b"<c ") > MAX_CELLS for sheet in sheets):
+        raise InputError(
+            f"{path}: a sheet is above the limit of {MAX_CELLS:,} cells; save it as CSV"
+        )
+    sizes = (CellRange(ref.decode()).size for sheet in sheets for ref in _RANGE.findall(sheet))
+    if sum(size["rows"] * size["columns"] for size in sizes) > MAX_MERGED_CELLS:
+        raise InputError(
+            f"{path}: its merged or linked ranges are above the limit of {MAX_MERGED_CELLS:,} "
+            "cells; save it as CSV"
+        )
+    return any(re.search(rb"<(\w+:)?f[ >]", sheet) for sheet in sheets)
 
 
 def _load(content: bytes, formulas: bool) -> Any:
@@ -62,7 +76,11 @@ def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[Any]]:
         )
     if hidden := sum(bool(row.hidden) for row in sheet.row_dimensions.values()):
         warn(f"{place}: {hidden} hidden or filtered row(s) are read like the others")
-    rows = [[_value(cell, formulas) for cell in row] for row in sheet.iter_rows()]
+    # `iter_rows` would make an object of every empty cell up to a stray one far away.
+    width = sheet.max_column
+    rows: list[list[Any]] = [[""] * width for _ in range(sheet.max_row)]
+    for (row_number, column_number), cell in sheet._cells.items():
+        rows[row_number - 1][column_number - 1] = _value(cell, formulas)
     # A cell that is merged downwards speaks for each of its rows.
     for merged in sheet.merged_cells.ranges:
         for row in rows[merged.min_row : merged.max_row]:

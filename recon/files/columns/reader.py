@@ -20,16 +20,14 @@ from recon.errors import warn
 from recon.files.archives import MAX_CATALOGUE_BYTES
 from recon.files.columns.account import Account
 from recon.files.columns.cells import Cells, equal_to, matching, release_memory, rewritten, to_numpy
-from recon.files.columns.summaries import is_labelled_in_front, is_note, is_summary, summary_label
 from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
 from recon.files.delimited import Line, Passage
 from recon.files.sheets import HeaderScore, Sheet, read_sheet
-from recon.files.tables import checked_rows, layout_of, unguarded, written
+from recon.files.summaries import MAX_SUMMARY_ROWS, is_closing_summary, is_note
+from recon.files.tables import checked_rows, layout_of, pad_summaries, unguarded, written
 
 # Picks the headings whose columns are needed.
 Needed = Callable[[Sequence[str]], Collection[str]]
-
-_MAX_SUMMARY_ROWS = 5
 
 
 def read_columns(
@@ -64,7 +62,7 @@ class _Builder:
         }
         self._lines: list[Ints] = []
         self._top: list[list[str]] = []
-        self._bottom: collections.deque[list[str]] = collections.deque(maxlen=_MAX_SUMMARY_ROWS)
+        self._bottom: collections.deque[list[str]] = collections.deque(maxlen=MAX_SUMMARY_ROWS)
         # Lines of text, which are refused if rows follow them.
         self._notes: list[Line] = []
         # Rows may end in more delimiters than the header does.
@@ -73,13 +71,9 @@ class _Builder:
     def add(self, lines: list[Line]) -> None:
         """Take rows that are cut into cells."""
         width = len(self._headings)
-        for _, cells in lines:
-            if len(cells) < width and any(map(is_summary, cells)):
-                cells += [""] * (width - len(cells))
+        pad_summaries(lines, width)
         lines, self._notes = self._notes + lines, []
-        while (
-            lines and width > 1 and len(self._notes) < _MAX_SUMMARY_ROWS and is_note(lines[-1][1])
-        ):
+        while lines and width > 1 and len(self._notes) < MAX_SUMMARY_ROWS and is_note(lines[-1][1]):
             self._notes.insert(0, lines.pop())
         if not (lines := list(checked_rows(self._sheet, lines, width))):
             return
@@ -91,7 +85,7 @@ class _Builder:
             chunks.append(_tidy(pa.array(texts, pa.string())))
         self._lines.append(np.array(numbers))
         self._top += map(_texts, rows[: SAMPLE_ROWS - len(self._top)])
-        self._bottom.extend(map(_texts, rows[-_MAX_SUMMARY_ROWS:]))
+        self._bottom.extend(map(_texts, rows[-MAX_SUMMARY_ROWS:]))
 
     def add_plain(self, passage: Passage) -> int:
         """Take a passage if each of its lines is one ordinary row, and count them."""
@@ -110,7 +104,7 @@ class _Builder:
         for index, chunks in self._chunks.items():
             chunks.append(columns[index])
         self._lines.append(passage.first_line + np.arange(len(columns[0])))
-        last = passage.text.removesuffix("\n").rsplit("\n", _MAX_SUMMARY_ROWS)[-_MAX_SUMMARY_ROWS:]
+        last = passage.text.removesuffix("\n").rsplit("\n", MAX_SUMMARY_ROWS)[-MAX_SUMMARY_ROWS:]
         # Only a label is sought in them, and a cell may be too long for Python's parser.
         starts = (line[: csv.field_size_limit()] for line in last)
         rows = (next(csv.reader([line], delimiter=passage.delimiter)) for line in starts)
@@ -124,15 +118,8 @@ class _Builder:
         for line, [text] in self._notes:
             warn(f"{origin} {line}: the closing note {text[:60]!r} is left out")
         for row in reversed(self._bottom):
-            if not (label := summary_label(row, self._sample(count - 1))):
+            if not is_closing_summary(row, self._sample(count - 1), f"{origin} {lines[count - 1]}"):
                 break
-            place = f"{origin} {lines[count - 1]}"
-            if not is_labelled_in_front(row, label):
-                warn(
-                    f"{place}: the closing row is read like the others, although it says {label!r}"
-                )
-                break
-            warn(f"{place}: the closing row {label!r} is left out, as a summary")
             count -= 1
         account.count(len(lines) - count, "as a summary")
         # One column at a time, so that the table is never in memory twice.

@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from recon.errors import warn
+
+MAX_SUMMARY_ROWS = 5
 _WORDS = (
     *("totals?", "grand total", "total general", "total général", "subtotal", "sum", "average"),
     *("mean", "summe", "gesamt", "gesamtergebnis", "mittelwert", "somme", "moyenne", "suma"),
@@ -22,14 +25,25 @@ def is_summary(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell.strip()))
 
 
-def summary_label(row: Sequence[str], sample: Mapping[str, Sequence[str]]) -> str | None:
+def is_closing_summary(row: Sequence[str], sample: Mapping[str, Sequence[str]], place: str) -> bool:
+    """Return whether to leave out a table's last row. One with such a label gets a warning."""
+    if not (label := _summary_label(row, sample)):
+        return False
+    if not _is_labelled_in_front(row, label):
+        warn(f"{place}: the closing row is read like the others, although it says {label!r}")
+        return False
+    warn(f"{place}: the closing row {label!r} is left out, as a summary")
+    return True
+
+
+def _summary_label(row: Sequence[str], sample: Mapping[str, Sequence[str]]) -> str | None:
     """Return a row's first such label, unless the rows at the top have it as an ordinary value."""
     columns = zip(row, sample.values(), strict=False)
     labels = (cell for cell, top in columns if cell not in top)
     return next((c for c in labels if is_summary(c) or (c == row[0] and _TOTAL_OF.match(c))), None)
 
 
-def is_labelled_in_front(row: Sequence[str], label: str) -> bool:
+def _is_labelled_in_front(row: Sequence[str], label: str) -> bool:
     """Return whether at most a number precedes a label. Further on it may be a place's `damage`."""
     return not any(row[1 : row.index(label)])
 
