@@ -2,6 +2,7 @@
 
 import contextlib
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,12 @@ from typing import Any
 from recon.analysis import design_warnings
 from recon.analysis.runs import front_scores
 from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.unread_columns import check_unread_columns
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.run_file import is_run_file, load_run
 from recon.errors import InputError, warn
 from recon.files.archives import read_bytes
-from recon.files.design_tables import OVERRIDES, read_design_table
+from recon.files.design_tables import OVERRIDES, read_design_table, without_summaries
 from recon.files.satellites import is_satellite_file
 from recon.files.tables import Row
 from recon.missions import architecture_homes
@@ -48,6 +50,7 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
         own = variant(row, architecture, variant(row, architecture, "").pattern_of(row))
         entries.append(Entry(row, own, own.from_row(row)))
     if entries:
+        check_unread_columns(entries)
         design_warnings.warn_of_ignored_columns(entries)
         design_warnings.warn_of_misspelt_headings(entries[0].row, OVERRIDES)
         design_warnings.warn_of_contradictions(entries)
@@ -97,13 +100,19 @@ def _rows(problem: Architecture, source: DesignSource) -> list[Row]:
         given = [source] if isinstance(source, Mapping) else list(source)
         if not all(isinstance(cells, Mapping) for cells in given):
             raise InputError("designs must be a file name, or dictionaries by column name")
-        return [Row(f"design {number}", cells) for number, cells in enumerate(given, 1)]
+        rows = [_row_of(cells, f"design {number}") for number, cells in enumerate(given, 1)]
+        return without_summaries(rows)
     if is_run_file(path := Path(source)):
         return _front_rows(path)
     if is_satellite_file(path):
         raise InputError(f"{path} has real satellites, but this command takes designs")
     columns = getattr(problem.job, "variables", None)
     return read_design_table(path, type(columns).model_fields if columns else ())
+
+
+def _row_of(cells: Mapping[str, Any], place: str) -> Row:
+    counts = Counter(map(column_key, cells))
+    return Row(place, cells, repeated=frozenset(key for key in counts if key and counts[key] > 1))
 
 
 def _front_rows(path: Path) -> list[Row]:

@@ -1,7 +1,9 @@
 """Score given designs on a job's final decks."""
 
+import contextlib
+import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +16,14 @@ from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import InputError, warn
 from recon.files.satellites import is_satellite_file
-from recon.files.tables import Row, Table
+from recon.files.tables import Row, Table, is_missing
 from recon.missions.catalogue import restore_problem
 from recon.missions.imaging.analyses.classic import FIGURES, classic_columns, classic_figures
 from recon.missions.imaging.figures import Figures
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.readings import excess_remarks, is_imaging
+from recon.names import column_key
+from recon.settings import Bounds
 
 # The columns that an evaluation has only if it is asked for them.
 _OPTIONAL = re.compile(
@@ -41,12 +45,43 @@ def with_scorers(
         yield entry, scorers[id(entry.problem)]
 
 
-def add_columns(row: Row, figures: dict[str, Any], stale: Collection[str]) -> dict[str, Any]:
+def _number_types(entries: Iterable[Entry]) -> dict[str, type]:
+    """Return `int` or `float` for each design column that holds numbers."""
+    types: dict[str, type] = {}
+    for _, problem, design in entries:
+        if isinstance(bounds := getattr(problem.job, "variables", None), Bounds):
+            numeric = filter(bounds.facts, type(bounds).model_fields)
+            types |= {name: int if bounds.is_whole(name) else float for name in numeric}
+        derived = {cell.column: cell.value for cell in problem.derived_cells(design)}
+        for name, value in (derived | design | problem.to_row(design)).items():
+            if isinstance(value, int | float):
+                types.setdefault(name, int if isinstance(value, int) else float)
+    return types
+
+
+def _with_numbers(row: Row, types: Mapping[str, type]) -> dict[str, Any]:
+    """Return a row's cells, with those of design columns as a front has them: numbers, or NaN."""
+    cells = row.with_decimal_points()
+    for heading in cells:
+        if (column := column_key(heading)) not in types:
+            continue
+        if is_missing(row.under(heading)):
+            cells[heading] = math.nan
+        # A column that this design does not use may hold anything.
+        with contextlib.suppress(InputError):
+            number = row.number(column)
+            cells[heading] = int(number) if types[column] is int and number.is_integer() else number
+    return cells
+
+
+def add_columns(
+    row: Row, types: Mapping[str, type], figures: dict[str, Any], stale: Collection[str]
+) -> dict[str, Any]:
     """Return a row's cells with figures added, or put in place of those it had."""
     # Such figures of an earlier evaluation would be stale.
     cells = {
         name: cell
-        for name, cell in row.with_decimal_points().items()
+        for name, cell in _with_numbers(row, types).items()
         if name in figures or not (name in stale or _OPTIONAL.fullmatch(name))
     }
     for name, value in figures.items():
@@ -106,8 +141,9 @@ def evaluate_designs(
     decks: Sequence[Deck] | None = None,
 ) -> Table:
     """Return the rows in their order, with their figures. Infeasible designs are scored too."""
-    table = []
-    for entry, scorer in with_scorers(numbered_designs(problem, designs, only).values(), decks):
+    table, entries = [], numbered_designs(problem, designs, only)
+    types = _number_types(entries.values())
+    for entry, scorer in with_scorers(entries.values(), decks):
         [figures] = scorer.score([entry.design]).rows
         if classic or by_day:
             figures |= classic_figures(entry, scorer.decks, by_day)
@@ -119,7 +155,7 @@ def evaluate_designs(
         ]
         figures = {name: kind[name] for name in unnamed} | figures
         stale = entry.problem.stale_columns(entry.row, entry.design)
-        table.append(add_columns(entry.row, figures, stale))
+        table.append(add_columns(entry.row, types, figures, stale))
     for remark in excess_remarks(problem.resolved_job(), table):
         warn(remark)
     return table

@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Iterable
 from pathlib import Path
 
-from recon.errors import InputError
-from recon.files.tables import Row, read_table
+from recon.errors import InputError, warn
+from recon.files.summaries import MAX_SUMMARY_ROWS, is_closing_summary, is_summary
+from recon.files.tables import Row, is_missing, read_table
 from recon.names import column_key
 
 # The columns with which a row overrides its job.
@@ -15,9 +16,37 @@ OVERRIDES = ("architecture", "pattern")
 def read_design_table(path: Path, variables: Iterable[str]) -> list[Row]:
     """Read a table that has at least one design."""
     known = [*variables, *OVERRIDES]
-    if not (rows := [_emptied(row, known) for row in read_table(path, known)]):
+    if not (rows := without_summaries([_emptied(row, known) for row in read_table(path, known)])):
         raise InputError(f"{path}: the table has no designs")
     return rows
+
+
+def without_summaries(rows: list[Row]) -> list[Row]:
+    """Leave out closing rows such as `Total`, and warn of such a row above other designs."""
+    count = len(rows)
+    while count > max(len(rows) - MAX_SUMMARY_ROWS, 1) and not _names_its_kind(rows[count - 1]):
+        last, above = rows[count - 1], rows[: count - 1]
+        sample = {
+            heading: [row.under(heading) for row in above if heading in row.cells]
+            for heading in last.cells
+        }
+        if not is_closing_summary(_texts(last), sample, last.place):
+            break
+        count -= 1
+    for row in rows[: count - 1]:
+        if is_summary(label := next(iter(_texts(row)), "")) and not _names_its_kind(row):
+            warn(f"{row.place}: the row is read as a design, although it says {label!r}")
+    return rows[:count]
+
+
+def _texts(row: Row) -> list[str]:
+    return list(map(row.under, row.cells))
+
+
+def _names_its_kind(row: Row) -> bool:
+    """Return whether a row has an architecture or a pattern, which no sum of rows has."""
+    texts = map(row.text, OVERRIDES)
+    return any(text[:1].isalpha() and not (is_missing(text) or is_summary(text)) for text in texts)
 
 
 def _emptied(row: Row, columns: list[str]) -> Row:
