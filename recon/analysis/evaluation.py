@@ -70,7 +70,9 @@ def _with_numbers(row: Row, types: Mapping[str, type]) -> dict[str, Any]:
         # A column that this design does not use may hold anything.
         with contextlib.suppress(InputError):
             number = row.number(column)
-            cells[heading] = int(number) if types[column] is int and number.is_integer() else number
+            # A front has 1.0 in a column of whole numbers if another of its rows has NaN there.
+            is_whole = types[column] is int and row.under(heading).isdecimal()
+            cells[heading] = int(number) if is_whole else number
     return cells
 
 

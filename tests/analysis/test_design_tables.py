@@ -125,7 +125,7 @@ def test_numbers_are_read_as_the_file_writes_them_and_empty_cells_are_nan(tmp_pa
     text = (
         "architecture;Altitude (km);repeat_orbits;repeat_days;altitude_offset_km;inclination_deg;"
         "planes;satellites_per_plane;phasing;aperture_m;reconfiguration_dv_mps;decision_weight\n"
-        "static;1.200,5;;;;58;3,0;1;0;0,3;;\n"
+        "static;1.200,5;;;;58;3;1;0;0,3;;\n"
         "reconfigurable;;15;1;12;58;3;1;0;0,3;450;0,02\n"
     )
     (still, moving), _ = evaluated(saved(tmp_path, text))
