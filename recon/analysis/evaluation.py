@@ -100,6 +100,7 @@ def evaluate_any(
     by_day: bool = False,
     only: int | None = None,
     percentiles: Collection[int] = (),
+    as_numbers: bool = False,
 ) -> tuple[Architecture, Table]:
     """Score designs or real satellites. With neither, score a run's front or a job's fleet."""
     is_path = isinstance(given, Path | str)
@@ -110,7 +111,7 @@ def evaluate_any(
     if given is None:
         given = job.run_file
     if given is not None and fleet is None:
-        return problem, evaluate_designs(problem, given, classic, by_day, only, decks)
+        return problem, evaluate_designs(problem, given, classic, by_day, only, decks, as_numbers)
     if not (isinstance(problem, Imaging) and problem.existing):
         raise no_designs(job)
     if only is not None:
@@ -141,10 +142,14 @@ def evaluate_designs(
     by_day: bool = False,
     only: int | None = None,
     decks: Sequence[Deck] | None = None,
+    as_numbers: bool = False,
 ) -> Table:
-    """Return the rows in their order, with their figures. Infeasible designs are scored too."""
+    """Return the rows in their order, with their figures. Infeasible designs are scored too.
+
+    Design cells stay as they were written, unless they are wanted `as_numbers`.
+    """
     table, entries = [], numbered_designs(problem, designs, only)
-    types = _number_types(entries.values())
+    types = _number_types(entries.values()) if as_numbers else {}
     for entry, scorer in with_scorers(entries.values(), decks):
         [figures] = scorer.score([entry.design]).rows
         if classic or by_day:

@@ -40,7 +40,7 @@ def evaluate(
     counted from 1. `classic` and `by_day` add the thesis's revisit, response time and resolution.
     """
     given, only = as_designs_if_any("designs", designs), as_whole("design", design)
-    return evaluate_any(as_job(job, settings), given, classic, by_day, only)[1]
+    return evaluate_any(as_job(job, settings), given, classic, by_day, only, as_numbers=True)[1]
 
 
 @naming_arguments
