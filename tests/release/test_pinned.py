@@ -1,5 +1,10 @@
-"""What the first release wrote still opens, resumes and gives that release's output."""
+"""What each release wrote still opens, resumes and gives that release's tables and numbers.
 
+Wording is free to change, so of a transcript only the tables and the exported files count.
+"""
+
+import csv
+import io
 import re
 import shutil
 from pathlib import Path
@@ -8,99 +13,80 @@ import numpy as np
 import pytest
 
 import recon
-from recon.missions.imaging.chapter import ImagingChapter
-from recon.missions.imaging.goals import figures_of
-from recon.missions.imaging.job import ImagingJob
-from recon.missions.imaging.problem import Imaging
 from tests.release.transcripts import (
-    COMMANDS,
     IMAGING,
-    JOBS,
     OWN_SETTINGS,
     PINNED,
+    RELEASES,
     Wells,
-    transcript,
+    output_of,
 )
 from tests.support import recon_here
 
 _DECIMAL = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?)")
-_LATER_WARNING = re.compile(r"(?m)^(Warning: )?(Performance exceeds 1, |At .* radiation belt ).*\n")
-# The page's headings and labels, and what the release had in their place.
-_REWORDED = {
-    "Before you decide\n": "",
-    "Method and inputs": "What was asked",
-    "Map, method, designs and search": "Designs, scenario and search",
-    "saved by manoeuvres, which is as good as none": "is the saving, so it costs more",
-    "saved by manoeuvres, so they cost more": "is the saving, so it costs more",
-    "saved by manoeuvres": "saved",
-}
+_LATER_FIGURES = [
+    "images_per_day",
+    "first_image_hours",
+    "mean_gap_hours",
+    "longest_gap_hours",
+    "missed_fraction",
+]
+TRANSCRIPTS = [(commit, name) for commit, one in RELEASES.items() for name in one.commands]
+RUNS = [("bd8e6f4", "own")] + [
+    (commit, job) for commit in RELEASES for job in RELEASES[commit].jobs
+]
 
 
-@pytest.fixture(autouse=True)
-def in_a_copy(tmp_path, monkeypatch):
-    shutil.copytree(PINNED, tmp_path, dirs_exist_ok=True)
+@pytest.fixture
+def work_in_a_copy_of(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    return lambda folder: shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
 
 
 def assert_alike(found, pinned):
     """Words must be the same. The last digits of a number depend on the maths library."""
-    found_lines, pinned_lines = found.splitlines(), pinned.splitlines()
-    for found_line, pinned_line in zip(found_lines, pinned_lines, strict=False):
+    assert len(found) == len(pinned)
+    for found_line, pinned_line in zip(found, pinned, strict=True):
         if found_line != pinned_line:
             ours, theirs = _DECIMAL.split(found_line), _DECIMAL.split(pinned_line)
             assert ours[::2] == theirs[::2], (found_line, pinned_line)
             numbers = np.array([ours[1::2], theirs[1::2]], float)
             np.testing.assert_allclose(*numbers, rtol=1e-11, atol=1e-11, err_msg=found_line)
-    assert len(found_lines) == len(pinned_lines)
 
 
-def record_of(run):
-    rows = [*run.evaluations, *run.history, *run.front, run.status["simulations"]]
-    return "\n".join(map(str, rows))
+def assert_same_data(found, pinned):
+    """Compare a command's output with a transcript's, which may have messages after the data.
 
-
-def without_later_columns(text):
-    """Cut the tables of a transcript off where the figures begin that the release lacked."""
-    lines, later = [], 0
-    for line in text.splitlines():
-        if ",images_per_day," in line:
-            later = line[line.index(",images_per_day,") :].count(",")
-        elif line.startswith("$ ") or line.count(",") <= later:
-            later = 0
-        lines.append(line.rsplit(",", later)[0])
-    return "".join(f"{line}\n" for line in lines)
-
-
-def without_the_example(text):
-    """Leave out the job that `recon init` writes, which is today's advice and no result."""
-    return text.partition("$ recon init")[0].rstrip()
-
-
-@pytest.fixture
-def as_little_as_the_release(monkeypatch):
-    """In this process, score the performance alone, and report designs that see nothing too.
-
-    The page then recommends nothing. It also goes without the question and the later caveat.
+    A table may have further columns, but keeps the order of the release's.
     """
-    monkeypatch.setattr(ImagingChapter, "question", "")
-    monkeypatch.setattr("recon.report.chapter.unconverged", lambda sources: [])
-    monkeypatch.setattr("recon.report.decision.WARNING", "")
-    monkeypatch.setattr(Imaging, "simulate_in_full", Imaging.simulate)
-    monkeypatch.setattr(ImagingChapter, "is_shown", lambda chapter, exhibit: True)
+    found_lines, pinned_lines = found.splitlines(), pinned.splitlines()
+    if re.match(r"\w+,[\w,]+\n", pinned):
+        heading, *rows = csv.reader(io.StringIO(found))
+        pinned_rows = list(csv.reader(pinned_lines[: 1 + len(rows)]))
+        places = [heading.index(name) for name in pinned_rows[0]]
+        assert places == sorted(places)
+        found_lines = [",".join(row[place] for place in places) for row in [heading, *rows]]
+        pinned_lines[: len(pinned_rows)] = map(",".join, pinned_rows)
+    assert_alike(found_lines, pinned_lines[: len(found_lines)])
+    # No row may be missing: what is left of the transcript must be sentences.
+    assert all(re.match(r"$|[\w/.:-]+,? \S", line) for line in pinned_lines[len(found_lines) :])
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_every_command_says_what_the_release_said(name, as_little_as_the_release):
-    found, pinned = transcript(name), (PINNED / f"{name}.txt").read_text(encoding="utf-8")
-    for words, before in _REWORDED.items():
-        found = found.replace(words, before)
-    if name in IMAGING:
-        found, pinned = without_the_example(found), without_the_example(pinned)
-    assert_alike(without_later_columns(_LATER_WARNING.sub("", found)), pinned)
+@pytest.mark.parametrize(("commit", "name"), TRANSCRIPTS)
+def test_every_command_gives_the_data_that_the_release_gave(commit, name, work_in_a_copy_of):
+    work_in_a_copy_of(RELEASES[commit].folder)
+    _, *parts = re.split(r"(?m)^\$ recon (.*)\n", Path(f"{name}.txt").read_text(encoding="utf-8"))
+    assert parts[::2] == RELEASES[commit].commands[name]
+    for line, pinned in zip(parts[::2], parts[1::2], strict=True):
+        found = output_of(line)
+        assert found.startswith("Refused: ") == pinned.startswith("Refused: "), (line, found)
+        if not (found.startswith("Refused: ") or line.startswith(("report", "init"))):
+            assert_same_data(found, pinned)
 
 
 @pytest.mark.parametrize("name", IMAGING)
-def test_an_old_front_gets_the_later_figures_behind_its_own_columns(name):
+def test_a_front_of_the_first_release_gets_the_later_figures(name, work_in_a_copy_of):
+    work_in_a_copy_of(PINNED)
     before = Path(f"{name}.h5").read_bytes()
     heading, row = Path(f"{name}.csv").read_text(encoding="utf-8").splitlines()
     new_heading, *rows = recon_here("front", f"{name}.h5").stdout.splitlines()
@@ -108,16 +94,22 @@ def test_an_old_front_gets_the_later_figures_behind_its_own_columns(name):
     assert rows[len(rows) // 2].startswith(f"{row},")
     [evaluated] = recon.evaluate(f"{name}.toml", f"{name}.csv")
     stored = recon.load(f"{name}.h5").front[len(rows) // 2]
-    for figure in figures_of(ImagingJob()):
+    for figure in ["performance", *_LATER_FIGURES]:
         assert stored[figure] == pytest.approx(evaluated[figure], rel=1e-9)
     assert Path(f"{name}.h5").read_bytes() == before
 
 
-@pytest.mark.parametrize("name", [*JOBS, "own"])
+def record_of(run):
+    return list(map(str, [*run.evaluations, *run.history, *run.front, run.status["simulations"]]))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("commit", "name"), RUNS)
 @pytest.mark.parametrize("out", ["new.h5", "{}-stopped.h5"], ids=["afresh", "resumed"])
-def test_a_search_ends_as_that_of_the_release(name, out):
+def test_a_search_ends_as_that_of_the_release(commit, name, out, work_in_a_copy_of):
+    work_in_a_copy_of(RELEASES[commit].folder)
     if name == "own":
         run = recon.optimize(Wells(), out.format(name), settings=OWN_SETTINGS)
     else:
         run = recon.run(f"{name}.toml", out.format(name))
-    assert_alike(record_of(run), record_of(recon.load(PINNED / f"{name}.h5")))
+    assert_alike(record_of(run), record_of(recon.load(f"{name}.h5")))

@@ -1,10 +1,10 @@
-"""Every command on the pinned runs, as text. It runs under the release too, which wrote them."""
+"""The commands that each release ran on its own files. This module runs under the releases too."""
 
-import json
 import re
 import shlex
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -105,55 +105,61 @@ COMMANDS = {name: list(_job_commands(name)) for name in JOBS} | {
 }
 
 
-def transcript(name):
-    """Run a case's commands in the working folder, and return all that they say."""
-    return "".join(f"$ recon {line}\n{_steady(_said(line))}\n" for line in COMMANDS[name])
+def _later_job_commands(name):
+    job, design = f"{name}.toml", f"{name}.csv"
+    yield from _run_commands(name)
+    yield f"evaluate {job} {design} --classic --percentile 75"
+    yield f"evaluate {name}.h5"
+    yield f"decks {job} --final"
+    yield f"elements {job} {design}"
+    yield f"respond {job} {design} {_WHERE} --time-days 30"
 
 
-def _said(line):
+class Release(NamedTuple):
+    """A release's folder of files, its jobs, and by name the commands of each transcript."""
+
+    folder: Path
+    jobs: list
+    commands: dict
+
+
+_LATER_JOBS = ["hardware", "failures", "spirals", "stations", "fleet"]
+RELEASES = {
+    "bd8e6f4": Release(PINNED, JOBS, COMMANDS),
+    "aa8b5e8": Release(
+        DATA / "release-2",
+        _LATER_JOBS,
+        {name: list(_later_job_commands(name)) for name in _LATER_JOBS}
+        | {
+            "real": [
+                "evaluate fleet.toml",
+                "evaluate stations.toml fleet.tle",
+                f"coverage fleet.tle {_WHERE} --days 3",
+            ]
+        },
+    ),
+}
+
+
+def output_of(line):
+    """Run a command in the working folder, and return its standard output or its refusal."""
     command, *words = shlex.split(line)
     if command == "run":
         # It takes over the process's signals, so it gets one of its own.
-        done = recon_process(command, *words)
-        return done.stdout + done.stderr
-    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        return _steady(recon_process(command, *words).stdout)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
         try:
-            done = recon_here(command, *words)
+            return _steady(recon_here(command, *words).stdout)
         except recon.InputError as error:
             return f"Refused: {error}\n"
-    remarks = dict.fromkeys(f"Warning: {warning.message}\n" for warning in caught)
-    said = done.stdout + done.stderr + "".join(remarks)
-    if command == "init":
-        return said + Path(words[0]).read_text(encoding="utf-8")
-    return said + _essence(Path("report.html")) if command == "report" else said
-
-
-def _essence(report):
-    """Return a page's words, and the count and the sum of the numbers in its charts."""
-    page = report.read_text(encoding="utf-8")
-    charts = json.loads(re.search(r'id="store">(.*?)</script>', page, re.DOTALL)[1])
-    numbers = [
-        abs(number)
-        for item in charts
-        if isinstance(item, list)
-        for number in item
-        if isinstance(number, int | float)
-    ]
-    text = re.sub(r"<(script|style)\b.*?</\1>|<[^>]*>", " ", page, flags=re.DOTALL)
-    lines = [" ".join(line.split()) for line in text.splitlines() if line.strip()]
-    return "\n".join([*lines, f"Charts: {len(numbers)} numbers, {sum(numbers):.5g} in all\n"])
 
 
 def _steady(text):
-    """Take out what depends on the clock, the cache, the folder or the version."""
+    """Take out what depends on the clock or the folder."""
     for pattern, stand_in in (
-        (r"(?m)^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d .*\n", ""),
-        (r"(?m)^Compil(ing|ed)\b.*\n", ""),
         (r"<CREATION_DATE>[^<]*", "<CREATION_DATE>"),
         (r"exec .* -P -m recon", "exec recon"),
         (re.escape(str(Path.cwd())), "FOLDER"),
-        (r"Made by Recon \S+", "Made by Recon."),
-        (r"Warning: Recon .* have worked on .*\n", ""),
     ):
         text = re.sub(pattern, stand_in, text)
     return text.replace("\r\n", "\n")
