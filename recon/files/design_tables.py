@@ -22,7 +22,7 @@ def read_design_table(path: Path, variables: Iterable[str]) -> list[Row]:
 
 
 def without_summaries(rows: list[Row]) -> list[Row]:
-    """Leave out closing rows such as `Total`, and warn of such a row above other designs."""
+    """Leave out closing rows such as `Total`, and warn of any such row that is read as a design."""
     count = len(rows)
     while count > max(len(rows) - MAX_SUMMARY_ROWS, 1) and not _names_its_kind(rows[count - 1]):
         last, above = rows[count - 1], rows[: count - 1]
@@ -33,7 +33,7 @@ def without_summaries(rows: list[Row]) -> list[Row]:
         if not is_closing_summary(_texts(last), sample, last.place):
             break
         count -= 1
-    for row in rows[: count - 1]:
+    for row in rows[:count]:
         if is_summary(label := next(iter(_texts(row)), "")) and not _names_its_kind(row):
             warn(f"{row.place}: the row is read as a design, although it says {label!r}")
     return rows[:count]

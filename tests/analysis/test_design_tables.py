@@ -102,6 +102,8 @@ def test_a_total_among_dictionaries_is_left_out_but_a_design_named_average_is_no
     assert (len(rows), said) == (2, [])
     rows, [said] = evaluated([small, total, large])
     assert said == "design 2: the row is read as a design, although it says 'Total'"
+    rows, said = evaluated([small, total, large, total])
+    assert [text[:8] for text in said] == ["design 2", "design 4"]
 
 
 def test_design_columns_come_back_as_numbers():
