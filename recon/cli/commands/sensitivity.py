@@ -20,7 +20,9 @@ def sensitivity(
     design: DesignNumber = None,
     parameter: Annotated[
         list[str] | None,
-        typer.Option(metavar="SECTION.KEY", help="A key to vary, in place of the usual 24."),
+        typer.Option(
+            metavar="SECTION.KEY", help="A key to vary, in place of the usual 24. Repeatable."
+        ),
     ] = None,
     step_percent: Annotated[float, typer.Option(help="How far to vary it each way.")] = 5.0,
     settings: Settings = None,
