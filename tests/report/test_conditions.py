@@ -129,6 +129,21 @@ def test_a_share_of_missed_events_is_not_rounded_across_its_limit(static_run, tm
     assert story.recommendation().tiles[3].value == "10.5%"
 
 
+def test_adding_nothing_is_marked_if_the_fleet_alone_misses_a_requirement(tmp_path):
+    job = ROOT / "jobs/today/fleet/job.toml"
+    run = recon.run(job, tmp_path / "a.h5", settings=SMALL_TODAY | {"search.max_evaluations": 120})
+    least = max(row["images_per_day"] for row in run.front)
+    data = load_run(stored(run.path, tmp_path / "b.h5", {"requirements.images_per_day.min": least}))
+    data.problem["baseline"]["feasible"] = False
+    save_run(tmp_path / "b.h5", data)
+    best, *_, alone = chapter(tmp_path / "b.h5").alternatives()
+    assert (best.faults, alone.role, alone.faults) == (
+        [],
+        "Add nothing",
+        ["misses the requirements"],
+    )
+
+
 def test_a_plan_that_fails_its_check_does_not_buy_the_cover(staged_run, tmp_path):
     data = load_run(stored(staged_run, tmp_path / "a.h5", {"coverage.min_fraction": 0.9}))
     data.front.rows[-1]["checked_fraction"] = 0.8999
