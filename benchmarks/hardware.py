@@ -15,6 +15,8 @@ TODAY = Path(__file__).parents[1] / "jobs" / "hardware" / "choose.toml"
 EVALUATIONS = 5000
 # A search works out only what its job names, so the delivery must be required.
 DELIVERY = {"requirements.delivery_hours.max": 300}
+# benchmarks.stages times the wait for orders.
+DELIVERY |= {"ground.commands_wait": False}
 CASES = {
     "All platforms, in two layers": DELIVERY,
     "Electric platforms alone, in one": DELIVERY

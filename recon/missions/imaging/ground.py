@@ -31,6 +31,7 @@ class Links(NamedTuple):
     relay_s: float
     processing_s: float
     commands_wait: bool
+    order_lead_s: float
 
 
 class GroundSegment(Section):
@@ -49,6 +50,9 @@ class GroundSegment(Section):
     """Time from the contact until the user has the image."""
     commands_wait: bool = False
     """A satellite neither moves for an event nor points at it until its order has reached it."""
+    order_lead_minutes: float | None = key(None, 0, 1e5)
+    """With `commands_wait`: the least time from an order's uplink to its image, or to a burn for
+    it. Unset, it is 0, so that one pass can take the order, the image and the downlink."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -82,6 +86,7 @@ class GroundSegment(Section):
             math.inf if self.relay_minutes is None else 60 * self.relay_minutes,
             60 * self.processing_minutes,
             self.commands_wait,
+            60.0 * (self.order_lead_minutes or 0.0),
         )
 
 

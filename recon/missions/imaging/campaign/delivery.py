@@ -76,23 +76,23 @@ def first_delivery_s(
 def ordered_s(
     links: Links, fleet: Fleet, logbook: Logbook, event: Event, satellite: int, passes: Passes
 ) -> float:
-    """Return when a satellite has the order for an event, from the start of the response.
+    """Return when a satellite can first act on an event's order, from the start of the response.
 
-    The order is ready after the tasking delay or, without one, at once.
+    The order is ready after the tasking delay or, without one, at once. It goes up at the next
+    link, and takes effect after the lead time.
     """
     zero_s = event_start_s(event)
     ready_s = zero_s + (moment_s(event) if waits_for_midnight(event) else 0.0)
     end_s = zero_s + counted_span(event).end_s
-    return (
-        min(next_link_s(links, fleet, logbook, satellite, ready_s, end_s, passes), end_s) - zero_s
-    )
+    uplink_s = next_link_s(links, fleet, logbook, satellite, ready_s, end_s, passes)
+    return min(uplink_s + links.order_lead_s, end_s) - zero_s
 
 
 @kernel
 def keep_ordered(
     links: Links, fleet: Fleet, logbook: Logbook, event: Event, images: Records, passes: Passes
 ) -> int:
-    """Close the ranks of the images that need no order or have it, and return their number."""
+    """Keep the images that need no order or have it, at the array's front. Return how many."""
     known_s, kept = logbook.ordered_s, 0
     known_s[: len(fleet.satellites)] = math.inf
     for image in images:
