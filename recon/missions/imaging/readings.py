@@ -1,5 +1,6 @@
 """What the rows of imaging designs say at a glance. It is quick to import."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from recon.engine.readout import architecture_name
 from recon.missions import architecture_homes
 from recon.missions.imaging.money import THESIS_YEAR
+from recon.missions.imaging.shipped import corrected_inclinations_deg
 
 # What a narrow screen shows beside the objectives and the requirements, the first most surely.
 AT_A_GLANCE = (
@@ -64,8 +66,26 @@ def fleet_assumptions(job: Mapping[str, Any]) -> str:
 
 
 def excess_remarks(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Say so if weighing by sunlight has let designs beat the ideal."""
-    if not is_imaging(job) or job["observation"]["illumination"] != "solar_elevation":
+    """Point out rows that claim too much: more than the ideal, or a launch that is impossible."""
+    return [*_above_ideal(job, rows), *_impossible_launches(job, rows)] if is_imaging(job) else []
+
+
+def _impossible_launches(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    vehicles = job.get("launch", {}).get("vehicles", ())
+    return [
+        f"This run let {name} launch below {lowest_deg:g}° of inclination, which it cannot, so "
+        "such designs may cost more than is shown. `recon evaluate` on the run prices them again."
+        for name, lowest_deg in corrected_inclinations_deg(vehicles).items()
+        if any(
+            name in row.get("launch_vehicles", "") and row.get(column, math.inf) < lowest_deg
+            for row in rows
+            for column in ("inclination_deg", "layer2_inclination_deg")
+        )
+    ]
+
+
+def _above_ideal(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    if job["observation"]["illumination"] != "solar_elevation":
         return []
     if (highest := max((row["performance"] for row in rows), default=0)) <= 1:
         return []

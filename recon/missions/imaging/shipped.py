@@ -2,7 +2,7 @@
 
 import functools
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any
 
@@ -23,6 +23,8 @@ _DISPLACES = {
     "inclination_deg": ["node_hour"],
     "node_hour": ["inclination_deg"],
 }
+# The first release put Alpha's pad at Cape Canaveral. Its run files hold this source.
+_FIRST_ALPHA_SOURCE_END, _CAPE_DEG = "Price: payloadspace.com/firefly-reaches-orbit", 28.5
 
 
 class Listed(Section):
@@ -84,10 +86,30 @@ def _own(kind: str, table: dict[str, Any]) -> dict[str, Any]:
     return base | own
 
 
+def _corrected(table: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return a stored entry with Alpha's true pad, so that its run still matches its job file."""
+    if not str(table.get("source")).endswith(_FIRST_ALPHA_SOURCE_END):
+        return table
+    alpha = _entry("vehicles", "Alpha")
+    wrong = ["source", *["min_inclination_deg"] * (table.get("min_inclination_deg") == _CAPE_DEG)]
+    return {**table, **{name: alpha[name] for name in wrong}}
+
+
+def corrected_inclinations_deg(vehicles: Sequence[Mapping[str, Any]]) -> dict[str, float]:
+    """Return the true lowest inclination of each stored vehicle that claims a lower one."""
+    return {
+        stored["name"]: true_deg
+        for stored in vehicles
+        if (true_deg := _corrected(stored).get("min_inclination_deg", 0.0))
+        > stored.get("min_inclination_deg", 0.0)
+    }
+
+
 def or_shipped(kind: str) -> BeforeValidator:
     """Let a list hold names of shipped entries, and tables that are like them.
 
-    A job stores the whole entries, so that a later table cannot change its results.
+    A job stores the whole entries, so that a later table changes its results only where it
+    corrects an error.
     """
 
     def spelt_out(given: object) -> object:
@@ -97,8 +119,10 @@ def or_shipped(kind: str) -> BeforeValidator:
                 found += map(dict, _tables()[kind])
             elif isinstance(one, str):
                 found.append(_entry(kind, one))
+            elif isinstance(one, dict):
+                found.append(_own(kind, one) if _BASE in one else _corrected(one))
             else:
-                found.append(_own(kind, one) if isinstance(one, dict) and _BASE in one else one)
+                found.append(one)
         return found
 
     return BeforeValidator(spelt_out)
