@@ -1,4 +1,4 @@
-"""Rebuild recon/data/price-index.csv from the copy of the BLS's series in the package cpi.
+"""Add later years to recon/data/price-index.csv, from the BLS's series in the package cpi.
 
 pip download --no-deps cpi==2.1.0
 python scripts/make_price_index.py cpi-2.1.0-py3-none-any.whl
@@ -27,8 +27,11 @@ def main(wheel: str) -> None:
         path = archive.extract("cpi/cpi.db", folder)
         with closing(sqlite3.connect(path)) as database:
             rows = database.execute(QUERY).fetchall()
-    lines = "".join(f"{year},{index:.3f},{months}\n" for year, index, months in rows)
-    TARGET.write_text(HEADER + lines, encoding="ascii")
+    # Stored runs rest on the years that are shipped, so those keep their values.
+    kept = TARGET.read_text(encoding="ascii").removeprefix(HEADER)
+    last_year = int(kept.splitlines()[-1].partition(",")[0])
+    new = [f"{year},{index:.3f},{months}\n" for year, index, months in rows if year > last_year]
+    TARGET.write_text(HEADER + kept + "".join(new), encoding="ascii")
 
 
 if __name__ == "__main__":

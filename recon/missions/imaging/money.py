@@ -1,5 +1,6 @@
 """Dollars of different years, and payments at different times."""
 
+import datetime
 import functools
 import math
 from importlib import resources
@@ -9,6 +10,7 @@ from pydantic import AfterValidator
 
 # That of the thesis's prices, and of a job that names none.
 THESIS_YEAR = 2010
+_OCTOBER = 10
 
 
 @functools.cache
@@ -18,10 +20,20 @@ def _price_index() -> dict[int, float]:
     return {int(year): float(index) for year, index, _ in rows}
 
 
+def last_index_year() -> int:
+    """Return the last fiscal year of the shipped price index."""
+    return max(_price_index())
+
+
 def known_year(year: int) -> int:
-    """Refuse a year that the index lacks."""
-    if year not in (index := _price_index()):
-        raise ValueError(f"the price index runs from {min(index)} to {max(index)}, not to {year}")
+    """Refuse a fiscal year that is before the index, or has not begun."""
+    today, first, last = datetime.date.today(), min(_price_index()), last_index_year()
+    current = today.year + (today.month >= _OCTOBER)
+    if not first <= year <= max(last, current):
+        raise ValueError(
+            f"{year} is not a fiscal year from {first} to the current one, {current}; "
+            f"the price index runs from {first} to {last}"
+        )
     return year
 
 
@@ -29,9 +41,14 @@ DollarYear = Annotated[int, AfterValidator(known_year)]
 
 
 def inflation(from_year: int | None, to_year: int | None) -> float:
-    """Return what a dollar of one fiscal year is in those of another, by the CPI-U."""
-    from_year, to_year = from_year or THESIS_YEAR, to_year or THESIS_YEAR
-    return 1.0 if from_year == to_year else _price_index()[to_year] / _price_index()[from_year]
+    """Return what a dollar of one fiscal year is in those of another, by the CPI-U.
+
+    A year after the index takes its latest value.
+    """
+    before, after = (
+        _price_index()[min(year or THESIS_YEAR, last_index_year())] for year in (from_year, to_year)
+    )
+    return after / before
 
 
 def annuity_years(years: float, discount_rate: float) -> float:

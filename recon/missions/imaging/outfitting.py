@@ -20,13 +20,13 @@ class Outfitter:
     """Turns a design's choices into a platform."""
 
     def __init__(self, job: ImagingJob) -> None:
-        self._job, year = job, job.cost.dollar_year
+        self._job, year = job, job.cost.index_year(job.cost.dollar_year)
         limit_s = (job.constraints.max_disposal_years or math.inf) * YEAR_S
 
         def ending(table: Mortality) -> dict[str, Any]:
             return table.under(job.reliability)._asdict() | {"disposal_limit_s": limit_s}
 
-        growth = inflation(job.radar.dollar_year, year)
+        growth = inflation(job.cost.index_year(job.radar.dollar_year), year)
         prices = ("development_cost_musd", "unit_cost_musd")
         self._radar = job.radar.model_copy(
             update={k: growth * getattr(job.radar, k) for k in prices}
@@ -36,7 +36,7 @@ class Outfitter:
             offer.name: offer.platform(job.spacecraft, job.observation, year)._replace(
                 **ending(offer)
             )
-            for offer in job.platforms
+            for offer in map(job.cost.with_index_year, job.platforms)
         }
 
     def platform(self, name: str | None, aperture_m: float | None, reserve_mps: float) -> Platform:

@@ -59,16 +59,20 @@ class Buyer:
     """Prices fleets under one job."""
 
     def __init__(self, job: ImagingJob, launch: Launch) -> None:
-        self._job, self._launch, year = job, launch, job.cost.dollar_year
+        self._job, self._launch, year = job, launch, job.cost.index_year(job.cost.dollar_year)
+        vehicles = [job.cost.with_index_year(vehicle) for vehicle in launch.vehicles]
+        rideshares = [job.cost.with_index_year(rideshare) for rideshare in launch.rideshares]
         launchers = Launchers(
-            launch.record(), launch.vehicle_records(year), ride_records(launch.rideshares, year)
+            launch.record(),
+            launch.model_copy(update={"vehicles": vehicles}).vehicle_records(year),
+            ride_records(rideshares, year),
         )
         self.model = CostModel(
             job.spacecraft.record(),
             job.cost.record(),
             launchers,
             job.constraints.max_propulsion_fraction,
-            inflation(THESIS_YEAR, year),
+            inflation(job.cost.index_year(THESIS_YEAR), year),
         )
         self.policy = job.reliability.replenishment(job.spacecraft.lifetime_years)
         self._relaunches = functools.cache(expected_relaunches)
@@ -116,7 +120,8 @@ class Buyer:
             yearly_musd = count * cost.operations_musd_per_satellite_year
             yearly_musd += (count - self._spares) * antennas_musd
             total_musd += yearly_musd * annuity_years(years, cost.discount_rate)
-        return total_musd * inflation(cost.operations_dollar_year, cost.dollar_year)
+        years_of_dollars = cost.operations_dollar_year, cost.dollar_year
+        return total_musd * inflation(*map(cost.index_year, years_of_dollars))
 
     def _relaunches_musd(self, purchase: Purchase) -> float:
         """Return the expected cost. One that goes alone takes its rideshare, or a whole vehicle."""

@@ -1,13 +1,15 @@
 """Cost-estimating relationships for the space segment (Legge sections 3.4.1, 3.4.2 and 3.4.4)."""
 
 import math
-from typing import Self
+from typing import Self, TypeVar
 
 from pydantic import model_validator
 
 from recon.jit import kernel
-from recon.missions.imaging.money import DollarYear
+from recon.missions.imaging.money import THESIS_YEAR, DollarYear, last_index_year
 from recon.settings import Section, key
+
+Priced = TypeVar("Priced", bound=Section)
 
 
 class Cost(Section):
@@ -19,6 +21,9 @@ class Cost(Section):
     dollar_year: DollarYear | None = None
     """Fiscal year of every dollar in the results, the requirements and the search's ε. Each price
     is converted from its own year, by the CPI-U. Unset, it is 2010."""
+    last_index_year: DollarYear | None = None
+    """Later fiscal years take this year's price index. Unset, it is the last year that Recon ships.
+    A run that names a later year records it, so that a newer index leaves its costs as they are."""
     discount_rate: float = key(0.0, 0, 1)
     """Yearly rate, beyond inflation, at which operations and replacements are discounted to the
     start of the life."""
@@ -90,6 +95,16 @@ class Cost(Section):
         if self.has_operations and not self.operations_dollar_year:
             raise ValueError("prices of operations need their operations_dollar_year")
         return self
+
+    def index_year(self, year: int | None) -> int:
+        """Return the year whose price index stands for a fiscal year."""
+        shipped = last_index_year()
+        return min(year or THESIS_YEAR, self.last_index_year or shipped, shipped)
+
+    def with_index_year(self, priced: Priced) -> Priced:
+        """Return a table of prices with that year in place of its own `dollar_year`."""
+        year = self.index_year(dict(priced)["dollar_year"])
+        return priced.model_copy(update={"dollar_year": year})
 
     @property
     def has_operations(self) -> bool:
