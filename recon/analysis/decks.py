@@ -9,13 +9,14 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from recon.errors import WARNING, InputError
 from recon.files.tables import Table
+from recon.missions.imaging.problem import Imaging
 
 
 def deck_table(job: GivenJob, final: bool, say: Say) -> Table:
     """Return the decks of the search, or the final ones, and say how catalogues were read."""
     problem = job.problem()
     problem.check_decks()
-    notes = problem.notes()
+    notes = problem.deck_notes() if isinstance(problem, Imaging) else problem.notes()
     for sentence in notes:
         say(sentence)
     with warnings.catch_warnings():

@@ -10,6 +10,7 @@ from recon.analysis.when_and_where import parse_start, parse_target
 from recon.errors import warn
 from recon.files.tables import Table
 from recon.missions.imaging.analyses.response import real_response_menu, response_menu
+from recon.missions.imaging.result_warnings import response_warnings
 from recon.orbits.utc import utc_text
 
 
@@ -43,6 +44,9 @@ def response_table(
                 menu = response_menu(entry, *event, start_s)
                 _explain_if_idle(f"Design {number}", menu, say)
                 rows += [{"design": number, **row} for row in menu]
+    # Only a reconfigurable imaging job gives a menu.
+    for text in response_warnings(problem.job) if rows else ():
+        warn(text)
     return rows
 
 

@@ -16,11 +16,18 @@ from recon.missions.catalogue import problem_of
 
 def finish_run(problem: Architecture, out: Path, pool: Pool, audience: Audience) -> RunData:
     """Start or resume a run."""
+    has_searched = False
 
     def show(data: RunData) -> None:
+        nonlocal has_searched
+        has_searched = True
         audience.show(out, bulletin(data, pool.ranks))
 
-    show(data := run_problem(problem, out, pool, show))
+    data = run_problem(problem, out, pool, show)
+    # A run that was finished already is shown with the warnings that its search would give.
+    if not has_searched:
+        problem.check_search()
+    show(data)
     return data
 
 

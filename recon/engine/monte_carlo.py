@@ -11,6 +11,8 @@ from recon.arrays import Floats
 from recon.engine.figures import interval_columns
 from recon.settings import Section, key
 
+MAX_DECKS = 10_000
+
 
 class DeckSet(IntEnum):
     """The two independent sets of decks."""
@@ -22,11 +24,11 @@ class DeckSet(IntEnum):
 class MonteCarlo(Section):
     """The decks, and how their results become one figure."""
 
-    decks: int = key(24, 1, 10_000)
+    decks: int = key(24, 1, MAX_DECKS)
     """Decks on which the search compares designs."""
-    final_decks: int = key(96, 1, 10_000)
+    final_decks: int = key(96, 1, MAX_DECKS)
     """Fresh decks on which the front, and `recon evaluate`, are scored."""
-    trial_decks: int = key(0, 0, 10_000)
+    trial_decks: int = key(0, 0, MAX_DECKS)
     """If set, a design that falls behind the archive on so many decks skips the others."""
     seed: int | None = key(None, 0, 2**63 - 1)
     """Seed of the decks. Unset, it is `search.seed`."""
@@ -35,7 +37,8 @@ class MonteCarlo(Section):
     percentile: float | None = key(None, 0, 100)
     """The percentile, if that is the statistic."""
     confidence: float = key(0.95, 0.5, 0.9999)
-    """Level of the reported confidence intervals."""
+    """Level of the reported confidence intervals. That of the mean is Student's, and too narrow if
+    the decks hold few cases of a rare loss, such as [a launch's](../hardware.md#failures)."""
 
     @model_validator(mode="before")
     @classmethod

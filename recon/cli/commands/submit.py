@@ -16,6 +16,8 @@ from recon.errors import InputError, warn
 if TYPE_CHECKING:
     from recon.cluster.allotment import Effort
     from recon.cluster.sbatch import Options
+    from recon.engine.architecture import Architecture
+    from recon.files.jobs import Draft
     from recon.files.studies import StudyRun
 
 _DEFAULT_TASKS, _DEFAULT_TIME = 8, "4:00:00"
@@ -59,7 +61,6 @@ def submit(
     from recon.engine.runner import resumable
     from recon.engine.study_folder import write_roster
     from recon.engine.study_runner import unfinished
-    from recon.missions.catalogue import problem_of
 
     system.require_unix("submitting to SLURM")
     if nodes and nodes > tasks:
@@ -79,7 +80,7 @@ def submit(
 
     # Bad input is refused now, and not after hours in the queue.
     if work.study:
-        efforts = unfinished(work.chosen, problem_of, work.out)
+        efforts = unfinished(work.chosen, _checked_problem, work.out)
         runs = [run for run in work.chosen if run.number in efforts]
         if runs and one_job:
             command += f" --only={shlex.quote(runs[0].name)}" if only else ""
@@ -94,6 +95,7 @@ def submit(
         raise InputError(f"--one-job: {job} is a job, not a study")
     else:
         stored = resumable(problem := problem_from(job, settings), work.out)
+        problem.check_search()
         finished = stored is not None and stored.front is not None
         log = f"{sbatch.log_pattern(target).removesuffix('.h5')}.log"
         scripts = [] if finished else [_script({**options, "output": log}, command)]
@@ -117,6 +119,13 @@ def submit(
         for script in scripts:
             print(sbatch.submit(script, options), flush=True)
         note(f"Submitted. To follow it: {shlex.join(['recon', 'status', str(work.out)])}")
+
+
+def _checked_problem(draft: "Draft") -> "Architecture":
+    from recon.missions.catalogue import problem_of
+
+    (problem := problem_of(draft)).check_search()
+    return problem
 
 
 def _warn_of_idle_tasks(tasks: int, efforts: "Sequence[Effort]", one_job: bool) -> None:

@@ -12,9 +12,7 @@ from recon.errors import InputError, warn
 from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.missions.imaging.aim_warnings import (
-    warn_of_empty_limits,
     warn_of_idle_search_keys,
-    warn_of_lucky_lives,
     warn_of_odd_aims,
 )
 from recon.missions.imaging.bounds import ImagingVariables
@@ -86,8 +84,6 @@ class DesignSpace(Architecture):
             check_intervals(problem.job, "final_decks")
         except InputError as error:
             raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
-        warn_of_lucky_lives(problem.job)
-        warn_of_empty_limits(problem.job)
         return problem
 
     def design_column_names(self) -> list[str]:

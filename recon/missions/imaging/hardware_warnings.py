@@ -1,12 +1,12 @@
 """What a user should know of a job's hardware and prices before trusting its costs."""
 
-from recon.errors import WARNING
 from recon.missions.imaging.cost.launch import thesis_vehicles
 from recon.missions.imaging.idle_keys import idle_keys
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.readings import illustrative_costs
 from recon.missions.imaging.reliability import Mortality
+from recon.missions.imaging.spacecraft import platform_for
 
 # No chemical engine reaches this.
 _ELECTRIC_S = 500.0
@@ -17,22 +17,35 @@ _SIZING = (
 )
 
 
-def hardware_cautions(job: ImagingJob) -> list[str]:
-    """Return a warning on each figure that is illustrative, too good, of unclear year, or idle."""
+def cost_warnings(job: ImagingJob) -> list[str]:
+    """Return a warning on each price that is illustrative, of unclear year, or a poor estimate."""
     priced = job.model_dump(
         include={"constellation", "observation", "radar", "platforms", "launch"}
     )
-    found = [
-        illustrative_costs(priced),
-        *_instant_burns(job),
-        *_years(job),
-        _hidden_losses(job),
-        *_idle(job),
-    ]
-    return [WARNING + text for text in found if text]
+    found = [illustrative_costs(priced), _sized_as_a_telescope(job), *_years(job)]
+    return [text for text in found if text]
 
 
-def _instant_burns(job: ImagingJob) -> list[str]:
+def _sized_as_a_telescope(job: ImagingJob) -> str:
+    """Point out a particular sensor that gets the mass and price of the thesis's telescope."""
+    sensor, aperture_m = job.observation, job.observation.stated_aperture_m
+    is_particular = aperture_m or sensor.swath_km or sensor.sensor == "thermal"
+    if job.platforms or sensor.is_radar or not is_particular:
+        return ""
+    if aperture_m:
+        mass_kg = platform_for(job.spacecraft, sensor, job.radar, aperture_m, 0.0).bare_mass_kg
+        size = f"{mass_kg:.0f} kg without propulsion, for an aperture of {aperture_m:.2g} m"
+    else:
+        size = f"{job.spacecraft.dry_mass_base_kg:g} kg at the least"
+    return (
+        f"This sensor's satellite is sized and priced as a visible-light telescope of FY"
+        f"{THESIS_YEAR}: {size}. A real one can be several times lighter and cheaper. State its "
+        "mass and price in [[platforms]]; see docs/hardware.md."
+    )
+
+
+def engine_warnings(job: ImagingJob) -> list[str]:
+    """Return a warning on each electric engine whose burns take no time."""
     engines = {
         f"the platform {one.name}": (one.specific_impulse_s, one.thrust_n) for one in job.platforms
     }
@@ -57,20 +70,25 @@ def _years(job: ImagingJob) -> list[str]:
             f"The prices of {', '.join(undated)} are taken to be of FY{THESIS_YEAR}, and are "
             "converted. Give each vehicle its dollar_year."
         )
+    if late := years_after_index(job):
+        found.append(
+            f"The price index ends with FY{job.cost.index_year(late[0])}, so dollars of "
+            f"{' and '.join(f'FY{year}' for year in late)} are taken to be worth as much as that "
+            "year's. Inflation since then is left out."
+        )
     return found
 
 
-def _hidden_losses(job: ImagingJob) -> str:
-    unreplaced = (
-        job.reliability.launch_failure_fraction and job.reliability.replacement != "relaunch"
-    )
-    return (
-        "The median over decks hardly feels the loss of a launch, so designs that risk all on one "
-        'look as good as others. Set monte_carlo.statistic to "mean", or to a low percentile.'
-    ) * bool(unreplaced and job.monte_carlo.statistic == "median")
+def years_after_index(job: ImagingJob) -> list[int]:
+    """Return the fiscal years that a job names, and that its price index does not reach."""
+    offers = job.platforms, job.launch.vehicles, job.launch.rideshares
+    years = {offer.dollar_year for table in offers for offer in table} | {job.radar.dollar_year}
+    years |= {job.rapid_launch.dollar_year, job.cost.dollar_year, job.cost.operations_dollar_year}
+    return sorted(year for year in years if year and year > job.cost.index_year(year))
 
 
-def _idle(job: ImagingJob) -> list[str]:
+def idle_hardware_keys(job: ImagingJob) -> list[str]:
+    """Name the keys of hardware, launch and failures that are set, but have no effect."""
     sized, replacement = not job.platforms, job.reliability.replacement
     architecture, way_back = job.constellation.architecture, job.operations.return_to_slot
     later = job.cost.has_operations or replacement == "relaunch"

@@ -23,7 +23,7 @@ from recon.missions.imaging.existing_fleet import ExistingFleet
 from recon.missions.imaging.figures import Questionnaire
 from recon.missions.imaging.fleet import Fleet, fleet_of
 from recon.missions.imaging.fleet_warnings import fleet_cautions
-from recon.missions.imaging.hardware_warnings import hardware_cautions
+from recon.missions.imaging.hardware_warnings import idle_hardware_keys, years_after_index
 from recon.missions.imaging.job import (
     ImagingJob,
 )
@@ -31,8 +31,9 @@ from recon.missions.imaging.job_decks import draw_deck, without_idle_fields
 from recon.missions.imaging.layouts import count_satellites
 from recon.missions.imaging.observation.album import Album
 from recon.missions.imaging.parameters import parameters_of
+from recon.missions.imaging.result_warnings import as_searched, search_warnings
 from recon.missions.imaging.screening import Screened
-from recon.missions.imaging.sensor_warnings import dark_windows, sensor_cautions
+from recon.missions.imaging.sensor_warnings import dark_windows, idle_sensor_keys
 from recon.missions.imaging.stages import simulator_for
 from recon.orbits.bodies import EARTH, YEAR_DAYS
 from recon.orbits.orbiting import Companions
@@ -89,10 +90,20 @@ class Imaging(Screened):
         if not draft.tables.get("fleet", {}).get("elements"):
             for caution in problem._fleet_cautions():
                 warn(caution.removeprefix(WARNING))
-        for caution in [*sensor_cautions(problem.job), *hardware_cautions(problem.job)]:
-            warn(caution.removeprefix(WARNING))
+        for text in problem._idle_keys():
+            warn(text)
         problem.job.fleet.warn_of_idle_keys()
         return problem
+
+    def resolved_job(self) -> dict[str, Any]:
+        job = super().resolved_job()
+        # A later release has a longer price index, which must not change this job's costs.
+        if late := years_after_index(self.job):
+            job["cost"]["last_index_year"] = self.job.cost.index_year(late[0])
+        return job
+
+    def _idle_keys(self) -> list[str]:
+        return [*idle_sensor_keys(self.job), *idle_hardware_keys(self.job)]
 
     def _fleet_cautions(self) -> list[str]:
         return fleet_cautions(self.job, self.existing) if self.existing else []
@@ -102,6 +113,11 @@ class Imaging(Screened):
             return None
         sets = [satellite.element_set() for satellite in self.existing.satellites]
         return Companions(sets, self.job.fleet.start_s)
+
+    def check_search(self) -> None:
+        super().check_search()
+        for text in search_warnings(as_searched(self.job, self.variables)):
+            warn(text)
 
     def check_decks(self) -> None:
         self.job.events.warn_of_idle_keys()
@@ -125,26 +141,22 @@ class Imaging(Screened):
         return _SCREENING_S + self.work_s_per_day * self.work(satellites) * days
 
     def draw_deck(self, rng: np.random.Generator) -> Deck:
-        for caution in self._dark_windows:
-            warn(caution.removeprefix(WARNING))
         return draw_deck(self.job, rng)
 
     def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
         return without_idle_fields(self.job, super().deck_rows(deck))
 
-    @functools.cached_property
-    def _dark_windows(self) -> list[str]:
-        return dark_windows(self.job)
+    def deck_notes(self) -> list[str]:
+        """Return the notes and warnings on the events alone."""
+        return self.job.events.notes(self.job.spacecraft.lifetime_years)
 
     def notes(self) -> list[str]:
-        of_events = self.job.events.notes(self.job.spacecraft.lifetime_years)
-        return [
-            *of_events,
-            *self._dark_windows,
-            *sensor_cautions(self.job),
-            *hardware_cautions(self.job),
-            *self._fleet_cautions(),
-        ]
+        searched = as_searched(self.job, self.variables)
+        # Not in check_search, since the rank that leads a run may lack the input files.
+        for text in (dark := dark_windows(searched, searched.sensors)):
+            warn(text)
+        texts = [*dark, *search_warnings(searched), *self._idle_keys()]
+        return [*self.deck_notes(), *(WARNING + text for text in texts), *self._fleet_cautions()]
 
     def system_with(self, fleet: Fleet, design: Design) -> System:
         """Return any satellites with a design's way to respond."""

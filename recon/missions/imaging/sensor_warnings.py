@@ -1,9 +1,11 @@
 """What a user should know of a job's sensor, sky and links before trusting its figures."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from recon.arrays import Floats, Records
-from recon.errors import WARNING
+from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.events.timeline import window_hours
 from recon.missions.imaging.idle_keys import idle_keys
 from recon.missions.imaging.job import ImagingJob
@@ -27,14 +29,35 @@ _SAMPLE_DECKS, _SAMPLE_EVENTS = 4, 50
 _OF_POINTING = ("min_elevation_deg", "max_off_nadir_deg")
 
 
-def sensor_cautions(job: ImagingJob) -> list[str]:
-    """Return a warning on each key that is idle or implausible."""
+def sensor_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
+    """Return a warning on each implausible key of the sensors that take a result's images."""
+    found = [text for one in sensors for text in (_sunlit_ideal(job, one), _wavelength(one))]
+    return [text for text in dict.fromkeys(found) if text]
+
+
+def coarse_design_warnings(job: ImagingJob) -> list[str]:
+    """Return a warning on each sensor of the designs that is too coarse for every event."""
     names = [f"The platform {offer.name}" for offer in job.platforms] or ["This sensor"]
     apertures_m = [offer.aperture_m for offer in job.platforms] or [None]
-    found = [_sunlit_ideal(job), *_idle(job)]
-    for name, sensor, aperture_m in zip(names, job.design_sensors, apertures_m, strict=True):
-        found += [_wavelength(sensor), _too_coarse(job, name, sensor, aperture_m)]
-    return [WARNING + text for text in found if text]
+    sensors = zip(names, job.design_sensors, apertures_m, strict=True)
+    return [text for sensor in sensors if (text := _too_coarse(job, *sensor))]
+
+
+def order_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
+    """Warn if orders go up through stations, and a satellite can act on them at once."""
+    ground = job.ground
+    if not (ground.commands_wait and ground.sites and ground.order_lead_minutes is None):
+        return []
+    return [
+        "A satellite may take its order, the image and the downlink in one pass, which flatters "
+        "a station near the events. Set ground.order_lead_minutes."
+    ] * _take_orders(job, sensors)
+
+
+def _take_orders(job: ImagingJob, sensors: Sequence[Observation]) -> bool:
+    """Return whether any satellite points or moves. A fixed sensor images without orders."""
+    moves = job.constellation.architecture == "reconfigurable"
+    return moves or not all(sensor.swath_km for sensor in sensors)
 
 
 def _wavelength(sensor: Observation) -> str:
@@ -71,15 +94,14 @@ def _too_coarse(job: ImagingJob, name: str, sensor: Observation, own_m: float | 
     ) * (resolution_utility(best_m / asked_m, sensor.tolerated_niirs_loss) == 0)
 
 
-def _sunlit_ideal(job: ImagingJob) -> str:
-    sensor = job.observation
+def _sunlit_ideal(job: ImagingJob, sensor: Observation) -> str:
     return (
         'observation.illumination = "solar_elevation" says what the events ask for, so it weighs '
         f"the images of a {sensor.sensor} sensor by the Sun too."
-    ) * (sensor.illumination == "solar_elevation" and sensor.sensor != "optical")
+    ) * (job.observation.illumination == "solar_elevation" and sensor.sensor != "optical")
 
 
-def _idle(job: ImagingJob) -> list[str]:
+def idle_sensor_keys(job: ImagingJob) -> list[str]:
     """Name keys that are set, but have no effect. One job may serve all sensors with one sky."""
     sensors, own = job.sensors, job.observation
     points = any(not (one.is_radar or one.swath_km) for one in sensors)
@@ -95,6 +117,10 @@ def _idle(job: ImagingJob) -> list[str]:
         "operations.targets_per_pass": (job.events.overlaps, "unless events.overlap is true"),
         "operations.pass_minutes": (job.operations.targets_per_pass, "without targets_per_pass"),
         "ground.min_elevation_deg": (job.ground.sites, "without ground.networks or stations"),
+        "ground.order_lead_minutes": (
+            job.ground.commands_wait and _take_orders(job, sensors),
+            "unless ground.commands_wait is true, and a satellite points or moves",
+        ),
     }
     radar = any(one.is_radar for one in sensors)
     conditions |= {
@@ -110,25 +136,32 @@ def _idle(job: ImagingJob) -> list[str]:
     return found
 
 
-def dark_windows(job: ImagingJob) -> list[str]:
-    """Warn if optical satellites meet events whose daily windows are mostly dark."""
-    if all(sensor.sensor != "optical" for sensor in job.sensors):
+def dark_windows(
+    job: ImagingJob, sensors: Sequence[Observation], decks: Sequence[Records] | None = None
+) -> list[str]:
+    """Warn if the events' daily windows are mostly dark, and that spoils a result.
+
+    It does so if optical images count in the dark, or if there is no other kind of sensor.
+    """
+    least_deg = job.observation.min_sun_elevation_deg
+    optical = [sensor.sensor == "optical" for sensor in sensors]
+    if not (any(optical) if least_deg is None else all(optical)):
         return []
     climate = climate_of(job)
     climate = climate._replace(min_sun_elevation_rad=climate.min_sun_elevation_rad or 0.0)
-    # Decks of its own, so that the warning does not come and go with the job's seed.
-    decks = [draw_events(job, np.random.default_rng(seed)) for seed in range(_SAMPLE_DECKS)]
-    samples = [deck[:: 1 + len(deck) // _SAMPLE_EVENTS] for deck in decks]
+    # Stored decks need no input file. Others have fixed seeds, so that the job's does not matter.
+    decks = decks or [draw_events(job, np.random.default_rng(k)) for k in range(_SAMPLE_DECKS)]
+    samples = [events_of(one)[:: 1 + len(one) // _SAMPLE_EVENTS] for one in decks[:_SAMPLE_DECKS]]
     dark = 1 - np.concatenate([_lit_shares(deck, climate) for deck in samples]).mean()
     if dark <= _MOSTLY:
         return []
-    if (least_deg := job.observation.min_sun_elevation_deg) is None:
+    if least_deg is None:
         return [
-            f"{WARNING}The daily window is dark for {dark:.0%} of the time, and yet optical images "
-            "count. Set observation.min_sun_elevation_deg, or another observation.sensor."
+            f"The daily window is dark for {dark:.0%} of the time, and yet optical images count. "
+            "Set observation.min_sun_elevation_deg, or another observation.sensor."
         ]
     return [
-        f"{WARNING}For {dark:.0%} of the daily window the Sun is below {least_deg:g}° "
+        f"For {dark:.0%} of the daily window the Sun is below {least_deg:g}° "
         "(observation.min_sun_elevation_deg), so no optical sensor can give what the events ask."
     ]
 

@@ -42,8 +42,8 @@ def skyfield_link_s(satellite, start, days):
     return lambda ready_s: max(seen_s[np.searchsorted(seen_s, ready_s - 10)], ready_s)
 
 
-@pytest.mark.parametrize("commands_wait", [False, True])
-def test_delivery_is_that_by_skyfields_contacts(tmp_path, commands_wait):
+@pytest.mark.parametrize(("commands_wait", "lead_minutes"), [(False, None), (True, 0), (True, 200)])
+def test_delivery_is_that_by_skyfields_contacts(tmp_path, commands_wait, lead_minutes):
     """The tolerance is for steps of 10 s, and for the poles being 21 km lower than on a sphere."""
     still = {"eccentricity": 0.0001, "drag": " 00000-0", "per_day": 14.6, "tilt": 98.1}
     texts = [tle(f"S{k}", 70001 + k, node=60.0 * k, anomaly=97.0 * k, **still) for k in range(3)]
@@ -53,6 +53,7 @@ def test_delivery_is_that_by_skyfields_contacts(tmp_path, commands_wait):
         "observation.min_elevation_deg": 30,
     }
     waits = {"ground.processing_minutes": 15, "ground.commands_wait": commands_wait}
+    waits["ground.order_lead_minutes"] = lead_minutes
     free, problem = (load_problem(SCENARIO_1, settings | more) for more in ({}, waits))
     clock, rng = load.timescale(), np.random.default_rng(0)
     start = clock.from_datetime(date_of(START_S))
@@ -67,7 +68,7 @@ def test_delivery_is_that_by_skyfields_contacts(tmp_path, commands_wait):
             link(zero_s + image["time_s"])
             for image in every.images[every.images["time_s"] < 3.8 * DAY_S]
             for link in [links[-1 - image["satellite"]]]
-            if not commands_wait or zero_s + image["time_s"] >= link(zero_s)
+            if not commands_wait or zero_s + image["time_s"] >= link(zero_s) + 60 * lead_minutes
         ]
         expected_s = min(down_s) - zero_s + 15 * 60
         assert ours.figures.delivery_hours * HOUR_S == pytest.approx(expected_s, abs=40)
@@ -113,7 +114,9 @@ def test_the_undelivered_share_tells_a_long_wait_from_none():
     assert set(hours(polar, "undelivered_fraction", low)) == {1}
     assert set(hours(AWS, "undelivered_fraction")) == {0}
     with pytest.warns(UserWarning, match="rules nothing out"):
-        load_problem(SCENARIO_1, polar | {"requirements.delivery_hours_p90.max": 14 * 24})
+        load_problem(
+            SCENARIO_1, polar | {"requirements.delivery_hours_p90.max": 14 * 24}
+        ).check_search()
 
 
 def test_nothing_is_imaged_or_moved_before_its_order():

@@ -382,7 +382,7 @@ def test_a_row_must_name_what_is_on_offer():
 @pytest.mark.filterwarnings("ignore")
 def test_what_a_cost_rests_on_is_said(settings, cause):
     with pytest.warns(UserWarning, match=cause):
-        load_problem(SCENARIO_1, settings)
+        load_problem(SCENARIO_1, settings).check_search()
 
 
 def test_runs_in_other_dollars_are_converted_to_be_compared(tmp_path):
@@ -469,10 +469,7 @@ def test_two_layers_on_one_flight_are_lost_together():
         "layer2_anomaly_offset_deg": 9,
     }
     assert described(row)["launch_vehicles"] == "1 Transporter"
-    with pytest.warns(UserWarning, match="hardly feels the loss of a launch"):
-        problem, prepared, deck, _ = flown(
-            row, TODAY | {"reliability.launch_failure_fraction": 0.5}
-        )
+    problem, prepared, deck, _ = flown(row, TODAY | {"reliability.launch_failure_fraction": 0.5})
     lost = set()
     for deck["failure_seed"] in range(1, 30):
         lost.add(

@@ -90,7 +90,7 @@ def test_respond_gives_thrust_arcs(tmp_path):
 
 def test_a_high_impulse_without_a_thrust_gets_a_warning():
     with pytest.warns(UserWarning, match="its burns take no time"):
-        load_problem(SCENARIO_1, {"spacecraft.specific_impulse_s": 1500})
+        load_problem(SCENARIO_1, {"spacecraft.specific_impulse_s": 1500}).check_search()
     assert load_problem(SCENARIO_1, ELECTRIC).notes() == []
 
 

@@ -124,7 +124,8 @@ def test_manoeuvres_do_not_know_the_weather():
 @pytest.mark.parametrize("row", [STATIC, RECONFIGURABLE], ids=["static", "reconfigurable"])
 def test_only_an_optical_sensor_is_blind_in_the_dark(row):
     with pytest.warns(UserWarning, match="For 100% of the daily window the Sun is below 10°"):
-        blind = responses(row, NIGHT | SUN)
+        load_problem(SCENARIO_1, NIGHT | SUN).notes()
+    blind = responses(row, NIGHT | SUN)
     assert not any(len(one.images) or len(one.moves) for one in blind)
     for sensor in (THERMAL, {"observation.sensor": "radar"}):
         assert images(row, NIGHT | SUN | sensor) == images(row, NIGHT | sensor) > 0
@@ -132,7 +133,8 @@ def test_only_an_optical_sensor_is_blind_in_the_dark(row):
 
 def test_a_dark_window_gets_a_warning():
     with pytest.warns(UserWarning, match="dark for 100% of the time, and yet optical images count"):
-        assert images(STATIC, NIGHT) > 0
+        load_problem(SCENARIO_1, NIGHT).notes()
+    assert images(STATIC, NIGHT) > 0
     whole_day = {"events.window_start_hour": 0, "events.window_end_hour": 24}
     assert load_problem(SCENARIO_1, whole_day).notes() == []
     assert (

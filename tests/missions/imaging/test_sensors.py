@@ -234,7 +234,7 @@ def test_contradictions_are_refused(settings, cause):
 )
 def test_slips_get_a_warning(settings, cause):
     with pytest.warns(UserWarning, match=cause):
-        load_problem(SCENARIO_1, settings | {"events.resolution_m": 0.5})
+        load_problem(SCENARIO_1, settings | {"events.resolution_m": 0.5}).check_search()
 
 
 @pytest.mark.parametrize("architecture", ["reconfigurable", "sun_synchronous", "rapid_launch"])

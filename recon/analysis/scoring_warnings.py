@@ -1,0 +1,29 @@
+"""Warn of what the figures of given designs or of a real fleet rest on."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from recon.engine.architecture import Entry
+from recon.engine.run_file import Deck
+from recon.errors import warn
+from recon.missions.imaging.problem import Imaging
+from recon.missions.imaging.result_warnings import design_warnings, fleet_alone_warnings
+
+
+def warn_of_scored_designs(entries: Iterable[Entry], decks: Sequence[Deck] | None = None) -> None:
+    """Give each warning of the job that bears on some designs, once."""
+    by_architecture = defaultdict(list)
+    for entry in entries:
+        if isinstance(entry.problem, Imaging):
+            by_architecture[type(entry.problem)].append(entry)
+    found = []
+    for alike in by_architecture.values():
+        found += design_warnings(alike[0].problem.job, [entry.design for entry in alike], decks)
+    for text in dict.fromkeys(found):
+        warn(text)
+
+
+def warn_of_scored_fleet(problem: Imaging, decks: Sequence[Deck] | None) -> None:
+    """Give each warning of the job that bears on its existing fleet alone."""
+    for text in fleet_alone_warnings(problem.job, decks):
+        warn(text)
