@@ -60,10 +60,10 @@ def _number_types(entries: Iterable[Entry]) -> dict[str, type]:
 
 
 def _with_numbers(row: Row, types: Mapping[str, type]) -> dict[str, Any]:
-    """Return a row's cells, with those of design columns as a front has them: numbers, or NaN."""
+    """Return a row's cells, with the text of design columns as numbers, or NaN if empty."""
     cells = row.with_decimal_points()
-    for heading in cells:
-        if (column := column_key(heading)) not in types:
+    for heading, cell in row.cells.items():
+        if not isinstance(cell, str) or (column := column_key(heading)) not in types:
             continue
         if is_missing(row.under(heading)):
             cells[heading] = math.nan
