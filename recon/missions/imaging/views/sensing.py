@@ -109,9 +109,12 @@ def _links(job: Mapping[str, Any]) -> str:
     ways = [words.count(len(ground.sites), "ground station")] * bool(ground.sites)
     if ground.relay_minutes is not None:
         ways.append(f"a relay that takes {ground.relay_minutes:g} min")
+    orders = "wait for a link too" if ground.commands_wait else "arrive at once"
+    if ground.commands_wait and (lead_minutes := job["ground"].get("order_lead_minutes")):
+        orders += f", and must arrive {lead_minutes:g} min before their image"
     return (
         f"Through {' or '.join(ways)}, with {ground.processing_minutes:g} min of processing. "
-        f"Orders {'wait for a link too' if ground.commands_wait else 'arrive at once'}."
+        f"Orders {orders}."
     )
 
 
