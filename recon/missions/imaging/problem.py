@@ -86,8 +86,9 @@ class Imaging(Screened):
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:
         problem = super().from_draft(draft)
-        # A stored job has had its warnings.
-        if not draft.tables.get("fleet", {}).get("elements"):
+        # A stored job has had its warnings, unless it is given other events.
+        other_events = any(key.startswith("events.") for key in draft.overrides())
+        if other_events or not draft.tables.get("fleet", {}).get("elements"):
             for caution in problem._fleet_cautions():
                 warn(caution.removeprefix(WARNING))
         for text in problem._idle_keys():
@@ -112,7 +113,7 @@ class Imaging(Screened):
         if not self.existing:
             return None
         sets = [satellite.element_set() for satellite in self.existing.satellites]
-        return Companions(sets, self.job.fleet.start_s)
+        return Companions(sets, self.existing.start_s)
 
     def check_search(self) -> None:
         super().check_search()

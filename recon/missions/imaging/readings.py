@@ -55,13 +55,21 @@ def fleet_assumptions(job: Mapping[str, Any]) -> str:
     }[fleet["phases"]]
     when = f"from {fleet['start'][:10]}"
     if job["events"].get("replay"):
-        when = f"of the replay, as it stands on {fleet['start'][:10]}"
+        when = f"of the replay, from {job['events']['replay_start']}"
     source = Path(fleet["file"]).name if fleet["file"] else "the job"
     lasting = "until drag would bring it down" if fleet["decay"] else "throughout"
+    if any(table.get("end_of_service_date") for table in (fleet, *fleet["groups"])):
+        lasting = f"until its stated end of service or, without one, {lasting}"
+    motion = f"Each keeps its height and works {lasting}, and {phases}."
+    if job["events"].get("replay"):
+        away = "holds its slot" if fleet["phases"] == "held" else "has one drawn for each deck"
+        motion = (
+            f"Each works {lasting}. Near the epochs of its elements it flies its real orbit; at "
+            f"other times its phase is not real, and it {away}."
+        )
     return (
         f"The fleet is {count} satellite{'s' * (count != 1)} of {source}, "
-        f"flown for {years:g} year{'s' * (years != 1)} {when}. Each keeps its "
-        f"height and works {lasting}, and {phases}."
+        f"flown for {years:g} year{'s' * (years != 1)} {when}. {motion}"
     )
 
 
