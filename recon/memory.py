@@ -21,3 +21,12 @@ def check_memory(needed_bytes: float, purpose: str, keys: str) -> None:
             f"{purpose} needs about {needed_bytes / 1e9:,.1f} GB of memory, and "
             f"{free_bytes / 1e9:,.1f} GB are free; lower {keys}"
         )
+
+
+def out_of_memory(error: MemoryError) -> str:
+    """Explain a failure that `check_memory` cannot foresee, as under a limit on the process."""
+    cause = f" ({error})" if str(error) else ""
+    return (
+        f"the memory ran out{cause}. Raise any limit on the process, such as ulimit -v, or lower "
+        "the job's satellites, events, decks or mesh points"
+    )

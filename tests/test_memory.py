@@ -128,6 +128,15 @@ def test_a_generation_that_does_not_fit_is_refused(monkeypatch, tmp_path):
         recon.optimize(Wells(), tmp_path / "run.h5", settings=OWN_SETTINGS)
 
 
+def test_memory_that_runs_out_unforeseen_is_bad_input_and_no_fault(tmp_path):
+    class Greedy(Wells):
+        def simulate(self, design, deck):
+            return np.ones(2**57).sum()
+
+    with pytest.raises(recon.InputError, match=r"the memory ran out \(Unable to allocate"):
+        recon.optimize(Greedy(), tmp_path / "run.h5", settings=OWN_SETTINGS)
+
+
 def test_a_front_that_is_scored_in_parts_is_the_same(monkeypatch, tmp_path):
     whole = recon.optimize(Wells(), tmp_path / "whole.h5", settings=OWN_SETTINGS).front
     monkeypatch.setattr(scoring, "_FULL_RESULTS_AT_ONCE", 13)

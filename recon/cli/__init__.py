@@ -14,6 +14,7 @@ from recon.cli.compile_notice import announcing_compiles
 from recon.cli.output import exit_code_of, note, note_once, write_any_text
 from recon.cli.repeats import WarnsOfRepeats
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
+from recon.memory import out_of_memory
 from recon.release import installed_version
 
 app = typer.Typer(
@@ -58,3 +59,6 @@ def main() -> None:
     except (InputError, EvaluationError, Stopped) as error:
         note(f"recon: {error}")
         sys.exit(exit_code_of(error))
+    except MemoryError as error:
+        note(f"recon: {out_of_memory(error)}")
+        sys.exit(2)

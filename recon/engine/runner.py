@@ -22,6 +22,7 @@ from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.atomic import leftovers, patiently
 from recon.files.jobs import flatten, stored_draft
+from recon.memory import NotEnoughMemory
 from recon.release import installed_version
 from recon.search.state import EXPECTED
 from recon.search.variables import Design
@@ -76,7 +77,7 @@ def run_problem(
         runner = _Runner(problem, path, held, pool, stored or inputs or inputs_of(problem))
         try:
             runner.finish(observe)
-        except (Stopped, EvaluationError):
+        except (Stopped, EvaluationError, NotEnoughMemory):
             runner.save()
             raise
         return runner.run

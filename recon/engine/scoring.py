@@ -19,7 +19,7 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
 from recon.errors import EvaluationError, InputError
-from recon.memory import NotEnoughMemory, check_memory
+from recon.memory import NotEnoughMemory, check_memory, out_of_memory
 from recon.search.checks import is_number
 from recon.search.variables import Design
 
@@ -55,6 +55,8 @@ class _Shared(NamedTuple):
 def _failure(error: Exception, step: str, design: Design) -> EvaluationError | NotEnoughMemory:
     if isinstance(error, NotEnoughMemory):
         return NotEnoughMemory(str(error))
+    if isinstance(error, MemoryError):
+        return NotEnoughMemory(f"{step} failed for the design {design}: {out_of_memory(error)}")
     return EvaluationError(f"{step} failed for the design {design}\n{traceback.format_exc()}")
 
 
