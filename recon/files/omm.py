@@ -1,6 +1,5 @@
 """Orbit mean-elements messages (CCSDS 502.0-B): KVN and XML, and the catalogues' JSON."""
 
-import json
 import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
@@ -9,6 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from recon.errors import InputError
+from recon.files.nesting import parse_json
 from recon.files.tables import Row
 from recon.orbits.element_sets import ElementSet
 from recon.orbits.utc import date_of
@@ -99,10 +99,7 @@ def _standard_row(place: str, cells: dict[str, str]) -> Row:
 
 def read_json(path: Path, text: str) -> list[Row]:
     """Return the keywords of an object, or of each one in a list."""
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
+    content = parse_json(text, path)
     rows = []
     for number, cells in enumerate(content if isinstance(content, list) else [content], 1):
         place = f"{path}, message {number}"

@@ -23,6 +23,7 @@ from recon.orbits.utc import date_of
 # Loose enough that a damaged line is refused rather than taken for a name.
 _ELEMENT_LINE = re.compile(r"[12] +[A-Z]?\d+[A-Z]? .*\d\.\d{4}")
 _LENGTH = 69
+_MOST_NAMED_LINES = 10
 _YEARS = range(1957, 2057)
 _ANGLE = r" +\d{1,3}\.\d{4}"
 # A catalogue number above 99999 in five characters: A0123 is 100123.
@@ -43,11 +44,11 @@ class _Line(NamedTuple):
 
 def read_tle(path: Path, text: str) -> list[Row]:
     """Return each element set under the keywords of an OMM."""
-    rows, name = [], None
+    rows, skipped, name = [], [], None
     lines = _lines(path, text)
     for line in lines:
         if not _ELEMENT_LINE.match(line.text):
-            _skip(name)
+            skipped += [name] if name else []
             name = line
             continue
         if line.text[0] == "2":
@@ -58,7 +59,7 @@ def read_tle(path: Path, text: str) -> list[Row]:
         title = name.text.removeprefix("0 ").strip() if name else ""
         rows.append(Row(line.place, {"object_name": title, **_fields(line, second)}))
         name = None
-    _skip(name)
+    _warn_of_skipped([*skipped, name] if name else skipped)
     return rows
 
 
@@ -69,9 +70,11 @@ def _lines(path: Path, text: str) -> Iterator[_Line]:
             yield _Line(f"{path}, line {number}", line.strip())
 
 
-def _skip(line: _Line | None) -> None:
-    if line:
+def _warn_of_skipped(lines: list[_Line]) -> None:
+    for line in lines[:_MOST_NAMED_LINES]:
         warn(f"{line.place} is skipped, as no element set follows it: {line.text[:40]!r}")
+    if others := lines[_MOST_NAMED_LINES:]:
+        warn(f"{others[0].place} is skipped too, as one of {len(others):,} more such lines")
 
 
 def _fields(first: _Line, second: _Line) -> dict[str, object]:

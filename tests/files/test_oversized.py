@@ -218,3 +218,12 @@ def test_a_long_chain_of_extends_ends_with_exit_code_2_and_a_shorter_one_is_read
 def test_a_job_with_too_much_of_something_gets_a_short_error(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         recon.decks(saved(tmp_path, text.encode(), "job.toml"))
+
+
+def test_many_stray_lines_among_element_sets_give_few_warnings(tmp_path):
+    path = tmp_path / "fleet.tle"
+    path.write_text((DATA / "inputs" / "alpha5.tle").read_text() + "stray\n" * 5000)
+    with pytest.warns(UserWarning, match="is skipped") as caught:
+        assert recon.passes(path, target=(48, 11), start="2027-03-01")
+    assert len(caught) == 11
+    assert "one of 4,990 more such lines" in str(caught[-1].message)
