@@ -20,6 +20,8 @@ from recon.orbits.utc import sidereal_angle_rad, utc_text
 
 # A satellite whose mean perigee is this low does not finish its revolution.
 DECAY_ALTITUDE_KM = 80.0
+# Satellites that stay this close, which is about 13 s of a low orbit, fly in formation.
+FORMATION_KM = 100.0
 # A satellite that has sunk this low has days left at most, whether or not SGP4 follows it down.
 _FINAL_DAYS_ALTITUDE_KM = 200.0
 # The most that an inclination is changed to match the node's rate: 6 km in a low orbit.

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.errors import warn
+from recon.orbits.element_sets import FORMATION_KM
 from recon.visibility.arcs import Spotter
 
-# About 13 s of a low orbit.
-_FORMATION_KM = 100.0
 # Elements with unequal drag terms drift apart, so only the start of the window is looked at.
 _WATCHED_S = 6 * 3600
 _SAMPLES = 8
@@ -38,7 +37,7 @@ def warn_of_formations(spotters: Sequence[Spotter], window_s: tuple[float, float
     pairs = sorted(
         (km, flying[first].name, flying[second].name)
         for km, (first, second) in zip(apart_km, near, strict=True)
-        if km <= _FORMATION_KM
+        if km <= FORMATION_KM
     )
     if not pairs:
         return

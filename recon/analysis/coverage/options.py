@@ -1,8 +1,6 @@
 """From what a user asks of coverage to a question that can be surveyed."""
 
-import contextlib
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +16,8 @@ from recon.analysis.satellites import Satellites, Selection
 from recon.analysis.stored_jobs import GivenJob
 from recon.analysis.view_options import view_limits
 from recon.analysis.when_and_where import parse_target, parse_window
-from recon.errors import InputError, warn
+from recon.engine.recorded_warnings import recorded_warnings
+from recon.errors import WARNING, InputError, warn
 from recon.files.real_fleet import RealFleet
 from recon.orbits.bodies import EARTH, Body
 from recon.orbits.orbiting import Orbiting
@@ -57,22 +56,9 @@ def question_of(
 
     The question keeps every warning that this gives, since a map is passed on without its terminal.
     """
-    with _keeping_warnings() as messages:
+    with recorded_warnings() as warned:
         question = _question(satellites, job, design, options, say)
-    return question._replace(warnings=messages)
-
-
-@contextlib.contextmanager
-def _keeping_warnings() -> Iterator[list[str]]:
-    """Fill a list with the block's warnings, whatever the filters, and give them at its end."""
-    messages: list[str] = []
-    try:
-        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-            yield messages
-    finally:
-        messages += dict.fromkeys(str(warning.message) for warning in caught)
-        for message in messages:
-            warn(message)
+    return question._replace(warnings=[text.removeprefix(WARNING) for text in warned])
 
 
 def _question(

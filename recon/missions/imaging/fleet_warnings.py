@@ -14,12 +14,11 @@ from recon.missions.imaging.observation.sensor import resolution_utility
 from recon.missions.imaging.real_trajectories import REAL_PHASE_DAYS
 from recon.missions.imaging.sensors import RADAR_KEYS
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
+from recon.orbits.element_sets import FORMATION_KM
 from recon.orbits.utc import utc_text
 from recon.visibility.viewing import footprint_rad
 
 _MOST_NAMED, _MOST_DATED = 12, 3
-# About 13 s of a low orbit.
-_FORMATION_KM = 100.0
 _DRAG_DATES_ARE_ROUGH = (
     "A lifetime from one element set's drag term can be ten times too long or too short, so state "
     "an end_of_service_date in [fleet] or a group where you know one."
@@ -120,7 +119,7 @@ def _formations(job: ImagingJob, existing: ExistingFleet) -> str:
         together &= values[:, None] == values
     for angles_rad in (satellites["raan_rad"], satellites["anomaly_rad"]):
         apart_rad = abs((angles_rad[:, None] - angles_rad + math.pi) % TURN_RAD - math.pi)
-        together &= apart_rad * shells["radius_km"] <= _FORMATION_KM
+        together &= apart_rad * shells["radius_km"] <= FORMATION_KM
     names = [one.name for one in existing.satellites]
     pairs = [
         f"{names[one]} with {names[other]}" for one, other in np.argwhere(np.triu(together, 1))
