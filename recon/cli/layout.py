@@ -2,9 +2,12 @@
 
 import shutil
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from recon.files.tables import cell_text, columns_of
+
+if TYPE_CHECKING:
+    from recon.engine.requirements import Requirement
 
 Rows = Sequence[Mapping[str, Any]]
 # A column's words and its cells.
@@ -57,6 +60,20 @@ def _short(value: Any) -> str:
     if isinstance(value, float) and cell_text(value):
         return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.{5 if abs(value) >= 1 else 3}g}"
     return cell_text(value)
+
+
+def true_to_requirements(rows: Rows, requirements: Sequence["Requirement"]) -> Rows:
+    """Write out in full each cell that rounding would carry across a requirement."""
+
+    def misleading(row: Mapping[str, Any]) -> dict[str, str]:
+        return {
+            need.column: repr(value)
+            for need in requirements
+            if isinstance(value := row.get(need.column), float)
+            and need.is_met(float(_short(value) or "nan")) != need.is_met(value)
+        }
+
+    return [{**row, **misleading(row)} for row in rows]
 
 
 def _width(column: _Column) -> int:

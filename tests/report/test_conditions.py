@@ -122,6 +122,14 @@ def test_a_cost_just_above_the_budget_is_not_rounded_onto_it(static_run, tmp_pat
     )
 
 
+def test_the_terminal_does_not_round_a_figure_across_its_limit(static_run, tmp_path, monkeypatch):
+    run = with_costs(
+        static_run, tmp_path / "a.h5", [80.00041], {"requirements.cost_musd.min": 80.0004}
+    )
+    monkeypatch.setenv("RECON_TERMINALS", "<stdout> <stderr>")
+    assert "80.00041" in recon_here("front", run).stdout
+
+
 def test_a_share_of_missed_events_is_not_rounded_across_its_limit(static_run, tmp_path):
     settings = {"requirements.missed_fraction.max": 0.1055}
     story = chapter(with_costs(static_run, tmp_path / "a.h5", [70.0], settings))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from recon.cli.arguments import Percentiles, RunFile
+from recon.cli.layout import true_to_requirements
 from recon.cli.output import is_terminal, note, note_table, print_one_table, print_table
 from recon.errors import warn
 
@@ -99,11 +100,13 @@ def _note_starting_point(data: "RunData") -> None:
 def _show(data: "RunData", rows: "Table", numbers: list[int], asked: list[str]) -> None:
     """Show designs by their numbers, with as many of the main columns as fit."""
     from recon.analysis.glance import main_columns
+    from recon.engine.requirements import requirements_of
     from recon.missions.imaging.readings import is_imaging, sees_nothing
 
     imaging, baseline = is_imaging(data.job), data.problem.get("baseline")
     seeing = [k for k in numbers if not (imaging and sees_nothing(rows[k - 1], baseline))]
-    print_one_table([rows[k - 1] for k in seeing], main_columns(data, rows, asked), seeing)
+    shown = true_to_requirements([rows[k - 1] for k in seeing], requirements_of(data.job))
+    print_one_table(shown, main_columns(data, rows, asked), seeing)
     if blind := len(numbers) - len(seeing):
         verb = "add" if baseline else "see"
         note(f"Left out: {blind} that never {verb}{'s' * (blind == 1)} anything.")
@@ -118,6 +121,7 @@ def _explain(
 ) -> None:
     from recon.analysis.glance import main_columns
     from recon.analysis.shortfalls import why_infeasible
+    from recon.engine.requirements import requirements_of
 
     reason, nearest = why_infeasible(data, str(path), percentiles)
     lack = "no design that meets the requirements" if nearest else "no feasible design"
@@ -128,4 +132,5 @@ def _explain(
         print_table(nearest)
     elif nearest:
         note("The nearest designs, which `recon front --nearest` gives as CSV:")
-        note_table(nearest, main_columns(data, nearest))
+        shown = true_to_requirements(nearest, requirements_of(data.job))
+        note_table(shown, main_columns(data, nearest))

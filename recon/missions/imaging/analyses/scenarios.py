@@ -67,6 +67,11 @@ def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
     keys = {key: _without_folders(value) for key, value in flatten(job)}
     if not is_imaging(job):
         return keys
+    # A box is one value, so that it can differ from a name under the same key.
+    for name, value in job["events"].items():
+        if isinstance(value, dict):
+            keys = {key: keys[key] for key in keys if not key.startswith(f"events.{name}.")}
+            keys[f"events.{name}"] = value
     unset = {name: Needs.model_fields[name].default for name in OPTIONAL_NEEDS}
     for tables in ("events.classes", "fleet.groups"):
         keys[tables] = [

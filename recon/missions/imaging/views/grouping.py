@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -46,7 +45,7 @@ def question_differences(source: Source, other: Source) -> list[str]:
     A run that states no budget takes that of any other.
     """
     job, other_job = source.data.job, other.data.job
-    differences = scenario_differences(_with_listed_boxes(job), _with_listed_boxes(other_job))
+    differences = scenario_differences(job, other_job)
     if goals_of(source) != goals_of(other) or ranking_goal(source) != ranking_goal(other):
         differences.append(f"the objectives are {_goals_text(source)}, not {_goals_text(other)}")
     ours, theirs = _budget_musd(source), _budget_musd(other)
@@ -62,12 +61,6 @@ def question_differences(source: Source, other: Source) -> list[str]:
 
 def _budget_musd(source: Source) -> float | None:
     return stated([source], "budget_musd")
-
-
-def _with_listed_boxes(job: dict[str, Any]) -> dict[str, Any]:
-    """Make a box one value, so that it can differ from a name under the same key."""
-    boxes = {key: [value] for key, value in job["events"].items() if isinstance(value, dict)}
-    return job | {"events": job["events"] | boxes}
 
 
 def _goals_text(source: Source) -> str:
