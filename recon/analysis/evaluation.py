@@ -9,6 +9,7 @@ from typing import Any
 
 from recon.analysis.designs import DesignSource, no_designs, numbered_designs
 from recon.analysis.runs import with_percentiles
+from recon.analysis.scoring_warnings import warn_of_scored_designs, warn_of_scored_fleet
 from recon.analysis.stored_jobs import GivenJob
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
@@ -116,6 +117,7 @@ def evaluate_any(
         raise no_designs(job)
     if only is not None:
         warn("--design is for designs, and has no effect on a fleet")
+    warn_of_scored_fleet(problem, decks)
     decks = decks or draw_decks(problem, DeckSet.FINAL)
     row = problem.baseline(decks) or {}
     if classic or by_day:
@@ -150,6 +152,7 @@ def evaluate_designs(
     """
     table, entries = [], numbered_designs(problem, designs, only)
     types = _number_types(entries.values()) if as_numbers else {}
+    warn_of_scored_designs(entries.values(), decks)
     for entry, scorer in with_scorers(entries.values(), decks):
         [figures] = scorer.score([entry.design]).rows
         if classic or by_day:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import cast
 
 from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
@@ -18,12 +19,19 @@ def warn_of_scored_designs(entries: Iterable[Entry], decks: Sequence[Deck] | Non
             by_architecture[type(entry.problem)].append(entry)
     found = []
     for alike in by_architecture.values():
-        found += design_warnings(alike[0].problem.job, [entry.design for entry in alike], decks)
+        problem = cast(Imaging, alike[0].problem)
+        found += design_warnings(problem.job, [entry.design for entry in alike], decks)
+        found += _of_fleet(problem, decks)
     for text in dict.fromkeys(found):
         warn(text)
 
 
 def warn_of_scored_fleet(problem: Imaging, decks: Sequence[Deck] | None) -> None:
     """Give each warning of the job that bears on its existing fleet alone."""
-    for text in fleet_alone_warnings(problem.job, decks):
+    for text in [*fleet_alone_warnings(problem.job, decks), *_of_fleet(problem, decks)]:
         warn(text)
+
+
+def _of_fleet(problem: Imaging, stored_decks: Sequence[Deck] | None) -> list[str]:
+    # A run with its own decks has kept these warnings, and may have lost its input files.
+    return [] if stored_decks else problem.fleet_warnings()

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from recon.analysis.designs import DesignSource, designs_or_front, numbered_designs
+from recon.analysis.scoring_warnings import warn_of_scored_designs
 from recon.analysis.stored_jobs import GivenJob
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
@@ -27,6 +28,7 @@ def sensitivity_table(
 ) -> Table:
     """Return a row for each design and parameter."""
     entries = numbered_designs(job.problem(), designs_or_front(job, designs), only)
+    warn_of_scored_designs(entries.values())
     return _sensitivities(entries, parameters, step_percent / 100)
 
 

@@ -11,6 +11,7 @@ from recon.analysis.runs import front_scores
 from recon.analysis.shortfalls import NoDesign, why_infeasible
 from recon.analysis.studies import study_status
 from recon.engine.readout import architecture_name, evaluation_rows
+from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Scores, load_run
 from recon.engine.study_folder import run_path
 from recon.errors import InputError
@@ -84,7 +85,11 @@ def _restore(source: Source) -> None:
             region.clear()
             region |= kept | _NOWHERE | {"name": kept.get("name") or name, "within": None}
     try:
-        source.problem = restore_problem(job, source.name)
+        with recorded_warnings() as warned:
+            problem = restore_problem(job, source.name)
+            # An older run did not keep all that its search would warn of today.
+            problem.check_search()
+        source.problem, problem.job_warnings = problem, warned
     except InputError as error:
         source.remarks.append(f"Maps are left out, as the job does not load here: {error}")
 

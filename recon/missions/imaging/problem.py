@@ -86,11 +86,6 @@ class Imaging(Screened):
     @classmethod
     def from_draft(cls, draft: Draft) -> Self:
         problem = super().from_draft(draft)
-        # A stored job has had its warnings, unless it is given other events.
-        other_events = any(key.startswith("events.") for key in draft.overrides())
-        if other_events or not draft.tables.get("fleet", {}).get("elements"):
-            for caution in problem._fleet_cautions():
-                warn(caution.removeprefix(WARNING))
         for text in problem._idle_keys():
             warn(text)
         problem.job.fleet.warn_of_idle_keys()
@@ -106,8 +101,10 @@ class Imaging(Screened):
     def _idle_keys(self) -> list[str]:
         return [*idle_sensor_keys(self.job), *idle_hardware_keys(self.job)]
 
-    def _fleet_cautions(self) -> list[str]:
-        return fleet_cautions(self.job, self.existing) if self.existing else []
+    def fleet_warnings(self) -> list[str]:
+        """Return the warnings on what the existing fleet is taken to be. They may read files."""
+        cautions = fleet_cautions(self.job, self.existing) if self.existing else []
+        return [caution.removeprefix(WARNING) for caution in cautions]
 
     def companions(self) -> Companions | None:
         if not self.existing:
@@ -154,10 +151,11 @@ class Imaging(Screened):
     def notes(self) -> list[str]:
         searched = as_searched(self.job, self.variables)
         # Not in check_search, since the rank that leads a run may lack the input files.
-        for text in (dark := dark_windows(searched, searched.sensors)):
+        from_files = [*dark_windows(searched, searched.sensors), *self.fleet_warnings()]
+        for text in from_files:
             warn(text)
-        texts = [*dark, *search_warnings(searched), *self._idle_keys()]
-        return [*self.deck_notes(), *(WARNING + text for text in texts), *self._fleet_cautions()]
+        texts = [*from_files, *search_warnings(searched), *self._idle_keys()]
+        return [*self.deck_notes(), *(WARNING + text for text in texts)]
 
     def system_with(self, fleet: Fleet, design: Design) -> System:
         """Return any satellites with a design's way to respond."""
