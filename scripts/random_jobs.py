@@ -72,6 +72,7 @@ _FEATURES: dict[str, Callable[[random.Random], Tables]] = {
     "rideshares": lambda rng: {"launch.rideshares": "today"},
     "operations": lambda rng: {
         "cost.dollar_year": 2025,
+        "cost.operations_dollar_year": 2022,
         "cost.discount_rate": rng.uniform(0, 0.1),
         "cost.operations_musd_per_year": 2.0,
         "cost.operations_musd_per_satellite_year": 0.1,
