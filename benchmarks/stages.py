@@ -12,7 +12,7 @@ from benchmarks.cases import JOB, walker_row
 from recon.analysis.designs import read_designs
 from recon.engine.runner import inputs_of
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.observation.scene import scene_of
+from recon.missions.imaging.observation.scene import skies_of
 from recon.missions.imaging.stages import climate_of
 
 TURNS = 40
@@ -74,7 +74,7 @@ def main() -> None:
             )
     problem = load_problem(JOB, SKY)
     deck, climate = inputs_of(problem).decks[0], climate_of(problem.job)
-    print(f"\nThe sky of one deck: {1000 * best_s([lambda: scene_of(deck, climate)])[0]:.2f} ms")
+    print(f"\nThe sky of one deck: {1000 * best_s([lambda: skies_of(deck, climate)])[0]:.2f} ms")
 
 
 if __name__ == "__main__":

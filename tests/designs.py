@@ -62,9 +62,8 @@ def figures(row):
 def logbook_of(problem, prepared, deck):
     """Return each satellite's stints."""
     flier, system = problem.simulator, prepared.system
-    workspace, scene = flier.start_life(system, deck), flier.scenes.of(deck)
-    for number in scene.by_start:
-        flier.plan(system, deck[number], scene.skies[number], False, workspace)
+    workspace = flier.start_life(system, deck)
+    flier.plan_life(system, deck, workspace)
     logbook = workspace.logbook
     return [logbook.stints[k, : logbook.written[k]] for k in range(len(system.fleet.satellites))]
 

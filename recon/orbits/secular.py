@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from recon.jit import kernel
+from recon.jit import inline_kernel, kernel
 from recon.orbits.bodies import EARTH, Body
 from recon.orbits.sun import MEAN_SUN_RATE_RAD_S
 
@@ -19,17 +19,21 @@ class Orbit(NamedTuple):
 
 @kernel
 def circular_orbit(body: Body, radius_km: float, inclination_rad: float) -> Orbit:
-    """Return the orbit with its rates: Legge eqs. 3.2-3.5, with the signs corrected.
+    """Return the orbit with its rates."""
+    raan_rate_rad_s, anomaly_rate_rad_s = secular_rates(body, radius_km, math.cos(inclination_rad))
+    return Orbit(radius_km, inclination_rad, raan_rate_rad_s, anomaly_rate_rad_s)
+
+
+@inline_kernel
+def secular_rates(body: Body, radius_km: float, cos_inclination: float) -> tuple[float, float]:
+    """Return the rates of node and anomaly in rad/s: Legge eqs. 3.2-3.5, with the signs corrected.
 
     With n = √(μ / a³) and k = ¾ n J2 (R / a)², the node's rate is −2 k cos i, and the anomaly's
     is n + k (8 cos² i − 2).
     """
     mean_motion_rad_s = math.sqrt(body.mu_km3_s2 / radius_km**3)
     j2_rate_rad_s = 0.75 * mean_motion_rad_s * body.j2 * (body.radius_km / radius_km) ** 2
-    cos_inclination = math.cos(inclination_rad)
-    return Orbit(
-        radius_km,
-        inclination_rad,
+    return (
         -2 * j2_rate_rad_s * cos_inclination,
         mean_motion_rad_s + j2_rate_rad_s * (8 * cos_inclination**2 - 2),
     )

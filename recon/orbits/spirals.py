@@ -30,10 +30,11 @@ def transfer_steps(
     body: Body, from_km: float, to_km: float, acceleration_m_s2: float
 ) -> tuple[int, float]:
     """Return the number and the duration of a transfer's steps. A Hohmann transfer is one."""
-    dv_mps = hohmann_dv_mps(body, from_km, to_km)
-    time_s = spiral_s(body, (from_km + to_km) / 2, dv_mps, acceleration_m_s2)
-    if time_s > 0:
-        return SPIRAL_STEPS, time_s / SPIRAL_STEPS
+    if acceleration_m_s2 > 0:
+        dv_mps = hohmann_dv_mps(body, from_km, to_km)
+        time_s = spiral_s(body, (from_km + to_km) / 2, dv_mps, acceleration_m_s2)
+        if time_s > 0:
+            return SPIRAL_STEPS, time_s / SPIRAL_STEPS
     return 1, hohmann_time_s(body, from_km, to_km)
 
 

@@ -73,6 +73,39 @@ class View(NamedTuple):
 NO_VIEW = View(0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0, 1.0, 0.0, 0)
 
 
+# The length of a view as a row of numbers, whose first is its radius.
+VIEW_COLUMNS = 15
+
+
+@inline_kernel
+def store_view(view: View, row: Floats) -> None:
+    """Write a view into a row of numbers."""
+    row[0], row[1], row[2], row[3], row[4], row[5], row[6] = view[:7]
+    (row[7], row[8]), (row[9], row[10]) = view.opening_bearing_rad, view.opening_foot_rad
+    row[11], row[12], row[13], row[14] = view[9:]
+
+
+@inline_kernel
+def stored_view(row: Floats) -> View:
+    """Return the view that `store_view` has written into a row."""
+    bearings_rad, feet_rad = (row[7], row[8]), (row[9], row[10])
+    return View(
+        row[0],
+        row[1],
+        row[2],
+        row[3],
+        row[4],
+        row[5],
+        row[6],
+        bearings_rad,
+        feet_rad,
+        row[11],
+        row[12],
+        row[13],
+        int(row[14]),
+    )
+
+
 class Passes(NamedTuple):
     """Passes as flat arrays. Kernels fill them and hand the count on."""
 

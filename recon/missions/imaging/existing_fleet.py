@@ -25,7 +25,6 @@ from recon.missions.imaging.real_trajectories import (
     trajectory_of,
 )
 from recon.missions.imaging.spacecraft import Platform, platform_for
-from recon.missions.imaging.stages import simulator_along
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
 from recon.orbits.element_sets import (
     Circle,
@@ -123,14 +122,14 @@ class ExistingFleet:
         ]
 
     def _album(self, deck: Records) -> Album:
-        fleet, simulator = self._for_deck(deck), self._simulator
+        fleet, trajectories = self._for_deck(deck), []
         if self.on_real_dates:
             trajectories = self._trajectories
             if self._job.fleet.draws_phases:
                 phases_rad = fleet.satellites["anomaly_rad"]
                 trajectories = list(map(Trajectory.with_phase, trajectories, phases_rad))
-            simulator = simulator_along(self._job, trajectories)
-        return simulator.album_for(System(fleet, no_routes(), 0.0), deck)
+        stints = [trajectory.stints for trajectory in trajectories]
+        return self._simulator.album_for(System(fleet, no_routes(), 0.0), deck, stints)
 
     def _for_deck(self, deck: Records) -> Fleet:
         if not self._job.fleet.draws_phases:

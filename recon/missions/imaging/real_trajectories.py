@@ -14,9 +14,6 @@ import numpy as np
 
 from recon.arrays import Records
 from recon.missions.imaging.campaign.logbook import STINT
-from recon.missions.imaging.campaign.simulator import LoggedSimulator
-from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import LoggedWorkspace
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.element_sets import ElementSet, UnusableOrbit, circle_of, last_flying_s
 from recon.orbits.secular import circular_orbit
@@ -118,7 +115,16 @@ def trajectory_of(
             shell = circle._replace(orbit=orbit).shell(on_s - zero_s)
         orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
         angles_rad = shell.raan_rad[0], shell.anomaly_rad[0]
-        rows.append((start_s - zero_s, end_s - zero_s, *orbit, *angles_rad, True))
+        rows.append(
+            (
+                start_s - zero_s,
+                end_s - zero_s,
+                *orbit,
+                *angles_rad,
+                True,
+                math.cos(orbit.inclination_rad),
+            )
+        )
     stints = np.array(rows, STINT)
     _join(stints)
     kept = stints["start_s"] < stints["end_s"]
@@ -148,17 +154,3 @@ def _join(stints: Records) -> None:
     ahead_rad += (rate_rad_s - before["anomaly_rate_rad_s"]) * change_s
     ahead_s = ((ahead_rad + math.pi) % TURN_RAD - math.pi) / rate_rad_s
     before["end_s"], after["start_s"] = change_s + ahead_s / 2, change_s - ahead_s / 2
-
-
-class TrajectorySimulator(LoggedSimulator):
-    """Flies satellites that do not respond to events along given trajectories."""
-
-    trajectories: Sequence[Trajectory] = ()
-
-    def start_life(self, system: System, deck: Records) -> LoggedWorkspace:
-        workspace = super().start_life(system, deck)
-        logbook, most = workspace.logbook, max(len(one.stints) for one in self.trajectories)
-        stints = np.empty((len(self.trajectories), most), STINT)
-        for satellite, (own, _) in enumerate(self.trajectories):
-            stints[satellite, : len(own)], logbook.written[satellite] = own, len(own)
-        return workspace._replace(logbook=logbook._replace(stints=stints))

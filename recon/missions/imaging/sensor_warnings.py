@@ -10,7 +10,7 @@ from recon.missions.imaging.events.timeline import window_hours
 from recon.missions.imaging.idle_keys import idle_keys
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.job_decks import draw_events
-from recon.missions.imaging.observation.scene import Climate, scene_of
+from recon.missions.imaging.observation.scene import Climate, skies_of
 from recon.missions.imaging.observation.sensor import resolution_utility
 from recon.missions.imaging.rules import Observation
 from recon.missions.imaging.sensors import (
@@ -168,7 +168,7 @@ def dark_windows(
 
 def _lit_shares(deck: Records, climate: Climate) -> Floats:
     """Return the share of each event's window that is sunlit, on its first whole day."""
-    skies = scene_of(deck, climate).skies[:, 1]
+    skies = skies_of(deck, climate)[:, 1]
     rise_s, set_s = (
         np.clip(skies[end] - skies["midnight_s"], 0, DAY_S) for end in ("rise_s", "set_s")
     )

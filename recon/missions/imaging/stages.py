@@ -1,20 +1,18 @@
-"""Which stages of the observation a job turns on, and the simulator that flies them."""
+"""Set up the simulator for a job: its rules, its optional steps and its climate."""
 
 import datetime
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from recon.missions.imaging.campaign.bookings import PassLimit
-from recon.missions.imaging.campaign.homing import Homing
-from recon.missions.imaging.campaign.serving import StageRules
-from recon.missions.imaging.campaign.simulator import LoggedSimulator, Simulator
+from recon.missions.imaging.campaign.homing import ReturnRule
+from recon.missions.imaging.campaign.optional_steps import OptionalSteps
+from recon.missions.imaging.campaign.simulator import Simulator
 from recon.missions.imaging.events.seasons import day_of_year
 from recon.missions.imaging.goals import figures_of
 from recon.missions.imaging.job import ImagingJob
 from recon.missions.imaging.observation.scene import Climate
-from recon.missions.imaging.real_trajectories import Trajectory, TrajectorySimulator
 from recon.missions.imaging.rules import Rules, rules_of
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.utc import midnight_s
@@ -24,28 +22,13 @@ _UNDATED = datetime.date(2026, 3, 20)
 
 
 def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator:
-    """Return the thesis's simulator, unless the job has a stage that it lacks.
+    """Return the simulator with the steps that a job uses.
 
     `zero_utc_s` is a midnight on which the life begins, in place of the job's own date.
     """
-    rules, stages = _rules(job), _stage_rules(job)
-    radar = any(sensor.is_radar for sensor in job.sensors)
-    sky = job.has_cloud or job.observation.min_sun_elevation_deg is not None
-    slow = job.constellation.architecture == "reconfigurable" and (
-        job.has_spirals or not stages.homing.is_free
+    return Simulator(
+        _rules(job), _optional_steps(job), climate_of(job, zero_utc_s), figures_of(job)
     )
-    if radar or sky or slow or job.events.overlaps or stages.quota.targets or job.ground.delivers:
-        return LoggedSimulator(rules, figures_of(job), stages, climate_of(job, zero_utc_s))
-    return Simulator(rules, figures_of(job))
-
-
-def simulator_along(job: ImagingJob, trajectories: Sequence[Trajectory]) -> Simulator:
-    """Return a simulator that flies an existing fleet along its real trajectories."""
-    simulator = TrajectorySimulator(
-        _rules(job), figures_of(job), _stage_rules(job), climate_of(job)
-    )
-    simulator.trajectories = trajectories
-    return simulator
 
 
 def _rules(job: ImagingJob) -> Rules:
@@ -55,13 +38,27 @@ def _rules(job: ImagingJob) -> Rules:
     return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
 
 
-def _stage_rules(job: ImagingJob) -> StageRules:
-    quota = PassLimit(job.operations.targets_per_pass or 0, 60 * job.operations.pass_minutes)
-    way_back = job.operations.return_to_slot
-    homing = Homing(
-        way_back == "free", job.operations.max_return_days * DAY_S * (way_back == "drift")
+def _optional_steps(job: ImagingJob) -> OptionalSteps | None:
+    """Return the settings of the steps that the thesis lacks, or None if the job uses none."""
+    operations, moves = job.operations, job.constellation.architecture == "reconfigurable"
+    in_use = (
+        job.has_cloud,
+        job.observation.min_sun_elevation_deg is not None,
+        any(sensor.is_radar for sensor in job.sensors),
+        job.events.overlaps,
+        operations.targets_per_pass,
+        job.ground.delivers,
+        moves and operations.return_to_slot != "free",
     )
-    return StageRules(job.ground.links(), quota, homing)
+    if not any(in_use):
+        return None
+    targets, horizon_days = operations.targets_per_pass or 0, job.events.longest_days + 2
+    drift_s = operations.max_return_days * DAY_S if operations.return_to_slot == "drift" else 0.0
+    return OptionalSteps(
+        job.ground.links(),
+        PassLimit(targets, 60 * operations.pass_minutes, horizon_days),
+        ReturnRule(operations.return_to_slot == "free", drift_s),
+    )
 
 
 def climate_of(job: ImagingJob, zero_utc_s: float | None = None) -> Climate:

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from recon.missions.imaging.campaign.options import NO_PASS, list_options
-from recon.missions.imaging.campaign.workspace import start_life
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.visibility.spans import Span
 from tests.designs import RECONFIGURABLE, entry_of
@@ -59,7 +58,7 @@ def test_the_options_are_those_of_a_plain_walk(orbits, days, step_km):
         problem.rules.operations,
         np.random.default_rng(0),
     )
-    workspace = start_life(problem.rules, system, 14)
+    workspace = problem.simulator.start_life(system, problem.draw_deck(np.random.default_rng(0)))
     state, options = workspace.state, workspace.desk.options
     state.movable[:] = True
     # Later rounds meet what earlier ones left in the memory.

@@ -15,7 +15,7 @@ from recon.geography.sites import directions
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s
-from recon.missions.imaging.observation.scene import SPELL_S, Climate, is_clear, is_lit, scene_of
+from recon.missions.imaging.observation.scene import SPELL_S, Climate, is_clear, is_lit, skies_of
 from recon.missions.imaging.rules import Observation
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.sun import sun_direction
@@ -47,7 +47,7 @@ def test_the_sun_passes_its_limit_when_skyfield_says(least_deg):
     with closing(load_file(str(files("skyfield") / "tests/data/de430-2015-03-02.bsp"))) as jpl:
         for place_deg in [(0, 0), (23.8, 90.4), (-33.9, 151.2), (45, -179.5), (-60, -70)]:
             deck = one_event(Needs(duration_days=1), 1.7, *place_deg)
-            [sky] = scene_of(deck, Climate(ZERO_S, math.radians(least_deg), 1.0)).skies
+            [sky] = skies_of(deck, Climate(ZERO_S, math.radians(least_deg), 1.0))
             utc_s = ZERO_S + event_start_s(deck[0]) + np.r_[sky["rise_s"], sky["set_s"]]
             times = load.timescale().from_datetimes([date_of(time_s) for time_s in utc_s])
             seen = (jpl["earth"] + wgs84.latlon(*place_deg)).at(times).observe(jpl["sun"])
@@ -63,7 +63,7 @@ def test_day_and_night_at_any_place_and_season(seed):
             needs, rng.uniform(0, 2000), latitude_deg, east_deg := rng.uniform(-180, 180)
         )
         least_deg = rng.uniform(-18, 40)
-        [sky] = scene_of(deck, Climate(ZERO_S, math.radians(least_deg), 1.0)).skies
+        [sky] = skies_of(deck, Climate(ZERO_S, math.radians(least_deg), 1.0))
         life_s = DAY_S * (deck["time_days"] + rng.uniform(0, 14, 200))
         sines = sun_direction(ZERO_S + life_s) @ directions(latitude_deg, east_deg)[0]
         above_deg = np.degrees(np.arcsin(sines)) - least_deg
@@ -76,7 +76,7 @@ def cloudy(share, hours, seed=1, days=365):
     """Return for each spell of an event whether it is under cloud."""
     deck = one_event(Needs(duration_days=days), 0.0, 0.0, 0.0)
     deck["cloud_fraction"], deck["weather_seed"] = share, seed
-    [sky] = scene_of(deck, Climate(ZERO_S, None, hours * HOUR_S)).skies
+    [sky] = skies_of(deck, Climate(ZERO_S, None, hours * HOUR_S))
     return sky, np.unpackbits(sky["cloud"].astype("<u8").view(np.uint8), bitorder="little") == 1
 
 

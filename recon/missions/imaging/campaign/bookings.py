@@ -22,6 +22,8 @@ class PassLimit(NamedTuple):
 
     targets: int
     pass_s: float
+    # Events that are further apart than this never want the same pass.
+    horizon_days: int
 
 
 class Bookings(NamedTuple):
@@ -45,35 +47,36 @@ def empty_bookings(rows: int, events: int, images: int) -> Bookings:
 
 @kernel
 def cancel_bookings(bookings: Bookings) -> None:
-    """Start a life."""
+    """Empty the schedule at the start of a life."""
     bookings.first[:], bookings.stop[:], bookings.used[0] = 0, 0, 0
 
 
 @kernel
 def book_images(
-    quota: PassLimit,
+    limit: PassLimit,
     fleet: Fleet,
     shell_of: Ints,
     deck: Records,
     number: int,
-    longest_days: int,
     images: Records,
     bookings: Bookings,
 ) -> tuple[int, int]:
-    """Close the ranks of the images that get their turn. Return their number, and how many asked.
+    """Keep one event's images that fit the pass limit, packed at the front of the array.
 
-    No event reaches further than `longest_days`. A worthless image asks for nothing, and a sensor
-    that is fixed at nadir takes all that it passes.
+    Return how many are kept, and how many were requested. A worthless image is not requested, and
+    a sensor that is fixed at nadir takes all that it passes.
     """
+    if limit.targets == 0:
+        return len(images), 0
     zero_s, rivals = event_start_s(deck[number]), bookings.rivals[: len(images)]
     rivals[:] = 0
     for step in (-1, 1):
         other = number + step
         while 0 <= other < len(deck):
-            if abs(deck[other].time_days - deck[number].time_days) > longest_days:
+            if abs(deck[other].time_days - deck[number].time_days) > limit.horizon_days:
                 break
             theirs = bookings.rows[bookings.first[other] : bookings.stop[other]]
-            _count_rivals(images, zero_s, theirs, quota.pass_s, rivals)
+            _count_rivals(images, zero_s, theirs, limit.pass_s, rivals)
             other += step
     used, kept, asked = bookings.used[0], 0, 0
     if used + len(images) > len(bookings.rows):
@@ -82,7 +85,7 @@ def book_images(
     for k, image in enumerate(images):
         asked += image.quality > 0
         if image.quality > 0 and not fleet.platforms[shell_of[image.satellite]].is_fixed:
-            if rivals[k] >= quota.targets:
+            if rivals[k] >= limit.targets:
                 continue
             booking = bookings.rows[used]
             booking.time_s, booking.satellite = zero_s + image.time_s, image.satellite

@@ -12,13 +12,19 @@ from recon.missions.imaging.campaign.assignment import (
     assign_by_dynamic_programming,
     assign_greedily,
     choose_size,
+    empty_menu,
+    empty_programme,
     list_tasking,
 )
-from recon.missions.imaging.campaign.options import add_penalties, list_options
+from recon.missions.imaging.campaign.options import (
+    Options,
+    add_penalties,
+    empty_options,
+    list_options,
+)
 from recon.missions.imaging.campaign.state import FleetState, muster, share_of_life_left
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.timetable import Timetable
-from recon.missions.imaging.campaign.workspace import Desk
+from recon.missions.imaging.campaign.timetable import Ledger, Timetable, empty_ledger
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import (
     counted_span,
@@ -29,6 +35,34 @@ from recon.missions.imaging.events.timeline import (
 )
 from recon.missions.imaging.rules import Rules
 from recon.orbits.bodies import DAY_S, HOUR_S, TURN_RAD
+
+
+class Desk(NamedTuple):
+    """The memory of a decision."""
+
+    options: Options
+    menu: Menu
+    ledger: Ledger
+    # None under the greedy assignment.
+    programme: Programme | None
+
+
+def empty_desk(
+    satellites: int,
+    movable: int,
+    slots: int,
+    routes: int,
+    options: int,
+    days: int,
+    by_programme: bool,
+) -> Desk:
+    """Return memory for up to so many of each. `by_programme` adds the dynamic programme's."""
+    return Desk(
+        empty_options(slots, routes, options, days),
+        empty_menu(movable, slots, options),
+        empty_ledger(slots, days),
+        empty_programme(satellites, movable, options) if by_programme else None,
+    )
 
 
 class Decision(NamedTuple):

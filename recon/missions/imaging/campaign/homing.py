@@ -17,11 +17,11 @@ from recon.orbits.transfers import hohmann_dv_mps
 from recon.orbits.trig import fraction
 
 
-class Homing(NamedTuple):
-    """Whether the slot is a gift and, if not, how long a satellite may take to drift to it."""
+class ReturnRule(NamedTuple):
+    """Whether a satellite gets back to its slot for nothing and, if not, how long it may drift."""
 
     is_free: bool
-    longest_s: float
+    max_return_s: float
 
 
 class _WayBack(NamedTuple):
@@ -34,36 +34,39 @@ class _WayBack(NamedTuple):
 
 @kernel
 def come_home(
-    homing: Homing,
+    rule: ReturnRule | None,
     system: System,
     satellite: int,
     end_s: float,
     reserve_mps: float,
     logbook: Logbook,
 ) -> float:
-    """Log the way back, and return the delta-v that it takes beyond the direct one."""
+    """Record the way back, and return its delta-v beyond that of the direct way.
+
+    Without a rule the satellite is put back in its slot for nothing, as in the thesis.
+    """
     index, slot = logbook.shell[satellite], system.fleet.satellites[satellite]
     home_km, away = system.fleet.shells[index].radius_km, last_stint(logbook, satellite)
     acceleration_m_s2 = system.fleet.platforms[index].acceleration_m_s2
     way = _WayBack(away.radius_km, 0.0, 0.0)
-    if not homing.is_free:
-        way = _cheapest_way(homing, system, index, slot, away, end_s, reserve_mps)
+    is_free = True
+    if rule is not None and not rule.is_free:
+        is_free = False
+        way = _cheapest_way(rule, system, index, slot, away, end_s, reserve_mps)
     time_s = log_transfer(logbook, satellite, end_s, way.radius_km, acceleration_m_s2) + way.wait_s
-    at_once = (
-        homing.is_free and transfer_steps(EARTH, way.radius_km, home_km, acceleration_m_s2)[0] == 1
-    )
+    at_once = is_free and transfer_steps(EARTH, way.radius_km, home_km, acceleration_m_s2)[0] == 1
     if at_once or way.radius_km == home_km:
         change_orbit(logbook, satellite, time_s, home_km, True)
     else:
         log_transfer(logbook, satellite, time_s, home_km, acceleration_m_s2)
-    if homing.is_free:
+    if is_free:
         last_stint(logbook, satellite).anomaly_rad = slot.anomaly_rad
     return way.dv_mps
 
 
 @kernel
 def _cheapest_way(
-    homing: Homing,
+    rule: ReturnRule,
     system: System,
     index: int,
     slot: Record,
@@ -91,7 +94,7 @@ def _cheapest_way(
         wait_s = laps * TURN_RAD / abs(rate_rad_s)
         dv_mps = max(drift.dv_mps - 2 * direct_mps + drag_m_s2 * wait_s, 0.0)
         if (
-            transfers_s + wait_s <= homing.longest_s
+            transfers_s + wait_s <= rule.max_return_s
             and dv_mps <= reserve_mps
             and dv_mps < least_mps
         ):

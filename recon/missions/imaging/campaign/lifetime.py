@@ -1,64 +1,181 @@
-"""One lifetime: respond to each event of a deck in turn (Legge Figure 3-33).
+"""Simulate one design's life against one deck of events (Legge Figure 3-33).
 
-This is the thesis's way, in which responses never meet. `logged_life` flies the further stages.
+The steps hand plain arrays to each other:
 
-Within a response, times count from its start, as `events.timeline` has them.
+    trajectories   decide on each event in order of time, and record every satellite's orbits
+    accesses       find the passes of those orbits over each event
+    images         give each pass its resolution, and drop those in the dark or without an order
+    schedule       share out the passes that several events want, in order of priority
+    downlink       find when the first cloud-free image is on the ground
+    figures        measure the images
+
+The thesis has neither darkness, orders, schedule nor downlink: see `optional_steps`.
 """
 
-from typing import NamedTuple
+import math
 
 from recon.arrays import Floats, Record, Records
 from recon.jit import inline_kernel, kernel
-from recon.missions.imaging.campaign.decision import Decision, decide
-from recon.missions.imaging.campaign.flight import fly_in_place, fly_moves
-from recon.missions.imaging.campaign.options import NONE
-from recon.missions.imaging.campaign.state import commission, propagate
+from recon.missions.imaging.campaign.access import find_accesses
+from recon.missions.imaging.campaign.bookings import Bookings, book_images, cancel_bookings
+from recon.missions.imaging.campaign.decision import Desk
+from recon.missions.imaging.campaign.delivery import first_delivery_s, keep_ordered
+from recon.missions.imaging.campaign.logbook import open_logbook
+from recon.missions.imaging.campaign.optional_steps import DeckConditions, OptionalSteps
+from recon.missions.imaging.campaign.planning import plan
+from recon.missions.imaging.campaign.state import commission
 from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.campaign.workspace import Workspace
-from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import imaged_span
 from recon.missions.imaging.figures import measure
+from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.observation.album import Album, merge_album
-from recon.missions.imaging.observation.fate import NO_FATE, Fate, joint_fate
-from recon.missions.imaging.observation.images import Film, observe
+from recon.missions.imaging.observation.fate import Fate, joint_fate
+from recon.missions.imaging.observation.images import observe
+from recon.missions.imaging.observation.sky import keep_clear, keep_lit
 from recon.missions.imaging.rules import Rules
-from recon.visibility.spans import part_of
-
-
-class Outcome(NamedTuple):
-    """The summary of a response. Its details stay in the workspace until the next."""
-
-    decision: Decision
-    images: int
 
 
 @kernel
 def fly_lifetime(
     rules: Rules,
+    steps: OptionalSteps | None,
     system: System,
     deck: Records,
+    conditions: DeckConditions | None,
     album: Album | None,
     wanted: Record,
     by_event: Floats,
     workspace: Workspace,
 ) -> None:
-    """Fill `workspace.means` with the mean of each figure over a deck's events.
+    """Fill `workspace.means` with the mean over a deck's events of each wanted figure.
 
-    The album's images count beside the system's. If `by_event` has rows, each gets the figures
-    of one event.
+    The images of an existing fleet, in `album`, count beside the system's. If `by_event` has
+    rows, each gets the figures of one event.
     """
-    commission(system.fleet, workspace.state)
+    begin_life(system.fleet, workspace)
+    _plan_all_events(rules, steps, system, deck, conditions, workspace.desk, workspace)
     means = workspace.means
     means[:] = 0.0
-    for number, event in enumerate(deck):
-        count = respond(rules, system, event, False, wanted.early_images, workspace).images
-        tally(rules, deck, number, count, NO_FATE, album, wanted, by_event, workspace.film, means)
+    for place in range(len(deck)):
+        number = _event_at(conditions, place, by_priority=True)
+        skies = _skies_of(conditions, number)
+        count, fate = collect_images(
+            rules, steps, system.fleet, deck, number, skies, wanted, workspace
+        )
+        _add_figures(rules, deck, number, count, fate, album, wanted, by_event, workspace)
     for k in range(len(means)):
         means[k] /= len(deck)
 
 
+@kernel
+def begin_life(fleet: Fleet, workspace: Workspace) -> None:
+    """Fill the tanks, put every satellite in its slot, and empty the schedule."""
+    commission(fleet, workspace.state)
+    open_logbook(fleet, workspace.logbook)
+    _empty_schedule(workspace.bookings)
+
+
 @inline_kernel
-def tally(
+def _event_at(conditions: DeckConditions | None, place: int, by_priority: bool) -> int:
+    """Return the event at a place in an order. Without conditions, events never overlap."""
+    if conditions is None:
+        return place
+    return conditions.by_priority[place] if by_priority else conditions.by_start[place]
+
+
+@inline_kernel
+def _skies_of(conditions: DeckConditions | None, event: int) -> Records | None:
+    if conditions is None:
+        return None
+    return conditions.skies[event]
+
+
+@inline_kernel
+def _empty_schedule(bookings: Bookings | None) -> None:
+    if bookings is not None:
+        cancel_bookings(bookings)
+
+
+@kernel
+def _plan_all_events(
+    rules: Rules,
+    steps: OptionalSteps | None,
+    system: System,
+    deck: Records,
+    conditions: DeckConditions | None,
+    desk: Desk | None,
+    workspace: Workspace,
+) -> None:
+    """Record the manoeuvres of a whole life. A fleet without routes stays where it is."""
+    if desk is None:
+        return
+    for place in range(len(deck) if len(system.routes.tracks) else 0):
+        number = _event_at(conditions, place, by_priority=False)
+        skies = _skies_of(conditions, number)
+        plan(rules, steps, system, deck[number], skies, False, desk, workspace)
+
+
+@kernel
+def collect_images(
+    rules: Rules,
+    steps: OptionalSteps | None,
+    fleet: Fleet,
+    deck: Records,
+    number: int,
+    skies: Records | None,
+    wanted: Record,
+    workspace: Workspace,
+) -> tuple[int, Fate]:
+    """Put one event's images into `workspace.film`, in order of time.
+
+    Return their number, and what became of the requests for them.
+    """
+    event, logbook, passes = deck[number], workspace.logbook, workspace.passes
+    # What an event takes from others must not depend on the figures that are wanted.
+    competes = steps is not None and steps.pass_limit.targets > 0
+    span = imaged_span(event, wanted.early_images or competes)
+    count = find_accesses(fleet, event, span, steps, logbook, workspace.views, passes)
+    count = observe(rules, fleet, event, span, passes, count, workspace.film)
+    return _take_optional_steps(
+        steps, fleet, deck, number, skies, wanted, count, workspace.bookings, workspace
+    )
+
+
+@kernel
+def _take_optional_steps(
+    steps: OptionalSteps | None,
+    fleet: Fleet,
+    deck: Records,
+    number: int,
+    skies: Records | None,
+    wanted: Record,
+    count: int,
+    bookings: Bookings | None,
+    workspace: Workspace,
+) -> tuple[int, Fate]:
+    """Keep those of an event's `count` images that are lit, ordered, scheduled and clear.
+
+    Cloud comes after the schedule, since an image that it spoils has used its pass all the same.
+    """
+    if steps is None or skies is None or bookings is None:
+        return count, Fate(math.inf, 0, 0)
+    event, logbook, passes = deck[number], workspace.logbook, workspace.passes
+    images, shell_of, links = workspace.film.images, logbook.shell, steps.links
+    offered = keep_lit(fleet, shell_of, skies, images[:count])
+    if links.commands_wait:
+        offered = keep_ordered(links, fleet, logbook, event, images[:offered], passes)
+    booked, requested = book_images(
+        steps.pass_limit, fleet, shell_of, deck, number, images[:offered], bookings
+    )
+    count, delivered_s = keep_clear(fleet, shell_of, skies, images[:booked]), math.inf
+    if wanted.delivery_hours or wanted.undelivered_fraction:
+        delivered_s = first_delivery_s(links, fleet, logbook, event, images[:count], passes)
+    return count, Fate(delivered_s, requested, offered - booked)
+
+
+@inline_kernel
+def _add_figures(
     rules: Rules,
     deck: Records,
     number: int,
@@ -67,50 +184,20 @@ def tally(
     album: Album | None,
     wanted: Record,
     by_event: Floats,
-    film: Film,
-    sums: Floats,
+    workspace: Workspace,
 ) -> None:
-    """Add the figures of the images in the film, with the album's, to some sums."""
-    further = film.strata.no_marks
+    """Measure one event's images together with an existing fleet's, and add up the figures."""
+    film, strata, sums = workspace.film, workspace.strata, workspace.means
+    further = strata.no_marks
     if album is not None:
         fate = joint_fate(fate, album.fates[number])
-        # The marks are far quicker, and enough for the performance.
+        # The performance alone needs only times and qualities, which spares the merge.
         if rules.layered_persistence and not wanted.early_images:
             further = album.marks[album.first[number] : album.first[number + 1]]
         else:
             count = merge_album(album, number, film.images, count)
-    figures = measure(rules, deck[number], film.images[:count], wanted, further, film.strata, fate)
+    figures = measure(rules, deck[number], film.images[:count], wanted, further, strata, fate)
     for k in range(len(sums)):
         sums[k] += figures[k]
         if len(by_event):
             by_event[number, k] = figures[k]
-
-
-@kernel
-def respond(
-    rules: Rules,
-    system: System,
-    event: Event,
-    whole_menu: bool,
-    early_images: bool,
-    workspace: Workspace,
-) -> Outcome:
-    """Decide, manoeuvre, observe and return.
-
-    `whole_menu` also lists taskings that cannot win. `early_images` takes images from the event's
-    own moment, even if they count for its performance only from midnight.
-    """
-    fleet, state, moves, passes = system.fleet, workspace.state, workspace.moves, workspace.passes
-    propagate(fleet, event, state)
-    moves[:] = NONE
-    decision = decide(rules, system, event, whole_menu, state, workspace.desk, moves, None)
-    span = imaged_span(event, early_images)
-    before, during = part_of(span, span.start_s, 0.0), part_of(span, 0.0, span.end_s)
-    count = 0
-    for shell in range(len(fleet.shells)):
-        if span.start_s < 0:
-            count = fly_in_place(fleet, shell, event, before, state, moves, passes, count)
-        count = fly_in_place(fleet, shell, event, during, state, moves, passes, count)
-        if decision.moved > 0:
-            count = fly_moves(system, shell, event, state, moves, workspace.desk, passes, count)
-    return Outcome(decision, observe(rules, fleet, event, span, passes, count, workspace.film))

@@ -4,6 +4,7 @@ A *stint* is a time in one circular orbit. Times count from the start of the lif
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.fleet import Fleet
 from recon.orbits.bodies import EARTH, TURN_RAD
-from recon.orbits.secular import Orbit, circular_orbit
+from recon.orbits.secular import Orbit, circular_orbit, secular_rates
 from recon.orbits.spirals import step_radius_km, transfer_steps
 from recon.orbits.trig import fraction
 
@@ -29,6 +30,8 @@ STINT = np.dtype(
         ("anomaly_rad", float),
         # Between two burns it does not.
         ("observes", np.bool_),
+        # Kept, since every change of orbit needs it.
+        ("cos_inclination", float),
     ],
     align=True,
 )
@@ -55,6 +58,14 @@ def empty_logbook(satellites: int, stints_each: int) -> Logbook:
     return Logbook(stints, written, shell, np.zeros(satellites))
 
 
+def logbook_with(logbook: Logbook, stints: Sequence[Records]) -> Logbook:
+    """Return a logbook in which each satellite flies some given stints."""
+    table = np.empty((len(stints), max(map(len, stints))), STINT)
+    for satellite, own in enumerate(stints):
+        table[satellite, : len(own)], logbook.written[satellite] = own, len(own)
+    return logbook._replace(stints=table)
+
+
 @inline_kernel
 def _begin(stint: Record, start_s: float, orbit: Orbit, observes: bool) -> None:
     stint.start_s, stint.end_s, stint.observes = start_s, math.inf, observes
@@ -77,9 +88,11 @@ def open_logbook(fleet: Fleet, logbook: Logbook) -> None:
     """Start a life, with every satellite in its place."""
     for index, shell in enumerate(fleet.shells):
         orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
+        cos_inclination = math.cos(shell.inclination_rad)
         for number in range(shell.first, shell.stop):
             stint, satellite = logbook.stints[number, 0], fleet.satellites[number]
             _begin(stint, -math.inf, orbit, True)
+            stint.cos_inclination = cos_inclination
             stint.raan_rad, stint.anomaly_rad = satellite.raan_rad, satellite.anomaly_rad
             logbook.written[number], logbook.shell[number] = 1, index
 
@@ -102,7 +115,9 @@ def change_orbit(
     new = last_stint(logbook, satellite)
     # Rounding must not let a stint end before it starts.
     old.end_s = time_s = max(time_s, old.start_s)
-    _begin(new, time_s, circular_orbit(EARTH, radius_km, old.inclination_rad), observes)
+    rates_rad_s = secular_rates(EARTH, radius_km, old.cos_inclination)
+    _begin(new, time_s, Orbit(radius_km, old.inclination_rad, *rates_rad_s), observes)
+    new.cos_inclination = old.cos_inclination
     new.raan_rad = old.raan_rad + (old.raan_rate_rad_s - new.raan_rate_rad_s) * time_s
     new.anomaly_rad = old.anomaly_rad + (old.anomaly_rate_rad_s - new.anomaly_rate_rad_s) * time_s
 

@@ -1,18 +1,12 @@
 """Where each satellite is as a response begins, and what earlier ones have left it with."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from recon.arrays import Bools, Floats
 from recon.jit import kernel
-from recon.missions.imaging.events.event import Event
-from recon.missions.imaging.events.timeline import event_start_s
 from recon.missions.imaging.fleet import Fleet
-from recon.orbits.bodies import EARTH, TURN_RAD, right_ascension_rad
-from recon.orbits.secular import circular_orbit
-from recon.orbits.trig import fraction
 
 
 class FleetState(NamedTuple):
@@ -23,7 +17,6 @@ class FleetState(NamedTuple):
     bearing_rad: Floats
     anomaly_rad: Floats
     reserve_mps: Floats
-    raan_shift_rad: Floats
     # Whether it is in service, and its platform carries a reserve.
     movable: Bools
 
@@ -38,33 +31,16 @@ class Reserves(NamedTuple):
 
 def empty_state(satellites: int) -> FleetState:
     """Return the state of up to so many satellites."""
-    depart_s, bearing_rad, anomaly_rad, reserve_mps, raan_shift_rad = np.zeros((5, satellites))
+    depart_s, bearing_rad, anomaly_rad, reserve_mps = np.zeros((4, satellites))
     movable = np.zeros(satellites, bool)
-    return FleetState(depart_s, bearing_rad, anomaly_rad, reserve_mps, raan_shift_rad, movable)
+    return FleetState(depart_s, bearing_rad, anomaly_rad, reserve_mps, movable)
 
 
 @kernel
 def commission(fleet: Fleet, state: FleetState) -> None:
-    """Start a life: full tanks, and every node in its place."""
+    """Fill every satellite's reserve for manoeuvres."""
     for index, shell in enumerate(fleet.shells):
         state.reserve_mps[shell.first : shell.stop] = fleet.platforms[index].reserve_mps
-    state.raan_shift_rad[:] = 0.0
-
-
-@kernel
-def propagate(fleet: Fleet, event: Event, state: FleetState) -> None:
-    """Bring the angles to the start of a response."""
-    start_s = event_start_s(event)
-    target_rad = right_ascension_rad(math.radians(event.longitude_deg), start_s)
-    for shell in fleet.shells:
-        orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
-        bearing_rad = TURN_RAD * fraction((target_rad - orbit.raan_rate_rad_s * start_s) / TURN_RAD)
-        anomaly_rad = TURN_RAD * fraction(orbit.anomaly_rate_rad_s * start_s / TURN_RAD)
-        for number in range(shell.first, shell.stop):
-            satellite = fleet.satellites[number]
-            raan_rad = satellite.raan_rad + state.raan_shift_rad[number]
-            state.bearing_rad[number] = bearing_rad - raan_rad
-            state.anomaly_rad[number] = anomaly_rad + satellite.anomaly_rad
 
 
 @kernel

@@ -6,76 +6,55 @@ out, so the kernels that would use that memory are never compiled.
 
 import math
 import threading
-from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from recon.arrays import Floats, Ints, Records
 from recon.memory import check_memory
-from recon.missions.imaging.campaign.assignment import Menu, Programme, empty_menu, empty_programme
 from recon.missions.imaging.campaign.bookings import BOOKING, Bookings, empty_bookings
+from recon.missions.imaging.campaign.decision import Desk, empty_desk
 from recon.missions.imaging.campaign.logbook import STINT, Logbook, empty_logbook
-from recon.missions.imaging.campaign.options import Options, empty_options
-from recon.missions.imaging.campaign.state import FleetState, commission, empty_state
+from recon.missions.imaging.campaign.state import FleetState, empty_state
 from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.timetable import Ledger, empty_ledger
 from recon.missions.imaging.figures import Figures
-from recon.missions.imaging.observation.album import Album
 from recon.missions.imaging.observation.images import Film, empty_film
+from recon.missions.imaging.observation.layers import Strata, empty_strata
 from recon.missions.imaging.rules import Rules
 from recon.orbits.bodies import DAY_S
-from recon.visibility.passes import Passes, empty_passes
+from recon.visibility.passes import VIEW_COLUMNS, Passes, empty_passes
 
-Memory = TypeVar("Memory")
 # For so few satellites, counting those in service takes longer than the saved memory is worth.
 _FEW_SATELLITES = 100
+# Enough for the global orbit, the repeat track and the drift orbits that are usually taken.
+_VIEWS = 32
 # What the arrays take for each day of a satellite's passes and images, for each day of a slot on
 # the repeat track, and for each option.
 _SATELLITE_DAY_BYTES, _SLOT_DAY_BYTES, _OPTION_BYTES = 5700, 32, 96
 
 
-class Desk(NamedTuple):
-    """The memory of a decision."""
-
-    options: Options
-    menu: Menu
-    ledger: Ledger
-    # Two rows in which to sort the moves.
-    by_drift: Ints
-    # None under the greedy assignment.
-    programme: Programme | None
-
-
 class Workspace(NamedTuple):
-    """After an event it holds that event's details."""
+    """The memory of one life. After an event it holds that event's details."""
 
     state: FleetState
     # Each satellite's chosen option, or NONE.
     moves: Ints
-    passes: Passes
-    film: Film
     # None for a fleet that never moves.
     desk: Desk | None
+    logbook: Logbook
+    # The views of the orbits that one shell flies during an event.
+    views: Floats
+    passes: Passes
+    film: Film
+    strata: Strata
+    # None for a job without optional steps.
+    bookings: Bookings | None
     # After a lifetime, the mean of each figure.
     means: Floats
 
 
-class LoggedWorkspace(NamedTuple):
-    """A workspace for a life with further stages."""
-
-    state: FleetState
-    moves: Ints
-    passes: Passes
-    film: Film
-    desk: Desk | None
-    means: Floats
-    logbook: Logbook
-    bookings: Bookings
-
-
 class Capacity(NamedTuple):
-    """The most that a workspace must hold."""
+    """The most that a workspace must hold of a design."""
 
     satellites: int
     # Those that serve at some time during one event. Replacements make the others many more.
@@ -86,15 +65,18 @@ class Capacity(NamedTuple):
     days: int
     manoeuvres: bool
     dynamic_programming: bool
-    # Only a life with further stages needs these three. The stints are those of one satellite.
-    events: int = 0
-    stints: int = 0
-    bookings: int = 0
-    album_images: int = 0
 
-    def beside(self, album: Album | None) -> "Capacity":
-        """Return this with room for an album's images."""
-        return self if album is None else Capacity(*self[:-1], album.room)
+
+class DeckCapacity(NamedTuple):
+    """The most that a workspace must hold of a deck."""
+
+    # Of each satellite that can manoeuvre.
+    stints: int
+    # Zero for a job without optional steps, which keeps no schedule.
+    events: int
+    bookings: int
+    # Those that an existing fleet takes of one event.
+    album_images: int
 
 
 def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
@@ -123,7 +105,7 @@ def most_in_service(satellites: Records, days: float) -> int:
     return max(int((np.arange(1, len(starts_s) + 1) - ended).max()), 1)
 
 
-def _check_memory(capacity: Capacity) -> None:
+def _check_memory(capacity: Capacity, of_deck: DeckCapacity) -> None:
     """Refuse a workspace that does not fit, and name the keys behind its largest part."""
     states = capacity.in_service * capacity.options * capacity.dynamic_programming
     bytes_by_keys = {
@@ -134,69 +116,49 @@ def _check_memory(capacity: Capacity) -> None:
         ),
         'constraints.max_satellites, or set operations.assignment = "greedy"': 24 * states,
         "spacecraft.lifetime_years, constraints.max_satellites or the number of events in a year": (
-            capacity.satellites * capacity.stints * STINT.itemsize
-            + capacity.bookings * BOOKING.itemsize
+            capacity.satellites * capacity.manoeuvres * of_deck.stints * STINT.itemsize
+            + of_deck.bookings * BOOKING.itemsize
         ),
     }
     keys = max(bytes_by_keys, key=bytes_by_keys.__getitem__)
     check_memory(sum(bytes_by_keys.values()), "simulating one life of a design", keys)
 
 
-def new_workspace(capacity: Capacity) -> Workspace:
+def new_workspace(capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
     """Return a workspace that nothing else has."""
-    _check_memory(capacity)
+    _check_memory(capacity, of_deck)
     passes = empty_passes(capacity.in_service, capacity.days)
+    images = len(passes.time_s) + of_deck.album_images
     return Workspace(
         empty_state(capacity.satellites),
         np.zeros(capacity.satellites, np.int64),
+        empty_desk(*capacity[:6], capacity.dynamic_programming) if capacity.manoeuvres else None,
+        empty_logbook(capacity.satellites, of_deck.stints if capacity.manoeuvres else 1),
+        np.empty((_VIEWS, VIEW_COLUMNS)),
         passes,
-        empty_film(len(passes.time_s) + capacity.album_images),
-        _empty_desk(capacity) if capacity.manoeuvres else None,
+        empty_film(images),
+        empty_strata(images),
+        empty_bookings(of_deck.bookings, of_deck.events, images) if of_deck.events else None,
         np.zeros(len(Figures._fields)),
     )
 
 
-def new_logged_workspace(capacity: Capacity) -> LoggedWorkspace:
-    """Return such a workspace with a logbook."""
-    workspace = new_workspace(capacity)
-    return LoggedWorkspace(
-        *workspace,
-        empty_logbook(capacity.satellites, capacity.stints),
-        empty_bookings(capacity.bookings, capacity.events, len(workspace.film.images)),
-    )
-
-
-def _empty_desk(capacity: Capacity) -> Desk:
-    satellites, in_service, slots, drifts, options, days = capacity[:6]
-    return Desk(
-        empty_options(slots, drifts, options, days),
-        empty_menu(in_service, slots, options),
-        empty_ledger(slots, days),
-        np.zeros((2, satellites), np.int64),
-        empty_programme(satellites, in_service, options) if capacity.dynamic_programming else None,
-    )
-
-
-def start_life(rules: Rules, system: System, days: int, album: Album | None = None) -> Workspace:
-    """Return a workspace of its own for a system, with full tanks."""
-    workspace = new_workspace(capacity_for(rules, system, days).beside(album))
-    commission(system.fleet, workspace.state)
-    return workspace
-
-
-class Workspaces(threading.local, Generic[Memory]):
+class Workspaces(threading.local):
     """Keeps one problem's workspace between lifetimes. Each thread gets its own."""
 
-    def __init__(self, new: Callable[[Capacity], Memory]) -> None:
-        self._new = new
-        self._capacity = Capacity(0, 0, 0, 0, 0, 0, False, False)
-        self._served: set[Capacity] = set()
-        self._workspace: Memory
+    def __init__(self) -> None:
+        self._size = Capacity(0, 0, 0, 0, 0, 0, False, False), DeckCapacity(0, 0, 0, 0)
+        self._known_to_fit: set[tuple[Capacity, DeckCapacity]] = set()
+        self._workspace: Workspace
 
-    def of(self, capacity: Capacity) -> Memory:
+    def of(self, capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
         """Return the workspace, grown if need be. One for each size would fill the memory."""
-        if capacity not in self._served:
-            if (enough := Capacity._make(map(max, capacity, self._capacity))) != self._capacity:
-                self._capacity, self._workspace = enough, self._new(enough)
-            self._served.add(capacity)
+        if (capacity, of_deck) not in self._known_to_fit:
+            enough = (
+                Capacity._make(map(max, capacity, self._size[0])),
+                DeckCapacity._make(map(max, of_deck, self._size[1])),
+            )
+            if enough != self._size:
+                self._workspace, self._size = new_workspace(*enough), enough
+            self._known_to_fit.add((capacity, of_deck))
         return self._workspace

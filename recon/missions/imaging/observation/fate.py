@@ -1,6 +1,5 @@
 """What became of an event's images, beyond which of them were taken."""
 
-import math
 from typing import NamedTuple
 
 from recon.jit import inline_kernel
@@ -12,9 +11,6 @@ class Fate(NamedTuple):
     delivered_s: float
     asked: int
     displaced: int
-
-
-NO_FATE = Fate(math.inf, 0, 0)
 
 
 @inline_kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from recon.arrays import Record, Records
+from recon.arrays import Record
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.spacecraft import Platform
 from recon.orbits.bodies import EARTH
@@ -46,19 +46,6 @@ def while_in_service(span: Span, satellite: Record, zero_s: float) -> Span:
         max(span.start_s, satellite.service_start_s - zero_s),
         min(span.end_s, satellite.service_end_s - zero_s),
     )
-
-
-@kernel
-def keep_in_service(
-    span: Span, satellites: Records, zero_s: float, passes: Passes, first: int, count: int
-) -> int:
-    """Drop the passes from `first` on that are outside their service; return the new count."""
-    kept = first
-    for k in range(first, count):
-        service = while_in_service(span, satellites[passes.satellite[k]], zero_s)
-        _move_pass(passes, k, kept)
-        kept += service.start_s <= passes.time_s[k] < service.end_s
-    return kept
 
 
 @kernel

@@ -8,7 +8,6 @@ from recon.arrays import Floats, Indices, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.fleet import Fleet
-from recon.missions.imaging.observation.layers import Strata, empty_strata
 from recon.missions.imaging.observation.sensor import grade, resolve
 from recon.missions.imaging.observation.sky import dim
 from recon.missions.imaging.rules import Rules
@@ -36,15 +35,13 @@ class Film(NamedTuple):
     resolution_m: Floats
     order: Indices
     buckets: Indices
-    # For adding up their worth.
-    strata: Strata
 
 
 def empty_film(images: int) -> Film:
     """Return memory for up to so many images."""
     buckets = np.empty(_BUCKETS_PER_IMAGE * images + 2, np.uint32)
     order = np.empty(images, np.uint32)
-    return Film(np.empty(images, IMAGE), np.empty(images), order, buckets, empty_strata(images))
+    return Film(np.empty(images, IMAGE), np.empty(images), order, buckets)
 
 
 @kernel

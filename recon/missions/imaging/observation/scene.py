@@ -38,16 +38,8 @@ class Climate(NamedTuple):
     persistence_s: float
 
 
-class Scene(NamedTuple):
-    """A deck's skies by event and day, and its events in the order of planning and of serving."""
-
-    skies: Records
-    by_start: Ints
-    by_rank: Ints
-
-
-def scene_of(deck: Records, climate: Climate) -> Scene:
-    """Work out the sky from the midnight before each event until after its end."""
+def skies_of(deck: Records, climate: Climate) -> Records:
+    """Return the sky by event and day, from the midnight before each event until after its end."""
     days = int(deck["duration_days"].max()) + 2
     check_memory(
         len(deck) * days * _BYTES_PER_EVENT_DAY,
@@ -67,8 +59,7 @@ def scene_of(deck: Records, climate: Climate) -> Scene:
     for event, own in zip(deck, skies, strict=True):
         if event["weather_seed"] and event["cloud_fraction"] > 0:
             own["cloud"] = _cloud_bits(event, days, climate.persistence_s)
-    by_rank = np.lexsort((deck["time_days"], -deck["priority"]))
-    return Scene(skies, np.argsort(zero_s[:, 0], kind="stable"), by_rank)
+    return skies
 
 
 def _daylight_s(deck: Records, mean_noon_s: Floats, elevation_rad: float) -> tuple[Floats, Floats]:

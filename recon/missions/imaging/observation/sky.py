@@ -32,7 +32,7 @@ def dim(rules: Rules, event: Event, images: Records) -> None:
 
 @kernel
 def keep_lit(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> int:
-    """Close the ranks of the images that have the Sun or need none, and return their number."""
+    """Keep the images that have the Sun or need none, at the array's front. Return how many."""
     kept = 0
     for image in images:
         needs_sun = fleet.platforms[np.uint64(shell_of[np.uint64(image.satellite)])].needs_sun
@@ -44,7 +44,7 @@ def keep_lit(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> i
 
 @kernel
 def keep_clear(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> int:
-    """Close the ranks of the images that no cloud spoils, and return their number."""
+    """Keep the images that no cloud spoils, at the array's front. Return how many."""
     kept = 0
     for image in images:
         is_radar = fleet.platforms[np.uint64(shell_of[np.uint64(image.satellite)])].is_radar
