@@ -12,8 +12,8 @@ from benchmarks.cases import JOB, walker_row
 from recon.analysis.designs import read_designs
 from recon.engine.runner import inputs_of
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.observation.scene import skies_of
-from recon.missions.imaging.stages import climate_of
+from recon.missions.imaging.observation.sky_conditions import skies_of
+from recon.missions.imaging.scenario.simulator_setup import climate_of
 
 TURNS = 40
 SITES = ("Svalbard", "Troll", "Inuvik", "Punta Arenas", "Hartebeesthoek", "Singapore")

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from recon.analysis.coverage.ground import Ground
-from recon.analysis.coverage.spotters import spotters_of
+from recon.analysis.coverage.sensors import sensors_of
 from recon.analysis.coverage.summary import summary_rows
 from recon.analysis.coverage.survey import Question, survey
 from recon.analysis.flights import real_flights
@@ -36,8 +36,8 @@ def statistics(
 ) -> dict[str, dict[str, float]]:
     """Return the summary of `recon coverage` from the newest epoch on."""
     window_s = fleet.newest_epoch_s, fleet.newest_epoch_s + days * DAY_S
-    spotters = spotters_of(real_flights(fleet, window_s), window_s, EARTH, swaths, False)
-    found = survey(Question(spotters, ground, window_s, limits), usable_cores())
+    sensors = sensors_of(real_flights(fleet, window_s), window_s, EARTH, swaths, False)
+    found = survey(Question(sensors, ground, window_s, limits), usable_cores())
     return {row["statistic"]: row for row in summary_rows(found)}
 
 

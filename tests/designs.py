@@ -5,8 +5,8 @@ import numpy as np
 from recon.analysis.designs import read_designs
 from recon.files.tables import write_csv
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.rules import Observation
-from recon.missions.imaging.spacecraft import Spacecraft, telescope_platform
+from recon.missions.imaging.spacecraft.operations import Observation
+from recon.missions.imaging.spacecraft.sizing import Spacecraft, telescope_platform
 from tests.fleets import START, saved
 from tests.support import SCENARIO_1, recon_here
 
@@ -59,13 +59,16 @@ def figures(row):
     ]
 
 
-def logbook_of(problem, prepared, deck):
-    """Return each satellite's stints."""
+def trajectories_of(problem, prepared, deck):
+    """Return each satellite's segments."""
     flier, system = problem.simulator, prepared.system
     workspace = flier.start_life(system, deck)
     flier.plan_life(system, deck, workspace)
-    logbook = workspace.logbook
-    return [logbook.stints[k, : logbook.written[k]] for k in range(len(system.fleet.satellites))]
+    trajectories = workspace.trajectories
+    return [
+        trajectories.segments[k, : trajectories.written[k]]
+        for k in range(len(system.fleet.satellites))
+    ]
 
 
 def table_with(folder, design):

@@ -397,4 +397,4 @@ def test_a_read_only_install_and_home_with_a_cold_cache_on_three_ranks(small_run
     )
     assert done.returncode == 0, done.stderr
     assert outcome(tmp_path / "run.h5") == outcome(small_run)
-    assert list(tmp_path.glob("recon-*/recon.missions.imaging.campaign.*"))
+    assert list(tmp_path.glob("recon-*/recon.missions.imaging.simulation.*"))

@@ -10,10 +10,10 @@ import pytest
 import recon
 from recon import memory
 from recon.engine import scoring
-from recon.missions.imaging.campaign import simulator, workspace
 from recon.missions.imaging.events.seasons import season_of
-from recon.missions.imaging.events.timing import Pace, draw_times_days
-from recon.missions.imaging.fleet import SATELLITE
+from recon.missions.imaging.events.timing import EventIntervals, draw_times_days
+from recon.missions.imaging.simulation import simulator, workspace
+from recon.missions.imaging.spacecraft.fleet import SATELLITE
 from recon.orbits.bodies import DAY_S
 from tests.designs import RECONFIGURABLE, STATIC, table_with
 from tests.processes import long
@@ -71,9 +71,9 @@ def test_figures_do_not_depend_on_the_size_of_the_workspace(monkeypatch):
         "operations.return_to_slot": "drift",
     }
     design = [RECONFIGURABLE | {"satellites_per_plane": 5}]
-    monkeypatch.setattr(simulator, "_FIRST_STINTS", 2)
+    monkeypatch.setattr(simulator, "_FIRST_SEGMENTS", 2)
     tight = recon.evaluate(SCENARIO_1, design, settings=settings)
-    monkeypatch.setattr(simulator, "_FIRST_STINTS", 1024)
+    monkeypatch.setattr(simulator, "_FIRST_SEGMENTS", 1024)
     monkeypatch.setattr(workspace, "_FEW_SATELLITES", 10_000)
     assert tight == recon.evaluate(SCENARIO_1, design, settings=settings)
 
@@ -185,7 +185,7 @@ class CountingStream:
 
 def test_a_short_least_interval_costs_no_more_draws_than_the_events_need():
     stream = CountingStream()
-    times_days = draw_times_days(Pace(365.0, 30.0, 0.01), None, 50 * 365.25, stream)
+    times_days = draw_times_days(EventIntervals(365.0, 30.0, 0.01), None, 50 * 365.25, stream)
     assert 45 < len(times_days) < stream.drawn < 3 * len(times_days)
 
 
@@ -193,7 +193,7 @@ def test_a_short_least_interval_costs_no_more_draws_than_the_events_need():
 def test_events_are_those_of_drawing_every_interval_that_could_fit(seed):
     """Most of these lives are short, so that many come out empty and are drawn again."""
     rng = np.random.default_rng(seed)
-    pace = Pace(rng.uniform(20, 400), rng.uniform(0, 2000), rng.uniform(0.1, 15))
+    pace = EventIntervals(rng.uniform(20, 400), rng.uniform(0, 2000), rng.uniform(0.1, 15))
     life_days, season = rng.choice([400.0, 40_000.0]), season_of([4, 9]) if seed % 2 else None
     own = pace.squeezed(season.share) if season else pace
     rng, expected = np.random.default_rng(seed), []

@@ -20,9 +20,9 @@ from recon.files.satellites import is_satellite_file
 from recon.files.tables import Row, Table, is_missing
 from recon.missions.catalogue import restore_problem
 from recon.missions.imaging.analyses.classic import FIGURES, classic_columns, classic_figures
-from recon.missions.imaging.figures import Figures
+from recon.missions.imaging.job.result_notes import excess_remarks, is_imaging
+from recon.missions.imaging.metrics.figures import Figures
 from recon.missions.imaging.problem import Imaging
-from recon.missions.imaging.readings import excess_remarks, is_imaging
 from recon.names import column_key
 from recon.settings import Bounds
 

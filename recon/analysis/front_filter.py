@@ -8,7 +8,7 @@ from recon.files.columns.filters import rows_meeting
 from recon.files.columns.table import ColumnTable
 from recon.files.conditions import columns_in, parse_condition
 from recon.files.tables import Row, Table, written
-from recon.missions.imaging.percentiles import percentile_in
+from recon.missions.imaging.metrics.percentiles import percentile_in
 
 
 class FrontFilter:

@@ -10,7 +10,7 @@ from recon.engine.readout import architecture_name
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import RunData
 from recon.files.tables import Table, cell_text
-from recon.missions.imaging.readings import AT_A_GLANCE, is_imaging
+from recon.missions.imaging.job.result_notes import AT_A_GLANCE, is_imaging
 from recon.report import words
 
 _MOST_ROWS, _MOST_COLUMNS = 10, 8

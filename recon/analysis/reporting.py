@@ -14,7 +14,7 @@ from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import WARNING, InputError, warn
 from recon.files.jobs import Draft
 from recon.missions.catalogue import chapter_class
-from recon.missions.imaging.aims import ImagingBrief
+from recon.missions.imaging.job.search import ImagingBrief
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of

@@ -10,7 +10,7 @@ from recon.analysis.when_and_where import parse_start, parse_target
 from recon.errors import warn
 from recon.files.tables import Table
 from recon.missions.imaging.analyses.response import real_response_menu, response_menu
-from recon.missions.imaging.result_warnings import response_warnings
+from recon.missions.imaging.design.result_warnings import response_warnings
 from recon.orbits.utc import utc_text
 
 

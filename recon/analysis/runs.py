@@ -11,7 +11,7 @@ from recon.engine.readout import evaluation_rows, progress
 from recon.engine.run_file import RunData, Scores, load_run
 from recon.errors import InputError, warn
 from recon.files.tables import Row, Table
-from recon.missions.imaging.readings import is_imaging
+from recon.missions.imaging.job.result_notes import is_imaging
 
 if TYPE_CHECKING:
     from recon.engine.scoring import Scorer

@@ -7,8 +7,8 @@ from typing import cast
 from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
 from recon.errors import warn
+from recon.missions.imaging.design.result_warnings import design_warnings, fleet_alone_warnings
 from recon.missions.imaging.problem import Imaging
-from recon.missions.imaging.result_warnings import design_warnings, fleet_alone_warnings
 
 
 def warn_of_scored_designs(entries: Iterable[Entry], decks: Sequence[Deck] | None = None) -> None:

@@ -9,12 +9,12 @@ from recon.engine.readout import bulletin
 from recon.engine.run_file import RunData
 from recon.engine.runner import run_problem
 from recon.engine.study_folder import write_roster
-from recon.engine.study_runner import Audience, check_any_valid, run_study
+from recon.engine.study_runner import StudyListener, check_any_valid, run_study
 from recon.files.studies import StudyRun
 from recon.missions.catalogue import problem_of
 
 
-def finish_run(problem: Architecture, out: Path, pool: Pool, audience: Audience) -> RunData:
+def finish_run(problem: Architecture, out: Path, pool: Pool, audience: StudyListener) -> RunData:
     """Start or resume a run."""
     has_searched = False
 
@@ -36,7 +36,7 @@ def finish_study(
     chosen: Sequence[StudyRun],
     folder: Path,
     pool: Pool,
-    audience: Audience,
+    audience: StudyListener,
 ) -> dict[str, Exception]:
     """Start or resume some runs of a study, and return the errors by run name."""
     check_any_valid(study, problem_of)

@@ -10,8 +10,8 @@ from recon.engine.run_file import Deck, is_run_file, load_run
 from recon.errors import InputError
 from recon.files.jobs import Draft, flatten, is_in, read_draft, stored_draft
 from recon.missions.catalogue import architecture_of, check_scorable, problem_of, restore_problem
-from recon.missions.imaging.readings import is_imaging
-from recon.missions.imaging.sensors import USUAL_NM
+from recon.missions.imaging.job.result_notes import is_imaging
+from recon.missions.imaging.spacecraft.sensors import USUAL_NM
 
 _SHAPE_DECKS = (
     *("events", "monte_carlo", "search.seed", "spacecraft.lifetime_years"),

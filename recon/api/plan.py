@@ -6,7 +6,7 @@ from typing import NamedTuple
 from recon.analysis.searching import finish_run, finish_study
 from recon.cluster.pool import Pool
 from recon.compiling import WATCHER
-from recon.engine.study_runner import Audience
+from recon.engine.study_runner import StudyListener
 from recon.errors import EvaluationError, InputError
 from recon.files.jobs import Draft
 from recon.files.studies import StudyRun
@@ -23,7 +23,7 @@ class Plan(NamedTuple):
 class _FirstCompile:
     """Explains, once, why a first run stands still."""
 
-    def __init__(self, audience: Audience) -> None:
+    def __init__(self, audience: StudyListener) -> None:
         self._audience, self._told = audience, False
 
     def begin(self, cached: bool) -> None:
@@ -39,7 +39,7 @@ class _FirstCompile:
         pass
 
 
-def carry_out(plan: Plan, pool: Pool, audience: Audience) -> None:
+def carry_out(plan: Plan, pool: Pool, audience: StudyListener) -> None:
     """On rank 0, do the work. If runs of a study fail, raise once the others have finished."""
     token = WATCHER.set(WATCHER.get() or _FirstCompile(audience))
     try:
@@ -48,7 +48,7 @@ def carry_out(plan: Plan, pool: Pool, audience: Audience) -> None:
         WATCHER.reset(token)
 
 
-def _finish(plan: Plan, pool: Pool, audience: Audience) -> None:
+def _finish(plan: Plan, pool: Pool, audience: StudyListener) -> None:
     if isinstance(plan.work, Draft):
         finish_run(problem_of(plan.work), plan.out, pool, audience)
     elif errors := finish_study(plan.work, plan.work, plan.out, pool, audience):

@@ -9,7 +9,7 @@ from pathlib import Path
 from recon.analysis.progress import Draw, display, sparse_log
 from recon.api.wording import tell
 from recon.engine.readout import Bulletin
-from recon.engine.study_runner import Audience
+from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING
 
 _BAR_CHARACTERS = 20
@@ -18,7 +18,7 @@ _REDRAW_S = 0.2
 
 
 @contextlib.contextmanager
-def audience_for(shown: bool) -> Iterator[Audience]:
+def audience_for(shown: bool) -> Iterator[StudyListener]:
     """Yield what shows a run's progress, or what hears only its warnings."""
     if not shown:
         yield _Quiet()

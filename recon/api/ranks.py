@@ -18,14 +18,14 @@ from recon.cluster import launcher
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
 from recon.engine.readout import Bulletin
-from recon.engine.study_runner import Audience
+from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
 
 _PLAN, _NEWS, _LOG = "plan", "news", "log"
 _LOG_TAIL_CHARACTERS = 4000
 
 
-def on_new_ranks(launch: Sequence[str], plan: Plan, audience: Audience) -> None:
+def on_new_ranks(launch: Sequence[str], plan: Plan, audience: StudyListener) -> None:
     """Start ranks with a launcher's words, pass their news on, and raise what rank 0 raised."""
     # -P keeps a file in the working folder from standing in for a module.
     command = [*launch, sys.executable, "-P", "-m", __name__]
@@ -64,7 +64,7 @@ def _pickled(plan: Plan) -> bytes:
 class _Reader:
     """The caller's end of the news."""
 
-    def __init__(self, news: BinaryIO, audience: Audience) -> None:
+    def __init__(self, news: BinaryIO, audience: StudyListener) -> None:
         self._news, self._audience = news, audience
         self.ended = False
         self.error: Exception | None = None

@@ -35,7 +35,7 @@ Build = Callable[[Draft], Architecture]
 _NEWS_INTERVAL_S = 0.25
 
 
-class Audience(Protocol):
+class StudyListener(Protocol):
     """Follows a study, on rank 0."""
 
     def say(self, message: str) -> None:
@@ -49,7 +49,7 @@ class Audience(Protocol):
 
 
 @dataclass(frozen=True)
-class RunErrand:
+class StudyTask:
     """One run of a study, in a form that any rank can check or lead."""
 
     run: StudyRun
@@ -71,7 +71,7 @@ class RunErrand:
         except InputError as error:
             raise InputError(f"{error} (in the run {self.run.name})") from None
 
-    def with_files_read(self) -> "RunErrand":
+    def with_files_read(self) -> "StudyTask":
         """Return the errand in a form that needs no input files."""
         problem = self.problem()
         inputs = None if patiently(self.path.exists) else inputs_of(problem)
@@ -127,7 +127,7 @@ class Need(NamedTuple):
 class _Checks:
     """One task for each run. It gives the run's warnings, and its error or need."""
 
-    errands: Sequence[RunErrand]
+    errands: Sequence[StudyTask]
     dtype = np.dtype(object)
 
     def part(self, block: Block) -> "_Checks":
@@ -145,13 +145,13 @@ class _Checks:
 
 def unfinished(runs: Sequence[StudyRun], build: Build, folder: Path) -> dict[int, Effort]:
     """Return the efforts of the runs that have work left, by their numbers."""
-    needs = {run.number: RunErrand(run, build, folder).need() for run in runs}
+    needs = {run.number: StudyTask(run, build, folder).need() for run in runs}
     return {number: need.effort for number, need in needs.items() if need}
 
 
 def check_any_valid(runs: Sequence[StudyRun], build: Build) -> None:
     """Raise for a slip that spoils every run, such as a mistyped `--set`."""
-    first, *others = (RunErrand(run, build, Path()) for run in runs)
+    first, *others = (StudyTask(run, build, Path()) for run in runs)
     # Each run warns again when it is checked.
     with warnings.catch_warnings(action="ignore"):
         for errand in others:
@@ -162,13 +162,13 @@ def check_any_valid(runs: Sequence[StudyRun], build: Build) -> None:
 
 
 def run_study(
-    runs: Sequence[StudyRun], build: Build, folder: Path, pool: Pool, audience: Audience
+    runs: Sequence[StudyRun], build: Build, folder: Path, pool: Pool, audience: StudyListener
 ) -> dict[str, Exception]:
     """Finish each run that has work left, and return the errors by run name."""
     errors: dict[str, Exception] = {}
     said: set[str] = set()
 
-    def hear(errand: RunErrand, content: Bulletin | str | Exception) -> None:
+    def hear(errand: StudyTask, content: Bulletin | str | Exception) -> None:
         run = errand.run
         if isinstance(content, Exception):
             errors[run.name] = content
@@ -181,10 +181,10 @@ def run_study(
             audience.say(content)
 
     # All runs are checked first, so that a slip in the last shows now and not in a week.
-    errands = [RunErrand(run, build, folder) for run in runs]
+    errands = [StudyTask(run, build, folder) for run in runs]
     errands = [one for errand in errands if (one := _read_files(errand, pool, hear))]
     checks = pool.map(_Checks(errands), np.ones(len(errands)))
-    waiting: list[RunErrand] = []
+    waiting: list[StudyTask] = []
     needs: list[Need] = []
     for errand, check in zip(errands, checks, strict=True):
         for content in check["told"]:
@@ -203,8 +203,8 @@ def run_study(
 
 
 def _read_files(
-    errand: RunErrand, pool: Pool, hear: Callable[[RunErrand, str | Exception], None]
-) -> RunErrand | None:
+    errand: StudyTask, pool: Pool, hear: Callable[[StudyTask, str | Exception], None]
+) -> StudyTask | None:
     """Return None if the run's job or one of its files is refused."""
     if not errand.run.draft.names_a_file():
         return errand
@@ -213,7 +213,7 @@ def _read_files(
     return None
 
 
-def _warm_up(errands: Iterable[RunErrand], pool: Pool) -> None:
+def _warm_up(errands: Iterable[StudyTask], pool: Pool) -> None:
     """Compile here what every leader would otherwise compile for itself."""
     with pool.stop.at_once(), warnings.catch_warnings(action="ignore"):
         for errand in errands:

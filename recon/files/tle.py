@@ -44,7 +44,8 @@ class _Line(NamedTuple):
 
 def read_tle(path: Path, text: str) -> list[Row]:
     """Return each element set under the keywords of an OMM."""
-    rows, skipped, name = [], [], None
+    rows, name = [], None
+    skipped: list[_Line] = []
     lines = _lines(path, text)
     for line in lines:
         if not _ELEMENT_LINE.match(line.text):

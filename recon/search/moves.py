@@ -27,7 +27,7 @@ class Tie(NamedTuple):
     leader: int
 
 
-class Brood(NamedTuple):
+class ParentBatch(NamedTuple):
     """The parents of some children, and what a move may draw on."""
 
     parents: Floats
@@ -37,7 +37,7 @@ class Brood(NamedTuple):
     evaluations: int
 
 
-Move = Callable[[Brood], Floats]
+Move = Callable[[ParentBatch], Floats]
 
 
 class Habits(NamedTuple):
@@ -71,7 +71,7 @@ class Breeder:
         self.moves: list[Move] = [move for move, _ in moves]
         self.shares = np.array([share for _, share in moves]) / sum(share for _, share in moves)
 
-    def children(self, move: Move, brood: Brood) -> Floats:
+    def children(self, move: Move, brood: ParentBatch) -> Floats:
         """Return a child of each parent, within the bounds."""
         parents, rng = brood.parents, brood.rng
         children = self._bounded(move(brood))
@@ -84,14 +84,14 @@ class Breeder:
     def _bounded(self, rows: Floats) -> Floats:
         return self._space.from_cube(self._space.to_cube(rows))
 
-    def _mates(self, brood: Brood, reach: float, draws: int, alike: bool) -> Floats:
+    def _mates(self, brood: ParentBatch, reach: float, draws: int, alike: bool) -> Floats:
         """Return mates as they would be with the parents' values of the ties' leaders."""
         mates = brood.mates(reach, draws, alike)
         for follower, leader in self._habits.ties:
             mates[..., follower] *= brood.parents[:, leader] / mates[..., leader]
         return mates
 
-    def _nudge(self, brood: Brood) -> Floats:
+    def _nudge(self, brood: ParentBatch) -> Floats:
         """Move a real variable or a few, by steps of all sizes."""
         parents, rng = brood.parents, brood.rng
         scale = np.tile(self._space.high - self._space.low, (len(parents), 1))
@@ -101,32 +101,32 @@ class Breeder:
         steps = scale * nudges(parents.shape, rng, _NUDGE_RANGE)
         return parents + steps * _some(self._real, len(parents), 0.9, rng)
 
-    def _extrapolate(self, brood: Brood) -> Floats:
+    def _extrapolate(self, brood: ParentBatch) -> Floats:
         """Go towards a neighbour or away from it, in half of the real variables."""
         parents, rng = brood.parents, brood.rng
         [mates] = self._mates(brood, _NEAR, 1, alike=True)
         steps = (mates - parents) * rng.normal(0, 0.6, (len(parents), 1))
         return parents + steps * (self._real & (rng.random(parents.shape) < 0.5))
 
-    def _consult(self, brood: Brood) -> Floats:
+    def _consult(self, brood: ParentBatch) -> Floats:
         """Go to the median of several others, which averages out what luck has made of each."""
         parents, rng = brood.parents, brood.rng
         medians = np.median(self._mates(brood, _FAR, _COUNCIL, alike=True), axis=0)
         steps = (medians - parents) * rng.uniform(0.5, 1.5, parents.shape)
         return parents + steps * (self._real & (rng.random(parents.shape) < 0.5))
 
-    def _cross(self, brood: Brood) -> Floats:
+    def _cross(self, brood: ParentBatch) -> Floats:
         """Take a third of the variables from another design of any kind."""
         [mates] = self._mates(brood, _FAR, 1, alike=False)
         return np.where(brood.rng.random(mates.shape) < 1 / 3, mates, brood.parents)
 
-    def _redraw(self, brood: Brood) -> Floats:
+    def _redraw(self, brood: ParentBatch) -> Floats:
         """Draw a variable anew from its whole range."""
         count, rng = len(brood.parents), brood.rng
         drawn = self._space.from_cube(rng.random((count, self._space.free.sum())))
         return np.where(_some(self._space.free, count, 0.4, rng), drawn, brood.parents)
 
-    def _count(self, brood: Brood) -> Floats:
+    def _count(self, brood: ParentBatch) -> Floats:
         """Step one whole number, and seldom a small one, to which a step is a leap."""
         parents, rng, space = brood.parents, brood.rng, self._space
         odds = self._whole * np.where(space.unordered, 1.5, np.abs(parents).clip(1, 6))

@@ -20,7 +20,7 @@ import numpy as np
 from recon.arrays import Floats, Ints
 from recon.search.archive import archive_of, update_archive
 from recon.search.base import Search, Task
-from recon.search.moves import Breeder, Brood, Habits, pick
+from recon.search.moves import Breeder, Habits, ParentBatch, pick
 from recon.search.settings import SearchSettings
 from recon.search.state import SearchState
 
@@ -198,7 +198,7 @@ class NicheSearch(Search):
         ]
         return rng.permutation(np.concatenate(broods))
 
-    def _brood(self, elites: _Elites, count: int) -> Brood:
+    def _brood(self, elites: _Elites, count: int) -> ParentBatch:
         rng, rows = self.state.generator, self.state.evaluations["design"][elites.numbers]
         parents = rng.choice(len(rows), count, p=elites.odds / elites.odds.sum())
 
@@ -212,7 +212,9 @@ class NicheSearch(Search):
                 odds[(choices[parents, None] != choices).any(axis=2)] *= 1e-6
             return rows[pick(odds.cumsum(axis=1), draws, rng)]
 
-        return Brood(rows[parents], mates, rng, len(self.state.evaluations) + self._head_start)
+        return ParentBatch(
+            rows[parents], mates, rng, len(self.state.evaluations) + self._head_start
+        )
 
 
 def _lengths(front: Floats) -> Floats:

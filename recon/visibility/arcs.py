@@ -37,7 +37,7 @@ ARC = np.dtype(
 )
 
 
-class Spotter(NamedTuple):
+class SatelliteSensor(NamedTuple):
     """A satellite, and how it looks at the ground."""
 
     name: str
@@ -91,28 +91,30 @@ class Arcs(NamedTuple):
 
 
 def arcs_of(
-    spotters: Sequence[Spotter], body: Body, min_elevation_rad: float, from_s: float, to_s: float
+    sensors: Sequence[SatelliteSensor],
+    body: Body,
+    min_elevation_rad: float,
+    from_s: float,
+    to_s: float,
 ) -> Arcs:
     """Return the arcs that reach into some time."""
-    rows = np.concatenate(
-        [_own_arcs(one, one.knots_s(from_s, to_s)) for one in spotters], dtype=ARC
-    )
+    rows = np.concatenate([_own_arcs(one, one.knots_s(from_s, to_s)) for one in sensors], dtype=ARC)
     rows = rows[np.argsort(rows["start"]["time_s"], kind="stable")]
     for end in (rows["start"], rows["end"]):
         end["sun"] = sun_direction(end["time_s"])
     return Arcs(from_s, to_s, rows, *_bounds(rows, body, min_elevation_rad))
 
 
-def _own_arcs(spotter: Spotter, knots_s: Floats) -> Records:
+def _own_arcs(sensor: SatelliteSensor, knots_s: Floats) -> Records:
     knots, arcs = np.zeros(len(knots_s), _KNOT), np.zeros(len(knots_s) - 1, ARC)
     knots["time_s"] = knots_s
     try:
-        knots["at_km"], knots["velocity_km_s"] = spotter.ephemeris.states(knots_s)
+        knots["at_km"], knots["velocity_km_s"] = sensor.ephemeris.states(knots_s)
     except UnusableOrbit as error:
-        raise UnusableOrbit(f"{spotter.name}: {error}") from None
+        raise UnusableOrbit(f"{sensor.name}: {error}") from None
     arcs["start"], arcs["end"] = knots[:-1], knots[1:]
-    arcs["half_swath_km"], arcs["dwells"] = spotter.swath_km / 2, spotter.dwells
-    arcs["opens"] = knots_s[:-1] == spotter.span_s[0]
+    arcs["half_swath_km"], arcs["dwells"] = sensor.swath_km / 2, sensor.dwells
+    arcs["opens"] = knots_s[:-1] == sensor.span_s[0]
     return arcs
 
 

@@ -16,7 +16,7 @@ from recon.geography.ellipsoid import surface_km
 from recon.geography.sites import Sites, sites_of
 from recon.jit import inline_kernel, kernel, threaded_kernel
 from recon.orbits.bodies import HOUR_S, Body
-from recon.visibility.arcs import ARC_RAD, Arcs, Spotter, arcs_of, reach_rad
+from recon.visibility.arcs import ARC_RAD, Arcs, SatelliteSensor, arcs_of, reach_rad
 from recon.visibility.looks import LOOK, LOOKS_PER_ARC, Standpoint, ViewLimits, add_looks
 
 _TALLY = np.dtype(
@@ -72,21 +72,21 @@ class Workload(NamedTuple):
         return self.fixed + places * self.per_place
 
 
-def work_of(spotters: Sequence[Spotter], body: Body, limits: ViewLimits) -> Workload:
+def work_of(sensors: Sequence[SatelliteSensor], body: Body, limits: ViewLimits) -> Workload:
     """Estimate the work for places that lie all over the globe."""
     fixed = per_place = 0.0
-    for spotter in spotters:
-        radii_km = spotter.sampled_radii_km()
-        seen_rad = reach_rad(body, radii_km, limits.min_elevation_rad, spotter.swath_km / 2)
+    for sensor in sensors:
+        radii_km = sensor.sampled_radii_km()
+        seen_rad = reach_rad(body, radii_km, limits.min_elevation_rad, sensor.swath_km / 2)
         # The share of the globe in a footprint that is drawn along an arc.
         share = np.mean((1 - np.cos(seen_rad)) / 2 + np.sin(seen_rad) * ARC_RAD / math.tau)
-        fixed += spotter.steps * _MAKING_COST
-        per_place += spotter.steps * (float(share) + _PICKING_COST)
+        fixed += sensor.steps * _MAKING_COST
+        per_place += sensor.steps * (float(share) + _PICKING_COST)
     return Workload(fixed, per_place)
 
 
 def find_revisits(
-    spotters: Sequence[Spotter],
+    sensors: Sequence[SatelliteSensor],
     body: Body,
     limits: ViewLimits,
     places_deg: tuple[Floats, Floats],
@@ -103,8 +103,8 @@ def find_revisits(
     ground_km = surface_km(body, np.column_stack([sites.x, sites.y, sites.z]))
     tallies = np.zeros(len(ground_km), _TALLY)
     tallies["until_s"] = tallies["began_s"] = math.nan
-    size = max(_BLOCK_ARCS, _BLOCK_ARCS_EACH * len(spotters))
-    edges_s = np.linspace(*window_s, math.ceil(sum(one.steps for one in spotters) / size) + 1)
+    size = max(_BLOCK_ARCS, _BLOCK_ARCS_EACH * len(sensors))
+    edges_s = np.linspace(*window_s, math.ceil(sum(one.steps for one in sensors) / size) + 1)
     tasks = np.array_split(sites.patches, math.ceil(len(sites.patches) / _TASK_PATCHES))
 
     def tally(arcs: Arcs, patches: Records) -> None:
@@ -113,7 +113,7 @@ def find_revisits(
 
     with ThreadPoolExecutor(threads) as pool:
         for block in range(len(edges_s) - 1):
-            arcs = arcs_of(spotters, body, limits.min_elevation_rad, *edges_s[block : block + 2])
+            arcs = arcs_of(sensors, body, limits.min_elevation_rad, *edges_s[block : block + 2])
             # Only this thread can be interrupted while it compiles.
             tally(arcs, sites.patches[:0])
             for done, _ in enumerate(pool.map(tally, [arcs] * len(tasks), tasks), 1):

@@ -11,7 +11,7 @@ from examples.own_problem import GroundNetwork
 from recon.engine.run_file import Scores, load_run
 from recon.errors import InputError
 from recon.missions.imaging.analyses.value import Comparison
-from recon.missions.imaging.views.saving import saving_answer
+from recon.missions.imaging.report.saving import saving_answer
 from recon.report.page import render_page
 from recon.report.search import search_charts
 from recon.search.state import SearchState

@@ -11,7 +11,7 @@ import pytest
 import recon
 from recon.engine.run_file import load_run
 from recon.geography.mesh import mesh_of_points
-from recon.missions.imaging.views.reach import figures_by_place
+from recon.missions.imaging.report.coverage_map import figures_by_place
 from recon.report.page import render_page
 from tests.report.pages import NASTY, altered, by_key, chapter, contents
 from tests.support import ROOT, SCENARIO_1, SMALL, SMALL_TODAY, recon_here, recon_process

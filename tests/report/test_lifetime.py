@@ -7,7 +7,7 @@ import shapely
 import recon
 from recon.geography.sites import directions
 from recon.missions.imaging.analyses.legs import flown_legs, home_leg
-from recon.missions.imaging.views.lifetime import fly, lifetime_charts, typical_event
+from recon.missions.imaging.report.lifetime import fly, lifetime_charts, typical_event
 from recon.orbits.bodies import EARTH
 from recon.orbits.shells import period_s
 from recon.report.charts import MAIN

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from recon.missions.imaging.views.glossary import GLOSSARY
+from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.report import words
 from recon.report.glossary import PLAIN
 

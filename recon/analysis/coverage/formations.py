@@ -6,7 +6,7 @@ import numpy as np
 
 from recon.errors import warn
 from recon.orbits.element_sets import FORMATION_KM
-from recon.visibility.arcs import Spotter
+from recon.visibility.arcs import SatelliteSensor
 
 # Elements with unequal drag terms drift apart, so only the start of the window is looked at.
 _WATCHED_S = 6 * 3600
@@ -14,7 +14,7 @@ _SAMPLES = 8
 _MOST_NAMED = 10
 
 
-def warn_of_formations(spotters: Sequence[Spotter], window_s: tuple[float, float]) -> None:
+def warn_of_formations(sensors: Sequence[SatelliteSensor], window_s: tuple[float, float]) -> None:
     """Name the pairs that stay close together. Where whole passes count, a pair adds no gap."""
     # This is slow to import.
     from scipy.spatial import KDTree
@@ -22,7 +22,7 @@ def warn_of_formations(spotters: Sequence[Spotter], window_s: tuple[float, float
     times_s = np.linspace(window_s[0], min(window_s[0] + _WATCHED_S, window_s[1]), _SAMPLES)
     flying = [
         one
-        for one in spotters
+        for one in sensors
         if not one.dwells and one.span_s[0] <= times_s[0] and times_s[-1] <= one.span_s[1]
     ]
     if len(flying) < 2:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from recon.analysis.coverage.formations import warn_of_formations
 from recon.analysis.coverage.ground import Ground
 from recon.analysis.coverage.saving import check_out
-from recon.analysis.coverage.spotters import design_flights, spotters_of
+from recon.analysis.coverage.sensors import design_flights, sensors_of
 from recon.analysis.coverage.survey import Question
 from recon.analysis.designs import DesignSource, rereadable
 from recon.analysis.flights import SatelliteFlight, real_flights
@@ -85,11 +85,11 @@ def _question(
     with rereadable(satellites) as source:
         given = Satellites(source, job, design, say)
         flights, window_s, body = _flying(given, options, targets_deg, say)
-    spotters = spotters_of(flights, window_s, body, options.swaths, options.set_to_rise)
+    sensors = sensors_of(flights, window_s, body, options.swaths, options.set_to_rise)
     if not merge_within_s:
-        warn_of_formations(spotters, window_s)
+        warn_of_formations(sensors, window_s)
     spacing_deg = 1.0 if options.spacing_deg is None else options.spacing_deg
-    return Question(spotters, ground, window_s, limits, spacing_deg, body, merge_within_s)
+    return Question(sensors, ground, window_s, limits, spacing_deg, body, merge_within_s)
 
 
 def _flying(

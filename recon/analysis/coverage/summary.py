@@ -89,12 +89,12 @@ def cautions(survey: Survey) -> list[str]:
 
 def terms(question: Question) -> Facts:
     """Return what was asked."""
-    spotters, view = question.satellites, describe_view(question.limits)
-    if swaths_km := sorted({one.swath_km for one in spotters} - {math.inf}):
+    sensors, view = question.satellites, describe_view(question.limits)
+    if swaths_km := sorted({one.swath_km for one in sensors} - {math.inf}):
         view += f", within a swath of {words.listing(f'{km:g}' for km in swaths_km)} km"
-    dwelling = sum(one.dwells for one in spotters)
+    dwelling = sum(one.dwells for one in sensors)
     gaps = "From the peak of one pass to that of the next"
-    if dwelling == len(spotters):
+    if dwelling == len(sensors):
         gaps = "From the end of one pass to the start of the next"
     elif dwelling:
         gaps += f", but the whole of a pass counts for the {dwelling} in high orbits"
@@ -103,7 +103,7 @@ def terms(question: Question) -> Facts:
     mesh = f", every {question.spacing_deg:g}°" * question.ground.has_area
     start = utc_text(question.window_s[0])[:16].replace("T", " ")
     return [
-        ("Satellites", f"{len(spotters):,}: {words.listing((one.name for one in spotters), 4)}."),
+        ("Satellites", f"{len(sensors):,}: {words.listing((one.name for one in sensors), 4)}."),
         ("Places", re.sub("^the ", "The ", f"{question.ground.label}{mesh}.")),
         ("Time", f"{words.count(question.days, 'day')} from {start} UTC."),
         ("View", " ".join([f"Passes {view}.", *both_sides_remarks(question.limits)])),

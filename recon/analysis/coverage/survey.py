@@ -12,7 +12,7 @@ from recon.files.tables import Table
 from recon.geography.mesh import MAX_POINTS, Mesh
 from recon.orbits.bodies import DAY_S, EARTH, Body
 from recon.orbits.element_sets import UnusableOrbit
-from recon.visibility.arcs import Spotter
+from recon.visibility.arcs import SatelliteSensor
 from recon.visibility.looks import ViewLimits
 from recon.visibility.revisits import Revisits, find_revisits, work_of
 
@@ -43,7 +43,7 @@ _SPACINGS_DEG = (
 class Question(NamedTuple):
     """Who looks where, when and how."""
 
-    spotters: Sequence[Spotter]
+    sensors: Sequence[SatelliteSensor]
     ground: Ground
     window_s: tuple[float, float]
     limits: ViewLimits
@@ -54,9 +54,9 @@ class Question(NamedTuple):
     warnings: Sequence[str] = ()
 
     @property
-    def satellites(self) -> list[Spotter]:
+    def satellites(self) -> list[SatelliteSensor]:
         """Each satellite once, in its last span. One whose elements have a break has several."""
-        return list({(one.name, one.norad_id): one for one in self.spotters}.values())
+        return list({(one.name, one.norad_id): one for one in self.sensors}.values())
 
     @property
     def days(self) -> float:
@@ -66,7 +66,7 @@ class Question(NamedTuple):
     @property
     def dwells(self) -> bool:
         """Whether any satellite counts for the whole of its passes."""
-        return any(spotter.dwells for spotter in self.spotters)
+        return any(sensor.dwells for sensor in self.sensors)
 
 
 class Survey(NamedTuple):
@@ -93,7 +93,7 @@ def survey(
     question: Question, threads: int = 1, report: Callable[[float], None] = lambda share: None
 ) -> Survey:
     """Answer a question, or refuse it at once."""
-    spotters, ground, window_s, limits, spacing_deg, body, merge_within_s, _ = question
+    sensors, ground, window_s, limits, spacing_deg, body, merge_within_s, _ = question
     if body != EARTH and (ground.needs_earth or limits.min_sun_elevation_rad > -math.pi / 2):
         raise InputError("countries, land and the Sun's elevation are known only for the Earth")
     try:
@@ -102,7 +102,7 @@ def survey(
         if not len(mesh.area_km2):
             raise InputError(f"{ground.label} is too small for a mesh; give it as a --target")
         found = find_revisits(
-            spotters, body, limits, mesh[:2], window_s, threads, report, merge_within_s
+            sensors, body, limits, mesh[:2], window_s, threads, report, merge_within_s
         )
     except UnusableOrbit as error:
         raise InputError(f"{error}. Lower --days, or --exclude it.") from None
@@ -116,7 +116,7 @@ def _check_size(question: Question) -> None:
         raise InputError(
             f"--spacing-deg {spacing_deg:g}: must be from {_SPACINGS_DEG[0]} to {_SPACINGS_DEG[-1]}"
         )
-    work = work_of(question.spotters, question.body, question.limits)
+    work = work_of(question.sensors, question.body, question.limits)
 
     def fits(places: int) -> bool:
         return places <= MAX_POINTS and work.searches(places) <= MAX_SEARCHES

@@ -46,7 +46,7 @@ def evaluate(
     from recon.analysis.designs import rereadable
     from recon.analysis.evaluation import evaluate_any
     from recon.missions.imaging.analyses.classic import FIGURES
-    from recon.missions.imaging.readings import fleet_assumptions
+    from recon.missions.imaging.job.result_notes import fleet_assumptions
 
     given, asked_of = job_from(job, settings), (classic, by_day, design, percentile or ())
     is_pipe = designs is not None and designs.is_fifo()

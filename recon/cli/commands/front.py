@@ -52,7 +52,7 @@ def print_front(
 ) -> None:
     """Print a run's front, or say why it has none."""
     from recon.analysis.runs import front_scores
-    from recon.missions.imaging.readings import excess_remarks, is_imaging, sees_nothing
+    from recon.missions.imaging.job.result_notes import excess_remarks, is_imaging, sees_nothing
 
     chooser = None
     if where is not None:
@@ -89,7 +89,7 @@ def print_front(
 
 def _note_starting_point(data: "RunData") -> None:
     from recon.analysis.glance import main_columns
-    from recon.missions.imaging.readings import fleet_assumptions
+    from recon.missions.imaging.job.result_notes import fleet_assumptions
 
     if baseline := data.problem.get("baseline"):
         note(f"{fleet_assumptions(data.job)}\nThe fleet alone:")
@@ -101,7 +101,7 @@ def _show(data: "RunData", rows: "Table", numbers: list[int], asked: list[str]) 
     """Show designs by their numbers, with as many of the main columns as fit."""
     from recon.analysis.glance import main_columns
     from recon.engine.requirements import requirements_of
-    from recon.missions.imaging.readings import is_imaging, sees_nothing
+    from recon.missions.imaging.job.result_notes import is_imaging, sees_nothing
 
     imaging, baseline = is_imaging(data.job), data.problem.get("baseline")
     seeing = [k for k in numbers if not (imaging and sees_nothing(rows[k - 1], baseline))]

@@ -106,8 +106,8 @@ def _read_part(
     kept = np.ones(len(table), bool)
     # The other rows of an event may make up for what one lacks.
     if weight_column and not keys.grouped:
-        fate = "rank last" if use.ranked else "are left out"
-        remark = f"with a position have no {account.columns['weight']}, and {fate}"
+        outcome = "rank last" if use.ranked else "are left out"
+        remark = f"with a position have no {account.columns['weight']}, and {outcome}"
         warn_of_rows(table, np.isnan(weight), remark)
     if dated_for and not keys.id_column:
         kept = np.isfinite(time_s)

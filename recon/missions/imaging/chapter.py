@@ -7,29 +7,30 @@ from typing import Self
 
 from recon.engine.requirements import Requirement
 from recon.errors import WARNING
-from recon.missions.imaging.aims import USUAL_OBJECTIVES
 from recon.missions.imaging.analyses import value
-from recon.missions.imaging.readings import (
+from recon.missions.imaging.job.result_notes import (
     ILLUSTRATIVE,
     dollar_year_of,
     excess_remarks,
     sees_nothing,
 )
-from recon.missions.imaging.views import (
+from recon.missions.imaging.job.search import USUAL_OBJECTIVES
+from recon.missions.imaging.report import (
     additions,
-    advice,
+    alternatives,
     closest,
+    design_details,
+    design_summary,
     headlines,
-    plain,
-    portrait,
     saving,
-    sensing,
+    sensors,
 )
-from recon.missions.imaging.views.caveats import POINT_EVENTS, caveats_on
-from recon.missions.imaging.views.criteria import SelectionCriteria
-from recon.missions.imaging.views.detail import detail_charts, typical_deck
-from recon.missions.imaging.views.glossary import GLOSSARY
-from recon.missions.imaging.views.grouping import (
+from recon.missions.imaging.report.caveats import POINT_EVENTS, caveats_on
+from recon.missions.imaging.report.coverage_map import reach_charts
+from recon.missions.imaging.report.criteria import SelectionCriteria
+from recon.missions.imaging.report.detail import detail_charts, typical_deck
+from recon.missions.imaging.report.glossary import GLOSSARY
+from recon.missions.imaging.report.grouping import (
     by_question,
     goals_of,
     manoeuvres,
@@ -38,8 +39,7 @@ from recon.missions.imaging.views.grouping import (
     series_of_runs,
     unbeaten,
 )
-from recon.missions.imaging.views.reach import reach_charts
-from recon.missions.imaging.views.scenario import model_limits, replay_text, scenario_facts
+from recon.missions.imaging.report.scenario import model_limits, replay_text, scenario_facts
 from recon.report.chapter import Answer, Chapter
 from recon.report.charts import STYLES, Axis, Chart
 from recon.report.decision import Caveat, Option, Recommendation
@@ -122,7 +122,7 @@ class ImagingChapter(Chapter):
     def _scored(self) -> bool:
         """Whether there are designs, and all have the figures of `recon front`."""
         return bool(self.exhibits) and all(
-            one.source.final and plain.is_fully_scored(one.row) for one in self.exhibits
+            one.source.final and design_summary.is_fully_scored(one.row) for one in self.exhibits
         )
 
     @property
@@ -174,12 +174,14 @@ class ImagingChapter(Chapter):
             return None
         pick = self.suggested
         heading = f"Recommended: design {pick.number}, {self._criteria.reason(pick)}"
-        return plain.design_card(heading, pick.row, pick.source, self._baseline)
+        return design_summary.design_card(heading, pick.row, pick.source, self._baseline)
 
     def alternatives(self) -> list[Option]:
         if not self._recommends:
             return closest.closest_options(self._criteria, self._misses)
-        return advice.alternatives(self._criteria, self.suggested, self.exhibits, self._baseline)
+        return alternatives.alternatives(
+            self._criteria, self.suggested, self.exhibits, self._baseline
+        )
 
     def caveats(self) -> list[Caveat]:
         unused = self._criteria.unused_budget_text
@@ -189,7 +191,7 @@ class ImagingChapter(Chapter):
             return first + usual
         usual = [caveat for caveat in usual if ILLUSTRATIVE not in caveat.text]
         choice = self._criteria, self.suggested, self.exhibits
-        doubts = advice.close_calls(*choice) + advice.untried_savings(*choice)
+        doubts = alternatives.close_calls(*choice) + alternatives.untried_savings(*choice)
         return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *doubts, *usual]
 
     def coverage_charts(self) -> list[Chart]:
@@ -227,7 +229,7 @@ class ImagingChapter(Chapter):
         remarks = [WARNING + unused] * bool(unused) + super().remarks
         scored = [exhibit.row for exhibit in self.exhibits if exhibit.source.final]
         remarks += excess_remarks(self.job, scored)
-        remarks += sensing.sensor_limits([source.data.job for source in self.sources])
+        remarks += sensors.sensor_limits([source.data.job for source in self.sources])
         if self.numbered or self._misses or self._fleet_suffices:
             remarks += [source.no_design_text for source in self.sources if not source.scores.rows]
         warned = tuple(remark.removeprefix(WARNING) for remark in remarks)
@@ -316,7 +318,7 @@ class ImagingChapter(Chapter):
         if not (self._baseline and self.exhibits):
             scored = [exhibit for exhibit in self.exhibits if exhibit.source.final]
             mixed = mixes_sensors([exhibit.source for exhibit in scored])
-            return {"The best of each sensor": sensing.best_by_sensor(scored)} if mixed else {}
+            return {"The best of each sensor": sensors.best_by_sensor(scored)} if mixed else {}
         goal = self._criteria.goal, self._criteria.more_is_better
         return {
             "What each budget adds": additions.budget_facts(self.exhibits, *goal, self._baseline)
@@ -335,12 +337,12 @@ class ImagingChapter(Chapter):
     def summary(self, exhibit: Exhibit) -> list[str]:
         if not exhibit.source.final:
             return super().summary(exhibit)
-        return portrait.summary_of(exhibit.row, self.glossary)
+        return design_details.summary_of(exhibit.row, self.glossary)
 
     def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
         if not exhibit.source.final:
             return super().facts(exhibit)
-        return portrait.facts_of(exhibit.row, self.glossary)
+        return design_details.facts_of(exhibit.row, self.glossary)
 
     def design_charts(self, exhibit: Exhibit) -> list[Chart]:
         return detail_charts(self, exhibit)

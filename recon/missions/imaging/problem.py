@@ -12,29 +12,29 @@ from recon.engine.figures import VERDICT, figure_of
 from recon.engine.run_file import Deck
 from recon.errors import WARNING, warn
 from recon.files.jobs import Draft
-from recon.missions.imaging.campaign.attrition import Boarding, with_failures
-from recon.missions.imaging.campaign.drifts import no_routes
-from recon.missions.imaging.campaign.response import Response
-from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.campaign.workspace import Capacity, capacity_for
+from recon.missions.imaging.design.patterns import count_satellites
+from recon.missions.imaging.design.result_warnings import as_searched, search_warnings
+from recon.missions.imaging.design.screening import Screened
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.existing_fleet import ExistingFleet
-from recon.missions.imaging.figures import Questionnaire
-from recon.missions.imaging.fleet import Fleet, fleet_of
-from recon.missions.imaging.fleet_warnings import fleet_cautions
-from recon.missions.imaging.hardware_warnings import idle_hardware_keys, years_after_index
-from recon.missions.imaging.job import (
+from recon.missions.imaging.job.schema import (
     ImagingJob,
 )
-from recon.missions.imaging.job_decks import draw_deck, without_idle_fields
-from recon.missions.imaging.layouts import count_satellites
-from recon.missions.imaging.observation.album import Album
-from recon.missions.imaging.parameters import parameters_of
-from recon.missions.imaging.result_warnings import as_searched, search_warnings
-from recon.missions.imaging.screening import Screened
-from recon.missions.imaging.sensor_warnings import dark_windows, idle_sensor_keys
-from recon.missions.imaging.stages import simulator_for
+from recon.missions.imaging.job.sensitivity_keys import parameters_of
+from recon.missions.imaging.job_warnings.fleet import fleet_cautions
+from recon.missions.imaging.job_warnings.hardware import idle_hardware_keys, years_after_index
+from recon.missions.imaging.job_warnings.sensors import dark_windows, idle_sensor_keys
+from recon.missions.imaging.manoeuvres.routes import no_routes
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.metrics.baseline_images import BaselineImages
+from recon.missions.imaging.metrics.figures import FigureRequest
+from recon.missions.imaging.scenario.decks import draw_deck, without_idle_fields
+from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.scenario.simulator_setup import simulator_for
+from recon.missions.imaging.simulation.response import Response
+from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
+from recon.missions.imaging.spacecraft.failures import LaunchAssignment, with_failures
+from recon.missions.imaging.spacecraft.fleet import Fleet, fleet_of
 from recon.orbits.bodies import EARTH, YEAR_DAYS
 from recon.orbits.orbiting import Companions
 from recon.orbits.shells import Shell
@@ -52,7 +52,7 @@ class Prepared(NamedTuple):
     # What `launched` needs, if the events decide the orbits.
     stock: Any = None
     # None if no satellite can be lost.
-    boarding: Boarding | None = None
+    launch_assignment: LaunchAssignment | None = None
 
 
 class Imaging(Screened):
@@ -170,11 +170,15 @@ class Imaging(Screened):
 
     def prepare_shells(self, design: Design, shells: Sequence[Shell]) -> Prepared:
         """Make any orbits ready to fly, with a design's platforms and its way to respond."""
-        fleet, boarding = self.fleet(design, shells), None
+        fleet, launch_assignment = self.fleet(design, shells), None
         if self._bill_bears_on_flight:
-            fleet, boarding = self.buyer.as_flown(fleet, self.buy(design, fleet))
+            fleet, launch_assignment = self.pricer.as_flown(fleet, self.buy(design, fleet))
         system = self.system_with(fleet, design)
-        return Prepared(system, self._capacity(system), boarding=boarding if self._loses else None)
+        return Prepared(
+            system,
+            self._capacity(system),
+            launch_assignment=launch_assignment if self._loses else None,
+        )
 
     def _capacity(self, system: System) -> Capacity:
         return capacity_for(self.rules, system, self._longest_days)
@@ -206,26 +210,31 @@ class Imaging(Screened):
         """Return what is launched for one deck, before any failure."""
         return prepared.system
 
-    def boarding_of(self, prepared: Prepared, system: System) -> Boarding:
+    def launch_assignment_of(self, prepared: Prepared, system: System) -> LaunchAssignment:
         """Return which launch each of those satellites is on."""
-        return cast(Boarding, prepared.boarding)
+        return cast(LaunchAssignment, prepared.launch_assignment)
 
     def for_deck(self, prepared: Prepared, deck: Records) -> System:
         """Return what flies against one deck."""
         system = self.launched(prepared, deck)
-        if prepared.boarding is None:
+        if prepared.launch_assignment is None:
             return system
-        boarding, seed = self.boarding_of(prepared, system), events_of(deck)["failure_seed"][0]
-        return system._replace(fleet=with_failures(system.fleet, boarding, self.buyer.policy, seed))
+        launch_assignment, seed = (
+            self.launch_assignment_of(prepared, system),
+            events_of(deck)["failure_seed"][0],
+        )
+        return system._replace(
+            fleet=with_failures(system.fleet, launch_assignment, self.pricer.policy, seed)
+        )
 
     @functools.cached_property
-    def _searched(self) -> Questionnaire:
+    def _searched(self) -> FigureRequest:
         # Not in __init__, where a subclass has yet to add its objectives.
-        return Questionnaire([figure_of(column) for column in self.searched_columns()])
+        return FigureRequest([figure_of(column) for column in self.searched_columns()])
 
     @functools.cached_property
-    def _everything(self) -> Questionnaire:
-        return Questionnaire(self.simulated_figures)
+    def _everything(self) -> FigureRequest:
+        return FigureRequest(self.simulated_figures)
 
     def simulate(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self._fly(design, deck, self._searched)
@@ -233,22 +242,26 @@ class Imaging(Screened):
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self._fly(design, deck, self._everything)
 
-    def _fly(self, prepared: Prepared, deck: Deck, asked: Questionnaire) -> dict[str, float]:
+    def _fly(self, prepared: Prepared, deck: Deck, asked: FigureRequest) -> dict[str, float]:
         deck = events_of(deck)
         system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
-        capacity = prepared.capacity if prepared.boarding is None else self._capacity(system)
+        capacity = (
+            prepared.capacity if prepared.launch_assignment is None else self._capacity(system)
+        )
         means = self.simulator.fly(
-            system, capacity, deck, self._album(deck), asked.wanted, by_event
+            system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
         )
         return asked.filled(means, by_event)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
         """Fly the same lifetime as `simulate`, and yield the details of each event."""
         deck = events_of(deck)
-        return self.simulator.trace(self.for_deck(prepared, deck), deck, self._album(deck))
+        return self.simulator.trace(
+            self.for_deck(prepared, deck), deck, self._baseline_images(deck)
+        )
 
-    def _album(self, deck: Records) -> Album | None:
-        return self.existing.albums.of(deck) if self.existing else None
+    def _baseline_images(self, deck: Records) -> BaselineImages | None:
+        return self.existing.baseline_images_by_deck.of(deck) if self.existing else None
 
     def warm_up(self) -> None:
         space = Space(self.variables)

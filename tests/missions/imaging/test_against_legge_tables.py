@@ -16,8 +16,8 @@ from recon.missions.imaging.cost.relationships import (
     satellite_musd,
 )
 from recon.missions.imaging.cost.rideshare import ride_records
-from recon.missions.imaging.fleet import fleet_of
-from recon.missions.imaging.spacecraft import Spacecraft, mass_of, upkeep
+from recon.missions.imaging.spacecraft.fleet import fleet_of
+from recon.missions.imaging.spacecraft.sizing import Spacecraft, mass_of, upkeep
 from recon.orbits.bodies import EARTH
 from recon.orbits.patterns import walker
 from recon.orbits.shells import Shell

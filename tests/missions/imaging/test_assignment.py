@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from recon.missions.imaging.campaign.assignment import (
+from recon.missions.imaging.manoeuvres.assignment import (
     adapted_weight,
     assign_by_dynamic_programming,
     assign_greedily,
@@ -13,10 +13,16 @@ from recon.missions.imaging.campaign.assignment import (
     list_state,
     list_tasking,
 )
-from recon.missions.imaging.campaign.offers import DROPPED, best_offer, empty_offers
-from recon.missions.imaging.campaign.options import NO_PASS, NONE, OPTION
-from recon.missions.imaging.campaign.timetable import Timetable, book, clear, empty_ledger, gain_of
-from recon.missions.imaging.observation.worth import persistence
+from recon.missions.imaging.manoeuvres.marginal_gains import DROPPED, best_offer, empty_offers
+from recon.missions.imaging.manoeuvres.options import NO_PASS, NONE, OPTION
+from recon.missions.imaging.manoeuvres.timetable import (
+    Timetable,
+    book,
+    clear,
+    empty_ledger,
+    gain_of,
+)
+from recon.missions.imaging.metrics.persistence import persistence
 from recon.visibility.spans import Span
 
 DAYS = 14

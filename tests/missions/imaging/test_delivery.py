@@ -11,7 +11,7 @@ from recon.errors import InputError
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.timeline import event_start_s, moment_s
-from recon.missions.imaging.ground import GroundSegment
+from recon.missions.imaging.simulation.ground_segment import GroundSegment
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.utc import date_of
 from tests.designs import RECONFIGURABLE, STATIC, flown, table_with

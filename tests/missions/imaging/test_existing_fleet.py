@@ -71,8 +71,12 @@ def test_a_design_beside_a_fleet_is_as_good_as_one_design_of_both(tmp_path, rule
 def test_the_search_the_full_score_and_the_trace_agree(tmp_path, row, needs, monkeypatch):
     settings = FEW | needs | {"fleet.file": str(saved(tmp_path, PAIR))}
     _, problem, design = entry_of(row, settings)
-    flown, album_for = [], problem.simulator.album_for
-    monkeypatch.setattr(problem.simulator, "album_for", lambda *a: flown.append(a) or album_for(*a))
+    flown, baseline_images_for = [], problem.simulator.baseline_images_for
+    monkeypatch.setattr(
+        problem.simulator,
+        "baseline_images_for",
+        lambda *a: flown.append(a) or baseline_images_for(*a),
+    )
     prepared, decks = problem.prepare(design), draw_decks(problem, DeckSet.FINAL)
     for deck in decks:
         quick = problem.simulate(prepared, deck)["performance"]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from recon.missions.imaging.campaign.state import commission, empty_state, muster
+from recon.missions.imaging.design.revisit import longest_gap_s
 from recon.missions.imaging.events.timeline import event_start_s
-from recon.missions.imaging.revisit import longest_gap_s
+from recon.missions.imaging.manoeuvres.fleet_state import empty_state, fill_reserves, mark_movable
 from recon.orbits.bodies import DAY_S, YEAR_S
 from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of, platform_of
 
@@ -196,8 +196,8 @@ def test_the_mean_reserves_are_those_of_the_satellites_that_can_move():
     platforms = [platform_of(reserve_mps=100), platform_of(reserve_mps=500)]
     problem, design = altered(RECONFIGURABLE | SECOND_LAYER, platforms=platforms)
     fleet, state = problem.system(design).fleet, empty_state(16)
-    commission(fleet, state)
+    fill_reserves(fleet, state)
     fleet.satellites["service_end_s"][:6] = 0.0
     state.reserve_mps[-1] -= 70
     full_mps = (6 * 100 + 4 * 500) / 10
-    assert muster(fleet, DAY_S, state) == pytest.approx((10, full_mps - 7, full_mps))
+    assert mark_movable(fleet, DAY_S, state) == pytest.approx((10, full_mps - 7, full_mps))

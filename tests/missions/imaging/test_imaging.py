@@ -6,7 +6,7 @@ import pytest
 
 import recon
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.layouts import LAYOUTS, count_satellites
+from recon.missions.imaging.design.patterns import LAYOUTS, count_satellites
 from recon.search.variables import Space
 from tests.designs import RECONFIGURABLE, STATIC
 from tests.support import SCENARIO_1, SMALL, mpiexec, recon_here, set_options, table_of

@@ -7,9 +7,14 @@ from hypothesis import strategies as st
 
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.timeline import counted_span
+from recon.missions.imaging.metrics.layered_persistence import (
+    MARK,
+    empty_persistence_buffer,
+    layered_persistence,
+    mark,
+)
+from recon.missions.imaging.metrics.persistence import persistence
 from recon.missions.imaging.observation.images import IMAGE
-from recon.missions.imaging.observation.layers import MARK, empty_strata, layered_persistence, mark
-from recon.missions.imaging.observation.worth import persistence
 
 NEEDS = st.builds(
     Needs,
@@ -30,7 +35,9 @@ def layered(event, images, theirs=None, exponent=1.0):
     theirs = np.zeros(len(images), bool) if theirs is None else theirs
     marks = np.empty(theirs.sum(), MARK)
     mark(event, images[theirs], marks)
-    return layered_persistence(event, images[~theirs], marks, exponent, empty_strata(len(images)))
+    return layered_persistence(
+        event, images[~theirs], marks, exponent, empty_persistence_buffer(len(images))
+    )
 
 
 def thesis(event, images, exponent=1.0):

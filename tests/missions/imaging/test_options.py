@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from recon.missions.imaging.campaign.options import NO_PASS, list_options
+from recon.missions.imaging.manoeuvres.options import NO_PASS, list_options
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.visibility.spans import Span
 from tests.designs import RECONFIGURABLE, entry_of
@@ -59,7 +59,7 @@ def test_the_options_are_those_of_a_plain_walk(orbits, days, step_km):
         np.random.default_rng(0),
     )
     workspace = problem.simulator.start_life(system, problem.draw_deck(np.random.default_rng(0)))
-    state, options = workspace.state, workspace.desk.options
+    state, options = workspace.state, workspace.tasking.options
     state.movable[:] = True
     # Later rounds meet what earlier ones left in the memory.
     for latitude_rad in (0.1, -0.6, 0.4):

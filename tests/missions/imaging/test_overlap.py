@@ -8,10 +8,10 @@ from scipy import stats
 
 from recon.errors import InputError
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.campaign import simulator
 from recon.missions.imaging.events.timeline import counted_span, event_start_s
+from recon.missions.imaging.simulation import simulator
 from recon.orbits.bodies import EARTH, YEAR_DAYS, right_ascension_rad
-from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of, flown, logbook_of
+from tests.designs import RECONFIGURABLE, SECOND_LAYER, STATIC, entry_of, flown, trajectories_of
 from tests.fleets import PAIR, saved
 from tests.support import SCENARIO_1
 
@@ -135,20 +135,20 @@ def test_no_satellite_is_in_two_orbits_and_no_tank_goes_negative(seed):
         assert (leave_s < return_s).all()
         assert (leave_s[1:] >= return_s[:-1] - 1e-6).all()
         assert dv_mps.sum() <= row["reconfiguration_dv_mps"] + 1e-9
-    for stints in logbook_of(problem, prepared, deck):
-        assert (stints["end_s"][:-1] == stints["start_s"][1:]).all()
-        assert (stints["start_s"] <= stints["end_s"]).all()
+    for segments in trajectories_of(problem, prepared, deck):
+        assert (segments["end_s"][:-1] == segments["start_s"][1:]).all()
+        assert (segments["start_s"] <= segments["end_s"]).all()
     means = problem.simulate_in_full(prepared, deck)
     for name, mean in means.items():
         assert mean == pytest.approx(np.mean([getattr(one.figures, name) for one in responses]))
     assert problem.simulate(prepared, deck)["performance"] == pytest.approx(means["performance"])
 
 
-def stepped_passes_s(stints, event):
+def stepped_passes_s(segments, event):
     """Return a satellite's closest approaches above 60.5° and above 59.5°, in steps of 2 s."""
     zero_s, end_s = event_start_s(event), counted_span(event).end_s
     times_s = zero_s + np.arange(0, end_s, 2.0)
-    at = stints[np.searchsorted(stints["end_s"], times_s, side="right")]
+    at = segments[np.searchsorted(segments["end_s"], times_s, side="right")]
     u = at["anomaly_rad"] + at["anomaly_rate_rad_s"] * times_s
     bearing = right_ascension_rad(np.radians(event["longitude_deg"]), 0.0) - at["raan_rad"]
     bearing += (EARTH.rotation_rad_s - at["raan_rate_rad_s"]) * times_s
@@ -172,10 +172,10 @@ def test_a_committed_satellite_images_whatever_it_passes():
         "events.duration_days": 6,
     }
     problem, prepared, deck, responses = flown(RECONFIGURABLE, CROWDED | NEIGHBOURS | whole_day)
-    logbook, committed = logbook_of(problem, prepared, deck), 0
+    trajectories, committed = trajectories_of(problem, prepared, deck), 0
     for response in responses[3:6]:
-        for satellite, stints in list(enumerate(logbook))[::3]:
-            sure_s, possible_s = stepped_passes_s(stints, response.event)
+        for satellite, segments in list(enumerate(trajectories))[::3]:
+            sure_s, possible_s = stepped_passes_s(segments, response.event)
             ours_s = response.images["time_s"][response.images["satellite"] == satellite]
             assert all(abs(ours_s - time_s).min() < 2 for time_s in sure_s)
             assert all(abs(possible_s - time_s).min() < 2 for time_s in ours_s)

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recon.missions.imaging.events.decks import Needs, one_event
-from recon.missions.imaging.observation.sensor import resolution_utility
-from recon.missions.imaging.observation.worth import ideal_utility, persistence
-from recon.missions.imaging.rules import Observation, Operations, rules_of
+from recon.missions.imaging.metrics.persistence import ideal_utility, persistence
+from recon.missions.imaging.observation.resolution import resolution_utility
+from recon.missions.imaging.spacecraft.operations import Observation, Operations, rules_of
 from recon.visibility.spans import Span
 
 

@@ -9,7 +9,7 @@ from recon.missions.catalogue import load_problem
 from recon.missions.imaging.events.timeline import counted_span, event_start_s
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S
 from recon.orbits.transfers import hohmann_dv_mps
-from tests.designs import RECONFIGURABLE, entry_of, flown, logbook_of, table_with
+from tests.designs import RECONFIGURABLE, entry_of, flown, table_with, trajectories_of
 from tests.support import SCENARIO_1, recon_here, set_options, table_of
 
 ELECTRIC = {"spacecraft.specific_impulse_s": 1500, "spacecraft.thrust_n": 0.03}
@@ -63,8 +63,8 @@ def test_a_spiral_ends_over_the_target_and_images_on_its_way():
             assert first["resolution_m"] == pytest.approx(nadir_m, rel=1e-6)
             on_the_way += (own["time_s"] < routes.drifts["leave_s"][move["drift"]]).sum()
     assert on_the_way > 5
-    for stints in logbook_of(problem, prepared, deck):
-        assert stints["observes"][stints["end_s"] - stints["start_s"] > HOUR_S].all()
+    for segments in trajectories_of(problem, prepared, deck):
+        assert segments["observes"][segments["end_s"] - segments["start_s"] > HOUR_S].all()
 
 
 def test_a_spiral_must_fit_into_the_deployment():
@@ -99,14 +99,14 @@ def homecomings(settings, row=NEAR):
     problem, prepared, deck, responses = flown(row, settings)
     (shell,), _, satellites = prepared.system.fleet
     misses_rad, jump_rad, spent_mps = [], 0.0, []
-    for stints, slot in zip(logbook_of(problem, prepared, deck), satellites, strict=True):
-        before, after = stints[:-1], stints[1:]
+    for segments, slot in zip(trajectories_of(problem, prepared, deck), satellites, strict=True):
+        before, after = segments[:-1], segments[1:]
         jumps_rad = after["anomaly_rad"] - before["anomaly_rad"]
         jumps_rad += (after["anomaly_rate_rad_s"] - before["anomaly_rate_rad_s"]) * after["start_s"]
         jump_rad = max(jump_rad, abs(np.sin(jumps_rad / 2)).max(initial=0))
         homes = after[after["radius_km"] == shell["radius_km"]]
         misses_rad += list(2 * abs(np.sin((homes["anomaly_rad"] - slot["anomaly_rad"]) / 2)))
-        radii_km = stints["radius_km"].tolist()
+        radii_km = segments["radius_km"].tolist()
         spent_mps.append(sum(map(hohmann_dv_mps, [EARTH] * len(before), radii_km, radii_km[1:])))
     return np.array(misses_rad), jump_rad, np.array(spent_mps), responses
 
@@ -138,7 +138,7 @@ def test_time_buys_the_way_back_for_less():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_crowded_events_keep_every_tank_and_logbook_sound(seed):
+def test_crowded_events_keep_every_tank_and_trajectories_sound(seed):
     rng = np.random.default_rng(seed)
     settings = {
         "events.arrivals": "poisson",
@@ -153,16 +153,19 @@ def test_crowded_events_keep_every_tank_and_logbook_sound(seed):
     }
     problem, prepared, deck, responses = flown(row, settings, seed)
     assert min(one.reserve_mps.min() for one in responses) >= 0
-    logbook = logbook_of(problem, prepared, deck)
-    for stints in logbook:
-        assert (stints["end_s"][:-1] == stints["start_s"][1:]).all()
-        assert math.isinf(stints["end_s"][-1])
+    trajectories = trajectories_of(problem, prepared, deck)
+    for segments in trajectories:
+        assert (segments["end_s"][:-1] == segments["start_s"][1:]).all()
+        assert math.isinf(segments["end_s"][-1])
     for one in responses:
         zero_s = event_start_s(one.event)
         for move in one.moves:
-            stints, leaves_s = logbook[move["satellite"]], zero_s + one.depart_s[move["satellite"]]
+            segments, leaves_s = (
+                trajectories[move["satellite"]],
+                zero_s + one.depart_s[move["satellite"]],
+            )
             home_km = prepared.system.fleet.shells["radius_km"][0]
-            at_home = stints[stints["radius_km"] == home_km]
+            at_home = segments[segments["radius_km"] == home_km]
             assert (
                 (at_home["start_s"] <= leaves_s + 1e-3) & (leaves_s - 1e-3 <= at_home["end_s"])
             ).any()

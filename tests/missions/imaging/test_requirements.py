@@ -13,7 +13,7 @@ from recon.engine.scoring import Scorer, draw_decks
 from recon.files.studies import read_study
 from recon.files.tables import Row
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.goals import is_simulated
+from recon.missions.imaging.job.objectives import is_simulated
 from recon.search.base import Search
 from tests.designs import RECONFIGURABLE, STATIC
 from tests.processes import Hold, ending, held_run, long, outcome, small_job, small_study

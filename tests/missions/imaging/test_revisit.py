@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from recon.missions.imaging.fleet import fleet_of
-from recon.missions.imaging.revisit import check_point_rad, longest_gap_s
+from recon.missions.imaging.design.revisit import check_point_rad, longest_gap_s
+from recon.missions.imaging.spacecraft.fleet import fleet_of
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.patterns import walker
 from recon.orbits.shells import Shell

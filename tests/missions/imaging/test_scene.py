@@ -15,8 +15,14 @@ from recon.geography.sites import directions
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s
-from recon.missions.imaging.observation.scene import SPELL_S, Climate, is_clear, is_lit, skies_of
-from recon.missions.imaging.rules import Observation
+from recon.missions.imaging.observation.sky_conditions import (
+    SPELL_S,
+    Climate,
+    is_clear,
+    is_lit,
+    skies_of,
+)
+from recon.missions.imaging.spacecraft.operations import Observation
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.sun import sun_direction
 from recon.orbits.utc import date_of

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from recon.errors import InputError
 from recon.missions.imaging.events.seasons import day_of_year, month_of
 from recon.missions.imaging.events.table import JobEvents
-from recon.missions.imaging.events.timing import Pace
+from recon.missions.imaging.events.timing import EventIntervals
 from tests.missions.imaging.catalogue_support import drawn, problem_with, saved
 
 OFTEN = {"min_interval_days": 2.0, "duration_days": 1}
@@ -134,4 +134,4 @@ def test_a_deviation_that_spoils_the_mean_is_pointed_out():
     with pytest.warns(UserWarning, match=r"every 14\.47 days on average.* is 3"):
         time_days = lives(mean_interval_days=3.0, interval_deviation_days=30.0, **OFTEN)
     intervals = np.concatenate(list(map(np.diff, time_days)))
-    assert intervals.mean() == pytest.approx(Pace(3, 30, 2).true_mean_days, rel=0.03)
+    assert intervals.mean() == pytest.approx(EventIntervals(3, 30, 2).true_mean_days, rel=0.03)

@@ -9,9 +9,9 @@ from skyfield.api import EarthSatellite, load, wgs84
 import recon
 from recon.errors import InputError
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.campaign.options import arrival
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.timeline import event_start_s
+from recon.missions.imaging.manoeuvres.options import arrival
 from recon.missions.imaging.observation.geometry import reach_rad
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.utc import date_of

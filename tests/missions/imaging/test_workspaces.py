@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from recon.missions.imaging.campaign import simulator
+from recon.missions.imaging.simulation import simulator
 from tests.designs import RECONFIGURABLE, entry_of
 
 

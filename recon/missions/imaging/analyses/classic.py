@@ -13,9 +13,9 @@ from recon.arrays import Floats
 from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
 from recon.memory import check_memory
-from recon.missions.imaging.campaign.response import Response
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
 from recon.missions.imaging.problem import Imaging, Prepared
+from recon.missions.imaging.simulation.response import Response
 from recon.orbits.bodies import HOUR_S
 
 FIGURES = ("mean_revisit_hours", "max_revisit_hours", "mean_response_hours", "mean_resolution_m")

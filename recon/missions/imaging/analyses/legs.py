@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.missions.imaging.campaign.options import arrival
-from recon.missions.imaging.campaign.response import Response
-from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.events.timeline import response_span
-from recon.missions.imaging.fleet import shell_of
+from recon.missions.imaging.manoeuvres.options import arrival
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.simulation.response import Response
+from recon.missions.imaging.spacecraft.fleet import shell_of
 from recon.orbits.bodies import EARTH, right_ascension_rad
 from recon.orbits.secular import circular_orbit, turn_rate_rad_s
 from recon.orbits.shells import Shell

@@ -12,17 +12,17 @@ from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
 from recon.files.tables import Table
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
-from recon.missions.imaging.campaign.assignment import list_tasking, merit
-from recon.missions.imaging.campaign.options import arrival
-from recon.missions.imaging.campaign.simulator import Simulator
-from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s, local_time_s, response_span
-from recon.missions.imaging.fleet import shell_of
-from recon.missions.imaging.observation.worth import ideal_utility
-from recon.missions.imaging.real_circles import circles_of
-from recon.missions.imaging.sensors import RADAR_KEYS
-from recon.missions.imaging.stages import simulator_for
+from recon.missions.imaging.job.mean_elements import circles_of
+from recon.missions.imaging.manoeuvres.assignment import list_tasking, merit
+from recon.missions.imaging.manoeuvres.options import arrival
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.metrics.persistence import ideal_utility
+from recon.missions.imaging.scenario.simulator_setup import simulator_for
+from recon.missions.imaging.simulation.simulator import Simulator
+from recon.missions.imaging.spacecraft.fleet import shell_of
+from recon.missions.imaging.spacecraft.sensors import RADAR_KEYS
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, YEAR_DAYS
 from recon.orbits.shells import Shell
 from recon.orbits.transfers import hohmann_burns_mps
@@ -118,8 +118,8 @@ def _equipped(
         return problem.prepare_shells(design | rest, shells).system
 
     def best_merit(track: str) -> float:
-        decision, desk, _ = simulator.menu(system_on(track), deck)
-        utility, dv_mps = desk.menu.utility[decision.moved], desk.menu.dv_mps[decision.moved]
+        decision, tasking, _ = simulator.menu(system_on(track), deck)
+        utility, dv_mps = tasking.menu.utility[decision.moved], tasking.menu.dv_mps[decision.moved]
         return merit(utility, dv_mps, decision.weight)
 
     design["repeat_track"] = max(variables.repeat_track, key=best_merit)
@@ -146,7 +146,7 @@ def _menu(
     problem: Reconfigurable, system: System, deck: Records, labels: Table, zero_s: float | None
 ) -> Table:
     """Hours count from the start of the response: the first burns, unless orders wait."""
-    decision, desk, depart_s = simulator_for(problem.job, zero_s).menu(system, deck)
+    decision, tasking, depart_s = simulator_for(problem.job, zero_s).menu(system, deck)
     start_s = event_start_s(deck[0])
     # The menu's utility leaves sunlight out, so its ideal does too.
     ideal = ideal_utility(problem.rules._replace(solar_weighting=False), deck[0])
@@ -156,14 +156,14 @@ def _menu(
     # Most options are part of many taskings.
     @functools.cache
     def move(index: int) -> dict[str, Any]:
-        option = desk.options.rows[index]
+        option = tasking.options.rows[index]
         trip = _move(system, option, deck[0], float(depart_s[option["satellite"]]))
         return labels[option["satellite"]] | _dated(trip, burns_utc_s)
 
     table: Table = []
-    menu, owners = desk.menu, desk.options.rows["satellite"]
+    menu, owners = tasking.menu, tasking.options.rows["satellite"]
     for moved in range(decision.largest + 1):
-        tasking: dict[str, Any] = {
+        totals: dict[str, Any] = {
             "satellites_moved": moved,
             "chosen": moved == decision.moved,
             "utility": float(menu.utility[moved]),
@@ -172,10 +172,10 @@ def _menu(
             "start_days": start_s / DAY_S,
         }
         if burns_utc_s is not None:
-            tasking["start_utc"] = utc_text(burns_utc_s)
-        list_tasking(menu, desk.programme, moved)
+            totals["start_utc"] = utc_text(burns_utc_s)
+        list_tasking(menu, tasking.programme, moved)
         listed = sorted(menu.listed[:moved].tolist(), key=owners.__getitem__)
-        table += [tasking | move(index) for index in listed] or [tasking]
+        table += [totals | move(index) for index in listed] or [totals]
     return table
 
 

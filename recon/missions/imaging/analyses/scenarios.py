@@ -10,9 +10,9 @@ from recon.files.jobs import flatten
 from recon.missions.imaging.cost.launch import Vehicle
 from recon.missions.imaging.events.decks import Needs
 from recon.missions.imaging.events.event import OPTIONAL_NEEDS
-from recon.missions.imaging.job import ImagingJob
-from recon.missions.imaging.readings import dollar_year_of, is_imaging
-from recon.missions.imaging.sensors import Sensor
+from recon.missions.imaging.job.result_notes import dollar_year_of, is_imaging
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.spacecraft.sensors import Sensor
 
 # Keys that say what is searched and how, and not what is asked of it.
 _NOT_SCENARIO = (

@@ -14,13 +14,13 @@ from recon.errors import InputError
 from recon.files.tables import Table
 from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
 from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.money import inflation
-from recon.missions.imaging.readings import (
+from recon.missions.imaging.job.result_notes import (
     dollar_year_of,
     illustrative_costs,
     is_imaging,
     sees_nothing,
 )
+from recon.missions.imaging.money import inflation
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5

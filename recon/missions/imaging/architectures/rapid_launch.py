@@ -6,15 +6,15 @@ import numpy as np
 
 from recon.arrays import Records
 from recon.files.tables import Row
-from recon.missions.imaging.campaign.attrition import Boarding
-from recon.missions.imaging.campaign.stockpile import Stockpile, launch_for_events
-from recon.missions.imaging.campaign.system import System
 from recon.missions.imaging.cost.launch import Vehicle
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.fleet import Fleet, shells_of
-from recon.missions.imaging.job import ImagingJob
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.problem import Imaging, Prepared
+from recon.missions.imaging.spacecraft.failures import LaunchAssignment
+from recon.missions.imaging.spacecraft.fleet import Fleet, shells_of
+from recon.missions.imaging.spacecraft.launch_inventory import LaunchInventory, launch_for_events
 from recon.orbits import patterns
 from recon.orbits.bodies import EARTH, HOUR_S
 from recon.orbits.orbiting import Listing, NoFixedOrbits, Occasion
@@ -64,7 +64,7 @@ class RapidLaunch(Imaging):
 
     def prepare(self, design: Design) -> Prepared:
         radius_km = EARTH.radius_km + design["altitude_km"]
-        stock = Stockpile(
+        stock = LaunchInventory(
             radius_km,
             design["satellites"],
             design["satellites_per_event"],
@@ -82,10 +82,10 @@ class RapidLaunch(Imaging):
         fleet = launch_for_events(prepared.stock, system.fleet.platforms[0], events_of(deck))
         return system._replace(fleet=fleet)
 
-    def boarding_of(self, prepared: Prepared, system: System) -> Boarding:
+    def launch_assignment_of(self, prepared: Prepared, system: System) -> LaunchAssignment:
         shells, _, satellites = system.fleet
         no_spares, born_s = np.zeros((len(shells), 0), np.int64), satellites["service_start_s"]
-        return Boarding(np.arange(len(satellites)), no_spares, born_s.copy())
+        return LaunchAssignment(np.arange(len(satellites)), no_spares, born_s.copy())
 
 
 ARCHITECTURE = RapidLaunch

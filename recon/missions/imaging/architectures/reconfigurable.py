@@ -4,10 +4,10 @@ import math
 
 from recon.files.tables import Row
 from recon.missions.imaging.architectures.static import Static
-from recon.missions.imaging.bounds import parse_repeat_track
-from recon.missions.imaging.campaign.drifts import tabulate_routes
-from recon.missions.imaging.campaign.system import System
-from recon.missions.imaging.fleet import Fleet
+from recon.missions.imaging.job.bounds import parse_repeat_track
+from recon.missions.imaging.manoeuvres.routes import tabulate_routes
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
 from recon.search.variables import Design

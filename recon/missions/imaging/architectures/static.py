@@ -5,9 +5,8 @@ from typing import Any
 
 from recon.engine.problem import Screening
 from recon.files.tables import Row
-from recon.missions.imaging.columns import bounds_of, read_value
-from recon.missions.imaging.job import ImagingJob
-from recon.missions.imaging.layouts import (
+from recon.missions.imaging.design.columns import bounds_of, read_value
+from recon.missions.imaging.design.patterns import (
     LAYER_2,
     LAYOUTS,
     NODE,
@@ -18,6 +17,7 @@ from recon.missions.imaging.layouts import (
     step_deg,
     turned,
 )
+from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.problem import Imaging
 from recon.names import nearest
 from recon.orbits.bodies import EARTH

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from recon.files.tables import Row
+from recon.missions.imaging.design.patterns import turned
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.timeline import window_hours
-from recon.missions.imaging.layouts import turned
 from recon.missions.imaging.problem import Imaging
 from recon.orbits import patterns
 from recon.orbits.bodies import EARTH

@@ -9,7 +9,7 @@ from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import allocating_kernel, kernel
 from recon.missions.imaging.cost.launch import SEAT, Launch, book_launches, vehicle_seats
 from recon.missions.imaging.cost.rideshare import NO_RIDE, Detour, fare_musd, transfer_s, ways_from
-from recon.missions.imaging.spacecraft import Mass, Platform
+from recon.missions.imaging.spacecraft.sizing import Mass, Platform
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.secular import circular_orbit
 from recon.orbits.spirals import spiral_s, turning_dv_mps

@@ -19,9 +19,16 @@ from recon.missions.imaging.cost.deployment import (
 from recon.missions.imaging.cost.launch import SEAT
 from recon.missions.imaging.cost.relationships import Cost, production_units, satellite_musd
 from recon.missions.imaging.cost.rideshare import NO_RIDE
-from recon.missions.imaging.fleet import Fleet
 from recon.missions.imaging.shipped import Listed
-from recon.missions.imaging.spacecraft import Mass, Platform, Spacecraft, Upkeep, mass_of, upkeep
+from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.sizing import (
+    Mass,
+    Platform,
+    Spacecraft,
+    Upkeep,
+    mass_of,
+    upkeep,
+)
 
 _NO_MANIFEST = np.zeros(0, SEAT)
 

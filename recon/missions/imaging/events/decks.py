@@ -11,8 +11,8 @@ from recon.missions.imaging.events.locations import Locations
 from recon.missions.imaging.events.seasons import Season
 from recon.missions.imaging.events.timing import (
     TOLERATED_DEPARTURE,
-    Almanac,
-    Pace,
+    EventIntervals,
+    SeasonalCatalogue,
     draw_from_almanac,
     draw_times_days,
 )
@@ -111,7 +111,9 @@ class Events(Needs):
             return given
         if given.get("arrivals") == "poisson":
             return given
-        pace = Pace(*(given.get(name, cls.model_fields[name].default) for name in _PACE_KEYS))
+        pace = EventIntervals(
+            *(given.get(name, cls.model_fields[name].default) for name in _PACE_KEYS)
+        )
         # Other values are refused later.
         if not all(isinstance(days, int | float) and 0 < days < 1e9 for days in pace[:3]):
             return given
@@ -131,10 +133,10 @@ class Events(Needs):
         return self
 
     @property
-    def pace(self) -> Pace:
+    def pace(self) -> EventIntervals:
         """The intervals between events."""
         days = self.mean_interval_days, self.interval_deviation_days, self.min_interval_days
-        return Pace(*days, self.arrivals == "poisson", self.overlaps)
+        return EventIntervals(*days, self.arrivals == "poisson", self.overlaps)
 
     @property
     def overlaps(self) -> bool:
@@ -154,7 +156,7 @@ class Events(Needs):
 
 def draw_deck(
     events: Events,
-    locations: Locations | Almanac,
+    locations: Locations | SeasonalCatalogue,
     lifetime_years: float,
     rng: np.random.Generator,
     season: Season | None = None,
@@ -167,7 +169,7 @@ def draw_deck(
     """
     time_rng, place_rng, class_rng = rng.spawn(3)
     life_days = lifetime_years * YEAR_DAYS
-    if isinstance(locations, Almanac):
+    if isinstance(locations, SeasonalCatalogue):
         dated = draw_from_almanac(events.pace, locations, life_days, time_rng, late_days)
         return deck_of(events, *dated, class_rng)
     time_days = draw_times_days(events.pace, season, life_days, time_rng)

@@ -30,7 +30,11 @@ from recon.missions.imaging.events.areas import mask_of, over_area, over_grid, o
 from recon.missions.imaging.events.locations import Locations
 from recon.missions.imaging.events.places import BUILT_IN, Places
 from recon.missions.imaging.events.seasons import day_of_year, month_of
-from recon.missions.imaging.events.timing import Almanac, Pace, draw_from_almanac
+from recon.missions.imaging.events.timing import (
+    EventIntervals,
+    SeasonalCatalogue,
+    draw_from_almanac,
+)
 from recon.names import closest
 
 # A string is the name of what Recon ships.
@@ -45,7 +49,7 @@ class EventSource(NamedTuple):
     locations: Locations
     catalogue: Catalogue | None = None
     # Only if the events keep their season.
-    almanac: Almanac | None = None
+    almanac: SeasonalCatalogue | None = None
     # How much of the files is used, and how.
     notes: Sequence[str] = ()
 
@@ -55,7 +59,7 @@ def source_of(places: Places) -> EventSource:
     return _load(_keys_of(places))
 
 
-def kept_interval_days(places: Places, pace: Pace) -> float:
+def kept_interval_days(places: Places, pace: EventIntervals) -> float:
     """Return the mean time between events that keep their season, as one long life has it."""
     return _kept_interval_days(_keys_of(places), pace)
 
@@ -65,7 +69,7 @@ def _keys_of(places: Places) -> str:
 
 
 @functools.lru_cache(maxsize=8)
-def _kept_interval_days(keys: str, pace: Pace) -> float:
+def _kept_interval_days(keys: str, pace: EventIntervals) -> float:
     almanac, life_days = _load(keys).almanac, _MEASURED_EVENTS * pace.mean_days
     assert almanac, "only a kept season is measured"
     return life_days / len(draw_from_almanac(pace, almanac, life_days, np.random.default_rng(0))[0])
@@ -230,7 +234,7 @@ def _from_catalogue(
     return EventSource(draw, events, almanac, notes)
 
 
-def _almanac(events: Catalogue) -> Almanac:
+def _almanac(events: Catalogue) -> SeasonalCatalogue:
     day = day_of_year(events.time_s)
     ordered = events.only(order := np.argsort(day, kind="stable"))
-    return Almanac(day[order], *ordered[:2], locations.picker(ordered.weight))
+    return SeasonalCatalogue(day[order], *ordered[:2], locations.picker(ordered.weight))

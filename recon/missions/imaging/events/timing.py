@@ -20,7 +20,7 @@ _MAX_ATTEMPTS, _BATCH = 1000, 4096
 _LEAD_INTERVALS = 2
 
 
-class Pace(NamedTuple):
+class EventIntervals(NamedTuple):
     """Intervals between events are normal but raised to a least one, or else exponential."""
 
     mean_days: float
@@ -40,9 +40,9 @@ class Pace(NamedTuple):
         room, unit = (self.mean_days - self.least_days) / self.deviation_days, NormalDist()
         return self.least_days + self.deviation_days * (room * unit.cdf(room) + unit.pdf(room))
 
-    def squeezed(self, share: float) -> "Pace":
+    def squeezed(self, share: float) -> "EventIntervals":
         """Return the pace that fits a year's events into a share of it."""
-        return Pace(self.mean_days * share, self.deviation_days * share, *self[2:])
+        return EventIntervals(self.mean_days * share, self.deviation_days * share, *self[2:])
 
     @property
     def spacing_days(self) -> float:
@@ -77,7 +77,7 @@ class Pace(NamedTuple):
         return int(span_days / self.least_days) + 1
 
 
-class Almanac(NamedTuple):
+class SeasonalCatalogue(NamedTuple):
     """A catalogue's events in the order of the year."""
 
     day: Floats
@@ -88,7 +88,7 @@ class Almanac(NamedTuple):
 
 
 def draw_times_days(
-    pace: Pace, season: Season | None, life_days: float, rng: np.random.Generator
+    pace: EventIntervals, season: Season | None, life_days: float, rng: np.random.Generator
 ) -> Floats:
     """Return the times of a life's events. The intervals count the days of the season alone."""
     # A life without events says nothing about performance, so it is drawn again.
@@ -104,7 +104,11 @@ def draw_times_days(
 
 
 def draw_from_almanac(
-    pace: Pace, almanac: Almanac, life_days: float, rng: np.random.Generator, late_days: float = 0.0
+    pace: EventIntervals,
+    almanac: SeasonalCatalogue,
+    life_days: float,
+    rng: np.random.Generator,
+    late_days: float = 0.0,
 ) -> tuple[Floats, Floats, Floats]:
     """Return times, latitudes and longitudes. Each event comes on its own day of some year.
 

@@ -4,7 +4,7 @@ import math
 
 from recon.arrays import Record
 from recon.jit import inline_kernel, kernel
-from recon.missions.imaging.spacecraft import Platform
+from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import circular_orbit
 from recon.visibility.orbit_frame import DailyCircle

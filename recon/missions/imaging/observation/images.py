@@ -7,10 +7,10 @@ import numpy as np
 from recon.arrays import Floats, Indices, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.events.event import Event
-from recon.missions.imaging.fleet import Fleet
-from recon.missions.imaging.observation.sensor import grade, resolve
-from recon.missions.imaging.observation.sky import dim
-from recon.missions.imaging.rules import Rules
+from recon.missions.imaging.observation.light_and_cloud import dim
+from recon.missions.imaging.observation.resolution import grade, resolve
+from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.operations import Rules
 from recon.visibility.passes import Passes
 from recon.visibility.spans import Span
 
@@ -27,7 +27,7 @@ IMAGE = np.dtype(
 _BUCKETS_PER_IMAGE = 4
 
 
-class Film(NamedTuple):
+class ImageBuffer(NamedTuple):
     """Memory for an event's images, and for making them."""
 
     images: Records
@@ -37,24 +37,30 @@ class Film(NamedTuple):
     buckets: Indices
 
 
-def empty_film(images: int) -> Film:
+def empty_image_buffer(images: int) -> ImageBuffer:
     """Return memory for up to so many images."""
     buckets = np.empty(_BUCKETS_PER_IMAGE * images + 2, np.uint32)
     order = np.empty(images, np.uint32)
-    return Film(np.empty(images, IMAGE), np.empty(images), order, buckets)
+    return ImageBuffer(np.empty(images, IMAGE), np.empty(images), order, buckets)
 
 
 @kernel
 def observe(
-    rules: Rules, fleet: Fleet, event: Event, span: Span, passes: Passes, count: int, film: Film
+    rules: Rules,
+    fleet: Fleet,
+    event: Event,
+    span: Span,
+    passes: Passes,
+    count: int,
+    image_buffer: ImageBuffer,
 ) -> int:
-    """Turn the first `count` passes, all in a span, into `film.images`. Return how many."""
-    images, order = film.images[:count], film.order[:count]
-    resolve(fleet, passes, film.resolution_m[:count])
-    _order_in_time(passes.time_s[:count], span, film.buckets, order)
+    """Turn the first `count` passes, all in a span, into `image_buffer.images`. Return how many."""
+    images, order = image_buffer.images[:count], image_buffer.order[:count]
+    resolve(fleet, passes, image_buffer.resolution_m[:count])
+    _order_in_time(passes.time_s[:count], span, image_buffer.buckets, order)
     for k, image in enumerate(images):
         image.time_s, image.satellite = passes.time_s[order[k]], passes.satellite[order[k]]
-        image.resolution_m = film.resolution_m[order[k]]
+        image.resolution_m = image_buffer.resolution_m[order[k]]
     grade(rules, event, images)
     if rules.solar_weighting:
         dim(rules, event, images)

@@ -1,0 +1,87 @@
+"""Which warnings on a job bear on which result: a search, given designs, or a fleet alone."""
+
+from collections.abc import Collection, Sequence
+
+from recon.arrays import Records
+from recon.missions.imaging.design.patterns import LAYER_2
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job_warnings.hardware import cost_warnings, engine_warnings
+from recon.missions.imaging.job_warnings.search import (
+    empty_limits,
+    hidden_launch_failures,
+    lucky_lives,
+)
+from recon.missions.imaging.job_warnings.sensors import (
+    coarse_design_warnings,
+    dark_windows,
+    order_warnings,
+    sensor_warnings,
+)
+from recon.missions.imaging.spacecraft.operations import Observation
+from recon.search.variables import Choice, Design, Variable
+
+
+def as_searched(job: ImagingJob, variables: Sequence[Variable]) -> ImagingJob:
+    """Return a job with only the platforms and rideshares that its search may choose."""
+    choices = [variable for variable in variables if isinstance(variable, Choice)]
+    return _with_offers(job, {name for choice in choices for name in choice.options})
+
+
+def search_warnings(searched: ImagingJob) -> list[str]:
+    """Return the warnings on a search, apart from `dark_windows`, which reads input files."""
+    return _of_new_satellites(searched, ["decks", "final_decks"])
+
+
+def design_warnings(
+    job: ImagingJob, designs: Sequence[Design], decks: Sequence[Records] | None
+) -> list[str]:
+    """Return the warnings on what given designs use. `decks` are a run's stored ones, if any."""
+    names = {
+        value
+        for design in designs
+        for name, value in design.items()
+        if design.get(f"{LAYER_2}satellites_per_plane") or not name.startswith(LAYER_2)
+    }
+    # The search's bounds do not hold for given designs.
+    if apertures_m := [design["aperture_m"] for design in designs if "aperture_m" in design]:
+        own = job.variables.model_copy(update={"aperture_m": [min(apertures_m), max(apertures_m)]})
+        job = job.model_copy(update={"variables": own})
+    job = _with_offers(job, names)
+    return [*dark_windows(job, job.sensors, decks), *_of_new_satellites(job, ["final_decks"])]
+
+
+def fleet_alone_warnings(job: ImagingJob, decks: Sequence[Records] | None) -> list[str]:
+    """Return the warnings on satellites in orbit, which have no price, engine or launch."""
+    return [*dark_windows(job, job.fleet_sensors, decks), *_of_images(job, job.fleet_sensors)]
+
+
+def response_warnings(job: ImagingJob) -> list[str]:
+    """Return the warnings on a menu of manoeuvres, which has neither prices nor decks."""
+    return [*engine_warnings(job), *order_warnings(job, job.design_sensors)]
+
+
+def _of_new_satellites(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
+    return [
+        *_of_images(job, job.sensors),
+        *coarse_design_warnings(job),
+        *cost_warnings(job),
+        *engine_warnings(job),
+        *hidden_launch_failures(job, deck_keys),
+    ]
+
+
+def _of_images(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
+    return [
+        *sensor_warnings(job, sensors),
+        *order_warnings(job, sensors),
+        *lucky_lives(job),
+        *empty_limits(job),
+    ]
+
+
+def _with_offers(job: ImagingJob, names: Collection[object]) -> ImagingJob:
+    """Return a job that has only some of its platforms and rideshares."""
+    platforms = [offer for offer in job.platforms if offer.name in names]
+    rideshares = [offer for offer in job.launch.rideshares if offer.name in names]
+    launch = job.launch.model_copy(update={"rideshares": rideshares})
+    return job.model_copy(update={"platforms": platforms, "launch": launch})

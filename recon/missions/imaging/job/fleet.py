@@ -1,0 +1,283 @@
+"""The `[fleet]` table: satellites that are in orbit already."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from recon.errors import InputError, warn
+from recon.files.dates import flight_time_s, parse_utc
+from recon.files.jobs import Draft
+from recon.files.satellite_choice import Catalogued, NamePatterns
+from recon.missions.imaging.spacecraft.equipment import Equipment, sensor_with
+from recon.missions.imaging.spacecraft.operations import Observation
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, last_flying_s
+from recon.orbits.utc import utc_text
+from recon.settings import Section, as_list, key
+
+if TYPE_CHECKING:
+    from recon.files.real_fleet import RealFleet
+
+# The keys that decide which elements a job holds.
+_CHOOSING = {"start", "select", "exclude", "drag_until_start"}
+# A group's own way to say how sharp it is replaces that of the whole fleet.
+_SHARPNESS = {"aperture_m", "nadir_resolution_m"}
+# What a group with another kind of sensor does not take from the whole fleet.
+_OF_ONE_KIND = {*_SHARPNESS, "swath_km", "wavelength_nm"}
+
+# The dates between which a replay needs the satellites; None in a job that is no replay.
+ReplaySpan = tuple[float, float] | None
+
+
+def _as_patterns(given: object) -> object:
+    patterns = as_list(given)
+    assert isinstance(patterns, list)
+    # Checked here, because a union would add its other member's complaints.
+    if wrong := [one for one in patterns if type(one) not in (str, int)]:
+        raise ValueError(f"expected a name or a catalogue number, not {wrong[0]!r}")
+    return patterns
+
+
+def _as_time(given: object) -> str:
+    start = parse_utc(given.isoformat() if isinstance(given, datetime.date) else str(given))
+    return utc_text(flight_time_s(start))
+
+
+_Patterns = Annotated[list[str | int], BeforeValidator(_as_patterns)]
+_Time = Annotated[str, BeforeValidator(_as_time)]
+
+
+def _is_near(replay_s: ReplaySpan, dates_s: Iterable[float]) -> bool:
+    """Return whether a replay comes within a year of any of some dates.
+
+    Further off, elements tell nothing of the dates of its events. Flying them there would only let
+    sun-synchronous planes drift from their local times.
+    """
+    return replay_s is not None and any(
+        replay_s[0] - YEAR_S <= utc_s <= replay_s[1] + YEAR_S for utc_s in dates_s
+    )
+
+
+class FleetGroup(Equipment):
+    """Satellites with equipment of their own. Keys that it leaves out come from `[fleet]`."""
+
+    select: _Patterns = Field(min_length=1)
+    """As `fleet.select`. A satellite belongs to the first group that names it."""
+    end_of_service_date: _Time | None = None
+    """In place of `fleet.end_of_service_date`."""
+
+
+class StoredElements(Section):
+    """A satellite's SGP4 elements. Recon fills these in, so that a run needs no file."""
+
+    name: str
+    """As in the file."""
+    norad_id: int | None = None
+    """Its catalogue number."""
+    epoch_s: float = key(..., -1e9, 1e10)
+    """Seconds from 1970, without leap seconds."""
+    revolutions_per_day: float = key(..., 0.001, 20)
+    """Kozai's mean motion."""
+    eccentricity: float = key(..., 0, 1)
+    """As published."""
+    inclination_deg: float = key(..., 0, 180)
+    """As published."""
+    raan_deg: float = key(..., -360, 360)
+    """As published."""
+    argument_of_perigee_deg: float = key(..., -360, 360)
+    """As published."""
+    mean_anomaly_deg: float = key(..., -360, 360)
+    """As published."""
+    bstar: float = key(0.0, -1000, 1000)
+    """The drag term, per Earth radius."""
+    decayed_s: float | None = None
+    """When the catalogue says that it had come down."""
+
+    @classmethod
+    def of(cls, elements: ElementSet) -> Self:
+        """Return a set in the form that a job holds."""
+        return cls(**{name: cell for name, cell in elements._asdict().items() if cell != math.inf})
+
+    def element_set(self) -> ElementSet:
+        """Return the set."""
+        return ElementSet(**self.model_dump())._replace(decayed_s=self.decayed_s or math.inf)
+
+
+class FleetTable(Equipment):
+    """Satellites that are in orbit already, and paid for. Every design flies beside them."""
+
+    file: str | None = None
+    """Their element sets, as TLE or OMM. See [real fleets](../real-fleets.md)."""
+    start: _Time | None = None
+    """Date on which the life begins. Unset, it is the newest epoch of the chosen satellites. A
+    replay begins on `events.replay_start`, and takes from this date the orbits that are held."""
+    select: _Patterns = Field(default_factory=list)
+    """Catalogue numbers, or names with the wildcards `*` and `?`. With none, all are taken."""
+    exclude: _Patterns = Field(default_factory=list)
+    """The same for those to leave out, such as dead ones."""
+    phases: Literal["held", "drawn"] = "held"
+    """Each satellite holds its slot for the whole life, or its place along its orbit is drawn
+    anew for each deck. A replay keeps the real places near the epochs either way."""
+    decay: bool = False
+    """A satellite serves only until its drag term would bring it down, and not the whole life.
+    A lifetime from one drag term can be ten times off, so prefer `end_of_service_date`."""
+    end_of_service_date: _Time | None = None
+    """Date from which the satellites take no images. It replaces the estimate of `decay`."""
+    drag_until_start: bool = True
+    """Satellites sink from their epochs until the start. Set it to false for a fleet that is kept
+    up until a later one."""
+    groups: list[FleetGroup] = Field(default_factory=list)
+    """Satellites with their own sensor, pointing limit or end of service."""
+    elements: list[StoredElements] | None = Field(default=None, min_length=1)
+    """Those of the chosen satellites. Recon fills them in."""
+    replay_elements: list[StoredElements] = Field(default_factory=list)
+    """Their sets of other epochs that a replay needs. Recon fills them in."""
+
+    @model_validator(mode="after")
+    def _decay_has_drag(self) -> Self:
+        if self.decay and not self.drag_until_start:
+            raise ValueError("decay needs the drag terms, which drag_until_start = false drops")
+        return self
+
+    def with_elements(self, draft: Draft | None, replay_s: ReplaySpan) -> Self:
+        """Return the table with the elements of its chosen satellites, and with its start."""
+        if self.elements:
+            changed = {name.removeprefix("fleet.") for name in (draft.overrides() if draft else ())}
+            return self._of_stored(changed & _CHOOSING, replay_s)
+        if self.file is None:
+            return self
+        # Workers read no file.
+        from recon.files.real_fleet import RealFleet
+
+        path = draft.locate("fleet.file", self.file) if draft else Path(self.file)
+        if (fleet := RealFleet.read(path)) is None:
+            raise InputError(f"{path} is no TLE or OMM file")
+        table = self.model_copy(update={"file": str(path.resolve())})
+        return table._choosing(fleet, _CHOOSING, replay_s)
+
+    def _of_stored(self, changed: set[str], replay_s: ReplaySpan) -> Self:
+        """Apply changed keys to the stored elements, as the file may since have changed or gone."""
+        if self.start and not changed:
+            return self
+        from recon.files.real_fleet import RealFleet
+
+        stored = self.histories()
+        if changed & {"select", "exclude"}:
+            warn(
+                f"the choice is among the {len(stored)} stored satellites; fleet.file gives others"
+            )
+        return self._choosing(RealFleet("fleet.elements", stored), changed, replay_s)
+
+    def _choosing(self, whole: "RealFleet", keys: set[str], replay_s: ReplaySpan) -> Self:
+        from recon.missions.imaging.job.mean_elements import circles_of, histories_for_replay
+
+        fleet = whole.chosen(
+            *(
+                NamePatterns(name, getattr(self, name) * (name in keys))
+                for name in ("select", "exclude")
+            )
+        )
+        start = self.start or utc_text(fleet.newest_epoch_s)
+        start_s = parse_utc(start).timestamp()
+        if not self.drag_until_start:
+            fleet = fleet.without_drag(lambda _: True)
+        epochs_s = [elements.epoch_s for one in fleet.satellites for elements in one.history]
+        if replay_s and _is_near(replay_s, [start_s, *epochs_s]):
+            histories = histories_for_replay(fleet, start_s, replay_s)
+        else:
+            fleet = fleet.without_drag(lambda one: self._outlasts_its_drag(one, start_s))
+            histories = [[elements] for elements, _ in circles_of(fleet, start_s)]
+        stored = [list(map(StoredElements.of, history)) for history in histories]
+        elements, others = [own[0] for own in stored], [one for own in stored for one in own[1:]]
+        return self.model_copy(
+            update={"start": start, "elements": elements, "replay_elements": others}
+        )
+
+    def _outlasts_its_drag(self, elements: ElementSet, start_s: float) -> bool:
+        """Return whether a satellite is stated to serve at a start that its drag term rules out."""
+        if not start_s < self.end_of_service_s(elements) < math.inf:
+            return False
+        try:
+            return last_flying_s(elements, start_s) < start_s
+        except UnusableOrbit:
+            # It is left out later, by name.
+            return False
+
+    def histories(self) -> list[list[ElementSet]]:
+        """Return all stored sets of each satellite, in order of their epochs."""
+        others = defaultdict(list)
+        for one in self.replay_elements:
+            others[one.name, one.norad_id].append(one)
+        return [
+            sorted(
+                (stored.element_set() for stored in (one, *others[one.name, one.norad_id])),
+                key=lambda elements: elements.epoch_s,
+            )
+            for one in self.elements or ()
+        ]
+
+    def flies_real_dates(self, replay_s: ReplaySpan) -> bool:
+        """Return whether a replay is near enough to the elements to fly them on its own dates."""
+        stored = *(self.elements or ()), *self.replay_elements
+        return _is_near(replay_s, [self.start_s, *(one.epoch_s for one in stored)])
+
+    def end_of_service_s(self, satellite: Catalogued) -> float:
+        """Return the date that is stated for a satellite, by its group or for all; or infinity."""
+        date = (self.group_of(satellite) or self).end_of_service_date or self.end_of_service_date
+        return parse_utc(date).timestamp() if date else math.inf
+
+    @property
+    def start_s(self) -> float:
+        """The start, in seconds from 1970."""
+        return parse_utc(self.start or "").timestamp()
+
+    @property
+    def draws_phases(self) -> bool:
+        """Whether each deck has phases of its own."""
+        return bool(self.elements) and self.phases == "drawn"
+
+    def group_of(self, satellite: Catalogued) -> FleetGroup | None:
+        """Return the first group that names a satellite."""
+        return next(
+            (one for one in self.groups if NamePatterns("", one.select).match(satellite)), None
+        )
+
+    def equipment_of(self, satellite: StoredElements, usual_sensor: str) -> dict[str, Any]:
+        """Return the keys that are set for a satellite, by its group or else for all."""
+        found: dict[str, Any] = {}
+        for table in filter(None, (self, self.group_of(satellite))):
+            own = table.model_dump(include=set(Equipment.model_fields), exclude_none=True)
+            if own.get("sensor", kind := found.get("sensor", usual_sensor)) != kind:
+                found = {name: found[name] for name in found.keys() - _OF_ONE_KIND}
+            if own.keys() & _SHARPNESS:
+                found = {name: found[name] for name in found.keys() - _SHARPNESS}
+            found |= own
+        return found
+
+    def sensor_of(self, satellite: StoredElements, observation: Observation) -> Observation:
+        """Return a satellite's sensor, whose figures hold at its own altitude."""
+        rate_rad_s = TURN_RAD * satellite.revolutions_per_day / DAY_S
+        altitude_km = (EARTH.mu_km3_s2 / rate_rad_s**2) ** (1 / 3) - EARTH.radius_km
+        return sensor_with(
+            observation, self.equipment_of(satellite, observation.sensor), altitude_km
+        )
+
+    def warn_of_idle_keys(self) -> None:
+        """Point out keys that are set, but apply to no satellite."""
+        if not self.elements:
+            for name in self.model_dump(exclude_defaults=True):
+                warn(f"fleet.{name} has no effect without fleet.file")
+            return
+        for number, group in enumerate(self.groups, 1):
+            name = f"fleet.groups[{number}]"
+            for stray in (
+                strays := NamePatterns(f"{name}.select", group.select).strays(self.elements)
+            ):
+                warn(stray)
+            if not strays and all(self.group_of(one) is not group for one in self.elements):
+                warn(f"{name} has no effect, as earlier groups take all its satellites")

@@ -1,0 +1,157 @@
+"""The columns that a job may optimize or limit, and what its names for them come to."""
+
+import math
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from recon.engine.figures import figure_of
+from recon.engine.problem import Objective
+from recon.errors import InputError
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.metrics.figures import Figures
+from recon.missions.imaging.metrics.percentiles import Percentile, percentile_in, plain_figure
+from recon.missions.imaging.spacecraft.sizing import Mass, Upkeep
+from recon.names import nearest
+
+# The numeric columns that need no deck, beside a design's own.
+SCREENED_COLUMNS = (
+    "cost_musd",
+    "satellites",
+    "global_altitude_km",
+    *Mass._fields,
+    *Upkeep._fields,
+    "deployment_dv_mps",
+    "total_dv_mps",
+    "development_cost_musd",
+    "production_cost_musd",
+    "launch_cost_musd",
+    "cost_per_satellite_musd",
+    "launches",
+    "operations_cost_musd",
+    "replacement_cost_musd",
+    "spares",
+    "last_arrival_days",
+    "disposal_years",
+)
+_ALL_OR_NOTHING = ("missed_fraction", "undelivered_fraction")
+_MORE_IS_BETTER = ("performance", "images_per_day")
+# By the end of a column's name: about the least difference on which a decision would turn.
+_EPSILONS = {
+    "images_per_day": 0.25,
+    "longest_gap_hours": 1.0,
+    "_hours": 0.25,
+    "per_satellite_musd": 0.5,
+    "_days": 10.0,
+    "_years": 0.25,
+    "_km": 10.0,
+    "_kg": 5.0,
+    "_mps": 10.0,
+    "_deg": 1.0,
+    "_m3": 0.05,
+    **dict.fromkeys(("satellites", "planes", "per_plane", "launches", "phasing"), 1.0),
+}
+_FINEST_EPSILON = 0.01
+_CLASSIC = {
+    "mean_revisit_hours": "mean_gap_hours",
+    "max_revisit_hours": "longest_gap_hours",
+    "mean_response_hours": "first_image_hours",
+}
+
+
+def _lacking(job: ImagingJob) -> dict[str, str]:
+    """Return the columns that a job lacks, each with the keys that give it."""
+    replacement = job.reliability.replacement
+    links = job.ground.delivers, "ground.networks, stations or relay_minutes"
+    stages = {
+        "delivery_hours": links,
+        "undelivered_fraction": links,
+        "displaced_fraction": (job.operations.targets_per_pass, "operations.targets_per_pass"),
+        "operations_cost_musd": (job.cost.has_operations, "a price of operations in [cost]"),
+        "replacement_cost_musd": (
+            replacement == "relaunch",
+            'reliability.replacement = "relaunch"',
+        ),
+        "spares": (replacement == "spares", 'reliability.replacement = "spares"'),
+        "last_arrival_days": (job.launch.rideshares, "launch.rideshares"),
+        "disposal_years": (job.constraints.max_disposal_years, "constraints.max_disposal_years"),
+    }
+    return {name: keys for name, (is_on, keys) in stages.items() if not is_on}
+
+
+def figures_of(job: ImagingJob) -> list[str]:
+    """Return the figures that a job has."""
+    return [name for name in Figures._fields if name not in _lacking(job)]
+
+
+def named_columns(job: ImagingJob) -> dict[str, str]:
+    """Return the key that names each column of the objectives and the requirements."""
+    required = {column: f"requirements.{column}" for column in job.requirements}
+    return dict.fromkeys(job.search.objectives, "search.objectives") | required
+
+
+def is_simulated(column: str) -> bool:
+    """Return whether a column is a figure of the events, a percentile or an end of either."""
+    return plain_figure(figure_of(column)) in Figures._fields
+
+
+def percentiles_of(job: ImagingJob) -> list[Percentile]:
+    """Return the percentiles that a job asks for, in any of its tables."""
+    # An event is missed or not, so those shares have none worth giving.
+    figures = [name for name in figures_of(job) if name not in _ALL_OR_NOTHING]
+    listed = [Percentile(name, percent) for percent in job.figures.percentiles for name in figures]
+    named = (percentile_in(figure_of(name)) for name in named_columns(job) if is_simulated(name))
+    return list(dict.fromkeys([*filter(None, named), *listed]))
+
+
+def objectives_of(job: ImagingJob) -> Iterator[Objective]:
+    """Yield the objectives, each with its direction and its ε."""
+    search = job.search
+    usual = {**_EPSILONS, "performance": search.performance_epsilon}
+    usual["_musd"] = search.cost_epsilon_musd
+    for name in search.objectives:
+        figure = plain_figure(name)
+        epsilon = next((e for end, e in usual.items() if figure.endswith(end)), _FINEST_EPSILON)
+        maximize = figure in _MORE_IS_BETTER or name in search.more_is_better
+        yield Objective(name, search.epsilons.get(name, epsilon), maximize, is_simulated(name))
+
+
+def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) -> None:
+    """Refuse an objective or a requirement that names no numeric column of some designs."""
+    known = [*Figures._fields, *SCREENED_COLUMNS, *design_columns]
+    for column, key in named_columns(job).items():
+        if column in _CLASSIC:
+            raise InputError(
+                f"{key}: {column} is capped by the daily window, and comes only with --classic; "
+                f"use {_CLASSIC[column]}"
+            )
+        if keys := _lacking(job).get(plain_figure(figure_of(column))):
+            raise InputError(f"{key}: {column} needs {keys}")
+        if not (is_simulated(column) or column in known):
+            remark = nearest(column, known, "docs/requirements.md")
+            raise InputError(f"{key}: {column} is not a numeric column of {whose}; {remark}")
+        if column != figure_of(column) and column in job.search.objectives:
+            raise InputError(
+                f"search.objectives: {column} is an end of a confidence interval. "
+                f"Optimize {figure_of(column)}, and put any limit on this in [requirements]"
+            )
+
+
+def check_intervals(job: ImagingJob, decks_key: str) -> None:
+    """Refuse a limit on the end of an interval that so few decks cannot give."""
+    decks = getattr(job.monte_carlo, decks_key)
+    for column in job.requirements:
+        if column == figure_of(column):
+            continue
+        low, high = job.monte_carlo.interval(np.arange(float(decks)))
+        if math.isnan(low if column.endswith("_low") else high):
+            raise InputError(
+                f"requirements.{column}: monte_carlo.{decks_key} = {decks} is too few for that "
+                f"end of a confidence interval; raise it, or limit {figure_of(column)}"
+            )
+
+
+def searches_niches(job: ImagingJob) -> bool:
+    """Return whether a job's method is the search by niches, and not the thesis's."""
+    method = job.search.method
+    return method == "niches" if method else job.constellation.pattern == "best"

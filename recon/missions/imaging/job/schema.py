@@ -1,0 +1,216 @@
+"""The job of the imaging architectures."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from recon.engine.architecture import Job
+from recon.engine.requirements import Limits
+from recon.errors import InputError
+from recon.missions.imaging.cost.launch import Launch
+from recon.missions.imaging.cost.relationships import Cost
+from recon.missions.imaging.events.table import JobEvents
+from recon.missions.imaging.job.bounds import (
+    ImagingConstellation,
+    ImagingConstraints,
+    ImagingVariables,
+    RapidLaunchSettings,
+)
+from recon.missions.imaging.job.fleet import FleetTable, StoredElements
+from recon.missions.imaging.job.search import FigureSettings, ImagingBrief, ImagingSearch
+from recon.missions.imaging.money import THESIS_YEAR
+from recon.missions.imaging.shipped import check_names, or_shipped
+from recon.missions.imaging.simulation.ground_segment import GroundSegment
+from recon.missions.imaging.spacecraft.operations import Observation, Operations
+from recon.missions.imaging.spacecraft.platforms import PlatformOffer
+from recon.missions.imaging.spacecraft.reliability import LifetimeKeys, LifetimeLaw, Reliability
+from recon.missions.imaging.spacecraft.sensors import RadarSatellite
+from recon.missions.imaging.spacecraft.sizing import Spacecraft
+from recon.names import nearest
+from recon.orbits.bodies import DAY_S, YEAR_DAYS, YEAR_S
+from recon.settings import Section
+
+# In all decks together. Every rank holds them, at about 100 bytes each.
+MAX_EVENTS = 5_000_000
+# Each is one more satellite for a lifetime to fly.
+MAX_GENERATIONS = 25
+
+
+class ImagingJob(Job):
+    """The defaults are Legge's scenario 1, with deployment limits that can be flown."""
+
+    constellation: ImagingConstellation = ImagingConstellation()
+    variables: ImagingVariables = ImagingVariables()
+    constraints: ImagingConstraints = ImagingConstraints()
+    events: JobEvents = Field(default_factory=JobEvents)
+    observation: Observation = Observation()
+    operations: Operations = Operations()
+    spacecraft: Spacecraft = Spacecraft()
+    platforms: Annotated[list[PlatformOffer], or_shipped("platforms")] = Field(default_factory=list)
+    reliability: Reliability = Reliability()
+    radar: RadarSatellite = RadarSatellite()
+    ground: GroundSegment = GroundSegment()
+    cost: Cost = Cost()
+    launch: Launch = Launch()
+    rapid_launch: RapidLaunchSettings = RapidLaunchSettings()
+    fleet: FleetTable = FleetTable()
+    figures: FigureSettings = FigureSettings()
+    requirements: dict[str, Limits] = Field(default_factory=dict)
+    search: ImagingSearch = ImagingSearch()
+    report: ImagingBrief = ImagingBrief()
+
+    @property
+    def has_cloud(self) -> bool:
+        """Whether the decks have weather."""
+        clouds = [self.observation.cloud, *(kind.cloud for kind in self.events.classes)]
+        return any(cloud is not None for cloud in clouds)
+
+    @property
+    def has_random_failures(self) -> bool:
+        """Whether the decks have failures."""
+        scales = (table.weibull_scale_years for table in (self.reliability, *self.platforms))
+        return any(scales) or self.reliability.launch_failure_fraction > 0
+
+    @property
+    def loses_satellites(self) -> bool:
+        """Whether any satellite may stop before the life ends."""
+        life_s = self.spacecraft.lifetime_years * YEAR_S
+        return self.has_random_failures or any(law.design_life_s < life_s for law in self._laws)
+
+    @property
+    def _laws(self) -> list[LifetimeLaw]:
+        tables: list[LifetimeKeys] = [*self.platforms] or [self.reliability]
+        return [table.under(self.reliability) for table in tables]
+
+    @property
+    def has_spirals(self) -> bool:
+        """Whether any design's engine has a stated thrust."""
+        return (
+            any(table.thrust_n for table in self.platforms)
+            if self.platforms
+            else bool(self.spacecraft.thrust_n)
+        )
+
+    @property
+    def has_later_prices(self) -> bool:
+        """Whether any price is of another year than the thesis's."""
+        tables = self.platforms, self.launch.vehicles, self.launch.rideshares
+        years = {one.dollar_year for table in tables for one in table}
+        years |= {self.radar.dollar_year, self.rapid_launch.dollar_year}
+        return bool({*years, self.cost.operations_dollar_year} - {None, THESIS_YEAR})
+
+    @property
+    def design_sensors(self) -> list[Observation]:
+        """That of each platform, or else the job's own."""
+        return [one.sensor_under(self.observation) for one in self.platforms] or [self.observation]
+
+    @property
+    def fleet_sensors(self) -> list[Observation]:
+        """That of each satellite in orbit."""
+        return [self.fleet.sensor_of(one, self.observation) for one in self.fleet.elements or ()]
+
+    @property
+    def sensors(self) -> list[Observation]:
+        """Both of these."""
+        return self.design_sensors + self.fleet_sensors
+
+    def choices_for(self, variable: str) -> list[str]:
+        """Return all that is on offer for a layer's `platform` or `launch`."""
+        if variable.endswith("launch"):
+            return self.launch.ways
+        return [offer.name for offer in self.platforms]
+
+    def equipment_of(self, satellite: StoredElements) -> dict[str, Any]:
+        """Return the keys that are set for a satellite in orbit."""
+        return self.fleet.equipment_of(satellite, self.observation.sensor)
+
+    def check_deck_size(self, events: float) -> None:
+        """Refuse decks of so many events if they would fill the memory."""
+        decks = self.monte_carlo.decks + self.monte_carlo.final_decks
+        if (count := decks * events) > MAX_EVENTS:
+            raise InputError(
+                f"{decks} decks of this spacecraft.lifetime_years hold about {count:,.0f} events, "
+                f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
+            )
+
+    @field_validator("fleet")
+    @classmethod
+    def _read_fleet(cls, fleet: FleetTable, info: ValidationInfo) -> FleetTable:
+        # Either is missing if it has errors of its own.
+        events, spacecraft = info.data.get("events"), info.data.get("spacecraft")
+        replay_s = events and spacecraft and events.replay_span_s(spacecraft.lifetime_years)
+        return fleet.with_elements(info.context, replay_s)
+
+    @model_validator(mode="after")
+    def _all_have_sensors(self) -> Self:
+        for number, offer in enumerate(self.platforms, 1):
+            try:
+                offer.sensor_under(self.observation)
+                if offer.weibull_shape and math.isinf(
+                    offer.under(self.reliability).weibull_scale_s
+                ):
+                    raise ValueError("weibull_shape needs a weibull_scale_years")
+            except ValueError as error:
+                raise ValueError(f"platforms[{number}], {offer.name}: {error}") from None
+        for sensor in self.fleet_sensors:
+            try:
+                sensor.check()
+            except ValueError as error:
+                raise ValueError(f"fleet: {error}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _choices_exist(self) -> Self:
+        check_names(self.platforms, "platforms")
+        for name in ("platform", "layer2_platform", "launch", "layer2_launch"):
+            offered = self.choices_for(name)
+            for choice in getattr(self.variables, name) or ():
+                if choice not in offered:
+                    remark = nearest(choice, offered) if offered else "the job has no platforms"
+                    raise ValueError(f"variables.{name}: {choice!r} is not on offer; {remark}")
+        return self
+
+    @model_validator(mode="after")
+    def _replacement_is_possible(self) -> Self:
+        table, life_years = self.reliability, self.spacecraft.lifetime_years
+        if table.replacement != "none" and self.constellation.architecture == "rapid_launch":
+            raise ValueError("rapid_launch has no slots to fill; leave reliability.replacement out")
+        for law in self._laws * (table.replacement == "relaunch"):
+            median_s = law.weibull_scale_s * math.log(2) ** (1 / law.weibull_shape)
+            turn_s = min(median_s + table.replacement_days * DAY_S, law.design_life_s)
+            if (times := life_years * YEAR_S / turn_s) > MAX_GENERATIONS:
+                raise ValueError(
+                    f"reliability: each satellite would be relaunched about {times:.0f} times, "
+                    f"above the limit of {MAX_GENERATIONS}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _settle_replay(self) -> Self:
+        if not self.events.replay:
+            return self
+        update: dict[str, Section] = {
+            "events": self.events.with_start(self.spacecraft.lifetime_years)
+        }
+        # Copies of one deck would take time, and give intervals that claim certainty.
+        if len(self.events.kinds) == 1 and not (
+            self.fleet.draws_phases or self.has_cloud or self.has_random_failures
+        ):
+            one = {"decks": 1, "final_decks": 1, "trial_decks": 0}
+            update["monte_carlo"] = self.monte_carlo.model_copy(update=one)
+        return self.model_copy(update=update)
+
+    @model_validator(mode="after")
+    def _events_fit_the_life(self) -> Self:
+        events, life_days = self.events, self.spacecraft.lifetime_years * YEAR_DAYS
+        interval_days = events.min_interval_days if events.replay else events.mean_interval_days
+        if interval_days > life_days and not events.replay:
+            raise ValueError(
+                "events.mean_interval_days is longer than spacecraft.lifetime_years, "
+                "so most lifetimes would have no event"
+            )
+        # Nothing bounds a replay that drops no event, so that is checked once it is read.
+        if not (events.replay and events.overlaps):
+            self.check_deck_size(life_days / interval_days)
+        return self

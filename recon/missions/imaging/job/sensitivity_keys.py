@@ -1,0 +1,72 @@
+"""The keys that `recon sensitivity` varies unless it is told which."""
+
+import operator
+
+from recon.missions.imaging.job.schema import ImagingJob
+
+# The model parameters of Legge's Table 5.2, and the daily window.
+THESIS_PARAMETERS = (
+    "events.revisit_hours",
+    "events.resolution_m",
+    "events.window_start_hour",
+    "events.window_end_hour",
+    "observation.min_elevation_deg",
+    "observation.wavelength_nm",
+    "observation.tolerated_niirs_loss",
+    "observation.oversampling_exponent",
+    "operations.penalty_gain",
+    "operations.decision_gain",
+    "operations.max_drift_offset_km",
+    "operations.drift_step_km",
+    "operations.max_drift_days",
+    "spacecraft.lifetime_years",
+    "spacecraft.specific_impulse_s",
+    "spacecraft.propulsion_dry_fraction",
+    "spacecraft.ballistic_coefficient_kg_m2",
+    "spacecraft.injection_dv_mps",
+    "spacecraft.station_keeping_mps_per_year",
+    "spacecraft.disposal_perigee_km",
+    "launch.max_deployment_dv_mps",
+    "launch.deployment_days",
+    "launch.packing_fraction",
+    "cost.learning_factor",
+)
+_OF_SIZING = (
+    "spacecraft.specific_impulse_s",
+    "spacecraft.propulsion_dry_fraction",
+    "spacecraft.disposal_perigee_km",
+    "cost.learning_factor",
+)
+# These count if they are set.
+_OF_TODAY = (
+    "spacecraft.thrust_n",
+    "reliability.weibull_scale_years",
+    "reliability.launch_failure_fraction",
+    "cost.operations_musd_per_year",
+    "cost.operations_musd_per_satellite_year",
+    "cost.discount_rate",
+)
+_OF_A_RADAR = (
+    "observation.min_incidence_deg",
+    "observation.max_incidence_deg",
+    "observation.slant_resolution_m",
+    "radar.mass_kg",
+    "radar.development_cost_musd",
+    "radar.unit_cost_musd",
+)
+
+
+def parameters_of(job: ImagingJob) -> tuple[str, ...]:
+    """Return the thesis's, without those that a job has no use for, and those of its stages."""
+    sensor, idle = job.observation, []
+    if sensor.is_radar or sensor.swath_km:
+        idle += ["observation.min_elevation_deg"]
+    if sensor.is_radar or job.platforms:
+        idle += ["observation.wavelength_nm"]
+    own = ["observation.cloud_persistence_hours"] * job.has_cloud
+    if job.platforms:
+        idle += _OF_SIZING
+    elif sensor.is_radar:
+        own += _OF_A_RADAR
+    own += [name for name in _OF_TODAY if operator.attrgetter(name)(job)]
+    return (*(name for name in THESIS_PARAMETERS if name not in idle), *own)

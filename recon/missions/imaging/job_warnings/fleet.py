@@ -1,0 +1,261 @@
+"""What a user should know of an existing fleet before trusting figures that rest on it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from recon.arrays import Bools
+from recon.errors import WARNING
+from recon.missions.imaging.job.fleet import StoredElements
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.observation.resolution import resolution_utility
+from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.simulation.real_trajectories import REAL_PHASE_DAYS
+from recon.missions.imaging.spacecraft.sensors import RADAR_KEYS
+from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
+from recon.orbits.element_sets import FORMATION_KM
+from recon.orbits.utc import utc_text
+from recon.visibility.viewing import footprint_rad
+
+_MOST_NAMED, _MOST_DATED = 12, 3
+_DRAG_DATES_ARE_ROUGH = (
+    "A lifetime from one element set's drag term can be ten times too long or too short, so state "
+    "an end_of_service_date in [fleet] or a group where you know one."
+)
+_NOT_THE_REAL_PASSES = (
+    "The figures are those of a fleet in such orbits, and not of the passes that took place. For "
+    "those, give element sets from the dates of the events."
+)
+
+
+def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
+    """Return a warning on each assumption that may well be wrong."""
+    found = [
+        _unknown_sensors(job),
+        _unknown_telescopes(job),
+        *_misplaced_keys(job),
+        _too_coarse(job, existing),
+    ]
+    found += [_idle_pointing(job, existing), _formations(job, existing), _never_serving(existing)]
+    found += [*_drag_cautions(job, existing), *_replay_cautions(job, existing)]
+    return [WARNING + text for text in found if text]
+
+
+def _unknown_sensors(job: ImagingJob) -> str:
+    kind, everyone = job.observation.sensor, job.fleet.elements or []
+    unsaid = [one for one in everyone if "sensor" not in job.equipment_of(one)]
+    who = "the fleet is" if len(unsaid) == len(everyone) else f"{_names(unsaid)} are"
+    return (
+        f"Element sets do not say what satellites carry, so {who} taken to be {kind} like the "
+        "designs. Set fleet.sensor."
+    ) * (bool(unsaid) and kind != "optical")
+
+
+def _unknown_telescopes(job: ImagingJob) -> str:
+    everyone = job.fleet.elements or []
+    bare = [
+        one
+        for one, sensor in zip(everyone, job.fleet_sensors, strict=True)
+        if sensor.stated_aperture_m is None and "aperture_m" not in job.equipment_of(one)
+    ]
+    if not bare:
+        return ""
+    whose = "the fleet's images" if len(bare) == len(everyone) else f"those of {_names(bare)}"
+    return (
+        f"Element sets do not say how sharp images are, so {whose} are taken to be sharp enough "
+        "for every event. Set fleet.aperture_m or, better, the published fleet.nadir_resolution_m."
+    )
+
+
+def _misplaced_keys(job: ImagingJob) -> list[str]:
+    """Name the keys that no satellite which has them can use."""
+    used: dict[str, bool] = {}
+    for one, sensor in zip(job.fleet.elements or [], job.fleet_sensors, strict=True):
+        for name in job.equipment_of(one).keys() - {"sensor"}:
+            used[name] = used.get(name, False) or (name in RADAR_KEYS) == sensor.is_radar
+    return [
+        f"The fleet's {name} has no effect "
+        + ('unless its sensor is "radar".' if name in RADAR_KEYS else "on a radar.")
+        for name in sorted(used)
+        if not used[name]
+    ]
+
+
+def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
+    asked_m, blind = max(kind.resolution_m for kind in job.events.kinds), []
+    for one, sensor in zip(existing.satellites, job.fleet_sensors, strict=True):
+        coarseness = (
+            sensor.nadir_resolution_m or sensor.is_radar * sensor.slant_resolution_m
+        ) / asked_m
+        blind += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
+    return (
+        f"The images of {_names(blind)} are too coarse to be worth anything to events that ask for "
+        f"{asked_m:g} m (events.resolution_m)."
+    ) * bool(blind)
+
+
+def _idle_pointing(job: ImagingJob, existing: ExistingFleet) -> str:
+    held_back = []
+    for one, shell, platform in zip(existing.satellites, *existing.fleet[:2], strict=True):
+        own, radius_km = job.equipment_of(one), shell["radius_km"]
+        by_elevation = footprint_rad(EARTH, radius_km, platform["min_elevation_rad"], math.pi / 2)
+        by_pointing = footprint_rad(EARTH, radius_km, 0.0, platform["max_off_nadir_rad"])
+        points = not (platform["is_radar"] or platform["is_fixed"])
+        if points and "max_off_nadir_deg" in own and "min_elevation_deg" not in own:
+            held_back += [one] * (by_elevation < by_pointing)
+    return (
+        f"The fleet's max_off_nadir_deg has no effect on {_names(held_back)}, as "
+        f"observation.min_elevation_deg = {job.observation.min_elevation_deg:g} is tighter. "
+        "To use all of it, set a min_elevation_deg beside it."
+    ) * bool(held_back)
+
+
+def _formations(job: ImagingJob, existing: ExistingFleet) -> str:
+    """Name the pairs that share an orbit, and a place in it."""
+    shells, _, satellites = existing.fleet
+    together = np.ones((len(shells),) * 2, bool)
+    for values in (shells["radius_km"], shells["inclination_rad"]):
+        together &= values[:, None] == values
+    for angles_rad in (satellites["raan_rad"], satellites["anomaly_rad"]):
+        apart_rad = abs((angles_rad[:, None] - angles_rad + math.pi) % TURN_RAD - math.pi)
+        together &= apart_rad * shells["radius_km"] <= FORMATION_KM
+    names = [one.name for one in existing.satellites]
+    pairs = [
+        f"{names[one]} with {names[other]}" for one, other in np.argwhere(np.triu(together, 1))
+    ]
+    effect = (
+        'fleet.phases = "drawn" parts them, which makes the fleet look better than it is'
+        if job.fleet.draws_phases
+        else "The images of each count, which raises images_per_day and shortens mean_gap_hours"
+    )
+    return (
+        f"Some of the fleet fly in formation: {_listing(pairs)}. {effect}. To count a pair as "
+        "one, name either in fleet.exclude."
+    ) * bool(pairs)
+
+
+def _never_serving(existing: ExistingFleet) -> str:
+    ends_s = zip(existing.satellites, existing.service_ends_s, strict=True)
+    ended = [(end_s, one.name) for one, end_s in ends_s if end_s <= existing.start_s]
+    return (
+        f"{len(ended)} of the fleet take no image, as their service ends before the life begins "
+        f"on {utc_text(existing.start_s)[:10]}: {_dated_listing(ended)}."
+    ) * bool(ended)
+
+
+def _drag_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
+    """Say what the drag terms make of the satellites whose end is neither stated nor reported."""
+    climbing, ending, falling, estimated = [], [], [], False
+    for history, service_end_s in zip(existing.histories, existing.service_ends_s, strict=True):
+        newest = history[-1]
+        is_reported = any(service_end_s == one.decayed_s < math.inf for one in history)
+        if is_reported or job.fleet.end_of_service_s(newest) < math.inf:
+            continue
+        estimated = True
+        if service_end_s < math.inf:
+            ending.append((service_end_s, newest.name))
+        elif (end_s := existing.drag_end_s(newest)) < math.inf and newest.bstar < 0:
+            climbing.append((end_s, newest.name))
+        elif end_s < math.inf:
+            falling.append((end_s, newest.name))
+    found = []
+    if climbing:
+        found.append(
+            f"The elements of {len(climbing)} of the fleet give out within the life: "
+            f"{_dated_listing(climbing)}. Their negative drag terms mean that they were climbing, "
+            "so they are taken to serve throughout, at their height of the start."
+        )
+    if falling:
+        found.append(
+            f"{len(falling)} of the fleet would come down within the life if left alone, but are "
+            f"taken to make up their drag: {_dated_listing(falling)}. If they cannot, set "
+            f"fleet.decay = true, or name them in fleet.exclude. {_DRAG_DATES_ARE_ROUGH}"
+        )
+    if ending:
+        found.append(
+            f"The service of {len(ending)} of the fleet ends when their drag terms bring them "
+            f"down: {_dated_listing(ending)}. {_DRAG_DATES_ARE_ROUGH}"
+        )
+    elif job.fleet.decay and estimated:
+        found.append(
+            "fleet.decay ends no satellite's service, as no drag term brings one down within the "
+            f"life. {_DRAG_DATES_ARE_ROUGH}"
+        )
+    return found
+
+
+def _replay_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
+    """Say for which of a replay's events the satellites' places are not real, or may be off."""
+    if not job.events.replay:
+        return []
+    if not existing.on_real_dates:
+        return [
+            "The fleet's phases are not real in this replay, which is more than a year from the "
+            f"elements. The fleet begins the life on {job.events.replay_start} as it stands on "
+            f"{utc_text(existing.start_s)[:10]}, with its planes at the same local times. "
+            + _NOT_THE_REAL_PASSES
+        ]
+    # Workers import no file reader.
+    from recon.files.satellites import STALE_DAYS
+
+    unreal, stale = (_flown_beyond(job, existing, days) for days in (REAL_PHASE_DAYS, STALE_DAYS))
+    stale &= ~unreal.any(axis=0)
+
+    def which(flown: Bools) -> tuple[str, str]:
+        some = [one for one, own in zip(existing.satellites, flown, strict=True) if own.any()]
+        who = "the whole fleet" if len(some) == len(flown) else _names(some)
+        return f"{flown.any(axis=0).sum():,} of the {flown.shape[1]:,} replayed events", who
+
+    found = []
+    if unreal.any():
+        events, who = which(unreal)
+        found.append(
+            f"Phases are not real in {events}, for {who}. Elements are followed for "
+            f"{REAL_PHASE_DAYS} days either side of their epoch, unless they give out sooner. "
+            + _NOT_THE_REAL_PASSES
+        )
+    if stale.any():
+        events, who = which(stale)
+        found.append(
+            f"In {events}, elements are used more than {STALE_DAYS} days from their epoch, for "
+            f"{who}. Drag and manoeuvres can put a low satellite minutes off by then."
+        )
+    return found
+
+
+def _flown_beyond(job: ImagingJob, existing: ExistingFleet, days: float) -> Bools:
+    """Return by satellite and event whether it serves without elements from within some days."""
+    # This is slow to import, and workers read no catalogue.
+    from recon.missions.imaging.events.history import history_of
+
+    events = job.events
+    history = history_of(events, job.spacecraft.lifetime_years, events.pace.spacing_days)
+    starts_s = existing.zero_s + history.time_days * DAY_S
+    # Without a tasking delay, images count from the next local midnight.
+    ends_s = starts_s + DAY_S * max(
+        kind.duration_days + (kind.tasking_delay_hours is None) for kind in events.kinds
+    )
+    flown = np.zeros((len(existing.satellites), len(starts_s)), bool)
+    for own, intervals, service_end_s in zip(
+        flown, existing.intervals, existing.service_ends_s, strict=True
+    ):
+        for interval in intervals:
+            for from_s, to_s in interval.parts_beyond(days * DAY_S):
+                if from_s < (to_s := min(to_s, service_end_s)):
+                    own |= (starts_s < to_s) & (from_s < ends_s)
+    return flown
+
+
+def _dated_listing(dated: Sequence[tuple[float, str]]) -> str:
+    texts = [f"{name} ({utc_text(utc_s)[:10]})" for utc_s, name in sorted(dated)]
+    return _listing(texts, _MOST_DATED)
+
+
+def _names(satellites: Sequence[StoredElements]) -> str:
+    return _listing([satellite.name for satellite in satellites])
+
+
+def _listing(texts: Sequence[str], most: int = _MOST_NAMED) -> str:
+    more = len(texts) - most
+    return ", ".join(texts[:most]) + f" and {more} more" * (more > 0)

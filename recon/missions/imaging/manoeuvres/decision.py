@@ -1,0 +1,157 @@
+"""The operator's decision on one event: list the options, fill the menu, and choose from it."""
+
+import math
+from typing import NamedTuple
+
+from recon.arrays import Ints, Records
+from recon.jit import kernel
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import (
+    counted_span,
+    day_numbers,
+    event_start_s,
+    response_span,
+    worth_on,
+)
+from recon.missions.imaging.manoeuvres.assignment import (
+    Menu,
+    Programme,
+    adapted_weight,
+    assign_by_dynamic_programming,
+    assign_greedily,
+    choose_size,
+    empty_menu,
+    empty_programme,
+    list_tasking,
+)
+from recon.missions.imaging.manoeuvres.fleet_state import (
+    FleetState,
+    mark_movable,
+    share_of_life_left,
+)
+from recon.missions.imaging.manoeuvres.options import (
+    Options,
+    add_penalties,
+    empty_options,
+    list_options,
+)
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.manoeuvres.timetable import Timetable, TimetableBuffer, empty_ledger
+from recon.missions.imaging.spacecraft.operations import Rules
+from recon.orbits.bodies import DAY_S, HOUR_S, TURN_RAD
+
+
+class TaskingWorkspace(NamedTuple):
+    """The memory of a decision."""
+
+    options: Options
+    menu: Menu
+    ledger: TimetableBuffer
+    # None under the greedy assignment.
+    programme: Programme | None
+
+
+def empty_tasking(
+    satellites: int,
+    movable: int,
+    slots: int,
+    routes: int,
+    options: int,
+    days: int,
+    by_programme: bool,
+) -> TaskingWorkspace:
+    """Return memory for up to so many of each. `by_programme` adds the dynamic programme's."""
+    return TaskingWorkspace(
+        empty_options(slots, routes, options, days),
+        empty_menu(movable, slots, options),
+        empty_ledger(slots, days),
+        empty_programme(satellites, movable, options) if by_programme else None,
+    )
+
+
+class Decision(NamedTuple):
+    """The weight on propellant, the size of the menu's largest tasking, and that of the choice."""
+
+    weight: float
+    largest: int
+    moved: int
+
+
+@kernel
+def decide(
+    rules: Rules,
+    system: System,
+    event: Event,
+    whole_menu: bool,
+    state: FleetState,
+    tasking: TaskingWorkspace | None,
+    moves: Ints,
+    skies: Records | None,
+) -> Decision:
+    """Write the chosen options into `moves`. `whole_menu` also lists sure losers.
+
+    Of the event's `skies` the operator knows the Sun, and not the cloud.
+    """
+    if tasking is None:
+        return Decision(0.0, 0, 0)
+    counted = counted_span(event)
+    _, days = day_numbers(counted)
+    if days > len(tasking.ledger.booked_s):
+        raise IndexError("the workspace was made for shorter events")
+    reserves = mark_movable(system.fleet, event_start_s(event), state)
+    if reserves.satellites == 0 or len(system.routes.drifts) == 0:
+        return Decision(0.0, 0, 0)
+    operations, menu = rules.operations, tasking.menu
+    life_left = share_of_life_left(system.fleet, event.time_days * DAY_S, rules.lifetime_s, state)
+    surplus = reserves.mean_mps / reserves.full_mps - life_left
+    weight = adapted_weight(system.decision_weight, surplus, operations.decision_gain)
+
+    count, slots = list_options(
+        system.fleet.shells,
+        system.routes,
+        state,
+        operations,
+        math.radians(event.latitude_deg),
+        response_span(event),
+        tasking.options,
+        skies,
+    )
+    options = tasking.options.rows[:count]
+    add_penalties(options, state.reserve_mps, reserves.mean_mps, operations.penalty_gain)
+    for day in range(days):
+        tasking.ledger.worth[day] = worth_on(counted, day, event.daily_discount)
+    table = Timetable(
+        days,
+        slots,
+        event.revisit_hours * HOUR_S,
+        rules.observation.oversampling_exponent,
+        TURN_RAD / system.routes.tracks[0].bearing_rate_rad_s,
+        tasking.options.pass_s,
+        tasking.ledger,
+    )
+    # The allowance keeps 0.28 × 25 from being rounded up to 8.
+    max_size = math.ceil(operations.reconfigurable_fraction * reserves.satellites - 1e-9)
+    largest = _assign(
+        options, table, max_size, 0.0 if whole_menu else weight, menu, tasking.programme
+    )
+
+    moved = choose_size(menu, largest, weight)
+    list_tasking(menu, tasking.programme, moved)
+    for index in menu.listed[:moved]:
+        moves[options[index].satellite] = index
+    return Decision(weight, largest, moved)
+
+
+@kernel
+def _assign(
+    options: Records,
+    table: Timetable,
+    max_size: int,
+    weight: float,
+    menu: Menu,
+    programme: Programme | None,
+) -> int:
+    """Fill the menu by the job's method, and return the largest size."""
+    if programme is None:
+        return assign_greedily(options, table, max_size, weight, menu)
+    return assign_by_dynamic_programming(options, table, max_size, menu, programme)

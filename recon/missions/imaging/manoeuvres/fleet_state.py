@@ -1,0 +1,75 @@
+"""Where each satellite is as a response begins, and what earlier ones have left it with."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Bools, Floats
+from recon.jit import kernel
+from recon.missions.imaging.spacecraft.fleet import Fleet
+
+
+class FleetState(NamedTuple):
+    """Arrays by satellite, which may be longer than the fleet."""
+
+    # When it is free to leave, from the start of the response, and its angles then.
+    depart_s: Floats
+    bearing_rad: Floats
+    anomaly_rad: Floats
+    reserve_mps: Floats
+    # Whether it is in service, and its platform carries a reserve.
+    movable: Bools
+
+
+class Reserves(NamedTuple):
+    """The movable satellites: how many there are, and their mean reserve now and when new."""
+
+    satellites: int
+    mean_mps: float
+    full_mps: float
+
+
+def empty_state(satellites: int) -> FleetState:
+    """Return the state of up to so many satellites."""
+    depart_s, bearing_rad, anomaly_rad, reserve_mps = np.zeros((4, satellites))
+    movable = np.zeros(satellites, bool)
+    return FleetState(depart_s, bearing_rad, anomaly_rad, reserve_mps, movable)
+
+
+@kernel
+def fill_reserves(fleet: Fleet, state: FleetState) -> None:
+    """Fill every satellite's reserve for manoeuvres."""
+    for index, shell in enumerate(fleet.shells):
+        state.reserve_mps[shell.first : shell.stop] = fleet.platforms[index].reserve_mps
+
+
+@kernel
+def mark_movable(fleet: Fleet, time_s: float, state: FleetState) -> Reserves:
+    """Mark the satellites that can move at a time, and sum up their reserves."""
+    # Full tanks are summed as differences, so that the mean of equal ones is exact.
+    count, left_mps, first_mps, beyond_mps = 0, 0.0, fleet.platforms[0].reserve_mps, 0.0
+    for index, shell in enumerate(fleet.shells):
+        full_mps = fleet.platforms[index].reserve_mps
+        for number in range(shell.first, shell.stop):
+            satellite = fleet.satellites[number]
+            in_service = satellite.service_start_s <= time_s < satellite.service_end_s
+            state.movable[number] = in_service and full_mps > 0
+            if state.movable[number]:
+                count += 1
+                left_mps += state.reserve_mps[number]
+                beyond_mps += full_mps - first_mps
+    return Reserves(count, left_mps / count, first_mps + beyond_mps / count)
+
+
+@kernel
+def share_of_life_left(fleet: Fleet, time_s: float, lifetime_s: float, state: FleetState) -> float:
+    """Return the mean over the movable satellites. One with a design life counts by its own."""
+    usual, beyond, count = 1 - time_s / lifetime_s, 0.0, 0
+    for index, shell in enumerate(fleet.shells):
+        design_life_s = fleet.platforms[index].design_life_s
+        for number in range(shell.first, shell.stop):
+            count += state.movable[number]
+            if design_life_s < lifetime_s and state.movable[number]:
+                start_s = fleet.satellites[number].service_start_s
+                beyond += 1 - (time_s - start_s) / min(design_life_s, lifetime_s - start_s) - usual
+    return usual + beyond / count

@@ -1,0 +1,1 @@
+"""The figures that are measured on an event's images."""

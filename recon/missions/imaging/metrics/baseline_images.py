@@ -1,0 +1,54 @@
+"""The images that an existing fleet takes of a deck's events, to be shared by all designs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Ints, Records
+from recon.jit import kernel
+from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
+from recon.missions.imaging.metrics.layered_persistence import MARK, mark
+from recon.records import dtype_of
+
+
+class BaselineImages(NamedTuple):
+    """Those of event k are `first[k]` to `first[k + 1] - 1`, in order of time."""
+
+    images: Records
+    marks: Records
+    first: Ints
+    outcomes: Records
+    # At least as many as any event has.
+    room: int
+
+
+def baseline_images_of(
+    deck: Records, by_event: Sequence[Records], outcomes: Sequence[CollectionOutcome]
+) -> BaselineImages:
+    """Pack the images of each event. Their satellites are numbered from -1 down."""
+    images = np.concatenate(by_event).view(by_event[0].dtype)
+    images["satellite"] = -1 - images["satellite"]
+    first, marks = np.cumsum([0, *map(len, by_event)]), np.empty(len(images), MARK)
+    for event, own, start in zip(deck, by_event, first, strict=False):
+        mark(event, own, marks[start:])
+    room = 1 << max(map(len, by_event)).bit_length()
+    return BaselineImages(
+        images, marks, first, np.array(list(outcomes), dtype_of(CollectionOutcome)), room
+    )
+
+
+@kernel
+def merge_baseline_images(
+    baseline_images: BaselineImages, event: int, images: Records, count: int
+) -> int:
+    """Sort an event's images from the album in among the first `count`. Return the new count."""
+    given = baseline_images.images[baseline_images.first[event] : baseline_images.first[event + 1]]
+    # From the back, so that no image is overwritten before it has moved.
+    own = count
+    for other in range(len(given) - 1, -1, -1):
+        while own > 0 and images[own - 1].time_s > given[other].time_s:
+            own -= 1
+            images[own + other + 1] = images[own]
+        images[own + other] = given[other]
+    return count + len(given)

@@ -1,0 +1,1 @@
+"""The text and charts of the imaging chapter of a report."""

@@ -1,0 +1,138 @@
+"""The designs to weigh against the recommended one."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from recon.missions.imaging.job.objectives import is_simulated
+from recon.missions.imaging.report import design_summary
+from recon.missions.imaging.report.criteria import SelectionCriteria, cost_of
+from recon.missions.imaging.report.grouping import kind_among
+from recon.report import words
+from recon.report.decision import Caveat, Option
+from recon.report.series import Exhibit
+
+# What a cheaper and a dearer alternative cost, over the recommended design's cost.
+_CHEAPER, _DEARER = 2 / 3, 1.5
+# No price is known so well that less than this factor could decide.
+_AS_CHEAP = 1.03
+# A design that does about as well for this share of the cost is worth naming.
+_BARGAIN = 0.9
+# This share of a cost is still below it when rounded to three digits.
+_JUST_UNDER = 0.99
+
+
+def alternatives(
+    criteria: SelectionCriteria,
+    pick: Exhibit,
+    exhibits: Sequence[Exhibit],
+    baseline: design_summary.Row | None,
+) -> list[Option]:
+    """Return the recommended design, the like of it in each other kind, a cheaper and a dearer."""
+    roles: dict[Exhibit, str] = {}
+    for role, exhibit in _contenders(criteria, pick, exhibits):
+        roles.setdefault(exhibit, role)
+    options = [
+        Option(
+            role,
+            f"Design {one.number}: {design_summary.fleet_text(one.row)}",
+            design_summary.option_tiles(one.row, one.source, criteria),
+            criteria.faults(one.row),
+        )
+        for one, role in roles.items()
+    ]
+    if baseline:
+        # Limits on mass, cost and the like are for the satellites that are added.
+        on_images = [need for need in criteria.requirements if is_simulated(need.column)]
+        row = {**baseline, "cost_musd": 0}
+        alone = f"The {words.count(baseline['satellites'], 'satellite')} in orbit"
+        faults = criteria._replace(requirements=on_images).faults(row)
+        options.append(
+            Option(
+                "Add nothing",
+                alone,
+                design_summary.option_tiles(row, pick.source, criteria),
+                faults,
+            )
+        )
+    return options if len(options) > 1 else []
+
+
+def untried_savings(
+    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+) -> list[Caveat]:
+    """Say so if the cheapest design is wanted, but much of the search went to dearer ones."""
+    dearest = max(exhibits, key=cost_of)
+    if not criteria.requires_images or cost_of(pick) > _BARGAIN * cost_of(dearest):
+        return []
+    cap_musd = float(f"{_JUST_UNDER * cost_of(pick):.3g}")
+    text = (
+        f"The search was spread over designs of up to {dearest.text('cost_musd')}. To look harder "
+        f"below this one, start a new run with requirements.cost_musd.max = {cap_musd:g}."
+    )
+    return [Caveat("A cheaper one may exist", text)]
+
+
+def close_calls(
+    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+) -> list[Caveat]:
+    """Say so if a far cheaper design, or one of another kind, serves about as well."""
+    near = [
+        (f"the {kind.lower()} design {rival.number}", rival)
+        for kind, rival in _rivals(criteria, pick, exhibits)
+        if _serves_as_well(criteria, pick, rival)
+    ][:1]
+    if (bargain := _bargain(criteria, pick, exhibits)) and bargain not in dict(near).values():
+        near.append((f"design {bargain.number}", bargain))
+    if not near:
+        return []
+    names = words.listing([f"{name} ({one.text('cost_musd')})" for name, one in near])
+    how = "Under the requirements" if criteria.requires_images else "Within the error of sampling"
+    return [Caveat("A close call", f"{how}, {names} {'do' if near[1:] else 'does'} as well.")]
+
+
+def _serves_as_well(criteria: SelectionCriteria, pick: Exhibit, rival: Exhibit) -> bool:
+    if not criteria.requires_images:
+        return criteria.affords(rival) and _ties(criteria, pick, rival)
+    same_side_of_budget = criteria.affords(rival) == criteria.affords(pick)
+    return same_side_of_budget and cost_of(rival) <= _AS_CHEAP * cost_of(pick)
+
+
+def _ties(criteria: SelectionCriteria, pick: Exhibit, other: Exhibit) -> bool:
+    """Return whether a design's figure is within the recommended one's interval."""
+    low, high = (pick.row.get(f"{criteria.goal}_{end}", math.nan) for end in ("low", "high"))
+    return low <= other.row[criteria.goal] <= high
+
+
+def _bargain(
+    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+) -> Exhibit | None:
+    """Return the cheapest design that ties with the recommended one, if it costs clearly less."""
+    cheap = [one for one in exhibits if cost_of(one) <= _BARGAIN * cost_of(pick)]
+    return min((one for one in cheap if _ties(criteria, pick, one)), key=cost_of, default=None)
+
+
+def _rivals(
+    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+) -> list[tuple[str, Exhibit]]:
+    """Return what would be picked of each other architecture or sensor."""
+    sources = list(dict.fromkeys(one.source for one in exhibits))
+    kinds: dict[str, list[Exhibit]] = {}
+    for one in exhibits:
+        kinds.setdefault(kind_among(one.source, sources), []).append(one)
+    del kinds[kind_among(pick.source, sources)]
+    like = criteria if criteria.decides else criteria._replace(budget_musd=cost_of(pick))
+    return [(kind, like.pick(own)) for kind, own in kinds.items()]
+
+
+def _contenders(
+    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+) -> Iterator[tuple[str, Exhibit]]:
+    yield "Recommended", pick
+    yield from _rivals(criteria, pick, exhibits)
+    if bargain := _bargain(criteria, pick, exhibits):
+        yield "Nearly as good", bargain
+    if cheaper := [one for one in exhibits if cost_of(one) <= _CHEAPER * cost_of(pick)]:
+        yield "Spend less", criteria.best(cheaper)
+    dearer = criteria.best([one for one in exhibits if cost_of(one) <= _DEARER * cost_of(pick)])
+    if cost_of(dearer) > cost_of(pick):
+        yield "Spend more", dearer

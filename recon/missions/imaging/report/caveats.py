@@ -1,0 +1,141 @@
+"""What could overturn the recommendation of an imaging report."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from recon.engine.figures import figure_of
+from recon.engine.requirements import requirements_of
+from recon.missions.imaging.analyses import value
+from recon.missions.imaging.analyses.scenarios import sensor_in
+from recon.missions.imaging.job.result_notes import ILLUSTRATIVE, offers_in
+from recon.missions.imaging.metrics.percentiles import plain_figure
+from recon.missions.imaging.money import THESIS_YEAR
+from recon.missions.imaging.report.grouping import manoeuvres
+from recon.missions.imaging.report.scenario import low_deployment
+from recon.missions.imaging.report.sensors import ground_of, has_cloud
+from recon.report import words
+from recon.report.decision import Caveat
+from recon.report.series import Exhibit
+from recon.report.source import Source
+from recon.search.variables import Real
+
+Job = Mapping[str, Any]
+
+_CAP = "A cap binds"
+# The variables whose bounds a user sets by judgement, and how near one a design counts as on it.
+_BOUNDED, _NEAR = ("aperture_m", "altitude_km", "inclination_deg"), 0.01
+# A revisit limit so far poleward of every event is hardly meant.
+_SPARE_LATITUDE_DEG = 20.0
+_FEW_EVENTS = 10
+POINT_EVENTS = Caveat(
+    "An event is a point",
+    "One image of its place counts as an image of all of it, whatever its real area. To map a "
+    "flood or a fire that is wider than one scene takes more images, and more time.",
+)
+
+
+def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str]) -> list[Caveat]:
+    """Return those that a design, its rivals and the chapter's remarks give rise to."""
+    job = pick.source.data.job
+    return [
+        *_prices(pick, remarks),
+        *_unflyable(sources),
+        *_sky([source.data.job for source in sources]),
+        *_undelivered(job),
+        *_caps(pick, remarks),
+        *_thin_margins(pick),
+        *_few_places(pick.source),
+    ]
+
+
+def _prices(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
+    job, described = pick.source.data.job, pick.row.get("description") or ""
+    if found := [
+        remark[remark.index(ILLUSTRATIVE) :] for remark in remarks if ILLUSTRATIVE in remark
+    ]:
+        offers = [offer["name"] for offer in offers_in(job) if offer.get("illustrative")]
+        used = [name for name in offers if name in described] if job.get("platforms") else []
+        own = f"The figures of {words.listing(used)} are no quotes. Put in your own before buying."
+        yield Caveat("Illustrative prices", own if used else found[0])
+    if not job.get("platforms") and sensor_in(job) != "radar":
+        text = f"Satellites are sized and priced by a model of FY{THESIS_YEAR}, and not by quotes."
+        yield Caveat("Parametric prices", text)
+
+
+def _unflyable(sources: Sequence[Source]) -> Iterator[Caveat]:
+    if text := next(filter(None, (low_deployment(one.data.job) for one in sources)), ""):
+        yield Caveat("Cannot be flown", f"{text} Raise launch.min_deployment_altitude_km.")
+    ways = [one.data.job["operations"].get("return_to_slot") for one in sources if manoeuvres(one)]
+    if {"free", None} & set(ways):
+        yield Caveat(
+            "Manoeuvres are flattered",
+            "Satellites are back in their slots at no cost in time. Set operations.return_to_slot.",
+        )
+
+
+def _sky(jobs: Sequence[Job]) -> Iterator[Caveat]:
+    unclouded = any(sensor_in(job) != "radar" and not has_cloud(job) for job in jobs)
+    unlit = any(
+        sensor_in(job) in ("optical", "mixed")
+        and job["observation"].get("min_sun_elevation_deg") is None
+        and job["observation"]["illumination"] != "solar_elevation"
+        for job in jobs
+    )
+    if ways := words.listing(["through cloud"] * unclouded + ["in the dark"] * unlit):
+        yield Caveat("A perfect sky", f"Cameras see {ways}, so real ones would get fewer images.")
+
+
+def _undelivered(job: Job) -> Iterator[Caveat]:
+    required = {plain_figure(figure_of(need.column)) for need in requirements_of(job)}
+    if "first_image_hours" in required and not ground_of(job).delivers:
+        yield Caveat(
+            "Taken, not delivered",
+            "Orders and downlinks take no time here. To count them, add [ground] with "
+            "commands_wait = true, and limit delivery_hours.",
+        )
+
+
+def _caps(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
+    row, job = pick.row, pick.source.data.job
+    limits, texts = job["constraints"], []
+    wanted = job.get("requirements", {}).get("satellites", {}).get("max")
+    if row["satellites"] == limits["max_satellites"] != wanted:
+        texts.append(
+            f"It has all {row['satellites']} satellites that constraints.max_satellites allows."
+        )
+    texts += [remark for remark in remarks if remark.startswith(value.AT_THE_LIMIT)]
+    for variable in pick.source.problem.variables if pick.source.problem else ():
+        if isinstance(variable, Real) and variable.name in _BOUNDED and variable.name in row:
+            cell, room = row[variable.name], _NEAR * (variable.high - variable.low)
+            if min(cell - variable.low, variable.high - cell) < room:
+                texts.append(f"The design is at an end of the range variables.{variable.name}.")
+    furthest_deg = abs(np.concatenate(pick.source.data.final_decks)["latitude_deg"]).max()
+    kept_deg = limits["revisit_latitude_deg"]
+    if kept_deg > furthest_deg + _SPARE_LATITUDE_DEG and pick.source.architecture != "rapid_launch":
+        texts.append(
+            f"The orbits must reach {kept_deg:g}° of latitude, though no event is beyond "
+            f"{furthest_deg:.0f}°. See constraints.revisit_latitude_deg."
+        )
+    if texts:
+        yield Caveat(_CAP, " ".join(texts))
+
+
+def _thin_margins(pick: Exhibit) -> Iterator[Caveat]:
+    for need in requirements_of(pick.source.data.job):
+        end = f"{need.column}_{'low' if need.end == 'min' else 'high'}"
+        if words.is_number(pick.row.get(end)) and not need.is_met(pick.row[end]):
+            yield Caveat(
+                "A thin margin",
+                f"Its {pick.source.glossary.phrase(need.column)} may be {pick.text(end)}, "
+                f"by sampling alone. To be sure, limit {end}.",
+            )
+
+
+def _few_places(source: Source) -> Iterator[Caveat]:
+    events = np.concatenate(source.data.final_decks)
+    places = len(set(zip(events["latitude_deg"], events["longitude_deg"], strict=True)))
+    if places < _FEW_EVENTS:
+        where = words.count(places, "place")
+        yield Caveat("Few places", f"All events fall on {where}, to which the orbits are fitted.")

@@ -1,0 +1,116 @@
+"""A map of what one design would give an event at each place."""
+
+import math
+
+import numpy as np
+import shapely
+
+from recon.arrays import Floats, Records
+from recon.errors import InputError
+from recon.geography.mesh import Mesh, cells_of, mesh_of_outline
+from recon.missions.imaging.events.event import UNSTATED, events_of
+from recon.missions.imaging.problem import Imaging
+from recon.missions.imaging.report.glossary import GLOSSARY
+from recon.missions.imaging.scenario.simulator_setup import season_s
+from recon.orbits.bodies import DAY_S
+from recon.report import maps, words
+from recon.report.charts import INK, PALE, Chart, Layer, Style
+from recon.report.series import Exhibit
+from recon.search.variables import Design
+
+_MARGIN_DEG = 4.0
+# The places of a map are as many as so many days of one satellite's flight allow.
+_SATELLITE_DAYS, _LEAST_PLACES, _MOST_PLACES = 2e6, 100, 700
+_MOST_DOTS = 300
+_TOLD = ("images_per_day", "first_image_hours", "longest_gap_hours")
+
+
+def figures_by_place(
+    problem: Imaging, design: Design, deck: Records, mesh: Mesh
+) -> list[dict[str, float]]:
+    """Return a design's figures if all the events of a deck happened at each place in turn."""
+    job, prepared, figures = problem.job, problem.prepare(design), []
+    # A class's own cloud goes with its events, and all other with the place.
+    own = [kind.cloud for kind in job.events.classes if kind.cloud is not None]
+    for latitude_deg, longitude_deg in zip(mesh.latitude_deg, mesh.longitude_deg, strict=True):
+        moved = events_of(deck).copy()
+        moved["latitude_deg"], moved["longitude_deg"] = latitude_deg, longitude_deg
+        if job.has_cloud:
+            moved["cloud_fraction"][~np.isin(moved["cloud_fraction"], own)] = UNSTATED
+            try:
+                job.observation.add_cloud(moved, season_s(job) / DAY_S)
+            except InputError:
+                # A user's grid need not reach here, or be there any more.
+                figures.append(dict.fromkeys(_TOLD, math.nan))
+                continue
+        figures.append(problem.simulate_in_full(prepared, moved))
+    return figures
+
+
+def reach_charts(exhibit: Exhibit, deck: Records) -> list[Chart]:
+    """Return the map around a run's events, if any of it can be worked out."""
+    problem, events = exhibit.source.problem, np.concatenate(exhibit.source.data.final_decks)
+    assert isinstance(problem, Imaging)
+    window = maps.window_around(events["latitude_deg"], events["longitude_deg"], _MARGIN_DEG)
+    satellites = exhibit.row["satellites"] + len(problem.job.fleet.elements or ())
+    places = _SATELLITE_DAYS / (satellites * deck["duration_days"].sum())
+    mesh, spacing_deg = _mesh(window, float(np.clip(places, _LEAST_PLACES, _MOST_PLACES)))
+    figures = figures_by_place(problem, exhibit.design, deck, mesh)
+    per_day = np.array([row["images_per_day"] for row in figures])
+    if np.isnan(per_day).all():
+        return []
+    cells_deg, seen = cells_of(mesh, spacing_deg), per_day > 0
+    classes = maps.shaded(maps.graded(per_day, _edges(per_day[seen]))[::-1])
+    classes.append(("None", Style(PALE), per_day == 0))
+    dots = events[:_MOST_DOTS]
+    layers = [
+        *(maps.tiles_layer(cells_deg[own], window, style, text) for text, style, own in classes),
+        maps.borders_layer(window),
+        Layer(
+            "points",
+            window.onto(dots["longitude_deg"]),
+            dots["latitude_deg"],
+            Style(INK),
+            "Events",
+            3.5,
+        ),
+        Layer(
+            "points",
+            window.onto(mesh.longitude_deg),
+            mesh.latitude_deg,
+            opacity=0.0,
+            tips=_tips(mesh, figures),
+        ),
+    ]
+    caption = (
+        f"The usable images a day if all {len(deck):,} events of one life happened at each place, "
+        "with that place's daylight and cloud as the job counts them. Neighbours differ by chance "
+        "too. The dots are events that the job drew."
+    )
+    title = f"Images a day from design {exhibit.number}"
+    return [maps.map_chart("coverage", title, layers, caption, window, "full")]
+
+
+def _mesh(window: maps.Window, places: float) -> tuple[Mesh, float]:
+    """Return about so many places of equal area in a window, and their spacing."""
+    west_deg, south_deg, east_deg, north_deg = window
+    height_deg = math.degrees(math.sin(math.radians(north_deg)) - math.sin(math.radians(south_deg)))
+    spacing_deg = math.sqrt((east_deg - west_deg) * height_deg / places)
+    boxes = [
+        shapely.box(west_deg + turn, south_deg, east_deg + turn, north_deg)
+        for turn in (-360, 0, 360)
+    ]
+    outline = shapely.clip_by_rect(shapely.union_all(boxes), *maps.WORLD)
+    return mesh_of_outline(outline, spacing_deg), spacing_deg
+
+
+def _edges(values: Floats) -> list[float]:
+    return np.quantile(values, maps.CLASS_SHARES).tolist() if len(values) else []
+
+
+def _tips(mesh: Mesh, figures: list[dict[str, float]]) -> list[str]:
+    places = map(words.place, mesh.latitude_deg, mesh.longitude_deg)
+    return [
+        "\n".join([place, *map(": ".join, GLOSSARY.facts(row, _TOLD))])
+        for place, row in zip(places, figures, strict=True)
+    ]

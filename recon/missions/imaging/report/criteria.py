@@ -1,0 +1,136 @@
+"""The requirements and the budget by which a report selects a design, and checks each."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from recon.engine.requirements import Requirement, requirements_of
+from recon.missions.imaging.job.objectives import is_simulated
+from recon.missions.imaging.report.glossary import GLOSSARY
+from recon.missions.imaging.report.grouping import ranking_goal
+from recon.report import words
+from recon.report.series import Exhibit
+from recon.report.source import Source, stated
+
+
+def cost_of(exhibit: Exhibit) -> float:
+    """Return a design's cost in $M."""
+    return exhibit.row["cost_musd"]
+
+
+class SelectionCriteria(NamedTuple):
+    """What the runs of one chapter ask of a design."""
+
+    requirements: Sequence[Requirement]
+    # `report.budget_musd`. Unlike a requirement, it leaves dearer designs on the page.
+    budget_musd: float | None
+    # The figure that ranks the designs within a budget, and whether more of it is better.
+    goal: str
+    more_is_better: bool
+
+    @classmethod
+    def of(cls, sources: Sequence[Source]) -> "SelectionCriteria":
+        """Read them from runs that ask the same question."""
+        first = sources[0]
+        budget_musd = stated(sources, "budget_musd")
+        return cls(requirements_of(first.data.job), budget_musd, *ranking_goal(first))
+
+    @property
+    def limits(self) -> list[Requirement]:
+        """The requirements, and the budget as one more."""
+        budget = [Requirement("cost_musd", "max", self.budget_musd)] if self.budget_musd else []
+        return [*self.requirements, *budget]
+
+    def most(self, column: str) -> float | None:
+        """Return the lowest of the upper limits on a column, if it has any."""
+        upper = (one.limit for one in self.limits if (one.column, one.end) == (column, "max"))
+        return min(upper, default=None)
+
+    @property
+    def requires_images(self) -> bool:
+        """Whether a requirement is on images. Then the cheapest design that meets all will do."""
+        return any(is_simulated(need.column) for need in self.requirements)
+
+    @property
+    def decides(self) -> bool:
+        """Whether they are enough to single out a design."""
+        return bool(self.requires_images or self.most("cost_musd") or self.most("satellites"))
+
+    def unmet(self, row: Mapping[str, Any]) -> list[Requirement]:
+        """Return the requirements that a design misses."""
+        return [need for need in self.requirements if not need.is_met(row.get(need.column))]
+
+    def affords(self, exhibit: Exhibit) -> bool:
+        """Return whether a design is within the budget."""
+        return self.budget_musd is None or cost_of(exhibit) <= self.budget_musd
+
+    def best(self, exhibits: Sequence[Exhibit]) -> Exhibit:
+        """Return the best design in the goal, and the cheaper among equals."""
+        sign = -1 if self.more_is_better else 1
+        return min(exhibits, key=lambda one: (sign * one.row[self.goal], cost_of(one)))
+
+    def pick(self, exhibits: Sequence[Exhibit]) -> Exhibit:
+        """Select one of some designs that meet the requirements.
+
+        That is the cheapest if images are required or the budget buys none, and else the best.
+        """
+        within = list(filter(self.affords, exhibits))
+        if self.requires_images or not within:
+            return min(exhibits, key=cost_of)
+        return self.best(within)
+
+    @property
+    def requirements_text(self) -> str:
+        """The requirements as a list; empty if there are none."""
+        needs = self.requirements
+        return "; ".join(f"{GLOSSARY.phrase(one.column)} {GLOSSARY.bound(one)}" for one in needs)
+
+    @property
+    def budget_text(self) -> str:
+        """The budget, such as `$150M`; empty if there is none."""
+        return GLOSSARY.limit("cost_musd", self.budget_musd) if self.budget_musd else ""
+
+    @property
+    def outlay_text(self) -> str:
+        """The most that may be bought: `$150M`, `6 satellites` or both."""
+        cost_musd, satellites = self.most("cost_musd"), self.most("satellites")
+        limits = [GLOSSARY.limit("cost_musd", cost_musd)] if cost_musd else []
+        if satellites:
+            limits.append(words.count(satellites, "satellite"))
+        return words.listing(limits)
+
+    @property
+    def question(self) -> str:
+        """The question of a user who has not written one."""
+        if self.requires_images:
+            return f"What is the cheapest constellation with {self.requirements_text}?"
+        if self.decides:
+            return f"What is the best constellation within {self.outlay_text}?"
+        return "What does each budget buy?"
+
+    @property
+    def unused_budget_text(self) -> str:
+        """A remark if the job's limit on the cost is below the budget; otherwise empty."""
+        most_musd = self.most("cost_musd")
+        if most_musd is None or self.budget_musd is None or most_musd == self.budget_musd:
+            return ""
+        return (
+            f"The budget of {self.budget_text} is above the job's limit of "
+            f"{GLOSSARY.limit('cost_musd', most_musd)}, so the search kept no design between the "
+            "two. To use the budget, raise requirements.cost_musd.max and start a new run."
+        )
+
+    def reason(self, pick: Exhibit) -> str:
+        """Say why a design is the one selected."""
+        if not self.affords(pick):
+            return "the cheapest, though above the budget"
+        if self.requires_images:
+            return "the cheapest that meets the requirements"
+        if self.decides:
+            return f"the best in {GLOSSARY.phrase(self.goal)} within {self.outlay_text}"
+        return "a balance, as no budget is stated"
+
+    def faults(self, row: Mapping[str, Any]) -> list[str]:
+        """Return `misses the requirements` and `is above the budget`, as far as they are true."""
+        too_dear = self.budget_musd is not None and row["cost_musd"] > self.budget_musd
+        missing = ["misses the requirements"] * bool(self.unmet(row))
+        return missing + ["is above the budget"] * too_dear

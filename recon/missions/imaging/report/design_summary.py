@@ -1,0 +1,132 @@
+"""A design in the terms of someone who buys it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from recon.engine.requirements import Requirement, requirements_of
+from recon.missions.imaging.job.objectives import is_simulated
+from recon.missions.imaging.job.result_notes import dollar_year_of
+from recon.missions.imaging.metrics.percentiles import percentile_in
+from recon.missions.imaging.report.criteria import SelectionCriteria
+from recon.report import words
+from recon.report.decision import Recommendation, Tile
+from recon.report.glossary import Glossary
+from recon.report.source import Source
+
+Row = Mapping[str, Any]
+
+_TILED = ("first_image_hours", "images_per_day", "longest_gap_hours", "missed_fraction")
+
+
+def is_fully_scored(row: Row) -> bool:
+    """Return whether a row has the figures of the events, which the oldest run files lack."""
+    return "images_per_day" in row
+
+
+def moves(row: Row) -> bool:
+    """Return whether a design's satellites carry propellant for events."""
+    return bool(row.get("reconfiguration_dv_mps"))
+
+
+def orbits_text(row: Row, glossary: Glossary) -> str:
+    """Return the height, the inclination and the planes."""
+    names = [name for name in ("global_altitude_km", "inclination_deg") if name in row]
+    parts = [glossary.quantity(name, row[name]) for name in names]
+    if "planes" in row:
+        parts.append(words.count(row["planes"], "plane"))
+    return ", ".join(parts) + " (first of two layers)" * bool(
+        row.get("layer2_satellites_per_plane")
+    )
+
+
+def fleet_text(row: Row) -> str:
+    """Return what is bought and launched."""
+    bought = row.get("description") or (
+        f"{words.count(row['satellites'], 'satellite')} on {row['launch_vehicles']}"
+    )
+    return bought + ", with manoeuvres" * moves(row)
+
+
+def service_text(row: Row, glossary: Glossary) -> str:
+    """Return the two figures that are most often asked for."""
+    first, daily = (glossary.quantity(n, row[n]) for n in ("first_image_hours", "images_per_day"))
+    return f"first image after {first}, and {daily} a day"
+
+
+def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
+    """Return a sentence with a design's figure and its limit."""
+    figure = glossary.quantity(need.column, row.get(need.column)) or "none"
+    return f"{glossary.title(need.column)}: {figure}, where {glossary.bound(need)} is required."
+
+
+def _tiles(row: Row, source: Source) -> list[Tile]:
+    """Return the figures that a decision turns on."""
+    glossary, year = source.glossary, dollar_year_of(source.data.job)
+    first, daily, gap, cost = (
+        glossary.quantity(name, row[name])
+        for name in ("first_image_hours", "images_per_day", "longest_gap_hours", "cost_musd")
+    )
+    return [
+        Tile("First image", first, _most_within(row, glossary) or "after an event"),
+        Tile("Images a day", daily, "of each event"),
+        Tile("Longest gap", gap, "between images"),
+        Tile("Events missed", _missed_share(row["missed_fraction"], glossary), "get no image"),
+        Tile("Cost", cost, f"in FY{year} dollars"),
+    ]
+
+
+def option_tiles(row: Row, source: Source, criteria: SelectionCriteria) -> list[Tile]:
+    """Return the usual tiles, after the figure that ranks designs and those that are required."""
+    required = [need.column for need in criteria.requirements if is_simulated(need.column)]
+    further = [name for name in dict.fromkeys([criteria.goal, *required]) if name not in _TILED]
+    glossary = source.glossary
+    leading = [Tile(glossary.title(name), glossary.quantity(name, row[name])) for name in further]
+    return leading + _tiles(row, source)
+
+
+def _most_within(row: Row, glossary: Glossary) -> str:
+    """Return `90% in 9.3 h` if a percentile of the first image is among the figures."""
+    for found in filter(None, map(percentile_in, row)):
+        if found.figure == "first_image_hours" and found.percent >= 50:
+            return f"{found.percent}% in {glossary.quantity(found.column, row[found.column])}"
+    return ""
+
+
+def _missed_share(fraction: float, glossary: Glossary) -> str:
+    # A life has some tens of events, so a third digit would be noise. But 100% must mean all.
+    limits = [*glossary.limits_on("missed_fraction"), Requirement("missed_fraction", "min", 1.0)]
+    rounded = float(f"{fraction:.{words.precision(fraction, 2, 'g', limits)}g}")
+    return f"{words.exact(100 * rounded)}%"
+
+
+def design_card(heading: str, row: Row, source: Source, baseline: Row | None) -> Recommendation:
+    """Return a design with its figures, beside those of the fleet that it adds to."""
+    job, glossary, shown = source.data.job, source.glossary, _tiles(row, source)
+    if baseline:
+        *alone, _ = _tiles(baseline, source)
+        for place, before in enumerate(alone):
+            shown[place] = shown[place]._replace(note=f"{before.value} without it")
+    notes = [requirement_text(need, row, glossary) for need in requirements_of(job)]
+    if words.is_number(row.get("delivery_hours")):
+        delivery = glossary.quantity("delivery_hours", row["delivery_hours"])
+        notes.append(f"The first image reaches the user {delivery} after an event.")
+    if round(days := row.get("last_arrival_days") or 0):
+        decimals = words.precision(days, 0, "f", glossary.limits_on("last_arrival_days"))
+        wait = f"{days:,.{decimals}f} day{'s' * (round(days, decimals) != 1)}"
+        notes.append(f"The last satellite is in service after {wait}, which the figures include.")
+    missed = ", and a missed one waits for its whole duration" * bool(row["missed_fraction"])
+    performance = glossary.quantity("performance", row["performance"])
+    notes.append(
+        f"These are means over the events of {_life_text(job)}{missed}. The performance is "
+        f"{performance}, where 1 is every image that the events ask for."
+    )
+    return Recommendation(
+        heading, f"{fleet_text(row)}; {orbits_text(row, glossary)}.", shown, notes
+    )
+
+
+def _life_text(job: Row) -> str:
+    rules = job["monte_carlo"]
+    if rules["statistic"] == "percentile":
+        return f"the life at percentile {rules['percentile']:g}"
+    return "a typical life" if rules["statistic"] == "median" else "all sampled lives"

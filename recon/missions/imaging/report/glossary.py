@@ -1,0 +1,35 @@
+"""The imaging columns, as a reader would have them."""
+
+from recon.missions.imaging.metrics.figures import Figures
+from recon.report.glossary import COMMON
+
+GLOSSARY = COMMON.extended(
+    titles={
+        "global_altitude_km": "Altitude",
+        "altitude_offset_km": "Height above the repeat track",
+        "raan_offset_deg": "Turn of the nodes",
+        "raan_extent": "Spread of the nodes",
+        "sun_synchronous": "Sun-synchronous",
+        "asymmetric_walker": "Asymmetric Walker",
+        "images_per_day": "Images a day",
+        "first_image_hours": "Time to the first image",
+        "mean_gap_hours": "Mean gap",
+        "longest_gap_hours": "Longest gap",
+        "missed_fraction": "Events missed",
+        "delivery_hours": "Time to the first delivery",
+        "undelivered_fraction": "Events without a delivery",
+        "displaced_fraction": "Images lost to other events",
+        "last_arrival_days": "Last satellite in service after",
+        "disposal_years": "Time to re-entry",
+        "description": "In words",
+        "performance": "Performance",
+    },
+    measures={
+        "missed_fraction": "share",
+        "undelivered_fraction": "share",
+        "displaced_fraction": "share",
+        "images_per_day": "count a day",
+        "performance": "share of the ideal",
+        "launches": "count",
+    },
+)._replace(figures=Figures._fields)

@@ -1,0 +1,147 @@
+"""Which runs share a chapter, and how their designs are grouped for its charts."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from recon.engine.figures import figure_of
+from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
+from recon.missions.imaging.job.objectives import is_simulated
+from recon.missions.imaging.report.glossary import GLOSSARY
+from recon.report import words
+from recon.report.charts import STYLES, Style
+from recon.report.series import Exhibit, Series, entries_of
+from recon.report.source import Source, stated
+from recon.search.selection import non_dominated
+
+# In the order of their colours, which stay the same from one report to the next. Others follow.
+_ORDER = ("reconfigurable", "static", "sun_synchronous", "rapid_launch")
+
+
+def _ranked(sources: Sequence[Source]) -> list[str]:
+    return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
+
+
+def by_question(sources: Sequence[Source]) -> list[list[Source]]:
+    """Group the runs that ask the same question. Each group gets one recommendation."""
+    groups: list[list[Source]] = []
+    for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
+        for group in groups:
+            # A radar run matches two optical ones that differ, and one without a budget matches
+            # any. So the run must match a member of each sensor and budget.
+            kinds = {(sensor_in(one.data.job), _budget_musd(one)): one for one in group}
+            if not any(question_differences(source, member) for member in kinds.values()):
+                group.append(source)
+                break
+        else:
+            groups.append([source])
+    return sorted(groups, key=lambda group: min(map(sources.index, group)))
+
+
+def question_differences(source: Source, other: Source) -> list[str]:
+    """Say in what a run asks another question: its scenario, its objectives or its budget.
+
+    A run that states no budget takes that of any other.
+    """
+    job, other_job = source.data.job, other.data.job
+    differences = scenario_differences(job, other_job)
+    if goals_of(source) != goals_of(other) or ranking_goal(source) != ranking_goal(other):
+        differences.append(f"the objectives are {_goals_text(source)}, not {_goals_text(other)}")
+    ours, theirs = _budget_musd(source), _budget_musd(other)
+    if ours and theirs and ours != theirs:
+        differences.append(f"report.budget_musd is {ours!r}, not {theirs!r}")
+    ours, theirs = (one["monte_carlo"]["confidence"] for one in (job, other_job))
+    if ours != theirs and any(
+        figure_of(column) != column for column in job.get("requirements", ())
+    ):
+        differences.append(f"monte_carlo.confidence is {ours!r}, not {theirs!r}")
+    return differences
+
+
+def _budget_musd(source: Source) -> float | None:
+    return stated([source], "budget_musd")
+
+
+def _goals_text(source: Source) -> str:
+    goals = goals_of(source).items()
+    return words.listing(f"the {'most' if more else 'least'} {name}" for name, more in goals)
+
+
+def ranking_goal(source: Source) -> tuple[str, bool]:
+    """Return the figure that ranks designs within a budget, and whether more of it is better."""
+    on_events = (goal for goal in goals_of(source).items() if is_simulated(goal[0]))
+    return next(on_events, ("performance", True))
+
+
+def goals_of(source: Source) -> dict[str, bool]:
+    """Return whether each objective is maximized."""
+    return {goal["name"]: goal["maximize"] for goal in source.data.problem["objectives"]}
+
+
+def manoeuvres(source: Source) -> bool:
+    """Return whether a run is on the reconfigurable side."""
+    return source.architecture == "reconfigurable"
+
+
+def mixes_sensors(sources: Sequence[Source]) -> bool:
+    """Return whether runs differ in their kind of sensor."""
+    return len({sensor_in(source.data.job) for source in sources}) > 1
+
+
+def kind_among(source: Source, sources: Sequence[Source]) -> str:
+    """Return a run's architecture, with its sensor if others have another."""
+    sensor = f" {sensor_in(source.data.job)}" * mixes_sensors(sources)
+    return GLOSSARY.title(source.architecture) + sensor
+
+
+def _name_among(source: Source, sources: Sequence[Source]) -> str:
+    """Return a run's kind, with its pattern or its file if others share that."""
+    name = kind_among(source, sources)
+    alike = [other for other in sources if kind_among(other, sources) == name]
+    if len(alike) == 1:
+        return name
+    patterns = {other: other.data.job["constellation"]["pattern"] for other in alike}
+    if len(set(patterns.values())) == len(alike):
+        return f"{name}, {GLOSSARY.phrase(patterns[source])}"
+    return f"{name}, {source.name}"
+
+
+def unbeaten(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
+    """Return the designs that no other one beats, the best in the first objective last."""
+    if not exhibits:
+        return []
+    goals = goals_of(exhibits[0].source).items()
+    minimized = np.array(
+        [[e.row[name] * (-1 if most else 1) for name, most in goals] for e in exhibits], float
+    )
+    return [exhibits[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
+
+
+def _best_of(name: str, sources: list[Source], style: Style) -> Series:
+    """Return several runs as one series."""
+    if len(sources) > 1:
+        name += f", best of {len(sources)} runs"
+    return Series(name, style, sources, unbeaten([e for s in sources for e in entries_of(s)]))
+
+
+def series_of_runs(sources: Sequence[Source]) -> list[Series]:
+    """Return a series for each run or, if they are many, for each kind."""
+    kinds = [source.architecture for source in sources]
+    styles = dict(zip(_ranked(sources), itertools.cycle(STYLES)))
+    if len(sources) > len(STYLES):
+        groups: dict[str, list[Source]] = {}
+        for source in sources:
+            groups.setdefault(kind_among(source, sources), []).append(source)
+        usual = (styles[own[0].architecture] for own in groups.values())
+        chosen = itertools.cycle(STYLES) if mixes_sensors(sources) else usual
+        return [_best_of(name, own, next(chosen)) for name, own in groups.items()]
+    taken = [styles[kind] for kind in kinds]
+    spare = (style for style in STYLES if style not in taken)
+    series = []
+    for place, source in enumerate(sources):
+        kind = source.architecture
+        name = _name_among(source, sources)
+        style = styles[kind] if kinds.index(kind) == place else next(spare)
+        series.append(Series(name, style, [source], entries_of(source)))
+    return series

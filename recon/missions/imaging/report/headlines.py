@@ -1,0 +1,73 @@
+"""The first sentences of a chapter that has designs to show."""
+
+import re
+from collections.abc import Sequence
+
+from recon.missions.imaging.analyses.scenarios import sensor_in
+from recon.missions.imaging.report import design_summary
+from recon.missions.imaging.report.criteria import SelectionCriteria
+from recon.missions.imaging.report.grouping import kind_among, manoeuvres, mixes_sensors, unbeaten
+from recon.missions.imaging.report.saving import PERFORMANCE
+from recon.report import words
+from recon.report.chapter import Answer
+from recon.report.series import Exhibit
+from recon.report.source import Source
+
+# A sentence up to the end of its last sum of money.
+_LAST_SUM = re.compile(r"^.*\$[\d.,]*\d\w*")
+
+
+def in_dollars_of(year: int, answer: Answer) -> Answer:
+    """Name the fiscal year after the last sum of money in a headline."""
+    return answer._replace(headline=_LAST_SUM.sub(rf"\g<0> in FY{year} dollars", answer.headline))
+
+
+def cheapest_answer(criteria: SelectionCriteria, pick: Exhibit) -> Answer:
+    """Return what it takes to meet the requirements."""
+    cost, fleet = pick.text("cost_musd"), words.count(pick.row["satellites"], "satellite")
+    if not criteria.affords(pick):
+        cost += f", which is above the budget of {criteria.budget_text}"
+    return Answer(
+        f"The cheapest design found that meets the requirements costs {cost}.",
+        f"It is design {pick.number}, with {fleet}. Every design of this chapter meets the "
+        "requirements.",
+    )
+
+
+def budget_answer(criteria: SelectionCriteria, pick: Exhibit, sources: Sequence[Source]) -> Answer:
+    """Return what a budget buys."""
+    cost = pick.text("cost_musd")
+    if not criteria.affords(pick):
+        return Answer(
+            f"No design was found within {criteria.outlay_text}: the cheapest costs {cost}.",
+            f"It is design {pick.number}.",
+        )
+    sensor = f"{sensor_in(pick.source.data.job)} " * mixes_sensors(sources)
+    fleet = words.count(pick.row["satellites"], f"{sensor}satellite")
+    if len(set(map(manoeuvres, sources))) > 1:
+        fleet += f" with{'out' * (not design_summary.moves(pick.row))} manoeuvres"
+    return Answer(f"Within {criteria.outlay_text}, the best buy is {fleet}, for {cost}.", "")
+
+
+def highest_performance_answer(
+    pick: Exhibit, exhibits: Sequence[Exhibit], sources: Sequence[Source], step: float, apart: bool
+) -> Answer:
+    """Return the cheapest design within a step of the highest performance, for want of a budget.
+
+    The fronts with and without manoeuvres are `apart` if they share no performance.
+    """
+    *_, top = front = unbeaten(exhibits)
+    # The very last gain can cost several times as much as all the rest.
+    best = next(one for one in front if one.row["performance"] >= top.row["performance"] - step)
+    buys = f"buys a performance of {pick.text('performance')}"
+    buys += f" with design {pick.number}, which strikes a balance" * (len(exhibits) > 1)
+    explanation = PERFORMANCE
+    if described := best.row.get("description"):
+        explanation = f"It is {described}. {explanation}"
+    highest = f"is the highest performance found, for {top.text('cost_musd')}"
+    return Answer(
+        f"A {kind_among(best.source, sources).lower()} design reaches a performance of "
+        f"{best.text('performance')} for {best.text('cost_musd')}.",
+        explanation + " The fronts share no performance, so no saving can be given." * apart,
+        [(top.text("performance"), highest), (pick.text("cost_musd"), buys)],
+    )

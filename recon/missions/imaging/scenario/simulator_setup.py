@@ -1,0 +1,85 @@
+"""Set up the simulator for a job: its rules, its optional steps and its climate."""
+
+import datetime
+import math
+
+import numpy as np
+
+from recon.missions.imaging.events.seasons import day_of_year
+from recon.missions.imaging.job.objectives import figures_of
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.manoeuvres.return_to_slot import ReturnRule
+from recon.missions.imaging.observation.sky_conditions import Climate
+from recon.missions.imaging.simulation.optional_steps import OptionalSteps
+from recon.missions.imaging.simulation.schedule import PassLimit
+from recon.missions.imaging.simulation.simulator import Simulator
+from recon.missions.imaging.spacecraft.operations import Rules, rules_of
+from recon.orbits.bodies import DAY_S, HOUR_S
+from recon.orbits.utc import midnight_s
+
+# A life without a date begins at the March equinox. The year hardly matters.
+_UNDATED = datetime.date(2026, 3, 20)
+
+
+def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator:
+    """Return the simulator with the steps that a job uses.
+
+    `zero_utc_s` is a midnight on which the life begins, in place of the job's own date.
+    """
+    return Simulator(
+        _rules(job), _optional_steps(job), climate_of(job, zero_utc_s), figures_of(job)
+    )
+
+
+def _rules(job: ImagingJob) -> Rules:
+    # Beside a fleet, poor images are common, and must do no harm.
+    rule = job.observation.persistence or ("layered" if job.fleet.elements else "thesis")
+    observation = job.observation.model_copy(update={"persistence": rule})
+    return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
+
+
+def _optional_steps(job: ImagingJob) -> OptionalSteps | None:
+    """Return the settings of the steps that the thesis lacks, or None if the job uses none."""
+    operations, moves = job.operations, job.constellation.architecture == "reconfigurable"
+    in_use = (
+        job.has_cloud,
+        job.observation.min_sun_elevation_deg is not None,
+        any(sensor.is_radar for sensor in job.sensors),
+        job.events.overlaps,
+        operations.targets_per_pass,
+        job.ground.delivers,
+        moves and operations.return_to_slot != "free",
+    )
+    if not any(in_use):
+        return None
+    targets, horizon_days = operations.targets_per_pass or 0, job.events.longest_days + 2
+    drift_s = operations.max_return_days * DAY_S if operations.return_to_slot == "drift" else 0.0
+    return OptionalSteps(
+        job.ground.links(),
+        PassLimit(targets, 60 * operations.pass_minutes, horizon_days),
+        ReturnRule(operations.return_to_slot == "free", drift_s),
+    )
+
+
+def climate_of(job: ImagingJob, zero_utc_s: float | None = None) -> Climate:
+    """Return what a job says of the sky."""
+    sun_deg = job.observation.min_sun_elevation_deg
+    return Climate(
+        _zero_utc_s(job) if zero_utc_s is None else zero_utc_s,
+        None if sun_deg is None else math.radians(sun_deg),
+        job.observation.cloud_persistence_hours * HOUR_S,
+    )
+
+
+def season_s(job: ImagingJob) -> float:
+    """Return the time from the March equinox to the start of life. A replay keeps its own."""
+    if job.events.replay or not job.fleet.elements:
+        return job.events.season_s
+    return float(day_of_year(np.array([_zero_utc_s(job)]))[0]) * DAY_S
+
+
+def _zero_utc_s(job: ImagingJob) -> float:
+    if job.fleet.elements and not job.events.replay:
+        return midnight_s(job.fleet.start_s)
+    date = job.events.replay_start if job.events.replay else None
+    return datetime.datetime.combine(date or _UNDATED, datetime.time(), datetime.UTC).timestamp()

@@ -1,0 +1,1 @@
+"""One life of a fleet against one deck of events. Start with `lifetime`."""

@@ -1,0 +1,219 @@
+"""Simulate one design's life against one deck of events (Legge Figure 3-33).
+
+The steps hand plain arrays to each other:
+
+    trajectories   decide on each event in order of time, and record every satellite's orbits
+    accesses       find the passes of those orbits over each event
+    images         give each pass its resolution, and drop those in the dark or without an order
+    schedule       share out the passes that several events want, in order of priority
+    downlink       find when the first cloud-free image is on the ground
+    figures        measure the images
+
+The thesis has neither darkness, orders, schedule nor downlink: see `optional_steps`.
+"""
+
+import math
+
+from recon.arrays import Floats, Record, Records
+from recon.jit import inline_kernel, kernel
+from recon.missions.imaging.events.timeline import imaged_span
+from recon.missions.imaging.manoeuvres.decision import TaskingWorkspace
+from recon.missions.imaging.manoeuvres.fleet_state import fill_reserves
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.manoeuvres.trajectories import start_trajectories
+from recon.missions.imaging.metrics.baseline_images import BaselineImages, merge_baseline_images
+from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome, joint_outcome
+from recon.missions.imaging.metrics.figures import measure
+from recon.missions.imaging.observation.images import observe
+from recon.missions.imaging.observation.light_and_cloud import keep_clear, keep_lit
+from recon.missions.imaging.simulation.access import find_accesses
+from recon.missions.imaging.simulation.links import first_delivery_s, keep_ordered
+from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
+from recon.missions.imaging.simulation.planning import plan
+from recon.missions.imaging.simulation.schedule import Bookings, book_images, cancel_bookings
+from recon.missions.imaging.simulation.workspace import Workspace
+from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.operations import Rules
+
+
+@kernel
+def fly_lifetime(
+    rules: Rules,
+    steps: OptionalSteps | None,
+    system: System,
+    deck: Records,
+    conditions: DeckConditions | None,
+    baseline_images: BaselineImages | None,
+    wanted: Record,
+    by_event: Floats,
+    workspace: Workspace,
+) -> None:
+    """Fill `workspace.means` with the mean over a deck's events of each wanted figure.
+
+    The `baseline_images`, which an existing fleet takes, count beside the system's. If `by_event`
+    has rows, each gets the figures of one event.
+    """
+    begin_life(system.fleet, workspace)
+    _plan_all_events(rules, steps, system, deck, conditions, workspace.tasking, workspace)
+    means = workspace.means
+    means[:] = 0.0
+    for place in range(len(deck)):
+        number = _event_at(conditions, place, by_priority=True)
+        skies = _skies_of(conditions, number)
+        count, outcome = collect_images(
+            rules, steps, system.fleet, deck, number, skies, wanted, workspace
+        )
+        _add_figures(
+            rules, deck, number, count, outcome, baseline_images, wanted, by_event, workspace
+        )
+    for k in range(len(means)):
+        means[k] /= len(deck)
+
+
+@kernel
+def begin_life(fleet: Fleet, workspace: Workspace) -> None:
+    """Fill the tanks, put every satellite in its slot, and empty the schedule."""
+    fill_reserves(fleet, workspace.state)
+    start_trajectories(fleet, workspace.trajectories)
+    _empty_schedule(workspace.bookings)
+
+
+@inline_kernel
+def _event_at(conditions: DeckConditions | None, place: int, by_priority: bool) -> int:
+    """Return the event at a place in an order. Without conditions, events never overlap."""
+    if conditions is None:
+        return place
+    return conditions.by_priority[place] if by_priority else conditions.by_start[place]
+
+
+@inline_kernel
+def _skies_of(conditions: DeckConditions | None, event: int) -> Records | None:
+    if conditions is None:
+        return None
+    return conditions.skies[event]
+
+
+@inline_kernel
+def _empty_schedule(bookings: Bookings | None) -> None:
+    if bookings is not None:
+        cancel_bookings(bookings)
+
+
+@kernel
+def _plan_all_events(
+    rules: Rules,
+    steps: OptionalSteps | None,
+    system: System,
+    deck: Records,
+    conditions: DeckConditions | None,
+    tasking: TaskingWorkspace | None,
+    workspace: Workspace,
+) -> None:
+    """Record the manoeuvres of a whole life. A fleet without routes stays where it is."""
+    if tasking is None:
+        return
+    for place in range(len(deck) if len(system.routes.tracks) else 0):
+        number = _event_at(conditions, place, by_priority=False)
+        skies = _skies_of(conditions, number)
+        plan(rules, steps, system, deck[number], skies, False, tasking, workspace)
+
+
+@kernel
+def collect_images(
+    rules: Rules,
+    steps: OptionalSteps | None,
+    fleet: Fleet,
+    deck: Records,
+    number: int,
+    skies: Records | None,
+    wanted: Record,
+    workspace: Workspace,
+) -> tuple[int, CollectionOutcome]:
+    """Put one event's images into `workspace.image_buffer`, in order of time.
+
+    Return their number, and what became of the requests for them.
+    """
+    event, trajectories, passes = deck[number], workspace.trajectories, workspace.passes
+    # What an event takes from others must not depend on the figures that are wanted.
+    competes = steps is not None and steps.pass_limit.targets > 0
+    span = imaged_span(event, wanted.early_images or competes)
+    count = find_accesses(fleet, event, span, steps, trajectories, workspace.views, passes)
+    count = observe(rules, fleet, event, span, passes, count, workspace.image_buffer)
+    return _take_optional_steps(
+        steps, fleet, deck, number, skies, wanted, count, workspace.bookings, workspace
+    )
+
+
+@kernel
+def _take_optional_steps(
+    steps: OptionalSteps | None,
+    fleet: Fleet,
+    deck: Records,
+    number: int,
+    skies: Records | None,
+    wanted: Record,
+    count: int,
+    bookings: Bookings | None,
+    workspace: Workspace,
+) -> tuple[int, CollectionOutcome]:
+    """Keep those of an event's `count` images that are lit, ordered, scheduled and clear.
+
+    Cloud comes after the schedule, since an image that it spoils has used its pass all the same.
+    """
+    if steps is None or skies is None or bookings is None:
+        return count, CollectionOutcome(math.inf, 0, 0)
+    event, trajectories, passes = deck[number], workspace.trajectories, workspace.passes
+    images, shell_of, links = workspace.image_buffer.images, trajectories.shell, steps.links
+    offered = keep_lit(fleet, shell_of, skies, images[:count])
+    if links.commands_wait:
+        offered = keep_ordered(links, fleet, trajectories, event, images[:offered], passes)
+    booked, requested = book_images(
+        steps.pass_limit, fleet, shell_of, deck, number, images[:offered], bookings
+    )
+    count, delivered_s = keep_clear(fleet, shell_of, skies, images[:booked]), math.inf
+    if wanted.delivery_hours or wanted.undelivered_fraction:
+        delivered_s = first_delivery_s(links, fleet, trajectories, event, images[:count], passes)
+    return count, CollectionOutcome(delivered_s, requested, offered - booked)
+
+
+@inline_kernel
+def _add_figures(
+    rules: Rules,
+    deck: Records,
+    number: int,
+    count: int,
+    outcome: CollectionOutcome,
+    baseline_images: BaselineImages | None,
+    wanted: Record,
+    by_event: Floats,
+    workspace: Workspace,
+) -> None:
+    """Measure one event's images together with an existing fleet's, and add up the figures."""
+    image_buffer, persistence_buffer, sums = (
+        workspace.image_buffer,
+        workspace.persistence_buffer,
+        workspace.means,
+    )
+    further = persistence_buffer.no_marks
+    if baseline_images is not None:
+        outcome = joint_outcome(outcome, baseline_images.outcomes[number])
+        # The performance alone needs only times and qualities, which spares the merge.
+        if rules.layered_persistence and not wanted.early_images:
+            further = baseline_images.marks[
+                baseline_images.first[number] : baseline_images.first[number + 1]
+            ]
+        else:
+            count = merge_baseline_images(baseline_images, number, image_buffer.images, count)
+    figures = measure(
+        rules,
+        deck[number],
+        image_buffer.images[:count],
+        wanted,
+        further,
+        persistence_buffer,
+        outcome,
+    )
+    for k in range(len(sums)):
+        sums[k] += figures[k]
+        if len(by_event):
+            by_event[number, k] = figures[k]

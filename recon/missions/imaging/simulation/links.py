@@ -1,0 +1,128 @@
+"""The waits for a link: of images on their way down, and of orders on their way up."""
+
+import math
+
+from recon.arrays import Records
+from recon.jit import kernel
+from recon.missions.imaging.events.event import Event
+from recon.missions.imaging.events.timeline import (
+    counted_span,
+    event_start_s,
+    moment_s,
+    waits_for_midnight,
+)
+from recon.missions.imaging.manoeuvres.trajectories import (
+    Trajectories,
+    angles_rad,
+    orbit_in,
+    segment_at,
+)
+from recon.missions.imaging.simulation.ground_segment import Links
+from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.orbits.bodies import DAY_S, EARTH, right_ascension_rad
+from recon.visibility.contacts import wait_for_contact_s
+from recon.visibility.passes import Passes
+
+
+@kernel
+def next_link_s(
+    links: Links,
+    fleet: Fleet,
+    trajectories: Trajectories,
+    satellite: int,
+    from_s: float,
+    until_s: float,
+    passes: Passes,
+) -> float:
+    """Return when in the life a message that is ready at some time gets through.
+
+    If that is not before `until_s`, the result is only some later time.
+    """
+    service = fleet.satellites[satellite]
+    from_s = max(from_s, service.service_start_s)
+    relayed_s = from_s + links.relay_s
+    until_s = min(until_s, relayed_s, service.service_end_s)
+    for row in range(segment_at(trajectories, satellite, from_s), trajectories.written[satellite]):
+        segment = trajectories.segments[satellite, row]
+        start_s = max(from_s, segment.start_s)
+        if start_s >= until_s:
+            break
+        bearing_rad, anomaly_rad = angles_rad(segment, right_ascension_rad(0.0, start_s), start_s)
+        within_s = min(until_s, segment.end_s) - start_s
+        wait_s = wait_for_contact_s(
+            EARTH, orbit_in(segment), -bearing_rad, anomaly_rad, links.stations, within_s, passes
+        )
+        if wait_s < math.inf:
+            return start_s + wait_s
+    return relayed_s
+
+
+@kernel
+def first_delivery_s(
+    links: Links,
+    fleet: Fleet,
+    trajectories: Trajectories,
+    event: Event,
+    images: Records,
+    passes: Passes,
+) -> float:
+    """Return when the user first has a usable image, which need not be the first that was taken.
+
+    If none comes down within the event's span, that is never.
+    """
+    zero_s = event_start_s(event)
+    down_s = end_s = (event.time_days + event.duration_days) * DAY_S
+    for image in images:
+        taken_s = zero_s + image.time_s
+        if taken_s >= down_s:
+            break
+        if image.quality > 0:
+            own_s = next_link_s(
+                links, fleet, trajectories, image.satellite, taken_s, down_s, passes
+            )
+            down_s = min(down_s, own_s)
+    return down_s - zero_s + links.processing_s if down_s < end_s else math.inf
+
+
+@kernel
+def ordered_s(
+    links: Links,
+    fleet: Fleet,
+    trajectories: Trajectories,
+    event: Event,
+    satellite: int,
+    passes: Passes,
+) -> float:
+    """Return when a satellite can first act on an event's order, from the start of the response.
+
+    The order is ready after the tasking delay or, without one, at once. It goes up at the next
+    link, and takes effect after the lead time.
+    """
+    zero_s = event_start_s(event)
+    ready_s = zero_s + (moment_s(event) if waits_for_midnight(event) else 0.0)
+    end_s = zero_s + counted_span(event).end_s
+    uplink_s = next_link_s(links, fleet, trajectories, satellite, ready_s, end_s, passes)
+    return min(uplink_s + links.order_lead_s, end_s) - zero_s
+
+
+@kernel
+def keep_ordered(
+    links: Links,
+    fleet: Fleet,
+    trajectories: Trajectories,
+    event: Event,
+    images: Records,
+    passes: Passes,
+) -> int:
+    """Keep the images that need no order or have it, at the array's front. Return how many."""
+    known_s, kept = trajectories.ordered_s, 0
+    known_s[: len(fleet.satellites)] = math.inf
+    for image in images:
+        satellite = image.satellite
+        is_fixed = fleet.platforms[trajectories.shell[satellite]].is_fixed
+        if not is_fixed and known_s[satellite] == math.inf:
+            known_s[satellite] = ordered_s(links, fleet, trajectories, event, satellite, passes)
+        if is_fixed or image.time_s >= known_s[satellite]:
+            images[kept] = image
+            kept += 1
+    return kept

@@ -1,0 +1,244 @@
+"""Call the compiled lifetime from Python, and keep the memory that it needs."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from recon.arrays import Floats, Record, Records
+from recon.memory import check_memory
+from recon.missions.imaging.events.by_deck import ByDeck
+from recon.missions.imaging.events.timeline import counted_span, event_start_s
+from recon.missions.imaging.manoeuvres.decision import Decision, TaskingWorkspace
+from recon.missions.imaging.manoeuvres.options import NONE, OPTION
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.manoeuvres.trajectories import TooManySegments, trajectories_with
+from recon.missions.imaging.metrics.baseline_images import (
+    BaselineImages,
+    baseline_images_of,
+    merge_baseline_images,
+)
+from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome, joint_outcome
+from recon.missions.imaging.metrics.figures import measure, wanting
+from recon.missions.imaging.metrics.layered_persistence import empty_persistence_buffer
+from recon.missions.imaging.observation.images import empty_image_buffer
+from recon.missions.imaging.observation.sky_conditions import Climate, skies_of
+from recon.missions.imaging.simulation.lifetime import (
+    begin_life,
+    collect_images,
+    fly_lifetime,
+)
+from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
+from recon.missions.imaging.simulation.planning import plan
+from recon.missions.imaging.simulation.response import Moves, Response
+from recon.missions.imaging.simulation.schedule import BookingsFull
+from recon.missions.imaging.simulation.workspace import (
+    Capacity,
+    DeckCapacity,
+    Workspace,
+    Workspaces,
+    capacity_for,
+    most_in_service,
+    new_workspace,
+)
+from recon.missions.imaging.spacecraft.operations import Rules
+
+# How many of these a life needs shows only as it is flown, so they double until they are enough.
+_FIRST_BOOKINGS, _FIRST_SEGMENTS = 1 << 16, 1 << 7
+# Kept for each event and satellite: its state, and two copies of about one image a day.
+_STATE_BYTES, _IMAGE_BYTES = 32, 96
+
+
+class _EventDetails(NamedTuple):
+    """An event's images from its own moment on, what became of them, and what was decided."""
+
+    images: Records
+    outcome: CollectionOutcome
+    moves: Moves
+
+
+class Simulator:
+    """Flies any system against any deck under one job's rules.
+
+    `figures` are all that the job has. The `climate` bears only on the optional steps.
+    """
+
+    def __init__(
+        self, rules: Rules, steps: OptionalSteps | None, climate: Climate, figures: Sequence[str]
+    ) -> None:
+        self.rules, self._steps, self._all_figures = rules, steps, wanting(figures)
+        self._conditions = ByDeck(
+            lambda deck: _conditions_in(climate, deck), lambda one: one.skies.nbytes
+        )
+        self._workspaces = Workspaces()
+        self._bookings = _FIRST_BOOKINGS if steps and steps.pass_limit.targets else 0
+        self._segments = _FIRST_SEGMENTS
+
+    def fly(
+        self,
+        system: System,
+        capacity: Capacity,
+        deck: Records,
+        baseline_images: BaselineImages | None,
+        wanted: Record,
+        by_event: Floats,
+    ) -> Floats:
+        """Return the mean of each figure. The array is reused by the thread's next lifetime."""
+        rules, steps, conditions = self.rules, self._steps, self._conditions_of(deck)
+        while True:
+            workspace = self._workspaces.of(capacity, self._deck_capacity(deck, baseline_images))
+            try:
+                fly_lifetime(
+                    rules,
+                    steps,
+                    system,
+                    deck,
+                    conditions,
+                    baseline_images,
+                    wanted,
+                    by_event,
+                    workspace,
+                )
+            except (BookingsFull, TooManySegments) as full:
+                self._make_room(full)
+            else:
+                return workspace.means
+
+    def trace(
+        self, system: System, deck: Records, baseline_images: BaselineImages | None
+    ) -> Iterator[Response]:
+        """Fly the same lifetime as `fly`, and yield the details of each event."""
+        for number, (own, outcome, moves) in enumerate(self._details(system, deck)):
+            event, count = deck[number], len(own)
+            image_buffer = empty_image_buffer(
+                count + (baseline_images.room if baseline_images else 0)
+            )
+            image_buffer.images[:count] = own
+            if baseline_images is not None:
+                count = merge_baseline_images(baseline_images, number, image_buffer.images, count)
+                outcome = joint_outcome(outcome, baseline_images.outcomes[number])
+            images, persistence_buffer = (
+                image_buffer.images[:count],
+                empty_persistence_buffer(len(image_buffer.images)),
+            )
+            figures = measure(
+                self.rules,
+                event,
+                images,
+                self._all_figures,
+                persistence_buffer.no_marks,
+                persistence_buffer,
+                outcome,
+            )
+            counted = images[images["time_s"] >= counted_span(event).start_s]
+            yield Response(event, figures, counted, *moves)
+
+    def baseline_images_for(
+        self, system: System, deck: Records, segments: Sequence[Records] = ()
+    ) -> BaselineImages:
+        """Return a system's images of each event, from the event's own moment on.
+
+        Given the segments of each satellite's trajectory, it flies those in place of its shells.
+        """
+        images, outcomes, _ = zip(*self._details(system, deck, segments), strict=True)
+        return baseline_images_of(deck, images, outcomes)
+
+    def menu(self, system: System, deck: Records) -> tuple[Decision, TaskingWorkspace, Floats]:
+        """Respond to a deck's one event with full tanks.
+
+        Return the decision, the memory with all taskings, and when each satellite could leave.
+        """
+        workspace, skies = self.start_life(system, deck), self._skies(deck)[0]
+        tasking = cast(TaskingWorkspace, workspace.tasking)
+        decision = plan(self.rules, self._steps, system, deck[0], skies, True, tasking, workspace)
+        return decision, tasking, workspace.state.depart_s
+
+    def start_life(self, system: System, deck: Records) -> Workspace:
+        """Return a new workspace for a system, with full tanks and no manoeuvre planned."""
+        capacity = capacity_for(self.rules, system, _longest_days(deck))
+        workspace = new_workspace(capacity, self._deck_capacity(deck, None))
+        begin_life(system.fleet, workspace)
+        return workspace
+
+    def plan_life(self, system: System, deck: Records, workspace: Workspace) -> dict[int, Moves]:
+        """Record all manoeuvres in a workspace, and return the decision on each event."""
+        settings, skies, moves = (self.rules, self._steps, system), self._skies(deck), {}
+        for number in self._order(deck, by_priority=False):
+            plan(*settings, deck[number], skies[number], False, workspace.tasking, workspace)
+            moves[number] = _moves(system, workspace)
+        return moves
+
+    def _details(
+        self, system: System, deck: Records, segments: Sequence[Records] = ()
+    ) -> list[_EventDetails]:
+        """Take the steps of `fly_lifetime` one event at a time, and copy what each leaves."""
+        _check_memory_for_details(system, deck)
+        workspace, skies, details = self.start_life(system, deck), self._skies(deck), {}
+        if segments:
+            workspace = workspace._replace(
+                trajectories=trajectories_with(workspace.trajectories, segments)
+            )
+        settings, wanted = (self.rules, self._steps, system.fleet, deck), self._all_figures
+        try:
+            moves = self.plan_life(system, deck, workspace)
+            for number in self._order(deck, by_priority=True):
+                count, outcome = collect_images(*settings, number, skies[number], wanted, workspace)
+                images = workspace.image_buffer.images[:count].copy()
+                details[number] = _EventDetails(images, outcome, moves[number])
+        except (BookingsFull, TooManySegments) as full:
+            self._make_room(full)
+            return self._details(system, deck, segments)
+        return [details[number] for number in range(len(deck))]
+
+    def _conditions_of(self, deck: Records) -> DeckConditions | None:
+        return self._conditions.of(deck) if self._steps else None
+
+    def _skies(self, deck: Records) -> Sequence[Records | None]:
+        conditions = self._conditions_of(deck)
+        return list(conditions.skies) if conditions else [None] * len(deck)
+
+    def _order(self, deck: Records, by_priority: bool) -> Sequence[int]:
+        if (conditions := self._conditions_of(deck)) is None:
+            return range(len(deck))
+        return (conditions.by_priority if by_priority else conditions.by_start).tolist()
+
+    def _deck_capacity(self, deck: Records, baseline_images: BaselineImages | None) -> DeckCapacity:
+        events = 1 << len(deck).bit_length() if self._steps else 0
+        return DeckCapacity(
+            self._segments, events, self._bookings, baseline_images.room if baseline_images else 0
+        )
+
+    def _make_room(self, full: BookingsFull | TooManySegments) -> None:
+        if isinstance(full, BookingsFull):
+            self._bookings *= 2
+        else:
+            self._segments *= 2
+
+
+def _conditions_in(climate: Climate, deck: Records) -> DeckConditions:
+    by_start = np.argsort([event_start_s(event) for event in deck], kind="stable")
+    by_priority = np.lexsort((deck["time_days"], -deck["priority"]))
+    return DeckConditions(skies_of(deck, climate), by_start, by_priority)
+
+
+def _check_memory_for_details(system: System, deck: Records) -> None:
+    satellites, days = system.fleet.satellites, _longest_days(deck)
+    image_bytes = most_in_service(satellites, days) * days * _IMAGE_BYTES
+    check_memory(
+        len(deck) * (len(satellites) * _STATE_BYTES + image_bytes),
+        f"keeping the images that {len(satellites):,} satellites take of {len(deck):,} events",
+        "spacecraft.lifetime_years, events.duration_days or the number of events in a year",
+    )
+
+
+def _longest_days(deck: Records) -> int:
+    return int(deck["duration_days"].max())
+
+
+def _moves(system: System, workspace: Workspace) -> Moves:
+    """Copy what the workspace holds of the last decision."""
+    count, state, tasking = len(system.fleet.satellites), workspace.state, workspace.tasking
+    chosen = workspace.moves[:count]
+    options = tasking.options.rows[chosen[chosen != NONE]] if tasking else np.zeros(0, OPTION)
+    by_satellite = state.reserve_mps, state.depart_s, state.bearing_rad, state.anomaly_rad
+    return Moves(options, *(values[:count].copy() for values in by_satellite))

@@ -1,0 +1,1 @@
+"""What the satellites are: their sensors, size, failures and rules of operation."""

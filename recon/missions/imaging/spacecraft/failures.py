@@ -1,0 +1,169 @@
+"""Who fails when, and who takes the place. A replacement is one more satellite of its shell.
+
+Luck is a function of the deck's seed and of whose it is. So the third satellite of any design meets
+the same luck, however many others there are.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats, Ints, Records
+from recon.jit import allocating_kernel, inline_kernel, kernel
+from recon.missions.imaging.spacecraft.fleet import SATELLITE, Fleet
+from recon.missions.imaging.spacecraft.reliability import LifetimeLaw, Replenishment
+from recon.orbits.bodies import YEAR_S
+
+# What luck is drawn for.
+_SATELLITE, _SPARE, _LAUNCH, _RELAUNCH = range(4)
+# So many slots give the expected replacements to about 0.002 each.
+_SAMPLED_SLOTS = 200_000
+
+
+class LaunchAssignment(NamedTuple):
+    """A number for the launch of each satellite and, by shell, of each spare."""
+
+    satellites: Ints
+    spares: Ints
+    # From when each satellite ages. A rider does so on its way.
+    born_s: Floats
+
+
+@inline_kernel
+def _luck(seed: int, purpose: int, shell: int, number: int, generation: int) -> float:
+    """Return a uniform number above 0 and up to 1, by SplitMix64's mixing (Steele et al. 2014)."""
+    state = np.uint64(seed)
+    for word in (purpose, shell, number, generation):
+        state += np.uint64(0x9E3779B97F4A7C15) * np.uint64(word + 1)
+        state = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+        state = (state ^ state >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+        state ^= state >> np.uint64(31)
+    return ((state >> np.uint64(11)) + np.uint64(1)) / 2.0**53
+
+
+@inline_kernel
+def _life_s(law: LifetimeLaw, luck: float, is_lost: bool) -> float:
+    """Return the age at which a satellite's chance to survive has fallen to its luck."""
+    if is_lost:
+        return 0.0
+    if math.isinf(law.weibull_scale_s):
+        return law.design_life_s
+    failure_s = law.weibull_scale_s * (-math.log(luck)) ** (1 / law.weibull_shape)
+    return min(failure_s, law.design_life_s)
+
+
+@kernel
+def _successor(
+    law: LifetimeLaw,
+    policy: Replenishment,
+    seed: int,
+    shell: int,
+    slot: int,
+    generation: int,
+    life_s: float,
+) -> tuple[float, float]:
+    """Return the gap after a satellite with some life, and the life of its successor."""
+    is_lost = _luck(seed, _RELAUNCH, shell, slot, generation) <= policy.launch_failure_fraction
+    gap_s = 0.0 if life_s == law.design_life_s else policy.delay_s
+    return gap_s, _life_s(law, _luck(seed, _SATELLITE, shell, slot, generation), is_lost)
+
+
+@allocating_kernel
+def with_failures(
+    fleet: Fleet, launch_assignment: LaunchAssignment, policy: Replenishment, seed: int
+) -> Fleet:
+    """Return a fleet as one deck's luck leaves it. Replacements come last in their shell."""
+    shells = fleet.shells.copy()
+    # Whose place each has, from when, and for how long.
+    services = [(0, 0.0, 0.0) for _ in range(0)]
+    for index, shell in enumerate(fleet.shells):
+        platform, first = fleet.platforms[index], len(services)
+        law = LifetimeLaw(platform.design_life_s, platform.weibull_shape, platform.weibull_scale_s)
+        for number in range(shell.first, shell.stop):
+            launch = _luck(seed, _LAUNCH, 0, launch_assignment.satellites[number], 0)
+            luck = _luck(seed, _SATELLITE, index, number - shell.first, 0)
+            life_s = _life_s(law, luck, launch <= policy.launch_failure_fraction)
+            services.append((number, launch_assignment.born_s[number], life_s))
+        if policy.relaunches:
+            _relaunch(law, policy, seed, index, services, first)
+        elif len(services) > first:
+            _use_spares(law, policy, seed, index, launch_assignment.spares[index], services, first)
+        shells[index].first, shells[index].stop = first, len(services)
+    satellites: Records = np.empty(len(services), SATELLITE)
+    for k, (number, start_s, life_s) in enumerate(services):
+        satellites[k] = fleet.satellites[number]
+        satellites[k].service_start_s = max(start_s, satellites[k].service_start_s)
+        satellites[k].service_end_s = start_s + life_s
+    return Fleet(shells, fleet.platforms, satellites)
+
+
+@allocating_kernel
+def _relaunch(
+    law: LifetimeLaw,
+    policy: Replenishment,
+    seed: int,
+    shell: int,
+    services: list[tuple[int, float, float]],
+    first: int,
+) -> None:
+    """Append the successors of the services from `first` on that arrive within the life."""
+    for slot in range(len(services) - first):
+        (number, start_s, life_s), generation = services[first + slot], 1
+        while True:
+            gap_s, next_s = _successor(law, policy, seed, shell, slot, generation, life_s)
+            start_s, life_s, generation = start_s + life_s + gap_s, next_s, generation + 1
+            if start_s >= policy.lifetime_s:
+                break
+            if life_s > 0:
+                services.append((number, start_s, life_s))
+
+
+@allocating_kernel
+def _use_spares(
+    law: LifetimeLaw,
+    policy: Replenishment,
+    seed: int,
+    shell: int,
+    launches: Ints,
+    services: list[tuple[int, float, float]],
+    first: int,
+) -> None:
+    """Send each spare that still works to the earliest gap. It may fail on its way."""
+    slots = services[first:]
+    ends_s = np.array([start_s + life_s for _, start_s, life_s in slots])
+    for spare, launch in enumerate(launches):
+        is_lost = _luck(seed, _LAUNCH, 0, launch, 0) <= policy.launch_failure_fraction
+        end_s = _life_s(law, _luck(seed, _SPARE, shell, spare, 0), is_lost)
+        slot = ends_s.argmin()
+        start_s = ends_s[slot] + policy.delay_s
+        if start_s < min(end_s, policy.lifetime_s):
+            services.append((slots[slot][0], start_s, end_s - start_s))
+        ends_s[slot] = max(ends_s[slot], end_s)
+
+
+@kernel
+def expected_relaunches(
+    law: LifetimeLaw, policy: Replenishment, discount_rate: float
+) -> tuple[float, float]:
+    """Return how many satellites a slot takes beyond its first, each discounted from its arrival.
+
+    The first number is of those that go up together, after a design life or the loss of a first
+    launch. The second is of those that go alone.
+    """
+    together = alone = 0.0
+    for slot in range(_SAMPLED_SLOTS):
+        start_s, generation = 0.0, 1
+        _, life_s = _successor(law, policy, 0, 0, slot, 0, 0.0)
+        while True:
+            gap_s, next_s = _successor(law, policy, 0, 0, slot, generation, life_s)
+            start_s += life_s + gap_s
+            if start_s >= policy.lifetime_s:
+                break
+            worth = (1 + discount_rate) ** (-start_s / YEAR_S)
+            if gap_s == 0 or (generation == 1 and life_s == 0):
+                together += worth
+            else:
+                alone += worth
+            life_s, generation = next_s, generation + 1
+    return together / _SAMPLED_SLOTS, alone / _SAMPLED_SLOTS

@@ -1,1 +1,0 @@
-"""The charts and the wording that the imaging chapter is made of."""
