@@ -16,7 +16,7 @@ from recon.visibility.passes import MAX_ALTITUDE_KM
 class ImagingConstellation(Section):
     """What kind of constellation is designed."""
 
-    architecture: architectures_of(__package__) = "reconfigurable"  # type: ignore[valid-type]
+    architecture: architectures_of("recon.missions.imaging") = "reconfigurable"  # type: ignore[valid-type]
     """How the constellation serves events."""
     pattern: Literal[
         "symmetric",

@@ -30,7 +30,7 @@ _GAINS, _ROUNDING = ("performance", "images_per_day"), 1e-9
 
 def is_imaging(job: Mapping[str, Any]) -> bool:
     """Return whether a resolved job is this mission's."""
-    return architecture_homes().get(architecture_name(job)) == __package__
+    return architecture_homes().get(architecture_name(job)) == "recon.missions.imaging"
 
 
 def sees_nothing(row: Mapping[str, Any], baseline: Mapping[str, Any] | None = None) -> bool:
