@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 import recon
-from recon.analysis.fronts import load_fronts
+from recon.analysis.runs import front_scores
+from recon.missions.imaging.analyses.compare_runs import load_fronts
 from recon.missions.imaging.analyses.value import compare
 from recon.report.charts import GREY, INK, MAIN
 from scripts.summarize_results import SEEDS, spread, table
@@ -50,7 +51,7 @@ def rung_of(folder: Path, job: str) -> Rung:
     for path in (*paths[0], *paths[1]):
         if recon.load(path).status["state"] != "finished":
             raise SystemExit(f"{path} has not finished")
-    moving, still = map(load_fronts, paths)
+    moving, still = (load_fronts(side, front_scores) for side in paths)
     means = [compare([ours], [theirs]).mean for ours, theirs in zip(moving, still, strict=True)]
     merged = compare(moving, still)
     level = (merged.mean["performance_from"] + merged.mean["performance_to"]) / 2

@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 import recon
-from recon.analysis.fronts import load_fronts
+from recon.analysis.runs import front_scores
 from recon.files.tables import write_csv
+from recon.missions.imaging.analyses.compare_runs import load_fronts
 from recon.missions.imaging.analyses.value import Front, best_of, compare, cost_at
 from scripts.validate_legge import ROOT, column, published_designs, score
 
@@ -30,7 +31,7 @@ def front(folder: Path, *words: object, seed: int = 1) -> Front | None:
     """Return the front of a finished run of the study."""
     path = folder / f"scenario-{'_'.join(map(str, words))}_seed-{seed}.h5"
     return (
-        load_fronts([path])[0]
+        load_fronts([path], front_scores)[0]
         if path.exists() and recon.load(path).status["state"] == "finished"
         else None
     )

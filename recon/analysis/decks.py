@@ -9,14 +9,14 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from recon.errors import WARNING, InputError
 from recon.files.tables import Table
-from recon.missions.imaging.problem import Imaging
+from recon.missions.hooks import analysis_hooks
 
 
 def deck_table(job: GivenJob, final: bool, say: Say) -> Table:
     """Return the decks of the search, or the final ones, and say how catalogues were read."""
     problem = job.problem()
     problem.check_decks()
-    notes = problem.deck_notes() if isinstance(problem, Imaging) else problem.notes()
+    notes = analysis_hooks(problem).deck_notes()
     for sentence in notes:
         say(sentence)
     with warnings.catch_warnings():

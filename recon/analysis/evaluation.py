@@ -2,14 +2,12 @@
 
 import contextlib
 import math
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from recon.analysis.designs import DesignSource, no_designs, numbered_designs
-from recon.analysis.runs import with_percentiles
-from recon.analysis.scoring_warnings import warn_of_scored_designs, warn_of_scored_fleet
+from recon.analysis.scoring_warnings import warn_of_scored_designs
 from recon.analysis.stored_jobs import GivenJob
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
@@ -19,19 +17,9 @@ from recon.errors import InputError, warn
 from recon.files.satellites import is_satellite_file
 from recon.files.tables import Row, Table, is_missing
 from recon.missions.catalogue import restore_problem
-from recon.missions.imaging.analyses.classic import FIGURES, classic_columns, classic_figures
-from recon.missions.imaging.job.result_notes import excess_remarks, is_imaging
-from recon.missions.imaging.metrics.figures import Figures
-from recon.missions.imaging.problem import Imaging
+from recon.missions.hooks import analysis_hooks, result_hooks
 from recon.names import column_key
 from recon.settings import Bounds
-
-# The columns that an evaluation has only if it is asked for them.
-_OPTIONAL = re.compile(
-    rf"(day_\d+_)?({'|'.join(FIGURES)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
-    r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
-    r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
-)
 
 
 def with_scorers(
@@ -77,15 +65,14 @@ def _with_numbers(row: Row, types: Mapping[str, type]) -> dict[str, Any]:
     return cells
 
 
-def add_columns(
-    row: Row, types: Mapping[str, type], figures: dict[str, Any], stale: Collection[str]
-) -> dict[str, Any]:
-    """Return a row's cells with figures added, or put in place of those it had."""
-    # Such figures of an earlier evaluation would be stale.
+def _with_figures(entry: Entry, types: Mapping[str, type], figures: Mapping[str, Any]) -> dict:
+    """Return a row's cells with new figures, and without the stale ones of an earlier scoring."""
+    row, problem, design = entry
+    stale, hooks = problem.stale_columns(row, design), analysis_hooks(problem)
     cells = {
         name: cell
         for name, cell in _with_numbers(row, types).items()
-        if name in figures or not (name in stale or _OPTIONAL.fullmatch(name))
+        if name in figures or not (name in stale or hooks.is_optional_column(name))
     }
     for name, value in figures.items():
         if (heading := row.heading(name)) not in (None, name):
@@ -113,16 +100,12 @@ def evaluate_any(
         given = job.run_file
     if given is not None and fleet is None:
         return problem, evaluate_designs(problem, given, classic, by_day, only, decks, as_numbers)
-    if not (isinstance(problem, Imaging) and problem.existing):
+    if not (hooks := analysis_hooks(problem)).has_fleet:
         raise no_designs(job)
     if only is not None:
         warn("--design is for designs, and has no effect on a fleet")
-    warn_of_scored_fleet(problem, decks)
-    decks = decks or draw_decks(problem, DeckSet.FINAL)
-    row = problem.baseline(decks) or {}
-    if classic or by_day:
-        row |= classic_columns(problem, problem.nothing_new(), decks, by_day)
-    for remark in excess_remarks(problem.resolved_job(), [row]):
+    row = hooks.score_fleet(decks, classic, by_day)
+    for remark in result_hooks(problem.resolved_job()).row_warnings([row]):
         warn(remark)
     return problem, [row]
 
@@ -130,9 +113,10 @@ def evaluate_any(
 def _with_percentiles(
     problem: Architecture, percentiles: Collection[int], origin: str
 ) -> Architecture:
-    if not is_imaging(job := problem.resolved_job()):
+    job = problem.resolved_job()
+    if (settings := result_hooks(job).percentile_settings(percentiles)) is None:
         raise InputError("--percentile: only designs that image events have percentiles")
-    further = restore_problem(job, origin, with_percentiles(job, percentiles))
+    further = restore_problem(job, origin, settings)
     further.overrides = problem.overrides
     return further
 
@@ -156,7 +140,7 @@ def evaluate_designs(
     for entry, scorer in with_scorers(entries.values(), decks):
         [figures] = scorer.score([entry.design]).rows
         if classic or by_day:
-            figures |= classic_figures(entry, scorer.decks, by_day)
+            figures |= analysis_hooks(entry.problem).classic_figures(entry, scorer.decks, by_day)
         kind = entry.problem.to_row(entry.design)
         unnamed = [
             name
@@ -164,8 +148,7 @@ def evaluate_designs(
             if name in kind and not entry.row.text(name)
         ]
         figures = {name: kind[name] for name in unnamed} | figures
-        stale = entry.problem.stale_columns(entry.row, entry.design)
-        table.append(add_columns(entry.row, types, figures, stale))
-    for remark in excess_remarks(problem.resolved_job(), table):
+        table.append(_with_figures(entry, types, figures))
+    for remark in result_hooks(problem.resolved_job()).row_warnings(table):
         warn(remark)
     return table

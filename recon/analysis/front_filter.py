@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-from recon.engine.figures import figure_of
 from recon.errors import InputError
 from recon.files.columns.filters import rows_meeting
 from recon.files.columns.table import ColumnTable
 from recon.files.conditions import columns_in, parse_condition
 from recon.files.tables import Row, Table, written
-from recon.missions.imaging.metrics.percentiles import percentile_in
 
 
 class FrontFilter:
@@ -24,12 +22,6 @@ class FrontFilter:
     def columns(self) -> list[str]:
         """The columns that it names."""
         return list(columns_in(self._condition))
-
-    @property
-    def percentiles(self) -> list[int]:
-        """The percentiles over events that it names."""
-        named = (percentile_in(figure_of(column)) for column in self.columns)
-        return [percentile.percent for percentile in named if percentile]
 
     def numbers(self, rows: Table, path: Path) -> list[int]:
         """Return the numbers, counted from 1, of the rows that meet it."""

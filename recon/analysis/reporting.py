@@ -12,9 +12,8 @@ from recon.analysis.shortfalls import explain_miss
 from recon.analysis.sources import find_runs, load_sources, named_files
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import WARNING, InputError, warn
-from recon.files.jobs import Draft
 from recon.missions.catalogue import chapter_class
-from recon.missions.imaging.job.search import ImagingBrief
+from recon.missions.hooks import all_result_hooks
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of
@@ -71,7 +70,8 @@ def write_report(
 
 
 def _restate(sources: Sequence[Source], brief: dict[str, Any]) -> None:
-    Draft("the report", brief).check(ImagingBrief)
+    for hooks in all_result_hooks():
+        hooks.check_report_settings(brief)
     for source in sources:
         source.data.job["report"] = source.data.job.get("report", {}) | brief
 

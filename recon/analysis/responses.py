@@ -9,8 +9,7 @@ from recon.analysis.stored_jobs import GivenJob
 from recon.analysis.when_and_where import parse_start, parse_target
 from recon.errors import warn
 from recon.files.tables import Table
-from recon.missions.imaging.analyses.response import real_response_menu, response_menu
-from recon.missions.imaging.design.result_warnings import response_warnings
+from recon.missions.hooks import ResponseEvent, analysis_hooks
 from recon.orbits.utc import utc_text
 
 
@@ -27,7 +26,7 @@ def response_table(
     job: GivenJob, satellites: DesignSource | None, design: int | None, alert: Alert, say: Say
 ) -> Table:
     """Return a row for each satellite of each tasking."""
-    event = parse_target(alert.target), alert.time_days, alert.event_class
+    event = ResponseEvent(parse_target(alert.target), alert.time_days, alert.event_class)
     start_s = None if alert.start is None else parse_start(alert.start)
     problem, rows = job.problem(), []
     with rereadable(designs_or_front(job, satellites)) as source:
@@ -37,15 +36,14 @@ def response_table(
             if start_s is None:
                 start_s = fleet.newest_epoch_s
                 say(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")
-            rows = real_response_menu(problem, fleet, *event, start_s)
+            rows = analysis_hooks(problem).fleet_responses(fleet, event, start_s)
             _explain_if_idle("The fleet", rows, say)
         else:
             for number, entry in numbered_designs(problem, source, design).items():
-                menu = response_menu(entry, *event, start_s)
+                menu = analysis_hooks(entry.problem).design_responses(entry, event, start_s)
                 _explain_if_idle(f"Design {number}", menu, say)
                 rows += [{"design": number, **row} for row in menu]
-    # Only a reconfigurable imaging job gives a menu.
-    for text in response_warnings(problem.job) if rows else ():
+    for text in analysis_hooks(problem).response_warnings() if rows else ():
         warn(text)
     return rows
 

@@ -1,32 +1,33 @@
 """A stored run, as users see it."""
 
 import functools
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from recon.analysis.glance import summary, summary_html
+from recon.analysis.run_summary import summary, summary_html
 from recon.engine.lock import is_claimed
 from recon.engine.readout import evaluation_rows, progress
 from recon.engine.run_file import RunData, Scores, load_run
 from recon.errors import InputError, warn
 from recon.files.tables import Row, Table
-from recon.missions.imaging.job.result_notes import is_imaging
+from recon.missions.hooks import result_hooks
 
 if TYPE_CHECKING:
     from recon.engine.scoring import Scorer
 
 
 def front_scores(data: RunData, origin: str, percentiles: Collection[int] = ()) -> Scores:
-    """Return a run's front, with further percentiles over events if it is one of imaging.
+    """Return a run's front, with further percentiles over events if any are asked for.
 
     What the file lacks is scored now, on its final decks: the front of an unfinished run, and
     the figures that came after its release.
     """
-    if percentiles and not is_imaging(data.job):
+    hooks = result_hooks(data.job)
+    if percentiles and hooks.percentile_settings(percentiles) is None:
         raise InputError(f"{origin}: only a run that images events has percentiles over them")
     front = data.front
-    is_old = is_imaging(data.job) and front is not None and len(front.samples) == 1
+    is_old = front is not None and hooks.lacks_newer_figures(front)
     if front is not None and not (front.rows and (percentiles or is_old)):
         return front
     # Scoring needs the model, which is slow to import.
@@ -48,14 +49,8 @@ def final_scorer(data: RunData, origin: str, percentiles: Collection[int] = ()) 
     from recon.engine.scoring import Scorer
     from recon.missions.catalogue import restore_problem
 
-    changes = with_percentiles(data.job, percentiles)
+    changes = result_hooks(data.job).percentile_settings(percentiles) if percentiles else None
     return Scorer(restore_problem(data.job, origin, changes), data.final_decks)
-
-
-def with_percentiles(job: Mapping[str, Any], percentiles: Collection[int]) -> dict[str, Any]:
-    """Return the settings that add percentiles to those of a resolved job."""
-    own = job.get("figures", {}).get("percentiles", [])
-    return {"figures.percentiles": sorted({*own, *percentiles})} if percentiles else {}
 
 
 def _completed(front: Scores, scorer: "Scorer", origin: str) -> Scores:

@@ -6,18 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from recon.engine.architecture import Architecture
+from recon.engine.readout import architecture_name
 from recon.engine.run_file import Deck, is_run_file, load_run
 from recon.errors import InputError
 from recon.files.jobs import Draft, flatten, is_in, read_draft, stored_draft
 from recon.missions.catalogue import architecture_of, check_scorable, problem_of, restore_problem
-from recon.missions.imaging.job.result_notes import is_imaging
-from recon.missions.imaging.spacecraft.sensors import USUAL_NM
-
-_SHAPE_DECKS = (
-    *("events", "monte_carlo", "search.seed", "spacecraft.lifetime_years"),
-    *("fleet.file", "fleet.start", "fleet.phases", "reliability", "platforms"),
-    *("observation.cloud", "observation.cloud_full_scale"),
-)
+from recon.missions.hooks import result_hooks, result_hooks_class
 
 
 class LoadedJob(NamedTuple):
@@ -48,7 +42,7 @@ class GivenJob(NamedTuple):
 
     def draft(self) -> Draft:
         """Return the tables with the settings applied, unchecked."""
-        return self._read([])[0]
+        return self._read()[0]
 
     def problem(self) -> Architecture:
         """Return the job's problem."""
@@ -58,27 +52,37 @@ class GivenJob(NamedTuple):
 
     def load(self, fleet: Path | None = None) -> LoadedJob:
         """Return the problem, perhaps with another fleet, and the decks that a run has for it."""
-        changes = {"fleet.file": str(fleet)} if fleet else {}
-        draft, decks = self._read(list(changes))
-        if fleet and not is_imaging({"constellation": {"architecture": architecture_of(draft)}}):
+        draft, decks = self._read(fleet)
+        return LoadedJob(problem_of(draft), decks)
+
+    def _fleet_settings(self, architecture: str, fleet: Path | None) -> dict[str, Any]:
+        settings = result_hooks_class(architecture).fleet_settings(fleet) if fleet else {}
+        if settings is None:
             raise InputError(
                 f"{fleet}: real satellites are scored by an imaging job, which {self.name} is not. "
                 "`recon coverage` needs no job."
             )
-        draft.update(changes, self.name)
-        return LoadedJob(problem_of(draft), decks)
+        return settings
 
-    def _read(self, further_keys: list[str]) -> tuple[Draft, list[Deck] | None]:
-        keys, decks = [*dict(flatten(self.settings)), *further_keys], None
+    def _read(self, fleet: Path | None = None) -> tuple[Draft, list[Deck] | None]:
+        decks = None
         if path := self.run_file:
             run = load_run(path)
-            draft = _of_run(path, run.job, keys)
-            decks = None if any(map(_shapes_decks, keys)) else run.final_decks
+            check_scorable(run.job, path)
+            hooks = result_hooks(run.job)
+            of_fleet = self._fleet_settings(architecture_name(run.job), fleet)
+            keys = [*dict(flatten(self.settings)), *of_fleet]
+            job, unset = hooks.job_to_change(keys, str(path))
+            draft = stored_draft(job, str(path), dict.fromkeys(unset))
+            if not any(is_in(key, name) for key in keys for name in hooks.deck_keys):
+                decks = run.final_decks
         elif isinstance(self.source, Path):
             draft = read_draft(self.source)
         else:
             draft = _of_tables(self.source or {}, self.name)
         draft.update(self.settings, self.origin)
+        if fleet:
+            draft.update(self._fleet_settings(architecture_of(draft), fleet), self.name)
         return draft, decks
 
 
@@ -94,34 +98,3 @@ def _of_tables(tables: Mapping[str, Any], name: str) -> Draft:
         draft = dataclasses.replace(read_draft(Path(parent)), name=name)
     draft.update(own, name)
     return draft
-
-
-def _shapes_decks(key: str) -> bool:
-    return any(is_in(key, name) for name in _SHAPE_DECKS)
-
-
-def _of_run(path: Path, job: Mapping[str, Any], keys: list[str]) -> Draft:
-    """Return a run's job without what it has recorded of files that some keys may change."""
-    check_scorable(job, path)
-    events, forgotten = job.get("events", {}), []
-    changed = [key.removeprefix("events.") for key in keys if key.startswith("events.")]
-    for name in changed if "classes" not in changed else ():
-        # A stored job does not say which of their needs its classes inherit.
-        if any(name in kind for kind in events.get("classes", ())):
-            raise InputError(
-                f"{path}: each class of its events has its own {name}; to set events.{name}, "
-                "give the job file and then the run"
-            )
-    if changed and events:
-        forgotten.append("events.files_sha256")
-    if "observation" in job and "observation.cloud" in keys:
-        forgotten.append("observation.cloud_sha256")
-    if "observation" in job and "observation.sensor" in keys:
-        # A stored job does not say whether its wavelength was stated, or followed its sensor.
-        table = dict(job["observation"])
-        if table["wavelength_nm"] == USUAL_NM.get(table.get("sensor", ""), USUAL_NM["optical"]):
-            del table["wavelength_nm"]
-        job = {**job, "observation": table}
-    if "fleet" in job and "fleet.file" in keys:
-        forgotten += ["fleet.elements", "fleet.start"]
-    return stored_draft(job, str(path), dict.fromkeys(forgotten))

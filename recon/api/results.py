@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from recon.analysis import reporting
-from recon.analysis.fronts import compare_runs
+from recon.analysis.comparison import compare_runs
 from recon.api.arguments import (
     PathLike,
     RunsLike,
@@ -19,7 +19,6 @@ from recon.api.arguments import (
 from recon.api.wording import naming_arguments, tell
 from recon.errors import InputError, warn
 from recon.files.tables import Table
-from recon.missions.imaging.analyses.value import AT_THE_LIMIT
 from recon.report.plots import draw_untitled
 
 
@@ -32,12 +31,12 @@ def compare(
     Several runs on one side are merged into their best front. `at` is the objective to hold
     equal, by default the first. With `mean`, the one row is the mean over the better levels.
     """
-    rows, remarks = compare_runs(as_paths("run", run), as_paths("baseline", baseline), at, mean)
-    for remark in remarks:
-        (warn if remark.startswith(AT_THE_LIMIT) else tell)(remark)
-    if not rows:
-        warn(remarks[-1])
-    return rows
+    found = compare_runs(as_paths("run", run), as_paths("baseline", baseline), at, mean)
+    for remark in found.remarks:
+        (warn if remark in found.cautions else tell)(remark)
+    if not found.rows:
+        warn(found.remarks[-1])
+    return found.rows
 
 
 @naming_arguments

@@ -4,11 +4,16 @@ Recon finds a mission's parts by their places in its folder:
 
     architectures/NAME.py   `ARCHITECTURE`, the class for `constellation.architecture = "NAME"`
     chapter.py              `CHAPTER`, its part of a report, if the plain one will not do
+    result_hooks.py         `RESULT_HOOKS`, a subclass of `hooks.ResultHooks`, if it needs any
+    analysis_hooks.py       `ANALYSIS_HOOKS`, a subclass of `hooks.AnalysisHooks`, if it needs any
     example.toml            the job that `recon init` writes, if a bare one will not do
 """
 
+import importlib.util
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
+
+Part = TypeVar("Part")
 
 
 def architecture_homes() -> dict[str, str]:
@@ -20,6 +25,13 @@ def architecture_homes() -> dict[str, str]:
         if homes.setdefault(file.stem, home) != home:
             raise RuntimeError(f"both {homes[file.stem]} and {home} define {file.stem}")
     return homes
+
+
+def mission_part(home: str | None, module: str, default: Part) -> Part:
+    """Return `CHAPTER` of a mission's `chapter.py`, or the like. Without that file, the default."""
+    if home and importlib.util.find_spec(f"{home}.{module}"):
+        return getattr(importlib.import_module(f"{home}.{module}"), module.upper())
+    return default
 
 
 def architectures_of(mission: str) -> Any:

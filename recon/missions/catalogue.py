@@ -1,7 +1,6 @@
 """From the name of an architecture to its problem and its chapter."""
 
 import importlib
-import importlib.util
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from recon.engine.architecture import Architecture
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import InputError
 from recon.files.jobs import Draft, read_draft, stored_draft
-from recon.missions import architecture_homes
+from recon.missions import architecture_homes, mission_part
 from recon.names import nearest
 
 if TYPE_CHECKING:
@@ -76,7 +75,4 @@ def chapter_class(architecture: str) -> "type[Chapter]":
     """Return the chapter of an architecture's mission, or the plain one if there is none."""
     from recon.report.chapter import Chapter
 
-    home = architecture_homes().get(architecture)
-    if home and importlib.util.find_spec(f"{home}.chapter"):
-        return importlib.import_module(f"{home}.chapter").CHAPTER
-    return Chapter
+    return mission_part(architecture_homes().get(architecture), "chapter", Chapter)

@@ -33,11 +33,9 @@ def compare(
     ] = False,
 ) -> None:
     """Show how much less a front costs than a baseline that does as well."""
-    from recon.analysis.fronts import compare_runs
+    from recon.analysis.comparison import compare_runs
 
-    rows, remarks = compare_runs(
-        [run, *(add_run or ())], [baseline, *(add_baseline or ())], at, mean
-    )
-    print_table(rows)
-    for remark in remarks:
+    found = compare_runs([run, *(add_run or ())], [baseline, *(add_baseline or ())], at, mean)
+    print_table(found.rows)
+    for remark in found.remarks:
         note(remark)

@@ -45,17 +45,17 @@ def evaluate(
     """Score given designs, or real satellites, on the job's final decks."""
     from recon.analysis.designs import rereadable
     from recon.analysis.evaluation import evaluate_any
-    from recon.missions.imaging.analyses.classic import FIGURES
-    from recon.missions.imaging.job.result_notes import fleet_assumptions
+    from recon.missions.hooks import analysis_hooks, result_hooks
 
     given, asked_of = job_from(job, settings), (classic, by_day, design, percentile or ())
     is_pipe = designs is not None and designs.is_fifo()
     with rereadable(designs) if designs and is_pipe else contextlib.nullcontext(designs) as path:
         problem, rows = evaluate_any(given, path, *asked_of)
-    if assumptions := fleet_assumptions(problem.resolved_job()):
+    if assumptions := result_hooks(problem.resolved_job()).assumptions():
         note(assumptions)
     asked = [*(goal.name for goal in problem.objectives), *(r.column for r in problem.requirements)]
-    shown = {"architecture", "pattern", *problem.headline, "feasible", "violations", *FIGURES}
+    shown = {"architecture", "pattern", *problem.headline, "feasible", "violations"}
+    shown.update(analysis_hooks(problem).classic_columns)
     print_table(rows, {*shown, *asked, *problem.simulated_figures})
     if (classic or by_day) and is_terminal(sys.stdout):
         note("The classic times never exceed the daily window. The gaps count nights too.")

@@ -15,7 +15,6 @@ from recon.errors import warn
 if TYPE_CHECKING:
     from recon.analysis.front_filter import FrontFilter
     from recon.engine.run_file import RunData
-    from recon.files.tables import Table
 
 
 def front(
@@ -51,65 +50,52 @@ def print_front(
     nearest: bool = False,
 ) -> None:
     """Print a run's front, or say why it has none."""
+    from recon.analysis.run_summary import main_columns
     from recon.analysis.runs import front_scores
-    from recon.missions.imaging.job.result_notes import excess_remarks, is_imaging, sees_nothing
+    from recon.engine.requirements import requirements_of
+    from recon.missions.hooks import result_hooks
 
-    chooser = None
+    hooks, chooser = result_hooks(data.job), None
     if where is not None:
         from recon.analysis.front_filter import FrontFilter
 
         chooser = FrontFilter(where)
-        percentiles = [*percentiles, *chooser.percentiles * is_imaging(data.job)]
-    _note_starting_point(data)
+        percentiles = [*percentiles, *hooks.percentiles_in(chooser.columns)]
+    _note_baseline(data, hooks.assumptions())
     if not (rows := front_scores(data, str(path), percentiles).rows):
         return _explain(data, path, nearest, chooser, percentiles)
-    for remark in excess_remarks(data.job, rows):
+    for remark in hooks.row_warnings(rows):
         warn(remark)
-    if "regions" in data.job.get("coverage", {}):
-        from recon.missions.regional.readings import orbit_remarks
-
-        for remark in orbit_remarks(rows[-1]):
-            note(remark)
+    for remark in hooks.front_notes(rows):
+        note(remark)
     numbers = chooser.numbers(rows, path) if chooser else list(range(1, len(rows) + 1))
     if not numbers:
         return note(f"None of the {len(rows)} designs of {path} meets {where}")
+    baseline = data.problem.get("baseline")
+    useless = [k for k in numbers if hooks.is_useless(rows[k - 1], baseline)]
     if not is_terminal(sys.stdout):
         if len(numbers) < len(rows):
             note(f"In {path}, these designs have the numbers {', '.join(map(str, numbers))}.")
-        baseline = data.problem.get("baseline")
-        if idle := [k for k in numbers if baseline and sees_nothing(rows[k - 1], baseline)]:
-            note(f"These designs add nothing to the fleet: {', '.join(map(str, idle))}.")
+        if baseline and useless:
+            note(f"These designs add nothing to the fleet: {', '.join(map(str, useless))}.")
         return print_table([rows[number - 1] for number in numbers])
-    asked = [
-        *(chooser.columns if chooser else ()),
-        *(f"first_image_hours_p{p}" for p in percentiles),
-    ]
-    return _show(data, rows, numbers, asked)
+    wanted = main_columns(data, rows, chooser.columns if chooser else (), percentiles)
+    useful = [k for k in numbers if k not in useless]
+    shown = true_to_requirements([rows[k - 1] for k in useful], requirements_of(data.job))
+    print_one_table(shown, wanted, useful)
+    if useless:
+        verb = ("add" if baseline else "see") + "s" * (len(useless) == 1)
+        note(f"Left out: {len(useless)} that never {verb} anything.")
+    return None
 
 
-def _note_starting_point(data: "RunData") -> None:
-    from recon.analysis.glance import main_columns
-    from recon.missions.imaging.job.result_notes import fleet_assumptions
+def _note_baseline(data: "RunData", assumptions: str) -> None:
+    from recon.analysis.run_summary import main_columns
 
     if baseline := data.problem.get("baseline"):
-        note(f"{fleet_assumptions(data.job)}\nThe fleet alone:")
+        note(f"{assumptions}\nThe fleet alone:")
         note_table([baseline], [*main_columns(data, [baseline]), "feasible", "violations"])
         note("A design's figures count the fleet too. Its satellites and cost are the new ones.")
-
-
-def _show(data: "RunData", rows: "Table", numbers: list[int], asked: list[str]) -> None:
-    """Show designs by their numbers, with as many of the main columns as fit."""
-    from recon.analysis.glance import main_columns
-    from recon.engine.requirements import requirements_of
-    from recon.missions.imaging.job.result_notes import is_imaging, sees_nothing
-
-    imaging, baseline = is_imaging(data.job), data.problem.get("baseline")
-    seeing = [k for k in numbers if not (imaging and sees_nothing(rows[k - 1], baseline))]
-    shown = true_to_requirements([rows[k - 1] for k in seeing], requirements_of(data.job))
-    print_one_table(shown, main_columns(data, rows, asked), seeing)
-    if blind := len(numbers) - len(seeing):
-        verb = "add" if baseline else "see"
-        note(f"Left out: {blind} that never {verb}{'s' * (blind == 1)} anything.")
 
 
 def _explain(
@@ -119,7 +105,7 @@ def _explain(
     chooser: "FrontFilter | None",
     percentiles: Sequence[int],
 ) -> None:
-    from recon.analysis.glance import main_columns
+    from recon.analysis.run_summary import main_columns
     from recon.analysis.shortfalls import why_infeasible
     from recon.engine.requirements import requirements_of
 

@@ -18,7 +18,13 @@ def repeat_track(
     max_days: Annotated[int, typer.Option(help="Longest cycle, in nodal days.")] = 10,
 ) -> None:
     """Print the repeat track that is most like an orbit's own ground track."""
-    from recon.missions.regional import cycles
+    from recon.missions.regional.cycles import (
+        MAX_RADIUS_KM,
+        MAX_REPEAT_DAYS,
+        cycles_above_ground,
+        mean_separation_rad,
+        nearest_cycle,
+    )
     from recon.orbits import tracks
     from recon.orbits.bodies import EARTH
 
@@ -26,13 +32,13 @@ def repeat_track(
         raise InputError(
             f"--semi-major-axis-km {semi_major_axis_km:g} is inside the Earth; is it an altitude?"
         )
-    _check("semi_major_axis_km", semi_major_axis_km, EARTH.radius_km, cycles.MAX_RADIUS_KM)
+    _check("semi_major_axis_km", semi_major_axis_km, EARTH.radius_km, MAX_RADIUS_KM)
     _check("inclination_deg", inclination_deg, 0, 180)
-    _check("max_days", max_days, 1, cycles.MAX_REPEAT_DAYS)
+    _check("max_days", max_days, 1, MAX_REPEAT_DAYS)
 
     inclination_rad = math.radians(inclination_deg)
-    possible = cycles.cycles_above_ground(inclination_rad, max_days)
-    cycle = cycles.nearest_cycle(semi_major_axis_km, inclination_rad, possible)
+    possible = cycles_above_ground(inclination_rad, max_days)
+    cycle = nearest_cycle(semi_major_axis_km, inclination_rad, possible)
     track = tracks.repeating_track(cycle, inclination_rad, 0.0)
     altitude_km = track.radius_km - EARTH.radius_km
     row = {
@@ -41,7 +47,7 @@ def repeat_track(
         "semi_major_axis_km": track.radius_km,
         "altitude_km": altitude_km,
         "inclination_deg": inclination_deg,
-        "mean_separation_deg": math.degrees(cycles.mean_separation_rad(track, semi_major_axis_km)),
+        "mean_separation_deg": math.degrees(mean_separation_rad(track, semi_major_axis_km)),
     }
     print_table([row])
     if altitude_km < _LOWEST_FLYABLE_KM:

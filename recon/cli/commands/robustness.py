@@ -25,16 +25,12 @@ def robustness(
 ) -> None:
     """Find the satellite failures that cut the regions off from the station the most."""
     from recon.analysis.designs import designs_or_front, numbered_designs
-    from recon.missions.regional.analyses.robustness import (
-        check_regional,
-        failure_table,
-        sunlight_table,
-    )
+    from recon.missions.hooks import analysis_hooks
 
     given = job_from(job, settings)
-    check_regional(problem := given.problem())
+    tabulate = analysis_hooks(problem := given.problem()).robustness_analysis(sunlight)
     entries = numbered_designs(problem, designs_or_front(given, designs), design)
-    rows = (sunlight_table if sunlight else failure_table)(list(entries.values()))
+    rows = tabulate(list(entries.values()))
     rows = rows if design is None else [row | {"design": design} for row in rows]
     print_table(rows)
     if unproven := sum(row.get("solver_stop", "optimal") != "optimal" for row in rows):

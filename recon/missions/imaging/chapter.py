@@ -11,7 +11,7 @@ from recon.missions.imaging.analyses import value
 from recon.missions.imaging.job.result_notes import (
     ILLUSTRATIVE,
     dollar_year_of,
-    excess_remarks,
+    row_warnings,
     sees_nothing,
 )
 from recon.missions.imaging.job.search import USUAL_OBJECTIVES
@@ -228,7 +228,7 @@ class ImagingChapter(Chapter):
         unused = self._criteria.unused_budget_text
         remarks = [WARNING + unused] * bool(unused) + super().remarks
         scored = [exhibit.row for exhibit in self.exhibits if exhibit.source.final]
-        remarks += excess_remarks(self.job, scored)
+        remarks += row_warnings(self.job, scored)
         remarks += sensors.sensor_limits([source.data.job for source in self.sources])
         if self.numbered or self._misses or self._fleet_suffices:
             remarks += [source.no_design_text for source in self.sources if not source.scores.rows]

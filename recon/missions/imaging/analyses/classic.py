@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.arrays import Floats
-from recon.engine.architecture import Entry
 from recon.engine.run_file import Deck
 from recon.memory import check_memory
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
@@ -55,18 +54,10 @@ def _mean(values: Floats, axis: int) -> Floats:
         return np.nansum(values, axis) / np.isfinite(values).sum(axis)
 
 
-def classic_figures(entry: Entry, decks: Sequence[Deck], by_day: bool) -> dict[str, float]:
-    """Return a design's figures over whole events and, if asked, for each day of them."""
-    problem = entry.problem
-    if not isinstance(problem, Imaging):
-        raise entry.row.error("the classic figures need an architecture that images events")
-    return classic_columns(problem, problem.prepare(entry.design), decks, by_day)
-
-
-def classic_columns(
+def classic_figures(
     problem: Imaging, prepared: Prepared, decks: Sequence[Deck], by_day: bool
 ) -> dict[str, float]:
-    """Return the same for anything that is ready to fly."""
+    """Return a prepared design's figures over whole events and, with `by_day`, for each day."""
     days = problem.job.events.longest_days
     samples = np.empty((days + 1, len(FIGURES), len(decks)))
     for number, deck in enumerate(decks):

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from recon.arrays import Record, Records
-from recon.engine.architecture import Architecture, Entry
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
 from recon.files.tables import Table
+from recon.missions.hooks import ResponseEvent
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s, local_time_s, response_span
@@ -43,43 +43,23 @@ def _needs(events: Events, number: int | None) -> Needs:
     return kinds[number - 1]
 
 
-def response_menu(
-    entry: Entry,
-    target_deg: tuple[float, float],
-    time_days: float,
-    event_class: int | None,
-    start_s: float | None = None,
+def design_responses(
+    problem: Reconfigurable, design: Design, event: ResponseEvent, start_s: float | None
 ) -> Table:
-    """Return a row for each satellite of each tasking, for a design with full tanks.
-
-    The event is `time_days` after time zero or, with dates, after `start_s`.
-    """
-    problem = entry.problem
-    if not isinstance(problem, Reconfigurable):
-        raise entry.row.error("only a reconfigurable design can respond by moving")
-    deck = _deck(problem, target_deg, time_days, event_class, start_s or 0.0)
-    system = problem.system(entry.design)
+    """Return a row for each satellite of each tasking, for a design with full tanks."""
+    deck = _deck(problem, event, start_s or 0.0)
+    system = problem.system(design)
     if late := int((system.fleet.satellites["service_start_s"] > event_start_s(deck[0])).sum()):
         warn(f"{late} satellite(s) are still on their way from a rideshare; see --time-days")
     labels = [{"satellite": k + 1} for k in range(len(system.fleet.satellites))]
     return _menu(problem, system, deck, labels, None if start_s is None else midnight_s(start_s))
 
 
-def real_response_menu(
-    problem: Architecture,
-    fleet: RealFleet,
-    target_deg: tuple[float, float],
-    time_days: float,
-    event_class: int | None,
-    start_s: float,
+def fleet_responses(
+    problem: Reconfigurable, fleet: RealFleet, event: ResponseEvent, start_s: float
 ) -> Table:
-    """Return the same for real satellites, which SGP4 first brings to the start of the response."""
-    if not isinstance(problem, Reconfigurable):
-        name = problem.job.constellation.architecture
-        raise InputError(
-            f"real satellites respond by the rules of a reconfigurable job, not {name}"
-        )
-    deck, zero_s = _deck(problem, target_deg, time_days, event_class, start_s), midnight_s(start_s)
+    """Return such rows for real satellites, which SGP4 propagates to the start of the response."""
+    deck, zero_s = _deck(problem, event, start_s), midnight_s(start_s)
     burns_s = event_start_s(deck[0])
     circles = circles_of(fleet, zero_s + burns_s, response_span(deck[0]).end_s)
     shells = [circle.shell(burns_s) for _, circle in circles]
@@ -129,13 +109,9 @@ def _equipped(
     return system_on(design["repeat_track"])
 
 
-def _deck(
-    problem: Reconfigurable,
-    target_deg: tuple[float, float],
-    time_days: float,
-    event_class: int | None,
-    start_s: float,
-) -> Records:
+def _deck(problem: Reconfigurable, event: ResponseEvent, start_s: float) -> Records:
+    """Return a deck that holds just this event."""
+    target_deg, time_days, event_class = event
     if not 0 <= time_days <= (life_days := problem.job.spacecraft.lifetime_years * YEAR_DAYS):
         raise InputError(f"day {time_days:g} is outside the life of 0 to {life_days:g} days")
     time_days += (start_s - midnight_s(start_s)) / DAY_S

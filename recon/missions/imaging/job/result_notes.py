@@ -1,4 +1,4 @@
-"""What the rows of imaging designs say at a glance. It is quick to import."""
+"""Remarks on a stored imaging job and on its scored designs. It is quick to import."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,20 +10,6 @@ from recon.missions import architecture_homes
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.shipped import corrected_inclinations_deg
 
-# What a narrow screen shows beside the objectives and the requirements, the first most surely.
-AT_A_GLANCE = (
-    "satellites",
-    "performance",
-    "cost_musd",
-    "first_image_hours",
-    "delivery_hours",
-    "images_per_day",
-    "global_altitude_km",
-    "inclination_deg",
-    "platform",
-    "aperture_m",
-    "planes",
-)
 ILLUSTRATIVE = "Costs rest on illustrative defaults"
 _GAINS, _ROUNDING = ("performance", "images_per_day"), 1e-9
 
@@ -73,9 +59,9 @@ def fleet_assumptions(job: Mapping[str, Any]) -> str:
     )
 
 
-def excess_remarks(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> list[str]:
+def row_warnings(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> list[str]:
     """Point out rows that claim too much: more than the ideal, or a launch that is impossible."""
-    return [*_above_ideal(job, rows), *_impossible_launches(job, rows)] if is_imaging(job) else []
+    return [*_above_ideal(job, rows), *_impossible_launches(job, rows)]
 
 
 def _impossible_launches(job: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> list[str]:

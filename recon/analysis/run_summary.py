@@ -10,13 +10,15 @@ from recon.engine.readout import architecture_name
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import RunData
 from recon.files.tables import Table, cell_text
-from recon.missions.imaging.job.result_notes import AT_A_GLANCE, is_imaging
+from recon.missions.hooks import result_hooks
 from recon.report import words
 
 _MOST_ROWS, _MOST_COLUMNS = 10, 8
 
 
-def main_columns(data: RunData, rows: Table, asked: Sequence[str] = ()) -> list[str]:
+def main_columns(
+    data: RunData, rows: Table, asked: Sequence[str] = (), percentiles: Sequence[int] = ()
+) -> list[str]:
     """Return the columns for a screen, in the order in which they get room."""
     # The design and its objectives come before the verdict, and the breakdown after it.
     columns = list(rows[0])
@@ -25,7 +27,7 @@ def main_columns(data: RunData, rows: Table, asked: Sequence[str] = ()) -> list[
     ]
     goals = [goal["name"] for goal in data.problem["objectives"]]
     required = list(data.job.get("requirements", {}))
-    usual = AT_A_GLANCE if is_imaging(data.job) else ["satellites"]
+    usual = result_hooks(data.job).main_columns(percentiles)
     ends = [f"{name}_{end}" for name in goals for end in ("low", "high")]
     return [*goals, *required, *asked, *usual, *ends, *leading]
 

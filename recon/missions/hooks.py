@@ -1,0 +1,195 @@
+"""What the commands and functions ask of a mission. The defaults suit one that adds nothing.
+
+`ResultHooks` work on stored jobs and rows, and must be quick to import, since `recon front` and
+`recon status` use them. `AnalysisHooks` work on a problem, and may import its model.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from recon.engine.readout import architecture_name
+from recon.errors import InputError
+from recon.missions import architecture_homes, mission_part
+
+if TYPE_CHECKING:
+    from recon.engine.architecture import Architecture, Entry
+    from recon.engine.run_file import Deck, RunData, Scores
+    from recon.files.real_fleet import RealFleet
+
+Columns = Mapping[str, Any]
+Rows = list[dict[str, Any]]
+# Returns the scored front of a run, given the run and the name by which messages call it.
+FrontScorer = Callable[["RunData", str], "Scores"]
+
+
+class RunComparison(NamedTuple):
+    """The result of `recon compare`."""
+
+    # The saving at each level that both sides reach.
+    rows: Rows
+    # The mean saving over the better levels; None if the sides share no level.
+    mean: dict[str, float] | None
+    # Sentences for the user. The last one states the mean.
+    remarks: list[str]
+    # Those of the remarks that say why the saving could mislead.
+    cautions: list[str]
+
+
+class ResponseEvent(NamedTuple):
+    """The one event of `recon respond`."""
+
+    target_deg: tuple[float, float]
+    # Counted from `start_s`, or from the design's time zero if there is no date.
+    time_days: float
+    # Counted from 1. It may be None if the job has only one class.
+    event_class: int | None
+
+
+class ResultHooks:
+    """How to show and extend the results of one resolved job."""
+
+    # The keys and tables on which the decks depend. Changing one discards a run's stored decks.
+    deck_keys: tuple[str, ...] = ("events", "monte_carlo", "search.seed")
+
+    def __init__(self, job: Mapping[str, Any]) -> None:
+        self.job = job
+
+    def main_columns(self, percentiles: Collection[int]) -> list[str]:
+        """Return what a narrow screen shows after the objectives, the most important first."""
+        return ["satellites"]
+
+    def assumptions(self) -> str:
+        """Return what the job assumes of its baseline, to be said before any figures."""
+        return ""
+
+    def row_warnings(self, rows: Sequence[Columns]) -> list[str]:
+        """Return warnings on scored designs whose figures could mislead."""
+        return []
+
+    def front_notes(self, rows: Sequence[Columns]) -> list[str]:
+        """Return further sentences on a front that has at least one design."""
+        return []
+
+    def is_useless(self, row: Columns, baseline: Columns | None) -> bool:
+        """Return whether a design achieves nothing, and is on a front only for its low cost."""
+        return False
+
+    def lacks_newer_figures(self, front: "Scores") -> bool:
+        """Return whether an older release stored a front without figures that are given today."""
+        return False
+
+    def percentiles_in(self, columns: Iterable[str]) -> list[int]:
+        """Return the percentiles over events that some column names refer to."""
+        return []
+
+    def percentile_settings(self, percentiles: Collection[int]) -> dict[str, Any] | None:
+        """Return the job keys that add percentiles over events, or None if there are no events."""
+        return None
+
+    def job_to_change(self, keys: Sequence[str], origin: str) -> tuple[Columns, list[str]]:
+        """Prepare a run's job for new values of some keys.
+
+        Return the job, and the stored keys to unset because they followed from the old values.
+        """
+        return self.job, []
+
+    @staticmethod
+    def fleet_settings(file: Path) -> dict[str, Any] | None:
+        """Return the job keys that name real satellites to score, or None if none can be."""
+        return None
+
+    @staticmethod
+    def check_report_settings(settings: Mapping[str, Any]) -> None:
+        """Refuse bad values for the keys that the mission adds to `[report]`."""
+
+    @staticmethod
+    def compare_runs(
+        runs: Sequence[Path], baselines: Sequence[Path], level: str | None, score: FrontScorer
+    ) -> RunComparison | None:
+        """Return how much less some runs cost than others at equal `level`, if it can tell."""
+        return None
+
+
+class AnalysisHooks:
+    """What a mission adds to the analyses of one problem."""
+
+    # The columns that `classic_figures` gives for whole events.
+    classic_columns: tuple[str, ...] = ()
+
+    def __init__(self, problem: "Architecture") -> None:
+        self.problem = problem
+
+    def deck_notes(self) -> list[str]:
+        """Return the sentences that `recon decks` says beside its table."""
+        return self.problem.notes()
+
+    def design_warnings(
+        self, entries: Sequence["Entry"], stored_decks: Sequence["Deck"] | None
+    ) -> list[str]:
+        """Return the job's warnings that apply to some designs of the problem's architecture."""
+        return []
+
+    def is_optional_column(self, name: str) -> bool:
+        """Return whether only some evaluations give a column, so that an old value is stale."""
+        return False
+
+    def classic_figures(
+        self, entry: "Entry", decks: Sequence["Deck"], by_day: bool
+    ) -> dict[str, float]:
+        """Return a design's revisit, response time and resolution, and with `by_day` each day's."""
+        raise entry.row.error("the classic figures need an architecture that images events")
+
+    @property
+    def has_fleet(self) -> bool:
+        """Whether the job has real satellites that can be scored without any design."""
+        return False
+
+    def score_fleet(
+        self, stored_decks: Sequence["Deck"] | None, classic: bool, by_day: bool
+    ) -> dict[str, Any]:
+        """Return the figures of the real satellites alone. It is asked only if `has_fleet`."""
+        raise NotImplementedError
+
+    def design_responses(self, entry: "Entry", event: ResponseEvent, start_s: float | None) -> Rows:
+        """Return the ways in which a design can manoeuvre for an event."""
+        raise entry.row.error("only a reconfigurable design can respond by moving")
+
+    def fleet_responses(self, fleet: "RealFleet", event: ResponseEvent, start_s: float) -> Rows:
+        """Return the ways in which real satellites can manoeuvre for an event."""
+        name = self.problem.job.constellation.architecture
+        raise InputError(
+            f"real satellites respond by the rules of a reconfigurable job, not {name}"
+        )
+
+    def response_warnings(self) -> list[str]:
+        """Return the job's warnings that apply to such responses."""
+        return []
+
+    def robustness_analysis(self, sunlight: bool) -> Callable[[Sequence["Entry"]], Rows]:
+        """Return the function that tabulates designs' worst failures, or else their sunlight."""
+        raise InputError(
+            "robustness is for single_orbit, string_of_pearls and regional_walker, "
+            f"not for constellation.architecture = {self.problem.job.constellation.architecture}"
+        )
+
+
+def result_hooks_class(architecture: str) -> type[ResultHooks]:
+    """Return the result hooks of an architecture's mission. A user's own problem has defaults."""
+    return mission_part(architecture_homes().get(architecture), "result_hooks", ResultHooks)
+
+
+def all_result_hooks() -> list[type[ResultHooks]]:
+    """Return those of every mission, for questions that are about several runs at once."""
+    return list(dict.fromkeys(map(result_hooks_class, architecture_homes())))
+
+
+def result_hooks(job: Mapping[str, Any]) -> ResultHooks:
+    """Return the hooks for the results of a resolved job."""
+    return result_hooks_class(architecture_name(job))(job)
+
+
+def analysis_hooks(problem: "Architecture") -> AnalysisHooks:
+    """Return the hooks for the analyses of a problem."""
+    home = architecture_homes()[problem.job.constellation.architecture]
+    return mission_part(home, "analysis_hooks", AnalysisHooks)(problem)

@@ -1,0 +1,105 @@
+"""How the results of imaging runs are shown and extended. The model is imported only on demand."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from recon.engine.figures import figure_of
+from recon.engine.run_file import Scores
+from recon.errors import InputError
+from recon.missions.hooks import Columns, FrontScorer, ResultHooks, RunComparison
+from recon.missions.imaging.job.result_notes import fleet_assumptions, row_warnings, sees_nothing
+from recon.missions.imaging.metrics.percentiles import percentile_in
+
+_MAIN_COLUMNS = (
+    *("satellites", "performance", "cost_musd", "first_image_hours", "delivery_hours"),
+    *("images_per_day", "global_altitude_km", "inclination_deg", "platform", "aperture_m"),
+    "planes",
+)
+
+
+class ImagingResultHooks(ResultHooks):
+    """Adds percentiles over events, an existing fleet, a budget, and the comparison of fronts."""
+
+    deck_keys = (
+        *ResultHooks.deck_keys,
+        *("spacecraft.lifetime_years", "reliability", "platforms"),
+        *("fleet.file", "fleet.start", "fleet.phases"),
+        *("observation.cloud", "observation.cloud_full_scale"),
+    )
+
+    def main_columns(self, percentiles: Collection[int]) -> list[str]:
+        return [*(f"first_image_hours_p{percent}" for percent in percentiles), *_MAIN_COLUMNS]
+
+    def assumptions(self) -> str:
+        return fleet_assumptions(self.job)
+
+    def row_warnings(self, rows: Sequence[Columns]) -> list[str]:
+        return row_warnings(self.job, rows)
+
+    def is_useless(self, row: Columns, baseline: Columns | None) -> bool:
+        return sees_nothing(row, baseline)
+
+    def lacks_newer_figures(self, front: Scores) -> bool:
+        # The first release simulated the performance alone.
+        return len(front.samples) == 1
+
+    def percentiles_in(self, columns: Iterable[str]) -> list[int]:
+        named = (percentile_in(figure_of(column)) for column in columns)
+        return [percentile.percent for percentile in named if percentile]
+
+    def percentile_settings(self, percentiles: Collection[int]) -> dict[str, Any]:
+        own = self.job.get("figures", {}).get("percentiles", [])
+        return {"figures.percentiles": sorted({*own, *percentiles})}
+
+    def job_to_change(self, keys: Sequence[str], origin: str) -> tuple[Columns, list[str]]:
+        job, unset = self.job, []
+        event_keys = [key.removeprefix("events.") for key in keys if key.startswith("events.")]
+        for name in event_keys if "classes" not in event_keys else ():
+            # A stored job does not say which values its classes inherited from `[events]`.
+            if any(name in kind for kind in job["events"].get("classes", ())):
+                raise InputError(
+                    f"{origin}: each class of its events has its own {name}; to set "
+                    f"events.{name}, give the job file and then the run"
+                )
+        if event_keys:
+            unset.append("events.files_sha256")
+        if "observation.cloud" in keys:
+            unset.append("observation.cloud_sha256")
+        if "observation.sensor" in keys:
+            job = {**job, "observation": _without_default_wavelength(job["observation"])}
+        if "fleet" in job and "fleet.file" in keys:
+            unset += ["fleet.elements", "fleet.start"]
+        return job, unset
+
+    @staticmethod
+    def fleet_settings(file: Path) -> dict[str, Any]:
+        return {"fleet.file": str(file)}
+
+    @staticmethod
+    def check_report_settings(settings: Mapping[str, Any]) -> None:
+        from recon.files.jobs import Draft
+        from recon.missions.imaging.job.search import ImagingBrief
+
+        Draft("the report", dict(settings)).check(ImagingBrief)
+
+    @staticmethod
+    def compare_runs(
+        runs: Sequence[Path], baselines: Sequence[Path], level: str | None, score: FrontScorer
+    ) -> RunComparison:
+        from recon.missions.imaging.analyses.compare_runs import compare_runs
+
+        return compare_runs(runs, baselines, level, score)
+
+
+def _without_default_wavelength(observation: Mapping[str, Any]) -> dict[str, Any]:
+    """Let the wavelength follow a new sensor. A stored job does not say whether it was stated."""
+    from recon.missions.imaging.spacecraft.sensors import USUAL_NM
+
+    table = dict(observation)
+    if table["wavelength_nm"] == USUAL_NM.get(table.get("sensor", ""), USUAL_NM["optical"]):
+        del table["wavelength_nm"]
+    return table
+
+
+RESULT_HOOKS = ImagingResultHooks

@@ -1,0 +1,16 @@
+"""What `recon front` says of a regional run beside its table."""
+
+from collections.abc import Sequence
+
+from recon.missions.hooks import Columns, ResultHooks
+from recon.missions.regional.readings import orbit_remarks
+
+
+class RegionalResultHooks(ResultHooks):
+    """Adds remarks on the orbit of the best design."""
+
+    def front_notes(self, rows: Sequence[Columns]) -> list[str]:
+        return orbit_remarks(rows[-1])
+
+
+RESULT_HOOKS = RegionalResultHooks
