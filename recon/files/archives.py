@@ -27,26 +27,27 @@ BLOCK_BYTES = 1_000_000
 # Published tables and outlines unpack to 3 to 15 times their size. Far beyond that, a small file
 # would cost the time and memory of a huge one.
 MAX_UNPACKING_RATIO = 100
-# So much may be unpacked at any ratio.
+# Up to this size, any ratio is allowed.
 ANY_RATIO_BYTES = 3_000_000
+# A file's digest is cached only once the file has not changed for this long.
 _SETTLED_S = 3.0
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
-# What publishers and archivers pack beside the data.
-_ENCLOSURE = re.compile(
+# Files that publishers and archivers pack beside the data, which are ignored.
+_NON_DATA_FILE = re.compile(
     r"(^|/)(\.|__MACOSX/|(read.?me|licen[cs]e|citation|terms|metadata|codebook)[^/]*$)"
     r"|(/|\.(pdf|docx?|html?|md|png|jpe?g|prj|aux\.xml))$",
     re.IGNORECASE,
 )
 # zipfile raises the last two for an unknown method of compression, and for a password.
-_DAMAGE = (
+_ARCHIVE_ERRORS = (
     *(gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeError),
     *(NotImplementedError, RuntimeError),
 )
 
 
 def on_disk(path: Path) -> Path:
-    """Return the archive into which a path leads, or else the path."""
+    """Return the archive that contains a path such as `a.zip/b.csv`, or else the path itself."""
     with contextlib.suppress(OSError, ValueError):
         return next((parent for parent in path.parents if parent.is_file()), path)
     return path
@@ -55,7 +56,7 @@ def on_disk(path: Path) -> Path:
 def byte_blocks(
     path: Path, max_bytes: int = MAX_FILE_BYTES, any_ratio_bytes: int = ANY_RATIO_BYTES
 ) -> Iterator[bytes]:
-    """Yield a file's content. The limit holds for what is unpacked."""
+    """Yield a file's unpacked content in blocks. `max_bytes` limits the unpacked size."""
     with _opened(path, max_bytes) as file:
         if archive := _zip_archive(path, file):
             member = _member(path, archive)
@@ -66,7 +67,8 @@ def byte_blocks(
             raise InputError(f"{path}: {stored.name} is neither a folder nor a zip archive")
         elif _starts_with(file, GZIP):
             if _stated_gzip_bytes(file) > max_bytes:
-                # A file that is cut short states any size. To find out, unpack it and keep nothing.
+                # A truncated file can state any size, so unpack it and discard the output to find
+                # the real one.
                 collections.deque(_gzip_blocks(path, file, max_bytes, any_ratio_bytes), maxlen=0)
             yield from _gzip_blocks(path, file, max_bytes, any_ratio_bytes)
         else:
@@ -74,12 +76,12 @@ def byte_blocks(
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """Return a file's content, or say why there is none."""
+    """Return a file's unpacked content, or raise an `InputError` with the cause."""
     return b"".join(byte_blocks(path, max_bytes))
 
 
 def members_of(path: Path, max_bytes: int) -> list[Path]:
-    """Return a path to each data file of a zip archive. Any other file is its own only member."""
+    """Return a path to each data file of a zip archive. For any other file, return its own."""
     with _opened(path, max_bytes) as file:
         if on_disk(path) != path or not (archive := _zip_archive(path, file)):
             return [path]
@@ -98,7 +100,7 @@ def check_members(
     """Refuse files of a zip archive that together unpack to too much."""
     packed = sum(member.compress_size for member in members)
     unpacked = sum(member.file_size for member in members)
-    _limit_unpacked(path, packed, unpacked, max_bytes, any_ratio_bytes)
+    _check_unpacked_size(path, packed, unpacked, max_bytes, any_ratio_bytes)
 
 
 def sha256_of(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -108,12 +110,12 @@ def sha256_of(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
         # A file that has only just changed could change again within a tick of its clock.
         if status.st_size and time.time() - status.st_ctime > _SETTLED_S:
             stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-            return _remembered_sha256(path.absolute(), max_bytes, stamp)
+            return _cached_sha256(path.absolute(), max_bytes, stamp)
     return _sha256(path, max_bytes)
 
 
 @functools.lru_cache(maxsize=64)
-def _remembered_sha256(path: Path, max_bytes: int, stamp: tuple[int, ...]) -> bytes:
+def _cached_sha256(path: Path, max_bytes: int, stamp: tuple[int, ...]) -> bytes:
     return _sha256(path, max_bytes)
 
 
@@ -132,7 +134,7 @@ def _blocks(file: Any) -> Iterator[bytes]:
 def _stored_blocks(path: Path, file: Any, max_bytes: int) -> Iterator[bytes]:
     size = 0
     for block in _blocks(file):
-        _limit(path, size := size + len(block), max_bytes)
+        _check_size(path, size := size + len(block), max_bytes)
         yield block
 
 
@@ -140,7 +142,7 @@ def _gzip_blocks(path: Path, file: Any, max_bytes: int, any_ratio_bytes: int) ->
     file.seek(0)
     content = gzip.GzipFile(fileobj=file)
     for block in _blocks(content):
-        _limit_unpacked(path, file.tell(), content.tell(), max_bytes, any_ratio_bytes)
+        _check_unpacked_size(path, file.tell(), content.tell(), max_bytes, any_ratio_bytes)
         yield block
 
 
@@ -150,10 +152,10 @@ def _stated_gzip_bytes(file: Any) -> int:
     return int.from_bytes(file.read(), "little")
 
 
-def _limit_unpacked(
+def _check_unpacked_size(
     path: Path, packed: int, unpacked: int, max_bytes: int, any_ratio_bytes: int
 ) -> None:
-    _limit(path, unpacked, max_bytes, "unpacks to more")
+    _check_size(path, unpacked, max_bytes, "unpacks to more")
     if unpacked > max(any_ratio_bytes, MAX_UNPACKING_RATIO * packed):
         raise InputError(
             f"{path}: unpacks to more than the limit of {MAX_UNPACKING_RATIO} times its packed "
@@ -161,21 +163,21 @@ def _limit_unpacked(
         )
 
 
-def _limit(path: Path, size: int, max_bytes: int, larger: str = "larger") -> None:
+def _check_size(path: Path, size: int, max_bytes: int, larger: str = "larger") -> None:
     if size > max_bytes:
         raise InputError(f"{path}: {larger} than the limit of {max_bytes // 10**6:,} MB")
 
 
 @contextlib.contextmanager
 def _opened(path: Path, max_bytes: int) -> Iterator[Any]:
-    """Yield the file on disk, and explain whatever fails while it is read."""
+    """Open the file on disk, and turn any error in reading it into an `InputError`."""
     stored = on_disk(path)
     try:
         with stored.open("rb") as file:
-            _limit(path, stored.stat().st_size, max_bytes)
-            # A pipe cannot go back to its start after a look at its kind.
+            _check_size(path, stored.stat().st_size, max_bytes)
+            # A pipe cannot be rewound after its first bytes are checked, so it is read into memory.
             yield file if file.seekable() else io.BytesIO(file.read(max_bytes + 1))
-    except _DAMAGE as error:
+    except _ARCHIVE_ERRORS as error:
         raise InputError(f"{path}: not a readable archive or .xlsx workbook ({error})") from error
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from error
@@ -188,7 +190,7 @@ def _starts_with(file: Any, mark: bytes) -> bool:
 
 
 def _zip_archive(path: Path, file: Any) -> zipfile.ZipFile | None:
-    """Open a zip archive. A workbook is one too, but has a reader of its own."""
+    """Open a zip archive. Return None for other files, and for a workbook, which is one too."""
     if not _starts_with(file, ZIP):
         return None
     archive = zipfile.ZipFile(file)
@@ -199,10 +201,10 @@ def _zip_archive(path: Path, file: Any) -> zipfile.ZipFile | None:
 
 
 def _data_files(path: Path, archive: zipfile.ZipFile) -> list[str]:
-    names = sorted({name for name in archive.namelist() if not _ENCLOSURE.search(name)})
+    names = sorted({name for name in archive.namelist() if not _NON_DATA_FILE.search(name)})
     if not names:
         raise InputError(f"{path}: the archive holds no data file")
-    # A shapefile is several files, and its reader need refuse only one.
+    # A shapefile is several files, and one error for its .shp is enough.
     return [name for name in names if name.lower().endswith(".shp")] or names
 
 

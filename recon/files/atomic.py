@@ -19,7 +19,7 @@ _PATIENCE_S = 5.0
 
 
 def patiently(action: Callable[[], Result]) -> Result:
-    """Act on a file that others use too, and start over if that is why the action failed."""
+    """Run a file operation, and retry it for a few seconds while another process blocks it."""
     deadline_s = time.monotonic() + _PATIENCE_S
     while True:
         try:
@@ -31,11 +31,11 @@ def patiently(action: Callable[[], Result]) -> Result:
 
 
 def is_contention(error: BaseException) -> bool:
-    """Return whether an error comes of another process's use of a file, and so will pass."""
+    """Return whether an error is a temporary one, caused by another process's use of a file."""
     # Windows refuses to replace or remove an open file. Only its errors have this attribute.
     if isinstance(error, PermissionError):
         return hasattr(error, "winerror")
-    # NFS takes a file from under its reader when another node replaces or removes it.
+    # On NFS, a reader's handle goes stale when another node replaces or removes the file.
     return isinstance(error, OSError) and error.errno == errno.ESTALE
 
 
@@ -59,7 +59,7 @@ def replace_file(path: Path, content: bytes | memoryview) -> None:
 
 
 def leftovers(path: Path) -> list[Path]:
-    """Return the temporary files of writers that are at work on a file, or were killed at it."""
+    """Return the temporary files of `replace_file` for a path: in use, or left by a kill."""
     target = path.resolve()
     token = "[0-9a-f]" * 2 * _TOKEN_BYTES
     return list(target.parent.glob(f"{glob.escape(target.name)}.{token}.tmp"))

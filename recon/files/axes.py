@@ -9,14 +9,14 @@ from recon.files.coordinates import parse_angle, parse_latitude, parse_longitude
 from recon.files.numerals import plain_digits
 from recon.names import column_key
 
-# Words that may stand beside a coordinate's name without making it another thing.
+# Words that may accompany a coordinate's name without changing its meaning.
 _UNITS = {"deg", "degree", "degrees", "decimal", "dec", "dd", "dms", "wgs", "in", "geo", "coord"}
-# Words that make it no position at all. "Long" is an everyday word too, as in `long_name`.
-_OTHER_THINGS = {"err", "error", "uncertainty", "sigma", "rad", "radians", "min", "max", "sec"}
-_OTHER_THINGS |= {"name", "description", "term"}
-_SIDE_COLUMNS = {"hemisphere", "hem", "hemi", "hemisphäre", "hémisphère", "hemisferio"}
+# Words that show a column not to be a position. "Long" is an everyday word too, as in `long_name`.
+_OTHER_MEANINGS = {"err", "error", "uncertainty", "sigma", "rad", "radians", "min", "max", "sec"}
+_OTHER_MEANINGS |= {"name", "description", "term"}
+_HEMISPHERE_WORDS = {"hemisphere", "hem", "hemi", "hemisphäre", "hémisphère", "hemisferio"}
 # "O" is east in German, and west in French and Spanish.
-_EITHER_SIDE = "o"
+_AMBIGUOUS_INITIAL = "o"
 
 
 @functools.lru_cache(maxsize=4096)
@@ -27,7 +27,7 @@ def words_of(heading: str) -> frozenset[str]:
 
 
 class Coordinate(NamedTuple):
-    """Latitude or longitude."""
+    """The words by which latitude or longitude is recognized, and its parser."""
 
     noun: str
     names: set[str]
@@ -39,7 +39,7 @@ class Coordinate(NamedTuple):
 
     @property
     def initials(self) -> str:
-        """Those of the hemispheres, the positive one first."""
+        """The initials of the hemispheres, the positive one first: `NS` or `EW`."""
         return (self.positive[0] + self.negative[0]).upper()
 
     def parse_unchecked(self, text: str) -> float:
@@ -51,25 +51,28 @@ class Coordinate(NamedTuple):
         word = word.lower().rstrip(".")
         return (word in self.positive) - (word in self.negative)
 
-    def fit(self, heading: str) -> int:
-        """Return 3 for a name of this axis, 2 for one such as `epicentre_lat`, 1 for x or y."""
+    def match_score(self, heading: str) -> int:
+        """Score how surely a heading names this coordinate.
+
+        The score is 3 for its plain name, 2 for one such as `epicentre_lat`, 1 for x or y, else 0.
+        """
         words = {word for word in words_of(heading) - _UNITS if not self.sign(word)}
-        if words & self.names and not words & _OTHER_THINGS:
+        if words & self.names and not words & _OTHER_MEANINGS:
             return 3 if len(words) == 1 else 2
         return int(words - {"point"} == {self.letter})
 
-    def is_side_pair(self, heading: str) -> bool:
-        """Return whether a heading is like `N/S` or `East or West`, and so must hold sides."""
+    def is_hemisphere_pair(self, heading: str) -> bool:
+        """Return whether a heading is like `N/S` or `East or West`, and so holds hemispheres."""
         words = words_of(heading) - {"or"}
-        unclear = self.letter == "x" and _EITHER_SIDE in words
+        unclear = self.letter == "x" and _AMBIGUOUS_INITIAL in words
         return len(words) == 2 and len(set(map(self.sign, words)) - {0}) + unclear == 2
 
-    def may_name_sides(self, heading: str) -> bool:
+    def may_hold_hemispheres(self, heading: str) -> bool:
         """Return whether a heading is like `NS`, `lat_dir` or `hemisphere`."""
-        return bool(words_of(heading) & {self.initials.lower(), *self.names, *_SIDE_COLUMNS})
+        return bool(words_of(heading) & {self.initials.lower(), *self.names, *_HEMISPHERE_WORDS})
 
-    def counts_backwards(self, heading: str) -> bool:
-        """Return whether a heading is like `Longitude (°W)`. Raise if it only might be."""
+    def reverses_sign(self, heading: str) -> bool:
+        """Return whether a heading makes west or south positive. Raise if that is ambiguous."""
         words = words_of(heading)
         if any(self.sign(word) > 0 for word in words):
             return False
@@ -78,7 +81,7 @@ class Coordinate(NamedTuple):
         initial = self.negative[0]
         if re.search(rf"([(\[°º]|deg[a-z]*[\W_])\s*{initial}\b", heading.lower()):
             return True
-        if unclear := words & {initial, *[_EITHER_SIDE] * (self.letter == "x")}:
+        if unclear := words & {initial, *[_AMBIGUOUS_INITIAL] * (self.letter == "x")}:
             raise ValueError(
                 f"the {min(unclear).upper()} in {heading} may or may not mean {self.negative[1]}"
             )

@@ -49,7 +49,7 @@ Operand: TypeAlias = ColumnName | DateValue | bool | float | str
 
 
 class CellTest(NamedTuple):
-    """A column's cells against something else. The relation is never `!=`, but `not ==`."""
+    """A comparison of a column with an operand. `!=` is stored as `not` around `==`."""
 
     column: str
     relation: str
@@ -93,13 +93,13 @@ def columns_in(condition: Condition) -> Iterator[str]:
 
 
 def spell_column(heading: str) -> str:
-    """Return a heading as a condition names it."""
+    """Return a heading as it is written in a condition, in backticks if need be."""
     plain = re.fullmatch(_NAME, heading) and heading.lower() not in _KEYWORDS
     return heading if plain else _quoted(heading, "`")
 
 
 def spell_text(text: str) -> str:
-    """Return a text as a condition gives it."""
+    """Return a text as a quoted literal of a condition."""
     return _quoted(text, '"')
 
 
@@ -129,7 +129,7 @@ def _joined(word: str, parts: list[Condition]) -> Condition:
 
 
 class _Parser:
-    """Descends the grammar, with a method for each rule."""
+    """A recursive-descent parser, with a method for each rule of the grammar."""
 
     def __init__(self, text: str) -> None:
         self._text, self._depth = text, 0
@@ -190,26 +190,26 @@ class _Parser:
             return Compound("not", (self._one_of(left),))
         tests = []
         while relation := self._take(*_MIRRORED):
-            tests.append(self._related(left, relation.kind, left := self._operand()))
+            tests.append(self._comparison(left, relation.kind, left := self._operand()))
         if not tests:
             raise self._unexpected("a comparison such as ==, >= or `in`")
         return _joined("and", tests)
 
     def _one_of(self, column: ColumnName) -> Condition:
         closing = ")" if self._take("(") else self.expect("[", "a list such as [1, 2]") and "]"
-        tests = [self._related(column, "==", self._operand())]
+        tests = [self._comparison(column, "==", self._operand())]
         while self._take(",") and self._ahead[-1].kind != closing:
-            tests.append(self._related(column, "==", self._operand()))
+            tests.append(self._comparison(column, "==", self._operand()))
         self.expect(closing, f"a comma or {closing}")
         return _joined("or", tests)
 
-    def _related(self, left: Operand, relation: str, right: Operand) -> Condition:
+    def _comparison(self, left: Operand, relation: str, right: Operand) -> Condition:
         if not isinstance(left, ColumnName):
             if not isinstance(right, ColumnName):
                 raise self._error("a comparison needs a column; put an odd name in backticks")
-            return self._related(right, _MIRRORED[relation], left)
+            return self._comparison(right, _MIRRORED[relation], left)
         if relation == "!=":
-            return Compound("not", (self._related(left, "==", right),))
+            return Compound("not", (self._comparison(left, "==", right),))
         if relation != "==" and isinstance(right, str | bool):
             raise self._error(
                 f"{right!r} has no order; give a number without quotes, or a date as 2024-03-20"

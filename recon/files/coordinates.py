@@ -49,8 +49,8 @@ def parse_angle(text: str, noun: str, sides: str) -> float:
     match = _ANGLE.fullmatch(plain)
     if not match or (match[1] and match[6]):
         raise ValueError(f"{text!r} is not a {noun}, such as -31.5 or 31.5 {sides[1]}")
-    before, sign, *written, after = match.groups("")
-    side, parts = (before or after)[:1], [part for part in written if part]
+    before, sign, *numbers, after = match.groups("")
+    side, parts = (before or after)[:1], [part for part in numbers if part]
     if side not in sides:
         raise ValueError(f"{text!r} is not a {noun}; are latitude and longitude swapped?")
     if side and sign:

@@ -8,14 +8,14 @@ from recon.files.numerals import plain_digits
 
 # The years in which satellites may be flown.
 _SPACE_AGE = range(1957, 2200)
-# Dates as numbers: the time of zero, and the unit, in seconds. Spreadsheets count serial days.
-COUNTS = {
+# Numeric dates: the epoch and the unit, in seconds. Spreadsheets count serial days.
+NUMERIC_DATE_FORMATS = {
     "serial": (-2_209_161_600.0, 86_400.0),
     "serial_1904": (-2_082_844_800.0, 86_400.0),
     "unix": (0.0, 1.0),
     "unix_ms": (0.0, 1e-3),
 }
-# For Python's regular expressions, and for Arrow's.
+# A time of day. The pattern is valid both in Python's regular expressions and in Arrow's.
 CLOCK = r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)?\s*([AP]M)?\s*(Z|[+-]\d\d(?::?\d\d)?)?"
 _CLOCK = re.compile(CLOCK, re.IGNORECASE)
 _DAY_OF_YEAR = re.compile(r"(\d{4}-\d{3})(T.*)?")
@@ -48,7 +48,7 @@ def parse_utc(text: str) -> datetime:
 def parse_day_s(text: str) -> tuple[float, float]:
     """Return a date in seconds since 1970, read with the day first and with the month first.
 
-    A reading that it cannot have is NaN. Years of two digits could be days, or of any century.
+    An impossible reading is NaN. So is a two-digit year, which could be a day, or of any century.
     """
     try:
         return (time_s := parse_utc(text).timestamp()), time_s
@@ -95,7 +95,7 @@ def _midnight_s(year: str, month: str, day: str) -> float:
 
 
 def flight_time_s(date: datetime) -> float:
-    """Return the seconds from 1970 to a date, if satellites may be flown on it."""
+    """Return the seconds from 1970 to a date. Raise if its year is implausible for a satellite."""
     if date.year not in _SPACE_AGE:
         raise ValueError(f"the year must be from {_SPACE_AGE[0]} to {_SPACE_AGE[-1]}")
     return date.timestamp()

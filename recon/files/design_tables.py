@@ -16,7 +16,7 @@ OVERRIDES = ("architecture", "pattern")
 def read_design_table(path: Path, variables: Iterable[str]) -> list[Row]:
     """Read a table that has at least one design."""
     known = [*variables, *OVERRIDES]
-    if not (rows := without_summaries([_emptied(row, known) for row in read_table(path, known)])):
+    if not (rows := without_summaries([_clear_na(row, known) for row in read_table(path, known)])):
         raise InputError(f"{path}: the table has no designs")
     return rows
 
@@ -24,7 +24,7 @@ def read_design_table(path: Path, variables: Iterable[str]) -> list[Row]:
 def without_summaries(rows: list[Row]) -> list[Row]:
     """Leave out closing rows such as `Total`, and warn of any such row that is read as a design."""
     count = len(rows)
-    while count > max(len(rows) - MAX_SUMMARY_ROWS, 1) and not _names_its_kind(rows[count - 1]):
+    while count > max(len(rows) - MAX_SUMMARY_ROWS, 1) and not _has_override(rows[count - 1]):
         last, above = rows[count - 1], rows[: count - 1]
         sample = {
             heading: [row.under(heading) for row in above if heading in row.cells]
@@ -34,7 +34,7 @@ def without_summaries(rows: list[Row]) -> list[Row]:
             break
         count -= 1
     for row in rows[:count]:
-        if is_summary(label := next(iter(_texts(row)), "")) and not _names_its_kind(row):
+        if is_summary(label := next(iter(_texts(row)), "")) and not _has_override(row):
             warn(f"{row.place}: the row is read as a design, although it says {label!r}")
     return rows[:count]
 
@@ -43,14 +43,14 @@ def _texts(row: Row) -> list[str]:
     return list(map(row.under, row.cells))
 
 
-def _names_its_kind(row: Row) -> bool:
-    """Return whether a row has an architecture or a pattern, which no sum of rows has."""
+def _has_override(row: Row) -> bool:
+    """Return whether a row has an architecture or a pattern, which a summary row never has."""
     texts = map(row.text, OVERRIDES)
     return any(text[:1].isalpha() and not (is_missing(text) or is_summary(text)) for text in texts)
 
 
-def _emptied(row: Row, columns: list[str]) -> Row:
-    """Empty the design cells that R and pandas fill in when they have no value."""
+def _clear_na(row: Row, columns: list[str]) -> Row:
+    """Empty the cells of design columns in which R or pandas wrote `NA` or `NaN`."""
     empty = {
         heading: ""
         for heading, cell in row.cells.items()

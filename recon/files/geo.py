@@ -12,7 +12,7 @@ from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.columns.account import Account
 from recon.files.columns.reader import Needed, read_columns
-from recon.files.columns.remedies import Curable
+from recon.files.columns.remedies import FixableError
 from recon.files.columns.table import ColumnTable
 from recon.files.geojson import POSITION, read_geojson
 from recon.files.hurdat import is_hurdat, read_hurdat
@@ -22,7 +22,7 @@ from recon.files.text import head_of
 from recon.geography.outlines import Outline
 
 _OGR2OGR = "convert it with GDAL's `ogr2ogr -f GeoJSON out.geojson FILE`"
-# By the tag of their root.
+# XML formats that are not read, by the tag of their root, each with advice.
 _MARKUPS = {
     "kml": f"KML; {_OGR2OGR}",
     "rss|feed|RDF": f"a GeoRSS feed; {_OGR2OGR}",
@@ -35,7 +35,7 @@ _MARKUPS = {
 
 
 class MapLayer(NamedTuple):
-    """What one file holds."""
+    """The points and the areas of one file, with the log of reading it."""
 
     account: Account
     points: ColumnTable | None = None
@@ -51,42 +51,42 @@ def read_layer(
     encoding: str | None = None,
 ) -> MapLayer:
     """Read GeoJSON, HURDAT2 or a table, whichever the file holds."""
-    head, account = head_of(path), Account(path.name)
+    head, log = head_of(path), Account(path.name)
     if path.suffix.lower() in (".json", ".geojson") or head.startswith("{"):
-        return _geojson_layer(path, account)
+        return _geojson_layer(path, log)
     if is_hurdat(head):
         table = ColumnTable.of_rows(path, read_hurdat(path))
-        account.rows = len(table)
-        return MapLayer(account, table)
+        log.rows = len(table)
+        return MapLayer(log, table)
     _refuse_markup(path, head)
 
     def all_needed(headings: Sequence[str]) -> set[str]:
         return {*names.needed(headings), *needed(headings)}
 
-    found = read_columns(path, names.header_score(), all_needed, account, encoding)
+    found = read_columns(path, names.header_score(), all_needed, log, encoding)
     if found is None:
         raise _no_header(path, head, names)
-    if not len(table := without_units(found, names, account)):
+    if not len(table := without_units(found, names, log)):
         raise InputError(f"{path}: the table has no rows")
-    return MapLayer(account, table)
+    return MapLayer(log, table)
 
 
 def read_geography(path: Path) -> tuple[list[Outline], Floats]:
     """Return a file's polygons, and its points as rows of longitude and latitude."""
     layer, points = read_layer(path, PositionNames()), np.zeros((0, 2))
     if layer.points:
-        located = read_positions(layer.points, PositionNames(), layer.account)
-        points = np.column_stack([located.longitude_deg, located.latitude_deg])
+        positions = read_positions(layer.points, PositionNames(), layer.account)
+        points = np.column_stack([positions.longitude_deg, positions.latitude_deg])
     return [outline for area in layer.outlines for outline in area], points
 
 
-def _geojson_layer(path: Path, account: Account) -> MapLayer:
-    points, areas, outlines = read_geojson(path, account)
+def _geojson_layer(path: Path, log: Account) -> MapLayer:
+    points, areas, outlines = read_geojson(path, log)
     if not (points or areas):
         raise InputError(f"{path}: holds no areas and no points")
-    located = dataclasses.replace(ColumnTable.of_rows(path, points), position=POSITION)
+    point_table = dataclasses.replace(ColumnTable.of_rows(path, points), position=POSITION)
     return MapLayer(
-        account, located or None, ColumnTable.of_rows(path, areas) or None, (*outlines,)
+        log, point_table or None, ColumnTable.of_rows(path, areas) or None, (*outlines,)
     )
 
 
@@ -104,4 +104,4 @@ def _no_header(path: Path, head: str, names: PositionNames) -> InputError:
         cause += f", but the file starts with {first!r}"
     if all(names):
         return InputError(cause)
-    return Curable(cause, {f"{axis.noun}_column": UNKNOWN_COLUMN for axis in AXES})
+    return FixableError(cause, {f"{axis.noun}_column": UNKNOWN_COLUMN for axis in AXES})

@@ -18,7 +18,7 @@ from recon.geography.outlines import Outline, polygon_outline
 from recon.names import column_key
 
 # The names by which old GeoJSON files say that they are in longitude and latitude.
-_PLAIN_SYSTEMS = ("CRS84", "4326", "4269", "4258")
+_LON_LAT_CRS = ("CRS84", "4326", "4269", "4258")
 # The columns that each row has beside its properties: a point's position, and "Point" or "Polygon".
 POSITION, KIND = ("latitude", "longitude"), "geometry"
 # Published outlines overshoot the poles by a rounding error.
@@ -33,8 +33,8 @@ class Features(NamedTuple):
     outlines: list[list[Outline]]
 
 
-def read_geojson(path: Path, account: Account) -> Features:
-    """Empty features and lines are left out, and counted in a warning."""
+def read_geojson(path: Path, log: Account) -> Features:
+    """Read points and areas. Empty features and lines are left out, and counted in a warning."""
     document = parse_json(read_text(path), path)
     found, empty = Features([], [], []), []
     geometries = list(_geometries(document, Row(str(path), {})))
@@ -52,7 +52,7 @@ def read_geojson(path: Path, account: Account) -> Features:
     lines, last_area = [], None
     for feature, kind, coordinates in geometries:
         try:
-            given = _spelled_out(feature.cells) if in_ms else feature.cells
+            given = _with_iso_time(feature.cells) if in_ms else feature.cells
             own = {**dict.fromkeys(POSITION), KIND: str(kind).removeprefix("Multi")}
             row = Row(feature.place, own | {h: given.get(name) for name, h in headings.items()})
             if own[KIND] == "LineString":
@@ -73,8 +73,8 @@ def read_geojson(path: Path, account: Account) -> Features:
         if rows:
             count = f"{len(rows):,} of {len(geometries):,} features"
             warn(f"{count} {kind}, and are left out. The first is {rows[0].place}.")
-            account.count(len(rows), f"that {kind}")
-    account.rows = len(found.points) + len(found.areas) + len(empty) + len(lines)
+            log.count(len(rows), f"that {kind}")
+    log.rows = len(found.points) + len(found.areas) + len(empty) + len(lines)
     return found
 
 
@@ -96,8 +96,8 @@ def _add(found: Features, row: Row, kind: str | None, coordinates: Any) -> bool:
     return bool(outlines)
 
 
-def _spelled_out(properties: Mapping[str, Any]) -> dict[str, Any]:
-    """Return properties whose `time` is in milliseconds since 1970, as the USGS writes it."""
+def _with_iso_time(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """Return properties with `time` in ISO 8601, from the USGS's milliseconds since 1970."""
     if not isinstance(time_ms := properties.get("time"), int):
         return dict(properties)
     moment = datetime(1970, 1, 1) + timedelta(milliseconds=time_ms)
@@ -108,7 +108,7 @@ def _geometries(node: Any, row: Row) -> Iterator[tuple[Row, str | None, Any]]:
     """Yield each geometry's place in the file and properties, its type and its coordinates."""
     place = row.place
     kind = node.get("type") if isinstance(node, dict) else None
-    if kind and node.get("crs") and not any(name in str(node["crs"]) for name in _PLAIN_SYSTEMS):
+    if kind and node.get("crs") and not any(name in str(node["crs"]) for name in _LON_LAT_CRS):
         raise InputError(f"{place}: crs is {node['crs']}; export it as WGS 84 (EPSG:4326)")
     if kind in ("FeatureCollection", "GeometryCollection"):
         key, noun = ("features", "feature") if kind[0] == "F" else ("geometries", "geometry")

@@ -1,4 +1,4 @@
-"""Maps of numbers in longitude and latitude, in the Esri ASCII raster format."""
+"""Reading rasters in longitude and latitude, in the Esri ASCII format."""
 
 import math
 import re
@@ -122,6 +122,7 @@ def _number(place: str, word: str) -> float:
 
 
 def _one_of(path: Path, header: dict[str, float], *names: str) -> tuple[str, float]:
+    """Return the name and the value of the one header key, among alternatives, that is given."""
     given = [name for name in names if name in header]
     if not given:
         raise InputError(f"{path}: not an Esri ASCII grid, as its header has no {names[0]}")
@@ -138,5 +139,6 @@ def _count(path: Path, header: dict[str, float], name: str) -> int:
 
 
 def _edge_deg(path: Path, header: dict[str, float], axis: str, size_deg: float) -> float:
+    """Return the grid's west or south edge, from a corner or from a cell's centre."""
     name, value = _one_of(path, header, f"{axis}llcorner", f"{axis}llcenter")
     return value - size_deg / 2 if name.endswith("center") else value

@@ -16,7 +16,7 @@ _UNKNOWN = ("-99", "-999")
 
 
 def is_hurdat(head: str) -> bool:
-    """Return whether a file's first lines are those of a storm."""
+    """Return whether a file starts as HURDAT2 does, with a storm's header and a track point."""
     first, second, *_ = *head.splitlines(), "", ""
     return bool(_STORM.fullmatch(first) and re.match(r"\s*\d{8},", second))
 
@@ -24,20 +24,20 @@ def is_hurdat(head: str) -> bool:
 def read_hurdat(path: Path) -> list[Row]:
     """Return a row for each point of each track."""
     rows: list[Row] = []
-    storm, due = {}, 0
+    storm, left = {}, 0
     for number, line in enumerate(read_text(path).split("\n"), 1):
         place, cells = f"{path}, line {number}", [cell.strip() for cell in line.split(",")]
         if not any(cells):
             continue
-        if not due and (header := _STORM.fullmatch(line.strip())):
-            storm, due = {"id": header[1], "name": header[2]}, int(header[3])
-        elif due and len(cells) >= len(_COLUMNS) and cells[0].isdecimal():
+        if not left and (header := _STORM.fullmatch(line.strip())):
+            storm, left = {"id": header[1], "name": header[2]}, int(header[3])
+        elif left and len(cells) >= len(_COLUMNS) and cells[0].isdecimal():
             known = ("" if cell in _UNKNOWN else cell for cell in cells)
             rows.append(Row(place, storm | dict(zip(_COLUMNS, known, strict=False))))
-            due -= 1
+            left -= 1
         else:
-            wanted = f"{due} more row(s) of {storm['id']}" if due else "the next storm's id"
+            wanted = f"{left} more row(s) of {storm['id']}" if left else "the next storm's id"
             raise InputError(f"{place}: HURDAT2 has {wanted} here")
-    if due:
-        raise InputError(f"{path}: cut short, as {storm['id']} lacks {due} row(s)")
+    if left:
+        raise InputError(f"{path}: cut short, as {storm['id']} lacks {left} row(s)")
     return rows

@@ -52,26 +52,26 @@ def _shown(value: Any) -> str:
 
 
 def _suggest(wrong: str, value: Any, names: list[str]) -> str:
-    """Return a remark on an unknown key. It and the valid names are dotted."""
+    """Return a suggestion for an unknown key. That key and the valid `names` are dotted."""
     names = [name for name in names if name != wrong]
     siblings = [name for name in names if _table(name) == _table(wrong)]
     is_table = isinstance(value, dict)
-    # A table is no slip for a plain key elsewhere, nor is a plain key one for a whole section.
+    # Do not suggest a plain key elsewhere for a mistyped table, nor a section for a plain key.
     tables = set(map(_table, names))
     keys = [name for name in names if "." in name or name not in tables]
     others = [name for name in names if name in tables] if is_table else keys
-    if meant := _meant(_last(wrong), siblings, others):
-        return f"the nearest is {' or '.join(meant)}"
+    if likely := _likely_keys(_last(wrong), siblings, others):
+        return f"the nearest is {' or '.join(likely)}"
     for key in value if is_table else ():
-        if meant := _meant(key, [], keys):
-            return f"for its {key}, the nearest is {' or '.join(meant)}"
+        if likely := _likely_keys(key, [], keys):
+            return f"for its {key}, the nearest is {' or '.join(likely)}"
     return nearest(_last(wrong), map(_last, siblings), "docs/reference")
 
 
-def _meant(word: str, siblings: list[str], others: list[str]) -> list[str]:
-    """Return the keys that match a word better than any of its own table, and then that one."""
+def _likely_keys(word: str, siblings: list[str], others: list[str]) -> list[str]:
+    """Return the keys that a word may mean: better matches elsewhere, then its table's best."""
     by_last = {_last(name): name for name in siblings}
-    # Among all the keys of a job, some key would hold a part of almost any word.
+    # No partial matches: among all the keys of a job, almost any word would have one.
     best = close_matches(word, [*by_last, *map(_last, others)], partial=False)[:1]
     elsewhere = [name for name in others if _last(name) in set(best) - by_last.keys()]
     return elsewhere + [by_last[last] for last in close_matches(word, by_last)[:1]]

@@ -27,7 +27,7 @@ _MAX_LISTED_ERRORS = 30
 
 @dataclass
 class Draft:
-    """A job's tables before they are checked, and where each key was set."""
+    """A job's tables before they are validated, and where each key was set."""
 
     name: str
     tables: dict[str, Any] = field(default_factory=dict)
@@ -49,7 +49,8 @@ class Draft:
             elif value != {}:
                 for replaced in [key for key in self.entry_keys if is_in(key, name)]:
                     del self.entry_keys[replaced]
-                    # Another file may override it, but a study that undoes its own key has slipped.
+                    # Another file may override it, but a study that overrides its own key is a
+                    # mistake.
                     if self.origins[replaced] == origin:
                         _warn_of_repeat(origin, replaced, name, value)
             # The origins stay in the order in which keys were last set.
@@ -70,7 +71,7 @@ class Draft:
         )
 
     def locate(self, name: str, path: str) -> Path:
-        """Return the path that a key gives, taken from the folder of the file that set it."""
+        """Return the path that a key gives, relative to the folder of the file that set it."""
         # A later change to one entry of a list does not move the files of the others.
         setters = (origin for key, origin in reversed(self.origins.items()) if is_in(name, key))
         origin = next(setters, None)
@@ -78,7 +79,7 @@ class Draft:
         return folder / Path(path).expanduser()
 
     def texts(self) -> Iterator[tuple[str, str]]:
-        """Yield each text of the job, at any depth, after the key that holds it."""
+        """Yield each string of the job, at any depth, as its dotted key and its value."""
         for name, value in (*self.entry_keys.items(), *flatten(self.tables)):
             yield from ((name, text) for text in _texts_in(value))
 
@@ -107,7 +108,7 @@ class Draft:
             raise InputError("\n".join(dict.fromkeys(lines))) from None
 
     def _with_entry_keys(self, schema: type[Section]) -> tuple[dict[str, Any], dict[Location, str]]:
-        """Return the tables with all keys of entries set, and the names of those entries."""
+        """Return the tables with `entry_keys` applied, and the names of the entries changed."""
         tables, waiting = copy.deepcopy(self.tables), dict(self.entry_keys)
         entry_names: dict[Location, str] = {}
         for declared in named_lists(schema):
@@ -129,6 +130,7 @@ class Draft:
     def _set_entry_keys(
         self, tables: dict[str, Any], declared: NamedList, keys: Mapping[str, Any]
     ) -> dict[Location, str]:
+        """Apply keys to the entries of one named list. Return those entries' names by location."""
         entries = declared.entries(tables, context=self)
         entry_names: dict[Location, str] = {}
         earlier: dict[tuple[int, str, Path | str], str] = {}
@@ -147,7 +149,7 @@ class Draft:
 
 
 def _assign(table: dict[str, Any], name: str, value: Any) -> bool:
-    """Set a dotted key, unless it leads into a list, or into a name that may stand for one."""
+    """Set a dotted key. Return False if it leads into a list, or a name that may stand for one."""
     *sections, last = name.split(".")
     for depth, section in enumerate(sections, 1):
         inner = table.get(section)
@@ -174,6 +176,7 @@ def dotted_keys(settings: Mapping[str, Any], origin: Path | str) -> dict[str, An
 
 
 def _last_of_each(pairs: Iterable[tuple[str, Any]], origin: Path | str) -> dict[str, Any]:
+    """Return the last value of each key, and warn of earlier ones that it replaces."""
     keys: dict[str, Any] = {}
     # By the name of a table or list: the keys that have been set within it.
     within: dict[str, list[str]] = {}
@@ -229,7 +232,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_draft(path: Path, settings: Mapping[str, Any] | None = None) -> Draft:
-    """Read a job file over the files it extends, and apply settings over that."""
+    """Read a job file on top of the files that it extends, and apply `settings` last."""
     chain: list[tuple[Path, dict[str, Any]]] = []
     draft = Draft(str(path), file_keys=("extends",))
     while True:

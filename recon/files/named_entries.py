@@ -26,10 +26,10 @@ class NamedList(NamedTuple):
         if last not in holder:
             default = self.declaration.get_default(call_default_factory=True)
             return [entry.model_dump() for entry in default] if isinstance(default, list) else []
-        # These validators spell out what a name such as "today" stands for.
+        # These validators expand a name such as "today" into its entries.
         steps = [step for step in self.declaration.metadata if isinstance(step, BeforeValidator)]
-        spelt_out: Any = Annotated[(object, None, *steps)]
-        entries = TypeAdapter(spelt_out).validate_python(holder[last], context=context)
+        expanded: Any = Annotated[(object, None, *steps)]
+        entries = TypeAdapter(expanded).validate_python(holder[last], context=context)
         return entries if isinstance(entries, list) else [entries]
 
     def pop_entry_tables(self, tables: dict[str, Any]) -> dict[str, Any]:

@@ -14,36 +14,36 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20, 0x2212: 0x2D}
 
 
-class UnclearMark(ValueError):
-    """A mark could stand before decimals, or between thousands."""
+class AmbiguousDecimalMark(ValueError):
+    """A point or a comma could be either the decimal mark or a thousands separator."""
 
 
 def plain_digits(text: str) -> str:
-    """Return text with the digits of any script, and full-width signs, as ASCII has them."""
+    """Return text with the digits of any script, and full-width signs, converted to ASCII."""
     if text.isascii():
         return text
     return re.sub(r"\d", lambda digit: str(unicodedata.decimal(digit[0])), text.translate(_NARROW))
 
 
 def is_numeral(cell: Any) -> bool:
-    """Return whether a cell is a number in writing."""
+    """Return whether a cell is a string that holds a number."""
     return isinstance(cell, str) and bool(_NUMBER.fullmatch(cell.strip()))
 
 
-def unmistakable(number: float) -> str:
+def unambiguous_text(number: float) -> str:
     """Write a number so that its decimals cannot be taken for thousands."""
     text = str(number)
     return f"{text}0" if _MAYBE_THOUSANDS.fullmatch(text) else text
 
 
 def parse_number(text: str, decimal_marks: str = ".", thousands_mark: str = "") -> float:
-    """Return a finite number. `decimal_marks` are those with which its file is sure to write."""
+    """Return a finite number. `decimal_marks` are those that its file is known to use."""
     plain = plain_digits(text)
     if _MAYBE_THOUSANDS.fullmatch(plain):
         if plain[-4] == thousands_mark:
             plain = plain.replace(thousands_mark, "")
         elif plain[-4] != decimal_marks:
-            raise UnclearMark(f"{text} could be a decimal or thousands")
+            raise AmbiguousDecimalMark(f"{text} could be a decimal or thousands")
     elif grouped := _GROUPED.fullmatch(plain):
         plain = plain.replace(grouped[1], "")
     number = float(plain.replace(",", ".")) if _NUMBER.fullmatch(plain) else math.nan
@@ -53,7 +53,7 @@ def parse_number(text: str, decimal_marks: str = ".", thousands_mark: str = "") 
 
 
 def decimal_marks_of(cells: Iterable[Any]) -> str:
-    """Return the marks in those numbers in which they cannot stand between thousands."""
+    """Return the decimal marks of those numbers in which they cannot separate thousands."""
     texts = [cell for cell in cells if isinstance(cell, str)]
 
     def is_sure(text: str) -> bool:

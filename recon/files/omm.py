@@ -13,7 +13,7 @@ from recon.files.tables import Row
 from recon.orbits.element_sets import ElementSet
 from recon.orbits.utc import date_of
 
-# What elements for SGP4 say of themselves. The first of each is what Recon writes.
+# The metadata values that are valid for SGP4. The first of each is what Recon writes.
 SGP4_METADATA = {
     "CENTER_NAME": ("EARTH",),
     "REF_FRAME": ("TEME", "TEMEOFDATE", "TEME OF DATE"),
@@ -90,7 +90,10 @@ def _add(cells: dict[str, str], place: str, keyword: str, value: str, unit: str)
 
 
 def _standard_row(place: str, cells: dict[str, str]) -> Row:
-    """Only the catalogues' JSON and CSV, which hold nothing but SGP4, may leave metadata out."""
+    """Return the row of a KVN or XML message, which must have all the metadata.
+
+    Only the catalogues' JSON and CSV, which hold nothing but SGP4, may leave metadata out.
+    """
     row = Row(place, cells)
     if missing := [keyword for keyword in SGP4_METADATA if not row.text(keyword.lower())]:
         raise row.error(f"{missing[0]} is missing, so the meaning of the elements is unknown")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from recon.errors import warn
 from recon.files.axes import LATITUDE, LONGITUDE, Coordinate, words_of
-from recon.files.columns.remedies import Curable, Keys
+from recon.files.columns.remedies import FixableError, Keys
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.sheets import HeaderScore
 from recon.names import column_key
@@ -14,7 +14,7 @@ from recon.names import column_key
 AXES = LATITUDE, LONGITUDE
 _GEOMETRIES = {"geometry", "geom", "the_geom", "wkt", "wkt_geom", "wkt_geometry", "geo", "shape"}
 _GEOMETRIES |= {"geo_shape", "geojson", "st_astext"}
-# Stands in a suggested line where Recon has no idea.
+# The placeholder in a suggested line of a job, when no column is likely.
 UNKNOWN_COLUMN = "NAME OF THE COLUMN"
 _MAX_SHOWN = 30
 
@@ -26,11 +26,11 @@ class PositionNames(NamedTuple):
     longitude: str | None = None
 
     def header_score(self) -> HeaderScore:
-        """Return what tells the header: how many of the columns of a position a line names."""
+        """Return a function that scores a line as the header, by the position columns it names."""
         named = {column_key(name): axis.noun for name, axis in zip(self, AXES, strict=True) if name}
 
         def meaning(cell: str) -> str | None:
-            fitting = (axis.noun for axis in AXES if axis.fit(cell))
+            fitting = (axis.noun for axis in AXES if axis.match_score(cell))
             geometry = "geometry" if column_key(cell) in _GEOMETRIES else None
             return named.get(column_key(cell)) or next(fitting, geometry)
 
@@ -39,19 +39,24 @@ class PositionNames(NamedTuple):
     def candidates(self, headings: Sequence[str]) -> list[str]:
         """Return the headings that may be a coordinate's."""
         named = [heading_named(name, headings) for name in self if name]
-        return [h for h in headings if h in named or any(axis.fit(h) for axis in AXES)]
+        return [h for h in headings if h in named or any(axis.match_score(h) for axis in AXES)]
 
     def needed(self, headings: Sequence[str]) -> set[str]:
         """Return the headings that may hold a position, its hemispheres or its minutes."""
         own = self.candidates(headings)
-        sides = (h for h in headings for x in AXES if x.is_side_pair(h) or x.may_name_sides(h))
+        hemispheres = (
+            h
+            for h in headings
+            for x in AXES
+            if x.is_hemisphere_pair(h) or x.may_hold_hemispheres(h)
+        )
         neighbours = (after for h, after in itertools.pairwise(headings) if h in own)
-        return {*own, *sides, *neighbours, *_geometries(headings)}
+        return {*own, *hemispheres, *neighbours, *_geometries(headings)}
 
 
-def position_headings(table: ColumnTable, names: PositionNames, sides: set[str]) -> list[str]:
-    """Return the headings of latitude and longitude. They are one if it holds whole points."""
-    headings = [heading for heading in table.headings if heading not in sides]
+def position_headings(table: ColumnTable, names: PositionNames, hemispheres: set[str]) -> list[str]:
+    """Return the headings of latitude and longitude: the same one twice if it holds points."""
+    headings = [heading for heading in table.headings if heading not in hemispheres]
     choices = [
         [table.require(name, f"for events.{axis.noun}_column")] if name else _best(axis, headings)
         for name, axis in zip(names, AXES, strict=True)
@@ -62,9 +67,9 @@ def position_headings(table: ColumnTable, names: PositionNames, sides: set[str])
     if not all(choices) and not any(names) and (geometries := _geometries(headings)):
         choices = [geometries, geometries]
     if any(len(choice) != 1 for choice in choices):
-        raise _undecided(table, choices)
+        raise _unclear_columns_error(table, choices)
     for [heading], name, axis in zip(choices, names, AXES, strict=True):
-        if not name and axis.fit(heading) == 1:
+        if not name and axis.match_score(heading) == 1:
             warn(f"{table.path}: the column {heading} is read as the {axis.noun}, in degrees")
     return [heading for [heading] in choices]
 
@@ -79,18 +84,19 @@ def _geometries(headings: Sequence[str]) -> list[str]:
 
 
 def _best(axis: Coordinate, headings: list[str]) -> list[str]:
-    best = max(map(axis.fit, headings), default=0)
-    return [heading for heading in headings if axis.fit(heading) == best > 0]
+    """Return the headings that name a coordinate most surely."""
+    best = max(map(axis.match_score, headings), default=0)
+    return [heading for heading in headings if axis.match_score(heading) == best > 0]
 
 
 def _partners(heading: str, axis: Coordinate, headings: list[str]) -> list[str]:
     """Return the other coordinate of a named one: `TOKYO_LON` for `TOKYO_LAT`."""
     subject = words_of(heading) - LATITUDE.names - LONGITUDE.names
-    return [h for h in headings if axis.fit(h) > 1 and words_of(h) - axis.names == subject]
+    return [h for h in headings if axis.match_score(h) > 1 and words_of(h) - axis.names == subject]
 
 
-def _undecided(table: ColumnTable, choices: list[list[str]]) -> Curable:
-    """Suggest a pair that belongs together, as `end_lat` and `end_lon` do."""
+def _unclear_columns_error(table: ColumnTable, choices: list[list[str]]) -> FixableError:
+    """Return the error for unclear columns. It suggests a pair, such as `end_lat` and `end_lon`."""
     fewest = min(choices, key=len)
     lead = words_of(fewest[0] if fewest else "")
     keys: Keys = {}
@@ -104,4 +110,4 @@ def _undecided(table: ColumnTable, choices: list[list[str]]) -> Curable:
                 if choice
                 else f"no column holds the {axis.noun}, among {listed(table.headings)}"
             )
-    return Curable(f"{table.path}: {causes[0]}", keys, "name one latitude and one longitude")
+    return FixableError(f"{table.path}: {causes[0]}", keys, "name one latitude and one longitude")

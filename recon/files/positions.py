@@ -21,7 +21,7 @@ from recon.files.columns.cells import (
     plain_numbers,
     to_numpy,
 )
-from recon.files.columns.remedies import Curable
+from recon.files.columns.remedies import FixableError
 from recon.files.columns.table import ColumnTable
 from recon.files.numerals import is_numeral, plain_digits
 from recon.files.position_columns import AXES, PositionNames, position_headings
@@ -30,8 +30,8 @@ from recon.files.tables import is_missing, is_unnamed
 
 _UNIT = re.compile(r"[(\[]?(°|deg|rad)\D*", re.IGNORECASE)
 _MINUTES = {"m", "mm", "mn", "min", "mins", "minute", "minutes"}
-_FILLS = 99, 99.9, 99.99, 99.999
-# Within these, a plain number is the coordinate as it stands.
+_FILL_VALUES = 99, 99.9, 99.99, 99.999
+# Within these limits, a plain number needs no further parsing.
 _PLAIN_DEG = {LATITUDE.noun: 90, LONGITUDE.noun: 180}
 # Well-known text, GeoJSON with either kind of quotes, and a point as R prints it.
 _POINT = (
@@ -42,7 +42,7 @@ _PAIR = r"^[(\[]?\s*([-+]?\d+\.\d+)[\s,;]+([-+]?\d+\.\d+)\s*[)\]]?$"
 _PLAIN_POINT = r"(?is)(point|c\(|srid=4326;|\{.*\Wpoint\W).*"
 
 
-class Located(NamedTuple):
+class Positions(NamedTuple):
     """The rows that have a position, and that position."""
 
     table: ColumnTable
@@ -50,78 +50,83 @@ class Located(NamedTuple):
     longitude_deg: Floats
 
 
-def without_units(table: ColumnTable, names: PositionNames, account: Account) -> ColumnTable:
+def without_units(table: ColumnTable, names: PositionNames, log: Account) -> ColumnTable:
     """Leave out the row of units that some services put below the header."""
     for heading in names.candidates(table.headings):
         if unit := _unit(table, heading):
-            return account.leave_out(table, equal_to(table.cells(heading), unit), "of units")
+            return log.leave_out(table, equal_to(table.cells(heading), unit), "of units")
     return table
 
 
-def read_positions(table: ColumnTable, names: PositionNames, account: Account) -> Located:
-    """Rows without a position are left out, and counted in a warning."""
+def read_positions(table: ColumnTable, names: PositionNames, log: Account) -> Positions:
+    """Read each row's position. Rows without one are left out, and counted in a warning."""
     if table.position and not any(names):
         latitude_deg, longitude_deg = (
             _checked(table, axis, heading, _plain_degrees(axis, table.cells(heading)))
             for axis, heading in zip(AXES, table.position, strict=True)
         )
     else:
-        latitude_deg, longitude_deg = _from_columns(table, names, account)
+        latitude_deg, longitude_deg = _from_columns(table, names, log)
     found = np.isfinite(latitude_deg + longitude_deg)
     if not found.any():
         raise InputError(f"{table.path}: none of its {len(table):,} rows has a position")
     # A label in place of a coordinate has been refused already.
-    if not (table.position or table.headings[0] in account.columns.values()):
+    if not (table.position or table.headings[0] in log.columns.values()):
         _refuse_summaries(table.only(found))
     warn_of_rows(table, ~found, "have no position, and are left out")
     at_zero = (latitude_deg == 0) & (longitude_deg == 0)
     warn_of_rows(table, at_zero, "lie at 0°, 0°, which often stands for no position")
-    table = account.leave_out(table, ~found, "without a position")
-    return Located(table, latitude_deg[found], longitude_deg[found])
+    table = log.leave_out(table, ~found, "without a position")
+    return Positions(table, latitude_deg[found], longitude_deg[found])
 
 
-def _from_columns(table: ColumnTable, names: PositionNames, account: Account) -> list[Floats]:
-    sides = [_side_columns(table, axis) for axis in AXES]
-    headings = position_headings(table, names, {*sides[0], *sides[1]})
+def _from_columns(table: ColumnTable, names: PositionNames, log: Account) -> list[Floats]:
+    """Find the position columns by their headings, and return latitudes and longitudes."""
+    hemispheres = [_hemisphere_columns(table, axis) for axis in AXES]
+    headings = position_headings(table, names, {*hemispheres[0], *hemispheres[1]})
     if headings[0] == headings[1]:
-        account.columns["position"] = headings[0]
+        log.columns["position"] = headings[0]
         return _from_points(table, headings[0])
     parsed = []
-    for axis, heading, own, name in zip(AXES, headings, sides, names, strict=True):
-        own = _hemisphere(table, axis, heading, own, named=bool(name))
-        backwards = _counts_backwards(table, axis, heading, named=bool(name))
-        account.columns[axis.noun] = " and ".join([heading, *own])
-        parsed.append(_read_degrees(table, axis, heading, own, backwards, named=bool(name)))
+    for axis, heading, own, name in zip(AXES, headings, hemispheres, names, strict=True):
+        own = _hemisphere_column(table, axis, heading, own, named=bool(name))
+        reversed_sign = _reverses_sign(table, axis, heading, named=bool(name))
+        log.columns[axis.noun] = " and ".join([heading, *own])
+        parsed.append(_read_degrees(table, axis, heading, own, reversed_sign, named=bool(name)))
     _refuse_swapped(table, headings, *parsed)
     return [_checked(table, *one) for one in zip(AXES, headings, parsed, strict=True)]
 
 
 def _checked(table: ColumnTable, axis: Coordinate, heading: str, parsed: Parsed) -> Floats:
     limit_deg = 90 if axis is LATITUDE else 360
-    return table.checked(parsed, heading, sound=f"-{limit_deg} <= {{}} <= {limit_deg}")
+    return table.checked(parsed, heading, valid_if=f"-{limit_deg} <= {{}} <= {limit_deg}")
 
 
 def _refuse_swapped(table: ColumnTable, headings: list[str], north: Parsed, east: Parsed) -> None:
-    """To leave out the rows that show a swap would hide it."""
+    """Raise if latitude and longitude seem swapped. Skipping the bad rows would hide that."""
     if north.unreadable.mean() > 0.05 and not (np.abs(east.values) > 90).any():
         numbers = plain_numbers(table.only(north.unreadable).cells(headings[0]))
-        # One value again and again, or one of nines alone, stands for no position.
+        # One repeated value, or one such as 99.9, is a placeholder for a missing position.
         fill = (np.ptp(numbers) == 0 and not north.unreadable.all()) or np.isin(
-            abs(numbers), _FILLS
+            abs(numbers), _FILL_VALUES
         ).any()
         if (np.abs(numbers) <= 360).all() and not (fill or east.fault):
             cause = f"{table.place(int(north.unreadable.argmax()))}: {north.fault}"
-            raise Curable(cause, {"latitude_column": headings[1], "longitude_column": headings[0]})
+            raise FixableError(
+                cause, {"latitude_column": headings[1], "longitude_column": headings[0]}
+            )
 
 
 def _refuse_summaries(table: ColumnTable) -> None:
+    """Raise if a row's first cell is a label such as `Total`."""
     first = table.headings[0]
     if (labelled := matching(table.cells(first), SUMMARY)).any():
         label = table.text(first, int(labelled.argmax()))
-        raise table.refusal(labelled, f"{label!r} looks like a summary and not a place", [first])
+        raise table.row_error(labelled, f"{label!r} looks like a summary and not a place", [first])
 
 
 def _from_points(table: ColumnTable, heading: str) -> list[Floats]:
+    """Return latitudes and longitudes from one column of points, such as `POINT (20.5 10.5)`."""
     cells = table.cells(heading)
     if (pairs := matching(cells, _PAIR)).any():
         warn(f"{table.path}: pairs of numbers under {heading} are read as latitude, then longitude")
@@ -134,7 +139,7 @@ def _from_points(table: ColumnTable, heading: str) -> list[Floats]:
             f"{heading} = {text!r} is not a point in WGS 84, such as POINT (20.5 10.5). "
             "`ogr2ogr -f GeoJSON` converts a table of areas"
         )
-        raise table.refusal(other, cause, [heading], '{} contains "point"')
+        raise table.row_error(other, cause, [heading], '{} contains "point"')
     parts = (pc.if_else(is_point, points.field(axis.noun), "") for axis in AXES)
     return [table.checked(parsed, heading) for parsed in map(_plain_degrees, AXES, parts)]
 
@@ -149,12 +154,13 @@ def _read_degrees(
     table: ColumnTable,
     axis: Coordinate,
     heading: str,
-    sides: list[str],
-    backwards: bool,
+    hemispheres: list[str],
+    reversed_sign: bool,
     named: bool,
 ) -> Parsed:
+    """Read a coordinate's column, with the signs from its hemisphere column or its heading."""
     cells = table.cells(heading)
-    if backwards and not sides and (signed := matching(cells, r"[-−].*[1-9].*")).any():
+    if reversed_sign and not hemispheres and (signed := matching(cells, r"[-−].*[1-9].*")).any():
         first = int(signed.argmax())
         cause = (
             f"{table.place(first)}: the {axis.noun} {table.text(heading, first)} has a sign, "
@@ -162,53 +168,55 @@ def _read_degrees(
         )
         if not named:
             positive = f"{cause}. If it is named, {axis.positive[1]} is positive"
-            raise Curable(positive, {f"{axis.noun}_column": heading})
+            raise FixableError(positive, {f"{axis.noun}_column": heading})
         warn(f"{cause}. {axis.positive[1].capitalize()} is taken as positive")
-        backwards = False
-    if backwards:
+        reversed_sign = False
+    if reversed_sign:
         warn(f"{table.path}: the numbers under {heading} are read as degrees {axis.negative[1]}")
-    if not (sides or backwards):
+    if not (hemispheres or reversed_sign):
         return _plain_degrees(axis, cells)
 
     def parse(both: str) -> float:
-        text, _, side = plain_digits(both).partition("\0")
-        return np.nan if is_missing(text) else _degrees(axis, text, side, backwards)
+        text, _, hemisphere = plain_digits(both).partition("\0")
+        return np.nan if is_missing(text) else _degrees(axis, text, hemisphere, reversed_sign)
 
-    return parse_cells(table.cells(heading, *sides, separator="\0"), parse)
+    return parse_cells(table.cells(heading, *hemispheres, separator="\0"), parse)
 
 
-def _degrees(axis: Coordinate, text: str, side: str, backwards: bool) -> float:
+def _degrees(axis: Coordinate, text: str, hemisphere: str, reversed_sign: bool) -> float:
+    """Return one signed coordinate, from its cell and that of its hemisphere."""
     degrees = axis.parse(text)
     has_sign, has_letter = text[0] == "-", text[0].isalpha() or text[-1].isalpha()
-    if is_missing(side) or not degrees:
-        if backwards and has_sign and degrees:
+    if is_missing(hemisphere) or not degrees:
+        if reversed_sign and has_sign and degrees:
             raise ValueError(
                 f"the {axis.noun} {text} has a sign, but its heading says {axis.negative[1]}"
             )
-        return -degrees if backwards and not has_letter else degrees
-    if not (sign := axis.sign(side)):
-        raise ValueError(f"{side!r} is not a hemisphere; write {' or '.join(axis.initials)}")
+        return -degrees if reversed_sign and not has_letter else degrees
+    if not (sign := axis.sign(hemisphere)):
+        raise ValueError(f"{hemisphere!r} is not a hemisphere; write {' or '.join(axis.initials)}")
     if (has_sign or has_letter) and sign * degrees < 0:
-        raise ValueError(f"the {axis.noun} {text} contradicts its hemisphere, {side}")
+        raise ValueError(f"the {axis.noun} {text} contradicts its hemisphere, {hemisphere}")
     return degrees if has_sign or has_letter else sign * degrees
 
 
 def _unit(table: ColumnTable, heading: str) -> str:
+    """Return the unit in the row below a heading, or an empty string."""
     return next(filter(_UNIT.fullmatch, table.sample[heading][:1]), "")
 
 
-def _counts_backwards(table: ColumnTable, axis: Coordinate, heading: str, named: bool) -> bool:
+def _reverses_sign(table: ColumnTable, axis: Coordinate, heading: str, named: bool) -> bool:
     """Return whether the heading, or the unit below it, makes south or west positive."""
     unit, other = _unit(table, heading), LONGITUDE if axis is LATITUDE else LATITUDE
     if "rad" in unit.lower() or any(map(other.sign, words_of(unit))):
         raise InputError(f"{table.path}: {heading} is in {unit}, which a {axis.noun} is not")
     try:
-        by_heading, by_unit = map(axis.counts_backwards, (heading, unit))
+        by_heading, by_unit = map(axis.reverses_sign, (heading, unit))
     except ValueError as error:
         if not named:
             cause = f"{table.path}: {error}. If it is named, {axis.positive[1]} is positive"
             edit = f"or call it {axis.noun} {axis.negative[1]}"
-            raise Curable(cause, {f"{axis.noun}_column": heading}, edit) from None
+            raise FixableError(cause, {f"{axis.noun}_column": heading}, edit) from None
         warn(f"{table.path}: {error}. {axis.positive[1].capitalize()} is taken as positive")
         return False
     if by_heading != by_unit and 1 in map(axis.sign, words_of(heading) | words_of(unit)):
@@ -216,16 +224,17 @@ def _counts_backwards(table: ColumnTable, axis: Coordinate, heading: str, named:
     return by_heading or by_unit
 
 
-def _side_columns(table: ColumnTable, axis: Coordinate) -> list[str]:
+def _hemisphere_columns(table: ColumnTable, axis: Coordinate) -> list[str]:
     return [
         name
         for name in table.headings
-        if axis.is_side_pair(name) or (axis.may_name_sides(name) and _has_sides(table, name, axis))
+        if axis.is_hemisphere_pair(name)
+        or (axis.may_hold_hemispheres(name) and _has_hemispheres(table, name, axis))
     ]
 
 
-def _has_sides(table: ColumnTable, heading: str, axis: Coordinate) -> bool:
-    """Return whether a column holds hemispheres. A lone O counts, so as to be refused."""
+def _has_hemispheres(table: ColumnTable, heading: str, axis: Coordinate) -> bool:
+    """Return whether a column holds hemispheres. An ambiguous O counts, to be refused later."""
     if is_numeral(table.text(heading, 0)):
         return False
     words = [*axis.positive, *axis.negative, *"o" * (axis is LONGITUDE)]
@@ -235,24 +244,31 @@ def _has_sides(table: ColumnTable, heading: str, axis: Coordinate) -> bool:
     return bool(pc.any(pc.is_in(table.cells(heading), pa.array(spellings))).as_py())
 
 
-def _hemisphere(
-    table: ColumnTable, axis: Coordinate, heading: str, sides: list[str], named: bool
+def _hemisphere_column(
+    table: ColumnTable, axis: Coordinate, heading: str, hemispheres: list[str], named: bool
 ) -> list[str]:
     """Return the one column, if any, that gives a coordinate's hemisphere."""
     for after in table.headings[table.headings.index(heading) + 1 :][:1]:
-        sides = sides or _beside(table, axis, heading, after)
+        hemispheres = hemispheres or _adjacent_hemisphere_column(table, axis, heading, after)
         _refuse_minutes(table, heading, after)
         # Each of several positions may have a hemisphere of its own.
-        if named and after in sides:
+        if named and after in hemispheres:
             return [after]
-    if len(sides) > 1:
-        raise InputError(f"{table.path}: both {sides[0]} and {sides[1]} give a hemisphere")
-    return sides
+    if len(hemispheres) > 1:
+        raise InputError(
+            f"{table.path}: both {hemispheres[0]} and {hemispheres[1]} give a hemisphere"
+        )
+    return hemispheres
 
 
-def _beside(table: ColumnTable, axis: Coordinate, heading: str, after: str) -> list[str]:
-    """Take hemispheres from an unnamed column after a coordinate. A named one may be anything."""
-    if not _has_sides(table, after, axis):
+def _adjacent_hemisphere_column(
+    table: ColumnTable, axis: Coordinate, heading: str, after: str
+) -> list[str]:
+    """Return the column after a coordinate's if it has no heading and holds hemispheres.
+
+    One with a heading may mean something else, so it only gets a warning.
+    """
+    if not _has_hemispheres(table, after, axis):
         return []
     if is_unnamed(after):
         return [after]

@@ -1,4 +1,4 @@
-"""The satellites of a TLE or OMM file, and which of them a model can fly on a date."""
+"""The satellites of a TLE or OMM file, and which of them can be propagated to a date."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -43,7 +43,10 @@ class RealFleet:
     def each(
         self, work: Callable[[Sgp4Ephemeris], Result], window_s: tuple[float, float]
     ) -> list[Result]:
-        """Return some work's result for each satellite. Name those that fail, and stale ones."""
+        """Apply `work` to each satellite that can be propagated, and return the results.
+
+        Warn of the satellites that are left out, and of those whose elements are stale.
+        """
         results, causes, ages_days = [], [], []
         for satellite in self.satellites:
             label = label_of(satellite.history[-1])

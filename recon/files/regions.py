@@ -72,7 +72,7 @@ class Region(Section):
 
     @property
     def mesh(self) -> Mesh:
-        """The points that stand for the region. They travel with it to other ranks."""
+        """The region's mesh. It is pickled with the region, so other ranks need not rebuild it."""
         return self._mesh
 
     @property
@@ -90,7 +90,7 @@ class Region(Section):
     @model_validator(mode="before")
     @classmethod
     def _pin_file(cls, table: Any, info: ValidationInfo) -> Any:
-        """Make the path absolute and record the content, so that a stored job means one thing."""
+        """Make the path absolute and record the file's digest, so that a change is noticed."""
         if not isinstance(table, dict) or not isinstance(table.get("file"), str):
             return table
         path = _located(table["file"], info.context).resolve()
@@ -134,7 +134,7 @@ class Region(Section):
 
 
 def _located(file: str, draft: Draft | None) -> Path:
-    """Return a region's path, taken from the folder of the job file that gave it."""
+    """Return a region's path, relative to the folder of the job file that gave it."""
     if draft is not None:
         # A validator is not told its key, so look for the one that holds this very string.
         for name, text in draft.texts():

@@ -25,17 +25,17 @@ class Catalogued(Protocol):
 
 
 class NamePatterns(NamedTuple):
-    """Numbers, or whole names in any case with the wildcards * and ?, and the key that has them."""
+    """The catalogue numbers or name patterns (* and ?, any case) that a key or option gives."""
 
     key: str
     wanted: Sequence[str | int]
 
     def match(self, satellite: Catalogued) -> bool:
-        """Return whether any of them stands for a satellite."""
+        """Return whether any pattern matches a satellite."""
         return any(_matches(one, satellite) for one in self.wanted)
 
     def strays(self, satellites: Sequence[Catalogued]) -> list[str]:
-        """Return a remark on each that stands for none of some satellites."""
+        """Return a message for each pattern that matches none of the satellites."""
         return [
             f"{self.key}: {one!r} matches no satellite; {_hint(str(one), satellites)}"
             for one in self.wanted
@@ -46,19 +46,19 @@ class NamePatterns(NamedTuple):
 def choose(
     satellites: Sequence[Catalogued], select: NamePatterns, exclude: NamePatterns
 ) -> list[int]:
-    """Return the places of those that are selected and not excluded. No pattern selects all."""
+    """Return the indices of those selected and not excluded. An empty `select` selects all."""
     if strays := select.strays(satellites):
         raise InputError(strays[0])
     for stray in exclude.strays(satellites):
         warn(stray)
-    places = [
-        place
-        for place, satellite in enumerate(satellites)
+    indices = [
+        index
+        for index, satellite in enumerate(satellites)
         if (not select.wanted or select.match(satellite)) and not exclude.match(satellite)
     ]
-    if not places:
+    if not indices:
         raise InputError(f"{exclude.key} leaves no satellite")
-    return places
+    return indices
 
 
 def _matches(wanted: str | int, satellite: Catalogued) -> bool:

@@ -1,4 +1,4 @@
-"""Real satellites, from a TLE or OMM file that is known by its content."""
+"""Real satellites from a TLE or OMM file, whose format is detected from its content."""
 
 import contextlib
 import re
@@ -64,7 +64,7 @@ def read_satellites(path: Path) -> list[History] | None:
 
 
 def is_satellite_file(path: Path) -> bool:
-    """Return whether a file looks like TLE or OMM. A pipe does not, as a look would use it up."""
+    """Return whether a file looks like TLE or OMM. False for a pipe, which a check would drain."""
     with contextlib.suppress(InputError, OSError, ValueError):
         if path.is_file():
             with warnings.catch_warnings(action="ignore"):
@@ -99,7 +99,7 @@ def label_of(elements: ElementSet) -> str:
 
 
 def _reader(path: Path) -> Callable[[], list[Row]] | None:
-    """Return what reads the element sets of a file, if it is of a kind that has some."""
+    """Return a function that reads a file's element sets, or None if it is not TLE or OMM."""
     content = read_bytes(path)
     if content.startswith(b"PK"):
         rows = read_table(path, [*_COLUMNS, "inclination_deg", "altitude_km"])

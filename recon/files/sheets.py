@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from recon.errors import InputError
 from recon.files.archives import MAX_FILE_BYTES, ZIP, byte_blocks
-from recon.files.delimited import Line, Shortcut, batches_of, is_blank
+from recon.files.delimited import FastParser, Line, batches_of, is_blank
 from recon.files.text import text_blocks
 
 # How far down the header may be, below titles and notes, and how far below it rows are sought.
@@ -28,7 +28,7 @@ HeaderScore = Callable[[Iterable[str]], int]
 class Sheet(NamedTuple):
     """The header and the rows that are not blank."""
 
-    # What precedes a number to name a line, such as "designs.csv, line".
+    # The prefix of a line number in messages, such as "designs.csv, line".
     origin: str
     header: list[Any]
     first_rows: list[Line]
@@ -42,7 +42,7 @@ def read_sheet(
     path: Path,
     score: HeaderScore,
     max_bytes: int = MAX_FILE_BYTES,
-    shortcut: Shortcut = lambda passage: 0,
+    fast_parser: FastParser = lambda text_block: 0,
     encoding: str | None = None,
 ) -> Sheet | None:
     """Return the table whose header scores best, or None if no line scores at all."""
@@ -62,7 +62,7 @@ def read_sheet(
     _refuse_a_table_above(f"{path}, line", above, score)
     lines[index] = lines[index].lstrip("# " if lines[index].startswith("#") else "")
     blocks = itertools.chain(["\n".join(lines[index:])], blocks)
-    batches = batches_of(path, blocks, index + 1, delimiter, shortcut)
+    batches = batches_of(path, blocks, index + 1, delimiter, fast_parser)
     (_, header), *rows = next(filter(None, batches))
     return Sheet(f"{path}, line", header, rows, batches, "" if delimiter == ";" else ".")
 
@@ -91,7 +91,7 @@ def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None
 
 
 def _refuse_a_table_above(origin: str, lines: list[Line], score: HeaderScore) -> None:
-    """What lies above the header is skipped as titles, which another table must not be."""
+    """Raise if the lines above the header, which are skipped as titles, hold another table."""
     filled = [line for line in lines if not is_blank(line[1])]
     for (number, cells), (_, below) in itertools.pairwise(filled):
         if score(map(str, cells)) > 1 and any(_NUMERAL.fullmatch(str(cell)) for cell in below):
@@ -102,6 +102,7 @@ def _refuse_a_table_above(origin: str, lines: list[Line], score: HeaderScore) ->
 
 
 def _workbook_sheet(path: Path, content: bytes, score: HeaderScore) -> Sheet | None:
+    """Return the one sheet of a workbook that has the expected header, or None."""
     from recon.files.workbooks import read_workbook
 
     # Each sheet's best score, the place of that line, and all lines.

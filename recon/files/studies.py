@@ -49,7 +49,7 @@ class StudyRun:
 
 def is_study(path: Path) -> bool:
     """Return whether a TOML file is a study and not a job."""
-    # A study with the likeliest slip gets a study's error message.
+    # `[[run]]` is the likeliest typo, and should get a study's error message.
     return not read_toml(path).keys().isdisjoint({"runs", "run"})
 
 
@@ -111,7 +111,7 @@ def _axes(matrix: _Matrix, where: str) -> dict[str, list[Any]]:
 def _check_overrides(
     matrix: _Matrix, axes: Mapping[str, Any], settings: Mapping[str, Any], where: str
 ) -> None:
-    """Refuse settings that would make a run's name untrue."""
+    """Refuse settings that override a varied key, as the run's name would then be wrong."""
     for key, varied in itertools.product(settings, axes):
         if is_in(varied, key):
             raise InputError(
@@ -136,10 +136,10 @@ def _combinations(
 
 
 def _label(key: str, value: Any) -> str:
-    """Return a word by itself, and any other value behind the last part of its key."""
+    """Return a varied value's part of a run name: a word alone, or else with the end of its key."""
     if isinstance(value, str) and value[:1].isalpha():
         return value
     parts = value if isinstance(value, list) else [value]
-    # An end of a limit says nothing without its column.
+    # `min` or `max` alone would not say which column is limited.
     words = key.split(".")[-2:] if key.endswith((".min", ".max")) else key.split(".")[-1:]
     return "-".join([*words, *map(str, parts)]).lower()

@@ -1,4 +1,4 @@
-"""Rows in which a spreadsheet sums up the others. A sum of coordinates can pass for a place."""
+"""Summary rows, such as a spreadsheet's totals. A sum of coordinates could pass for a place."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,12 +21,12 @@ _TOTAL_OF = re.compile(r"(totals?|sum of|average|number of)\s", re.IGNORECASE)
 
 
 def is_summary(cell: Any) -> bool:
-    """Return whether a cell could be the label of such a row."""
+    """Return whether a cell could be the label of a summary row, such as `Total`."""
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell.strip()))
 
 
 def is_closing_summary(row: Sequence[str], sample: Mapping[str, Sequence[str]], place: str) -> bool:
-    """Return whether to leave out a table's last row. One with such a label gets a warning."""
+    """Return whether a table's last row is a summary to leave out. Warn if it looks like one."""
     if not (label := _summary_label(row, sample)):
         return False
     if not _is_labelled_in_front(row, label):
@@ -37,14 +37,17 @@ def is_closing_summary(row: Sequence[str], sample: Mapping[str, Sequence[str]], 
 
 
 def _summary_label(row: Sequence[str], sample: Mapping[str, Sequence[str]]) -> str | None:
-    """Return a row's first such label, unless the rows at the top have it as an ordinary value."""
+    """Return a row's first summary label, unless the top rows have it as an ordinary value."""
     columns = zip(row, sample.values(), strict=False)
     labels = (cell for cell, top in columns if cell not in top)
     return next((c for c in labels if is_summary(c) or (c == row[0] and _TOTAL_OF.match(c))), None)
 
 
 def _is_labelled_in_front(row: Sequence[str], label: str) -> bool:
-    """Return whether at most a number precedes a label. Further on it may be a place's `damage`."""
+    """Return whether at most the first cell, a row number, is filled before a label.
+
+    Further right, a word such as `total` may be an ordinary value, as in a column `damage`.
+    """
     return not any(row[1 : row.index(label)])
 
 

@@ -12,11 +12,11 @@ from typing import Any, TextIO
 from recon.errors import InputError
 from recon.files.delimited import Line
 from recon.files.numerals import (
-    UnclearMark,
+    AmbiguousDecimalMark,
     decimal_marks_of,
     is_numeral,
     parse_number,
-    unmistakable,
+    unambiguous_text,
 )
 from recon.files.sheets import Sheet, read_sheet
 from recon.files.summaries import is_summary
@@ -30,7 +30,7 @@ _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 
 
 def is_missing(text: str) -> bool:
-    """Return whether a cell is empty, or says that it is."""
+    """Return whether a cell is empty, or holds a word such as `NA`."""
     return text.lower() in MISSING_WORDS
 
 
@@ -46,7 +46,7 @@ class Row:
     place: str
     # By heading, as given.
     cells: Mapping[str, Any]
-    # The marks with which the file's numbers are sure to write decimals.
+    # The decimal marks that the file is known to use.
     decimal_marks: str = "."
     # Names that several columns had. They are refused only if they are asked for.
     repeated: frozenset[str] = frozenset()
@@ -76,11 +76,11 @@ class Row:
         try:
             return parse_number(written(self.cells[heading]).strip(), self.decimal_marks)
         except ValueError as error:
-            advice = "; write it plainly" * isinstance(error, UnclearMark)
+            advice = "; write it plainly" * isinstance(error, AmbiguousDecimalMark)
             raise self.error(f"{column} = {error}{advice}") from None
 
     def with_decimal_points(self) -> dict[str, Any]:
-        """Return the cells, with numbers that are sure to have decimal commas as Recon's are."""
+        """Return the cells, with decimal commas made points if the file is known to use commas."""
         sure = self.decimal_marks == ","
         return {
             heading: cell.replace(",", ".") if sure and is_numeral(cell) else cell
@@ -102,7 +102,7 @@ class Row:
 def read_table(
     path: Path, known_columns: Collection[str], meaning: Callable[[str], str] = column_key
 ) -> list[Row]:
-    """Read a table whose header is the line whose headings mean the most of `known_columns`."""
+    """Read a table. Its header is the line on which `meaning` finds most of `known_columns`."""
     known = set(known_columns)
     sheet = read_sheet(path, lambda cells: len(known.intersection(map(meaning, cells))))
     if sheet is None:
@@ -121,13 +121,13 @@ def read_table(
     pad_summaries(lines, len(headings))
     rows = []
     for line, cells in checked_rows(sheet, lines, len(headings)):
-        named = dict(zip(headings, map(unguarded, cells), strict=False))
+        named = dict(zip(headings, map(unescape_formula, cells), strict=False))
         rows.append(Row(f"{sheet.origin} {line}", named, marks, repeated))
     return rows
 
 
 def pad_summaries(lines: Iterable[Line], width: int) -> None:
-    """Fill up rows such as `Total,25`, which often end after their last sum."""
+    """Pad rows such as `Total,25` with empty cells, as they often end after their last sum."""
     for _, cells in lines:
         if len(cells) < width and any(map(is_summary, cells)):
             cells += [""] * (width - len(cells))
@@ -157,7 +157,7 @@ def checked_rows(sheet: Sheet, lines: Iterable[Line], width: int) -> Iterator[Li
 
 def unique_headings(cells: list[Any]) -> tuple[list[str], frozenset[str]]:
     """Return a heading of its own for each column, and the names that came more than once."""
-    given = [cell_text(unguarded(cell)).strip() for cell in cells]
+    given = [cell_text(unescape_formula(cell)).strip() for cell in cells]
     while given and not given[-1]:
         given.pop()
     headings: dict[str, str] = {}
@@ -177,7 +177,7 @@ def spreadsheet_safe(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not is_number else text
 
 
-def unguarded(cell: Any) -> Any:
+def unescape_formula(cell: Any) -> Any:
     """Undo `spreadsheet_safe`."""
     guarded = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell, 1)
     return cell[1:] if guarded else cell
@@ -191,9 +191,9 @@ def cell_text(value: Any) -> str:
 
 
 def written(cell: Any) -> str:
-    """Return a cell that was read as text. A workbook's and JSON's numbers leave no doubt."""
+    """Return a cell as text. A workbook's or JSON's number is written so as to be unambiguous."""
     text = cell_text(cell)
-    return unmistakable(cell) if text and isinstance(cell, float) else text
+    return unambiguous_text(cell) if text and isinstance(cell, float) else text
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:

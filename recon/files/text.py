@@ -19,7 +19,7 @@ from recon.files.archives import (
 )
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -75,18 +75,19 @@ def text_blocks(
     for text in _decoded(path, iter(contents), encoding):
         lines, end, last = text.rpartition("\n")
         if end:
-            yield _unmarked("".join([*rest, lines, end]))
+            yield _without_boms("".join([*rest, lines, end]))
             rest = []
         rest.append(last)
         if sum(map(len, rest)) > max_line_length:
             raise InputError(
                 f"{path}: a line is longer than the limit of {max_line_length:,} characters"
             )
-    if last := _unmarked("".join(rest)).removesuffix("\x1a"):
+    if last := _without_boms("".join(rest)).removesuffix("\x1a"):
         yield last
 
 
-def _unmarked(text: str) -> str:
+def _without_boms(text: str) -> str:
+    """Remove byte-order marks at the starts of lines."""
     # Files that were pasted together have byte-order marks within.
     return text.replace("\n\ufeff", "\n").lstrip("\ufeff")
 
@@ -129,10 +130,10 @@ def _refuse_binaries(path: Path, head: bytes) -> None:
 
 
 def _declared_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
-    # Unmarked UTF-16 shows itself by the zero half of each plain character.
+    # UTF-16 without a byte-order mark shows in the zero byte of each ASCII character.
     if content[1:4:2] == b"\0\0":
         return "utf-16-le"
     return "utf-16-be" if content[0:4:2] == b"\0\0" else None

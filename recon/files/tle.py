@@ -100,6 +100,7 @@ def _fields(first: _Line, second: _Line) -> dict[str, object]:
 
 
 def _check(line: _Line) -> None:
+    """Check a line's length, characters and checksum."""
     if len(line.text) != _LENGTH:
         raise InputError(
             f"{line.place}: {len(line.text)} characters, but a line of elements has {_LENGTH}. "

@@ -81,7 +81,7 @@ def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[Any]]:
     rows: list[list[Any]] = [[""] * width for _ in range(sheet.max_row)]
     for (row_number, column_number), cell in sheet._cells.items():
         rows[row_number - 1][column_number - 1] = _value(cell, formulas)
-    # A cell that is merged downwards speaks for each of its rows.
+    # A cell that is merged downwards gives its value to each of its rows.
     for merged in sheet.merged_cells.ranges:
         for row in rows[merged.min_row : merged.max_row]:
             row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]

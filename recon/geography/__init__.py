@@ -1,1 +1,1 @@
-"""Places on a sphere: countries, outlines, meshes, grids and the trees that sort them."""
+"""Places on a sphere: countries, outlines, meshes, grids and spatial indices."""

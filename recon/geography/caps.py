@@ -1,7 +1,7 @@
-"""The whole tree of caps, packed for kernels, so that a fine mesh costs little more than a coarse.
+"""The tree of spherical caps, packed for kernels, so that a fine mesh costs little extra.
 
-A cap is served if its centre is served by footprints shrunk by its radius. Only where that
-fails need its two halves be looked at.
+A cap is covered if its centre is covered by footprints shrunk by the cap's radius. Only where that
+test fails must its two halves be tested.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from recon.arrays import Floats, Records
 from recon.geography.sites import directions
 from recon.geography.tree import Level, levels_of
 
-# In place of a cap's number, where there is none.
+# The index that stands for no cap.
 NO_CAP = -1
 
 CAP = np.dtype(
@@ -18,7 +18,7 @@ CAP = np.dtype(
         ("latitude_rad", float),
         ("longitude_rad", float),
         ("radius_rad", float),
-        # Where a depth-first walk goes to look into this cap, and where to pass over it.
+        # The next cap of a depth-first walk: if it descends into this one, and if it skips it.
         ("first_half", np.int64),
         ("after", np.int64),
     ]
@@ -26,9 +26,9 @@ CAP = np.dtype(
 
 
 def cap_tree(latitude_deg: Floats, longitude_deg: Floats, radius_deg: Floats) -> Records:
-    """Return the caps around points that have a radius of their own.
+    """Return the tree of caps around points, each of which has a radius of its own.
 
-    The first cap holds all points. Those without halves, such as the last, are the points.
+    The first cap holds all points. The leaves, which have no halves, are the points themselves.
     """
     levels = levels_of(directions(latitude_deg, longitude_deg), np.radians(radius_deg))
     whole = Level(*map(np.concatenate, zip(*levels, strict=True)))

@@ -27,7 +27,7 @@ _ABBREVIATIONS = {"dem": "democratic", "fed": "federated", "rep": "republic", "s
 _MOST_SUGGESTED = 4
 
 
-class _Land(NamedTuple):
+class _Country(NamedTuple):
     """A country or a territory. Its first name is the one that Recon suggests."""
 
     names: list[str]
@@ -39,7 +39,7 @@ class _Land(NamedTuple):
 
 
 def _name_key(name: str) -> frozenset[str]:
-    """Return the words that count in a name, so that `Korea, Rep.` is `Republic of Korea`."""
+    """Return a name's significant words, so that `Korea, Rep.` matches `Republic of Korea`."""
     spaced = re.sub("[\u2010-\u2019]", " ", name).replace("&", " and ")
     plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
     return frozenset(_ABBREVIATIONS.get(w, w) for w in column_key(plain).split("_")) - FILLERS
@@ -51,14 +51,14 @@ def _rows(file: str) -> list[list[str]]:
 
 
 @functools.cache
-def _lands() -> list[_Land]:
+def _countries() -> list[_Country]:
     facts = {name: rest for name, *rest in _rows("country-names.tsv")}
-    lands = []
+    countries = []
     for file, on_map in (("countries.tsv", True), ("territories.tsv", False)):
         for *names, wkt in _rows(file):
             continent, codes, *other_names = facts[names[0]]
-            lands.append(_Land(names + other_names, codes.split(), continent, wkt, on_map))
-    return lands
+            countries.append(_Country(names + other_names, codes.split(), continent, wkt, on_map))
+    return countries
 
 
 def country_outline(name: str) -> Outline:
@@ -67,9 +67,9 @@ def country_outline(name: str) -> Outline:
     Case, accents, punctuation and the order of words do not matter.
     """
     key, code = _name_key(name), column_key(name).upper()
-    for land in _lands():
-        if code in land.codes or key in map(_name_key, land.names):
-            return shapely.from_wkt(land.wkt)
+    for country in _countries():
+        if code in country.codes or key in map(_name_key, country.names):
+            return shapely.from_wkt(country.wkt)
     for continent, parts in _CONTINENTS.items():
         if key == _name_key(continent):
             return shapely.union_all([_continent_outline(part) for part in sorted(parts)])
@@ -77,9 +77,13 @@ def country_outline(name: str) -> Outline:
 
 
 def _continent_outline(continent: str) -> Outline:
-    """Return a continent's countries, with each territory and each half of Russia where it lies."""
-    own = [land.wkt for land in _lands() if land.continent == continent]
-    away = [land.wkt for land in _lands() if land.continent != continent and not land.on_map]
+    """Return a continent. Overseas territories and the two parts of Russia count where they lie."""
+    own = [country.wkt for country in _countries() if country.continent == continent]
+    away = [
+        country.wkt
+        for country in _countries()
+        if country.continent != continent and not country.on_map
+    ]
     outline = shapely.union_all(shapely.from_wkt(own)) - shapely.union_all(shapely.from_wkt(away))
     if continent not in ("Asia", "Europe"):
         return outline
@@ -88,9 +92,10 @@ def _continent_outline(continent: str) -> Outline:
 
 
 def _hint(name: str) -> str:
-    usual = {known: land.names[0] for land in _lands() for known in land.names}
+    """Return advice for an unknown name: similar names, if there are any."""
+    usual = {known: country.names[0] for country in _countries() for known in country.names}
     usual |= {continent: continent for continent in _CONTINENTS}
-    # A part of a further name says little: `Caribbean` is not `Caribbean Netherlands`.
+    # Part of an alternative name is a poor match: `Caribbean` is not `Caribbean Netherlands`.
     matches = close_matches(name, usual, partial=False) or close_matches(name, usual.values())
     if alike := list(dict.fromkeys(usual[known] for known in matches)):
         return f"did you mean {' or '.join(alike[:_MOST_SUGGESTED])}?"
@@ -99,4 +104,4 @@ def _hint(name: str) -> str:
 
 def all_country_outlines() -> list[Outline]:
     """Return every country of the map once."""
-    return list(shapely.from_wkt([land.wkt for land in _lands() if land.on_map]))
+    return list(shapely.from_wkt([country.wkt for country in _countries() if country.on_map]))

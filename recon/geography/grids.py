@@ -1,4 +1,4 @@
-"""Maps of numbers in longitude and latitude."""
+"""Rasters in longitude and latitude."""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Grid:
     height_deg: float
 
     def holds(self, latitude_deg: Floats, longitude_deg: Floats) -> Bools:
-        """Return which places are on the map."""
+        """Return which places lie within the grid's extent."""
         rows, columns = self.values.shape
         down_deg, along_deg = self.north_deg - latitude_deg, (longitude_deg - self.west_deg) % 360
         within_rows = (down_deg >= 0) & (down_deg <= rows * self.height_deg)
@@ -54,9 +54,9 @@ class Grid:
         return boxes_deg, self.values[row, column]
 
     def pieces(self, size_deg: float) -> tuple[Floats, Floats, Floats]:
-        """Return the latitude, longitude and amount of all that is not empty, piece by piece.
+        """Resample to about `size_deg`. Return each non-zero cell's latitude, longitude, value.
 
-        Small cells are added up and large ones are split evenly, to about the size asked for.
+        Small cells are added up and large ones are split evenly, so the total stays the same.
         """
         amounts, centres_deg = np.nan_to_num(self.values), []
         for axis, cell_deg in enumerate((self.height_deg, self.width_deg)):

@@ -1,8 +1,9 @@
-"""Single-linkage groups of points on the Earth that are close in both place and time.
+"""Single-linkage clustering of points on the Earth that are close in both place and time.
 
-Points are sorted into cubes so small that all in one cube are close. Those of a cube that follow
-a moment by at most the time limit are then one group, and so are those that precede it. So a point
-needs one link to each of these two in each cube around it, however crowded they are.
+Points are sorted into cubes so small that any two in one cube are within the distance limit. The
+points of a cube that follow a given time by at most the time limit are then one group, and so are
+those that precede it. So a point needs at most two links to each neighbouring cube, however many
+points that holds.
 """
 
 import math
@@ -21,7 +22,7 @@ _REACH = 2
 def linked_groups(
     latitude_deg: Floats, longitude_deg: Floats, time_s: Floats, distance_km: float, span_s: float
 ) -> Ints:
-    """Return a number for each point, which all that a chain of links joins have in common."""
+    """Return each point's group number. Points that a chain of links joins have the same one."""
     vectors = directions(latitude_deg, longitude_deg)
     chord = 2 * math.sin(distance_km / EARTH.radius_km / 2)
     side = chord / math.sqrt(3)
@@ -52,6 +53,10 @@ def _link(
     chord: float,
     span_s: float,
 ) -> Ints:
+    """Return each point's group, by union-find. The points are sorted by cube, then by time.
+
+    `firsts` has each cube's first point, and `rows` the offsets to neighbouring rows of cubes.
+    """
     parents = np.arange(len(time_s))
     for cube in range(len(cubes)):
         for point in range(firsts[cube] + 1, firsts[cube + 1]):
@@ -82,7 +87,7 @@ def _link_cubes(
     chord: float,
     span_s: float,
 ) -> None:
-    """Link the points of one cube to those of another. Each is a range in the order of time."""
+    """Link the points of two cubes. Each cube is a range of indices, sorted by time."""
     earliest = now = latest = near[0]
     for point in range(own[0], own[1]):
         while earliest < near[1] and time_s[point] - time_s[earliest] > span_s:
@@ -109,6 +114,7 @@ def _squared_distance(vectors: Floats, one: int, other: int) -> float:
 
 @kernel
 def _root(parents: Ints, point: int) -> int:
+    """Return the point that represents a point's group, and shorten the path to it."""
     while parents[point] != point:
         parents[point] = parents[parents[point]]
         point = parents[point]

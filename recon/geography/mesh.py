@@ -1,4 +1,4 @@
-"""The points that stand for a region."""
+"""Meshes: the sample points that represent a region."""
 
 import itertools
 import math
@@ -101,7 +101,7 @@ def cells_of(mesh: Mesh, spacing_deg: float) -> Floats:
 
 
 def point_counter(outline: "Outline") -> Callable[[float], int]:
-    """Return what quickly gives, for a spacing, a little more than the points of that mesh."""
+    """Return a quick function from a spacing to a slight overestimate of the mesh's point count."""
     from recon.geography.outlines import area_sr, polygons_of
 
     area_deg2, parts = area_sr(outline) * math.degrees(1) ** 2, len(polygons_of(outline))

@@ -16,7 +16,7 @@ Outline: TypeAlias = shapely.Geometry
 # between half the globe and this could be meant either way.
 _CROSSING_DEG = 270.0
 # A ring that would be a strip on the date line, higher than this and so many times as high as it
-# is wide, is a band round the globe.
+# is wide, is read as a band round the globe.
 _SLIVER_DEG, _SLIVER_RATIO = 10.0, 20.0
 
 
@@ -27,14 +27,14 @@ def box_outline(south_deg: float, north_deg: float, west_deg: float, east_deg: f
 
 
 def polygon_outline(rings: Sequence[Floats], remark: Callable[[str], None] = warn) -> Outline:
-    """Return the first ring without the others. Rings are rows of longitude and latitude."""
+    """Return a polygon from its outer ring and holes, each as rows of longitude and latitude."""
     shell, *holes = (_ring_outline(ring, remark) for ring in rings)
     return shapely.difference(shell, shapely.union_all(holes)) if holes else shell
 
 
 def area_sr(outline: Outline) -> float:
     """Return the area on the unit sphere."""
-    # Lambert's cylinder keeps areas, but bends the straight edges of the map.
+    # Lambert's cylindrical projection keeps areas but bends straight edges, so they are subdivided.
     fine = shapely.segmentize(outline, 0.1)
     lambert = shapely.transform(
         fine, lambda at: np.c_[np.radians(at[:, 0]), np.sin(np.radians(at[:, 1]))]
@@ -50,7 +50,7 @@ def _ring_outline(ring: Floats, remark: Callable[[str], None]) -> Outline:
     longitude, latitude = np.vstack([ring, ring[:1]]).T
     step = np.diff(longitude)
     whole_turn = np.isclose(np.abs(step), 360)
-    # A whole turn is a true edge along a pole, or next to an edge along the map's border.
+    # A step of 360° is a real edge if it runs along a pole, or adjoins an edge on the map's border.
     along_border = np.isclose(step, 0)
     drawn = whole_turn & (np.roll(along_border, 1) | np.roll(along_border, -1))
     drawn |= np.abs(latitude[:-1] + latitude[1:]) == 180

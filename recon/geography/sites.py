@@ -1,7 +1,7 @@
 """Places on a sphere, packed for kernels.
 
-Neighbours form *patches*: the highest caps of the tree that are small enough. A footprint mostly
-holds a whole patch or misses it, and one dot product then settles all of its sites.
+Neighbours form *patches*: the largest caps of `tree` that are small enough. A footprint mostly
+contains a whole patch or misses it, and one dot product then decides for all of its sites.
 """
 
 import math
@@ -52,7 +52,7 @@ def directions(latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Floats:
 
 
 def sites_of(latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Sites:
-    """Pack one or more places."""
+    """Group one or more places into patches, and pack them for kernels."""
     vectors = directions(latitude_deg, longitude_deg)
     levels = levels_of(vectors, np.zeros(len(vectors)), PATCH_SITES, 2 * _MAX_PATCH_RAD)
     points, sizes, centres, radius_rad, leaf = map(np.concatenate, zip(*levels, strict=True))

@@ -53,12 +53,12 @@ def levels_of(
 
 
 def _unit(vectors: Floats) -> Floats:
-    """Points all around the globe have no middle, and then any centre will do."""
+    """Normalize vectors. A zero one, from points all around the globe, gets any direction."""
     vectors = np.where(vectors.any(axis=1, keepdims=True), vectors, 1.0)
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
 def _angle_rad(one: Floats, other: Floats) -> Floats:
-    """Unlike a dot product, the chord keeps its precision at small angles."""
+    """Return angles between unit vectors, from the chord, which stays precise at small angles."""
     apart = one - other
     return 2 * np.arcsin(np.minimum(np.sqrt(np.einsum("ij,ij->i", apart, apart)) / 2, 1))

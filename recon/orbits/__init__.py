@@ -1,1 +1,1 @@
-"""Bodies and what flies around them: secular J2, transfers, patterns, tracks and the Sun."""
+"""Central bodies and orbits: secular J2, transfers, patterns, ground tracks and the Sun."""

@@ -4,7 +4,7 @@ _BELTS_KM = {"inner": (1000, 12_000), "outer": (13_000, 60_000)}
 
 
 def belt_remark(altitude_km: float) -> str:
-    """Say that an orbit lies in a belt, if it does."""
+    """Return a warning if an altitude lies in a radiation belt, or else an empty string."""
     for name, (low_km, high_km) in _BELTS_KM.items():
         if low_km <= altitude_km <= high_km:
             return (

@@ -1,4 +1,4 @@
-"""Central bodies, and the clock that ties the Earth to the mean Sun.
+"""Central bodies, and the convention for time in designs that have no date.
 
 Time zero is midnight at Greenwich, with the mean Sun at the vernal equinox.
 """

@@ -57,7 +57,7 @@ def drag_m_s2(radius_km: float, ballistic_coefficient_kg_m2: float) -> float:
 
 @kernel
 def decay_s(radius_km: float, ballistic_coefficient_kg_m2: float) -> float:
-    """Return how long a circular orbit takes to sink to 100 km, at dr/dt = −ρ √(μ r) / BC.
+    """Return how long a circular orbit takes to decay to 100 km, at dr/dt = −ρ √(μ r) / BC.
 
     Within a layer of scale height H, ∫ dh / ρ is H times the difference of 1 / ρ.
     """
@@ -69,9 +69,9 @@ def decay_s(radius_km: float, ballistic_coefficient_kg_m2: float) -> float:
             break
         scale_km = (above[0] - below[0]) / math.log(below[1] / above[1])
         thickness_km = top_km - below[0]
-        thinning = math.expm1(thickness_km / scale_km)
-        thinness = scale_km * thinning / below[1]
+        growth = math.expm1(thickness_km / scale_km)
+        inverse_density_integral = scale_km * growth / below[1]
         # The mean radius over the time in this layer.
-        middle_km = EARTH.radius_km + top_km - scale_km + thickness_km / thinning
-        total += thinness / math.sqrt(EARTH.mu_km3_s2 * middle_km)
+        middle_km = EARTH.radius_km + top_km - scale_km + thickness_km / growth
+        total += inverse_density_integral / math.sqrt(EARTH.mu_km3_s2 * middle_km)
     return total * ballistic_coefficient_kg_m2 / 1000

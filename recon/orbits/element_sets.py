@@ -1,4 +1,4 @@
-"""SGP4 element sets, and the circular orbits that move as they do.
+"""SGP4 element sets, and conversions to and from circular orbits of the secular J2 model.
 
 The two theories mean different things by the same numbers. A set holds Kozai's mean motion, and
 SGP4 adds terms in J2² and J4 that change the node's rate by up to 0.7%. So a conversion does not
@@ -22,16 +22,16 @@ from recon.orbits.utc import sidereal_angle_rad, utc_text
 DECAY_ALTITUDE_KM = 80.0
 # Satellites that stay this close, which is about 13 s of a low orbit, fly in formation.
 FORMATION_KM = 100.0
-# A satellite that has sunk this low has days left at most, whether or not SGP4 follows it down.
+# A satellite this low has days left at most, whether or not SGP4 can propagate it further.
 _FINAL_DAYS_ALTITUDE_KM = 200.0
 # The most that an inclination is changed to match the node's rate: 6 km in a low orbit.
-MAX_TILT_RAD = math.radians(0.05)
+MAX_INCLINATION_CHANGE_RAD = math.radians(0.05)
 # SGP4 counts days from the last day of 1949.
 _DAYS_BEFORE_1970 = 7306
 # The Moon and the Sun make the rates of a high orbit vary, so they are matched over a month.
 _MATCHED_S = 30 * DAY_S
 _MAX_REPEAT_DAYS = 100
-# In revolutions from a time: the one before it, and a little beyond as a margin.
+# Offsets from a time, in revolutions: the whole revolution before it, and a small margin after.
 _CHECKED_REVOLUTIONS = np.linspace(-1, 0.01, 64)
 
 
@@ -53,11 +53,11 @@ class ElementSet(NamedTuple):
     mean_anomaly_deg: float
     # The drag term, per Earth radius.
     bstar: float = 0.0
-    # When the catalogue says that it had come down.
+    # The time of re-entry, if the catalogue reports one.
     decayed_s: float = math.inf
 
     def model(self, norad_id: int = 0) -> Satrec:
-        """Return the propagator. It takes no number above 339999, so by default it gets none."""
+        """Return the SGP4 propagator. It takes no number above 339999, so the default is 0."""
         model = Satrec()
         model.sgp4init(
             WGS72,
@@ -78,14 +78,14 @@ class ElementSet(NamedTuple):
 
 
 class Circle(NamedTuple):
-    """A satellite of Recon's model at some time, with its node as a longitude."""
+    """A satellite in a circular secular J2 orbit at some time, with its node as a longitude."""
 
     orbit: Orbit
     node_longitude_rad: float
     anomaly_rad: float
 
     def shell(self, time_s: float) -> Shell:
-        """Return the shell of one satellite that is in this place some time after time zero."""
+        """Return a shell of one satellite, which has this state at `time_s` after time zero."""
         orbit, raan_rad = self.orbit, right_ascension_rad(self.node_longitude_rad, time_s)
         return Shell(
             orbit.radius_km,
@@ -96,22 +96,23 @@ class Circle(NamedTuple):
 
 
 def last_flying_s(elements: ElementSet, utc_s: float) -> float:
-    """Return a time, or the last one on the way there from the epoch at which the orbit exists.
+    """Return `utc_s` if a set can be propagated to it, or else the farthest time that it reaches.
 
-    The whole way is checked because long after a decay SGP4 gives an orbit again, and no error.
+    The whole interval from the epoch is checked, because long after a decay SGP4 gives an orbit
+    again, and no error.
     """
     model = elements.model()
 
-    def flies(since_s: float) -> bool:
+    def is_valid(since_s: float) -> bool:
         error = model.sgp4_tsince(since_s / 60)[0]
         reported = since_s > max(elements.decayed_s - elements.epoch_s, 0.0)
         return not (error or reported) and _perigee_km(model) >= DECAY_ALTITUDE_KM
 
-    if not flies(0.0):
+    if not is_valid(0.0):
         raise UnusableOrbit(f"its perigee is below {DECAY_ALTITUDE_KM:g} km")
     good_s = 0.0
     for bad_s in (utc_s - elements.epoch_s) * 0.85 ** np.arange(64.0)[::-1]:
-        if not flies(bad_s):
+        if not is_valid(bad_s):
             break
         good_s = bad_s
     else:
@@ -119,7 +120,7 @@ def last_flying_s(elements: ElementSet, utc_s: float) -> float:
         return utc_s if good_s == bad_s else elements.epoch_s + good_s
     while abs(bad_s - good_s) > 1:
         middle_s = (good_s + bad_s) / 2
-        good_s, bad_s = (middle_s, bad_s) if flies(middle_s) else (good_s, middle_s)
+        good_s, bad_s = (middle_s, bad_s) if is_valid(middle_s) else (good_s, middle_s)
     return elements.epoch_s + _before_first_failure_s(model, good_s)
 
 
@@ -144,10 +145,10 @@ def _before_first_failure_s(model: Satrec, since_s: float) -> float:
 
 
 def decays_at(elements: ElementSet, last_s: float) -> bool:
-    """Return whether a satellite comes down at the time that `last_flying_s` gave as its last.
+    """Return whether a satellite re-enters at `last_s`, which is a result of `propagation_limit_s`.
 
-    If not, only its elements give out. A satellite that raises its orbit has a negative drag term,
-    which SGP4 cannot follow for long. SGP4 can also fail for one that sinks but is still high.
+    If not, SGP4 merely fails there. A satellite that raises its orbit has a negative drag term,
+    which SGP4 cannot follow for long. SGP4 can also fail for one that decays but is still high.
     """
     if _is_reported_decay(elements, last_s):
         return True
@@ -159,7 +160,7 @@ def decays_at(elements: ElementSet, last_s: float) -> bool:
 
 
 def why_it_ends(elements: ElementSet, last_s: float) -> str:
-    """Say why a set cannot be flown beyond the time that `last_flying_s` gave as its last."""
+    """Say why a set cannot be propagated beyond `last_s`, a result of `propagation_limit_s`."""
     date = utc_text(last_s)[:10]
     if last_s < elements.epoch_s:
         return f"its elements reach back only to {date}"
@@ -172,7 +173,7 @@ def why_it_ends(elements: ElementSet, last_s: float) -> str:
 
 
 def _is_reported_decay(elements: ElementSet, last_s: float) -> bool:
-    # `last_flying_s` stops up to a second short.
+    # `propagation_limit_s` stops up to a second short.
     return last_s >= elements.decayed_s - 1
 
 
@@ -182,13 +183,13 @@ def _perigee_km(model: Satrec) -> float:
 
 
 def require_flying(elements: ElementSet, utc_s: float) -> None:
-    """Raise unless the orbit exists at a time."""
+    """Raise `UnusableOrbit` unless a set can be propagated to a time."""
     if (last_s := last_flying_s(elements, utc_s)) != utc_s:
         raise UnusableOrbit(why_it_ends(elements, last_s))
 
 
 def circle_of(elements: ElementSet, utc_s: float) -> Circle:
-    """Return the circular orbit that has a set's mean place and rates at a time."""
+    """Return the circular orbit that has a set's mean position and rates at a time."""
     model, since_s = elements.model(), utc_s - elements.epoch_s
     raan_rad, anomaly_rad = _mean_angles_rad(model, since_s)
     wanted = _mean_orbit(model, since_s - 60, since_s + 60)
@@ -197,12 +198,12 @@ def circle_of(elements: ElementSet, utc_s: float) -> Circle:
         radius_km = (EARTH.mu_km3_s2 / motion_rad_s**2) ** (1 / 3)
         return circular_orbit(EARTH, radius_km, inclination_rad)
 
-    orbit = orbit_of(*_matching(orbit_of, wanted))
+    orbit = orbit_of(*_match_rates(orbit_of, wanted))
     return Circle(orbit, (raan_rad - float(sidereal_angle_rad(utc_s))) % TURN_RAD, anomaly_rad)
 
 
 def drag_lead_s(elements: ElementSet, utc_s: float, duration_s: float) -> float:
-    """Return how far a satellite gets ahead, in some time, of one that holds its orbit."""
+    """Return how far drag puts a satellite ahead, over `duration_s`, of one that keeps station."""
     model, start_s = elements.model(), utc_s - elements.epoch_s
     first, last = (
         _mean_orbit(model, since_s - 60, since_s + 60).anomaly_rate_rad_s
@@ -217,13 +218,13 @@ def lag_s(earlier: ElementSet, later: ElementSet, utc_s: float) -> float:
         _mean_angles_rad(one.model(), utc_s - one.epoch_s) for one in (earlier, later)
     )
     turned_rad = math.remainder(node_rad - later_node_rad, TURN_RAD)
-    tilt_rad = math.radians(later.inclination_deg)
-    ahead_rad = flown_rad - later_flown_rad + turned_rad * math.cos(tilt_rad)
+    inclination_rad = math.radians(later.inclination_deg)
+    ahead_rad = flown_rad - later_flown_rad + turned_rad * math.cos(inclination_rad)
     return math.remainder(ahead_rad, TURN_RAD) / TURN_RAD * DAY_S / later.revolutions_per_day
 
 
 def element_set_of(circle: Circle, utc_s: float, name: str, norad_id: int) -> ElementSet:
-    """Return elements without drag that move as a circle, rounded to the digits of a TLE.
+    """Return drag-free elements that match a circular orbit, rounded to the digits of a TLE.
 
     An eccentricity of zero is SGP4's frozen orbit, which stays within 0.0012 of a circle.
     """
@@ -242,7 +243,7 @@ def element_set_of(circle: Circle, utc_s: float, name: str, norad_id: int) -> El
     require_flying(
         elements_of(circle.orbit.anomaly_rate_rad_s, circle.orbit.inclination_rad), utc_s
     )
-    return elements_of(*_matching(orbit_of, circle.orbit))
+    return elements_of(*_match_rates(orbit_of, circle.orbit))
 
 
 def _mean_angles_rad(model: Satrec, since_s: float) -> tuple[float, float]:
@@ -265,13 +266,14 @@ def _mean_orbit(model: Satrec, from_s: float, to_s: float) -> Orbit:
     return Orbit(model.am * model.radiusearthkm, model.inclo, raan_rate, anomaly_rate)
 
 
-def _matching(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> tuple[float, float]:
-    """Return the mean motion and inclination at which a theory moves most like a wanted orbit.
+def _match_rates(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> tuple[float, float]:
+    """Return the mean motion and inclination for which `orbit_of` best matches the wanted rates.
 
-    If no slight tilt matches the node's rate, one thing must give. A track that repeats is kept,
-    and flown a little early or late. Any other orbit keeps its pace, and its plane drifts.
+    If no small change of inclination matches the node's rate, both rates cannot be kept. A repeat
+    ground track is then kept, and flown a little early or late. Any other orbit keeps its rate
+    along the track, and its plane drifts.
     """
-    inclination_rad = _tilted_rad(orbit_of, wanted)
+    inclination_rad = _matching_inclination_rad(orbit_of, wanted)
     per_day = wanted.anomaly_rate_rad_s / (EARTH.rotation_rad_s - wanted.raan_rate_rad_s)
     repeats = abs(Fraction(per_day).limit_denominator(_MAX_REPEAT_DAYS) - per_day) < 1e-9
     coupling = per_day if repeats else math.cos(inclination_rad)
@@ -283,20 +285,20 @@ def _matching(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> tuple
     return motion_rad_s, inclination_rad
 
 
-def _tilted_rad(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> float:
-    """Return the inclination that gives both wanted rates if it is near, or else the wanted one."""
+def _matching_inclination_rad(orbit_of: Callable[[float, float], Orbit], wanted: Orbit) -> float:
+    """Return the inclination that gives both wanted rates, or the wanted one if that is too far."""
     motion_rad_s, inclination_rad = wanted.anomaly_rate_rad_s, wanted.inclination_rad
     # The node's rate goes with the cosine of the inclination.
     slope = -circular_orbit(EARTH, wanted.radius_km, 0.0).raan_rate_rad_s * math.sin(
         inclination_rad
     )
-    if abs(math.sin(inclination_rad)) <= MAX_TILT_RAD:
+    if abs(math.sin(inclination_rad)) <= MAX_INCLINATION_CHANGE_RAD:
         return inclination_rad
     for _ in range(3):
         for _ in range(2):
             orbit = orbit_of(motion_rad_s, inclination_rad)
             motion_rad_s += wanted.anomaly_rate_rad_s - orbit.anomaly_rate_rad_s
         inclination_rad += (wanted.raan_rate_rad_s - orbit.raan_rate_rad_s) / slope
-        if abs(inclination_rad - wanted.inclination_rad) > MAX_TILT_RAD:
+        if abs(inclination_rad - wanted.inclination_rad) > MAX_INCLINATION_CHANGE_RAD:
             return wanted.inclination_rad
     return inclination_rad

@@ -1,4 +1,4 @@
-"""Where a satellite is on a date, in the frame that turns with its body."""
+"""A satellite's position on a date, in the body-fixed frame."""
 
 import functools
 import itertools
@@ -21,18 +21,18 @@ class Ephemeris(Protocol):
     """The motion of one satellite."""
 
     period_s: float
-    # The satellite never crosses the ground faster than this, seen from the body's centre.
+    # An upper bound on its angular rate over the ground, seen from the body's centre.
     max_rate_rad_s: float
 
     def positions_km(self, utc_s: Floats) -> Floats:
         """Return x, y and z along a new last axis."""
 
     def states(self, utc_s: Floats) -> tuple[Floats, Floats]:
-        """Return the same, and the velocities over the ground in km/s."""
+        """Return the positions, and the body-fixed velocities in km/s."""
 
 
 class Sgp4Ephemeris:
-    """An Earth satellite, flown at each time by the nearest of its sets, which are in order.
+    """An Earth satellite, propagated from the nearest of its element sets, sorted by epoch.
 
     Two sets can be minutes apart along the track, so a jump from one to the next would skip or
     repeat a pass. Over the revolution around their handover they are blended instead: both are
@@ -56,6 +56,7 @@ class Sgp4Ephemeris:
         return float(abs(times_s - self._epochs_s[self._in_use(times_s)]).max())
 
     def _in_use(self, utc_s: Floats | float) -> Ints:
+        """Return the index of the set whose epoch is nearest to each time."""
         return np.searchsorted(self._handovers_s, np.asarray(utc_s))
 
     def positions_km(self, utc_s: Floats) -> Floats:
@@ -82,7 +83,7 @@ class Sgp4Ephemeris:
         return states.reshape(2, *utc_s.shape, 3)
 
     def _blended(self, utc_s: Floats, first: int, last: int) -> Floats:
-        """Return the states at times that lie within all handovers from one set to another."""
+        """Return the states at times when the sets from `first` to `last` are all being blended."""
         if first == last:
             return _propagated(self._models[first], utc_s)
         # By handover and time: how far it has gone, as a smooth step from 0 to 1, and how fast.
@@ -124,7 +125,7 @@ def _perigee_rate_rad_s(elements: ElementSet) -> float:
 
 
 class CircularEphemeris:
-    """A satellite of any body, in Recon's own model."""
+    """A satellite in a circular secular J2 orbit around any body."""
 
     def __init__(self, body: Body, circle: Circle, epoch_s: float) -> None:
         self._circle, self._epoch_s = circle, epoch_s
@@ -136,8 +137,10 @@ class CircularEphemeris:
         orbit, node_longitude_rad, anomaly_rad = self._circle
         since_s = utc_s - self._epoch_s
         flown_rad = anomaly_rad + orbit.anomaly_rate_rad_s * since_s
-        sin, cos, tilt_rad = np.sin(flown_rad), np.cos(flown_rad), orbit.inclination_rad
-        from_node = np.stack([cos, sin * math.cos(tilt_rad), sin * math.sin(tilt_rad)], axis=-1)
+        sin, cos, inclination_rad = np.sin(flown_rad), np.cos(flown_rad), orbit.inclination_rad
+        from_node = np.stack(
+            [cos, sin * math.cos(inclination_rad), sin * math.sin(inclination_rad)], axis=-1
+        )
         turned_rad = self._turn_rate_rad_s * since_s - node_longitude_rad
         return orbit.radius_km * turned_with(from_node, turned_rad)
 

@@ -37,7 +37,7 @@ def restricted_asymmetric(satellites: int, raan_extent: float, anomaly_step_rad:
 
 
 def asymmetric(raan_steps: Sequence[float], anomaly_rad: Sequence[float]) -> Angles:
-    """Return free slots; each node takes a fraction of the arc left (Legge Algorithm 4).
+    """Return freely placed satellites, with nodes in rising order (Legge Algorithm 4).
 
     From Ω = 0, each step x gives the next node Ω + x (2π − Ω).
     """

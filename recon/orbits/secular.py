@@ -1,4 +1,4 @@
-"""Secular J2 motion of circular orbits, and the orbits that it makes special."""
+"""Secular J2 motion of circular orbits, with repeat-track and sun-synchronous orbits."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Satellites that share an orbit's size and tilt."""
+"""Satellites that share an orbit's radius and inclination."""
 
 import math
 from typing import NamedTuple

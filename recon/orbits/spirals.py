@@ -1,4 +1,4 @@
-"""Transfers between circular orbits by an engine of any strength.
+"""Transfers between circular orbits, by low thrust or by impulsive burns.
 
 Under a small acceleration f along its flight, an orbit stays circular and its speed v falls or
 rises evenly. So a spiral takes the time Δv / f, and flies through the angle |v₂⁴ − v₁⁴| / (4 μ f).
@@ -12,13 +12,13 @@ from recon.jit import kernel
 from recon.orbits.bodies import Body
 from recon.orbits.transfers import hohmann_dv_mps, hohmann_time_s
 
-# A spiral is flown as so many circles in turn.
+# A spiral is approximated by this many circular orbits, one after another.
 SPIRAL_STEPS = 4
 
 
 @kernel
 def spiral_s(body: Body, radius_km: float, dv_mps: float, acceleration_m_s2: float) -> float:
-    """Return how long an engine takes for a delta-v; zero if that is under half an orbit."""
+    """Return the thrusting time for a delta-v; zero (impulsive) if that is under half an orbit."""
     if acceleration_m_s2 == 0:
         return 0.0
     time_s = dv_mps / acceleration_m_s2
@@ -40,7 +40,7 @@ def transfer_steps(
 
 @kernel
 def step_radius_km(body: Body, from_km: float, to_km: float, step: int, steps: int) -> float:
-    """Return the circle that gains as much anomaly as one step of a transfer.
+    """Return the radius of the circular orbit that gains as much anomaly as a transfer's step.
 
     Its v³ is the mean over the step: (v₁ + v₂)(v₁² + v₂²) / 4.
     """
@@ -66,5 +66,5 @@ def turning_dv_mps(
     burns_mps = 1000 * math.hypot(last - first, chord * math.sin(turn_rad / 2))
     if spiral_s(body, to_km, burns_mps, acceleration_m_s2) == 0:
         return burns_mps
-    # Beyond 2 radians, the cheapest way is through infinity.
+    # Beyond 2 radians the cost stops growing: it is cheapest to spiral out to escape and back.
     return 1000 * math.hypot(last - first, chord * math.sin(math.pi / 4 * min(abs(turn_rad), 2.0)))

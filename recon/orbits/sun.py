@@ -1,8 +1,8 @@
-"""Where the Sun is: the mean Sun of a design, and the Almanac's Sun of a date.
+"""The Sun's direction: a mean Sun for designs, and the Astronomical Almanac's for real dates.
 
-Both move along the ecliptic, and differ only in their longitude on it. A design has no date, so
-it meets the *mean Sun*, which leaves the March equinox at time zero at an even rate and is due
-south or north at 12:00 local mean time. Real satellites have dates, and meet `sun_direction`.
+Both move along the ecliptic, and differ only in their longitude on it. A design has no date, so it
+uses the *mean Sun*, which leaves the March equinox at time zero at a constant rate and is due south
+or north at 12:00 local mean time. Real satellites have dates, and use `sun_direction`.
 docs/visibility.md says how far apart the two are.
 """
 
@@ -31,7 +31,7 @@ def _from_ecliptic(longitude_rad: Floats | float) -> Direction:
 
 @kernel_or_numpy
 def mean_sun(time_s: Floats | float) -> Direction:
-    """Return the mean Sun among the stars, some time after the March equinox."""
+    """Return the mean Sun's inertial direction, some time after the March equinox."""
     return _from_ecliptic(MEAN_SUN_RATE_RAD_S * time_s)
 
 
@@ -48,7 +48,7 @@ def sin_solar_elevation(latitude_rad: float, time_s: float, since_midnight_s: fl
 
 
 def sun_direction(utc_s: Floats) -> Floats:
-    """Return the Sun from the turning Earth, by the Astronomical Almanac's short series.
+    """Return the Sun's Earth-fixed direction, by the Astronomical Almanac's short series.
 
     Its longitude is λ = L + 1.915° sin g + 0.020° sin 2g, for a mean longitude L and anomaly g.
     """

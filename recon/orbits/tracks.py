@@ -12,7 +12,7 @@ from recon.orbits.shells import Shell
 
 
 class Cycle(NamedTuple):
-    """A ground track that closes after so many orbits and nodal days: Choo's L:M."""
+    """A repeat cycle: the orbits and nodal days after which a ground track closes (Choo's L:M)."""
 
     orbits: int
     days: int
@@ -23,28 +23,28 @@ class Cycle(NamedTuple):
 
 
 class Track(NamedTuple):
-    """The path of a satellite that crosses the equator northward at a longitude at time zero."""
+    """The ground track of a satellite that is at its ascending node at time zero."""
 
     radius_km: float
     inclination_rad: float
     longitude_rad: float
-    # The span over which it is judged. If the track repeats, that is one cycle.
+    # The time over which coverage is measured. If the track repeats, that is one cycle.
     duration_s: float
     orbits: float
     days: float
     repeats: bool
 
     def steps(self, per_orbit: int) -> int:
-        """Return the time steps in the duration. Above geosynchronous height, days count."""
+        """Return the number of time steps: `per_orbit` an orbit, or a day if that is shorter."""
         return math.ceil(per_orbit * max(self.orbits, self.days))
 
     def shell(self, raan_rad: ArrayLike = (0.0,), anomaly_rad: ArrayLike = (0.0,)) -> Shell:
-        """Return satellites by their angles from the one that draws the track."""
+        """Return satellites whose node and anomaly are offset from those of the track's own."""
         raan_rad = np.add(raan_rad, right_ascension_rad(self.longitude_rad, 0.0))
         return Shell(self.radius_km, self.inclination_rad, raan_rad, np.array(anomaly_rad, float))
 
     def followers(self, lags_deg: ArrayLike) -> Shell:
-        """Return satellites that fly this same track, each so many degrees of flight behind."""
+        """Return satellites on this same ground track, each lagging by an angle along the orbit."""
         lags_rad = np.radians(lags_deg)
         return self.shell(lags_rad * self.days / self.orbits, -lags_rad)
 

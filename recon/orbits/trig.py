@@ -20,7 +20,7 @@ def fraction(turns: float) -> float:
 
 @inline_kernel
 def sin_cos(angle_rad: float) -> tuple[float, float]:
-    """Return both to about 1e-12, by doubling the half angle, where the series converge fast."""
+    """Return sine and cosine to about 1e-12, by the half angle, whose series converge fast."""
     half_rad = 0.5 * (angle_rad - TURN_RAD * np.rint(angle_rad * (1 / TURN_RAD)))
     squared = half_rad * half_rad
     sine, cosine = 0.0, 0.0

@@ -1,4 +1,4 @@
-"""Dates, and where the Earth stands on them.
+"""Dates, and the Earth's rotation angle on a date.
 
 A `utc_s` counts seconds from 1970 without leap seconds, as POSIX and SGP4 do. It also stands in
 for UT1, which is within 0.9 s of it: 0.4 km on the equator.
@@ -46,7 +46,7 @@ def sidereal_angle_rad(utc_s: ArrayLike) -> Floats:
 
 
 def turned_with(vectors: Floats, angle_rad: Floats) -> Floats:
-    """Return vectors as seen from a body that has turned by an angle about z."""
+    """Return vectors in a frame that is rotated by an angle about z."""
     x, y, turned = vectors[..., 0], vectors[..., 1], vectors.copy()
     sin, cos = np.sin(angle_rad), np.cos(angle_rad)
     turned[..., 0], turned[..., 1] = cos * x + sin * y, cos * y - sin * x

@@ -1,1 +1,1 @@
-"""The page, and the charts, maps and words that a mission's chapter is made of."""
+"""The HTML report, and the charts, maps and text helpers from which missions build chapters."""

@@ -1,4 +1,4 @@
-"""What a report says of runs that ask one question. This is all that any problem gets."""
+"""A report's chapter on the runs that answer one question, in the form that suits any problem."""
 
 import functools
 import itertools
@@ -21,7 +21,7 @@ from recon.report.charts import (
     Style,
     band,
 )
-from recon.report.decision import Caveat, Option, Recommendation, unconverged
+from recon.report.decision import Caveat, Option, Recommendation, convergence_caveats
 from recon.report.glossary import COMMON, Facts
 from recon.report.search import progress_chart
 from recon.report.series import Exhibit, Series, entries_of
@@ -33,22 +33,23 @@ _MAX_PAIRS = 6
 
 
 class Answer(NamedTuple):
-    """What the reader is told first."""
+    """The main result, which opens a chapter."""
 
     headline: str
     explanation: str
-    # A few figures, each with what it is.
+    # A few key figures, each as a value and its label.
     figures: Sequence[tuple[str, str]] = ()
 
 
 class Chapter:
-    """A subclass knows more of one kind of problem, and says it in that problem's terms."""
+    """The generic chapter. Each mission subclasses it, to add its own text and charts."""
 
+    # The limitations of the model, as sentences.
     limits: Sequence[str] = ()
     glossary = COMMON
-    # Whether it stands before the chapters of other kinds, and so speaks for the whole report.
+    # Whether it comes before chapters of other kinds, and so gives the whole report its headline.
     leads = False
-    # In what its question differs from that of the report's first chapter.
+    # How its inputs differ from those of the report's first chapter.
     differences: Sequence[str] = ()
 
     def __init__(self, sources: Sequence[Source]) -> None:
@@ -59,7 +60,7 @@ class Chapter:
             source.glossary = self.glossary
         self.objectives = self.first.data.problem["objectives"]
         everything = self.make_series()
-        # Those that are not shown keep their numbers, which are the ones of `recon front`.
+        # All designs, hidden ones too, so that their numbers match those of `recon front`.
         self.numbered = [exhibit for series in everything for exhibit in series.exhibits]
         self.series = [
             series._replace(exhibits=list(filter(self.is_shown, series.exhibits)))
@@ -73,37 +74,37 @@ class Chapter:
         return [cls([source]) for source in sources]
 
     def joint_headline(self, chapters: Sequence["Chapter"]) -> str:
-        """As the first of several chapters, return one sentence on them all."""
+        """Return the headline of a report of several chapters. Only the first chapter is asked."""
         return f"What {sum(len(chapter.sources) for chapter in chapters)} runs have found"
 
     def joint_charts(self, chapters: Sequence["Chapter"]) -> list[Chart]:
-        """As the first of the chapters, return the pictures that set them side by side."""
+        """Return the charts that compare the chapters. Only the first chapter is asked."""
         return []
 
     @property
     def label(self) -> str:
-        """What tells it from other chapters: the name of its run, or what its runs share."""
+        """A short name for the chapter: its run's name, or the common prefix of its runs' names."""
         names = [source.name for source in self.sources]
         if len(names) == 1:
             return names[0]
-        # Whole words only, each with the sign that follows it.
+        # Compare whole words only, each with the separator that follows it.
         words_of = (re.findall(r"[^_./ ]*[_./ ]", name) for name in names)
         alike = itertools.takewhile(lambda same: len(set(same)) == 1, zip(*words_of, strict=False))
         shared = "".join(same[0] for same in alike)[:-1]
         return f"{shared} ({len(names)} runs)" if shared else words.listing(names, 3)
 
     def stated_limits(self) -> list[Requirement]:
-        """Return the limits on columns that the page states, across which nothing is rounded."""
+        """Return the limits that the page states. No figure is rounded across one of them."""
         return []
 
     @property
     def conditions(self) -> Facts:
-        """The requirements and the budget, to stand above the answer."""
+        """The requirements and the budget, which are shown above the answer."""
         return []
 
     @property
     def applies_budget(self) -> bool:
-        """Whether a stated budget bears on the answer."""
+        """Whether `report.budget_musd` affects the answer."""
         return False
 
     def make_series(self) -> list[Series]:
@@ -111,7 +112,7 @@ class Chapter:
         return [Series(self.first.name, MAIN, [self.first], entries_of(self.first))]
 
     def is_shown(self, exhibit: Exhibit) -> bool:
-        """Return whether a design is of any use to the reader."""
+        """Return whether to show a design. By default, all are shown."""
         return True
 
     def series_of(self, exhibit: Exhibit) -> Series:
@@ -139,7 +140,7 @@ class Chapter:
 
     @property
     def asides(self) -> list[str]:
-        """Those of the remarks that only help to read the charts."""
+        """The remarks that only explain the charts, and so are not listed as caveats."""
         return []
 
     def stated(self, key: str) -> Any:
@@ -148,13 +149,13 @@ class Chapter:
 
     @property
     def question(self) -> str:
-        """What was to be decided; empty if only the user could say."""
+        """The question that the runs answer; by default `report.question`, or empty."""
         return self.stated("question") or ""
 
     def caveats(self) -> list[Caveat]:
         """Return what could change the decision."""
-        weighty = [remark for remark in self.remarks if remark not in self.asides]
-        return [*map(self._as_caveat, weighty), *unconverged(self.sources)]
+        serious = [remark for remark in self.remarks if remark not in self.asides]
+        return [*map(self._as_caveat, serious), *convergence_caveats(self.sources)]
 
     def _as_caveat(self, remark: str) -> Caveat:
         """Label a warning with its runs, if it is not true of all."""
@@ -163,15 +164,15 @@ class Chapter:
         return Caveat(label, remark.removeprefix(WARNING))
 
     def recommendation(self) -> Recommendation | None:
-        """Return the suggested design in plain terms, unless the answer has said all."""
+        """Return the suggested design in plain terms, or None if the answer is enough."""
         return None
 
     def alternatives(self) -> list[Option]:
-        """Return the recommended design among a few others."""
+        """Return the rows of the table that compares the recommended design with a few others."""
         return []
 
     def coverage_charts(self) -> list[Chart]:
-        """Return maps of what the recommended design gives, unless the lead charts are such."""
+        """Return coverage maps of the recommended design, unless `lead_charts` has them."""
         return []
 
     def candidates(self) -> Series:
@@ -180,7 +181,7 @@ class Chapter:
 
     @functools.cached_property
     def suggested(self) -> Exhibit:
-        """The best design or, of several objectives, the one nearest to the best of each."""
+        """The best design. With several objectives, it is the one nearest to the ideal point."""
         series = self.candidates()
         if len(self.objectives) == 1:
             return series.exhibits[-1]
@@ -192,7 +193,7 @@ class Chapter:
         return series.exhibits[int(distance.argmin())]
 
     def answer(self) -> Answer:
-        """Return the answer, also if there is no design."""
+        """Return the main result, or the reason why there is no design."""
         if self.exhibits:
             return self.finding()
         over = all(source.data.front is not None for source in self.sources)
@@ -204,7 +205,7 @@ class Chapter:
         return Answer(headline, " ".join(f"{s.name}: {s.why_no_design}" for s in self.sources))
 
     def finding(self) -> Answer:
-        """Return what the designs show."""
+        """Return the main result, given that there is at least one design."""
         row, names = self.suggested.row, [objective["name"] for objective in self.objectives]
         figures = [(self.glossary.quantity(n, row[n]), self.glossary.phrase(n)) for n in names[:4]]
         tried = (
@@ -222,7 +223,7 @@ class Chapter:
         )
 
     def lead_charts(self) -> list[Chart]:
-        """Return the pictures that go with the answer."""
+        """Return the charts that follow the answer: the front, or else the search's progress."""
         names = [objective["name"] for objective in self.objectives]
         if len(names) == 1 or not self.exhibits:
             return progress_chart(self.series)
@@ -233,7 +234,7 @@ class Chapter:
         ]
 
     def findings(self) -> dict[str, Facts]:
-        """Return further results under headings, to follow those pictures."""
+        """Return further results by heading, which follow the lead charts."""
         return {}
 
     def front_chart(self, x: str, y: str, key: str = "front") -> Chart:
@@ -258,7 +259,7 @@ class Chapter:
 
     @property
     def _hidden(self) -> set[str]:
-        """The columns that say nothing here. A user may have an `architecture` of their own."""
+        """The columns not to show. A user's own problem may have an `architecture` to show."""
         return {"feasible", "violations", *["architecture"] * bool(self.first.architecture)}
 
     def columns(self) -> list[str]:
@@ -270,7 +271,7 @@ class Chapter:
         return [name for name in dict.fromkeys(names + filled) if name not in hidden][:_MAX_COLUMNS]
 
     def trend_columns(self) -> list[str]:
-        """Return the columns to follow along the front."""
+        """Return the columns that get a chart of how they change along the front."""
         if len(self.objectives) == 1:
             return []
         return [variable["name"] for variable in self.first.data.problem["variables"]]
@@ -299,21 +300,21 @@ class Chapter:
                 )
                 for series in self.series
             ]
-            # A user's column need not be fit to name a file.
+            # A user's column name may not be valid in a file name.
             name = column if re.fullmatch("[a-z][a-z0-9_]{0,40}", column) else len(charts) + 1
             key, title = f"trend-{name}", self.glossary.title(column)
             charts.append(Chart(key, title, self.glossary.axis(along), y, layers, width="third"))
         return charts[:_MAX_TRENDS]
 
     def summary(self, exhibit: Exhibit) -> list[str]:
-        """Return a few lines on a design, for when it is pointed at."""
+        """Return the lines of a design's tooltip."""
         return [
             f"{label}: {value}"
             for label, value in self.glossary.facts(exhibit.row, self.columns()[:8])
         ]
 
     def brief(self, exhibit: Exhibit) -> str:
-        """Return a design's objectives, to find it by in a list."""
+        """Return a design's objectives on one line, for the drop-down list of designs."""
         names = [objective["name"] for objective in self.objectives[:3]]
         return ", ".join(map(" ".join, self.glossary.facts(exhibit.row, names)))
 
@@ -331,11 +332,11 @@ class Chapter:
         }
 
     def design_charts(self, exhibit: Exhibit) -> list[Chart]:
-        """Return the pictures of one design."""
+        """Return the charts of one design."""
         return []
 
     def aim(self) -> tuple[str, str]:
-        """Return the objectives as a fact."""
+        """Return the objectives as a label and a sentence."""
         goals = [
             ("most " if objective["maximize"] else "least ")
             + self.glossary.phrase(objective["name"])
@@ -344,7 +345,7 @@ class Chapter:
         return "Aim", f"The {words.listing(goals)}."
 
     def scenario(self) -> Facts:
-        """Return what the runs were asked."""
+        """Return the inputs of the runs, for the section on method and inputs."""
         parameters = self.job.get("problem", {}).get("parameters", {})
         given = [
             (self.glossary.heading(name), str(value)[:200]) for name, value in parameters.items()
@@ -352,7 +353,7 @@ class Chapter:
         return [self.aim(), *given, *self.futures()]
 
     def futures(self) -> Facts:
-        """Return how a simulated objective was sampled."""
+        """Return the line on Monte Carlo sampling: how many decks, and which statistic."""
         if not (decks := len(self.first.data.final_decks)):
             return []
         if decks == 1:

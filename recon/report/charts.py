@@ -1,4 +1,4 @@
-"""What a chart shows. The page draws it with plotly, and `plots` with matplotlib."""
+"""Charts as data. The page draws them with plotly, and `plots` with matplotlib."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ INK, GREY, PALE, LAND = "#1c2733", "#6b7785", "#c3cad3", "#e2e6ea"
 
 
 class Style(NamedTuple):
-    """A colour never stands alone: a marker or a dash goes with it."""
+    """A colour with a marker and a dash, so that series differ by more than colour."""
 
     colour: str
     marker: str = "circle"
@@ -35,7 +35,7 @@ GUIDE = Style(GREY, "circle", "dot")
 
 @dataclass(frozen=True)
 class Axis:
-    """The title holds the unit."""
+    """One axis of a chart. Its title includes the unit."""
 
     title: str
     limits: tuple[float, float] | None = None
@@ -62,7 +62,7 @@ class Layer:
     # In pixels: the width of a line, or of each marker.
     size: float | Sequence[float] | None = None
     opacity: float = 1.0
-    # What to say of each mark that is pointed at. By default that is its coordinates.
+    # The tooltip of each mark. By default it shows the coordinates.
     tips: Sequence[str] = ()
     # The number of the design that each point stands for.
     designs: Sequence[int] = ()
@@ -71,7 +71,7 @@ class Layer:
 
     @property
     def size_px(self) -> float | Sequence[float]:
-        """The size, or the usual one."""
+        """The size, or the default for this kind of layer."""
         return (7.0 if self.kind == "points" else 1.8) if self.size is None else self.size
 
 
@@ -110,12 +110,12 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, style: Style, name: str 
 
 
 def level(value: float, start: float, end: float, name: str = "") -> Layer:
-    """Return a level line to judge others by."""
+    """Return a horizontal reference line."""
     return Layer("line", [start, end], [value, value], GUIDE, name, size=1.3)
 
 
 def steps(edges: ArrayLike, values: ArrayLike) -> tuple[ArrayLike, ArrayLike]:
-    """Return the corners of a curve that holds each value from its edge to the next."""
+    """Return the corners of a step curve, which holds each value from its edge to the next."""
     return np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
 
 

@@ -1,4 +1,4 @@
-"""What a report holds: chapters, numbered designs, and those shown first."""
+"""The contents of a report: its chapters, its numbered designs, and those selected at first."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,11 +14,11 @@ class Contents(NamedTuple):
     """A report before it is laid out."""
 
     chapters: list[Chapter]
-    # The design that each chapter opens on, unless it has none.
+    # The design that each chapter shows first, if it has any.
     chosen: dict[Chapter, Exhibit]
-    # On runs that are in no chapter.
+    # Remarks on runs that are in no chapter.
     remarks: list[str]
-    # What the terminal was warned of while the report was made, apart from the runs' own.
+    # The warnings printed while the report was made, apart from those of the runs themselves.
     warnings: Sequence[str] = ()
 
     @property
@@ -33,12 +33,12 @@ class Contents(NamedTuple):
         return texts.pop() if len(texts) == 1 else None
 
     def overview_charts(self) -> list[Chart]:
-        """Return the pictures that set the chapters side by side."""
+        """Return the charts that compare the chapters."""
         return self.chapters[0].joint_charts(self.chapters)
 
 
 def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None) -> Contents:
-    """Number the designs, and choose the one that each chapter opens on."""
+    """Number the designs, and choose the one that each chapter shows first."""
     exhibits = [(chapter, exhibit) for chapter in chapters for exhibit in chapter.numbered]
     for number, (_, exhibit) in enumerate(exhibits, 1):
         exhibit.number = number

@@ -1,4 +1,4 @@
-"""What a reader decides on: one design, what speaks against it, and the others."""
+"""The parts of a recommendation: one design, its caveats, and the alternatives."""
 
 import math
 from collections.abc import Sequence
@@ -9,14 +9,14 @@ from recon.report.source import Source
 from recon.search import convergence
 from recon.search.state import SearchState
 
-# A search whose last part has gained less than this has settled.
-_LAST_PART, _SETTLED = 0.25, 0.001
-# How many times its cap is suggested for one that has not.
-_GO_ON = 4
+# A search counts as converged if its last quarter improved the front by less than this.
+_LAST_FRACTION, _CONVERGED_GAIN = 0.25, 0.001
+# For one that has not converged, suggest this many times its evaluations.
+_EVALUATIONS_FACTOR = 4
 
 
 class Tile(NamedTuple):
-    """One figure in plain terms."""
+    """One key figure, as a box with a label, a value and a note."""
 
     label: str
     value: str
@@ -24,7 +24,7 @@ class Tile(NamedTuple):
 
 
 class Recommendation(NamedTuple):
-    """The design to buy, or the closest if none will do, and what it gives."""
+    """The recommended design, or the closest if none meets the requirements, with its figures."""
 
     heading: str
     description: str
@@ -38,7 +38,7 @@ class Option(NamedTuple):
     role: str
     description: str
     tiles: Sequence[Tile]
-    # What rules it out, each to follow "It": `is above the budget`, for one.
+    # Why it is ruled out, as phrases that follow "It", such as `is above the budget`.
     faults: Sequence[str] = ()
 
 
@@ -49,40 +49,40 @@ class Caveat(NamedTuple):
     text: str
 
 
-def unconverged(sources: Sequence[Source]) -> list[Caveat]:
-    """Say so if a search was still improving when its cap cut it off."""
-    cut = [
+def convergence_caveats(sources: Sequence[Source]) -> list[Caveat]:
+    """Return a caveat if a search was still improving when it reached `max_evaluations`."""
+    capped = [
         source.data.search
         for source in sources
         if source.data.front is not None
         and not source.data.search.converged
         and len(source.data.search.evaluations) >= source.data.job["search"]["max_evaluations"]
     ]
-    gains = [(_last_gain(state), len(state.evaluations)) for state in cut]
+    gains = [(_last_gain(state), len(state.evaluations)) for state in capped]
     gain, tried = max(gains, default=(0.0, 0))
-    if gain < _SETTLED:
+    if gain < _CONVERGED_GAIN:
         return []
     text = f"It stopped at its cap of {words.number(tried)} designs"
     if math.isfinite(gain):
         text += f", and the last quarter still improved the front by {gain:.1%}"
     text += (
         ". One design can gain far more. To go on, run again with "
-        f"--set search.max_evaluations={_GO_ON * tried}."
+        f"--set search.max_evaluations={_EVALUATIONS_FACTOR * tried}."
     )
     return [Caveat("Search not converged", text)]
 
 
 def _last_gain(state: SearchState) -> float:
-    """Return the share of the hypervolume, or of a lone objective, that came late.
+    """Return the relative gain in hypervolume, or in the only objective, in the last quarter.
 
-    It is infinite if there is no telling.
+    It is infinite if it cannot be measured.
     """
-    goals = state.evaluations["objectives"].shape[1]
-    if not len(state.archive) or goals > convergence.MAX_HYPERVOLUME_OBJECTIVES:
+    objectives = state.evaluations["objectives"].shape[1]
+    if not len(state.archive) or objectives > convergence.MAX_HYPERVOLUME_OBJECTIVES:
         return math.inf
-    measure = convergence.best_so_far if goals == 1 else convergence.hypervolume_shares
+    measure = convergence.best_so_far if objectives == 1 else convergence.hypervolume_shares
     ends, values = convergence.generation_ends(state), measure(state)
-    earlier = values[ends <= (1 - _LAST_PART) * ends[-1]]
+    earlier = values[ends <= (1 - _LAST_FRACTION) * ends[-1]]
     if not len(earlier) or math.isnan(earlier[-1]):
         return math.inf
     return float(abs(values[-1] - earlier[-1]) / (max(abs(values[-1]), abs(earlier[-1])) or 1))

@@ -1,4 +1,4 @@
-"""The names and units of columns, as a reader would have them."""
+"""Readable titles and units for result columns, and the formatting of their values."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from recon.report.charts import Axis
 # Lines of a label and a value.
 Facts = list[tuple[str, str]]
 
-# By the last word of a column's name.
+# Units, by the last word of a column's name.
 _UNITS = {
     "musd": "$M",
     "km": "km",
@@ -46,7 +46,7 @@ _TITLES = {
     "semi_major_axis_km": "Semi-major axis",
     "coverage_fraction": "Coverage",
 }
-# What an axis says of the columns whose names hold no unit.
+# What an axis shows in place of a unit, for columns whose names have none.
 _MEASURES = {
     "coverage_fraction": "share of the time",
     **dict.fromkeys(("satellites", "planes", "satellites_per_plane"), "count"),
@@ -54,7 +54,7 @@ _MEASURES = {
 
 
 class Glossary(NamedTuple):
-    """What is known of columns beyond their names."""
+    """The titles, units and limits with which columns are displayed."""
 
     titles: Mapping[str, str]
     measures: Mapping[str, str]
@@ -69,8 +69,8 @@ class Glossary(NamedTuple):
         """Return the glossary with a mission's own columns."""
         return Glossary({**self.titles, **titles}, {**self.measures, **(measures or {})})
 
-    def _parted(self, column: str) -> tuple[str, str]:
-        """Return the known figure of which a column is a percentile or an end, and those words."""
+    def _split_qualifier(self, column: str) -> tuple[str, str]:
+        """Split a column into its figure and a qualifier such as ` at percentile 90 low`."""
         match = _QUALIFIED.fullmatch(column)
         if not (match and match[1] in self.figures):
             return column, ""
@@ -80,19 +80,19 @@ class Glossary(NamedTuple):
 
     def unit(self, column: str) -> str:
         """Return the unit in a column's name; empty if it has none."""
-        stem, _, last = self._parted(column)[0].rpartition("_")
+        stem, _, last = self._split_qualifier(column)[0].rpartition("_")
         return _UNITS.get(last, "") if stem and column != "repeat_days" else ""
 
     def phrase(self, column: str) -> str:
         """Return a column's name without its unit, for the middle of a sentence."""
-        figure, qualifier = self._parted(column)
+        figure, qualifier = self._split_qualifier(column)
         if title := self.titles.get(figure):
             return title[0].lower() + title[1:] + qualifier
         stem = column.rpartition("_")[0] if self.unit(column) else column
         return " ".join(_WORDS.get(word, word) for word in stem.split("_"))
 
     def title(self, column: str) -> str:
-        """Return that name as a label. One that has capitals of its own keeps them as they are."""
+        """Return `phrase` with a capital first letter, unless the column's name has capitals."""
         phrase = self.phrase(column)
         return phrase[:1].upper() + phrase[1:] if column.islower() else phrase
 
@@ -112,7 +112,7 @@ class Glossary(NamedTuple):
 
     def cell(self, column: str, value: Any, largest: float | None = None) -> str:
         """Return a cell without its unit."""
-        # An angle of 120.4° is known no worse than one of 60.4°.
+        # An angle above 100° keeps its decimal, since it is as precise as a smaller one.
         if self.unit(column) == "°" and words.is_number(value):
             largest = min(abs(value) if largest is None else largest, 99.0)
         return words.number(value, largest, self.limits_on(column))
@@ -141,7 +141,7 @@ class Glossary(NamedTuple):
         return text + unit if unit in ("°", "%") else f"{text} {unit}"
 
     def facts(self, row: Mapping[str, Any], columns: Sequence[str]) -> Facts:
-        """Return those of some columns that a row fills in."""
+        """Return the title and the formatted value of each of some columns that a row has."""
         filled = [column for column in columns if cell_text(row.get(column))]
         return [(self.title(column), self.quantity(column, row[column])) for column in filled]
 

@@ -21,12 +21,12 @@ from recon.orbits.shells import Shell, period_s
 from recon.report.charts import INK, LAND, MAIN, Axis, Chart, Layer, Style
 from recon.visibility.sky import ground_points_deg
 
-# The quantiles that part a map's places into classes of about equal area.
+# The quantiles that divide a map's places into classes of about equal area.
 CLASS_SHARES = np.linspace(0, 1, 8)[1:-1].tolist()
 _STEPS_PER_ORBIT = 48
 _MAX_STEPS = 4000
-# Outlines keep the detail that a map of so many dots across could show.
-_DOTS_ACROSS = 600
+# Outlines are simplified to the detail that a map this many pixels wide can show.
+_PIXELS_ACROSS = 600
 
 
 class Window(NamedTuple):
@@ -38,7 +38,7 @@ class Window(NamedTuple):
     north_deg: float
 
     def onto(self, longitude_deg: Floats) -> Floats:
-        """Return longitudes within half a turn of the middle."""
+        """Return longitudes shifted to within 180° of the window's centre."""
         middle_deg = (self.west_deg + self.east_deg) / 2
         return (longitude_deg - middle_deg + 180) % 360 - 180 + middle_deg
 
@@ -53,18 +53,18 @@ def window_around(latitude_deg: Floats, longitude_deg: Floats, margin_deg: float
     extent_deg = 360 - gaps.max()
     middle_deg = (around[gaps.argmax()] - extent_deg / 2 + 180) % 360 - 180
     south_deg, north_deg = latitude_deg.min() - margin_deg, latitude_deg.max() + margin_deg
-    narrowing = _narrowing((south_deg + north_deg) / 2)
-    width_deg = max(extent_deg + 2 * margin_deg, 1.5 * (north_deg - south_deg) / narrowing)
+    longitude_scale = _longitude_scale((south_deg + north_deg) / 2)
+    width_deg = max(extent_deg + 2 * margin_deg, 1.5 * (north_deg - south_deg) / longitude_scale)
     if width_deg > 240:
         return WORLD
-    height_deg = width_deg * narrowing / 1.5
+    height_deg = width_deg * longitude_scale / 1.5
     south_deg = np.clip((south_deg + north_deg - height_deg) / 2, -90, 90 - height_deg)
     west_deg = middle_deg - width_deg / 2
     return Window(west_deg, south_deg, west_deg + width_deg, south_deg + height_deg)
 
 
-def _narrowing(latitude_deg: float) -> float:
-    """Return the length of a degree of longitude over one of latitude, held up near the poles."""
+def _longitude_scale(latitude_deg: float) -> float:
+    """Return the length of a degree of longitude over one of latitude, but at least 0.3."""
     return max(math.cos(math.radians(latitude_deg)), 0.3)
 
 
@@ -77,9 +77,9 @@ def map_chart(
     width: Literal["full", "half"] = "half",
     on_earth: bool = True,
 ) -> Chart:
-    """Return layers over the land."""
+    """Return a map of some layers, which on the Earth are drawn over the land."""
     west_deg, south_deg, east_deg, north_deg = window
-    narrowing = _narrowing((south_deg + north_deg) / 2)
+    longitude_scale = _longitude_scale((south_deg + north_deg) / 2)
     return Chart(
         key,
         title,
@@ -88,7 +88,7 @@ def map_chart(
         [_land(window), *layers] if on_earth else layers,
         caption,
         width,
-        aspect=(north_deg - south_deg) / (east_deg - west_deg) / narrowing,
+        aspect=(north_deg - south_deg) / (east_deg - west_deg) / longitude_scale,
     )
 
 
@@ -107,13 +107,13 @@ def _clipped(outlines: list[Outline], bounds: tuple[float, float, float, float])
 
 @functools.lru_cache(256)
 def _land(window: Window) -> Layer:
-    dot_deg = (window.east_deg - window.west_deg) / _DOTS_ACROSS
+    pixel_deg = (window.east_deg - window.west_deg) / _PIXELS_ACROSS
     rings = [np.zeros((0, 2))]
     for shift_deg in (-360, 0, 360):
         west_deg, east_deg = window.west_deg - shift_deg, window.east_deg - shift_deg
         seen = _clipped(_countries(), (west_deg, window[1], east_deg, window[3]))
-        for part in polygons_of(seen[shapely.area(seen) > dot_deg**2]):
-            outline = translate(part.simplify(dot_deg / 2), shift_deg).exterior
+        for part in polygons_of(seen[shapely.area(seen) > pixel_deg**2]):
+            outline = translate(part.simplify(pixel_deg / 2), shift_deg).exterior
             rings += [shapely.get_coordinates(outline), np.full((1, 2), np.nan)]
     longitude_deg, latitude_deg = np.vstack(rings).T
     return Layer("area", longitude_deg, latitude_deg, Style(LAND))
@@ -126,7 +126,7 @@ def borders_layer(window: Window) -> Layer:
 
 
 def tiles_layer(cells_deg: Floats, window: Window, style: Style, name: str) -> Layer:
-    """Return cells, as rows of their west, south, east and north sides. Neighbours are joined."""
+    """Return a layer of cells, given as rows of west, south, east, north. Neighbours are joined."""
     west, south, east, north = cells_deg[np.lexsort(cells_deg.T[:2])].T
     shift_deg = (window.onto((west + east) / 2) - (west + east) / 2).round()
     west, east = west + shift_deg, east + shift_deg
@@ -140,7 +140,7 @@ def tiles_layer(cells_deg: Floats, window: Window, style: Style, name: str) -> L
 
 
 def graded(values: Floats, quantiles: Iterable[float], unit: str = "") -> list[tuple[str, Bools]]:
-    """Sort the values above zero into named classes, between rounded quantiles."""
+    """Bin the values above zero between rounded quantiles. Return each bin's label and members."""
     edges = sorted({0.0, *(float(f"{edge:.2g}") for edge in quantiles), np.inf})
     return [
         (f"Over {low:g}{unit}" if high == np.inf else f"{low:g} to {high:g}{unit}", own)
@@ -150,7 +150,7 @@ def graded(values: Floats, quantiles: Iterable[float], unit: str = "") -> list[t
 
 
 def shaded(classes: Sequence[tuple[str, Bools]]) -> list[tuple[str, Style, Bools]]:
-    """Give classes their colours, the brightest to the first."""
+    """Give each class of `quantile_classes` a colour, the brightest to the first."""
     colours = matplotlib.colormaps["viridis"](np.linspace(1, 0.1, len(classes)))
     return [
         (text, Style(matplotlib.colors.to_hex(colour)), own)
@@ -161,7 +161,7 @@ def shaded(classes: Sequence[tuple[str, Bools]]) -> list[tuple[str, Style, Bools
 def on_map(
     longitude_deg: Floats, latitude_deg: Floats, window: Window = WORLD
 ) -> tuple[Floats, Floats]:
-    """Return a path as a line that leaves the map at one side, and comes back at the other."""
+    """Return a path's map coordinates, with a break wherever it wraps around the map's edge."""
     x = window.onto(longitude_deg)
     jumps = np.flatnonzero(np.abs(np.diff(x)) > 180)
     turn_deg, gap = 360 * np.sign(x[jumps] - x[jumps + 1]), np.full(len(jumps), np.nan)
@@ -205,7 +205,7 @@ def satellites_layer(
 
 
 def slots_chart(shells: Sequence[Shell], styles: Sequence[Style]) -> Chart:
-    """Return the pattern: each satellite's plane, and its place in that plane."""
+    """Return a chart of the pattern: each satellite's node against its argument of latitude."""
     layers = [
         Layer(
             "points",
@@ -230,7 +230,7 @@ _MAX_SITES_DRAWN = 2500
 
 
 def region_layer(regions: Sequence[Region], style: Style, name: str, size: float = 3.0) -> Layer:
-    """Return the points that stand for some regions, thinned if they are many."""
+    """Return the mesh points of some regions, thinned if they are many."""
     mesh = join_meshes([region.mesh for region in regions])
     shown = slice(None, None, math.ceil(len(mesh.area_km2) / _MAX_SITES_DRAWN))
     size = size if len(mesh.area_km2) > 30 else 7.0

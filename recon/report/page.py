@@ -1,4 +1,4 @@
-"""The report as one HTML file that needs nothing else."""
+"""The report as one self-contained HTML file."""
 
 import base64
 import dataclasses
@@ -27,39 +27,40 @@ from recon.report.glossary import Facts
 from recon.report.search import run_table, search_charts
 from recon.report.series import Exhibit
 
-# Designs beside the chosen ones get their charts until all charts take up so much.
+# Designs other than the chosen ones get charts until all charts together reach this size.
 CHARTS_BYTES = 3_000_000
 # Numbers are kept to this share of their range, which is finer than a screen shows.
 _RESOLUTION = 1e-3
 
 
 class _ChartStore:
-    """The charts of a page as JSON. What several share, such as the land, is kept once."""
+    """The charts of a page as JSON. Data that several share, such as the land, is stored once."""
 
     def __init__(self) -> None:
-        self._places: dict[str, int] = {}
+        self._indices: dict[str, int] = {}
         self.size_bytes = 0
 
-    def _keep(self, item: Any) -> int:
-        # No text can end the script that holds it, or start a comment there.
+    def _store(self, item: Any) -> int:
+        """Store an item unless it is stored already, and return its index."""
+        # With `<` escaped, no text can end the script element or start a comment in it.
         text = json.dumps(item, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-        if text not in self._places:
-            self._places[text] = len(self._places)
+        if text not in self._indices:
+            self._indices[text] = len(self._indices)
             self.size_bytes += len(text)
-        return self._places[text]
+        return self._indices[text]
 
     def add(self, chart: Chart) -> dict[str, Any]:
-        """Keep a chart, and return it with the place where the page's script finds it."""
+        """Store a chart, and return it with the index at which the page's script finds it."""
         layers = [self._layer(layer, chart) for layer in chart.layers if np.size(layer.x)]
-        axes = {side: self._keep(dataclasses.asdict(getattr(chart, side))) for side in "xy"}
-        place = self._keep(axes | {"layers": layers, "map": chart.aspect is not None})
+        axes = {side: self._store(dataclasses.asdict(getattr(chart, side))) for side in "xy"}
+        place = self._store(axes | {"layers": layers, "map": chart.aspect is not None})
         return {"chart": chart, "place": place}
 
     def _layer(self, layer: Layer, chart: Chart) -> dict[str, Any]:
         return {
             "kind": layer.kind,
-            "x": self._keep(_rounded(layer.x, chart.x)),
-            "y": self._keep(_rounded(layer.y, chart.y)),
+            "x": self._store(_rounded(layer.x, chart.x)),
+            "y": self._store(_rounded(layer.y, chart.y)),
             **layer.style._asdict(),
             "size": layer.size_px,
             "opacity": layer.opacity,
@@ -70,12 +71,12 @@ class _ChartStore:
         }
 
     def text(self) -> Markup:
-        """Return all that is kept, as one array."""
-        return Markup(f"[{','.join(self._places)}]")
+        """Return all stored items as one JSON array."""
+        return Markup(f"[{','.join(self._indices)}]")
 
 
 def _rounded(numbers: Any, axis: Axis) -> list[float | None]:
-    """Return numbers as JSON takes them, without the digits that nobody could see."""
+    """Return numbers rounded to what a chart can show, with None for those that are not finite."""
     values = np.asarray(numbers, float)
     finite = values[np.isfinite(values)]
     extent = np.ptp(axis.limits or finite) if len(finite) else 0
@@ -86,8 +87,8 @@ def _rounded(numbers: Any, axis: Axis) -> list[float | None]:
     return [(int(v) if v.is_integer() else v) if math.isfinite(v) else None for v in rounded]
 
 
-def _spread(exhibits: Sequence[Exhibit]) -> Iterator[Exhibit]:
-    """Yield designs so that, wherever one stops, those so far lie all along the front."""
+def _spread_along_front(exhibits: Sequence[Exhibit]) -> Iterator[Exhibit]:
+    """Yield designs in bit-reversed order, so that any first few are spread along the front."""
     bits = len(exhibits).bit_length()
     for place in sorted(range(len(exhibits)), key=lambda place: f"{place:0{bits}b}"[::-1]):
         yield exhibits[place]
@@ -99,23 +100,23 @@ def _design_charts(contents: Contents, store: _ChartStore) -> dict[Exhibit, list
         exhibit: [store.add(chart) for chart in chapter.design_charts(exhibit)]
         for chapter, exhibit in contents.chosen.items()
     }
-    queues = (zip(itertools.repeat(c), _spread(c.exhibits)) for c in contents.chapters)
+    queues = (zip(itertools.repeat(c), _spread_along_front(c.exhibits)) for c in contents.chapters)
     for chapter, exhibit in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
         if exhibit not in charts and store.size_bytes < CHARTS_BYTES:
             charts[exhibit] = [store.add(chart) for chart in chapter.design_charts(exhibit)]
     return charts
 
 
-def _download(chapter: Chapter) -> str:
-    """Return all columns of a chapter's designs as a link that holds the file."""
+def _csv_url(chapter: Chapter) -> str:
+    """Return all columns of a chapter's designs as a CSV file in a data URL."""
     text = io.StringIO()
     write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.exhibits], text)
     # Without a byte-order mark, Excel takes the text to be in a Windows code page.
-    return _address("text/csv", text.getvalue().encode("utf-8-sig", "replace"))
+    return _data_url("text/csv", text.getvalue().encode("utf-8-sig", "replace"))
 
 
 def _columns(chapter: Chapter) -> list[dict[str, Any]]:
-    """Return each column of the table, with the size that sets its decimals."""
+    """Return each column of the table, with its largest value, which sets its decimals."""
     columns = []
     for name in chapter.columns() if chapter.exhibits else ():
         numbers = [e.row[name] for e in chapter.exhibits if words.is_number(e.row.get(name))]
@@ -124,11 +125,12 @@ def _columns(chapter: Chapter) -> list[dict[str, Any]]:
     return columns
 
 
-def _chapter(chapter: Chapter, store: _ChartStore) -> dict[str, Any]:
+def _section(chapter: Chapter, store: _ChartStore) -> dict[str, Any]:
+    """Return what the template needs for one chapter, and store that chapter's charts."""
     lead = chapter.lead_charts()
     search = [c for c in search_charts(chapter.series) if all(c.key != own.key for own in lead)]
     return {
-        "story": chapter,
+        "chapter": chapter,
         "label": chapter.label,
         "answer": chapter.answer(),
         "recommendation": chapter.recommendation(),
@@ -138,18 +140,18 @@ def _chapter(chapter: Chapter, store: _ChartStore) -> dict[str, Any]:
         "search": [store.add(chart) for chart in search],
         "runs": run_table(chapter.sources),
         "columns": _columns(chapter),
-        "download": _download(chapter),
+        "download": _csv_url(chapter),
     }
 
 
-def _still(chart: Chart) -> str:
-    """Return a chart as the address of a picture."""
-    # A letter that matplotlib's font lacks is no reason to warn of a page that shows it.
+def _png_url(chart: Chart) -> str:
+    """Return a chart as a PNG in a data URL, for readers that run no scripts."""
+    # Do not warn of a letter that matplotlib's font lacks: the page itself shows it.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return _address("image/png", plots.render(chart, "png", dpi=130))
+        return _data_url("image/png", plots.render(chart, "png", dpi=130))
 
 
-def _address(media_type: str, content: bytes) -> str:
+def _data_url(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
@@ -161,29 +163,29 @@ def render_page(contents: Contents) -> str:
     """Return the page."""
     store = _ChartStore()
     overview = [store.add(chart) for chart in contents.overview_charts()]
-    chapters = [_chapter(chapter, store) for chapter in contents.chapters]
+    sections = [_section(chapter, store) for chapter in contents.chapters]
     # Mail programs show an attachment without running its scripts.
-    for shown in overview or chapters[0]["lead"][:2]:
-        shown["still"] = _still(shown["chart"])
+    for shown in overview or sections[0]["lead"][:2]:
+        shown["png_url"] = _png_url(shown["chart"])
     design_charts = _design_charts(contents, store)
-    return _filled(
+    return _render_template(
         "page.html",
         store,
         contents=contents,
         headline=contents.stated("title") or contents.headline,
         overview=overview,
-        chapters=chapters,
+        sections=sections,
         design_charts=design_charts,
     )
 
 
 def render_sheet(subject: str, answer: Answer, facts: Facts, charts: Sequence[Chart]) -> str:
-    """Return a page that has one answer, its charts and what was asked, but no designs."""
+    """Return a page with one answer, its charts and its inputs, but no designs."""
     store = _ChartStore()
     shown = [store.add(chart) for chart in charts]
-    shown[0]["still"] = _still(charts[0])
-    told = {"subject": subject, "headline": answer.headline, "answer": answer, "facts": facts}
-    return _filled("sheet.html", store, charts=shown, **told)
+    shown[0]["png_url"] = _png_url(charts[0])
+    content = {"subject": subject, "headline": answer.headline, "answer": answer, "facts": facts}
+    return _render_template("sheet.html", store, charts=shown, **content)
 
 
 @functools.cache
@@ -199,7 +201,7 @@ def _templates() -> jinja2.Environment:
     return templates
 
 
-def _filled(template: str, store: _ChartStore, **content: Any) -> str:
+def _render_template(template: str, store: _ChartStore, **content: Any) -> str:
     layout = _templates().get_template(template)
     return layout.render(
         store=store.text(),

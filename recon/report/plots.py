@@ -39,8 +39,8 @@ _DASHES: dict[str, Any] = {
     "longdash": (0, (8, 3)),
     "longdashdot": (0, (8, 2, 1, 2)),
 }
-_LOOK: dict[Any, Any] = {
-    # A name with two dollar signs is no formula.
+_RC_PARAMS: dict[Any, Any] = {
+    # A name with two dollar signs must not be read as a formula.
     "text.parse_math": False,
     "font.size": 9,
     "axes.edgecolor": GREY,
@@ -64,13 +64,13 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 def render(chart: Chart, file_format: str, dpi: int = 200) -> bytes:
     """Return a chart as the content of a file."""
-    with matplotlib.rc_context(_LOOK):
+    with matplotlib.rc_context(_RC_PARAMS):
         return _saved(draw(chart), file_format, dpi)
 
 
 def render_stack(charts: Sequence[Chart], caption: str, file_format: str, dpi: int = 200) -> bytes:
     """Return charts above one another, over a caption."""
-    with matplotlib.rc_context(_LOOK):
+    with matplotlib.rc_context(_RC_PARAMS):
         figure = Figure(figsize=(_WIDTH_INCHES, 0.5 + 4.0 * len(charts)), layout="constrained")
         figure.suptitle(" ", fontsize=4)
         for chart, part in zip(
@@ -99,7 +99,7 @@ def _size_inches(chart: Chart) -> tuple[float, float]:
 
 
 class _NotebookFigure(Figure):
-    """A notebook shows a plain figure only once pyplot has made one."""
+    """A figure that a notebook displays even if pyplot has never been used."""
 
     def _repr_png_(self) -> bytes:
         return _saved(self, "png", round(self.dpi))
@@ -111,13 +111,13 @@ def draw_untitled(chart: Chart, axes: Axes | None = None) -> Figure:
         _draw_labelled(axes, chart)
         # The axes may be those of a subfigure, and a figure's figure is itself.
         return cast(Figure, axes.figure.figure)
-    # The user's own style comes first, and the user's own labels may be formulas.
-    look = {
+    # The user's own rcParams take precedence, and the user's own labels may be formulas.
+    options = {
         key: value
-        for key, value in _LOOK.items()
+        for key, value in _RC_PARAMS.items()
         if key != "text.parse_math" and matplotlib.rcParams[key] == matplotlib.rcParamsDefault[key]
     }
-    with matplotlib.rc_context(look):
+    with matplotlib.rc_context(options):
         figure = _NotebookFigure(figsize=_size_inches(chart), layout="constrained")
         axes = figure.add_subplot()
         drop_inches = _LINES_UNDER_AXES * matplotlib.rcParams["font.size"] / 72
@@ -138,16 +138,16 @@ def draw_untitled(chart: Chart, axes: Axes | None = None) -> Figure:
 
 
 def _draw_labelled(axes: Axes, chart: Chart, **legend: Any) -> None:
-    """Label the marks themselves, so that another call of `axes.legend` finds them."""
-    marks = _draw_marks(axes, chart, _literal)
+    """Draw a chart with labels on its artists, so that a later `axes.legend()` finds them."""
+    marks = _draw_marks(axes, chart, _escape_math)
     for mark, name in zip(marks, _legend_names(chart), strict=True):
-        mark.set_label(_literal(name))
+        mark.set_label(_escape_math(name))
     if marks:
         axes.legend(**legend)
 
 
-def _literal(text: str) -> str:
-    """Keep a name with two dollar signs from being read as a formula."""
+def _escape_math(text: str) -> str:
+    """Escape dollar signs, so that a name with two of them is not read as a formula."""
     return text.replace("$", r"\$") if text.count("$") > 1 else text
 
 
@@ -160,12 +160,12 @@ def _draw_into(figure: FigureBase, chart: Chart) -> None:
         figure.legend(marks, names, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def _draw_marks(axes: Axes, chart: Chart, written: Callable[[str], str] = str) -> list[Artist]:
+def _draw_marks(axes: Axes, chart: Chart, escape: Callable[[str], str] = str) -> list[Artist]:
     """Draw the layers and the axes, and return a mark for each entry of the legend."""
     stacked = np.zeros(len(chart.y.names))
     artists = {id(layer): _draw_layer(axes, layer, stacked) for layer in chart.layers}
-    _set_axis(axes, "x", chart.x, written)
-    _set_axis(axes, "y", chart.y, written)
+    _set_axis(axes, "x", chart.x, escape)
+    _set_axis(axes, "y", chart.y, escape)
     if chart.aspect:
         axes.set_box_aspect(chart.aspect)
     return [artists[id(layer)] for layer in chart.legend]
@@ -183,31 +183,31 @@ def _draw_layer(axes: Axes, layer: Layer, stacked: Floats) -> Artist:
     x, y = np.asarray(layer.x, float), np.asarray(layer.y, float)
     colour, marker, dash = layer.style
     size = _POINTS_PER_PIXEL * np.asarray(layer.size_px)
-    look: dict[str, Any] = {"color": colour, "alpha": layer.opacity, "zorder": 2}
+    options: dict[str, Any] = {"color": colour, "alpha": layer.opacity, "zorder": 2}
     if layer.kind == "line":
-        return axes.plot(x, y, linestyle=_DASHES[dash], linewidth=float(size), **look)[0]
+        return axes.plot(x, y, linestyle=_DASHES[dash], linewidth=float(size), **options)[0]
     if layer.kind == "points":
-        return axes.scatter(x, y, size**2, marker=_MARKERS[marker], linewidths=0, **look)
+        return axes.scatter(x, y, size**2, marker=_MARKERS[marker], linewidths=0, **options)
     if layer.kind == "bars":
-        bars = axes.barh(y, x, 0.65, left=stacked.copy(), **look)
+        bars = axes.barh(y, x, 0.65, left=stacked.copy(), **options)
         stacked += x
         return bars[0]
     rings = np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x)))
     outlines = [ring[~np.isnan(ring[:, 0])] for ring in rings]
-    area = PolyCollection([ring for ring in outlines if len(ring)], **look)
+    area = PolyCollection([ring for ring in outlines if len(ring)], **options)
     area.set(edgecolor="white", linewidth=0.3 if colour == LAND else 0)
     if layer.tiled:
         area.set(antialiased=False)
     return axes.add_collection(area)
 
 
-def _set_axis(axes: Axes, side: str, axis: Axis, written: Callable[[str], str]) -> None:
+def _set_axis(axes: Axes, side: str, axis: Axis, escape: Callable[[str], str]) -> None:
     ticks = axes.xaxis if side == "x" else axes.yaxis
-    axes.set(**{f"{side}label": written(axis.title)})
+    axes.set(**{f"{side}label": escape(axis.title)})
     if axis.whole:
         ticks.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if axis.names:
-        names = [written(textwrap.fill(name, 45)) for name in axis.names]
+        names = [escape(textwrap.fill(name, 45)) for name in axis.names]
         ticks.set_ticks(range(len(names)), names)
         ticks.grid(False)
     if axis.limits:

@@ -1,4 +1,4 @@
-"""How the searches went: convergence and restarts (Legge Figure 6-3), and worker use."""
+"""Charts of the searches: convergence and restarts (Legge Figure 6-3), and worker use."""
 
 import dataclasses
 import math
@@ -15,20 +15,20 @@ from recon.report.source import Source
 from recon.search import convergence
 from recon.search.state import SearchState
 
-_TRIED = Axis("Designs tried (count)", from_zero=True, whole=True)
-# The points of a curve. Runs that are drawn alike share the larger number.
+_EVALUATIONS_AXIS = Axis("Designs tried (count)", from_zero=True, whole=True)
+# The points of one curve. The runs of a series share the maximum between them.
 _MIN_POINTS, _MAX_POINTS = 60, 400
 
 
 def _curves(
-    everyone: Sequence[Series],
+    all_series: Sequence[Series],
     measure: Callable[[SearchState], Floats | Ints],
     restarts: bool = False,
 ) -> list[Layer]:
-    """Return a line for each run that has the measure, if asked with a mark at each restart."""
+    """Return a line of a measure for each run that has it, and optionally mark the restarts."""
     layers, marks = [], []
-    for series in everyone:
-        name = series.name if len(everyone) > 1 else ""
+    for series in all_series:
+        name = series.name if len(all_series) > 1 else ""
         for state in (source.data.search for source in series.sources):
             if not len(state.evaluations) or not np.isfinite(values := measure(state)).any():
                 continue
@@ -38,12 +38,12 @@ def _curves(
             shown = np.unique(np.linspace(0, len(tried) - 1, points).round().astype(int))
             width = 1.6 if len(series.sources) == 1 else 0.8
             layers.append(Layer("line", tried[shown], values[shown], series.style, name, width))
-            # A value between two gaps makes no line.
+            # A value between two gaps cannot be drawn as a line, so it gets a point.
             known = np.pad(np.isfinite(values), 1)
             alone = known[1:-1] & ~known[:-2] & ~known[2:]
             layers.append(Layer("points", tried[alone], values[alone], series.style, size=4))
             # The marks of many runs would hide their lines.
-            if restarts and all(len(other.sources) == 1 for other in everyone):
+            if restarts and all(len(other.sources) == 1 for other in all_series):
                 at, mark = np.flatnonzero(state.history["restart"]), Style(INK, "x")
                 marks.append(Layer("points", tried[at], values[at], mark, "Restart", size=6))
     return layers + marks
@@ -53,48 +53,52 @@ def _hypervolume_percent(state: SearchState) -> Floats:
     return 100 * convergence.hypervolume_shares(state) if len(state.archive) else np.full(1, np.nan)
 
 
-def progress_chart(everyone: Sequence[Series]) -> list[Chart]:
-    """Return the one chart that shows best how the searches advanced, if they have begun."""
-    sources = [source for series in everyone for source in series.sources]
+def progress_chart(all_series: Sequence[Series]) -> list[Chart]:
+    """Return the one chart that best shows the searches' progress, or none if there is no data."""
+    sources = [source for series in all_series for source in series.sources]
     first, *others = sources[0].data.problem["objectives"]
     if not any(len(source.data.search.archive) for source in sources):
         title, y = "How near the search came", Axis("Least violation (0 is feasible)", None, True)
-        layers = _curves(everyone, convergence.least_violation)
+        layers = _curves(all_series, convergence.least_violation)
         caption = "A design is feasible when its violation is zero."
     elif not others:
         title, y = "The best design so far", sources[0].glossary.axis(first["name"])
         sign = -1 if first["maximize"] else 1
-        layers = _curves(everyone, lambda state: sign * convergence.best_so_far(state), True)
+        layers = _curves(all_series, lambda state: sign * convergence.best_so_far(state), True)
         caption = "A curve that is still moving at its end asks for a longer search."
     elif len(others) < convergence.MAX_HYPERVOLUME_OBJECTIVES:
         title, y = "Growth of the front", Axis("Hypervolume (% of last)")
-        layers = _curves(everyone, _hypervolume_percent, True)
+        layers = _curves(all_series, _hypervolume_percent, True)
         caption = "A curve that is still rising at its end asks for a longer search."
     else:
         return []
-    return [Chart("convergence", title, _TRIED, y, layers, caption, "third")] if layers else []
+    return (
+        [Chart("convergence", title, _EVALUATIONS_AXIS, y, layers, caption, "third")]
+        if layers
+        else []
+    )
 
 
-def _ratio(state: SearchState) -> Floats:
+def _population_ratio(state: SearchState) -> Floats:
     archive = state.history["archive"]
     return convergence.survivors(state) / np.where(archive, archive, np.nan)
 
 
-def search_charts(everyone: Sequence[Series]) -> list[Chart]:
+def search_charts(all_series: Sequence[Series]) -> list[Chart]:
     """Return the progress, the measures that restart and stop ε-NSGA-II, and worker use."""
-    sources = [source for series in everyone for source in series.sources]
-    charts = progress_chart(everyone)
+    sources = [source for series in all_series for source in series.sources]
+    charts = progress_chart(all_series)
     # The other searches keep none of these measures.
-    if any(_restarts(source.data.search.history) for source in sources):
-        return charts + _restart_charts(everyone, sources) + _worker_chart(sources)
+    if any(_has_restart_measures(source.data.search.history) for source in sources):
+        return charts + _restart_charts(all_series, sources) + _worker_chart(sources)
     return [dataclasses.replace(chart, width="half") for chart in charts + _worker_chart(sources)]
 
 
-def _restarts(history: Records) -> bool:
+def _has_restart_measures(history: Records) -> bool:
     return bool(history["restart"].any() or np.isfinite(history["epsilon_progress"]).any())
 
 
-def _restart_charts(everyone: Sequence[Series], sources: Sequence[Source]) -> list[Chart]:
+def _restart_charts(all_series: Sequence[Series], sources: Sequence[Source]) -> list[Chart]:
     end = max(len(source.data.search.evaluations) for source in sources)
     rules = [source.data.job["search"] for source in sources]
 
@@ -102,14 +106,18 @@ def _restart_charts(everyone: Sequence[Series], sources: Sequence[Source]) -> li
         key: str, title: str, y: Axis, layers: list[Layer], limits: set[float], caption: str
     ) -> list[Chart]:
         guides = [level(limit, 0, end) for limit in sorted(limits) if limit > 0]
-        return [Chart(key, title, _TRIED, y, guides + layers, caption, "third")] if layers else []
+        return (
+            [Chart(key, title, _EVALUATIONS_AXIS, y, guides + layers, caption, "third")]
+            if layers
+            else []
+        )
 
     return [
         *chart(
             "archive",
             "Archive",
             Axis("Designs kept (count)", from_zero=True, whole=True),
-            _curves(everyone, lambda state: state.history["archive"]),
+            _curves(all_series, lambda state: state.history["archive"]),
             set(),
             "The best designs so far, at most one in each ε-box.",
         ),
@@ -117,7 +125,7 @@ def _restart_charts(everyone: Sequence[Series], sources: Sequence[Source]) -> li
             "population",
             "Population",
             Axis("Population (count)", from_zero=True, whole=True),
-            _curves(everyone, convergence.survivors, True),
+            _curves(all_series, convergence.survivors, True),
             set(),
             "A restart resizes it, and refills it with mutants of the archive.",
         ),
@@ -125,7 +133,7 @@ def _restart_charts(everyone: Sequence[Series], sources: Sequence[Source]) -> li
             "population-ratio",
             "Population over archive",
             Axis("Population ÷ archive", from_zero=True),
-            _curves(everyone, _ratio, True),
+            _curves(all_series, _population_ratio, True),
             {
                 rule["population_ratio"] * (1 + side * rule["population_tolerance"])
                 for rule in rules
@@ -137,7 +145,7 @@ def _restart_charts(everyone: Sequence[Series], sources: Sequence[Source]) -> li
             "epsilon-progress",
             "ε-progress",
             Axis("New ε-boxes ÷ archive", from_zero=True),
-            _curves(everyone, lambda state: state.history["epsilon_progress"]),
+            _curves(all_series, lambda state: state.history["epsilon_progress"]),
             {rule["min_progress"] for rule in rules},
             "Below the dotted line the search restarts. It is not measured just after a restart.",
         ),
@@ -145,20 +153,20 @@ def _restart_charts(everyone: Sequence[Series], sources: Sequence[Source]) -> li
             "improvement",
             "Rate of improvement",
             Axis("% of archive per 100 tried", from_zero=True),
-            _curves(everyone, lambda state: state.history["improvement_percent"]),
+            _curves(all_series, lambda state: state.history["improvement_percent"]),
             {rule["stop_improvement_percent"] for rule in rules},
             "Below the dotted line the search has converged, and stops.",
         ),
     ]
 
 
-def _ranks_s(source: Source) -> float:
+def _total_rank_time_s(source: Source) -> float:
     totals = source.data.totals
     return totals.busy_s + totals.master_s + totals.idle_s
 
 
 def _worker_chart(sources: Sequence[Source]) -> list[Chart]:
-    if not (timed := [source for source in sources if _ranks_s(source) > 0]):
+    if not (timed := [source for source in sources if _total_rank_time_s(source) > 0]):
         return []
     parts = {
         "busy_s": ("Evaluating designs", MAIN),
@@ -168,7 +176,10 @@ def _worker_chart(sources: Sequence[Source]) -> list[Chart]:
     layers = [
         Layer(
             "bars",
-            [100 * getattr(source.data.totals, part) / _ranks_s(source) for source in timed],
+            [
+                100 * getattr(source.data.totals, part) / _total_rank_time_s(source)
+                for source in timed
+            ],
             np.arange(len(timed)),
             style,
             name,
@@ -186,7 +197,11 @@ def run_table(sources: Sequence[Source]) -> list[dict[str, str]]:
     for source in sources:
         done, totals = progress(source.data), source.data.totals
         end = "Converged" if done["converged"] else "Reached its cap"
-        busy = totals.busy_s / _ranks_s(source) if _ranks_s(source) > 0 else math.nan
+        busy = (
+            totals.busy_s / _total_rank_time_s(source)
+            if _total_rank_time_s(source) > 0
+            else math.nan
+        )
         rows.append(
             {
                 "Run": source.name,

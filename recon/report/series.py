@@ -1,4 +1,4 @@
-"""The designs of a report, alone and in the groups that its charts show."""
+"""The designs of a report, and the series into which its charts group them."""
 
 import math
 from dataclasses import dataclass
@@ -16,10 +16,10 @@ from recon.search.variables import Design
 
 @dataclass(eq=False)
 class Exhibit:
-    """A design of the report."""
+    """One design of a run's front, with its number in the report."""
 
     source: Source
-    # Its place in the run's front.
+    # Its index in the run's front.
     index: int
     # Counted from 1 through the whole report.
     number: int = 0
@@ -41,7 +41,7 @@ class Exhibit:
 
 
 class Series(NamedTuple):
-    """Designs that the charts show alike: those of one run, or the best of several."""
+    """Designs that are drawn in one style: those of one run, or the best of several."""
 
     name: str
     style: Style
@@ -54,7 +54,7 @@ class Series(NamedTuple):
         return np.array([cell if words.is_number(cell) else math.nan for cell in cells], float)
 
     def points(self, x: Floats, y: Floats, name: str = "", size: float | None = None) -> Layer:
-        """Return the designs as points that can be picked."""
+        """Return the designs as points that the reader can click."""
         numbers = [exhibit.number for exhibit in self.exhibits]
         return Layer("points", x, y, self.style, name, size, designs=numbers)
 

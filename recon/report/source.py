@@ -1,4 +1,4 @@
-"""One run of a report."""
+"""The runs from which a report is made."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,23 +12,23 @@ from recon.report.glossary import Glossary
 
 @dataclass(eq=False)
 class Source:
-    """One run."""
+    """One run, with what the report needs to know about it."""
 
     name: str
     data: RunData
-    # How to put its columns into words.
+    # The titles and units of its columns.
     glossary: Glossary
     # None if only the user's program knows the problem, or if its job no longer loads.
     problem: Architecture | None = None
-    # The regions, by their place in the job, that a lost file was part of. A point stands in.
+    # The indices of the job's regions whose file is missing. One point stands in for that file.
     lost_regions: set[int] = field(default_factory=set)
     scores: Scores = field(default_factory=Scores)
     # Whether the scores are those of `recon front`, and not the search's own.
     final: bool = True
     remarks: list[str] = field(default_factory=list)
-    # What the terminal has warned of its job, each after `WARNING`.
+    # The warnings printed about its job, each with the prefix `WARNING`.
     warnings: list[str] = field(default_factory=list)
-    # What keeps it from having a front, if it has none.
+    # Why it has no front, if it has none.
     why_no_design: str = ""
     # The designs that come nearest to the requirements, if none meets them.
     nearest: list[dict[str, Any]] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""What more availability costs, from runs that differ in `coverage.max_gap_s` or `min_fraction`."""
+"""Cost against availability, from runs that differ in `coverage.max_gap_s` or `min_fraction`."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ _VARIED = ("coverage.max_gap_s", "coverage.min_fraction")
 
 
 class Bargain(NamedTuple):
-    """One run: what it allows, and the price of its design in its own objective."""
+    """One run's required availability, and its design, whose cost is the column `objective`."""
 
     run: str
     job: Mapping[str, Any]
@@ -26,7 +26,7 @@ class Bargain(NamedTuple):
 
     @property
     def limits(self) -> tuple[float, float]:
-        """The longest gap and the least share that it allows. Unbroken cover is 0 and 1."""
+        """The longest gap and the least fraction allowed. Continuous coverage is 0 and 1."""
         gap_s, share = (self.job["coverage"].get(key.partition(".")[2]) for key in _VARIED)
         if (gap_s is None and share is None) or gap_s == 0 or share == 1:
             return 0.0, 1.0
@@ -34,13 +34,13 @@ class Bargain(NamedTuple):
 
     @property
     def question(self) -> dict[str, Any]:
-        """All else that its job asks."""
-        aside = (*_VARIED, "search.", "solver.", "pearls.")
-        return {key: value for key, value in flatten(self.job) if not key.startswith(aside)}
+        """The job's other inputs. Runs can be compared only if these are equal."""
+        ignored = (*_VARIED, "search.", "solver.", "pearls.")
+        return {key: value for key, value in flatten(self.job) if not key.startswith(ignored)}
 
 
 def promise_text(coverage: Mapping[str, Any]) -> str:
-    """Say what cover a resolved job's table asks for."""
+    """Describe the availability that a resolved job's `[coverage]` table requires."""
     gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
     if gap_s == 0:
         return "without a break"
@@ -55,17 +55,17 @@ def promise_text(coverage: Mapping[str, Any]) -> str:
 
 
 def promised_limits(coverage: Mapping[str, Any], gap_columns: Sequence[str]) -> list[Requirement]:
-    """Return the cover that a resolved job's table asks for, as limits on a design's columns."""
+    """Return the availability that a `[coverage]` table requires, as limits on columns."""
     gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
     gaps = [Requirement(column, "max", gap_s) for column in gap_columns if gap_s < np.inf]
     return [Requirement("checked_fraction", "min", share), *gaps]
 
 
-def unbeaten_bargains(bargains: Sequence[Bargain]) -> list[Bargain]:
-    """Return those that no stricter run matches in price, the strictest first."""
-    minimized = np.array([(b.limits[0], -b.limits[1], b.row[b.objective]) for b in bargains])
+def unbeaten_bargains(points: Sequence[Bargain]) -> list[Bargain]:
+    """Return the runs for which no stricter run is as cheap, the strictest first."""
+    minimized = np.array([(b.limits[0], -b.limits[1], b.row[b.objective]) for b in points])
     kept = non_dominated(np.nan_to_num(minimized))
-    return [bargains[k] for k in sorted(kept, key=lambda k: tuple(minimized[k]))]
+    return [points[k] for k in sorted(kept, key=lambda k: tuple(minimized[k]))]
 
 
 def trade_charts(chapters: Sequence[Chapter]) -> list[Chart]:

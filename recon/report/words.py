@@ -1,4 +1,4 @@
-"""Numbers, places and lists, as a reader would have them."""
+"""Formatting of numbers, positions and lists for a reader."""
 
 import itertools
 import math
@@ -15,18 +15,18 @@ def is_number(value: Any) -> bool:
 
 
 def precision(value: float, least: int, notation: str, limits: Sequence[Requirement]) -> int:
-    """Return the least precision at which a rounded value meets just the limits that it does meet.
+    """Return the least precision at which rounding does not change which limits a value meets.
 
     The `notation` is that of a format: "f" counts decimals, and "g" significant digits.
     """
 
-    def verdicts(figure: float) -> list[bool]:
+    def limits_met(figure: float) -> list[bool]:
         return [limit.is_met(figure) for limit in limits]
 
     return next(
         digits
         for digits in itertools.count(least)
-        if verdicts(float(f"{value:.{digits}{notation}}")) == verdicts(value)
+        if limits_met(float(f"{value:.{digits}{notation}}")) == limits_met(value)
     )
 
 
@@ -50,7 +50,7 @@ def number(value: Any, largest: float | None = None, limits: Sequence[Requiremen
     whole = isinstance(value, int) or not size or (largest is None and value == round(value))
     decimals = 0 if whole or size >= 100 else 1 if size >= 10 else 2 if size > 1 else 3
     decimals += 0 < size < 0.1
-    # A coverage with a gap must not read as a whole one.
+    # A coverage fraction just below 1 must not be rounded up to 1.
     while 0 < value < 1 and size <= 1 and round(value, decimals) == 1:
         decimals += 1
     return f"{value:,.{precision(value, decimals, 'f', limits)}f}".replace("-", "−")

@@ -1,4 +1,4 @@
-"""Service short of unbroken: how much of it a job asks for, and how much a design gives."""
+"""Coverage with gaps: the availability that a job requires, and that which a design gives."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from recon.visibility.coverage import Coverage
 
 
 class Served(NamedTuple):
-    """The share of area and time that is covered, and the longest gap at any place."""
+    """The fraction of area and time that is covered, and the longest gap at any place."""
 
     fraction: float
     gap_s: float
@@ -26,12 +26,12 @@ class Availability(Section):
 
     @property
     def allows_gaps(self) -> bool:
-        """Whether anything less than unbroken cover will do."""
+        """Whether the job accepts less than continuous coverage."""
         stated = self.min_fraction is not None or self.max_gap_s is not None
         return stated and self.min_fraction != 1 and self.max_gap_s != 0
 
     def shortfall(self, served: Served, cycle_s: float) -> float:
-        """Return the share that is lacking, plus the excess of the gap as a share of the cycle."""
+        """Return the missing fraction of coverage, plus the excess gap divided by the cycle."""
         if not self.allows_gaps:
             return 1 - served.fraction
         lack = max((self.min_fraction or 0.0) - served.fraction, 0.0)
@@ -43,7 +43,7 @@ class Availability(Section):
 
 
 def served_by_region(coverage: Coverage, region: Ints, area_km2: Floats) -> list[Served]:
-    """Sum up the sites of each region. One without an area is a single place."""
+    """Return each region's availability, with sites weighted by area if they have any."""
     found = []
     for own in (region == number for number in range(region.max() + 1)):
         weights = area_km2[own] if area_km2[own].any() else None
@@ -53,5 +53,5 @@ def served_by_region(coverage: Coverage, region: Ints, area_km2: Floats) -> list
 
 
 def worst_of(regions: list[Served]) -> Served:
-    """Return the least share and the longest gap."""
+    """Return the lowest fraction and the longest gap of any region."""
     return Served(min(one.fraction for one in regions), max(one.gap_s for one in regions))

@@ -1,4 +1,4 @@
-"""A site's daily circle, seen from an orbit's plane. `passes` and `sight` both start from it.
+"""The circle that a site travels each day, in an orbit's frame. Used by `passes` and `sight`.
 
 Let the *bearing* Δ be the site's right ascension minus the orbit's node; it grows linearly with
 time. With x towards the node and z along the orbit's pole, a site at latitude φ lies at

@@ -1,12 +1,14 @@
 """Passes of circular orbits over a target, in closed form.
 
-In the frame of `orbit_frame`, a target circles through (x, y, z) as its bearing Δ grows. It can
-be seen only while its distance |z| from the orbit's plane is below the sine of the footprint's
-angle. That gives two *windows* a day, on the ascending and the descending side. Within a window
-a pass comes whenever the satellite's anomaly meets the target's *foot* atan2(y, x).
-`propose_passes` lists those meetings, and `confirm_passes` moves each to its closest approach
-and keeps the visible ones. A *leg* is one satellite in one orbit for one span. The legs of many
-satellites are best confirmed together, since that loop is vectorized.
+In the frame of `orbit_frame`, a target circles through (x, y, z) as its bearing Δ grows. It can be
+seen only while its distance |z| from the orbit's plane is below the sine of the footprint's angle.
+That gives two *windows* a day, on the ascending and the descending side. The satellite is *abeam*
+of the target when its anomaly equals atan2(y, x), and each such time within a window is a
+*candidate* for a pass.
+
+`propose_passes` lists the candidates. `confirm_passes` refines each to its closest approach by
+Newton's method, and keeps the visible ones. A *leg* is one satellite in one orbit for one span of
+time. The legs of many satellites are best confirmed together, since that loop is vectorized.
 """
 
 import math
@@ -25,7 +27,7 @@ from recon.visibility.spans import Span, in_daily_hours
 # The method needs a satellite that is much faster than the ground under it.
 MAX_ALTITUDE_KM = 5000.0
 # A Newton step this small leaves an error of milliseconds.
-_SETTLED_RAD = 0.01
+_CONVERGED_RAD = 0.01
 _MAX_NEWTON_STEPS = 12
 # The windows of so many nodal days are tried at once, unless there are only a few.
 _BLOCK_DAYS = 16
@@ -37,7 +39,7 @@ LEG = np.dtype(
         # At time zero.
         ("bearing_rad", float),
         ("anomaly_rad", float),
-        # From its span and its view.
+        # Copied from its `Span` and its `ViewGeometry`.
         ("start_s", float),
         ("end_s", float),
         ("radius_km", float),
@@ -49,7 +51,7 @@ LEG = np.dtype(
 
 
 class View(NamedTuple):
-    """All that one orbit shape and one target latitude decide, shared by many satellites."""
+    """What depends only on an orbit's radius and inclination and on the target's latitude."""
 
     radius_km: float
     bearing_rate_rad_s: float
@@ -58,22 +60,22 @@ class View(NamedTuple):
     x_amplitude: float
     y_amplitude: float
     y_offset: float
-    # Where the ascending and the descending window open.
+    # The bearing and the abeam anomaly at the start of the ascending and the descending window.
     opening_bearing_rad: tuple[float, float]
-    opening_foot_rad: tuple[float, float]
-    # How much the satellite gains on the foot during a window, and how fast.
+    opening_abeam_rad: tuple[float, float]
+    # How much the satellite's anomaly gains on the abeam anomaly during a window, and how fast.
     gain_rad: float
     gain_rate_rad_s: float
-    # How far from the foot a closest approach can be.
-    slack_rad: float
-    meetings_per_window: int
+    # How far from the abeam anomaly a closest approach can be.
+    margin_rad: float
+    candidates_per_window: int
 
 
 # An orbit that never sees its target.
 NO_VIEW = View(0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0, 1.0, 0.0, 0)
 
 
-# The length of a view as a row of numbers, whose first is its radius.
+# The length of the row that `store_view` writes. Its first number is the radius.
 VIEW_COLUMNS = 15
 
 
@@ -81,14 +83,14 @@ VIEW_COLUMNS = 15
 def store_view(view: View, row: Floats) -> None:
     """Write a view into a row of numbers."""
     row[0], row[1], row[2], row[3], row[4], row[5], row[6] = view[:7]
-    (row[7], row[8]), (row[9], row[10]) = view.opening_bearing_rad, view.opening_foot_rad
+    (row[7], row[8]), (row[9], row[10]) = view.opening_bearing_rad, view.opening_abeam_rad
     row[11], row[12], row[13], row[14] = view[9:]
 
 
 @inline_kernel
 def stored_view(row: Floats) -> View:
     """Return the view that `store_view` has written into a row."""
-    bearings_rad, feet_rad = (row[7], row[8]), (row[9], row[10])
+    bearings_rad, abeams_rad = (row[7], row[8]), (row[9], row[10])
     return View(
         row[0],
         row[1],
@@ -98,7 +100,7 @@ def stored_view(row: Floats) -> View:
         row[5],
         row[6],
         bearings_rad,
-        feet_rad,
+        abeams_rad,
         row[11],
         row[12],
         row[13],
@@ -107,13 +109,13 @@ def stored_view(row: Floats) -> View:
 
 
 class Passes(NamedTuple):
-    """Passes as flat arrays. Kernels fill them and hand the count on."""
+    """Passes as preallocated flat arrays. Kernels append to them, and return the count in use."""
 
     time_s: Floats
     cos_central_angle: Floats
     radius_km: Floats
     satellite: Ints
-    # Each proposal's row in `legs`, which is the index of that leg's first proposal.
+    # Each candidate's row in `legs`, which is the index of that leg's first candidate.
     leg: Ints
     legs: Records
     # Five rows for the Newton steps: the two angles at time zero, their rates, and the last step.
@@ -121,7 +123,7 @@ class Passes(NamedTuple):
 
 
 def empty_passes(satellites: int, days: float) -> Passes:
-    """Return arrays long enough for any Earth orbits, even if a satellite flies three in turn."""
+    """Return arrays long enough for any Earth orbits, even with three legs for each satellite."""
     size = satellites * 22 * (math.ceil(days) + 8) + 2 * _BLOCK_DAYS
     time_s, cos_central_angle, radius_km = np.empty((3, size))
     satellite, leg = np.empty((2, size), np.int64)
@@ -131,7 +133,7 @@ def empty_passes(satellites: int, days: float) -> Passes:
 
 @kernel
 def view_of(body: Body, orbit: Orbit, latitude_rad: float, footprint_rad: float) -> View:
-    """Work out the two daily windows of an orbit over a latitude."""
+    """Return the viewing geometry of an orbit over a latitude, with its two daily windows."""
     circle = daily_circle(latitude_rad, orbit.inclination_rad)
     sin_footprint, cos_footprint = sin_cos(footprint_rad)
     # At a pole, or under an equatorial orbit, z is constant: the windows are all day or never.
@@ -139,14 +141,14 @@ def view_of(body: Body, orbit: Orbit, latitude_rad: float, footprint_rad: float)
     sin_opening = (circle.z_offset - sin_footprint) / z_amplitude
     sin_closing = (circle.z_offset + sin_footprint) / z_amplitude
     reachable = sin_opening < 1 and sin_closing > -1
-    opening_rad, opening_foot_rad = _window_edge(circle, sin_opening)
-    closing_rad, closing_foot_rad = _window_edge(circle, sin_closing)
+    opening_rad, opening_abeam_rad = _window_edge(circle, sin_opening)
+    closing_rad, closing_abeam_rad = _window_edge(circle, sin_closing)
 
     bearing_rate = turn_rate_rad_s(body, orbit)
     window_s = max((closing_rad - opening_rad) / bearing_rate, 1e-6)
-    gain_rad = orbit.anomaly_rate_rad_s * window_s - (closing_foot_rad - opening_foot_rad)
+    gain_rad = orbit.anomaly_rate_rad_s * window_s - (closing_abeam_rad - opening_abeam_rad)
     slowest_gain_rate = orbit.anomaly_rate_rad_s - bearing_rate / cos_footprint
-    slack_rad = sin_footprint / cos_footprint * bearing_rate / slowest_gain_rate
+    margin_rad = sin_footprint / cos_footprint * bearing_rate / slowest_gain_rate
     return View(
         orbit.radius_km,
         bearing_rate,
@@ -156,17 +158,17 @@ def view_of(body: Body, orbit: Orbit, latitude_rad: float, footprint_rad: float)
         circle.y_amplitude,
         circle.y_offset,
         (opening_rad, math.pi - closing_rad),
-        (opening_foot_rad, math.pi - closing_foot_rad),
+        (opening_abeam_rad, math.pi - closing_abeam_rad),
         gain_rad,
         gain_rad / window_s,
-        slack_rad,
-        1 + int((gain_rad + 2 * slack_rad) / TURN_RAD) if reachable else 0,
+        margin_rad,
+        1 + int((gain_rad + 2 * margin_rad) / TURN_RAD) if reachable else 0,
     )
 
 
 @inline_kernel
 def _window_edge(circle: DailyCircle, sin_bearing: float) -> tuple[float, float]:
-    """Return the bearing and the foot at one end of the ascending window."""
+    """Return the bearing and the abeam anomaly at one end of the ascending window."""
     # Near the turning latitude the clip makes the two windows meet.
     sin_bearing = min(max(sin_bearing, -1.0), 1.0)
     x = abs(circle.x_amplitude) * math.sqrt(1 - sin_bearing**2)
@@ -174,7 +176,7 @@ def _window_edge(circle: DailyCircle, sin_bearing: float) -> tuple[float, float]
 
 
 class _Limits(NamedTuple):
-    """A span that is wider by a margin, with its times of day in days."""
+    """A `Span` widened by a margin, with its times of day as fractions of a day."""
 
     start_s: float
     end_s: float
@@ -183,29 +185,29 @@ class _Limits(NamedTuple):
 
 
 @inline_kernel
-def _first_meeting(
+def _window_opening(
     view: View, bearing_rad: float, anomaly_rad: float, first_day: int, window: int
 ) -> tuple[float, float]:
-    """Return when a window opens, and how far the satellite then is behind the foot.
+    """Return when a window opens, and the angle that the satellite is then short of being abeam.
 
-    Windows count from the ascending one of a nodal day.
+    Window 0 is the ascending one of the nodal day `first_day`.
     """
     day, descending = float(first_day) + (window >> 1), window & 1
     opening_rad = view.opening_bearing_rad[1] if descending else view.opening_bearing_rad[0]
-    foot_rad = view.opening_foot_rad[1] if descending else view.opening_foot_rad[0]
+    abeam_rad = view.opening_abeam_rad[1] if descending else view.opening_abeam_rad[0]
     opening_s = (opening_rad + TURN_RAD * day - bearing_rad) * (1 / view.bearing_rate_rad_s)
-    behind_rad = foot_rad - anomaly_rad + (view.slack_rad - view.anomaly_rate_rad_s * opening_s)
-    return opening_s, TURN_RAD * fraction(behind_rad * (1 / TURN_RAD)) - view.slack_rad
+    behind_rad = abeam_rad - anomaly_rad + (view.margin_rad - view.anomaly_rate_rad_s * opening_s)
+    return opening_s, TURN_RAD * fraction(behind_rad * (1 / TURN_RAD)) - view.margin_rad
 
 
 @inline_kernel
-def _meeting(
+def _candidate(
     view: View, limits: _Limits, opening_s: float, behind_rad: float
 ) -> tuple[float, bool]:
-    """Return when a satellite catches up with the foot, and whether that is in time."""
+    """Return when a satellite is abeam, and whether that is within the window and the limits."""
     time_s = opening_s + behind_rad * (1 / view.gain_rate_rad_s)
     return time_s, (
-        (behind_rad <= view.gain_rad + view.slack_rad)
+        (behind_rad <= view.gain_rad + view.margin_rad)
         & (fraction(time_s * (1 / DAY_S) - limits.daily_from_days) <= limits.daily_length_days)
         & (time_s >= limits.start_s)
         & (time_s <= limits.end_s)
@@ -222,11 +224,12 @@ def propose_passes(
     passes: Passes,
     count: int,
 ) -> int:
-    """Append a satellite's meetings with the target's foot, given its angles at time zero.
+    """Append a satellite's candidate passes after the first `count`, and return the new count.
 
-    The loops always write and sometimes advance: a branch there could not be predicted.
+    The bearing and the anomaly are those at time zero. The loops write every candidate, and advance
+    the count only for those to keep: a branch there could not be predicted.
     """
-    # A meeting is well within a radian of flight of its closest approach.
+    # A candidate is well within a radian of flight of its closest approach.
     margin_s = 1 / view.anomaly_rate_rad_s
     limits = _Limits(
         span.start_s - margin_s,
@@ -238,7 +241,7 @@ def propose_passes(
     seconds_per_turn = 1 / view.bearing_rate_rad_s
     first_day = math.floor((bearing_rad + limits.start_s / seconds_per_turn) / TURN_RAD + 0.25)
     stop_day = math.floor((bearing_rad + limits.end_s / seconds_per_turn) / TURN_RAD + 0.25) + 1
-    most = 2 * max(stop_day - first_day, 0) * view.meetings_per_window + 2 * _BLOCK_DAYS
+    most = 2 * max(stop_day - first_day, 0) * view.candidates_per_window + 2 * _BLOCK_DAYS
     if count + most >= len(passes.time_s):
         raise IndexError("the arrays cannot hold more passes")
     times_s, own_leg, leg = passes.time_s, count, passes.legs[np.uint64(count)]
@@ -250,14 +253,14 @@ def propose_passes(
     )
     leg.min_cos_central_angle = view.min_cos_central_angle
 
-    # The usual case is vectorized: try a block of windows, then close the ranks.
-    while view.meetings_per_window == 1 and stop_day - first_day > _FEW_DAYS:
+    # The usual case is vectorized: try a block of windows, then move its candidates together.
+    while view.candidates_per_window == 1 and stop_day - first_day > _FEW_DAYS:
         block, windows = count, 2 * (stop_day - first_day)
         for window in range(2 * _BLOCK_DAYS):
-            opening_s, behind_rad = _first_meeting(
+            opening_s, behind_rad = _window_opening(
                 view, bearing_rad, anomaly_rad, first_day, window
             )
-            time_s, in_time = _meeting(view, limits, opening_s, behind_rad)
+            time_s, in_time = _candidate(view, limits, opening_s, behind_rad)
             times_s[np.uint64(block + window)] = (
                 time_s if in_time & (window < windows) else math.inf
             )
@@ -267,10 +270,10 @@ def propose_passes(
             count += time_s < math.inf
         first_day += _BLOCK_DAYS
     for window in range(2 * (stop_day - first_day)):
-        opening_s, behind_rad = _first_meeting(view, bearing_rad, anomaly_rad, first_day, window)
-        left = view.meetings_per_window
+        opening_s, behind_rad = _window_opening(view, bearing_rad, anomaly_rad, first_day, window)
+        left = view.candidates_per_window
         while left > 0:
-            time_s, in_time = _meeting(view, limits, opening_s, behind_rad)
+            time_s, in_time = _candidate(view, limits, opening_s, behind_rad)
             times_s[np.uint64(count)], passes.leg[np.uint64(count)] = time_s, own_leg
             count += in_time
             behind_rad, left = behind_rad + TURN_RAD, left - 1
@@ -279,29 +282,28 @@ def propose_passes(
 
 @inline_kernel
 def _newton_step(
-    view: View, bearing_rad: float, anomaly_rad: float, spin: float, rate: float
+    view: View, bearing_rad: float, anomaly_rad: float, bearing_rate: float, anomaly_rate: float
 ) -> tuple[float, float]:
-    """Return the time to the peak of cos(central angle) = x cos u + y sin u, and its height.
-
-    `spin` is the bearing's rate and `rate` the anomaly's.
-    """
+    """Return the time to the maximum of cos(central angle) = x cos u + y sin u, and its value."""
     sin_bearing, cos_bearing = sin_cos(bearing_rad)
     sin_u, cos_u = sin_cos(anomaly_rad)
     x, y = view.x_amplitude * cos_bearing, view.y_amplitude * sin_bearing + view.y_offset
-    x_rate, y_rate = -spin * view.x_amplitude * sin_bearing, spin * view.y_amplitude * cos_bearing
+    x_rate = -bearing_rate * view.x_amplitude * sin_bearing
+    y_rate = bearing_rate * view.y_amplitude * cos_bearing
 
-    height = x * cos_u + y * sin_u
-    slope = (x_rate + rate * y) * cos_u + (y_rate - rate * x) * sin_u
-    bend = (rate**2 + spin**2) * height - spin**2 * view.y_offset * sin_u
-    bend -= 2 * rate * (y_rate * cos_u - x_rate * sin_u)
+    cosine = x * cos_u + y * sin_u
+    slope = (x_rate + anomaly_rate * y) * cos_u + (y_rate - anomaly_rate * x) * sin_u
+    curvature = (anomaly_rate**2 + bearing_rate**2) * cosine
+    curvature -= bearing_rate**2 * view.y_offset * sin_u
+    curvature -= 2 * anomaly_rate * (y_rate * cos_u - x_rate * sin_u)
     # Far from the peak the curve is too flat to trust.
-    step_s = slope / max(bend, 2 * rate * abs(slope), 0.1 * rate**2)
-    return step_s, height + 0.5 * slope * step_s
+    step_s = slope / max(curvature, 2 * anomaly_rate * abs(slope), 0.1 * anomaly_rate**2)
+    return step_s, cosine + 0.5 * slope * step_s
 
 
 @kernel
-def _lay_out(passes: Passes, first: int, count: int) -> None:
-    """Copy each proposal's angles and rates from its leg into flat rows."""
+def _prepare_newton(passes: Passes, first: int, count: int) -> None:
+    """Copy each candidate's angles and rates from its leg into the rows of `passes.newton`."""
     newton = passes.newton
     for k in range(np.uint64(first), np.uint64(count)):
         leg = passes.legs[np.uint64(passes.leg[k])]
@@ -310,60 +312,64 @@ def _lay_out(passes: Passes, first: int, count: int) -> None:
 
 
 @kernel
-def _approach(view: View, passes: Passes, first: int, count: int) -> int:
-    """Take one Newton step for each proposal, and return how many have not settled."""
-    time_s, newton, unsettled = passes.time_s, passes.newton, 0
-    bearing_rad, anomaly_rad, spin, rate = newton[0], newton[1], newton[2], newton[3]
-    stepped_rad = newton[4]
+def _refine_candidates(view: View, passes: Passes, first: int, count: int) -> int:
+    """Take one Newton step for each candidate, and return how many have not converged."""
+    time_s, newton, unconverged = passes.time_s, passes.newton, 0
+    bearing_rad, anomaly_rad = newton[0], newton[1]
+    bearing_rate, anomaly_rate, stepped_rad = newton[2], newton[3], newton[4]
     for k in range(np.uint64(first), np.uint64(count)):
         step_s, passes.cos_central_angle[k] = _newton_step(
             view,
-            bearing_rad[k] + spin[k] * time_s[k],
-            anomaly_rad[k] + rate[k] * time_s[k],
-            spin[k],
-            rate[k],
+            bearing_rad[k] + bearing_rate[k] * time_s[k],
+            anomaly_rad[k] + anomaly_rate[k] * time_s[k],
+            bearing_rate[k],
+            anomaly_rate[k],
         )
         time_s[k] += step_s
-        stepped_rad[k] = step_rad = abs(step_s) * rate[k]
-        unsettled += step_rad > _SETTLED_RAD
-    return unsettled
+        stepped_rad[k] = step_rad = abs(step_s) * anomaly_rate[k]
+        unconverged += step_rad > _CONVERGED_RAD
+    return unconverged
 
 
 @kernel
 def confirm_passes(view: View, span: Span, passes: Passes, first: int, count: int) -> int:
-    """Replace the proposals from `first` on by the visible passes, and return the new count.
+    """Replace the candidates from `first` on by the visible passes, and return the new count.
 
     Their legs must share the view's latitude and inclination, and the span's times of day.
     """
-    _lay_out(passes, first, count)
+    _prepare_newton(passes, first, count)
     for _ in range(_MAX_NEWTON_STEPS):
-        if _approach(view, passes, first, count) == 0:
+        if _refine_candidates(view, passes, first, count) == 0:
             break
     return _keep_visible(span, passes, first, count)
 
 
 @kernel
 def confirm_by_leg(view: View, span: Span, passes: Passes, first: int, count: int) -> int:
-    """Do as `confirm_passes` would for each leg alone: only the first step is one for all."""
-    _lay_out(passes, first, count)
+    """Replace the candidates from `first` on by the visible passes, and return the new count.
+
+    Unlike in `confirm_passes`, only the first Newton step is taken for all. Each leg then iterates
+    until it alone has converged, so its result does not depend on the other legs.
+    """
+    _prepare_newton(passes, first, count)
     stepped_rad = passes.newton[4]
-    stop = count if _approach(view, passes, first, count) == 0 else first
+    stop = count if _refine_candidates(view, passes, first, count) == 0 else first
     while stop < count:
-        if not stepped_rad[stop] > _SETTLED_RAD:
+        if not stepped_rad[stop] > _CONVERGED_RAD:
             stop += 1
             continue
         start = passes.leg[stop]
         while stop < count and passes.leg[stop] == start:
             stop += 1
         for _ in range(_MAX_NEWTON_STEPS - 1):
-            if _approach(view, passes, start, stop) == 0:
+            if _refine_candidates(view, passes, start, stop) == 0:
                 break
     return _keep_visible(span, passes, first, count)
 
 
 @kernel
 def _keep_visible(span: Span, passes: Passes, first: int, count: int) -> int:
-    """Drop the settled proposals that are out of sight or out of their leg's span."""
+    """Drop repeated candidates, and those out of view or outside the span. Return the new count."""
     kept, last_leg, last_s = first, -1, 0.0
     for k in range(np.uint64(first), np.uint64(count)):
         time_s, cos_central_angle = passes.time_s[k], passes.cos_central_angle[k]
@@ -394,6 +400,6 @@ def find_passes(
     passes: Passes,
     count: int,
 ) -> int:
-    """Append one satellite's passes whose closest approach lies in the span."""
+    """Append one satellite's passes whose closest approach is in the span. Return the new count."""
     proposed = propose_passes(view, satellite, bearing_rad, anomaly_rad, span, passes, count)
     return confirm_passes(view, span, passes, count, proposed) if proposed > count else count

@@ -1,7 +1,8 @@
-"""The passes of any satellites over a whole mesh, as running figures for each place.
+"""Revisit statistics of any satellites, for each point of a mesh.
 
-Time goes by in blocks. In each, a patch of places picks the arcs that come near it, and each of
-its places picks from those again. What is left is searched, sorted by time and added up.
+Time is cut into blocks. In each block, the arcs are filtered twice: to those near a patch of
+places, and then to those near one place. The accesses in the remaining arcs are found, sorted by
+time and added to that place's running totals.
 """
 
 import math
@@ -16,14 +17,14 @@ from recon.geography.ellipsoid import surface_km
 from recon.geography.sites import Sites, sites_of
 from recon.jit import inline_kernel, kernel, threaded_kernel
 from recon.orbits.bodies import HOUR_S, Body
-from recon.visibility.arcs import ARC_RAD, Arcs, SatelliteSensor, arcs_of, reach_rad
-from recon.visibility.looks import LOOK, LOOKS_PER_ARC, Standpoint, ViewLimits, add_looks
+from recon.visibility.arcs import ARC_RAD, Arcs, SatelliteSensor, arcs_of, max_central_angle_rad
+from recon.visibility.looks import ACCESS, ACCESSES_PER_ARC, GroundPoint, ViewLimits, add_accesses
 
 _TALLY = np.dtype(
     [
         ("passes", np.int64),
         ("gaps", np.int64),
-        # The end of the latest look; NaN before the first.
+        # The end of the latest access; NaN before the first.
         ("until_s", float),
         # The start of the latest pass that was counted; NaN before the first.
         ("began_s", float),
@@ -35,53 +36,61 @@ _TALLY = np.dtype(
 )
 # A block has so many arcs, or so many for each satellite if that is more.
 _BLOCK_ARCS, _BLOCK_ARCS_EACH = 20_000, 20
-# A task is so short that a bar moves, and a Ctrl-C is heard.
+# Tasks are short, so that the progress bar moves and Ctrl-C takes effect soon.
 _TASK_PATCHES = 4
-# In searches: what it costs to make an arc, and on average to rule it out for a place.
-_MAKING_COST, _PICKING_COST = 30.0, 0.001
+# In the unit of `Workload`: the cost of making an arc, and the mean cost of ruling it out for a
+# place.
+_ARC_COST, _FILTER_COST = 30.0, 0.001
 
 
 class Revisits(NamedTuple):
-    """By place. The gaps are those between passes: NaN without any, and 0 if always in view."""
+    """Statistics for each place. Gaps between passes are NaN if none, and 0 if always in view."""
 
     passes: Ints
     mean_gap_hours: Floats
     longest_gap_hours: Floats
-    # From a random moment in those gaps and passes, until the next pass.
+    # The mean time from a random moment until a satellite is next in view.
     mean_wait_hours: Floats
     in_view_fraction: Floats
 
 
-class _Memory(NamedTuple):
-    """What one task works in. The arcs near a patch have their bounds copied into `bounds`."""
+class _Scratch(NamedTuple):
+    """The working arrays of one task."""
 
-    near: Ints
+    # The indices of the arcs near the patch, and a copy of their caps and bands.
+    near_patch: Ints
     bounds: Floats
-    nearer: Ints
-    looks: Records
+    # The indices of those that are near the place.
+    near_place: Ints
+    accesses: Records
 
 
 class Workload(NamedTuple):
-    """Work in *searches*, each of one arc from one place: for the arcs, and for each place."""
+    """An estimate of computing effort: a fixed part to make the arcs, and a part for each place.
+
+    The unit is one *search* of one arc for the accesses of one place.
+    """
 
     fixed: float
     per_place: float
 
     def searches(self, places: int) -> float:
-        """Return the work for so many places."""
+        """Return the effort for a number of places."""
         return self.fixed + places * self.per_place
 
 
 def work_of(sensors: Sequence[SatelliteSensor], body: Body, limits: ViewLimits) -> Workload:
-    """Estimate the work for places that lie all over the globe."""
+    """Estimate the effort of `find_revisits`, for places spread over the whole globe."""
     fixed = per_place = 0.0
     for sensor in sensors:
         radii_km = sensor.sampled_radii_km()
-        seen_rad = reach_rad(body, radii_km, limits.min_elevation_rad, sensor.swath_km / 2)
-        # The share of the globe in a footprint that is drawn along an arc.
+        seen_rad = max_central_angle_rad(
+            body, radii_km, limits.min_elevation_rad, sensor.swath_km / 2
+        )
+        # The fraction of the globe that the footprint sweeps during one arc.
         share = np.mean((1 - np.cos(seen_rad)) / 2 + np.sin(seen_rad) * ARC_RAD / math.tau)
-        fixed += sensor.steps * _MAKING_COST
-        per_place += sensor.steps * (float(share) + _PICKING_COST)
+        fixed += sensor.steps * _ARC_COST
+        per_place += sensor.steps * (float(share) + _FILTER_COST)
     return Workload(fixed, per_place)
 
 
@@ -95,9 +104,10 @@ def find_revisits(
     report: Callable[[float], None] = lambda share: None,
     merge_within_s: float = 0.0,
 ) -> Revisits:
-    """Follow satellites over latitudes and longitudes. The threads change no result.
+    """Return the revisit statistics of places, which are given as latitudes and longitudes.
 
-    A pass that begins within `merge_within_s` of the last one that counted is a part of that one.
+    A pass that begins within `merge_within_s` of the last counted one is merged into it. `report`
+    is called with the fraction done. The number of threads does not change the result.
     """
     sites = sites_of(*places_deg)
     ground_km = surface_km(body, np.column_stack([sites.x, sites.y, sites.z]))
@@ -108,25 +118,31 @@ def find_revisits(
     tasks = np.array_split(sites.patches, math.ceil(len(sites.patches) / _TASK_PATCHES))
 
     def tally(arcs: Arcs, patches: Records) -> None:
-        memory = _memory_for(len(arcs.rows))
-        _tally(arcs, sites, patches, ground_km, limits, merge_within_s, memory, tallies)
+        scratch = _scratch_for(len(arcs.rows))
+        _tally(arcs, sites, patches, ground_km, limits, merge_within_s, scratch, tallies)
 
     with ThreadPoolExecutor(threads) as pool:
         for block in range(len(edges_s) - 1):
             arcs = arcs_of(sensors, body, limits.min_elevation_rad, *edges_s[block : block + 2])
-            # Only this thread can be interrupted while it compiles.
+            # Compile here first, with no patches: only this thread can be interrupted.
             tally(arcs, sites.patches[:0])
             for done, _ in enumerate(pool.map(tally, [arcs] * len(tasks), tasks), 1):
                 report((block + done / len(tasks)) / (len(edges_s) - 1))
-    return _figures(tallies[sites.number.argsort()], window_s[1] - window_s[0])
+    return _statistics(tallies[sites.number.argsort()], window_s[1] - window_s[0])
 
 
-def _memory_for(arcs: int) -> _Memory:
-    near, nearer = np.empty((2, arcs + 1), np.int64)
-    return _Memory(near, np.empty((arcs + 1, 8)), nearer, np.empty(LOOKS_PER_ARC * arcs + 1, LOOK))
+def _scratch_for(arcs: int) -> _Scratch:
+    near_patch, near_place = np.empty((2, arcs + 1), np.int64)
+    return _Scratch(
+        near_patch,
+        np.empty((arcs + 1, 8)),
+        near_place,
+        np.empty(ACCESSES_PER_ARC * arcs + 1, ACCESS),
+    )
 
 
-def _figures(tallies: Records, duration_s: float) -> Revisits:
+def _statistics(tallies: Records, duration_s: float) -> Revisits:
+    """Turn the running totals of each place into its statistics."""
     in_view = np.minimum(tallies["seen_s"] / duration_s, 1).round(9)
     no_gap = np.where(in_view == 1, 0.0, math.nan)
 
@@ -151,22 +167,25 @@ def _tally(
     ground_km: Floats,
     limits: ViewLimits,
     merge_within_s: float,
-    memory: _Memory,
+    scratch: _Scratch,
     tallies: Records,
 ) -> None:
+    """Add the accesses in one block of arcs to the totals of each site of some patches."""
     for patch in patches:
-        near = _pick_for_patch(arcs, patch, memory)
+        near_patch = _filter_for_patch(arcs, patch, scratch)
         for site in range(patch.first, patch.stop):
-            place, count = _standpoint(sites, ground_km, site, limits), 0
-            for index in memory.nearer[: _pick_for_place(place, near, memory)]:
-                count = add_looks(arcs.rows[index], place, memory.looks, count)
-            _add_up(memory.looks[:count], arcs.from_s, arcs.to_s, merge_within_s, tallies[site])
+            place, count = _ground_point(sites, ground_km, site, limits), 0
+            for index in scratch.near_place[: _filter_for_place(place, near_patch, scratch)]:
+                count = add_accesses(arcs.rows[index], place, scratch.accesses, count)
+            _add_to_totals(
+                scratch.accesses[:count], arcs.from_s, arcs.to_s, merge_within_s, tallies[site]
+            )
 
 
 @inline_kernel
-def _standpoint(sites: Sites, ground_km: Floats, site: int, limits: ViewLimits) -> Standpoint:
+def _ground_point(sites: Sites, ground_km: Floats, site: int, limits: ViewLimits) -> GroundPoint:
     x, y, z = ground_km[site, 0], ground_km[site, 1], ground_km[site, 2]
-    return Standpoint(
+    return GroundPoint(
         (x, y, z),
         (sites.x[site], sites.y[site], sites.z[site]),
         math.sqrt(x * x + y * y + z * z),
@@ -180,29 +199,32 @@ def _standpoint(sites: Sites, ground_km: Floats, site: int, limits: ViewLimits) 
 
 
 @kernel
-def _pick_for_patch(arcs: Arcs, patch: Record, memory: _Memory) -> int:
-    """List the arcs whose caps touch a patch. Always write and sometimes advance: no branch."""
+def _filter_for_patch(arcs: Arcs, patch: Record, scratch: _Scratch) -> int:
+    """List the arcs whose caps overlap a patch, and return how many.
+
+    To avoid a branch, each index is written, and the count advances only if it is to be kept.
+    """
     middle, count = arcs.middle, 0
     for k in range(len(arcs.rows)):
-        memory.near[count] = k
+        scratch.near_patch[count] = k
         along = middle[0, k] * patch.x + middle[1, k] * patch.y + middle[2, k] * patch.z
         count += along >= arcs.cos_cap[k] * patch.cos_radius - arcs.sin_cap[k] * patch.sin_radius
-    for row, k in enumerate(memory.near[:count]):
+    for row, k in enumerate(scratch.near_patch[:count]):
         for axis in range(3):
-            memory.bounds[row, axis], memory.bounds[row, 4 + axis] = (
+            scratch.bounds[row, axis], scratch.bounds[row, 4 + axis] = (
                 middle[axis, k],
                 arcs.pole[axis, k],
             )
-        memory.bounds[row, 3], memory.bounds[row, 7] = arcs.cos_cap[k], arcs.sin_band[k]
+        scratch.bounds[row, 3], scratch.bounds[row, 7] = arcs.cos_cap[k], arcs.sin_band[k]
     return count
 
 
 @kernel
-def _pick_for_place(place: Standpoint, near: int, memory: _Memory) -> int:
-    """List those of a patch's arcs whose caps and bands hold a place."""
-    (x, y, z), bounds, count = place.up, memory.bounds, 0
-    for row in range(near):
-        memory.nearer[count] = memory.near[row]
+def _filter_for_place(place: GroundPoint, near_patch: int, scratch: _Scratch) -> int:
+    """List those of a patch's arcs whose cap and band contain a place, and return how many."""
+    (x, y, z), bounds, count = place.up, scratch.bounds, 0
+    for row in range(near_patch):
+        scratch.near_place[count] = scratch.near_patch[row]
         along = bounds[row, 0] * x + bounds[row, 1] * y + bounds[row, 2] * z
         across = bounds[row, 4] * x + bounds[row, 5] * y + bounds[row, 6] * z
         count += (along >= bounds[row, 3]) & (abs(across) <= bounds[row, 7])
@@ -210,25 +232,25 @@ def _pick_for_place(place: Standpoint, near: int, memory: _Memory) -> int:
 
 
 @kernel
-def _add_up(
-    looks: Records, start_s: float, end_s: float, merge_within_s: float, tally: Record
+def _add_to_totals(
+    accesses: Records, start_s: float, end_s: float, merge_within_s: float, tally: Record
 ) -> None:
-    """Add looks to the figures of their place, as far as they lie within a block."""
-    _sort(looks)
-    for look in looks:
-        from_s, to_s = max(look.from_s, start_s), min(look.to_s, end_s)
-        is_instant = look.from_s == look.to_s
-        if not (start_s <= look.from_s < end_s if is_instant else from_s < to_s):
+    """Add a place's accesses to its running totals, clipped to the block's start and end."""
+    _sort(accesses)
+    for access in accesses:
+        from_s, to_s = max(access.from_s, start_s), min(access.to_s, end_s)
+        is_instant = access.from_s == access.to_s
+        if not (start_s <= access.from_s < end_s if is_instant else from_s < to_s):
             continue
-        if look.begins_pass and look.from_s >= start_s:
-            is_merged = look.from_s - tally.began_s < merge_within_s
+        if access.begins_pass and access.from_s >= start_s:
+            is_merged = access.from_s - tally.began_s < merge_within_s
             if not is_merged:
                 tally.passes += 1
-                tally.began_s = look.from_s
+                tally.began_s = access.from_s
             elif is_instant:
                 continue
         gap_s = from_s - tally.until_s
-        # The parts of one pass meet without a gap. Two peaks that meet have one of zero.
+        # Consecutive parts of one pass have no gap. Two simultaneous peaks count a gap of zero.
         if gap_s > 0 or (gap_s == 0 and is_instant):
             tally.gaps += 1
             tally.gaps_s += gap_s
@@ -240,13 +262,13 @@ def _add_up(
 
 
 @inline_kernel
-def _sort(looks: Records) -> None:
-    """Sort by insertion, as the arcs have come in nearly this order."""
-    for unsorted in range(1, len(looks)):
-        look, place = looks[unsorted], unsorted
-        from_s, to_s, begins_pass = look.from_s, look.to_s, look.begins_pass
-        while place > 0 and looks[place - 1].from_s > from_s:
-            looks[place] = looks[place - 1]
+def _sort(accesses: Records) -> None:
+    """Sort accesses by start time. Insertion sort is quick, as they are nearly in order."""
+    for unsorted in range(1, len(accesses)):
+        access, place = accesses[unsorted], unsorted
+        from_s, to_s, begins_pass = access.from_s, access.to_s, access.begins_pass
+        while place > 0 and accesses[place - 1].from_s > from_s:
+            accesses[place] = accesses[place - 1]
             place -= 1
-        look = looks[place]
-        look.from_s, look.to_s, look.begins_pass = from_s, to_s, begins_pass
+        access = accesses[place]
+        access.from_s, access.to_s, access.begins_pass = from_s, to_s, begins_pass

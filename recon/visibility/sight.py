@@ -11,7 +11,7 @@ close in on a crossing as fast as Newton's. `passes` is quicker, but needs low, 
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -28,7 +28,7 @@ RESOLUTION_S = 0.01
 
 
 class Motion(NamedTuple):
-    """What satellites of one radius and inclination share."""
+    """The rates and the footprint that satellites of one radius and inclination share."""
 
     inclination_rad: float
     anomaly_rate_rad_s: float
@@ -37,31 +37,30 @@ class Motion(NamedTuple):
 
 
 class Flight(NamedTuple):
-    """Satellites of one motion, with their angles at time zero."""
+    """Satellites of one radius and inclination, with their angles at time zero."""
 
     motion: Motion
     # Measured from the meridian of longitude zero.
     node_rad: Floats
     anomaly_rad: Floats
 
-    def later(self, time_s: float) -> "Flight":
-        """Return the flight with its clock started at another time."""
-        return Flight(
-            self.motion,
-            self.node_rad - self.motion.bearing_rate_rad_s * time_s,
-            self.anomaly_rad + self.motion.anomaly_rate_rad_s * time_s,
+    def later(self, time_s: float) -> Self:
+        """Return the same satellites, with time zero moved to `time_s`."""
+        return self._replace(
+            node_rad=self.node_rad - self.motion.bearing_rate_rad_s * time_s,
+            anomaly_rad=self.anomaly_rad + self.motion.anomaly_rate_rad_s * time_s,
         )
 
-    def backwards(self) -> "Flight":
-        """Return the flight with its clock running into the past."""
-        inclination_rad, anomaly_rate, bearing_rate, reach_rad = self.motion
+    def backwards(self) -> Self:
+        """Return the same satellites with time reversed, to search the past."""
+        inclination_rad, anomaly_rate, bearing_rate, footprint = self.motion
         return self._replace(
-            motion=Motion(inclination_rad, -anomaly_rate, -bearing_rate, reach_rad)
+            motion=Motion(inclination_rad, -anomaly_rate, -bearing_rate, footprint)
         )
 
 
 def motion_of(body: Body, orbit: Orbit, min_elevation_rad: float) -> Motion:
-    """Return the motion of satellites that serve a site while they stand high enough above it."""
+    """Return an orbit's rates, and its footprint for a minimum elevation."""
     return Motion(
         orbit.inclination_rad,
         orbit.anomaly_rate_rad_s,
@@ -71,7 +70,7 @@ def motion_of(body: Body, orbit: Orbit, min_elevation_rad: float) -> Motion:
 
 
 class Sight(NamedTuple):
-    """All that a motion and one latitude decide."""
+    """The constants of the search for rises and sets, for one motion and one latitude."""
 
     anomaly_rate_rad_s: float
     bearing_rate_rad_s: float
@@ -100,53 +99,55 @@ def sight_of(motion: Motion, latitude_rad: float) -> Sight:
         sin_footprint,
         cos_footprint,
         circle,
-        # A satellite that hangs still over the site has none.
+        # It is a divisor, and would be zero for a satellite that is stationary over the site.
         max(max_curvature_s2, 1e-30),
     )
 
 
 @inline_kernel
-def _look(sight: Sight, bearing_rad: float, anomaly_rad: float) -> tuple[bool, float]:
-    """Return whether the satellite is in sight, and for how long that is sure to stay so."""
-    circle = sight.circle
+def _visibility(geometry: Sight, bearing_rad: float, anomaly_rad: float) -> tuple[bool, float]:
+    """Return whether the satellite is in view, and a time for which that cannot change."""
+    circle = geometry.circle
     sin_bearing, cos_bearing = sin_cos(bearing_rad)
     sin_anomaly, cos_anomaly = sin_cos(anomaly_rad)
     x, y = circle.x_amplitude * cos_bearing, circle.y_offset + circle.y_amplitude * sin_bearing
-    margin = x * cos_anomaly + y * sin_anomaly - sight.cos_footprint
-    slope = sight.anomaly_rate_rad_s * (y * cos_anomaly - x * sin_anomaly)
-    slope += sight.bearing_rate_rad_s * (
+    margin = x * cos_anomaly + y * sin_anomaly - geometry.cos_footprint
+    slope = geometry.anomaly_rate_rad_s * (y * cos_anomaly - x * sin_anomaly)
+    slope += geometry.bearing_rate_rad_s * (
         circle.y_amplitude * cos_bearing * sin_anomaly
         - circle.x_amplitude * sin_bearing * cos_anomaly
     )
-    seen, curvature = margin >= 0, sight.max_curvature_s2
+    seen, curvature = margin >= 0, geometry.max_curvature_s2
     receding = slope if seen else -slope
-    sure_s = (receding + math.sqrt(receding**2 + 2 * curvature * abs(margin))) / curvature
+    safe_step_s = (receding + math.sqrt(receding**2 + 2 * curvature * abs(margin))) / curvature
     # A site far from the orbit's plane must first turn towards it, which can take weeks.
-    beyond = abs(circle.z_offset - circle.z_amplitude * sin_bearing) - sight.sin_footprint
+    beyond = abs(circle.z_offset - circle.z_amplitude * sin_bearing) - geometry.sin_footprint
     if beyond > 0:
-        sure_s = max(sure_s, beyond / abs(circle.z_amplitude * sight.bearing_rate_rad_s))
-    return seen, sure_s
+        safe_step_s = max(
+            safe_step_s, beyond / abs(circle.z_amplitude * geometry.bearing_rate_rad_s)
+        )
+    return seen, safe_step_s
 
 
 @kernel
 def first_time_s(
-    sight: Sight, bearing_rad: float, anomaly_rad: float, seen: bool, time_s: float, end_s: float
+    geometry: Sight, bearing_rad: float, anomaly_rad: float, seen: bool, time_s: float, end_s: float
 ) -> float:
-    """Return when a satellite is next in sight, or out of it; `end_s` at the latest."""
+    """Return the first time from `time_s` at which being in view equals `seen`, or else `end_s`."""
     while time_s < end_s:
-        seen_now, sure_s = _look(
-            sight,
-            bearing_rad + sight.bearing_rate_rad_s * time_s,
-            anomaly_rad + sight.anomaly_rate_rad_s * time_s,
+        seen_now, safe_step_s = _visibility(
+            geometry,
+            bearing_rad + geometry.bearing_rate_rad_s * time_s,
+            anomaly_rad + geometry.anomaly_rate_rad_s * time_s,
         )
         if seen_now == seen:
             return time_s
-        time_s += sure_s + RESOLUTION_S
+        time_s += safe_step_s + RESOLUTION_S
     return end_s
 
 
 class Windows(NamedTuple):
-    """The times in sight, cut to the span asked for, in order of site, satellite and time."""
+    """The intervals in view, clipped to the span asked for, sorted by site, satellite and time."""
 
     site: Ints
     satellite: Ints
@@ -155,20 +156,18 @@ class Windows(NamedTuple):
 
 
 @allocating_kernel
-def windows_of(
-    flight: Flight, latitude_rad: Floats, longitude_rad: Floats, end_s: float
-) -> Windows:
+def windows_of(shell: Flight, latitude_rad: Floats, longitude_rad: Floats, end_s: float) -> Windows:
     """Return every window of every satellite over every site, from time zero to `end_s`."""
     found = []
     for site in range(len(latitude_rad)):
-        sight = sight_of(flight.motion, latitude_rad[site])
-        for satellite in range(len(flight.node_rad)):
-            bearing_rad = longitude_rad[site] - flight.node_rad[satellite]
-            anomaly_rad = flight.anomaly_rad[satellite]
+        geometry = sight_of(shell.motion, latitude_rad[site])
+        for satellite in range(len(shell.node_rad)):
+            bearing_rad = longitude_rad[site] - shell.node_rad[satellite]
+            anomaly_rad = shell.anomaly_rad[satellite]
             time_s, rise_s, seen = 0.0, 0.0, False
             while time_s < end_s:
                 seen = not seen
-                time_s = first_time_s(sight, bearing_rad, anomaly_rad, seen, time_s, end_s)
+                time_s = first_time_s(geometry, bearing_rad, anomaly_rad, seen, time_s, end_s)
                 if not seen:
                     found.append((site, satellite, rise_s, time_s))
                 rise_s = time_s
@@ -182,10 +181,10 @@ def windows_of(
 
 
 @kernel
-def wait_s(flight: Flight, latitude_rad: float, longitude_rad: float, end_s: float) -> float:
+def wait_s(shell: Flight, latitude_rad: float, longitude_rad: float, end_s: float) -> float:
     """Return how long a site waits until any satellite is in sight; `end_s` at the most."""
-    sight = sight_of(flight.motion, latitude_rad)
-    for satellite in range(len(flight.node_rad)):
-        bearing_rad = longitude_rad - flight.node_rad[satellite]
-        end_s = first_time_s(sight, bearing_rad, flight.anomaly_rad[satellite], True, 0.0, end_s)
+    geometry = sight_of(shell.motion, latitude_rad)
+    for satellite in range(len(shell.node_rad)):
+        bearing_rad = longitude_rad - shell.node_rad[satellite]
+        end_s = first_time_s(geometry, bearing_rad, shell.anomaly_rad[satellite], True, 0.0, end_s)
     return end_s

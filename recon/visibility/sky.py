@@ -1,4 +1,4 @@
-"""Where circular orbits of any height are over a turning body, packed for kernels.
+"""Satellites in circular orbits, packed into one array for kernels, and their sub-satellite points.
 
 At time zero the prime meridian is at right ascension 180°, as everywhere in Recon.
 """
@@ -16,8 +16,9 @@ from recon.orbits.shells import Shell
 from recon.orbits.trig import sin_cos
 from recon.visibility.viewing import footprint_rad
 
-# The rows of a sky, which has a column for each satellite.
-NODE, NODE_RATE, ANOMALY, ANOMALY_RATE, COS_TILT, SIN_TILT, COS_REACH, SIN_REACH = range(8)
+# The rows of the packed array, which has a column for each satellite. Angles are at time zero.
+NODE, NODE_RATE, ANOMALY, ANOMALY_RATE = range(4)
+COS_INCLINATION, SIN_INCLINATION, COS_FOOTPRINT, SIN_FOOTPRINT = range(4, 8)
 
 
 def sky_of(
@@ -25,57 +26,58 @@ def sky_of(
 ) -> Floats:
     """Pack satellites for the kernels, with their nodes as longitudes on the turning body.
 
-    Footprints shrink by the furthest that a satellite can move in `blur_s`. So a site that is
-    covered at some time is truly covered from `blur_s` before until `blur_s` after it.
+    Footprints shrink by the furthest that a satellite can move in `time_margin_s`. So a site that
+    is covered at some time is truly covered for that long before and after it.
     """
-    sky = np.empty((8, sum(len(shell.raan_rad) for shell in shells)))
+    packed = np.empty((8, sum(len(shell.raan_rad) for shell in shells)))
     first = 0
     for shell in shells:
         orbit = circular_orbit(body, shell.radius_km, shell.inclination_rad)
         turn_rate, rate = turn_rate_rad_s(body, orbit), orbit.anomaly_rate_rad_s
-        cos_tilt, sin_tilt = math.cos(shell.inclination_rad), math.sin(shell.inclination_rad)
-        reach_rad = footprint_rad(body, shell.radius_km, min_elevation_rad, math.pi / 2)
-        reach_rad -= blur_s * math.hypot(rate - turn_rate * cos_tilt, turn_rate * sin_tilt)
-        # A cosine above one is a footprint that holds nothing.
-        reach = (math.cos(reach_rad), math.sin(reach_rad)) if reach_rad > 0 else (2.0, 0.0)
-        columns = sky[:, first : (first := first + len(shell.raan_rad))]
-        columns.T[:] = (0.0, -turn_rate, 0.0, rate, cos_tilt, sin_tilt, *reach)
+        cos_i, sin_i = math.cos(shell.inclination_rad), math.sin(shell.inclination_rad)
+        angle_rad = footprint_rad(body, shell.radius_km, min_elevation_rad, math.pi / 2)
+        angle_rad -= blur_s * math.hypot(rate - turn_rate * cos_i, turn_rate * sin_i)
+        # A cosine above one stands for an empty footprint.
+        footprint = (math.cos(angle_rad), math.sin(angle_rad)) if angle_rad > 0 else (2.0, 0.0)
+        columns = packed[:, first : (first := first + len(shell.raan_rad))]
+        columns.T[:] = (0.0, -turn_rate, 0.0, rate, cos_i, sin_i, *footprint)
         columns[NODE] = shell.raan_rad - right_ascension_rad(0.0, 0.0)
         columns[ANOMALY] = shell.anomaly_rad
-    return sky
+    return packed
 
 
-def subpoints(sky: Floats, times_s: Floats) -> Floats:
-    """Return the unit vectors below the satellites, by time, satellite and axis."""
-    below = np.empty((len(times_s), 3, sky.shape[1]))
-    _locate_at(sky, np.ascontiguousarray(times_s, float), below)
+def subpoints(packed: Floats, times_s: Floats) -> Floats:
+    """Return the sub-satellite points as unit vectors, by time, satellite and axis."""
+    below = np.empty((len(times_s), 3, packed.shape[1]))
+    _locate_at(packed, np.ascontiguousarray(times_s, float), below)
     return below.transpose(0, 2, 1)
 
 
 @inline_kernel
-def subpoint(sky: Floats, satellite: int, time_s: float) -> tuple[float, float, float]:
-    """Return the unit vector below one satellite."""
-    sin_node, cos_node = sin_cos(sky[NODE, satellite] + sky[NODE_RATE, satellite] * time_s)
-    sin_u, cos_u = sin_cos(sky[ANOMALY, satellite] + sky[ANOMALY_RATE, satellite] * time_s)
-    across = sin_u * sky[COS_TILT, satellite]
+def subpoint(packed: Floats, satellite: int, time_s: float) -> tuple[float, float, float]:
+    """Return one sub-satellite point as a unit vector."""
+    sin_node, cos_node = sin_cos(packed[NODE, satellite] + packed[NODE_RATE, satellite] * time_s)
+    sin_u, cos_u = sin_cos(packed[ANOMALY, satellite] + packed[ANOMALY_RATE, satellite] * time_s)
+    across = sin_u * packed[COS_INCLINATION, satellite]
     return (
         cos_u * cos_node - across * sin_node,
         cos_u * sin_node + across * cos_node,
-        sin_u * sky[SIN_TILT, satellite],
+        sin_u * packed[SIN_INCLINATION, satellite],
     )
 
 
 @kernel
-def locate(sky: Floats, time_s: float, below: Floats) -> None:
+def locate(packed: Floats, time_s: float, below: Floats) -> None:
+    """Write all sub-satellite points at one time into `below`, by axis and satellite."""
     x, y, z = below[0], below[1], below[2]
     for satellite in range(len(x)):
-        x[satellite], y[satellite], z[satellite] = subpoint(sky, satellite, time_s)
+        x[satellite], y[satellite], z[satellite] = subpoint(packed, satellite, time_s)
 
 
 @kernel
-def _locate_at(sky: Floats, times_s: Floats, below: Floats) -> None:
+def _locate_at(packed: Floats, times_s: Floats, below: Floats) -> None:
     for step in range(len(times_s)):
-        locate(sky, times_s[step], below[step])
+        locate(packed, times_s[step], below[step])
 
 
 def ground_points_deg(

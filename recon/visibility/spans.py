@@ -21,7 +21,7 @@ class Span(NamedTuple):
 
 @inline_kernel
 def part_of(span: Span, start_s: float, end_s: float) -> Span:
-    """Return the same times of day between other ends."""
+    """Return a span with the same times of day, but another start and end."""
     return Span(start_s, end_s, span.daily_from_s, span.daily_to_s, span.day_start_s)
 
 

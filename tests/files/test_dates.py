@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from recon.errors import InputError
-from recon.files.columns.dates import read_moments
+from recon.files.columns.dates import read_timestamps
 from recon.files.dates import parse_utc
 from tests.files.support import table_with
 
@@ -12,7 +12,7 @@ MOMENT = datetime(2024, 3, 20, 14, 30, tzinfo=UTC)
 
 def parse_column(texts, **options):
     table = table_with(date=texts)
-    times_s = table.checked(read_moments(table, ["date"], **options).parsed, "date")
+    times_s = table.checked(read_timestamps(table, ["date"], **options).parsed, "date")
     return [datetime.fromtimestamp(time_s, UTC) for time_s in times_s]
 
 
@@ -55,7 +55,7 @@ def test_one_date_decides_the_order_for_its_column():
 
 def test_rows_that_are_left_out_still_decide_the_order():
     table = table_with(date=["01/02/2024", "13/02/2024"]).only(slice(1))
-    [time_s] = read_moments(table, ["date"]).parsed.values
+    [time_s] = read_timestamps(table, ["date"]).parsed.values
     assert datetime.fromtimestamp(time_s, UTC).month == 2
 
 
@@ -86,13 +86,13 @@ def test_an_unclear_column_is_refused_at_its_row(texts, cause):
     ],
 )
 def test_a_named_column_may_count_or_have_a_form_of_its_own(text, form):
-    assert parse_column([text], form=form, counts=True) == [MOMENT]
+    assert parse_column([text], form=form, numeric=True) == [MOMENT]
 
 
 @pytest.mark.parametrize("text", ["2024", "2024.22", "80", "60389", "202403", "2024032014", "1e30"])
 def test_numbers_that_may_be_something_else_are_not_counted(text):
     with pytest.raises(InputError, match="not a date"):
-        parse_column([text], counts=True)
+        parse_column([text], numeric=True)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_numbers_that_may_be_something_else_are_not_counted(text):
 )
 def test_one_cell_does_not_make_counts_of_the_others(texts):
     with pytest.raises(InputError, match="not a date"):
-        parse_column(texts, counts=True)
+        parse_column(texts, numeric=True)
 
 
 def test_a_column_that_proves_another_form_keeps_it():

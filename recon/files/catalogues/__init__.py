@@ -1,1 +1,1 @@
-"""Catalogues: from the rows that a publisher exports to events."""
+"""Event catalogues: from the rows of a publisher's file to events."""

@@ -1,4 +1,4 @@
-"""From rows to events, of which each may have many rows."""
+"""Grouping a catalogue's rows into events."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class Catalogue(NamedTuple):
 
 
 def groups_by_id(ids: list[Cells]) -> Ints:
-    """Number the rows of some files by their ids. An empty id is one of a kind."""
+    """Return a group number for each row of some files. A row without an id is its own group."""
     cells = pa.concat_arrays(ids)
     texts, codes = distinct(cells)
     sizes = np.cumsum([len(own) for own in ids])[:-1]
@@ -44,7 +44,7 @@ def groups_by_id(ids: list[Cells]) -> Ints:
 
 
 def merged(rows: Catalogue, groups: Ints, peak: Floats | None) -> tuple[Catalogue, str]:
-    """Return an event for each group, in the order of their first rows, and a remark on their size.
+    """Return an event for each group, in order of first rows, and a remark on the groups' sizes.
 
     An event begins at its earliest row and has its highest weight. It lies at the earliest of its
     rows with the highest `peak`.

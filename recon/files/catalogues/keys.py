@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, WrapSerializer, model_validator
 
 from recon.files.conditions import parse_condition
-from recon.files.dates import COUNTS
+from recon.files.dates import NUMERIC_DATE_FORMATS
 from recon.settings import Section, as_list, key
 
 
@@ -18,7 +18,7 @@ def _checked_condition(text: str) -> str:
 
 
 def _checked_format(form: str) -> str:
-    if form not in COUNTS:
+    if form not in NUMERIC_DATE_FORMATS:
         example = datetime(2024, 3, 20, tzinfo=UTC)
         try:
             whole = datetime.strptime(example.strftime(form), form).date() == example.date()
@@ -27,7 +27,7 @@ def _checked_format(form: str) -> str:
         if not whole:
             raise ValueError(
                 f'expected a year, a month and a day as in "%d/%m/%Y", or one of '
-                f"{', '.join(COUNTS)}, not {form!r}"
+                f"{', '.join(NUMERIC_DATE_FORMATS)}, not {form!r}"
             )
     return form
 
@@ -41,7 +41,7 @@ def _checked_encoding(name: str) -> str:
     raise ValueError(f'expected a code page such as "shift_jis" or "cp1251", not {name!r}')
 
 
-# One name may stand alone, and "" is none.
+# A list of names. A single name needs no list, and "" is the empty list.
 _Names = Annotated[
     list[str],
     BeforeValidator(lambda given: [] if given == "" else as_list(given)),

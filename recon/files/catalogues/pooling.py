@@ -1,4 +1,4 @@
-"""The events of one or more catalogues."""
+"""Reading one or more catalogues into one set of events."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.catalogues.grouping import Catalogue, groups_by_id, merged
 from recon.files.catalogues.keys import CatalogueKeys
-from recon.files.catalogues.repeats import unnamed, warn_of_repeats
+from recon.files.catalogues.repeats import unnamed, warn_of_repeated_events
 from recon.files.catalogues.rows import chosen_rows, read_weights, weight_name
 from recon.files.catalogues.times import read_times_s, undated
 from recon.files.columns.account import Account, counted, warn_of_rows
@@ -20,20 +20,22 @@ from recon.files.position_columns import PositionNames
 from recon.files.positions import read_positions
 from recon.orbits.bodies import HOUR_S
 
-# Publishers name these differently, so a name holds for the files that have it.
-_OWN_COLUMNS = ("latitude_column", "longitude_column", "date_column", "time_column")
+# Publishers name these columns differently, so each key applies only to files with that column.
+_PER_FILE_KEYS = ("latitude_column", "longitude_column", "date_column", "time_column")
 
 
 class Use(NamedTuple):
-    """What the events are for."""
+    """What the caller needs of the events."""
 
     # What needs their dates, such as "a replay"; empty if nothing does.
     dated_for: str = ""
-    # A weight only ranks them, so it may be empty, zero or negative.
+    # Whether weights only rank the events, and so may be empty, zero or negative.
     ranked: bool = False
 
 
-class _Part(NamedTuple):
+class _FileRows(NamedTuple):
+    """The rows of one file, with the ids and peak values by which they may be grouped."""
+
     rows: Catalogue
     ids: Cells | None
     peak: Floats | None
@@ -42,14 +44,14 @@ class _Part(NamedTuple):
 def read_catalogues(
     files: Sequence[tuple[ColumnTable, Account]], keys: CatalogueKeys, use: Use
 ) -> tuple[Catalogue, list[str]]:
-    """Return the events of all files, and sentences on their rows. The tables are used up."""
+    """Return the events of all files, and notes on what was read. The tables' cells are freed."""
     tables = [table for table, _ in files]
     weight, parts = weight_name(keys, tables), []
-    for table, account in files:
-        if len(chosen := chosen_rows(table, keys, account, tables)):
-            parts.append(_read_part(chosen, _keys_for(table, tables, keys), weight, use, account))
+    for table, log in files:
+        if len(chosen := chosen_rows(table, keys, log, tables)):
+            parts.append(_read_file_rows(chosen, _keys_for(table, tables, keys), weight, use, log))
         table.release()
-    notes = [str(account) for _, account in files]
+    notes = [str(log) for _, log in files]
     if not any(len(part.rows.weight) for part in parts):
         raise InputError(f"no row of the catalogue is left. {' '.join(notes)}")
     rows = parts[0].rows
@@ -72,70 +74,69 @@ def read_catalogues(
 
 
 def _keys_for(table: ColumnTable, tables: list[ColumnTable], keys: CatalogueKeys) -> CatalogueKeys:
+    """Return the keys for one table, without the column names that only other tables have."""
+
     def has(one: ColumnTable, given: str | list[str]) -> bool:
         names = [given] if isinstance(given, str) else given
         return all(heading_named(name, one.headings) for name in names)
 
-    given = {name: value for name in _OWN_COLUMNS if (value := getattr(keys, name))}
+    given = {name: value for name in _PER_FILE_KEYS if (value := getattr(keys, name))}
     others = (n for n, v in given.items() if not has(table, v) and any(has(t, v) for t in tables))
     return keys.model_copy(update=dict.fromkeys(others))
 
 
-def _read_part(
-    table: ColumnTable, keys: CatalogueKeys, weight_column: str, use: Use, account: Account
-) -> _Part:
+def _read_file_rows(
+    table: ColumnTable, keys: CatalogueKeys, weight_column: str, use: Use, log: Account
+) -> _FileRows:
+    """Read the positions, times, weights and ids of one file."""
     names = PositionNames(keys.latitude_column, keys.longitude_column)
-    located = read_positions(table, names, account)
-    table = located.table
+    positions = read_positions(table, names, log)
+    table = positions.table
     release_memory()
     if keys.id_column is None and not keys.grouped:
-        warn_of_repeats(located, keys)
+        warn_of_repeated_events(positions, keys)
 
     dated_for = use.dated_for or "events.group_km" * bool(keys.group_km)
-    time_s = read_times_s(table, keys, account) if dated_for or keys.grouped else None
+    time_s = read_times_s(table, keys, log) if dated_for or keys.grouped else None
     if time_s is None:
         if dated_for:
             raise undated(table, dated_for)
         if keys.grouped:
-            account.columns["each event's beginning"] = "its first row, for lack of dates"
+            log.columns["each event's beginning"] = "its first row, for lack of dates"
         time_s = np.full(len(table), np.nan)
 
     weight = np.ones(len(table))
     if weight_column:
-        weight = read_weights(table, weight_column, account, signed=use.ranked)
+        weight = read_weights(table, weight_column, log, signed=use.ranked)
     kept = np.ones(len(table), bool)
     # The other rows of an event may make up for what one lacks.
     if weight_column and not keys.grouped:
         outcome = "rank last" if use.ranked else "are left out"
-        remark = f"with a position have no {account.columns['weight']}, and {outcome}"
+        remark = f"with a position have no {log.columns['weight']}, and {outcome}"
         warn_of_rows(table, np.isnan(weight), remark)
     if dated_for and not keys.id_column:
         kept = np.isfinite(time_s)
         warn_of_rows(table, ~kept, "with a position have no full date, and are left out")
-        account.count(int((~kept).sum()), "without a full date")
+        log.count(int((~kept).sum()), "without a full date")
 
-    rows = Catalogue(located.latitude_deg, located.longitude_deg, weight, time_s).only(kept)
+    rows = Catalogue(positions.latitude_deg, positions.longitude_deg, weight, time_s).only(kept)
     table = table.only(kept)
-    ids = _read_ids(table, keys.id_column, account) if keys.id_column else None
+    ids = _read_ids(table, keys.id_column, log) if keys.id_column else None
     peak = None
     if keys.peak_column and keys.grouped:
-        account.columns["peak"] = heading = table.require(
-            keys.peak_column, "for events.peak_column"
-        )
+        log.columns["peak"] = heading = table.require(keys.peak_column, "for events.peak_column")
         peak = table.checked(table.numbers(heading), heading, f"{heading} = ")
-    return _Part(rows, ids, peak)
+    return _FileRows(rows, ids, peak)
 
 
-def _read_ids(table: ColumnTable, names: list[str], account: Account) -> Cells:
+def _read_ids(table: ColumnTable, names: list[str], log: Account) -> Cells:
     """Return each row's id, which is empty if it has none."""
     headings = [table.require(name, "for events.id_column") for name in names]
-    account.columns["id"] = " and ".join(headings)
+    log.columns["id"] = " and ".join(headings)
     columns = list(map(table.cells, headings))
     # One part alone may be NA, which is the North Atlantic.
     nameless = np.all(list(map(missing, columns)), axis=0) | np.any(
         list(map(unnamed, columns)), axis=0
     )
-    warn_of_rows(
-        table, nameless, f"have no {account.columns['id']}, so each is an event of its own"
-    )
+    warn_of_rows(table, nameless, f"have no {log.columns['id']}, so each is an event of its own")
     return pc.if_else(nameless, "", table.cells(*headings, separator="\t"))

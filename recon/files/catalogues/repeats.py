@@ -15,7 +15,7 @@ from recon.files.catalogues.times import read_times_s
 from recon.files.columns.account import Account
 from recon.files.columns.cells import Cells, matching, missing
 from recon.files.columns.remedies import Keys, with_lines_to_add
-from recon.files.positions import Located
+from recon.files.positions import Positions
 from recon.orbits.bodies import DAY_S
 
 _EVENTS = {"event", "storm", "cyclone", "hurricane", "typhoon", "tc", "track", "fire", "flood"}
@@ -24,8 +24,8 @@ _IDS = {"id", "sid", "serial", "eventid", "stormid", "trackid", "fireid"}
 _NAMES = {"name", "number", "num", "no", "code"}
 # Columns of NASA's fire detections.
 _RADIOMETRY = {"frp", "bright"}
-# The top of a file shows its kind.
-_TRIED_ROWS = 20_000
+# The first rows are enough to show what kind of file it is.
+_SAMPLED_ROWS = 20_000
 # Detections of one thing fall into one cell of this size on one day.
 _CELL_DEG = 0.05
 _MIN_REPEATS, _MIN_SHARE = 5, 0.25
@@ -33,7 +33,7 @@ _SUGGESTED_KM = 5
 
 
 def may_hold_ids(headings: Sequence[str]) -> list[str]:
-    """Return the headings of events' ids, and then of their names."""
+    """Return the headings that may hold event ids, and then those that may hold event names."""
     own = {h: words for h in headings if (words := words_of(h)) <= _EVENTS | _IDS | _NAMES}
     ids = [heading for heading, words in own.items() if words & _IDS]
     # A bare `event` is a kind of event, and a bare `track` the size of a pixel.
@@ -46,33 +46,33 @@ def may_hold_ids(headings: Sequence[str]) -> list[str]:
 
 
 def unnamed(cells: Cells) -> Bools:
-    """Return which cells are empty, or stand for the name of any storm that has none."""
+    """Return which cells are empty, or hold a placeholder such as `UNNAMED`."""
     return matching(cells, r"(?i)|un-?named|no(t.named|.?name)|nameless")
 
 
-def warn_of_repeats(located: Located, keys: CatalogueKeys) -> None:
-    """Say how to group rows that seem to repeat their events."""
-    table = located.table.only(slice(_TRIED_ROWS))
-    among = f" among the first {len(table):,}" * (len(table) < len(located.table))
+def warn_of_repeated_events(positions: Positions, keys: CatalogueKeys) -> None:
+    """Warn if several rows seem to belong to one event, and suggest how to group them."""
+    table = positions.table.only(slice(_SAMPLED_ROWS))
+    among = f" among the first {len(table):,}" * (len(table) < len(positions.table))
     for heading in may_hold_ids(table.headings):
         cells = table.cells(heading)
         cells = cells.filter(~(missing(cells) | unnamed(cells)))
-        kinds = pc.count_distinct(cells).as_py()
+        unique = pc.count_distinct(cells).as_py()
         if words_of(heading) & _IDS:
-            repeats = kinds < len(cells)
+            repeats = unique < len(cells)
         else:
             # Different events may share a name, but not in row after row.
             runs = pc.sum(pc.equal(cells[1:], cells[:-1])).as_py() or 0
-            repeats = kinds > 1 and runs >= max(_MIN_REPEATS, len(table) / 2)
+            repeats = unique > 1 and runs >= max(_MIN_REPEATS, len(table) / 2)
         if repeats:
             cause = (
                 f"{table.path}: rows repeat an id, as the points of a track do: {len(cells):,} "
-                f"rows{among} have {kinds:,} different {heading}, but each row counts as an event"
+                f"rows{among} have {unique:,} different {heading}, but each row counts as an event"
             )
             return _suggest(cause, {"id_column": heading})
-        if kinds == len(table) and words_of(heading) & _IDS:
+        if unique == len(table) and words_of(heading) & _IDS:
             break
-    if _has_detections(located, keys):
+    if _has_detections(positions, keys):
         cause = (
             f"{table.path}: its rows look like detections, of which one fire has many, "
             "but each counts as an event"
@@ -85,17 +85,18 @@ def _suggest(cause: str, keys: Keys) -> None:
     warn(with_lines_to_add(cause, keys, purpose))
 
 
-def _has_detections(located: Located, keys: CatalogueKeys) -> bool:
-    if any(words_of(heading) & _RADIOMETRY for heading in located.table.headings):
+def _has_detections(positions: Positions, keys: CatalogueKeys) -> bool:
+    """Return whether rows look like fire detections: by their columns, or by close repeats."""
+    if any(words_of(heading) & _RADIOMETRY for heading in positions.table.headings):
         return True
-    top, time_s = located.table.only(slice(_TRIED_ROWS)), None
+    top, time_s = positions.table.only(slice(_SAMPLED_ROWS)), None
     # Dates that the job does not need must not stop it.
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
         time_s = read_times_s(top, keys, Account(""))
     if time_s is None:
         return False
     place_deg = np.column_stack(
-        [located.latitude_deg[: len(top)], located.longitude_deg[: len(top)]]
+        [positions.latitude_deg[: len(top)], positions.longitude_deg[: len(top)]]
     )
     cells = np.floor(np.column_stack([place_deg / _CELL_DEG, time_s / DAY_S]))[np.isfinite(time_s)]
     repeats = len(cells) - len(np.unique(cells, axis=0))

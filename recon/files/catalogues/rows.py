@@ -14,7 +14,7 @@ from recon.files.catalogues.time_columns import may_hold_times
 from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.cells import matching, to_numpy
 from recon.files.columns.filters import rows_meeting
-from recon.files.columns.remedies import Curable
+from recon.files.columns.remedies import FixableError
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.conditions import columns_in, parse_condition
 from recon.files.geo import MapLayer
@@ -36,23 +36,23 @@ def needed_columns(keys: CatalogueKeys, headings: Sequence[str]) -> set[str]:
 
 
 def chosen_rows(
-    table: ColumnTable, keys: CatalogueKeys, account: Account, fellows: Sequence[ColumnTable] = ()
+    table: ColumnTable, keys: CatalogueKeys, log: Account, all_tables: Sequence[ColumnTable] = ()
 ) -> ColumnTable:
     """Return the rows that meet `where`, to be read with the job's decimal mark.
 
-    A column that only some of its fellow tables have is empty in the others.
+    A column that this table lacks, but one of `all_tables` has, is taken as empty.
     """
     if mark := keys.decimal_mark:
         other = ".,".replace(mark, "")
         table = dataclasses.replace(table, decimal_marks=mark, thousands_mark=other)
     if not keys.where:
         return table
-    condition, known = parse_condition(keys.where), [h for one in fellows for h in one.headings]
+    condition, known = parse_condition(keys.where), [h for one in all_tables for h in one.headings]
     lacking = [name for name in columns_in(condition) if not heading_named(name, table.headings)]
     if lacking := [name for name in lacking if heading_named(name, known)]:
         warn(f"{table.path} has no column {lacking[0]}, so events.where takes it as empty")
     met = rows_meeting(table.with_empty(lacking), condition, "events.where", keys.date_format)
-    return account.leave_out(table, ~met, _FILTERED)
+    return log.leave_out(table, ~met, _FILTERED)
 
 
 def of_one_kind(layer: MapLayer, keys: CatalogueKeys) -> MapLayer:
@@ -62,7 +62,7 @@ def of_one_kind(layer: MapLayer, keys: CatalogueKeys) -> MapLayer:
     points, areas = (chosen_rows(table, keys, Account("")) for table in (layer.points, layer.areas))
     if points and areas:
         cause = f"{points.path} mixes points and areas, and nothing says how to weigh them"
-        raise Curable(cause, {"where": f'{KIND} == "Point"'})
+        raise FixableError(cause, {"where": f'{KIND} == "Point"'})
     layer.account.count(len(layer.areas if points else layer.points), _FILTERED)
     return layer._replace(areas=None, outlines=()) if points else layer._replace(points=None)
 
@@ -75,14 +75,15 @@ def weight_name(keys: CatalogueKeys, tables: Sequence[ColumnTable]) -> str:
     return _DEFAULT_WEIGHT_COLUMN * found
 
 
-def read_weights(table: ColumnTable, name: str, account: Account, signed: bool = False) -> Floats:
+def read_weights(table: ColumnTable, name: str, log: Account, signed: bool = False) -> Floats:
     """Return a column of weights, with NaN where a row has none."""
-    account.columns["weight"] = heading = table.require(name, "to weigh events by")
+    log.columns["weight"] = heading = table.require(name, "to weigh events by")
     weights = table.checked(table.numbers(heading), heading, f"{heading} = ", "{} >= 0")
     if not signed and (negative := weights < 0).any():
         cause = f"{heading} = {weights[negative][0]:g} is negative, so it cannot be a weight"
-        raise table.refusal(negative, cause, [heading], "{} >= 0")
-    # The decimal points of the positions say little of a column that was typed by other hands.
+        raise table.row_error(negative, cause, [heading], "{} >= 0")
+    # A point may separate thousands here even if it does not in the positions, as weights often
+    # come from another source.
     marked = to_numpy(pc.match_substring(cells := table.cells(heading), "."))
     doubtful = matching(cells, r"[1-9]\d{0,2}\.\d{3}")
     if marked.any() and np.array_equal(marked, doubtful) and not table.thousands_mark:
@@ -100,7 +101,7 @@ def read_areas(
     weighted = _has_weights(tables, name, guessed=keys.weight_column is None)
     areas: list[list[Outline]] = []
     weights = []
-    for account, _, table, outlines in layers:
+    for log, _, table, outlines in layers:
         if table is None:
             if weighted:
                 raise InputError(
@@ -109,11 +110,11 @@ def read_areas(
                 )
             areas += outlines
             continue
-        table = chosen_rows(table, keys, account, tables)
+        table = chosen_rows(table, keys, log, tables)
         if weighted:
-            weight = read_weights(table, name, account)
+            weight = read_weights(table, name, log)
             warn_of_rows(table, np.isnan(weight), f"have no {name}, and are left out")
-            table = account.leave_out(table, ~(weight > 0), "without a weight above zero")
+            table = log.leave_out(table, ~(weight > 0), "without a weight above zero")
             weights.append(weight[weight > 0])
         areas += (outlines[row] for row in table.rows)
     if not areas:
@@ -122,7 +123,7 @@ def read_areas(
 
 
 def _has_weights(tables: Sequence[ColumnTable], name: str, guessed: bool) -> bool:
-    """Return whether areas have weights. A map's `weight` may be the style of its lines."""
+    """Return whether areas have weights. A property `weight` may only be a map's line width."""
     if not (name and tables):
         return False
     found = [(table, h) for table in tables if (h := heading_named(name, table.headings))]

@@ -14,10 +14,10 @@ from recon.files.numerals import plain_digits
 
 _CLOCK_WORDS = {"time", "uhrzeit", "zeit", "heure", "hora"}
 _TIME_WORDS = _CLOCK_WORDS | {"date", "datetime", "timestamp", "fromdate", "datum", "fecha"}
-# Words with which a heading still names when the event began, in UTC.
+# Words that may accompany a time word in a heading that still means the event's start, in UTC.
 _UTC_WORDS = {"iso", "utc", "gmt", "z"}
 _QUALIFIERS = _UTC_WORDS | {"event", "origin", "start", "begin", "from", "acq"}
-_NO_TIMES = {"precision", "accuracy", "error", "uncertainty"}
+_NON_TIME_WORDS = {"precision", "accuracy", "error", "uncertainty"}
 _CLOCK = re.compile(r"\d\d?:\d\d|\d{1,6}$")
 _DATE_START = re.compile(r"-?\d|([A-Za-z]{3,9}\W+){1,2}\d\d?\D+\d{4}")
 DATE_PARTS = (
@@ -35,34 +35,34 @@ _ENDINGS = re.compile("updat|modif|edit|end|last|contain|extinguish|submit|pub|s
 
 
 class TimeColumns(NamedTuple):
-    """Headings, by what their first cells show them to hold."""
+    """The headings that concern time, classified by their words and their first cells."""
 
     dates: list[str]
     clocks: list[str]
-    # Local times, and other times of day that are not known to be the event's.
+    # Local times, and other times of day that may not be the event's. They are not read.
     unread: list[str]
     zones: list[str]
 
 
 def may_hold_times(headings: Sequence[str]) -> set[str]:
-    """Return the headings whose columns a guess looks at."""
+    """Return the headings that are considered when the date and time columns are guessed."""
     parts = (heading_named(name, headings) for names in DATE_PARTS + CLOCK_PARTS for name in names)
     return {*filter(None, parts), *(h for h in headings if words_of(h) & _TIME_WORDS)}
 
 
 def find_part(table: ColumnTable, names: Sequence[str]) -> str | None:
-    """Return the heading of a part of a date, which has one of some names."""
+    """Return the first of some names, such as `year` or `yr`, that is a heading of the table."""
     return next(filter(None, map(table.find, names)), None)
 
 
 def time_columns(table: ColumnTable) -> TimeColumns:
-    """Sort the columns whose headings speak of time."""
+    """Classify the columns whose headings contain a word for date or time."""
     found = TimeColumns([], [], [], [])
     for heading in table.headings:
         words = words_of(heading)
         if words & {"timezone", "tz"} or {"time", "zone"} <= words:
             found.zones.append(heading)
-        elif (kinds := words & _TIME_WORDS) and not words & _NO_TIMES:
+        elif (kinds := words & _TIME_WORDS) and not words & _NON_TIME_WORDS:
             if not (first := _first_cell(table, heading)):
                 continue
             is_clock = bool(_CLOCK.match(first)) and kinds <= _CLOCK_WORDS
@@ -78,7 +78,7 @@ def time_columns(table: ColumnTable) -> TimeColumns:
     return found
 
 
-def clocks_beside(dates: Sequence[str], columns: TimeColumns) -> list[str]:
+def time_columns_for(dates: Sequence[str], columns: TimeColumns) -> list[str]:
     """Return the times of day that belong to a named date, as `end_time` does to `end_date`."""
 
     def subject(heading: str) -> frozenset[str]:
@@ -90,7 +90,7 @@ def clocks_beside(dates: Sequence[str], columns: TimeColumns) -> list[str]:
 
 
 def likely_date_columns(table: ColumnTable) -> list[str]:
-    """Return the columns whose cells look like dates, first those that speak of a beginning."""
+    """Return the columns whose cells look like dates, with those named like a start first."""
 
     def is_date(heading: str, text: str) -> bool:
         day = re.split(r"[T\s,]+\d\d?:", plain_digits(text))[0]

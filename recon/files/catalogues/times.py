@@ -13,15 +13,15 @@ from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.time_columns import (
     DATE_PARTS,
     TimeColumns,
-    clocks_beside,
     find_part,
     likely_date_columns,
     time_columns,
+    time_columns_for,
 )
 from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.cells import parse_cells
-from recon.files.columns.dates import Moments, likely_formats, read_moments
-from recon.files.columns.remedies import Curable
+from recon.files.columns.dates import Timestamps, likely_formats, read_timestamps
+from recon.files.columns.remedies import FixableError
 from recon.files.columns.table import ColumnTable
 from recon.files.dates import parse_day_s
 from recon.files.numerals import parse_number
@@ -30,46 +30,46 @@ from recon.files.tables import is_missing
 from recon.orbits.bodies import DAY_S
 
 
-def read_times_s(table: ColumnTable, keys: CatalogueKeys, account: Account) -> Floats | None:
+def read_times_s(table: ColumnTable, keys: CatalogueKeys, log: Account) -> Floats | None:
     """Return seconds since 1970 in UTC, and NaN for a row without a date. None if none has one."""
     if keys.date_column == []:
         return None
     columns = time_columns(table)
     if keys.date_column:
         headings = [table.require(name, "for events.date_column") for name in keys.date_column]
-        moments = _named(table, headings, keys.date_format)
-        clocks = [h for h in clocks_beside(headings, columns) if h not in headings]
-    elif readings := _guessed(table, columns, keys.date_format):
-        headings, moments = _agreed(table, readings)
+        dates = _read_named_dates(table, headings, keys.date_format)
+        clocks = [h for h in time_columns_for(headings, columns) if h not in headings]
+    elif readings := _read_guessed_dates(table, columns, keys.date_format):
+        headings, dates = _best_reading(table, readings)
         clocks = columns.clocks
     else:
         return None
-    time_s = moments.parsed.values
-    account.columns["date"] = " and ".join(headings) + _checked_span(table, time_s)
+    time_s = dates.parsed.values
+    log.columns["date"] = " and ".join(headings) + _date_range_text(table, time_s)
     if keys.time_column:
         clocks = [table.require(keys.time_column, "for events.time_column")]
     if keys.time_column == "":
         return time_s
     warn_of_zones(table, headings + clocks)
-    spare = [] if moments.timed.all() else columns.clocks
+    spare = [] if dates.has_time.all() else columns.clocks
     for heading in columns.zones + ([] if keys.time_column else columns.unread + spare):
         if heading not in headings + clocks:
             warn(f"{table.path}: the column {heading} is not read, and all times are taken as UTC")
-    return time_s + times_of_day_s(table, clocks, bool(keys.time_column), moments, account)
+    return time_s + times_of_day_s(table, clocks, bool(keys.time_column), dates, log)
 
 
 def undated(table: ColumnTable, purpose: str) -> InputError:
-    """Return the error for a table without dates."""
+    """Return the error for a table without dates, which suggests a column if it can."""
     likely = likely_date_columns(table)
     found = (
         f"Dates seem to be under {listed(likely)}" if likely else f"It has {listed(table.headings)}"
     )
     cause = f"{table.path}: {purpose} needs a column date or time, or year, month and day. {found}"
-    return Curable(cause, {"date_column": next(iter(likely), UNKNOWN_COLUMN)})
+    return FixableError(cause, {"date_column": next(iter(likely), UNKNOWN_COLUMN)})
 
 
-def _checked_span(table: ColumnTable, time_s: Floats) -> str:
-    """Return the first and last date for the account, and warn of a span that suggests a slip."""
+def _date_range_text(table: ColumnTable, time_s: Floats) -> str:
+    """Return the range of the dates as text, and warn of dates that are probably wrong."""
     if np.isnan(time_s).all():
         return ""
     first, last = np.array([np.nanmin(time_s), np.nanmax(time_s)]).astype("datetime64[s]")
@@ -79,39 +79,40 @@ def _checked_span(table: ColumnTable, time_s: Floats) -> str:
     return f" ({first.astype('datetime64[D]')} to {last.astype('datetime64[D]')})"
 
 
-def _named(table: ColumnTable, headings: list[str], form: str | None) -> Moments:
+def _read_named_dates(table: ColumnTable, headings: list[str], form: str | None) -> Timestamps:
+    """Read the dates in the columns that the job names."""
     if len(headings) == len(DATE_PARTS) and form is None:
         return _from_parts(table, headings)
-    moments = read_moments(table, headings, form, counts=len(headings) == 1)
-    if moments.parsed.fault:
-        raise _unreadable(table, headings, moments)
-    return moments
+    dates = read_timestamps(table, headings, form, numeric=len(headings) == 1)
+    if dates.parsed.fault:
+        raise _unreadable_error(table, headings, dates)
+    return dates
 
 
-def _guessed(
+def _read_guessed_dates(
     table: ColumnTable, columns: TimeColumns, form: str | None
-) -> dict[tuple[str, ...], Moments]:
-    """Read every column that claims to be the date. None may be passed over."""
-    readings: dict[tuple[str, ...], Moments] = {
-        (heading,): read_moments(table, [heading], form) for heading in columns.dates
+) -> dict[tuple[str, ...], Timestamps]:
+    """Read every column that is headed as a date. Raise if any of them is unreadable."""
+    readings: dict[tuple[str, ...], Timestamps] = {
+        (heading,): read_timestamps(table, [heading], form) for heading in columns.dates
     }
     if len(parts := list(filter(None, (find_part(table, names) for names in DATE_PARTS)))) == 3:
         readings[tuple(parts)] = _from_parts(table, parts)
-    sound = [headings for headings, moments in readings.items() if not moments.parsed.fault]
-    for headings, moments in readings.items():
-        _, unreadable, fault = moments.parsed
+    readable = [headings for headings, dates in readings.items() if not dates.parsed.fault]
+    for headings, dates in readings.items():
+        _, unreadable, fault = dates.parsed
         if not fault:
             continue
         cause = f"{table.place(int(unreadable.argmax()))}: {headings[0]}: {fault}"
-        if sound:
+        if readable:
             cause += (
-                f", and it is unclear whether that or {', '.join(sound[0])} is the event's date"
+                f", and it is unclear whether that or {', '.join(readable[0])} is the event's date"
             )
-            raise Curable(cause, {"date_column": _as_key(sound[0])})
-        if not read_moments(table, [*headings], form, counts=True).parsed.fault:
+            raise FixableError(cause, {"date_column": _as_key(readable[0])})
+        if not read_timestamps(table, [*headings], form, numeric=True).parsed.fault:
             cause += ". A column that is named may hold serial days or Unix times"
-            raise Curable(cause, {"date_column": headings[0]})
-        raise _unreadable(table, [*headings], moments)
+            raise FixableError(cause, {"date_column": headings[0]})
+        raise _unreadable_error(table, [*headings], dates)
     return readings
 
 
@@ -119,22 +120,24 @@ def _as_key(headings: tuple[str, ...]) -> str | list[str]:
     return list(headings) if headings[1:] else headings[0]
 
 
-def _unreadable(table: ColumnTable, headings: list[str], moments: Moments) -> InputError:
-    """A form that reads the bad dates is to be given. If there is none, they are to be left out."""
-    values, unreadable, fault = moments.parsed
+def _unreadable_error(table: ColumnTable, headings: list[str], dates: Timestamps) -> InputError:
+    """Return the error for unreadable dates. It suggests a format, or else a row filter."""
+    values, unreadable, fault = dates.parsed
     cause, bad = f"{' and '.join(headings)}: {fault}", table.only(unreadable)
-    # A form that reads a few bad cells, and none of the good, is no cure.
+    # A format that reads a few bad cells, but none of the good ones, would not help.
     mostly_bad = bool(unreadable.sum() >= np.isfinite(values).sum())
     if forms := likely_formats(bad.cells(*headings), any_order=mostly_bad):
         others = "".join(f'. The form "{form}" fits too' for form in forms[1:])
-        return Curable(f"{bad.place(0)}: {cause}{others}", {"date_format": forms[0]})
+        return FixableError(f"{bad.place(0)}: {cause}{others}", {"date_format": forms[0]})
     if np.isnan(values).all():
         advice = 'give their form in events.date_format, with the codes of strptime, as "%d/%m/%Y"'
         return InputError(f"{bad.place(0)}: {cause}; {advice}")
-    return table.refusal(unreadable, cause, headings, "{} >= 0001-01-01" * (len(headings) == 1))
+    return table.row_error(unreadable, cause, headings, "{} >= 0001-01-01" * (len(headings) == 1))
 
 
-def _from_parts(table: ColumnTable, headings: list[str]) -> Moments:
+def _from_parts(table: ColumnTable, headings: list[str]) -> Timestamps:
+    """Read dates from separate columns of year, month and day."""
+
     def parse(joined: str) -> float:
         texts = [text for text in joined.split("\0") if not is_missing(text)]
         if len(texts) == 3 and texts[1].isalpha():
@@ -155,25 +158,27 @@ def _from_parts(table: ColumnTable, headings: list[str]) -> Moments:
 
     parsed = parse_cells(table.cells(*headings, separator="\0"), parse)
     if parsed.fault:
-        raise table.refusal(parsed.unreadable, str(parsed.fault), headings)
-    return Moments(parsed, np.zeros(len(table), bool))
+        raise table.row_error(parsed.unreadable, str(parsed.fault), headings)
+    return Timestamps(parsed, np.zeros(len(table), bool))
 
 
-def _agreed(
-    table: ColumnTable, readings: dict[tuple[str, ...], Moments]
-) -> tuple[list[str], Moments]:
-    """Return the reading with the most times of day, unless another one is a day or more off."""
-    times_s = {headings: moments.parsed.values for headings, moments in readings.items()}
+def _best_reading(
+    table: ColumnTable, readings: dict[tuple[str, ...], Timestamps]
+) -> tuple[list[str], Timestamps]:
+    """Return the reading with the most times of day. Raise if another differs by a day or more."""
+    times_s = {headings: dates.parsed.values for headings, dates in readings.items()}
     best = max(times_s, key=lambda headings: np.count_nonzero(times_s[headings] % DAY_S > 0))
     for headings, time_s in times_s.items():
         if (apart := abs(time_s - times_s[best]) >= DAY_S).any():
             both = [one for one in readings if one in (best, headings)]
-            # A timestamp is mostly that of the record.
+            # A timestamp mostly says when the record was made, and not when the event happened.
             likelier = min(both, key=lambda one: "stamp" in one[0].lower())
             cause = f"{' and '.join(map(', '.join, both))} give different dates"
             place = table.place(int(apart.argmax()))
-            raise Curable(f"{place}: {cause}", {"date_column": _as_key(likelier)})
-    parsed, timed = readings[best]
+            raise FixableError(f"{place}: {cause}", {"date_column": _as_key(likelier)})
+    parsed, has_time = readings[best]
     gaps = np.isnan(parsed.values)
     values = np.where(gaps, np.fmin.reduce([*times_s.values()]), parsed.values)
-    return [*best], Moments(parsed._replace(values=values), timed | (gaps & (values % DAY_S > 0)))
+    return [*best], Timestamps(
+        parsed._replace(values=values), has_time | (gaps & (values % DAY_S > 0))
+    )

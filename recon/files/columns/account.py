@@ -1,4 +1,4 @@
-"""What became of a table's columns and rows, for the user to check."""
+"""A log of which columns of a file were read and which rows were left out, shown to the user."""
 
 from dataclasses import dataclass, field
 
@@ -9,22 +9,22 @@ from recon.files.columns.table import ColumnTable
 
 @dataclass
 class Account:
-    """The readers of one file fill it in."""
+    """What was read from one file. Each step of reading adds to it."""
 
     name: str
     rows: int = 0
-    # The headings that were read, by what they were read as.
+    # The heading that was read for each role, such as latitude or date.
     columns: dict[str, str] = field(default_factory=dict)
-    # How many rows were left out, by why.
+    # The number of rows that were left out, for each reason.
     left_out: dict[str, int] = field(default_factory=dict)
 
     def leave_out(self, table: ColumnTable, which: Bools, why: str) -> ColumnTable:
-        """Count some rows, and return the table without them."""
+        """Return the table without some rows, and log them as left out."""
         self.count(int(which.sum()), why)
         return table.only(~which)
 
     def count(self, rows: int, why: str) -> None:
-        """Count rows that are left out."""
+        """Log a number of rows as left out."""
         if rows:
             self.left_out[why] = self.left_out.get(why, 0) + rows
 
@@ -39,12 +39,12 @@ class Account:
 
 
 def counted(number: int, noun: str) -> str:
-    """Return a number with its noun."""
+    """Return a count with its noun, such as `1 row` or `2,000 rows`."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def warn_of_rows(table: ColumnTable, which: Bools, remark: str) -> None:
-    """Count some rows in a warning, and point to the first."""
+    """If `which` marks any rows, warn with their number and the place of the first."""
     if which.any():
         first = table.place(int(which.argmax()))
         warn(f"{which.sum():,} of {len(table):,} rows {remark}. The first is {first}.")

@@ -1,7 +1,7 @@
 """A column's cells as an Arrow array of text, and their values as NumPy arrays.
 
-Plain cells are converted all at once. Every other text goes once through the parser of a single
-cell, which alone says what is allowed.
+Plain cells are converted all at once, for speed. Each other distinct text goes once through the
+parser of a single cell, which defines what is valid.
 """
 
 import contextlib
@@ -23,12 +23,12 @@ class Parsed(NamedTuple):
 
     values: Floats
     unreadable: Bools
-    # Of the first cell that is unreadable.
+    # The error of the first unreadable cell.
     fault: ValueError | None
 
 
 def release_memory() -> None:
-    """Hand back what Arrow keeps for itself after use, so that NumPy can have it."""
+    """Return Arrow's unused memory to the system, so that NumPy can have it."""
     pa.default_memory_pool().release_unused()
 
 
@@ -48,18 +48,18 @@ def equal_to(cells: Cells, text: str) -> Bools:
 
 
 def distinct(cells: Cells) -> tuple[Cells, Ints]:
-    """Return the different texts in the order of their first cells, and which one each cell has."""
+    """Return the distinct texts in order of appearance, and each cell's index among them."""
     encoded = cells.dictionary_encode()
     return encoded.dictionary, encoded.indices.to_numpy()
 
 
 def missing(cells: Cells) -> Bools:
-    """Return which cells are empty, or say that they are."""
+    """Return which cells are empty, or hold a word such as `NA`."""
     return to_numpy(pc.is_in(pc.ascii_lower(cells), pa.array(sorted(MISSING_WORDS))))
 
 
 def rewritten(cells: Cells, which: Bools, rewrite: Callable[[str], str]) -> Cells:
-    """Return cells of which some have been through a function."""
+    """Return the cells, with `rewrite` applied to those that `which` marks."""
     if not which.any():
         return cells
     texts, codes = distinct(cells.filter(which))
@@ -81,7 +81,7 @@ def plain_numbers(cells: Cells) -> Floats:
 
 
 def parse_cells(cells: Cells, parse: Callable[[str], float], known: Floats | None = None) -> Parsed:
-    """Parse the cells whose value is not known yet, which is to say NaN."""
+    """Parse each cell whose value in `known` is NaN, or all cells if that is not given."""
     values = np.full(len(cells), np.nan) if known is None else known
     rest = np.isnan(values)
     texts, codes = distinct(cells.filter(rest))

@@ -19,7 +19,7 @@ from recon.files.columns.cells import (
     plain_numbers,
     to_numpy,
 )
-from recon.files.columns.dates import read_moments
+from recon.files.columns.dates import read_timestamps
 from recon.files.columns.table import ColumnTable
 from recon.files.conditions import CellTest, ColumnName, Compound, Condition, DateValue
 from recon.names import closest
@@ -32,7 +32,7 @@ _RELATIONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-# Among more different texts than this, a similar one is chance.
+# Among more distinct texts than this, a similar one is likely a coincidence.
 _MAX_SUGGESTIBLE = 1000
 
 
@@ -43,23 +43,25 @@ def rows_meeting(
 
     What a column is compared with says how it is read: as numbers, as dates or as text.
     """
-    return _Judge(table, key, date_format).verdict(condition)
+    return _ConditionEvaluator(table, key, date_format).evaluate(condition)
 
 
-class _Judge:
+class _ConditionEvaluator:
+    """Evaluates conditions on a table, and parses each column only once."""
+
     def __init__(self, table: ColumnTable, key: str, date_format: str | None) -> None:
         self._table, self._key, self._date_format = table, key, date_format
         self._numbers = functools.cache(self._read_numbers)
         self._times_s = functools.cache(self._read_times_s)
 
-    def verdict(self, condition: Condition) -> Bools:
+    def evaluate(self, condition: Condition) -> Bools:
         if not isinstance(condition, Compound):
             return self._test(condition)
-        verdicts = map(self.verdict, condition.parts)
+        results = map(self.evaluate, condition.parts)
         if condition.word == "not":
-            return ~next(verdicts)
+            return ~next(results)
         return functools.reduce(
-            np.logical_and if condition.word == "and" else np.logical_or, verdicts
+            np.logical_and if condition.word == "and" else np.logical_or, results
         )
 
     def _test(self, test: CellTest) -> Bools:
@@ -89,7 +91,7 @@ class _Judge:
 
     def _holds_text(self, heading: str, text: str) -> Bools:
         cells = self._table.cells(heading)
-        # Among numbers, NA is no text of its own.
+        # In a column of numbers, a word such as NA counts as empty.
         if not text and np.isfinite(plain_numbers(cells)).any():
             return missing(cells)
         if not (found := equal_to(cells, text.strip())).any():
@@ -100,7 +102,9 @@ class _Judge:
 
     def _read_numbers(self, heading: str) -> Floats:
         table = self._table
-        if axis := next((axis for axis in (LATITUDE, LONGITUDE) if axis.fit(heading) > 1), None):
+        if axis := next(
+            (axis for axis in (LATITUDE, LONGITUDE) if axis.match_score(heading) > 1), None
+        ):
             cells = table.cells(heading)
             parsed = parse_cells(cells, axis.parse_unchecked, plain_numbers(cells))
         else:
@@ -108,10 +112,11 @@ class _Judge:
         return self._readable(heading, parsed, "number")
 
     def _read_times_s(self, heading: str) -> Floats:
-        moments = read_moments(self._table, [heading], self._date_format, counts=True)
-        return self._readable(heading, moments.parsed, "date")
+        timestamps = read_timestamps(self._table, [heading], self._date_format, numeric=True)
+        return self._readable(heading, timestamps.parsed, "date")
 
     def _readable(self, heading: str, parsed: Parsed, kind: str) -> Floats:
+        """Return a column's values. Warn of unreadable cells, and raise if none is readable."""
         if parsed.fault and np.isnan(parsed.values).all():
             place = self._table.place(int(parsed.unreadable.argmax()))
             cause = f"{self._key} compares {heading} with a {kind}, but it holds none"

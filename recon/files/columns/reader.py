@@ -1,7 +1,7 @@
 """Read a table file by column, keeping only the columns that are needed.
 
-Arrow's parser takes every passage that is plain. The first one, and any with a comment, a blank
-row or a cell of several lines, goes through the reader of all other tables.
+Arrow's fast parser reads each block of text that has only ordinary rows. The first block, and any
+with a comment, a blank row or a cell of several lines, goes through `delimited`.
 """
 
 import collections
@@ -21,37 +21,37 @@ from recon.files.archives import MAX_CATALOGUE_BYTES
 from recon.files.columns.account import Account
 from recon.files.columns.cells import Cells, equal_to, matching, release_memory, rewritten, to_numpy
 from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
-from recon.files.delimited import Line, Passage
+from recon.files.delimited import Line, TextBlock
 from recon.files.sheets import HeaderScore, Sheet, read_sheet
 from recon.files.summaries import MAX_SUMMARY_ROWS, is_closing_summary, is_note
-from recon.files.tables import checked_rows, layout_of, pad_summaries, unguarded, written
+from recon.files.tables import checked_rows, layout_of, pad_summaries, unescape_formula, written
 
 # Picks the headings whose columns are needed.
 Needed = Callable[[Sequence[str]], Collection[str]]
 
 
 def read_columns(
-    path: Path, score: HeaderScore, needed: Needed, account: Account, encoding: str | None = None
+    path: Path, score: HeaderScore, needed: Needed, log: Account, encoding: str | None = None
 ) -> ColumnTable | None:
     """Return the table whose header scores best, or None if no line scores at all."""
     builder = None
 
-    def shortcut(passage: Passage) -> int:
-        return builder.add_plain(passage) if builder else 0
+    def fast_parser(text_block: TextBlock) -> int:
+        return builder.add_plain(text_block) if builder else 0
 
-    if (sheet := read_sheet(path, score, MAX_CATALOGUE_BYTES, shortcut, encoding)) is None:
+    if (sheet := read_sheet(path, score, MAX_CATALOGUE_BYTES, fast_parser, encoding)) is None:
         return None
-    builder = _Builder(sheet, needed)
+    builder = _TableBuilder(sheet, needed)
     builder.add(sheet.first_rows)
     for lines in sheet.later_rows:
         builder.add(lines)
-    table = builder.finish(path, account)
+    table = builder.finish(path, log)
     release_memory()
     return table
 
 
-class _Builder:
-    """Collects a sheet's rows."""
+class _TableBuilder:
+    """Collects a sheet's rows, block by block, into a `ColumnTable`."""
 
     def __init__(self, sheet: Sheet, needed: Needed) -> None:
         self._sheet = sheet
@@ -63,13 +63,13 @@ class _Builder:
         self._lines: list[Ints] = []
         self._top: list[list[str]] = []
         self._bottom: collections.deque[list[str]] = collections.deque(maxlen=MAX_SUMMARY_ROWS)
-        # Lines of text, which are refused if rows follow them.
+        # Trailing lines of plain text. They are an error if more rows follow them.
         self._notes: list[Line] = []
         # Rows may end in more delimiters than the header does.
         self._width = len(self._headings)
 
     def add(self, lines: list[Line]) -> None:
-        """Take rows that are cut into cells."""
+        """Add rows that are already split into cells."""
         width = len(self._headings)
         pad_summaries(lines, width)
         lines, self._notes = self._notes + lines, []
@@ -87,13 +87,13 @@ class _Builder:
         self._top += map(_texts, rows[: SAMPLE_ROWS - len(self._top)])
         self._bottom.extend(map(_texts, rows[-MAX_SUMMARY_ROWS:]))
 
-    def add_plain(self, passage: Passage) -> int:
-        """Take a passage if each of its lines is one ordinary row, and count them."""
+    def add_plain(self, text_block: TextBlock) -> int:
+        """Add a block by Arrow's parser, and return its number of rows; 0 if it is not plain."""
         # Cells beyond the headings are read only to see that they are empty.
         spare = range(len(self._headings), self._width)
         if self._notes or not self._top:
             return 0
-        if (columns := _plain_columns(passage, self._width, [*self._chunks, *spare])) is None:
+        if (columns := _plain_columns(text_block, self._width, [*self._chunks, *spare])) is None:
             return 0
         columns = {index: _tidy(cells) for index, cells in columns.items()}
         if not all(equal_to(columns.pop(index), "").all() for index in spare):
@@ -103,25 +103,26 @@ class _Builder:
             return 0
         for index, chunks in self._chunks.items():
             chunks.append(columns[index])
-        self._lines.append(passage.first_line + np.arange(len(columns[0])))
-        last = passage.text.removesuffix("\n").rsplit("\n", MAX_SUMMARY_ROWS)[-MAX_SUMMARY_ROWS:]
-        # Only a label is sought in them, and a cell may be too long for Python's parser.
+        self._lines.append(text_block.first_line + np.arange(len(columns[0])))
+        last = text_block.text.removesuffix("\n").rsplit("\n", MAX_SUMMARY_ROWS)[-MAX_SUMMARY_ROWS:]
+        # They are searched only for a summary's label, and a cell may be too long for Python's
+        # parser.
         starts = (line[: csv.field_size_limit()] for line in last)
-        rows = (next(csv.reader([line], delimiter=passage.delimiter)) for line in starts)
+        rows = (next(csv.reader([line], delimiter=text_block.delimiter)) for line in starts)
         self._bottom.extend(map(_texts, rows))
         return len(columns[0])
 
-    def finish(self, path: Path, account: Account) -> ColumnTable:
+    def finish(self, path: Path, log: Account) -> ColumnTable:
         """Return the table without its closing summaries."""
         lines, origin = np.concatenate([np.zeros(0, int), *self._lines]), self._sheet.origin
-        account.rows = count = len(lines)
+        log.rows = count = len(lines)
         for line, [text] in self._notes:
             warn(f"{origin} {line}: the closing note {text[:60]!r} is left out")
         for row in reversed(self._bottom):
             if not is_closing_summary(row, self._sample(count - 1), f"{origin} {lines[count - 1]}"):
                 break
             count -= 1
-        account.count(len(lines) - count, "as a summary")
+        log.count(len(lines) - count, "as a summary")
         # One column at a time, so that the table is never in memory twice.
         columns = {
             self._headings[index]: pa.concat_arrays(
@@ -149,26 +150,26 @@ def _texts(row: Sequence[object]) -> list[str]:
 
 def _tidy(cells: Cells) -> Cells:
     """Trim cells, and drop the apostrophe that keeps a spreadsheet from running one."""
-    # One look at all their bytes spares most columns both.
+    # One scan of the bytes shows that most columns need neither step.
     content = np.frombuffer(cells.buffers()[2] or b"", np.int8)
     if not len(content) or content.min() > ord("'"):
         return cells
     cells = pc.utf8_trim_whitespace(cells)
     guarded = to_numpy(pc.starts_with(cells, "'"))
-    return rewritten(cells, guarded, lambda text: unguarded(text).strip())
+    return rewritten(cells, guarded, lambda text: unescape_formula(text).strip())
 
 
-def _plain_columns(passage: Passage, width: int, wanted: list[int]) -> dict[int, Cells] | None:
-    """Return some of a passage's columns, unless Arrow might cut it otherwise than Python does."""
-    text, delimiter = passage.text, passage.delimiter
+def _plain_columns(text_block: TextBlock, width: int, wanted: list[int]) -> dict[int, Cells] | None:
+    """Return some columns of a block, or None if Arrow might split it unlike Python's `csv`."""
+    text, delimiter = text_block.text, text_block.delimiter
     if delimiter == " " or ("#" in text and "\n#" in f"\n{text}"):
         return None
     content = text.encode()
     if '"' not in text:
         return _parsed(content, delimiter, width, wanted)
     # Both take about as long, and neither holds Python's lock.
-    with ThreadPoolExecutor(1) as beside:
-        plain = beside.submit(_is_plainly_quoted, content, delimiter)
+    with ThreadPoolExecutor(1) as executor:
+        plain = executor.submit(_is_plainly_quoted, content, delimiter)
         columns = _parsed(content, delimiter, width, wanted)
     return columns if plain.result() else None
 
@@ -204,10 +205,10 @@ def _parsed(
 
 
 def _has_row(columns: dict[int, Cells], row: Sequence[str]) -> bool:
-    """Return whether some row may be a given one. The first column mostly settles that."""
+    """Return whether any row equals a given one in the columns that were read."""
     alike = np.ones(len(columns[0]), bool)
     for index, cells in columns.items():
-        alike &= equal_to(cells, unguarded(row[index]).strip())
+        alike &= equal_to(cells, unescape_formula(row[index]).strip())
         if not alike.any():
             return False
     return True

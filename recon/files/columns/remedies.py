@@ -1,4 +1,4 @@
-"""Errors that a key of the job can cure, so that nobody need edit a publisher's file."""
+"""Errors that a key of the job can fix, so that nobody need edit a publisher's file."""
 
 import contextlib
 import json
@@ -9,8 +9,11 @@ from recon.errors import InputError
 Keys = dict[str, str | float | list[str]]
 
 
-class Curable(InputError):
-    """A cause, and the keys that would cure it. Where there are no such keys, an edit must."""
+class FixableError(InputError):
+    """An error in a file, with the keys of `[events]` that would fix it.
+
+    `edit` is the advice for callers that have no such keys: how to change the file itself.
+    """
 
     def __init__(self, cause: str, keys: Keys, edit: str = "") -> None:
         super().__init__(f"{cause}; {edit}" if edit else cause)
@@ -18,7 +21,7 @@ class Curable(InputError):
 
 
 def with_lines_to_add(cause: str, keys: Keys, purpose: str = "To say what is meant") -> str:
-    """Return a message that ends with lines of a job file."""
+    """Return a message that ends with the lines to add to the job file."""
     names = " and ".join(f"events.{name}" for name in keys)
     lines = "".join(f"\n    {name} = {_toml(value)}" for name, value in keys.items())
     stop = "." * (not cause.endswith("?"))
@@ -27,10 +30,10 @@ def with_lines_to_add(cause: str, keys: Keys, purpose: str = "To say what is mea
 
 @contextlib.contextmanager
 def showing_remedies(where: str | None) -> Iterator[None]:
-    """Add to a curable error the lines for a job that has some `where` already."""
+    """Add the suggested job lines to any `FixableError`. `where` is the job's own row filter."""
     try:
         yield
-    except Curable as error:
+    except FixableError as error:
         if "where" not in error.keys:
             raise InputError(with_lines_to_add(error.cause, error.keys)) from None
         both = f"({where}) and " * bool(where) + str(error.keys["where"])

@@ -1,4 +1,4 @@
-"""A table by column, and some of its rows."""
+"""A table that is stored by column, with a selection of its rows."""
 
 import dataclasses
 import functools
@@ -22,11 +22,11 @@ from recon.files.columns.cells import (
     plain_numbers,
     release_memory,
 )
-from recon.files.columns.remedies import Curable
+from recon.files.columns.remedies import FixableError
 from recon.files.conditions import spell_column, spell_text
 from recon.files.numerals import (
     MAYBE_THOUSANDS,
-    UnclearMark,
+    AmbiguousDecimalMark,
     decimal_marks_of,
     is_numeral,
     parse_number,
@@ -37,7 +37,7 @@ from recon.names import column_key, nearest
 # A condition that leaves out bad cells lists them, up to so many.
 _MAX_LISTED = 5
 SAMPLE_ROWS = 200
-# As in a damage of 2.5M.
+# Suffixes of numbers, as in a damage of 2.5M.
 _FACTORS = {"K": 10**3, "M": 10**6, "B": 10**9}
 
 
@@ -56,7 +56,7 @@ class ColumnTable:
     # As in a `Row`.
     decimal_marks: str = "."
     repeated: frozenset[str] = frozenset()
-    # Only the user can be sure of this.
+    # Set only if the job gives `decimal_mark`; it is never guessed.
     thousands_mark: str = ""
     # The headings of latitude and longitude, if the format settles them.
     position: tuple[str, str] | None = None
@@ -101,7 +101,7 @@ class ColumnTable:
         return dataclasses.replace(self, columns=self.columns | blank, sample=sample)
 
     def release(self) -> None:
-        """Free the cells, of this table and of all that are rows of it, once they are read."""
+        """Free the cells once they are read, also in the selections made from this table."""
         self.columns.clear()
         release_memory()
 
@@ -113,7 +113,7 @@ class ColumnTable:
         return heading
 
     def require(self, name: str, purpose: str) -> str:
-        """Return the heading that a name stands for, or refuse the name."""
+        """Return the heading that a name stands for, or raise and suggest the nearest."""
         if (heading := self.find(name)) is None:
             remark = nearest(name, self.headings)
             raise InputError(f"{self.path}: there is no column {name} {purpose}; {remark}")
@@ -131,7 +131,7 @@ class ColumnTable:
         return self.columns[heading][int(self.rows[index])].as_py()
 
     def place(self, index: int) -> str:
-        """Name where a chosen row came from."""
+        """Return where a chosen row came from, such as `fires.csv, line 7`."""
         return self.origin(int(self.rows[index]))
 
     def numbers(self, heading: str) -> Parsed:
@@ -141,7 +141,7 @@ class ColumnTable:
         unsure = ",." if len(self.decimal_marks) != 1 else ",.".replace(self.decimal_marks, "")
         known[matching(cells, MAYBE_THOUSANDS.replace("[.,]", f"[{unsure}]"))] = np.nan
 
-        unclear: list[tuple[str, UnclearMark]] = []
+        unclear: list[tuple[str, AmbiguousDecimalMark]] = []
 
         def parse(text: str) -> float:
             factor = _FACTORS.get(text[-1], 1) if text[:-1].replace(".", "").isdecimal() else 1
@@ -150,44 +150,45 @@ class ColumnTable:
                 return parse_number(text[:-1]) * factor
             try:
                 return parse_number(text, self.decimal_marks, self.thousands_mark)
-            except UnclearMark as error:
+            except AmbiguousDecimalMark as error:
                 unclear.append((text, error))
                 raise
 
         parsed = parse_cells(cells, parse, known)
         for text, error in unclear[:1]:
             cause = f"{self.place(cells.index(text).as_py())}: {heading} = {error}"
-            raise Curable(cause, {"decimal_mark": self._likely_mark()}, "write it plainly")
+            raise FixableError(cause, {"decimal_mark": self._likely_mark()}, "write it plainly")
         return parsed
 
     def _likely_mark(self) -> str:
-        """Return the mark that the file's numbers are sure of, or else the one that most have."""
+        """Return the decimal mark that the file shows for sure, or else the more frequent one."""
         numerals = [cell for cells in self.sample.values() for cell in cells if is_numeral(cell)]
         marks = self.decimal_marks or ".,"
         return max(marks, key=lambda mark: sum(mark in numeral for numeral in numerals))
 
-    def checked(self, parsed: Parsed, heading: str, label: str = "", sound: str = "") -> Floats:
-        """Return a column's values, unless one is unreadable. `label` goes before its fault."""
+    def checked(self, parsed: Parsed, heading: str, label: str = "", valid_if: str = "") -> Floats:
+        """Return a column's values, or raise if one is unreadable. `label` prefixes the cause."""
         if parsed.fault:
-            raise self.refusal(parsed.unreadable, f"{label}{parsed.fault}", [heading], sound)
+            raise self.row_error(parsed.unreadable, f"{label}{parsed.fault}", [heading], valid_if)
         return parsed.values
 
-    def refusal(
-        self, bad: Bools, cause: str, headings: Sequence[str], sound: str = ""
+    def row_error(
+        self, bad: Bools, cause: str, headings: Sequence[str], valid_if: str = ""
     ) -> InputError:
-        """Refuse the first of some rows, with the condition that leaves them out.
+        """Return an error for the first of the `bad` rows, with a `where` that would skip them all.
 
-        `sound` is what good cells of the column meet, for when the bad ones are too many to list.
+        `valid_if` is a condition that good cells meet, with `{}` for the column. It is suggested if
+        the bad values are too many to list.
         """
-        culprits, name = self.only(bad), spell_column(headings[0])
-        _, codes = distinct(culprits.cells(*headings, separator="\t"))
+        bad_rows, name = self.only(bad), spell_column(headings[0])
+        _, codes = distinct(bad_rows.cells(*headings, separator="\t"))
         firsts = np.unique(codes, return_index=True)[1][: _MAX_LISTED + 1].tolist()
-        test = functools.partial(_unlike, culprits, headings)
+        test = functools.partial(_excluding_condition, bad_rows, headings)
         listed = " and ".join(map(test, firsts[:_MAX_LISTED]))
-        condition = sound.format(name) if sound and firsts[_MAX_LISTED:] else listed
-        others = f" ({len(culprits) - 1:,} more are like it)" * (len(culprits) > 1)
-        message = f"{culprits.place(0)}{others}: {cause}"
-        return InputError(message) if bad.all() else Curable(message, {"where": condition})
+        condition = valid_if.format(name) if valid_if and firsts[_MAX_LISTED:] else listed
+        others = f" ({len(bad_rows) - 1:,} more are like it)" * (len(bad_rows) > 1)
+        message = f"{bad_rows.place(0)}{others}: {cause}"
+        return InputError(message) if bad.all() else FixableError(message, {"where": condition})
 
 
 def heading_named(name: str, headings: Sequence[str]) -> str | None:
@@ -196,7 +197,8 @@ def heading_named(name: str, headings: Sequence[str]) -> str | None:
     return name if name in headings else next(alike, None)
 
 
-def _unlike(table: ColumnTable, headings: Sequence[str], index: int) -> str:
+def _excluding_condition(table: ColumnTable, headings: Sequence[str], index: int) -> str:
+    """Return a condition that excludes the rows with the same cells as a given one."""
     tests = [f"{spell_column(h)} != {spell_text(table.text(h, index))}" for h in headings]
     return f"({' or '.join(tests)})" if tests[1:] else tests[0]
 

@@ -47,7 +47,7 @@ function traceOf(layer, chart) {
     }
     case "line": {
       const line = { color, width: size, dash: layer.dash, simplify: false };
-      // Where marks have something to say, a line must not answer in their place.
+      // Where points have tooltips, a line must not show its own in their place.
       const quiet = chart.map || chart.layers.some((other) => other.designs || other.tips);
       return { ...trace, ...(quiet ? {} : tips()), mode: "lines", line };
     }
