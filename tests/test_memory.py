@@ -195,11 +195,11 @@ def test_events_are_those_of_drawing_every_interval_that_could_fit(seed):
     rng = np.random.default_rng(seed)
     pace = EventIntervals(rng.uniform(20, 400), rng.uniform(0, 2000), rng.uniform(0.1, 15))
     life_days, season = rng.choice([400.0, 40_000.0]), season_of([4, 9]) if seed % 2 else None
-    own = pace.squeezed(season.share) if season else pace
+    own = pace.compressed_into(season.share) if season else pace
     rng, expected = np.random.default_rng(seed), []
     while not len(expected):
-        intervals = rng.normal(*own[:2], int(life_days / own.least_days) + 1)
-        times = np.cumsum(np.maximum(intervals, own.least_days))
+        intervals = rng.normal(*own[:2], int(life_days / own.min_days) + 1)
+        times = np.cumsum(np.maximum(intervals, own.min_days))
         times = season.calendar_days(times) if season else times
         expected = times[times <= life_days]
     found = draw_times_days(pace, season, life_days, np.random.default_rng(seed))

@@ -1,4 +1,4 @@
-"""A run that serves regions (Choo 2023)."""
+"""The report's chapter on a regional run (Choo 2023)."""
 
 import math
 from collections.abc import Sequence
@@ -108,12 +108,13 @@ class RegionalChapter(Chapter):
             [(words.number(row["satellites"]), "satellites"), *figures],
         )
 
-    def _flown(self, exhibit: Exhibit) -> Regional | None:
+    def _drawable_problem(self, exhibit: Exhibit) -> Regional | None:
+        """Return the problem with which to draw a final design; None if there is none."""
         problem = self.first.problem
         return problem if isinstance(problem, Regional) and exhibit.source.final else None
 
     def lead_charts(self) -> list[Chart]:
-        if not self.exhibits or not (problem := self._flown(self.suggested)):
+        if not self.exhibits or not (problem := self._drawable_problem(self.suggested)):
             return super().lead_charts()
         design = self.suggested.design
         shells, track = problem.shells(design), problem.track(design)
@@ -133,14 +134,14 @@ class RegionalChapter(Chapter):
         return [maps.map_chart("map", "Over the ground", layers, caption)]
 
     def design_charts(self, exhibit: Exhibit) -> list[Chart]:
-        if not (problem := self._flown(exhibit)):
+        if not (problem := self._drawable_problem(exhibit)):
             return []
         shells, charts = problem.shells(exhibit.design), []
         if not self.first.lost_regions:
             charts.append(_in_view_chart(problem, exhibit))
-            if not problem.continuous:
-                charts.append(_share_map(problem, exhibit))
-        return [*charts, maps.slots_chart(shells, STYLES)] if problem.continuous else charts
+            if not problem.covers_all_sites:
+                charts.append(_coverage_map(problem, exhibit))
+        return [*charts, maps.slots_chart(shells, STYLES)] if problem.covers_all_sites else charts
 
     def scenario(self) -> Facts:
         job = self.job
@@ -176,7 +177,7 @@ def _in_view_chart(problem: Regional, exhibit: Exhibit) -> Chart:
         most.append(counts.max(axis=1))
         seen.append((counts > 0) @ weights)
     x, hours = Axis("Time (h)", (0, track.duration_s / HOUR_S)), edges_s / HOUR_S
-    if not problem.continuous:
+    if not problem.covers_all_sites:
         layers = [stepped_line(hours, (100 * np.concatenate(seen)).round(), MAIN)]
         y, title = Axis("Area in view (%)", (0, 104)), "Passes over one repeat cycle"
         return Chart("in-view", title, x, y, layers, "Each spike is a pass.")
@@ -189,7 +190,7 @@ def _in_view_chart(problem: Regional, exhibit: Exhibit) -> Chart:
     return Chart("in-view", "Satellites in view", x, y, layers, caption)
 
 
-def _share_map(problem: Regional, exhibit: Exhibit) -> Chart:
+def _coverage_map(problem: Regional, exhibit: Exhibit) -> Chart:
     track, mesh = problem.track(exhibit.design), problem.mesh
     steps = problem.steps(track, verifying=True)
     fraction = find_visits(track, problem.sites, problem.min_elevation_rad, steps).fraction

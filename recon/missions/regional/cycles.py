@@ -22,7 +22,7 @@ def orbits_per_day(radius_km: float, inclination_rad: float, body: Body = EARTH)
 
 
 def cycles_between(fewest_per_day: float, most_per_day: float, days: Iterable[int]) -> list[Cycle]:
-    """Return the cycles in lowest terms: the shortest first, and of those the highest."""
+    """Return the cycles in lowest terms, sorted by days and then by falling altitude."""
     return [
         Cycle(orbits, length)
         for length in days
@@ -32,7 +32,7 @@ def cycles_between(fewest_per_day: float, most_per_day: float, days: Iterable[in
 
 
 def cycles_above_ground(inclination_rad: float, max_days: int) -> list[Cycle]:
-    """Return every cycle of up to so many days."""
+    """Return every cycle of up to `max_days` whose orbit is above the surface."""
     most_per_day = orbits_per_day(EARTH.radius_km, inclination_rad)
     return cycles_between(1 / MAX_REPEAT_DAYS, most_per_day, range(1, max_days + 1))
 
@@ -47,9 +47,12 @@ def nearest_cycle(radius_km: float, inclination_rad: float, cycles: Iterable[Cyc
 
 
 def mean_separation_rad(track: Track, radius_km: float, steps_per_orbit: int = 360) -> float:
-    """Return the mean angle to a satellite that starts alongside at another radius (eq. 13)."""
+    """Return the mean angle between two ground tracks over one cycle (eq. 13).
+
+    One is `track`. The other starts at the same point, but is flown at `radius_km`.
+    """
     steps = track.steps(steps_per_orbit)
     sky = sky_of([track.shell(), track.shell()._replace(radius_km=radius_km)], 0.0)
-    below = subpoints(sky, (np.arange(steps) + 0.5) * track.duration_s / steps)
-    chords = np.linalg.norm(below[:, 0] - below[:, 1], axis=1)
+    nadirs = subpoints(sky, (np.arange(steps) + 0.5) * track.duration_s / steps)
+    chords = np.linalg.norm(nadirs[:, 0] - nadirs[:, 1], axis=1)
     return float(np.mean(2 * np.arcsin(np.minimum(chords / 2, 1))))

@@ -1,4 +1,4 @@
-"""pymoo's and SciPy's optimizers as routines. Each minimizes over a unit cube."""
+"""pymoo's and SciPy's optimizers as routines. Each minimizes over a unit cube of `size` axes."""
 
 import contextlib
 import queue
@@ -35,37 +35,38 @@ def swarm(
 def _ask_and_tell(
     algorithm: Any, size: int, settings: RegionalSearch, rng: np.random.Generator
 ) -> Routine[Floats]:
+    """Run a pymoo algorithm until it stalls, and return the best point."""
     from pymoo.core.problem import Problem
     from pymoo.core.termination import NoTermination
 
     cube = Problem(n_var=size, n_obj=1, xl=0.0, xu=1.0)
     algorithm.setup(cube, termination=NoTermination(), seed=int(rng.integers(2**31)))
-    record, stalled = np.inf, 0
+    best_cost, stalled = np.inf, 0
     while stalled < settings.stall_generations:
         members = algorithm.ask()
         costs = yield members.get("X")
         members.set("F", costs[:, None])
         algorithm.tell(infills=members)
-        gained = costs.min() < record - settings.stall_gain
-        record, stalled = (costs.min(), 0) if gained else (record, stalled + 1)
+        gained = costs.min() < best_cost - settings.stall_gain
+        best_cost, stalled = (costs.min(), 0) if gained else (best_cost, stalled + 1)
     return algorithm.opt[0].X
 
 
 def annealing(size: int, settings: RegionalSearch, rng: np.random.Generator) -> Routine[None]:
     """Run SciPy's generalized annealing.
 
-    SciPy insists on calling the cost itself, so it runs in a thread that waits for each answer.
+    SciPy calls the cost function itself, so it runs in a thread that waits for each cost.
     """
     from scipy.optimize import dual_annealing
 
-    questions: queue.SimpleQueue[Floats | Exception | None] = queue.SimpleQueue()
-    answers: queue.SimpleQueue[float | None] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[Floats | Exception | None] = queue.SimpleQueue()
+    replies: queue.SimpleQueue[float | None] = queue.SimpleQueue()
 
     def cost(point: Floats) -> float:
-        questions.put(point[None].copy())
-        if (answer := answers.get()) is None:
+        requests.put(point[None].copy())
+        if (value := replies.get()) is None:
             raise GeneratorExit
-        return answer
+        return value
 
     def anneal() -> None:
         try:
@@ -79,15 +80,15 @@ def annealing(size: int, settings: RegionalSearch, rng: np.random.Generator) -> 
                     no_local_search=True,
                     seed=rng,
                 )
-            questions.put(None)
+            requests.put(None)
         except Exception as error:
-            questions.put(error)
+            requests.put(error)
 
     threading.Thread(target=anneal, daemon=True).start()
     try:
-        while (question := questions.get()) is not None:
-            if isinstance(question, Exception):
-                raise question
-            answers.put(float((yield question)[0]))
+        while (request := requests.get()) is not None:
+            if isinstance(request, Exception):
+                raise request
+            replies.put(float((yield request)[0]))
     finally:
-        answers.put(None)
+        replies.put(None)

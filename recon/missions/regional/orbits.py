@@ -17,7 +17,7 @@ _TWO_BODY_EARTH = EARTH._replace(j2=0.0)
 
 
 class AllowedOrbits:
-    """Cycles, and for each a unit square of inclination and longitude."""
+    """The allowed repeat cycles. For each, a unit square maps to inclination and longitude."""
 
     def __init__(self, job: RegionalJob) -> None:
         self._variables = variables = job.variables
@@ -28,7 +28,7 @@ class AllowedOrbits:
 
     @functools.cached_property
     def cycles(self) -> list[Cycle]:
-        """Those that some inclination puts in range: the shortest, then the highest, first."""
+        """The cycles with a radius in range at some inclination, by days, then falling altitude."""
         limits = self._variables
         if limits.radii_km[0] == limits.radii_km[1]:
             raise InputError(
@@ -63,8 +63,8 @@ class AllowedOrbits:
         groups = ([cycle for cycle in self.cycles if cycle.days == days] for days in lengths)
         return [cycle for group in groups for cycle in group[:per_length]]
 
-    def steepest(self) -> tuple[float, float]:
-        """Return the highest latitude flown over, in radians, and the highest radius."""
+    def max_latitude_and_radius(self) -> tuple[float, float]:
+        """Return the highest latitude that any allowed orbit reaches, and the largest radius."""
         low_rad, high_rad = self._inclinations_rad[[0, -1]]
         inclination_rad = min(max(math.pi / 2, low_rad), high_rad)
         slowest = min(self.cycles, key=lambda cycle: cycle.orbits / cycle.days)
@@ -73,16 +73,16 @@ class AllowedOrbits:
         highest_km = math.inf if self._two_body else self._variables.radii_km[1]
         return latitude_rad, min(radius_km, highest_km)
 
-    def radius_share(self, track: Track) -> float:
-        """Return a ratio that is above one if a track's radius is out of range."""
+    def radius_limit_ratio(self, track: Track) -> float:
+        """Return the radius relative to its tightest limit: above one if it is out of range."""
         low_km, high_km = self._variables.radii_km
         radius_km = track.radius_km
         if self._two_body and track.repeats:
             radius_km = repeat_track_radius_km(_TWO_BODY_EARTH, track.orbits / track.days, 0.0)
         return max(low_km / radius_km, radius_km / high_km, MIN_RADIUS_KM / track.radius_km)
 
-    def band_of(self, low_deg: float, high_deg: float) -> tuple[float, float] | None:
-        """Return the part of the square's side that has some inclinations, if any does."""
+    def inclination_band(self, low_deg: float, high_deg: float) -> tuple[float, float] | None:
+        """Map a range of inclinations onto the unit square's side; None if none is allowed."""
         first_deg, last_deg = self._variables.inclination_deg
         low_deg, high_deg = max(low_deg, first_deg), min(high_deg, last_deg)
         if low_deg >= high_deg:
@@ -100,7 +100,7 @@ class AllowedOrbits:
         return (low + points * sides).round(decimals).clip(low, high) + 0.0
 
     def rows(self, cycle: Cycle, rest: tuple[float, ...], points: Floats) -> Floats:
-        """Return designs: the cycle, the angles at points of its square, and further columns."""
+        """Return a design row for each point of the square: cycle, angles and `rest`."""
         rows = np.empty((len(points), 4 + len(rest)))
         rows[:, :2], rows[:, 2:4], rows[:, 4:] = cycle, self.angles_deg(points, cycle.orbits), rest
         return rows

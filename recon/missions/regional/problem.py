@@ -1,4 +1,4 @@
-"""What the regional architectures share: sites to cover, and a track to fly."""
+"""The base of the regional architectures: the sites to cover, the ground track, the checks."""
 
 import itertools
 import math
@@ -14,10 +14,10 @@ from recon.errors import InputError, warn
 from recon.files.tables import Row
 from recon.geography.mesh import join_meshes, mesh_of_points
 from recon.geography.sites import sites_of
-from recon.missions.regional.ease import launch_dv_mps
 from recon.missions.regional.job import RegionalJob, RegionalVariables
+from recon.missions.regional.launch_dv import launch_dv_mps
 from recon.missions.regional.orbits import AllowedOrbits
-from recon.missions.regional.routines import Forecast, Routine, RoutineSearch
+from recon.missions.regional.routines import EvaluationForecast, Routine, RoutineSearch
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.orbiting import Orbiting
 from recon.orbits.shells import Shell
@@ -30,38 +30,40 @@ from recon.visibility.coverage import Coverage, measure_coverage
 from recon.visibility.sky import sky_of
 from recon.visibility.viewing import footprint_rad
 
-# So many designs of equal size are shown, one for each cycle and band of inclination.
-_ALTERNATIVES, _ALIKE_DEG = 4, 10.0
+# The most designs of equal satellite count that are reported, and the width of the inclination
+# bands. Each cycle and band gives one.
+_ALTERNATIVES, _INCLINATION_BAND_DEG = 4, 10.0
 
 
 class Regional(Architecture, Orbiting):
-    """A subclass adds its own variables to those of the track, and brings a routine for its search.
+    """A subclass adds its own variables to those of the track, and provides the search routine.
 
     A design with `repeat_days` of zero does not repeat, and has a `drifting_radius_km` instead.
     """
 
     schema = RegionalJob
     job: RegionalJob
-    # Whether the station is among the sites, and each site must get the cover that is asked for.
-    continuous = True
+    # Whether each site, and the station too, must get the required coverage. If not, the mean
+    # coverage is maximized.
+    covers_all_sites = True
     scoring_bounds = ("semi_major_axis_km", "altitude_km")
 
     def __init__(self, job: RegionalJob) -> None:
         super().__init__(job)
         self.orbits = AllowedOrbits(job)
         self.min_elevation_rad = math.radians(job.coverage.min_elevation_deg)
-        parts = [(region.label, region.mesh, region.fold) for region in job.coverage.regions]
-        if job.station and self.continuous:
+        regions = [(region.label, region.mesh, region.fold) for region in job.coverage.regions]
+        if job.station and self.covers_all_sites:
             place = np.array([[job.station.latitude_deg], [job.station.longitude_deg]])
-            parts.append(("the station", mesh_of_points(place[0], place[1], 0.0), 1))
-        self.labels, meshes, folds = zip(*parts, strict=True)
+            regions.append(("the station", mesh_of_points(place[0], place[1], 0.0), 1))
+        self.labels, meshes, folds = zip(*regions, strict=True)
         self.mesh = join_meshes(meshes)
         self.sites = sites_of(self.mesh.latitude_deg, self.mesh.longitude_deg)
-        # For each site: the number of its label, and the satellites that it needs.
-        self.part = np.repeat(np.arange(len(parts)), [len(mesh.area_km2) for mesh in meshes])
+        # For each site: its region's index in `labels`, and how many satellites it needs in view.
+        self.part = np.repeat(np.arange(len(regions)), [len(mesh.area_km2) for mesh in meshes])
         self.fold = np.array(folds)[self.part]
-        self._firsts = np.searchsorted(self.part, np.arange(len(parts)))
-        if job.coverage.allows_gaps and self.continuous:
+        self._region_starts = np.searchsorted(self.part, np.arange(len(regions)))
+        if job.coverage.allows_gaps and self.covers_all_sites:
             self.headline = (*self.headline, "checked_fraction")
 
     def track_variables(self) -> list[Variable]:
@@ -75,75 +77,75 @@ class Regional(Architecture, Orbiting):
         ]
 
     def sample_track(self) -> Track:
-        """Return some allowed track, on which to warm up."""
+        """Return any allowed track, on which to compile the kernels."""
         return repeating_track(self.orbits.cycles[0], 1.0, 0.0)
 
     @abstractmethod
-    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
-        """Return the search."""
+    def routine(self, rng: np.random.Generator, forecast: EvaluationForecast) -> Routine[None]:
+        """Return the search, as a generator that yields designs and is sent their evaluations."""
 
     def new_search(self, task: Task, state: SearchState | None) -> Search:
-        self._refuse_unseen()
-        routine = self.routine(np.random.default_rng(self.job.search.seed), forecast := Forecast())
+        self._check_regions_visible()
+        forecast = EvaluationForecast()
+        routine = self.routine(np.random.default_rng(self.job.search.seed), forecast)
         return RoutineSearch(routine, forecast, task, self.job.search, state)
 
     def check_search(self) -> None:
         rules = self.job.coverage
-        if rules.allows_gaps and not self.continuous:
+        if rules.allows_gaps and not self.covers_all_sites:
             warn("coverage.min_fraction and coverage.max_gap_s have no effect on single_orbit")
 
     def finalists(self, state: SearchState) -> Ints:
-        """Return the archive's design and, once the search has ended, its rivals."""
-        if not (self.continuous and state.converged and len(state.archive)):
+        """Return the best design and, once the search has ended, others with as few satellites."""
+        if not (self.covers_all_sites and state.converged and len(state.archive)):
             return state.archive
         results = state.evaluations
         fewest = results["objectives"][state.archive[0], 0]
-        equals = np.flatnonzero(
-            (results["violation"] == 0) & (results["objectives"][:, 0] == fewest)
-        )
-        designs = Space(self.variables).designs(results["design"][equals])
-        kinds: dict[tuple[int, int, float], int] = {}
+        ties = np.flatnonzero((results["violation"] == 0) & (results["objectives"][:, 0] == fewest))
+        designs = Space(self.variables).designs(results["design"][ties])
+        first_by_band: dict[tuple[int, int, float], int] = {}
         for number, design in sorted(
-            zip(equals.tolist(), designs, strict=True), key=lambda pair: self.launch_dv_mps(pair[1])
+            zip(ties.tolist(), designs, strict=True), key=lambda pair: self.launch_dv_mps(pair[1])
         ):
-            kind = (
+            band = (
                 design["repeat_orbits"],
                 design["repeat_days"],
-                design["inclination_deg"] // _ALIKE_DEG,
+                design["inclination_deg"] // _INCLINATION_BAND_DEG,
             )
-            kinds.setdefault(kind, number)
+            first_by_band.setdefault(band, number)
         return np.array(
-            list(dict.fromkeys([*state.archive, *list(kinds.values())[:_ALTERNATIVES]]))
+            list(dict.fromkeys([*state.archive, *list(first_by_band.values())[:_ALTERNATIVES]]))
         )
 
     def launch_dv_mps(self, design: Design) -> float:
-        """Return how hard a design's orbit is to reach."""
+        """Return the delta-v to a design's orbit, beyond that of a low launch due east."""
         orbit = self.track(design).radius_km, design["inclination_deg"]
         return launch_dv_mps(*orbit, self.job.constraints.launch_latitude_deg)
 
     def chosen(self, state: SearchState, front: Scores) -> Scores:
-        """Keep the easiest to launch of those with the fewest satellites, and name the others."""
-        if not (self.continuous and state.converged and front.rows):
+        """Of the smallest designs, keep that with the least launch delta-v, and list the others."""
+        if not (self.covers_all_sites and state.converged and front.rows):
             return front
         fewest = min(row["satellites"] for row in front.rows)
-        equals = [k for k, row in enumerate(front.rows) if row["satellites"] == fewest]
-        first, *others = sorted(equals, key=lambda k: self.launch_dv_mps(front.rows[k]))
+        ties = [k for k, row in enumerate(front.rows) if row["satellites"] == fewest]
+        first, *others = sorted(ties, key=lambda k: self.launch_dv_mps(front.rows[k]))
         row, least_mps = front.rows[first], self.launch_dv_mps(front.rows[first])
         extra_mps = {
-            _named_orbit(other): self.launch_dv_mps(other) - least_mps
+            _orbit_label(other): self.launch_dv_mps(other) - least_mps
             for other in map(front.rows.__getitem__, others)
         }
-        extra_mps.pop(_named_orbit(row), None)
+        extra_mps.pop(_orbit_label(row), None)
         named = [f"{orbit} (+{dv_mps:.0f} m/s)" for orbit, dv_mps in extra_mps.items()]
         more = {"launch_dv_mps": least_mps, "alternatives": "; ".join(named)}
         return Scores([row | more], front.take(np.array([first])).samples)
 
-    def _refuse_unseen(self) -> None:
-        latitude_rad, radius_km = self.orbits.steepest()
+    def _check_regions_visible(self) -> None:
+        """Refuse a job with a region at a latitude that no allowed orbit can see."""
+        latitude_rad, radius_km = self.orbits.max_latitude_and_radius()
         reach_rad = footprint_rad(EARTH, radius_km, self.min_elevation_rad, math.pi / 2)
         limit_deg = math.degrees(latitude_rad + reach_rad)
         rules = self.job.coverage
-        everywhere = self.continuous and not (rules.allows_gaps and rules.max_gap_s is None)
+        everywhere = self.covers_all_sites and not (rules.allows_gaps and rules.max_gap_s is None)
         for part, label in enumerate(self.labels):
             latitudes_deg = np.abs(self.mesh.latitude_deg[self.part == part])
             needed_deg = latitudes_deg.max() if everywhere else latitudes_deg.min()
@@ -165,33 +167,33 @@ class Regional(Architecture, Orbiting):
         return drifting_track(design["drifting_radius_km"], *angles_rad, duration_s)
 
     def steps(self, track: Track, verifying: bool = False) -> int:
-        """Return the time steps on which a track is designed, or verified."""
+        """Return a track's number of time steps, in the search or in the finer verification."""
         coverage = self.job.coverage
         factor = coverage.verification_factor if verifying else 1
         return track.steps(coverage.steps_per_orbit) * factor
 
-    def breaches(self, track: Track, satellites: int = 1) -> dict[str, float]:
-        """Return the limits that a design breaks. Each counts for more than any lack of cover."""
+    def limit_violations(self, track: Track, satellites: int = 1) -> dict[str, float]:
+        """Return the violated limits as ratios above one, which outweigh any coverage shortfall."""
         shares = {
-            self.job.variables.height_key: self.orbits.radius_share(track),
+            self.job.variables.height_key: self.orbits.radius_limit_ratio(track),
             "max_satellites": satellites / self.job.constraints.max_satellites,
         }
         return {name: share for name, share in shares.items() if share > 1}
 
     def measure(self, track: Track, shell: Shell, verifying: bool) -> Coverage:
-        """Return each site's cover on the design's steps, or on the fine ones."""
+        """Return each site's coverage on the search's time steps, or on the verification's."""
         sky, steps = sky_of([shell], self.min_elevation_rad), self.steps(track, verifying)
         return measure_coverage(sky, self.sites, track.duration_s, steps, self.fold, track.repeats)
 
     def shortfalls(self, track: Track, coverage: Coverage) -> list[float]:
-        """Return by how much each region misses what the job asks for."""
+        """Return by how much each region misses the required coverage."""
         if not (rules := self.job.coverage).allows_gaps:
-            return (1 - np.minimum.reduceat(coverage.fraction, self._firsts)).tolist()
+            return (1 - np.minimum.reduceat(coverage.fraction, self._region_starts)).tolist()
         regions = served_by_region(coverage, self.part, self.mesh.area_km2)
         return [rules.shortfall(served, track.duration_s) for served in regions]
 
     def verify(self, track: Track, shell: Shell) -> tuple[dict[str, Any], float]:
-        """Return the figures on the fine steps, and the worst region's shortfall."""
+        """Return the coverage figures on the finer time steps, and the worst region's shortfall."""
         coverage = self.measure(track, shell, verifying=True)
         shortfalls = self.shortfalls(track, coverage)
         figures = {
@@ -210,7 +212,7 @@ class Regional(Architecture, Orbiting):
         return super().to_row(cycle | self.height_cells(self.track(design)) | angles)
 
     def height_cells(self, track: Track) -> dict[str, float]:
-        """Return a track's semi-major axis and, if the job speaks of altitudes, that too."""
+        """Return a track's semi-major axis, and its altitude too if the job limits altitudes."""
         cells = {"semi_major_axis_km": track.radius_km}
         if self.job.variables.altitude_km:
             cells["altitude_km"] = track.radius_km - EARTH.radius_km
@@ -257,7 +259,8 @@ class Regional(Architecture, Orbiting):
         return design | {"repeat_orbits": orbits, "repeat_days": days}
 
 
-def _named_orbit(row: dict[str, Any]) -> str:
+def _orbit_label(row: dict[str, Any]) -> str:
+    """Describe a row's orbit for the `alternatives` column."""
     pattern = f"{row['satellites']}/{row['planes']}/{row['phasing']} on " if "planes" in row else ""
     angles = f"{row['inclination_deg']:.7g}°, longitude {row['longitude_deg']:.7g}°"
     return f"{pattern}{row['repeat_orbits']}:{row['repeat_days']} at {angles}"

@@ -1,4 +1,4 @@
-"""Mixed-integer programmes, solved by HiGHS within limits."""
+"""Mixed-integer programmes, solved by HiGHS within limits on nodes and time."""
 
 from typing import Literal, NamedTuple
 
@@ -65,7 +65,7 @@ def rows_of(columns: Ints, values: object, low: object, high: object = np.inf) -
 
 
 class Session:
-    """One or more solves that share the limits."""
+    """A series of solves that share one budget of nodes and time."""
 
     def __init__(self, limits: Solver) -> None:
         self._nodes = limits.max_nodes
@@ -75,11 +75,14 @@ class Session:
         self,
         cost: Floats,
         ranges: tuple[Floats, Floats],
-        whole: Bools,
+        is_integer: Bools,
         blocks: list[Rows],
         start: Floats,
     ) -> Solution:
-        """Minimize over variables with these ranges, some of them whole, from a feasible start."""
+        """Minimize `cost` · x from a feasible `start`, subject to the constraints in `blocks`.
+
+        `ranges` are the lower and upper bounds of x, and `is_integer` marks its integer entries.
+        """
         import highspy
         from scipy import sparse
 
@@ -97,16 +100,16 @@ class Session:
         limits = {"mip_max_nodes": self._nodes, "time_limit": self._left_s}
         for name, value in (_OPTIONS | limits).items():
             highs.setOptionValue(name, value)
-        everyone = np.arange(len(cost), dtype=np.int32)
+        all_columns = np.arange(len(cost), dtype=np.int32)
         highs.addVars(len(cost), *ranges)
-        highs.changeColsCost(len(cost), everyone, cost)
-        highs.changeColsIntegrality(len(cost), everyone, whole.astype(np.uint8))
+        highs.changeColsCost(len(cost), all_columns, cost)
+        highs.changeColsIntegrality(len(cost), all_columns, is_integer.astype(np.uint8))
         low, high = (np.concatenate(ends) for ends in zip(*(b[3:] for b in blocks), strict=True))
         highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
-        highs.setSolution(len(cost), everyone, start)
-        # HiGHS heeds a cancellation only between its linear programmes, which may take long.
-        # On a new thread it also has a scheduler of its own, whatever `threads` the program that
-        # calls Recon has asked of it, or will.
+        highs.setSolution(len(cost), all_columns, start)
+        # HiGHS notices a cancellation only between its linear programmes, which may take long. On a
+        # new thread it also gets its own scheduler, independent of the `threads` option that the
+        # program calling Recon gives to HiGHS before or afterwards.
         highs.HandleUserInterrupt = True
         call_while_looking_up(highs.run, highs.cancelSolve)
 

@@ -95,7 +95,7 @@ class Fit(NamedTuple):
 
     slope: Floats
     stationary: Floats
-    # Rising, with an axis in each column.
+    # The curvatures are in ascending order, and each has its axis in a column of `axes`.
     curvatures: Floats
     axes: Floats
 
@@ -124,7 +124,8 @@ class Experiment:
         from scipy.special import boxcox
 
         size = self.coded.shape[1]
-        # The shift makes zeros positive. Over the geometric mean, all powers' errors compare.
+        # The shift makes zeros positive. Dividing by the geometric mean makes the residuals of all
+        # powers comparable.
         positive = responses + 0.01 * responses.max()
         scaled = boxcox(positive[:, None] / np.exp(np.log(positive).mean()), _BOX_COX_POWERS)
         coefficients = self._quadratic @ scaled
@@ -132,26 +133,26 @@ class Experiment:
         linear, upper = coefficients[1 : 1 + size, power], np.zeros((size, size))
         upper[self._pairs] = coefficients[1 + size :, power]
         curvatures, axes = np.linalg.eigh((upper + upper.T) / 2)
-        # Along a straight axis the stationary point is as good as infinitely far.
+        # Along an axis without curvature, the stationary point is put practically at infinity.
         stationary = -0.5 * axes @ (linear @ axes / np.where(curvatures == 0, -1e-30, curvatures))
         return Fit((self._linear @ scaled[:, power])[1:], stationary, curvatures, axes)
 
 
 def next_boxes(box: SampleBox, fit: Fit, rules: ResponseSurface) -> list[SampleBox]:
-    """Apply the one of the seven methods that the fit calls for (Figure 12)."""
-    peak, pit = fit.curvatures[-1] <= 0, fit.curvatures[0] > 0
+    """Return the boxes to sample next, by whichever of Figure 12's seven methods suits the fit."""
+    is_maximum, is_minimum = fit.curvatures[-1] <= 0, fit.curvatures[0] > 0
     if np.abs(fit.stationary).max() <= 1:
-        if peak:
-            # Method 1: close in on a peak inside the box.
+        if is_maximum:
+            # Method 1: shrink around a maximum inside the box.
             return [SampleBox(box.at(fit.stationary), rules.shrink * box.half)]
-        # Method 2: leave a pit or a saddle inside it by each way up.
+        # Method 2: leave a minimum or a saddle inside it in each rising direction.
         return _split(box, fit, rules.max_angle_deg)
-    uphill = fit.stationary if peak else fit.slope
+    uphill = fit.stationary if is_maximum else fit.slope
     if box.size > rules.movable_size:
-        # Methods 3 and 5: a large box shrinks towards a peak outside it, or else up the slope.
+        # Methods 3 and 5: a large box shrinks towards a maximum outside it, or else up the slope.
         return [_compressed(box, (1 - rules.shrink) * _unit(uphill))]
-    if peak or pit:
-        # Methods 4 and 6: a small one moves towards the peak, or up the slope from a pit.
+    if is_maximum or is_minimum:
+        # Methods 4 and 6: a small one moves towards the maximum, or up the slope from a minimum.
         return [_shifted(box, uphill, rules.step)]
     # Method 7: beside a saddle, it follows the ridge.
     return [_along_ridge(box, fit, rules.step)]
@@ -203,25 +204,25 @@ def _along_ridge(box: SampleBox, fit: Fit, step: float) -> SampleBox:
     return SampleBox(_shifted(narrow, outward * box.half / narrow.half, step).centre, box.half)
 
 
-def outclassed(
-    boxes: list[SampleBox], responses: Floats, top: float, rules: ResponseSurface
+def dominated_boxes(
+    boxes: list[SampleBox], responses: Floats, best_response: float, rules: ResponseSurface
 ) -> Bools:
-    """Return which boxes end because their samples, one row each, are poor."""
+    """Return which boxes end because their responses, one row each, are too far below the best."""
     best, sizes = responses.max(axis=1), np.array([box.size for box in boxes])
     dominated = best < (1 - rules.dominated_buffer) * responses.min(axis=1).max()
-    behind = best < (1 - rules.top_buffer) * top
+    behind = best < (1 - rules.top_buffer) * best_response
     return (dominated & (sizes <= rules.dominated_size)) | (behind & (sizes <= rules.top_size))
 
 
-def settled(box: SampleBox, parent: SampleBox, rules: ResponseSurface) -> bool:
-    """Return whether a new box is too small, or has stopped moving."""
+def has_converged(box: SampleBox, parent: SampleBox, rules: ResponseSurface) -> bool:
+    """Return whether a new box ends because it is too small, or has stopped moving."""
     shift = float(np.linalg.norm(box.centre - parent.centre))
     converged = shift < rules.converged_shift and box.size <= rules.converged_size
     return converged or box.size < rules.min_size or not box.half.all()
 
 
-def distinct(boxes: list[SampleBox], redundant_share: float) -> list[SampleBox]:
-    """Drop the boxes that a smaller one samples well enough, and keep the order."""
+def without_redundant(boxes: list[SampleBox], redundant_share: float) -> list[SampleBox]:
+    """Drop each box of which a smaller one takes up over `redundant_share`, and keep the order."""
     kept: list[int] = []
     for number in sorted(range(len(boxes)), key=lambda number: np.prod(boxes[number].half)):
         if all(boxes[number].share_in(boxes[other]) <= redundant_share for other in kept):
@@ -230,6 +231,7 @@ def distinct(boxes: list[SampleBox], redundant_share: float) -> list[SampleBox]:
 
 
 def _sample(boxes: list[SampleBox], experiment: Experiment) -> Routine[Floats]:
+    """Evaluate the experiment in each box, and return a row of responses for each."""
     costs = yield np.concatenate([box.at(experiment.coded) for box in boxes])
     return -costs.reshape(len(boxes), -1)
 
@@ -252,7 +254,7 @@ def _first_boxes(experiment: Experiment, rules: ResponseSurface) -> Routine[list
 def response_surface(experiment: Experiment, rules: ResponseSurface) -> Routine[Floats]:
     """Maximize a response of zero or more, given as a negative cost. Return the best point."""
     boxes = yield from _first_boxes(experiment, rules)
-    top, around_best = 0.0, boxes[0]
+    best_response, around_best = 0.0, boxes[0]
     sampled: set[bytes] = set()
     for _ in range(rules.max_rounds):
         responses = yield from _sample(boxes, experiment)
@@ -260,17 +262,20 @@ def response_surface(experiment: Experiment, rules: ResponseSurface) -> Routine[
         order = np.argsort(-responses.max(axis=1), kind="stable")
         # The thesis samples about the best point only once, which can miss a narrow peak's top.
         parent, best = around_best, around_best.centre
-        if responses.max() > top:
+        if responses.max() > best_response:
             parent, own = boxes[order[0]], responses[order[0]]
-            top, best = own.max(), parent.at(experiment.coded[own.argmax()])
+            best_response, best = own.max(), parent.at(experiment.coded[own.argmax()])
         around_best = SampleBox(best, rules.shrink * parent.half)
         children = [(around_best, parent)]
-        ended = outclassed(boxes, responses, top, rules) | (np.ptp(responses, axis=1) == 0)
+        flat = np.ptp(responses, axis=1) == 0
+        ended = dominated_boxes(boxes, responses, best_response, rules) | flat
         for number in order[~ended[order]]:
             fit = experiment.fit(responses[number])
             children += [(box, boxes[number]) for box in next_boxes(boxes[number], fit, rules)]
-        boxes = [box.inside_cube() for box, parent in children if not settled(box, parent, rules)]
+        boxes = [
+            box.inside_cube() for box, parent in children if not has_converged(box, parent, rules)
+        ]
         boxes = [box for box in boxes if np.round(box, 9).tobytes() not in sampled]
-        if not (boxes := distinct(boxes, rules.redundant_share)[: rules.max_boxes]):
+        if not (boxes := without_redundant(boxes, rules.redundant_share)[: rules.max_boxes]):
             break
     return around_best.centre

@@ -1,7 +1,7 @@
-"""Searches written as generators, and resumed by feeding them their record.
+"""Searches written as generators, which resume by replaying their recorded evaluations.
 
-A *routine* yields points and is sent their costs. It may keep any state it likes, even inside
-another library: fed the same costs it asks the same questions, so the record restores it.
+A *routine* yields points and is sent their costs. It may keep any state, even inside another
+library: given the same costs it yields the same points, so a replay restores that state.
 """
 
 import contextlib
@@ -19,27 +19,28 @@ from recon.search.settings import SearchSettings
 from recon.search.state import EXPECTED, SearchState
 
 Result = TypeVar("Result")
-# A whole search yields designs and is sent their evaluations; a method, points and costs.
+# A whole search yields designs and is sent their evaluations. An optimizer within it yields points
+# and is sent their costs.
 Routine = Generator[Floats, Any, Result]
 
 # The archive's work grows with the square of a generation.
 _MAX_GENERATION = 512
-_MAX_SIDE_BY_SIDE = 64
+_MAX_INTERLEAVED = 64
 
 
-class Forecast:
-    """How many more evaluations a routine expects to ask for, if nothing new turns up."""
+class EvaluationForecast:
+    """How many more evaluations a routine expects to ask for, if it finds no better design."""
 
     left = math.nan
 
 
 class RoutineSearch(Search):
-    """Follows a routine. Long batches of designs are split into several generations."""
+    """A routine behind the `Search` interface. Long batches are split into several generations."""
 
     def __init__(
         self,
         routine: Routine[None],
-        forecast: Forecast,
+        forecast: EvaluationForecast,
         task: Task,
         settings: SearchSettings,
         state: SearchState | None,
@@ -47,7 +48,7 @@ class RoutineSearch(Search):
         self._routine, self._forecast = _in_generations(routine), forecast
         super().__init__(task, settings, state)
         if state is not None and not state.converged:
-            self._catch_up(state)
+            self._replay(state)
 
     def _first_generation(self) -> Floats:
         self.state.extra[EXPECTED] = np.array([self._forecast.left])
@@ -62,7 +63,8 @@ class RoutineSearch(Search):
         self.state.extra[EXPECTED] = np.maximum([self._forecast.left], len(rows))
         return rows
 
-    def _catch_up(self, state: SearchState) -> None:
+    def _replay(self, state: SearchState) -> None:
+        """Feed the routine the recorded evaluations. It must ask for the same designs."""
         recorded = np.concatenate([state.evaluations["design"], state.waiting])
         asked = [self._first_generation()]
         for first, stop in itertools.pairwise([0, *state.history["evaluations"]]):
@@ -78,6 +80,7 @@ class RoutineSearch(Search):
 
 
 def _in_generations(routine: Routine[None]) -> Routine[None]:
+    """Split a routine's batches into generations of limited size."""
     with contextlib.closing(routine), contextlib.suppress(StopIteration):
         rows = next(routine)
         while True:
@@ -87,36 +90,38 @@ def _in_generations(routine: Routine[None]) -> Routine[None]:
             rows = routine.send(np.concatenate(results))
 
 
-def translated(
-    method: Routine[Result], to_rows: Callable[[Floats], Floats], cost: Callable[[Records], Floats]
+def on_designs(
+    optimizer: Routine[Result],
+    to_rows: Callable[[Floats], Floats],
+    cost: Callable[[Records], Floats],
 ) -> Routine[Result]:
-    """Let a method that knows only points and costs ask for designs."""
-    with contextlib.closing(method):
+    """Wrap an optimizer of points and costs, so that it yields designs and takes evaluations."""
+    with contextlib.closing(optimizer):
         try:
-            points = next(method)
+            points = next(optimizer)
             while True:
-                points = method.send(cost((yield to_rows(points))))
+                points = optimizer.send(cost((yield to_rows(points))))
         except StopIteration as end:
             return end.value
 
 
-def side_by_side(routines: Iterable[Routine[Any]]) -> Routine[None]:
-    """Advance several routines at once, so that even a serial method keeps many ranks busy."""
+def interleave(routines: Iterable[Routine[Any]]) -> Routine[None]:
+    """Advance several routines at once, so that even a serial optimizer keeps many ranks busy."""
     queue = iter(routines)
-    asking: dict[Routine[Any], Floats] = {}
+    pending: dict[Routine[Any], Floats] = {}
     try:
         while True:
-            for routine in itertools.islice(queue, _MAX_SIDE_BY_SIDE - len(asking)):
-                asking[routine] = next(routine)
-            if not asking:
+            for routine in itertools.islice(queue, _MAX_INTERLEAVED - len(pending)):
+                pending[routine] = next(routine)
+            if not pending:
                 return
-            results = yield np.concatenate(list(asking.values()))
-            stops = np.cumsum([len(rows) for rows in asking.values()])
-            for routine, own in zip(list(asking), np.split(results, stops[:-1]), strict=True):
+            results = yield np.concatenate(list(pending.values()))
+            stops = np.cumsum([len(rows) for rows in pending.values()])
+            for routine, own in zip(list(pending), np.split(results, stops[:-1]), strict=True):
                 try:
-                    asking[routine] = routine.send(own)
+                    pending[routine] = routine.send(own)
                 except StopIteration:
-                    del asking[routine]
+                    del pending[routine]
     finally:
-        for routine in asking:
+        for routine in pending:
             routine.close()

@@ -1,4 +1,4 @@
-"""A run that serves one site (Gagliano 2018)."""
+"""The report's chapter on a run for one site (Gagliano 2018)."""
 
 import dataclasses
 import functools

@@ -8,8 +8,8 @@ from recon.missions.single_target.job import TargetVariables
 Pattern = tuple[int, int, int]
 
 
-class Patterns:
-    """The planes divide the satellites, and the phasing is below the planes."""
+class AllowedPatterns:
+    """In each, the planes divide the satellites, and the phasing is below the planes."""
 
     def __init__(self, variables: TargetVariables) -> None:
         self._phasing = variables.phasing

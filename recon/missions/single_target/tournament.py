@@ -1,10 +1,10 @@
-"""Gagliano's genetic algorithm (section 2.4), and the best designs that it has seen."""
+"""Gagliano's genetic algorithm (section 2.4), and the best design of each Walker pattern."""
 
 import numpy as np
 
 from recon.arrays import Floats, Ints, Records
 from recon.missions.single_target.job import TargetSearch
-from recon.missions.single_target.patterns import Patterns
+from recon.missions.single_target.patterns import AllowedPatterns
 from recon.search.base import Task
 from recon.search.genetic import Genetic, nudges
 from recon.search.state import SearchState
@@ -22,7 +22,7 @@ def best_of_each_pattern(evaluations: Records, rows: Ints) -> Ints:
     return rows[order[np.sort(firsts)]]
 
 
-class Tournament(Genetic):
+class TournamentSearch(Genetic):
     """Each trait of a child comes from a tournament's winner; planes and phasing are drawn anew.
 
     That alone never fine-tunes an orbit and forgets its best designs, so a share of each
@@ -32,7 +32,11 @@ class Tournament(Genetic):
     settings: TargetSearch
 
     def __init__(
-        self, task: Task, settings: TargetSearch, state: SearchState | None, patterns: Patterns
+        self,
+        task: Task,
+        settings: TargetSearch,
+        state: SearchState | None,
+        patterns: AllowedPatterns,
     ) -> None:
         self._patterns = patterns
         super().__init__(task, settings, state)
@@ -50,6 +54,7 @@ class Tournament(Genetic):
         return np.concatenate([self._bred(evaluated, size - refined), self._refined(refined)])
 
     def _bred(self, evaluated: Ints, count: int) -> Floats:
+        """Return children whose variables each come from a tournament's winner, or are mutated."""
         state, settings = self.state, self.settings
         traits = np.arange(len(self.task.space.variables))
         entrants = max(1, round(settings.tournament_fraction * len(evaluated)))
@@ -72,6 +77,7 @@ class Tournament(Genetic):
         return children
 
     def _with_drawn_patterns(self, rows: Floats) -> Floats:
+        """Give each row random planes and phasing that suit its satellites, in place."""
         for row in rows:
             row[_PATTERN] = self._patterns.draw(int(row[_SATELLITES]), self.state.generator)
         return rows

@@ -7,26 +7,28 @@ import numpy as np
 
 from recon.files.regions import Box, Region
 from recon.missions.staged.flowers import Flower
-from recon.missions.staged.planner import Duty, Planner
+from recon.missions.staged.planner import Planner, StageRequirement
 
 _INCLINATION_STEP_DEG = 0.5
-# Places of the track that are tried between two of its crossings of the equator.
-_TRACKS = 12
+# So many node longitudes are tried between two neighbouring equator crossings of a track.
+_NODE_LONGITUDES = 12
 _GLOBE_SPACING_DEG = 1.0
 
 
 def baseline_costs(planner: Planner) -> dict[str, float]:
-    """Return the cost of the cheapest single flower for each; NaN if there is none."""
+    """Return the cost of the cheapest single flower for each alternative; NaN if none covers."""
     job = planner.job
     added = dict.fromkeys(name for stage in planner.scenarios for name in stage.added)
     regions = [*job.first_regions, *(job.markets[name] for name in added)]
     orbits = _orbits_by_price(planner)
-    # A share of the globe need not be that share of each region.
+    # Covering a fraction of the globe need not cover that fraction of each region.
     world = [_globe(), *(regions if job.coverage.allows_gaps and job.coverage.min_fraction else ())]
     return {
-        "all_at_once_musd": _cheapest_musd(planner, orbits, planner.duty_of(regions), _TRACKS),
+        "all_at_once_musd": _cheapest_musd(
+            planner, orbits, planner.requirement_of(regions), _NODE_LONGITUDES
+        ),
         # The globe looks the same from every track.
-        "global_musd": _cheapest_musd(planner, orbits, planner.duty_of(world), 1),
+        "global_musd": _cheapest_musd(planner, orbits, planner.requirement_of(world), 1),
     }
 
 
@@ -50,14 +52,18 @@ def _orbits_by_price(planner: Planner) -> list[tuple[Flower, float]]:
 
 
 def _cheapest_musd(
-    planner: Planner, orbits: list[tuple[Flower, float]], duty: Duty, tracks: int
+    planner: Planner,
+    orbits: list[tuple[Flower, float]],
+    requirement: StageRequirement,
+    node_count: int,
 ) -> float:
+    """Return the lowest cost of one flower that meets a requirement, over orbits and nodes."""
     best_musd, limit = math.inf, planner.job.constraints.max_satellites
     for seed, price_musd in orbits:
-        for track in range(tracks):
+        for node in range(node_count):
             # Only counts that would beat the best so far are tried, which ends most tries at once.
             most = limit if limit * price_musd <= best_musd else int(best_musd / price_musd)
-            flower = seed._replace(node_longitude_deg=360 * track / (tracks * seed.orbits))
-            if count := planner.fewest([flower], duty, most):
+            flower = seed._replace(node_longitude_deg=360 * node / (node_count * seed.orbits))
+            if count := planner.fewest_count([flower], requirement, most):
                 best_musd = min(best_musd, count * price_musd)
     return best_musd if math.isfinite(best_musd) else math.nan

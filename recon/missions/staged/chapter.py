@@ -1,4 +1,4 @@
-"""A run of staged deployment: what to launch now, and what each market would add (Lee 2018)."""
+"""The report's chapter on a staged deployment: the first launch, and later ones (Lee 2018)."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,8 +20,8 @@ from recon.report.source import region_tables
 from recon.report.trade import promise_text, promised_limits, trade_charts
 
 _MAX_MAPS = 6
-_CHECKS = ("checked_fraction", "checked_gap_s", "drift_gap_s")
-_TRANCHE = ("satellites", "altitude_km", *GENES, "launch_mass_kg", "stage_cost_musd")
+_CHECK_COLUMNS = ("checked_fraction", "checked_gap_s", "drift_gap_s")
+_TRANCHE_COLUMNS = ("satellites", "altitude_km", *GENES, "launch_mass_kg", "stage_cost_musd")
 GLOSSARY = COMMON.extended(
     titles={
         "checked_fraction": "Checked coverage",
@@ -50,7 +50,7 @@ class StagedChapter(Chapter):
 
     @property
     def _stages(self) -> list[Stage]:
-        """The stages; none if the plan's figures or its model are not to be had."""
+        """The stages; none if the run has no final figures, or its problem cannot be restored."""
         problem = self.first.problem
         return problem.stages if isinstance(problem, StagedDeployment) and self.first.final else []
 
@@ -58,15 +58,15 @@ class StagedChapter(Chapter):
         return promised_limits(self.job["coverage"], ["checked_gap_s", "drift_gap_s"])
 
     @property
-    def _unmet(self) -> list[str]:
-        """The columns of the check in which the plan has less cover than the job asks for."""
+    def _unmet_columns(self) -> list[str]:
+        """The verification's columns in which the plan has less coverage than the job requires."""
         row = self.suggested.row if self.exhibits else {}
         checked = [need for need in self.stated_limits() if need.column in row]
         return [need.column for need in checked if not need.is_met(row[need.column])]
 
     @property
     def remarks(self) -> list[str]:
-        remarks, unmet = super().remarks, self._unmet
+        remarks, unmet = super().remarks, self._unmet_columns
         causes = {
             "checked_gap_s": "Checked on a fine mesh, the plan leaves gaps of up to {}.",
             "drift_gap_s": "As its stages drift apart in flight, it leaves gaps of up to {}.",
@@ -89,7 +89,7 @@ class StagedChapter(Chapter):
         expected_musd, at_once_musd = row["expected_cost_musd"], row["all_at_once_musd"]
         explanation = "That is the present cost of all stages, weighted by their chances."
         if (promise := promise_text(self.job["coverage"])) != promise_text({}):
-            verb = "was planned for" if self._unmet else "buys"
+            verb = "was planned for" if self._unmet_columns else "buys"
             explanation += f" It {verb} cover {promise}."
         figures = [
             (words.money(row["stage_cost_musd"]), "for the first launch"),
@@ -134,21 +134,21 @@ class StagedChapter(Chapter):
         return [Chart("costs", "The cost of each scenario", x, y, layers, caption)]
 
     def columns(self) -> list[str]:
-        return ["satellites", *COSTS, *_CHECKS] if self.first.final else super().columns()
+        return ["satellites", *COSTS, *_CHECK_COLUMNS] if self.first.final else super().columns()
 
     def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
         if not self._stages:
             return super().facts(exhibit)
-        facts = {"The plan": self.glossary.facts(exhibit.row, [*COSTS, *_CHECKS])}
+        facts = {"The plan": self.glossary.facts(exhibit.row, [*COSTS, *_CHECK_COLUMNS])}
         for stage in self._stages:
             own = self._tranche(exhibit, stage)
-            shown = _TRANCHE if own["satellites"] else ["satellites"]
+            shown = _TRANCHE_COLUMNS if own["satellites"] else ["satellites"]
             name = f"Year {stage.year:g}, if {_name(stage)}" if stage.added else "First launch"
             facts[name] = GLOSSARY.facts(own, shown)
         return facts
 
     def _tranche(self, exhibit: Exhibit, stage: Stage) -> dict[str, Any]:
-        return {name: exhibit.row[stage.column(name)] for name in _TRANCHE}
+        return {name: exhibit.row[stage.column(name)] for name in _TRANCHE_COLUMNS}
 
     def design_charts(self, exhibit: Exhibit) -> list[Chart]:
         likeliest = sorted(self._stages, key=lambda stage: -stage.probability)[:_MAX_MAPS]

@@ -9,7 +9,7 @@ from recon.orbits.bodies import EARTH, STANDARD_GRAVITY_M_S2
 from recon.orbits.transfers import departure_burn_mps, hohmann_dv_mps
 from recon.settings import Section, key
 
-# Below every orbit of 15 revolutions a day, which is the most that a stage can make.
+# This is below every orbit of 15 revolutions a day, the most that a stage may have.
 _LOWEST_ALTITUDE_KM = 450.0
 
 

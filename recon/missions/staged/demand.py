@@ -16,10 +16,10 @@ def scenario_probabilities(
     paths: int,
     rng: np.random.Generator,
 ) -> dict[tuple[int, ...], float]:
-    """Return the chance of each order of markets that comes up.
+    """Return the probability of each order of markets that occurs in the simulated paths.
 
-    In each of the years, the market with the highest demand that is not yet served is added.
-    The logarithm of demand is a random walk, so one exact step leads from a year to the next.
+    In each of the years, the market with the highest demand that is not yet served is added. The
+    logarithm of demand is a random walk, so one exact step leads from a year to the next.
     """
     # Each step holds about five arrays with a number for each path and market.
     check_memory(5 * 8 * paths * len(shares), f"drawing {paths:,} paths of demand", "demand.paths")
@@ -30,7 +30,7 @@ def scenario_probabilities(
     for stage, step_years in enumerate(np.diff(years, prepend=0)):
         shocks = rng.normal(size=log_demand.shape) * volatility * np.sqrt(step_years)
         log_demand += (growth_per_year - volatility**2 / 2) * step_years + shocks
-        # Markets that neither vary nor differ are equally likely.
+        # Ties, as between equal markets without volatility, are broken at random.
         highest = log_demand == log_demand.max(axis=1, keepdims=True)
         orders[:, stage] = np.where(highest, rng.random(highest.shape), -1).argmax(axis=1)
         log_demand[np.arange(paths), orders[:, stage]] = -np.inf

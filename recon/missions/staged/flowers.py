@@ -1,8 +1,8 @@
 """Circular Flower constellations, and the fewest satellites that leave no gap (Lee 2.3).
 
-A flower's satellites follow each other at equal times along one ground track, which repeats
-after a *cycle* of one nodal day. So the windows of its first satellite, the *seed*, give those
-of any number of them. Times are exact, with each cycle stretched to one sidereal day.
+A flower's satellites follow each other at equal times along one ground track, which repeats after a
+*cycle* of one nodal day. So the access windows of its first satellite, Lee's *seed satellite*, give
+those of any number of them. Times are exact, with each cycle scaled to one sidereal day.
 """
 
 import functools
@@ -35,16 +35,16 @@ _FLOWER = np.dtype(
         ("node_rad", float),
         ("anomaly_rad", float),
         ("satellites", np.int64),
-        # Flowers of one team keep time with each other, so they can fill each other's gaps.
-        ("team", np.int64),
-        # The longest gap allowed. It is met if windows that last so much longer leave none.
+        # Flowers of one sync group have the same repeat period, so they can fill each other's gaps.
+        ("sync_group", np.int64),
+        # The longest gap allowed. It is met if windows that are extended by it leave no gap.
         ("gap_s", float),
     ]
 )
 
 
 class Flower(NamedTuple):
-    """A seed's orbit, with its node as a longitude at the start of a cycle."""
+    """A seed satellite's orbit, with its node as a longitude at the start of a cycle."""
 
     orbits: int
     inclination_deg: float
@@ -83,14 +83,17 @@ def _radius_km(orbits: int, inclination_deg: float) -> float:
 
 @functools.lru_cache(20_000)
 def _footprint_rad(radius_km: float, min_elevation_deg: float) -> float:
-    # A call into compiled code with a body costs more than many a search for a count.
+    # Cached, as passing a `Body` to compiled code often takes longer than a search for a count.
     return footprint_rad(EARTH, radius_km, math.radians(min_elevation_deg), math.pi / 2)
 
 
-def teams_of(flowers: Sequence[Flower], in_step: bool) -> list[int]:
-    """Return a number for each flower, which those share that keep time with each other."""
-    shapes = [(flower.orbits, flower.inclination_deg) for flower in flowers]
-    return [0 if in_step else shapes.index(shape) for shape in shapes]
+def sync_groups_of(flowers: Sequence[Flower], in_step: bool) -> list[int]:
+    """Return each flower's sync group: the index of the first flower with the same repeat period.
+
+    With `in_step`, all flowers are taken to have the same period.
+    """
+    orbits = [(flower.orbits, flower.inclination_deg) for flower in flowers]
+    return [0 if in_step else orbits.index(orbit) for orbit in orbits]
 
 
 def fewest_satellites(
@@ -101,10 +104,11 @@ def fewest_satellites(
     most: int,
     gap_s: float = 0.0,
 ) -> int | None:
-    """Return the lowest count for the last flower, from its own up to `most`, that serves a mesh.
+    """Return the last flower's lowest count, from its own up to `most`, that covers all `caps`.
 
-    Unless they are held `in_step`, flowers of different orbits have cycles of different lengths.
-    Their gaps then coincide sooner or later, so each site needs one orbit that serves it alone.
+    None if no count does. Unless they are held `in_step`, flowers of different orbits have cycles
+    of different lengths. Their gaps then coincide sooner or later, so each site needs one orbit
+    that covers it alone.
     """
     rows = [
         (
@@ -114,37 +118,46 @@ def fewest_satellites(
             math.radians(flower.node_longitude_deg),
             math.radians(flower.anomaly_deg),
             flower.satellites,
-            team,
+            sync_group,
             gap_s,
         )
-        for flower, team in zip(flowers, teams_of(flowers, in_step), strict=True)
+        for flower, sync_group in zip(flowers, sync_groups_of(flowers, in_step), strict=True)
     ]
-    windows_s, found = np.empty((len(rows), _MAX_WINDOWS, 2)), np.empty(len(rows), np.int64)
-    count = _fewest(np.array(rows, _FLOWER), caps, most, windows_s, found)
+    windows_s, window_counts = np.empty((len(rows), _MAX_WINDOWS, 2)), np.empty(len(rows), np.int64)
+    count = _raise_count(np.array(rows, _FLOWER), caps, most, windows_s, window_counts)
     return count if count <= most else None
 
 
 @kernel
-def _fewest(flowers: Records, caps: Records, most: int, windows_s: Floats, found: Ints) -> int:
+def _raise_count(
+    flowers: Records, caps: Records, most: int, windows_s: Floats, window_counts: Ints
+) -> int:
     """Raise the last flower's count until no site has a gap. Above `most`, give up."""
     last = flowers[-1]
     # Any site gives a first bound.
-    _list_all_windows(flowers, caps[-1], windows_s, found)
+    _list_all_windows(flowers, caps[-1], windows_s, window_counts)
     while True:
         # The windows of one site rule out most counts at little cost.
-        while last.satellites <= most and not _is_served(flowers, windows_s, found):
+        while last.satellites <= most and not _is_covered(flowers, windows_s, window_counts):
             last.satellites += 1
-        if last.satellites > most or not _find_unserved(flowers, caps, windows_s, found):
+        if last.satellites > most or not _find_uncovered_site(
+            flowers, caps, windows_s, window_counts
+        ):
             return last.satellites
 
 
 @kernel
-def _find_unserved(flowers: Records, caps: Records, windows_s: Floats, found: Ints) -> bool:
-    """Walk the tree depth first, and stop at a site with a gap, leaving its windows."""
+def _find_uncovered_site(
+    flowers: Records, caps: Records, windows_s: Floats, window_counts: Ints
+) -> bool:
+    """Search the tree of caps depth first for a site with a gap, and return whether one has.
+
+    Its access windows are left in `windows_s`.
+    """
     cap = 0
     while cap != NO_CAP:
-        _list_all_windows(flowers, caps[cap], windows_s, found)
-        if _is_served(flowers, windows_s, found):
+        _list_all_windows(flowers, caps[cap], windows_s, window_counts)
+        if _is_covered(flowers, windows_s, window_counts):
             cap = caps[cap].after
         elif caps[cap].first_half != NO_CAP:
             cap = caps[cap].first_half
@@ -154,14 +167,16 @@ def _find_unserved(flowers: Records, caps: Records, windows_s: Floats, found: In
 
 
 @kernel
-def _list_all_windows(flowers: Records, cap: Record, windows_s: Floats, found: Ints) -> None:
+def _list_all_windows(
+    flowers: Records, cap: Record, windows_s: Floats, window_counts: Ints
+) -> None:
     for k in range(len(flowers)):
-        found[k] = _list_windows(flowers[k], cap, windows_s[k])
+        window_counts[k] = _list_windows(flowers[k], cap, windows_s[k])
 
 
 @kernel
 def _list_windows(flower: Record, cap: Record, windows_s: Floats) -> int:
-    """Write when the seed starts and stops to see the whole of a cap, and return how often."""
+    """Write the seed satellite's windows in which it sees all of a cap, and return their number."""
     reach_rad = flower.footprint_rad - cap.radius_rad
     if reach_rad <= 0:
         return 0
@@ -182,27 +197,27 @@ def _list_windows(flower: Record, cap: Record, windows_s: Floats) -> int:
 
 
 @kernel
-def _is_served(flowers: Records, windows_s: Floats, found: Ints) -> bool:
-    """Return whether any team can hand a site from satellite to satellite for a whole cycle."""
-    for team in range(len(flowers)):
+def _is_covered(flowers: Records, windows_s: Floats, window_counts: Ints) -> bool:
+    """Return whether any one sync group covers a site without a gap for a whole cycle."""
+    for sync_group in range(len(flowers)):
         time_s, before_s = 0.0, -1.0
         while before_s < time_s < CYCLE_S:
             before_s = time_s
             for k in range(len(flowers)):
-                if flowers[k].team == team and flowers[k].satellites:
+                if flowers[k].sync_group == sync_group and flowers[k].satellites:
                     spacing_s = CYCLE_S / flowers[k].satellites
-                    time_s = served_until_s(windows_s[k, : found[k]], spacing_s, time_s)
+                    time_s = covered_until_s(windows_s[k, : window_counts[k]], spacing_s, time_s)
         if time_s >= CYCLE_S:
             return True
     return False
 
 
 @kernel
-def served_until_s(windows_s: Floats, spacing_s: float, time_s: float) -> float:
-    """Move a time to the end of each window that is open then, for any satellite of a flower."""
+def covered_until_s(windows_s: Floats, spacing_s: float, time_s: float) -> float:
+    """Advance `time_s` to the end of each window that any satellite of a flower has open then."""
     for window in range(len(windows_s)):
         rise_s, set_s = windows_s[window, 0], windows_s[window, 1]
-        # Looking a little ahead bridges the joint of a pass that the cycle's ends have cut.
+        # Looking a little ahead joins the two parts of a pass that the cycle's end has cut.
         probe_s = time_s + 2 * RESOLUTION_S
         end_s = set_s + spacing_s * math.floor((probe_s - rise_s) / spacing_s)
         if end_s >= probe_s:

@@ -14,16 +14,16 @@ from recon.missions.staged.job import THEN, Market, StagedDeploymentJob
 from recon.missions.staged.targets import on_mesh
 
 MAX_STAGES = 100
-# A map of the globe then has 4 million pieces.
+# Grid cells are split no finer than this, at which a map of the globe has 4 million pieces.
 _FINEST_PIECE_DEG = 0.125
 
 
 class Stage(NamedTuple):
-    """A time to launch. Scenarios that have been alike so far share it: nothing parts them yet."""
+    """A launch in the scenario tree. Scenarios that have added the same regions so far share it."""
 
     # The regions added since the first stage, in their order.
     added: tuple[str, ...]
-    # The places in the tree of the stages that lead here, and last of this one.
+    # The indices of the stages that lead here, ending with this one's own.
     path: tuple[int, ...]
     year: float
     probability: float
@@ -39,7 +39,7 @@ class Stage(NamedTuple):
 
 
 def with_shares(job: StagedDeploymentJob) -> StagedDeploymentJob:
-    """Return the job with shares in place of a grid, so that a run needs the file only once."""
+    """Return the job with `demand.shares` in place of `demand.grid`, so the file is read once."""
     if not job.demand.grid:
         return job
     path = Path(job.demand.grid)
@@ -89,6 +89,7 @@ def regions_of(job: StagedDeploymentJob, stage: Stage) -> list[Market]:
 
 
 def _scenarios(job: StagedDeploymentJob) -> dict[tuple[str, ...], float]:
+    """Return the probability of each order in which regions may be added."""
     demand, names, years = job.demand, list(job.markets), job.stages.years[1:]
     if demand.probabilities:
         return {tuple(name.split(THEN)): chance for name, chance in demand.probabilities.items()}

@@ -20,7 +20,7 @@ class Targets(NamedTuple):
 
 
 def whole_cells(mesh: Mesh, spacing_deg: float) -> Targets:
-    """Return a mesh's points with circles that hold their cells."""
+    """Return a mesh's points, each with the circle that encloses its cell."""
     radius_deg = np.full(len(mesh.area_km2), spacing_deg / math.sqrt(2))
     return Targets(mesh.latitude_deg, mesh.longitude_deg, radius_deg)
 
@@ -28,7 +28,7 @@ def whole_cells(mesh: Mesh, spacing_deg: float) -> Targets:
 def grid_points(mesh: Mesh, grid_deg: float) -> Targets:
     """Return the points of an equal-area grid that fall on a mesh, as in Lee's Figure 6.
 
-    A region that slips between them gets one point of its own.
+    A region that contains none of them gets one point of its own mesh.
     """
     latitude_deg = _centres_deg(180, round(180 / grid_deg))
     counts = np.rint(360 / grid_deg * np.cos(np.radians(latitude_deg))).astype(int)

@@ -14,7 +14,7 @@ from recon.engine.readout import bulletin
 from recon.engine.runner import run_problem
 from recon.errors import InputError
 from recon.missions.catalogue import load_problem
-from recon.missions.regional.ease import launch_dv_mps
+from recon.missions.regional.launch_dv import launch_dv_mps
 from recon.orbits.bodies import EARTH
 from tests.missions.availability import flown_by_skyfield, served_by_skyfield
 from tests.processes import long

@@ -7,18 +7,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recon.geography.sites import sites_of
-from recon.missions.regional.covering import fewest_slots
-from recon.missions.regional.holes import empty_slate
-from recon.missions.regional.pearls import (
-    _kick,
-    _move,
-    _rearrange,
-    place,
-    try_out,
-    worst_group,
+from recon.missions.regional.coverage_requirement import (
+    GROUP_WEIGHT,
+    combine_requirements,
+    fewest_possible,
+    fraction_requirement,
+    gap_requirement,
 )
 from recon.missions.regional.programme import Solver
-from recon.missions.regional.quota import WHOLE_WEIGHT, both, fewest_possible, quota_of, share_quota
+from recon.missions.regional.slot_gains import new_workspace
+from recon.missions.regional.slot_heuristics import (
+    _local_search,
+    _move_to_best_slot,
+    _perturb,
+    place_quickly,
+    place_satellites,
+    worst_group,
+)
+from recon.missions.regional.slot_programme import fewest_slots
 from recon.orbits.tracks import Cycle, repeating_track
 from recon.visibility.coverage import count_in_view
 from recon.visibility.sky import sky_of, subpoints
@@ -28,86 +34,104 @@ SEEDS = st.integers(0, 10**6)
 NO_MOVES = np.zeros(0)
 
 
-def random_quota(seed, steps):
-    """A quota, and the matrices of eq. 47 by site, step and slot."""
+def random_requirement(seed, steps):
+    """A requirement, and the matrices of eq. 47 by site, step and slot."""
     rng = np.random.default_rng(seed)
     ends = np.sort([rng.choice(steps + 1, 4, replace=False) for _ in range(3)]).reshape(3, 2, 2)
     visits = Visits(ends.astype(float), np.full(3, 2), np.zeros(3))
     step = np.arange(steps)
     profiles = ((ends[..., :1] <= step) & (step < ends[..., 1:])).any(axis=1)
     matrices = profiles[:, (step[:, None] - step) % steps].astype(int)
-    return quota_of(visits, steps, rng.choice([1, 1, 2], 3)), matrices
+    return gap_requirement(visits, steps, rng.choice([1, 1, 2], 3)), matrices
 
 
-def missing(quota, matrices, slots):
-    return np.maximum(quota.fold[:, None] - matrices[:, :, list(slots)].sum(axis=2), 0).sum(axis=1)
+def missing(requirement, matrices, slots):
+    return np.maximum(requirement.fold[:, None] - matrices[:, :, list(slots)].sum(axis=2), 0).sum(
+        axis=1
+    )
 
 
 @settings(max_examples=30)
 @given(SEEDS, st.sampled_from([40, 64, 130]))
 def test_the_greedy_is_algorithm_4(seed, steps):
-    quota, matrices = random_quota(seed, steps)
+    requirement, matrices = random_requirement(seed, steps)
     slots = [0]
-    hardest = (missing(quota, matrices, slots) / quota.fold).argmax()
-    while (lack := missing(quota, matrices, slots)).any():
-        site = hardest if lack[hardest] else (lack / quota.fold).argmax()
-        after = {s: missing(quota, matrices, [*slots, s]) for s in range(steps) if s not in slots}
+    hardest = (missing(requirement, matrices, slots) / requirement.fold).argmax()
+    while (lack := missing(requirement, matrices, slots)).any():
+        site = hardest if lack[hardest] else (lack / requirement.fold).argmax()
+        after = {
+            s: missing(requirement, matrices, [*slots, s]) for s in range(steps) if s not in slots
+        }
         slots.append(min(after, key=lambda slot: (after[slot][site], after[slot].sum())))
-    placed = place(quota, steps, NO_MOVES)
+    placed = place_satellites(requirement, steps, NO_MOVES)
     assert (placed.slots.tolist(), placed.shortfall) == (sorted(slots), 0)
 
 
 @settings(max_examples=30)
 @given(SEEDS, st.integers(1, 8))
 def test_a_placement_reports_its_true_shortfall(seed, satellites):
-    quota, matrices = random_quota(seed, 40)
-    slots, shortfall = place(quota, satellites, np.random.default_rng(seed).random(200))
+    requirement, matrices = random_requirement(seed, 40)
+    slots, shortfall = place_satellites(
+        requirement, satellites, np.random.default_rng(seed).random(200)
+    )
     assert len(set(slots)) == len(slots) <= satellites
-    assert shortfall == pytest.approx((missing(quota, matrices, slots) / quota.fold).max() / 40)
-    assert shortfall <= place(quota, satellites, NO_MOVES).shortfall
+    assert shortfall == pytest.approx(
+        (missing(requirement, matrices, slots) / requirement.fold).max() / 40
+    )
+    assert shortfall <= place_satellites(requirement, satellites, NO_MOVES).shortfall
 
 
 @settings(max_examples=20)
 @given(SEEDS)
 def test_a_move_takes_the_best_free_slot_and_reports_what_is_left(seed):
-    quota, matrices = random_quota(seed, 40)
+    requirement, matrices = random_requirement(seed, 40)
     slots, active = np.array([3, 20, 0]), np.array([True, False, True])
-    left = {s: missing(quota, matrices, [20, 0, s])[active].sum() for s in range(1, 40) if s != 20}
-    reported = _move(quota, slots, active, 0.3, empty_slate(quota))
+    left = {
+        s: missing(requirement, matrices, [20, 0, s])[active].sum() for s in range(1, 40) if s != 20
+    }
+    reported = _move_to_best_slot(requirement, slots, active, 0.3, new_workspace(requirement))
     assert slots[:2].tolist() == [20, 0]
-    assert reported / WHOLE_WEIGHT == left[slots[2]] == min(left.values())
+    assert reported / GROUP_WEIGHT == left[slots[2]] == min(left.values())
 
 
 @pytest.mark.parametrize(("to", "after"), [(7, [3, 20, 7]), (20, [3, 20, 0])])
-def test_a_kick_moves_the_last_satellite_only_to_a_free_slot(to, after):
-    _kick(slots := np.array([3, 20, 0]), to)
+def test_a_perturbation_moves_the_last_satellite_only_to_a_free_slot(to, after):
+    _perturb(slots := np.array([3, 20, 0]), to)
     assert slots.tolist() == after
 
 
-def test_a_search_that_is_stuck_kicks_to_slots_all_along_the_track(monkeypatch):
-    quota = quota_of(
+def test_a_search_that_is_stuck_jumps_to_slots_all_along_the_track(monkeypatch):
+    requirement = gap_requirement(
         Visits(np.array([[[0.0, 5.0]]]), np.ones(1, int), np.zeros(1)), 40, np.ones(1, int)
     )
     targets, slots = [], np.array([0, 20])
-    monkeypatch.setattr("recon.missions.regional.pearls._kick", lambda _, to: targets.append(to))
+    monkeypatch.setattr(
+        "recon.missions.regional.slot_heuristics._perturb", lambda _, to: targets.append(to)
+    )
     draws, active = np.random.default_rng(0).random(5000), np.zeros(1, bool)
-    scratch = empty_slate(quota), False
+    scratch = new_workspace(requirement), False
     # Compiled code would not see the patch.
-    assert _rearrange.py_func(quota, slots, draws, slots.copy(), active, *scratch) == 30 / 40
+    assert (
+        _local_search.py_func(requirement, slots, draws, slots.copy(), active, *scratch) == 30 / 40
+    )
     assert set(targets) == set(range(40))
 
 
 def test_the_local_search_finds_the_covers_that_the_greedy_misses():
     missed = []
     for seed in range(200):
-        quota, matrices = random_quota(seed, 24)
-        size = len(place(quota, 24, NO_MOVES).slots) - 1
+        requirement, matrices = random_requirement(seed, 24)
+        size = len(place_satellites(requirement, 24, NO_MOVES).slots) - 1
         if not 2 < size < 6:
             continue
         sets = np.array([(0, *rest) for rest in itertools.combinations(range(1, 24), size - 1)])
         counts = sum(matrices.astype(np.int8)[:, :, slots] for slots in sets.T)
-        if (counts >= quota.fold[:, None, None]).all(axis=(0, 1)).any():
-            missed.append(place(quota, size, np.random.default_rng(seed).random(2000)).shortfall)
+        if (counts >= requirement.fold[:, None, None]).all(axis=(0, 1)).any():
+            missed.append(
+                place_satellites(
+                    requirement, size, np.random.default_rng(seed).random(2000)
+                ).shortfall
+            )
     assert len(missed) > 10
     assert not any(missed)
 
@@ -115,17 +139,17 @@ def test_the_local_search_finds_the_covers_that_the_greedy_misses():
 @settings(max_examples=15)
 @given(SEEDS)
 def test_the_programme_equals_enumeration(seed):
-    quota, matrices = random_quota(seed, 12)
+    requirement, matrices = random_requirement(seed, 12)
     fewest = next(
         count
         for count in range(1, 13)
         for others in itertools.combinations(range(1, 12), count - 1)
-        if not missing(quota, matrices, (0, *others)).any()
+        if not missing(requirement, matrices, (0, *others)).any()
     )
-    cover = fewest_slots(quota, np.arange(12), Solver(max_nodes=10**6))
+    cover = fewest_slots(requirement, np.arange(12), Solver(max_nodes=10**6))
     assert (len(cover.slots), cover.lower_bound, cover.stop) == (fewest, fewest, "optimal")
-    assert not missing(quota, matrices, cover.slots).any()
-    assert fewest_possible(quota) <= fewest
+    assert not missing(requirement, matrices, cover.slots).any()
+    assert fewest_possible(requirement) <= fewest
 
 
 @pytest.mark.parametrize(
@@ -135,11 +159,11 @@ def test_the_programme_equals_enumeration(seed):
 def test_a_limit_leaves_a_cover_and_an_honest_bound(limits, stop):
     track = repeating_track(Cycle(4, 3), 1.3, 1.0)
     visits = find_visits(track, sites_of([-33, 40], [-56, -84]), 0.6, 1440)
-    quota = quota_of(visits, 1440, np.ones(2, np.int64))
-    cover = fewest_slots(quota, place(quota, 50, NO_MOVES).slots, limits)
+    requirement = gap_requirement(visits, 1440, np.ones(2, np.int64))
+    cover = fewest_slots(requirement, place_satellites(requirement, 50, NO_MOVES).slots, limits)
     assert cover.stop == stop
-    assert fewest_possible(quota) <= cover.lower_bound < len(cover.slots)
-    assert worst_group(quota, cover.slots)[1] == 0
+    assert fewest_possible(requirement) <= cover.lower_bound < len(cover.slots)
+    assert worst_group(requirement, cover.slots)[1] == 0
 
 
 @settings(max_examples=25)
@@ -157,11 +181,11 @@ def test_visits_equal_fine_stepping(cycle, inclination_rad, seed):
     fine = np.arange(10 * steps) / 10
     seen = count_in_view(sky_of([track.shell()], 0.2), sites, fine * track.duration_s / steps)
     assert visits.fraction == pytest.approx(seen.mean(axis=0), abs=1e-3)
-    quota = quota_of(visits, steps, np.ones(30, np.int64))
-    for site, runs in enumerate(quota.runs):
-        assert all(seen[10 * first : 10 * stop, site].all() for first, stop in runs)
+    requirement = gap_requirement(visits, steps, np.ones(30, np.int64))
+    for site, intervals in enumerate(requirement.intervals):
+        assert all(seen[10 * first : 10 * stop, site].all() for first, stop in intervals)
         # Each visit may lose a part of a step at either end, and no more.
-        assert np.diff(runs).sum() >= seen[:, site].sum() / 10 - 2 * visits.used[site]
+        assert np.diff(intervals).sum() >= seen[:, site].sum() / 10 - 2 * visits.used[site]
 
 
 def random_visits(rng, steps, sites):
@@ -180,10 +204,10 @@ def longest_gap(seen):
 
 @settings(max_examples=60)
 @given(SEEDS, st.sampled_from([64, 100, 200]), st.floats(0, 1))
-def test_longer_runs_cover_if_and_only_if_the_gaps_are_short(seed, steps, share):
+def test_longer_intervals_cover_if_and_only_if_the_gaps_are_short(seed, steps, share):
     rng, gap_steps = np.random.default_rng(seed), share**3 * steps
     visits, seen = random_visits(rng, steps, 3)
-    quota = quota_of(visits, steps, np.ones(3, np.int64), gap_steps)
+    requirement = gap_requirement(visits, steps, np.ones(3, np.int64), gap_steps)
     for count in (1, 2, 3):
         slots = rng.choice(steps, count, replace=False)
         joint = np.any([np.roll(seen, 10 * slot, axis=1) for slot in slots], axis=0)
@@ -191,7 +215,7 @@ def test_longer_runs_cover_if_and_only_if_the_gaps_are_short(seed, steps, share)
         # Whole steps lose up to one at each end.
         assert (
             longest <= gap_steps + 1e-9
-            if worst_group(quota, slots)[1] == 0
+            if worst_group(requirement, slots)[1] == 0
             else longest > gap_steps - 2
         )
 
@@ -202,31 +226,49 @@ def test_a_share_is_of_each_regions_area(seed, least):
     rng, region = np.random.default_rng(seed), np.array([0, 0, 0, 1, 1, 2])
     (visits, seen), area = random_visits(rng, 500, 6), np.r_[rng.uniform(1, 9, 5), 0]
     fold, slots = np.ones(6, np.int64), rng.choice(500, 2, replace=False)
-    quota = share_quota(visits, 500, fold, region, area, least)
+    requirement = fraction_requirement(visits, 500, fold, region, area, least)
     shares = np.any([np.roll(seen, 10 * slot, axis=1) for slot in slots], axis=0).mean(axis=1)
     worst = min(
         np.average(shares[:3], weights=area[:3]),
         np.average(shares[3:5], weights=area[3:5]),
         shares[5],
     )
-    assert worst_group(quota, slots)[1] == pytest.approx(max(least - worst, 0), abs=0.012)
-    joint = both(quota_of(visits, 500, fold, 30.0), quota)
-    found = place(joint, 60, rng.random(500))
-    assert found.shortfall == worst_group(quota, found.slots)[1] == 0
-    assert (
-        fewest_possible(joint)
-        <= len(found.slots)
-        <= len(place(quota_of(visits, 500, fold), 60, NO_MOVES).slots) + 1
-    )
+    assert worst_group(requirement, slots)[1] == pytest.approx(max(least - worst, 0), abs=0.012)
+    joint = combine_requirements(gap_requirement(visits, 500, fold, 30.0), requirement)
+    found = place_satellites(joint, 60, rng.random(500))
+    assert found.shortfall == worst_group(requirement, found.slots)[1] == 0
+    assert fewest_possible(joint) <= len(found.slots)
+    continuous = place_satellites(gap_requirement(visits, 500, fold), 60, NO_MOVES)
+    assert worst_group(joint, continuous.slots)[1] == 0
+
+
+def test_allowing_gaps_saves_satellites():
+    # Both placements are greedy, so a single case can go the other way.
+    fold, region, extra = np.ones(6, np.int64), np.array([0, 0, 0, 1, 1, 2]), []
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        visits, _ = random_visits(rng, 500, 6)
+        joint = combine_requirements(
+            gap_requirement(visits, 500, fold, 30.0),
+            fraction_requirement(visits, 500, fold, region, np.ones(6), rng.uniform(0.5, 0.99)),
+        )
+        continuous = place_satellites(gap_requirement(visits, 500, fold), 60, NO_MOVES)
+        extra.append(len(place_satellites(joint, 60, NO_MOVES).slots) - len(continuous.slots))
+    assert max(extra) <= 1
+    assert np.mean(extra) < 0
 
 
 @settings(max_examples=20)
 @given(SEEDS, st.integers(2, 8))
 def test_a_quick_try_reports_its_true_shortfall(seed, satellites):
-    quota, matrices = random_quota(seed, 130)
-    slots, shortfall = try_out(quota, satellites, np.random.default_rng(seed).random(300))
+    requirement, matrices = random_requirement(seed, 130)
+    slots, shortfall = place_quickly(
+        requirement, satellites, np.random.default_rng(seed).random(300)
+    )
     assert len(set(slots)) == satellites
-    assert shortfall == pytest.approx((missing(quota, matrices, slots) / quota.fold).max() / 130)
+    assert shortfall == pytest.approx(
+        (missing(requirement, matrices, slots) / requirement.fold).max() / 130
+    )
 
 
 def test_followers_fly_the_same_ground_track():

@@ -47,12 +47,17 @@ def test_the_filters():
     rules = ResponseSurface(dominated_buffer=0.1, top_buffer=0.5, dominated_size=0.3, top_size=0.3)
     responses = np.array([[10, 11], [1, 9.5], [1, 8], [1, 8]])
     boxes = [SMALL, SMALL, SMALL, LARGE]
-    assert rsm.outclassed(boxes, responses, 11, rules).tolist() == [False, False, True, False]
-    assert rsm.outclassed(boxes, responses, 20, rules).tolist() == [False, True, True, False]
+    assert rsm.dominated_boxes(boxes, responses, 11, rules).tolist() == [False, False, True, False]
+    assert rsm.dominated_boxes(boxes, responses, 20, rules).tolist() == [False, True, True, False]
     parent = box([0.5, 0.5], 0.04)
     children = [box([0.5, 0.501], 0.02), box([0.5, 0.51], 0.02), box([0.5, 0.6], 0.004), SMALL]
-    assert [rsm.settled(child, parent, rules) for child in children] == [True, False, True, False]
-    kept = rsm.distinct([box([0.5, 0.5], 0.06), LARGE, SMALL], 0.5)
+    assert [rsm.has_converged(child, parent, rules) for child in children] == [
+        True,
+        False,
+        True,
+        False,
+    ]
+    kept = rsm.without_redundant([box([0.5, 0.5], 0.06), LARGE, SMALL], 0.5)
     assert [each.size for each in kept] == [0.4, 0.1]
 
 

@@ -62,7 +62,7 @@ def connectivity_by_set(problem, row):
 def test_worst_cases_equal_brute_force(row, enumerated_sets, monkeypatch):
     # Without the swaps, the programme has to improve on poor guesses.
     monkeypatch.setattr(
-        "recon.missions.regional.analyses.interdiction._descend",
+        "recon.missions.regional.analyses.interdiction._worst_by_swapping",
         lambda _, candidates: candidates[0],
     )
     settings = {"robustness.max_enumerated_sets": enumerated_sets, "solver.max_nodes": 10**5}

@@ -10,8 +10,8 @@ from recon.files.regions import Region
 from recon.geography.caps import cap_tree
 from recon.geography.sites import sites_of
 from recon.missions.catalogue import load_problem
+from recon.missions.staged.coverage_fraction import RegionSample
 from recon.missions.staged.flowers import CYCLE_S, Flower, fewest_satellites
-from recon.missions.staged.shares import Sample
 from recon.visibility.coverage import measure_coverage
 from recon.visibility.sky import sky_of
 from tests.missions.availability import flown_by_skyfield, served_by_skyfield
@@ -47,7 +47,9 @@ def test_a_samples_share_is_near_that_of_the_whole_mesh(seed):
     orbit = int(rng.integers(3, 12)), rng.uniform(10, 80)
     flowers = [Flower(*orbit, *rng.uniform(0, 360, 2), int(rng.integers(1, 7))) for _ in range(2)]
     expected = np.average(stepped(flowers, *mesh[:2])[0].fraction, weights=mesh.area_km2)
-    assert Sample(mesh, 10.0).share(flowers, False) == pytest.approx(expected, abs=0.001)
+    assert RegionSample(mesh, 10.0).covered_fraction(flowers, False) == pytest.approx(
+        expected, abs=0.001
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,4 +1,4 @@
-"""Draw places from areas."""
+"""Draw event locations from polygons and from grids."""
 
 import threading
 from collections.abc import Sequence
@@ -15,22 +15,22 @@ from recon.missions.imaging.events.locations import Locations
 
 
 def mask_of(region: Outline) -> locations.Mask:
-    """Return what says whether places lie in a region."""
+    """Return a function that tells which places lie in a region."""
     shapely.prepare(region)
-    # Jobs share their source, and GEOS builds a prepared outline's index as it is asked.
+    # Jobs on several threads share this outline, and GEOS builds its index lazily.
     lock = threading.Lock()
 
-    def holds(latitude_deg: Floats, longitude_deg: Floats) -> Bools:
+    def contains(latitude_deg: Floats, longitude_deg: Floats) -> Bools:
         with lock:
             return shapely.intersects_xy(region, longitude_deg, latitude_deg)
 
-    return holds
+    return contains
 
 
 def over_area(area: Outline) -> Locations:
-    """Draw uniformly by area, from the box around each island or mainland."""
+    """Draw uniformly by area, by rejection from the bounding box of each polygon."""
     if not (parts := polygons_of(area)):
-        raise _nothing_within()
+        raise _empty_region_error()
     # Boxes that overlapped would count twice, so they are first cut into ones that do not.
     cover = shapely.union_all(shapely.envelope(parts))
     edges = np.unique(shapely.get_coordinates(cover)[:, 1])
@@ -43,7 +43,11 @@ def over_area(area: Outline) -> Locations:
 def over_weighted_areas(
     areas: Sequence[Outline], weight: Floats, per_area: bool, region: Outline | None
 ) -> Locations:
-    """Draw an area by its weight, then a place in it. A region leaves each its share."""
+    """Draw an area by its weight, then a place in it.
+
+    With `per_area`, the weights are densities. An area that `region` cuts keeps the weight of its
+    part inside.
+    """
     density = weight if per_area else weight / np.array(list(map(area_sr, areas)))
     if region is not None:
         areas = shapely.intersection(areas, region)
@@ -51,7 +55,7 @@ def over_weighted_areas(
         (part, own) for area, own in zip(areas, density, strict=True) for part in polygons_of(area)
     ]
     if not parts:
-        raise _nothing_within()
+        raise _empty_region_error()
     polygons, part_density = np.array(parts, object).T
     boxes_deg, lock = shapely.bounds(polygons), threading.Lock()
     pick = locations.picker(part_density.astype(float) * locations.box_areas(boxes_deg))
@@ -69,7 +73,7 @@ def over_weighted_areas(
 
 
 def over_grid(grid: Grid, per_area: bool, region: Outline | None) -> Locations:
-    """Draw a cell by its amount, then a place in it."""
+    """Draw a cell by its value, which is a density if `per_area`, then a place in it."""
     boxes_deg, weight = grid.cells()
     if per_area:
         weight = weight * locations.box_areas(boxes_deg)
@@ -88,5 +92,5 @@ def over_grid(grid: Grid, per_area: bool, region: Outline | None) -> Locations:
     return locations.only_where(locations.in_boxes(boxes_deg[near], weight[near]), mask_of(region))
 
 
-def _nothing_within() -> InputError:
+def _empty_region_error() -> InputError:
     return InputError("nothing of the locations lies in events.within")

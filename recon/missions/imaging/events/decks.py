@@ -10,10 +10,10 @@ from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.locations import Locations
 from recon.missions.imaging.events.seasons import Season
 from recon.missions.imaging.events.timing import (
-    TOLERATED_DEPARTURE,
+    MEAN_INTERVAL_TOLERANCE,
     EventIntervals,
     SeasonalCatalogue,
-    draw_from_almanac,
+    draw_from_seasonal_catalogue,
     draw_times_days,
 )
 from recon.orbits.bodies import YEAR_DAYS
@@ -21,9 +21,9 @@ from recon.records import records_of
 from recon.settings import Section, key
 
 _DEVIATION = "interval_deviation_days"
-_PACE_KEYS = "mean_interval_days", _DEVIATION, "min_interval_days"
-# The keys that only classes have, with their fields in a deck.
-_OF_CLASSES = {"priority": "priority", "cloud": "cloud_fraction"}
+_INTERVAL_KEYS = "mean_interval_days", _DEVIATION, "min_interval_days"
+# The keys that only event classes have, each with the name of its field in a deck.
+_CLASS_ONLY_FIELDS = {"priority": "priority", "cloud": "cloud_fraction"}
 
 
 class Needs(Section):
@@ -50,7 +50,7 @@ class Needs(Section):
     worth about half of one on the first."""
 
     def check(self) -> None:
-        """Refuse needs that contradict each other."""
+        """Refuse a window, revisit time or tasking delay that does not fit the other keys."""
         if self.window_start_hour in (self.window_end_hour, self.window_end_hour + 24):
             raise ValueError(
                 "window_start_hour and window_end_hour leave no time between them; "
@@ -111,15 +111,15 @@ class Events(Needs):
             return given
         if given.get("arrivals") == "poisson":
             return given
-        pace = EventIntervals(
-            *(given.get(name, cls.model_fields[name].default) for name in _PACE_KEYS)
+        intervals = EventIntervals(
+            *(given.get(name, cls.model_fields[name].default) for name in _INTERVAL_KEYS)
         )
         # Other values are refused later.
-        if not all(isinstance(days, int | float) and 0 < days < 1e9 for days in pace[:3]):
+        if not all(isinstance(days, int | float) and 0 < days < 1e9 for days in intervals[:3]):
             return given
-        if pace.true_mean_days <= (1 + TOLERATED_DEPARTURE) * pace.mean_days:
+        if intervals.true_mean_days <= (1 + MEAN_INTERVAL_TOLERANCE) * intervals.mean_days:
             return given
-        return given | {_DEVIATION: max(pace.mean_days - pace.least_days, 0) / 2}
+        return given | {_DEVIATION: max(intervals.mean_days - intervals.min_days, 0) / 2}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -134,7 +134,7 @@ class Events(Needs):
 
     @property
     def pace(self) -> EventIntervals:
-        """The intervals between events."""
+        """The distribution of the time between events."""
         days = self.mean_interval_days, self.interval_deviation_days, self.min_interval_days
         return EventIntervals(*days, self.arrivals == "poisson", self.overlaps)
 
@@ -145,12 +145,12 @@ class Events(Needs):
 
     @property
     def kinds(self) -> list[Needs]:
-        """The classes, or this table alone."""
+        """The event classes or, without any, this table as the only one."""
         return [*self.classes] or [self]
 
     @property
     def longest_days(self) -> int:
-        """The longest response to any event."""
+        """The longest `duration_days` of any class."""
         return max(kind.duration_days for kind in self.kinds)
 
 
@@ -160,17 +160,19 @@ def draw_deck(
     lifetime_years: float,
     rng: np.random.Generator,
     season: Season | None = None,
-    late_days: float = 0.0,
+    start_offset_days: float = 0.0,
 ) -> Records:
-    """Draw the events of one lifetime.
+    """Draw the events of one lifetime, which begins `start_offset_days` after 20 March.
 
-    Times, places and classes have their own streams, so that a change to one of them leaves
-    the others as they were. An almanac gives times and places together.
+    Times, places and classes have their own random streams, so that a change to one of them leaves
+    the others as they were. A seasonal catalogue gives times and places together.
     """
     time_rng, place_rng, class_rng = rng.spawn(3)
     life_days = lifetime_years * YEAR_DAYS
     if isinstance(locations, SeasonalCatalogue):
-        dated = draw_from_almanac(events.pace, locations, life_days, time_rng, late_days)
+        dated = draw_from_seasonal_catalogue(
+            events.pace, locations, life_days, time_rng, start_offset_days
+        )
         return deck_of(events, *dated, class_rng)
     time_days = draw_times_days(events.pace, season, life_days, time_rng)
     return deck_of(events, time_days, *locations(place_rng, len(time_days)), class_rng)
@@ -186,17 +188,18 @@ def deck_of(
     """Return events at given times and places, and draw their classes."""
     shares = np.array([kind.share for kind in events.classes] or [1.0])
     drawn = class_rng.choice(len(shares), len(time_days), p=shares / shares.sum())
-    return _filled(events.kinds, drawn, time_days, latitude_deg, longitude_deg)
+    return _build_deck(events.kinds, drawn, time_days, latitude_deg, longitude_deg)
 
 
 def one_event(needs: Needs, time_days: float, latitude_deg: float, longitude_deg: float) -> Records:
     """Return a deck that holds one event."""
-    return _filled([needs], np.zeros(1, np.int64), time_days, latitude_deg, longitude_deg)
+    return _build_deck([needs], np.zeros(1, np.int64), time_days, latitude_deg, longitude_deg)
 
 
-def _filled(kinds: list[Needs], drawn: Ints, *when_and_where: Floats | float) -> Records:
+def _build_deck(kinds: list[Needs], drawn: Ints, *when_and_where: Floats | float) -> Records:
+    """Return the deck in which event k has the keys of the class `kinds[drawn[k]]`."""
     columns = dict(zip(("time_days", "latitude_deg", "longitude_deg"), when_and_where, strict=True))
-    for name, field in ({name: name for name in Needs.model_fields} | _OF_CLASSES).items():
+    for name, field in ({name: name for name in Needs.model_fields} | _CLASS_ONLY_FIELDS).items():
         values = [getattr(kind, name, None) for kind in kinds]
         values = [Event._field_defaults[field] if value is None else value for value in values]
         columns[field] = np.array(values)[drawn]

@@ -5,14 +5,14 @@ from typing import NamedTuple
 from recon.arrays import Records
 from recon.records import read_by_name
 
-# In the place of a tasking delay: the response waits for local midnight.
+# The value of `tasking_delay_hours` if the response waits for local midnight.
 AT_MIDNIGHT = -1.0
-# In the place of a share of cloud, until the deck gets its weather.
+# The value of `cloud_fraction` until `add_cloud` fills it in.
 UNSTATED = -1.0
 
 
 class Event(NamedTuple):
-    """When and where it happens, and its `Needs`.
+    """When and where an event happens, and the imaging that it asks for (see `Needs`).
 
     A new field needs a default, which the decks that were stored without it get.
     """
@@ -27,23 +27,23 @@ class Event(NamedTuple):
     window_end_hour: float
     tasking_delay_hours: float = AT_MIDNIGHT
     daily_discount: float = 0.0
-    # Alike in a whole deck: the seed of an existing fleet's phases, if they are drawn.
+    # The seed of an existing fleet's phases, if they are drawn. It is the same in a whole deck.
     phase_seed: int = 0
-    # The higher gets a pass that cannot serve both.
+    # If a pass cannot serve two events, the one with the higher priority gets it.
     priority: float = 0.0
-    # The share of the time that is cloudy, and the seed of when. Without a seed it is clear.
+    # The share of the time that is cloudy, and the seed of the cloudy times. A seed of 0 is clear.
     cloud_fraction: float = UNSTATED
     weather_seed: int = 0
-    # Alike in a whole deck: the seed of all failures.
+    # The seed of all satellite failures. It is the same in a whole deck.
     failure_seed: int = 0
 
 
-# The needs that the thesis lacks, each with the field's value while it is unset.
+# The keys of `Needs` that the thesis lacks, each with its field's value while it is unset.
 OPTIONAL_NEEDS = {
     name: Event._field_defaults[name] for name in ("tasking_delay_hours", "daily_discount")
 }
 
 
 def events_of(deck: Records) -> Records:
-    """Return a deck that any release has stored in the form that kernels take."""
+    """Convert a deck that any release has stored to the record type that kernels take."""
     return read_by_name(Event, deck, "the stored events")

@@ -1,4 +1,4 @@
-"""A dated catalogue as the events of one life."""
+"""Replay: a dated catalogue's events, at their own dates, as the events of one life."""
 
 import functools
 import math
@@ -10,57 +10,64 @@ import numpy as np
 from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.catalogues.grouping import Catalogue
-from recon.missions.imaging.events.places import Places
+from recon.missions.imaging.events.location_settings import LocationSettings
 from recon.missions.imaging.events.sources import source_of
 from recon.missions.imaging.events.timing import without_overlaps
 from recon.orbits.bodies import DAY_S, YEAR_DAYS
 from recon.orbits.utc import date_of
 
-# A catalogue that spans less of a life than this is not taken to describe all of it.
-_SPANNED_FRACTION = 0.8
+# A catalogue that spans less than this fraction of the life gets a warning.
+_MIN_SPANNED_FRACTION = 0.8
 
 
-class History(NamedTuple):
-    """The events that a life responds to."""
+class ReplayedEvents(NamedTuple):
+    """The catalogue's events that a replay keeps."""
 
     time_days: Floats
     latitude_deg: Floats
     longitude_deg: Floats
     weight: Floats
-    # Sentences on what was left out, and on what makes the result too good. Either may be empty.
-    thinning: str
-    caution: str
+    # A note on the events left out, and a warning of a short catalogue. Either may be empty.
+    dropped_note: str
+    span_warning: str
 
 
-def _dated(places: Places) -> Catalogue:
-    catalogue = source_of(places).catalogue
+def _catalogue_of(settings: LocationSettings) -> Catalogue:
+    catalogue = source_of(settings).catalogue
     assert catalogue, "only catalogues are replayed"
     return catalogue
 
 
-def _span(catalogue: Catalogue) -> tuple[date, date]:
+def _date_range(catalogue: Catalogue) -> tuple[date, date]:
     return date_of(catalogue.time_s.min()).date(), date_of(catalogue.time_s.max()).date()
 
 
-def default_start(places: Places, lifetime_years: float) -> date:
-    """Return the date of the first event or, of a longer catalogue, that which gives its end."""
-    first, last = _span(_dated(places))
+def default_start(settings: LocationSettings, lifetime_years: float) -> date:
+    """Return the first event's date or, for a catalogue longer than the life, a later one.
+
+    The life then ends with the last event.
+    """
+    first, last = _date_range(_catalogue_of(settings))
     spare_days = (last - first).days + 1 - math.floor(lifetime_years * YEAR_DAYS)
     return first + timedelta(days=max(spare_days, 0))
 
 
-def history_of(places: Places, lifetime_years: float, min_interval_days: float) -> History:
-    """Return the events from `replay_start` on, thinned to a least interval."""
-    keys = places.model_dump_json(include=set(Places.model_fields))
-    return _history(keys, lifetime_years, min_interval_days)
+def history_of(
+    settings: LocationSettings, lifetime_years: float, min_interval_days: float
+) -> ReplayedEvents:
+    """Return the events from `replay_start` on, without those closer than `min_interval_days`."""
+    settings_json = settings.model_dump_json(include=set(LocationSettings.model_fields))
+    return _cached_replay(settings_json, lifetime_years, min_interval_days)
 
 
-# Every deck of a job asks for the same history.
+# Every deck of a job replays the same events.
 @functools.lru_cache(maxsize=8)
-def _history(keys: str, lifetime_years: float, min_interval_days: float) -> History:
-    places = Places.model_validate_json(keys)
-    catalogue, life_days = _dated(places), lifetime_years * YEAR_DAYS
-    (first, last), start = _span(catalogue), places.replay_start
+def _cached_replay(
+    settings_json: str, lifetime_years: float, min_interval_days: float
+) -> ReplayedEvents:
+    settings = LocationSettings.model_validate_json(settings_json)
+    catalogue, life_days = _catalogue_of(settings), lifetime_years * YEAR_DAYS
+    (first, last), start = _date_range(catalogue), settings.replay_start
     assert start, "the job fills it in"
     time_days = (catalogue.time_s - datetime.combine(start, time(), UTC).timestamp()) / DAY_S
     in_life = np.flatnonzero((time_days >= 0) & (time_days <= life_days))
@@ -70,25 +77,25 @@ def _history(keys: str, lifetime_years: float, min_interval_days: float) -> Hist
     kept = in_life[
         without_overlaps(time_days[in_life], catalogue.weight[in_life], min_interval_days)
     ]
-    thinning = (
+    dropped_note = (
         f"The replay keeps {len(kept):,} of {len(time_days):,} events: "
         f"{len(time_days) - len(in_life):,} lie outside {life}"
     )
     if min_interval_days:
-        thinning += (
+        dropped_note += (
             f", and {len(in_life) - len(kept):,} are within {min_interval_days:g} days "
             "(events.min_interval_days) of one that is kept"
         )
     spanned = np.ptp(np.clip(time_days, 0, life_days)) / life_days
-    caution = (
+    span_warning = (
         f"The catalogue runs from {first} to {last}, which is {spanned:.0%} of the life. The rest "
         "passes without events, which spares propellant and flatters designs that manoeuvre."
     )
-    return History(
+    return ReplayedEvents(
         time_days[kept],
         catalogue.latitude_deg[kept],
         catalogue.longitude_deg[kept],
         catalogue.weight[kept],
-        f"{thinning}." if len(kept) < len(time_days) else "",
-        caution if spanned < _SPANNED_FRACTION else "",
+        f"{dropped_note}." if len(kept) < len(time_days) else "",
+        span_warning if spanned < _MIN_SPANNED_FRACTION else "",
     )

@@ -9,10 +9,10 @@ import numpy as np
 from recon.arrays import Bools, Floats, Ints
 from recon.errors import InputError
 
-# Draws so many events, and returns their latitudes and longitudes in degrees. The first ones
-# do not depend on how many follow.
+# A function that draws so many locations, and returns their latitudes and longitudes in degrees.
+# The first ones do not depend on how many follow.
 Locations = Callable[[np.random.Generator, int], tuple[Floats, Floats]]
-# Says which latitudes and longitudes are allowed.
+# A function that tells which latitudes and longitudes are allowed.
 Mask = Callable[[Floats, Floats], Bools]
 
 _BATCH = 256
@@ -35,7 +35,7 @@ def uniform(
 
 @functools.cache
 def shipped(name: str) -> Floats:
-    """Return a table of Recon's own, whose rows start with a latitude and a longitude."""
+    """Return a table from `recon/data`, whose rows start with a latitude and a longitude."""
     with resources.files("recon").joinpath(f"data/{name}.csv").open() as file:
         return np.loadtxt(file, delimiter=",")
 
@@ -62,22 +62,23 @@ def in_boxes(boxes_deg: Floats, weight: Floats) -> Locations:
     pick = picker(weight)
 
     def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        which, across, up = rng.random((count, 3)).T
-        return places_in(boxes_deg[pick(which)], across, up)
+        which, east_share, north_share = rng.random((count, 3)).T
+        return places_in(boxes_deg[pick(which)], east_share, north_share)
 
     return draw
 
 
-def places_in(boxes_deg: Floats, across: Floats, up: Floats) -> tuple[Floats, Floats]:
+def places_in(boxes_deg: Floats, east_share: Floats, north_share: Floats) -> tuple[Floats, Floats]:
     """Return the place in each box that has given shares of its area to the west and south."""
     west, south, east, north = boxes_deg.T
     low, high = np.sin(np.radians([south, north]))
-    longitude_deg = west + across * (east - west)
-    return np.degrees(np.arcsin(low + up * (high - low))), (longitude_deg + 180) % 360 - 180
+    latitude_deg = np.degrees(np.arcsin(low + north_share * (high - low)))
+    longitude_deg = west + east_share * (east - west)
+    return latitude_deg, (longitude_deg + 180) % 360 - 180
 
 
 def only_where(locations: Locations, allowed: Mask) -> Locations:
-    """Draw until enough places are allowed."""
+    """Restrict a distribution of locations to the allowed places, by rejection sampling."""
 
     def draw(rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         kept, empty_batches = np.zeros((2, 0)), 0
@@ -94,7 +95,10 @@ def only_where(locations: Locations, allowed: Mask) -> Locations:
 
 
 def picker(weight: Floats) -> Callable[[Floats], Ints]:
-    """Return what turns numbers from 0 up to 1 into indices. A weight of zero is never picked."""
+    """Return a function that maps uniform numbers in [0, 1) to indices, in proportion to `weight`.
+
+    A weight of zero is never picked.
+    """
     totals = np.cumsum(weight / weight.max())
     totals /= totals[-1]
     return lambda shares: np.searchsorted(totals, shares, side="right")

@@ -15,7 +15,7 @@ _START_DAYS = _FIRST_DAYS[2] + 19
 
 
 class Season(NamedTuple):
-    """The stretches of the year in which events may begin, in days from the start of life."""
+    """The parts of the year in which events may begin, in days from the start of life."""
 
     start_days: Floats
     length_days: Floats
@@ -25,19 +25,22 @@ class Season(NamedTuple):
         """Their share of the year."""
         return float(self.length_days.sum() / YEAR_DAYS)
 
-    def calendar_days(self, open_days: Floats) -> Floats:
-        """Return the times at which so many days of the season have passed."""
-        years, within_days = np.divmod(open_days, self.length_days.sum())
+    def calendar_days(self, season_days: Floats) -> Floats:
+        """Convert days that are counted within the season alone to days from the start of life."""
+        years, within_days = np.divmod(season_days, self.length_days.sum())
         passed_days = np.cumsum(self.length_days) - self.length_days
-        stretch = np.searchsorted(passed_days, within_days, side="right") - 1
-        return years * YEAR_DAYS + self.start_days[stretch] + within_days - passed_days[stretch]
+        part = np.searchsorted(passed_days, within_days, side="right") - 1
+        return years * YEAR_DAYS + self.start_days[part] + within_days - passed_days[part]
 
 
-def season_of(months: Collection[int], late_days: float = 0.0) -> Season:
-    """Return the season of some months, counted from 1, in a life that begins after 20 March."""
-    start_days = np.sort(np.append((_FIRST_DAYS - _START_DAYS - late_days) % YEAR_DAYS, 0))
-    is_open = np.isin(month_of(start_days + late_days), list(months))
-    return Season(start_days[is_open], np.diff(start_days, append=YEAR_DAYS)[is_open])
+def season_of(months: Collection[int], start_offset_days: float = 0.0) -> Season:
+    """Return the season of some months, counted from 1.
+
+    The life begins `start_offset_days` after 20 March.
+    """
+    start_days = np.sort(np.append((_FIRST_DAYS - _START_DAYS - start_offset_days) % YEAR_DAYS, 0))
+    in_season = np.isin(month_of(start_days + start_offset_days), list(months))
+    return Season(start_days[in_season], np.diff(start_days, append=YEAR_DAYS)[in_season])
 
 
 def month_of(time_days: Floats) -> Ints:

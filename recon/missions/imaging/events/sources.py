@@ -1,4 +1,4 @@
-"""Turn `events.locations` into something to draw from."""
+"""Read `events.locations` and `events.within` into a distribution of event locations."""
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
@@ -27,99 +27,108 @@ from recon.geography.grids import Grid
 from recon.geography.outlines import Outline, box_outline
 from recon.missions.imaging.events import locations
 from recon.missions.imaging.events.areas import mask_of, over_area, over_grid, over_weighted_areas
+from recon.missions.imaging.events.location_settings import BUILT_IN, LocationSettings
 from recon.missions.imaging.events.locations import Locations
-from recon.missions.imaging.events.places import BUILT_IN, Places
 from recon.missions.imaging.events.seasons import day_of_year, month_of
 from recon.missions.imaging.events.timing import (
     EventIntervals,
     SeasonalCatalogue,
-    draw_from_almanac,
+    draw_from_seasonal_catalogue,
 )
 from recon.names import closest
 
-# A string is the name of what Recon ships.
-_Found: TypeAlias = MapLayer | Grid | str
+# One entry of `events.locations`, once it is read. A string names a built-in distribution.
+_Entry: TypeAlias = MapLayer | Grid | str
 
+# The length, in events, of the life over which `seasonal_interval_days` averages.
 _MEASURED_EVENTS = 4000
 
 
 class EventSource(NamedTuple):
-    """What the keys come to."""
+    """The distribution of event locations, and the catalogue behind it if there is one."""
 
     locations: Locations
     catalogue: Catalogue | None = None
-    # Only if the events keep their season.
-    almanac: SeasonalCatalogue | None = None
-    # How much of the files is used, and how.
+    # Set only with `events.keep_season`.
+    seasonal_catalogue: SeasonalCatalogue | None = None
+    # Notes for the user on how much of the files is used, and how.
     notes: Sequence[str] = ()
 
 
-def source_of(places: Places) -> EventSource:
-    """Read the files. Jobs that differ in other keys share the result."""
-    return _load(_keys_of(places))
+def source_of(settings: LocationSettings) -> EventSource:
+    """Return the source that the settings describe. It is cached, so the files are read once."""
+    return _load(_cache_key(settings))
 
 
-def kept_interval_days(places: Places, pace: EventIntervals) -> float:
-    """Return the mean time between events that keep their season, as one long life has it."""
-    return _kept_interval_days(_keys_of(places), pace)
+def seasonal_interval_days(settings: LocationSettings, intervals: EventIntervals) -> float:
+    """Return the mean time between events under `keep_season`, measured over one long life."""
+    return _cached_interval_days(_cache_key(settings), intervals)
 
 
-def _keys_of(places: Places) -> str:
-    return places.model_dump_json(include=Places.model_fields.keys() - {"replay_start"})
-
-
-@functools.lru_cache(maxsize=8)
-def _kept_interval_days(keys: str, pace: EventIntervals) -> float:
-    almanac, life_days = _load(keys).almanac, _MEASURED_EVENTS * pace.mean_days
-    assert almanac, "only a kept season is measured"
-    return life_days / len(draw_from_almanac(pace, almanac, life_days, np.random.default_rng(0))[0])
+def _cache_key(settings: LocationSettings) -> str:
+    return settings.model_dump_json(include=LocationSettings.model_fields.keys() - {"replay_start"})
 
 
 @functools.lru_cache(maxsize=8)
-def _load(keys: str) -> EventSource:
-    places = Places.model_validate_json(keys)
-    if places.files_sha256 != places.digest():
+def _cached_interval_days(settings_json: str, intervals: EventIntervals) -> float:
+    catalogue = _load(settings_json).seasonal_catalogue
+    assert catalogue, "only a kept season is measured"
+    life_days, rng = _MEASURED_EVENTS * intervals.mean_days, np.random.default_rng(0)
+    return life_days / len(draw_from_seasonal_catalogue(intervals, catalogue, life_days, rng)[0])
+
+
+@functools.lru_cache(maxsize=8)
+def _load(settings_json: str) -> EventSource:
+    settings = LocationSettings.model_validate_json(settings_json)
+    if settings.files_sha256 != settings.digest():
         raise InputError(
-            f"{', '.join(map(str, places.files)) or 'events.locations'}: changed since this job "
+            f"{', '.join(map(str, settings.files)) or 'events.locations'}: changed since this job "
             "recorded its events.files_sha256; restore the files, or start a new run"
         )
     with recorded_warnings() as warned:
-        region = _region(places.within)
-        with showing_remedies(places.where):
-            source = _combined(list(_read(places.locations, places)), places, region)
+        region = _region(settings.within)
+        with showing_remedies(settings.where):
+            source = _combined(list(_read(settings.locations, settings)), settings, region)
     # Only the first job that shares this result is warned, but every run keeps the warnings.
     return source._replace(notes=[*warned, *source.notes])
 
 
-def _combined(found: list[_Found], places: Places, region: Outline | None) -> EventSource:
-    found = [of_one_kind(part, places) if isinstance(part, MapLayer) else part for part in found]
-    layers = [part for part in found if isinstance(part, MapLayer)]
+def _combined(
+    entries: list[_Entry], settings: LocationSettings, region: Outline | None
+) -> EventSource:
+    """Combine all entries into one source: catalogues, or areas, or one grid or built-in name."""
+    entries = [
+        of_one_kind(part, settings) if isinstance(part, MapLayer) else part for part in entries
+    ]
+    layers = [part for part in entries if isinstance(part, MapLayer)]
     tables = [(layer.points, layer.account) for layer in layers if layer.points]
-    purpose = "a replay" if places.replay else "events.keep_season" * places.keep_season
-    if len(tables) == len(found):
-        _warn_of_idle(places, ["grid_per_area"], "is a grid, or has weighted areas")
-        events, notes = read_catalogues(tables, places, Use(purpose, ranked=places.replay))
-        return _from_catalogue(events, places, region, notes)
+    purpose = "a replay" if settings.replay else "events.keep_season" * settings.keep_season
+    if len(tables) == len(entries):
+        _warn_of_unused_keys(settings, ["grid_per_area"], "is a grid, or has weighted areas")
+        events, notes = read_catalogues(tables, settings, Use(purpose, ranked=settings.replay))
+        return _from_catalogue(events, settings, region, notes)
     if purpose:
         raise InputError(f"{purpose} needs catalogues of dated points as its locations")
-    if len(layers) == len(found) and not tables:
-        return _from_areas(layers, places, region)
-    if len(found) > 1 or isinstance(found[0], MapLayer):
+    if len(layers) == len(entries) and not tables:
+        return _from_areas(layers, settings, region)
+    if len(entries) > 1 or isinstance(entries[0], MapLayer):
         raise InputError(
             "locations can list several catalogues, or several areas, but not a mixture, as "
             "nothing says how to weigh them. To keep the events in an area, use events.within"
         )
-    _warn_of_idle(places, CatalogueKeys.model_fields, "are catalogues")
-    return EventSource(_from_one(found[0], places, region))
+    _warn_of_unused_keys(settings, CatalogueKeys.model_fields, "are catalogues")
+    return EventSource(_from_grid_or_built_in(entries[0], settings, region))
 
 
-def _warn_of_idle(places: Places, names: Iterable[str], condition: str) -> None:
+def _warn_of_unused_keys(settings: LocationSettings, names: Iterable[str], condition: str) -> None:
+    """Warn of each of these keys that is set, although it needs `condition` to have an effect."""
     for name in names:
-        if (value := getattr(places, name)) and value != Places.model_fields[name].default:
+        value = getattr(settings, name)
+        if value and value != LocationSettings.model_fields[name].default:
             warn(f"events.{name} has no effect unless events.locations {condition}")
 
 
-def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Found]:
+def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Entry]:
     names = PositionNames(keys.latitude_column, keys.longitude_column)
     for source in sources:
         if isinstance(source, Box):
@@ -150,6 +159,7 @@ def _country(name: str) -> Outline:
 
 
 def _region(sources: Sequence[str | Box]) -> Outline | None:
+    """Return the union of the areas of `events.within`; None if there are none."""
     outlines: list[Outline] = []
     for source in sources:
         for part in _read([source], CatalogueKeys()):
@@ -161,30 +171,36 @@ def _region(sources: Sequence[str | Box]) -> Outline | None:
     return shapely.union_all(outlines) if outlines else None
 
 
-def _from_areas(layers: list[MapLayer], places: Places, region: Outline | None) -> EventSource:
-    areas, weight = read_areas(layers, places)
+def _from_areas(
+    layers: list[MapLayer], settings: LocationSettings, region: Outline | None
+) -> EventSource:
+    areas, weight = read_areas(layers, settings)
     used = (
         {"where", "decimal_mark", "weight_column"}
         if any(layer.areas for layer in layers)
         else set()
     )
-    _warn_of_idle(places, sorted(CatalogueKeys.model_fields.keys() - used), "are catalogues")
+    _warn_of_unused_keys(
+        settings, sorted(CatalogueKeys.model_fields.keys() - used), "are catalogues"
+    )
     notes = [str(layer.account) for layer in layers if layer.areas]
     if weight is not None:
         whole = list(map(shapely.union_all, areas))
-        draw = over_weighted_areas(whole, weight, places.grid_per_area, region)
+        draw = over_weighted_areas(whole, weight, settings.grid_per_area, region)
         return EventSource(draw, notes=notes)
-    _warn_of_idle(places, ["grid_per_area"], "is a grid, or has weighted areas")
+    _warn_of_unused_keys(settings, ["grid_per_area"], "is a grid, or has weighted areas")
     area = shapely.union_all([outline for outlines in areas for outline in outlines])
     return EventSource(over_area(area if region is None else area & region), notes=notes)
 
 
-def _from_one(source: Grid | str, places: Places, region: Outline | None) -> Locations:
+def _from_grid_or_built_in(
+    source: Grid | str, settings: LocationSettings, region: Outline | None
+) -> Locations:
     if isinstance(source, Grid):
-        return over_grid(source, places.grid_per_area, region)
-    _warn_of_idle(places, ["grid_per_area"], "is a grid, or has weighted areas")
+        return over_grid(source, settings.grid_per_area, region)
+    _warn_of_unused_keys(settings, ["grid_per_area"], "is a grid, or has weighted areas")
     if source == "uniform":
-        south_deg, north_deg = places.uniform_south_deg, places.uniform_north_deg
+        south_deg, north_deg = settings.uniform_south_deg, settings.uniform_north_deg
         if region is None:
             return functools.partial(locations.uniform, south_deg=south_deg, north_deg=north_deg)
         return over_area(region & shapely.box(-180, south_deg, 180, north_deg))
@@ -194,47 +210,48 @@ def _from_one(source: Grid | str, places: Places, region: Outline | None) -> Loc
     weight = table[:, 2] if source == "population" else np.ones(len(table))
     undated = np.full(len(table), np.nan)
     events = Catalogue(table[:, 0], table[:, 1], weight, undated)
-    return _from_catalogue(events, places, region, []).locations
+    return _from_catalogue(events, settings, region, []).locations
 
 
 def _from_catalogue(
-    events: Catalogue, places: Places, region: Outline | None, notes: list[str]
+    events: Catalogue, settings: LocationSettings, region: Outline | None, notes: list[str]
 ) -> EventSource:
-    listed, losses = len(events.weight), []
+    """Drop the events that the settings exclude, note how many, and draw from the rest."""
+    listed, exclusions = len(events.weight), []
 
     def only(kept: Bools, why_not: str, error: str) -> Catalogue:
         if not kept.any():
             raise InputError(f"no event {error}")
-        losses.extend([f"{np.sum(~kept):,} {why_not}"] * (not kept.all()))
+        exclusions.extend([f"{np.sum(~kept):,} {why_not}"] * (not kept.all()))
         return events.only(kept)
 
-    if not places.replay:
+    if not settings.replay:
         error = "of the catalogue has a weight above zero"
         events = only(events.weight > 0, "have no weight above zero", error)
     if region is not None:
         inside = mask_of(region)(events.latitude_deg, events.longitude_deg)
         events = only(inside, "lie outside events.within", "lies in events.within")
-    if places.replay or places.keep_season:
+    if settings.replay or settings.keep_season:
         error = "of the catalogue has a full date"
         events = only(np.isfinite(events.time_s), "have no full date", error)
-    almanac = None
-    if places.keep_season and not places.replay:
-        if places.months:
-            in_season = np.isin(month_of(day_of_year(events.time_s)), places.months)
+    seasonal_catalogue = None
+    if settings.keep_season and not settings.replay:
+        if settings.months:
+            in_season = np.isin(month_of(day_of_year(events.time_s)), settings.months)
             events = only(in_season, "begin outside events.months", "begins in events.months")
-        almanac = _almanac(events)
-    noun = "events" if places.grouped else "places"
+        seasonal_catalogue = _seasonal_catalogue(events)
+    noun = "events" if settings.grouped else "places"
     used = f"{len(events.weight):,} of the {listed:,} listed {noun} are used"
-    notes = [*notes, f"{used}: {', '.join(losses)}." if losses else f"{used}."]
-    if places.replay:
+    notes = [*notes, f"{used}: {', '.join(exclusions)}." if exclusions else f"{used}."]
+    if settings.replay:
         # A weight only ranks them, and an empty one ranks last.
         events = events._replace(weight=np.nan_to_num(events.weight, nan=-np.inf))
-    weight = np.ones(len(events.weight)) if places.replay else events.weight
+    weight = np.ones(len(events.weight)) if settings.replay else events.weight
     draw = locations.at_points(events.latitude_deg, events.longitude_deg, weight)
-    return EventSource(draw, events, almanac, notes)
+    return EventSource(draw, events, seasonal_catalogue, notes)
 
 
-def _almanac(events: Catalogue) -> SeasonalCatalogue:
+def _seasonal_catalogue(events: Catalogue) -> SeasonalCatalogue:
     day = day_of_year(events.time_s)
     ordered = events.only(order := np.argsort(day, kind="stable"))
     return SeasonalCatalogue(day[order], *ordered[:2], locations.picker(ordered.weight))

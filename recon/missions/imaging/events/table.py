@@ -9,25 +9,29 @@ from pydantic import ModelWrapValidatorHandler, ValidationInfo, model_validator
 from recon.arrays import Records
 from recon.errors import WARNING, warn
 from recon.missions.imaging.events.decks import Events, deck_of, draw_deck
-from recon.missions.imaging.events.places import Places, with_absolute_paths
+from recon.missions.imaging.events.location_settings import LocationSettings, with_absolute_paths
 from recon.missions.imaging.events.seasons import Season, season_of
-from recon.missions.imaging.events.timing import TOLERATED_DEPARTURE
+from recon.missions.imaging.events.timing import MEAN_INTERVAL_TOLERANCE
 from recon.orbits.bodies import DAY_S, YEAR_S
 
-# `sources` and `history` are imported late: they are slow to import, and workers draw no decks.
+# The modules that read files are imported late: that is slow, and workers draw no decks.
 
 
-class JobEvents(Events, Places):
+class JobEvents(Events, LocationSettings):
     """Where and when events happen, and what they ask for."""
 
     @model_validator(mode="wrap")
     @classmethod
-    def _pin_files(
+    def _record_file_digest(
         cls, given: Any, check: ModelWrapValidatorHandler[Self], info: ValidationInfo
     ) -> Self:
-        """Try a new job's locations, and record what a stored job needs to open without files."""
+        """Check that a new job's locations can be drawn from, and record its files' digest.
+
+        A stored job has the digest already, and so opens without the files.
+        """
         events = check(with_absolute_paths(given, info.context))
-        if events.files_sha256 is None and events.model_fields_set & Places.model_fields.keys():
+        location_keys = events.model_fields_set & LocationSettings.model_fields.keys()
+        if events.files_sha256 is None and location_keys:
             from recon.missions.imaging.events.sources import source_of
 
             if digest := events.digest():
@@ -46,7 +50,7 @@ class JobEvents(Events, Places):
         return self
 
     def with_start(self, lifetime_years: float) -> Self:
-        """Return the table with the date on which its replay begins, if it has yet to get one."""
+        """Return the table with `replay_start` filled in, if a replay leaves it unset."""
         if not self.replay or self.replay_start:
             return self
         from recon.missions.imaging.events.history import default_start
@@ -54,7 +58,7 @@ class JobEvents(Events, Places):
         return self.model_copy(update={"replay_start": default_start(self, lifetime_years)})
 
     def replay_span_s(self, lifetime_years: float) -> tuple[float, float] | None:
-        """Return the dates from a replay's start until the last response can end; else None."""
+        """Return when a replay starts and its last response can end, in UTC; else None."""
         if not (self.replay and (start := self.with_start(lifetime_years).replay_start)):
             return None
         start_s = datetime.combine(start, time(), UTC).timestamp()
@@ -62,27 +66,28 @@ class JobEvents(Events, Places):
         return start_s, start_s + lifetime_years * YEAR_S + (self.longest_days + 1) * DAY_S
 
     def draw_deck(
-        self, lifetime_years: float, rng: np.random.Generator, late_days: float = 0.0
+        self, lifetime_years: float, rng: np.random.Generator, start_offset_days: float = 0.0
     ) -> Records:
-        """Return the events of one lifetime, which begins some days after 20 March."""
+        """Return the events of one lifetime, which begins `start_offset_days` after 20 March."""
         from recon.missions.imaging.events.history import history_of
         from recon.missions.imaging.events.sources import source_of
 
         for remark in self._remarks(lifetime_years):
             warn(remark.removeprefix(WARNING))
         if self.replay:
-            history = history_of(self, lifetime_years, self.pace.spacing_days)
-            deck = deck_of(self, *history[:3], rng)
+            replayed = history_of(self, lifetime_years, self.pace.spacing_days)
+            deck = deck_of(self, *replayed[:3], rng)
             ranked = any(kind.priority is not None for kind in self.classes)
-            if self.overlaps and not ranked and len(np.unique(history.weight)) > 1:
-                deck["priority"] = history.weight
+            if self.overlaps and not ranked and len(np.unique(replayed.weight)) > 1:
+                deck["priority"] = replayed.weight
             return deck
         source = source_of(self)
-        places, season = source.almanac or source.locations, self._season(late_days)
-        return draw_deck(self, places, lifetime_years, rng, season, late_days)
+        locations = source.seasonal_catalogue or source.locations
+        season = self._season(start_offset_days)
+        return draw_deck(self, locations, lifetime_years, rng, season, start_offset_days)
 
     def notes(self, lifetime_years: float) -> list[str]:
-        """Say what became of a user's catalogues."""
+        """Return notes on how the user's catalogues were used, and the remarks on the decks."""
         from recon.missions.imaging.events.sources import source_of
 
         return [*source_of(self).notes, *self._remarks(lifetime_years)]
@@ -112,37 +117,37 @@ class JobEvents(Events, Places):
             if not applies and getattr(self, name) != JobEvents.model_fields[name].default:
                 warn(f"events.{name} has no effect {condition}")
 
-    def _season(self, late_days: float = 0.0) -> Season | None:
+    def _season(self, start_offset_days: float = 0.0) -> Season | None:
+        """Return the season that `months` gives; None if it is the whole year."""
         seasonal = self.months and len(set(self.months)) < 12
-        return season_of(self.months or (), late_days) if seasonal else None
+        return season_of(self.months or (), start_offset_days) if seasonal else None
 
     def _remarks(self, lifetime_years: float) -> list[str]:
-        """Say in what ways the decks are not what the keys suggest."""
+        """Return notes on events that a replay drops, or that come less often than the job says."""
         from recon.missions.imaging.events.history import history_of
-        from recon.missions.imaging.events.sources import kept_interval_days
+        from recon.missions.imaging.events.sources import seasonal_interval_days
 
         if self.replay:
-            history = history_of(self, lifetime_years, self.pace.spacing_days)
-            return list(
-                filter(None, [history.thinning, history.caution and WARNING + history.caution])
-            )
+            replayed = history_of(self, lifetime_years, self.pace.spacing_days)
+            warning = replayed.span_warning and WARNING + replayed.span_warning
+            return list(filter(None, [replayed.dropped_note, warning]))
         if self.keep_season and self.overlaps:
-            days, cure = self.pace.true_mean_days, "wait"
+            days, outcome = self.pace.true_mean_days, "wait"
         elif self.keep_season:
-            days, cure = kept_interval_days(self, self.pace), "are dropped"
+            days, outcome = seasonal_interval_days(self, self.pace), "are dropped"
         else:
             share = season.share if (season := self._season()) else 1.0
-            days, cure = self.pace.squeezed(share).true_mean_days / share, "wait"
-        if days <= (1 + TOLERATED_DEPARTURE) * self.mean_interval_days:
+            days, outcome = self.pace.compressed_into(share).true_mean_days / share, "wait"
+        if days <= (1 + MEAN_INTERVAL_TOLERANCE) * self.mean_interval_days:
             return []
-        crowded = not self.overlaps if self.keep_season else self._season()
+        season_too_short = not self.overlaps if self.keep_season else self._season()
         return [
             f"{WARNING}Events come every {days:.4g} days on average, though "
             f"events.mean_interval_days is {self.mean_interval_days:g}: those within "
-            f"{self.min_interval_days:g} days (events.min_interval_days) of another {cure}. "
+            f"{self.min_interval_days:g} days (events.min_interval_days) of another {outcome}. "
             + (
                 "The season is too short for them all."
-                if crowded
+                if season_too_short
                 else "Lower events.interval_deviation_days."
             )
         ]

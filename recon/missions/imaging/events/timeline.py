@@ -31,7 +31,7 @@ def event_start_s(event: Event) -> float:
 
 @inline_kernel
 def moment_s(event: Event) -> float:
-    """Return when the event itself happens: at zero or before."""
+    """Return the time of the event itself, relative to the start of the response: zero or less."""
     return event.time_days * DAY_S - event_start_s(event)
 
 
@@ -68,14 +68,14 @@ def counted_span(event: Event) -> Span:
 
 @inline_kernel
 def response_span(event: Event) -> Span:
-    """Return the part of those times in which satellites may be away from their global orbits."""
+    """Return the part of the counted span in which satellites may be out of their global orbits."""
     span = counted_span(event)
     return part_of(span, 0.0, span.end_s)
 
 
 @inline_kernel
 def imaged_span(event: Event, early_images: bool) -> Span:
-    """Return the times at which images count or, with the early ones, those from the event on."""
+    """Return the counted span, extended back to the event itself if `early_images` is set."""
     span = counted_span(event)
     return part_of(span, moment_s(event) if early_images else span.start_s, span.end_s)
 
@@ -88,7 +88,7 @@ def day_numbers(span: Span) -> tuple[int, int]:
 
 @inline_kernel
 def window_on(span: Span, day: float) -> tuple[float, float]:
-    """Return a day's window, cut to a span. Outside the span, it closes before it opens."""
+    """Return when a day's window opens and closes within a span; in reverse if it is outside."""
     day_s = span.day_start_s + day * DAY_S
     return max(day_s + span.daily_from_s, span.start_s), min(day_s + span.daily_to_s, span.end_s)
 

@@ -1,4 +1,4 @@
-"""How cloudy each event of a deck is. `observation.scene` says when."""
+"""The cloud fraction of each event of a deck. `sky_conditions` draws the cloudy times from it."""
 
 import dataclasses
 import functools
@@ -63,10 +63,13 @@ class Cloudiness(Section):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _pin_grids(
+    def _record_grid_digest(
         cls, given: Any, check: ModelWrapValidatorHandler[Self], info: ValidationInfo
     ) -> Self:
-        """Try a new job's grids, and record what a stored job needs to open without them."""
+        """Check that a new job's grids can be read, and record their paths and digest.
+
+        A stored job has the digest already, and so opens without the files.
+        """
         table, draft = check(given), info.context
         if not table._files or table.cloud_sha256:
             return table
@@ -93,7 +96,7 @@ class Cloudiness(Section):
     def _grids(self) -> list["Grid"]:
         if self.cloud == CLIMATOLOGY:
             return _climatology()
-        return _own_grids(tuple(self._files), self.cloud_sha256, self.cloud_full_scale)
+        return _user_grids(tuple(self._files), self.cloud_sha256, self.cloud_full_scale)
 
     def cloud_at(self, latitude_deg: Floats, longitude_deg: Floats, month: Ints) -> Floats:
         """Return the share of the time that is cloudy at some places, in months counted from 1."""
@@ -112,17 +115,17 @@ class Cloudiness(Section):
             )
         return shares
 
-    def add_cloud(self, deck: Records, late_days: float) -> None:
-        """Give each event its share of cloud. The life begins some days after 20 March."""
-        plain = deck[unstated := deck["cloud_fraction"] == UNSTATED]
-        month = month_of(plain["time_days"] + late_days)
-        shares = self.cloud_at(plain["latitude_deg"], plain["longitude_deg"], month)
-        deck["cloud_fraction"][unstated] = shares
+    def add_cloud(self, deck: Records, start_offset_days: float) -> None:
+        """Fill in each unset cloud fraction. The life begins `start_offset_days` after 20 March."""
+        events = deck[unset := deck["cloud_fraction"] == UNSTATED]
+        month = month_of(events["time_days"] + start_offset_days)
+        shares = self.cloud_at(events["latitude_deg"], events["longitude_deg"], month)
+        deck["cloud_fraction"][unset] = shares
 
 
 def _digest(paths: list[str] | tuple[str, ...]) -> str:
-    if lost := [path for path in paths if not Path(path).is_file()]:
-        raise InputError(f"{lost[0]}: no such file, and drawing decks needs observation.cloud")
+    if missing := [path for path in paths if not Path(path).is_file()]:
+        raise InputError(f"{missing[0]}: no such file, and drawing decks needs observation.cloud")
     parts = b"".join(sha256_of(Path(path), _MAX_GRID_BYTES) for path in paths)
     return hashlib.sha256(parts).hexdigest()
 
@@ -132,18 +135,18 @@ def _climatology() -> list["Grid"]:
     folder, grids = resources.files("recon").joinpath("data/cloud"), []
     for season in SEASONS:
         with resources.as_file(folder.joinpath(f"{season}.asc")) as path:
-            grids.append(_shares_in(path, 100.0))
+            grids.append(_read_cloud_grid(path, 100.0))
     return grids
 
 
 @functools.lru_cache(maxsize=2)
-def _own_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) -> list["Grid"]:
+def _user_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) -> list["Grid"]:
     if _digest(paths) != sha256:
         raise InputError(
             f"{', '.join(paths)}: changed since this job recorded its observation.cloud_sha256; "
             "restore the files, or start a new run"
         )
-    grids = [_shares_in(Path(path), full_scale) for path in paths]
+    grids = [_read_cloud_grid(Path(path), full_scale) for path in paths]
     if full_scale > 1 and 0 < max(np.nanmax(grid.values) for grid in grids) <= 1 / full_scale:
         warn(
             f"{paths[0]}: no value is above 1, so observation.cloud_full_scale = {full_scale:g} "
@@ -152,8 +155,9 @@ def _own_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) ->
     return grids
 
 
-def _shares_in(path: Path, full_scale: float) -> "Grid":
-    # Workers read no grid.
+def _read_cloud_grid(path: Path, full_scale: float) -> "Grid":
+    """Read a grid of cloud cover, and scale it to fractions from 0 to 1."""
+    # Imported late, since workers read no grid.
     from recon.files.grids import read_grid
 
     grid = read_grid(path)

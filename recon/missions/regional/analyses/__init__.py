@@ -1,1 +1,1 @@
-"""What a regional design keeps when satellites fail."""
+"""The connectivity of a regional design when satellites fail, and its sunlight."""

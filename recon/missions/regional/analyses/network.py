@@ -11,15 +11,15 @@ from recon.memory import check_memory
 from recon.visibility.coverage import in_view
 from recon.visibility.sky import subpoints
 
-# The sets of failures that are traced at once, as the bits of a signed integer.
-_LANES = 63
+# So many sets of failures are evaluated at once, as the bits of a signed integer.
+_SETS_PER_BATCH = 63
 
 
 class Network(NamedTuple):
-    """All the configurations that occur, as one graph with a node for each satellite in each.
+    """All link configurations that occur, as one graph with a node for each satellite in each.
 
-    Node n is satellite n % satellites. An *audience* is the part of the regions that sees
-    exactly the same satellites in one configuration.
+    Node n is satellite n % satellites. A *site group* is the part of the regions that sees exactly
+    the same satellites in one configuration.
     """
 
     satellites: int
@@ -27,52 +27,55 @@ class Network(NamedTuple):
     uplinked: Bools
     # Rows of a sending and a receiving node.
     crosslinks: Ints
-    # Rows of a node and an audience that sees it.
+    # Rows of a node and a site group that sees it.
     downlinks: Ints
-    # Each audience's share of the regions' area and of the time.
+    # Each site group's share of the regions' area and of the time.
     weights: Floats
 
 
 def connectivity(network: Network, failed: Bools) -> Floats:
     """Return the share of the area and time with a path to the station, for rows of failures."""
-    batches = np.split(failed, range(_LANES, len(failed), _LANES))
-    shares = [_trace(network, batch)[2] for batch in batches]
+    batches = np.split(failed, range(_SETS_PER_BATCH, len(failed), _SETS_PER_BATCH))
+    shares = [_evaluate_batch(network, batch)[2] for batch in batches]
     # Summing the weights leaves a rounding error, which would set equal cases apart.
     return np.concatenate(shares).round(10)
 
 
 def reach(network: Network, failed: Bools) -> tuple[Bools, Bools]:
-    """Return the nodes and the audiences with a path to the station, for one set of failures."""
-    reached, served, _ = _trace(network, failed[None])
+    """Return which nodes and site groups have a path to the station, for one set of failures."""
+    reached, served, _ = _evaluate_batch(network, failed[None])
     return reached != 0, served != 0
 
 
-def _trace(network: Network, failed: Bools) -> tuple[Ints, Ints, Floats]:
+def _evaluate_batch(network: Network, failed: Bools) -> tuple[Ints, Ints, Floats]:
+    """Return bit masks of the reached nodes and served site groups, and each set's connectivity."""
     working = (~failed).T @ (1 << np.arange(len(failed)))
     working = np.tile(working, len(network.uplinked) // network.satellites)
     reached, served = working * network.uplinked, np.zeros(len(network.weights), np.int64)
     shares = np.zeros(len(failed))
-    _spread(network, working, reached, served, shares)
+    _propagate(network, working, reached, served, shares)
     return reached, served, shares
 
 
 @kernel
-def _spread(network: Network, working: Ints, reached: Ints, served: Ints, shares: Floats) -> None:
-    """Pass the signal on until it gets no further. Each bit of a number is one set of failures."""
+def _propagate(
+    network: Network, working: Ints, reached: Ints, served: Ints, shares: Floats
+) -> None:
+    """Follow crosslinks until no more nodes are reached. Each bit is one set of failures."""
     growing = True
     while growing:
         growing = False
         for link in range(len(network.crosslinks)):
             sender, receiver = network.crosslinks[link, 0], network.crosslinks[link, 1]
-            news = reached[sender] & working[receiver] & ~reached[receiver]
-            reached[receiver] |= news
-            growing |= news != 0
+            newly_reached = reached[sender] & working[receiver] & ~reached[receiver]
+            reached[receiver] |= newly_reached
+            growing |= newly_reached != 0
     for link in range(len(network.downlinks)):
         served[network.downlinks[link, 1]] |= reached[network.downlinks[link, 0]]
-    for audience in range(len(served)):
-        lanes, weight = served[audience], network.weights[audience]
-        for lane in range(len(shares)):
-            shares[lane] += weight * (lanes >> lane & 1)
+    for site_group in range(len(served)):
+        bits, weight = served[site_group], network.weights[site_group]
+        for bit in range(len(shares)):
+            shares[bit] += weight * (bits >> bit & 1)
 
 
 def network_of(
@@ -92,33 +95,36 @@ def network_of(
     cos_link = np.cos(horizon_rad[:, None] + horizon_rad)
     np.fill_diagonal(cos_link, np.inf)
     shares = area_km2 / area_km2.sum() / len(times_s)
-    found: dict[tuple[bytes, bytes], dict[bytes, float]] = defaultdict(lambda: defaultdict(float))
+    # By uplinks and crosslinks: the weight of each site group, by the satellites that it sees.
+    configurations: dict[tuple[bytes, bytes], dict[bytes, float]] = defaultdict(
+        lambda: defaultdict(float)
+    )
     link_bytes = 0
     for time_s in times_s[:, None]:
-        [below] = subpoints(sky, time_s)
-        uplinked = in_view(sky, below, station)
-        links = np.flatnonzero(below @ below.T > cos_link)
-        audiences = found[uplinked.tobytes(), links.tobytes()]
-        if not audiences:
+        [nadirs] = subpoints(sky, time_s)
+        uplinked = in_view(sky, nadirs, station)
+        links = np.flatnonzero(nadirs @ nadirs.T > cos_link)
+        site_groups = configurations[uplinked.tobytes(), links.tobytes()]
+        if not site_groups:
             # The arrays that are built below take six times as much as the links found so far.
             link_bytes += links.nbytes
             purpose = f"the crosslinks of {satellites:,} satellites at {len(times_s):,} times"
             check_memory(6 * link_bytes, f"listing {purpose}", "coverage.steps_per_orbit")
-        seen = np.ascontiguousarray(in_view(sky, below, sites))
+        seen = np.ascontiguousarray(in_view(sky, nadirs, sites))
         views, site_view = np.unique(seen.view(f"V{satellites}").ravel(), return_inverse=True)
         for view, share in zip(views, np.bincount(site_view, shares), strict=True):
-            audiences[view.tobytes()] += share
+            site_groups[view.tobytes()] += share
 
     crosslinks, downlinks = [], []
     weights: list[float] = []
-    for number, ((_, pairs), audiences) in enumerate(found.items()):
+    for number, ((_, pairs), site_groups) in enumerate(configurations.items()):
         first = number * satellites
         crosslinks.append(first + np.column_stack(divmod(np.frombuffer(pairs, int), satellites)))
-        for view, share in audiences.items():
+        for view, share in site_groups.items():
             nodes = first + np.flatnonzero(np.frombuffer(view, bool))
             downlinks.append(np.column_stack([nodes, np.full(len(nodes), len(weights))]))
             weights.append(share)
-    uplinks = np.frombuffer(b"".join(seen for seen, _ in found), bool)
+    uplinks = np.frombuffer(b"".join(seen for seen, _ in configurations), bool)
     links = np.vstack(crosslinks)
     # A satellite that the station sees gains nothing by a relay.
     links = links[~uplinks[links[:, 1]]]

@@ -1,4 +1,4 @@
-"""What regional designs keep when satellites fail, and how much sunlight they get."""
+"""The tables of `recon robustness`: connectivity after satellite failures, and sunlight."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -31,11 +31,11 @@ def check_regional(problem: Architecture) -> None:
 
 def _constellations(entries: Sequence[Entry]) -> Iterator[tuple[int, Regional, Track, Shell]]:
     """Yield each design's number from 1, its problem, its track and its satellites."""
-    for number, (_, own, design) in enumerate(entries, 1):
+    for number, (_, problem, design) in enumerate(entries, 1):
         # A row can name only an architecture that shares the job's schema.
-        assert isinstance(own, Regional)
-        [shell] = own.shells(design)
-        yield number, own, own.track(design), shell
+        assert isinstance(problem, Regional)
+        [shell] = problem.shells(design)
+        yield number, problem, problem.track(design), shell
 
 
 def network_for(problem: Regional, track: Track, shell: Shell) -> Network:
@@ -68,12 +68,12 @@ def failure_table(entries: Sequence[Entry]) -> Table:
             "connectivity_lower_bound": outage.lower_bound,
             "solver_stop": outage.stop,
         }
-        for number, own, track, shell in _constellations(entries)
+        for number, problem, track, shell in _constellations(entries)
         for failures, outage in enumerate(
             worst_outages(
-                network_for(own, track, shell),
-                own.job.solver,
-                own.job.robustness.max_enumerated_sets,
+                network_for(problem, track, shell),
+                problem.job.solver,
+                problem.job.robustness.max_enumerated_sets,
             )
         )
     ]
@@ -88,7 +88,7 @@ def sunlight_table(entries: Sequence[Entry]) -> Table:
             "day": day,
             "mean_sunlight": float(intensity.mean()),
             "min_sunlight": float(intensity.min()),
-            # Rounding keeps noise from choosing among equals.
+            # Rounding keeps numerical noise from breaking ties.
             "darkest_satellite": 1 + int(intensity.round(9).argmin()),
             "longest_eclipse_s": float(eclipse_s.max()),
         }

@@ -7,10 +7,10 @@ import numpy as np
 from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
-from recon.missions.regional.fewest import Entrant, Races
+from recon.missions.regional.count_search import Candidate, SatelliteCountSearch
 from recon.missions.regional.job import MAX_SATELLITES, RegionalJob
 from recon.missions.regional.problem import Regional
-from recon.missions.regional.routines import Forecast, Routine
+from recon.missions.regional.routines import EvaluationForecast, Routine
 from recon.orbits import patterns
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
@@ -21,7 +21,7 @@ _PATTERN = ("planes", "satellites_per_plane", "phasing")
 
 
 class RegionalWalker(Regional):
-    """Searches repeat tracks only, since then one covered cycle is coverage for good."""
+    """Searches repeat tracks only, since coverage of one cycle then holds for all time."""
 
     headline = ("satellites", "semi_major_axis_km", "coverage_fraction", "longest_gap_s")
 
@@ -42,11 +42,11 @@ class RegionalWalker(Regional):
             shortfall = max(self.shortfalls(track, self.measure(track, shells[0], verifying=False)))
             shortfall = shortfall or self.verify(track, shells[0])[1]
         else:
-            # With blurred footprints, a design that covers each step has no gap between them.
+            # Footprints shrink by half a step's motion, so covered steps have no gap between them.
             sky = sky_of(shells, self.min_elevation_rad, blur_s=track.duration_s / steps / 2)
             covered = measure_coverage(sky, self.sites, track.duration_s, steps, self.fold).fraction
             shortfall = 1 - covered.min()
-        violations = self.breaches(track, satellites) | {"coverage": shortfall}
+        violations = self.limit_violations(track, satellites) | {"coverage": shortfall}
         return Screening({"satellites": satellites}, violations)
 
     def describe(self, design: Design) -> Screening:
@@ -54,19 +54,19 @@ class RegionalWalker(Regional):
         satellites, (verified, shortfall) = len(shell.raan_rad), self.verify(track, shell)
         return Screening(
             {"satellites": satellites, **self.height_cells(track), **verified},
-            self.breaches(track, satellites) | {"coverage": shortfall},
+            self.limit_violations(track, satellites) | {"coverage": shortfall},
         )
 
     def warm_up(self) -> None:
         track = self.sample_track()
-        self.breaches(track)
+        self.limit_violations(track)
         self.verify(track, track.shell(*patterns.walker(1, 1, 0, 1.0)))
 
-    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
+    def routine(self, rng: np.random.Generator, forecast: EvaluationForecast) -> Routine[None]:
         search = self.job.search
         cycles = self.orbits.highest(search.cycles_per_length)
 
-        def entrants(count: int) -> list[Entrant]:
+        def candidates(count: int) -> list[Candidate]:
             return [
                 (cycle, (planes, count // planes, phasing))
                 for cycle in cycles
@@ -75,10 +75,14 @@ class RegionalWalker(Regional):
                 for phasing in range(planes)
             ]
 
-        races = Races(entrants, self.orbits, search.evaluations_per_count, rng, forecast)
+        count_search = SatelliteCountSearch(
+            candidates, self.orbits, search.evaluations_per_count, rng, forecast
+        )
         most = self.job.constraints.max_satellites
-        yield from races.fewest(int(self.fold.max()), most, None, search.spare_counts)
-        yield from races.easiest(self.job.constraints.launch_latitude_deg)
+        yield from count_search.minimize_count(
+            int(self.fold.max()), most, None, search.spare_counts
+        )
+        yield from count_search.lower_launch_dv(self.job.constraints.launch_latitude_deg)
 
     def to_row(self, design: Design) -> dict[str, Any]:
         return super().to_row(design) | {name: design[name] for name in _PATTERN}

@@ -11,7 +11,7 @@ from recon.missions.regional import methods
 from recon.missions.regional.job import RegionalJob
 from recon.missions.regional.problem import Regional
 from recon.missions.regional.response_surface import Experiment, response_surface
-from recon.missions.regional.routines import Forecast, Routine, side_by_side, translated
+from recon.missions.regional.routines import EvaluationForecast, Routine, interleave, on_designs
 from recon.orbits.shells import Shell
 from recon.search.variables import Design
 from recon.visibility.visits import find_visits
@@ -20,7 +20,7 @@ from recon.visibility.visits import find_visits
 class SingleOrbit(Regional):
     """Maximizes the share of the time in view, averaged over the regions' area (eq. 11)."""
 
-    continuous = False
+    covers_all_sites = False
     headline = ("satellites", "semi_major_axis_km", "coverage_fraction")
 
     def __init__(self, job: RegionalJob) -> None:
@@ -35,8 +35,8 @@ class SingleOrbit(Regional):
 
     def screen(self, design: Design, verifying: bool = False) -> Screening:
         track = self.track(design)
-        violations = self.breaches(track)
-        # Zero is the response that the methods see beyond the range of radii.
+        violations = self.limit_violations(track)
+        # The optimizers see a coverage of zero outside the range of radii.
         if violations and not verifying:
             return Screening({"coverage_fraction": 0.0}, violations)
         steps = self.steps(track, verifying)
@@ -57,10 +57,10 @@ class SingleOrbit(Regional):
 
     def warm_up(self) -> None:
         track = self.sample_track()
-        self.breaches(track)
+        self.limit_violations(track)
         find_visits(track, self.sites, self.min_elevation_rad, self.steps(track))
 
-    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
+    def routine(self, rng: np.random.Generator, forecast: EvaluationForecast) -> Routine[None]:
         """Search each cycle by itself, in inclination and longitude (Algorithm 1)."""
         search, rules = self.job.search, self.job.response_surface
         experiment = Experiment(rules.points, 2, rng)
@@ -71,8 +71,8 @@ class SingleOrbit(Regional):
             return getattr(methods, search.method)(2, search, own_rng)
 
         cycles = self.orbits.cycles
-        return side_by_side(
-            translated(method(own_rng), functools.partial(self.orbits.rows, cycle, ()), _cost)
+        return interleave(
+            on_designs(method(own_rng), functools.partial(self.orbits.rows, cycle, ()), _cost)
             for cycle, own_rng in zip(cycles, rng.spawn(len(cycles)), strict=True)
         )
 

@@ -11,32 +11,34 @@ from recon.engine.architecture import Derived
 from recon.engine.problem import Objective, Screening
 from recon.errors import warn
 from recon.files.tables import Row
-from recon.missions.regional.covering import Cover
+from recon.missions.regional.count_search import Candidate, SatelliteCountSearch
+from recon.missions.regional.coverage_requirement import CoverageRequirement
 from recon.missions.regional.cycles import nearest_cycle
-from recon.missions.regional.fewest import Entrant, Races
 from recon.missions.regional.job import MAX_SATELLITES, RegionalJob
 from recon.missions.regional.methods import swarm
-from recon.missions.regional.pearls import place
 from recon.missions.regional.problem import Regional
-from recon.missions.regional.quota import Quota
 from recon.missions.regional.response_surface import Experiment, response_surface
-from recon.missions.regional.routines import Forecast, Routine, translated
-from recon.missions.regional.stringing import MANY, Stringer
+from recon.missions.regional.routines import EvaluationForecast, Routine, on_designs
+from recon.missions.regional.slot_heuristics import place_satellites
+from recon.missions.regional.slot_optimizer import MANY_SATELLITES, SlotOptimizer
+from recon.missions.regional.slot_programme import SlotSolution
 from recon.orbits.shells import Shell
 from recon.orbits.tracks import Cycle, Track
 from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real
 
-_ROOM = 4
-_POLISHED = 3
+# The column of the variable `room` in a design row.
+_ROOM_COLUMN = 4
+# So many tracks that nearly cover with one satellite fewer get the longer local search.
+_NEAR_MISSES = 3
 
 
 class StringOfPearls(Regional):
-    """A design is a track and the `room` for satellites on it; the slots follow from those.
+    """A design is a track and `room`, the most satellites to place on it. The slots follow.
 
-    With room for one, the lack of coverage is 1 minus the worst site's covered share of the time
+    With a `room` of 1, the coverage violation is 1 minus the worst site's covered share of the time
     (eq. 27). So the choice of a track for one satellite (Algorithm 3) evaluates designs like any
-    others. A design from a table may bring its own `lags_deg`.
+    others. A design from a table may give its own `lags_deg`.
     """
 
     headline = ("satellites", "satellites_lower_bound", "coverage_fraction", "longest_gap_s")
@@ -52,8 +54,8 @@ class StringOfPearls(Regional):
 
     def screen(self, design: Design) -> Screening:
         track = self.track(design)
-        slots, shortfall = self._stringer(track).first_try(design["room"])
-        violations = self.breaches(track) | {"coverage": shortfall}
+        slots, shortfall = self._slot_optimizer(track).estimate(design["room"])
+        violations = self.limit_violations(track) | {"coverage": shortfall}
         if not track.repeats:
             violations["repeat_track"] = 1.0
         return Screening({"satellites": len(slots)}, violations)
@@ -65,51 +67,58 @@ class StringOfPearls(Regional):
                 "so far fewer may do. regional_walker has no such limit"
             )
 
-    def _stringer(self, track: Track) -> Stringer:
-        return Stringer(self, track, self._draws)
+    def _slot_optimizer(self, track: Track) -> SlotOptimizer:
+        return SlotOptimizer(self, track, self._draws)
 
     @functools.cached_property
     def _draws(self) -> Floats:
-        """The local search's chance, which is the same for every design."""
+        """The random numbers of the local search, which are the same for every design."""
         moves = self.job.pearls.moves_per_satellite * self.job.constraints.max_satellites
         return np.random.default_rng(self.job.search.seed).random(moves)
 
-    def _refine(self, design: Design) -> tuple[Floats, Cover | None]:
-        """Return the best lags found for a track and, if they cover, what is proven of them."""
-        return self._stringer(self.track(design)).refined(design["room"], design.get("lags_deg"))
+    def _optimize_slots(self, design: Design) -> tuple[Floats, SlotSolution | None]:
+        """Return the best lags found for a track and, if they cover, their lower bound."""
+        optimizer = self._slot_optimizer(self.track(design))
+        return optimizer.optimize(design["room"], design.get("lags_deg"))
 
     def finalists(self, state: SearchState) -> Ints:
-        """Add the tracks that came nearest to one fewer, as polish may get them there."""
+        """Add the tracks that nearly cover with one satellite fewer, for the longer search."""
         usual = super().finalists(state)
         if not (state.converged and len(usual) and self.job.pearls.polish_factor):
             return usual
         results = state.evaluations
         fewer = results["objectives"][usual[0], 0] - 1
-        near = np.flatnonzero((results["design"][:, _ROOM] == fewer) & (fewer >= MANY))
+        near = np.flatnonzero(
+            (results["design"][:, _ROOM_COLUMN] == fewer) & (fewer >= MANY_SATELLITES)
+        )
         near = near[np.unique(results["design"][near], axis=0, return_index=True)[1]]
-        return np.r_[usual, near[np.argsort(results["violation"][near], kind="stable")[:_POLISHED]]]
+        nearest_first = near[np.argsort(results["violation"][near], kind="stable")]
+        return np.r_[usual, nearest_first[:_NEAR_MISSES]]
 
     def shells(self, design: Design) -> list[Shell]:
-        return [self.track(design).followers(design.get("lags_deg") or self._refine(design)[0])]
+        lags_deg = design.get("lags_deg") or self._optimize_slots(design)[0]
+        return [self.track(design).followers(lags_deg)]
 
     def describe(self, design: Design) -> Screening:
         track = self.track(design)
-        lags_deg, cover = self._refine(design)
+        lags_deg, solution = self._optimize_slots(design)
         lags_deg = np.array(design.get("lags_deg", lags_deg))
         satellites = len(lags_deg)
         verified, shortfall = self.verify(track, track.followers(lags_deg))
         # Lags from a table need not lie on slots, and so can beat the slots' bound.
-        bound = cover.lower_bound if cover and cover.lower_bound <= satellites else math.nan
+        bound = (
+            solution.lower_bound if solution and solution.lower_bound <= satellites else math.nan
+        )
         figures = {
             "satellites": satellites,
             **self.height_cells(track),
             "lags_deg": " ".join(np.format_float_positional(lag, trim="-") for lag in lags_deg),
             "satellites_lower_bound": bound,
             "optimality_gap": 1 - bound / satellites,
-            "solver_stop": cover.stop if cover else "",
+            "solver_stop": solution.stop if solution else "",
         }
         violations = {"coverage": shortfall}
-        return Screening(figures | verified, self.breaches(track, satellites) | violations)
+        return Screening(figures | verified, self.limit_violations(track, satellites) | violations)
 
     def from_row(self, row: Row) -> Design:
         design = super().from_row(row) | {"room": self.job.constraints.max_satellites}
@@ -135,22 +144,22 @@ class StringOfPearls(Regional):
 
     def warm_up(self) -> None:
         track = self.sample_track()
-        self.breaches(track)
-        self._stringer(track)
+        self.limit_violations(track)
+        self._slot_optimizer(track)
         self.verify(track, track.followers(np.zeros(1)))
         # Two satellites that each cover one step of four fall short, so the local search runs.
         one = np.ones(1, np.int64)
-        place(
-            Quota(4, np.array([[[0, 1]]]), one, one, one, np.arange(2), np.zeros(1)), 2, np.zeros(2)
-        )
+        intervals = np.array([[[0, 1]]])
+        requirement = CoverageRequirement(4, intervals, one, one, one, np.arange(2), np.zeros(1))
+        place_satellites(requirement, 2, np.zeros(2))
 
-    def routine(self, rng: np.random.Generator, forecast: Forecast) -> Routine[None]:
+    def routine(self, rng: np.random.Generator, forecast: EvaluationForecast) -> Routine[None]:
         """Choose a track and fill it (Algorithms 3 and 4), then look for tracks that need fewer."""
         search, most = self.job.search, self.job.constraints.max_satellites
         cycles = self.orbits.highest(search.cycles_per_length)
         tracks: list[Record] = []
         if self.job.pearls.search_tracks:
-            # These give a run that is cut short something to show.
+            # These give a result even to a run that is stopped early.
             rows = [self.orbits.rows(cycle, (most, 0), rng.random((2, 2))) for cycle in cycles]
             tracks.extend((yield np.vstack(rows)))
         chosen, point = yield from self._choose_track(rng)
@@ -158,13 +167,17 @@ class StringOfPearls(Regional):
         if not self.job.pearls.search_tracks:
             return
 
-        def entrants(count: int) -> list[Entrant]:
+        def candidates(count: int) -> list[Candidate]:
             return [(cycle, (count, 0)) for cycle in dict.fromkeys([chosen, *cycles])]
 
-        races = Races(entrants, self.orbits, search.evaluations_per_count, rng, forecast)
-        races.hints[chosen] = point
-        yield from races.fewest(int(self.fold.max()), most, races.note(np.array(tracks)), 0)
-        yield from races.easiest(self.job.constraints.launch_latitude_deg)
+        count_search = SatelliteCountSearch(
+            candidates, self.orbits, search.evaluations_per_count, rng, forecast
+        )
+        count_search.best_points[chosen] = point
+        yield from count_search.minimize_count(
+            int(self.fold.max()), most, count_search.record(np.array(tracks)), 0
+        )
+        yield from count_search.lower_launch_dv(self.job.constraints.launch_latitude_deg)
 
     def _choose_track(self, rng: np.random.Generator) -> Routine[tuple[Cycle, Floats]]:
         """Algorithm 3: the best orbit for one satellite, made to repeat and optimized again."""
@@ -178,13 +191,13 @@ class StringOfPearls(Regional):
 
         cycle, *others = self.orbits.cycles
         if others:
-            point = yield from self._best_for_one(3, drifting, 1.0, rng)
+            point = yield from self._optimize_single_satellite(3, drifting, 1.0, rng)
             [[_, _, inclination_deg, _, _, radius_km]] = drifting(point[None])
             cycle = nearest_cycle(radius_km, math.radians(inclination_deg), self.orbits.cycles)
         repeating = functools.partial(self.orbits.rows, cycle, (1, 0))
-        return cycle, (yield from self._best_for_one(2, repeating, 0.0, rng))
+        return cycle, (yield from self._optimize_single_satellite(2, repeating, 0.0, rng))
 
-    def _best_for_one(
+    def _optimize_single_satellite(
         self,
         size: int,
         to_rows: Callable[[Floats], Floats],
@@ -193,7 +206,8 @@ class StringOfPearls(Regional):
     ) -> Routine[Floats]:
         """Maximize the worst site's covered share (eq. 27) by response surfaces, then by a swarm.
 
-        All rows carry the `penalty`.
+        `penalty` is the part of the violation that all rows share, such as that for a track that
+        does not repeat. It is subtracted.
         """
 
         def cost(evaluations: Records) -> Floats:
@@ -201,8 +215,8 @@ class StringOfPearls(Regional):
 
         rules = self.job.response_surface
         method = response_surface(Experiment(rules.points, size, rng), rules)
-        hint = yield from translated(method, to_rows, cost)
-        return (yield from translated(swarm(size, self.job.search, rng, hint), to_rows, cost))
+        hint = yield from on_designs(method, to_rows, cost)
+        return (yield from on_designs(swarm(size, self.job.search, rng, hint), to_rows, cost))
 
 
 ARCHITECTURE = StringOfPearls

@@ -10,9 +10,9 @@ from recon.engine.problem import Objective, Screening
 from recon.errors import InputError
 from recon.files.tables import Row
 from recon.missions.single_target.job import SingleTargetJob, TargetVariables
-from recon.missions.single_target.patterns import Patterns
-from recon.missions.single_target.service import Service
-from recon.missions.single_target.tournament import Tournament, best_of_each_pattern
+from recon.missions.single_target.patterns import AllowedPatterns
+from recon.missions.single_target.site_coverage import SiteCoverage
+from recon.missions.single_target.tournament import TournamentSearch, best_of_each_pattern
 from recon.orbits.bodies import TURN_RAD, right_ascension_rad
 from recon.orbits.orbiting import Listing, Occasion, Orbiting
 from recon.orbits.patterns import walker
@@ -26,11 +26,11 @@ from recon.visibility.sight import Flight, motion_of
 _ORBIT = ("altitude_km", "inclination_deg")
 _PATTERN = ("satellites", "planes", "phasing")
 _MIN_PERIOD_S, _MAX_PERIOD_DAYS = 60, 1000
-_WITH_J2 = "the job leaves out J2 (coverage.j2_drift), but these orbits drift as real ones do"
+_J2_CAVEAT = "the job leaves out J2 (coverage.j2_drift), but these orbits drift as real ones do"
 
 
 class SingleTarget(Architecture, Orbiting):
-    """Minimizes the weighted fitness, or finds the front of what that fitness mixes."""
+    """Minimizes the weighted fitness, or finds the front of satellites, coverage and gap."""
 
     schema = SingleTargetJob
     headline = ("fitness", "coverage_fraction", "revisits", "longest_gap_minutes")
@@ -41,7 +41,7 @@ class SingleTarget(Architecture, Orbiting):
         super().__init__(job)
         self.body_name, body = job.target.body, job.target.constants()
         self.body = body if job.coverage.j2_drift else body._replace(j2=0.0)
-        self._patterns = Patterns(job.variables)
+        self._patterns = AllowedPatterns(job.variables)
         bounds, most = job.variables, job.variables.satellites[1]
         self.variables = [
             Real("altitude_km", bounds.altitude_km[0], bounds.altitude_km[1], 2),
@@ -51,7 +51,7 @@ class SingleTarget(Architecture, Orbiting):
             Integer("phasing", bounds.phasing[0], min(bounds.phasing[1], most - 1)),
         ]
         for altitude_km in bounds.altitude_km:
-            if cause := self._odd_period(altitude_km):
+            if cause := self._period_error(altitude_km):
                 raise InputError(f"variables.{cause}")
         self._wants_front = job.search.goal == "front"
         front = [
@@ -61,8 +61,8 @@ class SingleTarget(Architecture, Orbiting):
         ]
         self.objectives = front if self._wants_front else [Objective("fitness", 1e-9)]
 
-    def _odd_period(self, altitude_km: float) -> str | None:
-        """Say why an orbit cannot be meant, or could not be followed in any sensible time."""
+    def _period_error(self, altitude_km: float) -> str | None:
+        """Return a message if an orbit's period is implausibly short, or too long to simulate."""
         body = self.body
         period_s = TURN_RAD * math.sqrt((body.radius_km + altitude_km) ** 3 / body.mu_km3_s2)
         days = abs(body.rotation_rad_s) * period_s / TURN_RAD
@@ -81,21 +81,21 @@ class SingleTarget(Architecture, Orbiting):
         return self._screening(design, with_gap=True)
 
     def _screening(self, design: Design, with_gap: bool) -> Screening:
-        service, most = self._service(design), self.job.variables.satellites[1]
+        measured, most = self._site_coverage(design), self.job.variables.satellites[1]
         figures = {
             "fitness": self.job.fitness.weigh(
                 design["satellites"] / most,
-                1 - service.coverage_fraction,
-                1 - service.revisits / most,
+                1 - measured.coverage_fraction,
+                1 - measured.revisits / most,
             ),
             "satellites": design["satellites"],
-            "coverage_fraction": service.coverage_fraction,
-            "revisits": service.revisits,
-            "period_minutes": service.period_s / 60,
+            "coverage_fraction": measured.coverage_fraction,
+            "revisits": measured.revisits,
+            "period_minutes": measured.period_s / 60,
         }
         if not with_gap:
             return Screening(figures)
-        gap_s = service.longest_gap_s(self.job.coverage.max_gap_orbits)
+        gap_s = measured.longest_gap_s(self.job.coverage.max_gap_orbits)
         endless = self._wants_front and math.isinf(gap_s)
         return Screening(figures | {"longest_gap_minutes": gap_s / 60}, {"endless_gap": endless})
 
@@ -105,11 +105,12 @@ class SingleTarget(Architecture, Orbiting):
         return [shell._replace(raan_rad=shell.raan_rad + right_ascension_rad(0.0, 0.0))]
 
     def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
-        # On the calendar, an Earth satellite flies by SGP4.
-        unlike = self.body_name == "earth" and not self.job.coverage.j2_drift
-        return [Listing(shell, caveat=_WITH_J2 * unlike) for shell in self.shells(design)]
+        # Exported with a date, an Earth satellite is propagated by SGP4, which includes J2.
+        ignores_j2 = self.body_name == "earth" and not self.job.coverage.j2_drift
+        return [Listing(shell, caveat=_J2_CAVEAT * ignores_j2) for shell in self.shells(design)]
 
     def _shell_from_meridian(self, design: Design) -> Shell:
+        """Return the Walker pattern, with its nodes measured from the prime meridian."""
         satellites, planes, phasing = (design[name] for name in _PATTERN)
         return Shell(
             self.body.radius_km + design["altitude_km"],
@@ -117,13 +118,13 @@ class SingleTarget(Architecture, Orbiting):
             *walker(planes, satellites // planes, phasing, 1.0),
         )
 
-    def _service(self, design: Design) -> Service:
+    def _site_coverage(self, design: Design) -> SiteCoverage:
         coverage, body, shell = self.job.coverage, self.body, self._shell_from_meridian(design)
         orbit = circular_orbit(body, shell.radius_km, shell.inclination_rad)
         motion = motion_of(body, orbit, math.radians(coverage.min_elevation_deg))
         flight = Flight(motion, shell.raan_rad, shell.anomaly_rad)
         starts_rad = np.linspace(0, TURN_RAD, coverage.start_longitudes, endpoint=False)
-        return Service(flight, math.radians(self.job.target.latitude_deg), starts_rad)
+        return SiteCoverage(flight, math.radians(self.job.target.latitude_deg), starts_rad)
 
     def repair(self, design: Design) -> Design:
         pattern = self._patterns.nearest(*(design[name] for name in _PATTERN))
@@ -132,7 +133,7 @@ class SingleTarget(Architecture, Orbiting):
     def from_row(self, row: Row) -> Design:
         design = {name: read_variable(row, TargetVariables, name) for name in (*_ORBIT, *_PATTERN)}
         satellites, planes, phasing = (design[name] for name in _PATTERN)
-        if cause := self._odd_period(design["altitude_km"]):
+        if cause := self._period_error(design["altitude_km"]):
             raise row.error(cause)
         if satellites % planes:
             raise row.error(f"planes = {planes} does not divide satellites = {satellites}")
@@ -151,7 +152,7 @@ class SingleTarget(Architecture, Orbiting):
     def new_search(self, task: Task, state: SearchState | None) -> Search:
         if self._wants_front:
             return super().new_search(task, state)
-        return Tournament(task, self.job.search, state, self._patterns)
+        return TournamentSearch(task, self.job.search, state, self._patterns)
 
     def finalists(self, state: SearchState) -> Ints:
         evaluations = state.evaluations
@@ -160,9 +161,9 @@ class SingleTarget(Architecture, Orbiting):
             return rows[: self.job.search.best_designs]
         # The smallest constellation without a gap may share its ε-box with one that has gaps.
         satellites, _, gap_minutes = evaluations["objectives"].T
-        unbroken = np.flatnonzero(gap_minutes == 0)
+        gap_free = np.flatnonzero(gap_minutes == 0)
         return np.union1d(
-            state.archive, unbroken[np.argsort(satellites[unbroken], stable=True)[:1]]
+            state.archive, gap_free[np.argsort(satellites[gap_free], stable=True)[:1]]
         )
 
 

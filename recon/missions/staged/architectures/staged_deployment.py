@@ -11,12 +11,12 @@ from recon.engine.architecture import Architecture, Derived, read_variable
 from recon.engine.problem import Objective, Screening
 from recon.files.tables import Row
 from recon.missions.staged.baselines import baseline_costs
-from recon.missions.staged.check import Check
 from recon.missions.staged.flowers import Flower
 from recon.missions.staged.job import StagedDeploymentJob, StagedVariables
 from recon.missions.staged.planner import Planner, Tranche
 from recon.missions.staged.scenarios import Stage, with_shares
 from recon.missions.staged.search import GENES, PlanSearch
+from recon.missions.staged.verification import CoverageVerifier
 from recon.orbits.bodies import EARTH
 from recon.orbits.orbiting import Listing, Occasion, Orbiting
 from recon.orbits.shells import Shell
@@ -25,8 +25,8 @@ from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real, Space, Variable
 
 _MAX_GIVEN_SATELLITES = 10_000
-# Of the cheapest plans, so many are looked at, and so many get the fine check.
-_MAX_CANDIDATES, _MAX_CHECKS = 20_000, 30
+# Of the cheapest plans, so many are considered, and so many are verified.
+_MAX_CANDIDATES, _MAX_VERIFIED = 20_000, 30
 _ON_ONE_DATE = (
     "the stages of all scenarios are given at the same date, although they are "
     "launched years apart and exclude each other. A later stage is in its names."
@@ -39,13 +39,13 @@ class StagedDeployment(Architecture, Orbiting):
 
     schema = StagedDeploymentJob
     objectives = (Objective("expected_cost_musd", 1e-6),)
-    # The baselines are the cheapest within them.
+    # Scoring uses these bounds too: the baselines are the cheapest orbits within them.
     scoring_bounds = ("repeat_orbits", "inclination_deg")
     job: StagedDeploymentJob
 
     def __init__(self, job: StagedDeploymentJob) -> None:
         super().__init__(with_shares(job))
-        self._planner, self._check = Planner(self.job), Check(self.job)
+        self._planner, self._verifier = Planner(self.job), CoverageVerifier(self.job)
         self.stages = self._planner.stages
         counts = (stage.column("satellites") for stage in self.stages)
         self.headline = (*counts, *COSTS, "checked_gap_s", "drift_gap_s")
@@ -61,7 +61,7 @@ class StagedDeployment(Architecture, Orbiting):
             Integer(orbits, *bounds.repeat_orbits),
             Real(inclination, bounds.inclination_deg[0], bounds.inclination_deg[1], 2),
             Real(raan, 0.0, 360.0, 2),
-            # Starting the clock at the first seed's node loses no plan.
+            # Time zero can be put where the first seed satellite is at its node, without loss.
             Real(anomaly, 0.0, 360.0 if stage.added else 0.0, 2),
         ]
 
@@ -71,70 +71,77 @@ class StagedDeployment(Architecture, Orbiting):
         counts = [design.get(stage.column("satellites")) for stage in self.stages]
         return self._planner.tranches(seeds, counts)
 
-    def _confirmed(self, design: Design) -> list[Tranche]:
-        """Return the tranches as the fine check judges them. It raises a free count that fails."""
-        tranches, rules = self.tranches(design), self.job.coverage
+    def _verified_tranches(self, design: Design) -> list[Tranche]:
+        """Return the tranches, verified if the job allows gaps.
+
+        A stage that fails gets more satellites until it passes, unless the design fixes its count.
+        """
+        tranches, rules, verifier = self.tranches(design), self.job.coverage, self._verifier
         if not rules.allows_gaps:
             return tranches
         covers, drifting = [], rules.max_gap_s is not None and not rules.stages_in_step
-        for place, stage in enumerate(self.stages):
+        for index, stage in enumerate(self.stages):
             column, is_free = stage.column("satellites"), stage.column("satellites") not in design
             while True:
                 flowers = [tranches[k].flower for k in stage.path]
-                passes = not self._check.shortfall(self._check.verdict(stage, flowers, drifting))
-                has_room = sum(f.satellites for f in flowers) < self.job.constraints.max_satellites
-                if passes or not (is_free and has_room):
+                passes = not verifier.shortfall(verifier.measure(stage, flowers, drifting))
+                in_orbit = sum(flower.satellites for flower in flowers)
+                if passes or not (is_free and in_orbit < self.job.constraints.max_satellites):
                     break
-                design = design | {column: tranches[place].flower.satellites + 1}
+                design = design | {column: tranches[index].flower.satellites + 1}
                 tranches = self.tranches(design)
             covers.append(passes)
         return [one._replace(covers=own) for one, own in zip(tranches, covers, strict=True)]
 
     def finalists(self, state: SearchState) -> Ints:
-        """Return the plan that is cheapest once the fine check has had its say.
+        """Return the plan that is cheapest after verification.
 
-        A search presses plans against the error of its estimate. So each that fails tells how much
-        more the next must promise.
+        The search favours plans whose coverage the estimate overstates. So after a plan fails, the
+        next must have an estimate that exceeds the requirement by that plan's error.
         """
         rules, results = self.job.coverage, state.evaluations
         if not (rules.allows_gaps and rules.min_fraction and len(state.archive)):
             return state.archive
         feasible = np.flatnonzero(results["violation"] == 0)
         ranked = feasible[np.argsort(results["objectives"][feasible, 0], kind="stable")]
-        bias = np.zeros(len(self.stages))
-        best, best_musd, checks = state.archive[0], math.inf, _MAX_CHECKS
+        estimate_error = np.zeros(len(self.stages))
+        best, best_musd, checks = state.archive[0], math.inf, _MAX_VERIFIED
         for number in ranked[:_MAX_CANDIDATES]:
             if results["objectives"][number, 0] >= best_musd or not checks:
                 break
             [design] = Space(self.variables).designs(results["design"][[number]])
-            paths = self._paths(self.tranches(design))
-            promised = np.array(
-                [self._estimate(*pair) for pair in zip(self.stages, paths, strict=True)]
+            paths = self._flowers_in_orbit(self.tranches(design))
+            estimated = np.array(
+                [self._estimated_fraction(*pair) for pair in zip(self.stages, paths, strict=True)]
             )
-            if (promised - bias < rules.min_fraction).any():
+            if (estimated - estimate_error < rules.min_fraction).any():
                 continue
             found = [
-                self._check.verdict(*pair, False).fraction
+                self._verifier.measure(*pair, False).fraction
                 for pair in zip(self.stages, paths, strict=True)
             ]
-            bias = np.where(np.less(found, rules.min_fraction), promised - found, bias)
-            screening, checks = self._screening(self._confirmed(design)), checks - 1
+            estimate_error = np.where(
+                np.less(found, rules.min_fraction), estimated - found, estimate_error
+            )
+            screening, checks = self._screening(self._verified_tranches(design)), checks - 1
             cost_musd = screening.figures["expected_cost_musd"]
             if cost_musd < best_musd and max(screening.violations.values()) <= 0:
                 best, best_musd = number, cost_musd
         return np.array([best])
 
-    def _paths(self, tranches: list[Tranche]) -> list[list[Flower]]:
+    def _flowers_in_orbit(self, tranches: list[Tranche]) -> list[list[Flower]]:
         """Return the flowers that are in orbit after each stage."""
-        return [[tranches[place].flower for place in stage.path] for stage in self.stages]
+        return [[tranches[index].flower for index in stage.path] for stage in self.stages]
 
-    def _estimate(self, stage: Stage, flowers: list[Flower]) -> float:
+    def _estimated_fraction(self, stage: Stage, flowers: list[Flower]) -> float:
+        """Return the search's estimate of the covered fraction in the worst region a stage adds."""
         in_step = self.job.coverage.stages_in_step
-        return min(one.share(flowers, in_step) for one in self._planner.duty_in(stage).samples)
+        samples = self._planner.requirement_added_by(stage).samples
+        return min(sample.covered_fraction(flowers, in_step) for sample in samples)
 
     def shells(self, design: Design) -> list[Shell]:
         """Return a shell for each stage, even an empty one, with all their angles at one time."""
-        return [tranche.flower.shell() for tranche in self._confirmed(design)]
+        return [tranche.flower.shell() for tranche in self._verified_tranches(design)]
 
     def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
         return [
@@ -154,7 +161,7 @@ class StagedDeployment(Architecture, Orbiting):
         pairs = zip(self.stages, tranches, strict=True)
         expected_musd = math.fsum(stage.probability * tranche.cost_musd for stage, tranche in pairs)
         most = max(
-            sum(tranches[place].flower.satellites for place in scenario.path)
+            sum(tranches[index].flower.satellites for index in scenario.path)
             for scenario in self._planner.scenarios
         )
         flown = [tranche.flower for tranche in tranches if tranche.flower.satellites]
@@ -165,22 +172,22 @@ class StagedDeployment(Architecture, Orbiting):
         return Screening({"expected_cost_musd": expected_musd}, violations)
 
     def describe(self, design: Design) -> Screening:
-        tranches = self._confirmed(design)
+        tranches = self._verified_tranches(design)
         screening = self._screening(tranches)
         totals_musd = {
-            scenario: sum(tranches[place].cost_musd for place in scenario.path)
+            scenario: sum(tranches[index].cost_musd for index in scenario.path)
             for scenario in self._planner.scenarios
         }
         worst = max(totals_musd, key=totals_musd.__getitem__)
-        verdicts = list(map(self._check.verdict, self.stages, self._paths(tranches)))
+        results = list(map(self._verifier.measure, self.stages, self._flowers_in_orbit(tranches)))
         figures = {
             **screening.figures,
             "worst_cost_musd": totals_musd[worst],
             "worst_scenario": worst.name,
             **self._baselines,
-            "checked_fraction": min(verdict.fraction for verdict in verdicts),
-            "checked_gap_s": max(verdict.gap_s for verdict in verdicts),
-            "drift_gap_s": max(verdict.drift_gap_s for verdict in verdicts),
+            "checked_fraction": min(result.fraction for result in results),
+            "checked_gap_s": max(result.gap_s for result in results),
+            "drift_gap_s": max(result.drift_gap_s for result in results),
         }
         for stage, tranche in zip(self.stages, tranches, strict=True):
             own = _stage_figures(tranche)
@@ -228,7 +235,7 @@ class StagedDeployment(Architecture, Orbiting):
 
     def warm_up(self) -> None:
         design = dict.fromkeys((variable.name for variable in self.variables), 4)
-        self._check.warm_up(self.tranches(design)[0].flower)
+        self._verifier.warm_up(self.tranches(design)[0].flower)
 
     def new_search(self, task: Task, state: SearchState | None) -> Search:
         return PlanSearch(task, state, self._planner)
@@ -236,14 +243,14 @@ class StagedDeployment(Architecture, Orbiting):
 
 def _stage_figures(tranche: Tranche) -> dict[str, Any]:
     flower, masses = tranche.flower, tranche.masses
-    craft = {
+    satellite = {
         "altitude_km": flower.radius_km - EARTH.radius_km,
         "dry_mass_kg": masses.dry_kg,
         "launch_mass_kg": sum(masses),
     }
     return {
         "satellites": flower.satellites,
-        **(craft if flower.satellites else dict.fromkeys(craft, math.nan)),
+        **(satellite if flower.satellites else dict.fromkeys(satellite, math.nan)),
         "stage_cost_musd": tranche.cost_musd,
     }
 

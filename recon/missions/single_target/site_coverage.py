@@ -1,4 +1,4 @@
-"""How a constellation serves one site: Gagliano's section 2.2, with exact rise and set times."""
+"""A constellation's coverage of one site: Gagliano's section 2.2, with exact rises and sets."""
 
 import math
 
@@ -9,8 +9,8 @@ from recon.orbits.bodies import TURN_RAD
 from recon.visibility.sight import RESOLUTION_S, Flight, wait_s, windows_of
 
 
-class Service:
-    """One orbit of a flight over a site, from each of several starting longitudes."""
+class SiteCoverage:
+    """Coverage, revisits and gaps over one orbit, from each of several starting longitudes."""
 
     def __init__(self, flight: Flight, latitude_rad: float, longitudes_rad: Floats) -> None:
         self._flight, self._latitude_rad = flight, latitude_rad
@@ -21,15 +21,15 @@ class Service:
         # The satellites that come in sight in an orbit, each counted once.
         self.revisits = int(np.count_nonzero(np.diff(pairs, prepend=-1))) / starts
 
-        # Laid end to end, the orbits make one line of time. On it, no satellite is in sight
-        # from the nth set to the next rise, if that comes later.
+        # Laid end to end, the orbits make one timeline. With rises and sets sorted separately, no
+        # satellite is in sight from the nth set to the next rise, if that comes later.
         offset_s = windows.site * self.period_s
-        joints_s = np.arange(starts + 1) * self.period_s
-        rises_s = np.sort(np.concatenate([windows.rise_s + offset_s, joints_s]))
-        sets_s = np.sort(np.concatenate([windows.set_s + offset_s, joints_s]))
+        boundaries_s = np.arange(starts + 1) * self.period_s
+        rises_s = np.sort(np.concatenate([windows.rise_s + offset_s, boundaries_s]))
+        sets_s = np.sort(np.concatenate([windows.set_s + offset_s, boundaries_s]))
         gaps_s = rises_s[1:] - sets_s[:-1]
         self._gaps_s = gaps_s[gaps_s > RESOLUTION_S]
-        self.coverage_fraction = max(1 - float(self._gaps_s.sum() / joints_s[-1]), 0.0)
+        self.coverage_fraction = max(1 - float(self._gaps_s.sum() / boundaries_s[-1]), 0.0)
 
     def longest_gap_s(self, max_orbits: float) -> float:
         """Return the longest gap that touches one of the orbits; infinity beyond `max_orbits`.
@@ -45,8 +45,8 @@ class Service:
         for flight in (self._flight, self._flight.later(self.period_s)):
             for longitude_rad in self._longitudes_rad:
                 gap_s = sum(
-                    wait_s(way, self._latitude_rad, longitude_rad, limit_s)
-                    for way in (flight, flight.backwards())
+                    wait_s(direction, self._latitude_rad, longitude_rad, limit_s)
+                    for direction in (flight, flight.backwards())
                 )
                 if gap_s >= limit_s:
                     return math.inf

@@ -1,4 +1,4 @@
-"""How hard an orbit is to reach, which decides between designs with equally few satellites."""
+"""The delta-v to reach an orbit, which breaks ties between designs of equal satellite count."""
 
 import math
 
@@ -9,10 +9,11 @@ _PARKING_KM = EARTH.radius_km + 200
 
 
 def launch_dv_mps(radius_km: float, inclination_deg: float, latitude_deg: float) -> float:
-    """Return the delta-v beyond that of a launch due east to 200 km.
+    """Return the delta-v beyond that of a launch due east to 200 km from `latitude_deg`.
 
-    It is the Earth's spin that is lost, 465 (cos φ − cos i) m/s, and a Hohmann transfer whose
-    second burn also turns to an inclination that the site does not reach.
+    It is the lost benefit of the Earth's rotation, 465 (cos φ − cos i) m/s, plus a Hohmann
+    transfer. Its second burn includes the plane change to an inclination that the launch site
+    cannot reach directly.
     """
     launched_deg = min(max(inclination_deg, latitude_deg), 180 - latitude_deg)
     lost = math.cos(math.radians(latitude_deg)) - math.cos(math.radians(launched_deg))

@@ -42,7 +42,7 @@ _Sources = Annotated[
 _Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], BeforeValidator(as_list)]
 
 
-class Places(CatalogueKeys):
+class LocationSettings(CatalogueKeys):
     """Where events happen."""
 
     locations: _Sources = Field(default="legge2014", min_length=1, validate_default=True)
@@ -94,7 +94,7 @@ class Places(CatalogueKeys):
 
 
 def with_absolute_paths(table: Any, draft: Draft | None) -> Any:
-    """Return an `[events]` table whose files are found from the job file that named them."""
+    """Return an `[events]` table with its paths resolved against the job file that named them."""
     if not isinstance(table, dict) or draft is None:
         return table
 

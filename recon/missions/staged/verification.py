@@ -1,4 +1,4 @@
-"""A second opinion on a plan: every satellite is flown, step by step, over a finer mesh."""
+"""Verify a plan's coverage independently, by stepping every satellite over a finer mesh."""
 
 import math
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ from recon.visibility.coverage import measure_coverage
 from recon.visibility.sky import ANOMALY_RATE, NODE_RATE, sky_of
 
 
-class Verdict(NamedTuple):
-    """How a stage and those before it serve the regions that it adds."""
+class MeasuredCoverage(NamedTuple):
+    """The coverage that a stage and those before it give to the regions that it adds."""
 
     # For one cycle with the stages in step: the share of area and time that is covered in the
     # worst region, and the longest gap at any place.
@@ -29,18 +29,20 @@ class Verdict(NamedTuple):
     drift_gap_s: float
 
 
-class Check:
-    """Checks the stages of one job."""
+class CoverageVerifier:
+    """Measures the coverage of one job's stages."""
 
     def __init__(self, job: StagedDeploymentJob) -> None:
         self._job = job
         self._meshes: dict[tuple[str, float], tuple[Sites, Floats]] = {}
 
-    def verdict(self, stage: Stage, flowers: Sequence[Flower], drifting: bool = True) -> Verdict:
-        """Fly the flowers that are in orbit after a stage, and if asked also as they drift."""
+    def measure(
+        self, stage: Stage, flowers: Sequence[Flower], drifting: bool = True
+    ) -> MeasuredCoverage:
+        """Measure the flowers in orbit after a stage: in step and, if `drifting`, as they drift."""
         rules = self._job.coverage
         if not (flowers := [flower for flower in flowers if flower.satellites]):
-            return Verdict(0.0, math.inf, math.inf)
+            return MeasuredCoverage(0.0, math.inf, math.inf)
         sky = sky_of([flower.shell() for flower in flowers], math.radians(rules.min_elevation_deg))
         in_step = sky.copy()
         in_step[NODE_RATE] = -EARTH.rotation_rad_s
@@ -58,20 +60,21 @@ class Check:
                 sites, span_s = self._mesh(region, region.spacing_deg)[0], rules.drift_days * DAY_S
                 flown = measure_coverage(sky, sites, span_s, math.ceil(span_s / rules.drift_step_s))
                 drift_gap_s = max(drift_gap_s, float(flown.longest_gap_s.max()))
-        return Verdict(fraction, gap_s, max(gap_s, drift_gap_s))
+        return MeasuredCoverage(fraction, gap_s, max(gap_s, drift_gap_s))
 
-    def shortfall(self, verdict: Verdict) -> float:
-        """Return by how much a verdict misses the job's availability."""
+    def shortfall(self, coverage: MeasuredCoverage) -> float:
+        """Return by how much measured coverage misses what the job requires."""
         rules = self._job.coverage
-        gap_s = verdict.gap_s if rules.stages_in_step else verdict.drift_gap_s
-        return rules.shortfall(Served(verdict.fraction, gap_s), CYCLE_S)
+        gap_s = coverage.gap_s if rules.stages_in_step else coverage.drift_gap_s
+        return rules.shortfall(Served(coverage.fraction, gap_s), CYCLE_S)
 
     def warm_up(self, flower: Flower) -> None:
-        """Compile the kernels of a verdict, by one step over one site."""
+        """Compile the kernels that `measure` uses, by one step over one site."""
         sky = sky_of([flower._replace(satellites=1).shell()], 0.0)
         measure_coverage(sky, sites_of(np.zeros(1), np.zeros(1)), CYCLE_S, 1)
 
     def _fine_spacing_deg(self, region: Market) -> float:
+        """Return `check_spacing_deg`, widened if the mesh would have too many points."""
         finest_deg = region.spacing_deg * math.sqrt(len(region.mesh[0]) / (MAX_POINTS / 2))
         return min(max(self._job.coverage.check_spacing_deg, finest_deg), region.spacing_deg)
 
