@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from recon.analysis.coverage.ground import Ground
-from recon.analysis.coverage.sensors import sensors_of
+from recon.analysis.coverage.sensors import Swath, sensors_of
 from recon.analysis.coverage.summary import summary_rows
 from recon.analysis.coverage.survey import Question, survey
 from recon.analysis.flights import real_flights
@@ -32,7 +32,7 @@ NOBODY = NamePatterns("", ())
 
 
 def statistics(
-    fleet: RealFleet, ground: Ground, days: float, limits: ViewLimits, swaths: list[str]
+    fleet: RealFleet, ground: Ground, days: float, limits: ViewLimits, swaths: list[Swath]
 ) -> dict[str, dict[str, float]]:
     """Return the summary of `recon coverage` from the newest epoch on."""
     window_s = fleet.newest_epoch_s, fleet.newest_epoch_s + days * DAY_S
@@ -44,7 +44,7 @@ def statistics(
 def landsat_and_sentinel(whole: RealFleet) -> None:
     """Both take their images on the descending side, which is by day."""
     fleet = whole.chosen(NamePatterns("Landsat 8 and Sentinel-2", list(SWATHS_KM)), NOBODY)
-    swaths = [f"{number}={km}" for number, km in SWATHS_KM.items()]
+    swaths = [Swath(str(number), km) for number, km in SWATHS_KM.items()]
     limits = view_limits(0, 90, None, "descending")
     median = statistics(fleet, Ground([], ["land"]), CYCLE_DAYS, limits, swaths)["median"]
     mean_days, longest_days = median["mean_gap_hours"] / 24, median["longest_gap_hours"] / 24

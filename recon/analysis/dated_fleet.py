@@ -8,6 +8,7 @@ from pathlib import Path
 
 from recon.analysis.designs import DesignSource
 from recon.analysis.elements import Member, elements_of, members_of
+from recon.argument_names import argument
 from recon.engine.architecture import Architecture
 from recon.errors import InputError, warn
 from recon.files.czml import czml_text
@@ -50,7 +51,7 @@ class DatedFleet:
         if beside and midnight_s(beside.start_s) != self.zero_s:
             warn(
                 f"the designs are placed against their fleet on {utc_text(beside.start_s)[:10]}. "
-                "Another --start deploys them anew, and so elsewhere beside it."
+                f"Another {argument('start')} deploys them anew, and so elsewhere beside it."
             )
 
     def element_set(self, index: int) -> ElementSet:

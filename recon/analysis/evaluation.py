@@ -9,6 +9,7 @@ from typing import Any
 from recon.analysis.designs import DesignSource, no_designs, numbered_designs
 from recon.analysis.scoring_warnings import warn_of_scored_designs
 from recon.analysis.stored_jobs import GivenJob
+from recon.argument_names import argument
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.run_file import Deck
@@ -103,7 +104,7 @@ def evaluate_any(
     if not (hooks := analysis_hooks(problem)).has_fleet:
         raise no_designs(job)
     if only is not None:
-        warn("--design is for designs, and has no effect on a fleet")
+        warn(f"{argument('design')} is for designs, and has no effect on a fleet")
     row = hooks.score_fleet(decks, classic, by_day)
     for remark in result_hooks(problem.resolved_job()).row_warnings([row]):
         warn(remark)

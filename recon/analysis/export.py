@@ -2,13 +2,27 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
+from recon.analysis.arguments import (
+    OptionalDesigns,
+    OptionalNumber,
+    OptionalPath,
+    OptionalWhole,
+    one_of,
+    optional,
+)
 from recon.analysis.dated_fleet import DatedFleet
-from recon.analysis.designs import DesignSource, designs_or_front
+from recon.analysis.designs import designs_or_front
 from recon.analysis.progress import Say
 from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.when_and_where import parse_target, parse_window
+from recon.analysis.when_and_where import (
+    LatLon,
+    as_place,
+    as_utc_s,
+    window_of,
+)
+from recon.argument_names import argument
 from recon.errors import InputError, warn
 from recon.files.atomic import replace_file
 
@@ -18,29 +32,28 @@ _EARLIER_EXPORT = re.compile(
 )
 
 
-class Export(NamedTuple):
-    """What to write, for when, and where to if it is a file."""
+class ExportRequest(NamedTuple):
+    """The arguments of `export`, apart from the job."""
 
-    kind: str
-    start: str
-    days: float | None
-    target: str | None
-    out: Path | None
+    designs: OptionalDesigns
+    design: OptionalWhole
+    format: Annotated[str, one_of("omm", "tle", "czml")]
+    start: Annotated[float, as_utc_s]
+    days: OptionalNumber
+    target: Annotated[LatLon | None, optional(as_place)]
+    out: OptionalPath
 
 
-def export_text(
-    job: GivenJob, designs: DesignSource | None, design: int | None, wanted: Export, say: Say
-) -> str:
+def export_text(job: GivenJob, request: ExportRequest, say: Say) -> str:
     """Return the text, and write it if a file is wanted."""
-    kind, start, days, target, out = wanted
-    designs = designs_or_front(job, designs)
-    window_s = parse_window(start, 1.0 if days is None else days)
-    target_deg = None if target is None else parse_target(target)
+    kind, days, target, out = request.format, request.days, request.target, request.out
+    designs = designs_or_front(job, request.designs)
+    window_s = window_of(request.start, 1.0 if days is None else days)
     if days is not None and kind != "czml":
-        warn(f"--days has no effect on {kind}")
-    fleet = DatedFleet(job.problem(), designs, window_s[0], design, target_deg)
+        warn(f"{argument('days')} has no effect on {kind}")
+    fleet = DatedFleet(job.problem(), designs, window_s[0], request.design, target)
     if target and all(member.launch_s < 0 for member in fleet.members):
-        warn("--target has no effect, as only a rapid launch depends on an event")
+        warn(f"{argument('target')} has no effect, as only a rapid launch depends on an event")
     text = {"omm": fleet.omm, "tle": fleet.tle, "czml": lambda: fleet.czml(*window_s)}[kind]()
     if out is not None:
         try:
@@ -60,4 +73,6 @@ def _refuse_to_overwrite(out: Path) -> None:
         with out.open("rb") as file:
             if _EARLIER_EXPORT.match(file.read(1000)):
                 return
-    raise InputError(f"--out {out} exists and is not an earlier export; choose another name")
+    raise InputError(
+        f"{argument('out')} {out} exists and is not an earlier export; choose another name"
+    )

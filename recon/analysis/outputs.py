@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from recon.argument_names import argument
 from recon.engine.run_file import is_run_file
 from recon.errors import InputError
 from recon.files.atomic import replace_file
@@ -12,7 +13,7 @@ from recon.files.atomic import replace_file
 def check_folder(out: Path) -> None:
     """Refuse an `--out` in a folder that is not there."""
     if not out.parent.is_dir():
-        raise InputError(f"--out {out}: there is no folder {out.parent}")
+        raise InputError(f"{argument('out')} {out}: there is no folder {out.parent}")
 
 
 def check_target(path: Path, inputs: Sequence[Path]) -> None:

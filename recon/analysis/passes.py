@@ -3,18 +3,31 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from recon.analysis.arguments import (
+    Designs,
+    Number,
+    OptionalWhole,
+    Texts,
+)
 from recon.analysis.dated_fleet import DatedFleet
-from recon.analysis.designs import DesignSource, rereadable
+from recon.analysis.designs import rereadable
 from recon.analysis.flights import SatelliteFlight, real_flights
 from recon.analysis.progress import Say
 from recon.analysis.satellites import Satellites, Selection
 from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.view_options import both_sides_remarks, describe_view
-from recon.analysis.when_and_where import parse_target, parse_window, target_text
+from recon.analysis.view_options import LookSide, both_sides_remarks, describe_view, view_limits
+from recon.analysis.when_and_where import (
+    LatLon,
+    as_places,
+    as_utc_s,
+    target_text,
+    window_of,
+)
+from recon.argument_names import argument
 from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
@@ -30,6 +43,21 @@ from recon.visibility.overflights import Site, elevation_rad, overflights, site_
 MAX_SATELLITE_DAYS = 100_000
 
 
+class PassRequest(NamedTuple):
+    """The arguments of `passes`, apart from the job."""
+
+    satellites: Designs
+    design: OptionalWhole
+    target: Annotated[list[LatLon], as_places]
+    start: Annotated[float, as_utc_s]
+    days: Number
+    min_elevation_deg: Number
+    max_elevation_deg: Number
+    look_side: LookSide
+    select: Texts
+    exclude: Texts
+
+
 class Watch(NamedTuple):
     """Where and when passes are wanted, and in what band of elevation and on which side."""
 
@@ -37,26 +65,19 @@ class Watch(NamedTuple):
     window_s: tuple[float, float]
     limits: ViewLimits
 
-    @classmethod
-    def parse(cls, targets: Sequence[str], start: str, days: float, limits: ViewLimits) -> "Watch":
-        """Read the places and the date."""
-        if not targets:
-            raise InputError("name a place with --target")
-        targets_deg = list(dict.fromkeys(map(parse_target, targets)))
-        return cls(targets_deg, parse_window(start, days), limits)
 
-
-def pass_table(
-    satellites: DesignSource,
-    job: GivenJob,
-    design: int | None,
-    selection: Selection,
-    watch: Watch,
-    say: Say,
-) -> Table:
+def pass_table(job: GivenJob, request: PassRequest, say: Say) -> Table:
     """Return the passes of designs or of real satellites, in order of their rise."""
-    with rereadable(satellites) as source:
-        given = Satellites(source, job, design, say)
+    limits = view_limits(
+        request.min_elevation_deg, request.max_elevation_deg, look_side=request.look_side
+    )
+    if not request.target:
+        raise InputError(f"name a place with {argument('target')}")
+    targets_deg = list(dict.fromkeys(request.target))
+    watch = Watch(targets_deg, window_of(request.start, request.days), limits)
+    selection = Selection.of(request.select, request.exclude)
+    with rereadable(request.satellites) as source:
+        given = Satellites(source, job, request.design, say)
         if given.real:
             rows = _real_passes(given.real.chosen(*selection), watch)
         else:
@@ -70,7 +91,7 @@ def pass_table(
 
 
 def _design_passes(fleet: DatedFleet, indices: Sequence[int], watch: Watch) -> Table:
-    _check_size(watch, len(indices), "Lower --days, or pick one --design.")
+    _check_size(watch, len(indices), f"Lower {argument('days')}, or pick one {argument('design')}.")
     table, launches_s = [], []
     for index in indices:
         member = fleet.members[index]
@@ -84,12 +105,17 @@ def _design_passes(fleet: DatedFleet, indices: Sequence[int], watch: Watch) -> T
         except UnusableOrbit as error:
             raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
     if launches_s:
-        warn(f"a rapid launch is in orbit only from {utc_text(min(launches_s))}; raise --days")
+        warn(
+            f"a rapid launch is in orbit only from {utc_text(min(launches_s))}; raise "
+            f"{argument('days')}"
+        )
     return table
 
 
 def _real_passes(fleet: RealFleet, watch: Watch) -> Table:
-    _check_size(watch, len(fleet.satellites), "Lower --days, or --select fewer.")
+    _check_size(
+        watch, len(fleet.satellites), f"Lower {argument('days')}, or {argument('select')} fewer."
+    )
     table = []
     for flight in real_flights(fleet, watch.window_s):
         label = {"satellite": flight.name, "norad_id": flight.norad_id}

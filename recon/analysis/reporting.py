@@ -10,10 +10,12 @@ from typing import Any
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
 from recon.analysis.shortfalls import explain_miss
 from recon.analysis.sources import find_runs, load_sources, named_files
+from recon.argument_names import argument
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import WARNING, InputError, warn
 from recon.missions.catalogue import chapter_class
 from recon.missions.hooks import all_result_hooks
+from recon.report import words
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of
@@ -38,7 +40,9 @@ def write_report(
     `brief` holds keys of `[report]`. Those that are not None replace the jobs' own.
     """
     if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"--out {out}: the report is a web page, so its name must end in .html")
+        raise InputError(
+            f"{argument('out')} {out}: the report is a web page, so its name must end in .html"
+        )
     check_folder(out)
     files, remarks = find_runs(runs)
     with recorded_warnings() as warned:
@@ -46,7 +50,7 @@ def write_report(
         inputs = [*files, *(file for source in sources for file in named_files(source.data.job))]
         check_target(out, inputs)
         _restate(sources, {key: told for key, told in (brief or {}).items() if told is not None})
-        contents = contents_of(chapters_of(sources), remarks, design)
+        contents = _contents(sources, remarks, design)
     of_runs = {warning for source in sources for warning in _warnings_of(source)}
     others = [_without_folders(text, inputs) for text in warned if text not in of_runs]
     contents = contents._replace(warnings=[text.removeprefix(WARNING) for text in others])
@@ -69,6 +73,16 @@ def write_report(
     return contents
 
 
+def _contents(sources: Sequence[Source], remarks: list[str], design: int | None) -> Contents:
+    chapters = chapters_of(sources)
+    count = sum(len(chapter.numbered) for chapter in chapters)
+    if design is not None and not 1 <= design <= count:
+        raise InputError(
+            f"{argument('design')} {design}: the report has {words.count(count, 'design')}"
+        )
+    return contents_of(chapters, remarks, design)
+
+
 def _restate(sources: Sequence[Source], brief: dict[str, Any]) -> None:
     for hooks in all_result_hooks():
         hooks.check_report_settings(brief)
@@ -85,7 +99,7 @@ def find_chart(
     """
     files, remarks = find_runs(runs)
     sources = load_sources(files)
-    charts = dict(_charts(contents_of(chapters_of(sources), remarks, design)))
+    charts = dict(_charts(_contents(sources, remarks, design)))
     remarks += [remark for source in sources for remark in source.remarks]
     remarks += [f"{s.name} has no design. {s.why_no_design}" for s in sources if not s.scores.rows]
     if not charts:

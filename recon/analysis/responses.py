@@ -1,38 +1,49 @@
 """The ways in which designs or real satellites can respond to one event."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from recon.analysis.designs import DesignSource, designs_or_front, numbered_designs, rereadable
+from recon.analysis.arguments import (
+    Number,
+    OptionalDesigns,
+    OptionalWhole,
+    optional,
+)
+from recon.analysis.designs import designs_or_front, numbered_designs, rereadable
 from recon.analysis.progress import Say
 from recon.analysis.satellites import real_fleet_in
 from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.when_and_where import parse_start, parse_target
+from recon.analysis.when_and_where import (
+    LatLon,
+    as_place,
+    as_utc_s,
+)
+from recon.argument_names import argument
 from recon.errors import warn
 from recon.files.tables import Table
 from recon.missions.hooks import ResponseEvent, analysis_hooks
 from recon.orbits.utc import utc_text
 
 
-class Alert(NamedTuple):
-    """An event as the user describes it."""
+class ResponseRequest(NamedTuple):
+    """The arguments of `respond`, apart from the job."""
 
-    target: str
-    start: str | None
-    time_days: float
-    event_class: int | None
+    satellites: OptionalDesigns
+    design: OptionalWhole
+    target: Annotated[LatLon, as_place]
+    start: Annotated[float | None, optional(as_utc_s)]
+    time_days: Number
+    event_class: OptionalWhole
 
 
-def response_table(
-    job: GivenJob, satellites: DesignSource | None, design: int | None, alert: Alert, say: Say
-) -> Table:
-    """Return a row for each satellite of each tasking."""
-    event = ResponseEvent(parse_target(alert.target), alert.time_days, alert.event_class)
-    start_s = None if alert.start is None else parse_start(alert.start)
+def response_table(job: GivenJob, request: ResponseRequest, say: Say) -> Table:
+    """Return a row for each moved satellite of each plan, from moving none to moving all."""
+    event = ResponseEvent(request.target, request.time_days, request.event_class)
+    design, start_s = request.design, request.start
     problem, rows = job.problem(), []
-    with rereadable(designs_or_front(job, satellites)) as source:
+    with rereadable(designs_or_front(job, request.satellites)) as source:
         if fleet := real_fleet_in(source):
             if design is not None:
-                warn(f"--design is for designs, and has no effect on {source}")
+                warn(f"{argument('design')} is for designs, and has no effect on {source}")
             if start_s is None:
                 start_s = fleet.newest_epoch_s
                 say(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")

@@ -8,6 +8,7 @@ from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import DesignSource
 from recon.analysis.progress import Say
 from recon.analysis.stored_jobs import GivenJob
+from recon.argument_names import argument
 from recon.engine.architecture import Architecture
 from recon.engine.run_file import is_run_file
 from recon.errors import InputError, warn
@@ -22,15 +23,17 @@ def real_fleet_in(source: DesignSource) -> RealFleet | None:
 
 
 class Selection(NamedTuple):
-    """The options `--select` and `--exclude`."""
+    """The patterns of the satellites to keep, and of those to leave out."""
 
     select: NamePatterns
     exclude: NamePatterns
 
     @classmethod
-    def parse(cls, select: Sequence[str], exclude: Sequence[str]) -> "Selection":
-        """Take the patterns of each."""
-        return cls(NamePatterns("--select", select), NamePatterns("--exclude", exclude))
+    def of(cls, select: Sequence[str], exclude: Sequence[str]) -> "Selection":
+        """Label the patterns with their arguments, for messages."""
+        return cls(
+            NamePatterns(argument("select"), select), NamePatterns(argument("exclude"), exclude)
+        )
 
     def indices(self, satellites: Sequence[Catalogued]) -> list[int]:
         """Return the indices of those that are selected and not excluded."""
@@ -44,13 +47,16 @@ class Satellites:
         self._source, self._job, self._design, self._say = source, job, design, say
         if isinstance(source, Path) and source.suffix.lower() == ".toml":
             raise InputError(
-                f"{source} is a job; give designs with --job, or a run, TLE or OMM file"
+                f"{source} is a job; give designs with {argument('job')}, or a run, TLE or OMM file"
             )
         if job.source is None and isinstance(source, Path) and is_run_file(source):
             self._job = job._replace(source=source)
         self.real = real_fleet_in(source)
         if self.real and (job.source is not None or job.settings or design is not None):
-            warn(f"--job, --set and --design are for designs, and have no effect on {source}")
+            warn(
+                f"{argument('job')}, {argument('settings')} and {argument('design')} are for "
+                f"designs, and have no effect on {source}"
+            )
 
     def problem(self) -> Architecture:
         """Return the problem of the designs."""
@@ -63,7 +69,10 @@ class Satellites:
         try:
             fleet = DatedFleet(problem, self._source, start_s, self._design, target_deg)
         except InputError as error:
-            hint = "\nAs it is no TLE or OMM, it was read as imaging designs. Others need --job."
+            hint = (
+                "\nAs it is no TLE or OMM, it was read as imaging designs. Others need "
+                f"{argument('job')}."
+            )
             raise InputError(f"{error}{hint if self._job.source is None else ''}") from None
         self._say(f"The designs' time zero is put at {utc_text(fleet.zero_s)}.")
         return fleet

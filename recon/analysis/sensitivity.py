@@ -7,6 +7,7 @@ from typing import Any
 from recon.analysis.designs import DesignSource, designs_or_front, numbered_designs
 from recon.analysis.scoring_warnings import warn_of_scored_designs
 from recon.analysis.stored_jobs import GivenJob
+from recon.argument_names import argument
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import Scorer, draw_decks
@@ -61,7 +62,7 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
 
 def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[str, float]:
     if not parameters and not problem.usual_parameters:
-        raise InputError("name the keys to vary with --parameter")
+        raise InputError(f"name the keys to vary with {argument('parameters')}")
     keys = dict(flatten(problem.resolved_job()))
     for name in parameters:
         keys |= _keys_of_entry(problem, name)
@@ -87,7 +88,7 @@ def _keys_of_entry(problem: Architecture, name: str) -> dict[str, Any]:
     for declared in named_lists(problem.schema):
         if is_in(name, declared.key):
             entries = declared.entries(problem.resolved_job())
-            index, entry_name, _ = declared.find(name, entries, "--parameter")
+            index, entry_name, _ = declared.find(name, entries, argument("parameters"))
             return dict(flatten(entries[index], f"{declared.key}.{entry_name}."))
     return {}
 

@@ -1,12 +1,20 @@
 """The options of `passes` and `coverage` that limit a view, checked and put into words."""
 
 import math
+from typing import Annotated
 
+from recon.analysis.arguments import (
+    one_of,
+    optional,
+)
+from recon.argument_names import argument
 from recon.errors import InputError
 from recon.visibility.looks import ViewLimits
 
-LOOK_SIDES = {"left": -1.0, "right": 1.0, "both": 0.0}
+_LOOK_SIDES = {"left": -1.0, "right": 1.0, "both": 0.0}
 _TRACKS = {"ascending": 1.0, "descending": -1.0, None: 0.0}
+LookSide = Annotated[str, one_of(*_LOOK_SIDES)]
+Track = Annotated[str | None, optional(one_of("ascending", "descending"))]
 
 
 def view_limits(
@@ -19,17 +27,21 @@ def view_limits(
     """Check the options that limit a view."""
     if not 0 <= min_elevation_deg < 90:
         raise InputError(
-            f"--min-elevation-deg {min_elevation_deg:g}: must be at least 0, and below 90"
+            f"{argument('min_elevation_deg')} {min_elevation_deg:g}: must be at least 0, and below "
+            "90"
         )
     if not min_elevation_deg < max_elevation_deg <= 90:
         raise InputError(
-            f"--max-elevation-deg {max_elevation_deg:g}: must be above the least elevation of "
+            f"{argument('max_elevation_deg')} {max_elevation_deg:g}: must be above the least "
+            "elevation of "
             f"{min_elevation_deg:g}, and at most 90"
         )
     if not -90 <= (sun_deg := -90.0 if min_sun_deg is None else min_sun_deg) < 90:
-        raise InputError(f"--min-sun-elevation-deg {sun_deg:g}: must be at least -90, and below 90")
+        raise InputError(
+            f"{argument('min_sun_elevation_deg')} {sun_deg:g}: must be at least -90, and below 90"
+        )
     low, high, sun = map(math.radians, (min_elevation_deg, max_elevation_deg, sun_deg))
-    return ViewLimits(low, high, sun, _TRACKS[track], LOOK_SIDES[look_side])
+    return ViewLimits(low, high, sun, _TRACKS[track], _LOOK_SIDES[look_side])
 
 
 def describe_view(limits: ViewLimits) -> str:

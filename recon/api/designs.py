@@ -2,11 +2,7 @@
 
 from collections.abc import Iterable
 
-from recon.analysis.decks import deck_table
-from recon.analysis.evaluation import evaluate_any
-from recon.analysis.responses import Alert, response_table
-from recon.analysis.sensitivity import sensitivity_table
-from recon.api.arguments import (
+from recon.analysis.arguments import (
     Date,
     DesignsLike,
     JobLike,
@@ -14,17 +10,21 @@ from recon.api.arguments import (
     Settings,
     as_designs_if_any,
     as_job,
-    as_list,
-    as_place,
-    as_text_if_any,
+    as_number,
+    as_texts,
     as_whole,
-    check_numbers,
+    request_from,
 )
-from recon.api.wording import naming_arguments, tell
+from recon.analysis.decks import deck_table
+from recon.analysis.evaluation import evaluate_any
+from recon.analysis.responses import ResponseRequest, response_table
+from recon.analysis.sensitivity import sensitivity_table
+from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
 from recon.files.tables import Table
 
 
 @naming_arguments
+@each_warning_once()
 def evaluate(
     job: JobLike,
     designs: DesignsLike | None = None,
@@ -44,6 +44,7 @@ def evaluate(
 
 
 @naming_arguments
+@each_warning_once()
 def sensitivity(
     job: JobLike,
     designs: DesignsLike | None = None,
@@ -58,13 +59,14 @@ def sensitivity(
     `parameters` are dotted keys, in place of the usual ones. Each is varied by `step_percent`
     each way. Without `designs`, the job must be a run, whose front is taken.
     """
-    check_numbers(step_percent=step_percent)
+    step_percent = as_number("step_percent", step_percent)
     given, only = as_designs_if_any("designs", designs), as_whole("design", design)
-    keys = list(map(str, as_list(parameters)))
+    keys = as_texts("parameters", parameters)
     return sensitivity_table(as_job(job, settings), given, only, keys, step_percent)
 
 
 @naming_arguments
+@each_warning_once()
 def respond(
     job: JobLike,
     satellites: DesignsLike | None = None,
@@ -81,14 +83,12 @@ def respond(
     `satellites` are designs, or a TLE or OMM file; by default a run's front. The event is at
     `target`, `time_days` after deployment or after `start`. `event_class` counts from 1.
     """
-    check_numbers(time_days=time_days)
-    kind = as_whole("event_class", event_class)
-    alert = Alert(as_place(target), as_text_if_any(start), float(time_days), kind)
-    given, only = as_designs_if_any("satellites", satellites), as_whole("design", design)
-    return response_table(as_job(job, settings), given, only, alert, tell)
+    request = request_from(ResponseRequest, locals())
+    return response_table(as_job(job, settings), request, warn_or_log)
 
 
 @naming_arguments
+@each_warning_once()
 def decks(job: JobLike, *, final: bool = False, settings: Settings = None) -> Table:
     """Return the events that a job samples for its search or, with `final`, for its result."""
-    return deck_table(as_job(job, settings), final, tell)
+    return deck_table(as_job(job, settings), final, warn_or_log)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from recon.analysis.progress import Draw, display, sparse_log
-from recon.api.wording import tell
+from recon.api.messages import warn_or_log
 from recon.engine.readout import Bulletin
 from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING
@@ -31,7 +31,7 @@ def audience_for(shown: bool) -> Iterator[StudyListener]:
 
 class _Quiet:
     def say(self, message: str) -> None:
-        tell(message)
+        warn_or_log(message)
 
     def expect(self, work_s: Mapping[Path, float]) -> None:
         pass
@@ -49,7 +49,7 @@ class _Display:
     def say(self, message: str) -> None:
         self._clear()
         if message.startswith(WARNING):
-            tell(message)
+            warn_or_log(message)
         else:
             print(message, file=sys.stderr, flush=True)
 

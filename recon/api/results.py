@@ -6,23 +6,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from recon.analysis import reporting
-from recon.analysis.comparison import compare_runs
-from recon.api.arguments import (
+from recon.analysis.arguments import (
     PathLike,
     RunsLike,
-    as_choice,
+    as_number,
     as_path,
     as_paths,
     as_whole,
-    check_numbers,
+    one_of,
 )
-from recon.api.wording import naming_arguments, tell
+from recon.analysis.comparison import compare_runs
+from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
 from recon.errors import InputError, warn
 from recon.files.tables import Table
 from recon.report.plots import draw_untitled
 
 
 @naming_arguments
+@each_warning_once()
 def compare(
     run: RunsLike, baseline: RunsLike, *, at: str | None = None, mean: bool = False
 ) -> Table:
@@ -33,13 +34,14 @@ def compare(
     """
     found = compare_runs(as_paths("run", run), as_paths("baseline", baseline), at, mean)
     for remark in found.remarks:
-        (warn if remark in found.cautions else tell)(remark)
+        (warn if remark in found.cautions else warn_or_log)(remark)
     if not found.rows:
         warn(found.remarks[-1])
     return found.rows
 
 
 @naming_arguments
+@each_warning_once()
 def plot(
     runs: RunsLike, chart: str | None = None, *, design: int | None = None, ax: Axes | None = None
 ) -> Figure:
@@ -59,6 +61,7 @@ def plot(
 
 
 @naming_arguments
+@each_warning_once()
 def write_report(
     runs: RunsLike,
     out: PathLike = "report.html",
@@ -76,8 +79,7 @@ def write_report(
     in detail, by its number in the report. Each chart is also saved into the folder `plots`, as
     "png" or another `plot_format`: "svg" or "pdf".
     """
-    check_numbers(optional=True, budget_musd=budget_musd)
-    budget = None if budget_musd is None else float(budget_musd)
+    budget = None if budget_musd is None else as_number("budget_musd", budget_musd)
     if plot_format is not None and plots is None:
         raise InputError("`plot_format` needs `plots`, the folder for the plots")
     contents = reporting.write_report(
@@ -85,7 +87,7 @@ def write_report(
         page := as_path("out", out),
         as_whole("design", design),
         None if plots is None else as_path("plots", plots),
-        as_choice("plot_format", plot_format or "png", ("png", "svg", "pdf")),
+        one_of("png", "svg", "pdf")("plot_format", plot_format or "png"),
         {"title": title, "question": question, "budget_musd": budget},
     )
     for remark in contents.remarks:
@@ -93,5 +95,5 @@ def write_report(
     # The page itself gives these.
     for chapter in contents.chapters:
         for remark in chapter.remarks:
-            tell(remark)
+            warn_or_log(remark)
     return page

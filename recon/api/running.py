@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
-from recon.analysis.runs import Run
-from recon.analysis.stored_jobs import GivenJob
-from recon.api.arguments import (
+from recon.analysis.arguments import (
     JobLike,
     PathLike,
     RunLike,
@@ -17,10 +15,12 @@ from recon.api.arguments import (
     as_path,
     as_settings,
 )
+from recon.analysis.runs import Run
+from recon.analysis.stored_jobs import GivenJob
+from recon.api.messages import naming_arguments
 from recon.api.plan import Plan, carry_out
 from recon.api.progress import audience_for
 from recon.api.ranks import on_new_ranks
-from recon.api.wording import naming_arguments
 from recon.cluster import launcher, mpi
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join

@@ -1,10 +1,13 @@
 """Jobs as dictionaries, designs as DataFrames, runs as objects, and what is said of bad ones."""
 
+import calendar
 import copy
+import datetime
 import shutil
 import subprocess
 import sys
 import warnings
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +15,8 @@ import pandas as pd
 import pytest
 
 import recon
+from recon.analysis.when_and_where import as_place, as_utc_s
+from recon.argument_names import argument
 from tests.fleets import START
 from tests.processes import outcome
 from tests.support import SCENARIO_1, SMALL
@@ -164,3 +169,40 @@ def test_a_warning_names_arguments_too(pair):
         usual = warnings.showwarning
         recon.passes(pair, design=1, **WHEN)
         assert warnings.showwarning is usual
+
+
+def test_a_call_in_another_thread_names_arguments_too(pair):
+    with pytest.warns(UserWarning, match="`job`, `settings` and `design`"), ThreadPool(1) as pool:
+        pool.apply(recon.passes, [pair], {"design": 1, **WHEN})
+
+
+def test_a_command_names_options_after_a_call_has_failed(pair):
+    with pytest.raises(recon.InputError, match="`days` 400"):
+        recon.passes(pair, days=400, **WHEN)
+    assert argument("days") == "--days"
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "2030-03-20T09:00+09:00",
+        datetime.date(2030, 3, 20),
+        datetime.datetime(2030, 3, 20),
+        np.datetime64("2030-03-20"),
+        np.datetime64("2030-03-20T00:00:00.000000000"),
+        pd.Timestamp("2030-03-19T19:00-05:00"),
+    ],
+)
+def test_every_kind_of_date_gives_the_same_time(start):
+    assert as_utc_s("start", start) == calendar.timegm((2030, 3, 20, 0, 0, 0))
+
+
+@pytest.mark.parametrize("start", [pd.NaT, np.datetime64("NaT", "s"), None, 2030])
+def test_what_is_no_date_is_refused(start):
+    with pytest.raises(recon.InputError, match="is not a date"):
+        as_utc_s("start", start)
+
+
+@pytest.mark.parametrize("place", [(-30, 289.9), np.array([-30, -70.1]), ("30S", "70.1W")])
+def test_a_pair_is_the_same_place_as_its_text(place):
+    assert as_place("target", place) == as_place("target", "-30,-70.1") == (-30, -70.1)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recon.argument_names import argument
 from recon.errors import warn
 from recon.orbits.element_sets import FORMATION_KM
 from recon.visibility.arcs import SatelliteSensor
@@ -46,5 +47,6 @@ def warn_of_formations(sensors: Sequence[SatelliteSensor], window_s: tuple[float
         lines.append(f"\n  and {len(pairs) - _MOST_NAMED:,} more pairs")
     warn(
         "some satellites fly together, and each counts as a pass of its own, which shortens the "
-        f"mean gap. To count them as one visit, give --merge-within-s 60.{''.join(lines)}"
+        f"mean gap. To count them as one visit, give {argument('merge_within_s')} "
+        f"60.{''.join(lines)}"
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.geo import read_geography
 from recon.files.regions import is_file_name
@@ -21,7 +22,10 @@ class Ground:
     def __init__(self, targets_deg: Sequence[tuple[float, float]], regions: Sequence[str]) -> None:
         """A region is `world`, `land`, a country, a continent or a file."""
         if not (targets_deg or regions):
-            raise InputError("name a place with --target LAT,LON, or an area with --region")
+            raise InputError(
+                f"name a place with {argument('target')} LAT,LON, or an area with "
+                f"{argument('region')}"
+            )
         self.files = [Path(name) for name in regions if is_file_name(name)]
         self.needs_earth = any(
             not is_file_name(name) and name.lower() != "world" for name in regions
@@ -38,7 +42,7 @@ class Ground:
         self._outline, self.points_deg = shapely.union_all(outlines), points_deg
         self._count = point_counter(self._outline)
         if not (self.has_area or len(points_deg)):
-            raise InputError(f"--region {regions[0]} has no area")
+            raise InputError(f"{argument('region')} {regions[0]} has no area")
 
     @property
     def has_area(self) -> bool:
@@ -70,4 +74,6 @@ def _named(name: str) -> list[Outline]:
     try:
         return [country_outline(name)]
     except InputError as error:
-        raise InputError(f"--region: {error} It also takes world, land or a file.") from None
+        raise InputError(
+            f"{argument('region')}: {error} It also takes world, land or a file."
+        ) from None

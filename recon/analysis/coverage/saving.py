@@ -10,6 +10,7 @@ from pathlib import Path
 from recon.analysis.coverage.summary import answer, terms
 from recon.analysis.coverage.survey import Survey
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
+from recon.argument_names import argument
 from recon.errors import InputError
 
 _PAGES, _PICTURES, _LAYERS = (".html", ".htm"), (".png", ".svg", ".pdf"), (".geojson", ".json")
@@ -23,7 +24,7 @@ def check_out(out: Path, inputs: Sequence[Path]) -> None:
     """Before the work: refuse a name that tells no format, or that is another file's."""
     if (suffix := out.suffix.lower()) not in (*_PAGES, *_PICTURES, *_LAYERS):
         raise InputError(
-            f"--out {out}: the name must end in .html, .png, .svg, .pdf or .geojson. "
+            f"{argument('out')} {out}: the name must end in .html, .png, .svg, .pdf or .geojson. "
             "For the table, redirect the output."
         )
     check_folder(out)
@@ -32,7 +33,9 @@ def check_out(out: Path, inputs: Sequence[Path]) -> None:
     if mark and out.exists():
         with reporting_failure(out), out.open("rb") as file:
             if (head := file.read(_HEAD_BYTES)) and mark.encode() not in head:
-                raise InputError(f"--out {out} exists and is no earlier map; choose another name")
+                raise InputError(
+                    f"{argument('out')} {out} exists and is no earlier map; choose another name"
+                )
 
 
 def write_survey(survey: Survey, out: Path) -> None:

@@ -1,10 +1,16 @@
 """The satellites that watch: real ones, or a design's beside those of its job's fleet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from recon.analysis.arguments import (
+    as_list,
+    is_number,
+)
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.flights import SatelliteFlight, Span
+from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.satellite_choice import Catalogued, NamePatterns
 from recon.orbits.bodies import Body
@@ -14,10 +20,39 @@ from recon.visibility.passes import MAX_ALTITUDE_KM
 _HALF_THE_EQUATOR_KM = 20_000
 
 
+class Swath(NamedTuple):
+    """The width that some satellites see straight down."""
+
+    # A pattern of names or a catalogue number; empty for all satellites that no other names.
+    pattern: str
+    width_km: float
+
+
+def as_swaths(name: str, value: object) -> list[Swath]:
+    """Return swaths, given widths by pattern, or one or several of `KM` and `PATTERN=KM`."""
+    if isinstance(value, Mapping):
+        return [_swath(name, str(pattern), width) for pattern, width in value.items()]
+    return [
+        _swath(name, *one.rpartition("=")[::2]) if isinstance(one, str) else _swath(name, "", one)
+        for one in as_list(value)
+    ]
+
+
+def _swath(name: str, pattern: str, width: Any) -> Swath:
+    given = f"{argument(name)} {pattern}{'=' if pattern else ''}{width}"
+    try:
+        width_km = float(width if is_number(width) else str(width))
+    except ValueError:
+        raise InputError(f"{given}: expected KM or PATTERN=KM, as 'LANDSAT*=185'") from None
+    if not 0 < width_km <= _HALF_THE_EQUATOR_KM:
+        raise InputError(f"{given}: must be above 0, and at most {_HALF_THE_EQUATOR_KM:,}")
+    return Swath(pattern, width_km)
+
+
 def design_flights(fleet: DatedFleet) -> list[SatelliteFlight]:
     """Return the satellites of one design."""
     if (count := fleet.members[-1].design) != fleet.members[0].design:
-        raise InputError(f"{fleet.origin} has {count} designs; pick one with --design")
+        raise InputError(f"{fleet.origin} has {count} designs; pick one with {argument('design')}")
     return [
         SatelliteFlight(one.name, None, fleet.ephemeris(k), (fleet.zero_s + one.launch_s, math.inf))
         for k, one in enumerate(fleet.members)
@@ -28,10 +63,10 @@ def sensors_of(
     flights: Sequence[SatelliteFlight],
     window_s: Span,
     body: Body,
-    swaths: Sequence[str],
+    swaths: Sequence[Swath],
     set_to_rise: bool,
 ) -> list[SatelliteSensor]:
-    """Give satellites their swaths, each `KM` or `PATTERN=KM`. High ones dwell over a place."""
+    """Give satellites their swaths. For high ones, the whole of a pass counts as coverage."""
     sensors = []
     for flight, swath_km in zip(flights, _swaths_km(flights, swaths), strict=True):
         span_s = max(flight.span_s[0], window_s[0]), min(flight.span_s[1], window_s[1])
@@ -42,7 +77,7 @@ def sensors_of(
                 )
             )
     if not sensors:
-        raise InputError("no satellite is in orbit in that time; raise --days")
+        raise InputError(f"no satellite is in orbit in that time; raise {argument('days')}")
     return [one._replace(dwells=set_to_rise or _is_high(one, body)) for one in sensors]
 
 
@@ -55,40 +90,28 @@ def _is_high(sensor: SatelliteSensor, body: Body) -> bool:
     )
 
 
-def _swaths_km(satellites: Sequence[Catalogued], swaths: Sequence[str]) -> list[float]:
+def _swaths_km(satellites: Sequence[Catalogued], swaths: Sequence[Swath]) -> list[float]:
     """Return each satellite's swath: that of the first pattern that names it, or the plain one."""
     named, plain = [], []
-    for text in swaths:
-        pattern, _, number = text.rpartition("=")
+    for pattern, width_km in swaths:
         if not pattern:
-            plain.append(_width_km(text, number))
+            plain.append(width_km)
             continue
-        named.append((NamePatterns("--swath-km", [pattern]), _width_km(text, number)))
+        named.append((NamePatterns(argument("swath_km"), [pattern]), width_km))
         if strays := named[-1][0].strays(satellites):
             raise InputError(strays[0])
     if len(plain) > 1:
-        raise InputError("--swath-km has two widths for all satellites; write one as PATTERN=KM")
+        raise InputError(
+            f"{argument('swath_km')} has two widths for all satellites; write one as PATTERN=KM"
+        )
     widths_km = []
     for satellite in satellites:
         own = [km for patterns, km in named if patterns.match(satellite)] + plain
         if named and not own:
             raise InputError(
-                f"--swath-km gives {satellite.name} none. Add a plain --swath-km KM for the rest, "
-                "or --select fewer"
+                f"{argument('swath_km')} gives {satellite.name} none. Add a plain "
+                f"{argument('swath_km')} KM for the rest, "
+                f"or {argument('select')} fewer"
             )
         widths_km.append(own[0] if own else math.inf)
     return widths_km
-
-
-def _width_km(text: str, number: str) -> float:
-    try:
-        width_km = float(number)
-    except ValueError:
-        raise InputError(
-            f"--swath-km {text}: expected KM or PATTERN=KM, as 'LANDSAT*=185'"
-        ) from None
-    if not 0 < width_km <= _HALF_THE_EQUATOR_KM:
-        raise InputError(
-            f"--swath-km {text}: must be above 0, and at most {_HALF_THE_EQUATOR_KM:,}"
-        )
-    return width_km

@@ -8,6 +8,7 @@ import numpy as np
 
 from recon.analysis.coverage.survey import Question, Survey
 from recon.analysis.view_options import both_sides_remarks, describe_view
+from recon.argument_names import argument
 from recon.arrays import Floats, Ints
 from recon.files.tables import Table
 from recon.orbits.utc import utc_text
@@ -83,7 +84,7 @@ def cautions(survey: Survey) -> list[str]:
         found.append("Some satellites end early, and the wait after a place's last pass is no gap.")
     seen = (passes > 0) & (survey.revisits.in_view_fraction < 0.5)
     if seen.any() and quantiles(passes[seen], area_km2[seen], [0.5])[0] < _FEW_PASSES:
-        found.append("With so few passes the gaps come out too short; raise --days.")
+        found.append(f"With so few passes the gaps come out too short; raise {argument('days')}.")
     return found
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.analysis.coverage.ground import Ground
+from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.tables import Table
 from recon.geography.mesh import MAX_POINTS, Mesh
@@ -100,12 +101,16 @@ def survey(
         _check_size(question)
         mesh = ground.mesh(spacing_deg)
         if not len(mesh.area_km2):
-            raise InputError(f"{ground.label} is too small for a mesh; give it as a --target")
+            raise InputError(
+                f"{ground.label} is too small for a mesh; give it as a {argument('target')}"
+            )
         found = find_revisits(
             sensors, body, limits, mesh[:2], window_s, threads, report, merge_within_s
         )
     except UnusableOrbit as error:
-        raise InputError(f"{error}. Lower --days, or --exclude it.") from None
+        raise InputError(
+            f"{error}. Lower {argument('days')}, or {argument('exclude')} it."
+        ) from None
     area_km2 = mesh.area_km2 * (body.radius_km / EARTH.radius_km) ** 2
     return Survey(question, mesh._replace(area_km2=area_km2), found)
 
@@ -114,7 +119,8 @@ def _check_size(question: Question) -> None:
     ground, spacing_deg = question.ground, question.spacing_deg
     if not _SPACINGS_DEG[0] <= spacing_deg <= _SPACINGS_DEG[-1]:
         raise InputError(
-            f"--spacing-deg {spacing_deg:g}: must be from {_SPACINGS_DEG[0]} to {_SPACINGS_DEG[-1]}"
+            f"{argument('spacing_deg')} {spacing_deg:g}: must be from {_SPACINGS_DEG[0]} to "
+            f"{_SPACINGS_DEG[-1]}"
         )
     work = work_of(question.sensors, question.body, question.limits)
 
@@ -124,7 +130,7 @@ def _check_size(question: Question) -> None:
     if fits(places := ground.most_places(spacing_deg)):
         return
     coarser = [one for one in _SPACINGS_DEG if fits(ground.most_places(one))]
-    remedies = [f"--spacing-deg {one:g}" for one in coarser[:1]]
+    remedies = [f"{argument('spacing_deg')} {one:g}" for one in coarser[:1]]
     if places > MAX_POINTS:
         cause = f"up to {places:,} places are above the limit of {MAX_POINTS:,}"
     else:
@@ -136,5 +142,5 @@ def _check_size(question: Question) -> None:
         )
         days = 0.95 * question.days * MAX_SEARCHES / searches
         unit = 10 ** np.floor(np.log10(days))
-        remedies.append(f"--days {days // unit * unit:g}")
+        remedies.append(f"{argument('days')} {days // unit * unit:g}")
     raise InputError(f"{cause}. {' or '.join(remedies) or 'Fewer places'} would do.")

@@ -78,30 +78,13 @@ def coverage(
     settings: Settings = None,
 ) -> None:
     """Give the passes and the gaps between them over places, a region or the world."""
-    from recon.analysis.coverage.options import CoverageOptions, question_of
+    from recon.analysis.arguments import request_from
+    from recon.analysis.coverage.request import CoverageRequest, question_of
     from recon.analysis.coverage.saving import write_survey
     from recon.analysis.coverage.survey import survey
     from recon.cluster.launcher import usable_cores
 
-    options = CoverageOptions(
-        targets=target or (),
-        regions=region or (),
-        spacing_deg=spacing_deg,
-        start=start,
-        days=days,
-        min_elevation_deg=min_elevation_deg,
-        max_elevation_deg=max_elevation_deg,
-        min_sun_elevation_deg=min_sun_elevation_deg,
-        swaths=swath_km or (),
-        track=track,
-        set_to_rise=set_to_rise,
-        select=select or (),
-        exclude=exclude or (),
-        out=out,
-        look_side=look_side,
-        merge_within_s=merge_within_s,
-    )
-    question = question_of(satellites, job_from(job, settings), design, options, note)
+    question = question_of(job_from(job, settings), request_from(CoverageRequest, locals()), note)
     with share_done("the passes") as report:
         found = survey(question, cores or usable_cores(), report)
     _show(found)

@@ -29,7 +29,7 @@ def export(
     job: JobOrRun,
     designs: DesignsIfAny = None,
     *,
-    kind: Annotated[Format, typer.Option("--format", case_sensitive=False, help="What to write.")],
+    format: Annotated[Format, typer.Option(case_sensitive=False, help="What to write.")],
     start: Annotated[
         str, typer.Option(metavar="DATE", help="The day that begins with the designs' time zero.")
     ],
@@ -42,10 +42,10 @@ def export(
     settings: Settings = None,
 ) -> None:
     """Write the satellites of given designs as CCSDS OMM, TLE or CZML."""
-    from recon.analysis.export import Export, export_text
+    from recon.analysis.arguments import request_from
+    from recon.analysis.export import ExportRequest, export_text
 
-    wanted = Export(kind, start, days, target, out)
-    text = export_text(job_from(job, settings), designs, design, wanted, note)
+    text = export_text(job_from(job, settings), request_from(ExportRequest, locals()), note)
     try:
         if out is None:
             typer.echo(text, nl=False)

@@ -33,14 +33,10 @@ def passes(
     settings: Settings = None,
 ) -> None:
     """List the rise, closest approach and set of each pass over places, in UTC."""
-    from recon.analysis.passes import Watch, pass_table
-    from recon.analysis.satellites import Selection
-    from recon.analysis.view_options import view_limits
+    from recon.analysis.arguments import request_from
+    from recon.analysis.passes import PassRequest, pass_table
 
-    limits = view_limits(min_elevation_deg, max_elevation_deg, look_side=look_side)
-    watch = Watch.parse(target, start, days, limits)
-    selection = Selection.parse(select or (), exclude or ())
-    rows = pass_table(satellites, job_from(job, settings), design, selection, watch, note)
+    rows = pass_table(job_from(job, settings), request_from(PassRequest, locals()), note)
     if is_terminal(sys.stdout):
         shown = {"satellite", *_TIMES, "peak_elevation_deg", "incidence_deg"}
         if max_elevation_deg < 90:

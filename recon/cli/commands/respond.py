@@ -43,10 +43,10 @@ def respond(
     settings: Settings = None,
 ) -> None:
     """List the ways to respond to one event, from moving no satellite to moving all."""
-    from recon.analysis.responses import Alert, response_table
+    from recon.analysis.arguments import request_from
+    from recon.analysis.responses import ResponseRequest, response_table
 
-    alert = Alert(target, start, time_days, event_class)
-    rows = response_table(job_from(job, settings), satellites, design, alert, note)
+    rows = response_table(job_from(job, settings), request_from(ResponseRequest, locals()), note)
     (_show if is_terminal(sys.stdout) else print_table)(rows)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from recon.argument_names import argument
 from recon.arrays import Record, Records
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
@@ -39,7 +40,9 @@ def _needs(events: Events, number: int | None) -> Needs:
     if number is None and len(kinds) == 1:
         return kinds[0]
     if number is None or not 1 <= number <= len(kinds):
-        raise InputError(f"choose one of the job's {len(kinds)} class(es) with --event-class")
+        raise InputError(
+            f"choose one of the job's {len(kinds)} class(es) with {argument('event_class')}"
+        )
     return kinds[number - 1]
 
 
@@ -50,7 +53,10 @@ def design_responses(
     deck = _deck(problem, event, start_s or 0.0)
     system = problem.system(design)
     if late := int((system.fleet.satellites["service_start_s"] > event_start_s(deck[0])).sum()):
-        warn(f"{late} satellite(s) are still on their way from a rideshare; see --time-days")
+        warn(
+            f"{late} satellite(s) are still on their way from a rideshare; see "
+            f"{argument('time_days')}"
+        )
     labels = [{"satellite": k + 1} for k in range(len(system.fleet.satellites))]
     return _menu(problem, system, deck, labels, None if start_s is None else midnight_s(start_s))
 
@@ -105,7 +111,10 @@ def _equipped(
     design["repeat_track"] = max(variables.repeat_track, key=best_merit)
     if free := [name for name in design if len(set(getattr(variables, name) or ())) > 1]:
         assumed = ", ".join(f"variables.{name}={design[name]}" for name in free)
-        warn(f"assuming {assumed}. Pin your fleet's values in the job, or with --set.")
+        warn(
+            f"assuming {assumed}. Pin your fleet's values in the job, or with "
+            f"{argument('settings')}."
+        )
     return system_on(design["repeat_track"])
 
 

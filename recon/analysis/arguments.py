@@ -1,13 +1,16 @@
-"""From what a program passes to what the analyses take. Nothing that is passed is changed."""
+"""Check the arguments of a command or a function, and convert them to what the analyses take.
+
+A converter takes an argument's name and value. It never changes the value that it is given.
+"""
 
 import datetime
 import numbers
 import os
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypeVar, get_type_hints
 
 import numpy as np
 
@@ -26,9 +29,26 @@ DesignsLike = RunLike | Iterable[Any]
 Settings = Mapping[str, Any] | None
 Place = str | Sequence[float]
 Date = str | datetime.date | np.datetime64
+Converter = Callable[[str, Any], Any]
+Request = TypeVar("Request")
 
 
-def _refusal(name: str, wanted: str, value: object) -> InputError:
+def request_from(kind: type[Request], arguments: Mapping[str, Any]) -> Request:
+    """Build a request from the arguments of a command or a function, as `locals()` has them.
+
+    Each field of `kind` is named after its argument, and declared as `Annotated[TYPE, converter]`.
+    """
+    fields = get_type_hints(kind, include_extras=True).items()
+    return kind(**{name: hint.__metadata__[0](name, arguments[name]) for name, hint in fields})
+
+
+def optional(convert: Converter) -> Converter:
+    """Return a converter that also lets None pass."""
+    return lambda name, value: None if value is None else convert(name, value)
+
+
+def wrong_type(name: str, wanted: str, value: object) -> InputError:
+    """Return the error for a value that only a Python caller can have given."""
     return InputError(f"`{name}` must be {wanted}, not {reprlib.repr(value)}")
 
 
@@ -37,7 +57,7 @@ def as_path(name: str, value: object, wanted: str = "a path") -> Path:
     if isinstance(value, Run):
         return file_of(value)
     if not isinstance(value, str | os.PathLike):
-        raise _refusal(name, wanted, value)
+        raise wrong_type(name, wanted, value)
     return Path(value)
 
 
@@ -45,7 +65,7 @@ def as_paths(name: str, value: RunsLike) -> list[Path]:
     """Return the files of one run or of several, which may be those that a study has given."""
     given = as_list(value.values() if isinstance(value, Mapping) else value)
     if not given:
-        raise _refusal(name, "at least one run", value)
+        raise wrong_type(name, "at least one run", value)
     return [as_path(name, one, "a Run or a path, or a list of them") for one in given]
 
 
@@ -56,13 +76,13 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else [value]
 
 
-def as_job(job: JobLike | None, settings: Settings, optional: bool = False) -> GivenJob:
-    """Return a job with its settings. If it is optional, None is the default job."""
+def as_job(job: JobLike | None, settings: Settings, has_default: bool = False) -> GivenJob:
+    """Return a job with its settings. With `has_default`, None is the default job."""
     source: Path | dict[str, Any] | None = None
     if isinstance(job, Mapping):
         check_depth(job, "job")
         source = _plain("job", job)
-    elif job is not None or not optional:
+    elif job is not None or not has_default:
         source = as_path("job", job, "a path, a dictionary or a Run")
     return GivenJob(source, as_settings(settings), "settings")
 
@@ -70,7 +90,7 @@ def as_job(job: JobLike | None, settings: Settings, optional: bool = False) -> G
 def as_settings(settings: Settings) -> dict[str, Any]:
     """Return job keys as a file would give them."""
     if settings and not isinstance(settings, Mapping):
-        raise _refusal("settings", 'a dictionary such as {"search.seed": 2}', settings)
+        raise wrong_type("settings", 'a dictionary such as {"search.seed": 2}', settings)
     check_depth(settings, "settings")
     return _plain("settings", settings or {})
 
@@ -101,13 +121,11 @@ def as_designs(name: str, value: Any) -> DesignSource:
         return _frame_rows(name, value if value.ndim == 2 else value.to_frame().T)
     rows = [value] if isinstance(value, Mapping) else as_list(value)
     if value is None or not all(isinstance(row, Mapping) for row in rows):
-        raise _refusal(name, "a file name, a Run, a DataFrame or dictionaries by column", value)
+        raise wrong_type(name, "a file name, a Run, a DataFrame or dictionaries by column", value)
     return rows
 
 
-def as_designs_if_any(name: str, value: Any) -> DesignSource | None:
-    """Do the same for designs that may go unsaid."""
-    return None if value is None else as_designs(name, value)
+as_designs_if_any = optional(as_designs)
 
 
 def _frame_rows(name: str, frame: Any) -> list[dict[str, Any]]:
@@ -119,40 +137,37 @@ def _frame_rows(name: str, frame: Any) -> list[dict[str, Any]]:
     return [dict(zip(headings, _plain(name, row), strict=True)) for row in cells]
 
 
-def as_place(value: Any) -> str:
-    """Return a latitude and a longitude as the text that a command would be given."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, Mapping | set) or len(parts := as_list(value)) != 2:
-        raise _refusal("target", "a latitude and a longitude, such as (30, -70.5)", value)
-    return ",".join(map(str, parts))
+def as_texts(name: str, value: object) -> list[str]:
+    """Return names or patterns as a list, given none, one or several."""
+    return list(map(str, as_list(value)))
 
 
-def as_places(value: Any) -> list[str]:
-    """Do the same for one place or several."""
-    given = as_list(value.to_numpy() if hasattr(value, "to_numpy") else value)
-    is_one = bool(given) and isinstance(given[0], numbers.Real)
-    return [as_place(value)] if is_one else list(map(as_place, given))
+def as_flag(name: str, value: object) -> bool:
+    """Return whether a switch is on."""
+    return bool(value)
 
 
-def as_text_if_any(value: object) -> str | None:
-    """Return a date, for one, as text."""
-    return None if value is None else str(value)
+def one_of(*options: str) -> Callable[[str, object], str]:
+    """Return a converter that takes one of some words, in any case."""
+
+    def convert(name: str, value: object) -> str:
+        if not (isinstance(value, str) and value.lower() in options):
+            raise wrong_type(name, f"one of {', '.join(options)}", value)
+        return value.lower()
+
+    return convert
 
 
-def as_choice(name: str, value: object, options: Sequence[str]) -> str:
-    """Return one of some words, given in any case."""
-    if not (isinstance(value, str) and value.lower() in options):
-        raise _refusal(name, f"one of {', '.join(options)}", value)
-    return value.lower()
+def is_number(value: object) -> bool:
+    """Return whether a value is a real number of Python or NumPy, and no bool."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def check_numbers(optional: bool = False, **values: object) -> None:
-    """Refuse arguments that are no numbers. If they are optional, they may be None."""
-    for name, value in values.items():
-        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-        if not (is_number or (optional and value is None)):
-            raise _refusal(name, "a number", value)
+def as_number(name: str, value: Any) -> float:
+    """Return a real number."""
+    if not is_number(value):
+        raise wrong_type(name, "a number", value)
+    return float(value)
 
 
 def as_whole(name: str, value: object, wanted: str = "a whole number") -> int | None:
@@ -160,12 +175,22 @@ def as_whole(name: str, value: object, wanted: str = "a whole number") -> int | 
     if value is None:
         return None
     if isinstance(value, bool) or not (isinstance(value, numbers.Real) and value % 1 == 0):
-        raise _refusal(name, wanted, value)
+        raise wrong_type(name, wanted, value)
     return int(float(value))
 
 
 def as_count(name: str, value: object, wanted: str = "a whole number above 0") -> int | None:
     """Return a whole number above zero, or None."""
     if (count := as_whole(name, value, wanted)) is not None and count < 1:
-        raise _refusal(name, wanted, value)
+        raise wrong_type(name, wanted, value)
     return count
+
+
+# The types of fields that several requests have.
+Number = Annotated[float, as_number]
+OptionalNumber = Annotated[float | None, optional(as_number)]
+OptionalWhole = Annotated[int | None, as_whole]
+OptionalPath = Annotated[Path | None, optional(as_path)]
+Texts = Annotated[list[str], as_texts]
+Designs = Annotated[DesignSource, as_designs]
+OptionalDesigns = Annotated[DesignSource | None, as_designs_if_any]

@@ -1,0 +1,132 @@
+"""From what a user asks of coverage to a question that can be surveyed."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from recon.analysis.arguments import (
+    Designs,
+    Number,
+    OptionalNumber,
+    OptionalPath,
+    OptionalWhole,
+    Texts,
+    as_count,
+    as_flag,
+    optional,
+)
+from recon.analysis.coverage.formations import warn_of_formations
+from recon.analysis.coverage.ground import Ground
+from recon.analysis.coverage.saving import check_out
+from recon.analysis.coverage.sensors import Swath, as_swaths, design_flights, sensors_of
+from recon.analysis.coverage.survey import Question
+from recon.analysis.designs import rereadable
+from recon.analysis.flights import SatelliteFlight, real_flights
+from recon.analysis.progress import Say
+from recon.analysis.satellites import Satellites, Selection
+from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.view_options import LookSide, Track, view_limits
+from recon.analysis.when_and_where import (
+    LatLon,
+    as_places,
+    as_utc_s,
+    window_of,
+)
+from recon.argument_names import argument
+from recon.engine.recorded_warnings import recorded_warnings
+from recon.errors import WARNING, InputError, warn
+from recon.files.real_fleet import RealFleet
+from recon.orbits.bodies import EARTH, Body
+from recon.orbits.orbiting import Orbiting
+
+# A design's own time zero is a March equinox.
+_AN_EQUINOX_S = datetime(2030, 3, 20, tzinfo=UTC).timestamp()
+# Less than any revolution, so that no satellite's own passes are merged.
+_MAX_MERGE_S = 3600
+
+
+class CoverageRequest(NamedTuple):
+    """The arguments of `coverage`, apart from the job."""
+
+    satellites: Designs
+    design: OptionalWhole
+    target: Annotated[list[LatLon], as_places]
+    region: Texts
+    spacing_deg: OptionalNumber
+    start: Annotated[float | None, optional(as_utc_s)]
+    days: Number
+    min_elevation_deg: OptionalNumber
+    max_elevation_deg: Number
+    min_sun_elevation_deg: OptionalNumber
+    look_side: LookSide
+    track: Track
+    swath_km: Annotated[list[Swath], as_swaths]
+    set_to_rise: Annotated[bool, as_flag]
+    merge_within_s: Number
+    select: Texts
+    exclude: Texts
+    out: OptionalPath
+    cores: Annotated[int | None, as_count]
+
+
+def question_of(job: GivenJob, request: CoverageRequest, say: Say) -> Question:
+    """Check the options, the name of the map too, and read the places and the satellites.
+
+    The question keeps every warning that this gives, since a map is passed on without its terminal.
+    """
+    with recorded_warnings() as warned:
+        question = _question(job, request, say)
+    return question._replace(warnings=[text.removeprefix(WARNING) for text in warned])
+
+
+def _question(job: GivenJob, request: CoverageRequest, say: Say) -> Question:
+    if (lowest_deg := request.min_elevation_deg) is None:
+        lowest_deg = 0.0 if request.swath_km else 10.0
+    limits = view_limits(
+        lowest_deg,
+        request.max_elevation_deg,
+        request.min_sun_elevation_deg,
+        request.track,
+        request.look_side,
+    )
+    if not 0 <= (merge_within_s := request.merge_within_s) <= _MAX_MERGE_S:
+        raise InputError(
+            f"{argument('merge_within_s')} {merge_within_s:g}: must be from 0 to {_MAX_MERGE_S}"
+        )
+    ground = Ground(request.target, request.region)
+    if request.spacing_deg is not None and not ground.has_area:
+        warn(f"{argument('spacing_deg')} has no effect on single places")
+    if request.out:
+        files = [one for one in (request.satellites, job.source) if isinstance(one, Path)]
+        check_out(request.out, [*files, *ground.files])
+    with rereadable(request.satellites) as source:
+        given = Satellites(source, job, request.design, say)
+        flights, window_s, body = _flying(given, request, say)
+    sensors = sensors_of(flights, window_s, body, request.swath_km, request.set_to_rise)
+    if not merge_within_s:
+        warn_of_formations(sensors, window_s)
+    spacing_deg = 1.0 if request.spacing_deg is None else request.spacing_deg
+    return Question(sensors, ground, window_s, limits, spacing_deg, body, merge_within_s)
+
+
+def _flying(
+    given: Satellites, request: CoverageRequest, say: Say
+) -> tuple[list[SatelliteFlight], tuple[float, float], Body]:
+    """Return the chosen satellites, the window and their body. A design brings its job's fleet."""
+    selection = Selection.of(request.select, request.exclude)
+    start, days = request.start, request.days
+    if given.real:
+        real = given.real.chosen(*selection)
+        window_s = window_of(real.newest_epoch_s if start is None else start, days)
+        return real_flights(real, window_s), window_s, EARTH
+    problem = given.problem()
+    beside = problem.companions() if isinstance(problem, Orbiting) else None
+    usual = beside.start_s if beside else _AN_EQUINOX_S
+    window_s = window_of(usual if start is None else start, days)
+    fleet = given.designs(problem, window_s[0], request.target[0] if request.target else None)
+    flights = design_flights(fleet)
+    if beside:
+        real = RealFleet("fleet.file", [[elements] for elements in beside.element_sets])
+        flights += real_flights(real, window_s)
+        say("The job's fleet flies too. `--select 'D*-S*'` gives the design alone.")
+    return [flights[index] for index in selection.indices(flights)], window_s, fleet.body
