@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from recon.analysis.coverage.ground import Ground
+from recon.analysis.coverage.computation import CoverageCase, compute_coverage
+from recon.analysis.coverage.places import CoveragePlaces
 from recon.analysis.coverage.sensors import Swath, sensors_of
 from recon.analysis.coverage.summary import summary_rows
-from recon.analysis.coverage.survey import Question, survey
-from recon.analysis.flights import real_flights
+from recon.analysis.real_flights import real_flights
 from recon.analysis.view_options import view_limits
 from recon.cluster.launcher import usable_cores
 from recon.errors import InputError
@@ -32,12 +32,12 @@ NOBODY = NamePatterns("", ())
 
 
 def statistics(
-    fleet: RealFleet, ground: Ground, days: float, limits: ViewLimits, swaths: list[Swath]
+    fleet: RealFleet, ground: CoveragePlaces, days: float, limits: ViewLimits, swaths: list[Swath]
 ) -> dict[str, dict[str, float]]:
     """Return the summary of `recon coverage` from the newest epoch on."""
     window_s = fleet.newest_epoch_s, fleet.newest_epoch_s + days * DAY_S
     sensors = sensors_of(real_flights(fleet, window_s), window_s, EARTH, swaths, False)
-    found = survey(Question(sensors, ground, window_s, limits), usable_cores())
+    found = compute_coverage(CoverageCase(sensors, ground, window_s, limits), usable_cores())
     return {row["statistic"]: row for row in summary_rows(found)}
 
 
@@ -46,7 +46,7 @@ def landsat_and_sentinel(whole: RealFleet) -> None:
     fleet = whole.chosen(NamePatterns("Landsat 8 and Sentinel-2", list(SWATHS_KM)), NOBODY)
     swaths = [Swath(str(number), km) for number, km in SWATHS_KM.items()]
     limits = view_limits(0, 90, None, "descending")
-    median = statistics(fleet, Ground([], ["land"]), CYCLE_DAYS, limits, swaths)["median"]
+    median = statistics(fleet, CoveragePlaces([], ["land"]), CYCLE_DAYS, limits, swaths)["median"]
     mean_days, longest_days = median["mean_gap_hours"] / 24, median["longest_gap_hours"] / 24
     print("| Median over land | Recon | Li and Roy | Ratio |\n|---|---|---|---|")
     print(f"| Mean gap, days | {mean_days:.2f} | 2.9 | {mean_days / LI_AND_ROY_DAYS:.2f} |")
@@ -57,7 +57,7 @@ def iceye(whole: RealFleet) -> None:
     """An incidence of 15° to 35° is an elevation of 55° to 75°. Older satellites are left out."""
     fleet = whole.chosen(NamePatterns("ICEYE", ["ICEYE*"]), NOBODY)
     by_age = sorted(one.history[-1].norad_id or 0 for one in fleet.satellites)
-    equator = Ground([(0.0, longitude) for longitude in np.arange(-180.0, 180.0)], [])
+    equator = CoveragePlaces([(0.0, longitude) for longitude in np.arange(-180.0, 180.0)], [])
     print("| Satellites | Mean gap, h | Mean wait, h |\n|---|---|---|")
     for count in sorted({len(by_age), min(len(by_age), 10), min(len(by_age), 6), 4}, reverse=True):
         newest = fleet.chosen(NamePatterns("ICEYE", by_age[-count:]), NOBODY)

@@ -1,1 +1,1 @@
-"""Questions that the designs and runs of any mission answer."""
+"""The analyses behind the commands and the Python functions, for any mission."""

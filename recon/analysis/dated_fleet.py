@@ -1,4 +1,4 @@
-"""Designs on the calendar, and their export.
+"""Designs' satellites placed at a UTC date, and their export.
 
 A design's time zero is a Greenwich midnight. It becomes the UTC midnight that begins a date, and
 each node keeps its longitude. That keeps the ground tracks and the local times of the nodes.
@@ -7,7 +7,7 @@ each node keeps its longitude. That keeps the ground tracks and the local times 
 from pathlib import Path
 
 from recon.analysis.designs import DesignSource
-from recon.analysis.elements import Member, elements_of, members_of
+from recon.analysis.elements import DesignSatellite, design_satellites, elements_of
 from recon.argument_names import argument
 from recon.engine.architecture import Architecture
 from recon.errors import InputError, warn
@@ -36,26 +36,26 @@ class DatedFleet:
         only: int | None = None,
         target_deg: tuple[float, float] | None = None,
     ) -> None:
-        """A rapid launch is for an event at the target, at the start."""
+        """`only` picks one design. A rapid launch responds to an event at the target and start."""
         self.origin = str(designs) if isinstance(designs, Path | str) else "designs"
         self.zero_s = midnight_s(start_s)
         occasion = Occasion((start_s - self.zero_s) / DAY_S, *target_deg) if target_deg else None
-        self.members = members_of(problem, designs, only, occasion)
+        self.members = design_satellites(problem, designs, only, occasion)
         # The designs of a table share a job, and so a body.
         self.body_name, body = self.members[0].body_name, self.members[0].body
         self.body = EARTH if self.body_name == "earth" else body
         for caveat in dict.fromkeys(member.listing.caveat for member in self.members):
             if caveat:
                 warn(caveat)
-        beside = problem.companions() if isinstance(problem, Orbiting) else None
-        if beside and midnight_s(beside.start_s) != self.zero_s:
+        existing = problem.companions() if isinstance(problem, Orbiting) else None
+        if existing and midnight_s(existing.start_s) != self.zero_s:
             warn(
-                f"the designs are placed against their fleet on {utc_text(beside.start_s)[:10]}. "
+                f"the designs are placed against their fleet on {utc_text(existing.start_s)[:10]}. "
                 f"Another {argument('start')} deploys them anew, and so elsewhere beside it."
             )
 
     def element_set(self, index: int) -> ElementSet:
-        """Return a member's SGP4 elements at time zero."""
+        """Return a satellite's SGP4 elements at time zero."""
         member = self.members[index]
         circle = member.circle._replace(orbit=circular_orbit(EARTH, *member.circle.orbit[:2]))
         try:
@@ -64,7 +64,7 @@ class DatedFleet:
             raise InputError(f"{self.origin}: design {member.design}: {error}") from None
 
     def ephemeris(self, index: int) -> Ephemeris:
-        """Return a member's motion."""
+        """Return a satellite's ephemeris."""
         if self.body_name == "earth":
             return Sgp4Ephemeris([self.element_set(index)])
         return CircularEphemeris(self.body, self.members[index].circle, self.zero_s)
@@ -94,7 +94,7 @@ class DatedFleet:
         }
         return czml_text(f"Recon: {Path(self.origin).stem}", satellites, start_s, end_s)
 
-    def _secular_message(self, member: Member) -> Message:
+    def _secular_message(self, member: DesignSatellite) -> Message:
         """Return Recon's own elements, in the inertial axes that the body has at time zero."""
         elements, epoch, body = elements_of(member.circle), date_of(self.zero_s), self.body
         return {

@@ -1,4 +1,4 @@
-"""Warnings of what seems meant to shape given designs, but does not."""
+"""Warnings on columns and job keys that seem meant to change given designs, but are ignored."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from recon.names import closest, column_key
 
 
 def warn_of_ignored_columns(entries: Sequence[Entry]) -> None:
-    """Warn once of each design column that is filled in for a design without such a thing."""
+    """Warn once of each design column that is filled in although the design does not use it."""
     places: dict[str, str] = {}
     for row, problem, design in entries:
         for column in problem.ignored_columns(row, design):
@@ -28,7 +28,7 @@ def warn_of_misspelt_headings(row: Row, columns: Sequence[str]) -> None:
 
 
 def warn_of_contradictions(entries: Sequence[Entry]) -> None:
-    """Warn once of each column whose cells are not what the rest of their rows come to."""
+    """Warn once of each column whose stated values contradict those derived from the design."""
     found = defaultdict(list)
     for row, problem, design in entries:
         for derived in problem.derived_cells(design):
@@ -51,13 +51,13 @@ def _contradicts(row: Row, derived: Derived) -> bool:
 def warn_of_bounds(problem: Architecture, entries: Sequence[Entry]) -> None:
     """Warn of each key of `[variables]` that seems set in order to change the designs.
 
-    The bounds that made a front are silent, as it lies within them.
+    The bounds of the search that found a front give no warning, as the front lies within them.
     """
     if (variables := getattr(problem.job, "variables", None)) is None:
         return
     problems = {id(entry.problem): entry.problem for entry in entries}.values()
     in_designs = set().union(*map(_searched_keys, problems))
-    # Only Recon's own tables have a verdict.
+    # Only tables that Recon wrote have the column `feasible`.
     is_front = all("feasible" in entry.row.cells for entry in entries)
     for key, declared in type(variables).model_fields.items():
         bounds, name = getattr(variables, key), f"variables.{key}"
@@ -66,11 +66,11 @@ def warn_of_bounds(problem: Architecture, entries: Sequence[Entry]) -> None:
             continue
         if is_override:
             # A single value that all designs have gives the user what was asked for.
-            idle = not (key in in_designs and (is_front or len(set(bounds)) == 1))
+            has_no_effect = not (key in in_designs and (is_front or len(set(bounds)) == 1))
         else:
-            idle = key not in in_designs | _searched_keys(problem)
+            has_no_effect = key not in in_designs | _searched_keys(problem)
         outside = next(_outside(entries, key, bounds), "")
-        if outside or (idle and key not in problem.scoring_bounds):
+        if outside or (has_no_effect and key not in problem.scoring_bounds):
             warn(
                 f"{name} is for a search, and bounds do not change given designs{outside}. "
                 "To try other values, change the designs."

@@ -72,7 +72,7 @@ def numbered_designs(
 
 
 def designs_or_front(job: GivenJob, designs: DesignSource | None) -> DesignSource:
-    """Return the designs, which may go unsaid if the job comes from a run."""
+    """Return the designs, or without any the run file from which the job comes."""
     if designs is not None:
         return designs
     if front := job.run_file:
@@ -87,7 +87,7 @@ def no_designs(job: GivenJob) -> InputError:
 
 @contextlib.contextmanager
 def rereadable(source: DesignSource) -> Iterator[DesignSource]:
-    """Yield a source, or a copy of a pipe, so that a look at its kind does not use it up."""
+    """Yield a source that can be read twice: a pipe is first copied to a temporary file."""
     if not isinstance(source, Path) or source.is_file():
         yield source
         return

@@ -18,7 +18,7 @@ from recon.orbits.secular import circular_orbit
 MAX_SATELLITES = 100_000
 
 
-class Member(NamedTuple):
+class DesignSatellite(NamedTuple):
     """One satellite of a design at time zero."""
 
     design: int
@@ -27,7 +27,7 @@ class Member(NamedTuple):
     body_name: str
     body: Body
     circle: Circle
-    # Counted from time zero, or minus infinity unless it is launched for an event.
+    # When it is launched for an event, counted from time zero; otherwise minus infinity.
     launch_s: float
 
     @property
@@ -40,14 +40,14 @@ class Member(NamedTuple):
         """A design's satellite has no catalogue number."""
 
 
-def members_of(
+def design_satellites(
     problem: Architecture,
     designs: DesignSource,
     only: int | None = None,
     occasion: Occasion | None = None,
-) -> list[Member]:
+) -> list[DesignSatellite]:
     """Return the satellites of all designs or of one. Both are numbered from 1."""
-    members: list[Member] = []
+    members: list[DesignSatellite] = []
     for number, entry in numbered_designs(problem, designs, only).items():
         members += _members(number, entry, occasion)
         if len(members) > MAX_SATELLITES:
@@ -59,7 +59,7 @@ def members_of(
     return members
 
 
-def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[Member]:
+def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[DesignSatellite]:
     row, problem, design = entry
     if not isinstance(problem, Orbiting):
         raise row.error(f"a design of {problem.job.constellation.architecture} has no orbits")
@@ -76,7 +76,9 @@ def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[M
         for *angles_rad, launch_s in np.transpose(columns).tolist():
             count += 1
             circle = Circle(orbit, *angles_rad)
-            yield Member(number, count, listing, problem.body_name, problem.body, circle, launch_s)
+            yield DesignSatellite(
+                number, count, listing, problem.body_name, problem.body, circle, launch_s
+            )
 
 
 def element_table(problem: Architecture, designs: DesignSource, only: int | None = None) -> Table:
@@ -84,7 +86,7 @@ def element_table(problem: Architecture, designs: DesignSource, only: int | None
     return [
         {"design": member.design, "satellite": member.satellite, **member.listing.columns}
         | elements_of(member.circle)
-        for member in members_of(problem, designs, only)
+        for member in design_satellites(problem, designs, only)
     ]
 
 

@@ -82,7 +82,7 @@ def _with_figures(entry: Entry, types: Mapping[str, type], figures: Mapping[str,
     return cells
 
 
-def evaluate_any(
+def evaluate_designs_or_fleet(
     job: GivenJob,
     given: DesignSource | None,
     classic: bool = False,

@@ -20,7 +20,7 @@ class FrontFilter:
 
     @property
     def columns(self) -> list[str]:
-        """The columns that it names."""
+        """The columns that the condition names."""
         return list(columns_in(self._condition))
 
     def numbers(self, rows: Table, path: Path) -> list[int]:

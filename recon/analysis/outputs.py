@@ -1,4 +1,4 @@
-"""Files that a command writes beside its table. None may take the place of an input."""
+"""Files that a command writes beside its table. None may overwrite an input."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
@@ -11,13 +11,13 @@ from recon.files.atomic import replace_file
 
 
 def check_folder(out: Path) -> None:
-    """Refuse an `--out` in a folder that is not there."""
+    """Refuse an output file whose folder does not exist."""
     if not out.parent.is_dir():
         raise InputError(f"{argument('out')} {out}: there is no folder {out.parent}")
 
 
 def check_target(path: Path, inputs: Sequence[Path]) -> None:
-    """Refuse a file that is an input or a run, under whatever name or link."""
+    """Refuse to overwrite an input or a run file, under whatever name or link."""
     with reporting_failure(path):
         if not path.exists():
             return
@@ -34,7 +34,7 @@ def _same_file(path: Path, other: Path) -> bool:
 
 
 def save(path: Path, content: bytes) -> None:
-    """Write a file in one step."""
+    """Write a file atomically."""
     with reporting_failure(path):
         replace_file(path, content)
 

@@ -15,18 +15,18 @@ from recon.analysis.arguments import (
 )
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import rereadable
-from recon.analysis.flights import SatelliteFlight, real_flights
-from recon.analysis.progress import Say
-from recon.analysis.satellites import Satellites, Selection
-from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.view_options import LookSide, both_sides_remarks, describe_view, view_limits
-from recon.analysis.when_and_where import (
+from recon.analysis.places_and_times import (
     LatLon,
     as_places,
     as_utc_s,
     target_text,
     window_of,
 )
+from recon.analysis.progress import Say
+from recon.analysis.real_flights import SatelliteFlight, real_flights
+from recon.analysis.satellites import Satellites, Selection
+from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.view_options import LookSide, both_sides_remarks, describe_view, view_limits
 from recon.argument_names import argument
 from recon.arrays import Floats
 from recon.errors import InputError, warn
@@ -58,7 +58,7 @@ class PassRequest(NamedTuple):
     exclude: Texts
 
 
-class Watch(NamedTuple):
+class PassSearch(NamedTuple):
     """Where and when passes are wanted, and in what band of elevation and on which side."""
 
     targets_deg: Sequence[tuple[float, float]]
@@ -74,34 +74,36 @@ def pass_table(job: GivenJob, request: PassRequest, say: Say) -> Table:
     if not request.target:
         raise InputError(f"name a place with {argument('target')}")
     targets_deg = list(dict.fromkeys(request.target))
-    watch = Watch(targets_deg, window_of(request.start, request.days), limits)
+    search = PassSearch(targets_deg, window_of(request.start, request.days), limits)
     selection = Selection.of(request.select, request.exclude)
     with rereadable(request.satellites) as source:
         given = Satellites(source, job, request.design, say)
         if given.real:
-            rows = _real_passes(given.real.chosen(*selection), watch)
+            rows = _real_passes(given.real.chosen(*selection), search)
         else:
-            fleet = given.designs(given.problem(), watch.window_s[0], watch.targets_deg[0])
-            rows = _design_passes(fleet, selection.indices(fleet.members), watch)
+            fleet = given.designs(given.problem(), search.window_s[0], search.targets_deg[0])
+            rows = _design_passes(fleet, selection.indices(fleet.members), search)
     if not rows:
-        say(f"No satellite has a pass {describe_view(watch.limits)} in that time.")
-    for remark in both_sides_remarks(watch.limits):
+        say(f"No satellite has a pass {describe_view(search.limits)} in that time.")
+    for remark in both_sides_remarks(search.limits):
         say(remark)
     return _in_order(rows)
 
 
-def _design_passes(fleet: DatedFleet, indices: Sequence[int], watch: Watch) -> Table:
-    _check_size(watch, len(indices), f"Lower {argument('days')}, or pick one {argument('design')}.")
+def _design_passes(fleet: DatedFleet, indices: Sequence[int], search: PassSearch) -> Table:
+    _check_size(
+        search, len(indices), f"Lower {argument('days')}, or pick one {argument('design')}."
+    )
     table, launches_s = [], []
     for index in indices:
         member = fleet.members[index]
         label = {"design": member.design, "satellite": member.name, **member.listing.columns}
-        if (launch_s := fleet.zero_s + member.launch_s) >= watch.window_s[1]:
+        if (launch_s := fleet.zero_s + member.launch_s) >= search.window_s[1]:
             launches_s.append(launch_s)
             continue
         flight = SatelliteFlight(member.name, None, fleet.ephemeris(index), (launch_s, math.inf))
         try:
-            table += _rows(flight, label, fleet.body, watch)
+            table += _rows(flight, label, fleet.body, search)
         except UnusableOrbit as error:
             raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
     if launches_s:
@@ -112,22 +114,22 @@ def _design_passes(fleet: DatedFleet, indices: Sequence[int], watch: Watch) -> T
     return table
 
 
-def _real_passes(fleet: RealFleet, watch: Watch) -> Table:
+def _real_passes(fleet: RealFleet, search: PassSearch) -> Table:
     _check_size(
-        watch, len(fleet.satellites), f"Lower {argument('days')}, or {argument('select')} fewer."
+        search, len(fleet.satellites), f"Lower {argument('days')}, or {argument('select')} fewer."
     )
     table = []
-    for flight in real_flights(fleet, watch.window_s):
+    for flight in real_flights(fleet, search.window_s):
         label = {"satellite": flight.name, "norad_id": flight.norad_id}
         try:
-            table += _rows(flight, label, EARTH, watch)
+            table += _rows(flight, label, EARTH, search)
         except UnusableOrbit as error:
             warn(f"{fleet.origin}: {flight.name} is left out: {error}")
     return table
 
 
-def _check_size(watch: Watch, satellites: int, remedy: str) -> None:
-    days, targets = (watch.window_s[1] - watch.window_s[0]) / DAY_S, len(watch.targets_deg)
+def _check_size(search: PassSearch, satellites: int, remedy: str) -> None:
+    days, targets = (search.window_s[1] - search.window_s[0]) / DAY_S, len(search.targets_deg)
     if satellites * days * targets > MAX_SATELLITE_DAYS:
         each = f" at each of {targets:,} targets" if targets > 1 else ""
         raise InputError(
@@ -141,20 +143,20 @@ def _in_order(table: Table) -> Table:
     return sorted(table, key=lambda row: (row["rise_utc"], row["closest_utc"]))
 
 
-def _rows(flight: SatelliteFlight, label: dict[str, Any], body: Body, watch: Watch) -> Table:
+def _rows(flight: SatelliteFlight, label: dict[str, Any], body: Body, search: PassSearch) -> Table:
     """Return a row for each pass of one satellite over each target, starting with its label."""
     return [
         label | columns | {"target": target_text(*target_deg)}
-        for target_deg in watch.targets_deg
-        for columns in _passes(flight, body, site_of(body, *map(math.radians, target_deg)), watch)
+        for target_deg in search.targets_deg
+        for columns in _passes(flight, body, site_of(body, *map(math.radians, target_deg)), search)
     ]
 
 
-def _passes(flight: SatelliteFlight, body: Body, site: Site, watch: Watch) -> Table:
+def _passes(flight: SatelliteFlight, body: Body, site: Site, search: PassSearch) -> Table:
     """Return the columns of each pass over one site whose peak is within the limits."""
-    ephemeris, limits = flight.ephemeris, watch.limits
+    ephemeris, limits = flight.ephemeris, search.limits
     rise_s, closest_s, set_s, peak_rad = overflights(
-        ephemeris, site, limits.min_elevation_rad, watch.window_s, flight.span_s
+        ephemeris, site, limits.min_elevation_rad, search.window_s, flight.span_s
     )
     if not len(closest_s):
         return []
@@ -179,7 +181,7 @@ def _passes(flight: SatelliteFlight, body: Body, site: Site, watch: Watch) -> Ta
         columns["sun_elevation_deg"] = _degrees(
             elevation_rad(sun_direction(closest_s) @ site.axes.T)
         )
-    # A design's elements are made up for the start, so they have no age to speak of.
+    # A design's elements are made up for the start, so their age means nothing.
     if flight.is_real and isinstance(ephemeris, Sgp4Ephemeris):
         epochs_s = [ephemeris.nearest(utc_s).epoch_s for utc_s in closest_s]
         columns["epoch_age_days"] = ((closest_s - epochs_s) / DAY_S).round(2).tolist()

@@ -1,4 +1,4 @@
-"""The progress of a run, or of several at once, in words. The caller says where they go."""
+"""Progress messages for one run or several. The caller supplies the functions that print them."""
 
 import contextlib
 import math
@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from recon.engine.readout import Bulletin
 
-# Takes a sentence that the user is told beside the result.
+# Shows the user a sentence beside the result.
 Say = Callable[[str], None]
-# Takes the share that is done, a text for a bar and one for a log.
-Draw = Callable[[float, str, str], None]
+# Shows progress, given the fraction done, a short text for a bar and a long one for a log.
+ShowProgress = Callable[[float, str, str], None]
 # Opens a bar or a log, once there is something to show.
-Gauge = Callable[[], contextlib.AbstractContextManager[Draw]]
+OpenIndicator = Callable[[], contextlib.AbstractContextManager[ShowProgress]]
 
 # Lines come ever less often, so that the log of a long run stays short.
 _LOG_INTERVALS_S = 5.0, 300.0
@@ -30,9 +30,9 @@ def duration(seconds: float) -> str:
     return f"{math.ceil(seconds)} s"
 
 
-def _time_left(left_s: float | None, hedge: str = "up to") -> str:
-    """Return the time to the cap, which a search that converges does not need."""
-    return f", {hedge} {duration(left_s)} left" if left_s else ""
+def _time_left(left_s: float | None, qualifier: str = "up to") -> str:
+    """Return a clause with the time left. A search that converges early needs less."""
+    return f", {qualifier} {duration(left_s)} left" if left_s else ""
 
 
 def describe(progress: Mapping[str, Any]) -> str:
@@ -46,9 +46,9 @@ def describe(progress: Mapping[str, Any]) -> str:
 class Display:
     """Says when each run starts and ends. Meanwhile it shows the one run, or the sum of many."""
 
-    def __init__(self, say: Say, open_gauge: Callable[[], Draw]) -> None:
-        self._say, self._open_gauge = say, open_gauge
-        self._draw: Draw | None = None
+    def __init__(self, say: Say, open_indicator: Callable[[], ShowProgress]) -> None:
+        self._say, self._open_indicator = say, open_indicator
+        self._draw: ShowProgress | None = None
         self._work_s: Mapping[Path, float] = {}
         # Of the runs under way: the evaluations with which each began, and its share done since.
         self._running: dict[Path, tuple[int, float]] = {}
@@ -57,15 +57,15 @@ class Display:
         self._start_s = math.nan
 
     def say(self, message: str) -> None:
-        """Take a sentence for the user."""
+        """Show the user a sentence."""
         self._say(message)
 
     def expect(self, work_s: Mapping[Path, float]) -> None:
-        """Take the runs that are to be done, each with its estimated work."""
+        """Note the runs that are to be done, each with its estimated work."""
         self._work_s, self._total_s = work_s, sum(work_s.values())
 
     def show(self, path: Path, latest: "Bulletin | None") -> None:
-        """Take the state of a run, or None if it has failed."""
+        """Show the latest state of a run, which is None if it has failed."""
         if latest and not (latest.finished or latest.out_of_time):
             self._update(path, latest)
             return
@@ -88,25 +88,30 @@ class Display:
             cap = min(done + math.ceil(latest.expected), cap)
         self._running[path] = first, (done - first) / max(cap - first, 1)
         if self._draw is None:
-            self._draw = self._open_gauge()
+            self._draw = self._open_indicator()
         if len(self._work_s) > 1:
             self._draw_study(self._draw)
             return
         best = f", best so far: {latest.best}" * bool(latest.best)
         if latest.expected is None:
-            brief = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
-            brief, full = brief + _time_left(progress["time_left_s"]), describe(progress) + best
+            short_text = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
+            short_text, long_text = (
+                short_text + _time_left(progress["time_left_s"]),
+                describe(progress) + best,
+            )
         else:
             left = _time_left(progress["time_left_s"], "about")
-            brief = full = f"{done} evaluations{best}{left}{' unless it finds better' * bool(left)}"
-        self._draw(done / cap, brief, full)
+            short_text = long_text = (
+                f"{done} evaluations{best}{left}{' unless it finds better' * bool(left)}"
+            )
+        self._draw(done / cap, short_text, long_text)
 
-    def _draw_study(self, draw: Draw) -> None:
+    def _draw_study(self, draw: ShowProgress) -> None:
         parts_s = (self._work_s[path] * share for path, (_, share) in self._running.items())
         share = (self._ended_s + sum(parts_s)) / (self._total_s or 1.0)
         if math.isnan(self._start_s):
             self._start_s = time.monotonic()
-        # Before a fiftieth is done, the pace says little.
+        # Before 2% is done, an estimate of the time left would be unreliable.
         left_s = (time.monotonic() - self._start_s) * (1 / share - 1) if share > 0.02 else None
         text = f"{len(self._ended)}/{len(self._work_s)} runs done, {len(self._running)} under way"
         text += _time_left(left_s, "about")
@@ -130,25 +135,25 @@ class Display:
 
 
 @contextlib.contextmanager
-def display(say: Say, gauge: Gauge) -> Iterator[Display]:
-    """Yield a display, and clear its gauge away afterwards."""
+def display(say: Say, indicator: OpenIndicator) -> Iterator[Display]:
+    """Yield a display, and remove its progress bar afterwards."""
     with contextlib.ExitStack() as stack:
-        yield Display(say, lambda: stack.enter_context(gauge()))
+        yield Display(say, lambda: stack.enter_context(indicator()))
 
 
 @contextlib.contextmanager
-def share_done(what: str, gauge: Gauge) -> Iterator[Callable[[float], None]]:
-    """Yield what takes the share of some work that is done. Short work shows nothing."""
+def share_done(what: str, indicator: OpenIndicator) -> Iterator[Callable[[float], None]]:
+    """Yield a function to call with the fraction of some work done. Short work shows nothing."""
     with contextlib.ExitStack() as stack:
         first: tuple[float, float] | None = None
-        draw: Draw | None = None
+        draw: ShowProgress | None = None
 
         def report(share: float) -> None:
             nonlocal first, draw
-            # The pace counts from the first news, as a compile may come before that.
+            # The rate is measured from the first report, as a compile may come before that.
             first = first or (time.monotonic(), share)
             if (spent_s := time.monotonic() - first[0]) > _QUIET_S and share > first[1]:
-                draw = draw or stack.enter_context(gauge())
+                draw = draw or stack.enter_context(indicator())
                 left_s = spent_s * (1 - share) / (share - first[1])
                 text = f"{share:.0%} of {what}{_time_left(left_s, 'about')}"
                 draw(share, text, text)
@@ -157,15 +162,15 @@ def share_done(what: str, gauge: Gauge) -> Iterator[Callable[[float], None]]:
 
 
 @contextlib.contextmanager
-def sparse_log(say: Say) -> Iterator[Draw]:
-    """Yield a gauge that writes whole lines."""
+def sparse_log(say: Say) -> Iterator[ShowProgress]:
+    """Yield a function that logs progress as whole lines, at growing intervals."""
     start_s = next_s = time.monotonic()
 
-    def write(share: float, brief: str, full: str) -> None:
+    def write(share: float, short_text: str, long_text: str) -> None:
         nonlocal next_s
         if (now_s := time.monotonic()) >= next_s:
             shortest_s, longest_s = _LOG_INTERVALS_S
             next_s = now_s + min(max((now_s - start_s) / 10, shortest_s), longest_s)
-            say(f"{time.strftime('%F %T')} {full}")
+            say(f"{time.strftime('%F %T')} {long_text}")
 
     yield write

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from recon.analysis.infeasible_runs import explain_miss
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
-from recon.analysis.shortfalls import explain_miss
 from recon.analysis.sources import find_runs, load_sources, named_files
 from recon.argument_names import argument
 from recon.engine.recorded_warnings import recorded_warnings
@@ -33,11 +33,11 @@ def write_report(
     design: int | None = None,
     plots: Path | None = None,
     plot_format: str = "png",
-    brief: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
 ) -> Contents:
     """Write the page for run files and study folders, and its charts into `plots` if given.
 
-    `brief` holds keys of `[report]`. Those that are not None replace the jobs' own.
+    `overrides` holds keys of `[report]`. Those that are not None replace the jobs' own.
     """
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(
@@ -49,7 +49,9 @@ def write_report(
         sources = load_sources(files)
         inputs = [*files, *(file for source in sources for file in named_files(source.data.job))]
         check_target(out, inputs)
-        _restate(sources, {key: told for key, told in (brief or {}).items() if told is not None})
+        _override_report_keys(
+            sources, {key: value for key, value in (overrides or {}).items() if value is not None}
+        )
         contents = _contents(sources, remarks, design)
     of_runs = {warning for source in sources for warning in _warnings_of(source)}
     others = [_without_folders(text, inputs) for text in warned if text not in of_runs]
@@ -83,11 +85,11 @@ def _contents(sources: Sequence[Source], remarks: list[str], design: int | None)
     return contents_of(chapters, remarks, design)
 
 
-def _restate(sources: Sequence[Source], brief: dict[str, Any]) -> None:
+def _override_report_keys(sources: Sequence[Source], overrides: dict[str, Any]) -> None:
     for hooks in all_result_hooks():
-        hooks.check_report_settings(brief)
+        hooks.check_report_settings(overrides)
     for source in sources:
-        source.data.job["report"] = source.data.job.get("report", {}) | brief
+        source.data.job["report"] = source.data.job.get("report", {}) | overrides
 
 
 def find_chart(
@@ -113,7 +115,7 @@ def find_chart(
 
 
 def chapters_of(sources: Sequence[Source]) -> list[Chapter]:
-    """Let each mission group its runs. Chapters that lead come first, and then by their runs."""
+    """Let each mission group its runs into chapters: leading ones first, then in order of runs."""
     kinds: dict[type[Chapter], list[Source]] = defaultdict(list)
     for source in sources:
         files = list(named_files(source.data.job))

@@ -9,14 +9,14 @@ from recon.analysis.arguments import (
     optional,
 )
 from recon.analysis.designs import designs_or_front, numbered_designs, rereadable
-from recon.analysis.progress import Say
-from recon.analysis.satellites import real_fleet_in
-from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.when_and_where import (
+from recon.analysis.places_and_times import (
     LatLon,
     as_place,
     as_utc_s,
 )
+from recon.analysis.progress import Say
+from recon.analysis.satellites import real_fleet_in
+from recon.analysis.stored_jobs import GivenJob
 from recon.argument_names import argument
 from recon.errors import warn
 from recon.files.tables import Table
@@ -48,19 +48,19 @@ def response_table(job: GivenJob, request: ResponseRequest, say: Say) -> Table:
                 start_s = fleet.newest_epoch_s
                 say(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")
             rows = analysis_hooks(problem).fleet_responses(fleet, event, start_s)
-            _explain_if_idle("The fleet", rows, say)
+            _explain_if_none_moves("The fleet", rows, say)
         else:
             for number, entry in numbered_designs(problem, source, design).items():
-                menu = analysis_hooks(entry.problem).design_responses(entry, event, start_s)
-                _explain_if_idle(f"Design {number}", menu, say)
-                rows += [{"design": number, **row} for row in menu]
+                plans = analysis_hooks(entry.problem).design_responses(entry, event, start_s)
+                _explain_if_none_moves(f"Design {number}", plans, say)
+                rows += [{"design": number, **row} for row in plans]
     for text in analysis_hooks(problem).response_warnings() if rows else ():
         warn(text)
     return rows
 
 
-def _explain_if_idle(who: str, menu: Table, say: Say) -> None:
-    if len(menu) == 1:
+def _explain_if_none_moves(who: str, plans: Table, say: Say) -> None:
+    if len(plans) == 1:
         say(
             f"{who} can move no satellite over the target: its track does not reach "
             "that latitude within the daily window, or its reserve is too small."

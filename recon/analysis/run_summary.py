@@ -1,4 +1,4 @@
-"""A run at a glance: its main columns, and a summary as text or HTML. Nothing is scored."""
+"""A run's main columns, and a summary of it as text or HTML. Nothing is scored."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -13,14 +13,14 @@ from recon.files.tables import Table, cell_text
 from recon.missions.hooks import result_hooks
 from recon.report import words
 
-_MOST_ROWS, _MOST_COLUMNS = 10, 8
+_MAX_ROWS, _MAX_COLUMNS = 10, 8
 
 
 def main_columns(
     data: RunData, rows: Table, asked: Sequence[str] = (), percentiles: Sequence[int] = ()
 ) -> list[str]:
-    """Return the columns for a screen, in the order in which they get room."""
-    # The design and its objectives come before the verdict, and the breakdown after it.
+    """Return the columns for a screen, the most important first."""
+    # The design and its objectives come before `feasible`, and the breakdown after it.
     columns = list(rows[0])
     leading = [
         c for c in columns[: columns.index("feasible")] if c not in ("architecture", "pattern")
@@ -58,13 +58,13 @@ def _cell(data: RunData, column: str, value: Any) -> str:
 
 
 def summary_html(name: str, data: RunData, state: str) -> str:
-    """Return the summary above designs from all along the front, by their numbers."""
+    """Return the summary, and a table of up to ten designs spread along the front."""
     heading = f"<p><strong>{escape(name)}</strong>: {escape(summary(data, state))}</p>"
     if not (rows := data.front.rows if data.front else []):
         return heading
     wanted = dict.fromkeys(main_columns(data, rows))
-    columns = [c for c in wanted if any(cell_text(row.get(c)) for row in rows)][:_MOST_COLUMNS]
-    places = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS)).round().astype(int)
+    columns = [c for c in wanted if any(cell_text(row.get(c)) for row in rows)][:_MAX_COLUMNS]
+    places = np.linspace(0, len(rows) - 1, min(len(rows), _MAX_ROWS)).round().astype(int)
     body = "".join(
         _html_row("td", [str(place + 1), *(_cell(data, c, rows[place].get(c)) for c in columns)])
         for place in places

@@ -36,7 +36,7 @@ def front_scores(data: RunData, origin: str, percentiles: Collection[int] = ()) 
     if front is None:
         return score_front(data.search, final_scorer(data, origin, percentiles))
     try:
-        return _completed(front, final_scorer(data, origin, percentiles), origin)
+        return _with_missing_columns(front, final_scorer(data, origin, percentiles), origin)
     except InputError as error:
         if percentiles:
             raise
@@ -53,7 +53,7 @@ def final_scorer(data: RunData, origin: str, percentiles: Collection[int] = ()) 
     return Scorer(restore_problem(data.job, origin, changes), data.final_decks)
 
 
-def _completed(front: Scores, scorer: "Scorer", origin: str) -> Scores:
+def _with_missing_columns(front: Scores, scorer: "Scorer", origin: str) -> Scores:
     """Add the simulated columns that a stored front lacks. Its own stay as they are."""
     fresh = scorer.score([scorer.problem.from_row(Row(origin, row)) for row in front.rows])
     rows = [
@@ -68,7 +68,7 @@ class Run:
 
     def __init__(self, path: Path | str) -> None:
         self.path = Path(path)
-        # Asked first, so that a run which ends meanwhile is not taken for a stopped one.
+        # Checked before loading, so that a run which ends meanwhile is not taken for a stopped one.
         self._claimed = is_claimed(self.path)
         self._data = load_run(self.path)
         self._absolute_path = self.path.absolute()

@@ -1,4 +1,4 @@
-"""The satellites that a question is about: real ones, or designs with their job."""
+"""The satellites that `passes` or `coverage` is given: real ones, or designs with their job."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -41,7 +41,7 @@ class Selection(NamedTuple):
 
 
 class Satellites:
-    """Satellites of either kind, with the options that go with designs."""
+    """Real satellites, which are read into `real`, or else designs with their job."""
 
     def __init__(self, source: DesignSource, job: GivenJob, design: int | None, say: Say) -> None:
         self._source, self._job, self._design, self._say = source, job, design, say
@@ -65,7 +65,7 @@ class Satellites:
     def designs(
         self, problem: Architecture, start_s: float, target_deg: tuple[float, float] | None
     ) -> DatedFleet:
-        """Put the designs on the calendar."""
+        """Return the designs' satellites, with time zero at the midnight before `start_s`."""
         try:
             fleet = DatedFleet(problem, self._source, start_s, self._design, target_deg)
         except InputError as error:

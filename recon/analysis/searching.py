@@ -1,4 +1,4 @@
-"""Run a job or a study on a pool of ranks, before an audience."""
+"""Run a job or a study on a pool of ranks, and report its progress to a listener."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,14 +14,14 @@ from recon.files.studies import StudyRun
 from recon.missions.catalogue import problem_of
 
 
-def finish_run(problem: Architecture, out: Path, pool: Pool, audience: StudyListener) -> RunData:
+def finish_run(problem: Architecture, out: Path, pool: Pool, listener: StudyListener) -> RunData:
     """Start or resume a run."""
     has_searched = False
 
     def show(data: RunData) -> None:
         nonlocal has_searched
         has_searched = True
-        audience.show(out, bulletin(data, pool.ranks))
+        listener.show(out, bulletin(data, pool.ranks))
 
     data = run_problem(problem, out, pool, show)
     # A run that was finished already is shown with the warnings that its search would give.
@@ -36,9 +36,9 @@ def finish_study(
     chosen: Sequence[StudyRun],
     folder: Path,
     pool: Pool,
-    audience: StudyListener,
+    listener: StudyListener,
 ) -> dict[str, Exception]:
     """Start or resume some runs of a study, and return the errors by run name."""
     check_any_valid(study, problem_of)
     write_roster(folder, study)
-    return run_study(chosen, problem_of, folder, pool, audience)
+    return run_study(chosen, problem_of, folder, pool, listener)

@@ -1,4 +1,4 @@
-"""Load the runs of a report, with as much of their results and models as can still be had."""
+"""Load the runs of a report, even if they are unfinished or their input files are gone."""
 
 import copy
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from recon.analysis.infeasible_runs import NoDesign, why_infeasible
 from recon.analysis.runs import front_scores
-from recon.analysis.shortfalls import NoDesign, why_infeasible
 from recon.analysis.studies import study_status
 from recon.engine.readout import architecture_name, evaluation_rows
 from recon.engine.recorded_warnings import recorded_warnings
@@ -21,7 +21,7 @@ from recon.report import words
 from recon.report.glossary import PLAIN
 from recon.report.source import Source, region_tables
 
-_NOWHERE = {"points": [{"latitude_deg": 0.0, "longitude_deg": 0.0}]}
+_PLACEHOLDER_REGION = {"points": [{"latitude_deg": 0.0, "longitude_deg": 0.0}]}
 
 
 def find_runs(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:
@@ -36,7 +36,7 @@ def find_runs(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:
             if "error" in run:
                 cause = run["error"].strip().rpartition("\n")[2].replace(f"{path}/", "")
                 remarks.append(f"{run['name']} failed: {cause}")
-            # Only a file that could be read has told its generations.
+            # The status has `generations` only if the run file could be read.
             if "generations" in run:
                 files.append(run_path(path, run["name"]))
             elif "error" not in run:
@@ -49,7 +49,7 @@ def find_runs(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:
 
 
 def load_sources(files: Sequence[Path]) -> list[Source]:
-    """Read run files. Each is named by as little of its path as tells it from the others."""
+    """Read run files. Each is named by the shortest end of its path that is unique."""
     parts = [file.absolute().parts for file in files]
     sources = []
     for file, own in zip(files, parts, strict=True):
@@ -83,7 +83,9 @@ def _restore(source: Source) -> None:
             )
             kept = {key: region[key] for key in region if key not in ("file", "file_sha256")}
             region.clear()
-            region |= kept | _NOWHERE | {"name": kept.get("name") or name, "within": None}
+            region |= (
+                kept | _PLACEHOLDER_REGION | {"name": kept.get("name") or name, "within": None}
+            )
     try:
         with recorded_warnings() as warned:
             problem = restore_problem(job, source.name)

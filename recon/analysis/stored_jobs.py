@@ -15,14 +15,14 @@ from recon.missions.hooks import result_hooks, result_hooks_class
 
 
 class LoadedJob(NamedTuple):
-    """A problem, and its run's final decks if they still hold. Those need no input file."""
+    """A problem, and its run's stored final decks unless a setting would change them."""
 
     problem: Architecture
     final_decks: list[Deck] | None
 
 
 class GivenJob(NamedTuple):
-    """A job as a command or a call names it. Nothing is read until it is needed."""
+    """A job as the user gave it, with its settings. Nothing is read until it is needed."""
 
     # None stands for the default job.
     source: Path | Mapping[str, Any] | None
@@ -87,7 +87,7 @@ class GivenJob(NamedTuple):
 
 
 def _of_tables(tables: Mapping[str, Any], name: str) -> Draft:
-    """Return a dictionary over the file that it extends. Its paths start in the working folder."""
+    """Merge a dictionary into the file that it extends. Paths are from the working folder."""
     own = dict(tables)
     draft = Draft(name, file_keys=("extends",))
     if (parent := own.pop("extends", None)) is not None:

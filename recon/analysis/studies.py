@@ -54,7 +54,7 @@ def _run_status(path: Path, cap: int | None) -> dict[str, Any]:
     try:
         if patiently(path.exists):
             status = Run(path).status
-            _await_extension(status, cap)
+            _mark_if_extended(status, cap)
     except InputError as unreadable:
         error = str(unreadable)
     if error and status["state"] not in ("running", "finished"):
@@ -62,7 +62,7 @@ def _run_status(path: Path, cap: int | None) -> dict[str, Any]:
     return status
 
 
-def _await_extension(status: dict[str, Any], cap: int | None) -> None:
+def _mark_if_extended(status: dict[str, Any], cap: int | None) -> None:
     """Show a finished run as waiting if the study has since raised its cap."""
     done = status["evaluations"]
     if status["state"] == "finished" and not status["converged"] and (cap or 0) > done:
@@ -71,7 +71,7 @@ def _await_extension(status: dict[str, Any], cap: int | None) -> None:
 
 
 def _estimate_waiting(runs: Table) -> None:
-    """Give runs without a pace of their own the mean of the others, scaled by their caps."""
+    """Estimate the time of runs not yet timed from the others' mean time per evaluation."""
     timed = [run for run in runs if run["time_left_s"] is not None]
     if not timed:
         return

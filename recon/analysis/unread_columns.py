@@ -11,7 +11,7 @@ from recon.files.numerals import is_numeral
 from recon.files.tables import Row, is_missing
 from recon.names import close_matches, column_key
 
-# What describes a constellation elsewhere, whether or not a job has a variable of that name.
+# Headings that describe a constellation, whether or not a job has a variable of that name.
 _DESIGN_WORDS = frozenset(
     {
         *("altitude_km", "semi_major_axis_km", "perigee_km", "apogee_km", "eccentricity"),
@@ -49,7 +49,7 @@ def check_unread_columns(entries: Sequence[Entry]) -> None:
 
 
 def _read_columns(entry: Entry) -> set[str]:
-    """Return the columns of a design, and those of which other warnings take care."""
+    """Return the columns of a design, and those that other warnings cover."""
     _, problem, design = entry
     derived = (cell.column for cell in problem.derived_cells(design))
     return {*design, *problem.to_row(design), *derived, *_variables(problem.schema)}
@@ -75,10 +75,10 @@ def _remark(entry: Entry, heading: str) -> str:
     if stem in variables or stem in _DESIGN_WORDS:
         return "this architecture and pattern have no such variable"
     for name in _close_variables(stem, schema):
-        # The number of launches is a result, and no slip for the name of a launch.
+        # The number of launches is a result, and no misspelling of the variable `launch`.
         if variables[name] == is_numeral(text) and (stem != key or not row.text(name)):
             return f"the nearest variable is {name}"
-    # Only Recon's own tables have a verdict, and some of their results are named like keys.
+    # Tables that Recon wrote have `feasible`, and some of their results are named like job keys.
     if (job_key := _job_keys(schema).get(key)) and "feasible" not in row.cells:
         return f"all designs have the job's {job_key}"
     return ""
@@ -101,7 +101,7 @@ def _close_variables(word: str, schema: type[Job]) -> list[str]:
 
 @functools.cache
 def _job_keys(schema: type[Job]) -> dict[str, str]:
-    """Return the real-valued keys of a job's sections, by their headings with or without it."""
+    """Return the real-valued keys of a job's sections, each under KEY and under SECTION_KEY."""
     keys = {}
     for section, declaration in schema.model_fields.items():
         table = subsection(declaration.annotation)

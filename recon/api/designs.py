@@ -16,7 +16,7 @@ from recon.analysis.arguments import (
     request_from,
 )
 from recon.analysis.decks import deck_table
-from recon.analysis.evaluation import evaluate_any
+from recon.analysis.evaluation import evaluate_designs_or_fleet
 from recon.analysis.responses import ResponseRequest, response_table
 from recon.analysis.sensitivity import sensitivity_table
 from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
@@ -40,7 +40,9 @@ def evaluate(
     counted from 1. `classic` and `by_day` add the thesis's revisit, response time and resolution.
     """
     given, only = as_designs_if_any("designs", designs), as_whole("design", design)
-    return evaluate_any(as_job(job, settings), given, classic, by_day, only, as_numbers=True)[1]
+    return evaluate_designs_or_fleet(
+        as_job(job, settings), given, classic, by_day, only, as_numbers=True
+    )[1]
 
 
 @naming_arguments

@@ -1,4 +1,4 @@
-"""What `recon.run` has to do, in a form that another process can carry out."""
+"""What `recon.run` has to do, in a form that can be sent to another process."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -13,18 +13,18 @@ from recon.files.studies import StudyRun
 from recon.missions.catalogue import problem_of
 
 
-class Plan(NamedTuple):
+class RunPlan(NamedTuple):
     """A job and its run file, or the runs of a study and their folder."""
 
     work: Draft | list[StudyRun]
     out: Path
 
 
-class _FirstCompile:
-    """Explains, once, why a first run stands still."""
+class _FirstCompileNotice:
+    """Explains, once, that a first run pauses to compile."""
 
-    def __init__(self, audience: StudyListener) -> None:
-        self._audience, self._told = audience, False
+    def __init__(self, listener: StudyListener) -> None:
+        self._audience, self._told = listener, False
 
     def begin(self, cached: bool) -> None:
         if not self._told:
@@ -39,19 +39,19 @@ class _FirstCompile:
         pass
 
 
-def carry_out(plan: Plan, pool: Pool, audience: StudyListener) -> None:
+def execute_plan(plan: RunPlan, pool: Pool, listener: StudyListener) -> None:
     """On rank 0, do the work. If runs of a study fail, raise once the others have finished."""
-    token = WATCHER.set(WATCHER.get() or _FirstCompile(audience))
+    token = WATCHER.set(WATCHER.get() or _FirstCompileNotice(listener))
     try:
-        _finish(plan, pool, audience)
+        _finish(plan, pool, listener)
     finally:
         WATCHER.reset(token)
 
 
-def _finish(plan: Plan, pool: Pool, audience: StudyListener) -> None:
+def _finish(plan: RunPlan, pool: Pool, listener: StudyListener) -> None:
     if isinstance(plan.work, Draft):
-        finish_run(problem_of(plan.work), plan.out, pool, audience)
-    elif errors := finish_study(plan.work, plan.work, plan.out, pool, audience):
+        finish_run(problem_of(plan.work), plan.out, pool, listener)
+    elif errors := finish_study(plan.work, plan.work, plan.out, pool, listener):
         is_input = all(isinstance(error, InputError) for error in errors.values())
         causes = "".join(f"\n{name}: {error}" for name, error in errors.items())
         raise (InputError if is_input else EvaluationError)(

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from recon.analysis.progress import Draw, display, sparse_log
+from recon.analysis.progress import ShowProgress, display, sparse_log
 from recon.api.messages import warn_or_log
 from recon.engine.readout import Bulletin
 from recon.engine.study_runner import StudyListener
@@ -18,18 +18,18 @@ _REDRAW_S = 0.2
 
 
 @contextlib.contextmanager
-def audience_for(shown: bool) -> Iterator[StudyListener]:
-    """Yield what shows a run's progress, or what hears only its warnings."""
+def progress_listener(shown: bool) -> Iterator[StudyListener]:
+    """Yield a listener that shows a run's progress or, unless `shown`, passes on only messages."""
     if not shown:
-        yield _Quiet()
+        yield _QuietListener()
         return
-    line = _Display()
+    line = _ProgressLine()
     is_live = "ipykernel" in sys.modules or sys.stderr.isatty()
-    with display(line.say, line.gauge if is_live else lambda: sparse_log(line.say)) as audience:
-        yield audience
+    with display(line.say, line.indicator if is_live else lambda: sparse_log(line.say)) as listener:
+        yield listener
 
 
-class _Quiet:
+class _QuietListener:
     def say(self, message: str) -> None:
         warn_or_log(message)
 
@@ -40,8 +40,8 @@ class _Quiet:
         pass
 
 
-class _Display:
-    """Writes over itself after a carriage return, which needs no widget in any notebook."""
+class _ProgressLine:
+    """A progress bar that is redrawn after a carriage return, so a notebook needs no widget."""
 
     def __init__(self) -> None:
         self._characters, self._next_s = 0, 0.0
@@ -54,16 +54,16 @@ class _Display:
             print(message, file=sys.stderr, flush=True)
 
     @contextlib.contextmanager
-    def gauge(self) -> Iterator[Draw]:
+    def indicator(self) -> Iterator[ShowProgress]:
         try:
             yield self._draw
         finally:
             self._clear()
 
-    def _draw(self, share: float, brief: str, full: str) -> None:
+    def _draw(self, share: float, short_text: str, long_text: str) -> None:
         if (now_s := time.monotonic()) >= self._next_s:
             self._next_s = now_s + _REDRAW_S
-            text = f"[{'#' * round(share * _BAR_CHARACTERS):<{_BAR_CHARACTERS}}] {brief}"
+            text = f"[{'#' * round(share * _BAR_CHARACTERS):<{_BAR_CHARACTERS}}] {short_text}"
             print(f"\r{text:<{self._characters}}", end="", file=sys.stderr, flush=True)
             self._characters = len(text)
 

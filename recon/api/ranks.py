@@ -1,6 +1,6 @@
-"""Carry out a plan on new ranks, which run this module.
+"""Execute a plan on new ranks, which run this module.
 
-The caller leaves the plan in a private folder. Rank 0 appends its news to a file there, which,
+The caller leaves the plan in a private folder. Rank 0 appends its messages to a file there, which,
 unlike a pipe, can neither fill up nor break while the ranks are saving.
 """
 
@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from recon.api.plan import Plan, carry_out
+from recon.api.plan import RunPlan, execute_plan
 from recon.cluster import launcher
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
@@ -21,12 +21,12 @@ from recon.engine.readout import Bulletin
 from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
 
-_PLAN, _NEWS, _LOG = "plan", "news", "log"
+_PLAN, _MESSAGES, _LOG = "plan", "messages", "log"
 _LOG_TAIL_CHARACTERS = 4000
 
 
-def on_new_ranks(launch: Sequence[str], plan: Plan, audience: StudyListener) -> None:
-    """Start ranks with a launcher's words, pass their news on, and raise what rank 0 raised."""
+def on_new_ranks(launch: Sequence[str], plan: RunPlan, listener: StudyListener) -> None:
+    """Start ranks with a launcher's command, relay their messages, and raise what rank 0 raised."""
     # -P keeps a file in the working folder from standing in for a module.
     command = [*launch, sys.executable, "-P", "-m", __name__]
     # A BLAS thread pool in each rank would fight the other ranks.
@@ -35,11 +35,11 @@ def on_new_ranks(launch: Sequence[str], plan: Plan, audience: StudyListener) -> 
     with stop.listening(), tempfile.TemporaryDirectory(prefix="recon-") as name:
         folder = Path(name)
         (folder / _PLAN).write_bytes(_pickled(plan))
-        with (folder / _NEWS).open("w+b") as news, (folder / _LOG).open("wb") as log:
-            reader, output = _Reader(news, audience), log.fileno()
+        with (folder / _MESSAGES).open("w+b") as messages, (folder / _LOG).open("wb") as log:
+            reader, output = _MessageReader(messages, listener), log.fileno()
             env = {**launcher.without_slurm(), **threads}
-            code = launcher.supervise([*command, name], env, stop, output, output, reader.catch_up)
-            reader.catch_up()
+            code = launcher.supervise([*command, name], env, stop, output, output, reader.read_new)
+            reader.read_new()
         said = (folder / _LOG).read_text(errors="replace").strip()[-_LOG_TAIL_CHARACTERS:]
     if reader.error:
         raise reader.error
@@ -54,29 +54,29 @@ def on_new_ranks(launch: Sequence[str], plan: Plan, audience: StudyListener) -> 
         )
 
 
-def _pickled(plan: Plan) -> bytes:
+def _pickled(plan: RunPlan) -> bytes:
     try:
         return pickle.dumps(plan)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(f"the job holds a value that no job file could: {error}") from None
 
 
-class _Reader:
-    """The caller's end of the news."""
+class _MessageReader:
+    """In the calling process: reads rank 0's messages, and passes them to a listener."""
 
-    def __init__(self, news: BinaryIO, audience: StudyListener) -> None:
-        self._news, self._audience = news, audience
+    def __init__(self, messages: BinaryIO, listener: StudyListener) -> None:
+        self._messages, self._audience = messages, listener
         self.ended = False
         self.error: Exception | None = None
 
-    def catch_up(self) -> None:
+    def read_new(self) -> None:
         while True:
-            start = self._news.tell()
+            start = self._messages.tell()
             try:
-                method, arguments = pickle.load(self._news)
+                method, arguments = pickle.load(self._messages)
             except (EOFError, pickle.UnpicklingError):
                 # The rest is yet to be written.
-                self._news.seek(start)
+                self._messages.seek(start)
                 return
             if method == "end":
                 self.ended, [self.error] = True, arguments
@@ -84,15 +84,15 @@ class _Reader:
                 getattr(self._audience, method)(*arguments)
 
 
-class _Reporter:
-    """Rank 0's end of the news."""
+class _MessageWriter:
+    """On rank 0: a listener that appends each call to the file of messages."""
 
-    def __init__(self, news: BinaryIO) -> None:
-        self._news = news
+    def __init__(self, messages: BinaryIO) -> None:
+        self._messages = messages
 
     def send(self, method: str, *arguments: Any) -> None:
-        self._news.write(pickle.dumps((method, arguments)))
-        self._news.flush()
+        self._messages.write(pickle.dumps((method, arguments)))
+        self._messages.flush()
 
     def say(self, message: str) -> None:
         self.send("say", message)
@@ -104,25 +104,25 @@ class _Reporter:
         self.send("show", path, latest)
 
 
-def _serve(folder: Path) -> None:
-    """Be one of the ranks."""
+def _work_as_rank(folder: Path) -> None:
+    """Work as one of the ranks, on the plan in a folder."""
     stop = StopRequest()
     stop.listen_until_exit()
     with join(stop) as pool:
         if pool is None:
             return
         launcher.obey_supervisor(stop)
-        with (folder / _NEWS).open("ab") as news:
-            reporter = _Reporter(news)
-            warnings.showwarning = lambda message, *_, **__: reporter.say(f"{WARNING}{message}")
-            # The end is told before the ranks part, which may take an abort.
+        with (folder / _MESSAGES).open("ab") as messages:
+            writer = _MessageWriter(messages)
+            warnings.showwarning = lambda message, *_, **__: writer.say(f"{WARNING}{message}")
+            # Report the outcome before leaving the pool, since leaving may abort all ranks.
             try:
-                carry_out(pickle.loads((folder / _PLAN).read_bytes()), pool, reporter)
+                execute_plan(pickle.loads((folder / _PLAN).read_bytes()), pool, writer)
             except (InputError, EvaluationError, Stopped) as error:
-                reporter.send("end", error)
+                writer.send("end", error)
             else:
-                reporter.send("end", None)
+                writer.send("end", None)
 
 
 if __name__ == "__main__":
-    _serve(Path(sys.argv[1]))
+    _work_as_rank(Path(sys.argv[1]))

@@ -18,8 +18,8 @@ from recon.analysis.arguments import (
 from recon.analysis.runs import Run
 from recon.analysis.stored_jobs import GivenJob
 from recon.api.messages import naming_arguments
-from recon.api.plan import Plan, carry_out
-from recon.api.progress import audience_for
+from recon.api.plan import RunPlan, execute_plan
+from recon.api.progress import progress_listener
 from recon.api.ranks import on_new_ranks
 from recon.cluster import launcher, mpi
 from recon.cluster.signals import StopRequest
@@ -56,8 +56,8 @@ def run(
     with _resumable(path):
         if launch:
             plan = _plan(given, path)
-            with audience_for(shown) as audience:
-                on_new_ranks(launch, plan, audience)
+            with progress_listener(shown) as listener:
+                on_new_ranks(launch, plan, listener)
             return _result(plan)
         with join(StopRequest()) as pool:
             if pool is None:
@@ -66,8 +66,8 @@ def run(
                 raise InputError(f"`ranks` is {count}, but the launcher started {pool.ranks}")
             # Only rank 0 makes the plan, and so only it reads the job's files.
             plan = _plan(given, path)
-            with audience_for(shown) as audience:
-                carry_out(plan, pool, audience)
+            with progress_listener(shown) as listener:
+                execute_plan(plan, pool, listener)
         return _result(plan)
 
 
@@ -88,15 +88,15 @@ def load(path: RunLike) -> Run:
     return Run(as_path("path", path))
 
 
-def _plan(job: GivenJob, out: Path) -> Plan:
+def _plan(job: GivenJob, out: Path) -> RunPlan:
     path = job.source
-    # A look into a pipe would use it up.
+    # A pipe can be read only once, so it is taken for a job.
     if isinstance(path, Path) and path.is_file() and not job.run_file and is_study(path):
-        return Plan(read_study(path, job.settings), out)
-    return Plan(job.draft(), out)
+        return RunPlan(read_study(path, job.settings), out)
+    return RunPlan(job.draft(), out)
 
 
-def _result(plan: Plan) -> Run | dict[str, Run]:
+def _result(plan: RunPlan) -> Run | dict[str, Run]:
     if isinstance(plan.work, Draft):
         return Run(plan.out)
     return {one.name: Run(run_path(plan.out, one.name)) for one in plan.work}

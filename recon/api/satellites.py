@@ -1,4 +1,4 @@
-"""Satellites on the calendar: their passes, their coverage and their elements."""
+"""The passes, coverage and export of satellites at given dates."""
 
 from collections.abc import Iterable, Mapping
 
@@ -12,10 +12,10 @@ from recon.analysis.arguments import (
     as_job,
     request_from,
 )
-from recon.analysis.coverage.request import CoverageRequest, question_of
-from recon.analysis.coverage.saving import write_survey
-from recon.analysis.coverage.summary import cautions, summary_rows, terms
-from recon.analysis.coverage.survey import survey
+from recon.analysis.coverage.computation import compute_coverage
+from recon.analysis.coverage.request import CoverageRequest, coverage_case
+from recon.analysis.coverage.saving import write_coverage
+from recon.analysis.coverage.summary import cautions, describe_case, summary_rows
 from recon.analysis.export import ExportRequest, export_text
 from recon.analysis.passes import PassRequest, pass_table
 from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
@@ -87,14 +87,14 @@ def coverage(
     or "both". Passes within `merge_within_s` of each other count as one.
     """
     request = request_from(CoverageRequest, locals())
-    question = question_of(as_job(job, settings, has_default=True), request, warn_or_log)
-    found = survey(question, request.cores or usable_cores())
-    for label, text in terms(question):
+    case = coverage_case(as_job(job, settings, has_default=True), request, warn_or_log)
+    found = compute_coverage(case, request.cores or usable_cores())
+    for label, text in describe_case(case):
         warn_or_log(f"{label}: {text}")
     if remarks := cautions(found):
         warn(" ".join(remarks))
     if request.out:
-        write_survey(found, request.out)
+        write_coverage(found, request.out)
     return summary_rows(found) if summary else found.rows()
 
 

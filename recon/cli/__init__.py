@@ -11,8 +11,8 @@ import typer
 
 from recon.cli import commands
 from recon.cli.compile_notice import announcing_compiles
-from recon.cli.output import exit_code_of, note, note_once, write_any_text
-from recon.cli.repeats import WarnsOfRepeats
+from recon.cli.output import exit_code_of, note, note_once, set_output_encoding
+from recon.cli.repeated_options import WarnsOfRepeats
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
 from recon.memory import out_of_memory
 from recon.release import installed_version
@@ -50,7 +50,7 @@ def main() -> None:
     """Run a command, and turn Recon's errors into messages and exit codes."""
     # Ranks are the unit of parallel work, and a BLAS thread pool in each would fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    write_any_text()
+    set_output_encoding()
     # Python forgets which warnings it has shown whenever a library touches its filters.
     warnings.showwarning = lambda message, *_: note_once(f"{WARNING}{message}")
     try:

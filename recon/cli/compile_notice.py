@@ -10,9 +10,9 @@ from recon.cli.output import is_terminal, note
 from recon.compiling import WATCHER, is_first_rank
 
 _TICK_S = 0.25
-# Less compiling than this is not worth a word.
+# Less compiling than this is not announced.
 _NOTICEABLE_S = 0.5
-# A command compiles in bursts, one for each kernel that it calls. So long a pause means the end.
+# A command compiles in bursts, one for each kernel that it calls. A pause this long ends them.
 _PAUSE_S = 1.5
 _LOG_INTERVAL_S = 10.0
 
@@ -30,7 +30,7 @@ def announcing_compiles() -> Iterator[None]:
 
 
 class CompileNotice:
-    """Counts kernels and seconds. It gives no share, as only typing shows which kernels are used.
+    """Counts kernels and seconds. The total is unknown until numba has compiled them all.
 
     A thread keeps the time, since LLVM works for seconds on end.
     """
@@ -40,7 +40,7 @@ class CompileNotice:
         self._lock, self._closed = threading.RLock(), threading.Event()
         self._ticker: threading.Thread | None = None
         self._display: _StatusLine | _SparseLog | None = None
-        self._cached, self._compiling, self._spoke_before = True, False, False
+        self._cached, self._compiling, self._announced_before = True, False, False
         self._kernels, self._earlier_bursts_s, self._changed_s = 0, 0.0, clock()
 
     def begin(self, cached: bool) -> None:
@@ -64,20 +64,20 @@ class CompileNotice:
             if self._display:
                 self._display.clear()
             if not succeeded:
-                self._forget()
+                self._reset()
 
     def tick(self) -> None:
-        """Say what is due."""
+        """Show the progress of a long compile, or its summary after a pause."""
         with self._lock:
             if not self._compiling:
                 if self._clock() - self._changed_s >= _PAUSE_S:
                     self._conclude()
             elif (spent_s := self._spent_s()) >= _NOTICEABLE_S:
                 self._display = self._display or self._announce()
-                self._display.show(f"Compiling: {self._tally()} so far", spent_s)
+                self._display.show(f"Compiling: {self._count_and_time()} so far", spent_s)
 
     def close(self) -> None:
-        """Say the last word, if it is still owed."""
+        """Stop the timer, and print the summary if it is still to come."""
         self._closed.set()
         with self._lock:
             if self._compiling:
@@ -91,24 +91,24 @@ class CompileNotice:
     def _spent_s(self) -> float:
         return self._earlier_bursts_s + (self._clock() - self._changed_s) * self._compiling
 
-    def _tally(self) -> str:
+    def _count_and_time(self) -> str:
         return f"{self._kernels} kernel{'s' * (self._kernels != 1)} in {self._spent_s():.0f} s"
 
     def _announce(self) -> "_StatusLine | _SparseLog":
-        what = "more kernels" if self._spoke_before else "Recon's kernels for this processor"
+        what = "more kernels" if self._announced_before else "Recon's kernels for this processor"
         if self._cached:
             note(f"Compiling {what}. This happens only once: later starts use the cache.")
         else:
             note(f"Compiling {what}. They cannot be cached here, so this happens at every start.")
-        self._spoke_before = True
+        self._announced_before = True
         return _StatusLine() if _takes_cursor_codes() else _SparseLog()
 
     def _conclude(self) -> None:
         if self._display:
-            note(f"Compiled {self._tally()}.")
-        self._forget()
+            note(f"Compiled {self._count_and_time()}.")
+        self._reset()
 
-    def _forget(self) -> None:
+    def _reset(self) -> None:
         self._display, self._kernels, self._earlier_bursts_s = None, 0, 0.0
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from recon.cli.crashes import VERDICTS, outlast_crashes
+from recon.cli.crashes import ORDERLY_EXIT_CODES, run_despite_crashes
 from recon.cli.output import exit_code_of, note, terminal_environment
 from recon.cli.work import Work, narrowed_to
 from recon.cluster import launcher, mpi, slurm, system
@@ -34,7 +34,7 @@ def on_this_machine(work: Work, ranks: int | None, stop: StopRequest) -> int | N
         return None
     program = "mpiexec" if launch else "Python"
     code = _relaunch(work, program, launch, launcher.without_slurm(), stop, lambda: stop.requested)
-    if code in VERDICTS:
+    if code in ORDERLY_EXIT_CODES:
         return code
     _explain(code, program, stop.requested)
     return _STOPPED
@@ -59,9 +59,9 @@ def in_batch_job(work: Work, stop: StopRequest) -> int:
 
 
 def _record_unexplained(files: Sequence[Path], message: str) -> None:
-    """Speak for ranks that were killed or never started, and so left no word for the status."""
+    """Record a failure for unfinished runs whose ranks were killed or never started."""
     if not any(map(read_failure, files)):
-        finished = {path for path, _, has_front in _work_in(files) if has_front}
+        finished = {path for path, _, has_front in _saved_progress(files) if has_front}
         for path in set(files) - finished:
             record_failure(path, message)
 
@@ -73,11 +73,11 @@ def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
             return stop.requested or standing.preempted or standing.cancelled
         return True
 
-    before = _work_in(work.files)
+    before = _saved_progress(work.files)
     slurm.skip_used_steps()
     code = _relaunch(work, "srun", slurm.srun(), {}, stop, ending)
     # srun also returns 1 if the job is stopped before it has started the ranks.
-    if code in VERDICTS and not (code == 1 and stop.requested):
+    if code in ORDERLY_EXIT_CODES and not (code == 1 and stop.requested):
         return code
     try:
         standing = slurm.standing(job)
@@ -87,7 +87,7 @@ def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
     _explain(code, "srun", stop.requested or standing.preempted)
     if standing.cancelled:
         note(f"Job {job} was cancelled. Submit it again to resume.")
-    elif standing.out_of_time and _work_in(work.files) == before:
+    elif standing.out_of_time and _saved_progress(work.files) == before:
         raise InputError(
             f"job {job} ran out of time before it finished one generation, so requeueing it "
             "would not help. Submit it again with a longer time limit or more tasks."
@@ -114,7 +114,7 @@ def _relaunch(
     stop: StopRequest,
     ending: Callable[[], bool],
 ) -> int:
-    """Run this command after a launcher's words. Once all is `ending`, no exit is a crash."""
+    """Run this command under a launcher. Once `ending()` is true, no exit counts as a crash."""
 
     def launch(runs: Sequence[StudyRun] | None) -> int:
         changes = {**env, **terminal_environment(), **narrowed_to(runs)}
@@ -123,9 +123,11 @@ def _relaunch(
         return launcher.supervise([*words, *RECON, *sys.argv[1:]], changes, stop, output)
 
     def diagnose(code: int) -> str | None:
-        return None if code in (*VERDICTS, _STOPPED) or ending() else _crash(code, program)
+        return (
+            None if code in (*ORDERLY_EXIT_CODES, _STOPPED) or ending() else _crash(code, program)
+        )
 
-    return outlast_crashes(work, launch, diagnose) if work.several else launch(None)
+    return run_despite_crashes(work, launch, diagnose) if work.several else launch(None)
 
 
 def _crash(code: int, program: str) -> str:
@@ -151,7 +153,7 @@ def _explain(code: int, program: str, told_to_stop: bool) -> None:
     note(f"recon: stopped. {advice}")
 
 
-def _work_in(files: Sequence[Path]) -> list[tuple[Path, int, bool]]:
+def _saved_progress(files: Sequence[Path]) -> list[tuple[Path, int, bool]]:
     """Return how far each run has come, leaving out those that have yet to evaluate anything."""
     work = []
     for path in files:

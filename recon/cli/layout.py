@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from recon.engine.requirements import Requirement
 
 Rows = Sequence[Mapping[str, Any]]
-# A column's words and its cells.
+# The words of a column's heading, and its cells.
 _Column = tuple[list[str], list[str]]
 
 _SHORT_WORDS = {
@@ -38,7 +38,7 @@ def in_panels(rows: Rows, names: Sequence[str]) -> str:
 
 
 def in_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int] = ()) -> tuple[str, int]:
-    """Lay out as many of the wanted columns as fit, the first first, and say how many that is."""
+    """Return a table of as many wanted columns as fit, dropping the last first, and their count."""
     first = [(["design"], list(map(str, numbers)))] if numbers else []
     columns = _filled(rows, wanted)
     if not _fits([*first, *columns.values()]):
@@ -62,7 +62,7 @@ def _short(value: Any) -> str:
     return cell_text(value)
 
 
-def true_to_requirements(rows: Rows, requirements: Sequence["Requirement"]) -> Rows:
+def unrounded_near_limits(rows: Rows, requirements: Sequence["Requirement"]) -> Rows:
     """Write out in full each cell that rounding would carry across a requirement."""
 
     def misleading(row: Mapping[str, Any]) -> dict[str, str]:

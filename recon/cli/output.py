@@ -32,14 +32,14 @@ def terminal_environment() -> dict[str, str]:
 
 
 def is_terminal(stream: TextIO) -> bool:
-    """Return whether a person is looking at a stream."""
+    """Return whether a stream goes to a terminal, also from a rank under mpiexec."""
     if _TERMINALS in os.environ:
         return getattr(stream, "name", None) in os.environ[_TERMINALS].split()
     # Open MPI gives its ranks a pseudo-terminal even when its own output is piped.
     return stream.isatty() and "OMPI_COMM_WORLD_SIZE" not in os.environ
 
 
-def write_any_text() -> None:
+def set_output_encoding() -> None:
     """Write the same bytes on any system and locale, and escape what a terminal cannot show."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if is_terminal(sys.stdout) else "utf-8"
@@ -47,7 +47,7 @@ def write_any_text() -> None:
 
 
 def note(message: str) -> None:
-    """Tell the user something beside the result."""
+    """Print a message to standard error."""
     try:
         print(message, file=sys.stderr, flush=True)
     except OSError:
@@ -68,7 +68,7 @@ def print_table(rows: Rows, shown: Collection[str] | None = None) -> None:
         elif rows:
             columns = [column for column in columns_of(rows) if shown is None or column in shown]
             print(in_panels(rows, columns))
-            _point_to_csv(rows, len(columns))
+            _mention_hidden_columns(rows, len(columns))
 
 
 def print_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int]) -> None:
@@ -77,21 +77,21 @@ def print_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int]) -
         with _writing():
             text, count = in_one_table(rows, wanted, numbers)
             print(text)
-            _point_to_csv(rows, count)
+            _mention_hidden_columns(rows, count)
 
 
 @functools.cache
 def note_once(message: str) -> None:
-    """Tell the user something, unless this command has already."""
+    """Print a message to standard error, unless this command has already."""
     note(message)
 
 
 def note_table(rows: Rows, wanted: Sequence[str]) -> None:
-    """Tell the user a table beside the result."""
+    """Print a table to standard error."""
     note(in_one_table(rows, wanted)[0])
 
 
-def _point_to_csv(rows: Rows, shown: int) -> None:
+def _mention_hidden_columns(rows: Rows, shown: int) -> None:
     if shown < (count := len(columns_of(rows))):
         sys.stdout.flush()
         note(f"Pipe or redirect this command to get all {count} columns as CSV.")

@@ -5,26 +5,26 @@ import sys
 from collections.abc import Callable, Iterator
 
 from recon.analysis import progress
-from recon.analysis.progress import Display, Draw
+from recon.analysis.progress import Display, ShowProgress
 from recon.cli.output import is_terminal, note
 
 
 def display() -> contextlib.AbstractContextManager[Display]:
-    """Return what shows the progress of runs."""
-    return progress.display(note, _gauge)
+    """Return a context with a display of the progress of runs."""
+    return progress.display(note, _indicator)
 
 
 def share_done(what: str) -> contextlib.AbstractContextManager[Callable[[float], None]]:
-    """Return what shows the share of some other work that is done."""
-    return progress.share_done(what, _gauge)
+    """Return a context with a function that shows the fraction done of other work."""
+    return progress.share_done(what, _indicator)
 
 
-def _gauge() -> contextlib.AbstractContextManager[Draw]:
+def _indicator() -> contextlib.AbstractContextManager[ShowProgress]:
     return _bar() if is_terminal(sys.stderr) else progress.sparse_log(note)
 
 
 @contextlib.contextmanager
-def _bar() -> Iterator[Draw]:
+def _bar() -> Iterator[ShowProgress]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
@@ -32,4 +32,6 @@ def _bar() -> Iterator[Draw]:
     console = Console(stderr=True, force_terminal=True)
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
         task = bar.add_task("", total=1.0, text="")
-        yield lambda share, brief, full: bar.update(task, completed=share, text=brief)
+        yield lambda share, short_text, long_text: bar.update(
+            task, completed=share, text=short_text
+        )

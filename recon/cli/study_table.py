@@ -26,8 +26,8 @@ def print_study(study: dict[str, Any]) -> None:
     note(f"{counts}; about {duration(left_s)} left." if left_s else f"{counts}.")
 
 
-def sum_up(work: "Work") -> None:
-    """Print a study that a command has worked through, and say which fronts are not its own."""
+def print_study_outcome(work: "Work") -> None:
+    """Print a study's status after a command, and warn of fronts left from an earlier job."""
     from recon.analysis.studies import study_status
     from recon.engine.study_folder import read_failure, record_failure, run_path
 

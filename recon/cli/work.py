@@ -10,7 +10,7 @@ from recon.errors import InputError
 from recon.files.jobs import parse_settings
 from recon.files.studies import StudyRun, is_study, read_study, select_run
 
-# The numbers of the runs to which a supervisor holds its ranks.
+# The numbers of the runs to which a supervisor restricts its ranks.
 _RUNS = "RECON_RUNS"
 
 
@@ -34,7 +34,7 @@ class Work:
 
 
 def read_work(job: Path, out: Path | None, settings: list[str] | None, only: str | None) -> Work:
-    """Tell a job from a study, and give either its default place in the working folder."""
+    """Read whether a file is a job or a study. The default output is in the working folder."""
     if is_study(job):
         runs = read_study(job, parse_settings(settings or ()))
         chosen = runs if only is None else [select_run(runs, only)]
@@ -47,5 +47,5 @@ def read_work(job: Path, out: Path | None, settings: list[str] | None, only: str
 
 
 def narrowed_to(runs: Sequence[StudyRun] | None) -> dict[str, str | None]:
-    """Return the change to its environment that holds a command to some runs of its study."""
+    """Return the change to its environment that restricts a command to some runs of its study."""
     return {_RUNS: " ".join(str(run.number) for run in runs) if runs else None}

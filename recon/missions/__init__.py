@@ -17,7 +17,7 @@ Part = TypeVar("Part")
 
 
 def architecture_homes() -> dict[str, str]:
-    """Return the package of each architecture's mission, by its name. Nothing is imported."""
+    """Return the mission's package for each architecture's name. Nothing is imported."""
     homes: dict[str, str] = {}
     files = [file for root in __path__ for file in Path(root).glob("*/architectures/[!_.]*.py")]
     for file in sorted(files, key=lambda file: file.stem):

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from recon.analysis.coverage.ground import Ground
+from recon.analysis.coverage.places import CoveragePlaces
 from recon.analysis.coverage.summary import quantiles
 from recon.errors import InputError
 from recon.geography.mesh import cells_of
@@ -48,7 +48,7 @@ def test_a_place_without_a_gap_counts_as_the_worst():
 @pytest.mark.parametrize("region", ["Fiji", "Chile", "Antarctica", "Vatican", "Oceania", "world"])
 @pytest.mark.parametrize("spacing_deg", [2, 7])
 def test_the_quick_count_bounds_the_mesh_and_each_place_is_in_its_cell(region, spacing_deg):
-    ground = Ground([], [region])
+    ground = CoveragePlaces([], [region])
     mesh = ground.mesh(spacing_deg)
     assert 0 < len(mesh.area_km2) <= ground.most_places(spacing_deg)
     cells = cells_of(mesh, spacing_deg)
@@ -145,7 +145,7 @@ def test_too_much_work_is_refused_with_what_would_do(tmp_path, monkeypatch):
         InputError, match=r"299 satellites .* --spacing-deg \S+ or --days \S+ would"
     ):
         coverage(path, "--region", "world", days=366)
-    monkeypatch.setattr("recon.analysis.coverage.survey.MAX_SEARCHES", 2e6)
+    monkeypatch.setattr("recon.analysis.coverage.computation.MAX_SEARCHES", 2e6)
     path, world = saved(tmp_path, PAIR), ("--region", "world", "--spacing-deg", 2)
     with pytest.raises(InputError) as refusal:
         coverage(path, *world, days=20)

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import recon
-from recon.analysis.when_and_where import as_place, as_utc_s
+from recon.analysis.places_and_times import as_place, as_utc_s
 from recon.argument_names import argument
 from tests.fleets import START
 from tests.processes import outcome

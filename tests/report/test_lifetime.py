@@ -7,7 +7,7 @@ import shapely
 import recon
 from recon.geography.sites import directions
 from recon.missions.imaging.analyses.legs import flown_legs, home_leg
-from recon.missions.imaging.report.lifetime import fly, lifetime_charts, typical_event
+from recon.missions.imaging.report.lifetime import lifetime_charts, simulate_life, typical_event
 from recon.orbits.bodies import EARTH
 from recon.orbits.shells import period_s
 from recon.report.charts import MAIN
@@ -19,7 +19,9 @@ from tests.support import SCENARIO_1, SMALL
 def flights(run, every=3):
     story = chapter(run)
     deck = story.first.data.final_decks[0]
-    return [(exhibit, fly(exhibit, deck, "it", MAIN)) for exhibit in story.exhibits[::-every]]
+    return [
+        (exhibit, simulate_life(exhibit, deck, "it", MAIN)) for exhibit in story.exhibits[::-every]
+    ]
 
 
 def ground_km(leg, time_s, event):

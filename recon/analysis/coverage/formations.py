@@ -10,17 +10,17 @@ from recon.orbits.element_sets import FORMATION_KM
 from recon.visibility.arcs import SatelliteSensor
 
 # Elements with unequal drag terms drift apart, so only the start of the window is looked at.
-_WATCHED_S = 6 * 3600
+_SAMPLED_S = 6 * 3600
 _SAMPLES = 8
-_MOST_NAMED = 10
+_MAX_NAMED = 10
 
 
 def warn_of_formations(sensors: Sequence[SatelliteSensor], window_s: tuple[float, float]) -> None:
-    """Name the pairs that stay close together. Where whole passes count, a pair adds no gap."""
+    """Warn of pairs that stay close together, unless their whole passes count as coverage."""
     # This is slow to import.
     from scipy.spatial import KDTree
 
-    times_s = np.linspace(window_s[0], min(window_s[0] + _WATCHED_S, window_s[1]), _SAMPLES)
+    times_s = np.linspace(window_s[0], min(window_s[0] + _SAMPLED_S, window_s[1]), _SAMPLES)
     flying = [
         one
         for one in sensors
@@ -29,7 +29,7 @@ def warn_of_formations(sensors: Sequence[SatelliteSensor], window_s: tuple[float
     if len(flying) < 2:
         return
     positions_km = np.array([one.ephemeris.positions_km(times_s) for one in flying])
-    # Each satellite's nearest neighbour over all those times: a bunch of n has fewer than n pairs.
+    # Each satellite's nearest neighbour over all those times: a group of n has fewer than n pairs.
     tracks_km = positions_km.reshape(len(flying), -1)
     nearest = KDTree(tracks_km).query(tracks_km, k=2)[1]
     near = np.unique(np.sort(nearest), axis=0)
@@ -42,9 +42,9 @@ def warn_of_formations(sensors: Sequence[SatelliteSensor], window_s: tuple[float
     )
     if not pairs:
         return
-    lines = [f"\n  {one} and {other}, within {km:.1f} km" for km, one, other in pairs[:_MOST_NAMED]]
-    if len(pairs) > _MOST_NAMED:
-        lines.append(f"\n  and {len(pairs) - _MOST_NAMED:,} more pairs")
+    lines = [f"\n  {one} and {other}, within {km:.1f} km" for km, one, other in pairs[:_MAX_NAMED]]
+    if len(pairs) > _MAX_NAMED:
+        lines.append(f"\n  and {len(pairs) - _MAX_NAMED:,} more pairs")
     warn(
         "some satellites fly together, and each counts as a pass of its own, which shortens the "
         f"mean gap. To count them as one visit, give {argument('merge_within_s')} "

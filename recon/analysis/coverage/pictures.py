@@ -1,11 +1,11 @@
-"""A survey as maps, and against latitude."""
+"""Coverage as maps, and as a chart against latitude."""
 
 from typing import Literal
 
 import numpy as np
 
+from recon.analysis.coverage.computation import CoverageResult
 from recon.analysis.coverage.summary import quantiles
-from recon.analysis.coverage.survey import Survey
 from recon.arrays import Bools, Floats
 from recon.geography.mesh import cells_of, rows_of
 from recon.orbits.bodies import EARTH
@@ -13,42 +13,42 @@ from recon.report import maps, words
 from recon.report.charts import MAIN, PALE, SECOND, Axis, Chart, Layer, Style, band
 
 _TITLES = {"mean_gap_hours": "Mean gap", "longest_gap_hours": "Longest gap"}
-# Up to so many places tell their figures when they are pointed at.
-_MOST_TIPS = 3000
+# A map with more places than this has no tooltips.
+_MAX_TIPS = 3000
 _NO_PASS, _ONE_PASS = Style(PALE), Style("#e8a598")
 
 
-def charts_of(survey: Survey) -> list[Chart]:
+def charts_of(result: CoverageResult) -> list[Chart]:
     """Return a map of each gap, and both against latitude."""
-    mean, longest = (_map(survey, name) for name in _TITLES)
-    return [mean, _by_latitude(survey), longest]
+    mean, longest = (_map(result, name) for name in _TITLES)
+    return [mean, _by_latitude(result), longest]
 
 
-def _classes(survey: Survey, name: str) -> list[tuple[str, Style, Bools]]:
+def _classes(result: CoverageResult, name: str) -> list[tuple[str, Style, Bools]]:
     """Sort the places into classes of about equal area, between round numbers."""
-    hours, passes = getattr(survey.revisits, name), survey.revisits.passes
+    hours, passes = getattr(result.revisits, name), result.revisits.passes
     classes, gapped = [("Always in view", hours == 0)], hours > 0
     if gapped.any():
-        inner = quantiles(hours[gapped], survey.mesh.area_km2[gapped], maps.CLASS_SHARES)
+        inner = quantiles(hours[gapped], result.mesh.area_km2[gapped], maps.CLASS_SHARES)
         classes += maps.graded(hours, inner, " h")
     styled = maps.shaded([(text, own) for text, own in classes if own.any()])
     once = np.isnan(hours) & (passes > 0)
     return [*styled, ("One pass", _ONE_PASS, once), ("No pass", _NO_PASS, passes == 0)]
 
 
-def _map(survey: Survey, name: str) -> Chart:
-    question, (latitude_deg, longitude_deg, _) = survey.question, survey.mesh
-    window = _window(survey)
-    cells_deg, x = cells_of(survey.mesh, question.spacing_deg), window.onto(longitude_deg)
-    single = np.arange(len(x)) < len(question.ground.points_deg)
+def _map(result: CoverageResult, name: str) -> Chart:
+    case, (latitude_deg, longitude_deg, _) = result.case, result.mesh
+    window = _window(result)
+    cells_deg, x = cells_of(result.mesh, case.spacing_deg), window.onto(longitude_deg)
+    single = np.arange(len(x)) < len(case.ground.points_deg)
     tiles, dots = [], []
-    for text, style, own in _classes(survey, name):
+    for text, style, own in _classes(result, name):
         tiles.append(maps.tiles_layer(cells_deg[own & ~single], window, style, text))
         dots.append(Layer("points", x[own & single], latitude_deg[own & single], style, text, 9))
-    on_earth = question.body == EARTH
+    on_earth = case.body == EARTH
     layers = [*tiles, *([maps.borders_layer(window)] if on_earth else []), *dots]
-    if len(x) <= _MOST_TIPS:
-        layers.append(Layer("points", x, latitude_deg, opacity=0.0, tips=_tips(survey)))
+    if len(x) <= _MAX_TIPS:
+        layers.append(Layer("points", x, latitude_deg, opacity=0.0, tips=_tips(result)))
     title = f"{_TITLES[name]} between passes"
     return maps.map_chart(name, title, layers, "", window, _width(window), on_earth)
 
@@ -57,13 +57,13 @@ def _width(window: maps.Window) -> Literal["full", "half"]:
     return "full" if window == maps.WORLD else "half"
 
 
-def _window(survey: Survey) -> maps.Window:
-    question = survey.question
-    margin_deg = question.spacing_deg + 1 if question.ground.has_area else 10.0
-    return maps.window_around(survey.mesh.latitude_deg, survey.mesh.longitude_deg, margin_deg)
+def _window(result: CoverageResult) -> maps.Window:
+    case = result.case
+    margin_deg = case.spacing_deg + 1 if case.ground.has_area else 10.0
+    return maps.window_around(result.mesh.latitude_deg, result.mesh.longitude_deg, margin_deg)
 
 
-def _tips(survey: Survey) -> list[str]:
+def _tips(result: CoverageResult) -> list[str]:
     return [
         "\n".join(
             [
@@ -76,21 +76,21 @@ def _tips(survey: Survey) -> list[str]:
                 ),
             ]
         )
-        for row in survey.rows()
+        for row in result.rows()
     ]
 
 
-def _by_latitude(survey: Survey) -> Chart:
-    mesh, rows = survey.mesh, rows_of(survey.mesh, survey.question.spacing_deg)
+def _by_latitude(result: CoverageResult) -> Chart:
+    mesh, rows = result.mesh, rows_of(result.mesh, result.case.spacing_deg)
     order = np.argsort(rows, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(rows[order])) + 1)
     latitude_deg = np.array([mesh.latitude_deg[own].mean() for own in groups])
-    joined = survey.question.ground.has_area and len(groups) > 1
+    joined = result.case.ground.has_area and len(groups) > 1
     # No line may cross latitudes without places.
     parts = np.split(np.arange(len(groups)), np.flatnonzero(np.diff(np.unique(rows)) > 1) + 1)
     back, front = [], []
     for (name, title), style in zip(_TITLES.items(), (MAIN, SECOND), strict=True):
-        hours: Floats = getattr(survey.revisits, name)
+        hours: Floats = getattr(result.revisits, name)
         spread = np.array(
             [quantiles(hours[own], mesh.area_km2[own], [0.1, 0.5, 0.9]) for own in groups]
         )
@@ -104,8 +104,8 @@ def _by_latitude(survey: Survey) -> Chart:
         "Revisit against latitude",
         Axis("Latitude (° north)", (latitude_deg.min() - 1, latitude_deg.max() + 1)),
         Axis("Gap (h)", from_zero=True),
-        back * survey.question.ground.has_area + front,
+        back * result.case.ground.has_area + front,
         "The median along each parallel, in a band that holds four fifths of it. "
         "It is left out where most of a parallel has no gap.",
-        _width(_window(survey)),
+        _width(_window(result)),
     )

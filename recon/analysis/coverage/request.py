@@ -1,4 +1,4 @@
-"""From what a user asks of coverage to a question that can be surveyed."""
+"""The arguments of `coverage`, and the case to compute that is built from them."""
 
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,23 +15,23 @@ from recon.analysis.arguments import (
     as_flag,
     optional,
 )
+from recon.analysis.coverage.computation import CoverageCase
 from recon.analysis.coverage.formations import warn_of_formations
-from recon.analysis.coverage.ground import Ground
+from recon.analysis.coverage.places import CoveragePlaces
 from recon.analysis.coverage.saving import check_out
 from recon.analysis.coverage.sensors import Swath, as_swaths, design_flights, sensors_of
-from recon.analysis.coverage.survey import Question
 from recon.analysis.designs import rereadable
-from recon.analysis.flights import SatelliteFlight, real_flights
-from recon.analysis.progress import Say
-from recon.analysis.satellites import Satellites, Selection
-from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.view_options import LookSide, Track, view_limits
-from recon.analysis.when_and_where import (
+from recon.analysis.places_and_times import (
     LatLon,
     as_places,
     as_utc_s,
     window_of,
 )
+from recon.analysis.progress import Say
+from recon.analysis.real_flights import SatelliteFlight, real_flights
+from recon.analysis.satellites import Satellites, Selection
+from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.view_options import LookSide, Track, view_limits
 from recon.argument_names import argument
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import WARNING, InputError, warn
@@ -69,17 +69,17 @@ class CoverageRequest(NamedTuple):
     cores: Annotated[int | None, as_count]
 
 
-def question_of(job: GivenJob, request: CoverageRequest, say: Say) -> Question:
-    """Check the options, the name of the map too, and read the places and the satellites.
+def coverage_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCase:
+    """Check the request, with the name of its map, and read the places and the satellites.
 
-    The question keeps every warning that this gives, since a map is passed on without its terminal.
+    The case keeps every warning given meanwhile, so that a saved map can show them.
     """
     with recorded_warnings() as warned:
-        question = _question(job, request, say)
-    return question._replace(warnings=[text.removeprefix(WARNING) for text in warned])
+        case = _read_case(job, request, say)
+    return case._replace(warnings=[text.removeprefix(WARNING) for text in warned])
 
 
-def _question(job: GivenJob, request: CoverageRequest, say: Say) -> Question:
+def _read_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCase:
     if (lowest_deg := request.min_elevation_deg) is None:
         lowest_deg = 0.0 if request.swath_km else 10.0
     limits = view_limits(
@@ -93,7 +93,7 @@ def _question(job: GivenJob, request: CoverageRequest, say: Say) -> Question:
         raise InputError(
             f"{argument('merge_within_s')} {merge_within_s:g}: must be from 0 to {_MAX_MERGE_S}"
         )
-    ground = Ground(request.target, request.region)
+    ground = CoveragePlaces(request.target, request.region)
     if request.spacing_deg is not None and not ground.has_area:
         warn(f"{argument('spacing_deg')} has no effect on single places")
     if request.out:
@@ -101,15 +101,15 @@ def _question(job: GivenJob, request: CoverageRequest, say: Say) -> Question:
         check_out(request.out, [*files, *ground.files])
     with rereadable(request.satellites) as source:
         given = Satellites(source, job, request.design, say)
-        flights, window_s, body = _flying(given, request, say)
+        flights, window_s, body = _chosen_flights(given, request, say)
     sensors = sensors_of(flights, window_s, body, request.swath_km, request.set_to_rise)
     if not merge_within_s:
         warn_of_formations(sensors, window_s)
     spacing_deg = 1.0 if request.spacing_deg is None else request.spacing_deg
-    return Question(sensors, ground, window_s, limits, spacing_deg, body, merge_within_s)
+    return CoverageCase(sensors, ground, window_s, limits, spacing_deg, body, merge_within_s)
 
 
-def _flying(
+def _chosen_flights(
     given: Satellites, request: CoverageRequest, say: Say
 ) -> tuple[list[SatelliteFlight], tuple[float, float], Body]:
     """Return the chosen satellites, the window and their body. A design brings its job's fleet."""
@@ -120,13 +120,13 @@ def _flying(
         window_s = window_of(real.newest_epoch_s if start is None else start, days)
         return real_flights(real, window_s), window_s, EARTH
     problem = given.problem()
-    beside = problem.companions() if isinstance(problem, Orbiting) else None
-    usual = beside.start_s if beside else _AN_EQUINOX_S
+    existing = problem.companions() if isinstance(problem, Orbiting) else None
+    usual = existing.start_s if existing else _AN_EQUINOX_S
     window_s = window_of(usual if start is None else start, days)
     fleet = given.designs(problem, window_s[0], request.target[0] if request.target else None)
     flights = design_flights(fleet)
-    if beside:
-        real = RealFleet("fleet.file", [[elements] for elements in beside.element_sets])
+    if existing:
+        real = RealFleet("fleet.file", [[elements] for elements in existing.element_sets])
         flights += real_flights(real, window_s)
         say("The job's fleet flies too. `--select 'D*-S*'` gives the design alone.")
     return [flights[index] for index in selection.indices(flights)], window_s, fleet.body

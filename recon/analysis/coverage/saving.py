@@ -1,4 +1,4 @@
-"""A survey as a file: a page, a picture, or GeoJSON."""
+"""Coverage results as a file: a page, a picture, or GeoJSON."""
 
 import json
 import math
@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from recon.analysis.coverage.summary import answer, terms
-from recon.analysis.coverage.survey import Survey
+from recon.analysis.coverage.computation import CoverageResult
+from recon.analysis.coverage.summary import answer, describe_case
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
 from recon.argument_names import argument
 from recon.errors import InputError
@@ -21,7 +21,7 @@ _GEOJSON_START = '{"type":"FeatureCollection","name":"Recon coverage",'
 
 
 def check_out(out: Path, inputs: Sequence[Path]) -> None:
-    """Before the work: refuse a name that tells no format, or that is another file's."""
+    """Refuse a name without a known extension, or an existing file that is no earlier map."""
     if (suffix := out.suffix.lower()) not in (*_PAGES, *_PICTURES, *_LAYERS):
         raise InputError(
             f"{argument('out')} {out}: the name must end in .html, .png, .svg, .pdf or .geojson. "
@@ -38,23 +38,23 @@ def check_out(out: Path, inputs: Sequence[Path]) -> None:
                 )
 
 
-def write_survey(survey: Survey, out: Path) -> None:
-    """Write a survey in the format that a name tells."""
+def write_coverage(result: CoverageResult, out: Path) -> None:
+    """Write the results in the format of the file's extension."""
     if (suffix := out.suffix.lower()) in _LAYERS:
-        return save(out, _geojson(survey).encode())
+        return save(out, _geojson(result).encode())
     # These are slow to import.
     from recon.analysis.coverage.pictures import charts_of
     from recon.report.page import render_sheet
     from recon.report.plots import render_stack
 
-    facts, charts = terms(survey.question), charts_of(survey)
-    warned = survey.question.warnings
+    facts, charts = describe_case(result.case), charts_of(result)
+    warned = result.case.warnings
     if suffix in _PAGES:
         facts = [*(("Warning", _in_one_line(message)) for message in warned), *facts]
-        page = render_sheet(_SUBJECT, answer(survey), facts, charts)
+        page = render_sheet(_SUBJECT, answer(result), facts, charts)
         return save(out, page.encode(errors="replace"))
-    brief = (textwrap.shorten(_in_one_line(one), _CAPTION_WARNING_CHARACTERS) for one in warned)
-    facts = [*facts, *(("Warning", message) for message in brief)]
+    shortened = (textwrap.shorten(_in_one_line(one), _CAPTION_WARNING_CHARACTERS) for one in warned)
+    facts = [*facts, *(("Warning", message) for message in shortened)]
     caption = " ".join(f"{label}: {text}" for label, text in facts).encode(errors="replace")
     # matplotlib warns of each letter that its font lacks.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -67,7 +67,7 @@ def _in_one_line(message: str) -> str:
     return f"{sentence} {'. '.join(items)}." if items else sentence
 
 
-def _geojson(survey: Survey) -> str:
+def _geojson(result: CoverageResult) -> str:
     """Return a point for each place, with its row as properties (RFC 7946)."""
     features = (
         {
@@ -78,8 +78,8 @@ def _geojson(survey: Survey) -> str:
             },
             "properties": {name: None if math.isnan(cell) else cell for name, cell in row.items()},
         }
-        for row in survey.rows()
+        for row in result.rows()
     )
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
-    warned = json.dumps(list(survey.question.warnings))
+    warned = json.dumps(list(result.case.warnings))
     return f'{_GEOJSON_START}"warnings":{warned},"features":[\n{lines}\n]}}\n'

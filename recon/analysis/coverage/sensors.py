@@ -1,4 +1,4 @@
-"""The satellites that watch: real ones, or a design's beside those of its job's fleet."""
+"""The satellites whose coverage is computed, and their swaths."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from recon.analysis.arguments import (
     is_number,
 )
 from recon.analysis.dated_fleet import DatedFleet
-from recon.analysis.flights import SatelliteFlight, Span
+from recon.analysis.real_flights import SatelliteFlight, Span
 from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.satellite_choice import Catalogued, NamePatterns
@@ -82,7 +82,7 @@ def sensors_of(
 
 
 def _is_high(sensor: SatelliteSensor, body: Body) -> bool:
-    """Return whether its apogee, which lies opposite any low point, is above a low orbit."""
+    """Return whether its apogee is above low orbit. The samples may miss it, so use 2a - r too."""
     axis_km = (body.mu_km3_s2 * (sensor.ephemeris.period_s / math.tau) ** 2) ** (1 / 3)
     radii_km = sensor.sampled_radii_km()
     return bool(

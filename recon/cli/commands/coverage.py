@@ -19,9 +19,9 @@ from recon.cli.progress import share_done
 from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated
 
 if TYPE_CHECKING:
-    from recon.analysis.coverage.survey import Survey
+    from recon.analysis.coverage.computation import CoverageResult
 
-_MOST_ON_SCREEN = 60
+_MAX_ON_SCREEN = 60
 
 
 class Heading(enum.StrEnum):
@@ -79,35 +79,35 @@ def coverage(
 ) -> None:
     """Give the passes and the gaps between them over places, a region or the world."""
     from recon.analysis.arguments import request_from
-    from recon.analysis.coverage.request import CoverageRequest, question_of
-    from recon.analysis.coverage.saving import write_survey
-    from recon.analysis.coverage.survey import survey
+    from recon.analysis.coverage.computation import compute_coverage
+    from recon.analysis.coverage.request import CoverageRequest, coverage_case
+    from recon.analysis.coverage.saving import write_coverage
     from recon.cluster.launcher import usable_cores
 
-    question = question_of(job_from(job, settings), request_from(CoverageRequest, locals()), note)
+    case = coverage_case(job_from(job, settings), request_from(CoverageRequest, locals()), note)
     with share_done("the passes") as report:
-        found = survey(question, cores or usable_cores(), report)
+        found = compute_coverage(case, cores or usable_cores(), report)
     _show(found)
     if out:
-        write_survey(found, out)
+        write_coverage(found, out)
         note(f"Wrote {out}.")
 
 
-def _show(survey: "Survey") -> None:
-    from recon.analysis.coverage.summary import band_rows, cautions, summary_rows, terms
+def _show(result: "CoverageResult") -> None:
+    from recon.analysis.coverage.summary import band_rows, cautions, describe_case, summary_rows
 
-    places = len(survey.mesh.area_km2)
-    if is_terminal(sys.stdout) and places > _MOST_ON_SCREEN:
-        print_table(band_rows(survey))
+    places = len(result.mesh.area_km2)
+    if is_terminal(sys.stdout) and places > _MAX_ON_SCREEN:
+        print_table(band_rows(result))
         note(f"These are medians. Pipe or redirect this command to get all {places:,} places.")
     else:
-        print_table(survey.rows())
-    for label, text in terms(survey.question):
+        print_table(result.rows())
+    for label, text in describe_case(result.case):
         note(f"{label}: {text}")
     if places > 1:
-        rows = summary_rows(survey)
-        weights = "weighted by area" if survey.question.ground.has_area else "all alike"
+        rows = summary_rows(result)
+        weights = "weighted by area" if result.case.ground.has_area else "all alike"
         note(f"Over {places:,} places, {weights}:")
         note_table(rows, list(rows[0]))
-    if remarks := cautions(survey):
+    if remarks := cautions(result):
         note(" ".join(remarks))

@@ -44,13 +44,13 @@ def evaluate(
 ) -> None:
     """Score given designs, or real satellites, on the job's final decks."""
     from recon.analysis.designs import rereadable
-    from recon.analysis.evaluation import evaluate_any
+    from recon.analysis.evaluation import evaluate_designs_or_fleet
     from recon.missions.hooks import analysis_hooks, result_hooks
 
     given, asked_of = job_from(job, settings), (classic, by_day, design, percentile or ())
     is_pipe = designs is not None and designs.is_fifo()
     with rereadable(designs) if designs and is_pipe else contextlib.nullcontext(designs) as path:
-        problem, rows = evaluate_any(given, path, *asked_of)
+        problem, rows = evaluate_designs_or_fleet(given, path, *asked_of)
     if assumptions := result_hooks(problem.resolved_job()).assumptions():
         note(assumptions)
     asked = [*(goal.name for goal in problem.objectives), *(r.column for r in problem.requirements)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from recon.cli.arguments import Percentiles, RunFile
-from recon.cli.layout import true_to_requirements
+from recon.cli.layout import unrounded_near_limits
 from recon.cli.output import is_terminal, note, note_table, print_one_table, print_table
 from recon.errors import warn
 
@@ -55,20 +55,20 @@ def print_front(
     from recon.engine.requirements import requirements_of
     from recon.missions.hooks import result_hooks
 
-    hooks, chooser = result_hooks(data.job), None
+    hooks, condition = result_hooks(data.job), None
     if where is not None:
         from recon.analysis.front_filter import FrontFilter
 
-        chooser = FrontFilter(where)
-        percentiles = [*percentiles, *hooks.percentiles_in(chooser.columns)]
+        condition = FrontFilter(where)
+        percentiles = [*percentiles, *hooks.percentiles_in(condition.columns)]
     _note_baseline(data, hooks.assumptions())
     if not (rows := front_scores(data, str(path), percentiles).rows):
-        return _explain(data, path, nearest, chooser, percentiles)
+        return _explain(data, path, nearest, condition, percentiles)
     for remark in hooks.row_warnings(rows):
         warn(remark)
     for remark in hooks.front_notes(rows):
         note(remark)
-    numbers = chooser.numbers(rows, path) if chooser else list(range(1, len(rows) + 1))
+    numbers = condition.numbers(rows, path) if condition else list(range(1, len(rows) + 1))
     if not numbers:
         return note(f"None of the {len(rows)} designs of {path} meets {where}")
     baseline = data.problem.get("baseline")
@@ -79,9 +79,9 @@ def print_front(
         if baseline and useless:
             note(f"These designs add nothing to the fleet: {', '.join(map(str, useless))}.")
         return print_table([rows[number - 1] for number in numbers])
-    wanted = main_columns(data, rows, chooser.columns if chooser else (), percentiles)
+    wanted = main_columns(data, rows, condition.columns if condition else (), percentiles)
     useful = [k for k in numbers if k not in useless]
-    shown = true_to_requirements([rows[k - 1] for k in useful], requirements_of(data.job))
+    shown = unrounded_near_limits([rows[k - 1] for k in useful], requirements_of(data.job))
     print_one_table(shown, wanted, useful)
     if useless:
         verb = ("add" if baseline else "see") + "s" * (len(useless) == 1)
@@ -102,21 +102,21 @@ def _explain(
     data: "RunData",
     path: Path,
     print_nearest: bool,
-    chooser: "FrontFilter | None",
+    condition: "FrontFilter | None",
     percentiles: Sequence[int],
 ) -> None:
+    from recon.analysis.infeasible_runs import why_infeasible
     from recon.analysis.run_summary import main_columns
-    from recon.analysis.shortfalls import why_infeasible
     from recon.engine.requirements import requirements_of
 
     reason, nearest = why_infeasible(data, str(path), percentiles)
     lack = "no design that meets the requirements" if nearest else "no feasible design"
     note(f"{path} has {lack}. {reason}")
-    if nearest and chooser:
-        nearest = [nearest[number - 1] for number in chooser.numbers(nearest, path)]
+    if nearest and condition:
+        nearest = [nearest[number - 1] for number in condition.numbers(nearest, path)]
     if nearest and print_nearest and not is_terminal(sys.stdout):
         print_table(nearest)
     elif nearest:
         note("The nearest designs, which `recon front --nearest` gives as CSV:")
-        shown = true_to_requirements(nearest, requirements_of(data.job))
+        shown = unrounded_near_limits(nearest, requirements_of(data.job))
         note_table(shown, main_columns(data, nearest))

@@ -43,15 +43,15 @@ def passes(
             shown.add("look_side")
         if len(target) > 1:
             shown.add("target")
-        print_table(list(map(_brief, rows)), shown)
+        print_table(list(map(_with_short_times, rows)), shown)
     else:
         print_table(rows)
 
 
-def _brief(row: dict[str, Any]) -> dict[str, Any]:
+def _with_short_times(row: dict[str, Any]) -> dict[str, Any]:
     """Cut times to the second, and leave out a date that the time before has given."""
-    brief, day = dict(row), ""
+    shortened, day = dict(row), ""
     for column in filter(row.get, _TIMES):
-        brief[column] = row[column][:19].removeprefix(day)
+        shortened[column] = row[column][:19].removeprefix(day)
         day = row[column][:11]
-    return brief
+    return shortened

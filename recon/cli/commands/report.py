@@ -49,8 +49,8 @@ def report(
 
     if plot_format and plots is None:
         raise InputError("--plot-format needs --plots DIR")
-    brief = {"title": title, "question": question, "budget_musd": budget_musd}
-    contents = write_report(runs, out, design, plots, plot_format or PlotFormat.PNG, brief)
+    overrides = {"title": title, "question": question, "budget_musd": budget_musd}
+    contents = write_report(runs, out, design, plots, plot_format or PlotFormat.PNG, overrides)
     for remark in contents.remarks:
         note(remark)
     for chapter in contents.chapters:

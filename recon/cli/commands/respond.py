@@ -14,7 +14,7 @@ from recon.cli.arguments import (
 )
 from recon.cli.output import is_terminal, note, print_table
 
-_TASKING = ("design", "satellites_moved", "chosen", "utility", "utility_share", "total_dv_mps")
+_PLAN_COLUMNS = ("design", "satellites_moved", "chosen", "utility", "utility_share", "total_dv_mps")
 
 
 def respond(
@@ -51,11 +51,11 @@ def respond(
 
 
 def _show(rows: list[dict[str, Any]]) -> None:
-    """Print the taskings, and then the moves of the chosen ones."""
-    columns = [column for column in _TASKING if column in rows[0]]
-    taskings = dict.fromkeys(tuple(row[column] for column in columns) for row in rows)
-    print_table([dict(zip(columns, tasking, strict=True)) for tasking in taskings])
+    """Print a row for each plan, and then the moves of the chosen plans."""
+    columns = [column for column in _PLAN_COLUMNS if column in rows[0]]
+    plans = dict.fromkeys(tuple(row[column] for column in columns) for row in rows)
+    print_table([dict(zip(columns, plan, strict=True)) for plan in plans])
     if moves := [row for row in rows if row["chosen"] and row["satellites_moved"]]:
         print("\nThe chosen plans:")
         dated = {column.replace("_utc", "_hours") for column in moves[0] if "_utc" in column}
-        print_table(moves, {*moves[0]} - {*_TASKING[1:], "start_days", "start_utc", *dated})
+        print_table(moves, {*moves[0]} - {*_PLAN_COLUMNS[1:], "start_days", "start_utc", *dated})

@@ -10,7 +10,7 @@ from recon.cli.arguments import Settings, problem_from
 from recon.cli.commands.front import print_front
 from recon.cli.output import exit_code_of, note
 from recon.cli.progress import display
-from recon.cli.study_table import sum_up
+from recon.cli.study_table import print_study_outcome
 from recon.errors import EvaluationError, InputError, Stopped
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def run(
         if pool is None:
             return
         launcher.obey_supervisor(stop)
-        # Errors are printed before the ranks part, which may take an abort.
+        # Errors are printed before leaving the pool, since leaving may abort all ranks.
         try:
             if ranks not in (None, pool.ranks):
                 raise InputError(f"--ranks {ranks}, but the launcher started {pool.ranks}")
@@ -111,7 +111,7 @@ def _run_study(work: "Work", pool: "Pool") -> int:
 
     with display() as shown:
         errors = finish_study(work.study, work.chosen, work.out, pool, shown)
-    # A supervisor of several runs sums them up itself.
+    # A supervisor of several runs prints their status itself.
     if len(work.chosen) == len(work.study) and not (work.several and supervised()):
-        sum_up(work)
+        print_study_outcome(work)
     return min(map(exit_code_of, errors.values()), default=0)

@@ -26,16 +26,16 @@ from recon.missions.imaging.report import (
     sensors,
 )
 from recon.missions.imaging.report.caveats import POINT_EVENTS, caveats_on
-from recon.missions.imaging.report.coverage_map import reach_charts
+from recon.missions.imaging.report.coverage_map import coverage_map_charts
 from recon.missions.imaging.report.criteria import SelectionCriteria
-from recon.missions.imaging.report.detail import detail_charts, typical_deck
+from recon.missions.imaging.report.design_charts import detail_charts, typical_deck
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.report.grouping import (
-    by_question,
+    chapter_differences,
     goals_of,
-    manoeuvres,
+    group_by_scenario,
+    is_reconfigurable,
     mixes_sensors,
-    question_differences,
     series_of_runs,
     unbeaten,
 )
@@ -62,7 +62,7 @@ _SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
 
 
 class ImagingChapter(Chapter):
-    """Runs that ask one question. The reconfigurable ones are set against the best other ones."""
+    """Runs that share a scenario and objectives. Reconfigurable ones are set against others."""
 
     glossary = GLOSSARY
     subject = "Imaging of unforeseen events"
@@ -73,7 +73,7 @@ class ImagingChapter(Chapter):
         self._criteria = SelectionCriteria.of(sources)
         super().__init__(sources)
         if sources is not first_chapter:
-            pairs = (question_differences(own, other) for own in sources for other in first_chapter)
+            pairs = (chapter_differences(own, other) for own in sources for other in first_chapter)
             self.differences = next(filter(None, pairs), [])
         self._names_year = any(
             source.data.job["cost"].get("dollar_year") for source in (self.first, first_chapter[0])
@@ -82,7 +82,7 @@ class ImagingChapter(Chapter):
 
     @classmethod
     def chapters_of(cls, sources: Sequence[Source]) -> Sequence[Self]:
-        groups = by_question(sources)
+        groups = group_by_scenario(sources)
         return [cls(group, groups[0]) for group in groups]
 
     def joint_headline(self, chapters: Sequence[Chapter]) -> str:
@@ -114,8 +114,8 @@ class ImagingChapter(Chapter):
         return self.first.data.problem.get("baseline") if final else None
 
     @property
-    def _usual(self) -> bool:
-        """Whether the runs trade performance against cost."""
+    def _has_usual_objectives(self) -> bool:
+        """Whether the objectives are the usual ones, performance and cost."""
         return tuple(goals_of(self.first)) == USUAL_OBJECTIVES
 
     @property
@@ -130,7 +130,7 @@ class ImagingChapter(Chapter):
         return self._scored or not self.exhibits
 
     @property
-    def _decided(self) -> bool:
+    def _has_selection(self) -> bool:
         """Whether a budget or a requirement singles out a design."""
         return self._scored and self._criteria.decides
 
@@ -145,7 +145,7 @@ class ImagingChapter(Chapter):
         return self._scored and not self._fleet_suffices
 
     @functools.cached_property
-    def _misses(self) -> list[closest.Miss]:
+    def _misses(self) -> list[closest.NearMiss]:
         """The closest designs, if neither the fleet nor any design meets the requirements."""
         met = any(not self._criteria.unmet(exhibit.row) for exhibit in self.numbered)
         if met or self.exhibits or self._fleet_suffices:
@@ -155,7 +155,7 @@ class ImagingChapter(Chapter):
     @functools.cached_property
     def suggested(self) -> Exhibit:
         """The cheapest design that meets the requirements, or the best within the budget."""
-        return self._criteria.pick(self.exhibits) if self._decided else super().suggested
+        return self._criteria.pick(self.exhibits) if self._has_selection else super().suggested
 
     @property
     def question(self) -> str:
@@ -191,21 +191,30 @@ class ImagingChapter(Chapter):
             return first + usual
         usual = [caveat for caveat in usual if ILLUSTRATIVE not in caveat.text]
         choice = self._criteria, self.suggested, self.exhibits
-        doubts = alternatives.close_calls(*choice) + alternatives.untried_savings(*choice)
-        return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *doubts, *usual]
+        rival_caveats = alternatives.close_call_caveats(
+            *choice
+        ) + alternatives.cheaper_design_caveats(*choice)
+        return [
+            *first,
+            *caveats_on(self.suggested, self.sources, self.remarks),
+            *rival_caveats,
+            *usual,
+        ]
 
     def coverage_charts(self) -> list[Chart]:
         if not (self._recommends and self.suggested.source.problem):
             return []
         pick = self.suggested
-        return reach_charts(pick, pick.source.data.final_decks[typical_deck(pick)])
+        return coverage_map_charts(pick, pick.source.data.final_decks[typical_deck(pick)])
 
     def _side(self, moving: bool) -> list[Source]:
-        return [s for s in self.sources if manoeuvres(s) == moving and s.scores.rows and s.final]
+        return [
+            s for s in self.sources if is_reconfigurable(s) == moving and s.scores.rows and s.final
+        ]
 
     def candidates(self) -> Series:
         """Return the designs that no run of their side beats, reconfigurable ones if any."""
-        moving = [exhibit for exhibit in self.exhibits if manoeuvres(exhibit.source)]
+        moving = [exhibit for exhibit in self.exhibits if is_reconfigurable(exhibit.source)]
         exhibits = moving if moving and not mixes_sensors(self.sources) else self.exhibits
         return Series("", STYLES[0], [], unbeaten(exhibits))
 
@@ -215,10 +224,15 @@ class ImagingChapter(Chapter):
         # Between sensors, a saving would not be that of manoeuvring.
         if "cost_musd" not in goals_of(self.first) or mixes_sensors(self.sources):
             return None
-        terms = value.terms_of({source.name: source.data for source in self.sources})
+        objectives = value.compared_objectives(
+            {source.name: source.data for source in self.sources}
+        )
         ours, theirs = (
             # Unfinished runs have a remark of their own here.
-            [value.front_of(s.name, s.data, s.scores, terms)._replace(finished=True) for s in side]
+            [
+                value.front_of(s.name, s.data, s.scores, objectives)._replace(finished=True)
+                for s in side
+            ]
             for side in (self._side(True), self._side(False))
         )
         return value.compare(ours, theirs) if ours and theirs else None
@@ -271,13 +285,13 @@ class ImagingChapter(Chapter):
 
     def finding(self) -> Answer:
         pick, criteria = self.suggested, self._criteria
-        if self._decided and criteria.requires_images:
+        if self._has_selection and criteria.requires_images:
             own = headlines.cheapest_answer(criteria, pick)
-        elif self._baseline and not (self._decided and criteria.faults(pick.row)):
+        elif self._baseline and not (self._has_selection and criteria.failings(pick.row)):
             own = additions.addition_answer(pick, self._baseline)
-        elif self._decided:
+        elif self._has_selection:
             own = headlines.budget_answer(criteria, pick, self.sources)
-        elif self._usual:
+        elif self._has_usual_objectives:
             apart = bool(self.comparison and not self.comparison.rows)
             step = self.objectives[0]["epsilon"]
             own = headlines.highest_performance_answer(
@@ -287,18 +301,18 @@ class ImagingChapter(Chapter):
             own = super().finding()
         if not (self.comparison and self.comparison.rows):
             return own
-        leads = not (self._decided or self._baseline)
+        leads = not (self._has_selection or self._baseline)
         saved = saving.saving_answer(self.comparison, self._side(True), self._side(False), leads)
         if not leads:
             told = f"{own.explanation} {saved.headline} {saved.explanation}"
             return Answer(own.headline, told.lstrip(), saved.figures)
-        return saved._replace(figures=[*saved.figures, *own.figures[self._usual :]])
+        return saved._replace(figures=[*saved.figures, *own.figures[self._has_usual_objectives :]])
 
     def lead_charts(self) -> list[Chart]:
         charts = super().lead_charts()
         if not self.exhibits:
             return charts
-        if self._usual:
+        if self._has_usual_objectives:
             x, y = (
                 Axis(f"Cost ($M, FY{dollar_year_of(self.job)})", from_zero=True),
                 GLOSSARY.axis("performance", True),
@@ -312,7 +326,7 @@ class ImagingChapter(Chapter):
         chart = super().front_chart(x, y, key)
         if not self._baseline:
             return chart
-        return additions.with_starting_point(chart, x, y, self._baseline, self.glossary)
+        return additions.with_fleet_alone(chart, x, y, self._baseline, self.glossary)
 
     def findings(self) -> dict[str, Facts]:
         if not (self._baseline and self.exhibits):
@@ -350,7 +364,7 @@ class ImagingChapter(Chapter):
     def scenario(self) -> Facts:
         facts = scenario_facts(self.first.data, [source.data for source in self.sources])
         asked = [(label, f"{text[0].upper()}{text[1:]}.") for label, text in self.conditions]
-        return [*facts, *[self.aim()] * (not self._usual), *asked, *self.futures()]
+        return [*facts, *[self.aim()] * (not self._has_usual_objectives), *asked, *self.futures()]
 
     def futures(self) -> Facts:
         if len(self.first.data.final_decks) == 1 or not self.job["events"].get("replay"):

@@ -17,14 +17,14 @@ def compare_runs(
     found = value.compare(fronts[: len(runs)], fronts[len(runs) :])
     remarks = list(found.remarks)
     year = fronts[0].job.get("cost", {}).get("dollar_year")
-    if year and found.terms.price.endswith("_musd"):
+    if year and found.objectives.price.endswith("_musd"):
         remarks.append(f"Costs are in FY{year} dollars.")
     cautions = [remark for remark in remarks if remark.startswith(value.AT_THE_LIMIT)]
     return RunComparison(found.rows, found.mean, [*remarks, _mean_in_words(found)], cautions)
 
 
 def _mean_in_words(found: value.Comparison) -> str:
-    level, price = found.terms.level.name, found.terms.price.removesuffix("_musd")
+    level, price = found.objectives.level.name, found.objectives.price.removesuffix("_musd")
     if found.mean is None:
         return f"The fronts share no {level}: there is no mean."
     low, high = found.mean["value_percent_low"], found.mean["value_percent_high"]
@@ -40,9 +40,9 @@ def load_fronts(
 ) -> list[value.Front]:
     """Read runs' fronts in the objectives that they share. `score` is for unfinished runs."""
     runs = {str(path): load_run(path) for path in paths}
-    terms, fronts = value.terms_of(runs, level), {}
+    objectives, fronts = value.compared_objectives(runs, level), {}
     for name, data in runs.items():
         if not (scores := data.front or score(data, name)).rows:
             raise InputError(f"{name}: the run has no feasible design to compare")
-        fronts[name] = value.front_of(name, data, scores, terms)
+        fronts[name] = value.front_of(name, data, scores, objectives)
     return [fronts[str(path)] for path in paths]

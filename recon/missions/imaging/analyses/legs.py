@@ -16,7 +16,7 @@ from recon.orbits.shells import Shell
 
 
 class Leg(NamedTuple):
-    """A stretch that one satellite flies in one orbit. Times count from the response's start."""
+    """A span in which one satellite stays in one orbit. Times count from the response's start."""
 
     orbit: Shell
     start_s: float
@@ -24,7 +24,7 @@ class Leg(NamedTuple):
 
 
 def home_leg(system: System, response: Response, satellite: int) -> Leg:
-    """Return what a satellite flies once it is free, if it stays in its global orbit."""
+    """Return the leg of a satellite that stays in its global orbit, from when it could leave."""
     radius_km = system.fleet.shells["radius_km"][shell_of(system.fleet, satellite)]
     end_s = response_span(response.event).end_s
     return _leg(system, response, satellite, radius_km, (0.0, 0.0, 0.0), end_s)

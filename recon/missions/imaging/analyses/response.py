@@ -1,4 +1,4 @@
-"""The operator's menu for one event (Legge Figure 3-42)."""
+"""The manoeuvre plans for one event, from moving no satellite to moving all (Legge Figure 3-42)."""
 
 import functools
 import math
@@ -30,11 +30,11 @@ from recon.orbits.transfers import hohmann_burns_mps
 from recon.orbits.utc import midnight_s, utc_text
 from recon.search.variables import Design
 
-# For real satellites, as far as the bounds of the job's variables allow.
-_UNPINNED = {"reconfiguration_dv_mps": 100.0, "decision_weight": 0.1}
+# What is assumed of real satellites, clipped to the bounds of the job's variables.
+_ASSUMED_VALUES = {"reconfiguration_dv_mps": 100.0, "decision_weight": 0.1}
 
 
-def _needs(events: Events, number: int | None) -> Needs:
+def _event_class(events: Events, number: int | None) -> Needs:
     """Return the class of event with a number, counted from 1, or else the only one."""
     kinds = events.kinds
     if number is None and len(kinds) == 1:
@@ -49,7 +49,7 @@ def _needs(events: Events, number: int | None) -> Needs:
 def design_responses(
     problem: Reconfigurable, design: Design, event: ResponseEvent, start_s: float | None
 ) -> Table:
-    """Return a row for each satellite of each tasking, for a design with full tanks."""
+    """Return a row for each moved satellite of each plan, for a design with full tanks."""
     deck = _deck(problem, event, start_s or 0.0)
     system = problem.system(design)
     if late := int((system.fleet.satellites["service_start_s"] > event_start_s(deck[0])).sum()):
@@ -58,7 +58,9 @@ def design_responses(
             f"{argument('time_days')}"
         )
     labels = [{"satellite": k + 1} for k in range(len(system.fleet.satellites))]
-    return _menu(problem, system, deck, labels, None if start_s is None else midnight_s(start_s))
+    return _plan_rows(
+        problem, system, deck, labels, None if start_s is None else midnight_s(start_s)
+    )
 
 
 def fleet_responses(
@@ -69,15 +71,15 @@ def fleet_responses(
     burns_s = event_start_s(deck[0])
     circles = circles_of(fleet, zero_s + burns_s, response_span(deck[0]).end_s)
     shells = [circle.shell(burns_s) for _, circle in circles]
-    system = _equipped(problem, simulator_for(problem.job, zero_s), shells, deck)
+    system = _with_assumed_hardware(problem, simulator_for(problem.job, zero_s), shells, deck)
     labels = [{"satellite": one.name, "norad_id": one.norad_id} for one, _ in circles]
-    return _menu(problem, system, deck, labels, zero_s)
+    return _plan_rows(problem, system, deck, labels, zero_s)
 
 
-def _equipped(
+def _with_assumed_hardware(
     problem: Reconfigurable, simulator: Simulator, shells: list[Shell], deck: Records
 ) -> System:
-    """Add what elements do not tell, within the job's bounds, and say what was assumed."""
+    """Give real satellites a reserve, a platform and a repeat track. Warn of what is assumed."""
     variables, fleet = problem.job.variables, problem.job.fleet
     for name in ("sensor", *RADAR_KEYS):
         stated = {getattr(table, name) for table in (fleet, *fleet.groups)}
@@ -87,7 +89,8 @@ def _equipped(
                 "key, and choose the satellites that it suits."
             )
     design: Design = {
-        name: float(np.clip(value, *getattr(variables, name))) for name, value in _UNPINNED.items()
+        name: float(np.clip(value, *getattr(variables, name)))
+        for name, value in _ASSUMED_VALUES.items()
     }
 
     if platforms := variables.platform or problem.job.choices_for("platform"):
@@ -99,7 +102,7 @@ def _equipped(
         design["platform"] = platforms[0]
 
     def system_on(track: str) -> System:
-        # The menu leaves resolution out, so any aperture gives the same one.
+        # The plans ignore resolution, so any aperture gives the same ones.
         rest = {"repeat_track": track, "aperture_m": variables.aperture_m[1]}
         return problem.prepare_shells(design | rest, shells).system
 
@@ -124,26 +127,26 @@ def _deck(problem: Reconfigurable, event: ResponseEvent, start_s: float) -> Reco
     if not 0 <= time_days <= (life_days := problem.job.spacecraft.lifetime_years * YEAR_DAYS):
         raise InputError(f"day {time_days:g} is outside the life of 0 to {life_days:g} days")
     time_days += (start_s - midnight_s(start_s)) / DAY_S
-    return one_event(_needs(problem.job.events, event_class), time_days, *target_deg)
+    return one_event(_event_class(problem.job.events, event_class), time_days, *target_deg)
 
 
-def _menu(
+def _plan_rows(
     problem: Reconfigurable, system: System, deck: Records, labels: Table, zero_s: float | None
 ) -> Table:
-    """Hours count from the start of the response: the first burns, unless orders wait."""
+    """Return the plans' rows. Hours count from the response's start, the earliest time to burn."""
     decision, tasking, depart_s = simulator_for(problem.job, zero_s).menu(system, deck)
     start_s = event_start_s(deck[0])
-    # The menu's utility leaves sunlight out, so its ideal does too.
+    # A plan's utility leaves sunlight out, so its ideal does too.
     ideal = ideal_utility(problem.rules._replace(solar_weighting=False), deck[0])
 
     burns_utc_s = None if zero_s is None else zero_s + start_s
 
-    # Most options are part of many taskings.
+    # Most options are part of many plans.
     @functools.cache
     def move(index: int) -> dict[str, Any]:
         option = tasking.options.rows[index]
-        trip = _move(system, option, deck[0], float(depart_s[option["satellite"]]))
-        return labels[option["satellite"]] | _dated(trip, burns_utc_s)
+        manoeuvre = _move(system, option, deck[0], float(depart_s[option["satellite"]]))
+        return labels[option["satellite"]] | _dated(manoeuvre, burns_utc_s)
 
     table: Table = []
     menu, owners = tasking.menu, tasking.options.rows["satellite"]
@@ -176,7 +179,7 @@ def _dated(move: dict[str, Any], burns_utc_s: float | None) -> dict[str, Any]:
 
 
 def _move(system: System, option: Record, event: Record, depart_s: float) -> dict[str, Any]:
-    """Describe one satellite's trip. Burns and thrust arcs are along the flight direction."""
+    """Describe one satellite's manoeuvre. Burns and thrust arcs are along the flight direction."""
     shell = shell_of(system.fleet, option["satellite"])
     home_km = system.fleet.shells["radius_km"][shell]
     track_km = system.routes.tracks["radius_km"][shell]

@@ -1,4 +1,4 @@
-"""In what two jobs ask something else of a constellation."""
+"""The keys in which the scenarios of two jobs differ."""
 
 import functools
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from recon.missions.imaging.job.result_notes import dollar_year_of, is_imaging
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.spacecraft.sensors import Sensor
 
-# Keys that say what is searched and how, and not what is asked of it.
+# Keys that say what is searched and how, and so are no part of the scenario.
 _NOT_SCENARIO = (
     "constellation.",
     "variables.",
@@ -33,7 +33,7 @@ _NOT_SCENARIO = (
 
 # This one is a limit on all designs, unlike the rest of its table.
 _SCENARIO = ("operations.targets_per_pass", "operations.pass_minutes")
-# Between kinds of sensor, these describe the answer and not the question.
+# If two jobs differ in their kind of sensor, these keys describe the sensor, not the scenario.
 _OF_SENSORS = (
     *(f"observation.{name}" for name in (*Sensor.model_fields, "min_sun_elevation_deg")),
     "radar.",
@@ -49,7 +49,7 @@ def sensor_in(job: Mapping[str, Any]) -> str:
 
 
 def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
-    """Say in which keys a job asks something else of a constellation than another does."""
+    """Return a phrase on each key in which a job's scenario differs from another's."""
     ours, theirs = _keys(job), _keys(other)
     for need in requirements_of(job) + requirements_of(other):
         ours.setdefault(need.key, None)

@@ -24,7 +24,7 @@ from recon.missions.imaging.money import inflation
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5
-# How three remarks begin that are no fault of the runs.
+# The first words of three remarks that a report shows as notes, and not as warnings.
 NO_OVERLAP = "No overlap"
 AT_THE_LIMIT = "The baseline has the most satellites allowed"
 UPPER_HALF = f"The fronts share no performance of {HIGH_PERFORMANCE} or more"
@@ -35,7 +35,7 @@ _RESAMPLES = 1000
 _SHORT_SEARCH = 5000
 
 
-class Terms(NamedTuple):
+class ComparedObjectives(NamedTuple):
     """What is compared: a price, at equal values of another objective."""
 
     level: Objective
@@ -47,7 +47,9 @@ class Terms(NamedTuple):
         return "value_musd" if self.price == "cost_musd" else f"value_{self.price}"
 
 
-_USUAL_TERMS = Terms(Objective("performance", 0.02, maximize=True, simulated=True), "cost_musd")
+_USUAL_OBJECTIVES = ComparedObjectives(
+    Objective("performance", 0.02, maximize=True, simulated=True), "cost_musd"
+)
 
 
 class Front(NamedTuple):
@@ -63,26 +65,28 @@ class Front(NamedTuple):
     samples: Floats
     # Equal for runs that were scored on the same decks.
     deck_key: bytes
-    terms: Terms = _USUAL_TERMS
+    objectives: ComparedObjectives = _USUAL_OBJECTIVES
 
     @property
     def monte_carlo(self) -> MonteCarlo:
-        """How its samples become figures."""
+        """The statistic by which its samples are summarized."""
         return MonteCarlo.model_validate(self.job["monte_carlo"])
 
 
 class Comparison(NamedTuple):
-    """The value at each shared level, its mean over the better ones, and what to mind."""
+    """The value at each shared level, its mean over the better ones, and remarks."""
 
     rows: Table
     # `value_percent` with its band, and the levels it is averaged over; None without any.
     mean: dict[str, float] | None
     remarks: list[str]
-    terms: Terms = _USUAL_TERMS
+    objectives: ComparedObjectives = _USUAL_OBJECTIVES
 
 
-def terms_of(runs: Mapping[str, RunData], level: str | None = None) -> Terms:
-    """Return the objectives on which runs can be compared. The price is the cost, if sought."""
+def compared_objectives(
+    runs: Mapping[str, RunData], level: str | None = None
+) -> ComparedObjectives:
+    """Return the objectives on which runs can be compared. The price is the cost if possible."""
     goals = {
         name: [Objective(**g) for g in run.problem["objectives"]] for name, run in runs.items()
     }
@@ -106,14 +110,14 @@ def terms_of(runs: Mapping[str, RunData], level: str | None = None) -> Terms:
         listed = "; ".join(f"{n} has {', '.join(g.name for g in own)}" for n, own in goals.items())
         wanted = f"{level} is no objective of all runs" if level else "the runs share no objective"
         raise InputError(f"{wanted} at which to compare their {price}: {listed}")
-    return Terms(levels[0], price)
+    return ComparedObjectives(levels[0], price)
 
 
-def front_of(name: str, data: RunData, scores: Scores, terms: Terms) -> Front:
+def front_of(name: str, data: RunData, scores: Scores, objectives: ComparedObjectives) -> Front:
     """Return the front of an imaging run that is loaded and scored."""
-    level = terms.level.name
+    level = objectives.level.name
     if level != "performance":
-        # Their waits are the whole span, which would stretch the levels to no purpose.
+        # Designs that see nothing wait for the whole event, which would stretch the levels.
         seeing = np.flatnonzero(
             [not sees_nothing(row, data.problem.get("baseline")) for row in scores.rows]
         )
@@ -121,14 +125,16 @@ def front_of(name: str, data: RunData, scores: Scores, terms: Terms) -> Front:
     samples = scores.samples.get(level)
     if samples is None:
         samples = np.outer([row[level] for row in scores.rows], np.ones(len(data.final_decks)))
-    prices = np.array([row[terms.price] for row in scores.rows], float)
+    prices = np.array([row[objectives.price] for row in scores.rows], float)
     satellites = np.array([row.get("satellites", 0) for row in scores.rows])
     budget = None if data.search.converged else len(data.search.evaluations)
     # Runs of two releases may store the same events with different fields.
     decks = map(events_of, data.final_decks) if architecture_name(data.job) else data.final_decks
     deck_key = b"".join(deck.tobytes() for deck in decks)
     finished = data.front is not None
-    return Front(name, data.job, finished, budget, prices, satellites, samples, deck_key, terms)
+    return Front(
+        name, data.job, finished, budget, prices, satellites, samples, deck_key, objectives
+    )
 
 
 def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
@@ -152,7 +158,7 @@ def best_of(curves: Floats) -> Floats:
 
 def _levels(fronts: Sequence[Front]) -> Floats:
     """Return the levels at which to compare, the best last. Most lie where most designs do."""
-    goal = fronts[0].terms.level
+    goal = fronts[0].objectives.level
     if goal.name == "performance":
         return _PERFORMANCE_LEVELS
     reached = np.concatenate([front.monte_carlo.summarize(front.samples) for front in fronts])
@@ -165,7 +171,7 @@ def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any], levels: Fl
     """Return the cost by level of a combined front: first as it is, then for each resample."""
     curves = []
     for front in fronts:
-        statistic, better = front.monte_carlo.summarize, -front.terms.level.sign
+        statistic, better = front.monte_carlo.summarize, -front.objectives.level.sign
         reached = [better * statistic(samples[picks[front.deck_key]]) for samples in front.samples]
         curves.append(
             [cost_at(better * levels, one, front.prices) for one in np.transpose(reached)]
@@ -178,35 +184,35 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     year = dollar_year_of(fronts[0].job)
     converted = [f for f in (*fronts, *baselines) if dollar_year_of(f.job) != year]
     fronts, baselines = ([_in_dollars_of(year, f) for f in side] for side in (fronts, baselines))
-    everyone = [*fronts, *baselines]
+    all_fronts = [*fronts, *baselines]
     rng = np.random.default_rng(0)
     # Designs that flew the same decks are resampled together, which keeps their correlation.
     picks = {}
-    for front in everyone:
+    for front in all_fronts:
         decks = front.samples.shape[1]
         resamples = rng.integers(decks, size=(_RESAMPLES, decks))
         picks[front.deck_key] = np.vstack([np.arange(decks), resamples])
-    terms, levels = fronts[0].terms, _levels(everyone)
+    objectives, levels = fronts[0].objectives, _levels(all_fronts)
     ours, theirs = _cost_curves(fronts, picks, levels), _cost_curves(baselines, picks, levels)
     saving = theirs - ours
     percent = 100 * saving / theirs
     shared = np.isfinite(saving[0])
     tail = 50 * (1 - fronts[0].job["monte_carlo"]["confidence"])
     # Decks too few for a design's own interval would give a band that claims too much.
-    can_resample = np.isfinite([f.monte_carlo.interval(f.samples[0]) for f in everyone]).all()
+    can_resample = np.isfinite([f.monte_carlo.interval(f.samples[0]) for f in all_fronts]).all()
 
     def banded(name: str, values: Floats) -> dict[str, float]:
         resampled = values[1:][np.isfinite(values[1:]) & can_resample]
         low, high = np.percentile(resampled, [tail, 100 - tail]) if len(resampled) else [np.nan] * 2
         return {name: float(values[0]), f"{name}_low": float(low), f"{name}_high": float(high)}
 
-    name = terms.level.name
+    name = objectives.level.name
     rows = [
         {
             name: float(levels[level]),
-            terms.price: float(ours[0, level]),
-            f"baseline_{terms.price}": float(theirs[0, level]),
-            **banded(terms.saving, saving[:, level]),
+            objectives.price: float(ours[0, level]),
+            f"baseline_{objectives.price}": float(theirs[0, level]),
+            **banded(objectives.saving, saving[:, level]),
             **banded("value_percent", percent[:, level]),
         }
         for level in np.flatnonzero(shared)
@@ -220,11 +226,11 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         ends = {f"{name}_from": float(levels[high][0]), f"{name}_to": float(levels[high][-1])}
         mean = banded("value_percent", means) | ends
     remarks = [
-        *_warnings(everyone),
-        *_left_aside(everyone),
-        *_sensors(fronts, baselines),
+        *_warnings(all_fronts),
+        *_uncompared_objectives(all_fronts),
+        *_sensor_remarks(fronts, baselines),
         *(f"The costs of {front.name} are converted to FY{year} dollars." for front in converted),
-        *_gaps(name, levels, ours[0], theirs[0]),
+        *_overlap_remarks(name, levels, ours[0], theirs[0]),
     ]
     if mean and name == "performance":
         remarks += [
@@ -233,12 +239,12 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         remarks += _at_the_limit(
             baselines, mean["performance_from"] if by_halves else HIGH_PERFORMANCE
         )
-    return Comparison(rows, mean, remarks, terms)
+    return Comparison(rows, mean, remarks, objectives)
 
 
-def _left_aside(fronts: Sequence[Front]) -> list[str]:
-    """Say what the runs sought that is not compared, and what is compared but unsought."""
-    level, price = fronts[0].terms.level.name, fronts[0].terms.price
+def _uncompared_objectives(fronts: Sequence[Front]) -> list[str]:
+    """Remark on objectives that are not compared, and on a price that was no objective."""
+    level, price = fronts[0].objectives.level.name, fronts[0].objectives.price
     sought = [front.job["search"].get("objectives", [level, price]) for front in fronts]
     remarks = []
     if others := sorted({name for names in sought for name in names} - {level, price}):
@@ -255,13 +261,13 @@ def _left_aside(fronts: Sequence[Front]) -> list[str]:
 def _in_dollars_of(year: int, front: Front) -> Front:
     if (own_year := dollar_year_of(front.job)) == year:
         return front
-    growth = inflation(own_year, year) if front.terms.price.endswith("_musd") else 1.0
+    growth = inflation(own_year, year) if front.objectives.price.endswith("_musd") else 1.0
     job = {**front.job, "cost": front.job["cost"] | {"dollar_year": year}}
     return front._replace(prices=growth * front.prices, job=job)
 
 
-def _sensors(*sides: Sequence[Front]) -> list[str]:
-    """Say so if the sides differ in what takes their images."""
+def _sensor_remarks(*sides: Sequence[Front]) -> list[str]:
+    """Return a remark if the sides differ in their kind of sensor."""
     ours, theirs = (" or ".join(sorted({sensor_in(f.job) for f in side})) for side in sides)
     return [f"The first side is {ours}, and the baseline {theirs}."] * (ours != theirs)
 
@@ -282,7 +288,7 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
 
 
 def _short_searches(fronts: Sequence[Front]) -> list[str]:
-    """A search that ends early leaves its side too dear, and the band does not show that."""
+    """Warn of short searches. They overstate their side's cost, which the band does not show."""
     most = max(front.budget or 0 for front in fronts)
     short = [
         f"{front.name} tried {front.budget:,}"
@@ -303,7 +309,7 @@ def _short_searches(fronts: Sequence[Front]) -> list[str]:
 
 
 def _at_the_limit(baselines: Sequence[Front], least: float) -> list[str]:
-    """Say if the baseline is dear because it may not grow, which can be much of the value."""
+    """Remark if most baseline designs have the most satellites allowed, which raises their cost."""
     capped = []
     for front in baselines:
         if most := front.job.get("constraints", {}).get("max_satellites"):
@@ -317,7 +323,7 @@ def _at_the_limit(baselines: Sequence[Front], least: float) -> list[str]:
     ]
 
 
-def _gaps(name: str, levels: Floats, ours: Floats, theirs: Floats) -> list[str]:
+def _overlap_remarks(name: str, levels: Floats, ours: Floats, theirs: Floats) -> list[str]:
     """Say at which levels only one side has designs."""
     remarks = []
     if not np.isfinite(ours + theirs).any():

@@ -17,22 +17,20 @@ from recon.report.series import Exhibit
 Baseline = Mapping[str, Any]
 
 _ALONE = "The fleet alone"
-_MOST_BUDGETS = 8
+_MAX_BUDGETS = 8
 _ROUND_NUMBERS = (1, 1.5, 2, 3, 5, 7.5)
 
 
-def with_starting_point(
-    chart: Chart, x: str, y: str, baseline: Baseline, glossary: Glossary
-) -> Chart:
-    """Add the fleet alone to a chart of two columns, where it has a place there."""
+def with_fleet_alone(chart: Chart, x: str, y: str, baseline: Baseline, glossary: Glossary) -> Chart:
+    """Add the fleet alone to a chart of two columns, if it has both columns."""
     alone = {**baseline, "cost_musd": 0.0, "satellites": 0}
     if x not in alone or y not in alone:
         return chart
     tip = f"{_ALONE}\n{fleet_text(baseline, glossary)}"
     layers = [Layer("points", [alone[x]], [alone[y]], Style(INK, "star"), _ALONE, 13, tips=[tip])]
     if x == "cost_musd":
-        dearest = max(np.nanmax(np.asarray(layer.x, float), initial=0) for layer in chart.layers)
-        layers.insert(0, level(alone[y], 0, dearest))
+        costliest = max(np.nanmax(np.asarray(layer.x, float), initial=0) for layer in chart.layers)
+        layers.insert(0, level(alone[y], 0, costliest))
     return dataclasses.replace(chart, layers=[*chart.layers, *layers])
 
 
@@ -43,7 +41,7 @@ def fleet_text(baseline: Baseline, glossary: Glossary) -> str:
 
 
 def addition_answer(pick: Exhibit, baseline: Baseline) -> Answer:
-    """Return what one design makes of the fleet."""
+    """Return a headline on how one design improves the fleet."""
     row, fleet = pick.row, words.count(baseline["satellites"], "satellite")
     before = pick.source.glossary.quantity("performance", baseline["performance"])
     return Answer(
@@ -75,13 +73,11 @@ def _budgets_musd(costs_musd: Sequence[float]) -> list[float]:
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     sums = np.array([number * 10.0**power for power in powers for number in _ROUND_NUMBERS])
     sums = sums[np.searchsorted(sums, low) : np.searchsorted(sums, high) + 1]
-    return sums[
-        np.unique(np.linspace(0, len(sums) - 1, _MOST_BUDGETS).round().astype(int))
-    ].tolist()
+    return sums[np.unique(np.linspace(0, len(sums) - 1, _MAX_BUDGETS).round().astype(int))].tolist()
 
 
 def _goal_text(row: Mapping[str, Any], goal: str, glossary: Glossary) -> str:
-    """Return the objective, unless it is among what is always said."""
+    """Return a clause on the objective, unless it is one of the figures that are always given."""
     if goal in ("performance", "images_per_day", "first_image_hours"):
         return ""
     return f"; {glossary.phrase(goal)} {glossary.quantity(goal, row[goal])}"

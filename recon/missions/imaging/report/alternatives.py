@@ -11,12 +11,12 @@ from recon.report import words
 from recon.report.decision import Caveat, Option
 from recon.report.series import Exhibit
 
-# What a cheaper and a dearer alternative cost, over the recommended design's cost.
-_CHEAPER, _DEARER = 2 / 3, 1.5
-# No price is known so well that less than this factor could decide.
+# What a cheaper and a costlier alternative cost, over the recommended design's cost.
+_CHEAPER, _COSTLIER = 2 / 3, 1.5
+# Costs within this factor count as equal, since prices are not known any better.
 _AS_CHEAP = 1.03
 # A design that does about as well for this share of the cost is worth naming.
-_BARGAIN = 0.9
+_CLEARLY_CHEAPER = 0.9
 # This share of a cost is still below it when rounded to three digits.
 _JUST_UNDER = 0.99
 
@@ -27,16 +27,16 @@ def alternatives(
     exhibits: Sequence[Exhibit],
     baseline: design_summary.Row | None,
 ) -> list[Option]:
-    """Return the recommended design, the like of it in each other kind, a cheaper and a dearer."""
+    """Return the recommended design, its counterpart in each other kind, and two at other costs."""
     roles: dict[Exhibit, str] = {}
-    for role, exhibit in _contenders(criteria, pick, exhibits):
+    for role, exhibit in _designs_with_roles(criteria, pick, exhibits):
         roles.setdefault(exhibit, role)
     options = [
         Option(
             role,
             f"Design {one.number}: {design_summary.fleet_text(one.row)}",
             design_summary.option_tiles(one.row, one.source, criteria),
-            criteria.faults(one.row),
+            criteria.failings(one.row),
         )
         for one, role in roles.items()
     ]
@@ -45,44 +45,46 @@ def alternatives(
         on_images = [need for need in criteria.requirements if is_simulated(need.column)]
         row = {**baseline, "cost_musd": 0}
         alone = f"The {words.count(baseline['satellites'], 'satellite')} in orbit"
-        faults = criteria._replace(requirements=on_images).faults(row)
+        failings = criteria._replace(requirements=on_images).failings(row)
         options.append(
             Option(
                 "Add nothing",
                 alone,
                 design_summary.option_tiles(row, pick.source, criteria),
-                faults,
+                failings,
             )
         )
     return options if len(options) > 1 else []
 
 
-def untried_savings(
+def cheaper_design_caveats(
     criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
 ) -> list[Caveat]:
-    """Say so if the cheapest design is wanted, but much of the search went to dearer ones."""
-    dearest = max(exhibits, key=cost_of)
-    if not criteria.requires_images or cost_of(pick) > _BARGAIN * cost_of(dearest):
+    """Say so if the cheapest design is wanted, but much of the search went to costlier ones."""
+    costliest = max(exhibits, key=cost_of)
+    if not criteria.requires_images or cost_of(pick) > _CLEARLY_CHEAPER * cost_of(costliest):
         return []
     cap_musd = float(f"{_JUST_UNDER * cost_of(pick):.3g}")
     text = (
-        f"The search was spread over designs of up to {dearest.text('cost_musd')}. To look harder "
-        f"below this one, start a new run with requirements.cost_musd.max = {cap_musd:g}."
+        f"The search was spread over designs of up to {costliest.text('cost_musd')}. To look "
+        f"harder below this one, start a new run with requirements.cost_musd.max = {cap_musd:g}."
     )
     return [Caveat("A cheaper one may exist", text)]
 
 
-def close_calls(
+def close_call_caveats(
     criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
 ) -> list[Caveat]:
     """Say so if a far cheaper design, or one of another kind, serves about as well."""
     near = [
         (f"the {kind.lower()} design {rival.number}", rival)
-        for kind, rival in _rivals(criteria, pick, exhibits)
+        for kind, rival in _best_of_other_kinds(criteria, pick, exhibits)
         if _serves_as_well(criteria, pick, rival)
     ][:1]
-    if (bargain := _bargain(criteria, pick, exhibits)) and bargain not in dict(near).values():
-        near.append((f"design {bargain.number}", bargain))
+    if (cheaper_equal := _cheaper_equal(criteria, pick, exhibits)) and cheaper_equal not in dict(
+        near
+    ).values():
+        near.append((f"design {cheaper_equal.number}", cheaper_equal))
     if not near:
         return []
     names = words.listing([f"{name} ({one.text('cost_musd')})" for name, one in near])
@@ -92,29 +94,33 @@ def close_calls(
 
 def _serves_as_well(criteria: SelectionCriteria, pick: Exhibit, rival: Exhibit) -> bool:
     if not criteria.requires_images:
-        return criteria.affords(rival) and _ties(criteria, pick, rival)
+        return criteria.affords(rival) and _is_within_interval(criteria, pick, rival)
     same_side_of_budget = criteria.affords(rival) == criteria.affords(pick)
     return same_side_of_budget and cost_of(rival) <= _AS_CHEAP * cost_of(pick)
 
 
-def _ties(criteria: SelectionCriteria, pick: Exhibit, other: Exhibit) -> bool:
+def _is_within_interval(criteria: SelectionCriteria, pick: Exhibit, other: Exhibit) -> bool:
     """Return whether a design's figure is within the recommended one's interval."""
     low, high = (pick.row.get(f"{criteria.goal}_{end}", math.nan) for end in ("low", "high"))
     return low <= other.row[criteria.goal] <= high
 
 
-def _bargain(
+def _cheaper_equal(
     criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
 ) -> Exhibit | None:
     """Return the cheapest design that ties with the recommended one, if it costs clearly less."""
-    cheap = [one for one in exhibits if cost_of(one) <= _BARGAIN * cost_of(pick)]
-    return min((one for one in cheap if _ties(criteria, pick, one)), key=cost_of, default=None)
+    cheap = [one for one in exhibits if cost_of(one) <= _CLEARLY_CHEAPER * cost_of(pick)]
+    return min(
+        (one for one in cheap if _is_within_interval(criteria, pick, one)),
+        key=cost_of,
+        default=None,
+    )
 
 
-def _rivals(
+def _best_of_other_kinds(
     criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
 ) -> list[tuple[str, Exhibit]]:
-    """Return what would be picked of each other architecture or sensor."""
+    """Return the design that would be recommended of each other architecture or sensor."""
     sources = list(dict.fromkeys(one.source for one in exhibits))
     kinds: dict[str, list[Exhibit]] = {}
     for one in exhibits:
@@ -124,15 +130,15 @@ def _rivals(
     return [(kind, like.pick(own)) for kind, own in kinds.items()]
 
 
-def _contenders(
+def _designs_with_roles(
     criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
 ) -> Iterator[tuple[str, Exhibit]]:
     yield "Recommended", pick
-    yield from _rivals(criteria, pick, exhibits)
-    if bargain := _bargain(criteria, pick, exhibits):
-        yield "Nearly as good", bargain
+    yield from _best_of_other_kinds(criteria, pick, exhibits)
+    if cheaper_equal := _cheaper_equal(criteria, pick, exhibits):
+        yield "Nearly as good", cheaper_equal
     if cheaper := [one for one in exhibits if cost_of(one) <= _CHEAPER * cost_of(pick)]:
         yield "Spend less", criteria.best(cheaper)
-    dearer = criteria.best([one for one in exhibits if cost_of(one) <= _DEARER * cost_of(pick)])
-    if cost_of(dearer) > cost_of(pick):
-        yield "Spend more", dearer
+    costlier = criteria.best([one for one in exhibits if cost_of(one) <= _COSTLIER * cost_of(pick)])
+    if cost_of(costlier) > cost_of(pick):
+        yield "Spend more", costlier

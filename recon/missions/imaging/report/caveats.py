@@ -12,7 +12,7 @@ from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.job.result_notes import ILLUSTRATIVE, offers_in
 from recon.missions.imaging.metrics.percentiles import plain_figure
 from recon.missions.imaging.money import THESIS_YEAR
-from recon.missions.imaging.report.grouping import manoeuvres
+from recon.missions.imaging.report.grouping import is_reconfigurable
 from recon.missions.imaging.report.scenario import low_deployment
 from recon.missions.imaging.report.sensors import ground_of, has_cloud
 from recon.report import words
@@ -26,7 +26,7 @@ Job = Mapping[str, Any]
 _CAP = "A cap binds"
 # The variables whose bounds a user sets by judgement, and how near one a design counts as on it.
 _BOUNDED, _NEAR = ("aperture_m", "altitude_km", "inclination_deg"), 0.01
-# A revisit limit so far poleward of every event is hardly meant.
+# A revisit constraint this far poleward of every event is probably not intended.
 _SPARE_LATITUDE_DEG = 20.0
 _FEW_EVENTS = 10
 POINT_EVENTS = Caveat(
@@ -37,14 +37,14 @@ POINT_EVENTS = Caveat(
 
 
 def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str]) -> list[Caveat]:
-    """Return those that a design, its rivals and the chapter's remarks give rise to."""
+    """Return the caveats on the recommended design, given the chapter's runs and remarks."""
     job = pick.source.data.job
     return [
         *_prices(pick, remarks),
-        *_unflyable(sources),
-        *_sky([source.data.job for source in sources]),
+        *_unrealistic_operations(sources),
+        *_perfect_sky([source.data.job for source in sources]),
         *_undelivered(job),
-        *_caps(pick, remarks),
+        *_binding_limits(pick, remarks),
         *_thin_margins(pick),
         *_few_places(pick.source),
     ]
@@ -64,10 +64,14 @@ def _prices(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
         yield Caveat("Parametric prices", text)
 
 
-def _unflyable(sources: Sequence[Source]) -> Iterator[Caveat]:
+def _unrealistic_operations(sources: Sequence[Source]) -> Iterator[Caveat]:
     if text := next(filter(None, (low_deployment(one.data.job) for one in sources)), ""):
         yield Caveat("Cannot be flown", f"{text} Raise launch.min_deployment_altitude_km.")
-    ways = [one.data.job["operations"].get("return_to_slot") for one in sources if manoeuvres(one)]
+    ways = [
+        one.data.job["operations"].get("return_to_slot")
+        for one in sources
+        if is_reconfigurable(one)
+    ]
     if {"free", None} & set(ways):
         yield Caveat(
             "Manoeuvres are flattered",
@@ -75,7 +79,7 @@ def _unflyable(sources: Sequence[Source]) -> Iterator[Caveat]:
         )
 
 
-def _sky(jobs: Sequence[Job]) -> Iterator[Caveat]:
+def _perfect_sky(jobs: Sequence[Job]) -> Iterator[Caveat]:
     unclouded = any(sensor_in(job) != "radar" and not has_cloud(job) for job in jobs)
     unlit = any(
         sensor_in(job) in ("optical", "mixed")
@@ -97,7 +101,7 @@ def _undelivered(job: Job) -> Iterator[Caveat]:
         )
 
 
-def _caps(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
+def _binding_limits(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
     row, job = pick.row, pick.source.data.job
     limits, texts = job["constraints"], []
     wanted = job.get("requirements", {}).get("satellites", {}).get("max")

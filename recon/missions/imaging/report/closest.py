@@ -11,20 +11,20 @@ from recon.report.chapter import Answer
 from recon.report.decision import Option, Recommendation
 from recon.report.source import Source
 
-_MOST_LISTED = 3
+_MAX_LISTED = 3
 
 
-class Miss(NamedTuple):
+class NearMiss(NamedTuple):
     """A design that misses a requirement."""
 
     source: Source
     row: design_summary.Row
 
 
-def closest_misses(criteria: SelectionCriteria, sources: Sequence[Source]) -> list[Miss]:
+def closest_misses(criteria: SelectionCriteria, sources: Sequence[Source]) -> list[NearMiss]:
     """Return the designs of all runs that miss the requirements, by their sum of shortfalls."""
     misses = [
-        Miss(source, row)
+        NearMiss(source, row)
         for source in sources
         for row in (*source.nearest, *source.scores.rows)
         if source.final and design_summary.is_fully_scored(row) and criteria.unmet(row)
@@ -33,7 +33,7 @@ def closest_misses(criteria: SelectionCriteria, sources: Sequence[Source]) -> li
     return [misses[place] for place in shortfalls.argsort(kind="stable")]
 
 
-def closest_answer(criteria: SelectionCriteria, miss: Miss) -> Answer:
+def closest_answer(criteria: SelectionCriteria, miss: NearMiss) -> Answer:
     """Return what the closest design costs, and what it gives where it misses."""
     glossary, row = miss.source.glossary, miss.row
     cost = glossary.quantity("cost_musd", row["cost_musd"])
@@ -48,14 +48,14 @@ def closest_answer(criteria: SelectionCriteria, miss: Miss) -> Answer:
 
 
 def closest_design(
-    criteria: SelectionCriteria, miss: Miss, baseline: design_summary.Row | None
+    criteria: SelectionCriteria, miss: NearMiss, baseline: design_summary.Row | None
 ) -> Recommendation:
     """Return the closest design with its figures."""
-    heading = f"The closest design, which {words.listing(criteria.faults(miss.row))}"
+    heading = f"The closest design, which {words.listing(criteria.failings(miss.row))}"
     return design_summary.design_card(heading, miss.row, miss.source, baseline)
 
 
-def closest_options(criteria: SelectionCriteria, misses: Sequence[Miss]) -> list[Option]:
+def closest_options(criteria: SelectionCriteria, misses: Sequence[NearMiss]) -> list[Option]:
     """Return the closest few designs that a reader can tell apart."""
     options: list[Option] = []
     for source, row in misses:
@@ -65,5 +65,5 @@ def closest_options(criteria: SelectionCriteria, misses: Sequence[Miss]) -> list
                 "Next closest" if options else "Closest",
                 design_summary.option_tiles(row, source, criteria),
             )
-            options.append(Option(role, text, tiles, criteria.faults(row)))
-    return options[:_MOST_LISTED] if len(options) > 1 else []
+            options.append(Option(role, text, tiles, criteria.failings(row)))
+    return options[:_MAX_LISTED] if len(options) > 1 else []

@@ -19,10 +19,10 @@ from recon.report.series import Exhibit
 from recon.search.variables import Design
 
 _MARGIN_DEG = 4.0
-# The places of a map are as many as so many days of one satellite's flight allow.
-_SATELLITE_DAYS, _LEAST_PLACES, _MOST_PLACES = 2e6, 100, 700
-_MOST_DOTS = 300
-_TOLD = ("images_per_day", "first_image_hours", "longest_gap_hours")
+# A map has as many places as this many simulated satellite-days allow, within these limits.
+_SATELLITE_DAYS, _MIN_PLACES, _MAX_PLACES = 2e6, 100, 700
+_MAX_DOTS = 300
+_TOOLTIP_COLUMNS = ("images_per_day", "first_image_hours", "longest_gap_hours")
 
 
 def figures_by_place(
@@ -30,7 +30,7 @@ def figures_by_place(
 ) -> list[dict[str, float]]:
     """Return a design's figures if all the events of a deck happened at each place in turn."""
     job, prepared, figures = problem.job, problem.prepare(design), []
-    # A class's own cloud goes with its events, and all other with the place.
+    # Events keep the cloud that their class states. Otherwise they get that of the new place.
     own = [kind.cloud for kind in job.events.classes if kind.cloud is not None]
     for latitude_deg, longitude_deg in zip(mesh.latitude_deg, mesh.longitude_deg, strict=True):
         moved = events_of(deck).copy()
@@ -41,20 +41,20 @@ def figures_by_place(
                 job.observation.add_cloud(moved, season_s(job) / DAY_S)
             except InputError:
                 # A user's grid need not reach here, or be there any more.
-                figures.append(dict.fromkeys(_TOLD, math.nan))
+                figures.append(dict.fromkeys(_TOOLTIP_COLUMNS, math.nan))
                 continue
         figures.append(problem.simulate_in_full(prepared, moved))
     return figures
 
 
-def reach_charts(exhibit: Exhibit, deck: Records) -> list[Chart]:
+def coverage_map_charts(exhibit: Exhibit, deck: Records) -> list[Chart]:
     """Return the map around a run's events, if any of it can be worked out."""
     problem, events = exhibit.source.problem, np.concatenate(exhibit.source.data.final_decks)
     assert isinstance(problem, Imaging)
     window = maps.window_around(events["latitude_deg"], events["longitude_deg"], _MARGIN_DEG)
     satellites = exhibit.row["satellites"] + len(problem.job.fleet.elements or ())
     places = _SATELLITE_DAYS / (satellites * deck["duration_days"].sum())
-    mesh, spacing_deg = _mesh(window, float(np.clip(places, _LEAST_PLACES, _MOST_PLACES)))
+    mesh, spacing_deg = _mesh(window, float(np.clip(places, _MIN_PLACES, _MAX_PLACES)))
     figures = figures_by_place(problem, exhibit.design, deck, mesh)
     per_day = np.array([row["images_per_day"] for row in figures])
     if np.isnan(per_day).all():
@@ -62,7 +62,7 @@ def reach_charts(exhibit: Exhibit, deck: Records) -> list[Chart]:
     cells_deg, seen = cells_of(mesh, spacing_deg), per_day > 0
     classes = maps.shaded(maps.graded(per_day, _edges(per_day[seen]))[::-1])
     classes.append(("None", Style(PALE), per_day == 0))
-    dots = events[:_MOST_DOTS]
+    dots = events[:_MAX_DOTS]
     layers = [
         *(maps.tiles_layer(cells_deg[own], window, style, text) for text, style, own in classes),
         maps.borders_layer(window),
@@ -111,6 +111,6 @@ def _edges(values: Floats) -> list[float]:
 def _tips(mesh: Mesh, figures: list[dict[str, float]]) -> list[str]:
     places = map(words.place, mesh.latitude_deg, mesh.longitude_deg)
     return [
-        "\n".join([place, *map(": ".join, GLOSSARY.facts(row, _TOLD))])
+        "\n".join([place, *map(": ".join, GLOSSARY.facts(row, _TOOLTIP_COLUMNS))])
         for place, row in zip(places, figures, strict=True)
     ]

@@ -21,7 +21,7 @@ class SelectionCriteria(NamedTuple):
     """What the runs of one chapter ask of a design."""
 
     requirements: Sequence[Requirement]
-    # `report.budget_musd`. Unlike a requirement, it leaves dearer designs on the page.
+    # `report.budget_musd`. Unlike a requirement, it leaves costlier designs on the page.
     budget_musd: float | None
     # The figure that ranks the designs within a budget, and whether more of it is better.
     goal: str
@@ -29,7 +29,7 @@ class SelectionCriteria(NamedTuple):
 
     @classmethod
     def of(cls, sources: Sequence[Source]) -> "SelectionCriteria":
-        """Read them from runs that ask the same question."""
+        """Read the criteria from the runs of one chapter."""
         first = sources[0]
         budget_musd = stated(sources, "budget_musd")
         return cls(requirements_of(first.data.job), budget_musd, *ranking_goal(first))
@@ -47,12 +47,12 @@ class SelectionCriteria(NamedTuple):
 
     @property
     def requires_images(self) -> bool:
-        """Whether a requirement is on images. Then the cheapest design that meets all will do."""
+        """Whether a requirement is on a simulated figure. Then the cheapest design is selected."""
         return any(is_simulated(need.column) for need in self.requirements)
 
     @property
     def decides(self) -> bool:
-        """Whether they are enough to single out a design."""
+        """Whether the criteria are enough to single out a design."""
         return bool(self.requires_images or self.most("cost_musd") or self.most("satellites"))
 
     def unmet(self, row: Mapping[str, Any]) -> list[Requirement]:
@@ -90,8 +90,8 @@ class SelectionCriteria(NamedTuple):
         return GLOSSARY.limit("cost_musd", self.budget_musd) if self.budget_musd else ""
 
     @property
-    def outlay_text(self) -> str:
-        """The most that may be bought: `$150M`, `6 satellites` or both."""
+    def spending_limit_text(self) -> str:
+        """The limits on what may be bought: `$150M`, `6 satellites` or both."""
         cost_musd, satellites = self.most("cost_musd"), self.most("satellites")
         limits = [GLOSSARY.limit("cost_musd", cost_musd)] if cost_musd else []
         if satellites:
@@ -100,11 +100,11 @@ class SelectionCriteria(NamedTuple):
 
     @property
     def question(self) -> str:
-        """The question of a user who has not written one."""
+        """The report's question, if the job states none."""
         if self.requires_images:
             return f"What is the cheapest constellation with {self.requirements_text}?"
         if self.decides:
-            return f"What is the best constellation within {self.outlay_text}?"
+            return f"What is the best constellation within {self.spending_limit_text}?"
         return "What does each budget buy?"
 
     @property
@@ -126,11 +126,11 @@ class SelectionCriteria(NamedTuple):
         if self.requires_images:
             return "the cheapest that meets the requirements"
         if self.decides:
-            return f"the best in {GLOSSARY.phrase(self.goal)} within {self.outlay_text}"
+            return f"the best in {GLOSSARY.phrase(self.goal)} within {self.spending_limit_text}"
         return "a balance, as no budget is stated"
 
-    def faults(self, row: Mapping[str, Any]) -> list[str]:
+    def failings(self, row: Mapping[str, Any]) -> list[str]:
         """Return `misses the requirements` and `is above the budget`, as far as they are true."""
-        too_dear = self.budget_musd is not None and row["cost_musd"] > self.budget_musd
+        over_budget = self.budget_musd is not None and row["cost_musd"] > self.budget_musd
         missing = ["misses the requirements"] * bool(self.unmet(row))
-        return missing + ["is above the budget"] * too_dear
+        return missing + ["is above the budget"] * over_budget

@@ -13,7 +13,7 @@ _MASSES = ("dry_mass_kg", "propellant_kg", "wet_mass_kg", "propulsion_fraction",
 
 
 def summary_of(row: Mapping[str, Any], glossary: Glossary) -> list[str]:
-    """Return a few lines, for when the design is pointed at."""
+    """Return the few lines of a design's tooltip."""
     text = {column: glossary.quantity(column, cell) for column, cell in row.items()}
     return [
         f"Performance {text['performance']} for {text['cost_musd']}",
@@ -32,12 +32,12 @@ def summary_of(row: Mapping[str, Any], glossary: Glossary) -> list[str]:
 def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
     """Return all columns, under headings."""
     columns = list(row)
-    steering = ["aperture_m", "reconfiguration_dv_mps", "decision_weight"]
+    own_heading = ["aperture_m", "reconfiguration_dv_mps", "decision_weight"]
     layout = [
         name
         for name in columns[: columns.index("feasible")]
         # An asymmetric pattern has two of these for each satellite; its chart shows them.
-        if name not in ("architecture", "pattern", "altitude_km", *SCREENED_COLUMNS, *steering)
+        if name not in ("architecture", "pattern", "altitude_km", *SCREENED_COLUMNS, *own_heading)
         and not is_simulated(name)
         and not re.search(r"_\d", name)
     ]

@@ -1,4 +1,4 @@
-"""A design in the terms of someone who buys it."""
+"""A design's main figures as sentences and tiles, for the reader who decides on it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +15,7 @@ from recon.report.source import Source
 
 Row = Mapping[str, Any]
 
-_TILED = ("first_image_hours", "images_per_day", "longest_gap_hours", "missed_fraction")
+_TILE_COLUMNS = ("first_image_hours", "images_per_day", "longest_gap_hours", "missed_fraction")
 
 
 def is_fully_scored(row: Row) -> bool:
@@ -48,7 +48,7 @@ def fleet_text(row: Row) -> str:
 
 
 def service_text(row: Row, glossary: Glossary) -> str:
-    """Return the two figures that are most often asked for."""
+    """Return the time to the first image and the images a day, in words."""
     first, daily = (glossary.quantity(n, row[n]) for n in ("first_image_hours", "images_per_day"))
     return f"first image after {first}, and {daily} a day"
 
@@ -60,7 +60,7 @@ def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
 
 
 def _tiles(row: Row, source: Source) -> list[Tile]:
-    """Return the figures that a decision turns on."""
+    """Return the tiles with a design's main figures and its cost."""
     glossary, year = source.glossary, dollar_year_of(source.data.job)
     first, daily, gap, cost = (
         glossary.quantity(name, row[name])
@@ -78,7 +78,9 @@ def _tiles(row: Row, source: Source) -> list[Tile]:
 def option_tiles(row: Row, source: Source, criteria: SelectionCriteria) -> list[Tile]:
     """Return the usual tiles, after the figure that ranks designs and those that are required."""
     required = [need.column for need in criteria.requirements if is_simulated(need.column)]
-    further = [name for name in dict.fromkeys([criteria.goal, *required]) if name not in _TILED]
+    further = [
+        name for name in dict.fromkeys([criteria.goal, *required]) if name not in _TILE_COLUMNS
+    ]
     glossary = source.glossary
     leading = [Tile(glossary.title(name), glossary.quantity(name, row[name])) for name in further]
     return leading + _tiles(row, source)

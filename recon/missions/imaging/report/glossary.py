@@ -1,4 +1,4 @@
-"""The imaging columns, as a reader would have them."""
+"""The titles and units under which a report shows the imaging columns."""
 
 from recon.missions.imaging.metrics.figures import Figures
 from recon.report.glossary import COMMON

@@ -23,15 +23,15 @@ def _ranked(sources: Sequence[Source]) -> list[str]:
     return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
 
 
-def by_question(sources: Sequence[Source]) -> list[list[Source]]:
-    """Group the runs that ask the same question. Each group gets one recommendation."""
+def group_by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
+    """Group runs with the same scenario, objectives and budget. Each group is a chapter."""
     groups: list[list[Source]] = []
     for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
         for group in groups:
             # A radar run matches two optical ones that differ, and one without a budget matches
             # any. So the run must match a member of each sensor and budget.
             kinds = {(sensor_in(one.data.job), _budget_musd(one)): one for one in group}
-            if not any(question_differences(source, member) for member in kinds.values()):
+            if not any(chapter_differences(source, member) for member in kinds.values()):
                 group.append(source)
                 break
         else:
@@ -39,8 +39,8 @@ def by_question(sources: Sequence[Source]) -> list[list[Source]]:
     return sorted(groups, key=lambda group: min(map(sources.index, group)))
 
 
-def question_differences(source: Source, other: Source) -> list[str]:
-    """Say in what a run asks another question: its scenario, its objectives or its budget.
+def chapter_differences(source: Source, other: Source) -> list[str]:
+    """Return how a run differs from another in its scenario, objectives or budget.
 
     A run that states no budget takes that of any other.
     """
@@ -79,8 +79,8 @@ def goals_of(source: Source) -> dict[str, bool]:
     return {goal["name"]: goal["maximize"] for goal in source.data.problem["objectives"]}
 
 
-def manoeuvres(source: Source) -> bool:
-    """Return whether a run is on the reconfigurable side."""
+def is_reconfigurable(source: Source) -> bool:
+    """Return whether a run's architecture is the reconfigurable one."""
     return source.architecture == "reconfigurable"
 
 

@@ -36,8 +36,8 @@ def has_failures(job: Mapping[str, Any]) -> bool:
     return any(t.get("weibull_scale_years") or t.get("launch_failure_fraction") for t in tables)
 
 
-def outfit_facts(job: Mapping[str, Any]) -> Facts:
-    """Return a line on each of these that departs from the thesis."""
+def hardware_facts(job: Mapping[str, Any]) -> Facts:
+    """Return a line on each of platforms, launches, engine and failures that the job changes."""
     launch, thrust_n = job["launch"], job["spacecraft"].get("thrust_n")
     ways = [*launch["vehicles"], *launch.get("rideshares", ())]
     facts = {

@@ -6,7 +6,12 @@ from collections.abc import Sequence
 from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.report import design_summary
 from recon.missions.imaging.report.criteria import SelectionCriteria
-from recon.missions.imaging.report.grouping import kind_among, manoeuvres, mixes_sensors, unbeaten
+from recon.missions.imaging.report.grouping import (
+    is_reconfigurable,
+    kind_among,
+    mixes_sensors,
+    unbeaten,
+)
 from recon.missions.imaging.report.saving import PERFORMANCE
 from recon.report import words
 from recon.report.chapter import Answer
@@ -39,20 +44,23 @@ def budget_answer(criteria: SelectionCriteria, pick: Exhibit, sources: Sequence[
     cost = pick.text("cost_musd")
     if not criteria.affords(pick):
         return Answer(
-            f"No design was found within {criteria.outlay_text}: the cheapest costs {cost}.",
+            f"No design was found within {criteria.spending_limit_text}: "
+            f"the cheapest costs {cost}.",
             f"It is design {pick.number}.",
         )
     sensor = f"{sensor_in(pick.source.data.job)} " * mixes_sensors(sources)
     fleet = words.count(pick.row["satellites"], f"{sensor}satellite")
-    if len(set(map(manoeuvres, sources))) > 1:
+    if len(set(map(is_reconfigurable, sources))) > 1:
         fleet += f" with{'out' * (not design_summary.moves(pick.row))} manoeuvres"
-    return Answer(f"Within {criteria.outlay_text}, the best buy is {fleet}, for {cost}.", "")
+    return Answer(
+        f"Within {criteria.spending_limit_text}, the best buy is {fleet}, for {cost}.", ""
+    )
 
 
 def highest_performance_answer(
     pick: Exhibit, exhibits: Sequence[Exhibit], sources: Sequence[Source], step: float, apart: bool
 ) -> Answer:
-    """Return the cheapest design within a step of the highest performance, for want of a budget.
+    """Return the cheapest design within a step of the highest performance, as there is no budget.
 
     The fronts with and without manoeuvres are `apart` if they share no performance.
     """

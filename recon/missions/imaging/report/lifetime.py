@@ -1,4 +1,4 @@
-"""One design through one future, and through one of its events (Legge Figures 6-36 and 6-37)."""
+"""Charts of one design on one deck, and on one of its events (Legge Figures 6-36 and 6-37)."""
 
 import math
 from typing import NamedTuple
@@ -34,7 +34,7 @@ _TARGET = Style(INK, "star")
 _YEARS = "Time in service (years)"
 
 
-class Life(NamedTuple):
+class SimulatedLife(NamedTuple):
     """A design's responses to the events of one deck."""
 
     # The design's number in the report, and its entry in a legend.
@@ -71,12 +71,12 @@ class Life(NamedTuple):
         return np.array([response.figures.performance for response in self.responses])
 
 
-def fly(exhibit: Exhibit, deck: Records, name: str, style: Style) -> Life:
-    """Fly a design through a deck, as its run did."""
+def simulate_life(exhibit: Exhibit, deck: Records, name: str, style: Style) -> SimulatedLife:
+    """Simulate a design on a deck, as its run did."""
     problem, design = exhibit.source.problem, exhibit.design
     assert isinstance(problem, Imaging)
     prepared = problem.prepare(design)
-    return Life(
+    return SimulatedLife(
         exhibit.number,
         name,
         style,
@@ -87,15 +87,15 @@ def fly(exhibit: Exhibit, deck: Records, name: str, style: Style) -> Life:
     )
 
 
-def typical_event(life: Life) -> int:
-    """Return the event of middling performance, among those for which satellites move if any do."""
+def typical_event(life: SimulatedLife) -> int:
+    """Return the event of median performance, among those for which satellites move if any do."""
     order = np.argsort(life.performance, kind="stable").tolist()
     order = [index for index in order if len(life.responses[index].moves)] or order
     return order[len(order) // 2]
 
 
-def lifetime_charts(life: Life, rival: Life | None, future: str) -> list[Chart]:
-    """Return the charts of a life, and of a typical event in it, beside those of a rival."""
+def lifetime_charts(life: SimulatedLife, rival: SimulatedLife | None, future: str) -> list[Chart]:
+    """Return the charts of a life, and of a typical event in it, beside those of another design."""
     index = typical_event(life)
     lives = [life] if rival is None else [rival, life]
     charts = [_event_map(life, index, future), _performance_chart(lives)]
@@ -107,12 +107,12 @@ def lifetime_charts(life: Life, rival: Life | None, future: str) -> list[Chart]:
     return [*charts, _propellant_chart(life)] if life.full_mps.any() else charts
 
 
-def _dot_px(life: Life) -> float:
+def _dot_px(life: SimulatedLife) -> float:
     """Return a size at which the events do not hide each other."""
     return 7.0 if len(life.responses) < 100 else 3.5
 
 
-def _event_map(life: Life, index: int, future: str) -> Chart:
+def _event_map(life: SimulatedLife, index: int, future: str) -> Chart:
     events = np.array([response.event for response in life.responses])
     x, y = maps.WORLD.onto(events["longitude_deg"]), events["latitude_deg"]
     tips = [
@@ -134,7 +134,7 @@ def _event_map(life: Life, index: int, future: str) -> Chart:
     return maps.map_chart("events", "The events of one life", layers, caption)
 
 
-def _by_design(lives: list[Life], figures: list[str]) -> str:
+def _by_design(lives: list[SimulatedLife], figures: list[str]) -> str:
     """Return a figure of each life in the legend's order, with its design if there are several."""
     if len(lives) == 1:
         return figures[0]
@@ -142,7 +142,7 @@ def _by_design(lives: list[Life], figures: list[str]) -> str:
     return words.listing(f"{figure} for design {life.number}" for figure, life in pairs)
 
 
-def _performance_chart(lives: list[Life]) -> Chart:
+def _performance_chart(lives: list[SimulatedLife]) -> Chart:
     means = _by_design(lives, [words.number(float(life.performance.mean())) for life in lives])
     caption = "Two designs of about the same cost. " * (len(lives) > 1)
     caption += f"The mean over these events is {means}."
@@ -162,7 +162,7 @@ def _target_layer(response: Response) -> Layer:
     return Layer("points", x, [latitude_deg], _TARGET, "The event", 13, tips=[tip])
 
 
-def _track_charts(life: Life, index: int) -> list[Chart]:
+def _track_charts(life: SimulatedLife, index: int) -> list[Chart]:
     """Return the passes near an event: of the satellites that move before and after, or of all."""
     system, response = life.system, life.responses[index]
     event, target = response.event, _target_layer(response)
@@ -227,7 +227,7 @@ def _passes_near(
     return x, y
 
 
-def _world_tracks(life: Life, response: Response, target: Layer) -> Chart:
+def _world_tracks(life: SimulatedLife, response: Response, target: Layer) -> Chart:
     """Return three orbits around a pass, of the satellite that is the first over the event."""
     option = np.sort(response.moves, order="first_pass_s")[0]
     satellite = int(option["satellite"])
@@ -250,7 +250,7 @@ def _world_tracks(life: Life, response: Response, target: Layer) -> Chart:
     return maps.map_chart("track", f"The track of satellite {satellite + 1}", layers, caption)
 
 
-def _timelines(lives: list[Life], index: int) -> list[Chart]:
+def _timelines(lives: list[SimulatedLife], index: int) -> list[Chart]:
     responses = [life.responses[index] for life in lives]
     event = responses[-1].event
     days, cut = float(event["duration_days"]), ""
@@ -297,17 +297,17 @@ def _timelines(lives: list[Life], index: int) -> list[Chart]:
     ]
 
 
-def _propellant_chart(life: Life) -> Chart:
+def _propellant_chart(life: SimulatedLife) -> Chart:
     full_mps, style = life.full_mps.max(), life.style
     left_mps = np.array([life.full_mps, *(response.reserve_mps for response in life.responses)])
-    # Those that are lost, or yet to come, count only while there is no other.
+    # Satellites out of service count only while none is in service.
     counted = np.vstack([np.ones_like(life.working[0]), life.working])
     left_mps = np.ma.masked_array(left_mps, ~counted & counted.any(axis=1, keepdims=True))
     edges = [0, *life.years, life.lifetime_years]
     years, mean_mps = steps(edges, left_mps.mean(axis=1).data)
     low_mps, high_mps = (steps(edges, ends.data)[1] for ends in (left_mps.min(1), left_mps.max(1)))
     y = Axis("Delta-v left (m/s)", (0, 1.05 * full_mps))
-    gauge = [
+    layers = [
         band(years, low_mps, high_mps, style, "Emptiest to fullest"),
         Layer("line", [0, life.lifetime_years], [full_mps, 0], Style(GREY, dash="dot"), "Even use"),
         Layer("line", years, mean_mps, style._replace(dash="solid"), "Mean of the satellites"),
@@ -317,7 +317,7 @@ def _propellant_chart(life: Life) -> Chart:
         "Propellant gauge",
         Axis(_YEARS, (0, life.lifetime_years)),
         y,
-        gauge,
+        layers,
         f"Each satellite starts with {full_mps:,.0f} m/s for reconfiguration. "
         f"At the end of this life, {left_mps[-1].mean() / full_mps:.0%} of it is left.",
     )

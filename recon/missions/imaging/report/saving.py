@@ -48,7 +48,7 @@ def saving_answer(
 
     If it `leads` the page, it also says what a performance is.
     """
-    rows, mean, along = comparison.rows, comparison.mean, comparison.terms.level.name
+    rows, mean, along = comparison.rows, comparison.mean, comparison.objectives.level.name
     assert mean, "fronts that overlap have a mean"
     kinds = [GLOSSARY.phrase(source.architecture) for source in theirs]
     rivals = f"the cheapest {words.listing(kinds).replace(' and ', ' or ')} design"
@@ -96,7 +96,7 @@ def saving_answer(
 
 def value_chart(comparison: value.Comparison) -> Chart:
     """Return the saving at each shared level."""
-    rows, mean, along = comparison.rows, comparison.mean, comparison.terms.level.name
+    rows, mean, along = comparison.rows, comparison.mean, comparison.objectives.level.name
     levels, percent, low, high = (
         [row[name] for row in rows]
         for name in (along, "value_percent", "value_percent_low", "value_percent_high")

@@ -11,8 +11,13 @@ from recon.engine.run_file import RunData
 from recon.errors import WARNING
 from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.job.result_notes import fleet_assumptions, illustrative_costs
-from recon.missions.imaging.report.hardware import cost_limits, has_failures, outfit_facts
-from recon.missions.imaging.report.sensors import has_cloud, left_out, stage_facts, viewing_text
+from recon.missions.imaging.report.hardware import cost_limits, hardware_facts, has_failures
+from recon.missions.imaging.report.sensors import (
+    has_cloud,
+    optional_model_facts,
+    unmodelled_text,
+    viewing_text,
+)
 from recon.report import words
 from recon.report.glossary import Facts
 
@@ -24,7 +29,7 @@ _BUILT_IN = {
 
 
 def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
-    """Return the events, what they ask for, and the main constraints. Others may add sensors."""
+    """Return the events, their needs, and the main constraints. `others` add their sensors."""
     job, events = data.job, np.concatenate(data.final_decks)
     limits, each = job["constraints"], len(events) / len(data.final_decks)
 
@@ -52,8 +57,8 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
             f"{span('window_end_hour')} h local time.",
         ),
         ("Viewing", viewing),
-        *stage_facts(job, events),
-        *outfit_facts(job | {"platforms": list(platforms.values())}),
+        *optional_model_facts(job, events),
+        *hardware_facts(job | {"platforms": list(platforms.values())}),
         (
             "Constraints",
             f"At most {words.count(limits['max_satellites'], 'satellite')}, "
@@ -74,11 +79,11 @@ def scenario_facts(data: RunData, others: Sequence[RunData] = ()) -> Facts:
 
 
 def model_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Return what the model leaves out, for runs that ask the same question."""
+    """Return what the model leaves out, for the runs of one chapter."""
     unquoted = filter(None, dict.fromkeys(map(illustrative_costs, jobs)))
     return [
         "This is a concept study: orbits are circular, under secular J2, around a sphere.",
-        left_out(jobs[0]),
+        unmodelled_text(jobs[0]),
         " ".join([cost_limits(jobs[0]), *unquoted]),
         "Confidence bands cover the sampling of futures only, not the errors of the model or "
         "what a longer search would find.",
@@ -86,7 +91,7 @@ def model_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def replay_text(job: Mapping[str, Any]) -> str:
-    """Say in what the futures of a replay differ."""
+    """Say how the decks of a replay differ from each other."""
     drawn = job.get("fleet", {}).get("phases") == "drawn"
     differing = "the fleet's phases and in " * drawn + "what those ask for"
     differing += " and in their weather" * has_cloud(job)

@@ -45,8 +45,8 @@ def viewing_text(job: Mapping[str, Any]) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def stage_facts(job: Mapping[str, Any], events: Records) -> Facts:
-    """Return a line on each further stage that is on."""
+def optional_model_facts(job: Mapping[str, Any], events: Records) -> Facts:
+    """Return a line on each of cloud, overlapping events and delivery that the job models."""
     facts = [("Cloud", _cloud(job, events)), ("Overlap", _overlap(job)), ("Delivery", _links(job))]
     return [(label, text) for label, text in facts if text]
 
@@ -118,7 +118,7 @@ def _links(job: Mapping[str, Any]) -> str:
     )
 
 
-def left_out(job: Mapping[str, Any]) -> str:
+def unmodelled_text(job: Mapping[str, Any]) -> str:
     """Say what a job's simulation lacks."""
     lacks = {
         "clouds": not has_cloud(job),
@@ -133,7 +133,7 @@ def left_out(job: Mapping[str, Any]) -> str:
 
 
 def sensor_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Say what flatters some of the sensors of several jobs."""
+    """Return the simplifications of the model that favour some of the jobs' sensors."""
     kinds = {sensor_in(job) for job in jobs}
     alike = (
         "An image is worth the same whichever sensor took it. Whether it shows what is wanted, "

@@ -17,7 +17,7 @@ _SHOWN = 5
 
 
 class NoDesign(NamedTuple):
-    """A few sentences and, if it is the requirements that fail, the nearest designs."""
+    """Why a run has no design and, if requirements are the cause, the designs nearest to them."""
 
     reason: str
     nearest: Table
@@ -50,7 +50,10 @@ def explain_miss(data: RunData, row: Mapping[str, Any], limits: Sequence[Require
     """
     cost = COMMON._replace(limits=limits).quantity("cost_musd", row["cost_musd"])
     bought = row.get("description") or words.count(row["satellites"], "satellite")
-    sentences = [f"is {bought}, for {cost}.", *_verdicts(requirements_of(data.job), row)]
+    sentences = [
+        f"is {bought}, for {cost}.",
+        *_requirement_sentences(requirements_of(data.job), row),
+    ]
     if row["satellites"] == data.job["constraints"]["max_satellites"]:
         sentences.append("has all the satellites that constraints.max_satellites allows.")
     return f"The closest design {' It '.join(sentences)}{_search_hint(data)}"
@@ -60,7 +63,9 @@ def _search_hint(data: RunData) -> str:
     return "" if data.search.converged else " A higher search.max_evaluations may yet find one."
 
 
-def _verdicts(requirements: Sequence[Requirement], row: Mapping[str, Any]) -> list[str]:
+def _requirement_sentences(
+    requirements: Sequence[Requirement], row: Mapping[str, Any]
+) -> list[str]:
     """Return a sentence, without its subject, on each requirement missed and on all those met."""
     sentences, met = [], []
     for need in requirements:

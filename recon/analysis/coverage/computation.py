@@ -1,4 +1,4 @@
-"""One question of coverage, its limits, and its answer for each place."""
+"""Compute the passes and gaps at each place, within limits on the size of the work."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.analysis.coverage.ground import Ground
+from recon.analysis.coverage.places import CoveragePlaces
 from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.tables import Table
@@ -41,17 +41,17 @@ _SPACINGS_DEG = (
 )
 
 
-class Question(NamedTuple):
-    """Who looks where, when and how."""
+class CoverageCase(NamedTuple):
+    """The satellites, places, window of time and viewing limits of one computation."""
 
     sensors: Sequence[SatelliteSensor]
-    ground: Ground
+    ground: CoveragePlaces
     window_s: tuple[float, float]
     limits: ViewLimits
     spacing_deg: float = 1.0
     body: Body = EARTH
     merge_within_s: float = 0.0
-    # What the user was warned of while the question was put together.
+    # What the user was warned of while the inputs were read.
     warnings: Sequence[str] = ()
 
     @property
@@ -70,10 +70,10 @@ class Question(NamedTuple):
         return any(sensor.dwells for sensor in self.sensors)
 
 
-class Survey(NamedTuple):
-    """A question with its answer."""
+class CoverageResult(NamedTuple):
+    """The passes and gaps at each place of a case's mesh."""
 
-    question: Question
+    case: CoverageCase
     mesh: Mesh
     revisits: Revisits
 
@@ -82,23 +82,23 @@ class Survey(NamedTuple):
         columns = {name: values.round(6) for name, values in self.mesh._asdict().items()}
         area_km2 = columns.pop("area_km2")
         columns |= {name: values.round(6) for name, values in self.revisits._asdict().items()}
-        if not self.question.dwells:
+        if not self.case.dwells:
             del columns["in_view_fraction"]
-        if self.question.ground.has_area:
+        if self.case.ground.has_area:
             columns["area_km2"] = area_km2.round(3)
         cells = zip(*(values.tolist() for values in columns.values()), strict=True)
         return [dict(zip(columns, row, strict=True)) for row in cells]
 
 
-def survey(
-    question: Question, threads: int = 1, report: Callable[[float], None] = lambda share: None
-) -> Survey:
-    """Answer a question, or refuse it at once."""
-    sensors, ground, window_s, limits, spacing_deg, body, merge_within_s, _ = question
+def compute_coverage(
+    case: CoverageCase, threads: int = 1, report: Callable[[float], None] = lambda share: None
+) -> CoverageResult:
+    """Compute a case, or refuse it at once if it is too large. `report` gets the fraction done."""
+    sensors, ground, window_s, limits, spacing_deg, body, merge_within_s, _ = case
     if body != EARTH and (ground.needs_earth or limits.min_sun_elevation_rad > -math.pi / 2):
         raise InputError("countries, land and the Sun's elevation are known only for the Earth")
     try:
-        _check_size(question)
+        _check_size(case)
         mesh = ground.mesh(spacing_deg)
         if not len(mesh.area_km2):
             raise InputError(
@@ -112,35 +112,35 @@ def survey(
             f"{error}. Lower {argument('days')}, or {argument('exclude')} it."
         ) from None
     area_km2 = mesh.area_km2 * (body.radius_km / EARTH.radius_km) ** 2
-    return Survey(question, mesh._replace(area_km2=area_km2), found)
+    return CoverageResult(case, mesh._replace(area_km2=area_km2), found)
 
 
-def _check_size(question: Question) -> None:
-    ground, spacing_deg = question.ground, question.spacing_deg
+def _check_size(case: CoverageCase) -> None:
+    ground, spacing_deg = case.ground, case.spacing_deg
     if not _SPACINGS_DEG[0] <= spacing_deg <= _SPACINGS_DEG[-1]:
         raise InputError(
             f"{argument('spacing_deg')} {spacing_deg:g}: must be from {_SPACINGS_DEG[0]} to "
             f"{_SPACINGS_DEG[-1]}"
         )
-    work = work_of(question.sensors, question.body, question.limits)
+    work = work_of(case.sensors, case.body, case.limits)
 
     def fits(places: int) -> bool:
         return places <= MAX_POINTS and work.searches(places) <= MAX_SEARCHES
 
-    if fits(places := ground.most_places(spacing_deg)):
+    if fits(places := ground.max_places(spacing_deg)):
         return
-    coarser = [one for one in _SPACINGS_DEG if fits(ground.most_places(one))]
+    coarser = [one for one in _SPACINGS_DEG if fits(ground.max_places(one))]
     remedies = [f"{argument('spacing_deg')} {one:g}" for one in coarser[:1]]
     if places > MAX_POINTS:
         cause = f"up to {places:,} places are above the limit of {MAX_POINTS:,}"
     else:
         searches = work.searches(places)
         cause = (
-            f"{len(question.satellites):,} satellites over up to {places:,} places for "
-            f"{question.days:g} days take about {searches:.1e} searches, above the limit of "
+            f"{len(case.satellites):,} satellites over up to {places:,} places for "
+            f"{case.days:g} days take about {searches:.1e} searches, above the limit of "
             f"{MAX_SEARCHES:.0e}"
         )
-        days = 0.95 * question.days * MAX_SEARCHES / searches
+        days = 0.95 * case.days * MAX_SEARCHES / searches
         unit = 10 ** np.floor(np.log10(days))
         remedies.append(f"{argument('days')} {days // unit * unit:g}")
     raise InputError(f"{cause}. {' or '.join(remedies) or 'Fewer places'} would do.")

@@ -1,4 +1,4 @@
-"""When each real satellite can be flown within a window of time, and the warnings on that."""
+"""The spans of time in which real satellites' element sets can be propagated, with warnings."""
 
 import contextlib
 import itertools
@@ -21,7 +21,7 @@ from recon.orbits.ephemerides import Ephemeris, Sgp4Ephemeris
 from recon.orbits.utc import utc_text
 
 # About the length of a pass under a high mask.
-_NOTABLE_LAG_S = 60
+_LARGE_LAG_S = 60
 
 Span = tuple[float, float]
 
@@ -36,7 +36,7 @@ class SatelliteFlight(NamedTuple):
     is_real: bool = False
 
 
-class _Stretch(NamedTuple):
+class _ValidSpan(NamedTuple):
     """Consecutive element sets of one satellite, and the span that they cover without a break."""
 
     ephemeris: Sgp4Ephemeris
@@ -55,7 +55,7 @@ class _Break(NamedTuple):
 def real_flights(fleet: RealFleet, window_s: Span) -> list[SatelliteFlight]:
     """Return the flights that overlap a window. Warn of what is missing, stale or in doubt.
 
-    A satellite has one flight, unless its elements give out between two epochs. Spans reach
+    A satellite has one flight, unless SGP4 fails somewhere between two epochs. Spans reach
     beyond the window where they can, so that a pass in progress can be followed.
     """
     flights, left_out, breaks, lags, ages_days = [], [], [], [], []
@@ -63,23 +63,23 @@ def real_flights(fleet: RealFleet, window_s: Span) -> list[SatelliteFlight]:
         newest = satellite.history[-1]
         label = label_of(newest)
         try:
-            stretches = _stretches(satellite, window_s)
+            spans = _valid_spans(satellite, window_s)
         except UnusableOrbit as error:
             left_out.append(f"{label}: {error}")
             continue
-        causes = [f"{label}: {one.cause}" for one in _breaks(stretches) if _overlaps(one, window_s)]
-        if not (stretches := [one for one in stretches if _overlaps(one, window_s)]):
+        causes = [f"{label}: {one.cause}" for one in _breaks(spans) if _overlaps(one, window_s)]
+        if not (spans := [one for one in spans if _overlaps(one, window_s)]):
             left_out.append(causes[0])
             continue
         flights += [
             SatelliteFlight(
                 newest.name, newest.norad_id, ephemeris, (first_s, last_s), is_real=True
             )
-            for ephemeris, first_s, last_s in stretches
+            for ephemeris, first_s, last_s in spans
         ]
         breaks += [f"\n  {cause}" for cause in causes]
-        lags += [f"\n  {label}: {lag}" for lag in _notable_lags(stretches, window_s)]
-        ages_days.append((max(_greatest_age_s(one, window_s) for one in stretches) / DAY_S, label))
+        lags += [f"\n  {label}: {lag}" for lag in _large_lags(spans, window_s)]
+        ages_days.append((max(_greatest_age_s(one, window_s) for one in spans) / DAY_S, label))
     leave_out(fleet.origin, left_out, len(ages_days))
     warn_if_stale(fleet.origin, ages_days)
     if breaks:
@@ -93,28 +93,28 @@ def real_flights(fleet: RealFleet, window_s: Span) -> list[SatelliteFlight]:
     return flights
 
 
-def _overlaps(span: _Stretch | _Break, window_s: Span) -> bool:
+def _overlaps(span: _ValidSpan | _Break, window_s: Span) -> bool:
     return max(span.first_s, window_s[0]) < min(span.last_s, window_s[1])
 
 
-def _stretches(satellite: Sgp4Ephemeris, window_s: Span) -> list[_Stretch]:
-    """Split a satellite's sets around a window wherever one gives out before its handover."""
+def _valid_spans(satellite: Sgp4Ephemeris, window_s: Span) -> list[_ValidSpan]:
+    """Split a satellite's sets around a window wherever one fails before the next takes over."""
     margin_s = 2 * satellite.period_s
     sets = _sets_around(satellite.history, window_s[0] - margin_s, window_s[1] + margin_s)
     start_s = min(window_s[0], sets[0].epoch_s) - margin_s
     end_s = max(window_s[1], sets[-1].epoch_s) + margin_s
     firsts_s = [last_flying_s(elements, start_s) for elements in sets]
     lasts_s = [last_flying_s(elements, end_s) for elements in sets]
-    stretches, first, first_s = [], 0, firsts_s[0]
+    spans, first, first_s = [], 0, firsts_s[0]
     for later in range(1, len(sets)):
         earlier, pair = later - 1, slice(later - 1, later + 1)
         handover_s = (sets[earlier].epoch_s + sets[later].epoch_s) / 2
         # Both sets are in use around their handover.
         if not max(firsts_s[pair]) + margin_s <= handover_s <= min(lasts_s[pair]) - margin_s:
             last_s = min(max(handover_s, firsts_s[later]), lasts_s[earlier])
-            stretches.append(_Stretch(Sgp4Ephemeris(sets[first:later]), first_s, last_s))
+            spans.append(_ValidSpan(Sgp4Ephemeris(sets[first:later]), first_s, last_s))
             first, first_s = later, max(last_s, firsts_s[later])
-    return [*stretches, _Stretch(Sgp4Ephemeris(sets[first:]), first_s, lasts_s[-1])]
+    return [*spans, _ValidSpan(Sgp4Ephemeris(sets[first:]), first_s, lasts_s[-1])]
 
 
 def _sets_around(history: Sequence[ElementSet], start_s: float, end_s: float) -> list[ElementSet]:
@@ -130,24 +130,24 @@ def _sets_around(history: Sequence[ElementSet], start_s: float, end_s: float) ->
     return before[-1:] + sets[len(before) : len(sets) - len(after)] + after[:1] or [history[-1]]
 
 
-def _breaks(stretches: Sequence[_Stretch]) -> list[_Break]:
+def _breaks(spans: Sequence[_ValidSpan]) -> list[_Break]:
     """Return the spans before, between and after some stretches."""
-    first, last = stretches[0], stretches[-1]
+    first, last = spans[0], spans[-1]
     breaks = [
         _Break(-math.inf, first.first_s, why_it_ends(first.ephemeris.history[0], first.first_s))
     ]
-    for earlier, later in itertools.pairwise(stretches):
+    for earlier, later in itertools.pairwise(spans):
         dates = f"from {utc_text(earlier.last_s)[:10]} to {utc_text(later.first_s)[:10]}"
         breaks.append(_Break(earlier.last_s, later.first_s, f"its elements give out {dates}"))
     cause = why_it_ends(last.ephemeris.history[-1], last.last_s)
     return [*breaks, _Break(last.last_s, math.inf, cause)]
 
 
-def _notable_lags(stretches: Sequence[_Stretch], window_s: Span) -> list[str]:
-    """Describe the largest disagreement between two sets that bears on a window, if notable."""
+def _large_lags(spans: Sequence[_ValidSpan], window_s: Span) -> list[str]:
+    """Describe the largest disagreement between two sets within a window, if it is large."""
     lags = [
         (abs(lag_s), earlier.epoch_s, later.epoch_s)
-        for ephemeris, *_ in stretches
+        for ephemeris, *_ in spans
         for lag_s, (earlier, later) in zip(
             ephemeris.lags_s, itertools.pairwise(ephemeris.history), strict=True
         )
@@ -155,9 +155,9 @@ def _notable_lags(stretches: Sequence[_Stretch], window_s: Span) -> list[str]:
     ]
     lag_s, *epochs_s = max(lags, default=(0.0,))
     dates = " and ".join(utc_text(epoch_s)[:16].replace("T", " ") for epoch_s in epochs_s)
-    return [f"{lag_s:.0f} s between the sets of {dates}"] if lag_s > _NOTABLE_LAG_S else []
+    return [f"{lag_s:.0f} s between the sets of {dates}"] if lag_s > _LARGE_LAG_S else []
 
 
-def _greatest_age_s(stretch: _Stretch, window_s: Span) -> float:
-    start_s, end_s = max(stretch.first_s, window_s[0]), min(stretch.last_s, window_s[1])
-    return stretch.ephemeris.greatest_age_s(start_s, end_s)
+def _greatest_age_s(span: _ValidSpan, window_s: Span) -> float:
+    start_s, end_s = max(span.first_s, window_s[0]), min(span.last_s, window_s[1])
+    return span.ephemeris.greatest_age_s(start_s, end_s)

@@ -1,4 +1,4 @@
-"""The places that are watched."""
+"""The places and regions whose coverage is computed."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,8 +16,8 @@ from recon.geography.outlines import Outline, box_outline
 from recon.report import words
 
 
-class Ground:
-    """Areas and single places. It is quick to make, and tells what its mesh would come to."""
+class CoveragePlaces:
+    """Areas and single places. It can estimate the size of its mesh without building it."""
 
     def __init__(self, targets_deg: Sequence[tuple[float, float]], regions: Sequence[str]) -> None:
         """A region is `world`, `land`, a country, a continent or a file."""
@@ -46,17 +46,17 @@ class Ground:
 
     @property
     def has_area(self) -> bool:
-        """Whether the spacing matters."""
+        """Whether it has any area, and not only single places."""
         return self._outline.area > 0
 
-    def most_places(self, spacing_deg: float) -> int:
-        """Return a little more than the places of a mesh."""
+    def max_places(self, spacing_deg: float) -> int:
+        """Return an upper estimate of the number of places in its mesh."""
         return self._count(spacing_deg) + len(self.points_deg)
 
     def mesh(self, spacing_deg: float) -> Mesh:
         """Return the single places, and then those of the areas from south to north."""
         points = mesh_of_points(self.points_deg[:, 0], self.points_deg[:, 1], spacing_deg)
-        # Those that need no turn keep all their digits.
+        # Longitudes that need no wrapping keep all their digits.
         as_given = abs(self.points_deg[:, 1]) <= 180
         points.longitude_deg[as_given] = self.points_deg[as_given, 1]
         return join_meshes([points, mesh_of_outline(self._outline, spacing_deg)])

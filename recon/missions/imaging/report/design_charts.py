@@ -1,12 +1,12 @@
-"""The future in which a design is shown in detail, and the rival that flies beside it."""
+"""Choose the deck on which a design is charted in detail, and a design to compare it with."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from recon.missions.imaging.report.criteria import cost_of
-from recon.missions.imaging.report.grouping import kind_among, manoeuvres
-from recon.missions.imaging.report.lifetime import Life, fly, lifetime_charts
+from recon.missions.imaging.report.grouping import is_reconfigurable, kind_among
+from recon.missions.imaging.report.lifetime import SimulatedLife, lifetime_charts, simulate_life
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.series import Exhibit
@@ -19,34 +19,34 @@ def typical_deck(exhibit: Exhibit) -> int:
 
 
 def detail_charts(chapter: Chapter, exhibit: Exhibit) -> list[Chart]:
-    """Return the charts of a design's most typical life, if its model is to be had."""
-    if not _can_fly(exhibit):
+    """Return the charts of a design's most typical life, if its job can be loaded."""
+    if not _can_simulate(exhibit):
         return []
     decks, typical = exhibit.source.data.final_decks, typical_deck(exhibit)
 
-    def life(flown: Exhibit) -> Life:
+    def life(flown: Exhibit) -> SimulatedLife:
         kind = kind_among(flown.source, chapter.sources).lower()
         name = f"Design {flown.number}, {kind}, {flown.text('cost_musd')}"
-        return fly(flown, decks[typical], name, chapter.series_of(flown).style)
+        return simulate_life(flown, decks[typical], name, chapter.series_of(flown).style)
 
-    rival = _rival(exhibit, chapter.exhibits)
+    rival = _design_to_compare(exhibit, chapter.exhibits)
     future = "the one future"
     if len(decks) > 1:
         future = f"future {typical + 1} of {len(decks)}, which is this design's most typical"
     return lifetime_charts(life(exhibit), life(rival) if rival else None, future)
 
 
-def _can_fly(exhibit: Exhibit) -> bool:
+def _can_simulate(exhibit: Exhibit) -> bool:
     return exhibit.source.problem is not None and exhibit.source.final
 
 
-def _rival(exhibit: Exhibit, exhibits: Sequence[Exhibit]) -> Exhibit | None:
-    """Return the design of the other side whose cost is nearest, if it is within a fifth."""
-    moving = manoeuvres(exhibit.source)
+def _design_to_compare(exhibit: Exhibit, exhibits: Sequence[Exhibit]) -> Exhibit | None:
+    """Return the design nearest in cost, within 20%, that differs in being reconfigurable."""
+    moving = is_reconfigurable(exhibit.source)
     excess = {
         other: abs(cost_of(other) - cost_of(exhibit))
         for other in exhibits
-        if _can_fly(other) and manoeuvres(other.source) != moving
+        if _can_simulate(other) and is_reconfigurable(other.source) != moving
     }
     near = [other for other in excess if excess[other] <= cost_of(exhibit) / 5]
     return min(near, key=excess.__getitem__, default=None)
