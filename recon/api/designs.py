@@ -19,7 +19,7 @@ from recon.analysis.decks import deck_table
 from recon.analysis.evaluation import evaluate_designs_or_fleet
 from recon.analysis.responses import ResponseRequest, response_table
 from recon.analysis.sensitivity import sensitivity_table
-from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
+from recon.api.wording import each_warning_once, naming_arguments, warn_or_log
 from recon.files.tables import Table
 
 

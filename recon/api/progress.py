@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from recon.analysis.progress import ShowProgress, display, sparse_log
-from recon.api.messages import warn_or_log
+from recon.api.wording import warn_or_log
 from recon.engine.readout import Bulletin
 from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING

@@ -16,7 +16,7 @@ from recon.analysis.arguments import (
     one_of,
 )
 from recon.analysis.comparison import compare_runs
-from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
+from recon.api.wording import each_warning_once, naming_arguments, warn_or_log
 from recon.errors import InputError, warn
 from recon.files.tables import Table
 from recon.report.plots import draw_untitled

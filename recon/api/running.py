@@ -17,10 +17,10 @@ from recon.analysis.arguments import (
 )
 from recon.analysis.runs import Run
 from recon.analysis.stored_jobs import GivenJob
-from recon.api.messages import naming_arguments
 from recon.api.plan import RunPlan, execute_plan
 from recon.api.progress import progress_listener
 from recon.api.ranks import on_new_ranks
+from recon.api.wording import naming_arguments
 from recon.cluster import launcher, mpi
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join

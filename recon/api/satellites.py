@@ -18,7 +18,7 @@ from recon.analysis.coverage.saving import write_coverage
 from recon.analysis.coverage.summary import cautions, describe_case, summary_rows
 from recon.analysis.export import ExportRequest, export_text
 from recon.analysis.passes import PassRequest, pass_table
-from recon.api.messages import each_warning_once, naming_arguments, warn_or_log
+from recon.api.wording import each_warning_once, naming_arguments, warn_or_log
 from recon.cluster.launcher import usable_cores
 from recon.errors import warn
 from recon.files.tables import Table
