@@ -66,7 +66,9 @@ def _with_numbers(row: Row, types: Mapping[str, type]) -> dict[str, Any]:
     return cells
 
 
-def _with_figures(entry: Entry, types: Mapping[str, type], figures: Mapping[str, Any]) -> dict:
+def _with_figures(
+    entry: Entry, types: Mapping[str, type], figures: Mapping[str, Any]
+) -> dict[str, Any]:
     """Return a row's cells with new figures, and without the stale ones of an earlier scoring."""
     row, problem, design = entry
     stale, hooks = problem.stale_columns(row, design), analysis_hooks(problem)

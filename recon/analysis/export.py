@@ -14,12 +14,7 @@ from recon.analysis.arguments import (
 )
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import designs_or_front
-from recon.analysis.places_and_times import (
-    LatLon,
-    as_place,
-    as_utc_s,
-    window_of,
-)
+from recon.analysis.places_and_times import LatLon, as_place, as_utc_s, window_of
 from recon.analysis.progress import Say
 from recon.analysis.stored_jobs import GivenJob
 from recon.argument_names import argument

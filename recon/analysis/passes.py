@@ -7,21 +7,10 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from recon.analysis.arguments import (
-    Designs,
-    Number,
-    OptionalWhole,
-    Texts,
-)
+from recon.analysis.arguments import Designs, Number, OptionalWhole, Texts
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import rereadable
-from recon.analysis.places_and_times import (
-    LatLon,
-    as_places,
-    as_utc_s,
-    target_text,
-    window_of,
-)
+from recon.analysis.places_and_times import LatLon, as_places, as_utc_s, target_text, window_of
 from recon.analysis.progress import Say
 from recon.analysis.real_flights import SatelliteFlight, real_flights
 from recon.analysis.satellites import Satellites, Selection

@@ -2,18 +2,9 @@
 
 from typing import Annotated, NamedTuple
 
-from recon.analysis.arguments import (
-    Number,
-    OptionalDesigns,
-    OptionalWhole,
-    optional,
-)
+from recon.analysis.arguments import Number, OptionalDesigns, OptionalWhole, optional
 from recon.analysis.designs import designs_or_front, numbered_designs, rereadable
-from recon.analysis.places_and_times import (
-    LatLon,
-    as_place,
-    as_utc_s,
-)
+from recon.analysis.places_and_times import LatLon, as_place, as_utc_s
 from recon.analysis.progress import Say
 from recon.analysis.satellites import real_fleet_in
 from recon.analysis.stored_jobs import GivenJob

@@ -3,10 +3,7 @@
 import math
 from typing import Annotated
 
-from recon.analysis.arguments import (
-    one_of,
-    optional,
-)
+from recon.analysis.arguments import one_of, optional
 from recon.argument_names import argument
 from recon.errors import InputError
 from recon.visibility.looks import ViewLimits

@@ -24,12 +24,12 @@ class _FirstCompileNotice:
     """Explains, once, that a first run pauses to compile."""
 
     def __init__(self, listener: StudyListener) -> None:
-        self._audience, self._told = listener, False
+        self._listener, self._told = listener, False
 
     def begin(self, cached: bool) -> None:
         if not self._told:
             later = "Later starts use the cache" if cached else "They cannot be cached here"
-            self._audience.say(f"Compiling Recon's kernels for this processor. {later}.")
+            self._listener.say(f"Compiling Recon's kernels for this processor. {later}.")
             self._told = True
 
     def advance(self) -> None:

@@ -65,7 +65,7 @@ class _MessageReader:
     """In the calling process: reads rank 0's messages, and passes them to a listener."""
 
     def __init__(self, messages: BinaryIO, listener: StudyListener) -> None:
-        self._messages, self._audience = messages, listener
+        self._messages, self._listener = messages, listener
         self.ended = False
         self.error: Exception | None = None
 
@@ -81,7 +81,7 @@ class _MessageReader:
             if method == "end":
                 self.ended, [self.error] = True, arguments
             else:
-                getattr(self._audience, method)(*arguments)
+                getattr(self._listener, method)(*arguments)
 
 
 class _MessageWriter:

@@ -7,6 +7,8 @@ Recon finds a mission's parts by their places in its folder:
     result_hooks.py         `RESULT_HOOKS`, a subclass of `hooks.ResultHooks`, if it needs any
     analysis_hooks.py       `ANALYSIS_HOOKS`, a subclass of `hooks.AnalysisHooks`, if it needs any
     example.toml            the job that `recon init` writes, if a bare one will not do
+
+The packages above reach a mission only through this module, `catalogue`, `hooks` and `ready_jobs`.
 """
 
 import importlib.util

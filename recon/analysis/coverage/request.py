@@ -21,12 +21,7 @@ from recon.analysis.coverage.places import CoveragePlaces
 from recon.analysis.coverage.saving import check_out
 from recon.analysis.coverage.sensors import Swath, as_swaths, design_flights, sensors_of
 from recon.analysis.designs import rereadable
-from recon.analysis.places_and_times import (
-    LatLon,
-    as_places,
-    as_utc_s,
-    window_of,
-)
+from recon.analysis.places_and_times import LatLon, as_places, as_utc_s, window_of
 from recon.analysis.progress import Say
 from recon.analysis.real_flights import SatelliteFlight, real_flights
 from recon.analysis.satellites import Satellites, Selection

@@ -4,10 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from recon.analysis.arguments import (
-    as_list,
-    is_number,
-)
+from recon.analysis.arguments import as_list, is_number
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.real_flights import SatelliteFlight, Span
 from recon.argument_names import argument

@@ -7,13 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recon.cli.arguments import (
-    DesignNumber,
-    JobOfDesigns,
-    SatellitesFile,
-    Settings,
-    job_from,
-)
+from recon.cli.arguments import DesignNumber, JobOfDesigns, SatellitesFile, Settings, job_from
 from recon.cli.output import is_terminal, note, note_table, print_table
 from recon.cli.progress import share_done
 from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated

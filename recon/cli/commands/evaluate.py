@@ -7,13 +7,7 @@ from typing import Annotated
 
 import typer
 
-from recon.cli.arguments import (
-    DesignNumber,
-    JobOrRun,
-    Percentiles,
-    Settings,
-    job_from,
-)
+from recon.cli.arguments import DesignNumber, JobOrRun, Percentiles, Settings, job_from
 from recon.cli.output import is_terminal, note, print_table
 
 

@@ -5,13 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from recon.cli.arguments import (
-    DesignNumber,
-    JobOfDesigns,
-    SatellitesFile,
-    Settings,
-    job_from,
-)
+from recon.cli.arguments import DesignNumber, JobOfDesigns, SatellitesFile, Settings, job_from
 from recon.cli.output import is_terminal, note, print_table
 from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated
 

@@ -6,12 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from recon.cli.arguments import (
-    DesignNumber,
-    JobOrRun,
-    Settings,
-    job_from,
-)
+from recon.cli.arguments import DesignNumber, JobOrRun, Settings, job_from
 from recon.cli.output import is_terminal, note, print_table
 
 _PLAN_COLUMNS = ("design", "satellites_moved", "chosen", "utility", "utility_share", "total_dv_mps")

@@ -4,13 +4,7 @@ from typing import Annotated
 
 import typer
 
-from recon.cli.arguments import (
-    DesignNumber,
-    DesignsIfAny,
-    JobOrRun,
-    Settings,
-    job_from,
-)
+from recon.cli.arguments import DesignNumber, DesignsIfAny, JobOrRun, Settings, job_from
 from recon.cli.output import note, print_table
 
 

@@ -62,7 +62,7 @@ _SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
 
 
 class ImagingChapter(Chapter):
-    """Runs that share a scenario and objectives. Reconfigurable ones are set against others."""
+    """Runs of one scenario. It compares the reconfigurable ones with the best of the others."""
 
     glossary = GLOSSARY
     subject = "Imaging of unforeseen events"
@@ -191,15 +191,9 @@ class ImagingChapter(Chapter):
             return first + usual
         usual = [caveat for caveat in usual if ILLUSTRATIVE not in caveat.text]
         choice = self._criteria, self.suggested, self.exhibits
-        rival_caveats = alternatives.close_call_caveats(
-            *choice
-        ) + alternatives.cheaper_design_caveats(*choice)
-        return [
-            *first,
-            *caveats_on(self.suggested, self.sources, self.remarks),
-            *rival_caveats,
-            *usual,
-        ]
+        on_others = alternatives.close_call_caveats(*choice)
+        on_others += alternatives.cheaper_design_caveats(*choice)
+        return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *on_others, *usual]
 
     def coverage_charts(self) -> list[Chart]:
         if not (self._recommends and self.suggested.source.problem):
@@ -224,13 +218,11 @@ class ImagingChapter(Chapter):
         # Between sensors, a saving would not be that of manoeuvring.
         if "cost_musd" not in goals_of(self.first) or mixes_sensors(self.sources):
             return None
-        objectives = value.compared_objectives(
-            {source.name: source.data for source in self.sources}
-        )
+        compared = value.compared_objectives({source.name: source.data for source in self.sources})
         ours, theirs = (
             # Unfinished runs have a remark of their own here.
             [
-                value.front_of(s.name, s.data, s.scores, objectives)._replace(finished=True)
+                value.front_of(s.name, s.data, s.scores, compared)._replace(finished=True)
                 for s in side
             ]
             for side in (self._side(True), self._side(False))
