@@ -50,7 +50,7 @@ def test_a_place_without_a_gap_counts_as_the_worst():
 def test_the_quick_count_bounds_the_mesh_and_each_place_is_in_its_cell(region, spacing_deg):
     ground = CoveragePlaces([], [region])
     mesh = ground.mesh(spacing_deg)
-    assert 0 < len(mesh.area_km2) <= ground.most_places(spacing_deg)
+    assert 0 < len(mesh.area_km2) <= ground.max_places(spacing_deg)
     cells = cells_of(mesh, spacing_deg)
     at = np.column_stack([mesh.longitude_deg, mesh.latitude_deg])
     assert ((cells[:, :2] <= at) & (at <= cells[:, 2:])).all()
