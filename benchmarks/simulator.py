@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.wire import Wire
 from recon.cluster import lookout, pool
 from recon.cluster.blocks import Block, longest_first
-from recon.cluster.messages import Batch, Order, Reply, idle_sleep_s
+from recon.cluster.messages import Batch, BlockRequest, Reply, idle_sleep_s
 from recon.cluster.pool import Pool
 
 
@@ -101,7 +101,7 @@ class VirtualLink:
         sleep_s = idle_sleep_s(arrival_s - idle_since_s)
         return arrival_s + (sleep_s + self._wire.oversleep_s) / 2 * (sleep_s > 0)
 
-    def send(self, rank: int, order: Order) -> None:
+    def send(self, rank: int, order: BlockRequest) -> None:
         """Work out when and what the worker will reply."""
         wire, message = self._wire, pickle.dumps(order, pickle.HIGHEST_PROTOCOL)
         sent_s = self.now_s() + wire.cost_s(len(message))

@@ -103,13 +103,13 @@ def study_s(runs: list[MeasuredRun], ranks: int, wire: Wire) -> float:
     steps: dict[int, Iterator] = {}
     events: list[tuple[float, int, Effort]] = []
 
-    def hand_out(now_s: float) -> None:
-        gained, took_s = timed(allotment.hand_out)
+    def assign_free_ranks(now_s: float) -> None:
+        gained, took_s = timed(allotment.assign_free_ranks)
         for number in gained.keys() - steps.keys():
             steps[number] = runs[number].generations(allotment.groups[number])
             heapq.heappush(events, (now_s + took_s + hand_over_s, number, efforts[number]))
 
-    hand_out(now_s := 0.0)
+    assign_free_ranks(now_s := 0.0)
     while events:
         now_s, number, effort = heapq.heappop(events)
         allotment.revise(number, effort)
@@ -117,7 +117,7 @@ def study_s(runs: list[MeasuredRun], ranks: int, wire: Wire) -> float:
             heapq.heappush(events, (now_s + step[0], number, step[1]))
         else:
             allotment.release(number)
-            hand_out(now_s)
+            assign_free_ranks(now_s)
     return now_s
 
 

@@ -42,7 +42,7 @@ __all__ = [
     "write_report",
 ]
 
-_HOMES = {
+_NAMES_BY_MODULE = {
     "analysis.runs": ("Run",),
     "api.designs": ("decks", "evaluate", "respond", "sensitivity"),
     "api.results": ("compare", "plot", "write_report"),
@@ -56,9 +56,9 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     # Importing on first use keeps the command line and the workers quick to start.
-    for home, names in _HOMES.items():
+    for module, names in _NAMES_BY_MODULE.items():
         if name in names:
-            return getattr(importlib.import_module(f"recon.{home}"), name)
+            return getattr(importlib.import_module(f"recon.{module}"), name)
     raise AttributeError(f"module 'recon' has no attribute {name!r}")
 
 

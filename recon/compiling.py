@@ -9,7 +9,7 @@ _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "PALS_RANKID
 
 
 class Watcher(Protocol):
-    """Hears of what is really compiled, and of nothing that comes from the cache."""
+    """Is told when a kernel is compiled, but not when one is loaded from the cache."""
 
     def begin(self, cached: bool) -> None:
         """Python has called a kernel that must be compiled. `cached` says if it will be kept."""
@@ -25,5 +25,5 @@ WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 def is_first_rank() -> bool:
-    """Return whether this process speaks for all. It is known before MPI starts."""
+    """Return whether this is rank 0, or the only process. It works before MPI has started."""
     return next((os.environ[name] for name in _RANK_VARIABLES if name in os.environ), "0") == "0"

@@ -11,7 +11,10 @@ class NotEnoughMemory(InputError):
 
 
 def check_memory(needed_bytes: float, purpose: str, keys: str) -> None:
-    """Raise `NotEnoughMemory` unless so many bytes are free. `keys` are those to lower."""
+    """Raise `NotEnoughMemory` unless `needed_bytes` are free.
+
+    The message says what they are for (`purpose`) and which job keys to lower (`keys`).
+    """
     if needed_bytes <= _ALWAYS_FITS_BYTES:
         return
     import psutil

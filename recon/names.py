@@ -1,4 +1,4 @@
-"""Names as people write them, and which name a wrong one was meant to be."""
+"""Normalize names as people write them, and suggest the valid name for a mistyped one."""
 
 import enum
 import functools
@@ -15,8 +15,8 @@ _UNIT = re.compile(
 FILLERS = frozenset({"and", "of", "the"})
 
 
-class _Kind(enum.IntEnum):
-    """The kinds of slip, the likeliest first."""
+class _MistakeKind(enum.IntEnum):
+    """The kinds of mistake in a name, the likeliest first."""
 
     CASE = enum.auto()
     # Before a typo, or `altitude` would be `latitude` and not `altitude_km`.
@@ -26,8 +26,8 @@ class _Kind(enum.IntEnum):
     PARTIAL = enum.auto()
 
 
-# The kind of a slip, and its size.
-_Slip = tuple[_Kind, float]
+# The kind of a mistake, and its size.
+_Mistake = tuple[_MistakeKind, float]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -39,18 +39,19 @@ def column_key(heading: str) -> str:
 
 
 def close_matches(word: str, valid: Iterable[str], partial: bool = True) -> list[str]:
-    """Return the valid names that the likeliest kind of slip turns into a word, the best first.
+    """Return the valid names that `word` may have been meant to be, the best first.
 
-    A slip is another letter case or punctuation, a missing or wrong unit, a typo or, if `partial`,
-    a shortened or lengthened name. Names that are equally good keep their order.
+    The mistake may be another letter case or punctuation, a missing or wrong unit, a typo or, if
+    `partial`, a shortened or lengthened name. Only matches of the likeliest kind are returned.
+    Names that are equally good keep their order.
     """
     words = _words(word)
-    slips = {name: slip for name in valid if (slip := _slip(words, name))}
-    likeliest = min((kind for kind, _ in slips.values()), default=None)
-    if likeliest == _Kind.PARTIAL and not partial:
+    mistakes = {name: mistake for name in valid if (mistake := _mistake(words, name))}
+    likeliest = min((kind for kind, _ in mistakes.values()), default=None)
+    if likeliest == _MistakeKind.PARTIAL and not partial:
         return []
-    names = [name for name, (kind, _) in slips.items() if kind == likeliest]
-    return sorted(names, key=lambda name: (slips[name], name != word))
+    names = [name for name, (kind, _) in mistakes.items() if kind == likeliest]
+    return sorted(names, key=lambda name: (mistakes[name], name != word))
 
 
 def closest(word: str, valid: Iterable[str]) -> str | None:
@@ -82,28 +83,33 @@ def _words(name: str) -> list[str]:
     return column_key(re.sub("(?<=[a-z])(?=[A-Z])", "_", plain)).split("_")
 
 
-def _slip(words: list[str], name: str) -> _Slip | None:
-    """Say how a name became these words. A dotted name may have lost its section too."""
+def _mistake(words: list[str], name: str) -> _Mistake | None:
+    """Return the mistake that turns `name` into `words`, if any. It may have lost its section."""
     forms = {name, name.rpartition(".")[2]}
-    return min(filter(None, (_slip_between(words, _words(form)) for form in forms)), default=None)
+    return min(
+        filter(None, (_mistake_between(words, _words(form)) for form in forms)), default=None
+    )
 
 
-def _slip_between(words: list[str], others: list[str]) -> _Slip | None:
+def _mistake_between(words: list[str], others: list[str]) -> _Mistake | None:
     letters, other_letters = "".join(words), "".join(others)
     if not (letters and other_letters):
         return None
     if letters == other_letters:
-        return _Kind.CASE, 0
+        return _MistakeKind.CASE, 0
     stem, other_stem = _without_unit(words), _without_unit(others)
-    typos, stem_typos = _typos(letters, other_letters), _typos("".join(stem), "".join(other_stem))
+    typos, stem_typos = (
+        _count_typos(letters, other_letters),
+        _count_typos("".join(stem), "".join(other_stem)),
+    )
     if stem_typos == 0:
-        return _Kind.UNIT, typos or len(letters)
+        return _MistakeKind.UNIT, typos or len(letters)
     if typos:
-        return _Kind.TYPO, typos
+        return _MistakeKind.TYPO, typos
     if stem_typos:
-        return _Kind.UNIT_AND_TYPO, stem_typos
-    share = _shared(stem, other_stem)
-    return (_Kind.PARTIAL, -share) if share else None
+        return _MistakeKind.UNIT_AND_TYPO, stem_typos
+    share = _abbreviation_share(stem, other_stem)
+    return (_MistakeKind.PARTIAL, -share) if share else None
 
 
 def _without_unit(words: list[str]) -> list[str]:
@@ -113,16 +119,16 @@ def _without_unit(words: list[str]) -> list[str]:
     return words[:end]
 
 
-def _typos(one: str, other: str) -> int | None:
+def _count_typos(one: str, other: str) -> int | None:
     """Count the typos between two spellings; None if there are too many for their length."""
     length = max(len(one), len(other))
     # In three letters, any change but a swap makes another word.
     most = 1 if length == 3 and sorted(one) == sorted(other) else min(length // 4, 2)
-    return next((count for count in range(most + 1) if _within(one, other, count)), None)
+    return next((count for count in range(most + 1) if _within_edits(one, other, count)), None)
 
 
-def _within(one: str, other: str, edits: int) -> bool:
-    """Return whether so many letters added, dropped, changed or swapped turn one into the other."""
+def _within_edits(one: str, other: str, edits: int) -> bool:
+    """Return whether up to `edits` letters added, dropped, changed or swapped make them equal."""
     if not edits or abs(len(one) - len(other)) > edits:
         return one == other
     pairs = enumerate(zip(one, other, strict=False))
@@ -131,13 +137,13 @@ def _within(one: str, other: str, edits: int) -> bool:
     rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
     if one[:2] == other[:2][::-1]:
         rests.append((one[2:], other[2:]))
-    return any(_within(*rest, edits - 1) for rest in rests)
+    return any(_within_edits(*rest, edits - 1) for rest in rests)
 
 
-def _shared(words: Sequence[str], others: Sequence[str]) -> float:
-    """Return the share of the longer name that is left in the shorter; 0 if it is not short for it.
+def _abbreviation_share(words: Sequence[str], others: Sequence[str]) -> float:
+    """Return the share of the longer name's letters that the shorter keeps; 0 if it is unrelated.
 
-    Each word of the shorter must stand for one of the longer's, in any order.
+    Each word of the shorter must match one of the longer's, in any order.
     """
     few, many = sorted(
         ([word for word in name if word not in FILLERS] for name in (words, others)), key=len
@@ -146,7 +152,7 @@ def _shared(words: Sequence[str], others: Sequence[str]) -> float:
         return 0
     length, kept = max(len("".join(few)), len("".join(many))), 0
     for word in few:
-        if not (partners := [other for other in many if _stands_for(word, other)]):
+        if not (partners := [other for other in many if _words_match(word, other)]):
             return 0
         partner = word if word in partners else partners[0]
         many.remove(partner)
@@ -155,11 +161,12 @@ def _shared(words: Sequence[str], others: Sequence[str]) -> float:
     return kept / length if kept * (3 if many else 4) >= length else 0
 
 
-def _stands_for(word: str, other: str) -> bool:
+def _words_match(word: str, other: str) -> bool:
+    """Return whether two words are equal, or one is an abbreviation or a typo of the other."""
     short, long = sorted((word, other), key=len)
     # `evals` is short for `evaluations`.
     start = short.removesuffix("s") if long.endswith("s") else short
     if short == long or (len(start) >= 3 and long.startswith(start)):
         return True
     # Short words that differ in a letter are too often different words.
-    return len(short) >= 7 and _typos(word, other) == 1
+    return len(short) >= 7 and _count_typos(word, other) == 1

@@ -13,7 +13,7 @@ from recon.errors import InputError
 
 @functools.cache
 def dtype_of(row: Any) -> np.dtype:
-    """Return the type of arrays whose rows have a NamedTuple's fields."""
+    """Return the structured dtype that has the fields of the NamedTuple class `row`."""
     # Cached because numba knows a record type by its identity.
     kinds = {float: np.float64, int: np.int64, bool: np.bool_}
     fields = [(name, kinds[kind]) for name, kind in row.__annotations__.items()]
@@ -21,7 +21,7 @@ def dtype_of(row: Any) -> np.dtype:
 
 
 def records_of(row: Any, columns: Mapping[str, ArrayLike], count: int) -> Records:
-    """Return so many rows of a NamedTuple. A field without a column takes its default."""
+    """Return `count` records of the NamedTuple class `row`. A missing column takes its default."""
     records, columns = np.empty(count, dtype_of(row)), {**row._field_defaults, **columns}
     for name in row._fields:
         records[name] = columns[name]

@@ -71,7 +71,7 @@ class Bounds(Section):
 
     @classmethod
     def facts(cls, name: str) -> dict[str, Any]:
-        """Return what `bounds` declared for a key."""
+        """Return the `low`, `high` and `decimals` that `bounds` declared for a key."""
         return cast(dict[str, Any], cls.model_fields[name].json_schema_extra or {})
 
     @classmethod
@@ -81,7 +81,7 @@ class Bounds(Section):
 
     @classmethod
     def breach(cls, name: str, value: float, label: str | None = None) -> str | None:
-        """Say how a value breaks a variable's limits, if it does."""
+        """Return an error message if a value is outside a variable's limits, or else None."""
         facts = cls.facts(name)
         allowed = min(max(value, facts["low"]), facts["high"])
         return None if allowed == value else out_of_range(label or name, value, allowed)
@@ -96,7 +96,7 @@ class Bounds(Section):
         return ends
 
 
-# The likely slip when a value is far too large, by the end of its name.
+# The likely wrong unit of a value that is far too large, by the end of its name.
 _WRONG_UNITS = {
     "_km": "in metres",
     "aperture_m": "in centimetres or millimetres",

@@ -22,8 +22,9 @@ class Block(NamedTuple):
 def block_edges(work: Floats, workers: int) -> Ints:
     """Return where blocks start and stop, given each task's estimated work.
 
-    A round has a block for each worker, and half the work of the round before. So few messages
-    carry most of the work, and the small blocks at the end make up for errors in the estimates.
+    Blocks come in rounds. A round has a block for each worker, and half the work of the round
+    before. So a few messages carry most of the work, and the small blocks at the end make up for
+    errors in the estimates.
     """
     if len(work) < 2 * workers:
         return np.arange(len(work) + 1)
@@ -39,7 +40,7 @@ def block_edges(work: Floats, workers: int) -> Ints:
 
 
 def longest_first(work: Floats, workers: int) -> list[Block]:
-    """Cut tasks with estimated `work` into runs of neighbours, and sort those by their sums."""
+    """Cut the tasks into blocks of consecutive ones, sorted by falling estimated `work`."""
     edges = block_edges(work, workers)
     order = np.argsort(-np.add.reduceat(work, edges[:-1]), kind="stable")
     return list(map(Block, edges[order].tolist(), edges[order + 1].tolist()))

@@ -1,4 +1,4 @@
-"""Start a plain command again under a launcher, and watch over it."""
+"""Start a command on several ranks with mpiexec or srun, and supervise it."""
 
 import contextlib
 import math
@@ -21,7 +21,7 @@ from recon.errors import InputError
 
 # SLURM warns a minute before the limit, and the job must still be requeued.
 _STOPPING_S = 45.0
-# Passes its input on and, once nobody reads that, swallows the rest.
+# Copies its input to its output and, once that is closed, discards the rest.
 _RELAY = "cat 2> /dev/null; exec cat > /dev/null"
 
 
@@ -48,7 +48,7 @@ def find_mpiexec() -> str | None:
 
 
 def mpiexec_words(ranks: int | None, say: Callable[[str], None]) -> list[str]:
-    """Return the words that start a command on this machine's cores; none for one process."""
+    """Return the mpiexec prefix that runs a command on this machine; empty for one process."""
     count = ranks or usable_cores()
     if count == 1:
         return []
@@ -87,7 +87,10 @@ def supervise(
     }
     changes = {**dict.fromkeys(step.inherited()), **env, SUPERVISED: "1"}
     variables = defaults | system.environment(changes)
-    with _unbreakable(descriptor) as output, _unbreakable(error_descriptor) as errors:
+    with (
+        _without_broken_pipe(descriptor) as output,
+        _without_broken_pipe(error_descriptor) as errors,
+    ):
         try:
             process = subprocess.Popen(
                 command,
@@ -106,24 +109,27 @@ def supervise(
                     meanwhile()
                     time.sleep(0.05)
             finally:
-                _see_out(process)
+                _stop_ranks(process)
     return process.returncode
 
 
-def _see_out(process: subprocess.Popen[bytes]) -> None:
-    """Ask the ranks to stop, and end them if one is deep in a task. A checkpoint is never torn."""
+def _stop_ranks(process: subprocess.Popen[bytes]) -> None:
+    """Ask the ranks to stop, and kill them if they take too long. Checkpoints stay whole."""
     assert process.stdin
     process.stdin.close()
-    for patience_s, end in ((_STOPPING_S, process.terminate), (2.0, process.kill)):
+    for timeout_s, end in ((_STOPPING_S, process.terminate), (2.0, process.kill)):
         try:
-            process.wait(patience_s)
+            process.wait(timeout_s)
         except subprocess.TimeoutExpired:
             end()
 
 
 @contextlib.contextmanager
-def _unbreakable(descriptor: int) -> Iterator[int]:
-    """Yield a way to an output that outlasts its reader. A broken pipe would kill a launcher."""
+def _without_broken_pipe(descriptor: int) -> Iterator[int]:
+    """Yield a descriptor that writes to `descriptor`, and stays open if its reader exits.
+
+    A broken pipe would kill a launcher.
+    """
     mode = os.fstat(descriptor).st_mode
     if not (stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)):
         yield descriptor
@@ -142,9 +148,9 @@ def _unbreakable(descriptor: int) -> Iterator[int]:
 
 
 def without_slurm() -> dict[str, None]:
-    """Return the changes to its environment that keep mpiexec within an srun shell.
+    """Return the environment changes that hide SLURM from mpiexec in an interactive srun shell.
 
-    With the job in sight, it would have srun wait for the cores that the shell holds.
+    If it saw the job, mpiexec would call srun, which would wait for the cores that the shell holds.
     """
     return {name: None for name in os.environ if name.startswith("SLURM_") and step.in_shell()}
 
@@ -155,7 +161,7 @@ def supervised() -> bool:
 
 
 def obey_supervisor(stop: StopRequest) -> None:
-    """On rank 0 under `supervise`, stop when the input ends."""
+    """On rank 0 under `supervise`, request a stop when standard input is closed."""
 
     def watch() -> None:
         while os.read(sys.stdin.fileno(), 1024):

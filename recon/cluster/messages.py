@@ -1,4 +1,4 @@
-"""What a master and its workers say to each other."""
+"""The messages between a master and its workers, and the interface that carries them."""
 
 from collections.abc import Iterator
 from enum import Enum, auto
@@ -20,13 +20,13 @@ class Batch(Protocol):
         """The type of a task's result."""
 
     def part(self, block: Block) -> "Batch":
-        """Return some of the tasks, with no more than they need, since that is what travels."""
+        """Return a block's tasks with only the data that they need, to be sent to a worker."""
 
     def run(self, shared: Any) -> Iterator[Any]:
         """Yield the result of each task."""
 
 
-class Order(NamedTuple):
+class BlockRequest(NamedTuple):
     """A block to run. `shared` is a pickle, sent only if the worker lacks it."""
 
     start: int
@@ -36,15 +36,15 @@ class Order(NamedTuple):
 
 
 class Command(Enum):
-    """Messages with no content: drop the block, leave for good, and save and stop."""
+    """Messages with no content: cancel the block, end the worker, and save and stop."""
 
     CANCEL = auto()
     DISMISS = auto()
     STOP = auto()
 
 
-class Reinforce(NamedTuple):
-    """To the master of a group: these ranks are yours too."""
+class AddWorkers(NamedTuple):
+    """To the master of a group: add these ranks to your pool."""
 
     workers: list[int]
 
@@ -82,7 +82,7 @@ class Link(Protocol):
         """Return a sender and its message, if one is waiting."""
 
     def pause(self, idle_s: float) -> None:
-        """Pass a little time between polls, having been idle for so long."""
+        """Wait briefly between polls. `idle_s` is the time since the last message."""
 
 
 def idle_sleep_s(idle_s: float) -> float:

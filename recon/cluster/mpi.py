@@ -9,7 +9,7 @@ from recon.cluster import step, system
 from recon.errors import InputError
 
 _MPIEXEC_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
-# SLURM_NTASKS is no such sign: a batch script sees it too.
+# SLURM_NTASKS does not show that a launcher was used: a batch script sees it too.
 _SIZE_VARIABLES = (*_MPIEXEC_SIZES, "SLURM_STEP_NUM_TASKS")
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "PALS_RANKID")
 # Set for the ranks that Recon itself starts.
@@ -68,8 +68,8 @@ def connect() -> Any:
 
     # Starting MPICH under a launcher that it cannot talk to aborts without a useful word.
     pmix_alone = "PMIX_RANK" in os.environ and "PMI_RANK" not in os.environ
-    deaf = pmix_alone and lacks_pmix(library)
-    if launched() and not deaf and not MPI.Is_initialized():
+    incompatible = pmix_alone and lacks_pmix(library)
+    if launched() and not incompatible and not MPI.Is_initialized():
         # srun's PMI takes lines of 1,024 bytes, and now and then UCX's address needs more.
         if "SLURM_STEP_NUM_TASKS" in os.environ and re.search(r"Device:.*ucx.*ofi", library):
             os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")

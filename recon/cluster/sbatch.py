@@ -1,4 +1,4 @@
-"""Write batch scripts, and submit them so that their lines hold whatever the site has set."""
+"""Write batch scripts, and submit them so that no SBATCH_ variable overrides their options."""
 
 import os
 import re
@@ -13,18 +13,18 @@ from recon.errors import InputError
 
 Options = Mapping[str, object]
 
-# The warning goes to the batch process, which can hold it for ranks that are still starting.
+# The time-limit warning goes to the batch process, which can hold it until the ranks have started.
 DIRECTIVES = (f"--signal=B:USR1@{slurm.WARNING_S}", "--requeue", "--open-mode=append")
 DEFAULT_ARRAY_SIZE = 1001
 
-# sbatch ranks these variables above a script's lines.
+# sbatch lets these variables override a script's #SBATCH lines.
 _VARIABLES = {
     "job-name": "SBATCH_JOB_NAME",
     "time": "SBATCH_TIMELIMIT",
     "partition": "SBATCH_PARTITION",
     "account": "SBATCH_ACCOUNT",
 }
-# These would cost any job its warning, its requeue or its log, or run it many times over.
+# These would take away a job's warning, requeue or log, or run it many times over.
 _HARMFUL = (
     *("SBATCH_SIGNAL", "SBATCH_NO_REQUEUE", "SBATCH_ARRAY_INX"),
     *("SBATCH_OPEN_MODE", "SBATCH_OUTPUT", "SBATCH_ERROR"),
@@ -37,7 +37,7 @@ def fallback(option: str, default: str) -> str | None:
 
 
 def overruled(options: Options) -> list[str]:
-    """Return the variables that are set, and that `submit` does not let sbatch obey."""
+    """Return the SBATCH_ variables that are set, and that `submit` removes or changes."""
     names = [name for option, name in _VARIABLES.items() if options.get(option) is not None]
     if os.environ.get("SBATCH_EXPORT") != _export():
         names.append("SBATCH_EXPORT")
@@ -52,7 +52,7 @@ def _export() -> str:
 
 
 def batch_script(options: Options, lines: Sequence[str]) -> str:
-    """Return a script with sbatch's options, those that are None aside, and lines of bash."""
+    """Return a script of #SBATCH lines, for the options that are not None, and lines of bash."""
     given = [f"--{name}={_quote(str(text))}" for name, text in options.items() if text is not None]
     header = [f"#SBATCH {directive}" for directive in (*given, *DIRECTIVES)]
     return "\n".join(["#!/bin/bash", *header, "", *lines, ""])
@@ -98,7 +98,7 @@ def array_size() -> int:
 
 
 def job_arrays(numbers: Sequence[int], size: int) -> list[JobArray]:
-    """Share rising numbers among arrays whose indices stay below a size.
+    """Split ascending run numbers into job arrays whose indices stay below `size`.
 
     A number that is too high keeps its last digits as its index. --output cannot add, but it
     can write the first digits before those.
@@ -113,7 +113,7 @@ def job_arrays(numbers: Sequence[int], size: int) -> list[JobArray]:
 
 
 def array_ranges(numbers: Sequence[int]) -> str:
-    """Return rising numbers as sbatch's --array takes them: 1-3,7."""
+    """Return ascending numbers as sbatch's --array takes them: 1-3,7."""
     present = set(numbers)
     firsts = [number for number in numbers if number - 1 not in present]
     lasts = [number for number in numbers if number + 1 not in present]

@@ -31,7 +31,7 @@ class StopRequest:
         self._last_signal = signal.SIGINT
 
     def listen(self) -> dict[signal.Signals, Any]:
-        """Catch the signals, which only the main thread can. Return the handlers before."""
+        """Catch the signals, if this is the main thread. Return the previous handlers."""
         numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
         return {number: signal.signal(number, self._handle) for number in numbers}
 
@@ -43,7 +43,7 @@ class StopRequest:
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
-        """Catch the signals for a while."""
+        """Catch the signals within a `with` block."""
         before = self.listen()
         try:
             yield
@@ -58,7 +58,7 @@ class StopRequest:
         try:
             if self.requested:
                 raise Stopped
-            with self._insisting():
+            with self._repeating_ignored_signals():
                 yield
         except Exception:
             # A library may have wrapped the interruption in an error of its own.
@@ -69,8 +69,8 @@ class StopRequest:
             self._at_once = False
 
     @contextlib.contextmanager
-    def _insisting(self) -> Iterator[None]:
-        """Repeat a signal whose `Stopped` Python drops, as it does in LLVM's callbacks."""
+    def _repeating_ignored_signals(self) -> Iterator[None]:
+        """Send the signal again if Python ignores its `Stopped`, as it does in LLVM's callbacks."""
         usual, repeats = sys.unraisablehook, []
 
         def repeat(dropped: "sys.UnraisableHookArgs") -> None:

@@ -34,7 +34,7 @@ def job_id() -> str:
 
 
 def site_setting(name: str) -> str:
-    """Return a line of the site's configuration, or nothing if SLURM does not tell."""
+    """Return a value of the site's SLURM configuration; empty if it cannot be read."""
     with contextlib.suppress(InputError):
         if found := re.search(rf"(?m)^{name} *= *(\S+)", ask("scontrol", "show", "config")):
             return found[1]
@@ -42,7 +42,7 @@ def site_setting(name: str) -> str:
 
 
 def srun() -> list[str]:
-    """Return the words that start a command on all tasks of this job."""
+    """Return the srun prefix that starts a command on all tasks of this job."""
     # Without --kill-on-bad-exit, a rank that is killed leaves the others waiting for it.
     # Without --export, the ranks of a job that was submitted with NONE get no environment.
     words = ["srun", "--kill-on-bad-exit=1", "--input=0", "--export=ALL"]
@@ -82,15 +82,15 @@ def _user_chose_plugin(library: str) -> bool:
     return not useless and plugin != site_setting("MpiDefault")
 
 
-class Standing(NamedTuple):
-    """What SLURM says of a job whose run has stopped."""
+class StopCause(NamedTuple):
+    """Why SLURM stopped a job."""
 
     preempted: bool
     cancelled: bool
     out_of_time: bool
 
 
-def standing(job: str) -> Standing:
+def standing(job: str) -> StopCause:
     """Find out why a job was told to stop."""
     state, reason, preempted_at, left = _fields(job, "State", "Reason", "PreemptTime", "TimeLeft")
     timed_out, preempted = reason == "TimeLimit", preempted_at[:1].isdigit()
@@ -98,7 +98,7 @@ def standing(job: str) -> Standing:
     clock = re.fullmatch(r"(\d+):(\d+)", left)
     near_limit = bool(clock and 60 * int(clock[1]) + int(clock[2]) <= _NEAR_LIMIT_S)
     ended = state not in RUNNING_STATES and not timed_out
-    return Standing(
+    return StopCause(
         preempted=preempted,
         cancelled=ended and (not preempted or _ended_within_grace(job)),
         out_of_time=timed_out or (near_limit and not preempted),
@@ -118,7 +118,7 @@ def _ended_within_grace(job: str) -> bool:
 
 
 def _grace_s(partition: str, qos: str) -> int:
-    """Return how long a preempted job may go on, or 0 if SLURM does not tell."""
+    """Return how long a preempted job may go on, or 0 if that cannot be read."""
     with contextlib.suppress(InputError):
         if site_setting("PreemptType") == "preempt/qos":
             answer = ask("sacctmgr", "-nP", "show", "qos", qos, "format=GraceTime")
@@ -131,7 +131,9 @@ def _grace_s(partition: str, qos: str) -> int:
 
 def _fields(job: str, *names: str) -> list[str]:
     layout = ",".join(f"{name}:|" for name in names)
-    answer = _insist("squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={layout}")
+    answer = _ask_with_retries(
+        "squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={layout}"
+    )
     if answer.count("|") < len(names):
         raise InputError(f"squeue does not list job {job}")
     return answer.split("|")[: len(names)]
@@ -139,11 +141,14 @@ def _fields(job: str, *names: str) -> list[str]:
 
 def requeue(job: str) -> None:
     """Put a job back into the queue, unless SLURM has done so on preempting it."""
-    _insist("scontrol", "requeue", job, harmless="pending execution")
+    _ask_with_retries("scontrol", "requeue", job, harmless="pending execution")
 
 
-def _insist(*command: str, harmless: str | None = None) -> str:
-    """Ask several times, since a busy controller drops requests and nobody is there to retry."""
+def _ask_with_retries(*command: str, harmless: str | None = None) -> str:
+    """Run a SLURM command with retries, since a busy controller drops requests.
+
+    An error whose message contains `harmless` counts as success.
+    """
     pauses_s = list(_RETRY_PAUSES_S)
     while True:
         try:
@@ -157,7 +162,10 @@ def _insist(*command: str, harmless: str | None = None) -> str:
 
 
 def ask(*command: str, script: str = "", changes: Mapping[str, str | None] | None = None) -> str:
-    """Return what a command of SLURM prints. `changes` are those to its environment."""
+    """Run a SLURM command with `script` as its input and `changes` to its environment.
+
+    Return its output.
+    """
     env = environment(changes or {})
     if command[0] == "squeue":
         # A user's defaults could hide this job, or change how times are written.

@@ -19,12 +19,12 @@ def inside() -> bool:
 
 
 def under_mpiexec() -> bool:
-    """Return whether an mpiexec started this process, so that no step around it counts."""
+    """Return whether mpiexec started this process. An enclosing srun step is then irrelevant."""
     return any(name in os.environ for name in _MPIEXEC_VARIABLES)
 
 
 def in_shell() -> bool:
-    """Return whether this is a lone command of a shell that srun started, and so no rank."""
+    """Return whether this is a plain command in a shell that srun started, and not a rank."""
     is_task = os.environ.get("SLURM_TASK_PID") == str(os.getpid())
     if not inside() or is_task or under_mpiexec():
         return False

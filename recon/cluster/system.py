@@ -13,7 +13,7 @@ UNIX = hasattr(signal, "SIGUSR1")
 
 
 def require_unix(what: str) -> None:
-    """Refuse on Windows."""
+    """Raise `InputError` on Windows, saying that `what` needs Linux."""
     if not UNIX:
         raise InputError(
             f"{what} needs Linux. On Windows, Recon works in one process; for more, "

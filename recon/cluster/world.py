@@ -1,4 +1,4 @@
-"""Give each rank its part: rank 0 the pool, and the others their work."""
+"""Join the MPI ranks: rank 0 gets the pool, and the others become its workers."""
 
 import contextlib
 import os
@@ -9,7 +9,7 @@ from typing import Any
 
 from recon.cluster.messages import idle_sleep_s
 from recon.cluster.mpi import connect
-from recon.cluster.pool import PATIENCE_S, Pool
+from recon.cluster.pool import CANCEL_TIMEOUT_S, Pool
 from recon.cluster.signals import StopRequest
 from recon.cluster.worker import Worker
 
@@ -34,7 +34,7 @@ class MpiLink:
         self._posted.append(self.communicator.isend(message, dest=rank))
 
     def close(self) -> None:
-        """Let go of the communicator, once all messages are through."""
+        """Free the communicator, once all messages have been sent."""
         for request in self._posted:
             request.Wait()
         self.communicator.Free()
@@ -48,7 +48,7 @@ class MpiLink:
         return None
 
     def pause(self, idle_s: float) -> None:
-        """Stay alert just after a message, and sleep longer the longer nothing comes."""
+        """Only yield the core just after a message, and sleep longer the longer none comes."""
         if sleep_s := idle_sleep_s(idle_s):
             time.sleep(sleep_s)
         else:
@@ -72,7 +72,7 @@ def join(stop: StopRequest) -> Iterator[Pool | None]:
             try:
                 yield pool
             finally:
-                if link and not pool.recall(PATIENCE_S):
+                if link and not pool.recall(CANCEL_TIMEOUT_S):
                     _abort(link, 75 if stop.requested else 1)
                 pool.dismiss()
     if link:

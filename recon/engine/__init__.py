@@ -1,1 +1,1 @@
-"""Problems, Monte Carlo, runs, studies and the run file. It knows no satellite."""
+"""Problems, Monte Carlo, runs, studies and the run file. Nothing here is about satellites."""

@@ -1,4 +1,4 @@
-"""A user's own problem, dressed as an architecture."""
+"""Adapt a user's own `Problem` to the `Architecture` interface."""
 
 import json
 import math

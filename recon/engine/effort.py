@@ -1,11 +1,11 @@
-"""Estimate what a run still needs. It steers the ranks, and can change no result."""
+"""Estimate the work that a run has left. It decides how many ranks it gets, but no result."""
 
 from recon.cluster.allotment import Effort
 from recon.engine.architecture import Architecture
 from recon.engine.run_file import RunData
 
-# For each evaluation, the time that more ranks cannot shorten: the search, and its messages.
-# With as many ranks as that goes into an evaluation's work, they stand idle half of the time.
+# For each evaluation, the time that more ranks cannot shorten: the search, and its messages. With
+# (an evaluation's work / this) ranks, they are idle half of the time.
 _SERIAL_S = 50e-6
 
 
@@ -17,7 +17,10 @@ def effort_of(problem: Architecture, data: RunData | None) -> Effort:
 
 
 def effort_after(problem: Architecture, done: int, busy_s: float) -> Effort:
-    """Return the effort up to the cap: at the pace of the evaluations done, or else by a guess."""
+    """Return the effort from `done` evaluations, which took `busy_s`, to the job's maximum.
+
+    Before the first evaluation, it uses the problem's own estimate of the time for one.
+    """
     job, evaluation_s = problem.job, busy_s / done if done else problem.evaluation_s()
     simulated = bool(problem.searched_columns())
     designs = min(job.search.initial_population, job.search.max_evaluations)

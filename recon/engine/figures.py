@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+# The columns that say whether a design is feasible, and which constraints it breaks.
 VERDICT = ("feasible", "violations")
 
 
@@ -25,7 +26,7 @@ class FigureReader:
         self._checked: set[tuple[Any, ...]] = set()
 
     def read(self, result: Any) -> dict[str, float]:
-        """Return the figures of a dictionary, or of the one number that a lone objective needs."""
+        """Return `simulate`'s result as figures by name. One number will do for one objective."""
         if not isinstance(result, Mapping):
             if len(self.objectives) > 1:
                 raise TypeError(

@@ -1,4 +1,4 @@
-"""From a search to its result: the designs that are still a front on the final decks."""
+"""Score a search's best designs on the final decks, and keep those that stay non-dominated."""
 
 import itertools
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from recon.search.selection import non_dominated
 from recon.search.state import SearchState
 from recon.search.variables import Space
 
-# Each round picks by the final decks, so many would make those less than fresh.
+# Each round selects designs by their results on the final decks, so many rounds would bias those.
 _REPLACEMENT_ROUNDS = 3
 _NEAR_MISSES = 10
 
@@ -39,9 +39,9 @@ def score_front(state: SearchState, scorer: Scorer) -> Scores:
 
 
 def near_misses(state: SearchState, scorer: Scorer) -> Scores:
-    """Score the designs that came nearest to the requirements, each from an ε-box of its own.
+    """Score the designs that came nearest to the requirements, at most one from each ε-box.
 
-    They keep to the model's own constraints, and the nearest on the scorer's decks comes first.
+    They meet the model's own constraints. The nearest on the scorer's decks comes first.
     """
     evaluations, problem = state.evaluations, scorer.problem
     margins = state.extra.get(MARGINS, np.zeros((len(evaluations), 1)))
@@ -55,17 +55,17 @@ def near_misses(state: SearchState, scorer: Scorer) -> Scores:
 
 
 def _with_replacements(state: SearchState, scorer: Scorer, finalists: Ints) -> Scores:
-    """Score the finalists, and fill the holes of those that miss a requirement on these decks.
+    """Score the finalists, and add replacements for those that miss a requirement on these decks.
 
-    A search drives designs to the very limit on its own decks. What they lose on fresh ones
-    tells how much margin their replacements need.
+    A search drives designs right up to a limit on its own decks. The margin that they lose on fresh
+    decks is the margin that their replacements must have.
     """
     problem, evaluations = scorer.problem, state.evaluations
     scores = latest = _score(state, scorer, finalists)
-    needs, tried = problem.simulated_requirements(), finalists
-    wanted = np.zeros(len(needs))
+    requirements, tried = problem.simulated_requirements(), finalists
+    wanted = np.zeros(len(requirements))
     for _ in range(_REPLACEMENT_ROUNDS):
-        final = margins_of(needs, latest.rows)
+        final = margins_of(requirements, latest.rows)
         if not (final < 0).any():
             break
         lost = state.extra[MARGINS][finalists] - final
@@ -80,7 +80,7 @@ def _with_replacements(state: SearchState, scorer: Scorer, finalists: Ints) -> S
 
 
 def _with_new_boxes(problem: Architecture, scores: Scores, others: Scores) -> Scores:
-    """Add those of other designs that are feasible, and reach an ε-box that was open."""
+    """Return the feasible `scores`, and the feasible `others` that reach a new ε-box."""
     if not others.rows:
         return scores
     samples = {name: np.vstack([own, others.samples[name]]) for name, own in scores.samples.items()}
@@ -94,7 +94,7 @@ def _score(state: SearchState, scorer: Scorer, numbers: Ints) -> Scores:
     problem = scorer.problem
     designs = Space(problem.variables).designs(state.evaluations["design"][numbers])
     scores = scorer.score(designs)
-    first = [*problem.headline, *(need.column for need in problem.requirements)]
+    first = [*problem.headline, *(requirement.column for requirement in problem.requirements)]
     rows = [
         problem.to_row(design) | _moved_forward(row, first)
         for design, row in zip(designs, scores.rows, strict=True)
@@ -103,7 +103,7 @@ def _score(state: SearchState, scorer: Scorer, numbers: Ints) -> Scores:
 
 
 def _moved_forward(row: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    """Move the main figures before the verdict, up to which a terminal shows a front."""
+    """Move the named columns before `feasible`, since a terminal shows a front up to that one."""
     objectives = itertools.takewhile(lambda name: name != "feasible", row)
     return {name: row[name] for name in (*objectives, *names) if name in row} | row
 
@@ -113,6 +113,8 @@ def _feasible(scores: Scores) -> Ints:
 
 
 def _minimized(problem: Architecture, scores: Scores) -> Floats:
-    goals = problem.objectives
-    values = [[row[goal.name] for goal in goals] for row in scores.rows]
-    return np.reshape(values, (len(values), len(goals))) * [goal.sign for goal in goals]
+    objectives = problem.objectives
+    values = [[row[objective.name] for objective in objectives] for row in scores.rows]
+    return np.reshape(values, (len(values), len(objectives))) * [
+        objective.sign for objective in objectives
+    ]

@@ -1,8 +1,8 @@
-"""Keep two runs off one file, without the file system's locks.
+"""Stop two runs from writing one run file, without the file system's locks.
 
-Cluster file systems may have no locks, keep them to one node, or keep those of a crashed node.
-So a run puts a ticket, an empty file named after its process, into a folder beside the run file,
-and touches it every second. It holds the run file if it then sees no other live ticket.
+Cluster file systems may have no locks, keep them to one node, or keep those of a crashed node. So a
+run puts a *ticket*, an empty file named after its process, into a folder beside the run file, and
+touches it every second as a heartbeat. It holds the lock if it sees no other live ticket.
 """
 
 import contextlib
@@ -19,12 +19,12 @@ from pathlib import Path
 from recon.errors import InputError
 from recon.files.atomic import patiently
 
-_BEAT_S = 1.0
-# A ticket from another machine is dead once it has been watched for so long without a beat.
-_SILENCE_S = 15.0
+_HEARTBEAT_S = 1.0
+# A ticket from another machine is dead once it has been watched this long without a heartbeat.
+_HEARTBEAT_TIMEOUT_S = 15.0
 # A run that has just been told to stop needs a moment to save and let go.
 _GRACE_S = 5.0
-# `is_claimed` cannot watch, so it trusts that clocks agree to well within this.
+# `is_claimed` cannot wait for a heartbeat, so it assumes that clocks agree to well within this.
 _STALE_S = 60.0
 
 
@@ -33,12 +33,12 @@ class InUse(InputError):
 
 
 class Claim:
-    """A hold on a run file."""
+    """The lock on a run file."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         pid = os.getpid()
-        parts = socket.gethostname(), _machine(), pid, _birth(pid), secrets.token_hex(4)
+        parts = socket.gethostname(), _machine_id(), pid, _process_start(pid), secrets.token_hex(4)
         self.ticket = _folder(path) / "+".join(map(str, parts))
 
     def check(self) -> None:
@@ -47,31 +47,37 @@ class Claim:
             raise InUse(f"{self._path}: this run lost its lock, and leaves the file as it is")
 
     def acquire(self) -> None:
-        """Wait until all other tickets are gone or dead, or refuse."""
+        """Wait until all other tickets are gone or dead. Raise `InUse` if one stays alive."""
         start_s = time.monotonic()
         first_seen: dict[Path, tuple[float, float]] = {}
-        while not self._try():
-            for ticket, beat in _beats(self.ticket.parent).items():
+        while not self._try_acquire():
+            for ticket, beat in _heartbeats(self.ticket.parent).items():
                 seen_s, first_beat = first_seen.setdefault(ticket, (time.monotonic(), beat))
                 alive = True if beat != first_beat else _process_lives(ticket)
-                if alive is False or (alive is None and time.monotonic() > seen_s + _SILENCE_S):
+                if alive is False or (
+                    alive is None and time.monotonic() > seen_s + _HEARTBEAT_TIMEOUT_S
+                ):
                     _remove(ticket)
                 elif alive and time.monotonic() > start_s + _GRACE_S:
                     host, _, pid, *_ = [*ticket.name.split("+"), "?", "?"]
                     raise InUse(
                         f"{self._path}: another run is using this file (process {pid} on {host})"
                     )
-            # Runs that started together have both stepped back, and must not return together.
+            # Runs that tried at the same time have both withdrawn, and must not retry at the same
+            # time.
             time.sleep(random.SystemRandom().uniform(0.01, 0.1))
 
-    def _try(self) -> bool:
-        """Of two runs that try at once, at least one sees the other's ticket."""
+    def _try_acquire(self) -> bool:
+        """Place the ticket, and return whether it is the only one. If not, remove it again.
+
+        Of two runs that try at once, at least one sees the other's ticket.
+        """
         folder = self.ticket.parent
-        if _beats(folder):
+        if _heartbeats(folder):
             return False
         if not patiently(self._place_ticket):
             return False
-        if list(_beats(folder)) == [self.ticket]:
+        if list(_heartbeats(folder)) == [self.ticket]:
             return True
         _remove(self.ticket)
         return False
@@ -85,9 +91,9 @@ class Claim:
             return False
         return True
 
-    def beat(self, released: threading.Event) -> None:
-        """Show other machines that this run lives."""
-        while not released.wait(_BEAT_S):
+    def send_heartbeats(self, released: threading.Event) -> None:
+        """Touch the ticket until `released`, to show other machines that this run is alive."""
+        while not released.wait(_HEARTBEAT_S):
             with contextlib.suppress(OSError):
                 os.utime(self.ticket)
 
@@ -100,14 +106,14 @@ class Claim:
 
 @contextlib.contextmanager
 def claim(path: Path) -> Iterator[Claim]:
-    """Hold a run file, or refuse if a live run does."""
+    """Lock a run file within a `with` block. Raise `InUse` if a live run has it."""
     held, released = Claim(path), threading.Event()
     try:
         try:
             held.acquire()
         except OSError as error:
             raise InputError(f"{path}: cannot write here: {error.strerror}") from error
-        threading.Thread(target=held.beat, args=[released], daemon=True).start()
+        threading.Thread(target=held.send_heartbeats, args=[released], daemon=True).start()
         yield held
     finally:
         released.set()
@@ -117,7 +123,7 @@ def claim(path: Path) -> Iterator[Claim]:
 def is_claimed(path: Path) -> bool:
     """Return whether a live run holds a run file. Asking writes nothing."""
     with contextlib.suppress(OSError):
-        for ticket, beat in _beats(_folder(path)).items():
+        for ticket, beat in _heartbeats(_folder(path)).items():
             alive = _process_lives(ticket)
             if alive or (alive is None and time.time() < beat + _STALE_S):
                 return True
@@ -127,7 +133,7 @@ def is_claimed(path: Path) -> bool:
 def has_ticket(path: Path) -> bool:
     """Return whether a run holds a run file, or died holding it."""
     with contextlib.suppress(OSError):
-        return bool(_beats(_folder(path)))
+        return bool(_heartbeats(_folder(path)))
     return False
 
 
@@ -136,17 +142,17 @@ def _folder(path: Path) -> Path:
     return target.with_name(f"{target.name}.locks")
 
 
-def _beats(folder: Path) -> dict[Path, float]:
+def _heartbeats(folder: Path) -> dict[Path, float]:
     """Return when each ticket was last touched."""
     beats = {}
     with contextlib.suppress(FileNotFoundError):
         for ticket in patiently(lambda: list(folder.iterdir())):
             with contextlib.suppress(FileNotFoundError):
-                beats[ticket] = _last_beat(ticket)
+                beats[ticket] = _last_heartbeat(ticket)
     return beats
 
 
-def _last_beat(ticket: Path) -> float:
+def _last_heartbeat(ticket: Path) -> float:
     def read() -> float:
         # NFS answers from its cache unless the file is opened.
         with ticket.open("rb") as file:
@@ -159,7 +165,7 @@ def _remove(ticket: Path) -> None:
     patiently(lambda: ticket.unlink(missing_ok=True))
 
 
-def _machine() -> str | None:
+def _machine_id() -> str | None:
     """Return a name that processes share only if a process id means the same to them."""
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text()
@@ -169,7 +175,7 @@ def _machine() -> str | None:
     return hashlib.sha256(f"{socket.gethostname()}{boot}{namespace}".encode()).hexdigest()[:16]
 
 
-def _birth(pid: int) -> str | None:
+def _process_start(pid: int) -> str | None:
     """Return the time at which a process began, "ended" for a zombie, or None if it is hidden."""
     try:
         state, *fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
@@ -182,7 +188,7 @@ def _process_lives(ticket: Path) -> bool | None:
     """Return whether a ticket's process lives, or None if this machine cannot tell."""
     # Without /proc no machine matches. That matters on Windows, where signal 0 is not harmless.
     match ticket.name.split("+"):
-        case [_, machine, pid, birth, _] if machine == _machine():
+        case [_, machine, pid, process_start, _] if machine == _machine_id():
             try:
                 os.kill(int(pid), 0)
             except ProcessLookupError:
@@ -190,6 +196,6 @@ def _process_lives(ticket: Path) -> bool | None:
             except PermissionError:
                 pass
             # Process ids are reused.
-            found = _birth(int(pid))
-            return None if found is None else found == birth
+            found = _process_start(int(pid))
+            return None if found is None else found == process_start
     return None

@@ -19,7 +19,7 @@ MARGINS = "margins"
 
 
 class Optimizer:
-    """A search together with the memory that keeps it from evaluating a design twice."""
+    """Runs a search, and reuses earlier results so that no design is evaluated twice."""
 
     def __init__(
         self, problem: Architecture, state: SearchState | None = None, start: Sequence[Design] = ()
@@ -80,22 +80,26 @@ class Optimizer:
         """
         problem, screenings = self._problem, scorer.screen(designs)
         violation = np.array([total_violation(screening) for screening in screenings], float)
-        later = problem.simulated_requirements()
-        known_now = [need for need in problem.requirements if need not in later]
-        screened = shortfall(margins_of(known_now, [one.figures for one in screenings]))
+        simulated_requirements = problem.simulated_requirements()
+        screened_requirements = [
+            requirement
+            for requirement in problem.requirements
+            if requirement not in simulated_requirements
+        ]
+        screened = shortfall(margins_of(screened_requirements, [one.figures for one in screenings]))
         simulated = {name: np.full(len(designs), np.nan) for name in problem.searched_columns()}
         feasible = np.flatnonzero((violation == 0) & (screened == 0))
         if simulated and len(feasible):
-            entrants = [designs[k] for k in feasible], [screenings[k] for k in feasible]
+            to_simulate = [designs[k] for k in feasible], [screenings[k] for k in feasible]
             if problem.job.monte_carlo.trial_decks:
-                results = self._trial.run(scorer, *entrants, self.search.state)
+                results = self._trial.run(scorer, *to_simulate, self.search.state)
             else:
-                results = scorer.summarize(scorer.simulate(*entrants))
+                results = scorer.summarize(scorer.simulate(*to_simulate))
             for name, values in results.items():
                 simulated[name][feasible] = values
-        margins = np.zeros((len(designs), len(later)))
-        for place, need in enumerate(later):
-            margins[:, place] = need.margin(simulated[need.column])
+        margins = np.zeros((len(designs), len(simulated_requirements)))
+        for place, requirement in enumerate(simulated_requirements):
+            margins[:, place] = requirement.margin(simulated[requirement.column])
         if problem.requirements:
             violation = ranked_violation(violation, screened, shortfall(margins))
         return scorer.minimized(screenings, simulated), violation, margins

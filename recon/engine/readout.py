@@ -1,4 +1,4 @@
-"""What a run's file tells without its problem."""
+"""Read progress and evaluations from a run file's data, without building its problem."""
 
 import dataclasses
 import math
@@ -33,13 +33,13 @@ def progress(data: RunData) -> dict[str, Any]:
 
 
 class Bulletin(NamedTuple):
-    """What is told of a run while it goes on, and as it ends."""
+    """A report of a run's progress, sent while it goes on and when it ends."""
 
     progress: dict[str, Any]
     ranks: int
     finished: bool
     versions: list[str]
-    # Of a search that ends long before its cap: the evaluations that it expects yet, or NaN.
+    # For a search that ends long before its cap: how many more evaluations it expects, or NaN.
     expected: float | None = None
     # Of a search with one objective, its best value so far, in words.
     best: str = ""
@@ -47,9 +47,9 @@ class Bulletin(NamedTuple):
 
 
 def bulletin(data: RunData, ranks: int) -> Bulletin:
-    """Return the bulletin of a run on so many ranks."""
-    told = progress(data), ranks, data.front is not None, data.versions
-    return Bulletin(*told, _expected(data), _best(data), data.out_of_time)
+    """Return the progress report of a run that has `ranks` ranks."""
+    fields = progress(data), ranks, data.front is not None, data.versions
+    return Bulletin(*fields, _expected(data), _best(data), data.out_of_time)
 
 
 def _expected(data: RunData) -> float | None:
@@ -57,11 +57,11 @@ def _expected(data: RunData) -> float | None:
 
 
 def _best(data: RunData) -> str:
-    (goal, *others), search = data.problem["objectives"], data.search
+    (objective, *others), search = data.problem["objectives"], data.search
     if others or not len(search.archive):
         return ""
     value = search.evaluations["objectives"][search.archive[0], 0]
-    return f"{goal['name']} = {-value if goal['maximize'] else value:.6g}"
+    return f"{objective['name']} = {-value if objective['maximize'] else value:.6g}"
 
 
 def _time_left_s(data: RunData) -> float | None:

@@ -1,4 +1,4 @@
-"""Keep a copy of warnings, for a run file or a page that is read without its terminal."""
+"""Keep a copy of warnings, so that a run file or a report can show them later."""
 
 import contextlib
 import threading
@@ -13,7 +13,7 @@ _ONE_THREAD = threading.RLock()
 
 @contextlib.contextmanager
 def recorded_warnings() -> Iterator[list[str]]:
-    """Give a list that holds Recon's warnings once the block has ended, each after `WARNING`.
+    """Yield a list that holds Recon's warnings, each prefixed with `WARNING`, after the block.
 
     They are recorded whatever the user's filters say, and are then issued as usual, once each.
     """

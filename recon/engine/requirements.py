@@ -9,9 +9,9 @@ from pydantic import model_validator
 from recon.arrays import Floats
 from recon.settings import Section
 
-# What a figure that does not exist falls short by.
+# The shortfall of a figure that is missing or NaN.
 _WORST_SHORTFALL = 1e6
-# The violations of designs that break the model's own constraints begin here.
+# `ranked_violation` is at least this for a design that breaks the model's own constraints.
 UNBUILDABLE = 2.0
 
 
@@ -53,7 +53,7 @@ class Requirement(NamedTuple):
         return f"requirements.{self.column}.{self.end}"
 
     def margin(self, value: Any) -> Floats:
-        """Return by what share of the limit values are within it; below zero if they are not."""
+        """Return how far values are inside the limit, as a share of it; negative if outside."""
         inside = np.asarray(value, float) - self.limit
         share = (inside if self.end == "min" else -inside) / (abs(self.limit) or 1.0)
         return np.fmax(share, -_WORST_SHORTFALL)
@@ -76,7 +76,10 @@ def requirements_of(job: Mapping[str, Any]) -> list[Requirement]:
 
 def margins_of(requirements: Sequence[Requirement], rows: Sequence[Mapping[str, Any]]) -> Floats:
     """Return the margins by row and requirement."""
-    columns = [need.margin([row.get(need.column) for row in rows]) for need in requirements]
+    columns = [
+        requirement.margin([row.get(requirement.column) for row in rows])
+        for requirement in requirements
+    ]
     return np.reshape(columns, (len(requirements), len(rows))).T
 
 
@@ -86,9 +89,10 @@ def shortfall(margins: Floats) -> Floats:
 
 
 def ranked_violation(constraints: Floats, screened: Floats, simulated: Floats) -> Floats:
-    """Join three kinds of violation, so that a design that has come further is always the better.
+    """Combine three kinds of violation into one number by which to rank infeasible designs.
 
-    One that misses only simulated requirements is below 1, and one that misses others below 2.
+    It is below 1 for a design that misses only `simulated` requirements, from 1 to 2 for one that
+    misses `screened` ones, and above 2 for one that breaks the model's own `constraints`.
     """
     missed = np.where(screened > 0, 1 + screened / (1 + screened), simulated / (1 + simulated))
     return np.where(constraints == 0, missed, UNBUILDABLE + constraints)

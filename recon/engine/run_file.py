@@ -118,7 +118,9 @@ def _write(file: h5py.File, run: RunData) -> None:
 
 def _first_simulated(problem: Mapping[str, Any]) -> str:
     """Return the figure that `front/samples` holds; empty if nothing is simulated."""
-    return next((goal["name"] for goal in problem["objectives"] if goal["simulated"]), "")
+    return next(
+        (objective["name"] for objective in problem["objectives"] if objective["simulated"]), ""
+    )
 
 
 def _fields(records: NDArray[Any]) -> dict[str, NDArray[Any]]:
@@ -172,9 +174,9 @@ def _open(path: Path) -> Iterator[h5py.File]:
 
 
 def is_run_file(path: Path) -> bool:
-    """Return whether a file is meant for a run: by its content or, without any, by its name."""
+    """Return whether a path is a run file: by its first bytes or, failing that, by its suffix."""
     with contextlib.suppress(OSError, ValueError):
-        # A look into a pipe would use it up.
+        # Reading from a pipe would consume its data.
         if path.is_file():
             with path.open("rb") as file:
                 return file.read(len(_SIGNATURE)) == _SIGNATURE

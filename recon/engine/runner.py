@@ -68,13 +68,13 @@ def run_problem(
     # A finished run and a refused file need no lock, so their folder may be read-only.
     if (stored := resumable(problem, path)) and stored.front is not None:
         return stored
-    with claim(path) as held:
+    with claim(path) as lock:
         # Another run may have gone on while this one waited for the lock.
         if (stored := resumable(problem, path)) and stored.front is not None:
             return stored
         for leftover in leftovers(path):
             leftover.unlink(missing_ok=True)
-        runner = _Runner(problem, path, held, pool, stored or inputs or inputs_of(problem))
+        runner = _Runner(problem, path, lock, pool, stored or inputs or inputs_of(problem))
         try:
             runner.finish(observe)
         except (Stopped, EvaluationError, NotEnoughMemory):
@@ -84,21 +84,21 @@ def run_problem(
 
 
 def resumable(problem: Architecture, path: Path) -> RunData | None:
-    """Return what a file holds of a problem's run, if there is one. Any other file is refused."""
+    """Return the stored run of a problem; None if there is no file. Raise for any other file."""
     try:
         if not patiently(path.exists):
             return None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     stored = load_run(path)
-    _extend(stored, problem, path)
+    _adopt_job_changes(stored, problem, path)
     return stored
 
 
-def _extend(stored: RunData, problem: Architecture, path: Path) -> None:
+def _adopt_job_changes(stored: RunData, problem: Architecture, path: Path) -> None:
     """Give a stored run the job's higher cap and its `[report]`, and refuse other differences."""
     job = problem.resolved_job()
-    # Reading the stored job afresh gives keys that it predates their defaults.
+    # Validating the stored job again gives defaults to the keys that were added after it.
     before = stored.job
     if "problem" not in job and architecture_name(before) == architecture_name(job):
         draft = stored_draft(_with_moved_files(before, job), str(path))
@@ -129,7 +129,7 @@ def _change(key: str, old: Any, new: Any) -> str:
 
 
 def _with_moved_files(old: Any, new: Any) -> Any:
-    """Let a stored job follow its files to another folder. Digests vouch for their content."""
+    """Return the old job with the new job's file paths. Hashes of the files are compared apart."""
     if isinstance(old, dict) and isinstance(new, dict):
         return {key: _with_moved_files(value, new.get(key)) for key, value in old.items()}
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
@@ -139,10 +139,12 @@ def _with_moved_files(old: Any, new: Any) -> Any:
 
 
 class _Runner:
+    """Runs the search to its end, saves checkpoints, and scores the final front."""
+
     def __init__(
-        self, problem: Architecture, path: Path, held: Claim, pool: Pool, start: RunData | Inputs
+        self, problem: Architecture, path: Path, lock: Claim, pool: Pool, start: RunData | Inputs
     ) -> None:
-        self._problem, self._path, self._held, self._pool = problem, path, held, pool
+        self._problem, self._path, self._lock, self._pool = problem, path, lock, pool
         if isinstance(start, Inputs):
             with recorded_warnings() as warned:
                 self._optimizer = Optimizer(problem, start=start.designs)
@@ -157,7 +159,7 @@ class _Runner:
             self._optimizer, self.run = Optimizer(problem, start.search), start
         if (release := installed_version()) not in self.run.versions:
             self.run.versions.append(release)
-        self._marks = self._read_clocks()
+        self._last_clocks = self._read_clocks()
         self._next_save_s = 0.0
 
     def finish(self, observe: Observer) -> None:
@@ -168,7 +170,7 @@ class _Runner:
             self._problem.warm_up()
             if baseline := self._problem.baseline(self.run.final_decks):
                 self.run.problem["baseline"] = baseline
-        self._marks = self._read_clocks()
+        self._last_clocks = self._read_clocks()
         scorer = Scorer(self._problem, self.run.decks, self._pool)
         start_s, known = time.perf_counter(), len(self.run.search.evaluations)
         end_s = start_s + (self.run.job["search"].get("time_limit_s") or math.inf)
@@ -181,7 +183,7 @@ class _Runner:
                 # The phases of such a search differ too much for a mean pace.
                 start_s, known = time.perf_counter(), len(self.run.search.evaluations)
             self.run.totals.simulations += self._optimizer.step(scorer)
-            self._book_time()
+            self._update_totals()
             new = len(self.run.search.evaluations) - known
             self.run.pace_s = (time.perf_counter() - start_s) / max(new, 1)
             if time.perf_counter() > self._next_save_s:
@@ -195,19 +197,20 @@ class _Runner:
     def _read_clocks(self) -> Floats:
         return np.array([time.perf_counter(), self._pool.busy_s, self._pool.mapping_s])
 
-    def _book_time(self) -> None:
+    def _update_totals(self) -> None:
+        """Add the time since the last call to the run's totals."""
         now, totals = self._read_clocks(), self.run.totals
-        wall_s, busy_s, mapping_s = (now - self._marks).tolist()
-        self._marks = now
+        wall_s, busy_s, mapping_s = (now - self._last_clocks).tolist()
+        self._last_clocks = now
         totals.wall_s += wall_s
         totals.busy_s += busy_s
         totals.master_s += wall_s - mapping_s
         totals.idle_s += self._pool.ranks * wall_s - busy_s - (wall_s - mapping_s)
 
     def save(self) -> None:
-        self._book_time()
+        self._update_totals()
         start_s = time.perf_counter()
-        self._held.check()
+        self._lock.check()
         save_run(self._path, self.run)
         took_s = time.perf_counter() - start_s
         self.run.totals.checkpoint_s += took_s

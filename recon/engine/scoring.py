@@ -95,7 +95,7 @@ class _Simulations:
 
     @property
     def dtype(self) -> np.dtype:
-        """All figures travel by name. The objectives alone are a record, which is far quicker."""
+        """A dictionary of all figures if `in_full`, or else a record, which is faster to send."""
         return np.dtype(object if self.in_full else [("", float)] * len(self.reader.objectives))
 
     def part(self, block: Block) -> "_Simulations":
@@ -121,13 +121,19 @@ class _Simulations:
 
 
 class Scorer:
-    """Scores designs of one problem on one set of decks. It has the pool until the next does."""
+    """Scores designs of one problem on one set of decks.
+
+    It shares those with the pool, so it is valid only until another `Scorer` takes that pool.
+    """
 
     def __init__(
         self, problem: Architecture, decks: Sequence[Deck], pool: Pool | None = None
     ) -> None:
         self.problem, self.decks, self._pool = problem, decks, pool or Pool()
-        required = {need.column: figure_of(need.column) for need in problem.requirements}
+        required = {
+            requirement.column: figure_of(requirement.column)
+            for requirement in problem.requirements
+        }
         self._figure_of = {name: required.get(name, name) for name in problem.searched_columns()}
         # The figures that the search needs.
         self.simulated = list(dict.fromkeys(self._figure_of.values()))
@@ -167,7 +173,7 @@ class Scorer:
         batch = _Simulations(designs, decks, reader, in_full, range(len(work)))
         results = self._pool.map(batch, work)
         self.simulations += len(work)
-        # NumPy rounds a mean by the layout, and stored runs were summed in this one.
+        # The rounding of NumPy's mean depends on the memory layout, and stored runs used this one.
         return np.asfortranarray(results.reshape(len(designs), len(decks)))
 
     def summarize(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -220,7 +226,7 @@ class Scorer:
         return samples
 
     def _row(self, screening: Screening, samples: Mapping[str, Floats]) -> dict[str, Any]:
-        """Return the objectives, the verdict, and then the other figures."""
+        """Return the objectives, `feasible` and `violations`, and then the other figures."""
         row: dict[str, Any] = {}
         broken = list(broken_constraints(screening))
         for objective in self.problem.objectives:
@@ -236,9 +242,9 @@ class Scorer:
         for name in samples:
             if name not in row:
                 others |= self._monte_carlo.columns(name, samples[name])
-        for need in self.problem.requirements:
-            if need.margin((row | others).get(need.column)) < 0:
-                broken.append(need.key)
+        for requirement in self.problem.requirements:
+            if requirement.margin((row | others).get(requirement.column)) < 0:
+                broken.append(requirement.key)
         return row | dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True)) | others
 
 

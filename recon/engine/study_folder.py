@@ -12,7 +12,7 @@ from recon.files.studies import StudyRun
 from recon.files.text import decode_text
 
 _FORMAT = "recon-study"
-_ROSTER = "recon-study.json"
+_RUN_LIST = "recon-study.json"
 
 
 def run_path(folder: Path, name: str) -> Path:
@@ -29,18 +29,18 @@ def write_roster(folder: Path, runs: Sequence[StudyRun]) -> None:
     ]
     content = json.dumps({"format": _FORMAT, "runs": entries}, indent=1).encode()
     with contextlib.suppress(OSError):
-        if patiently((folder / _ROSTER).read_bytes) == content:
+        if patiently((folder / _RUN_LIST).read_bytes) == content:
             return
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        replace_file(folder / _ROSTER, content)
+        replace_file(folder / _RUN_LIST, content)
     except OSError as error:
         raise InputError(f"{folder}: cannot keep a study here: {error.strerror}") from error
 
 
 def read_roster(folder: Path) -> dict[str, int | None]:
     """Return the names of the runs that a folder lists, each with its cap if the study sets one."""
-    path = folder / _ROSTER
+    path = folder / _RUN_LIST
     try:
         content = patiently(path.read_bytes)
     except (FileNotFoundError, NotADirectoryError):
@@ -55,7 +55,7 @@ def read_roster(folder: Path) -> dict[str, int | None]:
 
 
 def record_failure(path: Path, message: str | None) -> None:
-    """Keep a run's error beside its file, or with None forget it."""
+    """Write a run's error beside its file. A message of None removes it."""
     # On a full disk the log still has the message.
     with contextlib.suppress(OSError):
         if message is None:

@@ -15,7 +15,7 @@ import numpy as np
 from recon.cluster.allotment import Effort
 from recon.cluster.blocks import Block
 from recon.cluster.dispatcher import dispatch
-from recon.cluster.leader import Tell
+from recon.cluster.leader import SendReport
 from recon.cluster.pool import Pool
 from recon.engine.architecture import Architecture
 from recon.engine.effort import effort_of
@@ -32,20 +32,20 @@ from recon.files.studies import StudyRun
 # Turns a run's job into its problem.
 Build = Callable[[Draft], Architecture]
 
-_NEWS_INTERVAL_S = 0.25
+_REPORT_INTERVAL_S = 0.25
 
 
 class StudyListener(Protocol):
     """Follows a study, on rank 0."""
 
     def say(self, message: str) -> None:
-        """Take a sentence for the user."""
+        """Show a message to the user."""
 
     def expect(self, work_s: Mapping[Path, float]) -> None:
-        """Take the runs that are to be done, each with its estimated work."""
+        """Receive the runs that are to be done, each with its estimated work."""
 
     def show(self, path: Path, latest: Bulletin | None) -> None:
-        """Take the state of a run, or None if it has failed."""
+        """Receive a run's latest progress, or None if it has failed."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class StudyTask:
     run: StudyRun
     build: Build
     folder: Path
-    # Rank 0 alone reads a job's input files, and hands on what it has made of them.
+    # Only rank 0 reads a job's input files. These hold what it has built from them.
     loaded: Architecture | None = None
     inputs: Inputs | None = None
 
@@ -65,46 +65,46 @@ class StudyTask:
         return run_path(self.folder, self.run.name)
 
     def problem(self) -> Architecture:
-        """Check the job."""
+        """Return the run's problem. Raise for a bad job."""
         try:
             return self.loaded or self.build(self.run.draft)
         except InputError as error:
             raise InputError(f"{error} (in the run {self.run.name})") from None
 
     def with_files_read(self) -> "StudyTask":
-        """Return the errand in a form that needs no input files."""
+        """Return a copy that needs no input files."""
         problem = self.problem()
         inputs = None if patiently(self.path.exists) else inputs_of(problem)
         return dataclasses.replace(self, loaded=problem, inputs=inputs)
 
-    def need(self) -> "Need | None":
-        """Return None if the run is finished. Raise for a bad job, or a file that cannot resume."""
+    def work_left(self) -> "RemainingWork | None":
+        """Return the work left, or None if there is none. Raise for a bad job or run file."""
         stored = resumable(problem := self.problem(), self.path)
         if stored and stored.front is not None:
             return None
-        return Need(effort_of(problem, stored), type(problem).__name__)
+        return RemainingWork(effort_of(problem, stored), type(problem).__name__)
 
-    def __call__(self, pool: Pool, tell: Tell) -> None:
-        """Finish the run, and tell of its bulletins, its warnings and its error."""
+    def __call__(self, pool: Pool, report: SendReport) -> None:
+        """Finish the run, and report its progress, warnings and error to rank 0."""
         next_s = 0.0
 
         def observe(data: RunData) -> None:
             nonlocal next_s
             if (now_s := time.perf_counter()) > next_s:
-                next_s = now_s + _NEWS_INTERVAL_S
-                tell(bulletin(data, pool.ranks), effort_of(problem, data))
+                next_s = now_s + _REPORT_INTERVAL_S
+                report(bulletin(data, pool.ranks), effort_of(problem, data))
 
-        with self.contained(lambda content: tell(content, None)):
+        with self.reporting_errors(lambda content: report(content, None)):
             problem = self.problem()
             finished = run_problem(problem, self.path, pool, observe, self.inputs)
-            tell(bulletin(finished, pool.ranks), None)
+            report(bulletin(finished, pool.ranks), None)
 
     @contextlib.contextmanager
-    def contained(self, tell: Callable[[str | Exception], None]) -> Iterator[None]:
-        """Hand on warnings and an error, which all ranks would otherwise print for themselves."""
+    def reporting_errors(self, report: Callable[[str | Exception], None]) -> Iterator[None]:
+        """Pass warnings and an error to `report`, or else every rank would print its own."""
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: tell(f"{WARNING}{message}")
+                warnings.showwarning = lambda message, *_, **__: report(f"{WARNING}{message}")
                 yield
         except Stopped:
             raise
@@ -113,11 +113,11 @@ class StudyTask:
             error = raised if explained else EvaluationError(format_exc())
             if not isinstance(error, InUse):
                 record_failure(self.path, str(error))
-            tell(error)
+            report(error)
 
 
-class Need(NamedTuple):
-    """What an unfinished run needs: its effort, and the kernels of some class of problem."""
+class RemainingWork(NamedTuple):
+    """An unfinished run's effort, and the name of the problem class whose kernels it needs."""
 
     effort: Effort
     kernels: str
@@ -125,100 +125,101 @@ class Need(NamedTuple):
 
 @dataclass
 class _Checks:
-    """One task for each run. It gives the run's warnings, and its error or need."""
+    """A batch with one task for each run. It yields the run's warnings, error and work left."""
 
-    errands: Sequence[StudyTask]
+    tasks: Sequence[StudyTask]
     dtype = np.dtype(object)
 
     def part(self, block: Block) -> "_Checks":
-        return _Checks(self.errands[block.start : block.stop])
+        return _Checks(self.tasks[block.start : block.stop])
 
     def run(self, shared: None) -> Iterator[dict[str, Any]]:
-        for errand in self.errands:
-            told: list[str | Exception] = []
-            need = None
-            record_failure(errand.path, None)
-            with errand.contained(told.append):
-                need = errand.need()
-            yield {"told": told, "need": need}
+        for task in self.tasks:
+            reports: list[str | Exception] = []
+            work_left = None
+            record_failure(task.path, None)
+            with task.reporting_errors(reports.append):
+                work_left = task.work_left()
+            yield {"reports": reports, "work_left": work_left}
 
 
 def unfinished(runs: Sequence[StudyRun], build: Build, folder: Path) -> dict[int, Effort]:
     """Return the efforts of the runs that have work left, by their numbers."""
-    needs = {run.number: StudyTask(run, build, folder).need() for run in runs}
-    return {number: need.effort for number, need in needs.items() if need}
+    remaining = {run.number: StudyTask(run, build, folder).work_left() for run in runs}
+    return {number: work.effort for number, work in remaining.items() if work}
 
 
 def check_any_valid(runs: Sequence[StudyRun], build: Build) -> None:
-    """Raise for a slip that spoils every run, such as a mistyped `--set`."""
+    """Raise if no run has a valid job, as after a mistyped `--set`."""
     first, *others = (StudyTask(run, build, Path()) for run in runs)
     # Each run warns again when it is checked.
     with warnings.catch_warnings(action="ignore"):
-        for errand in others:
+        for task in others:
             with contextlib.suppress(InputError):
-                errand.problem()
+                task.problem()
                 return
         first.problem()
 
 
 def run_study(
-    runs: Sequence[StudyRun], build: Build, folder: Path, pool: Pool, audience: StudyListener
+    runs: Sequence[StudyRun], build: Build, folder: Path, pool: Pool, listener: StudyListener
 ) -> dict[str, Exception]:
     """Finish each run that has work left, and return the errors by run name."""
     errors: dict[str, Exception] = {}
-    said: set[str] = set()
+    shown: set[str] = set()
 
-    def hear(errand: StudyTask, content: Bulletin | str | Exception) -> None:
-        run = errand.run
+    def on_report(task: StudyTask, content: Bulletin | str | Exception) -> None:
+        run = task.run
         if isinstance(content, Exception):
             errors[run.name] = content
-            audience.say(f"Run {run.number}, {run.name}, is left unfinished: {content}")
-            audience.show(errand.path, None)
+            listener.say(f"Run {run.number}, {run.name}, is left unfinished: {content}")
+            listener.show(task.path, None)
         elif not isinstance(content, str):
-            audience.show(errand.path, content)
-        elif content not in said:
-            said.add(content)
-            audience.say(content)
+            listener.show(task.path, content)
+        elif content not in shown:
+            shown.add(content)
+            listener.say(content)
 
-    # All runs are checked first, so that a slip in the last shows now and not in a week.
-    errands = [StudyTask(run, build, folder) for run in runs]
-    errands = [one for errand in errands if (one := _read_files(errand, pool, hear))]
-    checks = pool.map(_Checks(errands), np.ones(len(errands)))
+    # All runs are checked first, so that a mistake in the last shows now and not in a week.
+    tasks = [StudyTask(run, build, folder) for run in runs]
+    tasks = [one for task in tasks if (one := _read_files(task, pool, on_report))]
+    checks = pool.map(_Checks(tasks), np.ones(len(tasks)))
     waiting: list[StudyTask] = []
-    needs: list[Need] = []
-    for errand, check in zip(errands, checks, strict=True):
-        for content in check["told"]:
-            hear(errand, content)
-        if check["need"]:
-            waiting.append(errand)
-            needs.append(check["need"])
-    audience.say(f"{len(waiting)} of {len(runs)} run(s) to do in {folder}.")
-    audience.expect({e.path: need.effort.work_s for e, need in zip(waiting, needs, strict=True)})
+    remaining: list[RemainingWork] = []
+    for task, check in zip(tasks, checks, strict=True):
+        for content in check["reports"]:
+            on_report(task, content)
+        if check["work_left"]:
+            waiting.append(task)
+            remaining.append(check["work_left"])
+    listener.say(f"{len(waiting)} of {len(runs)} run(s) to do in {folder}.")
+    efforts = [work.effort for work in remaining]
+    listener.expect({task.path: one.work_s for task, one in zip(waiting, efforts, strict=True)})
 
     if pool.ranks > 1 and len(waiting) > 1:
-        _warm_up(dict(zip((need.kernels for need in needs), waiting, strict=True)).values(), pool)
-    efforts = [need.effort for need in needs]
-    dispatch(pool, waiting, efforts, lambda number, content: hear(waiting[number], content))
+        by_kernels = {work.kernels: task for work, task in zip(remaining, waiting, strict=True)}
+        _warm_up(by_kernels.values(), pool)
+    dispatch(pool, waiting, efforts, lambda number, content: on_report(waiting[number], content))
     return errors
 
 
 def _read_files(
-    errand: StudyTask, pool: Pool, hear: Callable[[StudyTask, str | Exception], None]
+    task: StudyTask, pool: Pool, on_report: Callable[[StudyTask, str | Exception], None]
 ) -> StudyTask | None:
-    """Return None if the run's job or one of its files is refused."""
-    if not errand.run.draft.names_a_file():
-        return errand
-    with errand.contained(lambda content: hear(errand, content)), pool.stop.at_once():
-        return errand.with_files_read()
+    """Return the task with its input files read; None if its job or a file is refused."""
+    if not task.run.draft.names_a_file():
+        return task
+    with task.reporting_errors(lambda content: on_report(task, content)), pool.stop.at_once():
+        return task.with_files_read()
     return None
 
 
-def _warm_up(errands: Iterable[StudyTask], pool: Pool) -> None:
+def _warm_up(tasks: Iterable[StudyTask], pool: Pool) -> None:
     """Compile here what every leader would otherwise compile for itself."""
     with pool.stop.at_once(), warnings.catch_warnings(action="ignore"):
-        for errand in errands:
+        for task in tasks:
             try:
-                errand.problem().warm_up()
+                task.problem().warm_up()
             except Exception:
                 # The run will meet a fault of its own again, and report it.
                 if pool.stop.requested:

@@ -16,9 +16,9 @@ from recon.names import column_key
 from recon.search.variables import Choice, Design, Space
 
 _KEY = "search.start_from"
-# They are one generation, whose update of the archive takes memory by its square.
+# They form one generation, and the archive's update takes memory in the square of its size.
 MAX_STARTING_DESIGNS = 5000
-# Of a run's population, the best so many follow its archive.
+# How many of a run's best other designs are taken besides its archive.
 _RUNNERS_UP = 100
 
 
@@ -27,12 +27,14 @@ def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
     space, rows = Space(problem.variables), []
     try:
         for path in map(Path, paths):
-            designs, guesses = (
-                _of_run(problem, path) if is_run_file(path) else (_of_table(problem, path), [])
+            designs, adapted = (
+                _designs_of_run(problem, path)
+                if is_run_file(path)
+                else (_designs_of_table(problem, path), [])
             )
-            rows += _fitted(space, designs, path)
+            rows += _rows_within_bounds(space, designs, path)
             with warnings.catch_warnings(action="ignore"):
-                rows += _fitted(space, guesses, path)
+                rows += _rows_within_bounds(space, adapted, path)
     except InputError as error:
         raise InputError(f"{_KEY}: {error}") from None
     if len(rows := list(dict.fromkeys(rows))) > MAX_STARTING_DESIGNS:
@@ -44,8 +46,8 @@ def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
     return space.designs(np.reshape(rows, (len(rows), len(space.variables))))
 
 
-def _of_run(problem: Architecture, path: Path) -> tuple[list[Design], list[Design]]:
-    """Return a run's best designs, and guesses at what suits this job: those and the runners-up."""
+def _designs_of_run(problem: Architecture, path: Path) -> tuple[list[Design], list[Design]]:
+    """Return a run's best designs, and then those and its runners-up as adapted to this job."""
     data = load_run(path)
     _check_architecture(problem, architecture_name(data.job) or "a program's own", str(path))
     search = data.search
@@ -63,7 +65,7 @@ def _of_run(problem: Architecture, path: Path) -> tuple[list[Design], list[Desig
     ]
 
 
-def _of_table(problem: Architecture, path: Path) -> list[Design]:
+def _designs_of_table(problem: Architecture, path: Path) -> list[Design]:
     rows = read_design_table(path, type(problem.job.variables).model_fields)
     for row in rows:
         _check_architecture(problem, column_key(row.text("architecture")), row.place)
@@ -75,8 +77,8 @@ def _check_architecture(problem: Architecture, name: str, place: str) -> None:
         raise InputError(f"{place}: a {own} search cannot start from {name} designs")
 
 
-def _fitted(space: Space, designs: list[Design], path: Path) -> list[tuple[float, ...]]:
-    """Return designs as rows of a space, and say how many had to change or go."""
+def _rows_within_bounds(space: Space, designs: list[Design], path: Path) -> list[tuple[float, ...]]:
+    """Return designs as rows within a space's bounds, and warn of those moved or left out."""
     for variable in space.variables:
         name = variable.name
         if any(name not in design for design in designs):

@@ -1,6 +1,7 @@
 """Compile kernels with numba, and cache them safely.
 
-Only this package imports numba. It does without any private part that fails its probe.
+Only this package imports numba. It uses some private parts of numba for speed. `probes` tests each
+of those, and there is a slower fallback for any that fails.
 """
 
 from collections.abc import Callable
@@ -46,7 +47,7 @@ def allocating_kernel(function: Function) -> Function:
 
 
 def kernel_or_numpy(function: Function) -> Function:
-    """Let kernels call a function that stays plain Python, for whole arrays, to all others."""
+    """Let kernels call a function, while Python callers still get the plain NumPy version."""
     return register_jitable(function)
 
 

@@ -25,6 +25,7 @@ from recon.errors import Stopped
 from recon.jit.compiler import warn_of_fallback
 from recon.jit.sources import digest_of
 
+# How the fallback warning names the cache.
 LOSS = "the cache (every start compiles afresh)"
 
 
@@ -51,7 +52,7 @@ def writable_folder() -> Path | None:
 
 
 class Store:
-    """The files of one function, each under a key. A miss only costs time."""
+    """The cached files of one function, by key. A failure to load or save only costs time."""
 
     def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
         self._folder, self._name = folder, f"{function.__module__}.{function.__name__}"
@@ -80,7 +81,7 @@ class Store:
 
 
 class KernelCache:
-    """Answers the calls that numba makes on a function's cache. It raises if they have changed."""
+    """Implements numba's cache interface for one function. It raises if that has changed."""
 
     def __init__(self, store: Any, function: Callable[..., Any], variant: Any = None) -> None:
         self._store, self._function, self._variant = store, function, variant
@@ -113,19 +114,22 @@ class KernelCache:
             self._store.save(key, dumps((key, data._reduce())))
 
     def install(self, compiled: Any, on_failure: Callable[[], None]) -> None:
-        """Take the place of a compiled function's idle cache."""
-        compiled._cache = _Guard(self, compiled._cache, on_failure)
+        """Replace a compiled function's own cache, which is disabled."""
+        compiled._cache = _CacheProxy(self, compiled._cache, on_failure)
 
 
-class _Guard:
-    """Leaves to numba's idle cache the calls that Recon's does not know, or fails at."""
+class _CacheProxy:
+    """Sends loads and saves to Recon's cache, and all other calls to numba's disabled one.
 
-    def __init__(self, ours: KernelCache, idle: Any, on_failure: Callable[[], None]) -> None:
-        self._ours, self._idle, self._on_failure = ours, idle, on_failure
+    If Recon's cache raises, it calls `on_failure` and acts as if nothing was cached.
+    """
+
+    def __init__(self, ours: KernelCache, disabled: Any, on_failure: Callable[[], None]) -> None:
+        self._ours, self._disabled, self._on_failure = ours, disabled, on_failure
 
     def __getattr__(self, name: str) -> Any:
         if name not in ("load_overload", "save_overload"):
-            return getattr(self._idle, name)
+            return getattr(self._disabled, name)
 
         def call(*arguments: Any, **keywords: Any) -> Any:
             try:

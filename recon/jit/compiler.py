@@ -1,4 +1,4 @@
-"""What Recon asks of numba's compiler, and what it says when numba cannot give it."""
+"""The options for numba's compiler, and the warning when a fallback is needed."""
 
 import threading
 import warnings
@@ -11,7 +11,7 @@ from recon.compiling import is_first_rank
 
 # No fastmath: it would let a result depend on the processor's instruction set.
 COMMON_OPTIONS = {"nopython": True, "error_model": "numpy"}
-# Taken by the first warning, and never given back.
+# Acquired by the first warning and never released, so that there is only one.
 _FIRST_WARNING = threading.Lock()
 
 
@@ -21,7 +21,7 @@ def compile_lazily(function: Callable[..., Any], **options: bool) -> Any:
 
 
 def native_trailing_zeros() -> Callable[[int], int]:
-    """Return the count that takes one instruction."""
+    """Return numba's count of trailing zero bits, which takes one instruction."""
     from numba.cpython.unsafe.numbers import trailing_zeros
 
     return trailing_zeros
@@ -36,7 +36,7 @@ def plain_trailing_zeros(bits: int) -> int:
 
 
 def warn_of_fallback(losses: str) -> None:
-    """Say what Recon must do without: once, and on the first rank alone."""
+    """Warn of the speed-ups that are lost: once, and on the first rank alone."""
     if is_first_rank() and _FIRST_WARNING.acquire(blocking=False):
         warnings.warn(
             f"numba {numba.__version__} has changed parts that Recon uses for speed: {losses}. "

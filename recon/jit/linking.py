@@ -4,7 +4,7 @@ Left alone, numba wraps each kernel for Python, optimizes it and makes its machi
 the last two again in every kernel above it. Here a kernel has two forms, each compiled on demand.
 Python calls the *entry*. Kernels call the *callee*, which stays LLVM code until an entry links it.
 
-Importing this module may fail on another numba, so only its probe and those who trust that do.
+Importing this module may fail on another numba, so import it only if its probe has passed.
 """
 
 import functools
@@ -79,6 +79,7 @@ def _pipeline_into(library: type[JITCodeLibrary]) -> type[Compiler]:
 
 
 def _widened(kind: types.Type) -> types.Type:
+    """Return the plain type of an integer or boolean literal, and any other type as it is."""
     is_constant = isinstance(kind, types.IntegerLiteral | types.BooleanLiteral)
     return kind.literal_type if is_constant else kind
 

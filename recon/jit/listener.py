@@ -1,4 +1,4 @@
-"""What happens around a compile: the watcher is told, and the garbage collector holds back."""
+"""While a kernel compiles, notify the `Watcher` and run the garbage collector less often."""
 
 import gc
 from collections.abc import Callable
@@ -19,7 +19,7 @@ class KernelListener(event.Listener):
 
     def __init__(self) -> None:
         self._cached: WeakKeyDictionary[Callable[..., Any], bool] = WeakKeyDictionary()
-        # numba's details of the compile that Python is waiting for. Its callees' lie within it.
+        # The event data of the compile that Python is waiting for. Callees compile within it.
         self._outermost: Any = None
         self._usual_thresholds = gc.get_threshold()
 

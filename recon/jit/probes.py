@@ -1,4 +1,4 @@
-"""Try each private part of numba on a tiny function, and judge it by what it does."""
+"""Test each private part of numba that Recon uses, by its behaviour on a tiny function."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -51,7 +51,7 @@ def _zeros_are_counted() -> bool:
 
 
 def _callees_are_only_linked() -> bool:
-    """A callee must be compiled once and without a wrapper, and still answer Python."""
+    """A callee must be compiled once and without a wrapper, and still be callable from Python."""
     from recon.jit.linking import compile_whole
 
     double = compile_whole(_double)

@@ -1,4 +1,4 @@
-"""What every generational search shares: ask and tell, the record, and the archive."""
+"""What every generational search shares: ask and tell, the evaluations, and the archive."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from recon.search.variables import Space
 
 
 class Task(NamedTuple):
-    """What a search is told of its problem."""
+    """The problem as a search sees it: the design space, and the ε of each objective."""
 
     space: Space
     epsilons: Floats
@@ -93,7 +93,10 @@ class Search(ABC):
         state.converged |= not len(state.waiting)
 
     def _judge_convergence(self) -> None:
-        """Note the share of the archive that 100 evaluations improve (Legge eq. 5.1), and stop."""
+        """Record the share of the archive that 100 evaluations improve (Legge eq. 5.1).
+
+        The search has converged if that is below `stop_improvement_percent`.
+        """
         state, window = self.state, self.settings.stop_window_evaluations
         recent = state.evaluations["archive_update"][-window:]
         if len(recent) == window and len(state.archive):

@@ -17,9 +17,10 @@ def generation_ends(state: SearchState) -> Ints:
 
 
 def survivors(state: SearchState) -> Ints:
-    """Return ε-NSGA-II's population as each generation was judged. The history's is after that.
+    """Return the size of ε-NSGA-II's population after each generation's selection.
 
-    There are as many survivors as children, and after a restart the members that it kept too.
+    The history has the size after any restart instead. There are as many survivors as children,
+    plus the members that a restart has just kept.
     """
     history = state.history
     kept = np.where(history["restart"], history["population"], 0)
@@ -34,12 +35,12 @@ def best_so_far(state: SearchState) -> Floats:
 
 
 def least_violation(state: SearchState) -> Floats:
-    """Return how near to feasible any design has come."""
+    """Return, after each generation, the smallest violation of any design so far."""
     return np.fmin.accumulate(state.evaluations["violation"])[generation_ends(state) - 1]
 
 
 def hypervolume_shares(state: SearchState) -> Floats:
-    """Return the volume that the designs so far dominate, as a share of the last.
+    """Return, after each generation, the hypervolume so far as a share of the final one.
 
     Each objective is scaled to the range of the final archive, and counts to 10% beyond it.
     """

@@ -63,18 +63,19 @@ class EpsilonNsga2(Search):
         state, space, rng = self.state, self.task.space, self.state.generator
         operators = thesis_operators(int(space.free.sum()))
         counts = rng.multinomial(len(state.population), [1 / len(operators)] * len(operators))
-        broods = []
+        batches = []
         for operator, count in zip(operators, counts, strict=True):
             if count:
                 parents = tournament(state.population, (operator.parents, count), rng)
                 if len(state.archive):
                     parents[0] = state.archive[rng.integers(len(state.archive), size=count)]
                 points = self._points(parents)
-                broods.append(breed(operator, points, space.unordered[space.free], rng))
-        children = np.concatenate(broods)
-        # The first brood is of uniform mutation, which is not mutated again.
+                batches.append(breed(operator, points, space.unordered[space.free], rng))
+        children = np.concatenate(batches)
+        # The first batch comes from uniform mutation, and is not mutated again.
         children[counts[0] :] = polynomial_mutation(children[counts[0] :], rng)
         return space.from_cube(rng.permutation(children))
 
     def _points(self, rows: Ints) -> Floats:
+        """Return the designs of some evaluations as points in the unit cube."""
         return self.task.space.to_cube(self.state.evaluations["design"][rows])

@@ -1,4 +1,7 @@
-"""How the search by niches makes a child of a parent. A move takes rows and returns rows."""
+"""The mutation and crossover operators of the search by niches.
+
+A *move* is one such operator: it takes a batch of parents, and returns one child of each as a row.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,28 +13,31 @@ from recon.arrays import Bools, Floats, Ints
 from recon.search.genetic import nudges
 from recon.search.variables import Space
 
-# A nudge's deviation lies between these shares of a range or a value, evenly in the logarithm.
-_NUDGE_RANGE = (0.004, 0.15)
-# Nudges are larger until so many evaluations, and smaller from then on.
-_USUAL_NUDGE_AT = 4000
+# A step's standard deviation is log-uniform between these shares of a range or a value.
+_STEP_RANGE = (0.004, 0.15)
+# Steps shrink with the root of the evaluations, and have the sizes above at this many.
+_NOMINAL_STEP_AT = 4000
 # How far mates come from, as a share of the front.
 _NEAR, _FAR = 0.09, 0.22
-_COUNCIL = 5
-_TIE_CHANCE = 0.85
+# How many mates a median is taken over.
+_MATES_PER_MEDIAN = 5
+# The chance that a coupling is applied to a child.
+_COUPLING_CHANCE = 0.85
 
 
 class Tie(NamedTuple):
-    """Of two columns, the follower mostly changes in proportion to the leader."""
+    """Two coupled columns: the follower is usually scaled in proportion to the leader's change."""
 
     follower: int
     leader: int
 
 
 class ParentBatch(NamedTuple):
-    """The parents of some children, and what a move may draw on."""
+    """The parents of some children, and what else a move may use."""
 
     parents: Floats
-    # Given a reach, a number and whether they must share the choices: mates by draw and parent.
+    # mates(distance, draws, alike) returns other designs by draw and parent. They come from about
+    # that distance along the front and, if `alike`, share the parent's unordered choices.
     mates: Callable[[float, int, bool], Floats]
     rng: Generator
     evaluations: int
@@ -41,96 +47,101 @@ Move = Callable[[ParentBatch], Floats]
 
 
 class Habits(NamedTuple):
-    """What a problem knows of how its variables hang together. It bears on speed alone."""
+    """What a problem knows of how its variables are related. It only speeds the search up."""
 
-    # Each gives rows a few labels. A clan is a kind of design that has to be tuned by itself,
-    # and a family is a part of it with the same counts.
-    clans: Callable[[Floats], Floats]
+    # Each returns a few labels for each row. A niche class is a kind of design that has to be tuned
+    # separately, and a family is the designs of one class that have the same counts.
+    niche_classes: Callable[[Floats], Floats]
     families: Callable[[Floats], Floats]
-    ties: Sequence[Tie] = ()
-    # The columns of which a share matters, and not a difference.
+    couplings: Sequence[Tie] = ()
+    # The columns that are mutated by a share of their value, and not of their range.
     proportional: Sequence[int] = ()
     # The problem's own moves, each with its share of the children.
     moves: Sequence[tuple[Move, float]] = ()
-    # Further ones that go far and seldom succeed, for a search that has little left to tune.
-    leaps: Sequence[tuple[Move, float]] = ()
-    # Given parents and children, changes the children in place to suit what a move has changed.
-    settle: Callable[[Floats, Floats, Generator], None] = lambda parents, children, rng: None
+    # Further moves that go far and seldom succeed. Only a mature search uses them.
+    large_moves: Sequence[tuple[Move, float]] = ()
+    # Given parents and children, adjusts the children's other variables in place after a move.
+    adjust_children: Callable[[Floats, Floats, Generator], None] = lambda *_: None
 
 
 class Breeder:
-    """The moves that suit any problem, and then those of one."""
+    """Makes children by the general moves and the problem's own, each with a share of them."""
 
-    def __init__(self, space: Space, habits: Habits, leaping: bool) -> None:
-        self._space, self._habits = space, habits
+    def __init__(self, space: Space, hints: Habits, with_large_moves: bool) -> None:
+        self._space, self._hints = space, hints
         self._real, self._whole = space.free & ~space.whole, space.free & space.whole
-        on_reals = [(self._nudge, 0.18), (self._extrapolate, 0.11), (self._consult, 0.14)]
-        moves = [(self._cross, 0.12), (self._redraw, 0.03), *habits.moves]
-        moves += on_reals * bool(self._real.any()) + [(self._count, 0.24)] * bool(self._whole.any())
-        moves += habits.leaps if leaping else []
+        on_reals = [
+            (self._gaussian_step, 0.18),
+            (self._extrapolate, 0.11),
+            (self._step_to_median, 0.14),
+        ]
+        moves = [(self._crossover, 0.12), (self._redraw, 0.03), *hints.moves]
+        moves += on_reals if self._real.any() else []
+        moves += [(self._step_whole_variable, 0.24)] if self._whole.any() else []
+        moves += hints.large_moves if with_large_moves else []
         self.moves: list[Move] = [move for move, _ in moves]
         self.shares = np.array([share for _, share in moves]) / sum(share for _, share in moves)
 
-    def children(self, move: Move, brood: ParentBatch) -> Floats:
+    def children(self, move: Move, batch: ParentBatch) -> Floats:
         """Return a child of each parent, within the bounds."""
-        parents, rng = brood.parents, brood.rng
-        children = self._bounded(move(brood))
-        self._habits.settle(parents, children, rng)
-        for follower, leader in self._habits.ties:
-            tied = rng.random(len(parents)) < _TIE_CHANCE
-            children[tied, follower] *= children[tied, leader] / parents[tied, leader]
+        parents, rng = batch.parents, batch.rng
+        children = self._bounded(move(batch))
+        self._hints.adjust_children(parents, children, rng)
+        for follower, leader in self._hints.couplings:
+            coupled = rng.random(len(parents)) < _COUPLING_CHANCE
+            children[coupled, follower] *= children[coupled, leader] / parents[coupled, leader]
         return self._bounded(children)
 
     def _bounded(self, rows: Floats) -> Floats:
         return self._space.from_cube(self._space.to_cube(rows))
 
-    def _mates(self, brood: ParentBatch, reach: float, draws: int, alike: bool) -> Floats:
-        """Return mates as they would be with the parents' values of the ties' leaders."""
-        mates = brood.mates(reach, draws, alike)
-        for follower, leader in self._habits.ties:
-            mates[..., follower] *= brood.parents[:, leader] / mates[..., leader]
+    def _mates(self, batch: ParentBatch, distance: float, draws: int, alike: bool) -> Floats:
+        """Draw mates, and rescale each coupled follower to the parent's value of its leader."""
+        mates = batch.mates(distance, draws, alike)
+        for follower, leader in self._hints.couplings:
+            mates[..., follower] *= batch.parents[:, leader] / mates[..., leader]
         return mates
 
-    def _nudge(self, brood: ParentBatch) -> Floats:
+    def _gaussian_step(self, batch: ParentBatch) -> Floats:
         """Move a real variable or a few, by steps of all sizes."""
-        parents, rng = brood.parents, brood.rng
+        parents, rng = batch.parents, batch.rng
         scale = np.tile(self._space.high - self._space.low, (len(parents), 1))
-        own = list(self._habits.proportional)
+        own = list(self._hints.proportional)
         scale[:, own] = 1.3 * np.maximum(parents[:, own], 0.05 * scale[:, own])
-        scale *= np.sqrt(_USUAL_NUDGE_AT / max(brood.evaluations, _USUAL_NUDGE_AT / 10))
-        steps = scale * nudges(parents.shape, rng, _NUDGE_RANGE)
-        return parents + steps * _some(self._real, len(parents), 0.9, rng)
+        scale *= np.sqrt(_NOMINAL_STEP_AT / max(batch.evaluations, _NOMINAL_STEP_AT / 10))
+        steps = scale * nudges(parents.shape, rng, _STEP_RANGE)
+        return parents + steps * _random_mask(self._real, len(parents), 0.9, rng)
 
-    def _extrapolate(self, brood: ParentBatch) -> Floats:
+    def _extrapolate(self, batch: ParentBatch) -> Floats:
         """Go towards a neighbour or away from it, in half of the real variables."""
-        parents, rng = brood.parents, brood.rng
-        [mates] = self._mates(brood, _NEAR, 1, alike=True)
+        parents, rng = batch.parents, batch.rng
+        [mates] = self._mates(batch, _NEAR, 1, alike=True)
         steps = (mates - parents) * rng.normal(0, 0.6, (len(parents), 1))
         return parents + steps * (self._real & (rng.random(parents.shape) < 0.5))
 
-    def _consult(self, brood: ParentBatch) -> Floats:
-        """Go to the median of several others, which averages out what luck has made of each."""
-        parents, rng = brood.parents, brood.rng
-        medians = np.median(self._mates(brood, _FAR, _COUNCIL, alike=True), axis=0)
+    def _step_to_median(self, batch: ParentBatch) -> Floats:
+        """Step towards the median of several mates, which averages out their random errors."""
+        parents, rng = batch.parents, batch.rng
+        medians = np.median(self._mates(batch, _FAR, _MATES_PER_MEDIAN, alike=True), axis=0)
         steps = (medians - parents) * rng.uniform(0.5, 1.5, parents.shape)
         return parents + steps * (self._real & (rng.random(parents.shape) < 0.5))
 
-    def _cross(self, brood: ParentBatch) -> Floats:
+    def _crossover(self, batch: ParentBatch) -> Floats:
         """Take a third of the variables from another design of any kind."""
-        [mates] = self._mates(brood, _FAR, 1, alike=False)
-        return np.where(brood.rng.random(mates.shape) < 1 / 3, mates, brood.parents)
+        [mates] = self._mates(batch, _FAR, 1, alike=False)
+        return np.where(batch.rng.random(mates.shape) < 1 / 3, mates, batch.parents)
 
-    def _redraw(self, brood: ParentBatch) -> Floats:
+    def _redraw(self, batch: ParentBatch) -> Floats:
         """Draw a variable anew from its whole range."""
-        count, rng = len(brood.parents), brood.rng
+        count, rng = len(batch.parents), batch.rng
         drawn = self._space.from_cube(rng.random((count, self._space.free.sum())))
-        return np.where(_some(self._space.free, count, 0.4, rng), drawn, brood.parents)
+        return np.where(_random_mask(self._space.free, count, 0.4, rng), drawn, batch.parents)
 
-    def _count(self, brood: ParentBatch) -> Floats:
-        """Step one whole number, and seldom a small one, to which a step is a leap."""
-        parents, rng, space = brood.parents, brood.rng, self._space
-        odds = self._whole * np.where(space.unordered, 1.5, np.abs(parents).clip(1, 6))
-        column = pick(odds.cumsum(axis=1), 1, rng)[0]
+    def _step_whole_variable(self, batch: ParentBatch) -> Floats:
+        """Change one whole variable. Small counts, which a step changes much, are chosen less."""
+        parents, rng, space = batch.parents, batch.rng, self._space
+        weights = self._whole * np.where(space.unordered, 1.5, np.abs(parents).clip(1, 6))
+        column = pick(weights.cumsum(axis=1), 1, rng)[0]
         steps = rng.choice([-1, 1], len(parents)) * rng.geometric(0.4, len(parents))
         places, children = (np.arange(len(parents)), column), parents.copy()
         redrawn = rng.integers(space.low[column], space.high[column] + 1)
@@ -139,13 +150,13 @@ class Breeder:
 
 
 def pick(cumulative: Floats, draws: int, rng: Generator) -> Ints:
-    """Return columns by draw and row, given the running sums of their odds in each row."""
+    """Draw weighted column indices, by draw and row, from each row's cumulative weights."""
     thresholds = rng.random((draws, len(cumulative), 1)) * cumulative[:, -1:]
     return (cumulative < thresholds).sum(axis=2)
 
 
-def _some(allowed: Bools, count: int, further: float, rng: Generator) -> Bools:
-    """Mark one allowed variable in each row, and on average up to so many further ones."""
-    marks = allowed & (rng.random((count, len(allowed))) < further / len(allowed))
-    marks[np.arange(count), rng.choice(np.flatnonzero(allowed), count)] = True
-    return marks
+def _random_mask(allowed: Bools, count: int, further: float, rng: Generator) -> Bools:
+    """Return a mask of one allowed variable in each row, and on average up to `further` more."""
+    mask = allowed & (rng.random((count, len(allowed))) < further / len(allowed))
+    mask[np.arange(count), rng.choice(np.flatnonzero(allowed), count)] = True
+    return mask

@@ -1,14 +1,15 @@
 """A search that keeps the best design of each kind at each part of the front, and refines them.
 
-A *niche* is a family of designs near one member of the archive. A design's *lag* is by how many
-ε all its objectives must improve for it to reach the front. Parents are drawn by exp(−lag / T).
-The temperature T of a clan falls with the evaluations that this clan has had, so one that is
-behind gets a fair trial before it is left alone.
+The problem sorts designs into *niche classes*, and each class into *families* (see `moves`). A
+*niche* is the designs of one family that are nearest to one member of the archive. A design's *lag*
+is by how many ε all its objectives must improve for it to reach the front. Parents are drawn with
+the weight exp(−lag / T). The temperature T of a class falls with the evaluations that it has had,
+so a class that starts badly is still explored before it is dropped.
 
-At first all members of the archive get about as many children. Where the front is steep, few
-members stand for a long stretch of it, so a mature search shares them out by length. It also
-tries leaps, and gives each family the fair trial that a clan gets. Throughout, the top of the
-front gets more, as the ends do in NSGA-II.
+At first all members of the archive get about as many children. Where the front is steep, a few
+members cover a long stretch of it, so a mature search shares children out by crowding distance. It
+also tries large moves, and gives each family a temperature of its own. Throughout, the end of the
+front that is best in the first objective gets more children, as the ends do in NSGA-II.
 """
 
 import math
@@ -28,43 +29,44 @@ from recon.search.state import SearchState
 _FINE_FRONT = "fine_front"
 # A violation of this size counts as a lag of 1.
 _VIOLATION_PER_LAG = 0.02
-_FAMILIES_PER_CLAN = 4
+_FAMILIES_PER_CLASS = 4
 # Lags below this are noise.
 _NEGLIGIBLE_LAG = 0.3
-# A good design that is younger than so many evaluations has up to so many times more children,
-# which spreads a discovery along the front before the next is made.
-_YOUTH_EVALUATIONS, _YOUTH_BONUS = 300, 4.0
+# A good new design has up to this many times more children, fading over this many evaluations. That
+# spreads an improvement along the front before the next is made.
+_RECENT_EVALUATIONS, _RECENT_BONUS = 300, 4.0
 _ATTEMPTS = 10
-# The members within so many ε of the best in the first objective get so many more children.
+# The members within this many ε of the best in the first objective get this extra share of the
+# children.
 _TOP_EPSILONS, _TOP_SHARE = 1.0, 0.2
-# The search is *mature* after so many evaluations for each member of the archive, times the root
-# of the number of clans, since those help each other.
+# The search is *mature* after this many evaluations for each member of the archive, times the
+# square root of the number of classes, since progress in one class helps the others.
 _MATURE_AT = 90
-# Each starting design stands for so many earlier evaluations, up to a limit, so that the search
-# does not begin by trying all clans again.
+# Each starting design counts as this many earlier evaluations, up to a limit, so that a warm start
+# does not explore all classes again.
 _HEAD_START, _EVALUATIONS_PER_START, _MAX_HEAD_START = "head_start", 20, 4000
 
 
 class _Elites(NamedTuple):
-    """The best design of each niche, with its odds as a parent and its place on the front."""
+    """The best design of each niche: its evaluation number, weight as a parent, and position."""
 
     numbers: Ints
-    odds: Floats
-    places: Floats
+    weights: Floats
+    positions: Floats
 
 
 class NicheSearch(Search):
     """Each generation has half as many designs as the first, and none that was tried before."""
 
     def __init__(
-        self, task: Task, settings: SearchSettings, state: SearchState | None, habits: Habits
+        self, task: Task, settings: SearchSettings, state: SearchState | None, hints: Habits
     ) -> None:
         super().__init__(task, settings, state)
-        self._habits = habits
-        # These follow from the evaluations, of which they know the first `_counted`.
+        self._hints = hints
+        # These are derived from the first `_counted` evaluations, and so need not be saved.
         self._tried: set[bytes] = set()
-        self._by_clan: Counter[bytes] = Counter()
-        self._by_family: Counter[bytes] = Counter()
+        self._evaluations_by_class: Counter[bytes] = Counter()
+        self._evaluations_by_family: Counter[bytes] = Counter()
         self._counted = 0
         if state is None and task.start is not None and len(task.start):
             earlier = min(_EVALUATIONS_PER_START * len(task.start), _MAX_HEAD_START)
@@ -76,15 +78,19 @@ class NicheSearch(Search):
         if not self.task.space.free.any():
             return state.waiting
         self._judge_convergence()
-        self._take_note(evaluated)
+        self._record_generation(evaluated)
         elites = self._elites(np.union1d(np.union1d(state.population, state.archive), evaluated))
         state.population = elites.numbers
         size = self.settings.initial_population // 2
         children: dict[bytes, Floats] = {}
         # Only a space that is nearly used up needs several attempts.
         for _ in range(_ATTEMPTS):
-            bred = self._bred(elites, 3 * size // 2) if len(elites.numbers) else self._random(size)
-            rows = {row.tobytes(): row for row in self.task.repair(bred)}
+            offspring = (
+                self._offspring(elites, 3 * size // 2)
+                if len(elites.numbers)
+                else self._random(size)
+            )
+            rows = {row.tobytes(): row for row in self.task.repair(offspring)}
             children |= {key: row for key, row in rows.items() if key not in self._tried}
             if len(children) >= size:
                 break
@@ -92,20 +98,21 @@ class NicheSearch(Search):
 
     @property
     def _mature(self) -> bool:
-        enough = _MATURE_AT * len(self.state.archive) * math.sqrt(len(self._by_clan))
+        enough = _MATURE_AT * len(self.state.archive) * math.sqrt(len(self._evaluations_by_class))
         return len(self.state.evaluations) > enough > 0
 
     @property
     def _members(self) -> Ints:
-        """The designs that mark the parts of the front."""
+        """The designs that divide the front into parts: each part is what is nearest to one."""
         return self.state.extra[_FINE_FRONT] if self._mature else self.state.archive
 
-    def _take_note(self, evaluated: Ints) -> None:
+    def _record_generation(self, evaluated: Ints) -> None:
+        """Count the new evaluations by class and family, and add them to the fine front."""
         state, evaluations = self.state, self.state.evaluations
         rows, self._counted = evaluations["design"][self._counted :], len(evaluations)
         self._tried.update(map(np.ndarray.tobytes, rows))
-        self._by_clan.update(map(np.ndarray.tobytes, self._habits.clans(rows)))
-        self._by_family.update(map(np.ndarray.tobytes, self._kin(rows)))
+        self._evaluations_by_class.update(map(np.ndarray.tobytes, self._hints.niche_classes(rows)))
+        self._evaluations_by_family.update(map(np.ndarray.tobytes, self._family_labels(rows)))
         # A front of three objectives has so many designs that it needs to be no finer.
         fineness = (8 if self._mature else 4) if len(self.task.epsilons) == 2 else 2
         state.extra[_FINE_FRONT], _ = update_archive(
@@ -115,14 +122,14 @@ class NicheSearch(Search):
             self.task.epsilons / fineness,
         )
 
-    def _kin(self, rows: Floats) -> Floats:
-        """Return the labels of designs' clans and families together."""
-        return np.hstack([self._habits.clans(rows), self._habits.families(rows)])
+    def _family_labels(self, rows: Floats) -> Floats:
+        """Return each design's labels of class and family, side by side."""
+        return np.hstack([self._hints.niche_classes(rows), self._hints.families(rows)])
 
-    def _standing(self, numbers: Ints) -> tuple[Floats, Ints, Floats]:
-        """Return the lag of designs, the member nearest each, and its place.
+    def _locate(self, numbers: Ints) -> tuple[Floats, Ints, Floats]:
+        """Return each design's lag, its nearest member, and that member's position on the front.
 
-        The last objective has no say in nearness. Places run from 0 to 1 in each other one.
+        Distance ignores the last objective. A position is a rank from 0 to 1 in each other one.
         """
         state, epsilons = self.state, self.task.epsilons
         lag = state.evaluations["violation"][numbers] / _VIOLATION_PER_LAG
@@ -140,85 +147,98 @@ class NicheSearch(Search):
 
     def _elites(self, numbers: Ints) -> _Elites:
         """Return the elites among some evaluations, the likeliest parent first."""
-        lag, nearest, places = self._standing(numbers)
+        lag, nearest, positions = self._locate(numbers)
         rows = self.state.evaluations["design"][numbers]
-        clan = _labels(nearest, self._habits.clans(rows))
+        niche_class = _labels(nearest, self._hints.niche_classes(rows))
         # The newer of two equal designs wins, so that a niche can wander over level ground.
         order = np.lexsort((-numbers, lag))
         order = order[np.isfinite(lag[order])]
-        order = order[_ranks(_labels(clan, self._habits.families(rows))[order]) == 0]
-        order = order[_ranks(clan[order]) < _FAMILIES_PER_CLAN]
-        odds = self._odds(numbers[order], lag[order], clan[order], nearest[order])
-        kept = np.argsort(-odds, kind="stable")[: self.settings.max_population]
-        return _Elites(numbers[order][kept], odds[kept], places[order][kept])
+        order = order[
+            _rank_within_label(_labels(niche_class, self._hints.families(rows))[order]) == 0
+        ]
+        order = order[_rank_within_label(niche_class[order]) < _FAMILIES_PER_CLASS]
+        weights = self._parent_weights(
+            numbers[order], lag[order], niche_class[order], nearest[order]
+        )
+        kept = np.argsort(-weights, kind="stable")[: self.settings.max_population]
+        return _Elites(numbers[order][kept], weights[kept], positions[order][kept])
 
-    def _odds(self, numbers: Ints, lag: Floats, clan: Ints, nearest: Ints) -> Floats:
-        """Share out the children: among the parts of the front, their clans, and the families."""
+    def _parent_weights(
+        self, numbers: Ints, lag: Floats, niche_class: Ints, nearest: Ints
+    ) -> Floats:
+        """Return each elite's weight as a parent: by part of the front, then class, then family."""
         evaluations = self.state.evaluations
-        clans = self._habits.clans(evaluations["design"][numbers])
-        effort = np.array([self._by_clan[labels.tobytes()] for labels in clans], float)
-        clan_temperature = 2.5 * (300 / (effort + self._head_start / 10)) ** 0.7
+        niche_classes = self._hints.niche_classes(evaluations["design"][numbers])
+        effort = np.array(
+            [self._evaluations_by_class[labels.tobytes()] for labels in niche_classes], float
+        )
+        class_temperature = 2.5 * (300 / (effort + self._head_start / 10)) ** 0.7
         family_temperature = np.full(len(lag), 1500 / (len(evaluations) + self._head_start))
         if self._mature:
-            kin = self._kin(evaluations["design"][numbers])
-            own = np.array([self._by_family[labels.tobytes()] for labels in kin], float)
+            families = self._family_labels(evaluations["design"][numbers])
+            own = np.array(
+                [self._evaluations_by_family[labels.tobytes()] for labels in families], float
+            )
             family_temperature = np.maximum(family_temperature, (100 / own) ** 0.7)
-        best = np.full(clan.max(initial=0) + 1, np.inf)
-        np.minimum.at(best, clan, lag)
-        odds = np.exp((best[clan] - lag) / family_temperature)
-        odds /= np.bincount(clan, odds)[clan]
-        odds *= np.exp(-np.maximum(best[clan] - _NEGLIGIBLE_LAG, 0) / clan_temperature) + 1e-12
-        # A part of the front where several clans vie gets a little more than the others.
-        odds /= np.bincount(nearest, odds)[nearest] ** 0.8
+        best = np.full(niche_class.max(initial=0) + 1, np.inf)
+        np.minimum.at(best, niche_class, lag)
+        weights = np.exp((best[niche_class] - lag) / family_temperature)
+        weights /= np.bincount(niche_class, weights)[niche_class]
+        weights *= (
+            np.exp(-np.maximum(best[niche_class] - _NEGLIGIBLE_LAG, 0) / class_temperature) + 1e-12
+        )
+        # A part of the front where several classes compete gets a little more than the others.
+        weights /= np.bincount(nearest, weights)[nearest] ** 0.8
         if self._mature:
-            odds *= _lengths(evaluations["objectives"][self._members])[nearest]
-        odds = self._with_top_favoured(odds, nearest)
-        age = (len(evaluations) - numbers) / _YOUTH_EVALUATIONS
-        return odds * (1 + _YOUTH_BONUS * np.exp(-age - np.maximum(lag, 0) / clan_temperature))
+            weights *= _crowding_distances(evaluations["objectives"][self._members])[nearest]
+        weights = self._with_top_favoured(weights, nearest)
+        age = (len(evaluations) - numbers) / _RECENT_EVALUATIONS
+        return weights * (1 + _RECENT_BONUS * np.exp(-age - np.maximum(lag, 0) / class_temperature))
 
-    def _with_top_favoured(self, odds: Floats, nearest: Ints) -> Floats:
-        """Give a further share to the top of the front, as only that can make the front longer."""
+    def _with_top_favoured(self, weights: Floats, nearest: Ints) -> Floats:
+        """Add weight where the first objective is best, as only that can extend the front."""
         if not len(self.state.archive):
-            return odds
+            return weights
         leading = self.state.evaluations["objectives"][self._members, 0] / self.task.epsilons[0]
         at_top = (leading <= leading.min() + _TOP_EPSILONS)[nearest]
-        if not (own := odds[at_top].sum()):
-            return odds
-        return odds * (1 + at_top * _TOP_SHARE * odds.sum() / own)
+        if not (own := weights[at_top].sum()):
+            return weights
+        return weights * (1 + at_top * _TOP_SHARE * weights.sum() / own)
 
-    def _bred(self, elites: _Elites, count: int) -> Floats:
+    def _offspring(self, elites: _Elites, count: int) -> Floats:
         """Return children of the elites, each by a move drawn at random."""
-        rng, breeder = self.state.generator, Breeder(self.task.space, self._habits, self._mature)
-        broods = [
-            breeder.children(move, self._brood(elites, size))
+        rng, breeder = self.state.generator, Breeder(self.task.space, self._hints, self._mature)
+        batches = [
+            breeder.children(move, self._draw_parents(elites, size))
             for move, size in zip(
                 breeder.moves, rng.multinomial(count, breeder.shares), strict=True
             )
             if size
         ]
-        return rng.permutation(np.concatenate(broods))
+        return rng.permutation(np.concatenate(batches))
 
-    def _brood(self, elites: _Elites, count: int) -> ParentBatch:
+    def _draw_parents(self, elites: _Elites, count: int) -> ParentBatch:
+        """Draw `count` parents from the elites, by their weights."""
         rng, rows = self.state.generator, self.state.evaluations["design"][elites.numbers]
-        parents = rng.choice(len(rows), count, p=elites.odds / elites.odds.sum())
+        parents = rng.choice(len(rows), count, p=elites.weights / elites.weights.sum())
 
-        def mates(reach: float, draws: int, alike: bool) -> Floats:
-            apart = np.abs(elites.places[parents, None] - elites.places).sum(axis=2)
-            odds = elites.odds * np.exp(-apart / reach)
-            # A design that has no fit mate takes what there is.
-            odds[np.arange(count), parents] *= 1e-9
+        def mates(distance: float, draws: int, alike: bool) -> Floats:
+            apart = np.abs(elites.positions[parents, None] - elites.positions).sum(axis=2)
+            weights = elites.weights * np.exp(-apart / distance)
+            # These weights are tiny but not zero, so that a parent always finds a mate.
+            weights[np.arange(count), parents] *= 1e-9
             if alike:
                 choices = rows[:, self.task.space.unordered]
-                odds[(choices[parents, None] != choices).any(axis=2)] *= 1e-6
-            return rows[pick(odds.cumsum(axis=1), draws, rng)]
+                weights[(choices[parents, None] != choices).any(axis=2)] *= 1e-6
+            return rows[pick(weights.cumsum(axis=1), draws, rng)]
 
         return ParentBatch(
             rows[parents], mates, rng, len(self.state.evaluations) + self._head_start
         )
 
 
-def _lengths(front: Floats) -> Floats:
-    """Return how much of a front each design stands for: by its neighbours, as NSGA-II does."""
+def _crowding_distances(front: Floats) -> Floats:
+    """Return the length of front between each design's neighbours, like NSGA-II's crowding."""
     lengths = np.full(len(front), 1e-9)
     for values in front.T:
         order = np.argsort(values, kind="stable")
@@ -228,7 +248,7 @@ def _lengths(front: Floats) -> Floats:
 
 
 def _labels(first: Ints, others: Floats) -> Ints:
-    """Return a number for each different row of some columns."""
+    """Return a label for each row, equal for rows that agree in `first` and all of `others`."""
     labels = first
     for column in others.T:
         values, places = np.unique(column, return_inverse=True)
@@ -236,8 +256,8 @@ def _labels(first: Ints, others: Floats) -> Ints:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def _ranks(labels: Ints) -> Ints:
-    """Return how many before each have the same label."""
+def _rank_within_label(labels: Ints) -> Ints:
+    """Return, for each entry, how many earlier entries have the same label."""
     order, ranks = np.argsort(labels, kind="stable"), np.empty(len(labels), int)
     ranks[order] = np.arange(len(labels)) - np.searchsorted(labels[order], labels[order])
     return ranks

@@ -81,7 +81,7 @@ def simplex(parents: Floats, rng: Generator) -> Floats:
 
 
 def polynomial_mutation(points: Floats, rng: Generator) -> Floats:
-    """Nudge each of n variables with probability 1/n and distribution index 100."""
+    """Mutate each of n variables with probability 1/n and distribution index 100."""
     count, size = points.shape
     index, chance = np.full(count, 100.0), np.full(count, 1 / size)
     low, high = np.zeros(size), np.ones(size)
@@ -108,7 +108,7 @@ def thesis_operators(size: int) -> list[Operator]:
 
 
 def breed(operator: Operator, parents: Floats, unordered: Bools, rng: Generator) -> Floats:
-    """Apply an operator. Nothing lies between two categories, so a crossover takes one parent's."""
+    """Apply an operator. For an unordered variable, a crossover copies one parent's value."""
     children = operator.vary(parents, rng)
     if operator.parents > 1 and unordered.any():
         donors = rng.integers(len(parents), size=(1, len(children), unordered.sum()))

@@ -21,7 +21,7 @@ def evaluation_dtype(variables: int, objectives: int) -> np.dtype:
     )
 
 
-# In the `extra` of a search that ends long before its cap: the evaluations that it expects yet.
+# A key of `extra`, in a search that ends long before its cap: how many more evaluations it expects.
 EXPECTED = "expected_evaluations"
 GENERATION = np.dtype(
     [
@@ -42,7 +42,7 @@ def _no_rows() -> Ints:
 
 @dataclass
 class SearchState:
-    """Archive and population are row numbers in `evaluations`."""
+    """The state of a search. `archive` and `population` are row numbers in `evaluations`."""
 
     generator: np.random.Generator
     evaluations: Records

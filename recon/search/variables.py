@@ -101,13 +101,13 @@ class Space:
         return rows.clip(self.low, self.high) + 0.0
 
     def designs(self, rows: Floats) -> list[Design]:
-        """Name the values of rows."""
+        """Return each row as a dictionary of typed values by variable name."""
         names = [variable.name for variable in self.variables]
         columns = [_typed(variable, rows[:, k]) for k, variable in enumerate(self.variables)]
         return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
     def rows(self, designs: Sequence[Mapping[str, Any]]) -> Floats:
-        """Undo `designs`."""
+        """Return designs as rows of numbers: the inverse of `designs`."""
         rows = np.empty((len(designs), len(self.variables)))
         for column, variable in enumerate(self.variables):
             values = [design[variable.name] for design in designs]

@@ -61,7 +61,7 @@ def test_a_workers_exception_ends_the_job_with_design_deck_and_traceback(tmp_pat
 ONE_FAILS_AND_ONE_NEVER_RETURNS = """
 import os, sys, time, recon
 from recon.cluster import world
-world.PATIENCE_S = 0.2
+world.CANCEL_TIMEOUT_S = 0.2
 
 class Treacherous(recon.Problem):
     variables = [recon.Real("x", 0, 1)]

@@ -1,4 +1,4 @@
-"""Errands on groups of ranks."""
+"""Tasks on groups of ranks."""
 
 import itertools
 import subprocess
@@ -14,7 +14,7 @@ from recon.cluster import dispatcher, leader
 from recon.cluster.allotment import Allotment, Effort
 from recon.cluster.pool import MAX_RANKS_WITH_WORKING_MASTER, Pool
 from recon.errors import Stopped
-from tests.cluster.errands import Multiples, Numbered, Sums, Threads, do_errands, who
+from tests.cluster.group_tasks import Multiples, Numbered, Sums, Threads, run_group_tasks, who
 from tests.support import ROOT, mpiexec
 
 FOR_EVER = 10**9
@@ -22,7 +22,7 @@ FOR_EVER = 10**9
 
 def sizes(ranks, work_s, most_ranks=10**6):
     allotment = Allotment(range(ranks), [Effort(each_s, most_ranks) for each_s in work_s])
-    return {errand: len(group) for errand, group in allotment.hand_out().items()}
+    return {task: len(group) for task, group in allotment.assign_free_ranks().items()}
 
 
 def test_groups_are_sized_by_their_work_and_the_longest_start_first():
@@ -35,17 +35,17 @@ def test_groups_are_sized_by_their_work_and_the_longest_start_first():
 
 def test_freed_ranks_go_to_the_group_that_has_the_most_left_by_its_latest_word():
     allotment = Allotment(range(6), [Effort(10, 99)] * 3)
-    assert allotment.hand_out() == {0: [0, 1], 1: [2, 3], 2: [4, 5]}
+    assert allotment.assign_free_ranks() == {0: [0, 1], 1: [2, 3], 2: [4, 5]}
     allotment.revise(2, Effort(30, 99))
     allotment.release(0)
-    assert allotment.hand_out() == {2: [0, 1]}
+    assert allotment.assign_free_ranks() == {2: [0, 1]}
     assert allotment.groups == {1: [2, 3], 2: [4, 5, 0, 1]}
 
 
 @given(st.integers(1, 40), st.lists(st.floats(0, 100), min_size=1, max_size=30), st.randoms())
-def test_every_rank_is_in_one_group_until_the_last_errand_ends(ranks, work_s, random):
+def test_every_rank_is_in_one_group_until_the_last_task_ends(ranks, work_s, random):
     allotment, ended = Allotment(range(ranks), [Effort(each, 99) for each in work_s]), []
-    while allotment.hand_out() or allotment.groups:
+    while allotment.assign_free_ranks() or allotment.groups:
         assert sorted(itertools.chain(*allotment.groups.values())) == list(range(ranks))
         ended.append(random.choice(list(allotment.groups)))
         allotment.release(ended[-1])
@@ -58,24 +58,24 @@ def test_every_rank_is_in_one_group_until_the_last_errand_ends(ranks, work_s, ra
     st.lists(st.tuples(st.none() | st.integers(1, 9), st.integers(1, 3)), max_size=7),
     st.integers(0, 999),
 )
-def test_each_errand_gets_its_own_results_beside_others_that_fail(ranks, shapes, seed):
-    errands = [Sums(factor, batches) for factor, batches in shapes]
+def test_each_task_gets_its_own_results_beside_others_that_fail(ranks, shapes, seed):
+    tasks = [Sums(factor, batches) for factor, batches in shapes]
     with Threads(ranks, seed) as threads:
-        told = do_errands(threads.pool, errands)
+        told = run_group_tasks(threads.pool, tasks)
         threads.pool.share(3)
         assert [r["value"] for r in threads.pool.map(Multiples(), np.ones(3))] == [0, 3, 6]
     for (factor, batches), own in zip(shapes, told, strict=True):
         assert own["values"] == ([list(range(0, 20 * factor, factor))] * batches if factor else [])
 
 
-def test_errands_need_no_link():
-    told = do_errands(Pool(), [Sums(2, 1, tasks=3), Sums(5, 1, tasks=3)])
+def test_tasks_need_no_link():
+    told = run_group_tasks(Pool(), [Sums(2, 1, tasks=3), Sums(5, 1, tasks=3)])
     assert [own["values"] for own in told] == [[[0, 2, 4]], [[0, 5, 10]]]
 
 
-def test_rank_0_leads_and_then_works_for_the_errand_that_is_left():
+def test_rank_0_leads_and_then_works_for_the_task_that_is_left():
     with Threads(2) as threads:
-        short, long = do_errands(threads.pool, [Sums(1, 1), Sums(1, 20)], work_s=[1, 1])
+        short, long = run_group_tasks(threads.pool, [Sums(1, 1), Sums(1, 20)], work_s=[1, 1])
     assert short["leader"] == [who()]
     assert (long["ranks"][0], long["ranks"][-1]) == (1, 2)
     assert any(who() in workers for workers in long["workers"])
@@ -84,7 +84,7 @@ def test_rank_0_leads_and_then_works_for_the_errand_that_is_left():
 @pytest.mark.parametrize("rank", range(4))
 @pytest.mark.parametrize("pause_s", [0.0002, 600])
 def test_a_stop_on_any_rank_stops_all_groups_even_in_a_long_call(rank, pause_s):
-    errands, leaders = [Sums(1, FOR_EVER, pause_s=pause_s)] * 2, set()
+    tasks, leaders = [Sums(1, FOR_EVER, pause_s=pause_s)] * 2, set()
     with Threads(4) as threads:
 
         def stop_once_both_run(content):
@@ -92,12 +92,12 @@ def test_a_stop_on_any_rank_stops_all_groups_even_in_a_long_call(rank, pause_s):
             threads.stops[rank].requested |= len(leaders) == 2
 
         with pytest.raises(Stopped):
-            do_errands(threads.pool, errands, hear=stop_once_both_run)
-        assert threads.pool.recall(patience_s=0)
+            run_group_tasks(threads.pool, tasks, hear=stop_once_both_run)
+        assert threads.pool.recall(timeout_s=0)
 
 
 class Stuck(Numbered):
-    """An errand, or its batch, that never looks up on one rank."""
+    """A group task, or its batch, that never polls on one rank."""
 
     dtype, batches = np.dtype(float), 1
     began, released = threading.Event(), threading.Event()
@@ -117,7 +117,7 @@ class Stuck(Numbered):
 
 @pytest.mark.parametrize(("rank", "saving_s"), [("2", 0.1), ("3", 600), ("1", 0)])
 def test_a_stop_gives_up_on_a_leader_or_a_worker_that_is_stuck(rank, saving_s, monkeypatch):
-    monkeypatch.setattr(leader, "PATIENCE_S", 0)
+    monkeypatch.setattr(leader, "CANCEL_TIMEOUT_S", 0)
     monkeypatch.setattr(dispatcher, "_SAVING_S", saving_s)
     monkeypatch.setattr(Stuck, "began", threading.Event())
     with Threads(4) as threads:
@@ -125,18 +125,18 @@ def test_a_stop_gives_up_on_a_leader_or_a_worker_that_is_stuck(rank, saving_s, m
         def stop_once_stuck(content):
             threads.stops[0].requested = Stuck.began.is_set()
 
-        # Ranks 0 and 1 do the first errand, and 2 and 3 the second.
-        errands = [Sums(1, FOR_EVER), Stuck(rank)][:: -1 if rank == "1" else 1]
+        # Ranks 0 and 1 do the first task, and 2 and 3 the second.
+        tasks = [Sums(1, FOR_EVER), Stuck(rank)][:: -1 if rank == "1" else 1]
         with pytest.raises(Stopped):
-            do_errands(threads.pool, errands, [1, 1], stop_once_stuck)
-        assert not threads.pool.recall(patience_s=0)
+            run_group_tasks(threads.pool, tasks, [1, 1], stop_once_stuck)
+        assert not threads.pool.recall(timeout_s=0)
 
 
 MANY_RANKS = """
 import numpy as np
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
-from tests.cluster.errands import Multiples, Sums, do_errands, who
+from tests.cluster.group_tasks import Multiples, Sums, run_group_tasks, who
 
 with join(StopRequest()) as pool:
     if pool:
@@ -146,7 +146,7 @@ with join(StopRequest()) as pool:
         workers = {result["rank"] for result in results}
         print(len(workers), who() in workers)
 
-        told = do_errands(pool, [Sums(factor, 2, tasks=100) for factor in (1, 2, 3)])
+        told = run_group_tasks(pool, [Sums(factor, 2, tasks=100) for factor in (1, 2, 3)])
         assert [own["values"][1][99] for own in told] == [99, 198, 297]
         workers = set().union(*(workers for own in told for workers in own["workers"]))
         print(len(workers), who() in workers)

@@ -10,7 +10,7 @@ import pytest
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
 from recon.errors import EvaluationError, Stopped
-from tests.cluster.errands import Numbered
+from tests.cluster.group_tasks import Numbered
 
 pytestmark = pytest.mark.mpi(min_size=2)
 
@@ -63,7 +63,7 @@ def test_a_workers_exception_reaches_the_master_and_the_pool_recovers():
             pool.share(os.getpid())
             with pytest.raises(EvaluationError, match=r"(?s)Traceback.*ZeroDivisionError"):
                 pool.map(FailsOnWorkers(), np.ones(600))
-            assert pool.recall(patience_s=30)
+            assert pool.recall(timeout_s=30)
             pool.share(1)
             assert pool.map(Squares(), np.ones(50)).tolist() == [k**2 for k in range(50)]
 

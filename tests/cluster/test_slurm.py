@@ -94,7 +94,7 @@ def test_batch_mode_is_refused_outside_a_job(monkeypatch):
     ("state", "cancelled"), [("RUNNING", False), ("SIGNALING", False), ("COMPLETING", True)]
 )
 def test_a_job_that_is_being_signalled_is_not_taken_for_cancelled(monkeypatch, state, cancelled):
-    monkeypatch.setattr(slurm, "_insist", lambda *command: f"{state}|None|N/A|3:00:00|")
+    monkeypatch.setattr(slurm, "_ask_with_retries", lambda *command: f"{state}|None|N/A|3:00:00|")
     assert slurm.standing("1").cancelled == cancelled
 
 

@@ -21,7 +21,7 @@ def path(tmp_path, monkeypatch):
     for name in ("flock", "lockf"):
         monkeypatch.setattr(fcntl, name, no_locks)
     monkeypatch.setattr(lock, "_GRACE_S", 0.05)
-    monkeypatch.setattr(lock, "_BEAT_S", 0.01)
+    monkeypatch.setattr(lock, "_HEARTBEAT_S", 0.01)
     return tmp_path / "run.h5"
 
 
@@ -46,7 +46,7 @@ def test_a_second_claim_is_refused_also_through_a_link(path):
 
 
 def test_a_killed_holder_blocks_nothing_even_before_it_is_reaped(path, monkeypatch):
-    monkeypatch.setattr(lock, "_SILENCE_S", 1e9)
+    monkeypatch.setattr(lock, "_HEARTBEAT_TIMEOUT_S", 1e9)
     program = (
         f"import os, pathlib; from recon.engine.lock import *\nwith claim(Path({str(path)!r})):"
     )
@@ -71,7 +71,7 @@ def test_a_reused_process_id_blocks_nothing(path):
 def test_a_silent_ticket_from_another_node_blocks_nothing_whatever_its_clock(
     age_s, path, monkeypatch
 ):
-    monkeypatch.setattr(lock, "_SILENCE_S", 0.1)
+    monkeypatch.setattr(lock, "_HEARTBEAT_TIMEOUT_S", 0.1)
     ticket = ticket_from_another_node(path, age_s)
     assert is_claimed(path) == (age_s < 60)
     with claim(path):
@@ -80,7 +80,7 @@ def test_a_silent_ticket_from_another_node_blocks_nothing_whatever_its_clock(
 
 def test_a_run_on_another_node_is_known_by_its_beat(path, monkeypatch):
     with monkeypatch.context() as elsewhere:
-        elsewhere.setattr(lock, "_machine", lambda: "elsewhere")
+        elsewhere.setattr(lock, "_machine_id", lambda: "elsewhere")
         with claim(path) as held:
             elsewhere.undo()
             assert is_claimed(path)

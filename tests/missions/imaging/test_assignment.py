@@ -13,13 +13,13 @@ from recon.missions.imaging.manoeuvres.assignment import (
     list_state,
     list_tasking,
 )
-from recon.missions.imaging.manoeuvres.marginal_gains import DROPPED, best_offer, empty_offers
+from recon.missions.imaging.manoeuvres.marginal_gains import DROPPED, best_option, empty_gains
 from recon.missions.imaging.manoeuvres.options import NO_PASS, NONE, OPTION
 from recon.missions.imaging.manoeuvres.timetable import (
     Timetable,
-    book,
-    clear,
-    empty_ledger,
+    add_passes,
+    clear_passes,
+    empty_timetable_buffer,
     gain_of,
 )
 from recon.missions.imaging.metrics.persistence import persistence
@@ -37,8 +37,8 @@ def make_case(rows, slot_hours, exponent=1.0):
     options["dv_mps"] = options["cost_mps"]
     pass_s = np.nan_to_num(3600 * (np.array(slot_hours) + 24 * np.arange(DAYS)), nan=NO_PASS)
     slots, nodal_day_s = len(slot_hours), 23.7 * 3600
-    ledger = empty_ledger(slots, DAYS)
-    return options, Timetable(DAYS, slots, 3600.0, exponent, nodal_day_s, pass_s, ledger)
+    buffer = empty_timetable_buffer(slots, DAYS)
+    return options, Timetable(DAYS, slots, 3600.0, exponent, nodal_day_s, pass_s, buffer)
 
 
 def solve(method, options, table, weight=0.0, programme=None):
@@ -213,32 +213,35 @@ def test_each_greedy_pick_is_the_best_single_addition():
 
 @pytest.mark.parametrize("nodal_day_hours", [23.7, 25.0])
 @pytest.mark.parametrize("exponent", [1.0, 0.8])
-def test_a_booking_skips_only_slots_whose_gains_stay(exponent, nodal_day_hours):
+def test_adding_passes_skips_only_slots_whose_gains_stay(exponent, nodal_day_hours):
     options, table = random_case(0, satellites=8, exponent=exponent)
-    table, booked, near = table._replace(nodal_day_s=3600 * nodal_day_hours), [], []
-    clear(table)
+    table, chosen_so_far, near = table._replace(nodal_day_s=3600 * nodal_day_hours), [], []
+    clear_passes(table)
     for index in (0, 13, 22, 7):
-        near.append(book(table, options[index]))
-        booked.append(index)
-        utility = plain_utility(options, table, booked)
-        added = [plain_utility(options, table, [*booked, k]) - utility for k in range(len(options))]
+        near.append(add_passes(table, options[index]))
+        chosen_so_far.append(index)
+        utility = plain_utility(options, table, chosen_so_far)
+        added = [
+            plain_utility(options, table, [*chosen_so_far, k]) - utility
+            for k in range(len(options))
+        ]
         assert [gain_of(table, option) for option in options] == pytest.approx(added, abs=1e-9)
     assert nodal_day_hours != 23.7 or max(near) < table.slots
 
 
 @pytest.mark.parametrize("count", [5, 33, 64, 150])
-def test_the_best_offer_is_the_first_of_the_cheapest(count):
+def test_the_best_option_is_the_first_of_the_cheapest(count):
     """Small whole numbers make the ratios exact, and ties common."""
-    rng, offers = np.random.default_rng(count), empty_offers(1, count)
-    offers.cost_mps[:] = DROPPED
-    assert best_offer(offers, count, 0.0, 0.0) == NONE
+    rng, gains = np.random.default_rng(count), empty_gains(1, count)
+    gains.cost_mps[:] = DROPPED
+    assert best_option(gains, count, 0.0, 0.0) == NONE
     for _ in range(200):
-        gain, cost_mps = offers.gain[:count], offers.cost_mps[:count]
+        gain, cost_mps = gains.gain[:count], gains.cost_mps[:count]
         gain[:], cost_mps[:] = rng.integers(1, 9, count), rng.integers(0, 20, count)
         cost_mps[1:][rng.random(count - 1) < 0.4] = DROPPED
         base_mps, utility = 7.0 * rng.integers(0, 3, 2)
         expected = np.argmin((base_mps + cost_mps) / (utility + gain))
-        assert best_offer(offers, count, base_mps, utility) == expected
+        assert best_option(gains, count, base_mps, utility) == expected
 
 
 @pytest.mark.parametrize("weight", [0.05, 0.2, 0.3, 0.9])
@@ -284,8 +287,8 @@ def test_a_gain_is_what_the_passes_add_to_the_persistence(revisit_hours, seed):
         time_s, days = time_s[time_s > 0], Span(0.0, 1e9, 0.0, 86400.0)
         return persistence(time_s, np.ones(len(time_s)), table.revisit_s, 1.0, days, 0.0)
 
-    clear(table)
-    for booked, option in enumerate(options):
-        added = utility(options[: booked + 1]) - utility(options[:booked])
+    clear_passes(table)
+    for chosen_so_far, option in enumerate(options):
+        added = utility(options[: chosen_so_far + 1]) - utility(options[:chosen_so_far])
         assert gain_of(table, option) == pytest.approx(added)
-        book(table, option)
+        add_passes(table, option)

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from recon.missions.imaging.events.decks import Needs, one_event
 from recon.missions.imaging.events.timeline import counted_span
 from recon.missions.imaging.metrics.layered_persistence import (
-    MARK,
+    SAMPLE,
     empty_persistence_buffer,
+    fill_samples,
     layered_persistence,
-    mark,
 )
 from recon.missions.imaging.metrics.persistence import persistence
 from recon.missions.imaging.observation.images import IMAGE
@@ -33,10 +33,10 @@ def images_of(time_s, quality):
 
 def layered(event, images, theirs=None, exponent=1.0):
     theirs = np.zeros(len(images), bool) if theirs is None else theirs
-    marks = np.empty(theirs.sum(), MARK)
-    mark(event, images[theirs], marks)
+    samples = np.empty(theirs.sum(), SAMPLE)
+    fill_samples(event, images[theirs], samples)
     return layered_persistence(
-        event, images[~theirs], marks, exponent, empty_persistence_buffer(len(images))
+        event, images[~theirs], samples, exponent, empty_persistence_buffer(len(images))
     )
 
 

@@ -242,7 +242,7 @@ def test_a_fleet_in_orbit_has_its_own_contest(tmp_path):
 def test_bookings_grow_as_needed(monkeypatch):
     settings = CROWDED | NEIGHBOURS | {"operations.targets_per_pass": 2}
     problem, prepared, deck, responses = flown(STATIC, settings)
-    monkeypatch.setattr(simulator, "_FIRST_BOOKINGS", 4)
+    monkeypatch.setattr(simulator, "_FIRST_ACQUISITIONS", 4)
     assert [one.figures for one in flown(STATIC, settings)[3]][-1][:6] == responses[-1].figures[:6]
     small = entry_of(STATIC, settings).problem
     assert small.simulate(prepared, deck) == problem.simulate(prepared, deck)

@@ -29,7 +29,13 @@ def test_only_the_kernels_in_use_are_compiled(tmp_path):
     manoeuvring = {"list_options", "assign_greedily"}
     static = compiled_by("static", tmp_path)
     assert "fly_lifetime" in static
-    optional = {"wait_for_contact_s", "keep_in_band", "_count_rivals", "is_clear", "_cheapest_way"}
+    optional = {
+        "wait_for_contact_s",
+        "keep_in_band",
+        "_count_conflicts",
+        "is_clear",
+        "_cheapest_phasing",
+    }
     assert not (manoeuvring | optional) & static
     greedy = compiled_by("reconfigurable", tmp_path)
     assert manoeuvring <= greedy

@@ -1,9 +1,9 @@
 """Which satellites to move (Legge sections 3.5.4, step 5, and 3.5.5).
 
-A *tasking* is a set of options, one for each satellite that moves; their number is its *size*.
-Both methods fill a menu with one tasking of each size, seeking the lowest cost per unit of
-predicted utility. The decision model then picks one. Neither method is exact: the dynamic
-programme keeps only one predecessor for each option.
+A *tasking* is a set of options, one for each satellite that moves; their number is its *size*. The
+*menu* holds one tasking of each size, and the decision model picks one from it. The greedy method
+and the dynamic programme both fill the menu, seeking the lowest cost per unit of predicted utility.
+Neither is exact: the dynamic programme keeps only one predecessor for each option.
 """
 
 import math
@@ -16,59 +16,59 @@ from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.manoeuvres.marginal_gains import (
     DROPPED,
     NO_GAIN,
-    Offers,
-    best_offer,
-    empty_offers,
-    open_offers,
-    take_offer,
+    MarginalGains,
+    best_option,
+    choose_option,
+    empty_gains,
+    reset_gains,
 )
 from recon.missions.imaging.manoeuvres.options import NONE
-from recon.missions.imaging.manoeuvres.timetable import Timetable, book, clear, gain_of
+from recon.missions.imaging.manoeuvres.timetable import Timetable, add_passes, clear_passes, gain_of
 
 
 class Menu(NamedTuple):
-    """Taskings by size, each with the option that was added to it last."""
+    """The best tasking found of each size. The first three arrays are indexed by size."""
 
     utility: Floats
     dv_mps: Floats
     last_option: Ints
-    # A list of options.
+    # Where `list_tasking` puts the option indices of one tasking.
     listed: Ints
-    offers: Offers
+    gains: MarginalGains
 
 
-class Programme(NamedTuple):
+class ProgrammeTable(NamedTuple):
     """The dynamic programme's table. A *state* is a size and the option that was added last."""
 
     # By state: the sums over its options, and the option before the last.
     utility: Floats
     cost_mps: Floats
     parent: Ints
-    # By satellite, whether the state at hand moves it.
+    # By satellite, whether the state that is being extended moves it.
     taken: Ints
 
 
 def empty_menu(max_size: int, slots: int, options: int) -> Menu:
-    """Return a menu that offers only to move nothing."""
+    """Return a menu whose only tasking moves nothing."""
     sizes = max_size + 1
     return Menu(
         np.zeros(sizes),
         np.zeros(sizes),
         np.full(sizes, NONE),
         np.zeros(options, np.int64),
-        empty_offers(slots, options),
+        empty_gains(slots, options),
     )
 
 
-def empty_programme(satellites: int, max_size: int, options: int) -> Programme:
-    """Return memory for the states of a menu."""
+def empty_programme(satellites: int, max_size: int, options: int) -> ProgrammeTable:
+    """Return memory for the dynamic programme's table."""
     utility, cost_mps = np.zeros((2, max_size + 1, options))
     parent = np.zeros((max_size + 1, options), np.int64)
-    return Programme(utility, cost_mps, parent, np.zeros(satellites, np.int64))
+    return ProgrammeTable(utility, cost_mps, parent, np.zeros(satellites, np.int64))
 
 
 @kernel
-def list_tasking(menu: Menu, programme: Programme | None, size: int) -> None:
+def list_tasking(menu: Menu, programme: ProgrammeTable | None, size: int) -> None:
     """Put the options of the menu's tasking of some size at the front of `menu.listed`."""
     if programme is None:
         # Each greedy tasking is the one before it and one more option.
@@ -79,7 +79,7 @@ def list_tasking(menu: Menu, programme: Programme | None, size: int) -> None:
 
 
 @kernel
-def list_state(programme: Programme, size: int, last_option: int, listed: Ints) -> None:
+def list_state(programme: ProgrammeTable, size: int, last_option: int, listed: Ints) -> None:
     """Put the options of one state of the dynamic programme at the front of `listed`."""
     for place in range(size - 1, -1, -1):
         listed[place] = last_option
@@ -90,35 +90,35 @@ def list_state(programme: Programme, size: int, last_option: int, listed: Ints) 
 def assign_greedily(
     options: Records, table: Timetable, max_size: int, weight: float, menu: Menu
 ) -> int:
-    """Add one option at a time, and return the largest size.
+    """Fill the menu by adding one option at a time, and return the largest size reached.
 
-    Gains only shrink as passes are booked. So an option that adds nothing is dropped for good,
-    and the menu ends once no option could pay for itself at the decision weight.
+    An option's gain only shrinks as others are chosen. So one that adds nothing is dropped for
+    good, and the menu ends once no option would raise the decision objective at this `weight`.
     """
-    clear(table)
-    offers = menu.offers
-    open_offers(options, table, offers)
+    clear_passes(table)
+    gains = menu.gains
+    reset_gains(options, table, gains)
     cost_mps = 0.0
     for size in range(max_size):
-        best = best_offer(offers, len(options), cost_mps, menu.utility[size])
-        if best == NONE or not _any_pays(options, offers, best, weight):
+        best = best_option(gains, len(options), cost_mps, menu.utility[size])
+        if best == NONE or not _any_improves(options, gains, best, weight):
             return size
-        cost_mps += offers.cost_mps[best]
+        cost_mps += gains.cost_mps[best]
         menu.last_option[size + 1] = best
-        menu.utility[size + 1] = menu.utility[size] + offers.gain[best]
+        menu.utility[size + 1] = menu.utility[size] + gains.gain[best]
         menu.dv_mps[size + 1] = menu.dv_mps[size] + options[best].dv_mps
-        take_offer(options, table, offers, best)
+        choose_option(options, table, gains, best)
     return max_size
 
 
 @inline_kernel
-def _any_pays(options: Records, offers: Offers, best: int, weight: float) -> bool:
-    """Return whether any offer has merit. The best is tried first, since it mostly has."""
-    if merit(offers.gain[best], options[best].dv_mps, weight) > 0:
+def _any_improves(options: Records, gains: MarginalGains, best: int, weight: float) -> bool:
+    """Return whether any option would raise the objective. `best` usually does, so it is first."""
+    if merit(gains.gain[best], options[best].dv_mps, weight) > 0:
         return True
     for index, option in enumerate(options):
-        if (offers.cost_mps[index] < DROPPED) & (
-            merit(offers.gain[index], option.dv_mps, weight) > 0
+        if (gains.cost_mps[index] < DROPPED) & (
+            merit(gains.gain[index], option.dv_mps, weight) > 0
         ):
             return True
     return False
@@ -126,9 +126,9 @@ def _any_pays(options: Records, offers: Offers, best: int, weight: float) -> boo
 
 @kernel
 def assign_by_dynamic_programming(
-    options: Records, table: Timetable, max_size: int, menu: Menu, programme: Programme
+    options: Records, table: Timetable, max_size: int, menu: Menu, programme: ProgrammeTable
 ) -> int:
-    """Give each option its best predecessor, size by size, and return the largest size."""
+    """Fill the menu by finding each state's best predecessor, and return the largest size."""
     for size in range(1, max_size + 1):
         utility, cost_mps = programme.utility[size], programme.cost_mps[size]
         for index in range(len(options)):
@@ -155,13 +155,13 @@ def assign_by_dynamic_programming(
 
 @kernel
 def _extend_state(
-    options: Records, table: Timetable, size: int, last: int, menu: Menu, programme: Programme
+    options: Records, table: Timetable, size: int, last: int, menu: Menu, programme: ProgrammeTable
 ) -> None:
-    """Offer one state as the predecessor of every option whose satellite it leaves free."""
+    """Try the state (`size`, `last`) as the predecessor of each option of an unmoved satellite."""
     list_state(programme, size, last, menu.listed)
-    clear(table)
+    clear_passes(table)
     for index in menu.listed[:size]:
-        book(table, options[index])
+        add_passes(table, options[index])
         programme.taken[options[index].satellite] = True
     utility, cost_mps = programme.utility[size + 1], programme.cost_mps[size + 1]
     base_utility = programme.utility[size, last] if size else 0.0
@@ -187,7 +187,7 @@ def merit(utility: float, dv_mps: float, weight: float) -> float:
 def adapted_weight(weight: float, surplus: float, gain: float) -> float:
     """Return the weight α on propellant, given the share δ of it left beyond an even use.
 
-    That is α₀ / (1 + G δ) for a surplus, and α₀ (1 − G δ) up to 1 for a lack. Legge's eq. 3.68
+    That is α₀ / (1 + G δ) for a surplus, and α₀ (1 − G δ) up to 1 for a deficit. Legge's eq. 3.68
     prints the two cases the wrong way round.
     """
     if surplus >= 0:

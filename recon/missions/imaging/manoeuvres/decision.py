@@ -15,7 +15,7 @@ from recon.missions.imaging.events.timeline import (
 )
 from recon.missions.imaging.manoeuvres.assignment import (
     Menu,
-    Programme,
+    ProgrammeTable,
     adapted_weight,
     assign_by_dynamic_programming,
     assign_greedily,
@@ -36,19 +36,23 @@ from recon.missions.imaging.manoeuvres.options import (
     list_options,
 )
 from recon.missions.imaging.manoeuvres.system import System
-from recon.missions.imaging.manoeuvres.timetable import Timetable, TimetableBuffer, empty_ledger
+from recon.missions.imaging.manoeuvres.timetable import (
+    Timetable,
+    TimetableBuffer,
+    empty_timetable_buffer,
+)
 from recon.missions.imaging.spacecraft.operations import Rules
 from recon.orbits.bodies import DAY_S, HOUR_S, TURN_RAD
 
 
 class TaskingWorkspace(NamedTuple):
-    """The memory of a decision."""
+    """The arrays in which `decide` works."""
 
     options: Options
     menu: Menu
-    ledger: TimetableBuffer
+    buffer: TimetableBuffer
     # None under the greedy assignment.
-    programme: Programme | None
+    programme: ProgrammeTable | None
 
 
 def empty_tasking(
@@ -60,17 +64,17 @@ def empty_tasking(
     days: int,
     by_programme: bool,
 ) -> TaskingWorkspace:
-    """Return memory for up to so many of each. `by_programme` adds the dynamic programme's."""
+    """Return memory for up to these numbers. `by_programme` adds the dynamic programme's table."""
     return TaskingWorkspace(
         empty_options(slots, routes, options, days),
         empty_menu(movable, slots, options),
-        empty_ledger(slots, days),
+        empty_timetable_buffer(slots, days),
         empty_programme(satellites, movable, options) if by_programme else None,
     )
 
 
 class Decision(NamedTuple):
-    """The weight on propellant, the size of the menu's largest tasking, and that of the choice."""
+    """The weight α on propellant, the size of the largest tasking, and that of the chosen one."""
 
     weight: float
     largest: int
@@ -88,15 +92,20 @@ def decide(
     moves: Ints,
     skies: Records | None,
 ) -> Decision:
-    """Write the chosen options into `moves`. `whole_menu` also lists sure losers.
+    """Choose which satellites move for an event, and by which options.
 
-    Of the event's `skies` the operator knows the Sun, and not the cloud.
+    Args:
+        state: Each satellite's departure time, angles and propellant as the response begins.
+        whole_menu: Whether to list even the taskings that cannot be chosen.
+        tasking: Left holding the options and the menu. None for a fleet that never moves.
+        moves: Gets the index of the chosen option for each satellite that moves.
+        skies: The event's days, or None. The operator uses their sunlight, but not their cloud.
     """
     if tasking is None:
         return Decision(0.0, 0, 0)
     counted = counted_span(event)
     _, days = day_numbers(counted)
-    if days > len(tasking.ledger.booked_s):
+    if days > len(tasking.buffer.added_s):
         raise IndexError("the workspace was made for shorter events")
     reserves = mark_movable(system.fleet, event_start_s(event), state)
     if reserves.satellites == 0 or len(system.routes.drifts) == 0:
@@ -119,7 +128,7 @@ def decide(
     options = tasking.options.rows[:count]
     add_penalties(options, state.reserve_mps, reserves.mean_mps, operations.penalty_gain)
     for day in range(days):
-        tasking.ledger.worth[day] = worth_on(counted, day, event.daily_discount)
+        tasking.buffer.day_weight[day] = worth_on(counted, day, event.daily_discount)
     table = Timetable(
         days,
         slots,
@@ -127,7 +136,7 @@ def decide(
         rules.observation.oversampling_exponent,
         TURN_RAD / system.routes.tracks[0].bearing_rate_rad_s,
         tasking.options.pass_s,
-        tasking.ledger,
+        tasking.buffer,
     )
     # The allowance keeps 0.28 × 25 from being rounded up to 8.
     max_size = math.ceil(operations.reconfigurable_fraction * reserves.satellites - 1e-9)
@@ -149,7 +158,7 @@ def _assign(
     max_size: int,
     weight: float,
     menu: Menu,
-    programme: Programme | None,
+    programme: ProgrammeTable | None,
 ) -> int:
     """Fill the menu by the job's method, and return the largest size."""
     if programme is None:

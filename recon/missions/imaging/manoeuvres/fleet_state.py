@@ -1,4 +1,4 @@
-"""Where each satellite is as a response begins, and what earlier ones have left it with."""
+"""Each satellite's position and remaining propellant as the response to an event begins."""
 
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ def fill_reserves(fleet: Fleet, state: FleetState) -> None:
 def mark_movable(fleet: Fleet, time_s: float, state: FleetState) -> Reserves:
     """Mark the satellites that can move at a time, and sum up their reserves."""
     # Full tanks are summed as differences, so that the mean of equal ones is exact.
-    count, left_mps, first_mps, beyond_mps = 0, 0.0, fleet.platforms[0].reserve_mps, 0.0
+    count, left_mps, first_mps, difference_mps = 0, 0.0, fleet.platforms[0].reserve_mps, 0.0
     for index, shell in enumerate(fleet.shells):
         full_mps = fleet.platforms[index].reserve_mps
         for number in range(shell.first, shell.stop):
@@ -57,19 +57,24 @@ def mark_movable(fleet: Fleet, time_s: float, state: FleetState) -> Reserves:
             if state.movable[number]:
                 count += 1
                 left_mps += state.reserve_mps[number]
-                beyond_mps += full_mps - first_mps
-    return Reserves(count, left_mps / count, first_mps + beyond_mps / count)
+                difference_mps += full_mps - first_mps
+    return Reserves(count, left_mps / count, first_mps + difference_mps / count)
 
 
 @kernel
 def share_of_life_left(fleet: Fleet, time_s: float, lifetime_s: float, state: FleetState) -> float:
-    """Return the mean over the movable satellites. One with a design life counts by its own."""
-    usual, beyond, count = 1 - time_s / lifetime_s, 0.0, 0
+    """Return the mean share of life that the movable satellites have left at a time.
+
+    That is of the mission's lifetime, or of a satellite's own design life if that is shorter.
+    """
+    usual, difference, count = 1 - time_s / lifetime_s, 0.0, 0
     for index, shell in enumerate(fleet.shells):
         design_life_s = fleet.platforms[index].design_life_s
         for number in range(shell.first, shell.stop):
             count += state.movable[number]
             if design_life_s < lifetime_s and state.movable[number]:
                 start_s = fleet.satellites[number].service_start_s
-                beyond += 1 - (time_s - start_s) / min(design_life_s, lifetime_s - start_s) - usual
-    return usual + beyond / count
+                difference += (
+                    1 - (time_s - start_s) / min(design_life_s, lifetime_s - start_s) - usual
+                )
+    return usual + difference / count

@@ -1,8 +1,9 @@
-"""Each satellite's ways to get over a target (Legge section 3.5.4, steps 1-4).
+"""Each satellite's options for getting over a target (Legge section 3.5.4, steps 1-4).
 
-A *slot* is a place on the repeat track that one satellite can reach: ascending or descending
-over the target, on one day of the cycle and, for a radar, to one side. It fixes the times of the
-passes. An *option* is a route to a slot, and fixes the delta-v and the day of the first pass.
+A *slot* is a place on the repeat track that one satellite can reach: ascending or descending over
+the target, on one day of the cycle and, for a radar, to one side. It fixes the times of the passes.
+An *option* is a route to a slot, and fixes the delta-v and the day of the first pass. A *bearing*
+is the target's right ascension less that of the orbit's ascending node.
 """
 
 import math
@@ -37,10 +38,11 @@ OPTION = np.dtype(
     ],
     align=True,
 )
-# In the place of an option's index.
+# Stands for no option where an option's index is expected.
 NONE = -1
+# Stands for no pass where a pass's time is expected.
 NO_PASS = -1e30
-# Slots are sifted in whole vectors of so many, and their routes are marked in words without a sign.
+# Slots are tested in SIMD vectors of this length. Route masks leave a word's sign bit unused.
 _LANES = 8
 _WORD_BITS = 63
 
@@ -59,7 +61,7 @@ class _Slots(NamedTuple):
     # The bearing by which a route must arrive to be of use.
     deadline_rad: Floats
     # By word and slot: a bit for each route, which is set if it is an option.
-    marks: Ints
+    route_masks: Ints
 
 
 class Options(NamedTuple):
@@ -70,8 +72,8 @@ class Options(NamedTuple):
     slots: _Slots
 
 
-class _Trip(NamedTuple):
-    """One route to one slot. Angles are bearings, and like times count from the departure."""
+class _RouteTiming(NamedTuple):
+    """The timing and delta-v of one route to one slot. Times and bearings count from departure."""
 
     wait_s: float
     dv_mps: float
@@ -85,19 +87,27 @@ def empty_options(slots: int, drifts: int, options: int, days: int) -> Options:
     size = slots + _LANES
     depart_s, turn_rad, laps, reserve_mps, deadline_rad = np.zeros((5, size))
     satellite, (ascending, left) = np.zeros(size, np.int64), np.zeros((2, size), bool)
-    marks = np.zeros((drifts // _WORD_BITS + 1, size), np.int64)
+    route_masks = np.zeros((drifts // _WORD_BITS + 1, size), np.int64)
     return Options(
         np.zeros(options, OPTION),
         np.zeros((slots, days)),
         _Slots(
-            satellite, ascending, left, depart_s, turn_rad, laps, reserve_mps, deadline_rad, marks
+            satellite,
+            ascending,
+            left,
+            depart_s,
+            turn_rad,
+            laps,
+            reserve_mps,
+            deadline_rad,
+            route_masks,
         ),
     )
 
 
 @inline_kernel
 def arrival(drift: Record, wait_s: float) -> tuple[float, float, float]:
-    """Return the time, bearing and anomaly that pass between leaving and joining the track."""
+    """Return the time, bearing and anomaly from leaving the global orbit to joining the track."""
     return (
         drift.leave_s + wait_s + drift.join_s,
         drift.leave_bearing_rad + drift.bearing_rate_rad_s * wait_s + drift.join_bearing_rad,
@@ -106,21 +116,23 @@ def arrival(drift: Record, wait_s: float) -> tuple[float, float, float]:
 
 
 @inline_kernel
-def _abreast_rad(
-    latitude_rad: float, inclination_rad: float, aim_rad: float
+def _pass_angles_rad(
+    latitude_rad: float, inclination_rad: float, cross_track_rad: float
 ) -> tuple[float, float]:
-    """Return the bearing Δ and anomaly u of an ascending pass with the target z to its left.
+    """Return the bearing Δ and anomaly u of an ascending pass at an angle z right of a target.
 
     sin u = (sin φ − sin z cos i) / (cos z sin i), and tan Δ = cos i tan u − sin i tan z / cos u.
     At z = 0 that is Legge's eq. 3.10. If there is no such pass, both are NaN.
     """
-    sin_tilt, cos_tilt = math.sin(inclination_rad), math.cos(inclination_rad)
-    sin_aim, cos_aim = math.sin(aim_rad), math.cos(aim_rad)
-    sin_anomaly = (math.sin(latitude_rad) - sin_aim * cos_tilt) / (cos_aim * max(sin_tilt, 1e-12))
+    sin_inclination, cos_inclination = math.sin(inclination_rad), math.cos(inclination_rad)
+    sin_offset, cos_offset = math.sin(cross_track_rad), math.cos(cross_track_rad)
+    sin_anomaly = (math.sin(latitude_rad) - sin_offset * cos_inclination) / (
+        cos_offset * max(sin_inclination, 1e-12)
+    )
     if abs(sin_anomaly) > 1:
         return math.nan, math.nan
-    x = cos_aim * math.sqrt(1 - sin_anomaly**2)
-    y = cos_tilt * cos_aim * sin_anomaly - sin_tilt * sin_aim
+    x = cos_offset * math.sqrt(1 - sin_anomaly**2)
+    y = cos_inclination * cos_offset * sin_anomaly - sin_inclination * sin_offset
     return math.atan2(y, x), math.asin(sin_anomaly)
 
 
@@ -128,10 +140,13 @@ def _abreast_rad(
 def _tabulate_passes(
     time_s: float, cycle_s: float, span: Span, pass_s: Floats, track: Record, skies: Records | None
 ) -> float:
-    """Fill in a slot's passes with window and Sun; return the last one's cycle, or -1."""
+    """Write into `pass_s`, by day, a slot's passes that are in the window and have light enough.
+
+    They repeat every `cycle_s` from `time_s`. Return the cycle of the last one, or -1 for none.
+    """
     cycle, last_cycle = 0.0, -1.0
     while time_s < span.end_s:
-        # Selects, since a branch here could not be predicted.
+        # Written without branches, since the processor could not predict them.
         inside, at = in_daily_hours(span, time_s), np.uint64(int(day_of(span, time_s)))
         if skies is not None:
             inside &= is_lit(skies, time_s) | (not track.needs_sun)
@@ -155,9 +170,11 @@ def _list_slots(
     skies: Records | None,
 ) -> int:
     """List a shell's slots that have a pass within the daily window, and return their number."""
-    first_side = other_side = _abreast_rad(latitude_rad, shell.inclination_rad, track.aim_rad)
+    first_side = other_side = _pass_angles_rad(
+        latitude_rad, shell.inclination_rad, track.cross_track_rad
+    )
     if track.sides == 2:
-        other_side = _abreast_rad(latitude_rad, shell.inclination_rad, -track.aim_rad)
+        other_side = _pass_angles_rad(latitude_rad, shell.inclination_rad, -track.cross_track_rad)
     orbits_per_day = routes.repeat_orbits / routes.repeat_days
     cycle_rad, rate_rad_s = TURN_RAD * routes.repeat_days, track.bearing_rate_rad_s
     # There are rows only for as many satellites as are in service together.
@@ -169,12 +186,16 @@ def _list_slots(
     for satellite in range(shell.first, shell.stop):
         depart_s = state.depart_s[satellite]
         for side in range(track.sides if state.movable[satellite] else 0):
-            up_bearing_rad, up_anomaly_rad = other_side if side else first_side
-            left = side == 0 and track.aim_rad > 0
-            for choice in range(0 if math.isnan(up_bearing_rad) else 2 * routes.repeat_days):
+            ascending_bearing_rad, ascending_anomaly_rad = other_side if side else first_side
+            left = side == 0 and track.cross_track_rad > 0
+            for choice in range(0 if math.isnan(ascending_bearing_rad) else 2 * routes.repeat_days):
                 cycle_day, ascending = choice // 2, choice % 2 == 0
-                bearing_rad = up_bearing_rad if ascending else math.pi - up_bearing_rad
-                anomaly_rad = up_anomaly_rad if ascending else math.pi - up_anomaly_rad
+                bearing_rad = (
+                    ascending_bearing_rad if ascending else math.pi - ascending_bearing_rad
+                )
+                anomaly_rad = (
+                    ascending_anomaly_rad if ascending else math.pi - ascending_anomaly_rad
+                )
                 days = cycle_day + fraction((bearing_rad - state.bearing_rad[satellite]) / TURN_RAD)
                 laps = (anomaly_rad - state.anomaly_rad[satellite]) / TURN_RAD
                 turn_rad = TURN_RAD * days
@@ -190,10 +211,10 @@ def _list_slots(
 
 
 @inline_kernel
-def _trip(
+def _time_route(
     drift: Record, track: Record, turn_rad: float, laps: float, cycle_rad: float, end_s: float
-) -> _Trip:
-    """Follow a route to a slot: wait until the laps to gain are whole, then until the next pass."""
+) -> _RouteTiming:
+    """Return the timing of a route to a slot: drift until in phase, then wait for the next pass."""
     laps -= drift.transfer_laps
     wait_s = abs(drift.lap_s) * fraction(laps * math.copysign(1.0, drift.lap_s))
     arrival_s, arrival_rad, _ = arrival(drift, wait_s)
@@ -201,11 +222,11 @@ def _trip(
     first_pass_rad = turn_rad + np.ceil((arrival_rad - turn_rad) / cycle_rad) * cycle_rad
     first_pass_s = arrival_s + (first_pass_rad - arrival_rad) / track.bearing_rate_rad_s
     dv_mps = max(drift.dv_mps + drag_mps, 0.0)
-    return _Trip(wait_s, dv_mps, arrival_rad, first_pass_rad, first_pass_s)
+    return _RouteTiming(wait_s, dv_mps, arrival_rad, first_pass_rad, first_pass_s)
 
 
 @kernel
-def _mark_routes(
+def _mark_useful_routes(
     slots: _Slots,
     count: int,
     track: Record,
@@ -214,28 +235,31 @@ def _mark_routes(
     end_s: float,
     max_wait_s: float,
 ) -> None:
-    """Mark each affordable route that is over the target sooner than all cheaper ones.
+    """Set the mask bit of each affordable route that is over the target before all cheaper ones.
 
     Each route depends on those before it, so the vectorized loop is the one over slots. What it
     finds beyond `count` is never read.
     """
     lanes = (count + _LANES - 1) // _LANES * _LANES
     for route in range(track.stop_drift - track.first_drift):
-        drift, marks = drifts[track.first_drift + route], slots.marks[route // _WORD_BITS]
+        drift = drifts[track.first_drift + route]
+        route_masks = slots.route_masks[route // _WORD_BITS]
         bit = 1 << route % _WORD_BITS
         for k in range(lanes):
-            left_s = end_s - slots.depart_s[k]
-            trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, left_s)
+            remaining_s = end_s - slots.depart_s[k]
+            timing = _time_route(
+                drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, remaining_s
+            )
             deadline_rad = slots.deadline_rad[k]
             useful = (
-                (trip.arrival_rad <= deadline_rad)
-                & (trip.wait_s <= max_wait_s)
-                & (trip.dv_mps <= slots.reserve_mps[k])
-                & (trip.first_pass_s < left_s)
+                (timing.arrival_rad <= deadline_rad)
+                & (timing.wait_s <= max_wait_s)
+                & (timing.dv_mps <= slots.reserve_mps[k])
+                & (timing.first_pass_s < remaining_s)
             )
-            slots.deadline_rad[k] = trip.first_pass_rad - cycle_rad if useful else deadline_rad
+            slots.deadline_rad[k] = timing.first_pass_rad - cycle_rad if useful else deadline_rad
             # The mask wipes what an earlier event left in the higher bits.
-            marks[k] = marks[k] & (bit - 1) | (bit if useful else 0)
+            route_masks[k] = route_masks[k] & (bit - 1) | (bit if useful else 0)
 
 
 @kernel
@@ -249,7 +273,11 @@ def list_options(
     options: Options,
     skies: Records | None,
 ) -> tuple[int, int]:
-    """Fill in the non-dominated options, and return the numbers of options and slots."""
+    """Fill `options` with those that no other route to the same slot beats in delta-v and time.
+
+    The target is at `latitude_rad`, and its passes count within `span`. `skies` are the event's
+    days, or None if sunlight does not matter. Return the numbers of options and of slots.
+    """
     cycle_rad, max_wait_s = TURN_RAD * routes.repeat_days, operations.max_drift_days * DAY_S
     slots, count, first_slot = options.slots, 0, 0
     for index, track in enumerate(routes.tracks):
@@ -257,22 +285,22 @@ def list_options(
         found = _list_slots(
             shells[index], track, routes, state, latitude_rad, span, slots, pass_s, skies
         )
-        _mark_routes(slots, found, track, routes.drifts, cycle_rad, span.end_s, max_wait_s)
+        _mark_useful_routes(slots, found, track, routes.drifts, cycle_rad, span.end_s, max_wait_s)
         for k in range(found):
             for word, first in enumerate(range(track.first_drift, track.stop_drift, _WORD_BITS)):
-                marks = slots.marks[word, k]
-                while marks:
+                route_masks = slots.route_masks[word, k]
+                while route_masks:
                     option = options.rows[np.uint64(count)]
-                    option.slot, option.drift = first_slot + k, first + trailing_zeros(marks)
-                    _describe(option, slots, k, track, routes.drifts, cycle_rad, span)
-                    marks &= marks - 1
+                    option.slot, option.drift = first_slot + k, first + trailing_zeros(route_masks)
+                    _fill_option(option, slots, k, track, routes.drifts, cycle_rad, span)
+                    route_masks &= route_masks - 1
                     count += 1
         first_slot += found
     return count, first_slot
 
 
 @inline_kernel
-def _describe(
+def _fill_option(
     option: Record,
     slots: _Slots,
     k: int,
@@ -283,16 +311,20 @@ def _describe(
 ) -> None:
     """Fill in the option that takes its route to a shell's slot k."""
     drift, depart_s = drifts[option.drift], slots.depart_s[k]
-    trip = _trip(drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, span.end_s - depart_s)
+    timing = _time_route(
+        drift, track, slots.turn_rad[k], slots.laps[k], cycle_rad, span.end_s - depart_s
+    )
     option.satellite = slots.satellite[k]
     option.ascending, option.left = slots.ascending[k], slots.left[k]
-    option.first_day = int(day_of(span, depart_s + trip.first_pass_rad / track.bearing_rate_rad_s))
-    option.dv_mps, option.wait_s = trip.dv_mps, trip.wait_s
-    option.first_pass_s = depart_s + trip.first_pass_s
+    option.first_day = int(
+        day_of(span, depart_s + timing.first_pass_rad / track.bearing_rate_rad_s)
+    )
+    option.dv_mps, option.wait_s = timing.dv_mps, timing.wait_s
+    option.first_pass_s = depart_s + timing.first_pass_s
 
 
 @kernel
 def add_penalties(options: Records, reserve_mps: Floats, mean_mps: float, gain: float) -> None:
-    """Price each option at Δv + gain × what its satellite lacks of the mean (Legge eq. 3.63)."""
+    """Set each cost to Δv + gain × the reserve's deficit from the mean (Legge eq. 3.63)."""
     for option in options:
         option.cost_mps = option.dv_mps + gain * max(mean_mps - reserve_mps[option.satellite], 0.0)

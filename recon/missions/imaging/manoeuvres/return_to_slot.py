@@ -1,6 +1,7 @@
-"""A satellite's way from the repeat track back to its slot, once an event is over.
+"""A satellite's return from the repeat track to its slot in the global orbit, after an event.
 
-The way to its height is part of the option that it flew. It keeps the drift of its node.
+The delta-v of the direct transfer back is part of the option that it flew, so only the phasing is
+charged here. The drift of its node is not corrected.
 """
 
 import math
@@ -23,14 +24,14 @@ from recon.orbits.trig import fraction
 
 
 class ReturnRule(NamedTuple):
-    """Whether a satellite gets back to its slot for nothing and, if not, how long it may drift."""
+    """Whether phasing back into the slot is free and, if not, how long the return may take."""
 
     is_free: bool
     max_return_s: float
 
 
-class _WayBack(NamedTuple):
-    """The orbit in which a satellite waits, for how long, and the delta-v beyond the direct way."""
+class _Phasing(NamedTuple):
+    """The orbit in which a satellite waits, for how long, and the extra delta-v of that."""
 
     radius_km: float
     wait_s: float
@@ -46,50 +47,62 @@ def return_to_slot(
     reserve_mps: float,
     trajectories: Trajectories,
 ) -> float:
-    """Record the way back, and return its delta-v beyond that of the direct way.
+    """Append a satellite's return to its trajectory, and return the delta-v beyond a direct one.
 
-    Without a rule the satellite is put back in its slot for nothing, as in the thesis.
+    It leaves the track at `end_s`, counted from the start of the life, and may spend up to
+    `reserve_mps`. Without a `rule` it is put back in its slot at no cost, as in the thesis.
     """
     index, slot = trajectories.shell[satellite], system.fleet.satellites[satellite]
-    home_km, away = system.fleet.shells[index].radius_km, last_segment(trajectories, satellite)
+    home_km = system.fleet.shells[index].radius_km
+    track_segment = last_segment(trajectories, satellite)
     acceleration_m_s2 = system.fleet.platforms[index].acceleration_m_s2
-    way = _WayBack(away.radius_km, 0.0, 0.0)
+    phasing = _Phasing(track_segment.radius_km, 0.0, 0.0)
     is_free = True
     if rule is not None and not rule.is_free:
         is_free = False
-        way = _cheapest_way(rule, system, index, slot, away, end_s, reserve_mps)
+        phasing = _cheapest_phasing(rule, system, index, slot, track_segment, end_s, reserve_mps)
     time_s = (
-        record_transfer(trajectories, satellite, end_s, way.radius_km, acceleration_m_s2)
-        + way.wait_s
+        record_transfer(trajectories, satellite, end_s, phasing.radius_km, acceleration_m_s2)
+        + phasing.wait_s
     )
-    at_once = is_free and transfer_steps(EARTH, way.radius_km, home_km, acceleration_m_s2)[0] == 1
-    if at_once or way.radius_km == home_km:
+    at_once = (
+        is_free and transfer_steps(EARTH, phasing.radius_km, home_km, acceleration_m_s2)[0] == 1
+    )
+    if at_once or phasing.radius_km == home_km:
         change_orbit(trajectories, satellite, time_s, home_km, True)
     else:
         record_transfer(trajectories, satellite, time_s, home_km, acceleration_m_s2)
     if is_free:
         last_segment(trajectories, satellite).anomaly_rad = slot.anomaly_rad
-    return way.dv_mps
+    return phasing.dv_mps
 
 
 @kernel
-def _cheapest_way(
+def _cheapest_phasing(
     rule: ReturnRule,
     system: System,
     index: int,
     slot: Record,
-    away: Record,
+    track_segment: Record,
     end_s: float,
     reserve_mps: float,
-) -> _WayBack:
-    """Try each route backwards, and wait in its drift orbit until the slot has come round."""
+) -> _Phasing:
+    """Return the cheapest phasing that the rule and the reserve allow, or else a direct return.
+
+    Each route of shell `index` is tried backwards, with a wait in its drift orbit until the
+    satellite is in phase with its `slot`. `track_segment` is the segment that it is leaving.
+    """
     shell, track = system.fleet.shells[index], system.routes.tracks[index]
     home_rad_s = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad).anomaly_rate_rad_s
-    lag_rad = slot.anomaly_rad - away.anomaly_rad + (home_rad_s - away.anomaly_rate_rad_s) * end_s
+    lag_rad = (
+        slot.anomaly_rad
+        - track_segment.anomaly_rad
+        + (home_rad_s - track_segment.anomaly_rate_rad_s) * end_s
+    )
     direct_mps = hohmann_dv_mps(EARTH, track.radius_km, shell.radius_km)
-    best, least_mps = _WayBack(track.radius_km, 0.0, 0.0), math.inf
+    best, least_mps = _Phasing(track.radius_km, 0.0, 0.0), math.inf
     for drift in system.routes.drifts[track.first_drift : track.stop_drift]:
-        # Nothing is gained by waiting at home, so that route waits on the track.
+        # Waiting in the global orbit gains no phase, so that route waits on the track.
         on_track = drift.radius_km == shell.radius_km
         radius_km = track.radius_km if on_track else drift.radius_km
         rate_rad_s = (
@@ -106,5 +119,5 @@ def _cheapest_way(
             and dv_mps <= reserve_mps
             and dv_mps < least_mps
         ):
-            best, least_mps = _WayBack(radius_km, wait_s, dv_mps), dv_mps
+            best, least_mps = _Phasing(radius_km, wait_s, dv_mps), dv_mps
     return best

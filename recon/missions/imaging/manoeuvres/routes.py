@@ -11,7 +11,7 @@ import numpy as np
 
 from recon.arrays import Record, Records
 from recon.jit import allocating_kernel, inline_kernel, kernel
-from recon.missions.imaging.observation.geometry import aim_rad, reach_rad
+from recon.missions.imaging.observation.geometry import cross_track_rad, reach_rad
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.operations import Operations
 from recon.missions.imaging.spacecraft.sizing import Platform
@@ -41,7 +41,8 @@ DRIFT = np.dtype(
         ("join_s", float),
         ("join_bearing_rad", float),
         ("join_anomaly_rad", float),
-        # Revolutions gained on the track during both transfers, and the signed time to gain one.
+        # Revolutions gained relative to the track during both transfers, and the signed time to
+        # gain one in the drift orbit.
         ("transfer_laps", float),
         ("lap_s", float),
         # The transfers out, onto the track and home again (Legge eq. 3.60), and the
@@ -56,7 +57,7 @@ TRACK = np.dtype(
         *_ORBIT,
         ("extra_drag_m_s2", float),
         # How far to the left of the track a target is put. A radar may have a second side.
-        ("aim_rad", float),
+        ("cross_track_rad", float),
         ("sides", np.int64),
         ("needs_sun", np.bool_),
         # The routes to it are first_drift to stop_drift - 1, cheapest first.
@@ -68,7 +69,7 @@ TRACK = np.dtype(
 
 
 class Routes(NamedTuple):
-    """The repeat track of each shell, and the ways to it. A static fleet has none."""
+    """The repeat track of each shell, and the routes to it. A static fleet has none."""
 
     repeat_orbits: int
     repeat_days: int
@@ -100,8 +101,8 @@ def _transfer(
 
 
 @kernel
-def _place(row: Record, shell: Record, platform: Platform, radius_km: float) -> None:
-    """Fill in the orbit of a drift or a track."""
+def _fill_orbit(row: Record, shell: Record, platform: Platform, radius_km: float) -> None:
+    """Fill in the radius, J2 rates and sensor reach of a DRIFT or TRACK row."""
     orbit = circular_orbit(EARTH, radius_km, shell.inclination_rad)
     row.radius_km, row.reach_rad = radius_km, reach_rad(platform, radius_km)
     row.raan_rate_rad_s, row.anomaly_rate_rad_s = orbit.raan_rate_rad_s, orbit.anomaly_rate_rad_s
@@ -115,10 +116,10 @@ def orbit_of(row: Record, shell: Record) -> Orbit:
 
 
 @kernel
-def _describe(
+def _fill_route(
     drift: Record, shell: Record, platform: Platform, track_km: float, orbits_per_day: float
 ) -> None:
-    """Fill in the route through a drift orbit that has been placed, but for its drag."""
+    """Fill in the transfers, phasing rate and delta-v of a DRIFT row whose orbit is set."""
     radius_km = drift.radius_km
     drift.leave_s, drift.leave_bearing_rad, drift.leave_anomaly_rad = _transfer(
         shell.radius_km, radius_km, shell.inclination_rad, platform.acceleration_m_s2
@@ -155,8 +156,10 @@ def tabulate_routes(
     for index, shell in enumerate(shells):
         track, platform = tracks[index], fleet.platforms[index]
         track_km = repeat_track_radius_km(EARTH, orbits_per_day, shell.inclination_rad)
-        _place(track, shell, platform, track_km)
-        track.aim_rad = aim_rad(platform, track_km) * (1 if platform.looks_left else -1)
+        _fill_orbit(track, shell, platform, track_km)
+        track.cross_track_rad = cross_track_rad(platform, track_km) * (
+            1 if platform.looks_left else -1
+        )
         track.sides = 1 + (platform.is_radar and platform.looks_left and platform.looks_right)
         track.needs_sun = platform.needs_sun
         ballistic_kg_m2 = platform.ballistic_coefficient_kg_m2
@@ -171,8 +174,8 @@ def tabulate_routes(
             if between or too_low or abs(radius_km - track.radius_km) < 1e-6:
                 continue
             drift = drifts[count]
-            _place(drift, shell, platform, radius_km)
-            _describe(drift, shell, platform, track.radius_km, orbits_per_day)
+            _fill_orbit(drift, shell, platform, radius_km)
+            _fill_route(drift, shell, platform, track.radius_km, orbits_per_day)
             drift.extra_drag_m_s2 = drag_m_s2(radius_km, ballistic_kg_m2) - usual_drag
             count += 1
         track.stop_drift = count

@@ -1,4 +1,4 @@
-"""A design in the form that a lifetime flies."""
+"""A design in the form that the simulator takes."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from recon.missions.imaging.spacecraft.fleet import Fleet
 
 
 class System(NamedTuple):
-    """A fleet, its ways onto repeat tracks, and its first weight on saving propellant."""
+    """A fleet, its routes to the repeat tracks, and the initial weight α₀ on saving propellant."""
 
     fleet: Fleet
     routes: Routes

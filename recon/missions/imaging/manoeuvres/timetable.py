@@ -1,15 +1,15 @@
-"""What each option would add to the passes that are already booked.
+"""The utility that each option would add to the passes of the options already chosen.
 
-The predicted utility is the persistence metric without its resolution term. A pass adds an
-amount that depends only on its gaps to the booked passes before and after it. Those gaps are
-kept for every slot and day, and capped at the desired revisit time. So booking an option changes
-only the few slots that are *near* it: those with a pass within that time of one of its own.
+The predicted utility is the persistence metric without its resolution term. A pass adds an amount
+that depends only on its gaps to the chosen passes before and after it. Those gaps are kept for
+every slot and day, and capped at the desired revisit time. So choosing an option changes only the
+few slots that are *near* it: those with a pass within that time of one of its own.
 
-A pass's *phase* is its time less a nodal day for each day gone by. It hardly changes within a
-slot, so two ranges of phases tell whether slots may be near.
+A pass's *phase* is its time less a nodal day for each day gone by. It hardly changes within a slot,
+so two ranges of phases tell whether slots may be near.
 
 If the desired revisit is *long*, which is more than a day, a pass's neighbours may be on any day.
-Then all slots are near, and the passes of one slot also take from each other.
+Then all slots are near, and the passes of one slot also reduce each other's utility.
 """
 
 import math
@@ -38,20 +38,20 @@ _NEAR_MARGIN_S = 1.0
 
 
 class TimetableBuffer(NamedTuple):
-    """The memory of a timetable."""
+    """The arrays of a timetable that change as options are chosen."""
 
     # By slot and day, with one more day that gains nothing.
     cells: Records
     phases: Records
-    # The passes of the last booking by day, and the slots near it.
-    booked_s: Floats
+    # The passes of the option that was added last, by day, and the slots near it.
+    added_s: Floats
     near: Ints
-    # By day, what is left of an image's worth.
-    worth: Floats
+    # By day, the factor by which the daily discount scales an image's utility.
+    day_weight: Floats
 
 
 class Timetable(NamedTuple):
-    """One event's passes by slot and day. `nodal_day_s` bears on speed alone."""
+    """One event's passes by slot and day. `nodal_day_s` affects only the speed."""
 
     days: int
     slots: int
@@ -59,33 +59,33 @@ class Timetable(NamedTuple):
     exponent: float
     nodal_day_s: float
     pass_s: Floats
-    ledger: TimetableBuffer
+    buffer: TimetableBuffer
 
 
-def empty_ledger(slots: int, days: int) -> TimetableBuffer:
+def empty_timetable_buffer(slots: int, days: int) -> TimetableBuffer:
     """Return memory for up to so many slots and days."""
     cells, phases = np.zeros((slots, days + 1), CELL), np.zeros(slots, PHASES)
     return TimetableBuffer(cells, phases, np.zeros(days), np.zeros(slots, np.int64), np.ones(days))
 
 
 @kernel
-def clear(table: Timetable) -> None:
-    """Cancel all bookings, so that every pass would add one."""
+def clear_passes(table: Timetable) -> None:
+    """Remove all chosen passes, so that every pass would add its full utility."""
     for slot in range(table.slots):
-        cells, pass_s = table.ledger.cells[slot], table.pass_s[slot]
+        cells, pass_s = table.buffer.cells[slot], table.pass_s[slot]
         gain, earliest_s, latest_s = 0.0, math.inf, -math.inf
         cells[table.days].gain = gain
         for back in range(table.days):
             day = table.days - 1 - back
             time_s, cell = pass_s[np.uint64(day)], cells[np.uint64(day)]
             free = 0.0 if time_s == NO_PASS else 1.0
-            gain += free * table.ledger.worth[np.uint64(day)]
+            gain += free * table.buffer.day_weight[np.uint64(day)]
             cell.gap_before, cell.gap_after, cell.gain = free, free, gain
             phase_s = time_s - day * table.nodal_day_s
             # NO_PASS is too early to be the latest, and its negative too late to be the earliest.
             latest_s = max(latest_s, phase_s)
             earliest_s = min(earliest_s, abs(time_s) - day * table.nodal_day_s)
-        phases = table.ledger.phases[slot]
+        phases = table.buffer.phases[slot]
         phases.earliest_s, phases.latest_s = earliest_s, latest_s
         if table.revisit_s > DAY_S:
             _sum_long_gains(table, slot)
@@ -94,30 +94,33 @@ def clear(table: Timetable) -> None:
 @inline_kernel
 def gain_of(table: Timetable, option: Record) -> float:
     """Return the utility that an option would add."""
-    return table.ledger.cells[np.uint64(option.slot), np.uint64(option.first_day)].gain
+    return table.buffer.cells[np.uint64(option.slot), np.uint64(option.first_day)].gain
 
 
 @inline_kernel
-def close(table: Timetable, slot: int) -> None:
-    """Spare later bookings the work on a slot whose gains are no longer wanted."""
-    table.ledger.phases[slot].earliest_s = math.inf
+def exclude_slot(table: Timetable, slot: int) -> None:
+    """Exclude a slot from later updates, since its gains will not be read again."""
+    table.buffer.phases[slot].earliest_s = math.inf
 
 
 @inline_kernel
-def book(table: Timetable, option: Record) -> int:
-    """Book an option's passes, and return how many slots it leaves in `table.ledger.near`."""
-    ledger = table.ledger
+def add_passes(table: Timetable, option: Record) -> int:
+    """Add an option's passes, and update the gains of the slots near it.
+
+    Return the number of those slots, which are listed at the front of `table.buffer.near`.
+    """
+    buffer = table.buffer
     for day in range(table.days):
-        booked = day >= option.first_day
-        ledger.booked_s[day] = table.pass_s[option.slot, day] if booked else NO_PASS
-    own, is_long = ledger.phases[option.slot], table.revisit_s > DAY_S
-    reach_s = math.inf if is_long else table.revisit_s + _NEAR_MARGIN_S
-    from_s, to_s, count = own.earliest_s - reach_s, own.latest_s + reach_s, 0
+        flown = day >= option.first_day
+        buffer.added_s[day] = table.pass_s[option.slot, day] if flown else NO_PASS
+    own, is_long = buffer.phases[option.slot], table.revisit_s > DAY_S
+    near_s = math.inf if is_long else table.revisit_s + _NEAR_MARGIN_S
+    from_s, to_s, count = own.earliest_s - near_s, own.latest_s + near_s, 0
     for slot in range(table.slots):
         # Always write and sometimes advance: a branch here could not be predicted.
-        ledger.near[np.uint64(count)] = slot
-        count += (ledger.phases[slot].earliest_s < to_s) & (ledger.phases[slot].latest_s > from_s)
-    for slot in ledger.near[:count]:
+        buffer.near[np.uint64(count)] = slot
+        count += (buffer.phases[slot].earliest_s < to_s) & (buffer.phases[slot].latest_s > from_s)
+    for slot in buffer.near[:count]:
         if is_long:
             _narrow_long_gaps(table, slot)
         else:
@@ -127,43 +130,45 @@ def book(table: Timetable, option: Record) -> int:
 
 @inline_kernel
 def _narrow_gaps(table: Timetable, slot: int) -> None:
-    """Bring one slot up to date with the last booking. NO_PASS is too far off to narrow a gap."""
-    cells, pass_s, booked_s = table.ledger.cells[slot], table.pass_s[slot], table.ledger.booked_s
+    """Update a slot's gaps and gains for the passes just added. NO_PASS is too far off to count."""
+    cells, pass_s, added_s = table.buffer.cells[slot], table.pass_s[slot], table.buffer.added_s
     per_second, gain = 1 / table.revisit_s, 0.0
     for back in range(table.days):
         day = np.uint64(table.days - 1 - back)
         cell = cells[day]
-        before, after = _narrowed(cell, (pass_s[day] - booked_s[day]) * per_second)
-        gain += _split_gain(before, after, table.exponent) * table.ledger.worth[day]
+        before, after = _narrowed(cell, (pass_s[day] - added_s[day]) * per_second)
+        gain += _split_gain(before, after, table.exponent) * table.buffer.day_weight[day]
         cell.gap_before, cell.gap_after, cell.gain = before, after, gain
 
 
 @inline_kernel
 def _narrowed(cell: Record, later: float) -> tuple[float, float]:
-    """Return a pass's gaps once another is booked, after which it comes so many revisits later."""
+    """Return a pass's gaps, given an added pass that it follows by `later` desired revisits."""
     before = min(cell.gap_before, later if later >= 0 else 1.0)
     return before, min(cell.gap_after, -later if later <= 0 else 1.0)
 
 
 @kernel
 def _narrow_long_gaps(table: Timetable, slot: int) -> None:
-    """Do as `_narrow_gaps`, with the last booking's passes of all days."""
+    """Update a slot's gaps and gains for a long revisit, against the added passes of all days."""
     for day, time_s in enumerate(table.pass_s[slot, : table.days]):
-        cell = table.ledger.cells[slot, day]
-        for booked_s in table.ledger.booked_s[: table.days]:
-            cell.gap_before, cell.gap_after = _narrowed(cell, (time_s - booked_s) / table.revisit_s)
+        cell = table.buffer.cells[slot, day]
+        for added_s in table.buffer.added_s[: table.days]:
+            cell.gap_before, cell.gap_after = _narrowed(cell, (time_s - added_s) / table.revisit_s)
     _sum_long_gains(table, slot)
 
 
 @kernel
 def _sum_long_gains(table: Timetable, slot: int) -> None:
-    """Add a slot's passes from the last to the first. Each is discounted by its own day."""
+    """Set a slot's gain from each day on, for a long revisit. A pass has its own day's discount."""
     gain, next_s = 0.0, math.inf
     for day in range(table.days - 1, -1, -1):
-        cell, time_s = table.ledger.cells[slot, day], table.pass_s[slot, day]
+        cell, time_s = table.buffer.cells[slot, day], table.pass_s[slot, day]
         if time_s != NO_PASS:
             after = min(cell.gap_after, (next_s - time_s) / table.revisit_s)
-            gain += _split_gain(cell.gap_before, after, table.exponent) * table.ledger.worth[day]
+            gain += (
+                _split_gain(cell.gap_before, after, table.exponent) * table.buffer.day_weight[day]
+            )
             next_s = time_s
         cell.gain = gain
 

@@ -28,7 +28,7 @@ SEGMENT = np.dtype(
         # The angles at time zero, had the satellite always flown this orbit.
         ("raan_rad", float),
         ("anomaly_rad", float),
-        # Between two burns it does not.
+        # Whether it can take images. Between the two burns of a transfer it cannot.
         ("observes", np.bool_),
         # Kept, since every change of orbit needs it.
         ("cos_inclination", float),
@@ -38,17 +38,18 @@ SEGMENT = np.dtype(
 
 
 class TooManySegments(Exception):
-    """A satellite needs more segments than there is room for. The life can be flown again."""
+    """A satellite needs more segments than were allocated. The caller retries with more."""
 
 
 class Trajectories(NamedTuple):
     """Arrays by satellite. Its last segment is in its global orbit, and has no end."""
 
     segments: Records
+    # How many segments each satellite has, and the index of its shell.
     written: Ints
     shell: Ints
-    # Memory for when it has the order for an event.
-    ordered_s: Floats
+    # Scratch space for the time at which each can act on an event's order.
+    command_time_s: Floats
 
 
 def empty_trajectories(satellites: int, segments_each: int) -> Trajectories:
@@ -59,7 +60,7 @@ def empty_trajectories(satellites: int, segments_each: int) -> Trajectories:
 
 
 def trajectories_with(trajectories: Trajectories, segments: Sequence[Records]) -> Trajectories:
-    """Return a logbook in which each satellite flies some given segments."""
+    """Return a copy in which each satellite flies the given segments."""
     table = np.empty((len(segments), max(map(len, segments))), SEGMENT)
     for satellite, own in enumerate(segments):
         table[satellite, : len(own)], trajectories.written[satellite] = own, len(own)
@@ -70,10 +71,8 @@ def trajectories_with(trajectories: Trajectories, segments: Sequence[Records]) -
 def _begin(segment: Record, start_s: float, orbit: Orbit, observes: bool) -> None:
     segment.start_s, segment.end_s, segment.observes = start_s, math.inf, observes
     segment.radius_km, segment.inclination_rad = orbit.radius_km, orbit.inclination_rad
-    segment.raan_rate_rad_s, segment.anomaly_rate_rad_s = (
-        orbit.raan_rate_rad_s,
-        orbit.anomaly_rate_rad_s,
-    )
+    segment.raan_rate_rad_s = orbit.raan_rate_rad_s
+    segment.anomaly_rate_rad_s = orbit.anomaly_rate_rad_s
 
 
 @inline_kernel
@@ -85,7 +84,7 @@ def orbit_in(segment: Record) -> Orbit:
 
 @kernel
 def start_trajectories(fleet: Fleet, trajectories: Trajectories) -> None:
-    """Start a life, with every satellite in its place."""
+    """Give every satellite one endless segment in its slot of the global orbit."""
     for index, shell in enumerate(fleet.shells):
         orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
         cos_inclination = math.cos(shell.inclination_rad)
@@ -99,7 +98,7 @@ def start_trajectories(fleet: Fleet, trajectories: Trajectories) -> None:
 
 @inline_kernel
 def last_segment(trajectories: Trajectories, satellite: int) -> Record:
-    """Return the segment that a satellite is in once it is free of all commitments."""
+    """Return a satellite's last segment, which follows all manoeuvres recorded so far."""
     return trajectories.segments[satellite, trajectories.written[satellite] - 1]
 
 
@@ -130,7 +129,10 @@ def record_transfer(
     to_km: float,
     acceleration_m_s2: float,
 ) -> float:
-    """Log the way to another radius, and return when it ends. A spiral is paused for images."""
+    """Append a transfer to another radius, and return when it ends.
+
+    A low-thrust spiral is a series of circular steps, and pauses its thrust to take images.
+    """
     from_km = last_segment(trajectories, satellite).radius_km
     if from_km == to_km:
         return time_s
@@ -157,7 +159,10 @@ def segment_at(trajectories: Trajectories, satellite: int, time_s: float) -> int
 
 @inline_kernel
 def angles_rad(segment: Record, target_rad: float, time_s: float) -> tuple[float, float]:
-    """Return the bearing of a right ascension, and the anomaly, at some time."""
+    """Return a target's bearing from the node, and the satellite's anomaly, at a time.
+
+    `target_rad` is the target's right ascension at that time.
+    """
     bearing_rad = target_rad - segment.raan_rad - segment.raan_rate_rad_s * time_s
     anomaly_rad = segment.anomaly_rad + segment.anomaly_rate_rad_s * time_s
     turns = fraction(bearing_rad * (1 / TURN_RAD)), fraction(anomaly_rad * (1 / TURN_RAD))

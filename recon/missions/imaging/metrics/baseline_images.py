@@ -8,19 +8,20 @@ import numpy as np
 from recon.arrays import Ints, Records
 from recon.jit import kernel
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
-from recon.missions.imaging.metrics.layered_persistence import MARK, mark
+from recon.missions.imaging.metrics.layered_persistence import SAMPLE, fill_samples
 from recon.records import dtype_of
 
 
 class BaselineImages(NamedTuple):
-    """Those of event k are `first[k]` to `first[k + 1] - 1`, in order of time."""
+    """An existing fleet's images. Event k has rows `first[k]` to `first[k + 1] - 1`, by time."""
 
     images: Records
+    # The same images as SAMPLE rows, for the layered persistence.
     marks: Records
     first: Ints
     outcomes: Records
-    # At least as many as any event has.
-    room: int
+    # An upper bound on the images of one event.
+    max_images: int
 
 
 def baseline_images_of(
@@ -29,12 +30,12 @@ def baseline_images_of(
     """Pack the images of each event. Their satellites are numbered from -1 down."""
     images = np.concatenate(by_event).view(by_event[0].dtype)
     images["satellite"] = -1 - images["satellite"]
-    first, marks = np.cumsum([0, *map(len, by_event)]), np.empty(len(images), MARK)
+    first, samples = np.cumsum([0, *map(len, by_event)]), np.empty(len(images), SAMPLE)
     for event, own, start in zip(deck, by_event, first, strict=False):
-        mark(event, own, marks[start:])
-    room = 1 << max(map(len, by_event)).bit_length()
+        fill_samples(event, own, samples[start:])
+    max_images = 1 << max(map(len, by_event)).bit_length()
     return BaselineImages(
-        images, marks, first, np.array(list(outcomes), dtype_of(CollectionOutcome)), room
+        images, samples, first, np.array(list(outcomes), dtype_of(CollectionOutcome)), max_images
     )
 
 
@@ -42,7 +43,7 @@ def baseline_images_of(
 def merge_baseline_images(
     baseline_images: BaselineImages, event: int, images: Records, count: int
 ) -> int:
-    """Sort an event's images from the album in among the first `count`. Return the new count."""
+    """Merge an event's baseline images into `images[:count]` by time. Return the new count."""
     given = baseline_images.images[baseline_images.first[event] : baseline_images.first[event + 1]]
     # From the back, so that no image is overwritten before it has moved.
     own = count

@@ -1,4 +1,4 @@
-"""What became of an event's images, beyond which of them were taken."""
+"""The delivery time and the scheduling losses of an event's images."""
 
 from typing import NamedTuple
 
@@ -6,18 +6,18 @@ from recon.jit import inline_kernel
 
 
 class CollectionOutcome(NamedTuple):
-    """When the user has the first usable image, and how many were asked for and lost to rivals."""
+    """The first usable image's delivery time, and the images requested and lost to other events."""
 
     delivered_s: float
-    asked: int
+    requested: int
     displaced: int
 
 
 @inline_kernel
 def joint_outcome(one: CollectionOutcome, other: CollectionOutcome) -> CollectionOutcome:
-    """Return that of two fleets together."""
+    """Return the outcome of two fleets together."""
     return CollectionOutcome(
         min(one.delivered_s, other.delivered_s),
-        one.asked + other.asked,
+        one.requested + other.requested,
         one.displaced + other.displaced,
     )

@@ -14,7 +14,7 @@ from recon.arrays import Floats, Record, Records
 from recon.jit import kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
-from recon.missions.imaging.metrics.latency import hours_until, waits_for
+from recon.missions.imaging.metrics.latency import hours_until, image_gaps
 from recon.missions.imaging.metrics.layered_persistence import PersistenceBuffer
 from recon.missions.imaging.metrics.percentiles import percentile_in, plain_figure
 from recon.missions.imaging.metrics.persistence import performance
@@ -30,7 +30,7 @@ class Figures(NamedTuple):
     mean_gap_hours: float
     longest_gap_hours: float
     missed_fraction: float
-    # A job has these only with the stage that gives them.
+    # A job has these only with the optional step that gives them: downlink or schedule.
     delivery_hours: float
     undelivered_fraction: float
     displaced_fraction: float
@@ -42,38 +42,43 @@ def measure(
     event: Event,
     images: Records,
     wanted: Record,
-    further: Records,
+    baseline_samples: Records,
     persistence_buffer: PersistenceBuffer,
     outcome: CollectionOutcome,
 ) -> Figures:
-    """Return the wanted figures of an event, given its images in order of time.
+    """Return an event's figures.
 
-    `further` has the marks of images that are not among those, if only the performance is wanted.
+    Args:
+        images: The event's images, in order of time.
+        wanted: Which figures to compute, from `figure_flags`. The others are NaN.
+        baseline_samples: SAMPLE rows of further images. Only the layered performance counts them.
+        persistence_buffer: Scratch space.
+        outcome: The delivery time and scheduling losses, from `collect_images`.
     """
-    waits = waits_for(event, images if wanted.early_images else images[:0])
+    gaps = image_gaps(event, images if wanted.early_images else images[:0])
     delivery_hours = hours_until(event, outcome.delivered_s)
     return Figures(
-        performance(rules, event, images, further, persistence_buffer)
+        performance(rules, event, images, baseline_samples, persistence_buffer)
         if wanted.performance
         else math.nan,
-        waits.images / event.duration_days if wanted.images_per_day else math.nan,
-        waits.first_hours if wanted.first_image_hours else math.nan,
-        24 * event.duration_days / (waits.images + 1) if wanted.mean_gap_hours else math.nan,
-        waits.longest_hours if wanted.longest_gap_hours else math.nan,
-        1.0 * (waits.images == 0) if wanted.missed_fraction else math.nan,
+        gaps.images / event.duration_days if wanted.images_per_day else math.nan,
+        gaps.first_hours if wanted.first_image_hours else math.nan,
+        24 * event.duration_days / (gaps.images + 1) if wanted.mean_gap_hours else math.nan,
+        gaps.longest_hours if wanted.longest_gap_hours else math.nan,
+        1.0 * (gaps.images == 0) if wanted.missed_fraction else math.nan,
         delivery_hours if wanted.delivery_hours else math.nan,
         1.0 * (delivery_hours == 24 * event.duration_days)
         if wanted.undelivered_fraction
         else math.nan,
-        outcome.displaced / max(outcome.asked, 1) if wanted.displaced_fraction else math.nan,
+        outcome.displaced / max(outcome.requested, 1) if wanted.displaced_fraction else math.nan,
     )
 
 
 _WANTED = np.dtype([(name, bool) for name in (*Figures._fields, "early_images")])
 
 
-def wanting(names: Collection[str]) -> Record:
-    """Return what tells a lifetime to work out these figures alone.
+def figure_flags(names: Collection[str]) -> Record:
+    """Return a record with a flag for each figure, which is set for those in `names`.
 
     All but the performance need the `early_images`: those between an event and its first midnight.
     """
@@ -82,21 +87,21 @@ def wanting(names: Collection[str]) -> Record:
 
 
 class FigureRequest:
-    """Some figures and percentiles that are asked of a lifetime, and the way to read them off."""
+    """The figures and percentiles that a simulation is to compute, by their column names."""
 
     def __init__(self, columns: Sequence[str]) -> None:
-        self.wanted = wanting([plain_figure(column) for column in columns])
+        self.wanted = figure_flags([plain_figure(column) for column in columns])
         self._means = [(name, k) for k, name in enumerate(Figures._fields) if name in columns]
         percentiles = filter(None, map(percentile_in, columns))
         self._percentiles = [(one, Figures._fields.index(one.figure)) for one in percentiles]
-        self._no_room = np.empty((0, len(Figures._fields)))
+        self._no_rows = np.empty((0, len(Figures._fields)))
 
     def room_for(self, events: int) -> Floats:
-        """Return memory for each event's figures, which only percentiles need."""
-        return np.empty((events, len(Figures._fields))) if self._percentiles else self._no_room
+        """Return an array for each event's figures. It has no rows unless percentiles need it."""
+        return np.empty((events, len(Figures._fields))) if self._percentiles else self._no_rows
 
     def filled(self, means: Floats, by_event: Floats) -> dict[str, float]:
-        """Return the columns of a lifetime that has been flown."""
+        """Return the requested columns, given the `means` and `by_event` of a simulated life."""
         figures = {name: means.item(k) for name, k in self._means}
         for percentile, k in self._percentiles:
             figures[percentile.column] = percentile.of(by_event[:, k])

@@ -1,4 +1,4 @@
-"""How long a user waits for an event's images, in clock time from its own moment."""
+"""How long a user waits for an event's images, in clock time from when the event happens."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ from recon.missions.imaging.events.timeline import moment_s
 from recon.orbits.bodies import DAY_S, HOUR_S
 
 
-class Waits(NamedTuple):
-    """The usable images part an event's span into one gap more than there are images."""
+class ImageGaps(NamedTuple):
+    """The number of usable images, the time to the first, and the longest time without one."""
 
     images: int
     first_hours: float
@@ -18,7 +18,7 @@ class Waits(NamedTuple):
 
 
 @kernel
-def waits_for(event: Event, images: Records) -> Waits:
+def image_gaps(event: Event, images: Records) -> ImageGaps:
     """Return the gaps between an event, its usable images and the end of its `duration_days`."""
     start_s = moment_s(event)
     end_s = start_s + event.duration_days * DAY_S
@@ -28,11 +28,11 @@ def waits_for(event: Event, images: Records) -> Waits:
             first_s, longest_s = min(first_s, image.time_s), max(longest_s, image.time_s - last_s)
             count, last_s = count + 1, image.time_s
     if count == 0:
-        return Waits(0, 24.0 * event.duration_days, 24.0 * event.duration_days)
-    return Waits(count, (first_s - start_s) / HOUR_S, max(longest_s, end_s - last_s) / HOUR_S)
+        return ImageGaps(0, 24.0 * event.duration_days, 24.0 * event.duration_days)
+    return ImageGaps(count, (first_s - start_s) / HOUR_S, max(longest_s, end_s - last_s) / HOUR_S)
 
 
 @kernel
 def hours_until(event: Event, time_s: float) -> float:
-    """Return the wait from an event until a time, or its whole span if that is shorter."""
+    """Return the hours from an event until a time, at most the event's duration."""
     return min((time_s - moment_s(event)) / HOUR_S, 24.0 * event.duration_days)

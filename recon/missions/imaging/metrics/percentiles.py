@@ -22,11 +22,11 @@ class Percentile(NamedTuple):
 
     @property
     def column(self) -> str:
-        """Its name."""
+        """The column's name, such as `performance_p10`."""
         return f"{self.figure}_p{self.percent}"
 
     def of(self, values: Floats) -> float:
-        """Return it, given the figure of each event."""
+        """Return the percentile of `values`, which hold the figure of each event."""
         below, part = divmod(self.percent * len(values), 100)
         place = below - 1 if self.percent >= 50 and not part else below
         return float(np.sort(values)[place])

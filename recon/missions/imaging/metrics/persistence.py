@@ -1,4 +1,4 @@
-"""What images add up to: Legge's persistence (section 3.6), against that of ideal images."""
+"""The utility of an event's images: Legge's persistence (section 3.6), and its ideal value."""
 
 import math
 
@@ -34,7 +34,7 @@ def persistence(
 ) -> float:
     """Return the utility Σ d w q of images in time order (Legge eqs. 3.76-3.78).
 
-    With d a day's worth, q an image's quality, t its temporal utility and primes for the image
+    With d a day's discount, q an image's quality, t its temporal utility and primes for the image
     before: w = t + w' (1 − t) max(q − q', 0) / q. The first image has t = 1, and so has each
     day's first unless the desired revisit is longer than a day.
 
@@ -44,14 +44,14 @@ def persistence(
     total, across_days = 0.0, revisit_s > DAY_S
     last_day, last_s, last_quality, weight = math.nan, -math.inf, 0.0, 0.0
     for k in range(len(time_s)):
-        # Where images are rare, a worthless one must not use up the wait for the next.
+        # Where images are rare, one of zero quality must not reduce the next one's utility.
         if across_days and quality[k] == 0:
             continue
         day = day_of(span, time_s[k])
         revisits = (time_s[k] - last_s) / revisit_s if (day == last_day) | across_days else 1.0
-        fresh = temporal_utility(revisits, exponent)
+        temporal = temporal_utility(revisits, exponent)
         improvement = max(quality[k] - last_quality, 0.0) / max(quality[k], 1e-300)
-        weight = fresh + weight * ((1 - fresh) * improvement)
+        weight = temporal + weight * ((1 - temporal) * improvement)
         total += weight * quality[k] * worth_on(span, day, discount)
         last_day, last_s, last_quality = day, time_s[k], quality[k]
     return total
@@ -62,13 +62,13 @@ def _ideal_window(rules: Rules, event: Event, hours: float) -> float:
     """Return the utility of perfect images at the desired interval through one window."""
     intervals = hours / event.revisit_hours
     whole = math.floor(intervals)
-    # A last image at the end of the window earns what is left of it.
+    # A last image at the end of the window earns the part of an interval that is left.
     return 1 + whole + temporal_utility(intervals - whole, rules.observation.oversampling_exponent)
 
 
 @kernel
 def _ideal_by_day(rules: Rules, event: Event) -> float:
-    """Return the sum of that over the windows, of which the first and the last may be cut."""
+    """Return the ideal utility summed over the daily windows, of which two may be cut short."""
     span, total = counted_span(event), 0.0
     for day in range(*day_numbers(span)):
         opens_s, closes_s = window_on(span, day)
@@ -88,17 +88,17 @@ def _brightest_hour(event: Event) -> float:
 
 @kernel
 def _sunlit_schedule(rules: Rules, event: Event, through_hour: float) -> float:
-    """Return the sunlight on images at the desired interval, on a grid through a given hour."""
+    """Return the summed sunlight of images at the desired interval, one of them at a given hour."""
     span, (opens_hour, closes_hour) = counted_span(event), window_hours(event)
     earlier = math.floor((through_hour - opens_hour) / event.revisit_hours)
     later = math.floor((closes_hour - through_hour) / event.revisit_hours)
     total = 0.0
     for day in range(*day_numbers(span)):
-        worth = worth_on(span, day, event.daily_discount)
+        factor = worth_on(span, day, event.daily_discount)
         for image in range(-earlier, later + 1):
             time_s = _time_s(event, span, day, through_hour + image * event.revisit_hours)
             if span.start_s - _ROUNDING_S <= time_s <= span.end_s + _ROUNDING_S:
-                total += worth * sunlight(rules, event, time_s)
+                total += factor * sunlight(rules, event, time_s)
     return total
 
 
@@ -121,11 +121,11 @@ def _ideal_across_days(rules: Rules, event: Event) -> float:
         if opens_s < closes_s:
             revisit_s = event.revisit_hours * HOUR_S
             last_s = opens_s - revisit_s if math.isnan(last_s) else last_s
-            worth = worth_on(span, day, event.daily_discount)
+            factor = worth_on(span, day, event.daily_discount)
             if rules.solar_weighting:
                 brightest_s = _time_s(event, span, day, _brightest_hour(event))
-                worth *= sunlight(rules, event, min(max(brightest_s, opens_s), closes_s))
-            total, last_s = total + worth * (closes_s - last_s) / revisit_s, closes_s
+                factor *= sunlight(rules, event, min(max(brightest_s, opens_s), closes_s))
+            total, last_s = total + factor * (closes_s - last_s) / revisit_s, closes_s
     return total
 
 
@@ -153,18 +153,20 @@ def performance(
     rules: Rules,
     event: Event,
     images: Records,
-    further: Records,
+    baseline_samples: Records,
     persistence_buffer: PersistenceBuffer,
 ) -> float:
     """Return the utility of an event's images as a share of the ideal.
 
-    The layered rule also takes the marks of further images.
+    The layered rule also counts the `baseline_samples`, which stand for an existing fleet's images.
     """
     revisit_s, exponent = event.revisit_hours * HOUR_S, rules.observation.oversampling_exponent
     span = counted_span(event)
     counted = images[count_before(images, span.start_s) :]
     if rules.layered_persistence:
-        utility = layered_persistence(event, counted, further, exponent, persistence_buffer)
+        utility = layered_persistence(
+            event, counted, baseline_samples, exponent, persistence_buffer
+        )
     else:
         utility = persistence(
             counted["time_s"], counted["quality"], revisit_s, exponent, span, event.daily_discount

@@ -1,4 +1,4 @@
-"""What an image is worth for the time since the one before."""
+"""The utility of an image as a function of the time since the one before."""
 
 from recon.jit import inline_kernel
 

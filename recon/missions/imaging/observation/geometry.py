@@ -21,8 +21,11 @@ def reach_rad(platform: Platform, radius_km: float) -> float:
 
 
 @kernel
-def aim_rad(platform: Platform, radius_km: float) -> float:
-    """Return how far beside its track a platform wants a target: a radar, in mid-band."""
+def cross_track_rad(platform: Platform, radius_km: float) -> float:
+    """Return the central angle from the ground track at which a platform best sees a target.
+
+    That is zero for a telescope, and the middle of its band of elevations for a radar.
+    """
     if not platform.is_radar:
         return 0.0
     elevation_rad = (platform.min_elevation_rad + platform.max_elevation_rad) / 2
@@ -33,7 +36,7 @@ def aim_rad(platform: Platform, radius_km: float) -> float:
 def view_from(
     platform: Platform, radius_km: float, inclination_rad: float, latitude_rad: float
 ) -> View:
-    """Return when a platform in some orbit can see a latitude."""
+    """Return the `View`, from which passes are found, of a latitude from a circular orbit."""
     orbit = circular_orbit(EARTH, radius_km, inclination_rad)
     return view_of(EARTH, orbit, latitude_rad, reach_rad(platform, radius_km))
 
@@ -58,7 +61,10 @@ def keep_in_band(
     first: int,
     count: int,
 ) -> int:
-    """Drop one leg's passes that are too steep for a radar, or on its blind side.
+    """Drop the passes that are too steep for a radar, or on its blind side.
+
+    Passes `first` to `count - 1` are tested. They belong to one segment, in which the target's
+    bearing at time zero is `bearing_rad`. Return the new count.
 
     The orbit's pole is to the left of the flight, so a target is on the left if its z is positive.
     """

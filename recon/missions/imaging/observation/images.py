@@ -1,4 +1,4 @@
-"""An event's images: its passes in order of time, after each filter has had its say."""
+"""Turn an event's passes into images, in order of time and each with its quality."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ import numpy as np
 from recon.arrays import Floats, Indices, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.events.event import Event
-from recon.missions.imaging.observation.light_and_cloud import dim
-from recon.missions.imaging.observation.resolution import grade, resolve
+from recon.missions.imaging.observation.light_and_cloud import weight_by_sunlight
+from recon.missions.imaging.observation.resolution import fill_resolution, set_quality
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.operations import Rules
 from recon.visibility.passes import Passes
@@ -20,7 +20,7 @@ IMAGE = np.dtype(
         ("time_s", float),
         ("satellite", np.int64),
         ("resolution_m", float),
-        # What it is worth alone, from 0 to 1.
+        # Its utility as a single image, from 0 to 1.
         ("quality", float),
     ]
 )
@@ -54,16 +54,20 @@ def observe(
     count: int,
     image_buffer: ImageBuffer,
 ) -> int:
-    """Turn the first `count` passes, all in a span, into `image_buffer.images`. Return how many."""
+    """Turn passes into images with a resolution and a quality, and return how many.
+
+    The first `count` of `passes` are read. They must lie within `span` and be listed shell by
+    shell. The images are written to `image_buffer.images`, in order of time.
+    """
     images, order = image_buffer.images[:count], image_buffer.order[:count]
-    resolve(fleet, passes, image_buffer.resolution_m[:count])
+    fill_resolution(fleet, passes, image_buffer.resolution_m[:count])
     _order_in_time(passes.time_s[:count], span, image_buffer.buckets, order)
     for k, image in enumerate(images):
         image.time_s, image.satellite = passes.time_s[order[k]], passes.satellite[order[k]]
         image.resolution_m = image_buffer.resolution_m[order[k]]
-    grade(rules, event, images)
+    set_quality(rules, event, images)
     if rules.solar_weighting:
-        dim(rules, event, images)
+        weight_by_sunlight(rules, event, images)
     return count
 
 
@@ -78,7 +82,7 @@ def count_before(images: Records, start_s: float) -> int:
 
 @kernel
 def _order_in_time(time_s: Floats, span: Span, buckets: Indices, order: Indices) -> None:
-    """Sort indices by their times: count them into narrow buckets, then mend within those."""
+    """Fill `order` with the indices that sort `time_s`: a bucket sort, then an insertion sort."""
     buckets = buckets[: _BUCKETS_PER_IMAGE * len(time_s) + 2]
     per_second = _BUCKETS_PER_IMAGE * len(time_s) / (span.end_s - span.start_s)
     buckets[:] = 0

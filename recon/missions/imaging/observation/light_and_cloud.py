@@ -1,4 +1,4 @@
-"""What the light and the cloud do to an event's images."""
+"""The effect of sunlight and cloud on an event's images."""
 
 import math
 
@@ -24,7 +24,7 @@ def sunlight(rules: Rules, event: Event, time_s: float) -> float:
 
 
 @kernel
-def dim(rules: Rules, event: Event, images: Records) -> None:
+def weight_by_sunlight(rules: Rules, event: Event, images: Records) -> None:
     """Scale each image's quality by its sunlight."""
     for image in images:
         image.quality *= sunlight(rules, event, image.time_s)
@@ -32,7 +32,10 @@ def dim(rules: Rules, event: Event, images: Records) -> None:
 
 @kernel
 def keep_lit(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> int:
-    """Keep the images that have the Sun or need none, at the array's front. Return how many."""
+    """Keep the images that are sunlit or need no Sun, packed at the front. Return how many.
+
+    `shell_of` has each satellite's shell, and `skies` the event's days.
+    """
     kept = 0
     for image in images:
         needs_sun = fleet.platforms[np.uint64(shell_of[np.uint64(image.satellite)])].needs_sun
@@ -44,7 +47,10 @@ def keep_lit(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> i
 
 @kernel
 def keep_clear(fleet: Fleet, shell_of: Ints, skies: Records, images: Records) -> int:
-    """Keep the images that no cloud spoils, at the array's front. Return how many."""
+    """Keep the images that are cloud-free or by radar, packed at the front. Return how many.
+
+    `shell_of` has each satellite's shell, and `skies` the event's days.
+    """
     kept = 0
     for image in images:
         is_radar = fleet.platforms[np.uint64(shell_of[np.uint64(image.satellite)])].is_radar

@@ -1,4 +1,4 @@
-"""How sharp an image is, and what that makes it worth."""
+"""An image's ground resolution, and the quality that follows from it."""
 
 import math
 
@@ -19,7 +19,7 @@ _NIIRS_PER_DECADE = 3.32
 
 
 @kernel
-def resolve(fleet: Fleet, passes: Passes, resolution_m: Floats) -> None:
+def fill_resolution(fleet: Fleet, passes: Passes, resolution_m: Floats) -> None:
     """Fill in the resolution of passes that are listed shell by shell."""
     stop = 0
     for index, shell in enumerate(fleet.shells):
@@ -56,7 +56,7 @@ def resolution_utility(coarseness: float, tolerated_niirs_loss: float) -> float:
 
 
 @inline_kernel
-def grade(rules: Rules, event: Event, images: Records) -> None:
+def set_quality(rules: Rules, event: Event, images: Records) -> None:
     """Give each image the quality that its resolution has for an event."""
     for image in images:
         coarseness = image.resolution_m / event.resolution_m

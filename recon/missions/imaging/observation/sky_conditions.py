@@ -1,4 +1,4 @@
-"""When each event of a deck is sunlit, and when it is under cloud. All designs meet the same."""
+"""When each event of a deck is sunlit, and when under cloud. This is the same for all designs."""
 
 import math
 from typing import NamedTuple
@@ -16,10 +16,10 @@ from recon.orbits.sun import sun_direction
 SKY = np.dtype(
     [
         ("midnight_s", float),
-        # When the Sun passes the least elevation. If it never sinks below, they are infinite.
+        # When the Sun crosses the minimum elevation. They are infinite if it stays above.
         ("rise_s", float),
         ("set_s", float),
-        # A bit for each spell of the day, which is set if that is cloudy.
+        # A bit for each *spell*, a 64th of the day, which is set if that is cloudy.
         ("cloud", np.uint64),
     ]
 )
@@ -30,11 +30,12 @@ _BYTES_PER_EVENT_DAY = 200
 
 
 class Climate(NamedTuple):
-    """What the job says of the sky."""
+    """The job's settings for sunlight and cloud."""
 
     # The date on which the life begins.
     zero_utc_s: float
     min_sun_elevation_rad: float | None
+    # The correlation time of the cloud.
     persistence_s: float
 
 
@@ -47,15 +48,19 @@ def skies_of(deck: Records, climate: Climate) -> Records:
         "events.duration_days, spacecraft.lifetime_years or the number of events in a year",
     )
     skies = np.zeros((len(deck), days), SKY)
-    zero_s = np.array([event_start_s(event) for event in deck])[:, None]
+    response_start_s = np.array([event_start_s(event) for event in deck])[:, None]
     ahead_days = deck["longitude_deg"] / 360
     first_days = np.floor(deck["time_days"] + ahead_days) - ahead_days
     midnight_s = DAY_S * (first_days[:, None] + np.arange(skies.shape[1]))
-    skies["midnight_s"], skies["rise_s"], skies["set_s"] = midnight_s - zero_s, -math.inf, math.inf
+    skies["midnight_s"] = midnight_s - response_start_s
+    skies["rise_s"] = -math.inf
+    skies["set_s"] = math.inf
     if climate.min_sun_elevation_rad is not None:
         noon_utc_s = climate.zero_utc_s + midnight_s + DAY_S / 2
         rise_s, set_s = _daylight_s(deck, noon_utc_s, climate.min_sun_elevation_rad)
-        skies["rise_s"], skies["set_s"] = (s - climate.zero_utc_s - zero_s for s in (rise_s, set_s))
+        skies["rise_s"], skies["set_s"] = (
+            s - climate.zero_utc_s - response_start_s for s in (rise_s, set_s)
+        )
     for event, own in zip(deck, skies, strict=True):
         if event["weather_seed"] and event["cloud_fraction"] > 0:
             own["cloud"] = _cloud_bits(event, days, climate.persistence_s)
@@ -84,7 +89,7 @@ def _daylight_s(deck: Records, mean_noon_s: Floats, elevation_rad: float) -> tup
 
 
 def _cloud_bits(event: Record, days: int, persistence_s: float) -> Ints:
-    """Draw a two-state chain: each spell keeps the last one's sky, or else draws a new one.
+    """Draw an event's cloud as a Markov chain: each spell keeps the last one's or draws anew.
 
     It keeps it with the chance exp(−spell / τ), so the correlation at a lag t is exp(−t / τ). More
     days or more cloud only add to the cloud that a seed gives.
@@ -97,16 +102,14 @@ def _cloud_bits(event: Record, days: int, persistence_s: float) -> Ints:
 
 @inline_kernel
 def is_lit(skies: Records, time_s: float) -> bool:
-    """Return whether the Sun is high enough, given an event's days."""
+    """Return whether the Sun is high enough at a time. `skies` has one event's days."""
     sky = skies[np.uint64(int((time_s - skies[0].midnight_s) * (1 / DAY_S)))]
     return (sky.rise_s <= time_s) & (time_s < sky.set_s)
 
 
 @inline_kernel
 def is_clear(skies: Records, time_s: float) -> bool:
-    """Return whether the target is free of cloud, given an event's days."""
-    spell, spells = (
-        np.uint64(int((time_s - skies[0].midnight_s) * (1 / SPELL_S))),
-        np.uint64(_SPELLS),
-    )
+    """Return whether the target is free of cloud at a time. `skies` has one event's days."""
+    spell = np.uint64(int((time_s - skies[0].midnight_s) * (1 / SPELL_S)))
+    spells = np.uint64(_SPELLS)
     return not skies[spell // spells].cloud >> spell % spells & np.uint64(1)

@@ -30,7 +30,7 @@ from recon.visibility.passes import (
 )
 from recon.visibility.spans import Span, part_of
 
-# Rounding leaves such slivers of the segments at either end of a response.
+# Parts of a segment that are shorter than this come from rounding at the ends of a response.
 _INSTANT_S = 1e-3
 
 
@@ -44,10 +44,16 @@ def find_accesses(
     views: Floats,
     passes: Passes,
 ) -> int:
-    """Fill `passes`, shell by shell, with those over an event within a span. Return how many.
+    """Find the passes from which each satellite can see an event, and return how many.
 
     A satellite counts wherever its trajectory takes it, even if it has moved for another event.
-    Only a job with optional `steps` can have a radar. `views` is memory to work in.
+
+    Args:
+        span: The times to search, from the start of the event's response.
+        steps: Only a job with optional steps can have a radar, so None leaves out that code.
+        trajectories: Every satellite's orbits through the life.
+        views: Scratch space.
+        passes: Gets the passes, shell by shell.
     """
     count = 0
     for shell in range(len(fleet.shells)):
@@ -69,26 +75,26 @@ def _append_shell(
 ) -> int:
     """Append one shell's passes behind the first `count`, and return the new count."""
     shell, platform, first = fleet.shells[index], fleet.platforms[index], count
-    latitude_rad, zero_s = math.radians(event.latitude_deg), event_start_s(event)
-    target_rad = right_ascension_rad(math.radians(event.longitude_deg), zero_s)
+    latitude_rad, response_start_s = math.radians(event.latitude_deg), event_start_s(event)
+    target_rad = right_ascension_rad(math.radians(event.longitude_deg), response_start_s)
     view, known = NO_VIEW, 0
     for satellite in range(shell.first, shell.stop):
-        service = while_in_service(span, fleet.satellites[satellite], zero_s)
+        service = while_in_service(span, fleet.satellites[satellite], response_start_s)
         for row in range(
-            segment_at(trajectories, satellite, zero_s + service.start_s),
+            segment_at(trajectories, satellite, response_start_s + service.start_s),
             trajectories.written[satellite],
         ):
             segment = trajectories.segments[satellite, row]
-            start_s = max(service.start_s, segment.start_s - zero_s)
+            start_s = max(service.start_s, segment.start_s - response_start_s)
             if start_s >= service.end_s:
                 break
-            leg = part_of(span, start_s, min(service.end_s, segment.end_s - zero_s))
+            leg = part_of(span, start_s, min(service.end_s, segment.end_s - response_start_s))
             if not segment.observes or leg.end_s - start_s < _INSTANT_S:
                 continue
             if segment.radius_km != view.radius_km:
                 found_at = _find_view(segment, platform, latitude_rad, views, known)
                 view, known = stored_view(views[found_at]), max(known, found_at + 1)
-            bearing_rad, anomaly_rad = angles_rad(segment, target_rad, zero_s)
+            bearing_rad, anomaly_rad = angles_rad(segment, target_rad, response_start_s)
             if steps is not None and platform.is_radar:
                 found = find_passes(view, satellite, bearing_rad, anomaly_rad, leg, passes, count)
                 circle = daily_circle(latitude_rad, shell.inclination_rad)

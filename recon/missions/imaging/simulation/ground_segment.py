@@ -25,7 +25,7 @@ class GroundStation(Place):
 
 
 class Links(NamedTuple):
-    """The table in the form that kernels take. Without a relay, its delay is infinite."""
+    """The `[ground]` table as kernels take it. Without a relay, `relay_s` is infinite."""
 
     stations: Records
     relay_s: float
@@ -64,7 +64,7 @@ class GroundSegment(Section):
 
     @property
     def delivers(self) -> bool:
-        """Whether there is any way down."""
+        """Whether there is any station or relay to deliver images."""
         return bool(self.networks or self.stations) or self.relay_minutes is not None
 
     @property
@@ -111,6 +111,6 @@ def _sites_named(name: str) -> list[GroundStation]:
     for title, sites in known.items():
         if title.casefold() == name.casefold():
             return sites
-    if homes := [title for title in known if title.casefold().endswith(f"/{name.casefold()}")]:
-        raise ValueError(f"{name!r} is a site, which needs its network: {' or '.join(homes)}")
+    if full_names := [title for title in known if title.casefold().endswith(f"/{name.casefold()}")]:
+        raise ValueError(f"{name!r} is a site, which needs its network: {' or '.join(full_names)}")
     raise ValueError(f"{name!r} is no network or site; {nearest(name, known, 'docs/sensors.md')}")

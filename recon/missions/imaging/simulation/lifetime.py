@@ -27,10 +27,10 @@ from recon.missions.imaging.metrics.figures import measure
 from recon.missions.imaging.observation.images import observe
 from recon.missions.imaging.observation.light_and_cloud import keep_clear, keep_lit
 from recon.missions.imaging.simulation.access import find_accesses
-from recon.missions.imaging.simulation.links import first_delivery_s, keep_ordered
+from recon.missions.imaging.simulation.links import first_delivery_s, keep_commanded
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
 from recon.missions.imaging.simulation.planning import plan
-from recon.missions.imaging.simulation.schedule import Bookings, book_images, cancel_bookings
+from recon.missions.imaging.simulation.schedule import Schedule, clear_schedule, schedule_images
 from recon.missions.imaging.simulation.workspace import Workspace
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.operations import Rules
@@ -48,10 +48,18 @@ def fly_lifetime(
     by_event: Floats,
     workspace: Workspace,
 ) -> None:
-    """Fill `workspace.means` with the mean over a deck's events of each wanted figure.
+    """Simulate a life, and fill `workspace.means` with each figure's mean over the events.
 
-    The `baseline_images`, which an existing fleet takes, count beside the system's. If `by_event`
-    has rows, each gets the figures of one event.
+    Args:
+        rules: The job's constants for operations and observation.
+        steps: The settings of the optional steps, or None if the job has none.
+        system: The design's fleet and its routes.
+        deck: The events of this life.
+        conditions: The deck's sunlight, cloud and sorted events. None if `steps` is.
+        baseline_images: An existing fleet's images, which count beside the system's, or None.
+        wanted: Which figures to compute, from `figure_flags`. The others are NaN.
+        by_event: Gets a row of figures for each event, unless it has no rows.
+        workspace: Memory that is large enough for this system and deck.
     """
     begin_life(system.fleet, workspace)
     _plan_all_events(rules, steps, system, deck, conditions, workspace.tasking, workspace)
@@ -75,12 +83,15 @@ def begin_life(fleet: Fleet, workspace: Workspace) -> None:
     """Fill the tanks, put every satellite in its slot, and empty the schedule."""
     fill_reserves(fleet, workspace.state)
     start_trajectories(fleet, workspace.trajectories)
-    _empty_schedule(workspace.bookings)
+    _clear_any_schedule(workspace.schedule)
 
 
 @inline_kernel
 def _event_at(conditions: DeckConditions | None, place: int, by_priority: bool) -> int:
-    """Return the event at a place in an order. Without conditions, events never overlap."""
+    """Return the index of the event that is at `place` by priority, or else by start.
+
+    Without `conditions`, events never overlap, so the deck's own order serves for both.
+    """
     if conditions is None:
         return place
     return conditions.by_priority[place] if by_priority else conditions.by_start[place]
@@ -94,9 +105,9 @@ def _skies_of(conditions: DeckConditions | None, event: int) -> Records | None:
 
 
 @inline_kernel
-def _empty_schedule(bookings: Bookings | None) -> None:
-    if bookings is not None:
-        cancel_bookings(bookings)
+def _clear_any_schedule(schedule: Schedule | None) -> None:
+    if schedule is not None:
+        clear_schedule(schedule)
 
 
 @kernel
@@ -129,23 +140,28 @@ def collect_images(
     wanted: Record,
     workspace: Workspace,
 ) -> tuple[int, CollectionOutcome]:
-    """Put one event's images into `workspace.image_buffer`, in order of time.
+    """Find the images that the fleet takes of event `number` of a deck.
 
-    Return their number, and what became of the requests for them.
+    The manoeuvres of the whole life must be in `workspace.trajectories`, and events of higher
+    priority must have been collected. `skies` has this event's days, or is None without `steps`.
+    `wanted` decides whether early images and the delivery time are worked out.
+
+    Return the number of images, and their delivery time and scheduling losses. The images are in
+    `workspace.image_buffer.images`, in order of time.
     """
     event, trajectories, passes = deck[number], workspace.trajectories, workspace.passes
-    # What an event takes from others must not depend on the figures that are wanted.
+    # The passes that an event takes from others must not depend on which figures are wanted.
     competes = steps is not None and steps.pass_limit.targets > 0
     span = imaged_span(event, wanted.early_images or competes)
     count = find_accesses(fleet, event, span, steps, trajectories, workspace.views, passes)
     count = observe(rules, fleet, event, span, passes, count, workspace.image_buffer)
-    return _take_optional_steps(
-        steps, fleet, deck, number, skies, wanted, count, workspace.bookings, workspace
+    return _apply_optional_steps(
+        steps, fleet, deck, number, skies, wanted, count, workspace.schedule, workspace
     )
 
 
 @kernel
-def _take_optional_steps(
+def _apply_optional_steps(
     steps: OptionalSteps | None,
     fleet: Fleet,
     deck: Records,
@@ -153,27 +169,28 @@ def _take_optional_steps(
     skies: Records | None,
     wanted: Record,
     count: int,
-    bookings: Bookings | None,
+    schedule: Schedule | None,
     workspace: Workspace,
 ) -> tuple[int, CollectionOutcome]:
-    """Keep those of an event's `count` images that are lit, ordered, scheduled and clear.
+    """Keep those of an event's `count` images that are lit, commanded, scheduled and clear.
 
-    Cloud comes after the schedule, since an image that it spoils has used its pass all the same.
+    Return how many are kept, and their outcome. Cloud comes after the schedule, since an image that
+    it spoils has used its pass all the same.
     """
-    if steps is None or skies is None or bookings is None:
+    if steps is None or skies is None or schedule is None:
         return count, CollectionOutcome(math.inf, 0, 0)
     event, trajectories, passes = deck[number], workspace.trajectories, workspace.passes
     images, shell_of, links = workspace.image_buffer.images, trajectories.shell, steps.links
-    offered = keep_lit(fleet, shell_of, skies, images[:count])
+    candidates = keep_lit(fleet, shell_of, skies, images[:count])
     if links.commands_wait:
-        offered = keep_ordered(links, fleet, trajectories, event, images[:offered], passes)
-    booked, requested = book_images(
-        steps.pass_limit, fleet, shell_of, deck, number, images[:offered], bookings
+        candidates = keep_commanded(links, fleet, trajectories, event, images[:candidates], passes)
+    scheduled, requested = schedule_images(
+        steps.pass_limit, fleet, shell_of, deck, number, images[:candidates], schedule
     )
-    count, delivered_s = keep_clear(fleet, shell_of, skies, images[:booked]), math.inf
+    count, delivered_s = keep_clear(fleet, shell_of, skies, images[:scheduled]), math.inf
     if wanted.delivery_hours or wanted.undelivered_fraction:
         delivered_s = first_delivery_s(links, fleet, trajectories, event, images[:count], passes)
-    return count, CollectionOutcome(delivered_s, requested, offered - booked)
+    return count, CollectionOutcome(delivered_s, requested, candidates - scheduled)
 
 
 @inline_kernel
@@ -189,17 +206,15 @@ def _add_figures(
     workspace: Workspace,
 ) -> None:
     """Measure one event's images together with an existing fleet's, and add up the figures."""
-    image_buffer, persistence_buffer, sums = (
-        workspace.image_buffer,
-        workspace.persistence_buffer,
-        workspace.means,
-    )
-    further = persistence_buffer.no_marks
+    image_buffer = workspace.image_buffer
+    persistence_buffer = workspace.persistence_buffer
+    sums = workspace.means
+    baseline_samples = persistence_buffer.no_samples
     if baseline_images is not None:
         outcome = joint_outcome(outcome, baseline_images.outcomes[number])
         # The performance alone needs only times and qualities, which spares the merge.
         if rules.layered_persistence and not wanted.early_images:
-            further = baseline_images.marks[
+            baseline_samples = baseline_images.marks[
                 baseline_images.first[number] : baseline_images.first[number + 1]
             ]
         else:
@@ -209,7 +224,7 @@ def _add_figures(
         deck[number],
         image_buffer.images[:count],
         wanted,
-        further,
+        baseline_samples,
         persistence_buffer,
         outcome,
     )

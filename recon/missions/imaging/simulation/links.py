@@ -1,4 +1,4 @@
-"""The waits for a link: of images on their way down, and of orders on their way up."""
+"""The waits for a ground station or a relay: to downlink images, and to uplink orders."""
 
 import math
 
@@ -34,9 +34,10 @@ def next_link_s(
     until_s: float,
     passes: Passes,
 ) -> float:
-    """Return when in the life a message that is ready at some time gets through.
+    """Return when a message to or from a satellite gets through, if it is ready at `from_s`.
 
-    If that is not before `until_s`, the result is only some later time.
+    Times count from the start of the life. The search ends at `until_s`: a result that is not
+    before it only means "later". `passes` is scratch space.
     """
     service = fleet.satellites[satellite]
     from_s = max(from_s, service.service_start_s)
@@ -66,26 +67,27 @@ def first_delivery_s(
     images: Records,
     passes: Passes,
 ) -> float:
-    """Return when the user first has a usable image, which need not be the first that was taken.
+    """Return when the user first has a usable image, from the start of the event's response.
 
-    If none comes down within the event's span, that is never.
+    That need not be the first of `images`, which are in order of time. It is infinite if none is
+    downlinked within the event's duration. `passes` is scratch space.
     """
-    zero_s = event_start_s(event)
-    down_s = end_s = (event.time_days + event.duration_days) * DAY_S
+    response_start_s = event_start_s(event)
+    downlink_s = end_s = (event.time_days + event.duration_days) * DAY_S
     for image in images:
-        taken_s = zero_s + image.time_s
-        if taken_s >= down_s:
+        taken_s = response_start_s + image.time_s
+        if taken_s >= downlink_s:
             break
         if image.quality > 0:
             own_s = next_link_s(
-                links, fleet, trajectories, image.satellite, taken_s, down_s, passes
+                links, fleet, trajectories, image.satellite, taken_s, downlink_s, passes
             )
-            down_s = min(down_s, own_s)
-    return down_s - zero_s + links.processing_s if down_s < end_s else math.inf
+            downlink_s = min(downlink_s, own_s)
+    return downlink_s - response_start_s + links.processing_s if downlink_s < end_s else math.inf
 
 
 @kernel
-def ordered_s(
+def command_time_s(
     links: Links,
     fleet: Fleet,
     trajectories: Trajectories,
@@ -98,15 +100,15 @@ def ordered_s(
     The order is ready after the tasking delay or, without one, at once. It goes up at the next
     link, and takes effect after the lead time.
     """
-    zero_s = event_start_s(event)
-    ready_s = zero_s + (moment_s(event) if waits_for_midnight(event) else 0.0)
-    end_s = zero_s + counted_span(event).end_s
+    response_start_s = event_start_s(event)
+    ready_s = response_start_s + (moment_s(event) if waits_for_midnight(event) else 0.0)
+    end_s = response_start_s + counted_span(event).end_s
     uplink_s = next_link_s(links, fleet, trajectories, satellite, ready_s, end_s, passes)
-    return min(uplink_s + links.order_lead_s, end_s) - zero_s
+    return min(uplink_s + links.order_lead_s, end_s) - response_start_s
 
 
 @kernel
-def keep_ordered(
+def keep_commanded(
     links: Links,
     fleet: Fleet,
     trajectories: Trajectories,
@@ -114,15 +116,21 @@ def keep_ordered(
     images: Records,
     passes: Passes,
 ) -> int:
-    """Keep the images that need no order or have it, at the array's front. Return how many."""
-    known_s, kept = trajectories.ordered_s, 0
-    known_s[: len(fleet.satellites)] = math.inf
+    """Keep the images taken after their satellite has the event's order. Return how many.
+
+    They are packed at the front of the array. A sensor that is fixed at nadir needs no order.
+    `passes` is scratch space.
+    """
+    effective_s, kept = trajectories.command_time_s, 0
+    effective_s[: len(fleet.satellites)] = math.inf
     for image in images:
         satellite = image.satellite
         is_fixed = fleet.platforms[trajectories.shell[satellite]].is_fixed
-        if not is_fixed and known_s[satellite] == math.inf:
-            known_s[satellite] = ordered_s(links, fleet, trajectories, event, satellite, passes)
-        if is_fixed or image.time_s >= known_s[satellite]:
+        if not is_fixed and effective_s[satellite] == math.inf:
+            effective_s[satellite] = command_time_s(
+                links, fleet, trajectories, event, satellite, passes
+            )
+        if is_fixed or image.time_s >= effective_s[satellite]:
             images[kept] = image
             kept += 1
     return kept

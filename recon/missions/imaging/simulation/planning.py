@@ -1,4 +1,4 @@
-"""Decide on one event among others, and write the moves into the logbook."""
+"""Decide on the manoeuvres for one event, and append them to the satellites' trajectories."""
 
 import math
 
@@ -16,7 +16,7 @@ from recon.missions.imaging.manoeuvres.trajectories import (
     last_segment,
     record_transfer,
 )
-from recon.missions.imaging.simulation.links import ordered_s
+from recon.missions.imaging.simulation.links import command_time_s
 from recon.missions.imaging.simulation.optional_steps import OptionalSteps
 from recon.missions.imaging.simulation.workspace import Workspace
 from recon.missions.imaging.spacecraft.operations import Rules
@@ -34,23 +34,31 @@ def plan(
     tasking: TaskingWorkspace | None,
     workspace: Workspace,
 ) -> Decision:
-    """Decide on an event, and log the moves. Each begins once its satellite is free and told."""
-    fleet, state, trajectories, moves = (
-        system.fleet,
-        workspace.state,
-        workspace.trajectories,
-        workspace.moves,
-    )
-    zero_s = event_start_s(event)
+    """Choose and record the manoeuvres for an event, and return the decision.
+
+    Events must be planned in order of their starts. A satellite leaves once it is back from earlier
+    events and, if the job's commands wait for a link, has the order.
+
+    Args:
+        skies: The event's days, or None without optional `steps`.
+        whole_menu: Whether to list even the taskings that cannot be chosen.
+        tasking: `workspace.tasking`. As an argument, None keeps the decision from being compiled.
+        workspace: Its `trajectories`, `moves` and propellant `state` are updated.
+    """
+    fleet = system.fleet
+    state = workspace.state
+    trajectories = workspace.trajectories
+    moves = workspace.moves
+    response_start_s = event_start_s(event)
     for satellite in range(len(fleet.satellites)):
         home = last_segment(trajectories, satellite)
-        depart_s = max(home.start_s - zero_s, 0.0)
+        depart_s = max(home.start_s - response_start_s, 0.0)
         if steps is not None and tasking is not None and steps.links.commands_wait:
-            heard_s = ordered_s(
+            commanded_s = command_time_s(
                 steps.links, fleet, trajectories, event, satellite, workspace.passes
             )
-            depart_s = max(depart_s, heard_s)
-        state.depart_s[satellite], time_s = depart_s, zero_s + depart_s
+            depart_s = max(depart_s, commanded_s)
+        state.depart_s[satellite], time_s = depart_s, response_start_s + depart_s
         target_rad = right_ascension_rad(math.radians(event.longitude_deg), time_s)
         angles = angles_rad(home, target_rad, time_s)
         state.bearing_rad[satellite], state.anomaly_rad[satellite] = angles
@@ -58,12 +66,14 @@ def plan(
         return Decision(0.0, 0, 0)
     moves[:] = NONE
     decision = decide(rules, system, event, whole_menu, state, tasking, moves, skies)
-    end_s = zero_s + counted_span(event).end_s
+    end_s = response_start_s + counted_span(event).end_s
     for satellite in range(len(fleet.satellites)):
         if moves[satellite] != NONE:
             option = tasking.options.rows[moves[satellite]]
             state.reserve_mps[satellite] -= option.dv_mps
-            _record_way_out(system, option, zero_s + state.depart_s[satellite], trajectories)
+            _record_route(
+                system, option, response_start_s + state.depart_s[satellite], trajectories
+            )
             state.reserve_mps[satellite] -= return_to_slot(
                 _return_rule(steps),
                 system,
@@ -83,14 +93,15 @@ def _return_rule(steps: OptionalSteps | None) -> ReturnRule | None:
 
 
 @inline_kernel
-def _record_way_out(
+def _record_route(
     system: System, option: Record, depart_s: float, trajectories: Trajectories
 ) -> None:
+    """Append an option's transfer to the drift orbit, its wait, and its transfer to the track."""
     satellite, shell = option.satellite, trajectories.shell[option.satellite]
-    drift_km, track_km = (
-        system.routes.drifts[option.drift].radius_km,
-        system.routes.tracks[shell].radius_km,
-    )
+    drift_km = system.routes.drifts[option.drift].radius_km
+    track_km = system.routes.tracks[shell].radius_km
     acceleration_m_s2 = system.fleet.platforms[shell].acceleration_m_s2
-    drifts_s = record_transfer(trajectories, satellite, depart_s, drift_km, acceleration_m_s2)
-    record_transfer(trajectories, satellite, drifts_s + option.wait_s, track_km, acceleration_m_s2)
+    drift_start_s = record_transfer(trajectories, satellite, depart_s, drift_km, acceleration_m_s2)
+    record_transfer(
+        trajectories, satellite, drift_start_s + option.wait_s, track_km, acceleration_m_s2
+    )

@@ -19,10 +19,10 @@ from recon.orbits.element_sets import ElementSet, UnusableOrbit, circle_of, last
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
 
-# After this long, whether a low satellite makes up its drag decides where it is to some minutes.
+# After this long, whether a low satellite makes up its drag shifts its passes by some minutes.
 REAL_PHASE_DAYS = 14
-# Under a large drag term, SGP4's speed parts from its height well before it reports a failure. The
-# circle with that speed is then this much too high or too low.
+# Under a large drag term, SGP4's speed and height become inconsistent well before it reports a
+# failure. It is trusted until a circular orbit with that speed is this far from that height.
 _MAX_HEIGHT_ERROR_KM = 50.0
 _RESOLUTION_S = 60
 
@@ -36,7 +36,10 @@ class Interval(NamedTuple):
     is_real: bool
 
     def parts_beyond(self, age_s: float) -> list[tuple[float, float]]:
-        """Return the spans, which may be empty, without real phases from elements so fresh."""
+        """Return the spans in which the phase is not real, or the epoch is over `age_s` away.
+
+        A span may be empty.
+        """
         if not self.is_real:
             return [(self.start_s, self.end_s)]
         epoch_s = self.elements.epoch_s
@@ -60,7 +63,7 @@ def intervals_of(history: Sequence[ElementSet]) -> list[Interval]:
 
 
 def _real_until_s(elements: ElementSet, utc_s: float) -> float:
-    """Return a time or, if the elements give out on the way there from the epoch, that moment."""
+    """Return the time nearest to `utc_s`, going from the epoch, up to which SGP4 is usable."""
     # A reported decay ends the service. It does not make the orbit before it less real.
     good_s, bad_s = elements.epoch_s, last_flying_s(elements._replace(decayed_s=math.inf), utc_s)
     if has_circle(elements, bad_s):
@@ -83,7 +86,7 @@ def has_circle(elements: ElementSet, utc_s: float) -> bool:
 
 
 class Trajectory(NamedTuple):
-    """One satellite's segments for the logbook, and which of them have its real phase."""
+    """One satellite's SEGMENT rows, and which of them have its real phase."""
 
     segments: Records
     is_real: list[bool]

@@ -1,4 +1,4 @@
-"""The details of one response, which a search throws away."""
+"""The details of the response to one event, for reports and analyses. A search keeps none."""
 
 from typing import NamedTuple
 
@@ -19,11 +19,11 @@ class Moves(NamedTuple):
 
 
 class Response(NamedTuple):
-    """One event, with the fields of its `Moves`."""
+    """One event with its figures and images, followed by the fields of its `Moves`."""
 
     event: Record
     figures: Figures
-    # Those that count for its performance.
+    # The images that count for its performance.
     images: Records
     moves: Records
     reserve_mps: Floats

@@ -19,7 +19,7 @@ from recon.missions.imaging.metrics.baseline_images import (
     merge_baseline_images,
 )
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome, joint_outcome
-from recon.missions.imaging.metrics.figures import measure, wanting
+from recon.missions.imaging.metrics.figures import figure_flags, measure
 from recon.missions.imaging.metrics.layered_persistence import empty_persistence_buffer
 from recon.missions.imaging.observation.images import empty_image_buffer
 from recon.missions.imaging.observation.sky_conditions import Climate, skies_of
@@ -31,7 +31,7 @@ from recon.missions.imaging.simulation.lifetime import (
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
 from recon.missions.imaging.simulation.planning import plan
 from recon.missions.imaging.simulation.response import Moves, Response
-from recon.missions.imaging.simulation.schedule import BookingsFull
+from recon.missions.imaging.simulation.schedule import ScheduleFull
 from recon.missions.imaging.simulation.workspace import (
     Capacity,
     DeckCapacity,
@@ -43,14 +43,14 @@ from recon.missions.imaging.simulation.workspace import (
 )
 from recon.missions.imaging.spacecraft.operations import Rules
 
-# How many of these a life needs shows only as it is flown, so they double until they are enough.
-_FIRST_BOOKINGS, _FIRST_SEGMENTS = 1 << 16, 1 << 7
+# The numbers that a life needs are known only once it is simulated, so these double on overflow.
+_FIRST_ACQUISITIONS, _FIRST_SEGMENTS = 1 << 16, 1 << 7
 # Kept for each event and satellite: its state, and two copies of about one image a day.
 _STATE_BYTES, _IMAGE_BYTES = 32, 96
 
 
 class _EventDetails(NamedTuple):
-    """An event's images from its own moment on, what became of them, and what was decided."""
+    """An event's images from when it happens, their outcome, and the manoeuvres for it."""
 
     images: Records
     outcome: CollectionOutcome
@@ -58,20 +58,20 @@ class _EventDetails(NamedTuple):
 
 
 class Simulator:
-    """Flies any system against any deck under one job's rules.
+    """Simulates any system against any deck under one job's rules.
 
-    `figures` are all that the job has. The `climate` bears only on the optional steps.
+    `figures` names all that the job has. `climate` is used only by the optional steps.
     """
 
     def __init__(
         self, rules: Rules, steps: OptionalSteps | None, climate: Climate, figures: Sequence[str]
     ) -> None:
-        self.rules, self._steps, self._all_figures = rules, steps, wanting(figures)
+        self.rules, self._steps, self._all_figures = rules, steps, figure_flags(figures)
         self._conditions = ByDeck(
             lambda deck: _conditions_in(climate, deck), lambda one: one.skies.nbytes
         )
         self._workspaces = Workspaces()
-        self._bookings = _FIRST_BOOKINGS if steps and steps.pass_limit.targets else 0
+        self._acquisitions = _FIRST_ACQUISITIONS if steps and steps.pass_limit.targets else 0
         self._segments = _FIRST_SEGMENTS
 
     def fly(
@@ -83,7 +83,11 @@ class Simulator:
         wanted: Record,
         by_event: Floats,
     ) -> Floats:
-        """Return the mean of each figure. The array is reused by the thread's next lifetime."""
+        """Simulate one life, and return the mean over its events of each field of `Figures`.
+
+        `capacity` comes from `capacity_for`, and `fly_lifetime` describes the other arguments. The
+        thread's next simulation overwrites the array.
+        """
         rules, steps, conditions = self.rules, self._steps, self._conditions_of(deck)
         while True:
             workspace = self._workspaces.of(capacity, self._deck_capacity(deck, baseline_images))
@@ -99,34 +103,32 @@ class Simulator:
                     by_event,
                     workspace,
                 )
-            except (BookingsFull, TooManySegments) as full:
-                self._make_room(full)
+            except (ScheduleFull, TooManySegments) as full:
+                self._double_capacity(full)
             else:
                 return workspace.means
 
     def trace(
         self, system: System, deck: Records, baseline_images: BaselineImages | None
     ) -> Iterator[Response]:
-        """Fly the same lifetime as `fly`, and yield the details of each event."""
+        """Simulate one life, and yield each event's figures, images and manoeuvres."""
         for number, (own, outcome, moves) in enumerate(self._details(system, deck)):
             event, count = deck[number], len(own)
             image_buffer = empty_image_buffer(
-                count + (baseline_images.room if baseline_images else 0)
+                count + (baseline_images.max_images if baseline_images else 0)
             )
             image_buffer.images[:count] = own
             if baseline_images is not None:
                 count = merge_baseline_images(baseline_images, number, image_buffer.images, count)
                 outcome = joint_outcome(outcome, baseline_images.outcomes[number])
-            images, persistence_buffer = (
-                image_buffer.images[:count],
-                empty_persistence_buffer(len(image_buffer.images)),
-            )
+            images = image_buffer.images[:count]
+            persistence_buffer = empty_persistence_buffer(len(image_buffer.images))
             figures = measure(
                 self.rules,
                 event,
                 images,
                 self._all_figures,
-                persistence_buffer.no_marks,
+                persistence_buffer.no_samples,
                 persistence_buffer,
                 outcome,
             )
@@ -136,7 +138,7 @@ class Simulator:
     def baseline_images_for(
         self, system: System, deck: Records, segments: Sequence[Records] = ()
     ) -> BaselineImages:
-        """Return a system's images of each event, from the event's own moment on.
+        """Return a system's images of each event, from when the event happens.
 
         Given the segments of each satellite's trajectory, it flies those in place of its shells.
         """
@@ -144,9 +146,9 @@ class Simulator:
         return baseline_images_of(deck, images, outcomes)
 
     def menu(self, system: System, deck: Records) -> tuple[Decision, TaskingWorkspace, Floats]:
-        """Respond to a deck's one event with full tanks.
+        """Decide on a deck's first event with full tanks, and list the taskings of all sizes.
 
-        Return the decision, the memory with all taskings, and when each satellite could leave.
+        Return the decision, the workspace that holds the menu, and when each satellite could leave.
         """
         workspace, skies = self.start_life(system, deck), self._skies(deck)[0]
         tasking = cast(TaskingWorkspace, workspace.tasking)
@@ -171,7 +173,7 @@ class Simulator:
     def _details(
         self, system: System, deck: Records, segments: Sequence[Records] = ()
     ) -> list[_EventDetails]:
-        """Take the steps of `fly_lifetime` one event at a time, and copy what each leaves."""
+        """Simulate one life step by step from Python, and return a copy of each event's results."""
         _check_memory_for_details(system, deck)
         workspace, skies, details = self.start_life(system, deck), self._skies(deck), {}
         if segments:
@@ -185,8 +187,8 @@ class Simulator:
                 count, outcome = collect_images(*settings, number, skies[number], wanted, workspace)
                 images = workspace.image_buffer.images[:count].copy()
                 details[number] = _EventDetails(images, outcome, moves[number])
-        except (BookingsFull, TooManySegments) as full:
-            self._make_room(full)
+        except (ScheduleFull, TooManySegments) as full:
+            self._double_capacity(full)
             return self._details(system, deck, segments)
         return [details[number] for number in range(len(deck))]
 
@@ -205,12 +207,15 @@ class Simulator:
     def _deck_capacity(self, deck: Records, baseline_images: BaselineImages | None) -> DeckCapacity:
         events = 1 << len(deck).bit_length() if self._steps else 0
         return DeckCapacity(
-            self._segments, events, self._bookings, baseline_images.room if baseline_images else 0
+            self._segments,
+            events,
+            self._acquisitions,
+            baseline_images.max_images if baseline_images else 0,
         )
 
-    def _make_room(self, full: BookingsFull | TooManySegments) -> None:
-        if isinstance(full, BookingsFull):
-            self._bookings *= 2
+    def _double_capacity(self, full: ScheduleFull | TooManySegments) -> None:
+        if isinstance(full, ScheduleFull):
+            self._acquisitions *= 2
         else:
             self._segments *= 2
 

@@ -22,7 +22,7 @@ from recon.missions.imaging.metrics.layered_persistence import (
     empty_persistence_buffer,
 )
 from recon.missions.imaging.observation.images import ImageBuffer, empty_image_buffer
-from recon.missions.imaging.simulation.schedule import BOOKING, Bookings, empty_bookings
+from recon.missions.imaging.simulation.schedule import ACQUISITION, Schedule, empty_schedule
 from recon.missions.imaging.spacecraft.operations import Rules
 from recon.orbits.bodies import DAY_S
 from recon.visibility.passes import VIEW_COLUMNS, Passes, empty_passes
@@ -51,7 +51,7 @@ class Workspace(NamedTuple):
     image_buffer: ImageBuffer
     persistence_buffer: PersistenceBuffer
     # None for a job without optional steps.
-    bookings: Bookings | None
+    schedule: Schedule | None
     # After a lifetime, the mean of each figure.
     means: Floats
 
@@ -60,7 +60,7 @@ class Capacity(NamedTuple):
     """The most that a workspace must hold of a design."""
 
     satellites: int
-    # Those that serve at some time during one event. Replacements make the others many more.
+    # The most that are in service during one event. With replacements, that is far fewer than all.
     in_service: int
     slots: int
     drifts: int
@@ -73,17 +73,17 @@ class Capacity(NamedTuple):
 class DeckCapacity(NamedTuple):
     """The most that a workspace must hold of a deck."""
 
-    # Of each satellite that can manoeuvre.
+    # Trajectory segments of each satellite that can manoeuvre.
     segments: int
     # Zero for a job without optional steps, which keeps no schedule.
     events: int
-    bookings: int
-    # Those that an existing fleet takes of one event.
+    acquisitions: int
+    # The images that an existing fleet takes of one event.
     baseline_images: int
 
 
 def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
-    """Return what events of up to so many days need, rounded up so that it seldom grows."""
+    """Return the capacity for events of up to `days`, rounded up so that it seldom has to grow."""
     routes, satellites = system.routes, len(system.fleet.satellites)
     # A response that does not begin with a day touches one more.
     days += 1
@@ -120,7 +120,7 @@ def _check_memory(capacity: Capacity, of_deck: DeckCapacity) -> None:
         'constraints.max_satellites, or set operations.assignment = "greedy"': 24 * states,
         "spacecraft.lifetime_years, constraints.max_satellites or the number of events in a year": (
             capacity.satellites * capacity.manoeuvres * of_deck.segments * SEGMENT.itemsize
-            + of_deck.bookings * BOOKING.itemsize
+            + of_deck.acquisitions * ACQUISITION.itemsize
         ),
     }
     keys = max(bytes_by_keys, key=bytes_by_keys.__getitem__)
@@ -128,7 +128,7 @@ def _check_memory(capacity: Capacity, of_deck: DeckCapacity) -> None:
 
 
 def new_workspace(capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
-    """Return a workspace that nothing else has."""
+    """Allocate a workspace, or raise `NotEnoughMemory`."""
     _check_memory(capacity, of_deck)
     passes = empty_passes(capacity.in_service, capacity.days)
     images = len(passes.time_s) + of_deck.baseline_images
@@ -141,7 +141,7 @@ def new_workspace(capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
         passes,
         empty_image_buffer(images),
         empty_persistence_buffer(images),
-        empty_bookings(of_deck.bookings, of_deck.events, images) if of_deck.events else None,
+        empty_schedule(of_deck.acquisitions, of_deck.events, images) if of_deck.events else None,
         np.zeros(len(Figures._fields)),
     )
 

@@ -1,4 +1,4 @@
-"""Small errands, and ranks that are threads with slow and uneven lines between them."""
+"""Small group tasks, and ranks that are threads with slow and uneven lines between them."""
 
 import copy
 import functools
@@ -53,7 +53,7 @@ class Multiples(Numbered):
 
 @dataclass
 class Sums:
-    """An errand of some batches. It tells of its group's size, its workers and its sums."""
+    """A group task of some batches. It tells of its group's size, its workers and its sums."""
 
     factor: int | None
     batches: int
@@ -72,17 +72,17 @@ class Sums:
             tell({"values": values, "workers": set(ranks)}, None)
 
 
-def do_errands(pool, errands, work_s=None, hear=lambda content: None):
-    """Return all that each errand has told, as lists by key."""
-    told = [defaultdict(list) for _ in errands]
+def run_group_tasks(pool, tasks, work_s=None, hear=lambda content: None):
+    """Return all that each task has told, as lists by key."""
+    told = [defaultdict(list) for _ in tasks]
 
     def note(number, content):
         for key, value in content.items():
             told[number][key].append(value)
         hear(content)
 
-    efforts = [Effort(each_s, 1000) for each_s in work_s or [e.batches for e in errands]]
-    dispatch(pool, errands, efforts, note)
+    efforts = [Effort(each_s, 1000) for each_s in work_s or [e.batches for e in tasks]]
+    dispatch(pool, tasks, efforts, note)
     return told
 
 
@@ -128,7 +128,7 @@ class Threads:
         return self
 
     def __exit__(self, *raised):
-        if self.pool.recall(patience_s=0):
+        if self.pool.recall(timeout_s=0):
             self.pool.dismiss()
             for thread in self._threads:
                 thread.join(60)
