@@ -1,63 +1,87 @@
-"""What the imaging architectures share: how a design is flown against decks."""
+"""The imaging problem: it answers the engine's calls by handing each to one of its parts.
+
+space         variables, rows of a table, and the decoding of a design into shells
+pricer        masses, launches and the bill
+constraints   the limits that need no deck
+lives         the simulation of one design on one deck
+"""
 
 import functools
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, Self
 
 import numpy as np
 
-from recon.arrays import Records
+from recon.arrays import Ints, Records
+from recon.engine.architecture import Architecture, Derived
 from recon.engine.figures import VERDICT, figure_of
+from recon.engine.problem import Screening
+from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
-from recon.errors import WARNING, warn
+from recon.errors import WARNING
 from recon.files.jobs import Draft
-from recon.missions.imaging.design.patterns import count_satellites
-from recon.missions.imaging.design.result_warnings import as_searched, search_warnings
-from recon.missions.imaging.design.screening import Screened
-from recon.missions.imaging.events.decks import Needs, one_event
-from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.job.schema import (
-    ImagingJob,
+from recon.files.tables import Row
+from recon.missions.imaging.cost.bill import cost_columns
+from recon.missions.imaging.cost.launch import Launch
+from recon.missions.imaging.design.columns import job_key
+from recon.missions.imaging.design.constraints import DesignConstraints
+from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
+from recon.missions.imaging.design.job_checks import (
+    check_before_search,
+    check_on_loading,
+    warnings_to_keep,
 )
-from recon.missions.imaging.job.sensitivity_keys import parameters_of
+from recon.missions.imaging.design.patterns import Layout
+from recon.missions.imaging.design.pricer import FleetPricer
+from recon.missions.imaging.design.screened_columns import screened_columns
+from recon.missions.imaging.design.space import (
+    DesignSpace,
+    OneLayerSpace,
+    hardware_names,
+    launch_names,
+    with_aperture_rescaled,
+)
+from recon.missions.imaging.events.decks import one_event
+from recon.missions.imaging.job.objectives import (
+    figures_of,
+    is_simulated,
+    named_columns,
+    objectives_of,
+    percentiles_of,
+    searches_niches,
+)
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
 from recon.missions.imaging.job_warnings.fleet import fleet_cautions
-from recon.missions.imaging.job_warnings.hardware import idle_hardware_keys, years_after_index
-from recon.missions.imaging.job_warnings.sensors import dark_windows, idle_sensor_keys
+from recon.missions.imaging.job_warnings.hardware import years_after_index
 from recon.missions.imaging.manoeuvres.routes import no_routes
 from recon.missions.imaging.manoeuvres.system import System
-from recon.missions.imaging.metrics.baseline_images import BaselineImages
 from recon.missions.imaging.metrics.figures import FigureRequest
+from recon.missions.imaging.observation.geometry import reach_rad
 from recon.missions.imaging.scenario.decks import draw_deck, without_idle_fields
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.scenario.lives import LifeRunner, Prepared
 from recon.missions.imaging.scenario.simulator_setup import simulator_for
 from recon.missions.imaging.simulation.response import Response
-from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
-from recon.missions.imaging.spacecraft.failures import LaunchAssignment, with_failures
-from recon.missions.imaging.spacecraft.fleet import Fleet, fleet_of
+from recon.missions.imaging.spacecraft.fleet import PLATFORM, Fleet
 from recon.orbits.bodies import EARTH, YEAR_DAYS
-from recon.orbits.orbiting import Companions
+from recon.orbits.orbiting import Companions, Orbiting
 from recon.orbits.shells import Shell
-from recon.search.variables import Design, Space
+from recon.search.base import Search, Task
+from recon.search.state import SearchState
+from recon.search.variables import Design
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _SCREENING_S = 0.0002
 
 
-class Prepared(NamedTuple):
-    """A design that is ready to fly."""
+class Imaging(Architecture, Orbiting):
+    """An architecture gives `shells`, and either `names` or a `design_space` of its own."""
 
-    system: System
-    capacity: Capacity
-    # What `launched` needs, if the events decide the orbits.
-    stock: Any = None
-    # None if no satellite can be lost.
-    launch_assignment: LaunchAssignment | None = None
-
-
-class Imaging(Screened):
-    """A subclass names its variables and turns a design into shells."""
-
+    schema = ImagingJob
+    job: ImagingJob
     headline = ("satellites", "performance", "performance_low", "performance_high", "cost_musd")
     hints = MappingProxyType(
         {
@@ -71,161 +95,121 @@ class Imaging(Screened):
     fixed_orbits = True
     # Roughly what a unit of `work` takes for each day of an event.
     work_s_per_day = 25e-9
+    # How the variables of `names` give the number of satellites.
+    layout = Layout()
 
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
+        self.space = self.design_space()
+        self.variables = self.space.variables
+        self.objectives = list(objectives_of(job))
+        self.requirements = requirements_of(job.model_dump(include={"requirements"}))
+        self.simulated_figures = [*figures_of(job), *(one.column for one in percentiles_of(job))]
+        self.usual_parameters = parameters_of(job)
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
-        self._no_routes, self._longest_days = no_routes(), job.events.longest_days
-        self._loses = job.loses_satellites
-        # The bill has the masses, the arrivals, and who shares a launch.
-        self._bill_bears_on_flight = self._loses or job.has_spirals or bool(job.launch.rideshares)
-        self.usual_parameters = parameters_of(job)
+        self.pricer = FleetPricer(job, self.launchers())
+        self.constraints = DesignConstraints(job, self.existing, checks_revisit=self.fixed_orbits)
+        self.lives = LifeRunner(job, self.simulator, self.existing)
+        self._no_routes = no_routes()
+        # The columns beyond the cost that the search needs of a screening.
+        self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
+        # Pricing gives the masses, the arrivals, and who shares a launch.
+        self._flies_as_priced = bool(
+            job.loses_satellites or job.has_spirals or job.launch.rideshares
+        )
 
-    @classmethod
-    def from_draft(cls, draft: Draft) -> Self:
-        problem = super().from_draft(draft)
-        for text in problem._idle_keys():
-            warn(text)
-        problem.job.fleet.warn_of_idle_keys()
-        return problem
+    # What an architecture chooses
 
-    def resolved_job(self) -> dict[str, Any]:
-        job = super().resolved_job()
-        # A later release has a longer price index, which must not change this job's costs.
-        if late := years_after_index(self.job):
-            job["cost"]["last_index_year"] = self.job.cost.index_year(late[0])
-        return job
+    def design_space(self) -> DesignSpace:
+        """Return the part that bounds, reads and decodes designs."""
+        return OneLayerSpace(self.job, self.layout, self.names, self.shells)
 
-    def _idle_keys(self) -> list[str]:
-        return [*idle_sensor_keys(self.job), *idle_hardware_keys(self.job)]
+    def names(self, row: Row | None = None) -> list[str]:
+        """Return the variables of the search, or of the design in a row."""
+        raise NotImplementedError("an architecture without its own design_space needs names")
 
-    def fleet_warnings(self) -> list[str]:
-        """Return the warnings on what the existing fleet is taken to be. They may read files."""
-        cautions = fleet_cautions(self.job, self.existing) if self.existing else []
-        return [caution.removeprefix(WARNING) for caution in cautions]
+    def hardware_names(self) -> list[str]:
+        """Return the variable that chooses the satellites, if the job leaves a choice."""
+        return hardware_names(self.job)
 
-    def companions(self) -> Companions | None:
-        if not self.existing:
-            return None
-        sets = [satellite.element_set() for satellite in self.existing.satellites]
-        return Companions(sets, self.existing.start_s)
+    def launch_names(self) -> list[str]:
+        """Return the variable that chooses the launch, if the job has rideshares."""
+        return launch_names(self.job)
 
-    def check_search(self) -> None:
-        super().check_search()
-        for text in search_warnings(as_searched(self.job, self.variables)):
-            warn(text)
+    def launchers(self) -> Launch:
+        """Return the vehicles and rideshares on offer."""
+        return self.job.launch
 
-    def check_decks(self) -> None:
-        self.job.events.warn_of_idle_keys()
+    def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:
+        """Return the lowest orbit in which the design works."""
+        return min(fleet.shells["radius_km"].tolist())
 
-    def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
-        section, _, name = key.partition(".")
-        events = self.job.events
-        if section != "events" or not events.classes or name not in Needs.model_fields:
-            return {key: value}
-        # Classes of event hold their own copies of what they ask for, so those are scaled too.
-        factor, classes = value / getattr(events, name), [k.model_dump() for k in events.classes]
-        return {key: value, "events.classes": [k | {name: k[name] * factor} for k in classes]}
+    def system_with(self, fleet: Fleet, design: Design) -> System:
+        """Return satellites with the manoeuvres that a design allows them. By default, none."""
+        return System(fleet, self._no_routes, 0.0)
 
-    def evaluation_s(self) -> float:
-        job, space = self.job, Space(self.variables)
-        least, most = map(count_satellites, space.designs(np.array([space.low, space.high])))
-        # A front spreads over all the sizes that are allowed.
-        satellites = (least + min(most, job.constraints.max_satellites)) // 2
-        events = job.spacecraft.lifetime_years * YEAR_DAYS / job.events.mean_interval_days
-        days = job.monte_carlo.decks * events * job.events.longest_days
-        return _SCREENING_S + self.work_s_per_day * self.work(satellites) * days
+    def work(self, satellites: int) -> float:
+        """Return the relative time that the simulation of one life takes."""
+        return 4.0 + satellites
+
+    def footprint_rad(self, radius_km: float, design: Design | None = None) -> float:
+        """Return the Earth central angle out to which a design's sensor sees, or the job's."""
+        [platform] = np.array([self.space.hardware.platform(design or {})], PLATFORM)
+        return reach_rad(platform, radius_km)
+
+    # Screening
+
+    def screen(self, design: Design) -> Screening:
+        if violations := self.space.violations(design):
+            return Screening(violations=violations)
+        return self._assess(design, all_columns=bool(self._asked))
+
+    def describe(self, design: Design) -> Screening:
+        return self._assess(design, all_columns=True)
+
+    def _assess(self, design: Design, all_columns: bool) -> Screening:
+        shells = self.space.decode(design)
+        priced = self.pricer.price(shells)
+        lowest_km = self.lowest_radius_km(design, priced.working)
+        violations = self.constraints.violations(shells, priced, lowest_km)
+        if all_columns:
+            figures = screened_columns(self.pricer, shells, priced)
+        else:
+            figures = {"cost_musd": cost_columns(priced.bill)["cost_musd"]}
+        if of_design := [name for name in self._asked if name not in figures]:
+            cells = self.space.cells(design)
+            figures |= {name: cells.get(name, math.nan) for name in of_design}
+        return Screening(figures, violations, self.work(len(priced.working.satellites)))
+
+    # Simulation
 
     def draw_deck(self, rng: np.random.Generator) -> Deck:
         return draw_deck(self.job, rng)
 
-    def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
-        return without_idle_fields(self.job, super().deck_rows(deck))
+    def prepare(self, design: Design) -> Prepared:
+        return self._prepare(design, self.space.decode(design))
 
-    def deck_notes(self) -> list[str]:
-        """Return the notes and warnings on the events alone."""
-        return self.job.events.notes(self.job.spacecraft.lifetime_years)
+    def prepare_shells(self, design: Design, shells: Sequence[Shell]) -> Prepared:
+        """Prepare any orbits, such as real satellites', with a design's platform and manoeuvres."""
+        return self._prepare(design, [self.space.hardware.equip(one, design) for one in shells])
 
-    def notes(self) -> list[str]:
-        searched = as_searched(self.job, self.variables)
-        # Not in check_search, since the rank that leads a run may lack the input files.
-        from_files = [*dark_windows(searched, searched.sensors), *self.fleet_warnings()]
-        for text in from_files:
-            warn(text)
-        texts = [*from_files, *search_warnings(searched), *self._idle_keys()]
-        return [*self.deck_notes(), *(WARNING + text for text in texts)]
-
-    def system_with(self, fleet: Fleet, design: Design) -> System:
-        """Return any satellites with a design's way to respond."""
-        return System(fleet, self._no_routes, 0.0)
+    def _prepare(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
+        if not self._flies_as_priced:
+            return self.lives.prepare(self.system_with(planned_fleet(shells), design))
+        fleet, launches = self.pricer.as_launched(self.pricer.price(shells))
+        return self.lives.prepare(self.system_with(fleet, design), launches)
 
     def system(self, design: Design) -> System:
         """Return a design in the form that kernels take."""
-        return self.prepare_shells(design, self.shells(design)).system
-
-    def prepare(self, design: Design) -> Prepared:
-        return self.prepare_shells(design, self.shells(design))
-
-    def prepare_shells(self, design: Design, shells: Sequence[Shell]) -> Prepared:
-        """Make any orbits ready to fly, with a design's platforms and its way to respond."""
-        fleet, launch_assignment = self.fleet(design, shells), None
-        if self._bill_bears_on_flight:
-            fleet, launch_assignment = self.pricer.as_flown(fleet, self.buy(design, fleet))
-        system = self.system_with(fleet, design)
-        return Prepared(
-            system,
-            self._capacity(system),
-            launch_assignment=launch_assignment if self._loses else None,
-        )
-
-    def _capacity(self, system: System) -> Capacity:
-        return capacity_for(self.rules, system, self._longest_days)
+        return self.prepare(design).system
 
     def nothing_new(self) -> Prepared:
         """Return a design without satellites, which leaves an existing fleet to fly alone."""
-        shells = [Shell(EARTH.radius_km + MAX_ALTITUDE_KM, 0.0, np.zeros(0), np.zeros(0))]
-        system = System(fleet_of(shells, [self.platform_of({})]), self._no_routes, 0.0)
-        return Prepared(system, self._capacity(system))
-
-    def baseline(self, decks: Sequence[Deck]) -> dict[str, Any] | None:
-        """Return the row of the existing fleet alone. It has no cost, as it is paid for."""
-        if not self.existing:
-            return None
-        prepared, summary = self.nothing_new(), self.job.monte_carlo.columns
-        lives = [self.simulate_in_full(prepared, deck) for deck in decks]
-        figures: dict[str, Any] = {}
-        for name in lives[0]:
-            figures |= summary(name, np.array([life[name] for life in lives]))
-        # Unlike a rapid launch, a fleet in orbit is not exempt.
-        broken = ["max_revisit_hours"] * (Imaging.revisit_excess(self, prepared.system.fleet) > 0)
-        needs = self.simulated_requirements()
-        broken += [need.key for need in needs if need.margin(figures[need.column]) < 0]
-        figures |= {"satellites": len(self.existing.satellites), "cost_musd": None}
-        verdict = dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True))
-        return {name: figures[name] for name in self.headline} | verdict | figures
-
-    def launched(self, prepared: Prepared, deck: Records) -> System:
-        """Return what is launched for one deck, before any failure."""
-        return prepared.system
-
-    def launch_assignment_of(self, prepared: Prepared, system: System) -> LaunchAssignment:
-        """Return which launch each of those satellites is on."""
-        return cast(LaunchAssignment, prepared.launch_assignment)
-
-    def for_deck(self, prepared: Prepared, deck: Records) -> System:
-        """Return what flies against one deck."""
-        system = self.launched(prepared, deck)
-        if prepared.launch_assignment is None:
-            return system
-        launch_assignment, seed = (
-            self.launch_assignment_of(prepared, system),
-            events_of(deck)["failure_seed"][0],
-        )
-        return system._replace(
-            fleet=with_failures(system.fleet, launch_assignment, self.pricer.policy, seed)
-        )
+        orbits = Shell(EARTH.radius_km + MAX_ALTITUDE_KM, 0.0, np.zeros(0), np.zeros(0))
+        fleet = planned_fleet([self.space.hardware.equip(orbits, {})])
+        return self.lives.prepare(System(fleet, self._no_routes, 0.0))
 
     @functools.cached_property
     def _searched(self) -> FigureRequest:
@@ -237,36 +221,148 @@ class Imaging(Screened):
         return FigureRequest(self.simulated_figures)
 
     def simulate(self, design: Prepared, deck: Deck) -> dict[str, float]:
-        return self._fly(design, deck, self._searched)
+        return self.lives.figures(design, deck, self._searched)
 
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, float]:
-        return self._fly(design, deck, self._everything)
+        return self.lives.figures(design, deck, self._everything)
 
-    def _fly(self, prepared: Prepared, deck: Deck, asked: FigureRequest) -> dict[str, float]:
-        deck = events_of(deck)
-        system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
-        capacity = (
-            prepared.capacity if prepared.launch_assignment is None else self._capacity(system)
-        )
-        means = self.simulator.fly(
-            system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
-        )
-        return asked.filled(means, by_event)
+    def for_deck(self, prepared: Prepared, deck: Records) -> System:
+        """Return the satellites as one deck leaves them: launched, failed and replaced."""
+        return self.lives.for_deck(prepared, deck)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
-        """Fly the same lifetime as `simulate`, and yield the details of each event."""
-        deck = events_of(deck)
-        return self.simulator.trace(
-            self.for_deck(prepared, deck), deck, self._baseline_images(deck)
-        )
+        """Simulate one life, and yield the details of each event."""
+        return self.lives.trace(prepared, deck)
 
-    def _baseline_images(self, deck: Records) -> BaselineImages | None:
-        return self.existing.baseline_images_by_deck.of(deck) if self.existing else None
+    def baseline(self, decks: Sequence[Deck]) -> dict[str, Any] | None:
+        """Return the row of the existing fleet alone. It has no cost, as it is paid for."""
+        if not self.existing:
+            return None
+        prepared, summary = self.nothing_new(), self.job.monte_carlo.columns
+        lives = [self.simulate_in_full(prepared, deck) for deck in decks]
+        figures: dict[str, Any] = {}
+        for name in lives[0]:
+            figures |= summary(name, np.array([life[name] for life in lives]))
+        # The revisit limit holds for a fleet in orbit, even in a job for rapid launch.
+        broken = ["max_revisit_hours"] * (
+            self.constraints.revisit_excess(prepared.system.fleet) > 0
+        )
+        needs = self.simulated_requirements()
+        broken += [need.key for need in needs if need.margin(figures[need.column]) < 0]
+        figures |= {"satellites": len(self.existing.satellites), "cost_musd": None}
+        verdict = dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True))
+        return {name: figures[name] for name in self.headline} | verdict | figures
+
+    def companions(self) -> Companions | None:
+        if not self.existing:
+            return None
+        sets = [satellite.element_set() for satellite in self.existing.satellites]
+        return Companions(sets, self.existing.start_s)
+
+    # Tables of designs
+
+    def to_row(self, design: Design) -> dict[str, Any]:
+        return self.space.to_row(design)
+
+    def from_row(self, row: Row) -> Design:
+        return self.space.from_row(row)
+
+    def pattern_of(self, row: Row) -> str:
+        return self.space.pattern_of(row)
+
+    def ignored_columns(self, row: Row, design: Design) -> list[str]:
+        return self.space.ignored_columns(row, design)
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        return self.space.derived_cells(design)
+
+    def bounds_key(self, name: str) -> str:
+        return job_key(name)
+
+    # The search
+
+    def repair(self, design: Design) -> Design:
+        return self.space.repair(design)
+
+    def translated(self, design: Design) -> Design:
+        return self.space.translated(design)
+
+    def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
+        return with_aperture_rescaled(design, job, self.job)
+
+    def finalists(self, state: SearchState) -> Ints:
+        if not searches_niches(self.job):
+            return super().finalists(state)
+        from recon.search.niches import best_buys
+
+        return best_buys(state, self.epsilons)
+
+    def new_search(self, task: Task, state: SearchState | None) -> Search:
+        if not searches_niches(self.job):
+            return super().new_search(task, state)
+        # Only rank 0 searches.
+        from recon.missions.imaging.design.mutations import mutations_of
+        from recon.search.niches import NicheSearch
+
+        return NicheSearch(task, self.job.search, state, mutations_of(task.space))
+
+    def starting_designs(self) -> list[Design]:
+        from recon.engine.warm_start import read_start
+
+        return read_start(self, self.job.search.start_from)
+
+    def evaluation_s(self) -> float:
+        job = self.job
+        least, most = map(self.space.layout.count, self.space.extremes())
+        # A front spreads over all the sizes that are allowed.
+        satellites = (least + min(most, job.constraints.max_satellites)) // 2
+        events = job.spacecraft.lifetime_years * YEAR_DAYS / job.events.mean_interval_days
+        days = job.monte_carlo.decks * events * job.events.longest_days
+        return _SCREENING_S + self.work_s_per_day * self.work(satellites) * days
 
     def warm_up(self) -> None:
-        space = Space(self.variables)
-        [design] = space.designs(space.low[None])
-        if count_satellites(design) <= self.job.constraints.max_satellites:
+        design, _ = self.space.extremes()
+        if self.space.layout.count(design) <= self.job.constraints.max_satellites:
             self.screen(design)
             # Not a drawn deck, for which this rank would have to read the catalogues.
             self.simulate(self.prepare(design), one_event(self.job.events.kinds[0], 1.0, 0.0, 0.0))
+
+    # The job and its warnings
+
+    @classmethod
+    def from_draft(cls, draft: Draft) -> Self:
+        problem = super().from_draft(draft)
+        check_on_loading(problem.space, draft)
+        return problem
+
+    def resolved_job(self) -> dict[str, Any]:
+        job = super().resolved_job()
+        # A later release has a longer price index, which must not change this job's costs.
+        if late := years_after_index(self.job):
+            job["cost"]["last_index_year"] = self.job.cost.index_year(late[0])
+        return job
+
+    def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
+        return changes_to_vary(self.job, key, value)
+
+    def check_search(self) -> None:
+        check_before_search(self.space)
+
+    def check_decks(self) -> None:
+        self.job.events.warn_of_idle_keys()
+
+    def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
+        return without_idle_fields(self.job, super().deck_rows(deck))
+
+    def deck_notes(self) -> list[str]:
+        """Return the notes and warnings on the events alone."""
+        return self.job.events.notes(self.job.spacecraft.lifetime_years)
+
+    def fleet_warnings(self) -> list[str]:
+        """Return the warnings on what the existing fleet is taken to be. They may read files."""
+        cautions = fleet_cautions(self.job, self.existing) if self.existing else []
+        return [caution.removeprefix(WARNING) for caution in cautions]
+
+    def notes(self) -> list[str]:
+        warnings = warnings_to_keep(self.space, self.fleet_warnings)
+        return [*self.deck_notes(), *warnings]

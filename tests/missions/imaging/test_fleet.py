@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.revisit import longest_gap_s
 from recon.missions.imaging.events.timeline import event_start_s
 from recon.missions.imaging.manoeuvres.fleet_state import empty_state, fill_reserves, mark_movable
@@ -31,11 +32,10 @@ OTHER_JOB = {
 def altered(row, change_shells=None, platforms=None, settings=None):
     """Return a problem and a design, as an architecture with other shells or platforms has them."""
     _, problem, design = entry_of(row, settings)
-    if change_shells:
-        shells = change_shells(problem.shells(design))
-        problem.shells = lambda design: shells
-    if platforms:
-        problem.platforms = lambda design, shells: platforms
+    orbits = change_shells(problem.shells(design)) if change_shells else problem.shells(design)
+    platforms = platforms or [problem.space.hardware.platform(design)] * len(orbits)
+    shells = [PlannedShell(*pair) for pair in zip(orbits, platforms, strict=True)]
+    problem.space.decode = lambda design: shells
     return problem, design
 
 

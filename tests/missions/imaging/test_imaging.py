@@ -6,7 +6,7 @@ import pytest
 
 import recon
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.design.patterns import LAYOUTS, count_satellites
+from recon.missions.imaging.design.patterns import PATTERNS
 from recon.search.variables import Space
 from tests.designs import RECONFIGURABLE, STATIC
 from tests.support import SCENARIO_1, SMALL, mpiexec, recon_here, set_options, table_of
@@ -15,7 +15,7 @@ KINDS = [
     *(
         (architecture, pattern)
         for architecture in ("static", "reconfigurable")
-        for pattern in LAYOUTS
+        for pattern in PATTERNS
     ),
     ("sun_synchronous", "symmetric"),
     ("rapid_launch", "symmetric"),
@@ -65,7 +65,8 @@ def test_random_designs_are_repaired_within_bounds_and_fly(architecture, pattern
         [row] = space.rows([design])
         assert ((space.low <= row) & (row <= space.high)).all()
         assert design.get("phasing", 0) < design.get("planes", 1)
-        assert count_satellites(design) == sum(len(s.raan_rad) for s in problem.shells(design))
+        count = problem.space.layout.count(design)
+        assert count == sum(len(s.raan_rad) for s in problem.shells(design))
         assert 0 <= problem.simulate(problem.prepare(design), deck)["performance"] <= 1
 
 

@@ -133,7 +133,7 @@ def test_respond_names_the_side(tmp_path):
 def test_the_revisit_check_knows_the_blind_strip():
     def excess(settings):
         _, problem, design = entry_of(STATIC, settings)
-        return problem.revisit_excess(problem.fleet(design, problem.shells(design)))
+        return problem.constraints.revisit_excess(problem.system(design).fleet)
 
     narrow = RADAR | {"observation.min_incidence_deg": 38, "observation.look_side": "left"}
     assert excess({"observation.min_elevation_deg": 50}) == 0 < excess(narrow)
@@ -175,7 +175,7 @@ def test_a_stated_resolution_holds_at_its_altitude_and_grows_with_height():
 def test_a_fixed_sensor_sees_half_its_swath_to_each_side():
     def swath_km(altitude_km, settings):
         _, problem, design = entry_of(STATIC, {"observation.swath_km": 185} | settings)
-        [platform] = problem.platforms(design, problem.shells(design))
+        platform = problem.space.hardware.platform(design)
         return 2 * EARTH.radius_km * reach_rad(platform, EARTH.radius_km + altitude_km)
 
     landsat = {"observation.reference_altitude_km": 705}

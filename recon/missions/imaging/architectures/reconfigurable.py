@@ -2,29 +2,31 @@
 
 import math
 
-from recon.files.tables import Row
-from recon.missions.imaging.architectures.static import Static
+from recon.missions.imaging.design.pattern_space import OrbitVariables, PatternSpace
+from recon.missions.imaging.design.patterns import layer_variables
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.manoeuvres.routes import tabulate_routes
 from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
+from recon.orbits.shells import Shell
 from recon.search.variables import Design
 
 
-class Reconfigurable(Static):
+class Reconfigurable(Imaging):
     """Any pattern, a little above or below a repeat track, with propellant to get there."""
 
-    height = "altitude_offset_km"
     work_s_per_day = 50e-9
 
-    def names(self, row: Row | None = None) -> list[str]:
-        return ["repeat_track", *super().names(row), "reconfiguration_dv_mps", "decision_weight"]
+    def design_space(self) -> PatternSpace:
+        manoeuvres = "reconfiguration_dv_mps", "decision_weight"
+        orbit = OrbitVariables("altitude_offset_km", _radius_km, ("repeat_track",), manoeuvres)
+        return PatternSpace(self.job, orbit)
 
-    def radius_km(self, design: Design, prefix: str) -> float:
-        inclination_rad = math.radians(design[f"{prefix}inclination_deg"])
-        return _track_radius_km(design, inclination_rad) + design[prefix + self.height]
+    def shells(self, design: Design) -> list[Shell]:
+        return [shell.orbits for shell in self.space.decode(design)]
 
     def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:
         inclinations_rad = fleet.shells["inclination_rad"].tolist()
@@ -32,16 +34,16 @@ class Reconfigurable(Static):
         return min(super().lowest_radius_km(design, fleet), *tracks_km)
 
     def work(self, satellites: int) -> float:
-        # Assignment grows faster than the fleet.
+        # The time to choose which satellites move grows faster than their number.
         return super().work(satellites) * (1 + satellites / 50)
 
     def repair(self, design: Design) -> Design:
         design = super().repair(design)
         if self.job.platforms:
-            # The rest of the budget takes some of the tank too, which the search must find out.
-            tanks_mps = [
-                self.platform_of(design, prefix).tank_mps for prefix in self.layout.prefixes
-            ]
+            # The reserve cannot exceed the tank. How much else the tank must hold is left to
+            # the constraint `propellant_kg`.
+            layers = (layer_variables(design, prefix) for prefix in self.space.layout.prefixes)
+            tanks_mps = [self.space.hardware.platform(layer).tank_mps for layer in layers]
             most_mps = max(math.floor(max(tanks_mps)), self.job.variables.reconfiguration_dv_mps[0])
             design["reconfiguration_dv_mps"] = min(design["reconfiguration_dv_mps"], most_mps)
         return design
@@ -54,6 +56,11 @@ class Reconfigurable(Static):
             self.job.constraints.min_altitude_km,
         )
         return System(fleet, routes, design["decision_weight"])
+
+
+def _radius_km(layer: Design) -> float:
+    inclination_rad = math.radians(layer["inclination_deg"])
+    return _track_radius_km(layer, inclination_rad) + layer["altitude_offset_km"]
 
 
 def _track_radius_km(design: Design, inclination_rad: float) -> float:

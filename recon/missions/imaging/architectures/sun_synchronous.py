@@ -7,6 +7,7 @@ import numpy as np
 
 from recon.files.tables import Row
 from recon.missions.imaging.design.patterns import turned
+from recon.missions.imaging.design.space import node_names
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.timeline import window_hours
 from recon.missions.imaging.problem import Imaging
@@ -25,7 +26,7 @@ class SunSynchronous(Imaging):
             "altitude_km",
             "planes",
             "satellites_per_plane",
-            *self.node_names(row),
+            *node_names(self.job, row),
             *self.hardware_names(),
             *self.launch_names(),
         ]
@@ -39,10 +40,11 @@ class SunSynchronous(Imaging):
     def shells(self, design: Design) -> list[Shell]:
         radius_km = EARTH.radius_km + design["altitude_km"]
         local_hours = np.linspace(*self._window_hours, design["planes"] + 2)[1:-1]
-        spacing_rad = touching_swaths_rad(radius_km, self.footprint_rad(radius_km, design))
+        footprint_rad = self.footprint_rad(radius_km, design)
+        spacing_rad = touching_swaths_rad(radius_km, footprint_rad)
         angles = patterns.sun_synchronous(local_hours, design["satellites_per_plane"], spacing_rad)
         # On a rideshare, the first plane has the flight's local time.
-        ride = self.rideshare_of(design)
+        ride = self.space.hardware.rideshare(design)
         from_rad = ride.raan_rad - angles[0][0] if ride and ride.raan_rad is not None else 0.0
         inclination_rad = sun_synchronous_inclination_rad(radius_km)
         return [Shell(radius_km, inclination_rad, *turned(angles, design, from_rad))]

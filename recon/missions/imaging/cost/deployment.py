@@ -39,6 +39,22 @@ class Cargo(NamedTuple):
     owners: Ints
 
 
+class Booking(NamedTuple):
+    """The launches of one platform's shells."""
+
+    # The number of flights of each vehicle, and then of each rideshare.
+    flights: Ints
+    # By shell: the price of its dedicated flights. It is infinite if no vehicle will do.
+    dedicated_musd: Floats
+
+
+@allocating_kernel
+def empty_booking(launchers: Launchers, cargo: Cargo) -> Booking:
+    """Return a booking for `launch_musd` to fill in."""
+    flights = np.zeros(len(launchers.vehicles) + len(launchers.rides), np.int64)
+    return Booking(flights, np.zeros(len(cargo.shells)))
+
+
 @allocating_kernel
 def sorted_nodes(shells: Records, satellites: Records) -> tuple[Floats, Ints]:
     """Return the last two fields of a `Cargo`."""
@@ -68,9 +84,14 @@ def ride_dv_mps(launchers: Launchers, cargo: Cargo, index: int) -> float:
 
 @allocating_kernel
 def launch_musd(
-    launchers: Launchers, cargo: Cargo, dv_mps: float, mass: Mass, launches: Ints, manifest: Records
+    launchers: Launchers,
+    cargo: Cargo,
+    dv_mps: float,
+    mass: Mass,
+    booking: Booking,
+    manifest: Records,
 ) -> float:
-    """Book all launches, and return their price. If `manifest` has rows, each gets its seat.
+    """Fill in `booking` and any rows of `manifest`, and return the price of all launches.
 
     `dv_mps` is what satellites have for spreading over their planes.
     """
@@ -83,7 +104,7 @@ def launch_musd(
             arrivals_s = _arrivals_s(launchers, cargo, index, dv_mps, acceleration_m_s2)
             riding = (arrivals_s < math.inf) & (fare < math.inf)
             vehicle = len(launchers.vehicles) + cargo.rides[index]
-            launches[vehicle] += riding.any()
+            booking.flights[vehicle] += riding.any()
             for k in np.flatnonzero(riding):
                 total_musd += fare
                 if len(manifest):
@@ -100,7 +121,10 @@ def launch_musd(
             mass.stowed_volume_m3,
         )
         own = np.zeros(len(owners), SEAT) if len(manifest) else manifest
-        total_musd += book_launches(launchers.vehicles, seats, nodes_rad, width_rad, launches, own)
+        booking.dedicated_musd[index] = book_launches(
+            launchers.vehicles, seats, nodes_rad, width_rad, booking.flights, own
+        )
+        total_musd += booking.dedicated_musd[index]
         for place in range(len(own)):
             manifest[owners[place]] = own[place]
     return total_musd

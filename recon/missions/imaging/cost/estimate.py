@@ -2,16 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Bools, Ints, Records
+from recon.arrays import Floats, Ints, Records
 from recon.jit import allocating_kernel, kernel
 from recon.missions.imaging.cost.deployment import (
     Cargo,
     Launchers,
+    empty_booking,
     launch_musd,
     ride_dv_mps,
     sorted_nodes,
@@ -19,7 +19,6 @@ from recon.missions.imaging.cost.deployment import (
 from recon.missions.imaging.cost.launch import SEAT
 from recon.missions.imaging.cost.relationships import Cost, production_units, satellite_musd
 from recon.missions.imaging.cost.rideshare import NO_RIDE
-from recon.missions.imaging.shipped import Listed
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.sizing import (
     Mass,
@@ -51,10 +50,15 @@ class Estimate(NamedTuple):
     total_dv_mps: float
     mass: Mass
     development_cost_musd: float
-    production_cost_musd: float
+    # How many first units the production costs: with a learning curve, fewer than the satellites.
+    production_units: float
+    first_unit_cost_musd: float
     launch_cost_musd: float
+    # Development + production + launch, which the deployment minimizes.
     cost_musd: float
+    # The two fields of the `Booking` for the chosen deployment.
     launches: Ints
+    dedicated_musd: Floats
 
 
 def shells_by_platform(fleet: Fleet) -> list[list[int]]:
@@ -78,33 +82,6 @@ def estimates(
         _estimate(model, platforms[own[0]], shells.take(own), rides.take(own), satellites, manifest)
         for own in shells_by_platform(fleet)
     ]
-
-
-def cost_columns(
-    budgets: Sequence[Estimate], satellites: int, vehicles: Sequence[Listed], is_one_flight: Bools
-) -> dict[str, Any]:
-    """Return the costs of a whole fleet, with the masses and the delta-v of its first platform."""
-    first = budgets[0]
-    parts = {
-        name: sum(getattr(budget, name) for budget in budgets)
-        for name in ("development_cost_musd", "production_cost_musd", "launch_cost_musd")
-    }
-    counts = np.sum([budget.launches for budget in budgets], axis=0)
-    launches = np.where(is_one_flight, counts > 0, counts).tolist()
-    booked = zip(vehicles, launches, strict=True)
-    return {
-        "cost_musd": sum(budget.cost_musd for budget in budgets),
-        **first.mass._asdict(),
-        **first.upkeep._asdict(),
-        "deployment_dv_mps": first.deployment_dv_mps,
-        "total_dv_mps": first.total_dv_mps,
-        **parts,
-        "cost_per_satellite_musd": (
-            (parts["development_cost_musd"] + parts["production_cost_musd"]) / satellites
-        ),
-        "launches": sum(launches),
-        "launch_vehicles": " + ".join(f"{n} {vehicle.name}" for vehicle, n in booked if n),
-    }
 
 
 @kernel
@@ -164,24 +141,27 @@ def _estimate(
         if step > 0 and (total_dv_mps > platform.tank_mps if platform.is_bought else too_heavy):
             break
         development_musd, first_unit_musd = _prices_musd(model, platform, mass)
-        launches = np.zeros(len(launchers.vehicles) + len(launchers.rides), np.int64)
-        launches_musd = launch_musd(launchers, cargo, dv_mps, mass, launches, manifest[:0])
-        production_musd = units * first_unit_musd
+        booking = empty_booking(launchers, cargo)
+        launches_musd = launch_musd(launchers, cargo, dv_mps, mass, booking, manifest[:0])
         candidate = Estimate(
             needs,
             ride_mps + dv_mps,
             total_dv_mps,
             mass,
             development_musd,
-            production_musd,
+            float(units),
+            first_unit_musd,
             launches_musd,
-            development_musd + production_musd + launches_musd,
-            launches,
+            development_musd + units * first_unit_musd + launches_musd,
+            booking.flights,
+            booking.dedicated_musd,
         )
         if step == 0:
             best = candidate
         if candidate.cost_musd < best.cost_musd:
             best, best_mps = candidate, dv_mps
     if len(manifest):
-        launch_musd(launchers, cargo, best_mps, best.mass, np.zeros_like(best.launches), manifest)
+        launch_musd(
+            launchers, cargo, best_mps, best.mass, empty_booking(launchers, cargo), manifest
+        )
     return best

@@ -6,13 +6,10 @@ from typing import Any
 from recon.engine.architecture import read_variable
 from recon.files.tables import Row
 from recon.missions.imaging.cost.launch import DEDICATED
-from recon.missions.imaging.job.bounds import ImagingVariables, parse_repeat_track
+from recon.missions.imaging.job.bounds import OFFERS, ImagingVariables, parse_repeat_track
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import nearest
 from recon.search.variables import Choice, Design, Integer, Real, Variable
-
-# How the variables end that choose among what is on offer.
-OFFERS = ("platform", "launch")
 
 
 def job_key(name: str) -> str:

@@ -1,38 +1,85 @@
-"""The design variables of each pattern, and the layers of satellites that they describe."""
+"""The patterns: the design variables of each, and where they put the satellites.
+
+A two-layer pattern repeats some variables behind the prefix `layer2_`. `layers_of` decodes them.
+"""
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
 
+import numpy as np
+
+from recon.files.tables import Row
+from recon.missions.imaging.design.columns import read_value
 from recon.orbits import patterns
 from recon.search.variables import Design
 
-LAYER_2 = "layer2_"
-# The variable that turns a whole design against an existing fleet.
+# The variable that turns a whole design about the pole, relative to an existing fleet.
 NODE = "raan_offset_deg"
 # The columns of the patterns among which `best` chooses.
 PATTERN_COLUMNS = ("planes", "satellites_per_plane", "phasing", "raan_extent", "anomaly_step_deg")
 
-
-class PatternLayer(NamedTuple):
-    """Satellites that share the altitude and inclination whose names start with `prefix`."""
-
-    prefix: str
-    angles: patterns.Angles
+_LAYER_2 = "layer2_"
+_LAYER_2_SIZE = f"{_LAYER_2}satellites_per_plane"
+_LAYER_2_OFFSETS = (f"{_LAYER_2}raan_offset_deg", f"{_LAYER_2}anomaly_offset_deg")
 
 
-class Layout(ABC):
-    """A pattern, apart from its altitudes and inclinations."""
+def layer_variables(design: Design, prefix: str) -> Design:
+    """Return the variables that apply to one layer, under names without the layer's prefix."""
+    if not prefix:
+        return design
+    return design | {
+        name.removeprefix(prefix): value
+        for name, value in design.items()
+        if name.startswith(prefix) and name not in _LAYER_2_OFFSETS
+    }
 
+
+def layers_of(design: Design) -> list[Design]:
+    """Return the variables of each layer that has satellites."""
+    return [design, layer_variables(design, _LAYER_2)] if design.get(_LAYER_2_SIZE) else [design]
+
+
+class Layout:
+    """How a design's variables give its number of satellites.
+
+    That is `planes` × `satellites_per_plane` in each layer or, without `has_planes`, `satellites`.
+    """
+
+    # What the names of each layer's variables begin with.
     prefixes: tuple[str, ...] = ("",)
+
+    def __init__(self, has_planes: bool = True) -> None:
+        self.has_planes = has_planes
+
+    def count(self, design: Design) -> int:
+        """Return the number of satellites, without placing them."""
+        if not self.has_planes:
+            return design["satellites"]
+        return sum(layer["planes"] * layer["satellites_per_plane"] for layer in layers_of(design))
+
+
+class Pattern(Layout, ABC):
+    """A layout that also places the satellites, at any altitudes and inclinations."""
 
     @abstractmethod
     def names(self, satellites: int) -> list[str]:
         """Return the variables. Only the asymmetric pattern's depend on the satellites."""
 
     @abstractmethod
-    def layers(self, design: Design) -> list[PatternLayer]:
-        """Return the layers that have satellites."""
+    def angles(self, layer: Design) -> patterns.Angles:
+        """Return the node and the anomaly of each satellite of one layer."""
+
+    def layers(self, design: Design) -> list[tuple[Design, patterns.Angles]]:
+        """Return the variables and the angles of each layer that has satellites."""
+        return [(design, self.angles(design))]
+
+    def needed_columns(self, row: Row, names: list[str]) -> list[str]:
+        """Return those of a design's columns that must be read from a row."""
+        return names
+
+    def owns_column(self, name: str) -> bool:
+        """Return whether a front of this pattern may fill a column that a design does not need."""
+        return False
 
     def columns(self, design: Design) -> Design:
         """Return a design as a table has it."""
@@ -43,38 +90,54 @@ class Layout(ABC):
         return {}
 
 
-class Walkers(Layout):
-    """One or two Walker patterns, over the whole equator or over a part of it."""
+class Walker(Pattern):
+    """A Walker pattern, whose nodes span the whole equator or, if `partial`, a part of it."""
 
-    def __init__(self, layers: int, partial: bool) -> None:
-        self.prefixes, self._partial = ("", LAYER_2)[:layers], partial
+    def __init__(self, partial: bool) -> None:
+        super().__init__()
+        self._partial = partial
 
     def names(self, satellites: int) -> list[str]:
-        own = ["planes", "satellites_per_plane", "phasing"] + ["raan_extent"] * self._partial
-        names = [prefix + name for prefix in self.prefixes for name in own]
-        if LAYER_2 in self.prefixes:
-            names += ["layer2_raan_offset_deg", "layer2_anomaly_offset_deg"]
-        return names
+        return ["planes", "satellites_per_plane", "phasing"] + ["raan_extent"] * self._partial
 
     def implied(self, design: Design) -> Design:
         return {} if self._partial else {"raan_extent": 1.0}
 
-    def layers(self, design: Design) -> list[PatternLayer]:
-        layers = []
-        for prefix in self.prefixes:
-            if per_plane := design[f"{prefix}satellites_per_plane"]:
-                planes, phasing = design[f"{prefix}planes"], design[f"{prefix}phasing"]
-                extent = design.get(f"{prefix}raan_extent", 1.0)
-                raan_rad, anomaly_rad = patterns.walker(planes, per_plane, phasing, extent)
-                if prefix:
-                    raan_rad += math.radians(design["layer2_raan_offset_deg"])
-                    anomaly_rad += math.radians(design["layer2_anomaly_offset_deg"])
-                layers.append(PatternLayer(prefix, (raan_rad, anomaly_rad)))
+    def angles(self, layer: Design) -> patterns.Angles:
+        extent = layer["raan_extent"] if self._partial else 1.0
+        return patterns.walker(
+            layer["planes"], layer["satellites_per_plane"], layer["phasing"], extent
+        )
+
+
+class TwoWalkers(Walker):
+    """Two Walker layers. The second is offset from the first, and may have no satellites."""
+
+    prefixes = ("", _LAYER_2)
+
+    def names(self, satellites: int) -> list[str]:
+        first = super().names(satellites)
+        return [*first, *(_LAYER_2 + name for name in first), *_LAYER_2_OFFSETS]
+
+    def layers(self, design: Design) -> list[tuple[Design, patterns.Angles]]:
+        layers = [(layer, self.angles(layer)) for layer in layers_of(design)]
+        for _, second_angles in layers[1:]:
+            for angles_rad, offset in zip(second_angles, _LAYER_2_OFFSETS, strict=True):
+                np.add(angles_rad, math.radians(design[offset]), out=angles_rad)
         return layers
 
+    def needed_columns(self, row: Row, names: list[str]) -> list[str]:
+        if read_value(row, _LAYER_2_SIZE):
+            return names
+        return [name for name in names if name == _LAYER_2_SIZE or not name.startswith(_LAYER_2)]
 
-class RestrictedAsymmetric(Layout):
-    """One satellite a plane, evenly stepped."""
+    def owns_column(self, name: str) -> bool:
+        # A front gives all columns of a second layer, even of an empty one.
+        return name.startswith(_LAYER_2)
+
+
+class RestrictedAsymmetric(Pattern):
+    """One satellite in each plane, with equal steps in node and in anomaly between them."""
 
     def names(self, satellites: int) -> list[str]:
         return ["satellites", "raan_extent", "anomaly_step_deg"]
@@ -82,13 +145,12 @@ class RestrictedAsymmetric(Layout):
     def implied(self, design: Design) -> Design:
         return {"planes": design["satellites"], "satellites_per_plane": 1}
 
-    def layers(self, design: Design) -> list[PatternLayer]:
-        step_rad = math.radians(design["anomaly_step_deg"])
-        count, extent = design["satellites"], design["raan_extent"]
-        return [PatternLayer("", patterns.restricted_asymmetric(count, extent, step_rad))]
+    def angles(self, layer: Design) -> patterns.Angles:
+        step_rad = math.radians(layer["anomaly_step_deg"])
+        return patterns.restricted_asymmetric(layer["satellites"], layer["raan_extent"], step_rad)
 
 
-class Asymmetric(Layout):
+class Asymmetric(Pattern):
     """A fixed number of satellites, each placed freely."""
 
     def names(self, satellites: int) -> list[str]:
@@ -96,15 +158,15 @@ class Asymmetric(Layout):
         anomalies = [f"anomaly_{number}_deg" for number in range(1, satellites + 1)]
         return ["satellites", *steps, *anomalies]
 
-    def layers(self, design: Design) -> list[PatternLayer]:
-        count = design["satellites"]
-        values = [design[name] for name in self.names(count)]
+    def angles(self, layer: Design) -> patterns.Angles:
+        count = layer["satellites"]
+        values = [layer[name] for name in self.names(count)]
         anomaly_rad = [math.radians(anomaly_deg) for anomaly_deg in values[count:]]
-        return [PatternLayer("", patterns.asymmetric(values[1:count], anomaly_rad))]
+        return patterns.asymmetric(values[1:count], anomaly_rad)
 
 
-class Best(Layout):
-    """Evenly stepped planes: the one space that holds three patterns, with no jump between them.
+class Best(Pattern):
+    """Evenly spaced planes: one set of variables that covers three patterns continuously.
 
     With one satellite a plane, any step gives the restricted asymmetric pattern. With more, a
     step of 360° F / P gives the Walker pattern of P planes and phasing F.
@@ -124,10 +186,10 @@ class Best(Layout):
         order.insert(order.index("raan_extent"), order.pop())
         return {name: columns[name] for name in order}
 
-    def layers(self, design: Design) -> list[PatternLayer]:
-        if design["satellites_per_plane"] == 1:
-            return RestrictedAsymmetric().layers(design | {"satellites": design["planes"]})
-        return Walkers(1, partial=True).layers(design | {"phasing": phasing_of(design)})
+    def angles(self, layer: Design) -> patterns.Angles:
+        if layer["satellites_per_plane"] == 1:
+            return PATTERNS["restricted_asymmetric"].angles(layer | {"satellites": layer["planes"]})
+        return PATTERNS["asymmetric_walker"].angles(layer | {"phasing": phasing_of(layer)})
 
 
 def phasing_of(design: Design) -> int:
@@ -151,27 +213,30 @@ def in_any_pattern(design: Design) -> Design:
     return full | {"satellites": full["planes"] * full["satellites_per_plane"]}
 
 
-LAYOUTS: dict[str, Layout] = {
-    "symmetric": Walkers(1, partial=False),
-    "layered": Walkers(2, partial=False),
-    "asymmetric": Asymmetric(),
-    "restricted_asymmetric": RestrictedAsymmetric(),
-    "asymmetric_walker": Walkers(1, partial=True),
-    "layered_asymmetric": Walkers(2, partial=True),
+PATTERNS: dict[str, Pattern] = {
+    "symmetric": Walker(partial=False),
+    "layered": TwoWalkers(partial=False),
+    "asymmetric": Asymmetric(has_planes=False),
+    "restricted_asymmetric": RestrictedAsymmetric(has_planes=False),
+    "asymmetric_walker": Walker(partial=True),
+    "layered_asymmetric": TwoWalkers(partial=True),
     "best": Best(),
 }
 
 
-def count_satellites(design: Design) -> int:
-    """Return the size of any imaging design, without building it."""
-    if "planes" not in design:
-        return design["satellites"]
-    second = design.get("layer2_planes", 0) * design.get("layer2_satellites_per_plane", 0)
-    return design["planes"] * design["satellites_per_plane"] + second
+def pattern_from_columns(row: Row) -> str:
+    """Return the pattern of a row that a `best` job reads, and that names no other."""
+    if row.text(_LAYER_2_SIZE):
+        return "layered_asymmetric" if row.text("raan_extent") else "layered"
+    if row.text("anomaly_1_deg"):
+        return "asymmetric"
+    if row.text("anomaly_step_deg") and not row.text("phasing"):
+        return "best" if row.text("planes") else "restricted_asymmetric"
+    return "asymmetric_walker" if row.text("raan_extent") else "symmetric"
 
 
 def turned(angles: patterns.Angles, design: Design, from_rad: float = 0.0) -> patterns.Angles:
-    """Return a pattern's angles with the design's own node, which counts from some other."""
+    """Return a pattern's angles with every node moved east by `from_rad` and by `NODE`."""
     raan_rad, anomaly_rad = angles
     turn_rad = from_rad + math.radians(design.get(NODE, 0.0))
     return (raan_rad + turn_rad, anomaly_rad) if turn_rad else angles

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from recon.arrays import Records
-from recon.missions.imaging.design.patterns import LAYER_2
+from recon.missions.imaging.design.patterns import layers_of
+from recon.missions.imaging.job.bounds import OFFERS
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import cost_warnings, engine_warnings
 from recon.missions.imaging.job_warnings.search import (
@@ -36,12 +37,8 @@ def design_warnings(
     job: ImagingJob, designs: Sequence[Design], decks: Sequence[Records] | None
 ) -> list[str]:
     """Return the warnings on what given designs use. `decks` are a run's stored ones, if any."""
-    names = {
-        value
-        for design in designs
-        for name, value in design.items()
-        if design.get(f"{LAYER_2}satellites_per_plane") or not name.startswith(LAYER_2)
-    }
+    layers = [layer for design in designs for layer in layers_of(design)]
+    names = {layer.get(variable) for layer in layers for variable in OFFERS}
     # The search's bounds do not hold for given designs.
     if apertures_m := [design["aperture_m"] for design in designs if "aperture_m" in design]:
         own = job.variables.model_copy(update={"aperture_m": [min(apertures_m), max(apertures_m)]})

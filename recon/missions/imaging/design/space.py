@@ -1,18 +1,16 @@
-"""The imaging designs as a job bounds them, a table holds them and a search proposes them."""
+"""The designs of a job: their variables, their rows in a table, and the shells that they mean."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-from recon.arrays import Ints
-from recon.engine.architecture import Architecture, Derived
-from recon.engine.requirements import requirements_of
+import numpy as np
+
+from recon.engine.architecture import Derived
 from recon.errors import InputError, warn
-from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.missions.imaging.design.columns import (
-    OFFERS,
     bounds_of,
     design_columns,
     job_key,
@@ -21,115 +19,62 @@ from recon.missions.imaging.design.columns import (
     unused_keys,
     variable_of,
 )
-from recon.missions.imaging.design.patterns import LAYER_2, NODE, PATTERN_COLUMNS, count_satellites
-from recon.missions.imaging.job.bounds import ImagingVariables
-from recon.missions.imaging.job.objectives import (
-    check_columns,
-    check_intervals,
-    figures_of,
-    objectives_of,
-    percentiles_of,
-    searches_niches,
-)
+from recon.missions.imaging.design.hardware import HardwareCatalogue, PlannedShell
+from recon.missions.imaging.design.patterns import NODE, Layout, layers_of
+from recon.missions.imaging.job.bounds import OFFERS, ImagingVariables
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.missions.imaging.job_warnings.search import (
-    warn_of_idle_search_keys,
-    warn_of_odd_aims,
-)
 from recon.missions.imaging.spacecraft.fleet import MAX_SATELLITES
-from recon.search.base import Search, Task
-from recon.search.state import SearchState
+from recon.names import column_key
+from recon.orbits.shells import Shell
 from recon.search.variables import Design, Space
 
 
-class DesignSpace(Architecture):
-    """All of an imaging problem that neither prices nor flies a design."""
+def node_names(job: ImagingJob, row: Row | None) -> list[str]:
+    """Return the variable for a design's node, which a search needs only beside a fleet."""
+    return [NODE] if (row.text(NODE) if row else job.fleet.elements) else []
 
-    schema = ImagingJob
-    job: ImagingJob
 
-    def __init__(self, job: ImagingJob) -> None:
-        super().__init__(job)
+def hardware_names(job: ImagingJob, prefixes: Sequence[str] = ("",)) -> list[str]:
+    """Return the variables for each layer's platform, or for the aperture if that is free."""
+    if job.platforms:
+        return [f"{prefix}platform" for prefix in prefixes]
+    return ["aperture_m"] if job.observation.stated_aperture_m is None else []
+
+
+def launch_names(job: ImagingJob, prefixes: Sequence[str] = ("",)) -> list[str]:
+    """Return the variables for each layer's launch, if the job has rideshares."""
+    return [f"{prefix}launch" for prefix in prefixes] * bool(job.launch.rideshares)
+
+
+class DesignSpace(ABC):
+    """Bounds, reads, writes, repairs and decodes designs. It neither prices nor simulates them."""
+
+    def __init__(self, job: ImagingJob, layout: Layout) -> None:
+        self.job, self.layout, self.hardware = job, layout, HardwareCatalogue(job)
         self.variables = [variable_of(job, name) for name in self.names()]
-        self.objectives = list(objectives_of(job))
-        self.requirements = requirements_of(job.model_dump(include={"requirements"}))
-        self.simulated_figures = [*figures_of(job), *(one.column for one in percentiles_of(job))]
 
     @abstractmethod
     def names(self, row: Row | None = None) -> list[str]:
         """Return the variables of the search, or of the design in a row."""
 
-    def node_names(self, row: Row | None) -> list[str]:
-        """Return the node, if it is a variable. A search needs it only beside a fleet."""
-        return [NODE] if (row.text(NODE) if row else self.job.fleet.elements) else []
+    @abstractmethod
+    def decode(self, design: Design) -> list[PlannedShell]:
+        """Return a design's shells, each with its platform and its launch."""
 
-    def hardware_names(self, prefixes: Sequence[str] = ("",)) -> list[str]:
-        """Return each layer's platform or else the aperture, unless the sensor has no free one."""
-        if self.job.platforms:
-            return [f"{prefix}platform" for prefix in prefixes]
-        return ["aperture_m"] if self.job.observation.stated_aperture_m is None else []
-
-    def launch_names(self, prefixes: Sequence[str] = ("",)) -> list[str]:
-        """Return each layer's launch, if there are rideshares."""
-        return [f"{prefix}launch" for prefix in prefixes] * bool(self.job.launch.rideshares)
-
-    @classmethod
-    def from_draft(cls, draft: Draft) -> Self:
-        problem = super().from_draft(draft)
-        # A row of a table may have any pattern, and so lack a column that the job's has.
-        of_any_pattern = [*problem.design_column_names(), *PATTERN_COLUMNS]
-        whose = f"{problem.job.constellation.architecture} designs"
-        try:
-            check_columns(problem.job, of_any_pattern, whose)
-            check_intervals(problem.job, "final_decks")
-        except InputError as error:
-            raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
-        return problem
-
-    def design_column_names(self) -> list[str]:
-        """Return the numeric columns that describe the search's designs."""
+    def extremes(self) -> list[Design]:
+        """Return the designs with every variable at its lowest, and at its highest."""
         space = Space(self.variables)
-        cells = self.design_cells(space.designs(space.low[None])[0])
-        return [name for name, cell in cells.items() if not isinstance(cell, str)]
+        return space.designs(np.array([space.low, space.high]))
 
-    def design_cells(self, design: Design) -> dict[str, Any]:
-        """Return the design columns, with those that its pattern leaves no choice in."""
-        return self.to_row(design)
+    def violations(self, design: Design) -> dict[str, float]:
+        """Return what rules a design out before it is decoded. Many are far too large to build."""
+        excess = self.layout.count(design) / self.job.constraints.max_satellites - 1
+        return {"max_satellites": 1 + excess} if excess > 0 else {}
 
-    def from_row(self, row: Row) -> Design:
-        design = {
-            name: read_offer(row, name, self.job)
-            if name.endswith(OFFERS)
-            else read_value(row, name)
-            for name in self.names(row)
-        }
-        # Beside a fleet, a row without a node is not turned.
-        design |= {name: 0.0 for name in self.names() if name == NODE and name not in design}
-        if (count := count_satellites(design)) > MAX_SATELLITES:
-            raise row.error(f"{count} satellites are above the limit of {MAX_SATELLITES}")
-        return design
-
-    def ignored_columns(self, row: Row, design: Design) -> list[str]:
-        # `satellites` is a result too, and a front gives all columns of an empty second layer.
-        names = [name for name in unused_keys(design) if name != "satellites"]
-        if f"{LAYER_2}satellites_per_plane" in design:
-            names = [name for name in names if not name.startswith(LAYER_2)]
-        implied = self.design_cells(design)
-        return [name for name in names if row.text(name) and not _says(row, name, implied)]
-
-    def derived_cells(self, design: Design) -> list[Derived]:
-        if "planes" not in design:
-            return []
-        count, layers = count_satellites(design), " in both layers" * ("layer2_planes" in design)
-        return [Derived("satellites", count, f"planes × satellites_per_plane is {count}{layers}")]
-
-    def bounds_key(self, name: str) -> str:
-        return job_key(name)
-
-    def check_search(self) -> None:
-        space, job = Space(self.variables), self.job
-        [smallest] = space.designs(space.low[None])
-        if (least := count_satellites(smallest)) > job.constraints.max_satellites:
+    def check_bounds(self) -> None:
+        """Refuse bounds that allow only too many satellites, and warn of bounds with no effect."""
+        job, (smallest, _) = self.job, self.extremes()
+        if (least := self.layout.count(smallest)) > job.constraints.max_satellites:
             raise InputError(
                 f"the variables' bounds give at least {least} satellites, but "
                 f"constraints.max_satellites is {job.constraints.max_satellites}"
@@ -141,21 +86,11 @@ class DesignSpace(Architecture):
                     f"variables are {', '.join(dict.fromkeys(map(job_key, smallest)))}. "
                     "The limit on their size is constraints.max_satellites."
                 )
-        check_columns(job, self.design_column_names(), "this architecture and pattern")
-        check_intervals(job, "decks")
-        warn_of_idle_search_keys(job)
-        warn_of_odd_aims(job)
-        self.check_decks()
-
-    def to_row(self, design: Design) -> dict[str, Any]:
-        return super().to_row(design_columns(design))
 
     def repair(self, design: Design) -> Design:
-        if (
-            "planes" in design
-            and "layer2_planes" not in design
-            and self.job.search.shrink_oversized
-        ):
+        """Return a valid design near one that the search proposes."""
+        is_one_grid = self.layout.has_planes and len(self.layout.prefixes) == 1
+        if is_one_grid and self.job.search.shrink_oversized:
             self._shrink_to_limit(design)
         return design
 
@@ -170,41 +105,91 @@ class DesignSpace(Architecture):
             if planes >= least[0] and per_plane >= least[1]:
                 design["planes"], design["satellites_per_plane"] = planes, per_plane
 
-    def finalists(self, state: SearchState) -> Ints:
-        if not searches_niches(self.job):
-            return super().finalists(state)
-        from recon.search.niches import best_buys
+    def to_row(self, design: Design) -> dict[str, Any]:
+        """Return a design's columns."""
+        return {"architecture": self.job.constellation.architecture, **design_columns(design)}
 
-        return best_buys(state, self.epsilons)
+    def cells(self, design: Design) -> dict[str, Any]:
+        """Return a design's columns, and those of other patterns whose values follow from them."""
+        return self.to_row(design)
 
-    def new_search(self, task: Task, state: SearchState | None) -> Search:
-        if not searches_niches(self.job):
-            return super().new_search(task, state)
-        # Only rank 0 searches.
-        from recon.missions.imaging.design.mutations import mutations_of
-        from recon.search.niches import NicheSearch
+    def numeric_columns(self) -> list[str]:
+        """Return the names of those cells that hold numbers."""
+        cells = self.cells(self.extremes()[0])
+        return [name for name, cell in cells.items() if not isinstance(cell, str)]
 
-        return NicheSearch(task, self.job.search, state, mutations_of(task.space))
+    def pattern_of(self, row: Row) -> str:
+        """Return the pattern under which to read a row; empty for the job's own."""
+        return column_key(row.text("pattern"))
 
-    def starting_designs(self) -> list[Design]:
-        from recon.engine.warm_start import read_start
+    def from_row(self, row: Row) -> Design:
+        """Read and check a design."""
+        design = {
+            name: read_offer(row, name, self.job)
+            if name.endswith(OFFERS)
+            else read_value(row, name)
+            for name in self.names(row)
+        }
+        # Beside a fleet the node is a variable, but a row may leave it out.
+        design |= {name: 0.0 for name in self.names() if name == NODE and name not in design}
+        if (count := self.layout.count(design)) > MAX_SATELLITES:
+            raise row.error(f"{count} satellites are above the limit of {MAX_SATELLITES}")
+        return design
 
-        return read_start(self, self.job.search.start_from)
+    def ignored_columns(self, row: Row, design: Design) -> list[str]:
+        """Return the columns that a row fills in, but that have no effect on its design."""
+        # `satellites` is a result too.
+        unused = [name for name in unused_keys(design) if name != "satellites"]
+        implied = self.cells(design)
+        return [name for name in unused if row.text(name) and not _agrees(row, name, implied)]
+
+    def derived_cells(self, design: Design) -> list[Derived]:
+        """Return the number of satellites, if it follows from other variables."""
+        if not self.layout.has_planes:
+            return []
+        count, layers = self.layout.count(design), " in both layers" * (len(layers_of(design)) > 1)
+        return [Derived("satellites", count, f"planes × satellites_per_plane is {count}{layers}")]
 
     def translated(self, design: Design) -> Design:
-        return dict.fromkeys(self.node_names(None), 0.0) | design
-
-    def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
-        """Keep the share of the desired resolution that it reaches: scale the aperture."""
-        if "aperture_m" not in design:
-            return design
-        before_m = min(kind["resolution_m"] for kind in job["events"]["classes"] or [job["events"]])
-        now_m = min(kind.resolution_m for kind in self.job.events.kinds)
-        return design | {"aperture_m": design["aperture_m"] * before_m / now_m}
+        """Add to a design of another job the variables that would describe it in this one."""
+        return dict.fromkeys(node_names(self.job, None), 0.0) | design
 
 
-def _says(row: Row, column: str, cells: dict[str, Any]) -> bool:
-    """Return whether a row's cell is the number that other cells have."""
+class OneLayerSpace(DesignSpace):
+    """The designs of an architecture that names its own variables and places its own shells.
+
+    All shells of a design have the same platform and the same launch.
+    """
+
+    def __init__(
+        self,
+        job: ImagingJob,
+        layout: Layout,
+        names: Callable[[Row | None], list[str]],
+        shells: Callable[[Design], list[Shell]],
+    ) -> None:
+        self._names, self._shells = names, shells
+        super().__init__(job, layout)
+
+    def names(self, row: Row | None = None) -> list[str]:
+        return self._names(row)
+
+    def decode(self, design: Design) -> list[PlannedShell]:
+        return [self.hardware.equip(orbits, design) for orbits in self._shells(design)]
+
+
+def with_aperture_rescaled(design: Design, old_job: Mapping[str, Any], job: ImagingJob) -> Design:
+    """Scale a design's aperture, so that it meets a job's resolution as well as an old job's."""
+    if "aperture_m" not in design:
+        return design
+    old_kinds = old_job["events"]["classes"] or [old_job["events"]]
+    old_m = min(kind["resolution_m"] for kind in old_kinds)
+    new_m = min(kind.resolution_m for kind in job.events.kinds)
+    return design | {"aperture_m": design["aperture_m"] * old_m / new_m}
+
+
+def _agrees(row: Row, column: str, cells: dict[str, Any]) -> bool:
+    """Return whether a row's cell holds the same number as `cells` has in that column."""
     try:
         return row.number(column) == cells.get(column)
     except InputError:

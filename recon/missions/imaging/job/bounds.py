@@ -12,6 +12,9 @@ from recon.missions.imaging.spacecraft.fleet import MAX_SATELLITES
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
+# The variables that choose among what is on offer have names that end in one of these.
+OFFERS = ("platform", "launch")
+
 
 class ImagingConstellation(Section):
     """What kind of constellation is designed."""

@@ -12,6 +12,7 @@ from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.cost.relationships import Cost
 from recon.missions.imaging.events.table import JobEvents
 from recon.missions.imaging.job.bounds import (
+    OFFERS,
     ImagingConstellation,
     ImagingConstraints,
     ImagingVariables,
@@ -163,7 +164,7 @@ class ImagingJob(Job):
     @model_validator(mode="after")
     def _choices_exist(self) -> Self:
         check_names(self.platforms, "platforms")
-        for name in ("platform", "layer2_platform", "launch", "layer2_launch"):
+        for name in (key for key in ImagingVariables.model_fields if key.endswith(OFFERS)):
             offered = self.choices_for(name)
             for choice in getattr(self.variables, name) or ():
                 if choice not in offered:

@@ -1,7 +1,9 @@
 """The keys that `recon sensitivity` varies unless it is told which."""
 
 import operator
+from typing import Any
 
+from recon.missions.imaging.events.decks import Needs
 from recon.missions.imaging.job.schema import ImagingJob
 
 # The model parameters of Legge's Table 5.2, and the daily window.
@@ -70,3 +72,14 @@ def parameters_of(job: ImagingJob) -> tuple[str, ...]:
         own += _OF_A_RADAR
     own += [name for name in _OF_TODAY if operator.attrgetter(name)(job)]
     return (*(name for name in THESIS_PARAMETERS if name not in idle), *own)
+
+
+def changes_to_vary(job: ImagingJob, key: str, value: float) -> dict[str, Any]:
+    """Return the keys to set, by dotted name, so that one key's new value holds throughout."""
+    section, _, name = key.partition(".")
+    events = job.events
+    if section != "events" or not events.classes or name not in Needs.model_fields:
+        return {key: value}
+    # Classes of event hold their own copies of what they ask for, so those are scaled too.
+    factor, classes = value / getattr(events, name), [k.model_dump() for k in events.classes]
+    return {key: value, "events.classes": [k | {name: k[name] * factor} for k in classes]}

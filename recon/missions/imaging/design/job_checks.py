@@ -1,0 +1,57 @@
+"""Check a job against its design space, and collect its warnings for each stage of a run."""
+
+from collections.abc import Callable
+
+from recon.errors import WARNING, InputError, warn
+from recon.files.jobs import Draft
+from recon.missions.imaging.design.patterns import PATTERN_COLUMNS
+from recon.missions.imaging.design.result_warnings import as_searched, search_warnings
+from recon.missions.imaging.design.space import DesignSpace
+from recon.missions.imaging.job.objectives import check_columns, check_intervals
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job_warnings.hardware import idle_hardware_keys
+from recon.missions.imaging.job_warnings.search import warn_of_idle_search_keys, warn_of_odd_aims
+from recon.missions.imaging.job_warnings.sensors import dark_windows, idle_sensor_keys
+
+
+def check_on_loading(space: DesignSpace, draft: Draft) -> None:
+    """Refuse objectives and requirements that no design has, and warn of keys with no effect."""
+    job = space.job
+    # A row of a table may have any pattern, and so lack a column that the job's has.
+    of_any_pattern = [*space.numeric_columns(), *PATTERN_COLUMNS]
+    try:
+        check_columns(job, of_any_pattern, f"{job.constellation.architecture} designs")
+        check_intervals(job, "final_decks")
+    except InputError as error:
+        raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
+    for text in _idle_keys(job):
+        warn(text)
+    job.fleet.warn_of_idle_keys()
+
+
+def check_before_search(space: DesignSpace) -> None:
+    """Refuse a search that cannot succeed, and give the warnings that need no input file."""
+    job = space.job
+    space.check_bounds()
+    check_columns(job, space.numeric_columns(), "this architecture and pattern")
+    check_intervals(job, "decks")
+    warn_of_idle_search_keys(job)
+    warn_of_odd_aims(job)
+    job.events.warn_of_idle_keys()
+    for text in search_warnings(as_searched(job, space.variables)):
+        warn(text)
+
+
+def warnings_to_keep(space: DesignSpace, fleet_warnings: Callable[[], list[str]]) -> list[str]:
+    """Give the warnings that need input files, and return all that the run file keeps."""
+    searched = as_searched(space.job, space.variables)
+    # Not given before the search, since the rank that leads a run may lack the input files.
+    from_files = [*dark_windows(searched, searched.sensors), *fleet_warnings()]
+    for text in from_files:
+        warn(text)
+    texts = [*from_files, *search_warnings(searched), *_idle_keys(space.job)]
+    return [WARNING + text for text in texts]
+
+
+def _idle_keys(job: ImagingJob) -> list[str]:
+    return [*idle_sensor_keys(job), *idle_hardware_keys(job)]

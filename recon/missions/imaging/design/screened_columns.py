@@ -1,0 +1,82 @@
+"""The columns of a result that need no deck: size, masses, delta-v, costs and launches."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from recon.arrays import Records
+from recon.missions.imaging.cost.bill import CostCategory, cost_columns
+from recon.missions.imaging.design.hardware import PlannedShell
+from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
+from recon.missions.imaging.money import THESIS_YEAR
+from recon.orbits.bodies import DAY_S, EARTH, YEAR_S
+from recon.report import words
+
+_UPFRONT = (CostCategory.DEVELOPMENT, CostCategory.PRODUCTION, CostCategory.LAUNCH)
+
+
+def screened_columns(
+    pricer: FleetPricer, shells: Sequence[PlannedShell], priced: PricedFleet
+) -> dict[str, Any]:
+    """Return a design's columns. The altitude, masses and delta-v are those of its first shell."""
+    job, launch, first = pricer.job, pricer.launch, priced.estimates[0]
+    costs = cost_columns(priced.bill)
+    hardware_musd = costs[CostCategory.DEVELOPMENT] + costs[CostCategory.PRODUCTION]
+    counts = np.sum([estimate.launches for estimate in priced.estimates], axis=0)
+    flights = np.where(pricer.is_one_flight, counts > 0, counts).tolist()
+    booked = zip([*launch.vehicles, *launch.rideshares], flights, strict=True)
+    columns = {
+        "satellites": len(priced.working.satellites),
+        "global_altitude_km": float(shells[0].orbits.radius_km) - EARTH.radius_km,
+        "cost_musd": costs["cost_musd"],
+        **first.mass._asdict(),
+        **first.upkeep._asdict(),
+        "deployment_dv_mps": first.deployment_dv_mps,
+        "total_dv_mps": first.total_dv_mps,
+        **{category.value: costs[category] for category in _UPFRONT},
+        "cost_per_satellite_musd": hardware_musd / len(priced.bought.satellites),
+        "launches": sum(flights),
+        "launch_vehicles": " + ".join(f"{n} {vehicle.name}" for vehicle, n in booked if n),
+    }
+    # This appends the costs of operations and replacements, if the job has any.
+    columns |= costs
+    if job.cost.dollar_year or job.has_later_prices:
+        columns["dollar_year"] = job.cost.dollar_year or THESIS_YEAR
+    if spares := job.reliability.spares_by_layer:
+        columns["spares"] = spares * len(shells)
+    if launch.rideshares:
+        columns["last_arrival_days"] = float(priced.manifest["arrival_s"].max()) / DAY_S
+    if job.constraints.max_disposal_years:
+        columns["disposal_years"] = priced.disposal_s / YEAR_S
+    if job.platforms or launch.rideshares:
+        columns["description"] = "; ".join(
+            _shell_text(pricer, shell, priced.manifest[start:stop], estimate.launch_cost_musd)
+            for shell, (*_, start, stop), estimate in zip(
+                shells, priced.bought.shells.tolist(), priced.estimates_by_shell(), strict=True
+            )
+        )
+    return columns
+
+
+def _shell_text(
+    pricer: FleetPricer, shell: PlannedShell, seats: Records, launch_musd: float
+) -> str:
+    """Return a text such as `8 microsat, 4 on the Transporter rideshare and 4 on 2 Electron`."""
+    launch, spares = pricer.launch, pricer.job.reliability.spares_by_layer
+    what = f"{len(seats) - spares} {shell.platform_name or 'satellites'}"
+    if spares:
+        what += f" and {words.count(spares, 'spare')}"
+    if not math.isfinite(launch_musd):
+        return f"{what}, which nothing launches"
+    vehicles, parts = [*launch.vehicles, *launch.rideshares], []
+    riders = Counter(sorted(seats["vehicle"].tolist(), reverse=True))
+    for vehicle, count in riders.items():
+        flights = len(set(seats["launch"][seats["vehicle"] == vehicle].tolist()))
+        way = f"{flights} {vehicles[vehicle].name}"
+        if vehicle >= len(launch.vehicles):
+            way = f"the {vehicles[vehicle].name} rideshare"
+        parts.append(f"{count} on {way}" if len(riders) > 1 else f"on {way}")
+    return f"{what}{',' * (len(riders) > 1)} {words.listing(parts)}"

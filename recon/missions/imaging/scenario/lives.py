@@ -1,0 +1,80 @@
+"""Simulate a design on one deck: apply the deck's launches and failures, and add the fleet."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from recon.arrays import Records
+from recon.missions.imaging.events.event import events_of
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.metrics.baseline_images import BaselineImages
+from recon.missions.imaging.metrics.figures import FigureRequest
+from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.simulation.response import Response
+from recon.missions.imaging.simulation.simulator import Simulator
+from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
+from recon.missions.imaging.spacecraft.failures import LaunchAssignment, with_failures
+from recon.missions.imaging.spacecraft.fleet import Fleet
+
+
+class Prepared(NamedTuple):
+    """What is worked out once for a design, and then used on every deck."""
+
+    system: System
+    capacity: Capacity
+    # None if no satellite can be lost.
+    launch_assignment: LaunchAssignment | None = None
+    # If the events decide the orbits: returns the satellites of one deck, and their launches.
+    launch_for_deck: Callable[[Records], tuple[Fleet, LaunchAssignment]] | None = None
+
+
+class LifeRunner:
+    """Hands the simulator all that one life of a design needs."""
+
+    def __init__(
+        self, job: ImagingJob, simulator: Simulator, existing: ExistingFleet | None
+    ) -> None:
+        self._simulator, self._existing = simulator, existing
+        self._longest_days, self._loses_satellites = job.events.longest_days, job.loses_satellites
+        self._policy = job.reliability.replenishment(job.spacecraft.lifetime_years)
+
+    def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
+        """Return a design's satellites with the size of the workspace that they need."""
+        launches = launches if self._loses_satellites else None
+        return Prepared(system, self._capacity(system), launches)
+
+    def for_deck(self, prepared: Prepared, deck: Records) -> System:
+        """Return the satellites as one deck leaves them: launched, failed and replaced."""
+        system, launches = prepared.system, prepared.launch_assignment
+        if prepared.launch_for_deck:
+            fleet, own_launches = prepared.launch_for_deck(deck)
+            system, launches = system._replace(fleet=fleet), launches and own_launches
+        if launches is None:
+            return system
+        seed = events_of(deck)["failure_seed"][0]
+        return system._replace(fleet=with_failures(system.fleet, launches, self._policy, seed))
+
+    def figures(self, prepared: Prepared, deck: Records, asked: FigureRequest) -> dict[str, float]:
+        """Simulate one life, and return the figures that are asked for."""
+        deck = events_of(deck)
+        system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
+        capacity = (
+            prepared.capacity if prepared.launch_assignment is None else self._capacity(system)
+        )
+        means = self._simulator.fly(
+            system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
+        )
+        return asked.filled(means, by_event)
+
+    def trace(self, prepared: Prepared, deck: Records) -> Iterator[Response]:
+        """Simulate the same life, and yield the details of each event."""
+        deck = events_of(deck)
+        return self._simulator.trace(
+            self.for_deck(prepared, deck), deck, self._baseline_images(deck)
+        )
+
+    def _baseline_images(self, deck: Records) -> BaselineImages | None:
+        return self._existing.baseline_images_by_deck.of(deck) if self._existing else None
+
+    def _capacity(self, system: System) -> Capacity:
+        return capacity_for(self._simulator.rules, system, self._longest_days)
