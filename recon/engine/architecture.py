@@ -41,7 +41,7 @@ class Derived(NamedTuple):
     column: str
     # None if only scoring the design will tell.
     value: float | None
-    # Why it has that value, to follow "as".
+    # Why it has that value. A message puts this after the word "as".
     cause: str
     tolerance: float = 0.0
 
@@ -67,7 +67,7 @@ class Architecture(Problem):
     headline: tuple[str, ...] = ()
     # The keys that `recon sensitivity` varies unless it is told others.
     usual_parameters: tuple[str, ...] = ()
-    # By the name of a violation: a sentence for a user whose search cannot get past it.
+    # By the name of a violation: advice for a user whose search finds no design without it.
     hints: Mapping[str, str] = MappingProxyType({})
     # The keys of `[variables]` on which the figures of a given design depend.
     scoring_bounds: tuple[str, ...] = ()
@@ -143,7 +143,7 @@ class Architecture(Problem):
         return design
 
     def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
-        """Return a guess at what does for this job what a design did for another."""
+        """Adapt a design of another job, as a guess at one that does as well in this job."""
         return design
 
     def check_search(self) -> None:
@@ -153,7 +153,7 @@ class Architecture(Problem):
         """Warn of keys that are meant for the decks, but have no effect on them."""
 
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
-        """Return the design columns that a row fills in although its design has no such thing."""
+        """Return the design columns that a row fills in although its design does not use them."""
         return []
 
     def stale_columns(self, row: Row, design: Design) -> list[str]:
@@ -173,11 +173,11 @@ class Architecture(Problem):
         return [dict(zip(deck.dtype.names or (), row, strict=True)) for row in deck.tolist()]
 
     def notes(self) -> list[str]:
-        """Return sentences on the input files for the run to keep, as its readers may lack them."""
+        """Return notes on the input files for the run to store, as its readers may lack them."""
         return []
 
     def baseline(self, decks: Sequence[Deck]) -> dict[str, Any] | None:
-        """Return the figures that are had without any design, if designs add to something."""
+        """Return the figures of what exists already, such as a fleet, if designs add to it."""
         return None
 
     def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
@@ -203,7 +203,7 @@ class Architecture(Problem):
         return state.archive
 
     def chosen(self, state: SearchState, front: Scores) -> Scores:
-        """Return the result, given the finalists that are feasible and unbeaten."""
+        """Return the result, given the finalists that are feasible and not dominated."""
         return front
 
     def outline(self) -> dict[str, Any]:

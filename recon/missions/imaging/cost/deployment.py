@@ -8,7 +8,13 @@ import numpy as np
 from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import allocating_kernel, kernel
 from recon.missions.imaging.cost.launch import SEAT, Launch, book_launches, vehicle_seats
-from recon.missions.imaging.cost.rideshare import NO_RIDE, Detour, fare_musd, transfer_s, ways_from
+from recon.missions.imaging.cost.rideshare import (
+    NO_RIDE,
+    Detour,
+    fare_musd,
+    transfer_options,
+    transfer_s,
+)
 from recon.missions.imaging.spacecraft.sizing import Mass, Platform
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.secular import circular_orbit
@@ -34,7 +40,7 @@ class Cargo(NamedTuple):
     shells: Records
     rides: Ints
     satellites: Records
-    # Within each shell: its nodes in one turn and in order, and whose they are.
+    # Within each shell: its nodes, sorted from 0 to 2π, and the satellite that has each.
     nodes_rad: Floats
     owners: Ints
 
@@ -57,7 +63,7 @@ def empty_booking(launchers: Launchers, cargo: Cargo) -> Booking:
 
 @allocating_kernel
 def sorted_nodes(shells: Records, satellites: Records) -> tuple[Floats, Ints]:
-    """Return the last two fields of a `Cargo`."""
+    """Return each shell's nodes in ascending order, and the satellite that has each node."""
     nodes_rad, owners = np.empty(len(satellites)), np.empty(len(satellites), np.int64)
     for shell in shells:
         # An insertion sort, since patterns come nearly in order.
@@ -111,7 +117,7 @@ def launch_musd(
                     seat = manifest[owners[k]]
                     seat.launch, seat.vehicle, seat.arrival_s = 0, vehicle, arrivals_s[k]
             nodes_rad, owners = nodes_rad[~riding], owners[~riding]
-        low_km, width_rad = _spread(launchers.launch, shell, dv_mps, acceleration_m_s2)
+        low_km, width_rad = _deployment_orbit(launchers.launch, shell, dv_mps, acceleration_m_s2)
         seats = vehicle_seats(
             launchers.launch,
             launchers.vehicles,
@@ -131,13 +137,13 @@ def launch_musd(
 
 
 @kernel
-def _spread(
+def _deployment_orbit(
     launch: Launch, shell: Record, dv_mps: float, acceleration_m_s2: float
 ) -> tuple[float, float]:
-    """Return the orbit into which a shell is launched, and the nodes that one launch reaches.
+    """Return the orbit into which a shell is launched, and the span of nodes one launch reaches.
 
     A lower orbit's node drifts faster, so they span: difference of the rates × deployment time
-    (Legge eq. 3.44). The time of a spiral is lost to that, as all satellites fly one.
+    (Legge eq. 3.44). With low thrust, the time of the climb is taken off the deployment time.
     """
     time_s = launch.deployment_days * DAY_S
     if spiral_s(EARTH, shell.radius_km, dv_mps, acceleration_m_s2) > time_s:
@@ -156,7 +162,7 @@ def _spread(
 def _arrivals_s(
     launchers: Launchers, cargo: Cargo, index: int, detour_mps: float, acceleration_m_s2: float
 ) -> Floats:
-    """Return when a rider would be in service in each of a shell's sorted nodes; infinite if never.
+    """Return when a rideshare's satellite would reach each of a shell's sorted nodes, or infinity.
 
     It is launched with the dedicated ones, which is the deployment time before the life begins.
     """
@@ -168,7 +174,7 @@ def _arrivals_s(
         cargo.platform.ballistic_coefficient_kg_m2,
     )
     direct_mps = ride_dv_mps(launchers, cargo, index)
-    ways = ways_from(
+    options = transfer_options(
         ride, shell.radius_km, shell.inclination_rad, direct_mps, detour, acceleration_m_s2
     )
     flight_rad = (
@@ -176,7 +182,7 @@ def _arrivals_s(
     )
     arrivals_s = np.full(shell.stop - shell.first, math.inf)
     for k in range(len(arrivals_s)):
-        time_s = transfer_s(ways, cargo.nodes_rad[shell.first + k] - flight_rad)
+        time_s = transfer_s(options, cargo.nodes_rad[shell.first + k] - flight_rad)
         if time_s <= detour.longest_s:
             arrivals_s[k] = max(time_s - launch.deployment_days * DAY_S, 0.0)
     return arrivals_s

@@ -72,9 +72,9 @@ def shells_by_platform(fleet: Fleet) -> list[list[int]]:
 def estimates(
     model: CostModel, fleet: Fleet, rides: Ints | None = None, manifest: Records = _NO_MANIFEST
 ) -> list[Estimate]:
-    """Return an estimate for each different platform. A manifest gets each satellite's seat.
+    """Return an estimate for each different platform. Fill in any rows of `manifest`.
 
-    Each is developed, built and launched by itself, so a fleet costs their sum.
+    Each platform is developed, built and launched by itself, so a fleet costs their sum.
     """
     rides = np.full(len(fleet.shells), NO_RIDE) if rides is None else rides
     shells, platforms, satellites = fleet
@@ -86,6 +86,7 @@ def estimates(
 
 @kernel
 def _worst_upkeep(spacecraft: Spacecraft, platform: Platform, shells: Records) -> Upkeep:
+    """Return the upkeep of the shell that needs most, as all share one tank size."""
     worst = upkeep(spacecraft, platform, shells[0].radius_km)
     for shell in shells[1:]:
         needs = upkeep(spacecraft, platform, shell.radius_km)

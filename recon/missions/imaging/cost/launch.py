@@ -1,4 +1,7 @@
-"""Launch bins and the cheapest vehicles to fill them (Legge section 3.4.3)."""
+"""Group planes into bins, and choose the cheapest vehicles for each (Legge section 3.4.3).
+
+A bin is a range of nodes over which the satellites of one launch can spread by drifting.
+"""
 
 import math
 from typing import Annotated, Self
@@ -15,8 +18,8 @@ from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.transfers import hohmann_dv_mps
 from recon.settings import Section, key
 
-# How one satellite gets up. Launches count within a shell, and a rideshare is the first. Vehicles
-# count on through the rideshares.
+# How one satellite is launched. `launch` numbers the flights of its shell, with 0 for the
+# rideshare. `vehicle` is an index into the vehicles followed by the rideshares.
 SEAT = np.dtype([("launch", np.int64), ("vehicle", np.int64), ("arrival_s", float)])
 DEDICATED = "dedicated"
 

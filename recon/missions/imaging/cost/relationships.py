@@ -89,7 +89,7 @@ class Cost(Section):
         return self
 
     @model_validator(mode="after")
-    def _operations_are_whole(self) -> Self:
+    def _operations_keys_are_complete(self) -> Self:
         if bool(self.station_usd_per_minute) != bool(self.station_minutes_per_day):
             raise ValueError("station_usd_per_minute and station_minutes_per_day need each other")
         if self.has_operations and not self.operations_dollar_year:
@@ -102,7 +102,7 @@ class Cost(Section):
         return min(year or THESIS_YEAR, self.last_index_year or shipped, shipped)
 
     def with_index_year(self, priced: Priced) -> Priced:
-        """Return a table of prices with that year in place of its own `dollar_year`."""
+        """Return a table of prices whose `dollar_year` is replaced by its `index_year`."""
         year = self.index_year(dict(priced)["dollar_year"])
         return priced.model_copy(update={"dollar_year": year})
 
@@ -162,7 +162,10 @@ def satellite_musd(cost: Cost, aperture_m: float, dry_mass_kg: float) -> tuple[f
 
 @kernel
 def production_units(cost: Cost, satellites: int) -> float:
-    """Return a production run in first units: Σ n^log₂(learning) (Legge eqs. 3.49, 3.50)."""
+    """Return the cost of a batch over that of its first unit: Σ n^log₂(learning).
+
+    These are Legge's eqs. 3.49 and 3.50.
+    """
     exponent = math.log2(cost.learning_factor)
     total = 0.0
     for unit in range(1, satellites + 1):

@@ -1,4 +1,4 @@
-"""A shared launch: its price, and the way from its orbit to a design's."""
+"""A shared launch: its price, and the transfer from its orbit to a design's planes."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from recon.orbits.transfers import hohmann_dv_mps, radius_below_km
 from recon.records import dtype_of
 from recon.settings import key
 
-# In the place of a rideshare's index.
+# The rideshare index of a shell that has only dedicated launches.
 NO_RIDE = -1
 # The search rounds angles to about this.
 _SAME_PLANE_RAD = math.radians(0.05)
@@ -67,8 +67,8 @@ class Rideshare(Listed):
         return self
 
     @property
-    def tilt_deg(self) -> float:
-        """Its inclination, to the decimals that a design's has."""
+    def flown_inclination_deg(self) -> float:
+        """Its inclination. A sun-synchronous one is rounded to two decimals, as a design's is."""
         if self.inclination_deg is not None:
             return self.inclination_deg
         radius_km = EARTH.radius_km + self.altitude_km
@@ -85,7 +85,7 @@ def ride_records(rideshares: Sequence[Rideshare], dollar_year: int | None) -> Re
     rows = [
         Ride(
             EARTH.radius_km + one.altitude_km,
-            math.radians(one.tilt_deg),
+            math.radians(one.flown_inclination_deg),
             math.nan if one.raan_rad is None else one.raan_rad,
             growth * one.min_cost_musd,
             one.included_kg,
@@ -106,10 +106,10 @@ def fare_musd(ride: Ride, wet_mass_kg: float) -> float:
     return ride.min_cost_musd + ride.cost_musd_per_kg * max(wet_mass_kg - ride.included_kg, 0.0)
 
 
-class Ways(NamedTuple):
-    """How fast a satellite gains on a plane while it waits, and how long it thrusts in all.
+class TransferOptions(NamedTuple):
+    """How fast the node drifts relative to the final orbit's while waiting, and the thrust times.
 
-    It waits where it was released, or makes a detour to a lower or a higher orbit.
+    A satellite waits where it was released, or makes a detour to a lower or a higher orbit.
     """
 
     released_rad_s: float
@@ -120,7 +120,7 @@ class Ways(NamedTuple):
 
 
 class Detour(NamedTuple):
-    """The delta-v that a rider has for waiting in another orbit, and what limits that orbit."""
+    """The delta-v for a detour to a waiting orbit, and the limits on that orbit."""
 
     dv_mps: float
     longest_s: float
@@ -129,22 +129,25 @@ class Detour(NamedTuple):
 
 
 @kernel
-def ways_from(
+def transfer_options(
     ride: Ride,
     radius_km: float,
     inclination_rad: float,
     direct_mps: float,
     detour: Detour,
     acceleration_m_s2: float,
-) -> Ways:
-    """Return the ways to a shell. Upward, half of the detour's delta-v leads away and half back."""
+) -> TransferOptions:
+    """Return how a satellite can get from a rideshare to a shell.
+
+    A detour upward spends half of its delta-v on the climb, and half on the return.
+    """
     low_km, high_km = min(ride.radius_km, radius_km), max(ride.radius_km, radius_km)
     rise_km = high_km - radius_below_km(EARTH, high_km, detour.dv_mps / 2) if detour.dv_mps else 0.0
     final_rad_s = circular_orbit(EARTH, radius_km, inclination_rad).raan_rate_rad_s
     released = circular_orbit(EARTH, ride.radius_km, ride.inclination_rad)
     lower = circular_orbit(EARTH, _lowest_km(low_km, detour), ride.inclination_rad)
     higher = circular_orbit(EARTH, high_km + rise_km, ride.inclination_rad)
-    return Ways(
+    return TransferOptions(
         released.raan_rate_rad_s - final_rad_s,
         lower.raan_rate_rad_s - final_rad_s,
         higher.raan_rate_rad_s - final_rad_s,
@@ -155,7 +158,7 @@ def ways_from(
 
 @kernel
 def _lowest_km(from_km: float, detour: Detour) -> float:
-    """Return the lowest orbit for which a detour pays both ways, and the longest wait's drag."""
+    """Return the lowest waiting orbit whose descent, climb and extra drag the delta-v covers."""
     low_km, high_km = min(detour.floor_km, from_km), from_km
     usual_m_s2 = drag_m_s2(from_km, detour.ballistic_coefficient_kg_m2)
     for _ in range(_HALVINGS):
@@ -172,13 +175,17 @@ def _lowest_km(from_km: float, detour: Detour) -> float:
 
 
 @kernel
-def transfer_s(ways: Ways, ahead_rad: float) -> float:
+def transfer_s(options: TransferOptions, ahead_rad: float) -> float:
     """Return the least time from the release to a plane that is some angle to the east."""
     ahead_rad %= TURN_RAD
     if min(ahead_rad, TURN_RAD - ahead_rad) <= _SAME_PLANE_RAD:
-        return ways.direct_s
-    detour_s = min(_drift_s(ways.lower_rad_s, ahead_rad), _drift_s(ways.higher_rad_s, ahead_rad))
-    return min(ways.direct_s + _drift_s(ways.released_rad_s, ahead_rad), ways.detour_s + detour_s)
+        return options.direct_s
+    detour_s = min(
+        _drift_s(options.lower_rad_s, ahead_rad), _drift_s(options.higher_rad_s, ahead_rad)
+    )
+    return min(
+        options.direct_s + _drift_s(options.released_rad_s, ahead_rad), options.detour_s + detour_s
+    )
 
 
 @kernel

@@ -1,1 +1,1 @@
-"""From the variables of a design to its fleet, its bill and its constraints."""
+"""From the variables of a design to its shells, its bill and its constraints."""

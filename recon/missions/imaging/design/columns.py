@@ -1,4 +1,4 @@
-"""The imaging variables as bounds for the search, and as columns of a table."""
+"""Single design variables: their bounds in a search, and how they are read from a table."""
 
 import re
 from typing import Any
@@ -69,7 +69,7 @@ def read_value(row: Row, name: str) -> Any:
 
 
 def read_offer(row: Row, name: str, job: ImagingJob) -> str:
-    """Read a layer's platform or launch. The cell may be empty where there is a plain default."""
+    """Read a layer's platform or launch. An empty cell means `dedicated`, or the only offer."""
     offered, text = job.choices_for(name), row.text(name)
     if not text and (len(offered) == 1 or offered[0] == DEDICATED):
         return offered[0]

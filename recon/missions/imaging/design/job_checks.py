@@ -10,7 +10,10 @@ from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.objectives import check_columns, check_intervals
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import idle_hardware_keys
-from recon.missions.imaging.job_warnings.search import warn_of_idle_search_keys, warn_of_odd_aims
+from recon.missions.imaging.job_warnings.search import (
+    warn_of_idle_search_keys,
+    warn_of_useless_objectives,
+)
 from recon.missions.imaging.job_warnings.sensors import dark_windows, idle_sensor_keys
 
 
@@ -36,7 +39,7 @@ def check_before_search(space: DesignSpace) -> None:
     check_columns(job, space.numeric_columns(), "this architecture and pattern")
     check_intervals(job, "decks")
     warn_of_idle_search_keys(job)
-    warn_of_odd_aims(job)
+    warn_of_useless_objectives(job)
     job.events.warn_of_idle_keys()
     for text in search_warnings(as_searched(job, space.variables)):
         warn(text)

@@ -1,4 +1,4 @@
-"""What the search by niches is told of how the imaging variables hang together."""
+"""Mutation operators that change related imaging variables together, for the search by niches."""
 
 import math
 
@@ -12,7 +12,8 @@ from recon.orbits.secular import repeat_track_radius_km
 from recon.search.moves import Habits, Move, ParentBatch, Tie, pick
 from recon.search.variables import Choice, Space
 
-_TIES = (
+# When the second variable of a pair changes, the first changes in proportion.
+_COUPLINGS = (
     # These keep the hours between planes, and the share of an orbit between their satellites.
     ("raan_extent", "planes"),
     ("raan_extent", "satellites"),
@@ -32,20 +33,34 @@ _CUTS = {
 
 
 def mutations_of(space: Space) -> Habits:
-    """Return the habits of those variables that a job has."""
-    lore = ImagingMutations(space)
-    ties = [Tie(*lore.columns(*pair)) for pair in _TIES if len(lore.columns(*pair)) == 2]
-    moves: list[tuple[Move, float]] = [(lore.economize, 0.12)]
-    if len(lore.track_altitude_km) > 1:
-        moves.append((lore.change_track, 0.06))
-    proportional = lore.columns("aperture_m", "raan_extent")
-    leaps: list[tuple[Move, float]] = [(lore.rephase, 0.15)]
-    leaps += [(lore.regroup, 0.15), (lore.symmetrize, 0.12)] * bool(lore.columns("planes"))
-    leaps += [(lore.climb, 0.15)] * bool(lore.columns("altitude_km"))
-    return Habits(lore.clans, lore.families, ties, proportional, moves, leaps, lore.settle)
+    """Return the mutations that apply to a job's variables, each with its share of children."""
+    mutations = ImagingMutations(space)
+    couplings = [
+        Tie(*mutations.columns(*pair)) for pair in _COUPLINGS if len(mutations.columns(*pair)) == 2
+    ]
+    moves: list[tuple[Move, float]] = [(mutations.cut_costs, 0.12)]
+    if len(mutations.track_altitude_km) > 1:
+        moves.append((mutations.change_track, 0.06))
+    proportional = mutations.columns("aperture_m", "raan_extent")
+    large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
+    large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
+        mutations.columns("planes")
+    )
+    large_moves += [(mutations.change_altitude, 0.15)] * bool(mutations.columns("altitude_km"))
+    return Habits(
+        mutations.niche_classes,
+        mutations.families,
+        couplings,
+        proportional,
+        moves,
+        large_moves,
+        mutations.adjust_children,
+    )
 
 
 class ImagingMutations:
+    """The operators. Designs are rows of numbers, with a column for each variable."""
+
     def __init__(self, space: Space) -> None:
         self._space = space
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
@@ -58,65 +73,65 @@ class ImagingMutations:
         self.track_altitude_km = np.array(radii_km) - EARTH.radius_km
 
     def columns(self, *names: str) -> list[int]:
-        """Return the columns of those variables that there are."""
+        """Return the columns of the named variables, leaving out any that the job lacks."""
         return [self._column[name] for name in names if name in self._column]
 
-    def clans(self, rows: Floats) -> Floats:
-        """Tell designs by their repeat track and hardware, and by whether they are retrograde."""
+    def niche_classes(self, rows: Floats) -> Floats:
+        """Label each design by its repeat track, platform and launch, and if it is retrograde."""
         retrograde = rows[:, self.columns("inclination_deg")] > 90
         return np.hstack([rows[:, self.columns("repeat_track", "platform", "launch")], retrograde])
 
     def families(self, rows: Floats) -> Floats:
-        """Tell designs by their numbers of satellites."""
+        """Label each design by its numbers of planes and satellites."""
         return rows[:, self.columns(*_COUNTS)]
 
-    def economize(self, brood: ParentBatch) -> Floats:
-        """Cut several variables at once. What lets a smaller launcher do is seldom one of them."""
-        children, rng = brood.parents.copy(), brood.rng
+    def cut_costs(self, batch: ParentBatch) -> Floats:
+        """Lower several variables at once, since one alone seldom allows a smaller launcher."""
+        children, rng = batch.parents.copy(), batch.rng
         for name, (most, chance) in _CUTS.items():
             share = most * rng.random(len(children)) * (rng.random(len(children)) < chance)
             children[:, self.columns(name)] *= 1 - share[:, None]
         return children
 
-    def change_track(self, brood: ParentBatch) -> Floats:
+    def change_track(self, batch: ParentBatch) -> Floats:
         """Go to a repeat track that is a little higher or lower."""
-        children, rng, column = brood.parents.copy(), brood.rng, self._column["repeat_track"]
+        children, rng, column = batch.parents.copy(), batch.rng, self._column["repeat_track"]
         by_height = np.argsort(self.track_altitude_km)
         steps = rng.choice([-1, 1], len(children)) * rng.geometric(0.75, len(children))
         place = by_height.argsort()[children[:, column].astype(int)] + steps
         children[:, column] = by_height[place.clip(0, len(by_height) - 1)]
         return children
 
-    def rephase(self, brood: ParentBatch) -> Floats:
+    def redraw_phasing(self, batch: ParentBatch) -> Floats:
         """Draw the phasing anew, as its best values are narrow and far apart."""
-        children, space = brood.parents.copy(), self._space
-        drawn = space.from_cube(brood.rng.random((len(children), space.free.sum())))
+        children, space = batch.parents.copy(), self._space
+        drawn = space.from_cube(batch.rng.random((len(children), space.free.sum())))
         columns = self.columns("phasing", "anomaly_step_deg")
         children[:, columns] = drawn[:, columns]
         return children
 
-    def regroup(self, brood: ParentBatch) -> Floats:
+    def regroup_planes(self, batch: ParentBatch) -> Floats:
         """Put about the same satellites into planes of one more or one fewer."""
-        children, rng = self.rephase(brood), brood.rng
+        children, rng = self.redraw_phasing(batch), batch.rng
         planes, per_plane = (children[:, k] for k in self.columns(*_COUNTS[:2]))
         size = np.maximum(per_plane + rng.choice([-1, 1], len(children)), 1)
         growth = np.maximum(planes * per_plane // size, 1) / planes
         planes *= growth
         per_plane[:] = size
-        # The tie will keep the planes' spacing. What is best lies between that and their spread.
+        # The coupling keeps the planes' spacing. Draw between that and keeping their total span.
         spread = growth ** -rng.random(len(children))
         children[:, self.columns("raan_extent")] *= spread[:, None]
         return children
 
-    def symmetrize(self, brood: ParentBatch) -> Floats:
+    def make_full_walker(self, batch: ParentBatch) -> Floats:
         """Put the same satellites into any of their Walker patterns over the whole equator.
 
-        Those are few, and some are far better than the patterns around them.
+        These patterns are few, and some are far better than the patterns around them.
         """
-        children, rng = brood.parents.copy(), brood.rng
+        children, rng = batch.parents.copy(), batch.rng
         planes, per_plane = (children[:, k] for k in self.columns(*_COUNTS[:2]))
         total, counts = planes * per_plane, np.arange(1.0, (planes * per_plane).max() + 1)
-        # So many planes have as many phasings.
+        # P planes have P phasings, so this makes every pattern equally likely.
         odds = counts * (total[:, None] % counts == 0)
         planes[:] = counts[pick(odds.cumsum(axis=1), 1, rng)[0]]
         per_plane[:], phasing = total / planes, np.floor(planes * rng.random(len(children)))
@@ -125,9 +140,9 @@ class ImagingMutations:
         children[:, self.columns("raan_extent")] = 1.0
         return children
 
-    def climb(self, brood: ParentBatch) -> Floats:
-        """Go far higher or lower. The spread of the planes follows, and mostly the phasing."""
-        children, rng = brood.parents.copy(), brood.rng
+    def change_altitude(self, batch: ParentBatch) -> Floats:
+        """Make a large change of altitude, and adjust the span of the nodes and the phasing."""
+        children, rng = batch.parents.copy(), batch.rng
         growth = np.exp(rng.normal(0.05, 0.1, (len(children), 1)))
         children[:, self.columns("altitude_km")] *= growth
         children[:, self.columns("raan_extent")] *= growth ** (0.5 * rng.random(growth.shape))
@@ -138,10 +153,10 @@ class ImagingMutations:
             children[:, turned] = (children[:, turned] + 360 * steps / children[:, planes]) % 360
         return children
 
-    def settle(self, parents: Floats, children: Floats, rng: Generator) -> None:
-        """Let children follow a change of track, and try a few further changes on some."""
+    def adjust_children(self, parents: Floats, children: Floats, rng: Generator) -> None:
+        """Adapt children in place to a new repeat track, and give a few of them further changes."""
 
-        def some(chance: float) -> Bools:
+        def chosen_with(chance: float) -> Bools:
             return rng.random((len(children), 1)) < chance
 
         if len(self.track_altitude_km) > 1:
@@ -149,17 +164,22 @@ class ImagingMutations:
         planes, per_plane = self.columns("planes"), self.columns("satellites_per_plane")
         if planes:
             # The same satellites in other planes.
-            regrouped = some(0.1) & (children[:, per_plane] == parents[:, per_plane])
+            regrouped = chosen_with(0.1) & (children[:, per_plane] == parents[:, per_plane])
             children[:, per_plane] *= (parents[:, planes] / children[:, planes]) ** regrouped
-        # The aperture slides a design along the front, into the gaps between others.
-        slide = np.exp(rng.normal(0, 0.06, (len(children), 1)))
-        children[:, self.columns("aperture_m")] *= slide ** some(0.15)
+        # Another aperture moves a design along the front, which fills gaps between designs.
+        scale = np.exp(rng.normal(0, 0.06, (len(children), 1)))
+        children[:, self.columns("aperture_m")] *= scale ** chosen_with(0.15)
         # The mirror image of an orbit reaches the same latitudes.
-        tilt = self.columns("inclination_deg")
-        children[:, tilt] = np.where(some(0.01), 180 - children[:, tilt], children[:, tilt])
+        inclination = self.columns("inclination_deg")
+        children[:, inclination] = np.where(
+            chosen_with(0.01), 180 - children[:, inclination], children[:, inclination]
+        )
 
     def _follow_track(self, parents: Floats, children: Floats, rng: Generator) -> None:
-        """Keep the resolution and, mostly, the passes a day: two days take twice the satellites."""
+        """After a change of track, keep the resolution and, in most children, the passes a day.
+
+        A track that repeats in two days needs twice the satellites for as many passes.
+        """
         column = self._column["repeat_track"]
         old, new = parents[:, column].astype(int), children[:, column].astype(int)
         growth = self.track_altitude_km[new] / self.track_altitude_km[old]
@@ -172,6 +192,6 @@ class ImagingMutations:
             wanted = before * self._track_days[new] / self._track_days[old]
             wanted = np.maximum(np.round(wanted + rng.uniform(-0.1, 0.1, len(old))), 1)
             children[kept, per_plane] = wanted[kept]
-            # Fewer satellites each move more often.
+            # With fewer satellites each moves more often, and so needs a larger reserve.
             more = (before / wanted) ** rng.random(len(old))
             children[kept, self._column["reconfiguration_dv_mps"]] *= more[kept]

@@ -135,7 +135,11 @@ class PatternSpace(DesignSpace):
             layer = layer_variables(design, prefix)
             if ride := self.hardware.rideshare(layer):
                 has_engine = self.hardware.platform(layer).tank_mps > 0
-                move(f"{prefix}inclination_deg", ride.tilt_deg, _NEAR_INCLINATION_DEG * has_engine)
+                move(
+                    f"{prefix}inclination_deg",
+                    ride.flown_inclination_deg,
+                    _NEAR_INCLINATION_DEG * has_engine,
+                )
                 move(f"{prefix}altitude_km", ride.altitude_km, math.inf if has_engine else 0.0)
                 if ride.raan_rad is not None:
                     move(f"{prefix}{NODE}", 0.0, _NEAR_NODE_DEG * has_engine)

@@ -1,4 +1,4 @@
-"""Which warnings on a job bear on which result: a search, given designs, or a fleet alone."""
+"""Choose the job's warnings that apply to a search, to given designs, or to a fleet alone."""
 
 from collections.abc import Collection, Sequence
 
@@ -8,9 +8,9 @@ from recon.missions.imaging.job.bounds import OFFERS
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import cost_warnings, engine_warnings
 from recon.missions.imaging.job_warnings.search import (
-    empty_limits,
+    always_met_limits,
     hidden_launch_failures,
-    lucky_lives,
+    optimistic_percentiles,
 )
 from recon.missions.imaging.job_warnings.sensors import (
     coarse_design_warnings,
@@ -36,7 +36,7 @@ def search_warnings(searched: ImagingJob) -> list[str]:
 def design_warnings(
     job: ImagingJob, designs: Sequence[Design], decks: Sequence[Records] | None
 ) -> list[str]:
-    """Return the warnings on what given designs use. `decks` are a run's stored ones, if any."""
+    """Return the warnings on the hardware of some designs. `decks` are a run's, if any."""
     layers = [layer for design in designs for layer in layers_of(design)]
     names = {layer.get(variable) for layer in layers for variable in OFFERS}
     # The search's bounds do not hold for given designs.
@@ -53,7 +53,7 @@ def fleet_alone_warnings(job: ImagingJob, decks: Sequence[Records] | None) -> li
 
 
 def response_warnings(job: ImagingJob) -> list[str]:
-    """Return the warnings on a menu of manoeuvres, which has neither prices nor decks."""
+    """Return the warnings for `recon respond`, which uses neither prices nor decks."""
     return [*engine_warnings(job), *order_warnings(job, job.design_sensors)]
 
 
@@ -71,8 +71,8 @@ def _of_images(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
     return [
         *sensor_warnings(job, sensors),
         *order_warnings(job, sensors),
-        *lucky_lives(job),
-        *empty_limits(job),
+        *optimistic_percentiles(job),
+        *always_met_limits(job),
     ]
 
 

@@ -31,18 +31,22 @@ def check_point_rad(point: int, points: int, max_latitude_rad: float) -> tuple[f
 def longest_gap_s(
     fleet: Fleet, limit_s: float, points: int, max_latitude_rad: float, gaps_s: Floats | None = None
 ) -> float:
-    """Return the longest wait at any point in a life's first two limits; the limit at least.
+    """Return the longest gap between passes at any point of the grid, or `limit_s` if it is more.
 
+    The check covers the first 2 × `limit_s` of the life.
     `gaps_s` are those that other satellites leave, as `open_gaps_s` gives them.
     """
     own_s = _whole_period_s(limit_s, points) if gaps_s is None else gaps_s.copy()
-    return _close_gaps(fleet, limit_s, max_latitude_rad, own_s, True, _room(limit_s))
+    return _close_gaps(fleet, limit_s, max_latitude_rad, own_s, True, _pass_buffer(limit_s))
 
 
 def open_gaps_s(fleet: Fleet, limit_s: float, points: int, max_latitude_rad: float) -> Floats:
-    """Return by point the two ends of the gap that a fleet leaves, or of one within the limit."""
+    """Return for each point the start and the end of the gap that a fleet leaves around `limit_s`.
+
+    A gap that is within the limit is not narrowed further.
+    """
     gaps_s = _whole_period_s(limit_s, points)
-    _close_gaps(fleet, limit_s, max_latitude_rad, gaps_s, False, _room(limit_s))
+    _close_gaps(fleet, limit_s, max_latitude_rad, gaps_s, False, _pass_buffer(limit_s))
     return gaps_s
 
 
@@ -52,7 +56,7 @@ def _whole_period_s(limit_s: float, points: int) -> Floats:
     return gaps_s
 
 
-def _room(limit_s: float) -> Passes:
+def _pass_buffer(limit_s: float) -> Passes:
     return empty_passes(1, 2 * limit_s / DAY_S)
 
 

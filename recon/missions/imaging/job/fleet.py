@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from recon.files.real_fleet import RealFleet
 
 # The keys that decide which elements a job holds.
-_CHOOSING = {"start", "select", "exclude", "drag_until_start"}
-# A group's own way to say how sharp it is replaces that of the whole fleet.
-_SHARPNESS = {"aperture_m", "nadir_resolution_m"}
+_SELECTION_KEYS = {"start", "select", "exclude", "drag_until_start"}
+# A group's aperture or resolution replaces both keys of the whole fleet.
+_RESOLUTION_KEYS = {"aperture_m", "nadir_resolution_m"}
 # What a group with another kind of sensor does not take from the whole fleet.
-_OF_ONE_KIND = {*_SHARPNESS, "swath_km", "wavelength_nm"}
+_SENSOR_SPECIFIC_KEYS = {*_RESOLUTION_KEYS, "swath_km", "wavelength_nm"}
 
 # The dates between which a replay needs the satellites; None in a job that is no replay.
 ReplaySpan = tuple[float, float] | None
@@ -148,7 +148,7 @@ class FleetTable(Equipment):
         """Return the table with the elements of its chosen satellites, and with its start."""
         if self.elements:
             changed = {name.removeprefix("fleet.") for name in (draft.overrides() if draft else ())}
-            return self._of_stored(changed & _CHOOSING, replay_s)
+            return self._reselected(changed & _SELECTION_KEYS, replay_s)
         if self.file is None:
             return self
         # Workers read no file.
@@ -158,9 +158,9 @@ class FleetTable(Equipment):
         if (fleet := RealFleet.read(path)) is None:
             raise InputError(f"{path} is no TLE or OMM file")
         table = self.model_copy(update={"file": str(path.resolve())})
-        return table._choosing(fleet, _CHOOSING, replay_s)
+        return table._with_selection(fleet, _SELECTION_KEYS, replay_s)
 
-    def _of_stored(self, changed: set[str], replay_s: ReplaySpan) -> Self:
+    def _reselected(self, changed: set[str], replay_s: ReplaySpan) -> Self:
         """Apply changed keys to the stored elements, as the file may since have changed or gone."""
         if self.start and not changed:
             return self
@@ -171,9 +171,9 @@ class FleetTable(Equipment):
             warn(
                 f"the choice is among the {len(stored)} stored satellites; fleet.file gives others"
             )
-        return self._choosing(RealFleet("fleet.elements", stored), changed, replay_s)
+        return self._with_selection(RealFleet("fleet.elements", stored), changed, replay_s)
 
-    def _choosing(self, whole: "RealFleet", keys: set[str], replay_s: ReplaySpan) -> Self:
+    def _with_selection(self, whole: "RealFleet", keys: set[str], replay_s: ReplaySpan) -> Self:
         from recon.missions.imaging.job.mean_elements import circles_of, histories_for_replay
 
         fleet = whole.chosen(
@@ -199,7 +199,7 @@ class FleetTable(Equipment):
         )
 
     def _outlasts_its_drag(self, elements: ElementSet, start_s: float) -> bool:
-        """Return whether a satellite is stated to serve at a start that its drag term rules out."""
+        """Return whether the job has a satellite serve at the start, though SGP4 has it decayed."""
         if not start_s < self.end_of_service_s(elements) < math.inf:
             return False
         try:
@@ -253,9 +253,9 @@ class FleetTable(Equipment):
         for table in filter(None, (self, self.group_of(satellite))):
             own = table.model_dump(include=set(Equipment.model_fields), exclude_none=True)
             if own.get("sensor", kind := found.get("sensor", usual_sensor)) != kind:
-                found = {name: found[name] for name in found.keys() - _OF_ONE_KIND}
-            if own.keys() & _SHARPNESS:
-                found = {name: found[name] for name in found.keys() - _SHARPNESS}
+                found = {name: found[name] for name in found.keys() - _SENSOR_SPECIFIC_KEYS}
+            if own.keys() & _RESOLUTION_KEYS:
+                found = {name: found[name] for name in found.keys() - _RESOLUTION_KEYS}
             found |= own
         return found
 

@@ -29,7 +29,9 @@ def circles_of(
 ) -> list[tuple[ElementSet, Circle]]:
     """Return the satellites that Recon's circular model can fly for some time from a date."""
     _check_count(fleet)
-    circles = fleet.each(lambda one: _circular(one.nearest(utc_s), utc_s, duration_s), (utc_s,) * 2)
+    circles = fleet.each(
+        lambda one: _checked_circle(one.nearest(utc_s), utc_s, duration_s), (utc_s,) * 2
+    )
     leads_s = [abs(drag_lead_s(elements, utc_s, duration_s)) for elements, _ in circles]
     if max(leads_s) > _NOTABLE_LEAD_S:
         warn(
@@ -56,7 +58,7 @@ def histories_for_replay(
         usable = []
         for elements in sorted(needed, key=lambda one: (abs(one.epoch_s - start_s), one.epoch_s)):
             try:
-                usable.append(_circular(elements, elements.epoch_s, 0.0)[0])
+                usable.append(_checked_circle(elements, elements.epoch_s, 0.0)[0])
             except UnusableOrbit as error:
                 cause = f"{label_of(elements)}: {error}"
         if usable:
@@ -74,7 +76,9 @@ def _check_count(fleet: RealFleet) -> None:
         )
 
 
-def _circular(elements: ElementSet, utc_s: float, duration_s: float) -> tuple[ElementSet, Circle]:
+def _checked_circle(
+    elements: ElementSet, utc_s: float, duration_s: float
+) -> tuple[ElementSet, Circle]:
     if elements.eccentricity > MAX_ECCENTRICITY:
         raise UnusableOrbit(
             f"its eccentricity of {elements.eccentricity:g} is above the circular model's limit "

@@ -1,4 +1,4 @@
-"""The columns that a job may optimize or limit, and what its names for them come to."""
+"""The columns that a job may optimize or limit, and the objectives and figures that it names."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -34,7 +34,7 @@ SCREENED_COLUMNS = (
     "last_arrival_days",
     "disposal_years",
 )
-_ALL_OR_NOTHING = ("missed_fraction", "undelivered_fraction")
+_YES_OR_NO_FIGURES = ("missed_fraction", "undelivered_fraction")
 _MORE_IS_BETTER = ("performance", "images_per_day")
 # By the end of a column's name: about the least difference on which a decision would turn.
 _EPSILONS = {
@@ -52,18 +52,18 @@ _EPSILONS = {
     **dict.fromkeys(("satellites", "planes", "per_plane", "launches", "phasing"), 1.0),
 }
 _FINEST_EPSILON = 0.01
-_CLASSIC = {
+_IN_PLACE_OF_CLASSIC = {
     "mean_revisit_hours": "mean_gap_hours",
     "max_revisit_hours": "longest_gap_hours",
     "mean_response_hours": "first_image_hours",
 }
 
 
-def _lacking(job: ImagingJob) -> dict[str, str]:
+def _missing_columns(job: ImagingJob) -> dict[str, str]:
     """Return the columns that a job lacks, each with the keys that give it."""
     replacement = job.reliability.replacement
     links = job.ground.delivers, "ground.networks, stations or relay_minutes"
-    stages = {
+    conditions = {
         "delivery_hours": links,
         "undelivered_fraction": links,
         "displaced_fraction": (job.operations.targets_per_pass, "operations.targets_per_pass"),
@@ -76,12 +76,12 @@ def _lacking(job: ImagingJob) -> dict[str, str]:
         "last_arrival_days": (job.launch.rideshares, "launch.rideshares"),
         "disposal_years": (job.constraints.max_disposal_years, "constraints.max_disposal_years"),
     }
-    return {name: keys for name, (is_on, keys) in stages.items() if not is_on}
+    return {name: keys for name, (is_on, keys) in conditions.items() if not is_on}
 
 
 def figures_of(job: ImagingJob) -> list[str]:
     """Return the figures that a job has."""
-    return [name for name in Figures._fields if name not in _lacking(job)]
+    return [name for name in Figures._fields if name not in _missing_columns(job)]
 
 
 def named_columns(job: ImagingJob) -> dict[str, str]:
@@ -91,14 +91,14 @@ def named_columns(job: ImagingJob) -> dict[str, str]:
 
 
 def is_simulated(column: str) -> bool:
-    """Return whether a column is a figure of the events, a percentile or an end of either."""
+    """Return whether a column is a simulated figure, a percentile, or an end of its interval."""
     return plain_figure(figure_of(column)) in Figures._fields
 
 
 def percentiles_of(job: ImagingJob) -> list[Percentile]:
     """Return the percentiles that a job asks for, in any of its tables."""
-    # An event is missed or not, so those shares have none worth giving.
-    figures = [name for name in figures_of(job) if name not in _ALL_OR_NOTHING]
+    # An event is missed or not, so percentiles of those fractions say nothing.
+    figures = [name for name in figures_of(job) if name not in _YES_OR_NO_FIGURES]
     listed = [Percentile(name, percent) for percent in job.figures.percentiles for name in figures]
     named = (percentile_in(figure_of(name)) for name in named_columns(job) if is_simulated(name))
     return list(dict.fromkeys([*filter(None, named), *listed]))
@@ -120,12 +120,12 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
     """Refuse an objective or a requirement that names no numeric column of some designs."""
     known = [*Figures._fields, *SCREENED_COLUMNS, *design_columns]
     for column, key in named_columns(job).items():
-        if column in _CLASSIC:
+        if column in _IN_PLACE_OF_CLASSIC:
             raise InputError(
                 f"{key}: {column} is capped by the daily window, and comes only with --classic; "
-                f"use {_CLASSIC[column]}"
+                f"use {_IN_PLACE_OF_CLASSIC[column]}"
             )
-        if keys := _lacking(job).get(plain_figure(figure_of(column))):
+        if keys := _missing_columns(job).get(plain_figure(figure_of(column))):
             raise InputError(f"{key}: {column} needs {keys}")
         if not (is_simulated(column) or column in known):
             remark = nearest(column, known, "docs/requirements.md")

@@ -34,7 +34,7 @@ from recon.settings import Section
 
 # In all decks together. Every rank holds them, at about 100 bytes each.
 MAX_EVENTS = 5_000_000
-# Each is one more satellite for a lifetime to fly.
+# Of relaunches into one slot. Each adds a satellite to the simulation.
 MAX_GENERATIONS = 25
 
 
@@ -77,10 +77,12 @@ class ImagingJob(Job):
     def loses_satellites(self) -> bool:
         """Whether any satellite may stop before the life ends."""
         life_s = self.spacecraft.lifetime_years * YEAR_S
-        return self.has_random_failures or any(law.design_life_s < life_s for law in self._laws)
+        return self.has_random_failures or any(
+            law.design_life_s < life_s for law in self._lifetime_laws
+        )
 
     @property
-    def _laws(self) -> list[LifetimeLaw]:
+    def _lifetime_laws(self) -> list[LifetimeLaw]:
         tables: list[LifetimeKeys] = [*self.platforms] or [self.reliability]
         return [table.under(self.reliability) for table in tables]
 
@@ -103,17 +105,17 @@ class ImagingJob(Job):
 
     @property
     def design_sensors(self) -> list[Observation]:
-        """That of each platform, or else the job's own."""
+        """The sensor of each platform, or else the job's own."""
         return [one.sensor_under(self.observation) for one in self.platforms] or [self.observation]
 
     @property
     def fleet_sensors(self) -> list[Observation]:
-        """That of each satellite in orbit."""
+        """The sensor of each satellite in orbit."""
         return [self.fleet.sensor_of(one, self.observation) for one in self.fleet.elements or ()]
 
     @property
     def sensors(self) -> list[Observation]:
-        """Both of these."""
+        """The sensors of the designs, and then those of the satellites in orbit."""
         return self.design_sensors + self.fleet_sensors
 
     def choices_for(self, variable: str) -> list[str]:
@@ -177,7 +179,7 @@ class ImagingJob(Job):
         table, life_years = self.reliability, self.spacecraft.lifetime_years
         if table.replacement != "none" and self.constellation.architecture == "rapid_launch":
             raise ValueError("rapid_launch has no slots to fill; leave reliability.replacement out")
-        for law in self._laws * (table.replacement == "relaunch"):
+        for law in self._lifetime_laws * (table.replacement == "relaunch"):
             median_s = law.weibull_scale_s * math.log(2) ** (1 / law.weibull_shape)
             turn_s = min(median_s + table.replacement_days * DAY_S, law.design_life_s)
             if (times := life_years * YEAR_S / turn_s) > MAX_GENERATIONS:
@@ -188,7 +190,7 @@ class ImagingJob(Job):
         return self
 
     @model_validator(mode="after")
-    def _settle_replay(self) -> Self:
+    def _apply_replay_defaults(self) -> Self:
         if not self.events.replay:
             return self
         update: dict[str, Section] = {

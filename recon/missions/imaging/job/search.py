@@ -66,6 +66,6 @@ class ImagingSearch(SearchSettings):
                 "cheapest of the front"
             )
         for name in ("more_is_better", "epsilons"):
-            if strays := [one for one in getattr(self, name) if one not in self.objectives]:
-                raise ValueError(f"{name} names {strays[0]}, which is not among the objectives")
+            if unknown := [one for one in getattr(self, name) if one not in self.objectives]:
+                raise ValueError(f"{name} names {unknown[0]}, which is not among the objectives")
         return self

@@ -33,14 +33,14 @@ THESIS_PARAMETERS = (
     "launch.packing_fraction",
     "cost.learning_factor",
 )
-_OF_SIZING = (
+_SIZING_KEYS = (
     "spacecraft.specific_impulse_s",
     "spacecraft.propulsion_dry_fraction",
     "spacecraft.disposal_perigee_km",
     "cost.learning_factor",
 )
-# These count if they are set.
-_OF_TODAY = (
+# These are varied only if the job sets them.
+_OPTIONAL_KEYS = (
     "spacecraft.thrust_n",
     "reliability.weibull_scale_years",
     "reliability.launch_failure_fraction",
@@ -48,7 +48,7 @@ _OF_TODAY = (
     "cost.operations_musd_per_satellite_year",
     "cost.discount_rate",
 )
-_OF_A_RADAR = (
+_RADAR_KEYS = (
     "observation.min_incidence_deg",
     "observation.max_incidence_deg",
     "observation.slant_resolution_m",
@@ -59,19 +59,19 @@ _OF_A_RADAR = (
 
 
 def parameters_of(job: ImagingJob) -> tuple[str, ...]:
-    """Return the thesis's, without those that a job has no use for, and those of its stages."""
-    sensor, idle = job.observation, []
+    """Return the thesis's parameters that affect a job, and those of its other features."""
+    sensor, unused = job.observation, []
     if sensor.is_radar or sensor.swath_km:
-        idle += ["observation.min_elevation_deg"]
+        unused += ["observation.min_elevation_deg"]
     if sensor.is_radar or job.platforms:
-        idle += ["observation.wavelength_nm"]
-    own = ["observation.cloud_persistence_hours"] * job.has_cloud
+        unused += ["observation.wavelength_nm"]
+    added = ["observation.cloud_persistence_hours"] * job.has_cloud
     if job.platforms:
-        idle += _OF_SIZING
+        unused += _SIZING_KEYS
     elif sensor.is_radar:
-        own += _OF_A_RADAR
-    own += [name for name in _OF_TODAY if operator.attrgetter(name)(job)]
-    return (*(name for name in THESIS_PARAMETERS if name not in idle), *own)
+        added += _RADAR_KEYS
+    added += [name for name in _OPTIONAL_KEYS if operator.attrgetter(name)(job)]
+    return (*(name for name in THESIS_PARAMETERS if name not in unused), *added)
 
 
 def changes_to_vary(job: ImagingJob, key: str, value: float) -> dict[str, Any]:

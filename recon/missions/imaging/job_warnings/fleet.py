@@ -37,31 +37,37 @@ def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
         *_misplaced_keys(job),
         _too_coarse(job, existing),
     ]
-    found += [_idle_pointing(job, existing), _formations(job, existing), _never_serving(existing)]
-    found += [*_drag_cautions(job, existing), *_replay_cautions(job, existing)]
+    found += [
+        _unused_off_nadir_limit(job, existing),
+        _formations(job, existing),
+        _never_serving(existing),
+    ]
+    found += [*_drag_warnings(job, existing), *_replay_warnings(job, existing)]
     return [WARNING + text for text in found if text]
 
 
 def _unknown_sensors(job: ImagingJob) -> str:
     kind, everyone = job.observation.sensor, job.fleet.elements or []
-    unsaid = [one for one in everyone if "sensor" not in job.equipment_of(one)]
-    who = "the fleet is" if len(unsaid) == len(everyone) else f"{_names(unsaid)} are"
+    unstated = [one for one in everyone if "sensor" not in job.equipment_of(one)]
+    who = "the fleet is" if len(unstated) == len(everyone) else f"{_names(unstated)} are"
     return (
         f"Element sets do not say what satellites carry, so {who} taken to be {kind} like the "
         "designs. Set fleet.sensor."
-    ) * (bool(unsaid) and kind != "optical")
+    ) * (bool(unstated) and kind != "optical")
 
 
 def _unknown_telescopes(job: ImagingJob) -> str:
     everyone = job.fleet.elements or []
-    bare = [
+    unstated = [
         one
         for one, sensor in zip(everyone, job.fleet_sensors, strict=True)
         if sensor.stated_aperture_m is None and "aperture_m" not in job.equipment_of(one)
     ]
-    if not bare:
+    if not unstated:
         return ""
-    whose = "the fleet's images" if len(bare) == len(everyone) else f"those of {_names(bare)}"
+    whose = (
+        "the fleet's images" if len(unstated) == len(everyone) else f"those of {_names(unstated)}"
+    )
     return (
         f"Element sets do not say how sharp images are, so {whose} are taken to be sharp enough "
         "for every event. Set fleet.aperture_m or, better, the published fleet.nadir_resolution_m."
@@ -69,7 +75,7 @@ def _unknown_telescopes(job: ImagingJob) -> str:
 
 
 def _misplaced_keys(job: ImagingJob) -> list[str]:
-    """Name the keys that no satellite which has them can use."""
+    """Warn of radar keys that are set only on other sensors, and the reverse."""
     used: dict[str, bool] = {}
     for one, sensor in zip(job.fleet.elements or [], job.fleet_sensors, strict=True):
         for name in job.equipment_of(one).keys() - {"sensor"}:
@@ -83,32 +89,32 @@ def _misplaced_keys(job: ImagingJob) -> list[str]:
 
 
 def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
-    asked_m, blind = max(kind.resolution_m for kind in job.events.kinds), []
+    asked_m, coarse = max(kind.resolution_m for kind in job.events.kinds), []
     for one, sensor in zip(existing.satellites, job.fleet_sensors, strict=True):
         coarseness = (
             sensor.nadir_resolution_m or sensor.is_radar * sensor.slant_resolution_m
         ) / asked_m
-        blind += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
+        coarse += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
     return (
-        f"The images of {_names(blind)} are too coarse to be worth anything to events that ask for "
+        f"The images of {_names(coarse)} are too coarse to be worth anything to events that ask for "
         f"{asked_m:g} m (events.resolution_m)."
-    ) * bool(blind)
+    ) * bool(coarse)
 
 
-def _idle_pointing(job: ImagingJob, existing: ExistingFleet) -> str:
-    held_back = []
+def _unused_off_nadir_limit(job: ImagingJob, existing: ExistingFleet) -> str:
+    limited = []
     for one, shell, platform in zip(existing.satellites, *existing.fleet[:2], strict=True):
         own, radius_km = job.equipment_of(one), shell["radius_km"]
         by_elevation = footprint_rad(EARTH, radius_km, platform["min_elevation_rad"], math.pi / 2)
         by_pointing = footprint_rad(EARTH, radius_km, 0.0, platform["max_off_nadir_rad"])
         points = not (platform["is_radar"] or platform["is_fixed"])
         if points and "max_off_nadir_deg" in own and "min_elevation_deg" not in own:
-            held_back += [one] * (by_elevation < by_pointing)
+            limited += [one] * (by_elevation < by_pointing)
     return (
-        f"The fleet's max_off_nadir_deg has no effect on {_names(held_back)}, as "
+        f"The fleet's max_off_nadir_deg has no effect on {_names(limited)}, as "
         f"observation.min_elevation_deg = {job.observation.min_elevation_deg:g} is tighter. "
         "To use all of it, set a min_elevation_deg beside it."
-    ) * bool(held_back)
+    ) * bool(limited)
 
 
 def _formations(job: ImagingJob, existing: ExistingFleet) -> str:
@@ -144,8 +150,8 @@ def _never_serving(existing: ExistingFleet) -> str:
     ) * bool(ended)
 
 
-def _drag_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
-    """Say what the drag terms make of the satellites whose end is neither stated nor reported."""
+def _drag_warnings(job: ImagingJob, existing: ExistingFleet) -> list[str]:
+    """Warn of the decay that SGP4 predicts for satellites with no stated or reported end."""
     climbing, ending, falling, estimated = [], [], [], False
     for history, service_end_s in zip(existing.histories, existing.service_ends_s, strict=True):
         newest = history[-1]
@@ -185,7 +191,7 @@ def _drag_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     return found
 
 
-def _replay_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
+def _replay_warnings(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     """Say for which of a replay's events the satellites' places are not real, or may be off."""
     if not job.events.replay:
         return []
@@ -199,7 +205,9 @@ def _replay_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     # Workers import no file reader.
     from recon.files.satellites import STALE_DAYS
 
-    unreal, stale = (_flown_beyond(job, existing, days) for days in (REAL_PHASE_DAYS, STALE_DAYS))
+    unreal, stale = (
+        _uses_old_elements(job, existing, days) for days in (REAL_PHASE_DAYS, STALE_DAYS)
+    )
     stale &= ~unreal.any(axis=0)
 
     def which(flown: Bools) -> tuple[str, str]:
@@ -224,8 +232,8 @@ def _replay_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     return found
 
 
-def _flown_beyond(job: ImagingJob, existing: ExistingFleet, days: float) -> Bools:
-    """Return by satellite and event whether it serves without elements from within some days."""
+def _uses_old_elements(job: ImagingJob, existing: ExistingFleet, days: float) -> Bools:
+    """Return by satellite and event whether it serves more than `days` from any epoch."""
     # This is slow to import, and workers read no catalogue.
     from recon.missions.imaging.events.history import history_of
 

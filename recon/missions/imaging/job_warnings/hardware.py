@@ -10,7 +10,7 @@ from recon.missions.imaging.spacecraft.sizing import platform_for
 
 # No chemical engine reaches this.
 _ELECTRIC_S = 500.0
-_SIZING = (
+_SIZING_KEYS = (
     *("dry_mass_base_kg", "dry_mass_linear_kg_m", "dry_mass_quadratic_kg_m2"),
     *("stowed_density_kg_m3", "stowed_density_loss_kg_m4", "propulsion_dry_fraction"),
     *("specific_impulse_s", "thrust_n"),
@@ -22,7 +22,7 @@ def cost_warnings(job: ImagingJob) -> list[str]:
     priced = job.model_dump(
         include={"constellation", "observation", "radar", "platforms", "launch"}
     )
-    found = [illustrative_costs(priced), _sized_as_a_telescope(job), *_years(job)]
+    found = [illustrative_costs(priced), _sized_as_a_telescope(job), *_dollar_year_warnings(job)]
     return [text for text in found if text]
 
 
@@ -58,7 +58,7 @@ def engine_warnings(job: ImagingJob) -> list[str]:
     ]
 
 
-def _years(job: ImagingJob) -> list[str]:
+def _dollar_year_warnings(job: ImagingJob) -> list[str]:
     found = []
     if job.cost.dollar_year is None and job.has_later_prices:
         found.append(f"All costs are given in FY{THESIS_YEAR} dollars. Set cost.dollar_year.")
@@ -90,9 +90,9 @@ def years_after_index(job: ImagingJob) -> list[int]:
 def idle_hardware_keys(job: ImagingJob) -> list[str]:
     """Name the keys of hardware, launch and failures that are set, but have no effect."""
     sized, replacement = not job.platforms, job.reliability.replacement
-    architecture, way_back = job.constellation.architecture, job.operations.return_to_slot
-    later = job.cost.has_operations or replacement == "relaunch"
-    of_telescopes = [f"spacecraft.{name}" for name in _SIZING]
+    architecture, return_rule = job.constellation.architecture, job.operations.return_to_slot
+    has_later_costs = job.cost.has_operations or replacement == "relaunch"
+    of_telescopes = [f"spacecraft.{name}" for name in _SIZING_KEYS]
     of_telescopes += ["observation.swath_km", "observation.nadir_resolution_m"]
     of_telescopes += ["cost.learning_factor", "constraints.max_propulsion_fraction"]
     return idle_keys(
@@ -100,7 +100,7 @@ def idle_hardware_keys(job: ImagingJob) -> list[str]:
         {
             **dict.fromkeys(of_telescopes, (sized, "beside [[platforms]]")),
             "spacecraft.duty_fraction": (job.spacecraft.thrust_n, "without spacecraft.thrust_n"),
-            "cost.discount_rate": (later, "without operations or relaunches to pay for"),
+            "cost.discount_rate": (has_later_costs, "without operations or relaunches to pay for"),
             "launch.rideshares": (architecture != "rapid_launch", "on rapid_launch"),
             "launch.vehicles": (
                 architecture != "rapid_launch" or not job.has_later_prices,
@@ -114,7 +114,10 @@ def idle_hardware_keys(job: ImagingJob) -> list[str]:
                 for name in LifetimeKeys.model_fields
             },
             "launch.max_transfer_days": (job.launch.rideshares, "without launch.rideshares"),
-            "operations.max_return_days": (way_back == "drift", 'unless return_to_slot is "drift"'),
+            "operations.max_return_days": (
+                return_rule == "drift",
+                'unless return_to_slot is "drift"',
+            ),
             "reliability.spares": (replacement == "spares", 'unless replacement is "spares"'),
             "reliability.replacement_days": (replacement != "none", "without a replacement"),
             "reliability.replacement": (job.loses_satellites, "but its cost, as nothing is lost"),

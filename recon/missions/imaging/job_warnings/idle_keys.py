@@ -6,7 +6,10 @@ from recon.missions.imaging.job.schema import ImagingJob
 
 
 def idle_keys(job: ImagingJob, conditions: Mapping[str, tuple[object, str]]) -> list[str]:
-    """Return a sentence on each key that is set though it does not apply, with its condition."""
+    """Return a warning on each key that is set but does not apply.
+
+    `conditions` gives for each key whether it applies, and the words that say when it does not.
+    """
     found = []
     for name, (applies, condition) in conditions.items():
         table_name, key = name.split(".")

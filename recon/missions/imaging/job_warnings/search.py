@@ -21,7 +21,7 @@ from recon.orbits.bodies import YEAR_DAYS
 _FAILURES_IN_DECKS = 20
 # A relaunch that keeps the expected loss below this share of the life needs no warning.
 _NEGLIGIBLE_LOSS = 0.005
-_OF_THE_THESIS = (
+_EPSILON_NSGA2_KEYS = (
     "min_population",
     "population_ratio",
     "population_tolerance",
@@ -34,7 +34,7 @@ def warn_of_idle_search_keys(job: ImagingJob) -> None:
     """Point out keys of `[search]` that are set, but have no effect beside the others."""
     search, idle = job.search, {}
     if searches_niches(job):
-        idle = dict.fromkeys(_OF_THE_THESIS, 'unless search.method is "epsilon_nsga2"')
+        idle = dict.fromkeys(_EPSILON_NSGA2_KEYS, 'unless search.method is "epsilon_nsga2"')
     figures = [plain_figure(name) for name in search.objectives if name not in search.epsilons]
     for name, end in (("performance_epsilon", "performance"), ("cost_epsilon_musd", "_musd")):
         if not any(figure.endswith(end) for figure in figures):
@@ -44,7 +44,7 @@ def warn_of_idle_search_keys(job: ImagingJob) -> None:
             warn(f"search.{name} has no effect {condition}")
 
 
-def _wants_more(job: ImagingJob) -> dict[str, bool]:
+def _is_more_better(job: ImagingJob) -> dict[str, bool]:
     """Return, by its key, whether more is better of each simulated figure that a job judges."""
     limits = requirements_of(job.model_dump(include={"requirements"}))
     judged = {need.key: (need.column, need.end == "min") for need in limits}
@@ -53,7 +53,7 @@ def _wants_more(job: ImagingJob) -> dict[str, bool]:
     return {key: more for key, (column, more) in judged.items() if is_simulated(column)}
 
 
-def lucky_lives(job: ImagingJob) -> list[str]:
+def optimistic_percentiles(job: ImagingJob) -> list[str]:
     """Point out figures for which a percentile over decks picks a good life, not a bad one."""
     percentile = job.monte_carlo.percentile
     if percentile is None or percentile == 50:
@@ -62,7 +62,7 @@ def lucky_lives(job: ImagingJob) -> list[str]:
         f"{key} is judged in a lucky life: monte_carlo.percentile = {percentile:g} is "
         f"reached in only {min(percentile, 100 - percentile):g}% of them. For this figure, "
         f"the cautious percentile is {100 - percentile:g}."
-        for key, more in _wants_more(job).items()
+        for key, more in _is_more_better(job).items()
         if more == (percentile > 50)
     ]
 
@@ -81,7 +81,7 @@ def hidden_launch_failures(job: ImagingJob, deck_keys: Sequence[str]) -> list[st
         if chance * gap_fraction < _NEGLIGIBLE_LOSS:
             return []
     tail_percent = 50.0 if sampling.percentile is None else sampling.percentile
-    if not all(_wants_more(job).values()):
+    if not all(_is_more_better(job).values()):
         tail_percent = min(tail_percent, 100 - tail_percent)
     # Half of p leaves room for decks that hold fewer failures than their share.
     safe_percent = round(100 * chance / 2, 9)
@@ -103,7 +103,7 @@ def hidden_launch_failures(job: ImagingJob, deck_keys: Sequence[str]) -> list[st
     ] * bool(few)
 
 
-def warn_of_odd_aims(job: ImagingJob) -> None:
+def warn_of_useless_objectives(job: ImagingJob) -> None:
     """Point out objectives and requirements with which a search gives nothing of use."""
     if not any(map(is_simulated, named_columns(job))):
         warn(
@@ -121,7 +121,7 @@ def warn_of_odd_aims(job: ImagingJob) -> None:
             )
 
 
-def empty_limits(job: ImagingJob) -> list[str]:
+def always_met_limits(job: ImagingJob) -> list[str]:
     """Point out limits on a wait that even a design without images meets."""
     span_hours = 24 * job.events.longest_days
     return [

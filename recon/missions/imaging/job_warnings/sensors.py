@@ -23,15 +23,19 @@ from recon.missions.imaging.spacecraft.sensors import (
 )
 from recon.orbits.bodies import DAY_S, HOUR_S
 
-# A window of the whole day is dark for half of the time, which is no slip.
-_MOSTLY = 0.55
+# A window of the whole day is dark for half of the time, which needs no warning.
+_MAX_DARK_FRACTION = 0.55
 _SAMPLE_DECKS, _SAMPLE_EVENTS = 4, 50
-_OF_POINTING = ("min_elevation_deg", "max_off_nadir_deg")
+_POINTING_KEYS = ("min_elevation_deg", "max_off_nadir_deg")
 
 
 def sensor_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
     """Return a warning on each implausible key of the sensors that take a result's images."""
-    found = [text for one in sensors for text in (_sunlit_ideal(job, one), _wavelength(one))]
+    found = [
+        text
+        for one in sensors
+        for text in (_sun_weighting_without_optics(job, one), _odd_wavelength(one))
+    ]
     return [text for text in dict.fromkeys(found) if text]
 
 
@@ -51,19 +55,19 @@ def order_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]
     return [
         "A satellite may take its order, the image and the downlink in one pass, which flatters "
         "a station near the events. Set ground.order_lead_minutes."
-    ] * _take_orders(job, sensors)
+    ] * _any_needs_orders(job, sensors)
 
 
-def _take_orders(job: ImagingJob, sensors: Sequence[Observation]) -> bool:
+def _any_needs_orders(job: ImagingJob, sensors: Sequence[Observation]) -> bool:
     """Return whether any satellite points or moves. A fixed sensor images without orders."""
     moves = job.constellation.architecture == "reconfigurable"
     return moves or not all(sensor.swath_km for sensor in sensors)
 
 
-def _wavelength(sensor: Observation) -> str:
+def _odd_wavelength(sensor: Observation) -> str:
     kind, wavelength_nm = sensor.sensor, sensor.wavelength_nm
     low_nm, high_nm = PLAUSIBLE_NM.get(kind, (0, np.inf))
-    # An optical job may stand for any band, as long as no stage tells the kinds apart.
+    # An optical job may stand for any band, as long as it does not need sunlight.
     if low_nm <= wavelength_nm <= high_nm or not (
         kind == "thermal" or sensor.min_sun_elevation_deg is not None
     ):
@@ -94,7 +98,7 @@ def _too_coarse(job: ImagingJob, name: str, sensor: Observation, own_m: float | 
     ) * (resolution_utility(best_m / asked_m, sensor.tolerated_niirs_loss) == 0)
 
 
-def _sunlit_ideal(job: ImagingJob, sensor: Observation) -> str:
+def _sun_weighting_without_optics(job: ImagingJob, sensor: Observation) -> str:
     return (
         'observation.illumination = "solar_elevation" says what the events ask for, so it weighs '
         f"the images of a {sensor.sensor} sensor by the Sun too."
@@ -102,14 +106,14 @@ def _sunlit_ideal(job: ImagingJob, sensor: Observation) -> str:
 
 
 def idle_sensor_keys(job: ImagingJob) -> list[str]:
-    """Name keys that are set, but have no effect. One job may serve all sensors with one sky."""
+    """Name keys that are set, but have no effect. Keys of Sun and cloud suit any sensor."""
     sensors, own = job.sensors, job.observation
     points = any(not (one.is_radar or one.swath_km) for one in sensors)
     stated = own.swath_km or own.nadir_resolution_m
     conditions = {
         **{
             f"observation.{name}": (points, "beside a swath_km, or on a radar")
-            for name in _OF_POINTING
+            for name in _POINTING_KEYS
         },
         "observation.reference_altitude_km": (stated, "without swath_km or nadir_resolution_m"),
         "observation.cloud_persistence_hours": (job.has_cloud, "without observation.cloud"),
@@ -118,7 +122,7 @@ def idle_sensor_keys(job: ImagingJob) -> list[str]:
         "operations.pass_minutes": (job.operations.targets_per_pass, "without targets_per_pass"),
         "ground.min_elevation_deg": (job.ground.sites, "without ground.networks or stations"),
         "ground.order_lead_minutes": (
-            job.ground.commands_wait and _take_orders(job, sensors),
+            job.ground.commands_wait and _any_needs_orders(job, sensors),
             "unless ground.commands_wait is true, and a satellite points or moves",
         ),
     }
@@ -152,8 +156,8 @@ def dark_windows(
     # Stored decks need no input file. Others have fixed seeds, so that the job's does not matter.
     decks = decks or [draw_events(job, np.random.default_rng(k)) for k in range(_SAMPLE_DECKS)]
     samples = [events_of(one)[:: 1 + len(one) // _SAMPLE_EVENTS] for one in decks[:_SAMPLE_DECKS]]
-    dark = 1 - np.concatenate([_lit_shares(deck, climate) for deck in samples]).mean()
-    if dark <= _MOSTLY:
+    dark = 1 - np.concatenate([_sunlit_fractions(deck, climate) for deck in samples]).mean()
+    if dark <= _MAX_DARK_FRACTION:
         return []
     if least_deg is None:
         return [
@@ -166,7 +170,7 @@ def dark_windows(
     ]
 
 
-def _lit_shares(deck: Records, climate: Climate) -> Floats:
+def _sunlit_fractions(deck: Records, climate: Climate) -> Floats:
     """Return the share of each event's window that is sunlit, on its first whole day."""
     skies = skies_of(deck, climate)[:, 1]
     rise_s, set_s = (

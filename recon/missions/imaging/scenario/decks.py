@@ -1,4 +1,4 @@
-"""A job's decks: its events, with the weather and the luck that every design meets."""
+"""A job's decks: its events, with the weather and the seeds of failures, for all designs alike."""
 
 from typing import Any
 
@@ -10,9 +10,9 @@ from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.scenario.simulator_setup import season_s
 from recon.orbits.bodies import DAY_S
 
-# Small enough for a spreadsheet.
+# A spreadsheet holds whole numbers of this size exactly.
 _SEEDS = 1, 10**15
-# Far beyond the streams that a deck spawns in turn, so that neither moves any other.
+# Random streams with fixed numbers, so that turning one on changes no other stream.
 _WEATHER_STREAM, _FAILURE_STREAM = 1000, 1001
 
 
@@ -47,17 +47,17 @@ def _stream(rng: np.random.Generator, number: int) -> np.random.Generator:
 def without_idle_fields(job: ImagingJob, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Return a deck's rows without the fields of which a job makes no use."""
     kinds = job.events.kinds
-    idle = [
+    unused = [
         name
         for name, default in OPTIONAL_NEEDS.items()
         if all(getattr(kind, name) in (None, default) for kind in kinds)
     ]
-    idle += ["phase_seed"] * (not job.fleet.draws_phases)
-    idle += ["cloud_fraction", "weather_seed"] * (not job.has_cloud)
-    idle += ["failure_seed"] * (not job.has_random_failures)
+    unused += ["phase_seed"] * (not job.fleet.draws_phases)
+    unused += ["cloud_fraction", "weather_seed"] * (not job.has_cloud)
+    unused += ["failure_seed"] * (not job.has_random_failures)
     ranked = any(kind.priority for kind in job.events.classes)
-    idle += ["priority"] * (not ranked and not any(row.get("priority") for row in rows))
+    unused += ["priority"] * (not ranked and not any(row.get("priority") for row in rows))
     for row in rows:
         if row.get("tasking_delay_hours") == AT_MIDNIGHT:
             row["tasking_delay_hours"] = None
-    return [{name: cell for name, cell in row.items() if name not in idle} for row in rows]
+    return [{name: cell for name, cell in row.items() if name not in unused} for row in rows]

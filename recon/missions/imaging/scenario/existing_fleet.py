@@ -1,4 +1,4 @@
-"""The satellites of `[fleet]`, as every design finds them."""
+"""The satellites of `[fleet]`, which are in orbit already and serve beside every design."""
 
 import functools
 import math
@@ -71,7 +71,7 @@ class ExistingFleet:
         """The satellites in the orbits that they hold from `fleet.start`."""
         sets = [one.element_set() for one in self.satellites]
         dates_s = list(map(self._held_from_s, sets))
-        circles = _in_slots(list(map(circle_of, sets, dates_s)))
+        circles = _with_shared_orbits(list(map(circle_of, sets, dates_s)))
         shells = [
             circle.shell(utc_s - self.zero_s)._replace(service_end_s=end_s - self.zero_s)
             for circle, utc_s, end_s in zip(circles, dates_s, self.service_ends_s, strict=True)
@@ -110,7 +110,7 @@ class ExistingFleet:
         return reported_s
 
     def _held_from_s(self, elements: ElementSet) -> float:
-        """Return the start or, for a replay's satellite that SGP4 cannot bring there, its epoch."""
+        """Return the date whose orbit is held: the start, or the epoch if SGP4 fails there."""
         start_s = self._job.fleet.start_s
         reaches = last_flying_s(elements, start_s) == start_s and has_circle(elements, start_s)
         return start_s if reaches else elements.epoch_s
@@ -154,8 +154,8 @@ class ExistingFleet:
         )
 
 
-def _in_slots(circles: Sequence[Circle]) -> list[Circle]:
-    """Give satellites of nearly one orbit exactly one, so that they keep their spacing.
+def _with_shared_orbits(circles: Sequence[Circle]) -> list[Circle]:
+    """Give satellites in nearly equal orbits their mean orbit, so that they keep their spacing.
 
     A mere 100 m between their heights would move them half a turn apart in five years.
     """

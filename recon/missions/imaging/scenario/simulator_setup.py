@@ -32,7 +32,7 @@ def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator
 
 
 def _rules(job: ImagingJob) -> Rules:
-    # Beside a fleet, poor images are common, and must do no harm.
+    # Beside a fleet, poor images are common, and must not lower the worth of good ones.
     rule = job.observation.persistence or ("layered" if job.fleet.elements else "thesis")
     observation = job.observation.model_copy(update={"persistence": rule})
     return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
@@ -62,7 +62,7 @@ def _optional_steps(job: ImagingJob) -> OptionalSteps | None:
 
 
 def climate_of(job: ImagingJob, zero_utc_s: float | None = None) -> Climate:
-    """Return what a job says of the sky."""
+    """Return a job's settings for sunlight and cloud."""
     sun_deg = job.observation.min_sun_elevation_deg
     return Climate(
         _zero_utc_s(job) if zero_utc_s is None else zero_utc_s,

@@ -1,4 +1,4 @@
-"""A sensor that departs from the job's: that of a satellite in orbit, or of a platform on offer."""
+"""The sensor keys that a satellite in orbit, or a platform on offer, may set for itself."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -37,7 +37,7 @@ class Equipment(Section):
     """In place of `observation.slant_resolution_m`."""
 
     @model_validator(mode="after")
-    def _one_sharpness(self) -> Self:
+    def _resolution_is_given_once(self) -> Self:
         if self.aperture_m and self.nadir_resolution_m:
             raise ValueError("give aperture_m or nadir_resolution_m, not both")
         return self
@@ -46,7 +46,10 @@ class Equipment(Section):
 def sensor_with(
     observation: Observation, own: Mapping[str, Any], reference_altitude_km: float | None
 ) -> Observation:
-    """Return the job's sensor with some keys of `Equipment`, and without its swath or size."""
+    """Return the job's sensor, overridden by the keys of `Equipment` in `own`.
+
+    The job's own `swath_km` and `nadir_resolution_m` are not inherited.
+    """
     keys = {
         "swath_km": None,
         "nadir_resolution_m": None,

@@ -1,7 +1,8 @@
-"""Who fails when, and who takes the place. A replacement is one more satellite of its shell.
+"""Random failures of satellites and launches, and the spares or relaunches that replace them.
 
-Luck is a function of the deck's seed and of whose it is. So the third satellite of any design meets
-the same luck, however many others there are.
+A replacement is one more satellite of its shell. Each random number depends only on the deck's seed
+and on what it is drawn for. So the third satellite of every design gets the same one, however many
+satellites the design has.
 """
 
 import math
@@ -15,9 +16,9 @@ from recon.missions.imaging.spacecraft.fleet import SATELLITE, Fleet
 from recon.missions.imaging.spacecraft.reliability import LifetimeLaw, Replenishment
 from recon.orbits.bodies import YEAR_S
 
-# What luck is drawn for.
+# What a random number is drawn for.
 _SATELLITE, _SPARE, _LAUNCH, _RELAUNCH = range(4)
-# So many slots give the expected replacements to about 0.002 each.
+# A sample of this many orbital slots gives the replacements of one to about 0.002.
 _SAMPLED_SLOTS = 200_000
 
 
@@ -26,12 +27,12 @@ class LaunchAssignment(NamedTuple):
 
     satellites: Ints
     spares: Ints
-    # From when each satellite ages. A rider does so on its way.
+    # When each satellite begins to age. One from a rideshare ages during its transfer too.
     born_s: Floats
 
 
 @inline_kernel
-def _luck(seed: int, purpose: int, shell: int, number: int, generation: int) -> float:
+def _uniform(seed: int, purpose: int, shell: int, number: int, generation: int) -> float:
     """Return a uniform number above 0 and up to 1, by SplitMix64's mixing (Steele et al. 2014)."""
     state = np.uint64(seed)
     for word in (purpose, shell, number, generation):
@@ -43,13 +44,13 @@ def _luck(seed: int, purpose: int, shell: int, number: int, generation: int) -> 
 
 
 @inline_kernel
-def _life_s(law: LifetimeLaw, luck: float, is_lost: bool) -> float:
-    """Return the age at which a satellite's chance to survive has fallen to its luck."""
+def _life_s(law: LifetimeLaw, draw: float, is_lost: bool) -> float:
+    """Return the age at which a satellite's chance to survive has fallen to a uniform draw."""
     if is_lost:
         return 0.0
     if math.isinf(law.weibull_scale_s):
         return law.design_life_s
-    failure_s = law.weibull_scale_s * (-math.log(luck)) ** (1 / law.weibull_shape)
+    failure_s = law.weibull_scale_s * (-math.log(draw)) ** (1 / law.weibull_shape)
     return min(failure_s, law.design_life_s)
 
 
@@ -63,27 +64,27 @@ def _successor(
     generation: int,
     life_s: float,
 ) -> tuple[float, float]:
-    """Return the gap after a satellite with some life, and the life of its successor."""
-    is_lost = _luck(seed, _RELAUNCH, shell, slot, generation) <= policy.launch_failure_fraction
+    """Return the wait for the replacement of a satellite that lasted `life_s`, and its life."""
+    is_lost = _uniform(seed, _RELAUNCH, shell, slot, generation) <= policy.launch_failure_fraction
     gap_s = 0.0 if life_s == law.design_life_s else policy.delay_s
-    return gap_s, _life_s(law, _luck(seed, _SATELLITE, shell, slot, generation), is_lost)
+    return gap_s, _life_s(law, _uniform(seed, _SATELLITE, shell, slot, generation), is_lost)
 
 
 @allocating_kernel
 def with_failures(
     fleet: Fleet, launch_assignment: LaunchAssignment, policy: Replenishment, seed: int
 ) -> Fleet:
-    """Return a fleet as one deck's luck leaves it. Replacements come last in their shell."""
+    """Apply one deck's failures to a fleet. Replacements come last in their shell."""
     shells = fleet.shells.copy()
-    # Whose place each has, from when, and for how long.
+    # For each satellite: the one whose slot it holds, its start, and its life.
     services = [(0, 0.0, 0.0) for _ in range(0)]
     for index, shell in enumerate(fleet.shells):
         platform, first = fleet.platforms[index], len(services)
         law = LifetimeLaw(platform.design_life_s, platform.weibull_shape, platform.weibull_scale_s)
         for number in range(shell.first, shell.stop):
-            launch = _luck(seed, _LAUNCH, 0, launch_assignment.satellites[number], 0)
-            luck = _luck(seed, _SATELLITE, index, number - shell.first, 0)
-            life_s = _life_s(law, luck, launch <= policy.launch_failure_fraction)
+            launch = _uniform(seed, _LAUNCH, 0, launch_assignment.satellites[number], 0)
+            draw = _uniform(seed, _SATELLITE, index, number - shell.first, 0)
+            life_s = _life_s(law, draw, launch <= policy.launch_failure_fraction)
             services.append((number, launch_assignment.born_s[number], life_s))
         if policy.relaunches:
             _relaunch(law, policy, seed, index, services, first)
@@ -107,7 +108,7 @@ def _relaunch(
     services: list[tuple[int, float, float]],
     first: int,
 ) -> None:
-    """Append the successors of the services from `first` on that arrive within the life."""
+    """For each of `services[first:]`, append its replacements that arrive within the life."""
     for slot in range(len(services) - first):
         (number, start_s, life_s), generation = services[first + slot], 1
         while True:
@@ -133,8 +134,8 @@ def _use_spares(
     slots = services[first:]
     ends_s = np.array([start_s + life_s for _, start_s, life_s in slots])
     for spare, launch in enumerate(launches):
-        is_lost = _luck(seed, _LAUNCH, 0, launch, 0) <= policy.launch_failure_fraction
-        end_s = _life_s(law, _luck(seed, _SPARE, shell, spare, 0), is_lost)
+        is_lost = _uniform(seed, _LAUNCH, 0, launch, 0) <= policy.launch_failure_fraction
+        end_s = _life_s(law, _uniform(seed, _SPARE, shell, spare, 0), is_lost)
         slot = ends_s.argmin()
         start_s = ends_s[slot] + policy.delay_s
         if start_s < min(end_s, policy.lifetime_s):
@@ -160,10 +161,10 @@ def expected_relaunches(
             start_s += life_s + gap_s
             if start_s >= policy.lifetime_s:
                 break
-            worth = (1 + discount_rate) ** (-start_s / YEAR_S)
+            discount_factor = (1 + discount_rate) ** (-start_s / YEAR_S)
             if gap_s == 0 or (generation == 1 and life_s == 0):
-                together += worth
+                together += discount_factor
             else:
-                alone += worth
+                alone += discount_factor
             life_s, generation = next_s, generation + 1
     return together / _SAMPLED_SLOTS, alone / _SAMPLED_SLOTS

@@ -55,7 +55,7 @@ class Operations(Section):
 
 
 class Rules(NamedTuple):
-    """What the job fixes for all designs."""
+    """The job's settings that the simulator applies to every design."""
 
     observation: Observation
     operations: Operations

@@ -1,4 +1,4 @@
-"""The `[[platforms]]` tables: satellites that are on offer, as they are."""
+"""The `[[platforms]]` tables: satellites that can be bought, with a fixed size and price."""
 
 import math
 from typing import Self
@@ -66,12 +66,17 @@ class PlatformOffer(LifetimeKeys, Equipment, Listed):
     def platform(
         self, spacecraft: Spacecraft, observation: Observation, dollar_year: int | None
     ) -> Platform:
-        """Return it without a reserve, and with its prices in the dollars of some year."""
-        sensor, growth = self.sensor_under(observation), inflation(self.dollar_year, dollar_year)
-        seeing = platform_for(spacecraft, sensor, RadarSatellite(), self.aperture_m or 0.0, 0.0)
+        """Return the offer as a `Platform` with no reserve, priced in the dollars of some year."""
+        sensor, price_factor = (
+            self.sensor_under(observation),
+            inflation(self.dollar_year, dollar_year),
+        )
+        with_sensor = platform_for(
+            spacecraft, sensor, RadarSatellite(), self.aperture_m or 0.0, 0.0
+        )
         impulse_s = self.specific_impulse_s or spacecraft.specific_impulse_s
         exhaust_mps = STANDARD_GRAVITY_M_S2 * impulse_s
-        return seeing._replace(
+        return with_sensor._replace(
             is_bought=True,
             bare_mass_kg=self.dry_mass_kg,
             volume_m3=self.volume_m3,
@@ -81,6 +86,6 @@ class PlatformOffer(LifetimeKeys, Equipment, Listed):
             tank_mps=exhaust_mps * math.log1p(self.propellant_kg / self.dry_mass_kg),
             thrust_n=(self.thrust_n or 0.0) * self.duty_fraction,
             is_priced=True,
-            development_cost_musd=growth * self.development_cost_musd,
-            unit_cost_musd=growth * self.unit_cost_musd,
+            development_cost_musd=price_factor * self.development_cost_musd,
+            unit_cost_musd=price_factor * self.unit_cost_musd,
         )

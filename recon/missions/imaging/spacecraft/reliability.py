@@ -29,7 +29,7 @@ class LifetimeKeys(Section):
     """Age at which it stops in any case. Its tank is filled for no longer."""
 
     def under(self, usual: "LifetimeKeys") -> LifetimeLaw:
-        """Return its law, with another table's values where this has none."""
+        """Return its lifetime distribution, with the values of `usual` for keys that are unset."""
         shape, scale_years, life_years = (
             getattr(self, name) or getattr(usual, name) for name in LifetimeKeys.model_fields
         )
@@ -39,7 +39,7 @@ class LifetimeKeys(Section):
 
 
 class Replenishment(NamedTuple):
-    """The rest of the table, in the form that kernels take."""
+    """The keys of launch failures and replacement, in the form that kernels take."""
 
     launch_failure_fraction: float
     relaunches: bool

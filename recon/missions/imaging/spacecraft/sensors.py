@@ -1,4 +1,4 @@
-"""The job's keys for a sensor, and what they come to for a satellite that carries it."""
+"""The job's keys for a sensor, and the aperture and pointing limits that follow from them."""
 
 import math
 from typing import Literal, Self
@@ -87,12 +87,12 @@ class Sensor(Section):
 
     @property
     def is_radar(self) -> bool:
-        """Whether it looks sideways, by its own light and through cloud."""
+        """Whether it looks sideways, needs no sunlight, and sees through cloud."""
         return self.sensor == "radar"
 
     @property
     def stated_aperture_m(self) -> float | None:
-        """The aperture D = 1.22 λ h / resolution that a stated one takes. A radar's is zero."""
+        """The aperture D = 1.22 λ h / resolution that `nadir_resolution_m` needs; 0 for a radar."""
         if self.is_radar:
             return 0.0
         if not (self.nadir_resolution_m and self.reference_altitude_km):

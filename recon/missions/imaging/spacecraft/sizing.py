@@ -75,17 +75,17 @@ class Platform(NamedTuple):
     is_priced: bool = False
     development_cost_musd: float = 0.0
     unit_cost_musd: float = 0.0
-    # One that is bought has a fixed dry mass, which is the bare one, and a fixed size and price.
+    # A platform of `[[platforms]]` has fixed volume and price, and `bare_mass_kg` is its dry mass.
     is_bought: bool = False
     volume_m3: float = 0.0
     tank_mps: float = math.inf
-    # The mean thrust of a spiral, and what it does with full tanks. Zero is for impulsive burns.
+    # A spiral's mean thrust, and its acceleration with full tanks. Zero means impulsive burns.
     thrust_n: float = 0.0
     acceleration_m_s2: float = 0.0
     design_life_s: float = math.inf
     weibull_shape: float = 1.0
     weibull_scale_s: float = math.inf
-    # If this is finite, it does the least that brings it down within so long.
+    # If finite, disposal uses the least delta-v that brings the satellite down within this time.
     disposal_limit_s: float = math.inf
 
 
@@ -143,7 +143,7 @@ def platform_for(
     aperture_m: float,
     reserve_mps: float,
 ) -> Platform:
-    """Return the satellite that carries a sensor. The aperture counts unless the sensor has one."""
+    """Return the satellite that carries a sensor. Its own aperture overrides `aperture_m`."""
     stated_m = observation.stated_aperture_m
     aperture_m = aperture_m if stated_m is None else stated_m
     platform = telescope_platform(spacecraft, observation, aperture_m, reserve_mps)
@@ -165,7 +165,7 @@ def platform_for(
 
 @kernel
 def upkeep(spacecraft: Spacecraft, platform: Platform, radius_km: float) -> Upkeep:
-    """Return what it takes to reach, hold and leave an orbit: nothing, without an engine."""
+    """Return the delta-v to reach, hold and leave an orbit. It is zero without an engine."""
     if platform.tank_mps == 0:
         return Upkeep(0.0, 0.0, 0.0, 0.0)
     drag = drag_m_s2(radius_km, platform.ballistic_coefficient_kg_m2)
@@ -195,11 +195,11 @@ def disposal_of(spacecraft: Spacecraft, platform: Platform, radius_km: float) ->
 
 @kernel
 def mass_of(platform: Platform, dv_mps: float) -> Mass:
-    """Give a satellite the tank for a delta-v. It is infinite if no tank will do.
+    """Return the masses of a satellite with the tank for a delta-v; infinite if none will do.
 
     With r = exp(Δv / (g Isp)) − 1 and ξ the dry share of the propulsion system (Legge eqs.
     3.29-3.31): propellant = bare mass × r / (1 − ξ r), and wet = bare + propellant / (1 − ξ).
-    One that is bought has its tank already, and the rocket equation's propellant = dry mass × r.
+    A bought platform has its tank already, so its propellant = dry mass × r.
     """
     propellant_per_dry = math.expm1(dv_mps / (STANDARD_GRAVITY_M_S2 * platform.specific_impulse_s))
     if platform.is_bought:
