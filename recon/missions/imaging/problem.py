@@ -20,7 +20,6 @@ from recon.engine.figures import VERDICT, figure_of
 from recon.engine.problem import Screening
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
-from recon.errors import WARNING
 from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.missions.imaging.cost.bill import cost_columns
@@ -54,7 +53,7 @@ from recon.missions.imaging.job.objectives import (
 )
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
-from recon.missions.imaging.job_warnings.fleet import fleet_cautions
+from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.hardware import years_after_index
 from recon.missions.imaging.manoeuvres.routes import no_routes
 from recon.missions.imaging.manoeuvres.system import System
@@ -116,7 +115,7 @@ class Imaging(Architecture, Orbiting):
         # The columns beyond the cost that the search needs of a screening.
         self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
         # Pricing gives the masses, the arrivals, and who shares a launch.
-        self._flies_as_priced = bool(
+        self._prepare_needs_pricing = bool(
             job.loses_satellites or job.has_spirals or job.launch.rideshares
         )
 
@@ -196,7 +195,7 @@ class Imaging(Architecture, Orbiting):
         return self._prepare(design, [self.space.hardware.equip(one, design) for one in shells])
 
     def _prepare(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
-        if not self._flies_as_priced:
+        if not self._prepare_needs_pricing:
             return self.lives.prepare(self.system_with(planned_fleet(shells), design))
         fleet, launches = self.pricer.as_launched(self.pricer.price(shells))
         return self.lives.prepare(self.system_with(fleet, design), launches)
@@ -244,9 +243,8 @@ class Imaging(Architecture, Orbiting):
         for name in lives[0]:
             figures |= summary(name, np.array([life[name] for life in lives]))
         # The revisit limit holds for a fleet in orbit, even in a job for rapid launch.
-        broken = ["max_revisit_hours"] * (
-            self.constraints.revisit_excess(prepared.system.fleet) > 0
-        )
+        excess = self.constraints.revisit_excess(prepared.system.fleet)
+        broken = ["max_revisit_hours"] if excess > 0 else []
         needs = self.simulated_requirements()
         broken += [need.key for need in needs if need.margin(figures[need.column]) < 0]
         figures |= {"satellites": len(self.existing.satellites), "cost_musd": None}
@@ -360,9 +358,8 @@ class Imaging(Architecture, Orbiting):
 
     def fleet_warnings(self) -> list[str]:
         """Return the warnings on what the existing fleet is taken to be. They may read files."""
-        cautions = fleet_cautions(self.job, self.existing) if self.existing else []
-        return [caution.removeprefix(WARNING) for caution in cautions]
+        return fleet_warnings(self.job, self.existing)
 
     def notes(self) -> list[str]:
-        warnings = warnings_to_keep(self.space, self.fleet_warnings)
+        warnings = warnings_to_keep(self.space, self.existing)
         return [*self.deck_notes(), *warnings]

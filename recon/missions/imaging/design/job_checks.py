@@ -1,7 +1,5 @@
 """Check a job against its design space, and collect its warnings for each stage of a run."""
 
-from collections.abc import Callable
-
 from recon.errors import WARNING, InputError, warn
 from recon.files.jobs import Draft
 from recon.missions.imaging.design.patterns import PATTERN_COLUMNS
@@ -9,12 +7,14 @@ from recon.missions.imaging.design.result_warnings import as_searched, search_wa
 from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.objectives import check_columns, check_intervals
 from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.hardware import idle_hardware_keys
 from recon.missions.imaging.job_warnings.search import (
     warn_of_idle_search_keys,
     warn_of_useless_objectives,
 )
 from recon.missions.imaging.job_warnings.sensors import dark_windows, idle_sensor_keys
+from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 
 
 def check_on_loading(space: DesignSpace, draft: Draft) -> None:
@@ -45,11 +45,11 @@ def check_before_search(space: DesignSpace) -> None:
         warn(text)
 
 
-def warnings_to_keep(space: DesignSpace, fleet_warnings: Callable[[], list[str]]) -> list[str]:
+def warnings_to_keep(space: DesignSpace, existing: ExistingFleet | None) -> list[str]:
     """Give the warnings that need input files, and return all that the run file keeps."""
     searched = as_searched(space.job, space.variables)
     # Not given before the search, since the rank that leads a run may lack the input files.
-    from_files = [*dark_windows(searched, searched.sensors), *fleet_warnings()]
+    from_files = [*dark_windows(searched, searched.sensors), *fleet_warnings(space.job, existing)]
     for text in from_files:
         warn(text)
     texts = [*from_files, *search_warnings(searched), *_idle_keys(space.job)]

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.arrays import Bools
-from recon.errors import WARNING
 from recon.missions.imaging.job.fleet import StoredElements
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.observation.resolution import resolution_utility
@@ -29,8 +28,10 @@ _NOT_THE_REAL_PASSES = (
 )
 
 
-def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
-    """Return a warning on each assumption that may well be wrong."""
+def fleet_warnings(job: ImagingJob, existing: ExistingFleet | None) -> list[str]:
+    """Return a warning on each assumption that may well be wrong. This may read input files."""
+    if not existing:
+        return []
     found = [
         _unknown_sensors(job),
         _unknown_telescopes(job),
@@ -43,7 +44,7 @@ def fleet_cautions(job: ImagingJob, existing: ExistingFleet) -> list[str]:
         _never_serving(existing),
     ]
     found += [*_drag_warnings(job, existing), *_replay_warnings(job, existing)]
-    return [WARNING + text for text in found if text]
+    return [text for text in found if text]
 
 
 def _unknown_sensors(job: ImagingJob) -> str:
@@ -96,8 +97,8 @@ def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
         ) / asked_m
         coarse += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
     return (
-        f"The images of {_names(coarse)} are too coarse to be worth anything to events that ask for "
-        f"{asked_m:g} m (events.resolution_m)."
+        f"The images of {_names(coarse)} are too coarse to be worth anything to events that ask "
+        f"for {asked_m:g} m (events.resolution_m)."
     ) * bool(coarse)
 
 

@@ -48,7 +48,8 @@ class LifeRunner:
         system, launches = prepared.system, prepared.launch_assignment
         if prepared.launch_for_deck:
             fleet, own_launches = prepared.launch_for_deck(deck)
-            system, launches = system._replace(fleet=fleet), launches and own_launches
+            system = system._replace(fleet=fleet)
+            launches = None if launches is None else own_launches
         if launches is None:
             return system
         seed = events_of(deck)["failure_seed"][0]
