@@ -96,8 +96,10 @@ def test_old_jobs_keep_the_method_of_the_thesis_and_init_takes_the_best(tmp_path
     )
     assert outcome(named.path) == outcome(small_run)
     (job := tmp_path / "job.toml").write_text(example_job("static"))
+    problem = load_problem(job)
+    assert problem.job.constellation.pattern == "best"
     with pytest.warns(UserWarning, match="illustrative"):
-        assert load_problem(job).job.constellation.pattern == "best"
+        problem.check_search()
 
 
 @long
