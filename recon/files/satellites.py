@@ -87,8 +87,8 @@ def warn_if_stale(origin: str, ages_days: Sequence[tuple[float, str]]) -> None:
         age_days, label = max(stale)
         warn(
             f"{origin}: {len(stale)} of {len(ages_days)} satellites are flown more than "
-            f"{STALE_DAYS} days from their epochs, and {label} {age_days:.1f} days. Drag and "
-            "manoeuvres can put a low satellite minutes off by then; use fresher elements."
+            f"{STALE_DAYS} days from their epochs. The most is {age_days:.1f} days, for {label}. "
+            "Drag and manoeuvres can put a low satellite minutes off by then; use fresher elements."
         )
 
 

@@ -30,7 +30,7 @@ class Coverage(NamedTuple):
     longest_gap_s: Floats
 
 
-class _Scratch(NamedTuple):
+class _TallyMemory(NamedTuple):
     """The working arrays of `_tally`."""
 
     # Sub-satellite points as unit vectors, by satellite, axis and step of the block.
@@ -59,7 +59,7 @@ def measure_coverage(
     satellites, tallies = packed.shape[1], np.zeros((len(folds), 4), np.int64)
     over_patch, over_site = np.empty((2, folds.max() + 1), np.int64)
     crossing = np.empty((satellites, 2), np.int64)
-    scratch = _Scratch(_aligned_blocks(satellites), crossing, over_patch, over_site)
+    scratch = _TallyMemory(_aligned_blocks(satellites), crossing, over_patch, over_site)
     _tally(packed, sites, duration_s / steps, steps, folds, scratch, tallies)
     tallies[sites.number] = tallies.copy()
     covered, first_gap, last_gap, longest = tallies.T
@@ -86,7 +86,7 @@ def in_view(packed: Floats, below: Floats, places: Floats) -> Bools:
 
 
 def _aligned_blocks(satellites: int) -> Floats:
-    """Return an array for `_Scratch.below` that starts on a cache line.
+    """Return an array for `_TallyMemory.below` that starts on a cache line.
 
     NumPy does not promise that, and loads that straddle two lines slow the tally by 20%.
     """
@@ -148,7 +148,7 @@ def _tally(
     step_s: float,
     steps: int,
     fold: Ints,
-    scratch: _Scratch,
+    scratch: _TallyMemory,
     tallies: Ints,
 ) -> None:
     """Add up each site's covered steps and gaps, one block of steps at a time."""
@@ -194,7 +194,7 @@ def _add_mask(at_least: Ints, most: int, mask: int) -> None:
 
 
 @kernel
-def _classify_satellites(packed: Floats, patch: Record, scratch: _Scratch) -> int:
+def _classify_satellites(packed: Floats, patch: Record, scratch: _TallyMemory) -> int:
     """Fill `scratch.over_patch` and `scratch.crossing` for one patch.
 
     Return the number of satellites that may see only part of it at some step.
@@ -214,7 +214,7 @@ def _classify_satellites(packed: Floats, patch: Record, scratch: _Scratch) -> in
 
 @inline_kernel
 def _covered_steps(
-    packed: Floats, sites: Sites, site: int, fold: int, crossing: int, scratch: _Scratch
+    packed: Floats, sites: Sites, site: int, fold: int, crossing: int, scratch: _TallyMemory
 ) -> int:
     """Return the mask of steps at which a site sees at least `fold` satellites."""
     for count in range(fold + 1):

@@ -198,3 +198,9 @@ def test_a_map_has_the_warnings_that_a_program_ignores(tmp_path):
         recon.coverage(saved(tmp_path, POLAR), target=(48, 11), out=tmp_path / "map.geojson")
     [warning] = json.loads((tmp_path / "map.geojson").read_text())["warnings"]
     assert "14.0 days" in warning
+
+
+def test_a_swath_that_an_earlier_pattern_hides_gets_a_warning():
+    swaths = "--swath-km", "TWIN*=100", "--swath-km", "TWIN-B=200"
+    with pytest.warns(UserWarning, match="--swath-km TWIN-B=200 has no effect"):
+        rows_of("coverage", "formation.tle", *swaths, "--days", 1, "--merge-within-s", 60)

@@ -8,7 +8,7 @@ from recon.analysis.arguments import as_list, is_number
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.real_flights import SatelliteFlight, Span
 from recon.argument_names import argument
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.satellite_choice import Catalogued, NamePatterns
 from recon.orbits.bodies import Body
 from recon.visibility.arcs import SatelliteSensor
@@ -97,6 +97,13 @@ def _swaths_km(satellites: Sequence[Catalogued], swaths: Sequence[Swath]) -> lis
         named.append((NamePatterns(argument("swath_km"), [pattern]), width_km))
         if strays := named[-1][0].strays(satellites):
             raise InputError(strays[0])
+        *earlier, own_patterns = (patterns for patterns, _ in named)
+        matched = filter(own_patterns.match, satellites)
+        if all(any(patterns.match(one) for patterns in earlier) for one in matched):
+            warn(
+                f"{argument('swath_km')} {pattern}={width_km:g} has no effect, as an earlier "
+                "pattern names its satellites. Give the narrower pattern first."
+            )
     if len(plain) > 1:
         raise InputError(
             f"{argument('swath_km')} has two widths for all satellites; write one as PATTERN=KM"

@@ -8,7 +8,9 @@ import pytest
 import recon
 from recon.engine.run_file import load_run, save_run
 from recon.errors import InputError
+from recon.missions.catalogue import load_problem
 from recon.missions.imaging import money
+from recon.missions.imaging.analyses.scenarios import scenario_differences
 from tests.designs import STATIC
 from tests.support import SCENARIO_1, SMALL, recon_here
 
@@ -96,3 +98,13 @@ def test_a_longer_index_leaves_a_stored_run_as_it_was(settings, tmp_path, monkey
     assert stored and [row["cost_musd"] for row in recon.evaluate(run)] == stored
     afresh = recon.evaluate(SCENARIO_1, run.path, settings=settings)
     assert [row["cost_musd"] for row in afresh] != stored
+
+
+def test_jobs_that_differ_in_one_launcher_are_told_apart_by_its_key():
+    ours, theirs = (
+        load_problem(SCENARIO_1, {"launch.vehicles": "today"} | own).resolved_job()
+        for own in ({}, {"launch.vehicles.Alpha.min_inclination_deg": 28.5})
+    )
+    assert scenario_differences(ours, theirs) == [
+        "launch.vehicles.Alpha.min_inclination_deg is 38.0, not 28.5"
+    ]

@@ -1,7 +1,7 @@
 """The keys in which the scenarios of two jobs differ."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -102,7 +102,7 @@ def _difference(key: str, ours: Any, theirs: Any) -> str:
     if key.endswith("_sha256"):
         return "the content of the input files is another"
     if key in ("platforms", "launch.vehicles", "launch.rideshares"):
-        return f"the {key} on offer are others"
+        return _difference_of_entries(key, ours, theirs)
     if key in ("fleet.elements", "fleet.replay_elements"):
         return "the fleet is another"
     first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))
@@ -114,3 +114,17 @@ def _without_folders(value: Any) -> Any:
     if isinstance(value, list):
         return [_without_folders(item) for item in value]
     return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+
+
+def _difference_of_entries(
+    key: str, ours: Sequence[Mapping[str, Any]], theirs: Sequence[Mapping[str, Any]]
+) -> str:
+    """Name the first figure in which two lists of the same named entries differ."""
+    if [one["name"] for one in ours] == [one["name"] for one in theirs]:
+        for own, other in zip(ours, theirs, strict=True):
+            for name in {**own, **other}:
+                if name not in ("source", "illustrative") and own.get(name) != other.get(name):
+                    return _difference(
+                        f"{key}.{own['name']}.{name}", own.get(name), other.get(name)
+                    )
+    return f"the {key} on offer are others"
