@@ -40,7 +40,7 @@ def test_a_climbing_satellite_serves_and_is_not_said_to_come_down(decay):
 
 def test_elements_that_give_out_before_the_start_do_not_stop_the_fleet():
     row, said = scored(path := INPUTS / "climbing.tle", start="2027-03-20")
-    assert row["satellites"] == 1 and "CLIMBER (91001): its elements give out" in said
+    assert row["satellites"] == 2 and "give out before fleet.start: CLIMBER" in said
     assert "decays" not in said
     assert scored(path, start="2027-03-20", drag_until_start=False)[0]["satellites"] == 2
 

@@ -18,6 +18,7 @@ from recon.missions.imaging.spacecraft.operations import Observation
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
 from recon.orbits.element_sets import ElementSet, UnusableOrbit, last_flying_s
 from recon.orbits.utc import utc_text
+from recon.report import words
 from recon.settings import Section, as_list, key
 
 if TYPE_CHECKING:
@@ -190,6 +191,7 @@ class FleetTable(Equipment):
         if replay_s and _is_near(replay_s, [start_s, *epochs_s]):
             histories = histories_for_replay(fleet, start_s, replay_s)
         else:
+            self._warn_of_climbers(fleet, start_s)
             fleet = fleet.without_drag(lambda one: self._outlasts_its_drag(one, start_s))
             histories = [[elements] for elements, _ in circles_of(fleet, start_s)]
         stored = [list(map(StoredElements.of, history)) for history in histories]
@@ -199,14 +201,30 @@ class FleetTable(Equipment):
         )
 
     def _outlasts_its_drag(self, elements: ElementSet, start_s: float) -> bool:
-        """Return whether the job has a satellite serve at the start, though SGP4 has it decayed."""
-        if not start_s < self.end_of_service_s(elements) < math.inf:
+        """Return whether a satellite serves at the start, though SGP4 cannot bring it there.
+
+        It does if the job says so, or if it was climbing and is not reported to have decayed.
+        """
+        is_stated = start_s < self.end_of_service_s(elements) < math.inf
+        if not (is_stated or (elements.bstar < 0 and start_s < elements.decayed_s)):
             return False
         try:
             return last_flying_s(elements, start_s) < start_s
         except UnusableOrbit:
             # It is left out later, by name.
             return False
+
+    def _warn_of_climbers(self, fleet: "RealFleet", start_s: float) -> None:
+        sets = (satellite.nearest(start_s) for satellite in fleet.satellites)
+        names = [
+            one.name for one in sets if one.bstar < 0 and self._outlasts_its_drag(one, start_s)
+        ]
+        if names:
+            warn(
+                f"the elements of {len(names)} of the fleet give out before fleet.start: "
+                f"{words.listing(names)}. They were climbing, so they are taken to serve at the "
+                "height of their epochs."
+            )
 
     def histories(self) -> list[list[ElementSet]]:
         """Return all stored sets of each satellite, in order of their epochs."""

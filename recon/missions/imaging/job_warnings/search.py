@@ -94,7 +94,8 @@ def hidden_launch_failures(job: ImagingJob, deck_keys: Sequence[str]) -> list[st
             f"The {which} over decks hardly feels the loss of a launch, which has a chance of "
             f"{100 * chance:g}%, so it favours designs that risk all on one. Set "
             f'monte_carlo.statistic to "mean"{f", and {more_decks}" * bool(few)}. To judge by the '
-            f"worst lives, take a percentile within {safe_percent:g} of the bad end instead."
+            f"worst lives instead, take a percentile of at most {safe_percent:g}, or for a wait "
+            f"at least {100 - safe_percent:g}."
         ]
     return [
         f"A launch fails in {100 * chance:g}% of lives, and the decks hold too few of those. "
