@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from recon.argument_names import argument
 from recon.cluster import step, system
 from recon.cluster.mpi import SUPERVISED, library_version
 from recon.cluster.signals import StopRequest
@@ -53,7 +54,7 @@ def mpiexec_words(ranks: int | None, say: Callable[[str], None]) -> list[str]:
     if count == 1:
         return []
     if ranks:
-        system.require_unix(f"--ranks {ranks}")
+        system.require_unix(f"{argument('ranks')} {ranks}")
     if not system.UNIX:
         say(f"On Windows one of {count} cores is used. To use all, install Recon in WSL.")
         return []
@@ -61,7 +62,9 @@ def mpiexec_words(ranks: int | None, say: Callable[[str], None]) -> list[str]:
         return [mpiexec, "-n", str(count)]
     remedy = "Install the mpich extra, or load the site's MPI module."
     if ranks:
-        raise InputError(f"--ranks {ranks} needs an MPI library and its mpiexec. {remedy}")
+        raise InputError(
+            f"{argument('ranks')} {ranks} needs an MPI library and its mpiexec. {remedy}"
+        )
     say(f"No MPI was found, so one of {count} cores is used. {remedy}")
     return []
 

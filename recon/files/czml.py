@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from recon.argument_names import argument
 from recon.errors import InputError
 from recon.orbits.bodies import TURN_RAD
 from recon.orbits.ephemerides import Ephemeris
@@ -27,7 +28,7 @@ def czml_text(
     if (samples := round(turned_rad / _STEP_RAD)) > MAX_SAMPLES:
         raise InputError(
             f"the CZML would hold {samples:,} positions, above the limit of {MAX_SAMPLES:,}; "
-            "lower --days, or pick one --design"
+            f"lower {argument('days')}, or pick one {argument('design')}"
         )
     clock = {"interval": _interval(start_s, end_s), "currentTime": utc_text(start_s)}
     packets: list[dict[str, Any]] = [
@@ -35,7 +36,9 @@ def czml_text(
     ]
     for name, (ephemeris, launch_s) in satellites.items():
         if launch_s >= end_s:
-            raise InputError(f"{name} is launched on {utc_text(launch_s)}; raise --days")
+            raise InputError(
+                f"{name} is launched on {utc_text(launch_s)}; raise {argument('days')}"
+            )
         packets.append(_packet(name, ephemeris, max(start_s, launch_s), end_s))
     lines = (json.dumps(packet, separators=(",", ":")) for packet in packets)
     return "[\n" + ",\n".join(lines) + "\n]\n"

@@ -67,7 +67,9 @@ class Draft:
     def overrides(self) -> frozenset[str]:
         """Return the keys that were set for this one command or call, and not by a file."""
         return frozenset(
-            name for name, origin in self.origins.items() if origin in ("--set", "settings")
+            name
+            for name, origin in self.origins.items()
+            if origin in ("--set", "settings", "`settings`")
         )
 
     def locate(self, name: str, path: str) -> Path:

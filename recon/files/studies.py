@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.jobs import Draft, dotted_keys, flatten, is_in, read_draft, read_toml
 from recon.names import nearest
@@ -77,7 +78,7 @@ def read_study(path: Path, settings: Mapping[str, Any] | None = None) -> list[St
                 raise InputError(f"{where}.jobs: {job_path} is a study, not a job")
             for layer in (study.set, matrix.set, *own):
                 draft.update(layer, path)
-            draft.update(settings or {}, "--set")
+            draft.update(settings or {}, argument("settings"))
             runs[name.lower()] = StudyRun(len(runs) + 1, name, draft)
     return list(runs.values())
 
@@ -115,7 +116,8 @@ def _check_overrides(
     for key, varied in itertools.product(settings, axes):
         if is_in(varied, key):
             raise InputError(
-                f"{where} varies {varied}, so --set cannot set {'it' if key == varied else key}"
+                f"{where} varies {varied}, so {argument('settings')} cannot set "
+                f"{'it' if key == varied else key}"
             )
     for case, own in matrix.cases.items():
         for key, _ in flatten(own):

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from recon.argument_names import argument
 from recon.errors import InputError, warn
 from recon.files.archives import (
     ANY_RATIO_BYTES,
@@ -124,7 +125,7 @@ def _decoded(path: Path, contents: Iterator[bytes], encoding: str | None) -> Ite
 def _refuse_binaries(path: Path, head: bytes) -> None:
     for start, cause in _BINARIES.items():
         if head.startswith(start):
-            raise InputError(f"{path}: {cause}")
+            raise InputError(f"{path}: {cause.replace('--out', argument('out'))}")
     if head[_TAR_MARK] == b"ustar" and b"\0" in head:
         raise InputError(f"{path}: a tar archive; unpack it first")
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from recon.errors import InputError, warn
-from recon.report import words
+from recon.argument_names import argument
+from recon.errors import warn
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.series import Exhibit
@@ -44,16 +44,12 @@ def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None)
         exhibit.number = number
     chosen = {chapter: chapter.suggested for chapter in chapters if chapter.exhibits}
     if design is not None:
-        if not 1 <= design <= len(exhibits):
-            raise InputError(
-                f"--design {design}: the report has {words.count(len(exhibits), 'design')}"
-            )
         chapter, exhibit = exhibits[design - 1]
         if chapter.is_shown(exhibit):
             chosen[chapter] = exhibit
         else:
             warn(
-                f"--design {design} never sees anything, or misses a requirement, so the report "
-                "leaves it out"
+                f"{argument('design')} {design} never sees anything, or misses a requirement, so "
+                "the report leaves it out"
             )
     return Contents(chapters, chosen, remarks)

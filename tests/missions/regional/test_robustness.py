@@ -9,7 +9,8 @@ from recon.analysis.designs import read_designs
 from recon.analysis.elements import element_table
 from recon.geography.sites import directions
 from recon.missions.catalogue import load_problem
-from recon.missions.regional.analyses.robustness import check_regional, failure_table
+from recon.missions.hooks import analysis_hooks
+from recon.missions.regional.analyses.robustness import failure_table
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
@@ -144,5 +145,5 @@ def test_elements_of_imaging_designs():
 )
 def test_robustness_needs_a_regional_job_with_a_station(job, cause):
     with pytest.raises(recon.InputError, match=cause):
-        check_regional(problem := load_problem(job))
+        analysis_hooks(problem := load_problem(job)).robustness_analysis(sunlight=False)
         failure_table(read_designs(problem, [walker(2, 5, 1)]))

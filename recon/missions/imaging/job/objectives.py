@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from recon.argument_names import argument
 from recon.engine.figures import figure_of
 from recon.engine.problem import Objective
 from recon.errors import InputError
@@ -122,7 +123,8 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
     for column, key in named_columns(job).items():
         if column in _IN_PLACE_OF_CLASSIC:
             raise InputError(
-                f"{key}: {column} is capped by the daily window, and comes only with --classic; "
+                f"{key}: {column} is capped by the daily window, and comes only with "
+                f"{argument('classic')}; "
                 f"use {_IN_PLACE_OF_CLASSIC[column]}"
             )
         if keys := _missing_columns(job).get(plain_figure(figure_of(column))):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from recon.engine.architecture import Architecture, Entry
+from recon.engine.architecture import Entry
 from recon.errors import InputError
 from recon.files.tables import Table
 from recon.geography.mesh import join_meshes
@@ -18,15 +18,6 @@ from recon.orbits.shells import Shell
 from recon.orbits.tracks import Track
 from recon.visibility.sky import sky_of
 from recon.visibility.sunlight import sunlight
-
-
-def check_regional(problem: Architecture) -> None:
-    """Refuse a job of another mission."""
-    if not isinstance(problem, Regional):
-        raise InputError(
-            "robustness is for single_orbit, string_of_pearls and regional_walker, "
-            f"not for constellation.architecture = {problem.job.constellation.architecture}"
-        )
 
 
 def _constellations(entries: Sequence[Entry]) -> Iterator[tuple[int, Regional, Track, Shell]]:
