@@ -19,7 +19,7 @@ from recon.geography.mesh import Mesh
 from recon.geography.sites import directions, sites_of
 from recon.jit import kernel
 from recon.orbits.bodies import DAY_S, EARTH
-from recon.orbits.element_sets import Circle
+from recon.orbits.element_sets import CircularState
 from recon.orbits.ephemerides import CircularEphemeris
 from recon.orbits.patterns import walker
 from recon.orbits.secular import Orbit, circular_orbit
@@ -27,9 +27,15 @@ from recon.orbits.shells import Shell
 from recon.orbits.tracks import Cycle, repeating_track
 from recon.visibility.coverage import measure_coverage
 from recon.visibility.overflights import overflights, site_of
-from recon.visibility.passes import MAX_ALTITUDE_KM, Passes, empty_passes, find_passes, view_of
-from recon.visibility.sight import Flight, motion_of, windows_of
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
+from recon.visibility.passes import (
+    MAX_ALTITUDE_KM,
+    Passes,
+    empty_passes,
+    find_passes,
+    view_geometry,
+)
+from recon.visibility.sight import MovingShell, access_windows, motion_of
 from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
 from recon.visibility.visits import find_visits
@@ -85,7 +91,7 @@ def compare(country: str, radius_km: float, planes: int, per_plane: int, steps: 
     sites = sites_of(mesh.latitude_deg, mesh.longitude_deg)
     shell = Shell(radius_km, math.radians(55), *walker(planes, per_plane, 1, 1.0))
     ours, our_ms, our_mb = measure(
-        lambda: measure_coverage(sky_of([shell], MASK_RAD), sites, DAY_S, steps).fraction
+        lambda: measure_coverage(pack_satellites([shell], MASK_RAD), sites, DAY_S, steps).fraction
     )
     theirs, their_ms, their_mb = measure(lambda: with_numpy(shell, mesh, steps))
     np.testing.assert_array_equal(ours, theirs)
@@ -103,7 +109,7 @@ def passes_over(
     """Count the passes over all places, from compiled code as the imaging model does."""
     span, count = Span(0.0, end_s, 0.0, DAY_S, 0.0), 0
     for place in range(places_rad.shape[1]):
-        view = view_of(EARTH, orbit, places_rad[0, place], reach_rad)
+        view = view_geometry(EARTH, orbit, places_rad[0, place], reach_rad)
         count += find_passes(view, 0, places_rad[1, place], 0.0, span, passes, 0)
     return count
 
@@ -113,17 +119,17 @@ def compare_finders(country: str, cycle: Cycle) -> None:
     mesh, track = Region(countries=[country]).mesh, repeating_track(cycle, math.radians(55), 0.0)
     sites, places_rad = sites_of(*mesh[:2]), np.radians(mesh[:2])
     orbit = circular_orbit(EARTH, track.radius_km, track.inclination_rad)
-    flight = Flight(motion_of(EARTH, orbit, MASK_RAD), np.zeros(1), np.zeros(1))
-    ephemeris = CircularEphemeris(EARTH, Circle(orbit, 0.0, 0.0), 0.0)
+    flight = MovingShell(motion_of(EARTH, orbit, MASK_RAD), np.zeros(1), np.zeros(1))
+    ephemeris = CircularEphemeris(EARTH, CircularState(orbit, 0.0, 0.0), 0.0)
     end_s, steps, passes = track.duration_s, track.steps(STEPS_PER_ORBIT), empty_passes(1, 2)
     finders = {
         "passes": lambda: passes_over(
             orbit, flight.motion.footprint_rad, places_rad, end_s, passes
         ),
-        "sight": lambda: windows_of(flight, *places_rad, end_s),
+        "sight": lambda: access_windows(flight, *places_rad, end_s),
         "visits": lambda: find_visits(track, sites, MASK_RAD, steps),
         "coverage": lambda: measure_coverage(
-            sky_of([track.shell()], MASK_RAD), sites, end_s, steps
+            pack_satellites([track.shell()], MASK_RAD), sites, end_s, steps
         ),
         # It takes one site a call, so the first stands for all.
         "overflights": lambda: overflights(

@@ -18,7 +18,13 @@ from recon.jit import kernel
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.patterns import walker
 from recon.orbits.secular import circular_orbit
-from recon.visibility.passes import Passes, confirm_passes, empty_passes, propose_passes, view_of
+from recon.visibility.passes import (
+    Passes,
+    confirm_passes,
+    empty_passes,
+    propose_passes,
+    view_geometry,
+)
 from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
 
@@ -49,7 +55,7 @@ def _find_all(bearing_rad: Floats, anomaly_rad: Floats, latitude_rad: float, pas
     orbit = circular_orbit(EARTH, RADIUS_KM, INCLINATION_RAD)
     reach_rad = footprint_rad(EARTH, RADIUS_KM, math.radians(MASK_DEG), math.pi / 2)
     view, span = (
-        view_of(EARTH, orbit, latitude_rad, reach_rad),
+        view_geometry(EARTH, orbit, latitude_rad, reach_rad),
         Span(0.0, DAYS * DAY_S, 0.0, DAY_S, 0.0),
     )
     count = 0

@@ -18,7 +18,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.wire import Wire
-from recon.cluster import lookout, pool
+from recon.cluster import polling, pool
 from recon.cluster.blocks import Block, longest_first
 from recon.cluster.messages import Batch, BlockRequest, Reply, idle_sleep_s
 from recon.cluster.pool import Pool
@@ -179,7 +179,7 @@ def play(
     link = VirtualLink(ranks, wire)
     master, clock = Pool(link), SimpleNamespace(perf_counter=link.now_s)
     master.cut, marks_s = cut, [link.now_s()]
-    with mock.patch.object(pool, "time", clock), mock.patch.object(lookout, "time", clock):
+    with mock.patch.object(pool, "time", clock), mock.patch.object(polling, "time", clock):
         for recording in recordings:
             if link.recording is None or recording.shared is not link.recording.shared:
                 master.share(recording.shared)

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import recon
 from recon.cluster.launcher import find_mpiexec
-from recon.files.atomic import leftovers
+from recon.files.atomic import temporary_files
 
 JOB = Path(__file__).parents[1] / "jobs" / "legge2014" / "scenario-1.toml"
 SETTINGS = {
@@ -113,7 +113,7 @@ def _kill_one(path: Path, ranks: int, rank: int, in_save: bool, rng: random.Rand
         wait_until(ended_or(lambda: path.stat().st_mtime_ns != saved_ns), 0.002)
     time.sleep(rng.uniform(0, 0.15))
     if in_save:
-        wait_until(ended_or(lambda: leftovers(path)), 0)
+        wait_until(ended_or(lambda: temporary_files(path)), 0)
     with contextlib.suppress(ProcessLookupError, KeyError):
         if victim.poll() is None:
             os.kill(processes[rank], signal.SIGKILL)
@@ -142,7 +142,10 @@ def kill_runs(folder: Path, count: int, seed: int) -> Iterator[Kill]:
                 raise RuntimeError("a run that outlived its kills has another front")
             shutil.rmtree(path.parent)
         copy = shutil.copytree(path.parent, folder / "copy") / path.name
-        evaluations, interrupted = recon.load(copy).status["evaluations"], bool(leftovers(copy))
+        evaluations, interrupted = (
+            recon.load(copy).status["evaluations"],
+            bool(temporary_files(copy)),
+        )
         identical = _outcome(recon.run(JOB, copy, settings=SETTINGS)) == expected
         shutil.rmtree(copy.parent)
         yield Kill(ranks, rank, evaluations, interrupted, identical)

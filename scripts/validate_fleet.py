@@ -21,12 +21,12 @@ from recon.files.real_fleet import RealFleet
 from recon.files.tle import tle_text
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.element_sets import (
-    Circle,
+    CircularState,
     ElementSet,
     UnusableOrbit,
-    circle_of,
+    circular_state_of,
     element_set_of,
-    require_flying,
+    require_propagatable,
 )
 from recon.orbits.ephemerides import CircularEphemeris, Sgp4Ephemeris
 from recon.orbits.secular import (
@@ -76,7 +76,9 @@ def events_s(
     return [utc_s[kinds == kind] for kind in range(3)]
 
 
-def separation_km(circle: Circle, epoch_s: float, satellite: EarthSatellite, days: float) -> float:
+def separation_km(
+    circle: CircularState, epoch_s: float, satellite: EarthSatellite, days: float
+) -> float:
     """Return the greatest distance in the revolution that starts some days after an epoch."""
     ours = CircularEphemeris(EARTH, circle, epoch_s)
     utc_s = epoch_s + days * DAY_S + np.linspace(0, ours.period_s, 24)
@@ -84,7 +86,9 @@ def separation_km(circle: Circle, epoch_s: float, satellite: EarthSatellite, day
     return float(np.linalg.norm(offsets_km, axis=1).max())
 
 
-def node_shift_km(circle: Circle, epoch_s: float, satellite: EarthSatellite, days: float) -> float:
+def node_shift_km(
+    circle: CircularState, epoch_s: float, satellite: EarthSatellite, days: float
+) -> float:
     """Return how far from the circle's the satellite's ascending crossing is, after some days."""
     ours, rate = CircularEphemeris(EARTH, circle, epoch_s), circle.orbit.anomaly_rate_rad_s
     crossing_s = epoch_s + math.ceil(days * DAY_S / ours.period_s) * ours.period_s
@@ -125,7 +129,7 @@ def _flying(path: Path, days: float) -> Iterator[tuple[ElementSet, EarthSatellit
         other = theirs[satellite.history[0].norad_id]
         elements = satellite.nearest(other.epoch.utc_datetime().timestamp())
         try:
-            require_flying(elements, elements.epoch_s + (days + 1.5) * DAY_S)
+            require_propagatable(elements, elements.epoch_s + (days + 1.5) * DAY_S)
         except UnusableOrbit:
             continue
         yield elements, other
@@ -154,7 +158,10 @@ def real_satellites(path: Path) -> None:
     for days in DAYS:
         held_km, free_km = [], []
         for elements, theirs in _flying(path, days):
-            circle, held = circle_of(elements, elements.epoch_s), elements._replace(bstar=0.0)
+            circle, held = (
+                circular_state_of(elements, elements.epoch_s),
+                elements._replace(bstar=0.0),
+            )
             held_km.append(separation_km(circle, elements.epoch_s, as_exported(held), days))
             free_km.append(separation_km(circle, elements.epoch_s, theirs, days))
         _print_row(days, _spread(held_km, 0), _spread(free_km, 0))
@@ -170,7 +177,9 @@ def exported_designs() -> None:
         orbits[f"{per_day}/1, {tilt}°"] = radius_km, math.radians(tilt)
     _print_row("Orbit", *(f"Day {days}" for days in DAYS), "Track on day 30")
     for name, shape in orbits.items():
-        circles = [Circle(circular_orbit(EARTH, *shape), k * math.pi / 4, k) for k in range(8)]
+        circles = [
+            CircularState(circular_orbit(EARTH, *shape), k * math.pi / 4, k) for k in range(8)
+        ]
         flown = [
             (circle, EXPORT_EPOCH_S, as_exported(element_set_of(circle, EXPORT_EPOCH_S, name, 1)))
             for circle in circles

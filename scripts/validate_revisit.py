@@ -21,7 +21,7 @@ from recon.errors import InputError
 from recon.files.real_fleet import RealFleet
 from recon.files.satellite_choice import NamePatterns
 from recon.orbits.bodies import DAY_S, EARTH
-from recon.visibility.looks import ViewLimits
+from recon.visibility.accesses import ViewLimits
 
 # By catalogue number: Landsat 8, Sentinel-2A and 2B.
 SWATHS_KM = {39084: 185, 40697: 290, 42063: 290}

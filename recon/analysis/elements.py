@@ -11,7 +11,7 @@ from recon.engine.architecture import Architecture, Entry
 from recon.errors import InputError
 from recon.files.tables import Table
 from recon.orbits.bodies import Body, right_ascension_rad
-from recon.orbits.element_sets import Circle
+from recon.orbits.element_sets import CircularState
 from recon.orbits.orbiting import Listing, NoFixedOrbits, Occasion, Orbiting
 from recon.orbits.secular import circular_orbit
 
@@ -26,7 +26,7 @@ class DesignSatellite(NamedTuple):
     listing: Listing
     body_name: str
     body: Body
-    circle: Circle
+    circle: CircularState
     # When it is launched for an event, counted from time zero; otherwise minus infinity.
     launch_s: float
 
@@ -75,7 +75,7 @@ def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[D
         columns = np.broadcast_arrays(nodes_rad, shell.anomaly_rad, shell.service_start_s)
         for *angles_rad, launch_s in np.transpose(columns).tolist():
             count += 1
-            circle = Circle(orbit, *angles_rad)
+            circle = CircularState(orbit, *angles_rad)
             yield DesignSatellite(
                 number, count, listing, problem.body_name, problem.body, circle, launch_s
             )
@@ -90,7 +90,7 @@ def element_table(problem: Architecture, designs: DesignSource, only: int | None
     ]
 
 
-def elements_of(circle: Circle) -> dict[str, float]:
+def elements_of(circle: CircularState) -> dict[str, float]:
     """Return a satellite's elements at time zero as columns."""
     orbit, node_longitude_rad, anomaly_rad = circle
     return {

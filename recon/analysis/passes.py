@@ -26,7 +26,7 @@ from recon.orbits.element_sets import UnusableOrbit
 from recon.orbits.ephemerides import Ephemeris, Sgp4Ephemeris
 from recon.orbits.sun import sun_direction
 from recon.orbits.utc import utc_text
-from recon.visibility.looks import ViewLimits
+from recon.visibility.accesses import ViewLimits
 from recon.visibility.overflights import Site, elevation_rad, overflights, site_of
 
 MAX_SATELLITE_DAYS = 100_000
@@ -183,7 +183,7 @@ def _passes(flight: SatelliteFlight, body: Body, site: Site, search: PassSearch)
 
 def _azimuth_rad(ephemeris: Ephemeris, site: Site, utc_s: Floats) -> Floats:
     azimuth_rad, known = np.full_like(utc_s, np.nan), ~np.isnan(utc_s)
-    east_km, north_km, _ = site.look_km(ephemeris, utc_s[known]).T
+    east_km, north_km, _ = site.topocentric_km(ephemeris, utc_s[known]).T
     azimuth_rad[known] = np.arctan2(east_km, north_km) % math.tau
     return azimuth_rad
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from recon.engine.readout import Bulletin
+    from recon.engine.readout import ProgressReport
 
 # Shows the user a sentence beside the result.
 Say = Callable[[str], None]
@@ -64,7 +64,7 @@ class Display:
         """Note the runs that are to be done, each with its estimated work."""
         self._work_s, self._total_s = work_s, sum(work_s.values())
 
-    def show(self, path: Path, latest: "Bulletin | None") -> None:
+    def show(self, path: Path, latest: "ProgressReport | None") -> None:
         """Show the latest state of a run, which is None if it has failed."""
         if latest and not (latest.finished or latest.out_of_time):
             self._update(path, latest)
@@ -78,7 +78,7 @@ class Display:
         if latest:
             self._conclude(path, latest)
 
-    def _update(self, path: Path, latest: "Bulletin") -> None:
+    def _update(self, path: Path, latest: "ProgressReport") -> None:
         progress = latest.progress
         done, cap = progress["evaluations"], progress["max_evaluations"]
         if path not in self._running:
@@ -117,7 +117,7 @@ class Display:
         text += _time_left(left_s, "about")
         draw(share, text, text)
 
-    def _conclude(self, path: Path, last: "Bulletin") -> None:
+    def _conclude(self, path: Path, last: "ProgressReport") -> None:
         which = f"{path}: " if len(self._work_s) > 1 else ""
         if last.out_of_time:
             self.say(

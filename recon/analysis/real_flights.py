@@ -13,9 +13,9 @@ from recon.orbits.bodies import DAY_S
 from recon.orbits.element_sets import (
     ElementSet,
     UnusableOrbit,
-    last_flying_s,
-    require_flying,
-    why_it_ends,
+    explain_propagation_limit,
+    propagation_limit_s,
+    require_propagatable,
 )
 from recon.orbits.ephemerides import Ephemeris, Sgp4Ephemeris
 from recon.orbits.utc import utc_text
@@ -103,8 +103,8 @@ def _valid_spans(satellite: Sgp4Ephemeris, window_s: Span) -> list[_ValidSpan]:
     sets = _sets_around(satellite.history, window_s[0] - margin_s, window_s[1] + margin_s)
     start_s = min(window_s[0], sets[0].epoch_s) - margin_s
     end_s = max(window_s[1], sets[-1].epoch_s) + margin_s
-    firsts_s = [last_flying_s(elements, start_s) for elements in sets]
-    lasts_s = [last_flying_s(elements, end_s) for elements in sets]
+    firsts_s = [propagation_limit_s(elements, start_s) for elements in sets]
+    lasts_s = [propagation_limit_s(elements, end_s) for elements in sets]
     spans, first, first_s = [], 0, firsts_s[0]
     for later in range(1, len(sets)):
         earlier, pair = later - 1, slice(later - 1, later + 1)
@@ -123,7 +123,7 @@ def _sets_around(history: Sequence[ElementSet], start_s: float, end_s: float) ->
     for elements in history:
         # The last sets of a satellite that comes down can be too low to fly at all.
         with contextlib.suppress(UnusableOrbit):
-            require_flying(elements, elements.epoch_s)
+            require_propagatable(elements, elements.epoch_s)
             sets.append(elements)
     before = [one for one in sets if one.epoch_s < start_s]
     after = [one for one in sets if one.epoch_s > end_s]
@@ -134,12 +134,16 @@ def _breaks(spans: Sequence[_ValidSpan]) -> list[_Break]:
     """Return the spans before, between and after some stretches."""
     first, last = spans[0], spans[-1]
     breaks = [
-        _Break(-math.inf, first.first_s, why_it_ends(first.ephemeris.history[0], first.first_s))
+        _Break(
+            -math.inf,
+            first.first_s,
+            explain_propagation_limit(first.ephemeris.history[0], first.first_s),
+        )
     ]
     for earlier, later in itertools.pairwise(spans):
         dates = f"from {utc_text(earlier.last_s)[:10]} to {utc_text(later.first_s)[:10]}"
         breaks.append(_Break(earlier.last_s, later.first_s, f"its elements give out {dates}"))
-    cause = why_it_ends(last.ephemeris.history[-1], last.last_s)
+    cause = explain_propagation_limit(last.ephemeris.history[-1], last.last_s)
     return [*breaks, _Break(last.last_s, math.inf, cause)]
 
 

@@ -22,7 +22,7 @@ from recon.report.contents import Contents, contents_of
 from recon.report.page import render_page
 from recon.report.plots import render
 from recon.report.search import search_charts
-from recon.report.source import Source
+from recon.report.source import ReportRun
 
 _NO_GLYPH = "some letters of a name are missing from the saved plots, as their font lacks them"
 
@@ -75,7 +75,7 @@ def write_report(
     return contents
 
 
-def _contents(sources: Sequence[Source], remarks: list[str], design: int | None) -> Contents:
+def _contents(sources: Sequence[ReportRun], remarks: list[str], design: int | None) -> Contents:
     chapters = chapters_of(sources)
     count = sum(len(chapter.numbered) for chapter in chapters)
     if design is not None and not 1 <= design <= count:
@@ -85,7 +85,7 @@ def _contents(sources: Sequence[Source], remarks: list[str], design: int | None)
     return contents_of(chapters, remarks, design)
 
 
-def _override_report_keys(sources: Sequence[Source], overrides: dict[str, Any]) -> None:
+def _override_report_keys(sources: Sequence[ReportRun], overrides: dict[str, Any]) -> None:
     for hooks in all_result_hooks():
         hooks.check_report_settings(overrides)
     for source in sources:
@@ -114,9 +114,9 @@ def find_chart(
     return charts[key], remarks
 
 
-def chapters_of(sources: Sequence[Source]) -> list[Chapter]:
+def chapters_of(sources: Sequence[ReportRun]) -> list[Chapter]:
     """Let each mission group its runs into chapters: leading ones first, then in order of runs."""
-    kinds: dict[type[Chapter], list[Source]] = defaultdict(list)
+    kinds: dict[type[Chapter], list[ReportRun]] = defaultdict(list)
     for source in sources:
         files = list(named_files(source.data.job))
         source.warnings = [_without_folders(text, files) for text in _warnings_of(source)]
@@ -130,7 +130,7 @@ def chapters_of(sources: Sequence[Source]) -> list[Chapter]:
     return sorted(chapters, key=lambda c: (not c.leads, min(map(sources.index, c.sources))))
 
 
-def _warnings_of(source: Source) -> list[str]:
+def _warnings_of(source: ReportRun) -> list[str]:
     """Return the warnings that a run was started with, and those that its job gives here."""
     stored = [note for note in source.data.problem.get("notes", []) if note.startswith(WARNING)]
     return [*stored, *(source.problem.job_warnings if source.problem else ())]

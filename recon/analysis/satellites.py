@@ -13,7 +13,7 @@ from recon.engine.architecture import Architecture
 from recon.engine.run_file import is_run_file
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
-from recon.files.satellite_choice import Catalogued, NamePatterns, choose
+from recon.files.satellite_choice import NamedSatellite, NamePatterns, choose
 from recon.orbits.utc import utc_text
 
 
@@ -35,7 +35,7 @@ class Selection(NamedTuple):
             NamePatterns(argument("select"), select), NamePatterns(argument("exclude"), exclude)
         )
 
-    def indices(self, satellites: Sequence[Catalogued]) -> list[int]:
+    def indices(self, satellites: Sequence[NamedSatellite]) -> list[int]:
         """Return the indices of those that are selected and not excluded."""
         return choose(satellites, *self)
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from recon.cluster.pool import Pool
 from recon.engine.architecture import Architecture
-from recon.engine.readout import bulletin
+from recon.engine.readout import progress_report
 from recon.engine.run_file import RunData
 from recon.engine.runner import run_problem
-from recon.engine.study_folder import write_roster
+from recon.engine.study_folder import write_run_list
 from recon.engine.study_runner import StudyListener, check_any_valid, run_study
 from recon.files.studies import StudyRun
 from recon.missions.catalogue import problem_of
@@ -21,7 +21,7 @@ def finish_run(problem: Architecture, out: Path, pool: Pool, listener: StudyList
     def show(data: RunData) -> None:
         nonlocal has_searched
         has_searched = True
-        listener.show(out, bulletin(data, pool.ranks))
+        listener.show(out, progress_report(data, pool.ranks))
 
     data = run_problem(problem, out, pool, show)
     # A run that was finished already is shown with the warnings that its search would give.
@@ -40,5 +40,5 @@ def finish_study(
 ) -> dict[str, Exception]:
     """Start or resume some runs of a study, and return the errors by run name."""
     check_any_valid(study, problem_of)
-    write_roster(folder, study)
+    write_run_list(folder, study)
     return run_study(chosen, problem_of, folder, pool, listener)

@@ -19,7 +19,7 @@ from recon.files.regions import Region
 from recon.missions.catalogue import chapter_class, restore_problem
 from recon.report import words
 from recon.report.glossary import PLAIN
-from recon.report.source import Source, region_tables
+from recon.report.source import ReportRun, region_tables
 
 _PLACEHOLDER_REGION = {"points": [{"latitude_deg": 0.0, "longitude_deg": 0.0}]}
 
@@ -48,7 +48,7 @@ def find_runs(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:
     return list({file.resolve(): file for file in files}.values()), remarks
 
 
-def load_sources(files: Sequence[Path]) -> list[Source]:
+def load_sources(files: Sequence[Path]) -> list[ReportRun]:
     """Read run files. Each is named by the shortest end of its path that is unique."""
     parts = [file.absolute().parts for file in files]
     sources = []
@@ -60,7 +60,9 @@ def load_sources(files: Sequence[Path]) -> list[Source]:
         name = "/".join(own[-depth:]).encode(errors="replace").decode()
         data = load_run(file)
         architecture = architecture_name(data.job)
-        source = Source(name, data, chapter_class(architecture).glossary if architecture else PLAIN)
+        source = ReportRun(
+            name, data, chapter_class(architecture).glossary if architecture else PLAIN
+        )
         _restore(source)
         _score(source)
         if not source.scores.rows:
@@ -69,7 +71,7 @@ def load_sources(files: Sequence[Path]) -> list[Source]:
     return sources
 
 
-def _restore(source: Source) -> None:
+def _restore(source: ReportRun) -> None:
     if not source.architecture:
         return
     job = copy.deepcopy(source.data.job)
@@ -104,7 +106,7 @@ def _loads(region: dict[str, Any]) -> bool:
     return True
 
 
-def _score(source: Source) -> None:
+def _score(source: ReportRun) -> None:
     data = source.data
     if data.front is not None:
         source.scores = front_scores(data, source.name) if source.problem else data.front
@@ -124,7 +126,7 @@ def _score(source: Source) -> None:
     source.remarks.insert(0, remark)
 
 
-def _why_no_design(source: Source) -> NoDesign:
+def _why_no_design(source: ReportRun) -> NoDesign:
     if source.problem is None or source.lost_regions:
         tried = words.count(len(source.data.search.evaluations), "design")
         return NoDesign(f"It has tried {tried}.", [])

@@ -6,9 +6,9 @@ from typing import Any
 
 from recon.analysis.runs import Run
 from recon.engine.lock import is_claimed
-from recon.engine.study_folder import read_failure, read_roster, run_path
+from recon.engine.study_folder import read_failure, read_run_list, run_path
 from recon.errors import InputError
-from recon.files.atomic import patiently
+from recon.files.atomic import retry_on_contention
 from recon.files.tables import Table
 
 # The state of a study is the first of these that any of its runs has.
@@ -17,7 +17,7 @@ STATES = ("running", "stopped", "waiting", "failed", "finished")
 
 def study_status(folder: Path) -> dict[str, Any]:
     """Return what `recon status DIR --json` prints."""
-    roster = read_roster(folder)
+    roster = read_run_list(folder)
     numbers = {name: number for number, name in enumerate(roster, 1)}
     names = dict.fromkeys([*roster, *sorted(path.stem for path in folder.glob("*.h5"))])
     if not names:
@@ -52,7 +52,7 @@ def _run_status(path: Path, cap: int | None) -> dict[str, Any]:
     }
     error = read_failure(path)
     try:
-        if patiently(path.exists):
+        if retry_on_contention(path.exists):
             status = Run(path).status
             _mark_if_extended(status, cap)
     except InputError as unreadable:

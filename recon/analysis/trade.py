@@ -8,7 +8,7 @@ from recon.analysis.runs import front_scores
 from recon.engine.run_file import load_run
 from recon.errors import InputError, warn
 from recon.files.tables import Table
-from recon.report.trade import Bargain, unbeaten_bargains
+from recon.report.trade import TradePoint, non_dominated_points
 
 _OBJECTIVES = ("satellites", "expected_cost_musd")
 
@@ -26,7 +26,7 @@ def trade_table(paths: Sequence[Path]) -> Table:
         if data.front is None:
             warn(f"{path} has not finished")
         if rows := front_scores(data, str(path)).rows:
-            bargains.append(Bargain(path.stem, data.job, rows[-1], objective))
+            bargains.append(TradePoint(path.stem, data.job, rows[-1], objective))
         else:
             warn(f"{path} has no feasible design")
     for one in bargains[1:]:
@@ -43,6 +43,6 @@ def trade_table(paths: Sequence[Path]) -> Table:
             "min_fraction": share or None,
         }
         | {one.objective: one.row[one.objective], **one.row}
-        for one in (unbeaten_bargains(bargains) if bargains else ())
+        for one in (non_dominated_points(bargains) if bargains else ())
         for gap_s, share in [one.limits]
     ]

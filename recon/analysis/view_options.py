@@ -6,7 +6,7 @@ from typing import Annotated
 from recon.analysis.arguments import one_of, optional
 from recon.argument_names import argument
 from recon.errors import InputError
-from recon.visibility.looks import ViewLimits
+from recon.visibility.accesses import ViewLimits
 
 _LOOK_SIDES = {"left": -1.0, "right": 1.0, "both": 0.0}
 _TRACKS = {"ascending": 1.0, "descending": -1.0, None: 0.0}

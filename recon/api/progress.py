@@ -8,7 +8,7 @@ from pathlib import Path
 
 from recon.analysis.progress import ShowProgress, display, sparse_log
 from recon.api.wording import warn_or_log
-from recon.engine.readout import Bulletin
+from recon.engine.readout import ProgressReport
 from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING
 
@@ -36,7 +36,7 @@ class _QuietListener:
     def expect(self, work_s: Mapping[Path, float]) -> None:
         pass
 
-    def show(self, path: Path, latest: Bulletin | None) -> None:
+    def show(self, path: Path, latest: ProgressReport | None) -> None:
         pass
 
 

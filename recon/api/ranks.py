@@ -17,7 +17,7 @@ from recon.api.plan import RunPlan, execute_plan
 from recon.cluster import launcher
 from recon.cluster.signals import StopRequest
 from recon.cluster.world import join
-from recon.engine.readout import Bulletin
+from recon.engine.readout import ProgressReport
 from recon.engine.study_runner import StudyListener
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
 
@@ -100,7 +100,7 @@ class _MessageWriter:
     def expect(self, work_s: Mapping[Path, float]) -> None:
         self.send("expect", work_s)
 
-    def show(self, path: Path, latest: Bulletin | None) -> None:
+    def show(self, path: Path, latest: ProgressReport | None) -> None:
         self.send("show", path, latest)
 
 

@@ -52,7 +52,7 @@ def run(
     given, path = as_job(job, settings), as_path("out", out)
     count = None if ranks == "all" else as_count("ranks", ranks, '"all" or a whole number above 0')
     shown = ranks is not None if progress is None else progress
-    launch = [] if ranks is None or mpi.launched() else launcher.mpiexec_words(count, warn)
+    launch = [] if ranks is None or mpi.launched() else launcher.mpiexec_prefix(count, warn)
     with _resumable(path):
         if launch:
             plan = _plan(given, path)

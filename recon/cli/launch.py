@@ -28,7 +28,7 @@ def how_to_resume() -> str:
 
 def on_this_machine(work: Work, ranks: int | None, stop: StopRequest) -> int | None:
     """Run this command under mpiexec and return its exit code, or None to work alone."""
-    launch = launcher.mpiexec_words(ranks, note)
+    launch = launcher.mpiexec_prefix(ranks, note)
     # Even on one core, several runs get a process that this one can outlive.
     if not launch and not (work.several and system.UNIX):
         return None

@@ -48,7 +48,7 @@ def find_mpiexec() -> str | None:
     return mpiexec if mpiexec and library_version() else None
 
 
-def mpiexec_words(ranks: int | None, say: Callable[[str], None]) -> list[str]:
+def mpiexec_prefix(ranks: int | None, say: Callable[[str], None]) -> list[str]:
     """Return the mpiexec prefix that runs a command on this machine; empty for one process."""
     count = ranks or usable_cores()
     if count == 1:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from recon.arrays import Floats
 from recon.cluster.blocks import Block, longest_first
-from recon.cluster.lookout import run_block
 from recon.cluster.messages import AddWorkers, Batch, BlockRequest, Command, Link, Reply
+from recon.cluster.polling import run_block
 from recon.cluster.signals import StopRequest
 from recon.errors import InputError, Stopped
 

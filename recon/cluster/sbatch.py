@@ -36,7 +36,7 @@ def fallback(option: str, default: str) -> str | None:
     return None if os.environ.get(_VARIABLES[option]) else default
 
 
-def overruled(options: Options) -> list[str]:
+def overridden_variables(options: Options) -> list[str]:
     """Return the SBATCH_ variables that are set, and that `submit` removes or changes."""
     names = [name for option, name in _VARIABLES.items() if options.get(option) is not None]
     if os.environ.get("SBATCH_EXPORT") != _export():
@@ -67,7 +67,7 @@ def _quote(text: str) -> str:
 
 def submit(script: str, options: Options) -> str:
     """Submit a script that was written with some options, and return the job's id."""
-    changes: dict[str, str | None] = dict.fromkeys(overruled(options))
+    changes: dict[str, str | None] = dict.fromkeys(overridden_variables(options))
     if "SBATCH_EXPORT" in changes:
         changes["SBATCH_EXPORT"] = _export()
     answer = slurm.ask("sbatch", "--parsable", script=script, changes=changes)

@@ -6,8 +6,8 @@ import traceback
 from typing import Any
 
 from recon.cluster.leader import StartTask, lead
-from recon.cluster.lookout import run_block
 from recon.cluster.messages import BlockRequest, Command, Link, Reply
+from recon.cluster.polling import run_block
 from recon.cluster.signals import StopRequest
 from recon.errors import EvaluationError
 from recon.memory import NotEnoughMemory

@@ -10,10 +10,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from recon.arrays import Floats, Ints
-from recon.engine.brief import Brief
 from recon.engine.figures import figure_of
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.problem import Problem, Screening
+from recon.engine.report_settings import ReportSettings
 from recon.engine.requirements import Requirement
 from recon.engine.run_file import Deck, Scores
 from recon.files.jobs import Draft
@@ -51,7 +51,7 @@ class Job(Section):
 
     monte_carlo: MonteCarlo = MonteCarlo()
     search: SearchSettings = SearchSettings()
-    report: Brief = Brief()
+    report: ReportSettings = ReportSettings()
 
     @classmethod
     def kind(cls) -> str:

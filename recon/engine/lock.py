@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from recon.errors import InputError
-from recon.files.atomic import patiently
+from recon.files.atomic import retry_on_contention
 
 _HEARTBEAT_S = 1.0
 # A ticket from another machine is dead once it has been watched this long without a heartbeat.
@@ -43,7 +43,7 @@ class Claim:
 
     def check(self) -> None:
         """Raise if another run has taken over, as it may while this one is suspended."""
-        if not patiently(self.ticket.exists):
+        if not retry_on_contention(self.ticket.exists):
             raise InUse(f"{self._path}: this run lost its lock, and leaves the file as it is")
 
     def acquire(self) -> None:
@@ -75,7 +75,7 @@ class Claim:
         folder = self.ticket.parent
         if _heartbeats(folder):
             return False
-        if not patiently(self._place_ticket):
+        if not retry_on_contention(self._place_ticket):
             return False
         if list(_heartbeats(folder)) == [self.ticket]:
             return True
@@ -146,7 +146,7 @@ def _heartbeats(folder: Path) -> dict[Path, float]:
     """Return when each ticket was last touched."""
     beats = {}
     with contextlib.suppress(FileNotFoundError):
-        for ticket in patiently(lambda: list(folder.iterdir())):
+        for ticket in retry_on_contention(lambda: list(folder.iterdir())):
             with contextlib.suppress(FileNotFoundError):
                 beats[ticket] = _last_heartbeat(ticket)
     return beats
@@ -158,11 +158,11 @@ def _last_heartbeat(ticket: Path) -> float:
         with ticket.open("rb") as file:
             return os.fstat(file.fileno()).st_mtime
 
-    return patiently(read)
+    return retry_on_contention(read)
 
 
 def _remove(ticket: Path) -> None:
-    patiently(lambda: ticket.unlink(missing_ok=True))
+    retry_on_contention(lambda: ticket.unlink(missing_ok=True))
 
 
 def _machine_id() -> str | None:

@@ -32,7 +32,7 @@ def progress(data: RunData) -> dict[str, Any]:
     }
 
 
-class Bulletin(NamedTuple):
+class ProgressReport(NamedTuple):
     """A report of a run's progress, sent while it goes on and when it ends."""
 
     progress: dict[str, Any]
@@ -46,10 +46,10 @@ class Bulletin(NamedTuple):
     out_of_time: bool = False
 
 
-def bulletin(data: RunData, ranks: int) -> Bulletin:
+def progress_report(data: RunData, ranks: int) -> ProgressReport:
     """Return the progress report of a run that has `ranks` ranks."""
     fields = progress(data), ranks, data.front is not None, data.versions
-    return Bulletin(*fields, _expected(data), _best(data), data.out_of_time)
+    return ProgressReport(*fields, _expected(data), _best(data), data.out_of_time)
 
 
 def _expected(data: RunData) -> float | None:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from recon.arrays import Floats, Ints
 from recon.errors import InputError
-from recon.files.atomic import is_contention, patiently, replace_file
+from recon.files.atomic import is_contention, replace_file, retry_on_contention
 from recon.files.tables import columns_of
 from recon.search.state import GENERATION, SearchState, evaluation_dtype
 
@@ -84,7 +84,7 @@ def save_run(path: Path, run: RunData) -> None:
     try:
         replace_file(path, image.getbuffer())
     except OSError as error:
-        kept = "; the last checkpoint is whole" if patiently(path.exists) else ""
+        kept = "; the last checkpoint is whole" if retry_on_contention(path.exists) else ""
         raise InputError(f"{path}: cannot save the run: {error.strerror}{kept}") from error
 
 
@@ -186,7 +186,7 @@ def is_run_file(path: Path) -> bool:
 def load_run(path: Path) -> RunData:
     """Read a whole run file. A run that is writing it is not disturbed."""
     try:
-        return patiently(lambda: _load(path))
+        return retry_on_contention(lambda: _load(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
 

@@ -20,7 +20,7 @@ from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Deck, RunData, load_run, save_run
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import EvaluationError, InputError, Stopped
-from recon.files.atomic import leftovers, patiently
+from recon.files.atomic import retry_on_contention, temporary_files
 from recon.files.jobs import flatten, stored_draft
 from recon.memory import NotEnoughMemory
 from recon.release import installed_version
@@ -72,7 +72,7 @@ def run_problem(
         # Another run may have gone on while this one waited for the lock.
         if (stored := resumable(problem, path)) and stored.front is not None:
             return stored
-        for leftover in leftovers(path):
+        for leftover in temporary_files(path):
             leftover.unlink(missing_ok=True)
         runner = _Runner(problem, path, lock, pool, stored or inputs or inputs_of(problem))
         try:
@@ -86,7 +86,7 @@ def run_problem(
 def resumable(problem: Architecture, path: Path) -> RunData | None:
     """Return the stored run of a problem; None if there is no file. Raise for any other file."""
     try:
-        if not patiently(path.exists):
+        if not retry_on_contention(path.exists):
             return None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from recon.errors import InputError
-from recon.files.atomic import patiently, replace_file
+from recon.files.atomic import replace_file, retry_on_contention
 from recon.files.jobs import flatten
 from recon.files.studies import StudyRun
 from recon.files.text import decode_text
@@ -20,7 +20,7 @@ def run_path(folder: Path, name: str) -> Path:
     return folder / f"{name}.h5"
 
 
-def write_roster(folder: Path, runs: Sequence[StudyRun]) -> None:
+def write_run_list(folder: Path, runs: Sequence[StudyRun]) -> None:
     """List a study's runs in its folder, so that those yet to start show in its status."""
     caps = {run.name: dict(flatten(run.draft.tables)).get("search.max_evaluations") for run in runs}
     entries = [
@@ -29,7 +29,7 @@ def write_roster(folder: Path, runs: Sequence[StudyRun]) -> None:
     ]
     content = json.dumps({"format": _FORMAT, "runs": entries}, indent=1).encode()
     with contextlib.suppress(OSError):
-        if patiently((folder / _RUN_LIST).read_bytes) == content:
+        if retry_on_contention((folder / _RUN_LIST).read_bytes) == content:
             return
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -38,11 +38,11 @@ def write_roster(folder: Path, runs: Sequence[StudyRun]) -> None:
         raise InputError(f"{folder}: cannot keep a study here: {error.strerror}") from error
 
 
-def read_roster(folder: Path) -> dict[str, int | None]:
+def read_run_list(folder: Path) -> dict[str, int | None]:
     """Return the names of the runs that a folder lists, each with its cap if the study sets one."""
     path = folder / _RUN_LIST
     try:
-        content = patiently(path.read_bytes)
+        content = retry_on_contention(path.read_bytes)
     except (FileNotFoundError, NotADirectoryError):
         return {}
     except OSError as error:
@@ -59,7 +59,7 @@ def record_failure(path: Path, message: str | None) -> None:
     # On a full disk the log still has the message.
     with contextlib.suppress(OSError):
         if message is None:
-            patiently(path.with_suffix(".failed").unlink)
+            retry_on_contention(path.with_suffix(".failed").unlink)
         else:
             replace_file(path.with_suffix(".failed"), f"{message}\n".encode(errors="replace"))
 
@@ -74,6 +74,6 @@ def read_failure(path: Path) -> str | None:
         return record.read_text(encoding="utf-8", errors="replace").strip()
 
     try:
-        return patiently(read)
+        return retry_on_contention(read)
     except OSError:
         return None

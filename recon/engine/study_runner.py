@@ -20,12 +20,12 @@ from recon.cluster.pool import Pool
 from recon.engine.architecture import Architecture
 from recon.engine.effort import effort_of
 from recon.engine.lock import InUse
-from recon.engine.readout import Bulletin, bulletin
+from recon.engine.readout import ProgressReport, progress_report
 from recon.engine.run_file import RunData
 from recon.engine.runner import Inputs, inputs_of, resumable, run_problem
 from recon.engine.study_folder import record_failure, run_path
 from recon.errors import WARNING, EvaluationError, InputError, Stopped
-from recon.files.atomic import patiently
+from recon.files.atomic import retry_on_contention
 from recon.files.jobs import Draft
 from recon.files.studies import StudyRun
 
@@ -44,7 +44,7 @@ class StudyListener(Protocol):
     def expect(self, work_s: Mapping[Path, float]) -> None:
         """Receive the runs that are to be done, each with its estimated work."""
 
-    def show(self, path: Path, latest: Bulletin | None) -> None:
+    def show(self, path: Path, latest: ProgressReport | None) -> None:
         """Receive a run's latest progress, or None if it has failed."""
 
 
@@ -74,7 +74,7 @@ class StudyTask:
     def with_files_read(self) -> "StudyTask":
         """Return a copy that needs no input files."""
         problem = self.problem()
-        inputs = None if patiently(self.path.exists) else inputs_of(problem)
+        inputs = None if retry_on_contention(self.path.exists) else inputs_of(problem)
         return dataclasses.replace(self, loaded=problem, inputs=inputs)
 
     def work_left(self) -> "RemainingWork | None":
@@ -92,12 +92,12 @@ class StudyTask:
             nonlocal next_s
             if (now_s := time.perf_counter()) > next_s:
                 next_s = now_s + _REPORT_INTERVAL_S
-                report(bulletin(data, pool.ranks), effort_of(problem, data))
+                report(progress_report(data, pool.ranks), effort_of(problem, data))
 
         with self.reporting_errors(lambda content: report(content, None)):
             problem = self.problem()
             finished = run_problem(problem, self.path, pool, observe, self.inputs)
-            report(bulletin(finished, pool.ranks), None)
+            report(progress_report(finished, pool.ranks), None)
 
     @contextlib.contextmanager
     def reporting_errors(self, report: Callable[[str | Exception], None]) -> Iterator[None]:
@@ -168,7 +168,7 @@ def run_study(
     errors: dict[str, Exception] = {}
     shown: set[str] = set()
 
-    def on_report(task: StudyTask, content: Bulletin | str | Exception) -> None:
+    def on_report(task: StudyTask, content: ProgressReport | str | Exception) -> None:
         run = task.run
         if isinstance(content, Exception):
             errors[run.name] = content

@@ -18,7 +18,7 @@ _TOKEN_BYTES = 4
 _PATIENCE_S = 5.0
 
 
-def patiently(action: Callable[[], Result]) -> Result:
+def retry_on_contention(action: Callable[[], Result]) -> Result:
     """Run a file operation, and retry it for a few seconds while another process blocks it."""
     deadline_s = time.monotonic() + _PATIENCE_S
     while True:
@@ -51,14 +51,14 @@ def replace_file(path: Path, content: bytes | memoryview) -> None:
             os.fsync(output.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, temporary)
-        patiently(lambda: temporary.replace(target))
+        retry_on_contention(lambda: temporary.replace(target))
     except BaseException:
         with contextlib.suppress(OSError):
             temporary.unlink()
         raise
 
 
-def leftovers(path: Path) -> list[Path]:
+def temporary_files(path: Path) -> list[Path]:
     """Return the temporary files of `replace_file` for a path: in use, or left by a kill."""
     target = path.resolve()
     token = "[0-9a-f]" * 2 * _TOKEN_BYTES

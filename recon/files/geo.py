@@ -10,9 +10,9 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.files.columns.account import Account
+from recon.files.columns.fixable_errors import FixableError
+from recon.files.columns.read_log import ReadLog
 from recon.files.columns.reader import Needed, read_columns
-from recon.files.columns.remedies import FixableError
 from recon.files.columns.table import ColumnTable
 from recon.files.geojson import POSITION, read_geojson
 from recon.files.hurdat import is_hurdat, read_hurdat
@@ -37,7 +37,7 @@ _MARKUPS = {
 class MapLayer(NamedTuple):
     """The points and the areas of one file, with the log of reading it."""
 
-    account: Account
+    log: ReadLog
     points: ColumnTable | None = None
     areas: ColumnTable | None = None
     # The polygons of each row of `areas`.
@@ -51,7 +51,7 @@ def read_layer(
     encoding: str | None = None,
 ) -> MapLayer:
     """Read GeoJSON, HURDAT2 or a table, whichever the file holds."""
-    head, log = head_of(path), Account(path.name)
+    head, log = head_of(path), ReadLog(path.name)
     if path.suffix.lower() in (".json", ".geojson") or head.startswith("{"):
         return _geojson_layer(path, log)
     if is_hurdat(head):
@@ -75,12 +75,12 @@ def read_geography(path: Path) -> tuple[list[Outline], Floats]:
     """Return a file's polygons, and its points as rows of longitude and latitude."""
     layer, points = read_layer(path, PositionNames()), np.zeros((0, 2))
     if layer.points:
-        positions = read_positions(layer.points, PositionNames(), layer.account)
+        positions = read_positions(layer.points, PositionNames(), layer.log)
         points = np.column_stack([positions.longitude_deg, positions.latitude_deg])
     return [outline for area in layer.outlines for outline in area], points
 
 
-def _geojson_layer(path: Path, log: Account) -> MapLayer:
+def _geojson_layer(path: Path, log: ReadLog) -> MapLayer:
     points, areas, outlines = read_geojson(path, log)
     if not (points or areas):
         raise InputError(f"{path}: holds no areas and no points")

@@ -10,7 +10,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError, warn
-from recon.files.columns.account import Account
+from recon.files.columns.read_log import ReadLog
 from recon.files.nesting import parse_json
 from recon.files.tables import MAX_CELLS, Row
 from recon.files.text import read_text
@@ -33,7 +33,7 @@ class Features(NamedTuple):
     outlines: list[list[Outline]]
 
 
-def read_geojson(path: Path, log: Account) -> Features:
+def read_geojson(path: Path, log: ReadLog) -> Features:
     """Read points and areas. Empty features and lines are left out, and counted in a warning."""
     document = parse_json(read_text(path), path)
     found, empty = Features([], [], []), []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from recon.errors import warn
 from recon.files.axes import LATITUDE, LONGITUDE, Coordinate, words_of
-from recon.files.columns.remedies import FixableError, Keys
+from recon.files.columns.fixable_errors import FixableError, Keys
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.sheets import HeaderScore
 from recon.names import column_key

@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.axes import LATITUDE, LONGITUDE, Coordinate, words_of
-from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.cells import (
     Cells,
     Parsed,
@@ -21,7 +20,8 @@ from recon.files.columns.cells import (
     plain_numbers,
     to_numpy,
 )
-from recon.files.columns.remedies import FixableError
+from recon.files.columns.fixable_errors import FixableError
+from recon.files.columns.read_log import ReadLog, warn_of_rows
 from recon.files.columns.table import ColumnTable
 from recon.files.numerals import is_numeral, plain_digits
 from recon.files.position_columns import AXES, PositionNames, position_headings
@@ -50,7 +50,7 @@ class Positions(NamedTuple):
     longitude_deg: Floats
 
 
-def without_units(table: ColumnTable, names: PositionNames, log: Account) -> ColumnTable:
+def without_units(table: ColumnTable, names: PositionNames, log: ReadLog) -> ColumnTable:
     """Leave out the row of units that some services put below the header."""
     for heading in names.candidates(table.headings):
         if unit := _unit(table, heading):
@@ -58,7 +58,7 @@ def without_units(table: ColumnTable, names: PositionNames, log: Account) -> Col
     return table
 
 
-def read_positions(table: ColumnTable, names: PositionNames, log: Account) -> Positions:
+def read_positions(table: ColumnTable, names: PositionNames, log: ReadLog) -> Positions:
     """Read each row's position. Rows without one are left out, and counted in a warning."""
     if table.position and not any(names):
         latitude_deg, longitude_deg = (
@@ -80,7 +80,7 @@ def read_positions(table: ColumnTable, names: PositionNames, log: Account) -> Po
     return Positions(table, latitude_deg[found], longitude_deg[found])
 
 
-def _from_columns(table: ColumnTable, names: PositionNames, log: Account) -> list[Floats]:
+def _from_columns(table: ColumnTable, names: PositionNames, log: ReadLog) -> list[Floats]:
     """Find the position columns by their headings, and return latitudes and longitudes."""
     hemispheres = [_hemisphere_columns(table, axis) for axis in AXES]
     headings = position_headings(table, names, {*hemispheres[0], *hemispheres[1]})

@@ -7,7 +7,7 @@ from typing import TypeVar
 from recon.files.satellite_choice import NamePatterns, choose
 from recon.files.satellites import History, label_of, leave_out, read_satellites, warn_if_stale
 from recon.orbits.bodies import DAY_S
-from recon.orbits.element_sets import ElementSet, UnusableOrbit, require_flying
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, require_propagatable
 from recon.orbits.ephemerides import Sgp4Ephemeris
 
 Result = TypeVar("Result")
@@ -51,7 +51,7 @@ class RealFleet:
         for satellite in self.satellites:
             label = label_of(satellite.history[-1])
             try:
-                require_flying(satellite.nearest(window_s[0]), window_s[0])
+                require_propagatable(satellite.nearest(window_s[0]), window_s[0])
                 results.append(work(satellite))
                 ages_days.append((satellite.greatest_age_s(*window_s) / DAY_S, label))
             except UnusableOrbit as error:

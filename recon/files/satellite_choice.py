@@ -14,7 +14,7 @@ from recon.names import close_matches
 _EXAMPLES = 3
 
 
-class Catalogued(Protocol):
+class NamedSatellite(Protocol):
     """Anything with a satellite's name and number."""
 
     @property
@@ -30,11 +30,11 @@ class NamePatterns(NamedTuple):
     key: str
     wanted: Sequence[str | int]
 
-    def match(self, satellite: Catalogued) -> bool:
+    def match(self, satellite: NamedSatellite) -> bool:
         """Return whether any pattern matches a satellite."""
         return any(_matches(one, satellite) for one in self.wanted)
 
-    def strays(self, satellites: Sequence[Catalogued]) -> list[str]:
+    def unmatched(self, satellites: Sequence[NamedSatellite]) -> list[str]:
         """Return a message for each pattern that matches none of the satellites."""
         return [
             f"{self.key}: {one!r} matches no satellite; {_hint(str(one), satellites)}"
@@ -44,12 +44,12 @@ class NamePatterns(NamedTuple):
 
 
 def choose(
-    satellites: Sequence[Catalogued], select: NamePatterns, exclude: NamePatterns
+    satellites: Sequence[NamedSatellite], select: NamePatterns, exclude: NamePatterns
 ) -> list[int]:
     """Return the indices of those selected and not excluded. An empty `select` selects all."""
-    if strays := select.strays(satellites):
-        raise InputError(strays[0])
-    for stray in exclude.strays(satellites):
+    if unmatched := select.unmatched(satellites):
+        raise InputError(unmatched[0])
+    for stray in exclude.unmatched(satellites):
         warn(stray)
     indices = [
         index
@@ -61,7 +61,7 @@ def choose(
     return indices
 
 
-def _matches(wanted: str | int, satellite: Catalogued) -> bool:
+def _matches(wanted: str | int, satellite: NamedSatellite) -> bool:
     text = " ".join(str(wanted).casefold().split())
     if text.isdecimal() and int(text) == satellite.norad_id:
         return True
@@ -71,7 +71,7 @@ def _matches(wanted: str | int, satellite: Catalogued) -> bool:
     return fnmatch.fnmatchcase(satellite.name.casefold(), text.replace("[", "[[]"))
 
 
-def _hint(wanted: str, satellites: Sequence[Catalogued]) -> str:
+def _hint(wanted: str, satellites: Sequence[NamedSatellite]) -> str:
     names = list(dict.fromkeys(satellite.name for satellite in satellites))
     for wider in (f"{wanted}*", f"*{wanted}*"):
         if count := sum(_matches(wider, satellite) for satellite in satellites):

@@ -3,7 +3,7 @@
 _BELTS_KM = {"inner": (1000, 12_000), "outer": (13_000, 60_000)}
 
 
-def belt_remark(altitude_km: float) -> str:
+def radiation_belt_warning(altitude_km: float) -> str:
     """Return a warning if an altitude lies in a radiation belt, or else an empty string."""
     for name, (low_km, high_km) in _BELTS_KM.items():
         if low_km <= altitude_km <= high_km:

@@ -22,7 +22,7 @@ class Disposal(NamedTuple):
 
 
 @kernel
-def dispose(
+def plan_disposal(
     radius_km: float,
     perigee_km: float,
     acceleration_m_s2: float,

@@ -77,7 +77,7 @@ class ElementSet(NamedTuple):
         return model
 
 
-class Circle(NamedTuple):
+class CircularState(NamedTuple):
     """A satellite in a circular secular J2 orbit at some time, with its node as a longitude."""
 
     orbit: Orbit
@@ -95,7 +95,7 @@ class Circle(NamedTuple):
         )
 
 
-def last_flying_s(elements: ElementSet, utc_s: float) -> float:
+def propagation_limit_s(elements: ElementSet, utc_s: float) -> float:
     """Return `utc_s` if a set can be propagated to it, or else the farthest time that it reaches.
 
     The whole interval from the epoch is checked, because long after a decay SGP4 gives an orbit
@@ -159,7 +159,7 @@ def decays_at(elements: ElementSet, last_s: float) -> bool:
     return _perigee_km(model) < _FINAL_DAYS_ALTITUDE_KM
 
 
-def why_it_ends(elements: ElementSet, last_s: float) -> str:
+def explain_propagation_limit(elements: ElementSet, last_s: float) -> str:
     """Say why a set cannot be propagated beyond `last_s`, a result of `propagation_limit_s`."""
     date = utc_text(last_s)[:10]
     if last_s < elements.epoch_s:
@@ -182,13 +182,13 @@ def _perigee_km(model: Satrec) -> float:
     return (model.am * (1 - model.em) - 1) * model.radiusearthkm
 
 
-def require_flying(elements: ElementSet, utc_s: float) -> None:
+def require_propagatable(elements: ElementSet, utc_s: float) -> None:
     """Raise `UnusableOrbit` unless a set can be propagated to a time."""
-    if (last_s := last_flying_s(elements, utc_s)) != utc_s:
-        raise UnusableOrbit(why_it_ends(elements, last_s))
+    if (last_s := propagation_limit_s(elements, utc_s)) != utc_s:
+        raise UnusableOrbit(explain_propagation_limit(elements, last_s))
 
 
-def circle_of(elements: ElementSet, utc_s: float) -> Circle:
+def circular_state_of(elements: ElementSet, utc_s: float) -> CircularState:
     """Return the circular orbit that has a set's mean position and rates at a time."""
     model, since_s = elements.model(), utc_s - elements.epoch_s
     raan_rad, anomaly_rad = _mean_angles_rad(model, since_s)
@@ -199,7 +199,9 @@ def circle_of(elements: ElementSet, utc_s: float) -> Circle:
         return circular_orbit(EARTH, radius_km, inclination_rad)
 
     orbit = orbit_of(*_match_rates(orbit_of, wanted))
-    return Circle(orbit, (raan_rad - float(sidereal_angle_rad(utc_s))) % TURN_RAD, anomaly_rad)
+    return CircularState(
+        orbit, (raan_rad - float(sidereal_angle_rad(utc_s))) % TURN_RAD, anomaly_rad
+    )
 
 
 def drag_lead_s(elements: ElementSet, utc_s: float, duration_s: float) -> float:
@@ -223,7 +225,7 @@ def lag_s(earlier: ElementSet, later: ElementSet, utc_s: float) -> float:
     return math.remainder(ahead_rad, TURN_RAD) / TURN_RAD * DAY_S / later.revolutions_per_day
 
 
-def element_set_of(circle: Circle, utc_s: float, name: str, norad_id: int) -> ElementSet:
+def element_set_of(circle: CircularState, utc_s: float, name: str, norad_id: int) -> ElementSet:
     """Return drag-free elements that match a circular orbit, rounded to the digits of a TLE.
 
     An eccentricity of zero is SGP4's frozen orbit, which stays within 0.0012 of a circle.
@@ -240,7 +242,7 @@ def element_set_of(circle: Circle, utc_s: float, name: str, norad_id: int) -> El
         elements = elements_of(motion_rad_s, inclination_rad)
         return _mean_orbit(elements.model(), 0.0, _MATCHED_S)
 
-    require_flying(
+    require_propagatable(
         elements_of(circle.orbit.anomaly_rate_rad_s, circle.orbit.inclination_rad), utc_s
     )
     return elements_of(*_match_rates(orbit_of, circle.orbit))

@@ -11,8 +11,8 @@ from sgp4.api import SGP4_ERRORS, Satrec
 
 from recon.arrays import Floats, Ints
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, Body
-from recon.orbits.element_sets import Circle, ElementSet, UnusableOrbit, lag_s
-from recon.orbits.utc import sidereal_angle_rad, turned_with
+from recon.orbits.element_sets import CircularState, ElementSet, UnusableOrbit, lag_s
+from recon.orbits.utc import in_rotated_frame, sidereal_angle_rad
 
 _JULIAN_DATE_1970 = 2440587.5
 
@@ -60,10 +60,12 @@ class Sgp4Ephemeris:
         return np.searchsorted(self._handovers_s, np.asarray(utc_s))
 
     def positions_km(self, utc_s: Floats) -> Floats:
-        return turned_with(self._inertial(utc_s)[0], sidereal_angle_rad(utc_s))
+        return in_rotated_frame(self._inertial(utc_s)[0], sidereal_angle_rad(utc_s))
 
     def states(self, utc_s: Floats) -> tuple[Floats, Floats]:
-        position_km, velocity_km_s = turned_with(self._inertial(utc_s), sidereal_angle_rad(utc_s))
+        position_km, velocity_km_s = in_rotated_frame(
+            self._inertial(utc_s), sidereal_angle_rad(utc_s)
+        )
         velocity_km_s[..., 0] += EARTH.rotation_rad_s * position_km[..., 1]
         velocity_km_s[..., 1] -= EARTH.rotation_rad_s * position_km[..., 0]
         return position_km, velocity_km_s
@@ -127,7 +129,7 @@ def _perigee_rate_rad_s(elements: ElementSet) -> float:
 class CircularEphemeris:
     """A satellite in a circular secular J2 orbit around any body."""
 
-    def __init__(self, body: Body, circle: Circle, epoch_s: float) -> None:
+    def __init__(self, body: Body, circle: CircularState, epoch_s: float) -> None:
         self._circle, self._epoch_s = circle, epoch_s
         self._turn_rate_rad_s = body.rotation_rad_s - circle.orbit.raan_rate_rad_s
         self.period_s = TURN_RAD / circle.orbit.anomaly_rate_rad_s
@@ -142,7 +144,7 @@ class CircularEphemeris:
             [cos, sin * math.cos(inclination_rad), sin * math.sin(inclination_rad)], axis=-1
         )
         turned_rad = self._turn_rate_rad_s * since_s - node_longitude_rad
-        return orbit.radius_km * turned_with(from_node, turned_rad)
+        return orbit.radius_km * in_rotated_frame(from_node, turned_rad)
 
     def states(self, utc_s: Floats) -> tuple[Floats, Floats]:
         before_km, now_km, after_km = self.positions_km(np.add.outer([-0.5, 0, 0.5], utc_s))

@@ -53,7 +53,7 @@ def step_radius_km(body: Body, from_km: float, to_km: float, step: int, steps: i
 
 
 @kernel
-def turning_dv_mps(
+def plane_change_dv_mps(
     body: Body, from_km: float, to_km: float, turn_rad: float, acceleration_m_s2: float
 ) -> float:
     """Return the delta-v of a transfer that also changes the inclination by a small angle.

@@ -13,7 +13,7 @@ import numpy as np
 from recon.arrays import Floats
 from recon.jit import inline_kernel, kernel_or_numpy
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
-from recon.orbits.utc import days_from_j2000, sidereal_angle_rad, turned_with
+from recon.orbits.utc import days_from_j2000, in_rotated_frame, sidereal_angle_rad
 
 MEAN_SUN_RATE_RAD_S = EARTH.rotation_rad_s - TURN_RAD / DAY_S
 OBLIQUITY_RAD = math.radians(23.44)
@@ -56,4 +56,4 @@ def sun_direction(utc_s: Floats) -> Floats:
     anomaly_rad = np.radians(357.528 + 0.9856003 * days)
     centre_deg = 1.915 * np.sin(anomaly_rad) + 0.020 * np.sin(2 * anomaly_rad)
     longitude_rad = np.radians(280.460 + 0.9856474 * days + centre_deg)
-    return turned_with(np.stack(_from_ecliptic(longitude_rad), -1), sidereal_angle_rad(utc_s))
+    return in_rotated_frame(np.stack(_from_ecliptic(longitude_rad), -1), sidereal_angle_rad(utc_s))

@@ -45,7 +45,7 @@ def sidereal_angle_rad(utc_s: ArrayLike) -> Floats:
     return np.radians(280.46061837 + 360.98564736629 * days + 0.000387933 * (days / 36525) ** 2)
 
 
-def turned_with(vectors: Floats, angle_rad: Floats) -> Floats:
+def in_rotated_frame(vectors: Floats, angle_rad: Floats) -> Floats:
     """Return vectors in a frame that is rotated by an angle about z."""
     x, y, turned = vectors[..., 0], vectors[..., 1], vectors.copy()
     sin, cos = np.sin(angle_rad), np.cos(angle_rad)

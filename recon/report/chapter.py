@@ -24,8 +24,8 @@ from recon.report.charts import (
 from recon.report.decision import Caveat, Option, Recommendation, convergence_caveats
 from recon.report.glossary import COMMON, Facts
 from recon.report.search import progress_chart
-from recon.report.series import Exhibit, Series, entries_of
-from recon.report.source import Source, stated
+from recon.report.series import DesignEntry, Series, entries_of
+from recon.report.source import ReportRun, stated
 
 _MAX_COLUMNS = 14
 _MAX_TRENDS = 12
@@ -52,7 +52,7 @@ class Chapter:
     # How its inputs differ from those of the report's first chapter.
     differences: Sequence[str] = ()
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[ReportRun]) -> None:
         self.sources, self.first = sources, sources[0]
         self.job = self.first.data.job
         self.glossary = self.first.glossary._replace(limits=self.stated_limits())
@@ -61,15 +61,15 @@ class Chapter:
         self.objectives = self.first.data.problem["objectives"]
         everything = self.make_series()
         # All designs, hidden ones too, so that their numbers match those of `recon front`.
-        self.numbered = [exhibit for series in everything for exhibit in series.exhibits]
+        self.numbered = [entry for series in everything for entry in series.entries]
         self.series = [
-            series._replace(exhibits=list(filter(self.is_shown, series.exhibits)))
+            series._replace(entries=list(filter(self.is_shown, series.entries)))
             for series in everything
         ]
-        self.exhibits = [exhibit for series in self.series for exhibit in series.exhibits]
+        self.entries = [entry for series in self.series for entry in series.entries]
 
     @classmethod
-    def chapters_of(cls, sources: Sequence[Source]) -> Sequence[Self]:
+    def chapters_of(cls, sources: Sequence[ReportRun]) -> Sequence[Self]:
         """Return the chapters on a report's runs of this kind: by default, one for each."""
         return [cls([source]) for source in sources]
 
@@ -111,13 +111,13 @@ class Chapter:
         """Return the designs, grouped for the charts."""
         return [Series(self.first.name, MAIN, [self.first], entries_of(self.first))]
 
-    def is_shown(self, exhibit: Exhibit) -> bool:
+    def is_shown(self, entry: DesignEntry) -> bool:
         """Return whether to show a design. By default, all are shown."""
         return True
 
-    def series_of(self, exhibit: Exhibit) -> Series:
+    def series_of(self, entry: DesignEntry) -> Series:
         """Return the series that holds a design."""
-        return next(series for series in self.series if exhibit in series.exhibits)
+        return next(series for series in self.series if entry in series.entries)
 
     @property
     def subject(self) -> str:
@@ -139,7 +139,7 @@ class Chapter:
         return list(dict.fromkeys(remarks))
 
     @property
-    def asides(self) -> list[str]:
+    def chart_notes(self) -> list[str]:
         """The remarks that only explain the charts, and so are not listed as caveats."""
         return []
 
@@ -154,7 +154,7 @@ class Chapter:
 
     def caveats(self) -> list[Caveat]:
         """Return what could change the decision."""
-        serious = [remark for remark in self.remarks if remark not in self.asides]
+        serious = [remark for remark in self.remarks if remark not in self.chart_notes]
         return [*map(self._as_caveat, serious), *convergence_caveats(self.sources)]
 
     def _as_caveat(self, remark: str) -> Caveat:
@@ -180,22 +180,22 @@ class Chapter:
         return self.series[0]
 
     @functools.cached_property
-    def suggested(self) -> Exhibit:
+    def suggested(self) -> DesignEntry:
         """The best design. With several objectives, it is the one nearest to the ideal point."""
         series = self.candidates()
         if len(self.objectives) == 1:
-            return series.exhibits[-1]
-        distance = np.zeros(len(series.exhibits))
+            return series.entries[-1]
+        distance = np.zeros(len(series.entries))
         for objective in self.objectives:
             values = series.column(objective["name"])
             best = values.max() if objective["maximize"] else values.min()
             distance += ((values - best) / (np.ptp(values) or 1)) ** 2
-        return series.exhibits[int(distance.argmin())]
+        return series.entries[int(distance.argmin())]
 
     def answer(self) -> Answer:
         """Return the main result, or the reason why there is no design."""
-        if self.exhibits:
-            return self.finding()
+        if self.entries:
+            return self.design_answer()
         over = all(source.data.front is not None for source in self.sources)
         headline = (
             "No design was found that meets the constraints."
@@ -204,19 +204,19 @@ class Chapter:
         )
         return Answer(headline, " ".join(f"{s.name}: {s.why_no_design}" for s in self.sources))
 
-    def finding(self) -> Answer:
+    def design_answer(self) -> Answer:
         """Return the main result, given that there is at least one design."""
         row, names = self.suggested.row, [objective["name"] for objective in self.objectives]
         figures = [(self.glossary.quantity(n, row[n]), self.glossary.phrase(n)) for n in names[:4]]
         tried = (
             f"The search tried {words.count(len(self.first.data.search.evaluations), 'design')}."
         )
-        if len(names) == 1 or len(self.exhibits) == 1:
+        if len(names) == 1 or len(self.entries) == 1:
             reached = words.listing(f"{label} {value}" for value, label in figures)
             return Answer(f"The best design found has {reached}.", tried, figures)
         traded = words.listing(self.glossary.phrase(name) for name in names)
         return Answer(
-            f"{len(self.exhibits)} designs give the best trade between {traded}.",
+            f"{len(self.entries)} designs give the best trade between {traded}.",
             f"{tried} None of those shown can gain in one objective without losing in another. "
             f"Design {self.suggested.number} strikes a balance.",
             [(value, f"{label} of design {self.suggested.number}") for value, label in figures],
@@ -225,7 +225,7 @@ class Chapter:
     def lead_charts(self) -> list[Chart]:
         """Return the charts that follow the answer: the front, or else the search's progress."""
         names = [objective["name"] for objective in self.objectives]
-        if len(names) == 1 or not self.exhibits:
+        if len(names) == 1 or not self.entries:
             return progress_chart(self.series)
         pairs = list(itertools.combinations(names, 2))[:_MAX_PAIRS]
         return [
@@ -266,7 +266,7 @@ class Chapter:
         """Return the columns of the table. The download has them all."""
         names = [objective["name"] for objective in self.objectives]
         hidden = self._hidden | {f"{name}_{end}" for name in names for end in ("low", "high")}
-        rows = [exhibit.row for exhibit in self.exhibits]
+        rows = [entry.row for entry in self.entries]
         filled = [name for name in columns_of(rows) if any(cell_text(r.get(name)) for r in rows)]
         return [name for name in dict.fromkeys(names + filled) if name not in hidden][:_MAX_COLUMNS]
 
@@ -281,7 +281,7 @@ class Chapter:
         along = self.objectives[0]["name"]
         charts: list[Chart] = []
         for column in self.trend_columns():
-            cells = [exhibit.row.get(column) for exhibit in self.exhibits]
+            cells = [entry.row.get(column) for entry in self.entries]
             if column == along or len({cell_text(cell) for cell in cells} - {""}) < 2:
                 continue
             names = sorted({cell_text(cell) for cell in cells})
@@ -294,7 +294,7 @@ class Chapter:
                     series.column(along),
                     series.column(column)
                     if numeric
-                    else np.array([names.index(cell_text(e.row[column])) for e in series.exhibits]),
+                    else np.array([names.index(cell_text(e.row[column])) for e in series.entries]),
                     series.name if len(self.series) > 1 else "",
                     size=5.5,
                 )
@@ -306,36 +306,36 @@ class Chapter:
             charts.append(Chart(key, title, self.glossary.axis(along), y, layers, width="third"))
         return charts[:_MAX_TRENDS]
 
-    def summary(self, exhibit: Exhibit) -> list[str]:
+    def summary(self, entry: DesignEntry) -> list[str]:
         """Return the lines of a design's tooltip."""
         return [
             f"{label}: {value}"
-            for label, value in self.glossary.facts(exhibit.row, self.columns()[:8])
+            for label, value in self.glossary.facts(entry.row, self.columns()[:8])
         ]
 
-    def brief(self, exhibit: Exhibit) -> str:
+    def brief(self, entry: DesignEntry) -> str:
         """Return a design's objectives on one line, for the drop-down list of designs."""
         names = [objective["name"] for objective in self.objectives[:3]]
-        return ", ".join(map(" ".join, self.glossary.facts(exhibit.row, names)))
+        return ", ".join(map(" ".join, self.glossary.facts(entry.row, names)))
 
-    def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
+    def facts(self, entry: DesignEntry) -> dict[str, Facts]:
         """Return all that is known of a design, under headings."""
-        columns = [name for name in exhibit.row if name not in self._hidden]
+        columns = [name for name in entry.row if name not in self._hidden]
         first = columns.index(self.objectives[0]["name"])
-        variables = {variable["name"] for variable in exhibit.source.data.problem["variables"]}
+        variables = {variable["name"] for variable in entry.source.data.problem["variables"]}
         own = [name for place, name in enumerate(columns) if place < first or name in variables]
         return {
-            "Design": self.glossary.facts(exhibit.row, own),
+            "Design": self.glossary.facts(entry.row, own),
             "Results": self.glossary.facts(
-                exhibit.row, [name for name in columns if name not in own]
+                entry.row, [name for name in columns if name not in own]
             ),
         }
 
-    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
+    def design_charts(self, entry: DesignEntry) -> list[Chart]:
         """Return the charts of one design."""
         return []
 
-    def aim(self) -> tuple[str, str]:
+    def objectives_fact(self) -> tuple[str, str]:
         """Return the objectives as a label and a sentence."""
         goals = [
             ("most " if objective["maximize"] else "least ")
@@ -350,7 +350,7 @@ class Chapter:
         given = [
             (self.glossary.heading(name), str(value)[:200]) for name, value in parameters.items()
         ]
-        return [self.aim(), *given, *self.futures()]
+        return [self.objectives_fact(), *given, *self.futures()]
 
     def futures(self) -> Facts:
         """Return the line on Monte Carlo sampling: how many decks, and which statistic."""

@@ -7,7 +7,7 @@ from recon.argument_names import argument
 from recon.errors import warn
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 
 
 class Contents(NamedTuple):
@@ -15,7 +15,7 @@ class Contents(NamedTuple):
 
     chapters: list[Chapter]
     # The design that each chapter shows first, if it has any.
-    chosen: dict[Chapter, Exhibit]
+    chosen: dict[Chapter, DesignEntry]
     # Remarks on runs that are in no chapter.
     remarks: list[str]
     # The warnings printed while the report was made, apart from those of the runs themselves.
@@ -39,14 +39,14 @@ class Contents(NamedTuple):
 
 def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None) -> Contents:
     """Number the designs, and choose the one that each chapter shows first."""
-    exhibits = [(chapter, exhibit) for chapter in chapters for exhibit in chapter.numbered]
-    for number, (_, exhibit) in enumerate(exhibits, 1):
-        exhibit.number = number
-    chosen = {chapter: chapter.suggested for chapter in chapters if chapter.exhibits}
+    entries = [(chapter, entry) for chapter in chapters for entry in chapter.numbered]
+    for number, (_, entry) in enumerate(entries, 1):
+        entry.number = number
+    chosen = {chapter: chapter.suggested for chapter in chapters if chapter.entries}
     if design is not None:
-        chapter, exhibit = exhibits[design - 1]
-        if chapter.is_shown(exhibit):
-            chosen[chapter] = exhibit
+        chapter, entry = entries[design - 1]
+        if chapter.is_shown(entry):
+            chosen[chapter] = entry
         else:
             warn(
                 f"{argument('design')} {design} never sees anything, or misses a requirement, so "

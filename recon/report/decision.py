@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from recon.report import words
-from recon.report.source import Source
+from recon.report.source import ReportRun
 from recon.search import convergence
 from recon.search.state import SearchState
 
@@ -49,7 +49,7 @@ class Caveat(NamedTuple):
     text: str
 
 
-def convergence_caveats(sources: Sequence[Source]) -> list[Caveat]:
+def convergence_caveats(sources: Sequence[ReportRun]) -> list[Caveat]:
     """Return a caveat if a search was still improving when it reached `max_evaluations`."""
     capped = [
         source.data.search

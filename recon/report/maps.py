@@ -19,7 +19,7 @@ from recon.geography.outlines import Outline, polygons_of
 from recon.orbits.bodies import EARTH, Body
 from recon.orbits.shells import Shell, period_s
 from recon.report.charts import INK, LAND, MAIN, Axis, Chart, Layer, Style
-from recon.visibility.sky import ground_points_deg
+from recon.visibility.packed_satellites import ground_points_deg
 
 # The quantiles that divide a map's places into classes of about equal area.
 CLASS_SHARES = np.linspace(0, 1, 8)[1:-1].tolist()
@@ -139,7 +139,9 @@ def tiles_layer(cells_deg: Floats, window: Window, style: Style, name: str) -> L
     return Layer("area", x.ravel(), y.ravel(), style, name, tiled=True)
 
 
-def graded(values: Floats, quantiles: Iterable[float], unit: str = "") -> list[tuple[str, Bools]]:
+def quantile_classes(
+    values: Floats, quantiles: Iterable[float], unit: str = ""
+) -> list[tuple[str, Bools]]:
     """Bin the values above zero between rounded quantiles. Return each bin's label and members."""
     edges = sorted({0.0, *(float(f"{edge:.2g}") for edge in quantiles), np.inf})
     return [
@@ -149,7 +151,7 @@ def graded(values: Floats, quantiles: Iterable[float], unit: str = "") -> list[t
     ]
 
 
-def shaded(classes: Sequence[tuple[str, Bools]]) -> list[tuple[str, Style, Bools]]:
+def coloured_classes(classes: Sequence[tuple[str, Bools]]) -> list[tuple[str, Style, Bools]]:
     """Give each class of `quantile_classes` a colour, the brightest to the first."""
     colours = matplotlib.colormaps["viridis"](np.linspace(1, 0.1, len(classes)))
     return [

@@ -25,7 +25,7 @@ from recon.report.charts import Axis, Chart, Layer
 from recon.report.contents import Contents
 from recon.report.glossary import Facts
 from recon.report.search import run_table, search_charts
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 
 # Designs other than the chosen ones get charts until all charts together reach this size.
 CHARTS_BYTES = 3_000_000
@@ -87,30 +87,32 @@ def _rounded(numbers: Any, axis: Axis) -> list[float | None]:
     return [(int(v) if v.is_integer() else v) if math.isfinite(v) else None for v in rounded]
 
 
-def _spread_along_front(exhibits: Sequence[Exhibit]) -> Iterator[Exhibit]:
+def _spread_along_front(entries: Sequence[DesignEntry]) -> Iterator[DesignEntry]:
     """Yield designs in bit-reversed order, so that any first few are spread along the front."""
-    bits = len(exhibits).bit_length()
-    for place in sorted(range(len(exhibits)), key=lambda place: f"{place:0{bits}b}"[::-1]):
-        yield exhibits[place]
+    bits = len(entries).bit_length()
+    for place in sorted(range(len(entries)), key=lambda place: f"{place:0{bits}b}"[::-1]):
+        yield entries[place]
 
 
-def _design_charts(contents: Contents, store: _ChartStore) -> dict[Exhibit, list[dict[str, Any]]]:
+def _design_charts(
+    contents: Contents, store: _ChartStore
+) -> dict[DesignEntry, list[dict[str, Any]]]:
     """Return the charts of the chosen designs, and of as many others as fit."""
     charts = {
-        exhibit: [store.add(chart) for chart in chapter.design_charts(exhibit)]
-        for chapter, exhibit in contents.chosen.items()
+        entry: [store.add(chart) for chart in chapter.design_charts(entry)]
+        for chapter, entry in contents.chosen.items()
     }
-    queues = (zip(itertools.repeat(c), _spread_along_front(c.exhibits)) for c in contents.chapters)
-    for chapter, exhibit in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
-        if exhibit not in charts and store.size_bytes < CHARTS_BYTES:
-            charts[exhibit] = [store.add(chart) for chart in chapter.design_charts(exhibit)]
+    queues = (zip(itertools.repeat(c), _spread_along_front(c.entries)) for c in contents.chapters)
+    for chapter, entry in filter(None, itertools.chain(*itertools.zip_longest(*queues))):
+        if entry not in charts and store.size_bytes < CHARTS_BYTES:
+            charts[entry] = [store.add(chart) for chart in chapter.design_charts(entry)]
     return charts
 
 
 def _csv_url(chapter: Chapter) -> str:
     """Return all columns of a chapter's designs as a CSV file in a data URL."""
     text = io.StringIO()
-    write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.exhibits], text)
+    write_csv([{"design": e.number, "run": e.source.name} | e.row for e in chapter.entries], text)
     # Without a byte-order mark, Excel takes the text to be in a Windows code page.
     return _data_url("text/csv", text.getvalue().encode("utf-8-sig", "replace"))
 
@@ -118,8 +120,8 @@ def _csv_url(chapter: Chapter) -> str:
 def _columns(chapter: Chapter) -> list[dict[str, Any]]:
     """Return each column of the table, with its largest value, which sets its decimals."""
     columns = []
-    for name in chapter.columns() if chapter.exhibits else ():
-        numbers = [e.row[name] for e in chapter.exhibits if words.is_number(e.row.get(name))]
+    for name in chapter.columns() if chapter.entries else ():
+        numbers = [e.row[name] for e in chapter.entries if words.is_number(e.row.get(name))]
         largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
         columns.append({"name": name, "numeric": bool(numbers), "largest": largest})
     return columns

@@ -11,7 +11,7 @@ from recon.engine.readout import progress
 from recon.report import words
 from recon.report.charts import GREY, INK, MAIN, PALE, Axis, Chart, Layer, Style, level
 from recon.report.series import Series
-from recon.report.source import Source
+from recon.report.source import ReportRun
 from recon.search import convergence
 from recon.search.state import SearchState
 
@@ -98,7 +98,7 @@ def _has_restart_measures(history: Records) -> bool:
     return bool(history["restart"].any() or np.isfinite(history["epsilon_progress"]).any())
 
 
-def _restart_charts(all_series: Sequence[Series], sources: Sequence[Source]) -> list[Chart]:
+def _restart_charts(all_series: Sequence[Series], sources: Sequence[ReportRun]) -> list[Chart]:
     end = max(len(source.data.search.evaluations) for source in sources)
     rules = [source.data.job["search"] for source in sources]
 
@@ -160,12 +160,12 @@ def _restart_charts(all_series: Sequence[Series], sources: Sequence[Source]) -> 
     ]
 
 
-def _total_rank_time_s(source: Source) -> float:
+def _total_rank_time_s(source: ReportRun) -> float:
     totals = source.data.totals
     return totals.busy_s + totals.master_s + totals.idle_s
 
 
-def _worker_chart(sources: Sequence[Source]) -> list[Chart]:
+def _worker_chart(sources: Sequence[ReportRun]) -> list[Chart]:
     if not (timed := [source for source in sources if _total_rank_time_s(source) > 0]):
         return []
     parts = {
@@ -191,7 +191,7 @@ def _worker_chart(sources: Sequence[Source]) -> list[Chart]:
     return [Chart("workers", "Worker use", x, y, layers, width="full")]
 
 
-def run_table(sources: Sequence[Source]) -> list[dict[str, str]]:
+def run_table(sources: Sequence[ReportRun]) -> list[dict[str, str]]:
     """Return a row for each run."""
     rows = []
     for source in sources:

@@ -10,15 +10,15 @@ from recon.arrays import Floats
 from recon.files.tables import Row
 from recon.report import words
 from recon.report.charts import Layer, Style
-from recon.report.source import Source
+from recon.report.source import ReportRun
 from recon.search.variables import Design
 
 
 @dataclass(eq=False)
-class Exhibit:
+class DesignEntry:
     """One design of a run's front, with its number in the report."""
 
-    source: Source
+    source: ReportRun
     # Its index in the run's front.
     index: int
     # Counted from 1 through the whole report.
@@ -45,20 +45,20 @@ class Series(NamedTuple):
 
     name: str
     style: Style
-    sources: list[Source]
-    exhibits: list[Exhibit]
+    sources: list[ReportRun]
+    entries: list[DesignEntry]
 
     def column(self, name: str) -> Floats:
         """Return a column of numbers, with NaN where a design has none."""
-        cells = [exhibit.row.get(name) for exhibit in self.exhibits]
+        cells = [entry.row.get(name) for entry in self.entries]
         return np.array([cell if words.is_number(cell) else math.nan for cell in cells], float)
 
     def points(self, x: Floats, y: Floats, name: str = "", size: float | None = None) -> Layer:
         """Return the designs as points that the reader can click."""
-        numbers = [exhibit.number for exhibit in self.exhibits]
+        numbers = [entry.number for entry in self.entries]
         return Layer("points", x, y, self.style, name, size, designs=numbers)
 
 
-def entries_of(source: Source) -> list[Exhibit]:
+def entries_of(source: ReportRun) -> list[DesignEntry]:
     """Return all designs of a run."""
-    return [Exhibit(source, index) for index in range(len(source.scores.rows))]
+    return [DesignEntry(source, index) for index in range(len(source.scores.rows))]

@@ -11,7 +11,7 @@ from recon.report.glossary import Glossary
 
 
 @dataclass(eq=False)
-class Source:
+class ReportRun:
     """One run, with what the report needs to know about it."""
 
     name: str
@@ -50,6 +50,6 @@ def region_tables(job: dict[str, Any]) -> list[dict[str, Any]]:
     return job.get("regions") or job.get("coverage", {}).get("regions") or []
 
 
-def stated(sources: Sequence[Source], key: str) -> Any:
+def stated(sources: Sequence[ReportRun], key: str) -> Any:
     """Return a key of `[report]`, from the first run that has it. Older run files have none."""
     return next(filter(None, (one.data.job.get("report", {}).get(key) for one in sources)), None)

@@ -16,7 +16,7 @@ from recon.search.selection import non_dominated
 _VARIED = ("coverage.max_gap_s", "coverage.min_fraction")
 
 
-class Bargain(NamedTuple):
+class TradePoint(NamedTuple):
     """One run's required availability, and its design, whose cost is the column `objective`."""
 
     run: str
@@ -39,9 +39,9 @@ class Bargain(NamedTuple):
         return {key: value for key, value in flatten(self.job) if not key.startswith(ignored)}
 
 
-def promise_text(coverage: Mapping[str, Any]) -> str:
+def availability_text(coverage: Mapping[str, Any]) -> str:
     """Describe the availability that a resolved job's `[coverage]` table requires."""
-    gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
+    gap_s, share = TradePoint("", {"coverage": coverage}, {}, "").limits
     if gap_s == 0:
         return "without a break"
     parts = [f"for at least {words.exact(100 * share)}% of the area and the time"] * bool(share)
@@ -54,14 +54,16 @@ def promise_text(coverage: Mapping[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def promised_limits(coverage: Mapping[str, Any], gap_columns: Sequence[str]) -> list[Requirement]:
+def availability_limits(
+    coverage: Mapping[str, Any], gap_columns: Sequence[str]
+) -> list[Requirement]:
     """Return the availability that a `[coverage]` table requires, as limits on columns."""
-    gap_s, share = Bargain("", {"coverage": coverage}, {}, "").limits
+    gap_s, share = TradePoint("", {"coverage": coverage}, {}, "").limits
     gaps = [Requirement(column, "max", gap_s) for column in gap_columns if gap_s < np.inf]
     return [Requirement("checked_fraction", "min", share), *gaps]
 
 
-def unbeaten_bargains(points: Sequence[Bargain]) -> list[Bargain]:
+def non_dominated_points(points: Sequence[TradePoint]) -> list[TradePoint]:
     """Return the runs for which no stricter run is as cheap, the strictest first."""
     minimized = np.array([(b.limits[0], -b.limits[1], b.row[b.objective]) for b in points])
     kept = non_dominated(np.nan_to_num(minimized))
@@ -70,11 +72,11 @@ def unbeaten_bargains(points: Sequence[Bargain]) -> list[Bargain]:
 
 def trade_charts(chapters: Sequence[Chapter]) -> list[Chart]:
     """Return the chart of each set of chapters whose runs differ in availability alone."""
-    groups: list[list[Bargain]] = []
+    groups: list[list[TradePoint]] = []
     for chapter in chapters:
         goal = chapter.objectives[0]
-        if "coverage" in chapter.job and chapter.exhibits and not goal["maximize"]:
-            one = Bargain(chapter.label, chapter.job, chapter.suggested.row, goal["name"])
+        if "coverage" in chapter.job and chapter.entries and not goal["maximize"]:
+            one = TradePoint(chapter.label, chapter.job, chapter.suggested.row, goal["name"])
             if group := next((own for own in groups if own[0].question == one.question), None):
                 group.append(one)
             else:
@@ -86,18 +88,18 @@ def trade_charts(chapters: Sequence[Chapter]) -> list[Chart]:
     ]
 
 
-def _chart(groups: list[list[Bargain]], chapter: Chapter) -> Chart:
+def _chart(groups: list[list[TradePoint]], chapter: Chapter) -> Chart:
     objective, layers = groups[0][0].objective, []
     by_gap = all(one.limits[0] < np.inf for group in groups for one in group) and any(
         len({one.limits[0] for one in group if one.limits[1] < 1}) > 1 or len(group) == 2
         for group in groups
     )
     for group, style in zip(groups, STYLES, strict=False):
-        front = unbeaten_bargains(group)
+        front = non_dominated_points(group)
         x = [one.limits[0] / 60 if by_gap else 100 * one.limits[1] for one in front]
         y = [one.row[objective] for one in front]
         tips = [
-            f"{one.run}\n{words.number(price)}, {promise_text(one.job['coverage'])}"
+            f"{one.run}\n{words.number(price)}, {availability_text(one.job['coverage'])}"
             for one, price in zip(front, y, strict=True)
         ]
         name = chapter.glossary.title(group[0].job["constellation"]["architecture"])

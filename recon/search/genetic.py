@@ -10,7 +10,7 @@ from recon.search.base import Search
 _STEP_RANGE = (1e-3, 0.3)
 
 
-def nudges(
+def gaussian_steps(
     shape: tuple[int, ...], rng: Generator, sizes: tuple[float, float] = _STEP_RANGE
 ) -> Floats:
     """Return Gaussian steps in the unit cube, with log-uniform standard deviations in `sizes`.

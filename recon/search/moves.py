@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from recon.arrays import Bools, Floats, Ints
-from recon.search.genetic import nudges
+from recon.search.genetic import gaussian_steps
 from recon.search.variables import Space
 
 # A step's standard deviation is log-uniform between these shares of a range or a value.
@@ -25,7 +25,7 @@ _MATES_PER_MEDIAN = 5
 _COUPLING_CHANCE = 0.85
 
 
-class Tie(NamedTuple):
+class Coupling(NamedTuple):
     """Two coupled columns: the follower is usually scaled in proportion to the leader's change."""
 
     follower: int
@@ -46,14 +46,14 @@ class ParentBatch(NamedTuple):
 Move = Callable[[ParentBatch], Floats]
 
 
-class Habits(NamedTuple):
+class SearchHints(NamedTuple):
     """What a problem knows of how its variables are related. It only speeds the search up."""
 
     # Each returns a few labels for each row. A niche class is a kind of design that has to be tuned
     # separately, and a family is the designs of one class that have the same counts.
     niche_classes: Callable[[Floats], Floats]
     families: Callable[[Floats], Floats]
-    couplings: Sequence[Tie] = ()
+    couplings: Sequence[Coupling] = ()
     # The columns that are mutated by a share of their value, and not of their range.
     proportional: Sequence[int] = ()
     # The problem's own moves, each with its share of the children.
@@ -67,7 +67,7 @@ class Habits(NamedTuple):
 class Breeder:
     """Makes children by the general moves and the problem's own, each with a share of them."""
 
-    def __init__(self, space: Space, hints: Habits, with_large_moves: bool) -> None:
+    def __init__(self, space: Space, hints: SearchHints, with_large_moves: bool) -> None:
         self._space, self._hints = space, hints
         self._real, self._whole = space.free & ~space.whole, space.free & space.whole
         on_reals = [
@@ -109,7 +109,7 @@ class Breeder:
         own = list(self._hints.proportional)
         scale[:, own] = 1.3 * np.maximum(parents[:, own], 0.05 * scale[:, own])
         scale *= np.sqrt(_NOMINAL_STEP_AT / max(batch.evaluations, _NOMINAL_STEP_AT / 10))
-        steps = scale * nudges(parents.shape, rng, _STEP_RANGE)
+        steps = scale * gaussian_steps(parents.shape, rng, _STEP_RANGE)
         return parents + steps * _random_mask(self._real, len(parents), 0.9, rng)
 
     def _extrapolate(self, batch: ParentBatch) -> Floats:

@@ -21,7 +21,7 @@ import numpy as np
 from recon.arrays import Floats, Ints
 from recon.search.archive import archive_of, update_archive
 from recon.search.base import Search, Task
-from recon.search.moves import Breeder, Habits, ParentBatch, pick
+from recon.search.moves import Breeder, ParentBatch, SearchHints, pick
 from recon.search.settings import SearchSettings
 from recon.search.state import SearchState
 
@@ -59,7 +59,7 @@ class NicheSearch(Search):
     """Each generation has half as many designs as the first, and none that was tried before."""
 
     def __init__(
-        self, task: Task, settings: SearchSettings, state: SearchState | None, hints: Habits
+        self, task: Task, settings: SearchSettings, state: SearchState | None, hints: SearchHints
     ) -> None:
         super().__init__(task, settings, state)
         self._hints = hints
@@ -263,7 +263,7 @@ def _rank_within_label(labels: Ints) -> Ints:
     return ranks
 
 
-def best_buys(state: SearchState, epsilons: Floats) -> Ints:
+def thinned_front(state: SearchState, epsilons: Floats) -> Ints:
     """Return as many designs as the archive has, chosen from a finer front of two objectives.
 
     The archive keeps the cheapest design that just reaches each ε-box, and so misses the last

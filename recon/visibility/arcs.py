@@ -47,7 +47,7 @@ class SatelliteSensor(NamedTuple):
     span_s: tuple[float, float]
     swath_km: float = math.inf
     # Whether the whole of a pass counts, and not only its peak.
-    dwells: bool = False
+    counts_whole_pass: bool = False
     norad_id: int | None = None
 
     @property
@@ -117,7 +117,7 @@ def _arcs_of_satellite(sensor: SatelliteSensor, knots_s: Floats) -> Records:
     except UnusableOrbit as error:
         raise UnusableOrbit(f"{sensor.name}: {error}") from None
     arcs["start"], arcs["end"] = knots[:-1], knots[1:]
-    arcs["half_swath_km"], arcs["counts_whole_pass"] = sensor.swath_km / 2, sensor.dwells
+    arcs["half_swath_km"], arcs["counts_whole_pass"] = sensor.swath_km / 2, sensor.counts_whole_pass
     arcs["is_first"] = knots_s[:-1] == sensor.span_s[0]
     return arcs
 

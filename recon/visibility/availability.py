@@ -9,7 +9,7 @@ from recon.settings import Section, key
 from recon.visibility.coverage import Coverage
 
 
-class Served(NamedTuple):
+class AchievedAvailability(NamedTuple):
     """The fraction of area and time that is covered, and the longest gap at any place."""
 
     fraction: float
@@ -30,7 +30,7 @@ class Availability(Section):
         stated = self.min_fraction is not None or self.max_gap_s is not None
         return stated and self.min_fraction != 1 and self.max_gap_s != 0
 
-    def shortfall(self, served: Served, cycle_s: float) -> float:
+    def shortfall(self, served: AchievedAvailability, cycle_s: float) -> float:
         """Return the missing fraction of coverage, plus the excess gap divided by the cycle."""
         if not self.allows_gaps:
             return 1 - served.fraction
@@ -42,16 +42,20 @@ class Availability(Section):
         return lack + (1.0 if never else max(served.gap_s - self.max_gap_s, 0.0) / cycle_s)
 
 
-def served_by_region(coverage: Coverage, region: Ints, area_km2: Floats) -> list[Served]:
+def availability_by_region(
+    coverage: Coverage, region: Ints, area_km2: Floats
+) -> list[AchievedAvailability]:
     """Return each region's availability, with sites weighted by area if they have any."""
     found = []
     for own in (region == number for number in range(region.max() + 1)):
         weights = area_km2[own] if area_km2[own].any() else None
         lost = float(np.average(1 - coverage.fraction[own], weights=weights))
-        found.append(Served(1 - lost, float(coverage.longest_gap_s[own].max())))
+        found.append(AchievedAvailability(1 - lost, float(coverage.longest_gap_s[own].max())))
     return found
 
 
-def worst_of(regions: list[Served]) -> Served:
+def worst_availability(regions: list[AchievedAvailability]) -> AchievedAvailability:
     """Return the lowest fraction and the longest gap of any region."""
-    return Served(min(one.fraction for one in regions), max(one.gap_s for one in regions))
+    return AchievedAvailability(
+        min(one.fraction for one in regions), max(one.gap_s for one in regions)
+    )

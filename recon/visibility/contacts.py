@@ -10,7 +10,7 @@ from recon.orbits.bodies import DAY_S, HOUR_S, Body
 from recon.orbits.secular import Orbit, turn_rate_rad_s
 from recon.orbits.trig import sin_cos
 from recon.visibility.orbit_frame import daily_circle
-from recon.visibility.passes import Passes, View, find_passes, view_of
+from recon.visibility.passes import Passes, ViewGeometry, find_passes, view_geometry
 from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
 
@@ -48,7 +48,7 @@ def wait_for_contact_s(
             off_plane = circle.z_offset - circle.z_amplitude * sin_cos(bearing_rad)[0]
             # Most stations cannot come near enough to the orbit's plane in time.
             if abs(off_plane) <= max_angle_rad + bearing_rate * circle.z_amplitude * soonest_s:
-                view = view_of(body, orbit, station.latitude_rad, max_angle_rad)
+                view = view_geometry(body, orbit, station.latitude_rad, max_angle_rad)
                 soonest_s = _rise_s(
                     view, max_angle_rad, bearing_rad, anomaly_rad, soonest_s, passes
                 )
@@ -61,7 +61,7 @@ def wait_for_contact_s(
 
 @kernel
 def _rise_s(
-    view: View,
+    view: ViewGeometry,
     max_angle_rad: float,
     bearing_rad: float,
     anomaly_rad: float,
@@ -92,7 +92,9 @@ def _rise_s(
 
 
 @inline_kernel
-def _cos_central_angle(view: View, bearing_rad: float, anomaly_rad: float, time_s: float) -> float:
+def _cos_central_angle(
+    view: ViewGeometry, bearing_rad: float, anomaly_rad: float, time_s: float
+) -> float:
     """Return the cosine of the central angle, x cos u + y sin u; see `orbit_frame`."""
     sin_bearing, cos_bearing = sin_cos(bearing_rad + view.bearing_rate_rad_s * time_s)
     sin_u, cos_u = sin_cos(anomaly_rad + view.anomaly_rate_rad_s * time_s)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from recon.arrays import Bools, Floats, Ints, Record
 from recon.geography.sites import Sites
 from recon.jit import inline_kernel, kernel, trailing_zeros
-from recon.visibility.sky import COS_FOOTPRINT, SIN_FOOTPRINT, locate, subpoint
+from recon.visibility.packed_satellites import COS_FOOTPRINT, SIN_FOOTPRINT, locate, subpoint
 
 Counts = NDArray[np.int32]
 

@@ -27,7 +27,7 @@ class Site(NamedTuple):
     position_km: Floats
     axes: Floats
 
-    def look_km(self, ephemeris: Ephemeris, utc_s: Floats) -> Floats:
+    def topocentric_km(self, ephemeris: Ephemeris, utc_s: Floats) -> Floats:
         """Return the vector from the site to a satellite, as east, north and up."""
         return (ephemeris.positions_km(utc_s) - self.position_km) @ self.axes.T
 
@@ -68,10 +68,10 @@ def overflights(
     """
 
     def above_mask_rad(utc_s: Floats) -> Floats:
-        return elevation_rad(site.look_km(ephemeris, utc_s)) - min_elevation_rad
+        return elevation_rad(site.topocentric_km(ephemeris, utc_s)) - min_elevation_rad
 
     def range_km(utc_s: Floats) -> Floats:
-        return np.linalg.norm(site.look_km(ephemeris, utc_s), axis=-1)
+        return np.linalg.norm(site.topocentric_km(ephemeris, utc_s), axis=-1)
 
     first_s = max(window_s[0] - _overrun_s(ephemeris), life_s[0])
     last_s = min(window_s[1] + _overrun_s(ephemeris), life_s[1])

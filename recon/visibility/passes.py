@@ -50,7 +50,7 @@ LEG = np.dtype(
 )
 
 
-class View(NamedTuple):
+class ViewGeometry(NamedTuple):
     """What depends only on an orbit's radius and inclination and on the target's latitude."""
 
     radius_km: float
@@ -72,7 +72,9 @@ class View(NamedTuple):
 
 
 # An orbit that never sees its target.
-NO_VIEW = View(0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0, 1.0, 0.0, 0)
+NEVER_IN_VIEW = ViewGeometry(
+    0.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), 0.0, 1.0, 0.0, 0
+)
 
 
 # The length of the row that `store_view` writes. Its first number is the radius.
@@ -80,7 +82,7 @@ VIEW_COLUMNS = 15
 
 
 @inline_kernel
-def store_view(view: View, row: Floats) -> None:
+def store_view(view: ViewGeometry, row: Floats) -> None:
     """Write a view into a row of numbers."""
     row[0], row[1], row[2], row[3], row[4], row[5], row[6] = view[:7]
     (row[7], row[8]), (row[9], row[10]) = view.opening_bearing_rad, view.opening_abeam_rad
@@ -88,10 +90,10 @@ def store_view(view: View, row: Floats) -> None:
 
 
 @inline_kernel
-def stored_view(row: Floats) -> View:
+def load_view(row: Floats) -> ViewGeometry:
     """Return the view that `store_view` has written into a row."""
     bearings_rad, abeams_rad = (row[7], row[8]), (row[9], row[10])
-    return View(
+    return ViewGeometry(
         row[0],
         row[1],
         row[2],
@@ -132,7 +134,9 @@ def empty_passes(satellites: int, days: float) -> Passes:
 
 
 @kernel
-def view_of(body: Body, orbit: Orbit, latitude_rad: float, footprint_rad: float) -> View:
+def view_geometry(
+    body: Body, orbit: Orbit, latitude_rad: float, footprint_rad: float
+) -> ViewGeometry:
     """Return the viewing geometry of an orbit over a latitude, with its two daily windows."""
     circle = daily_circle(latitude_rad, orbit.inclination_rad)
     sin_footprint, cos_footprint = sin_cos(footprint_rad)
@@ -149,7 +153,7 @@ def view_of(body: Body, orbit: Orbit, latitude_rad: float, footprint_rad: float)
     gain_rad = orbit.anomaly_rate_rad_s * window_s - (closing_abeam_rad - opening_abeam_rad)
     slowest_gain_rate = orbit.anomaly_rate_rad_s - bearing_rate / cos_footprint
     margin_rad = sin_footprint / cos_footprint * bearing_rate / slowest_gain_rate
-    return View(
+    return ViewGeometry(
         orbit.radius_km,
         bearing_rate,
         orbit.anomaly_rate_rad_s,
@@ -186,7 +190,7 @@ class _Limits(NamedTuple):
 
 @inline_kernel
 def _window_opening(
-    view: View, bearing_rad: float, anomaly_rad: float, first_day: int, window: int
+    view: ViewGeometry, bearing_rad: float, anomaly_rad: float, first_day: int, window: int
 ) -> tuple[float, float]:
     """Return when a window opens, and the angle that the satellite is then short of being abeam.
 
@@ -202,7 +206,7 @@ def _window_opening(
 
 @inline_kernel
 def _candidate(
-    view: View, limits: _Limits, opening_s: float, behind_rad: float
+    view: ViewGeometry, limits: _Limits, opening_s: float, behind_rad: float
 ) -> tuple[float, bool]:
     """Return when a satellite is abeam, and whether that is within the window and the limits."""
     time_s = opening_s + behind_rad * (1 / view.gain_rate_rad_s)
@@ -216,7 +220,7 @@ def _candidate(
 
 @inline_kernel
 def propose_passes(
-    view: View,
+    view: ViewGeometry,
     satellite: int,
     bearing_rad: float,
     anomaly_rad: float,
@@ -282,7 +286,11 @@ def propose_passes(
 
 @inline_kernel
 def _newton_step(
-    view: View, bearing_rad: float, anomaly_rad: float, bearing_rate: float, anomaly_rate: float
+    view: ViewGeometry,
+    bearing_rad: float,
+    anomaly_rad: float,
+    bearing_rate: float,
+    anomaly_rate: float,
 ) -> tuple[float, float]:
     """Return the time to the maximum of cos(central angle) = x cos u + y sin u, and its value."""
     sin_bearing, cos_bearing = sin_cos(bearing_rad)
@@ -312,7 +320,7 @@ def _prepare_newton(passes: Passes, first: int, count: int) -> None:
 
 
 @kernel
-def _refine_candidates(view: View, passes: Passes, first: int, count: int) -> int:
+def _refine_candidates(view: ViewGeometry, passes: Passes, first: int, count: int) -> int:
     """Take one Newton step for each candidate, and return how many have not converged."""
     time_s, newton, unconverged = passes.time_s, passes.newton, 0
     bearing_rad, anomaly_rad = newton[0], newton[1]
@@ -332,7 +340,7 @@ def _refine_candidates(view: View, passes: Passes, first: int, count: int) -> in
 
 
 @kernel
-def confirm_passes(view: View, span: Span, passes: Passes, first: int, count: int) -> int:
+def confirm_passes(view: ViewGeometry, span: Span, passes: Passes, first: int, count: int) -> int:
     """Replace the candidates from `first` on by the visible passes, and return the new count.
 
     Their legs must share the view's latitude and inclination, and the span's times of day.
@@ -345,7 +353,7 @@ def confirm_passes(view: View, span: Span, passes: Passes, first: int, count: in
 
 
 @kernel
-def confirm_by_leg(view: View, span: Span, passes: Passes, first: int, count: int) -> int:
+def confirm_by_leg(view: ViewGeometry, span: Span, passes: Passes, first: int, count: int) -> int:
     """Replace the candidates from `first` on by the visible passes, and return the new count.
 
     Unlike in `confirm_passes`, only the first Newton step is taken for all. Each leg then iterates
@@ -392,7 +400,7 @@ def _keep_visible(span: Span, passes: Passes, first: int, count: int) -> int:
 
 @kernel
 def find_passes(
-    view: View,
+    view: ViewGeometry,
     satellite: int,
     bearing_rad: float,
     anomaly_rad: float,

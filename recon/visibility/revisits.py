@@ -17,8 +17,14 @@ from recon.geography.ellipsoid import surface_km
 from recon.geography.sites import Sites, sites_of
 from recon.jit import inline_kernel, kernel, threaded_kernel
 from recon.orbits.bodies import HOUR_S, Body
+from recon.visibility.accesses import (
+    ACCESS,
+    ACCESSES_PER_ARC,
+    GroundPoint,
+    ViewLimits,
+    add_accesses,
+)
 from recon.visibility.arcs import ARC_RAD, Arcs, SatelliteSensor, arcs_of, max_central_angle_rad
-from recon.visibility.looks import ACCESS, ACCESSES_PER_ARC, GroundPoint, ViewLimits, add_accesses
 
 _TALLY = np.dtype(
     [
@@ -79,7 +85,9 @@ class Workload(NamedTuple):
         return self.fixed + places * self.per_place
 
 
-def work_of(sensors: Sequence[SatelliteSensor], body: Body, limits: ViewLimits) -> Workload:
+def estimate_workload(
+    sensors: Sequence[SatelliteSensor], body: Body, limits: ViewLimits
+) -> Workload:
     """Estimate the effort of `find_revisits`, for places spread over the whole globe."""
     fixed = per_place = 0.0
     for sensor in sensors:

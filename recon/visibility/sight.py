@@ -27,7 +27,7 @@ from recon.visibility.viewing import footprint_rad
 RESOLUTION_S = 0.01
 
 
-class Motion(NamedTuple):
+class ShellMotion(NamedTuple):
     """The rates and the footprint that satellites of one radius and inclination share."""
 
     inclination_rad: float
@@ -36,10 +36,10 @@ class Motion(NamedTuple):
     footprint_rad: float
 
 
-class Flight(NamedTuple):
+class MovingShell(NamedTuple):
     """Satellites of one radius and inclination, with their angles at time zero."""
 
-    motion: Motion
+    motion: ShellMotion
     # Measured from the meridian of longitude zero.
     node_rad: Floats
     anomaly_rad: Floats
@@ -55,13 +55,13 @@ class Flight(NamedTuple):
         """Return the same satellites with time reversed, to search the past."""
         inclination_rad, anomaly_rate, bearing_rate, footprint = self.motion
         return self._replace(
-            motion=Motion(inclination_rad, -anomaly_rate, -bearing_rate, footprint)
+            motion=ShellMotion(inclination_rad, -anomaly_rate, -bearing_rate, footprint)
         )
 
 
-def motion_of(body: Body, orbit: Orbit, min_elevation_rad: float) -> Motion:
+def motion_of(body: Body, orbit: Orbit, min_elevation_rad: float) -> ShellMotion:
     """Return an orbit's rates, and its footprint for a minimum elevation."""
-    return Motion(
+    return ShellMotion(
         orbit.inclination_rad,
         orbit.anomaly_rate_rad_s,
         turn_rate_rad_s(body, orbit),
@@ -69,7 +69,7 @@ def motion_of(body: Body, orbit: Orbit, min_elevation_rad: float) -> Motion:
     )
 
 
-class Sight(NamedTuple):
+class RiseSetGeometry(NamedTuple):
     """The constants of the search for rises and sets, for one motion and one latitude."""
 
     anomaly_rate_rad_s: float
@@ -81,7 +81,7 @@ class Sight(NamedTuple):
 
 
 @kernel
-def sight_of(motion: Motion, latitude_rad: float) -> Sight:
+def rise_set_geometry(motion: ShellMotion, latitude_rad: float) -> RiseSetGeometry:
     """Prepare the search for rises and sets over one latitude."""
     circle = daily_circle(latitude_rad, motion.inclination_rad)
     _, cos_inclination = sin_cos(motion.inclination_rad)
@@ -93,7 +93,7 @@ def sight_of(motion: Motion, latitude_rad: float) -> Sight:
         + abs(circle.x_amplitude * (1 - cos_inclination)) / 2 * (anomaly_rate + bearing_rate) ** 2
         + abs(circle.y_offset) * anomaly_rate**2
     )
-    return Sight(
+    return RiseSetGeometry(
         anomaly_rate,
         bearing_rate,
         sin_footprint,
@@ -105,7 +105,9 @@ def sight_of(motion: Motion, latitude_rad: float) -> Sight:
 
 
 @inline_kernel
-def _visibility(geometry: Sight, bearing_rad: float, anomaly_rad: float) -> tuple[bool, float]:
+def _visibility(
+    geometry: RiseSetGeometry, bearing_rad: float, anomaly_rad: float
+) -> tuple[bool, float]:
     """Return whether the satellite is in view, and a time for which that cannot change."""
     circle = geometry.circle
     sin_bearing, cos_bearing = sin_cos(bearing_rad)
@@ -130,8 +132,13 @@ def _visibility(geometry: Sight, bearing_rad: float, anomaly_rad: float) -> tupl
 
 
 @kernel
-def first_time_s(
-    geometry: Sight, bearing_rad: float, anomaly_rad: float, seen: bool, time_s: float, end_s: float
+def next_rise_or_set_s(
+    geometry: RiseSetGeometry,
+    bearing_rad: float,
+    anomaly_rad: float,
+    seen: bool,
+    time_s: float,
+    end_s: float,
 ) -> float:
     """Return the first time from `time_s` at which being in view equals `seen`, or else `end_s`."""
     while time_s < end_s:
@@ -156,18 +163,20 @@ class Windows(NamedTuple):
 
 
 @allocating_kernel
-def windows_of(shell: Flight, latitude_rad: Floats, longitude_rad: Floats, end_s: float) -> Windows:
+def access_windows(
+    shell: MovingShell, latitude_rad: Floats, longitude_rad: Floats, end_s: float
+) -> Windows:
     """Return every window of every satellite over every site, from time zero to `end_s`."""
     found = []
     for site in range(len(latitude_rad)):
-        geometry = sight_of(shell.motion, latitude_rad[site])
+        geometry = rise_set_geometry(shell.motion, latitude_rad[site])
         for satellite in range(len(shell.node_rad)):
             bearing_rad = longitude_rad[site] - shell.node_rad[satellite]
             anomaly_rad = shell.anomaly_rad[satellite]
             time_s, rise_s, seen = 0.0, 0.0, False
             while time_s < end_s:
                 seen = not seen
-                time_s = first_time_s(geometry, bearing_rad, anomaly_rad, seen, time_s, end_s)
+                time_s = next_rise_or_set_s(geometry, bearing_rad, anomaly_rad, seen, time_s, end_s)
                 if not seen:
                     found.append((site, satellite, rise_s, time_s))
                 rise_s = time_s
@@ -181,10 +190,12 @@ def windows_of(shell: Flight, latitude_rad: Floats, longitude_rad: Floats, end_s
 
 
 @kernel
-def wait_s(shell: Flight, latitude_rad: float, longitude_rad: float, end_s: float) -> float:
+def wait_s(shell: MovingShell, latitude_rad: float, longitude_rad: float, end_s: float) -> float:
     """Return how long a site waits until any satellite is in sight; `end_s` at the most."""
-    geometry = sight_of(shell.motion, latitude_rad)
+    geometry = rise_set_geometry(shell.motion, latitude_rad)
     for satellite in range(len(shell.node_rad)):
         bearing_rad = longitude_rad - shell.node_rad[satellite]
-        end_s = first_time_s(geometry, bearing_rad, shell.anomaly_rad[satellite], True, 0.0, end_s)
+        end_s = next_rise_or_set_s(
+            geometry, bearing_rad, shell.anomaly_rad[satellite], True, 0.0, end_s
+        )
     return end_s

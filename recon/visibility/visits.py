@@ -10,7 +10,13 @@ from recon.geography.sites import PATCH_SITES, Sites
 from recon.jit import inline_kernel, kernel
 from recon.memory import check_memory
 from recon.orbits.tracks import Track
-from recon.visibility.sky import ANOMALY_RATE, COS_FOOTPRINT, NODE_RATE, sky_of, subpoint
+from recon.visibility.packed_satellites import (
+    ANOMALY_RATE,
+    COS_FOOTPRINT,
+    NODE_RATE,
+    pack_satellites,
+    subpoint,
+)
 
 
 class Visits(NamedTuple):
@@ -38,7 +44,7 @@ def find_visits(track: Track, sites: Sites, min_elevation_rad: float, steps: int
         "variables.repeat_days, or the number of points by a wider spacing_deg",
     )
     visits = Visits(np.empty((size, most, 2)), np.zeros(size, np.int64), np.zeros(size))
-    packed = sky_of([track.shell()], min_elevation_rad)
+    packed = pack_satellites([track.shell()], min_elevation_rad)
     _step_along_track(
         packed, sites, track.duration_s / steps, steps, np.empty((2, PATCH_SITES)), visits
     )

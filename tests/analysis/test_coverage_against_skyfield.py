@@ -133,8 +133,8 @@ def assert_stepped(row, text, place, low_deg, high_deg=90, sun_deg=-90, step_s=4
     up = directions(*place)[0]
     lit, views = sun_direction(times_s) @ up >= np.sin(np.radians(sun_deg)), []
     for satellite in satellites_of(text):
-        look_km = fixed_km(satellite, times_s) - ground_km
-        up_deg = np.degrees(np.arcsin(look_km @ up / np.linalg.norm(look_km, axis=1)))
+        topocentric_km = fixed_km(satellite, times_s) - ground_km
+        up_deg = np.degrees(np.arcsin(topocentric_km @ up / np.linalg.norm(topocentric_km, axis=1)))
         views.append((up_deg >= low_deg) & (up_deg <= high_deg) & lit)
     seen = np.any(views, axis=0)
     edges_s = times_s[0] + step_s * np.flatnonzero(np.diff(seen, prepend=False, append=False))

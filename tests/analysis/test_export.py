@@ -15,10 +15,10 @@ from skyfield.iokit import parse_tle_file
 
 from recon.errors import InputError
 from recon.orbits.bodies import DAY_S, EARTH
-from recon.orbits.element_sets import Circle, element_set_of
+from recon.orbits.element_sets import CircularState, element_set_of
 from recon.orbits.planets import BODIES
 from recon.orbits.secular import circular_orbit, repeat_track_radius_km
-from recon.visibility.sight import Flight, motion_of, windows_of
+from recon.visibility.sight import MovingShell, access_windows, motion_of
 from scripts.validate_fleet import (
     TIMESCALE,
     as_exported,
@@ -49,12 +49,14 @@ def skyfield(text):
     return list(parse_tle_file(io.BytesIO(text.encode()), TIMESCALE))
 
 
-def circle_of(row):
+def circular_state_of(row):
     tilt, node, anomaly = (
         math.radians(float(row[f"{name}_deg"]))
         for name in ("inclination", "node_longitude", "mean_anomaly")
     )
-    return Circle(circular_orbit(EARTH, float(row["semi_major_axis_km"]), tilt), node, anomaly)
+    return CircularState(
+        circular_orbit(EARTH, float(row["semi_major_axis_km"]), tilt), node, anomaly
+    )
 
 
 @pytest.mark.filterwarnings("ignore:the stages of all", "ignore:the job leaves out J2")
@@ -80,7 +82,7 @@ def test_skyfield_flies_each_kind_of_design_along_its_elements(tmp_path, job, de
         assert one.name == other.name
         assert one.name.split()[0] == f"D{row['design']}-S{row['satellite']}"
         assert fixed_km(one, later_s) == pytest.approx(fixed_km(other, later_s), abs=0.001)
-        assert separation_km(circle_of(row), START_S, one, 1) < 25
+        assert separation_km(circular_state_of(row), START_S, one, 1) < 25
 
 
 @pytest.mark.parametrize("tilt_deg", [0.5, 30, 45, 60, 90, 97.6, 150])
@@ -89,7 +91,7 @@ def test_a_repeat_track_still_repeats_after_a_year(per_day, tilt_deg):
     """Of the 2 km, up to 0.4 is UT1 and 0.2 the digits of a TLE; J3 gives about 1."""
     tilt_rad = math.radians(tilt_deg)
     orbit = circular_orbit(EARTH, repeat_track_radius_km(EARTH, per_day, tilt_rad), tilt_rad)
-    circle = Circle(orbit, 1.0, 0.0)
+    circle = CircularState(orbit, 1.0, 0.0)
     satellite = as_exported(element_set_of(circle, START_S, "A", 1))
     # The track is flown early or late, so any crossing of the last cycle may be the one.
     x_km, y_km, z_km = fixed_km(satellite, START_S + 365 * DAY_S + np.arange(0, 20_000, 30.0)).T
@@ -111,7 +113,7 @@ def test_exports_follow_their_designs_as_closely_as_documented(capsys):
 
 def test_a_geosynchronous_design_holds_its_longitude_for_a_month():
     orbit = circular_orbit(EARTH, repeat_track_radius_km(EARTH, 1, 0.5), 0.5)
-    circle = Circle(orbit, 2.0, 0.0)
+    circle = CircularState(orbit, 2.0, 0.0)
     satellite = as_exported(element_set_of(circle, START_S, "A", 1))
     assert node_shift_km(circle, START_S, satellite, 30) < 10
 
@@ -182,8 +184,8 @@ def test_passes_on_mars_are_the_windows_of_the_single_target_model(tmp_path):
     rows = table_of(recon_here("passes", saved(tmp_path, WALKER), *words).stdout)
     orbit = circular_orbit(BODIES["mars"], 3396.2 + 800, math.radians(55))
     motion = motion_of(BODIES["mars"], orbit, math.radians(10))
-    flight = Flight(motion, np.radians([120.0]), np.radians([60.0]))
-    windows = windows_of(flight, np.radians([45.0]), np.radians([20.0]), DAY_S)
+    flight = MovingShell(motion, np.radians([120.0]), np.radians([60.0]))
+    windows = access_windows(flight, np.radians([45.0]), np.radians([20.0]), DAY_S)
     rises_s = [seconds(row["rise_utc"]) - START_S for row in rows if row["satellite"] == "D1-S3"]
     assert len(rises_s) > 2
     assert np.maximum(rises_s, 0) == pytest.approx(windows.rise_s, abs=0.02)

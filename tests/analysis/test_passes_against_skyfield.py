@@ -100,7 +100,7 @@ def test_any_orbit_is_in_sight_when_stepping_says_so(
     site, mask_rad = site_of(EARTH, math.radians(latitude_deg), 1.0), math.radians(mask_deg)
     found = overflights(ephemeris, site, mask_rad, (START_S, START_S + DAY_S))
     times_s = START_S + np.arange(0.5, DAY_S, 5)
-    up_rad = elevation_rad(site.look_km(ephemeris, times_s))
+    up_rad = elevation_rad(site.topocentric_km(ephemeris, times_s))
     within = ~(times_s < found.rise_s[:, None]) & ~(times_s > found.set_s[:, None])
     sure = abs(up_rad - mask_rad) > 1e-4
     assert np.array_equal(within.sum(axis=0)[sure], (up_rad > mask_rad)[sure])

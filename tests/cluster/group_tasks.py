@@ -14,7 +14,7 @@ import numpy as np
 
 from recon.cluster.allotment import Effort
 from recon.cluster.dispatcher import dispatch
-from recon.cluster.lookout import call_while_looking_up
+from recon.cluster.polling import call_while_polling
 from recon.cluster.pool import Pool
 from recon.cluster.signals import StopRequest
 from recon.cluster.worker import Worker
@@ -47,7 +47,7 @@ class Multiples(Numbered):
             if factor is None:
                 raise EvaluationError("planted")
             cancelled = threading.Event()
-            call_while_looking_up(functools.partial(cancelled.wait, self.pause_s), cancelled.set)
+            call_while_polling(functools.partial(cancelled.wait, self.pause_s), cancelled.set)
             yield {"value": factor * task, "rank": who()}
 
 

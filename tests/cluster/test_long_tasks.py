@@ -9,7 +9,7 @@ import pytest
 
 import recon
 from recon.cluster import launcher
-from recon.cluster.lookout import call_while_looking_up
+from recon.cluster.polling import call_while_polling
 from recon.cluster.signals import StopRequest
 from scripts.kill_runs import PATIENCE_S, wait_until
 from tests.processes import long
@@ -55,7 +55,7 @@ def test_a_signal_in_a_solver_call_saves_and_exits_with_75(ranks, tmp_path):
 
 def test_a_long_call_hands_on_its_error():
     with pytest.raises(ZeroDivisionError):
-        call_while_looking_up(lambda: 1 / 0, cancel=lambda: None)
+        call_while_polling(lambda: 1 / 0, cancel=lambda: None)
 
 
 def test_a_supervisor_ends_ranks_that_do_not_heed_a_stop(monkeypatch):

@@ -10,7 +10,7 @@ from recon.analysis.studies import study_status
 from recon.cluster.pool import Pool
 from recon.engine import lock
 from recon.engine.run_file import load_run, save_run
-from recon.engine.study_folder import write_roster
+from recon.engine.study_folder import write_run_list
 from recon.engine.study_runner import run_study
 from recon.files.studies import read_study
 from recon.missions.catalogue import problem_of
@@ -41,7 +41,7 @@ class Spectator:
 def work_through(study, folder, stop_at=None):
     """Run a study here, and return the names of the runs that were worked on and the errors."""
     pool, runs = Pool(), read_study(study)
-    write_roster(folder, runs)
+    write_run_list(folder, runs)
     errors = run_study(runs, problem_of, folder, pool, spectator := Spectator(pool.stop, stop_at))
     return spectator.started, errors
 
@@ -103,7 +103,7 @@ def test_a_busy_and_a_foreign_file_are_passed_over_and_kept(tmp_path, monkeypatc
 
 def test_time_left_comes_from_each_runs_pace_and_the_others_mean(small_run, tmp_path):
     caps = "vary.search.max_evaluations = [300, 900, 1200, 2000]"
-    write_roster(tmp_path, read_study(small_study(tmp_path, caps)))
+    write_run_list(tmp_path, read_study(small_study(tmp_path, caps)))
     assert study_status(tmp_path)["time_left_s"] is None
 
     def store(cap, finished):

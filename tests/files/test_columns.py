@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from recon.errors import InputError
 from recon.files import archives, sheets
 from recon.files.columns import reader
-from recon.files.columns.account import Account
 from recon.files.columns.cells import parse_cells, plain_numbers
+from recon.files.columns.read_log import ReadLog
 from recon.files.numerals import parse_number
 from recon.files.tables import read_table
 from tests.files.support import table_with
@@ -40,7 +40,7 @@ def by_column(path, block_bytes):
         mock.patch.object(sheets, "_MAX_TITLE_LINES", 1),
         mock.patch.object(sheets, "_LOOK_AHEAD_LINES", 2),
     ):
-        table = reader.read_columns(path, lambda cells: len({*"abc"} & {*cells}), set, Account(""))
+        table = reader.read_columns(path, lambda cells: len({*"abc"} & {*cells}), set, ReadLog(""))
     return [(table.place(k), [table.text(h, k) for h in "abc"]) for k in range(len(table))]
 
 

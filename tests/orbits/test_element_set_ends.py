@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from recon.orbits.element_sets import ElementSet, last_flying_s, why_it_ends
+from recon.orbits.element_sets import ElementSet, explain_propagation_limit, propagation_limit_s
 
 DAY_S = 86400
 
@@ -23,11 +23,11 @@ def test_sgp4_never_fails_on_the_way_to_the_last_time_and_no_climber_decays():
         shape = rng.uniform(15.3, 16), 10 ** rng.uniform(-5, -2.5), rng.uniform(0, 110)
         elements = ElementSet("ONE", 1, 1.8e9, *shape, *rng.uniform(0, 360, 3), bstar)
         wanted_s = elements.epoch_s + rng.uniform(-10, 10) * DAY_S
-        last_s = last_flying_s(elements, wanted_s)
+        last_s = propagation_limit_s(elements, wanted_s)
         assert not errors_until(elements, last_s).any()
         if last_s != wanted_s:
             ends += 1
-            assert bstar > 0 or "decays" not in why_it_ends(elements, last_s)
+            assert bstar > 0 or "decays" not in explain_propagation_limit(elements, last_s)
     assert ends > 30
 
 
@@ -42,5 +42,5 @@ def test_sgp4_never_fails_on_the_way_to_the_last_time_and_no_climber_decays():
 def test_the_cause_of_an_end(per_day, bstar, decayed_days, said):
     elements = ElementSet("ONE", 1, 1.8e9, per_day, 0.001, 97.3, 40, 95, 100, bstar)
     elements = elements._replace(decayed_s=elements.epoch_s + decayed_days * DAY_S)
-    last_s = last_flying_s(elements, elements.epoch_s + 100 * DAY_S)
-    assert re.match(said, why_it_ends(elements, last_s))
+    last_s = propagation_limit_s(elements, elements.epoch_s + 100 * DAY_S)
+    assert re.match(said, explain_propagation_limit(elements, last_s))

@@ -7,10 +7,10 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 from recon.orbits.bodies import DAY_S, EARTH, STANDARD_GRAVITY_M_S2, YEAR_S
-from recon.orbits.disposal import dispose
+from recon.orbits.disposal import plan_disposal
 from recon.orbits.drag import decay_s, density_kg_m3, drag_m_s2
 from recon.orbits.secular import circular_orbit
-from recon.orbits.spirals import step_radius_km, transfer_steps, turning_dv_mps
+from recon.orbits.spirals import plane_change_dv_mps, step_radius_km, transfer_steps
 from recon.orbits.transfers import departure_burn_mps, hohmann_dv_mps, hohmann_time_s
 
 MU, R = EARTH.mu_km3_s2, EARTH.radius_km
@@ -104,12 +104,12 @@ def test_a_strong_engine_makes_a_hohmann_transfer():
 
 def test_a_change_of_plane():
     """Edelbaum's example, from 7,000 km at 28.5° to the geostationary orbit, takes 5.78 km/s."""
-    assert turning_dv_mps(EARTH, 7000.0, 42166.0, math.radians(28.5), 3.5e-4) == pytest.approx(
+    assert plane_change_dv_mps(EARTH, 7000.0, 42166.0, math.radians(28.5), 3.5e-4) == pytest.approx(
         5783, abs=2
     )
     turn_mps = 2000 * math.sqrt(MU / 7000) * math.sin(0.01)
-    assert turning_dv_mps(EARTH, 7000.0, 7000.0, 0.02, 0.0) == pytest.approx(turn_mps)
-    assert turning_dv_mps(EARTH, 7000.0, 7100.0, 0.0, 0.0) == pytest.approx(
+    assert plane_change_dv_mps(EARTH, 7000.0, 7000.0, 0.02, 0.0) == pytest.approx(turn_mps)
+    assert plane_change_dv_mps(EARTH, 7000.0, 7100.0, 0.0, 0.0) == pytest.approx(
         hohmann_dv_mps(EARTH, 7000.0, 7100.0), rel=1e-4
     )
 
@@ -132,7 +132,7 @@ def test_decay_against_an_integrated_orbit():
 @pytest.mark.parametrize("acceleration_m_s2", [0.0, 4e-5, 3e-6])
 def test_disposal_does_the_least_that_meets_its_limit(acceleration_m_s2):
     def down(altitude_km):
-        return dispose(R + altitude_km, R + 75, acceleration_m_s2, 75.0, 5 * YEAR_S)
+        return plan_disposal(R + altitude_km, R + 75, acceleration_m_s2, 75.0, 5 * YEAR_S)
 
     assert down(450) == (0, decay_s(R + 450, 75.0))
     high = down(620)
@@ -142,6 +142,6 @@ def test_disposal_does_the_least_that_meets_its_limit(acceleration_m_s2):
 
 def test_disposal_takes_a_burn_if_that_is_cheaper_and_says_if_nothing_will_do():
     burn_mps = abs(departure_burn_mps(EARTH, R + 1500, R + 75))
-    assert dispose(R + 1500, R + 75, 0.0, 75.0, 5 * YEAR_S) == (burn_mps, 0)
-    assert dispose(R + 1500, R + 75, 1e6, 75.0, math.inf) == (burn_mps, 0)
-    assert dispose(R + 1500, R + 75, 1e-6, 75.0, 5 * YEAR_S).time_s > 10 * YEAR_S
+    assert plan_disposal(R + 1500, R + 75, 0.0, 75.0, 5 * YEAR_S) == (burn_mps, 0)
+    assert plan_disposal(R + 1500, R + 75, 1e6, 75.0, math.inf) == (burn_mps, 0)
+    assert plan_disposal(R + 1500, R + 75, 1e-6, 75.0, 5 * YEAR_S).time_s > 10 * YEAR_S

@@ -13,7 +13,7 @@ from skyfield.framelib import itrs
 from recon.geography.sites import directions
 from recon.orbits.bodies import DAY_S, EARTH, YEAR_S, right_ascension_rad
 from recon.orbits.sun import mean_sun, sin_solar_elevation, sun_direction
-from recon.orbits.utc import date_of, turned_with
+from recon.orbits.utc import date_of, in_rotated_frame
 
 # The midnight nearest to the March equinox of 2024, which fell at 03:06.
 ZERO_S = datetime(2024, 3, 20, tzinfo=UTC).timestamp()
@@ -48,7 +48,7 @@ def test_the_mean_sun_passes_the_equinoxes_and_solstices():
 
 def test_the_two_suns_stay_close_through_a_year():
     greenwich_rad = right_ascension_rad(0.0, 0.0) + EARTH.rotation_rad_s * TIMES_S
-    mean = turned_with(np.stack(mean_sun(TIMES_S), -1), greenwich_rad)
+    mean = in_rotated_frame(np.stack(mean_sun(TIMES_S), -1), greenwich_rad)
     dated = sun_direction(ZERO_S + TIMES_S)
     assert angle_deg(mean, dated).max() < 2.3
     assert np.degrees(abs(np.arcsin(mean[:, 2]) - np.arcsin(dated[:, 2]))).max() < 1.6

@@ -139,8 +139,8 @@ def test_many_runs_are_shown_by_their_best_designs(small_run, static_run, tmp_pa
         altered(static_run, tmp_path / f"{extra_musd}.h5", front=Scores(rows, front.samples))
     moving, still = chapter(tmp_path, small_run).series
     assert (moving.name, still.name) == ("Reconfigurable", "Static, best of 6 runs")
-    assert [exhibit.row for exhibit in still.exhibits] == front.rows
-    assert {exhibit.source.name for exhibit in still.exhibits} == {"0.h5"}
+    assert [entry.row for entry in still.entries] == front.rows
+    assert {entry.source.name for entry in still.entries} == {"0.h5"}
 
 
 def test_runs_of_one_name_are_told_apart_by_their_folders(small_run, tmp_path):
@@ -200,10 +200,10 @@ def test_an_own_problem_has_its_front_and_trends(own_run):
 def test_an_unfinished_own_problem_shows_the_figures_of_its_search(own_run, tmp_path):
     story = chapter(altered(own_run, tmp_path / "own.h5", front=None))
     assert "the search's own" in story.remarks[0]
-    assert len(story.exhibits) == recon.load(own_run).status["archive"]
-    for exhibit in story.exhibits:
-        assert exhibit.row["cost_musd"] == GroundNetwork().screen(exhibit.row).figures["cost_musd"]
-        assert exhibit.row["rate_gbps"] > 0
+    assert len(story.entries) == recon.load(own_run).status["archive"]
+    for entry in story.entries:
+        assert entry.row["cost_musd"] == GroundNetwork().screen(entry.row).figures["cost_musd"]
+        assert entry.row["rate_gbps"] > 0
 
 
 def test_a_replayed_catalogue_needs_no_file_and_claims_no_interval(tmp_path):
@@ -240,14 +240,14 @@ def test_the_suggested_design_is_unbeaten_in_any_order(small_run, tmp_path):
     stories = chapter(small_run, other), chapter(other, small_run)
     first, second = (story.suggested.row for story in stories)
     assert first == second
-    for exhibit in stories[0].exhibits:
-        better = exhibit.row["performance"] > first["performance"]
-        assert not (better and exhibit.row["cost_musd"] < first["cost_musd"])
+    for entry in stories[0].entries:
+        better = entry.row["performance"] > first["performance"]
+        assert not (better and entry.row["cost_musd"] < first["cost_musd"])
 
 
 def test_the_headline_does_not_pay_much_for_the_last_little_gain(small_run):
     story = chapter(small_run)
-    *_, second, top = story.exhibits
+    *_, second, top = story.entries
     second.row["performance"] = top.row["performance"] - 0.002
     assert f"for ${second.row['cost_musd']:,.0f}M" in story.answer().headline
 

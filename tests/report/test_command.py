@@ -44,7 +44,7 @@ def test_a_name_is_no_formula_and_a_plot_has_the_same_bytes_each_time(
 def test_every_chart_has_its_own_file_and_a_unit_on_each_axis(small_run, static_run):
     story = chapter(small_run, static_run)
     charts = [*story.lead_charts(), *story.trend_charts(), *search_charts(story.series)]
-    charts += story.design_charts(story.exhibits[len(story.series[0].exhibits) - 1])
+    charts += story.design_charts(story.entries[len(story.series[0].entries) - 1])
     assert len({chart.key for chart in charts}) == len(charts) > 20
     for chart in charts:
         for axis in (chart.x, chart.y):

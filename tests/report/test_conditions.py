@@ -90,7 +90,7 @@ def test_a_stored_design_that_misses_a_requirement_is_not_shown(static_run, tmp_
     least = rows[len(rows) // 2]["performance"]
     settings = NO_MAPS | {"requirements.performance.min": least}
     story = chapter(stored(static_run, tmp_path / "a.h5", settings))
-    assert [one.row for one in story.exhibits] == rows[len(rows) // 2 :]
+    assert [one.row for one in story.entries] == rows[len(rows) // 2 :]
     assert story.suggested.row == rows[len(rows) // 2]
 
 
@@ -178,7 +178,7 @@ def test_modis_is_credited_only_with_the_cloud_that_it_gave(today, tmp_path, clo
 
 def test_captions_name_the_designs_in_the_order_of_the_legend(small_run, static_run):
     story = chapter(small_run, static_run)
-    every = ({chart.key: chart for chart in story.design_charts(e)} for e in story.exhibits[::-1])
+    every = ({chart.key: chart for chart in story.design_charts(e)} for e in story.entries[::-1])
     charts = next(one for one in every if len(one["event-performance"].legend) == 2)
     for key, measure in (
         ("event-performance", np.mean),

@@ -104,8 +104,8 @@ def test_the_cheapest_of_a_wide_front_comes_with_a_cap_to_try(static_run, tmp_pa
     cost_musd = story.suggested.row["cost_musd"]
     cap_musd = float(re.search(r"cost_musd.max = ([\d.]+)\.$", labels(story)[label])[1])
     assert 0.98 * cost_musd < cap_musd < cost_musd
-    for exhibit in story.exhibits:
-        exhibit.row["cost_musd"] = min(exhibit.row["cost_musd"], 1.05 * cost_musd)
+    for entry in story.entries:
+        entry.row["cost_musd"] = min(entry.row["cost_musd"], 1.05 * cost_musd)
     assert label not in labels(story)
 
 
@@ -156,7 +156,7 @@ def test_an_equal_rival_is_a_close_call(static_run, tmp_path):
 @pytest.mark.parametrize("share", [0.85, 0.95])
 def test_a_far_cheaper_design_within_the_interval_is_named_with_its_cost(static_run, share):
     story = chapter(static_run)
-    pick, other = story.suggested.row, story.exhibits[0]
+    pick, other = story.suggested.row, story.entries[0]
     pick |= dict.fromkeys(["performance_low", "performance_high"], pick["performance"])
     other.row.update(performance=pick["performance"], cost_musd=share * pick["cost_musd"])
     cost = f"${other.row['cost_musd']:,.0f}M"

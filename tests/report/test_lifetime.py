@@ -11,7 +11,7 @@ from recon.missions.imaging.report.lifetime import lifetime_charts, simulate_lif
 from recon.orbits.bodies import EARTH
 from recon.orbits.shells import period_s
 from recon.report.charts import MAIN
-from recon.visibility.sky import ground_points_deg
+from recon.visibility.packed_satellites import ground_points_deg
 from tests.report.pages import by_key, chapter, layer
 from tests.support import SCENARIO_1, SMALL
 
@@ -19,9 +19,7 @@ from tests.support import SCENARIO_1, SMALL
 def flights(run, every=3):
     story = chapter(run)
     deck = story.first.data.final_decks[0]
-    return [
-        (exhibit, simulate_life(exhibit, deck, "it", MAIN)) for exhibit in story.exhibits[::-every]
-    ]
+    return [(entry, simulate_life(entry, deck, "it", MAIN)) for entry in story.entries[::-every]]
 
 
 def ground_km(leg, time_s, event):
@@ -44,9 +42,9 @@ def any_run(request, small_run, folder):
 
 def test_each_image_has_the_resolution_that_its_place_on_the_track_gives(any_run):
     checked = 0
-    for exhibit, flight in flights(any_run):
-        diffraction_rad = 1.22e-9 * exhibit.source.data.job["observation"]["wavelength_nm"]
-        diffraction_rad /= exhibit.row["aperture_m"]
+    for entry, flight in flights(any_run):
+        diffraction_rad = 1.22e-9 * entry.source.data.job["observation"]["wavelength_nm"]
+        diffraction_rad /= entry.row["aperture_m"]
         for response in flight.responses:
             images = zip(
                 response.images["time_s"],
@@ -108,19 +106,19 @@ def test_the_drawn_tracks_cross_the_event_after_the_move_and_not_before(small_ru
 
 def test_the_life_that_is_shown_is_the_most_typical_stored_one(small_run, static_run):
     story, rivals = chapter(small_run, static_run), 0
-    for exhibit in story.exhibits[::5]:
-        charts = by_key(story.design_charts(exhibit))
-        samples = exhibit.source.scores.samples["performance"][exhibit.index]
+    for entry in story.entries[::5]:
+        charts = by_key(story.design_charts(entry))
+        samples = entry.source.scores.samples["performance"][entry.index]
         *rival, own = charts["event-performance"].layers
-        deck = np.abs(samples - exhibit.row["performance"]).argmin()
+        deck = np.abs(samples - entry.row["performance"]).argmin()
         assert np.mean(own.y) == pytest.approx(samples[deck])
-        events = exhibit.source.data.final_decks[deck]
+        events = entry.source.data.final_decks[deck]
         assert layer(charts["events"], "Events")[1].tolist() == events["latitude_deg"].tolist()
         rivals += len(rival)
         for other in rival:
-            [named] = [e for e in story.exhibits if other.name.startswith(f"Design {e.number},")]
-            assert named.source is not exhibit.source
-            assert named.row["cost_musd"] == pytest.approx(exhibit.row["cost_musd"], rel=0.2)
+            [named] = [e for e in story.entries if other.name.startswith(f"Design {e.number},")]
+            assert named.source is not entry.source
+            assert named.row["cost_musd"] == pytest.approx(entry.row["cost_musd"], rel=0.2)
             assert np.mean(other.y) == pytest.approx(
                 named.source.scores.samples["performance"][named.index, deck]
             )
@@ -128,10 +126,10 @@ def test_the_life_that_is_shown_is_the_most_typical_stored_one(small_run, static
 
 
 def test_the_gauge_falls_by_what_the_moves_take(small_run):
-    exhibit, flight = flights(small_run)[0]
+    entry, flight = flights(small_run)[0]
     gauge = by_key(lifetime_charts(flight, None, "a future"))["propellant"]
     _, left_mps = layer(gauge, "Mean of the satellites")
     spent_mps = sum(response.moves["dv_mps"].sum() for response in flight.responses)
     assert spent_mps > 0
-    assert left_mps[0] == exhibit.row["reconfiguration_dv_mps"]
-    assert (left_mps[0] - left_mps[-1]) * exhibit.row["satellites"] == pytest.approx(spent_mps)
+    assert left_mps[0] == entry.row["reconfiguration_dv_mps"]
+    assert (left_mps[0] - left_mps[-1]) * entry.row["satellites"] == pytest.approx(spent_mps)

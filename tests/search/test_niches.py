@@ -6,8 +6,8 @@ from pymoo.indicators.hv import HV
 from pymoo.problems import get_problem
 
 from recon.search.base import Task
-from recon.search.moves import Habits
-from recon.search.niches import NicheSearch, best_buys
+from recon.search.moves import SearchHints
+from recon.search.niches import NicheSearch, thinned_front
 from recon.search.settings import SearchSettings
 from recon.search.variables import Choice, Real, Space
 
@@ -16,7 +16,7 @@ def search(
     variables, objectives_of, epsilons, evaluations, violation_of=lambda rows: 0 * rows[:, 0]
 ):
     space = Space(variables)
-    habits = Habits(lambda rows: rows[:, space.unordered], lambda rows: rows[:, :0])
+    habits = SearchHints(lambda rows: rows[:, space.unordered], lambda rows: rows[:, :0])
     settings = SearchSettings(max_evaluations=evaluations, stop_improvement_percent=0.0)
     found = NicheSearch(Task(space, np.array(epsilons), lambda rows: rows), settings, None, habits)
     while not found.done:
@@ -66,7 +66,7 @@ def test_the_best_buys_hold_the_last_design_before_a_jump_in_cost():
     state = search(reals(1), objectives_of, [0.1, 5], 1000)
     kept, chosen = (
         state.evaluations["design"][rows, 0]
-        for rows in (state.archive, best_buys(state, np.array([0.1, 5])))
+        for rows in (state.archive, thinned_front(state, np.array([0.1, 5])))
     )
     assert len(chosen) == len(kept)
     assert kept[kept <= 0.59].max() < 0.55 < 0.575 < chosen[chosen <= 0.59].max()

@@ -11,7 +11,7 @@ from recon.orbits.bodies import DAY_S, EARTH, Body
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
 from recon.visibility.coverage import count_in_view, measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 
 BACKWARD = Body(324_859.0, 6051.8, 4.5e-6, -3e-5)
 
@@ -50,7 +50,7 @@ def test_counts_and_tallies_equal_brute_force(seed, body, periodic):
     times_s = np.arange(100) * DAY_S / 100
     elevation_rad = elevations_rad(body, shells, latitude_deg, longitude_deg, times_s)
     expected = (elevation_rad >= mask_rad).sum(axis=1)
-    sky, sites = sky_of(shells, mask_rad, body), sites_of(latitude_deg, longitude_deg)
+    sky, sites = pack_satellites(shells, mask_rad, body), sites_of(latitude_deg, longitude_deg)
     assert np.array_equal(count_in_view(sky, sites, times_s), expected)
 
     fold = 1 + np.arange(len(latitude_deg)) % 2
@@ -67,8 +67,10 @@ def test_counts_and_tallies_equal_brute_force(seed, body, periodic):
 def test_a_blurred_footprint_holds_between_the_steps(seed, share):
     shells, latitude_deg, longitude_deg, mask_rad = random_case(seed)
     sites, times_s = sites_of(latitude_deg, longitude_deg), np.arange(0, DAY_S, 600)
-    sure = count_in_view(sky_of(shells, mask_rad, blur_s=300), sites, times_s)
-    assert (count_in_view(sky_of(shells, mask_rad), sites, times_s + 300 * share) >= sure).all()
+    sure = count_in_view(pack_satellites(shells, mask_rad, time_margin_s=300), sites, times_s)
+    assert (
+        count_in_view(pack_satellites(shells, mask_rad), sites, times_s + 300 * share) >= sure
+    ).all()
 
 
 def test_a_blurred_footprint_loses_no_more_than_the_flight_in_that_time():
@@ -76,12 +78,12 @@ def test_a_blurred_footprint_loses_no_more_than_the_flight_in_that_time():
     shell = Shell(8000.0, 0.0, np.array([math.pi]), np.zeros(1))
     reach_rad = math.acos(EARTH.radius_km / 8000) - 300 * math.sqrt(EARTH.mu_km3_s2 / 8000**3)
     sites = sites_of([0, 0], math.degrees(reach_rad) + np.array([-0.01, 0.01]))
-    sky = sky_of([shell], 0.0, still, blur_s=300)
+    sky = pack_satellites([shell], 0.0, still, time_margin_s=300)
     assert count_in_view(sky, sites, np.zeros(1)).tolist() == [[1, 0]]
 
 
 def test_a_geostationary_satellite_sees_out_to_81_degrees_for_good():
     over_greenwich = Shell(42_166.3, 0.0, np.array([math.pi]), np.zeros(1))
     sites = sites_of([0, 0, 81.2, 81.4] + [0] * 200, [81.2, -81.4, 0, 0] + [0] * 200)
-    coverage = measure_coverage(sky_of([over_greenwich], 0.0), sites, 5 * DAY_S, 500)
+    coverage = measure_coverage(pack_satellites([over_greenwich], 0.0), sites, 5 * DAY_S, 500)
     assert coverage.fraction == pytest.approx([1, 0, 1, 0] + [1] * 200)

@@ -19,7 +19,7 @@ from recon.geography.sites import sites_of
 from recon.missions.catalogue import load_problem
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.visibility.coverage import measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from recon.visibility.visits import find_visits
 from tests.support import ROOT
 
@@ -83,7 +83,9 @@ def test_coverage_agrees(times, radius_km, inclination_deg):
     design = problem.from_row(Row("design", row))
     sites, mask_rad = sites_of(*np.transpose(PLACES)), math.radians(MASK_DEG)
     for fold in (1, 2):
-        ours = measure_coverage(sky_of(problem.shells(design), mask_rad), sites, DAY_S, STEPS, fold)
+        ours = measure_coverage(
+            pack_satellites(problem.shells(design), mask_rad), sites, DAY_S, STEPS, fold
+        )
         expected = (seen.sum(axis=1) >= fold).mean(axis=1)
         assert ours.fraction == pytest.approx(expected, abs=TOLERANCE)
     track = problem.track(design)

@@ -7,15 +7,15 @@ import pytest
 
 from recon.geography.sites import directions, sites_of
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
-from recon.orbits.element_sets import Circle
+from recon.orbits.element_sets import CircularState
 from recon.orbits.ephemerides import CircularEphemeris
 from recon.orbits.secular import circular_orbit
 from recon.orbits.tracks import drifting_track
 from recon.visibility.coverage import count_in_view, in_view, measure_coverage
 from recon.visibility.overflights import overflights, site_of
-from recon.visibility.passes import empty_passes, find_passes, view_of
-from recon.visibility.sight import RESOLUTION_S, Flight, motion_of, windows_of
-from recon.visibility.sky import sky_of, subpoints
+from recon.visibility.packed_satellites import pack_satellites, subpoints
+from recon.visibility.passes import empty_passes, find_passes, view_geometry
+from recon.visibility.sight import RESOLUTION_S, MovingShell, access_windows, motion_of
 from recon.visibility.spans import Span
 from recon.visibility.visits import find_visits
 
@@ -32,20 +32,23 @@ def test_the_five_finders_agree(seed):
     latitude_rad, longitude_rad = rng.uniform(-0.9, 0.9), node_rad + rng.uniform(2, 4)
     orbit = circular_orbit(EARTH, radius_km, inclination_rad)
     motion = motion_of(EARTH, orbit, MASK_RAD)
-    flight = Flight(motion, np.array([node_rad]), np.zeros(1))
-    *_, rise_s, set_s = windows_of(
+    flight = MovingShell(motion, np.array([node_rad]), np.zeros(1))
+    *_, rise_s, set_s = access_windows(
         flight, np.array([latitude_rad]), np.array([longitude_rad]), END_S
     )
     assert len(rise_s) > 5
     assert 0 < rise_s[0] < set_s[-1] < END_S
 
-    ephemeris = CircularEphemeris(EARTH, Circle(orbit, node_rad, 0.0), 0.0)
+    ephemeris = CircularEphemeris(EARTH, CircularState(orbit, node_rad, 0.0), 0.0)
     site = site_of(SPHERE, latitude_rad, longitude_rad)
     flown = overflights(ephemeris, site, MASK_RAD, (0.0, END_S))
     assert flown.rise_s == pytest.approx(rise_s - RESOLUTION_S / 2, abs=RESOLUTION_S / 2 + 0.005)
     assert flown.set_s == pytest.approx(set_s - RESOLUTION_S / 2, abs=RESOLUTION_S / 2 + 0.005)
 
-    view, passes = view_of(EARTH, orbit, latitude_rad, motion.footprint_rad), empty_passes(1, 3)
+    view, passes = (
+        view_geometry(EARTH, orbit, latitude_rad, motion.footprint_rad),
+        empty_passes(1, 3),
+    )
     span = Span(0.0, END_S, 0.0, DAY_S)
     count = find_passes(view, 0, longitude_rad - node_rad, 0.0, span, passes, 0)
     assert passes.time_s[:count] == pytest.approx(flown.closest_s, abs=0.01)
@@ -62,7 +65,7 @@ def test_the_five_finders_agree(seed):
     )
     assert spans_s == pytest.approx(np.column_stack([rise_s, set_s]), abs=0.1 * step_s)
 
-    sky, times_s = sky_of([track.shell()], MASK_RAD), np.arange(steps) * step_s
+    sky, times_s = pack_satellites([track.shell()], MASK_RAD), np.arange(steps) * step_s
     seen = count_in_view(sky, sites, times_s)[:, 0]
     exact = ((rise_s[:, None] <= times_s) & (times_s < set_s[:, None])).any(axis=0)
     clear = abs(times_s - np.r_[rise_s, set_s][:, None]).min(axis=0) > RESOLUTION_S

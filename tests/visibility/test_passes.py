@@ -16,7 +16,7 @@ from recon.visibility.passes import (
     empty_passes,
     find_passes,
     propose_passes,
-    view_of,
+    view_geometry,
 )
 from recon.visibility.spans import Span
 from recon.visibility.viewing import footprint_rad
@@ -32,7 +32,7 @@ def closed_form(altitude_km, inclination_deg, latitude_deg, mask_deg, bearing, a
     radius_km = EARTH.radius_km + altitude_km
     orbit = circular_orbit(EARTH, radius_km, math.radians(inclination_deg))
     reach_rad = footprint_rad(EARTH, radius_km, math.radians(mask_deg), math.pi / 2)
-    view = view_of(EARTH, orbit, math.radians(latitude_deg), reach_rad)
+    view = view_geometry(EARTH, orbit, math.radians(latitude_deg), reach_rad)
     room = empty_passes(1, (span.end_s - span.start_s) / DAY_S)
     count = find_passes(view, 0, bearing, anomaly, span, room, 0)
     return room.time_s[:count], np.arccos(room.cos_central_angle[:count].clip(max=1))
@@ -159,7 +159,7 @@ def test_legs_confirmed_together_give_the_passes_of_each_alone(latitude_deg, mas
     for satellite in range(20):
         orbit = circular_orbit(EARTH, EARTH.radius_km + rng.uniform(400, 900), math.radians(58))
         reach_rad = footprint_rad(EARTH, orbit.radius_km, math.radians(mask_deg), math.pi / 2)
-        view = view_of(EARTH, orbit, math.radians(latitude_deg), reach_rad)
+        view = view_geometry(EARTH, orbit, math.radians(latitude_deg), reach_rad)
         span = Span(*np.sort(rng.uniform(0, 40 * DAY_S, 2)).tolist(), 6 * 3600.0, 18 * 3600.0)
         leg = view, satellite, *rng.uniform(0, 7, 2).tolist(), span
         proposed = propose_passes(*leg, together, proposed)

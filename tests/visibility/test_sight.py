@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S, TURN_RAD
 from recon.orbits.planets import BODIES
 from recon.orbits.secular import circular_orbit
-from recon.visibility.sight import RESOLUTION_S, Flight, motion_of, wait_s, windows_of
+from recon.visibility.sight import RESOLUTION_S, MovingShell, access_windows, motion_of, wait_s
 
 
 def flight_of(body, radius_km, inclination_rad, mask_rad, node_rad=0.0, anomaly_rad=0.0):
     motion = motion_of(body, circular_orbit(body, radius_km, inclination_rad), mask_rad)
-    return Flight(motion, np.array([node_rad]), np.array([anomaly_rad]))
+    return MovingShell(motion, np.array([node_rad]), np.array([anomaly_rad]))
 
 
 def elevation_rad(body, orbit, node_rad, anomaly_rad, latitude_rad, times_s):
@@ -45,7 +45,7 @@ def test_windows_hold_exactly_the_times_above_the_mask(
     orbit = circular_orbit(body, radii * body.radius_km, inclination_rad)
     flight = flight_of(body, orbit.radius_km, inclination_rad, mask_rad, *angles_rad)
     end_s = 5 * TURN_RAD / orbit.anomaly_rate_rad_s
-    windows = windows_of(flight, np.array([latitude_rad]), np.zeros(1), end_s)
+    windows = access_windows(flight, np.array([latitude_rad]), np.zeros(1), end_s)
 
     times_s = np.linspace(0, end_s, 3000, endpoint=False)
     above_rad = elevation_rad(body, orbit, *angles_rad, latitude_rad, times_s) - mask_rad
@@ -62,7 +62,7 @@ def test_a_pass_of_a_second_is_found():
     _, rate, _, footprint_rad = flight.motion
     # The site lies so far from the equator that the footprint reaches it for one second.
     latitude_rad = math.acos(math.cos(footprint_rad) / math.cos(rate / 2))
-    windows = windows_of(flight, np.array([latitude_rad]), np.zeros(1), 5000.0)
+    windows = access_windows(flight, np.array([latitude_rad]), np.zeros(1), 5000.0)
     edges_s = [*windows.rise_s, *windows.set_s]
     assert edges_s == pytest.approx([2 / rate - 0.5, 2 / rate + 0.5], abs=2 * RESOLUTION_S)
 
@@ -70,7 +70,7 @@ def test_a_pass_of_a_second_is_found():
 def test_a_stationary_satellite_never_sets():
     radius_km = (EARTH.mu_km3_s2 / EARTH.rotation_rad_s**2) ** (1 / 3)
     flight = flight_of(EARTH._replace(j2=0.0), radius_km, 0.0, 0.1)
-    windows = windows_of(flight, np.zeros(2), np.array([0.5, 3.0]), 1000 * DAY_S)
+    windows = access_windows(flight, np.zeros(2), np.array([0.5, 3.0]), 1000 * DAY_S)
     assert [part.tolist() for part in windows] == [[0], [0], [0], [1000 * DAY_S]]
 
 

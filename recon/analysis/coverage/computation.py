@@ -13,9 +13,9 @@ from recon.files.tables import Table
 from recon.geography.mesh import MAX_POINTS, Mesh
 from recon.orbits.bodies import DAY_S, EARTH, Body
 from recon.orbits.element_sets import UnusableOrbit
+from recon.visibility.accesses import ViewLimits
 from recon.visibility.arcs import SatelliteSensor
-from recon.visibility.looks import ViewLimits
-from recon.visibility.revisits import Revisits, find_revisits, work_of
+from recon.visibility.revisits import Revisits, estimate_workload, find_revisits
 
 MAX_SEARCHES = 1e10
 _SPACINGS_DEG = (
@@ -65,9 +65,9 @@ class CoverageCase(NamedTuple):
         return (self.window_s[1] - self.window_s[0]) / DAY_S
 
     @property
-    def dwells(self) -> bool:
+    def counts_whole_pass(self) -> bool:
         """Whether any satellite counts for the whole of its passes."""
-        return any(sensor.dwells for sensor in self.sensors)
+        return any(sensor.counts_whole_pass for sensor in self.sensors)
 
 
 class CoverageResult(NamedTuple):
@@ -82,7 +82,7 @@ class CoverageResult(NamedTuple):
         columns = {name: values.round(6) for name, values in self.mesh._asdict().items()}
         area_km2 = columns.pop("area_km2")
         columns |= {name: values.round(6) for name, values in self.revisits._asdict().items()}
-        if not self.case.dwells:
+        if not self.case.counts_whole_pass:
             del columns["in_view_fraction"]
         if self.case.ground.has_area:
             columns["area_km2"] = area_km2.round(3)
@@ -122,7 +122,7 @@ def _check_size(case: CoverageCase) -> None:
             f"{argument('spacing_deg')} {spacing_deg:g}: must be from {_SPACINGS_DEG[0]} to "
             f"{_SPACINGS_DEG[-1]}"
         )
-    work = work_of(case.sensors, case.body, case.limits)
+    work = estimate_workload(case.sensors, case.body, case.limits)
 
     def fits(places: int) -> bool:
         return places <= MAX_POINTS and work.searches(places) <= MAX_SEARCHES

@@ -24,7 +24,9 @@ def warn_of_formations(sensors: Sequence[SatelliteSensor], window_s: tuple[float
     flying = [
         one
         for one in sensors
-        if not one.dwells and one.span_s[0] <= times_s[0] and times_s[-1] <= one.span_s[1]
+        if not one.counts_whole_pass
+        and one.span_s[0] <= times_s[0]
+        and times_s[-1] <= one.span_s[1]
     ]
     if len(flying) < 2:
         return

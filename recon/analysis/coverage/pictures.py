@@ -30,8 +30,8 @@ def _classes(result: CoverageResult, name: str) -> list[tuple[str, Style, Bools]
     classes, gapped = [("Always in view", hours == 0)], hours > 0
     if gapped.any():
         inner = quantiles(hours[gapped], result.mesh.area_km2[gapped], maps.CLASS_SHARES)
-        classes += maps.graded(hours, inner, " h")
-    styled = maps.shaded([(text, own) for text, own in classes if own.any()])
+        classes += maps.quantile_classes(hours, inner, " h")
+    styled = maps.coloured_classes([(text, own) for text, own in classes if own.any()])
     once = np.isnan(hours) & (passes > 0)
     return [*styled, ("One pass", _ONE_PASS, once), ("No pass", _NO_PASS, passes == 0)]
 

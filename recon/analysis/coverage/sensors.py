@@ -9,7 +9,7 @@ from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.real_flights import SatelliteFlight, Span
 from recon.argument_names import argument
 from recon.errors import InputError, warn
-from recon.files.satellite_choice import Catalogued, NamePatterns
+from recon.files.satellite_choice import NamedSatellite, NamePatterns
 from recon.orbits.bodies import Body
 from recon.visibility.arcs import SatelliteSensor
 from recon.visibility.passes import MAX_ALTITUDE_KM
@@ -75,7 +75,7 @@ def sensors_of(
             )
     if not sensors:
         raise InputError(f"no satellite is in orbit in that time; raise {argument('days')}")
-    return [one._replace(dwells=set_to_rise or _is_high(one, body)) for one in sensors]
+    return [one._replace(counts_whole_pass=set_to_rise or _is_high(one, body)) for one in sensors]
 
 
 def _is_high(sensor: SatelliteSensor, body: Body) -> bool:
@@ -87,7 +87,7 @@ def _is_high(sensor: SatelliteSensor, body: Body) -> bool:
     )
 
 
-def _swaths_km(satellites: Sequence[Catalogued], swaths: Sequence[Swath]) -> list[float]:
+def _swaths_km(satellites: Sequence[NamedSatellite], swaths: Sequence[Swath]) -> list[float]:
     """Return each satellite's swath: that of the first pattern that names it, or the plain one."""
     named, plain = [], []
     for pattern, width_km in swaths:
@@ -95,8 +95,8 @@ def _swaths_km(satellites: Sequence[Catalogued], swaths: Sequence[Swath]) -> lis
             plain.append(width_km)
             continue
         named.append((NamePatterns(argument("swath_km"), [pattern]), width_km))
-        if strays := named[-1][0].strays(satellites):
-            raise InputError(strays[0])
+        if unmatched := named[-1][0].unmatched(satellites):
+            raise InputError(unmatched[0])
         *earlier, own_patterns = (patterns for patterns, _ in named)
         matched = filter(own_patterns.match, satellites)
         if all(any(patterns.match(one) for patterns in earlier) for one in matched):

@@ -93,7 +93,7 @@ def describe_case(case: CoverageCase) -> Facts:
     sensors, view = case.satellites, describe_view(case.limits)
     if swaths_km := sorted({one.swath_km for one in sensors} - {math.inf}):
         view += f", within a swath of {words.listing(f'{km:g}' for km in swaths_km)} km"
-    dwelling = sum(one.dwells for one in sensors)
+    dwelling = sum(one.counts_whole_pass for one in sensors)
     gaps = "From the peak of one pass to that of the next"
     if dwelling == len(sensors):
         gaps = "From the end of one pass to the start of the next"

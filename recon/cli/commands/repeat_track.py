@@ -18,15 +18,15 @@ def repeat_track(
     max_days: Annotated[int, typer.Option(help="Longest cycle, in nodal days.")] = 10,
 ) -> None:
     """Print the repeat track that is most like an orbit's own ground track."""
-    from recon.missions.regional.cycles import (
+    from recon.orbits import tracks
+    from recon.orbits.bodies import EARTH
+    from recon.visibility.repeat_cycles import (
         MAX_RADIUS_KM,
         MAX_REPEAT_DAYS,
         cycles_above_ground,
         mean_separation_rad,
         nearest_cycle,
     )
-    from recon.orbits import tracks
-    from recon.orbits.bodies import EARTH
 
     if 0 < semi_major_axis_km <= EARTH.radius_km:
         raise InputError(

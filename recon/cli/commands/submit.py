@@ -59,7 +59,7 @@ def submit(
     from recon.cluster import sbatch, system
     from recon.engine.effort import effort_of
     from recon.engine.runner import resumable
-    from recon.engine.study_folder import write_roster
+    from recon.engine.study_folder import write_run_list
     from recon.engine.study_runner import unfinished
 
     system.require_unix("submitting to SLURM")
@@ -101,21 +101,21 @@ def submit(
         scripts = [] if finished else [_script({**options, "output": log}, command)]
         _warn_of_idle_tasks(tasks, [] if finished else [effort_of(problem, stored)], one_job)
 
-    overruled = ", ".join(sbatch.overruled(options))
+    overriding = ", ".join(sbatch.overridden_variables(options))
     if not scripts:
         note(f"{work.out} is finished, so there is nothing to submit.")
     elif dry_run:
         print("\n".join(scripts), end="")
         if len(scripts) > 1:
             note(f"These are {len(scripts)} scripts. Give each to sbatch by itself.")
-        if overruled:
-            note(f"Unset {overruled} before you give this to sbatch, which would obey that first.")
+        if overriding:
+            note(f"Unset {overriding} before you give this to sbatch, which would obey that first.")
     else:
         if work.study:
-            write_roster(work.out, work.study)
+            write_run_list(work.out, work.study)
         _prepare_folder(target if work.study else target.parent)
-        if overruled:
-            note(f"Overriding {overruled} for this job.")
+        if overriding:
+            note(f"Overriding {overriding} for this job.")
         for script in scripts:
             print(sbatch.submit(script, options), flush=True)
         note(f"Submitted. To follow it: {shlex.join(['recon', 'status', str(work.out)])}")

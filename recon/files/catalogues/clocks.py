@@ -7,9 +7,9 @@ import numpy as np
 from recon.arrays import Bools, Floats
 from recon.errors import InputError, warn
 from recon.files.catalogues.time_columns import CLOCK_PARTS, find_part
-from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.dates import Timestamps, read_clocks_s
-from recon.files.columns.remedies import FixableError, with_lines_to_add
+from recon.files.columns.fixable_errors import FixableError, with_lines_to_add
+from recon.files.columns.read_log import ReadLog, warn_of_rows
 from recon.files.columns.table import ColumnTable
 from recon.files.dates import CLOCK
 from recon.files.numerals import plain_digits
@@ -22,7 +22,7 @@ _ZONE = re.compile(r"(?i:local)|(?<![A-Za-z])(?!GMT)[A-Z]{1,3}[SD]T(?![A-Za-z])|
 
 
 def times_of_day_s(
-    table: ColumnTable, clocks: list[str], named: bool, dates: Timestamps, log: Account
+    table: ColumnTable, clocks: list[str], named: bool, dates: Timestamps, log: ReadLog
 ) -> Floats:
     """Return the seconds to add to each row's date; zero if the date includes a time already.
 

@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from recon.arrays import Floats, Ints
 from recon.errors import warn
-from recon.files.columns.account import counted
 from recon.files.columns.cells import Cells, distinct, equal_to
+from recon.files.columns.read_log import counted
 from recon.orbits.bodies import DAY_S, YEAR_DAYS
 
 

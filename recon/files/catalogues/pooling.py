@@ -13,8 +13,8 @@ from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.repeats import unnamed, warn_of_repeated_events
 from recon.files.catalogues.rows import chosen_rows, read_weights, weight_name
 from recon.files.catalogues.times import read_times_s, undated
-from recon.files.columns.account import Account, counted, warn_of_rows
 from recon.files.columns.cells import Cells, missing, release_memory
+from recon.files.columns.read_log import ReadLog, counted, warn_of_rows
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.position_columns import PositionNames
 from recon.files.positions import read_positions
@@ -24,7 +24,7 @@ from recon.orbits.bodies import HOUR_S
 _PER_FILE_KEYS = ("latitude_column", "longitude_column", "date_column", "time_column")
 
 
-class Use(NamedTuple):
+class CatalogueUse(NamedTuple):
     """What the caller needs of the events."""
 
     # What needs their dates, such as "a replay"; empty if nothing does.
@@ -42,7 +42,7 @@ class _FileRows(NamedTuple):
 
 
 def read_catalogues(
-    files: Sequence[tuple[ColumnTable, Account]], keys: CatalogueKeys, use: Use
+    files: Sequence[tuple[ColumnTable, ReadLog]], keys: CatalogueKeys, use: CatalogueUse
 ) -> tuple[Catalogue, list[str]]:
     """Return the events of all files, and notes on what was read. The tables' cells are freed."""
     tables = [table for table, _ in files]
@@ -86,7 +86,7 @@ def _keys_for(table: ColumnTable, tables: list[ColumnTable], keys: CatalogueKeys
 
 
 def _read_file_rows(
-    table: ColumnTable, keys: CatalogueKeys, weight_column: str, use: Use, log: Account
+    table: ColumnTable, keys: CatalogueKeys, weight_column: str, use: CatalogueUse, log: ReadLog
 ) -> _FileRows:
     """Read the positions, times, weights and ids of one file."""
     names = PositionNames(keys.latitude_column, keys.longitude_column)
@@ -129,7 +129,7 @@ def _read_file_rows(
     return _FileRows(rows, ids, peak)
 
 
-def _read_ids(table: ColumnTable, names: list[str], log: Account) -> Cells:
+def _read_ids(table: ColumnTable, names: list[str], log: ReadLog) -> Cells:
     """Return each row's id, which is empty if it has none."""
     headings = [table.require(name, "for events.id_column") for name in names]
     log.columns["id"] = " and ".join(headings)

@@ -12,9 +12,9 @@ from recon.errors import InputError, warn
 from recon.files.axes import words_of
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.times import read_times_s
-from recon.files.columns.account import Account
 from recon.files.columns.cells import Cells, matching, missing
-from recon.files.columns.remedies import Keys, with_lines_to_add
+from recon.files.columns.fixable_errors import Keys, with_lines_to_add
+from recon.files.columns.read_log import ReadLog
 from recon.files.positions import Positions
 from recon.orbits.bodies import DAY_S
 
@@ -92,7 +92,7 @@ def _has_detections(positions: Positions, keys: CatalogueKeys) -> bool:
     top, time_s = positions.table.only(slice(_SAMPLED_ROWS)), None
     # Dates that the job does not need must not stop it.
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-        time_s = read_times_s(top, keys, Account(""))
+        time_s = read_times_s(top, keys, ReadLog(""))
     if time_s is None:
         return False
     place_deg = np.column_stack(

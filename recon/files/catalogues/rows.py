@@ -11,10 +11,10 @@ from recon.errors import InputError, warn
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.repeats import may_hold_ids
 from recon.files.catalogues.time_columns import may_hold_times
-from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.cells import matching, to_numpy
 from recon.files.columns.filters import rows_meeting
-from recon.files.columns.remedies import FixableError
+from recon.files.columns.fixable_errors import FixableError
+from recon.files.columns.read_log import ReadLog, warn_of_rows
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.conditions import columns_in, parse_condition
 from recon.files.geo import MapLayer
@@ -36,7 +36,7 @@ def needed_columns(keys: CatalogueKeys, headings: Sequence[str]) -> set[str]:
 
 
 def chosen_rows(
-    table: ColumnTable, keys: CatalogueKeys, log: Account, all_tables: Sequence[ColumnTable] = ()
+    table: ColumnTable, keys: CatalogueKeys, log: ReadLog, all_tables: Sequence[ColumnTable] = ()
 ) -> ColumnTable:
     """Return the rows that meet `where`, to be read with the job's decimal mark.
 
@@ -55,15 +55,15 @@ def chosen_rows(
     return log.leave_out(table, ~met, _FILTERED)
 
 
-def of_one_kind(layer: MapLayer, keys: CatalogueKeys) -> MapLayer:
+def points_or_areas(layer: MapLayer, keys: CatalogueKeys) -> MapLayer:
     """Return a file's points or its areas. Of a file with both, `where` must leave one kind."""
     if not (layer.points and layer.areas):
         return layer
-    points, areas = (chosen_rows(table, keys, Account("")) for table in (layer.points, layer.areas))
+    points, areas = (chosen_rows(table, keys, ReadLog("")) for table in (layer.points, layer.areas))
     if points and areas:
         cause = f"{points.path} mixes points and areas, and nothing says how to weigh them"
         raise FixableError(cause, {"where": f'{KIND} == "Point"'})
-    layer.account.count(len(layer.areas if points else layer.points), _FILTERED)
+    layer.log.count(len(layer.areas if points else layer.points), _FILTERED)
     return layer._replace(areas=None, outlines=()) if points else layer._replace(points=None)
 
 
@@ -75,7 +75,7 @@ def weight_name(keys: CatalogueKeys, tables: Sequence[ColumnTable]) -> str:
     return _DEFAULT_WEIGHT_COLUMN * found
 
 
-def read_weights(table: ColumnTable, name: str, log: Account, signed: bool = False) -> Floats:
+def read_weights(table: ColumnTable, name: str, log: ReadLog, signed: bool = False) -> Floats:
     """Return a column of weights, with NaN where a row has none."""
     log.columns["weight"] = heading = table.require(name, "to weigh events by")
     weights = table.checked(table.numbers(heading), heading, f"{heading} = ", "{} >= 0")
@@ -118,7 +118,7 @@ def read_areas(
             weights.append(weight[weight > 0])
         areas += (outlines[row] for row in table.rows)
     if not areas:
-        raise InputError(f"no area is left. {' '.join(str(layer.account) for layer in layers)}")
+        raise InputError(f"no area is left. {' '.join(str(layer.log) for layer in layers)}")
     return areas, np.concatenate(weights) if weighted else None
 
 

@@ -18,10 +18,10 @@ from recon.files.catalogues.time_columns import (
     time_columns,
     time_columns_for,
 )
-from recon.files.columns.account import Account, warn_of_rows
 from recon.files.columns.cells import parse_cells
 from recon.files.columns.dates import Timestamps, likely_formats, read_timestamps
-from recon.files.columns.remedies import FixableError
+from recon.files.columns.fixable_errors import FixableError
+from recon.files.columns.read_log import ReadLog, warn_of_rows
 from recon.files.columns.table import ColumnTable
 from recon.files.dates import parse_day_s
 from recon.files.numerals import parse_number
@@ -30,7 +30,7 @@ from recon.files.tables import is_missing
 from recon.orbits.bodies import DAY_S
 
 
-def read_times_s(table: ColumnTable, keys: CatalogueKeys, log: Account) -> Floats | None:
+def read_times_s(table: ColumnTable, keys: CatalogueKeys, log: ReadLog) -> Floats | None:
     """Return seconds since 1970 in UTC, and NaN for a row without a date. None if none has one."""
     if keys.date_column == []:
         return None

@@ -23,7 +23,7 @@ from recon.files.columns.cells import (
     rewritten,
     to_numpy,
 )
-from recon.files.columns.remedies import FixableError
+from recon.files.columns.fixable_errors import FixableError
 from recon.files.columns.table import ColumnTable
 from recon.files.dates import CLOCK, NUMERIC_DATE_FORMATS, parse_clock_s, parse_day_s
 from recon.files.numerals import plain_digits

@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 from recon.arrays import Bools, Floats
 from recon.errors import InputError, warn
 from recon.files.axes import LATITUDE, LONGITUDE, words_of
-from recon.files.columns.account import warn_of_rows
 from recon.files.columns.cells import (
     Parsed,
     distinct,
@@ -20,6 +19,7 @@ from recon.files.columns.cells import (
     to_numpy,
 )
 from recon.files.columns.dates import read_timestamps
+from recon.files.columns.read_log import warn_of_rows
 from recon.files.columns.table import ColumnTable
 from recon.files.conditions import CellTest, ColumnName, Compound, Condition, DateValue
 from recon.names import closest

@@ -18,8 +18,8 @@ import pyarrow.csv
 from recon.arrays import Ints
 from recon.errors import warn
 from recon.files.archives import MAX_CATALOGUE_BYTES
-from recon.files.columns.account import Account
 from recon.files.columns.cells import Cells, equal_to, matching, release_memory, rewritten, to_numpy
+from recon.files.columns.read_log import ReadLog
 from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
 from recon.files.delimited import Line, TextBlock
 from recon.files.sheets import HeaderScore, Sheet, read_sheet
@@ -31,7 +31,7 @@ Needed = Callable[[Sequence[str]], Collection[str]]
 
 
 def read_columns(
-    path: Path, score: HeaderScore, needed: Needed, log: Account, encoding: str | None = None
+    path: Path, score: HeaderScore, needed: Needed, log: ReadLog, encoding: str | None = None
 ) -> ColumnTable | None:
     """Return the table whose header scores best, or None if no line scores at all."""
     builder = None
@@ -112,7 +112,7 @@ class _TableBuilder:
         self._bottom.extend(map(_texts, rows))
         return len(columns[0])
 
-    def finish(self, path: Path, log: Account) -> ColumnTable:
+    def finish(self, path: Path, log: ReadLog) -> ColumnTable:
         """Return the table without its closing summaries."""
         lines, origin = np.concatenate([np.zeros(0, int), *self._lines]), self._sheet.origin
         log.rows = count = len(lines)

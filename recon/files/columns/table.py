@@ -22,7 +22,7 @@ from recon.files.columns.cells import (
     plain_numbers,
     release_memory,
 )
-from recon.files.columns.remedies import FixableError
+from recon.files.columns.fixable_errors import FixableError
 from recon.files.conditions import spell_column, spell_text
 from recon.files.numerals import (
     MAYBE_THOUSANDS,

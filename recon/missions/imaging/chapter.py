@@ -44,8 +44,8 @@ from recon.report.chapter import Answer, Chapter
 from recon.report.charts import STYLES, Axis, Chart
 from recon.report.decision import Caveat, Option, Recommendation
 from recon.report.glossary import Facts
-from recon.report.series import Exhibit, Series
-from recon.report.source import Source
+from recon.report.series import DesignEntry, Series
+from recon.report.source import ReportRun
 
 _TRENDS = (
     "satellites",
@@ -68,7 +68,7 @@ class ImagingChapter(Chapter):
     subject = "Imaging of unforeseen events"
     leads = True
 
-    def __init__(self, sources: Sequence[Source], first_chapter: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[ReportRun], first_chapter: Sequence[ReportRun]) -> None:
         """`first_chapter` holds the runs of the report's first chapter, which may be these."""
         self._criteria = SelectionCriteria.of(sources)
         super().__init__(sources)
@@ -81,7 +81,7 @@ class ImagingChapter(Chapter):
         self.limits = model_limits([source.data.job for source in sources])
 
     @classmethod
-    def chapters_of(cls, sources: Sequence[Source]) -> Sequence[Self]:
+    def chapters_of(cls, sources: Sequence[ReportRun]) -> Sequence[Self]:
         groups = group_by_scenario(sources)
         return [cls(group, groups[0]) for group in groups]
 
@@ -101,16 +101,16 @@ class ImagingChapter(Chapter):
     def make_series(self) -> list[Series]:
         return series_of_runs(self.sources)
 
-    def is_shown(self, exhibit: Exhibit) -> bool:
-        if not exhibit.source.final:
-            return not sees_nothing(exhibit.row)
-        baseline = exhibit.source.data.problem.get("baseline")
-        return not (sees_nothing(exhibit.row, baseline) or self._criteria.unmet(exhibit.row))
+    def is_shown(self, entry: DesignEntry) -> bool:
+        if not entry.source.final:
+            return not sees_nothing(entry.row)
+        baseline = entry.source.data.problem.get("baseline")
+        return not (sees_nothing(entry.row, baseline) or self._criteria.unmet(entry.row))
 
     @property
     def _baseline(self) -> additions.Baseline | None:
         """The figures of the fleet to which the designs add, if there is one."""
-        final = all(exhibit.source.final for exhibit in self.exhibits)
+        final = all(entry.source.final for entry in self.entries)
         return self.first.data.problem.get("baseline") if final else None
 
     @property
@@ -121,13 +121,13 @@ class ImagingChapter(Chapter):
     @property
     def _scored(self) -> bool:
         """Whether there are designs, and all have the figures of `recon front`."""
-        return bool(self.exhibits) and all(
-            one.source.final and design_summary.is_fully_scored(one.row) for one in self.exhibits
+        return bool(self.entries) and all(
+            one.source.final and design_summary.is_fully_scored(one.row) for one in self.entries
         )
 
     @property
     def applies_budget(self) -> bool:
-        return self._scored or not self.exhibits
+        return self._scored or not self.entries
 
     @property
     def _has_selection(self) -> bool:
@@ -147,15 +147,15 @@ class ImagingChapter(Chapter):
     @functools.cached_property
     def _misses(self) -> list[closest.NearMiss]:
         """The closest designs, if neither the fleet nor any design meets the requirements."""
-        met = any(not self._criteria.unmet(exhibit.row) for exhibit in self.numbered)
-        if met or self.exhibits or self._fleet_suffices:
+        met = any(not self._criteria.unmet(entry.row) for entry in self.numbered)
+        if met or self.entries or self._fleet_suffices:
             return []
         return closest.closest_misses(self._criteria, self.sources)
 
     @functools.cached_property
-    def suggested(self) -> Exhibit:
+    def suggested(self) -> DesignEntry:
         """The cheapest design that meets the requirements, or the best within the budget."""
-        return self._criteria.pick(self.exhibits) if self._has_selection else super().suggested
+        return self._criteria.pick(self.entries) if self._has_selection else super().suggested
 
     @property
     def question(self) -> str:
@@ -180,7 +180,7 @@ class ImagingChapter(Chapter):
         if not self._recommends:
             return closest.closest_options(self._criteria, self._misses)
         return alternatives.alternatives(
-            self._criteria, self.suggested, self.exhibits, self._baseline
+            self._criteria, self.suggested, self.entries, self._baseline
         )
 
     def caveats(self) -> list[Caveat]:
@@ -190,7 +190,7 @@ class ImagingChapter(Chapter):
         if not self._scored:
             return first + usual
         usual = [caveat for caveat in usual if ILLUSTRATIVE not in caveat.text]
-        choice = self._criteria, self.suggested, self.exhibits
+        choice = self._criteria, self.suggested, self.entries
         on_others = alternatives.close_call_caveats(*choice)
         on_others += alternatives.cheaper_design_caveats(*choice)
         return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *on_others, *usual]
@@ -201,16 +201,16 @@ class ImagingChapter(Chapter):
         pick = self.suggested
         return coverage_map_charts(pick, pick.source.data.final_decks[typical_deck(pick)])
 
-    def _side(self, moving: bool) -> list[Source]:
+    def _side(self, moving: bool) -> list[ReportRun]:
         return [
             s for s in self.sources if is_reconfigurable(s) == moving and s.scores.rows and s.final
         ]
 
     def candidates(self) -> Series:
         """Return the designs that no run of their side beats, reconfigurable ones if any."""
-        moving = [exhibit for exhibit in self.exhibits if is_reconfigurable(exhibit.source)]
-        exhibits = moving if moving and not mixes_sensors(self.sources) else self.exhibits
-        return Series("", STYLES[0], [], unbeaten(exhibits))
+        moving = [entry for entry in self.entries if is_reconfigurable(entry.source)]
+        entries = moving if moving and not mixes_sensors(self.sources) else self.entries
+        return Series("", STYLES[0], [], unbeaten(entries))
 
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
@@ -233,7 +233,7 @@ class ImagingChapter(Chapter):
     def remarks(self) -> list[str]:
         unused = self._criteria.unused_budget_text
         remarks = [WARNING + unused] * bool(unused) + super().remarks
-        scored = [exhibit.row for exhibit in self.exhibits if exhibit.source.final]
+        scored = [entry.row for entry in self.entries if entry.source.final]
         remarks += row_warnings(self.job, scored)
         remarks += sensors.sensor_limits([source.data.job for source in self.sources])
         if self.numbered or self._misses or self._fleet_suffices:
@@ -245,7 +245,7 @@ class ImagingChapter(Chapter):
         return remarks
 
     @property
-    def asides(self) -> list[str]:
+    def chart_notes(self) -> list[str]:
         starts = value.NO_OVERLAP, value.AT_THE_LIMIT, value.UPPER_HALF
         return [remark for remark in self.remarks if remark.startswith(starts)]
 
@@ -263,19 +263,19 @@ class ImagingChapter(Chapter):
                 "The fleet meets the requirements as it is.",
                 f"{fleet}. Any design only adds to that.",
             )
-        if not self.exhibits and self.numbered and fleet:
+        if not self.entries and self.numbered and fleet:
             return Answer(
                 "No design that was found adds anything to the fleet.",
                 f"{fleet}. Check the apertures allowed.",
             )
-        if not self.exhibits and self.numbered:
+        if not self.entries and self.numbered:
             return Answer(
                 "No design that was found sees anything.",
                 "Check the resolution and the window of the events, and the apertures allowed.",
             )
         return super().answer()
 
-    def finding(self) -> Answer:
+    def design_answer(self) -> Answer:
         pick, criteria = self.suggested, self._criteria
         if self._has_selection and criteria.requires_images:
             own = headlines.cheapest_answer(criteria, pick)
@@ -287,10 +287,10 @@ class ImagingChapter(Chapter):
             apart = bool(self.comparison and not self.comparison.rows)
             step = self.objectives[0]["epsilon"]
             own = headlines.highest_performance_answer(
-                pick, self.exhibits, self.sources, step, apart
+                pick, self.entries, self.sources, step, apart
             )
         else:
-            own = super().finding()
+            own = super().design_answer()
         if not (self.comparison and self.comparison.rows):
             return own
         leads = not (self._has_selection or self._baseline)
@@ -302,7 +302,7 @@ class ImagingChapter(Chapter):
 
     def lead_charts(self) -> list[Chart]:
         charts = super().lead_charts()
-        if not self.exhibits:
+        if not self.entries:
             return charts
         if self._has_usual_objectives:
             x, y = (
@@ -321,13 +321,13 @@ class ImagingChapter(Chapter):
         return additions.with_fleet_alone(chart, x, y, self._baseline, self.glossary)
 
     def findings(self) -> dict[str, Facts]:
-        if not (self._baseline and self.exhibits):
-            scored = [exhibit for exhibit in self.exhibits if exhibit.source.final]
-            mixed = mixes_sensors([exhibit.source for exhibit in scored])
+        if not (self._baseline and self.entries):
+            scored = [entry for entry in self.entries if entry.source.final]
+            mixed = mixes_sensors([entry.source for entry in scored])
             return {"The best of each sensor": sensors.best_by_sensor(scored)} if mixed else {}
         goal = self._criteria.goal, self._criteria.more_is_better
         return {
-            "What each budget adds": additions.budget_facts(self.exhibits, *goal, self._baseline)
+            "What each budget adds": additions.budget_facts(self.entries, *goal, self._baseline)
         }
 
     def columns(self) -> list[str]:
@@ -335,28 +335,33 @@ class ImagingChapter(Chapter):
         wanted = dict.fromkeys([*asked, *USUAL_OBJECTIVES, *_SERVICE, *_TRENDS])
         if "satellites_per_plane" not in asked:
             del wanted["satellites_per_plane"]
-        return [name for name in wanted if any(name in exhibit.row for exhibit in self.exhibits)]
+        return [name for name in wanted if any(name in entry.row for entry in self.entries)]
 
     def trend_columns(self) -> list[str]:
         return list(_TRENDS)
 
-    def summary(self, exhibit: Exhibit) -> list[str]:
-        if not exhibit.source.final:
-            return super().summary(exhibit)
-        return design_details.summary_of(exhibit.row, self.glossary)
+    def summary(self, entry: DesignEntry) -> list[str]:
+        if not entry.source.final:
+            return super().summary(entry)
+        return design_details.summary_of(entry.row, self.glossary)
 
-    def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
-        if not exhibit.source.final:
-            return super().facts(exhibit)
-        return design_details.facts_of(exhibit.row, self.glossary)
+    def facts(self, entry: DesignEntry) -> dict[str, Facts]:
+        if not entry.source.final:
+            return super().facts(entry)
+        return design_details.facts_of(entry.row, self.glossary)
 
-    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
-        return detail_charts(self, exhibit)
+    def design_charts(self, entry: DesignEntry) -> list[Chart]:
+        return detail_charts(self, entry)
 
     def scenario(self) -> Facts:
         facts = scenario_facts(self.first.data, [source.data for source in self.sources])
         asked = [(label, f"{text[0].upper()}{text[1:]}.") for label, text in self.conditions]
-        return [*facts, *[self.aim()] * (not self._has_usual_objectives), *asked, *self.futures()]
+        return [
+            *facts,
+            *[self.objectives_fact()] * (not self._has_usual_objectives),
+            *asked,
+            *self.futures(),
+        ]
 
     def futures(self) -> Facts:
         if len(self.first.data.final_decks) == 1 or not self.job["events"].get("replay"):

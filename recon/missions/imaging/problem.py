@@ -291,9 +291,9 @@ class Imaging(Architecture, Orbiting):
     def finalists(self, state: SearchState) -> Ints:
         if not searches_niches(self.job):
             return super().finalists(state)
-        from recon.search.niches import best_buys
+        from recon.search.niches import thinned_front
 
-        return best_buys(state, self.epsilons)
+        return thinned_front(state, self.epsilons)
 
     def new_search(self, task: Task, state: SearchState | None) -> Search:
         if not searches_niches(self.job):

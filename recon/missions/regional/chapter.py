@@ -25,11 +25,11 @@ from recon.report.charts import (
 )
 from recon.report.glossary import COMMON, Facts
 from recon.report.maps import _MAX_SITES_DRAWN, region_layer
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 from recon.report.source import region_tables
-from recon.report.trade import promise_text, promised_limits, trade_charts
+from recon.report.trade import availability_limits, availability_text, trade_charts
 from recon.visibility.coverage import count_in_view
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from recon.visibility.visits import find_visits
 
 _MAX_STEPS = 20_000
@@ -58,11 +58,11 @@ class RegionalChapter(Chapter):
     )
 
     def stated_limits(self) -> list[Requirement]:
-        return promised_limits(self.job["coverage"], ["longest_gap_s"])
+        return availability_limits(self.job["coverage"], ["longest_gap_s"])
 
     @property
     def remarks(self) -> list[str]:
-        final = self.exhibits and self.first.final
+        final = self.entries and self.first.final
         return super().remarks + (orbit_remarks(self.suggested.row) if final else [])
 
     def joint_charts(self, chapters: Sequence[Chapter]) -> list[Chart]:
@@ -74,10 +74,10 @@ class RegionalChapter(Chapter):
             return words.listing((r.label for r in self.first.problem.job.coverage.regions), 3)
         return "the region"
 
-    def finding(self) -> Answer:
+    def design_answer(self) -> Answer:
         row = self.suggested.row
         if not self.first.final:
-            return super().finding()
+            return super().design_answer()
         radius = f"{row['semi_major_axis_km']:,.0f} km"
         orbit = (
             f"repeats after {words.count(row['repeat_orbits'], 'orbit')} in "
@@ -100,7 +100,7 @@ class RegionalChapter(Chapter):
         if words.is_number(bound := row.get("satellites_lower_bound")):
             explanation += f" No fewer than {words.number(bound)} of its time slots would do."
         satellites = words.count(row["satellites"], "satellite")
-        promise = promise_text(self.job["coverage"])
+        promise = availability_text(self.job["coverage"])
         station = " and the ground station" * bool(self.job.get("station"))
         return Answer(
             f"{satellites} can cover {self._regions}{station} {promise}.",
@@ -108,13 +108,13 @@ class RegionalChapter(Chapter):
             [(words.number(row["satellites"]), "satellites"), *figures],
         )
 
-    def _drawable_problem(self, exhibit: Exhibit) -> Regional | None:
+    def _drawable_problem(self, entry: DesignEntry) -> Regional | None:
         """Return the problem with which to draw a final design; None if there is none."""
         problem = self.first.problem
-        return problem if isinstance(problem, Regional) and exhibit.source.final else None
+        return problem if isinstance(problem, Regional) and entry.source.final else None
 
     def lead_charts(self) -> list[Chart]:
-        if not self.exhibits or not (problem := self._drawable_problem(self.suggested)):
+        if not self.entries or not (problem := self._drawable_problem(self.suggested)):
             return super().lead_charts()
         design = self.suggested.design
         shells, track = problem.shells(design), problem.track(design)
@@ -133,14 +133,14 @@ class RegionalChapter(Chapter):
         caption = f"The track repeats every {track.duration_s / HOUR_S:.1f} h."
         return [maps.map_chart("map", "Over the ground", layers, caption)]
 
-    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
-        if not (problem := self._drawable_problem(exhibit)):
+    def design_charts(self, entry: DesignEntry) -> list[Chart]:
+        if not (problem := self._drawable_problem(entry)):
             return []
-        shells, charts = problem.shells(exhibit.design), []
+        shells, charts = problem.shells(entry.design), []
         if not self.first.lost_regions:
-            charts.append(_in_view_chart(problem, exhibit))
+            charts.append(_in_view_chart(problem, entry))
             if not problem.covers_all_sites:
-                charts.append(_coverage_map(problem, exhibit))
+                charts.append(_coverage_map(problem, entry))
         return [*charts, maps.slots_chart(shells, STYLES)] if problem.covers_all_sites else charts
 
     def scenario(self) -> Facts:
@@ -164,9 +164,9 @@ class RegionalChapter(Chapter):
         return facts
 
 
-def _in_view_chart(problem: Regional, exhibit: Exhibit) -> Chart:
-    track = problem.track(exhibit.design)
-    sky = sky_of(problem.shells(exhibit.design), problem.min_elevation_rad)
+def _in_view_chart(problem: Regional, entry: DesignEntry) -> Chart:
+    track = problem.track(entry.design)
+    sky = pack_satellites(problem.shells(entry.design), problem.min_elevation_rad)
     edges_s = np.linspace(0, track.duration_s, min(problem.steps(track), _MAX_STEPS) + 1)
     weights = problem.mesh.area_km2 / problem.mesh.area_km2.sum()
     fewest, most, seen = [], [], []
@@ -190,8 +190,8 @@ def _in_view_chart(problem: Regional, exhibit: Exhibit) -> Chart:
     return Chart("in-view", "Satellites in view", x, y, layers, caption)
 
 
-def _coverage_map(problem: Regional, exhibit: Exhibit) -> Chart:
-    track, mesh = problem.track(exhibit.design), problem.mesh
+def _coverage_map(problem: Regional, entry: DesignEntry) -> Chart:
+    track, mesh = problem.track(entry.design), problem.mesh
     steps = problem.steps(track, verifying=True)
     fraction = find_visits(track, problem.sites, problem.min_elevation_rad, steps).fraction
     shown = slice(None, None, math.ceil(len(fraction) / _MAX_SITES_DRAWN))

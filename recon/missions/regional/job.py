@@ -7,13 +7,13 @@ from pydantic import BeforeValidator, Field, model_validator
 from recon.engine.architecture import Job
 from recon.files.regions import Place, Region
 from recon.missions import architectures_of
-from recon.missions.regional.cycles import MAX_RADIUS_KM
 from recon.missions.regional.programme import Solver
 from recon.missions.regional.response_surface import ResponseSurface
 from recon.orbits.bodies import EARTH
 from recon.search.settings import SearchSettings
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
 from recon.visibility.availability import Availability
+from recon.visibility.repeat_cycles import MAX_RADIUS_KM
 
 MAX_SATELLITES = 1000
 MIN_RADIUS_KM = 6478.0

@@ -7,11 +7,11 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.missions.regional.cycles import cycles_between, orbits_per_day
 from recon.missions.regional.job import MIN_RADIUS_KM, RegionalJob, RegionalVariables
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
 from recon.orbits.tracks import Cycle, Track
+from recon.visibility.repeat_cycles import cycles_between, orbits_per_day
 
 _TWO_BODY_EARTH = EARTH._replace(j2=0.0)
 

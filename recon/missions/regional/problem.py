@@ -25,9 +25,9 @@ from recon.orbits.tracks import Cycle, Track, drifting_track, repeating_track
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real, Space, Variable
-from recon.visibility.availability import served_by_region, worst_of
+from recon.visibility.availability import availability_by_region, worst_availability
 from recon.visibility.coverage import Coverage, measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from recon.visibility.viewing import footprint_rad
 
 # The most designs of equal satellite count that are reported, and the width of the inclination
@@ -182,14 +182,14 @@ class Regional(Architecture, Orbiting):
 
     def measure(self, track: Track, shell: Shell, verifying: bool) -> Coverage:
         """Return each site's coverage on the search's time steps, or on the verification's."""
-        sky, steps = sky_of([shell], self.min_elevation_rad), self.steps(track, verifying)
+        sky, steps = pack_satellites([shell], self.min_elevation_rad), self.steps(track, verifying)
         return measure_coverage(sky, self.sites, track.duration_s, steps, self.fold, track.repeats)
 
     def shortfalls(self, track: Track, coverage: Coverage) -> list[float]:
         """Return by how much each region misses the required coverage."""
         if not (rules := self.job.coverage).allows_gaps:
             return (1 - np.minimum.reduceat(coverage.fraction, self._region_starts)).tolist()
-        regions = served_by_region(coverage, self.part, self.mesh.area_km2)
+        regions = availability_by_region(coverage, self.part, self.mesh.area_km2)
         return [rules.shortfall(served, track.duration_s) for served in regions]
 
     def verify(self, track: Track, shell: Shell) -> tuple[dict[str, Any], float]:
@@ -202,8 +202,8 @@ class Regional(Architecture, Orbiting):
             "uncovered": "; ".join(itertools.compress(self.labels, shortfalls)),
         }
         if self.job.coverage.allows_gaps:
-            regions = served_by_region(coverage, self.part, self.mesh.area_km2)
-            figures["checked_fraction"] = worst_of(regions).fraction
+            regions = availability_by_region(coverage, self.part, self.mesh.area_km2)
+            figures["checked_fraction"] = worst_availability(regions).fraction
         return figures, max(shortfalls)
 
     def to_row(self, design: Design) -> dict[str, Any]:

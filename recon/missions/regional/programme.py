@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from recon.arrays import Bools, Floats, Ints
-from recon.cluster.lookout import call_while_looking_up
+from recon.cluster.polling import call_while_polling
 from recon.settings import Section, key
 
 Stop = Literal["optimal", "max_nodes", "time_limit", "too_large", "not_posed"]
@@ -111,7 +111,7 @@ class Session:
         # new thread it also gets its own scheduler, independent of the `threads` option that the
         # program calling Recon gives to HiGHS before or afterwards.
         highs.HandleUserInterrupt = True
-        call_while_looking_up(highs.run, highs.cancelSolve)
+        call_while_polling(highs.run, highs.cancelSolve)
 
         status, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
         stops: dict[object, Stop] = {

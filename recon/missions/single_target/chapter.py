@@ -23,9 +23,9 @@ from recon.report.charts import (
     stepped_line,
 )
 from recon.report.glossary import COMMON, Facts
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 from recon.visibility.coverage import count_in_view
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 
 _SITE_ORBITS = 3
 GLOSSARY = COMMON.extended(
@@ -50,15 +50,15 @@ class SingleTargetChapter(Chapter):
         return f"{words.latitude(target['latitude_deg'])} on {body or target['body'].title()}"
 
     @functools.cached_property
-    def suggested(self) -> Exhibit:
+    def suggested(self) -> DesignEntry:
         if len(self.objectives) == 1:
-            return self.exhibits[-1]
-        return max(self.exhibits, key=lambda e: (e.row["coverage_fraction"], -e.row["satellites"]))
+            return self.entries[-1]
+        return max(self.entries, key=lambda e: (e.row["coverage_fraction"], -e.row["satellites"]))
 
-    def finding(self) -> Answer:
+    def design_answer(self) -> Answer:
         row = self.suggested.row
         if not self.first.final:
-            return super().finding()
+            return super().design_answer()
         covered, gap = words.share(row["coverage_fraction"]), row["longest_gap_minutes"]
         why = (
             "It has the best weighted fitness of satellites, coverage and revisits."
@@ -79,7 +79,7 @@ class SingleTargetChapter(Chapter):
         )
 
     def lead_charts(self) -> list[Chart]:
-        if not self.exhibits or not self.first.final:
+        if not self.entries or not self.first.final:
             return super().lead_charts()
         second = "fitness" if len(self.objectives) == 1 else "longest_gap_minutes"
         coverage = self.front_chart("satellites", "coverage_fraction")
@@ -88,12 +88,12 @@ class SingleTargetChapter(Chapter):
         )
         return [coverage, self.front_chart("satellites", second, "front-2")]
 
-    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
-        problem = exhibit.source.problem
+    def design_charts(self, entry: DesignEntry) -> list[Chart]:
+        problem = entry.source.problem
         if not isinstance(problem, SingleTarget):
             return []
         body, latitude_deg = problem.body, problem.job.target.latitude_deg
-        [shell] = problem.shells(exhibit.design)
+        [shell] = problem.shells(entry.design)
         span_s = _SITE_ORBITS * period_s(shell, body)
         layers = [
             maps.track_layer(shell, 0.0, span_s, MAIN, "First satellite's track", body),
@@ -102,7 +102,7 @@ class SingleTargetChapter(Chapter):
         ]
         caption = f"{_SITE_ORBITS} orbits. The job leaves the site's longitude open; here it is 0°."
         on_earth = problem.job.target.body == "earth"
-        sky = sky_of([shell], math.radians(problem.job.coverage.min_elevation_deg), body)
+        sky = pack_satellites([shell], math.radians(problem.job.coverage.min_elevation_deg), body)
         edges_s = np.linspace(0, span_s, 2000)
         counts = count_in_view(sky, sites_of([latitude_deg], [0.0]), edges_s[:-1])[:, 0]
         unit, unit_s = ("days", DAY_S) if span_s > 4 * DAY_S else ("h", HOUR_S)

@@ -6,17 +6,19 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.orbits.bodies import TURN_RAD
-from recon.visibility.sight import RESOLUTION_S, Flight, wait_s, windows_of
+from recon.visibility.sight import RESOLUTION_S, MovingShell, access_windows, wait_s
 
 
 class SiteCoverage:
     """Coverage, revisits and gaps over one orbit, from each of several starting longitudes."""
 
-    def __init__(self, flight: Flight, latitude_rad: float, longitudes_rad: Floats) -> None:
+    def __init__(self, flight: MovingShell, latitude_rad: float, longitudes_rad: Floats) -> None:
         self._flight, self._latitude_rad = flight, latitude_rad
         self._longitudes_rad, starts = longitudes_rad, len(longitudes_rad)
         self.period_s = TURN_RAD / flight.motion.anomaly_rate_rad_s
-        windows = windows_of(flight, np.full(starts, latitude_rad), longitudes_rad, self.period_s)
+        windows = access_windows(
+            flight, np.full(starts, latitude_rad), longitudes_rad, self.period_s
+        )
         pairs = windows.site * len(flight.node_rad) + windows.satellite
         # The satellites that come in sight in an orbit, each counted once.
         self.revisits = int(np.count_nonzero(np.diff(pairs, prepend=-1))) / starts

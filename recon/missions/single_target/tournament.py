@@ -6,7 +6,7 @@ from recon.arrays import Floats, Ints, Records
 from recon.missions.single_target.job import TargetSearch
 from recon.missions.single_target.patterns import AllowedPatterns
 from recon.search.base import Task
-from recon.search.genetic import Genetic, nudges
+from recon.search.genetic import Genetic, gaussian_steps
 from recon.search.state import SearchState
 
 # A design's columns are its altitude and inclination, and then these.
@@ -69,7 +69,7 @@ class TournamentSearch(Genetic):
         entrants = max(1, round(self.settings.tournament_fraction * len(state.population)))
         parents = state.evaluations["design"][self._winners(state.population, (count,), entrants)]
         points = space.to_cube(parents)
-        children = space.from_cube(points + nudges(points.shape, rng))
+        children = space.from_cube(points + gaussian_steps(points.shape, rng))
         children[:, _PATTERN] = parents[:, _PATTERN]
         resized = children[: count // 2]
         resized[:, _SATELLITES] += rng.integers(-4, 5, len(resized))

@@ -15,9 +15,9 @@ from recon.report.chapter import Answer, Chapter
 from recon.report.charts import GREY, INK, MAIN, SECOND, Axis, Chart, Layer, Style
 from recon.report.glossary import COMMON, Facts
 from recon.report.maps import region_layer
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 from recon.report.source import region_tables
-from recon.report.trade import promise_text, promised_limits, trade_charts
+from recon.report.trade import availability_limits, availability_text, trade_charts
 
 _MAX_MAPS = 6
 _CHECK_COLUMNS = ("checked_fraction", "checked_gap_s", "drift_gap_s")
@@ -55,12 +55,12 @@ class StagedChapter(Chapter):
         return problem.stages if isinstance(problem, StagedDeployment) and self.first.final else []
 
     def stated_limits(self) -> list[Requirement]:
-        return promised_limits(self.job["coverage"], ["checked_gap_s", "drift_gap_s"])
+        return availability_limits(self.job["coverage"], ["checked_gap_s", "drift_gap_s"])
 
     @property
     def _unmet_columns(self) -> list[str]:
         """The verification's columns in which the plan has less coverage than the job requires."""
-        row = self.suggested.row if self.exhibits else {}
+        row = self.suggested.row if self.entries else {}
         checked = [need for need in self.stated_limits() if need.column in row]
         return [need.column for need in checked if not need.is_met(row[need.column])]
 
@@ -82,13 +82,13 @@ class StagedChapter(Chapter):
     def joint_charts(self, chapters: Sequence[Chapter]) -> list[Chart]:
         return trade_charts(chapters)
 
-    def finding(self) -> Answer:
+    def design_answer(self) -> Answer:
         if not self._stages:
-            return super().finding()
+            return super().design_answer()
         row = self.suggested.row
         expected_musd, at_once_musd = row["expected_cost_musd"], row["all_at_once_musd"]
         explanation = "That is the present cost of all stages, weighted by their chances."
-        if (promise := promise_text(self.job["coverage"])) != promise_text({}):
+        if (promise := availability_text(self.job["coverage"])) != availability_text({}):
             verb = "was planned for" if self._unmet_columns else "buys"
             explanation += f" It {verb} cover {promise}."
         figures = [
@@ -109,7 +109,7 @@ class StagedChapter(Chapter):
         )
 
     def lead_charts(self) -> list[Chart]:
-        if not (self.exhibits and self._stages):
+        if not (self.entries and self._stages):
             return super().lead_charts()
         row, depth = self.suggested.row, len(self.job["stages"]["years"])
         # By the name of each bar: what is spent now, later, or on a plan without stages.
@@ -136,25 +136,25 @@ class StagedChapter(Chapter):
     def columns(self) -> list[str]:
         return ["satellites", *COSTS, *_CHECK_COLUMNS] if self.first.final else super().columns()
 
-    def facts(self, exhibit: Exhibit) -> dict[str, Facts]:
+    def facts(self, entry: DesignEntry) -> dict[str, Facts]:
         if not self._stages:
-            return super().facts(exhibit)
-        facts = {"The plan": self.glossary.facts(exhibit.row, [*COSTS, *_CHECK_COLUMNS])}
+            return super().facts(entry)
+        facts = {"The plan": self.glossary.facts(entry.row, [*COSTS, *_CHECK_COLUMNS])}
         for stage in self._stages:
-            own = self._tranche(exhibit, stage)
+            own = self._tranche(entry, stage)
             shown = _TRANCHE_COLUMNS if own["satellites"] else ["satellites"]
             name = f"Year {stage.year:g}, if {_name(stage)}" if stage.added else "First launch"
             facts[name] = GLOSSARY.facts(own, shown)
         return facts
 
-    def _tranche(self, exhibit: Exhibit, stage: Stage) -> dict[str, Any]:
-        return {name: exhibit.row[stage.column(name)] for name in _TRANCHE_COLUMNS}
+    def _tranche(self, entry: DesignEntry, stage: Stage) -> dict[str, Any]:
+        return {name: entry.row[stage.column(name)] for name in _TRANCHE_COLUMNS}
 
-    def design_charts(self, exhibit: Exhibit) -> list[Chart]:
+    def design_charts(self, entry: DesignEntry) -> list[Chart]:
         likeliest = sorted(self._stages, key=lambda stage: -stage.probability)[:_MAX_MAPS]
-        return [self._stage_map(exhibit, stage) for stage in self._stages if stage in likeliest]
+        return [self._stage_map(entry, stage) for stage in self._stages if stage in likeliest]
 
-    def _stage_map(self, exhibit: Exhibit, stage: Stage) -> Chart:
+    def _stage_map(self, entry: DesignEntry, stage: Stage) -> Chart:
         problem = self.first.problem
         assert isinstance(problem, StagedDeployment)
         job, layers = problem.job, []
@@ -165,7 +165,7 @@ class StagedChapter(Chapter):
                 style = Style(INK) if step == stage else Style(GREY)
                 name = words.listing(region.name for region in regions)
                 layers.append(region_layer(regions, style, name, size=2))
-        tranches = problem.tranches(exhibit.design)
+        tranches = problem.tranches(entry.design)
         for place in stage.path:
             if (flower := tranches[place].flower).satellites:
                 shell, later = flower.shell(), bool(self._stages[place].added)
@@ -173,7 +173,7 @@ class StagedChapter(Chapter):
                 cycle_s = flower.orbits * period_s(shell)
                 layers.append(maps.track_layer(shell, 0, cycle_s, style, ""))
                 layers.append(maps.satellites_layer([shell], style, name))
-        launched = self._tranche(exhibit, stage)["satellites"]
+        launched = self._tranche(entry, stage)["satellites"]
         caption = (
             f"This stage launches {words.count(launched, 'satellite')} onto one ground track."
             if launched
@@ -183,9 +183,9 @@ class StagedChapter(Chapter):
         return maps.map_chart(f"stage-{stage.path[-1] + 1}", title, layers, caption)
 
     def scenario(self) -> Facts:
-        job, promise = self.job, promise_text(self.job["coverage"])
+        job, promise = self.job, availability_text(self.job["coverage"])
         return [
-            *[("Cover", f"{promise.capitalize()}.")] * (promise != promise_text({})),
+            *[("Cover", f"{promise.capitalize()}.")] * (promise != availability_text({})),
             ("Regions", words.listing((region["name"] for region in region_tables(job)), 12)),
             ("Launches", f"In year {words.listing(f'{y:g}' for y in job['stages']['years'])}."),
             ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),

@@ -18,7 +18,7 @@ from recon.jit import kernel
 from recon.orbits.bodies import EARTH, TURN_RAD
 from recon.orbits.shells import Shell
 from recon.orbits.tracks import Cycle, Track, repeating_track
-from recon.visibility.sight import RESOLUTION_S, Motion, first_time_s, sight_of
+from recon.visibility.sight import RESOLUTION_S, ShellMotion, next_rise_or_set_s, rise_set_geometry
 from recon.visibility.viewing import footprint_rad
 
 CYCLE_S = TURN_RAD / EARTH.rotation_rad_s
@@ -181,12 +181,15 @@ def _list_windows(flower: Record, cap: Record, windows_s: Floats) -> int:
     if reach_rad <= 0:
         return 0
     turn_rate = EARTH.rotation_rad_s
-    motion = Motion(flower.inclination_rad, flower.orbits * turn_rate, turn_rate, reach_rad)
-    sight, bearing_rad = sight_of(motion, cap.latitude_rad), cap.longitude_rad - flower.node_rad
+    motion = ShellMotion(flower.inclination_rad, flower.orbits * turn_rate, turn_rate, reach_rad)
+    sight, bearing_rad = (
+        rise_set_geometry(motion, cap.latitude_rad),
+        cap.longitude_rad - flower.node_rad,
+    )
     time_s = 0.0
     for count in range(len(windows_s)):
         for edge in range(2):
-            time_s = first_time_s(
+            time_s = next_rise_or_set_s(
                 sight, bearing_rad, flower.anomaly_rad, edge == 0, time_s, CYCLE_S
             )
             windows_s[count, edge] = time_s

@@ -11,7 +11,7 @@ import numpy as np
 from recon.arrays import Floats, Ints, Records
 from recon.missions.staged.planner import Planner
 from recon.search.base import Task
-from recon.search.genetic import Genetic, nudges
+from recon.search.genetic import Genetic, gaussian_steps
 from recon.search.state import SearchState
 
 # The variables of each stage, in their order, and the scale of a mutation of each.
@@ -158,7 +158,10 @@ class PlanSearch(Genetic):
     def _nudged(self, stages: Floats) -> Floats:
         """Move about half of each stage's variables, by steps of all sizes."""
         rng = self.state.generator
-        return stages + nudges(stages.shape, rng) * (rng.random(stages.shape) < 0.5) * _NUDGE_SCALES
+        return (
+            stages
+            + gaussian_steps(stages.shape, rng) * (rng.random(stages.shape) < 0.5) * _NUDGE_SCALES
+        )
 
     def _plans(self, rows: Ints) -> Floats:
         """Return the designs of some evaluations, by plan, stage and variable."""

@@ -13,9 +13,9 @@ from recon.missions.staged.flowers import CYCLE_S, Flower
 from recon.missions.staged.job import Market, StagedDeploymentJob
 from recon.missions.staged.scenarios import Stage, regions_of
 from recon.orbits.bodies import DAY_S, EARTH
-from recon.visibility.availability import Served
+from recon.visibility.availability import AchievedAvailability
 from recon.visibility.coverage import measure_coverage
-from recon.visibility.sky import ANOMALY_RATE, NODE_RATE, sky_of
+from recon.visibility.packed_satellites import ANOMALY_RATE, NODE_RATE, pack_satellites
 
 
 class MeasuredCoverage(NamedTuple):
@@ -43,7 +43,9 @@ class CoverageVerifier:
         rules = self._job.coverage
         if not (flowers := [flower for flower in flowers if flower.satellites]):
             return MeasuredCoverage(0.0, math.inf, math.inf)
-        sky = sky_of([flower.shell() for flower in flowers], math.radians(rules.min_elevation_deg))
+        sky = pack_satellites(
+            [flower.shell() for flower in flowers], math.radians(rules.min_elevation_deg)
+        )
         in_step = sky.copy()
         in_step[NODE_RATE] = -EARTH.rotation_rad_s
         in_step[ANOMALY_RATE] = EARTH.rotation_rad_s * np.repeat(
@@ -66,11 +68,11 @@ class CoverageVerifier:
         """Return by how much measured coverage misses what the job requires."""
         rules = self._job.coverage
         gap_s = coverage.gap_s if rules.stages_in_step else coverage.drift_gap_s
-        return rules.shortfall(Served(coverage.fraction, gap_s), CYCLE_S)
+        return rules.shortfall(AchievedAvailability(coverage.fraction, gap_s), CYCLE_S)
 
     def warm_up(self, flower: Flower) -> None:
         """Compile the kernels that `measure` uses, by one step over one site."""
-        sky = sky_of([flower._replace(satellites=1).shell()], 0.0)
+        sky = pack_satellites([flower._replace(satellites=1).shell()], 0.0)
         measure_coverage(sky, sites_of(np.zeros(1), np.zeros(1)), CYCLE_S, 1)
 
     def _fine_spacing_deg(self, region: Market) -> float:

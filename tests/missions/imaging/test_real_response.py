@@ -9,7 +9,7 @@ from sgp4.propagation import gstime
 
 from recon.errors import InputError
 from recon.files.satellites import read_satellites
-from recon.orbits.element_sets import circle_of, drag_lead_s
+from recon.orbits.element_sets import circular_state_of, drag_lead_s
 from scripts.validate_fleet import as_exported, fixed_km, separation_km
 from tests import fleets
 from tests.fleets import FALLING, GEO, MOLNIYA, POLAR, START, START_S, saved, seconds, tle
@@ -96,7 +96,9 @@ def test_the_circular_model_keeps_pace_with_sgp4_for_a_month(tmp_path, tilt):
     taken for Kepler's, the polar orbit would be 400 km off after a day."""
     [[elements]] = read_satellites(saved(tmp_path, tle("A", 1, tilt=tilt, drag=" 00000-0")))
     start_s = START_S + 3.3 * 86400
-    assert separation_km(circle_of(elements, start_s), start_s, as_exported(elements), 30) < 35
+    assert (
+        separation_km(circular_state_of(elements, start_s), start_s, as_exported(elements), 30) < 35
+    )
 
 
 def test_the_lead_that_drag_gives_is_skyfields(tmp_path):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import recon
-from recon.missions.regional import cycles
 from recon.orbits import tracks
 from recon.orbits.bodies import DAY_S
 from recon.orbits.shells import Shell
+from recon.visibility import repeat_cycles
 from recon.visibility.sunlight import sunlight
 from tests.support import ROOT, recon_here, table_of
 
@@ -64,15 +64,15 @@ def test_table_13_the_same_cycle_has_the_least_separation(
 ):
     def separation_rad(cycle):
         track = tracks.repeating_track(cycle, math.radians(inclination_deg), 0.0)
-        return cycles.mean_separation_rad(track, from_km, steps_per_orbit=12)
+        return repeat_cycles.mean_separation_rad(track, from_km, steps_per_orbit=12)
 
-    possible = cycles.cycles_above_ground(math.radians(inclination_deg), 10)
+    possible = repeat_cycles.cycles_above_ground(math.radians(inclination_deg), 10)
     assert min(possible, key=separation_rad) == (orbits, days)
 
 
 def test_an_equatorial_separation_is_half_of_the_slip():
     row, _ = repeat_track(42_000, 0)
-    slip_deg = 360 * (cycles.orbits_per_day(42_000.0, 0.0) - 1)
+    slip_deg = 360 * (repeat_cycles.orbits_per_day(42_000.0, 0.0) - 1)
     assert float(row["mean_separation_deg"]) == pytest.approx(slip_deg / 2, rel=1e-3)
 
 

@@ -10,7 +10,7 @@ import pytest
 import recon
 from recon.cluster import world
 from recon.cluster.signals import StopRequest
-from recon.engine.readout import bulletin
+from recon.engine.readout import progress_report
 from recon.engine.runner import run_problem
 from recon.errors import InputError
 from recon.missions.catalogue import load_problem
@@ -210,7 +210,9 @@ def test_progress_tells_the_best_so_far_and_a_time_that_is_near(tmp_path):
     told = []
     with world.join(StopRequest()) as pool:
         problem = load_problem(POLAND, QUICK | {"coverage.max_gap_s": 600})
-        run_problem(problem, tmp_path / "run.h5", pool, lambda data: told.append(bulletin(data, 1)))
+        run_problem(
+            problem, tmp_path / "run.h5", pool, lambda data: told.append(progress_report(data, 1))
+        )
     total = told[-1].progress["evaluations"]
     assert told[-1].best.startswith("satellites = ")
     assert told[1].progress["time_left_s"] is None

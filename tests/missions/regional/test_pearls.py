@@ -27,7 +27,7 @@ from recon.missions.regional.slot_heuristics import (
 from recon.missions.regional.slot_programme import fewest_slots
 from recon.orbits.tracks import Cycle, repeating_track
 from recon.visibility.coverage import count_in_view
-from recon.visibility.sky import sky_of, subpoints
+from recon.visibility.packed_satellites import pack_satellites, subpoints
 from recon.visibility.visits import Visits, find_visits
 
 SEEDS = st.integers(0, 10**6)
@@ -179,7 +179,9 @@ def test_visits_equal_fine_stepping(cycle, inclination_rad, seed):
     steps = track.steps(360)
     visits = find_visits(track, sites, 0.2, steps)
     fine = np.arange(10 * steps) / 10
-    seen = count_in_view(sky_of([track.shell()], 0.2), sites, fine * track.duration_s / steps)
+    seen = count_in_view(
+        pack_satellites([track.shell()], 0.2), sites, fine * track.duration_s / steps
+    )
     assert visits.fraction == pytest.approx(seen.mean(axis=0), abs=1e-3)
     requirement = gap_requirement(visits, steps, np.ones(30, np.int64))
     for site, intervals in enumerate(requirement.intervals):
@@ -274,5 +276,5 @@ def test_a_quick_try_reports_its_true_shortfall(seed, satellites):
 def test_followers_fly_the_same_ground_track():
     track, lags_deg = repeating_track(Cycle(29, 2), 1.0, 0.5), np.array([0, 77.5, 9000])
     delays_s = lags_deg / 360 / 29 * track.duration_s
-    below = subpoints(sky_of([track.followers(lags_deg)], 0.0), 1234.0 + delays_s)
+    below = subpoints(pack_satellites([track.followers(lags_deg)], 0.0), 1234.0 + delays_s)
     assert below[[1, 2], [1, 2]] == pytest.approx(below[[0, 0], [0, 0]], abs=1e-9)

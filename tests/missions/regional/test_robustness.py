@@ -15,7 +15,7 @@ from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
 from recon.orbits.sun import MEAN_SUN_RATE_RAD_S, OBLIQUITY_RAD
-from recon.visibility.sky import sky_of, subpoints
+from recon.visibility.packed_satellites import pack_satellites, subpoints
 from recon.visibility.sunlight import sunlight
 from tests.support import ROOT, SCENARIO_1, recon_here, table_of
 
@@ -41,7 +41,7 @@ def connectivity_by_set(problem, row):
     track, [shell] = problem.track(design), problem.shells(design)
     steps, size = problem.steps(track), len(shell.raan_rad)
     at = shell.radius_km * subpoints(
-        sky_of([shell], 0), np.arange(steps) * track.duration_s / steps
+        pack_satellites([shell], 0), np.arange(steps) * track.duration_s / steps
     )
     # At equal radii, a line is lowest at its middle.
     links = np.linalg.norm(at[:, :, None] + at[:, None], axis=-1) / 2 > EARTH.radius_km + 100

@@ -17,7 +17,7 @@ from recon.missions.catalogue import load_problem, problem_of
 from recon.orbits.patterns import walker
 from recon.orbits.shells import Shell
 from recon.visibility.coverage import measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from tests.support import DATA, ROOT
 
 JOB = ROOT / "jobs" / "gagliano2018" / "target.toml"
@@ -81,7 +81,7 @@ def test_coverage_and_gap_match_a_long_stepped_flight(body, latitude_deg, design
         math.radians(inclination_deg),
         *walker(planes, satellites // planes, phasing, 1.0),
     )
-    sky = sky_of([shell], math.radians(5), problem.body)
+    sky = pack_satellites([shell], math.radians(5), problem.body)
     sites = sites_of(np.full(7, latitude_deg), np.arange(7) * 360 / 7)
     flown = measure_coverage(sky, sites, days * 86400.0, 400_000)
     assert figures["coverage_fraction"] == pytest.approx(flown.fraction.mean(), abs=0.005)

@@ -12,7 +12,7 @@ from recon.missions.catalogue import load_problem
 from recon.missions.staged.flowers import CYCLE_S
 from recon.orbits.bodies import EARTH
 from recon.visibility.coverage import measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from tests.support import DATA, ROOT
 
 PLANS = {row.text("job"): row for row in read_table(DATA / "lee2018-plans.csv", ["job"])}
@@ -60,7 +60,7 @@ def test_masses_of_the_first_stage(job, masses_kg):
 )
 def test_the_first_stage_alone_covers_the_other_markets_as_printed(job, percents):
     problem, design = printed(job)
-    sky = sky_of([problem.tranches(design)[0].flower.shell()], math.radians(10))
+    sky = pack_satellites([problem.tranches(design)[0].flower.shell()], math.radians(10))
     ours = []
     for market in problem.job.markets.values():
         covered = measure_coverage(sky, sites_of(*market.mesh[:2]), CYCLE_S, 1436).fraction

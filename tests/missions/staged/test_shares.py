@@ -13,7 +13,7 @@ from recon.missions.catalogue import load_problem
 from recon.missions.staged.coverage_fraction import RegionSample
 from recon.missions.staged.flowers import CYCLE_S, Flower, fewest_satellites
 from recon.visibility.coverage import measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from tests.missions.availability import flown_by_skyfield, served_by_skyfield
 from tests.processes import long
 from tests.report.pages import contents
@@ -36,7 +36,7 @@ regions = [
 
 def stepped(flowers, latitude_deg, longitude_deg):
     """Return the cover of flowers of one orbit, in steps of five seconds."""
-    sky = sky_of([flower.shell() for flower in flowers], math.radians(10))
+    sky = pack_satellites([flower.shell() for flower in flowers], math.radians(10))
     duration_s, sites = flowers[0].track().duration_s, sites_of(latitude_deg, longitude_deg)
     return measure_coverage(sky, sites, duration_s, 17_280, periodic=True), duration_s
 

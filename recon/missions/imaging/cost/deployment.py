@@ -18,7 +18,7 @@ from recon.missions.imaging.cost.rideshare import (
 from recon.missions.imaging.spacecraft.sizing import Mass, Platform
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.secular import circular_orbit
-from recon.orbits.spirals import spiral_s, turning_dv_mps
+from recon.orbits.spirals import plane_change_dv_mps, spiral_s
 from recon.orbits.transfers import hohmann_dv_mps, radius_below_km
 
 # A rideshare's inclination is known to two decimals.
@@ -85,7 +85,7 @@ def ride_dv_mps(launchers: Launchers, cargo: Cargo, index: int) -> float:
     turn_rad = shell.inclination_rad - ride.inclination_rad
     turn_rad *= abs(turn_rad) > _ROUNDED_RAD
     acceleration_m_s2 = cargo.platform.thrust_n / cargo.platform.bare_mass_kg
-    return turning_dv_mps(EARTH, ride.radius_km, shell.radius_km, turn_rad, acceleration_m_s2)
+    return plane_change_dv_mps(EARTH, ride.radius_km, shell.radius_km, turn_rad, acceleration_m_s2)
 
 
 @allocating_kernel

@@ -9,7 +9,7 @@ from recon.arrays import Bools, Floats
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
-from recon.search.moves import Habits, Move, ParentBatch, Tie, pick
+from recon.search.moves import Coupling, Move, ParentBatch, SearchHints, pick
 from recon.search.variables import Choice, Space
 
 # When the second variable of a pair changes, the first changes in proportion.
@@ -32,11 +32,13 @@ _CUTS = {
 }
 
 
-def mutations_of(space: Space) -> Habits:
+def mutations_of(space: Space) -> SearchHints:
     """Return the mutations that apply to a job's variables, each with its share of children."""
     mutations = ImagingMutations(space)
     couplings = [
-        Tie(*mutations.columns(*pair)) for pair in _COUPLINGS if len(mutations.columns(*pair)) == 2
+        Coupling(*mutations.columns(*pair))
+        for pair in _COUPLINGS
+        if len(mutations.columns(*pair)) == 2
     ]
     moves: list[tuple[Move, float]] = [(mutations.cut_costs, 0.12)]
     if len(mutations.track_altitude_km) > 1:
@@ -47,7 +49,7 @@ def mutations_of(space: Space) -> Habits:
         mutations.columns("planes")
     )
     large_moves += [(mutations.change_altitude, 0.15)] * bool(mutations.columns("altitude_km"))
-    return Habits(
+    return SearchHints(
         mutations.niche_classes,
         mutations.families,
         couplings,

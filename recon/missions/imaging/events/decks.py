@@ -133,7 +133,7 @@ class Events(Needs):
         return self
 
     @property
-    def pace(self) -> EventIntervals:
+    def intervals(self) -> EventIntervals:
         """The distribution of the time between events."""
         days = self.mean_interval_days, self.interval_deviation_days, self.min_interval_days
         return EventIntervals(*days, self.arrivals == "poisson", self.overlaps)
@@ -171,10 +171,10 @@ def draw_deck(
     life_days = lifetime_years * YEAR_DAYS
     if isinstance(locations, SeasonalCatalogue):
         dated = draw_from_seasonal_catalogue(
-            events.pace, locations, life_days, time_rng, start_offset_days
+            events.intervals, locations, life_days, time_rng, start_offset_days
         )
         return deck_of(events, *dated, class_rng)
-    time_days = draw_times_days(events.pace, season, life_days, time_rng)
+    time_days = draw_times_days(events.intervals, season, life_days, time_rng)
     return deck_of(events, time_days, *locations(place_rng, len(time_days)), class_rng)
 
 

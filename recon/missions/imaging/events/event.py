@@ -8,7 +8,7 @@ from recon.records import read_by_name
 # The value of `tasking_delay_hours` if the response waits for local midnight.
 AT_MIDNIGHT = -1.0
 # The value of `cloud_fraction` until `add_cloud` fills it in.
-UNSTATED = -1.0
+CLOUD_UNSET = -1.0
 
 
 class Event(NamedTuple):
@@ -32,7 +32,7 @@ class Event(NamedTuple):
     # If a pass cannot serve two events, the one with the higher priority gets it.
     priority: float = 0.0
     # The share of the time that is cloudy, and the seed of the cloudy times. A seed of 0 is clear.
-    cloud_fraction: float = UNSTATED
+    cloud_fraction: float = CLOUD_UNSET
     weather_seed: int = 0
     # The seed of all satellite failures. It is the same in a whole deck.
     failure_seed: int = 0

@@ -14,10 +14,10 @@ from recon.errors import InputError, warn
 from recon.files.archives import MAX_CATALOGUE_BYTES, members_of
 from recon.files.catalogues.grouping import Catalogue
 from recon.files.catalogues.keys import CatalogueKeys
-from recon.files.catalogues.pooling import Use, read_catalogues
-from recon.files.catalogues.rows import needed_columns, of_one_kind, read_areas
-from recon.files.columns.account import Account
-from recon.files.columns.remedies import showing_remedies
+from recon.files.catalogues.pooling import CatalogueUse, read_catalogues
+from recon.files.catalogues.rows import needed_columns, points_or_areas, read_areas
+from recon.files.columns.fixable_errors import suggesting_fixes
+from recon.files.columns.read_log import ReadLog
 from recon.files.geo import MapLayer, read_layer
 from recon.files.grids import is_grid, read_grid
 from recon.files.position_columns import PositionNames
@@ -87,7 +87,7 @@ def _load(settings_json: str) -> EventSource:
         )
     with recorded_warnings() as warned:
         region = _region(settings.within)
-        with showing_remedies(settings.where):
+        with suggesting_fixes(settings.where):
             source = _combined(list(_read(settings.locations, settings)), settings, region)
     # Only the first job that shares this result is warned, but every run keeps the warnings.
     return source._replace(notes=[*warned, *source.notes])
@@ -98,14 +98,16 @@ def _combined(
 ) -> EventSource:
     """Combine all entries into one source: catalogues, or areas, or one grid or built-in name."""
     entries = [
-        of_one_kind(part, settings) if isinstance(part, MapLayer) else part for part in entries
+        points_or_areas(part, settings) if isinstance(part, MapLayer) else part for part in entries
     ]
     layers = [part for part in entries if isinstance(part, MapLayer)]
-    tables = [(layer.points, layer.account) for layer in layers if layer.points]
+    tables = [(layer.points, layer.log) for layer in layers if layer.points]
     purpose = "a replay" if settings.replay else "events.keep_season" * settings.keep_season
     if len(tables) == len(entries):
         _warn_of_unused_keys(settings, ["grid_per_area"], "is a grid, or has weighted areas")
-        events, notes = read_catalogues(tables, settings, Use(purpose, ranked=settings.replay))
+        events, notes = read_catalogues(
+            tables, settings, CatalogueUse(purpose, ranked=settings.replay)
+        )
         return _from_catalogue(events, settings, region, notes)
     if purpose:
         raise InputError(f"{purpose} needs catalogues of dated points as its locations")
@@ -146,7 +148,7 @@ def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Entry]
 
 
 def _area(outline: Outline) -> MapLayer:
-    return MapLayer(Account(""), outlines=([outline],))
+    return MapLayer(ReadLog(""), outlines=([outline],))
 
 
 def _country(name: str) -> Outline:
@@ -183,7 +185,7 @@ def _from_areas(
     _warn_of_unused_keys(
         settings, sorted(CatalogueKeys.model_fields.keys() - used), "are catalogues"
     )
-    notes = [str(layer.account) for layer in layers if layer.areas]
+    notes = [str(layer.log) for layer in layers if layer.areas]
     if weight is not None:
         whole = list(map(shapely.union_all, areas))
         draw = over_weighted_areas(whole, weight, settings.grid_per_area, region)

@@ -53,7 +53,7 @@ class JobEvents(Events, LocationSettings):
         """Return the table with `replay_start` filled in, if a replay leaves it unset."""
         if not self.replay or self.replay_start:
             return self
-        from recon.missions.imaging.events.history import default_start
+        from recon.missions.imaging.events.replay import default_start
 
         return self.model_copy(update={"replay_start": default_start(self, lifetime_years)})
 
@@ -69,13 +69,13 @@ class JobEvents(Events, LocationSettings):
         self, lifetime_years: float, rng: np.random.Generator, start_offset_days: float = 0.0
     ) -> Records:
         """Return the events of one lifetime, which begins `start_offset_days` after 20 March."""
-        from recon.missions.imaging.events.history import history_of
+        from recon.missions.imaging.events.replay import replayed_events
         from recon.missions.imaging.events.sources import source_of
 
         for remark in self._remarks(lifetime_years):
             warn(remark.removeprefix(WARNING))
         if self.replay:
-            replayed = history_of(self, lifetime_years, self.pace.spacing_days)
+            replayed = replayed_events(self, lifetime_years, self.intervals.spacing_days)
             deck = deck_of(self, *replayed[:3], rng)
             ranked = any(kind.priority is not None for kind in self.classes)
             if self.overlaps and not ranked and len(np.unique(replayed.weight)) > 1:
@@ -124,20 +124,20 @@ class JobEvents(Events, LocationSettings):
 
     def _remarks(self, lifetime_years: float) -> list[str]:
         """Return notes on events that a replay drops, or that come less often than the job says."""
-        from recon.missions.imaging.events.history import history_of
+        from recon.missions.imaging.events.replay import replayed_events
         from recon.missions.imaging.events.sources import seasonal_interval_days
 
         if self.replay:
-            replayed = history_of(self, lifetime_years, self.pace.spacing_days)
+            replayed = replayed_events(self, lifetime_years, self.intervals.spacing_days)
             warning = replayed.span_warning and WARNING + replayed.span_warning
             return list(filter(None, [replayed.dropped_note, warning]))
         if self.keep_season and self.overlaps:
-            days, outcome = self.pace.true_mean_days, "wait"
+            days, outcome = self.intervals.true_mean_days, "wait"
         elif self.keep_season:
-            days, outcome = seasonal_interval_days(self, self.pace), "are dropped"
+            days, outcome = seasonal_interval_days(self, self.intervals), "are dropped"
         else:
             share = season.share if (season := self._season()) else 1.0
-            days, outcome = self.pace.compressed_into(share).true_mean_days / share, "wait"
+            days, outcome = self.intervals.compressed_into(share).true_mean_days / share, "wait"
         if days <= (1 + MEAN_INTERVAL_TOLERANCE) * self.mean_interval_days:
             return []
         season_too_short = not self.overlaps if self.keep_season else self._season()

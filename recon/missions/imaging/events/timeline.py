@@ -94,7 +94,7 @@ def window_on(span: Span, day: float) -> tuple[float, float]:
 
 
 @inline_kernel
-def worth_on(span: Span, day: float, daily_discount: float) -> float:
+def discount_factor(span: Span, day: float, daily_discount: float) -> float:
     """Return (1 − discount)ⁿ, for a day whose window opens n whole days into the counted span."""
     if daily_discount == 0:
         return 1.0

@@ -14,7 +14,7 @@ from recon.arrays import Floats, Ints, Records
 from recon.errors import InputError, warn
 from recon.files.archives import sha256_of
 from recon.files.regions import is_file_name
-from recon.missions.imaging.events.event import UNSTATED
+from recon.missions.imaging.events.event import CLOUD_UNSET
 from recon.missions.imaging.events.seasons import month_of
 from recon.names import nearest
 from recon.settings import Section, key
@@ -117,7 +117,7 @@ class Cloudiness(Section):
 
     def add_cloud(self, deck: Records, start_offset_days: float) -> None:
         """Fill in each unset cloud fraction. The life begins `start_offset_days` after 20 March."""
-        events = deck[unset := deck["cloud_fraction"] == UNSTATED]
+        events = deck[unset := deck["cloud_fraction"] == CLOUD_UNSET]
         month = month_of(events["time_days"] + start_offset_days)
         shares = self.cloud_at(events["latitude_deg"], events["longitude_deg"], month)
         deck["cloud_fraction"][unset] = shares

@@ -12,11 +12,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from recon.errors import InputError, warn
 from recon.files.dates import flight_time_s, parse_utc
 from recon.files.jobs import Draft
-from recon.files.satellite_choice import Catalogued, NamePatterns
+from recon.files.satellite_choice import NamedSatellite, NamePatterns
 from recon.missions.imaging.spacecraft.equipment import Equipment, sensor_with
 from recon.missions.imaging.spacecraft.operations import Observation
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
-from recon.orbits.element_sets import ElementSet, UnusableOrbit, last_flying_s
+from recon.orbits.element_sets import ElementSet, UnusableOrbit, propagation_limit_s
 from recon.orbits.utc import utc_text
 from recon.report import words
 from recon.settings import Section, as_list, key
@@ -209,7 +209,7 @@ class FleetTable(Equipment):
         if not (is_stated or (elements.bstar < 0 and start_s < elements.decayed_s)):
             return False
         try:
-            return last_flying_s(elements, start_s) < start_s
+            return propagation_limit_s(elements, start_s) < start_s
         except UnusableOrbit:
             # It is left out later, by name.
             return False
@@ -244,7 +244,7 @@ class FleetTable(Equipment):
         stored = *(self.elements or ()), *self.replay_elements
         return _is_near(replay_s, [self.start_s, *(one.epoch_s for one in stored)])
 
-    def end_of_service_s(self, satellite: Catalogued) -> float:
+    def end_of_service_s(self, satellite: NamedSatellite) -> float:
         """Return the date that is stated for a satellite, by its group or for all; or infinity."""
         date = (self.group_of(satellite) or self).end_of_service_date or self.end_of_service_date
         return parse_utc(date).timestamp() if date else math.inf
@@ -259,7 +259,7 @@ class FleetTable(Equipment):
         """Whether each deck has phases of its own."""
         return bool(self.elements) and self.phases == "drawn"
 
-    def group_of(self, satellite: Catalogued) -> FleetGroup | None:
+    def group_of(self, satellite: NamedSatellite) -> FleetGroup | None:
         """Return the first group that names a satellite."""
         return next(
             (one for one in self.groups if NamePatterns("", one.select).match(satellite)), None
@@ -294,8 +294,8 @@ class FleetTable(Equipment):
         for number, group in enumerate(self.groups, 1):
             name = f"fleet.groups[{number}]"
             for stray in (
-                strays := NamePatterns(f"{name}.select", group.select).strays(self.elements)
+                unmatched := NamePatterns(f"{name}.select", group.select).unmatched(self.elements)
             ):
                 warn(stray)
-            if not strays and all(self.group_of(one) is not group for one in self.elements):
+            if not unmatched and all(self.group_of(one) is not group for one in self.elements):
                 warn(f"{name} has no effect, as earlier groups take all its satellites")

@@ -5,16 +5,16 @@ import statistics
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
 from recon.files.satellites import label_of, leave_out
-from recon.missions.imaging.simulation.real_trajectories import has_circle
+from recon.missions.imaging.simulation.real_trajectories import fits_circular_orbit
 from recon.missions.imaging.spacecraft.fleet import MAX_SATELLITES
 from recon.orbits.bodies import EARTH
 from recon.orbits.element_sets import (
-    Circle,
+    CircularState,
     ElementSet,
     UnusableOrbit,
-    circle_of,
+    circular_state_of,
     drag_lead_s,
-    require_flying,
+    require_propagatable,
 )
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
@@ -26,7 +26,7 @@ _NOTABLE_LEAD_S = 60
 
 def circles_of(
     fleet: RealFleet, utc_s: float, duration_s: float = 0.0
-) -> list[tuple[ElementSet, Circle]]:
+) -> list[tuple[ElementSet, CircularState]]:
     """Return the satellites that Recon's circular model can fly for some time from a date."""
     _check_count(fleet)
     circles = fleet.each(
@@ -78,19 +78,19 @@ def _check_count(fleet: RealFleet) -> None:
 
 def _checked_circle(
     elements: ElementSet, utc_s: float, duration_s: float
-) -> tuple[ElementSet, Circle]:
+) -> tuple[ElementSet, CircularState]:
     if elements.eccentricity > MAX_ECCENTRICITY:
         raise UnusableOrbit(
             f"its eccentricity of {elements.eccentricity:g} is above the circular model's limit "
             f"of {MAX_ECCENTRICITY}"
         )
-    circle = circle_of(elements, utc_s)
+    circle = circular_state_of(elements, utc_s)
     if (altitude_km := circle.orbit.radius_km - EARTH.radius_km) > MAX_ALTITUDE_KM:
         raise UnusableOrbit(
             f"its altitude of {altitude_km:.0f} km is above the model's limit of "
             f"{MAX_ALTITUDE_KM:.0f} km"
         )
-    require_flying(elements, utc_s + duration_s)
-    if not has_circle(elements, utc_s):
+    require_propagatable(elements, utc_s + duration_s)
+    if not fits_circular_orbit(elements, utc_s):
         raise UnusableOrbit("its elements give out, as SGP4 cannot follow so large a drag term")
     return elements, circle

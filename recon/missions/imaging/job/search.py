@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from recon.engine.brief import Brief
+from recon.engine.report_settings import ReportSettings
 from recon.search.settings import SearchSettings
 from recon.settings import Section, as_list, key
 
@@ -22,7 +22,7 @@ class FigureSettings(Section):
     A requirement or an objective may name one without this."""
 
 
-class ImagingBrief(Brief):
+class ImagingBrief(ReportSettings):
     """What the report opens with."""
 
     budget_musd: float | None = key(None, 1e-3, 1e9)

@@ -236,10 +236,10 @@ def _replay_warnings(job: ImagingJob, existing: ExistingFleet) -> list[str]:
 def _uses_old_elements(job: ImagingJob, existing: ExistingFleet, days: float) -> Bools:
     """Return by satellite and event whether it serves more than `days` from any epoch."""
     # This is slow to import, and workers read no catalogue.
-    from recon.missions.imaging.events.history import history_of
+    from recon.missions.imaging.events.replay import replayed_events
 
     events = job.events
-    history = history_of(events, job.spacecraft.lifetime_years, events.pace.spacing_days)
+    history = replayed_events(events, job.spacecraft.lifetime_years, events.intervals.spacing_days)
     starts_s = existing.zero_s + history.time_days * DAY_S
     # Without a tasking delay, images count from the next local midnight.
     ends_s = starts_s + DAY_S * max(
@@ -250,7 +250,7 @@ def _uses_old_elements(job: ImagingJob, existing: ExistingFleet, days: float) ->
         flown, existing.intervals, existing.service_ends_s, strict=True
     ):
         for interval in intervals:
-            for from_s, to_s in interval.parts_beyond(days * DAY_S):
+            for from_s, to_s in interval.spans_without_real_phase(days * DAY_S):
                 if from_s < (to_s := min(to_s, service_end_s)):
                     own |= (starts_s < to_s) & (from_s < ends_s)
     return flown

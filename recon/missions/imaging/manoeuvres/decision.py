@@ -9,9 +9,9 @@ from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import (
     counted_span,
     day_numbers,
+    discount_factor,
     event_start_s,
     response_span,
-    worth_on,
 )
 from recon.missions.imaging.manoeuvres.assignment import (
     Menu,
@@ -128,7 +128,7 @@ def decide(
     options = tasking.options.rows[:count]
     add_penalties(options, state.reserve_mps, reserves.mean_mps, operations.penalty_gain)
     for day in range(days):
-        tasking.buffer.day_weight[day] = worth_on(counted, day, event.daily_discount)
+        tasking.buffer.day_weight[day] = discount_factor(counted, day, event.daily_discount)
     table = Timetable(
         days,
         slots,

@@ -17,7 +17,7 @@ class BaselineImages(NamedTuple):
 
     images: Records
     # The same images as SAMPLE rows, for the layered persistence.
-    marks: Records
+    samples: Records
     first: Ints
     outcomes: Records
     # An upper bound on the images of one event.

@@ -96,7 +96,7 @@ class FigureRequest:
         self._percentiles = [(one, Figures._fields.index(one.figure)) for one in percentiles]
         self._no_rows = np.empty((0, len(Figures._fields)))
 
-    def room_for(self, events: int) -> Floats:
+    def empty_event_figures(self, events: int) -> Floats:
         """Return an array for each event's figures. It has no rows unless percentiles need it."""
         return np.empty((events, len(Figures._fields))) if self._percentiles else self._no_rows
 

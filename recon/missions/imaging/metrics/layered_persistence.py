@@ -15,7 +15,7 @@ import numpy as np
 from recon.arrays import Floats, Indices, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.events.event import Event
-from recon.missions.imaging.events.timeline import counted_span, worth_on
+from recon.missions.imaging.events.timeline import counted_span, discount_factor
 from recon.missions.imaging.metrics.temporal_utility import temporal_utility
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.visibility.spans import Span, day_of
@@ -229,5 +229,5 @@ def _total(event: Event, span: Span, buffer: PersistenceBuffer, count: int) -> f
     for k in range(count):
         if utility[k]:
             day = np.floor((time[k] - first_time) / per_day)
-            total += utility[k] * worth_on(span, day, event.daily_discount)
+            total += utility[k] * discount_factor(span, day, event.daily_discount)
     return total

@@ -8,10 +8,10 @@ from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import (
     counted_span,
     day_numbers,
+    discount_factor,
     waits_for_midnight,
     window_hours,
     window_on,
-    worth_on,
 )
 from recon.missions.imaging.metrics.layered_persistence import (
     PersistenceBuffer,
@@ -52,7 +52,7 @@ def persistence(
         temporal = temporal_utility(revisits, exponent)
         improvement = max(quality[k] - last_quality, 0.0) / max(quality[k], 1e-300)
         weight = temporal + weight * ((1 - temporal) * improvement)
-        total += weight * quality[k] * worth_on(span, day, discount)
+        total += weight * quality[k] * discount_factor(span, day, discount)
         last_day, last_s, last_quality = day, time_s[k], quality[k]
     return total
 
@@ -74,7 +74,7 @@ def _ideal_by_day(rules: Rules, event: Event) -> float:
         opens_s, closes_s = window_on(span, day)
         if opens_s < closes_s:
             utility = _ideal_window(rules, event, (closes_s - opens_s) / HOUR_S)
-            total += utility * worth_on(span, day, event.daily_discount)
+            total += utility * discount_factor(span, day, event.daily_discount)
     return total
 
 
@@ -94,7 +94,7 @@ def _sunlit_schedule(rules: Rules, event: Event, through_hour: float) -> float:
     later = math.floor((closes_hour - through_hour) / event.revisit_hours)
     total = 0.0
     for day in range(*day_numbers(span)):
-        factor = worth_on(span, day, event.daily_discount)
+        factor = discount_factor(span, day, event.daily_discount)
         for image in range(-earlier, later + 1):
             time_s = _time_s(event, span, day, through_hour + image * event.revisit_hours)
             if span.start_s - _ROUNDING_S <= time_s <= span.end_s + _ROUNDING_S:
@@ -121,7 +121,7 @@ def _ideal_across_days(rules: Rules, event: Event) -> float:
         if opens_s < closes_s:
             revisit_s = event.revisit_hours * HOUR_S
             last_s = opens_s - revisit_s if math.isnan(last_s) else last_s
-            factor = worth_on(span, day, event.daily_discount)
+            factor = discount_factor(span, day, event.daily_discount)
             if rules.solar_weighting:
                 brightest_s = _time_s(event, span, day, _brightest_hour(event))
                 factor *= sunlight(rules, event, min(max(brightest_s, opens_s), closes_s))

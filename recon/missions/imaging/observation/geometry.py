@@ -8,7 +8,7 @@ from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import circular_orbit
 from recon.visibility.orbit_frame import DailyCircle
-from recon.visibility.passes import Passes, View, view_of
+from recon.visibility.passes import Passes, ViewGeometry, view_geometry
 from recon.visibility.spans import Span, part_of
 from recon.visibility.viewing import footprint_rad
 
@@ -35,10 +35,10 @@ def cross_track_rad(platform: Platform, radius_km: float) -> float:
 @kernel
 def view_from(
     platform: Platform, radius_km: float, inclination_rad: float, latitude_rad: float
-) -> View:
-    """Return the `View`, from which passes are found, of a latitude from a circular orbit."""
+) -> ViewGeometry:
+    """Return the geometry from which the passes of a circular orbit over a latitude are found."""
     orbit = circular_orbit(EARTH, radius_km, inclination_rad)
-    return view_of(EARTH, orbit, latitude_rad, reach_rad(platform, radius_km))
+    return view_geometry(EARTH, orbit, latitude_rad, reach_rad(platform, radius_km))
 
 
 @inline_kernel
@@ -54,7 +54,7 @@ def while_in_service(span: Span, satellite: Record, zero_s: float) -> Span:
 @kernel
 def keep_in_band(
     platform: Platform,
-    view: View,
+    view: ViewGeometry,
     circle: DailyCircle,
     bearing_rad: float,
     passes: Passes,

@@ -12,7 +12,7 @@ from recon.report import words
 from recon.report.chapter import Answer
 from recon.report.charts import INK, Chart, Layer, Style, level
 from recon.report.glossary import Facts, Glossary
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 
 Baseline = Mapping[str, Any]
 
@@ -40,7 +40,7 @@ def fleet_text(baseline: Baseline, glossary: Glossary) -> str:
     return f"Performance {performance}; {design_summary.service_text(baseline, glossary)}"
 
 
-def addition_answer(pick: Exhibit, baseline: Baseline) -> Answer:
+def addition_answer(pick: DesignEntry, baseline: Baseline) -> Answer:
     """Return a headline on how one design improves the fleet."""
     row, fleet = pick.row, words.count(baseline["satellites"], "satellite")
     before = pick.source.glossary.quantity("performance", baseline["performance"])
@@ -53,14 +53,16 @@ def addition_answer(pick: Exhibit, baseline: Baseline) -> Answer:
     )
 
 
-def budget_facts(exhibits: Sequence[Exhibit], goal: str, most: bool, baseline: Baseline) -> Facts:
+def budget_facts(
+    entries: Sequence[DesignEntry], goal: str, most: bool, baseline: Baseline
+) -> Facts:
     """Return the best design in one objective within each of some round budgets."""
-    glossary = exhibits[0].source.glossary
+    glossary = entries[0].source.glossary
     alone = f"{_ALONE}. {fleet_text(baseline, glossary)}{_goal_text(baseline, goal, glossary)}."
     facts, last = [("Nothing", alone)], None
-    for budget_musd in _budgets_musd([exhibit.row["cost_musd"] for exhibit in exhibits]):
-        within = [exhibit for exhibit in exhibits if exhibit.row["cost_musd"] <= budget_musd]
-        best = (max if most else min)(within, key=lambda exhibit: exhibit.row[goal])
+    for budget_musd in _budgets_musd([entry.row["cost_musd"] for entry in entries]):
+        within = [entry for entry in entries if entry.row["cost_musd"] <= budget_musd]
+        best = (max if most else min)(within, key=lambda entry: entry.row[goal])
         if best is not last:
             facts.append((f"Up to {words.money(budget_musd)}", _gain_text(best, goal, baseline)))
         last = best
@@ -83,12 +85,12 @@ def _goal_text(row: Mapping[str, Any], goal: str, glossary: Glossary) -> str:
     return f"; {glossary.phrase(goal)} {glossary.quantity(goal, row[goal])}"
 
 
-def _gain_text(exhibit: Exhibit, goal: str, baseline: Baseline) -> str:
-    row, glossary = exhibit.row, exhibit.source.glossary
+def _gain_text(entry: DesignEntry, goal: str, baseline: Baseline) -> str:
+    row, glossary = entry.row, entry.source.glossary
     gain = row["performance"] - baseline["performance"]
     return (
-        f"Design {exhibit.number}: {words.count(row['satellites'], 'satellite')} for "
-        f"{exhibit.text('cost_musd')}. Performance {exhibit.text('performance')} "
+        f"Design {entry.number}: {words.count(row['satellites'], 'satellite')} for "
+        f"{entry.text('cost_musd')}. Performance {entry.text('performance')} "
         f"({gain:+.3f}); {design_summary.service_text(row, glossary)}"
         f"{_goal_text(row, goal, glossary)}."
     )

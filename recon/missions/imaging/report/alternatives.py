@@ -9,7 +9,7 @@ from recon.missions.imaging.report.criteria import SelectionCriteria, cost_of
 from recon.missions.imaging.report.grouping import kind_among
 from recon.report import words
 from recon.report.decision import Caveat, Option
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 
 # What a cheaper and a costlier alternative cost, over the recommended design's cost.
 _CHEAPER, _COSTLIER = 2 / 3, 1.5
@@ -23,14 +23,14 @@ _JUST_UNDER = 0.99
 
 def alternatives(
     criteria: SelectionCriteria,
-    pick: Exhibit,
-    exhibits: Sequence[Exhibit],
+    pick: DesignEntry,
+    entries: Sequence[DesignEntry],
     baseline: design_summary.Row | None,
 ) -> list[Option]:
     """Return the recommended design, its counterpart in each other kind, and two at other costs."""
-    roles: dict[Exhibit, str] = {}
-    for role, exhibit in _designs_with_roles(criteria, pick, exhibits):
-        roles.setdefault(exhibit, role)
+    roles: dict[DesignEntry, str] = {}
+    for role, entry in _designs_with_roles(criteria, pick, entries):
+        roles.setdefault(entry, role)
     options = [
         Option(
             role,
@@ -58,10 +58,10 @@ def alternatives(
 
 
 def cheaper_design_caveats(
-    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+    criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
 ) -> list[Caveat]:
     """Say so if the cheapest design is wanted, but much of the search went to costlier ones."""
-    costliest = max(exhibits, key=cost_of)
+    costliest = max(entries, key=cost_of)
     if not criteria.requires_images or cost_of(pick) > _CLEARLY_CHEAPER * cost_of(costliest):
         return []
     cap_musd = float(f"{_JUST_UNDER * cost_of(pick):.3g}")
@@ -73,15 +73,15 @@ def cheaper_design_caveats(
 
 
 def close_call_caveats(
-    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
+    criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
 ) -> list[Caveat]:
     """Say so if a far cheaper design, or one of another kind, serves about as well."""
     near = [
         (f"the {kind.lower()} design {rival.number}", rival)
-        for kind, rival in _best_of_other_kinds(criteria, pick, exhibits)
+        for kind, rival in _best_of_other_kinds(criteria, pick, entries)
         if _serves_as_well(criteria, pick, rival)
     ][:1]
-    if (cheaper_equal := _cheaper_equal(criteria, pick, exhibits)) and cheaper_equal not in dict(
+    if (cheaper_equal := _cheaper_equal(criteria, pick, entries)) and cheaper_equal not in dict(
         near
     ).values():
         near.append((f"design {cheaper_equal.number}", cheaper_equal))
@@ -92,24 +92,24 @@ def close_call_caveats(
     return [Caveat("A close call", f"{how}, {names} {'do' if near[1:] else 'does'} as well.")]
 
 
-def _serves_as_well(criteria: SelectionCriteria, pick: Exhibit, rival: Exhibit) -> bool:
+def _serves_as_well(criteria: SelectionCriteria, pick: DesignEntry, rival: DesignEntry) -> bool:
     if not criteria.requires_images:
         return criteria.affords(rival) and _is_within_interval(criteria, pick, rival)
     same_side_of_budget = criteria.affords(rival) == criteria.affords(pick)
     return same_side_of_budget and cost_of(rival) <= _AS_CHEAP * cost_of(pick)
 
 
-def _is_within_interval(criteria: SelectionCriteria, pick: Exhibit, other: Exhibit) -> bool:
+def _is_within_interval(criteria: SelectionCriteria, pick: DesignEntry, other: DesignEntry) -> bool:
     """Return whether a design's figure is within the recommended one's interval."""
     low, high = (pick.row.get(f"{criteria.goal}_{end}", math.nan) for end in ("low", "high"))
     return low <= other.row[criteria.goal] <= high
 
 
 def _cheaper_equal(
-    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
-) -> Exhibit | None:
+    criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
+) -> DesignEntry | None:
     """Return the cheapest design that ties with the recommended one, if it costs clearly less."""
-    cheap = [one for one in exhibits if cost_of(one) <= _CLEARLY_CHEAPER * cost_of(pick)]
+    cheap = [one for one in entries if cost_of(one) <= _CLEARLY_CHEAPER * cost_of(pick)]
     return min(
         (one for one in cheap if _is_within_interval(criteria, pick, one)),
         key=cost_of,
@@ -118,12 +118,12 @@ def _cheaper_equal(
 
 
 def _best_of_other_kinds(
-    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
-) -> list[tuple[str, Exhibit]]:
+    criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
+) -> list[tuple[str, DesignEntry]]:
     """Return the design that would be recommended of each other architecture or sensor."""
-    sources = list(dict.fromkeys(one.source for one in exhibits))
-    kinds: dict[str, list[Exhibit]] = {}
-    for one in exhibits:
+    sources = list(dict.fromkeys(one.source for one in entries))
+    kinds: dict[str, list[DesignEntry]] = {}
+    for one in entries:
         kinds.setdefault(kind_among(one.source, sources), []).append(one)
     del kinds[kind_among(pick.source, sources)]
     like = criteria if criteria.decides else criteria._replace(budget_musd=cost_of(pick))
@@ -131,14 +131,14 @@ def _best_of_other_kinds(
 
 
 def _designs_with_roles(
-    criteria: SelectionCriteria, pick: Exhibit, exhibits: Sequence[Exhibit]
-) -> Iterator[tuple[str, Exhibit]]:
+    criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
+) -> Iterator[tuple[str, DesignEntry]]:
     yield "Recommended", pick
-    yield from _best_of_other_kinds(criteria, pick, exhibits)
-    if cheaper_equal := _cheaper_equal(criteria, pick, exhibits):
+    yield from _best_of_other_kinds(criteria, pick, entries)
+    if cheaper_equal := _cheaper_equal(criteria, pick, entries):
         yield "Nearly as good", cheaper_equal
-    if cheaper := [one for one in exhibits if cost_of(one) <= _CHEAPER * cost_of(pick)]:
+    if cheaper := [one for one in entries if cost_of(one) <= _CHEAPER * cost_of(pick)]:
         yield "Spend less", criteria.best(cheaper)
-    costlier = criteria.best([one for one in exhibits if cost_of(one) <= _COSTLIER * cost_of(pick)])
+    costlier = criteria.best([one for one in entries if cost_of(one) <= _COSTLIER * cost_of(pick)])
     if cost_of(costlier) > cost_of(pick):
         yield "Spend more", costlier

@@ -17,8 +17,8 @@ from recon.missions.imaging.report.scenario import low_deployment
 from recon.missions.imaging.report.sensors import ground_of, has_cloud
 from recon.report import words
 from recon.report.decision import Caveat
-from recon.report.series import Exhibit
-from recon.report.source import Source
+from recon.report.series import DesignEntry
+from recon.report.source import ReportRun
 from recon.search.variables import Real
 
 Job = Mapping[str, Any]
@@ -36,7 +36,9 @@ POINT_EVENTS = Caveat(
 )
 
 
-def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str]) -> list[Caveat]:
+def caveats_on(
+    pick: DesignEntry, sources: Sequence[ReportRun], remarks: Sequence[str]
+) -> list[Caveat]:
     """Return the caveats on the recommended design, given the chapter's runs and remarks."""
     job = pick.source.data.job
     return [
@@ -50,7 +52,7 @@ def caveats_on(pick: Exhibit, sources: Sequence[Source], remarks: Sequence[str])
     ]
 
 
-def _prices(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
+def _prices(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
     job, described = pick.source.data.job, pick.row.get("description") or ""
     if found := [
         remark[remark.index(ILLUSTRATIVE) :] for remark in remarks if ILLUSTRATIVE in remark
@@ -64,7 +66,7 @@ def _prices(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
         yield Caveat("Parametric prices", text)
 
 
-def _unrealistic_operations(sources: Sequence[Source]) -> Iterator[Caveat]:
+def _unrealistic_operations(sources: Sequence[ReportRun]) -> Iterator[Caveat]:
     if text := next(filter(None, (low_deployment(one.data.job) for one in sources)), ""):
         yield Caveat("Cannot be flown", f"{text} Raise launch.min_deployment_altitude_km.")
     ways = [
@@ -101,7 +103,7 @@ def _undelivered(job: Job) -> Iterator[Caveat]:
         )
 
 
-def _binding_limits(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
+def _binding_limits(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
     row, job = pick.row, pick.source.data.job
     limits, texts = job["constraints"], []
     wanted = job.get("requirements", {}).get("satellites", {}).get("max")
@@ -126,7 +128,7 @@ def _binding_limits(pick: Exhibit, remarks: Sequence[str]) -> Iterator[Caveat]:
         yield Caveat(_CAP, " ".join(texts))
 
 
-def _thin_margins(pick: Exhibit) -> Iterator[Caveat]:
+def _thin_margins(pick: DesignEntry) -> Iterator[Caveat]:
     for need in requirements_of(pick.source.data.job):
         end = f"{need.column}_{'low' if need.end == 'min' else 'high'}"
         if words.is_number(pick.row.get(end)) and not need.is_met(pick.row[end]):
@@ -137,7 +139,7 @@ def _thin_margins(pick: Exhibit) -> Iterator[Caveat]:
             )
 
 
-def _few_places(source: Source) -> Iterator[Caveat]:
+def _few_places(source: ReportRun) -> Iterator[Caveat]:
     events = np.concatenate(source.data.final_decks)
     places = len(set(zip(events["latitude_deg"], events["longitude_deg"], strict=True)))
     if places < _FEW_EVENTS:

@@ -9,7 +9,7 @@ from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.report import words
 from recon.report.chapter import Answer
 from recon.report.decision import Option, Recommendation
-from recon.report.source import Source
+from recon.report.source import ReportRun
 
 _MAX_LISTED = 3
 
@@ -17,11 +17,11 @@ _MAX_LISTED = 3
 class NearMiss(NamedTuple):
     """A design that misses a requirement."""
 
-    source: Source
+    source: ReportRun
     row: design_summary.Row
 
 
-def closest_misses(criteria: SelectionCriteria, sources: Sequence[Source]) -> list[NearMiss]:
+def closest_misses(criteria: SelectionCriteria, sources: Sequence[ReportRun]) -> list[NearMiss]:
     """Return the designs of all runs that miss the requirements, by their sum of shortfalls."""
     misses = [
         NearMiss(source, row)

@@ -8,14 +8,14 @@ import shapely
 from recon.arrays import Floats, Records
 from recon.errors import InputError
 from recon.geography.mesh import Mesh, cells_of, mesh_of_outline
-from recon.missions.imaging.events.event import UNSTATED, events_of
+from recon.missions.imaging.events.event import CLOUD_UNSET, events_of
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.scenario.simulator_setup import season_s
 from recon.orbits.bodies import DAY_S
 from recon.report import maps, words
 from recon.report.charts import INK, PALE, Chart, Layer, Style
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 from recon.search.variables import Design
 
 _MARGIN_DEG = 4.0
@@ -36,7 +36,7 @@ def figures_by_place(
         moved = events_of(deck).copy()
         moved["latitude_deg"], moved["longitude_deg"] = latitude_deg, longitude_deg
         if job.has_cloud:
-            moved["cloud_fraction"][~np.isin(moved["cloud_fraction"], own)] = UNSTATED
+            moved["cloud_fraction"][~np.isin(moved["cloud_fraction"], own)] = CLOUD_UNSET
             try:
                 job.observation.add_cloud(moved, season_s(job) / DAY_S)
             except InputError:
@@ -47,20 +47,20 @@ def figures_by_place(
     return figures
 
 
-def coverage_map_charts(exhibit: Exhibit, deck: Records) -> list[Chart]:
+def coverage_map_charts(entry: DesignEntry, deck: Records) -> list[Chart]:
     """Return the map around a run's events, if any of it can be worked out."""
-    problem, events = exhibit.source.problem, np.concatenate(exhibit.source.data.final_decks)
+    problem, events = entry.source.problem, np.concatenate(entry.source.data.final_decks)
     assert isinstance(problem, Imaging)
     window = maps.window_around(events["latitude_deg"], events["longitude_deg"], _MARGIN_DEG)
-    satellites = exhibit.row["satellites"] + len(problem.job.fleet.elements or ())
+    satellites = entry.row["satellites"] + len(problem.job.fleet.elements or ())
     places = _SATELLITE_DAYS / (satellites * deck["duration_days"].sum())
     mesh, spacing_deg = _mesh(window, float(np.clip(places, _MIN_PLACES, _MAX_PLACES)))
-    figures = figures_by_place(problem, exhibit.design, deck, mesh)
+    figures = figures_by_place(problem, entry.design, deck, mesh)
     per_day = np.array([row["images_per_day"] for row in figures])
     if np.isnan(per_day).all():
         return []
     cells_deg, seen = cells_of(mesh, spacing_deg), per_day > 0
-    classes = maps.shaded(maps.graded(per_day, _edges(per_day[seen]))[::-1])
+    classes = maps.coloured_classes(maps.quantile_classes(per_day, _edges(per_day[seen]))[::-1])
     classes.append(("None", Style(PALE), per_day == 0))
     dots = events[:_MAX_DOTS]
     layers = [
@@ -87,7 +87,7 @@ def coverage_map_charts(exhibit: Exhibit, deck: Records) -> list[Chart]:
         "with that place's daylight and cloud as the job counts them. Neighbours differ by chance "
         "too. The dots are events that the job drew."
     )
-    title = f"Images a day from design {exhibit.number}"
+    title = f"Images a day from design {entry.number}"
     return [maps.map_chart("coverage", title, layers, caption, window, "full")]
 
 

@@ -8,13 +8,13 @@ from recon.missions.imaging.job.objectives import is_simulated
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.report.grouping import ranking_goal
 from recon.report import words
-from recon.report.series import Exhibit
-from recon.report.source import Source, stated
+from recon.report.series import DesignEntry
+from recon.report.source import ReportRun, stated
 
 
-def cost_of(exhibit: Exhibit) -> float:
+def cost_of(entry: DesignEntry) -> float:
     """Return a design's cost in $M."""
-    return exhibit.row["cost_musd"]
+    return entry.row["cost_musd"]
 
 
 class SelectionCriteria(NamedTuple):
@@ -28,7 +28,7 @@ class SelectionCriteria(NamedTuple):
     more_is_better: bool
 
     @classmethod
-    def of(cls, sources: Sequence[Source]) -> "SelectionCriteria":
+    def of(cls, sources: Sequence[ReportRun]) -> "SelectionCriteria":
         """Read the criteria from the runs of one chapter."""
         first = sources[0]
         budget_musd = stated(sources, "budget_musd")
@@ -59,23 +59,23 @@ class SelectionCriteria(NamedTuple):
         """Return the requirements that a design misses."""
         return [need for need in self.requirements if not need.is_met(row.get(need.column))]
 
-    def affords(self, exhibit: Exhibit) -> bool:
+    def affords(self, entry: DesignEntry) -> bool:
         """Return whether a design is within the budget."""
-        return self.budget_musd is None or cost_of(exhibit) <= self.budget_musd
+        return self.budget_musd is None or cost_of(entry) <= self.budget_musd
 
-    def best(self, exhibits: Sequence[Exhibit]) -> Exhibit:
+    def best(self, entries: Sequence[DesignEntry]) -> DesignEntry:
         """Return the best design in the goal, and the cheaper among equals."""
         sign = -1 if self.more_is_better else 1
-        return min(exhibits, key=lambda one: (sign * one.row[self.goal], cost_of(one)))
+        return min(entries, key=lambda one: (sign * one.row[self.goal], cost_of(one)))
 
-    def pick(self, exhibits: Sequence[Exhibit]) -> Exhibit:
+    def pick(self, entries: Sequence[DesignEntry]) -> DesignEntry:
         """Select one of some designs that meet the requirements.
 
         That is the cheapest if images are required or the budget buys none, and else the best.
         """
-        within = list(filter(self.affords, exhibits))
+        within = list(filter(self.affords, entries))
         if self.requires_images or not within:
-            return min(exhibits, key=cost_of)
+            return min(entries, key=cost_of)
         return self.best(within)
 
     @property
@@ -119,7 +119,7 @@ class SelectionCriteria(NamedTuple):
             "two. To use the budget, raise requirements.cost_musd.max and start a new run."
         )
 
-    def reason(self, pick: Exhibit) -> str:
+    def reason(self, pick: DesignEntry) -> str:
         """Say why a design is the one selected."""
         if not self.affords(pick):
             return "the cheapest, though above the budget"

@@ -11,7 +11,7 @@ from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.report import words
 from recon.report.decision import Recommendation, Tile
 from recon.report.glossary import Glossary
-from recon.report.source import Source
+from recon.report.source import ReportRun
 
 Row = Mapping[str, Any]
 
@@ -59,7 +59,7 @@ def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
     return f"{glossary.title(need.column)}: {figure}, where {glossary.bound(need)} is required."
 
 
-def _tiles(row: Row, source: Source) -> list[Tile]:
+def _tiles(row: Row, source: ReportRun) -> list[Tile]:
     """Return the tiles with a design's main figures and its cost."""
     glossary, year = source.glossary, dollar_year_of(source.data.job)
     first, daily, gap, cost = (
@@ -75,7 +75,7 @@ def _tiles(row: Row, source: Source) -> list[Tile]:
     ]
 
 
-def option_tiles(row: Row, source: Source, criteria: SelectionCriteria) -> list[Tile]:
+def option_tiles(row: Row, source: ReportRun, criteria: SelectionCriteria) -> list[Tile]:
     """Return the usual tiles, after the figure that ranks designs and those that are required."""
     required = [need.column for need in criteria.requirements if is_simulated(need.column)]
     further = [
@@ -101,7 +101,7 @@ def _missed_share(fraction: float, glossary: Glossary) -> str:
     return f"{words.exact(100 * rounded)}%"
 
 
-def design_card(heading: str, row: Row, source: Source, baseline: Row | None) -> Recommendation:
+def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None) -> Recommendation:
     """Return a design with its figures, beside those of the fleet that it adds to."""
     job, glossary, shown = source.data.job, source.glossary, _tiles(row, source)
     if baseline:

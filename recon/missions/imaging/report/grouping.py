@@ -11,21 +11,21 @@ from recon.missions.imaging.job.objectives import is_simulated
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.report import words
 from recon.report.charts import STYLES, Style
-from recon.report.series import Exhibit, Series, entries_of
-from recon.report.source import Source, stated
+from recon.report.series import DesignEntry, Series, entries_of
+from recon.report.source import ReportRun, stated
 from recon.search.selection import non_dominated
 
 # In the order of their colours, which stay the same from one report to the next. Others follow.
 _ORDER = ("reconfigurable", "static", "sun_synchronous", "rapid_launch")
 
 
-def _ranked(sources: Sequence[Source]) -> list[str]:
+def _ranked(sources: Sequence[ReportRun]) -> list[str]:
     return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
 
 
-def group_by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
+def group_by_scenario(sources: Sequence[ReportRun]) -> list[list[ReportRun]]:
     """Group runs with the same scenario, objectives and budget. Each group is a chapter."""
-    groups: list[list[Source]] = []
+    groups: list[list[ReportRun]] = []
     for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
         for group in groups:
             # A radar run matches two optical ones that differ, and one without a budget matches
@@ -39,7 +39,7 @@ def group_by_scenario(sources: Sequence[Source]) -> list[list[Source]]:
     return sorted(groups, key=lambda group: min(map(sources.index, group)))
 
 
-def chapter_differences(source: Source, other: Source) -> list[str]:
+def chapter_differences(source: ReportRun, other: ReportRun) -> list[str]:
     """Return how a run differs from another in its scenario, objectives or budget.
 
     A run that states no budget takes that of any other.
@@ -59,43 +59,43 @@ def chapter_differences(source: Source, other: Source) -> list[str]:
     return differences
 
 
-def _budget_musd(source: Source) -> float | None:
+def _budget_musd(source: ReportRun) -> float | None:
     return stated([source], "budget_musd")
 
 
-def _goals_text(source: Source) -> str:
+def _goals_text(source: ReportRun) -> str:
     goals = goals_of(source).items()
     return words.listing(f"the {'most' if more else 'least'} {name}" for name, more in goals)
 
 
-def ranking_goal(source: Source) -> tuple[str, bool]:
+def ranking_goal(source: ReportRun) -> tuple[str, bool]:
     """Return the figure that ranks designs within a budget, and whether more of it is better."""
     on_events = (goal for goal in goals_of(source).items() if is_simulated(goal[0]))
     return next(on_events, ("performance", True))
 
 
-def goals_of(source: Source) -> dict[str, bool]:
+def goals_of(source: ReportRun) -> dict[str, bool]:
     """Return whether each objective is maximized."""
     return {goal["name"]: goal["maximize"] for goal in source.data.problem["objectives"]}
 
 
-def is_reconfigurable(source: Source) -> bool:
+def is_reconfigurable(source: ReportRun) -> bool:
     """Return whether a run's architecture is the reconfigurable one."""
     return source.architecture == "reconfigurable"
 
 
-def mixes_sensors(sources: Sequence[Source]) -> bool:
+def mixes_sensors(sources: Sequence[ReportRun]) -> bool:
     """Return whether runs differ in their kind of sensor."""
     return len({sensor_in(source.data.job) for source in sources}) > 1
 
 
-def kind_among(source: Source, sources: Sequence[Source]) -> str:
+def kind_among(source: ReportRun, sources: Sequence[ReportRun]) -> str:
     """Return a run's architecture, with its sensor if others have another."""
     sensor = f" {sensor_in(source.data.job)}" * mixes_sensors(sources)
     return GLOSSARY.title(source.architecture) + sensor
 
 
-def _name_among(source: Source, sources: Sequence[Source]) -> str:
+def _name_among(source: ReportRun, sources: Sequence[ReportRun]) -> str:
     """Return a run's kind, with its pattern or its file if others share that."""
     name = kind_among(source, sources)
     alike = [other for other in sources if kind_among(other, sources) == name]
@@ -107,30 +107,30 @@ def _name_among(source: Source, sources: Sequence[Source]) -> str:
     return f"{name}, {source.name}"
 
 
-def unbeaten(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
+def unbeaten(entries: Sequence[DesignEntry]) -> list[DesignEntry]:
     """Return the designs that no other one beats, the best in the first objective last."""
-    if not exhibits:
+    if not entries:
         return []
-    goals = goals_of(exhibits[0].source).items()
+    goals = goals_of(entries[0].source).items()
     minimized = np.array(
-        [[e.row[name] * (-1 if most else 1) for name, most in goals] for e in exhibits], float
+        [[e.row[name] * (-1 if most else 1) for name, most in goals] for e in entries], float
     )
-    return [exhibits[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
+    return [entries[k] for k in sorted(non_dominated(minimized), key=lambda k: -minimized[k, 0])]
 
 
-def _best_of(name: str, sources: list[Source], style: Style) -> Series:
+def _best_of(name: str, sources: list[ReportRun], style: Style) -> Series:
     """Return several runs as one series."""
     if len(sources) > 1:
         name += f", best of {len(sources)} runs"
     return Series(name, style, sources, unbeaten([e for s in sources for e in entries_of(s)]))
 
 
-def series_of_runs(sources: Sequence[Source]) -> list[Series]:
+def series_of_runs(sources: Sequence[ReportRun]) -> list[Series]:
     """Return a series for each run or, if they are many, for each kind."""
     kinds = [source.architecture for source in sources]
     styles = dict(zip(_ranked(sources), itertools.cycle(STYLES)))
     if len(sources) > len(STYLES):
-        groups: dict[str, list[Source]] = {}
+        groups: dict[str, list[ReportRun]] = {}
         for source in sources:
             groups.setdefault(kind_among(source, sources), []).append(source)
         usual = (styles[own[0].architecture] for own in groups.values())

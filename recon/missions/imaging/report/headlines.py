@@ -15,8 +15,8 @@ from recon.missions.imaging.report.grouping import (
 from recon.missions.imaging.report.saving import PERFORMANCE
 from recon.report import words
 from recon.report.chapter import Answer
-from recon.report.series import Exhibit
-from recon.report.source import Source
+from recon.report.series import DesignEntry
+from recon.report.source import ReportRun
 
 # A sentence up to the end of its last sum of money.
 _LAST_SUM = re.compile(r"^.*\$[\d.,]*\d\w*")
@@ -27,7 +27,7 @@ def in_dollars_of(year: int, answer: Answer) -> Answer:
     return answer._replace(headline=_LAST_SUM.sub(rf"\g<0> in FY{year} dollars", answer.headline))
 
 
-def cheapest_answer(criteria: SelectionCriteria, pick: Exhibit) -> Answer:
+def cheapest_answer(criteria: SelectionCriteria, pick: DesignEntry) -> Answer:
     """Return what it takes to meet the requirements."""
     cost, fleet = pick.text("cost_musd"), words.count(pick.row["satellites"], "satellite")
     if not criteria.affords(pick):
@@ -39,7 +39,9 @@ def cheapest_answer(criteria: SelectionCriteria, pick: Exhibit) -> Answer:
     )
 
 
-def budget_answer(criteria: SelectionCriteria, pick: Exhibit, sources: Sequence[Source]) -> Answer:
+def budget_answer(
+    criteria: SelectionCriteria, pick: DesignEntry, sources: Sequence[ReportRun]
+) -> Answer:
     """Return what a budget buys."""
     cost = pick.text("cost_musd")
     if not criteria.affords(pick):
@@ -58,17 +60,21 @@ def budget_answer(criteria: SelectionCriteria, pick: Exhibit, sources: Sequence[
 
 
 def highest_performance_answer(
-    pick: Exhibit, exhibits: Sequence[Exhibit], sources: Sequence[Source], step: float, apart: bool
+    pick: DesignEntry,
+    entries: Sequence[DesignEntry],
+    sources: Sequence[ReportRun],
+    step: float,
+    apart: bool,
 ) -> Answer:
     """Return the cheapest design within a step of the highest performance, as there is no budget.
 
     The fronts with and without manoeuvres are `apart` if they share no performance.
     """
-    *_, top = front = unbeaten(exhibits)
+    *_, top = front = unbeaten(entries)
     # The very last gain can cost several times as much as all the rest.
     best = next(one for one in front if one.row["performance"] >= top.row["performance"] - step)
     buys = f"buys a performance of {pick.text('performance')}"
-    buys += f" with design {pick.number}, which strikes a balance" * (len(exhibits) > 1)
+    buys += f" with design {pick.number}, which strikes a balance" * (len(entries) > 1)
     explanation = PERFORMANCE
     if described := best.row.get("description"):
         explanation = f"It is {described}. {explanation}"

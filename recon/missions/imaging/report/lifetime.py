@@ -21,8 +21,8 @@ from recon.orbits.bodies import DAY_S, HOUR_S, YEAR_DAYS
 from recon.orbits.shells import Shell, period_s
 from recon.report import maps, words
 from recon.report.charts import GREY, INK, STYLES, Axis, Chart, Layer, Style, band, level, steps
-from recon.report.series import Exhibit
-from recon.visibility.sky import ground_points_deg
+from recon.report.series import DesignEntry
+from recon.visibility.packed_satellites import ground_points_deg
 from recon.visibility.spans import Span, part_of
 
 _MAX_IMAGES = 2500
@@ -71,13 +71,13 @@ class SimulatedLife(NamedTuple):
         return np.array([response.figures.performance for response in self.responses])
 
 
-def simulate_life(exhibit: Exhibit, deck: Records, name: str, style: Style) -> SimulatedLife:
+def simulate_life(entry: DesignEntry, deck: Records, name: str, style: Style) -> SimulatedLife:
     """Simulate a design on a deck, as its run did."""
-    problem, design = exhibit.source.problem, exhibit.design
+    problem, design = entry.source.problem, entry.design
     assert isinstance(problem, Imaging)
     prepared = problem.prepare(design)
     return SimulatedLife(
-        exhibit.number,
+        entry.number,
         name,
         style,
         problem.for_deck(prepared, deck),

@@ -7,7 +7,7 @@ from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.report import words
 from recon.report.chapter import Answer
 from recon.report.charts import INK, MAIN, Axis, Chart, Layer, Style, band, level
-from recon.report.source import Source
+from recon.report.source import ReportRun
 
 PERFORMANCE = "A performance of 1 gives each event every image that it asks for."
 
@@ -42,7 +42,7 @@ def _is_low(mean: Mapping[str, float]) -> bool:
 
 
 def saving_answer(
-    comparison: value.Comparison, ours: list[Source], theirs: list[Source], leads: bool = True
+    comparison: value.Comparison, ours: list[ReportRun], theirs: list[ReportRun], leads: bool = True
 ) -> Answer:
     """Return the mean saving of a comparison that has one.
 

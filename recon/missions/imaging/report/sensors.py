@@ -13,7 +13,7 @@ from recon.missions.imaging.report.hardware import has_failures
 from recon.missions.imaging.simulation.ground_segment import GroundSegment
 from recon.report import words
 from recon.report.glossary import Facts
-from recon.report.series import Exhibit
+from recon.report.series import DesignEntry
 
 _SIDES = {"both": "either side", "left": "the left", "right": "the right"}
 
@@ -145,11 +145,11 @@ def sensor_limits(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
     )
 
 
-def best_by_sensor(exhibits: Sequence[Exhibit]) -> Facts:
+def best_by_sensor(entries: Sequence[DesignEntry]) -> Facts:
     """Return the best design of each kind of sensor, by the first objective."""
     facts = []
-    for kind in dict.fromkeys(sensor_in(one.source.data.job) for one in exhibits):
-        best = unbeaten([one for one in exhibits if sensor_in(one.source.data.job) == kind])[-1]
+    for kind in dict.fromkeys(sensor_in(one.source.data.job) for one in entries):
+        best = unbeaten([one for one in entries if sensor_in(one.source.data.job) == kind])[-1]
         performance, cost = best.text("performance"), best.text("cost_musd")
         facts.append(
             (kind.capitalize(), f"Performance {performance} for {cost}: design {best.number}")

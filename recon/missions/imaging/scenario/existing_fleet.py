@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.arrays import Records
-from recon.missions.imaging.events.by_deck import ByDeck
+from recon.missions.imaging.events.deck_cache import DeckCache
 from recon.missions.imaging.job.fleet import StoredElements
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.manoeuvres.routes import no_routes
@@ -18,7 +18,7 @@ from recon.missions.imaging.simulation.real_trajectories import (
     REAL_PHASE_DAYS,
     Interval,
     Trajectory,
-    has_circle,
+    fits_circular_orbit,
     intervals_of,
     trajectory_of,
 )
@@ -27,11 +27,11 @@ from recon.missions.imaging.spacecraft.fleet import Fleet, fleet_of, shells_of
 from recon.missions.imaging.spacecraft.sizing import Platform, platform_for
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
 from recon.orbits.element_sets import (
-    Circle,
+    CircularState,
     ElementSet,
-    circle_of,
+    circular_state_of,
     decays_at,
-    last_flying_s,
+    propagation_limit_s,
 )
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
@@ -56,9 +56,9 @@ class ExistingFleet:
         # The date against which designs are placed.
         self.start_s = replay_s[0] if replay_s and self.on_real_dates else job.fleet.start_s
         self.zero_s = midnight_s(self.start_s)
-        self.baseline_images_by_deck = ByDeck(
+        self.baseline_images_by_deck = DeckCache(
             self._baseline_images,
-            lambda baseline_images: baseline_images.images.nbytes + baseline_images.marks.nbytes,
+            lambda baseline_images: baseline_images.images.nbytes + baseline_images.samples.nbytes,
         )
 
     @functools.cached_property
@@ -71,7 +71,7 @@ class ExistingFleet:
         """The satellites in the orbits that they hold from `fleet.start`."""
         sets = [one.element_set() for one in self.satellites]
         dates_s = list(map(self._held_from_s, sets))
-        circles = _with_shared_orbits(list(map(circle_of, sets, dates_s)))
+        circles = _with_shared_orbits(list(map(circular_state_of, sets, dates_s)))
         shells = [
             circle.shell(utc_s - self.zero_s)._replace(service_end_s=end_s - self.zero_s)
             for circle, utc_s, end_s in zip(circles, dates_s, self.service_ends_s, strict=True)
@@ -91,7 +91,7 @@ class ExistingFleet:
     def drag_end_s(self, elements: ElementSet) -> float:
         """Return the date in the life beyond which SGP4 cannot follow a drag term, or infinity."""
         end_s = self.zero_s + self._job.spacecraft.lifetime_years * YEAR_S
-        last_s = last_flying_s(elements, end_s)
+        last_s = propagation_limit_s(elements, end_s)
         return last_s if last_s < end_s else math.inf
 
     def _service_end_s(self, satellite: int) -> float:
@@ -101,7 +101,9 @@ class ExistingFleet:
             return min(stated_s, reported_s)
         if self.on_real_dates:
             # A replay follows SGP4 near the epoch, and so follows a satellite down.
-            last_s = last_flying_s(newest, until_s := newest.epoch_s + REAL_PHASE_DAYS * DAY_S)
+            last_s = propagation_limit_s(
+                newest, until_s := newest.epoch_s + REAL_PHASE_DAYS * DAY_S
+            )
             if last_s < until_s and decays_at(newest, last_s):
                 return min(self.intervals[satellite][-1].start_s, reported_s)
         # A negative drag term is that of a satellite which climbs.
@@ -112,7 +114,9 @@ class ExistingFleet:
     def _held_from_s(self, elements: ElementSet) -> float:
         """Return the date whose orbit is held: the start, or the epoch if SGP4 fails there."""
         start_s = self._job.fleet.start_s
-        reaches = last_flying_s(elements, start_s) == start_s and has_circle(elements, start_s)
+        reaches = propagation_limit_s(elements, start_s) == start_s and fits_circular_orbit(
+            elements, start_s
+        )
         return start_s if reaches else elements.epoch_s
 
     @functools.cached_property
@@ -154,7 +158,7 @@ class ExistingFleet:
         )
 
 
-def _with_shared_orbits(circles: Sequence[Circle]) -> list[Circle]:
+def _with_shared_orbits(circles: Sequence[CircularState]) -> list[CircularState]:
     """Give satellites in nearly equal orbits their mean orbit, so that they keep their spacing.
 
     A mere 100 m between their heights would move them half a turn apart in five years.

@@ -58,7 +58,7 @@ class LifeRunner:
     def figures(self, prepared: Prepared, deck: Records, asked: FigureRequest) -> dict[str, float]:
         """Simulate one life, and return the figures that are asked for."""
         deck = events_of(deck)
-        system, by_event = self.for_deck(prepared, deck), asked.room_for(len(deck))
+        system, by_event = self.for_deck(prepared, deck), asked.empty_event_figures(len(deck))
         capacity = (
             prepared.capacity if prepared.launch_assignment is None else self._capacity(system)
         )

@@ -19,14 +19,14 @@ from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import EARTH, right_ascension_rad
 from recon.visibility.orbit_frame import daily_circle
 from recon.visibility.passes import (
-    NO_VIEW,
+    NEVER_IN_VIEW,
     Passes,
     confirm_by_leg,
     find_passes,
+    load_view,
     propose_passes,
     store_view,
-    stored_view,
-    view_of,
+    view_geometry,
 )
 from recon.visibility.spans import Span, part_of
 
@@ -77,7 +77,7 @@ def _append_shell(
     shell, platform, first = fleet.shells[index], fleet.platforms[index], count
     latitude_rad, response_start_s = math.radians(event.latitude_deg), event_start_s(event)
     target_rad = right_ascension_rad(math.radians(event.longitude_deg), response_start_s)
-    view, known = NO_VIEW, 0
+    view, known = NEVER_IN_VIEW, 0
     for satellite in range(shell.first, shell.stop):
         service = while_in_service(span, fleet.satellites[satellite], response_start_s)
         for row in range(
@@ -93,7 +93,7 @@ def _append_shell(
                 continue
             if segment.radius_km != view.radius_km:
                 found_at = _find_view(segment, platform, latitude_rad, views, known)
-                view, known = stored_view(views[found_at]), max(known, found_at + 1)
+                view, known = load_view(views[found_at]), max(known, found_at + 1)
             bearing_rad, anomaly_rad = angles_rad(segment, target_rad, response_start_s)
             if steps is not None and platform.is_radar:
                 found = find_passes(view, satellite, bearing_rad, anomaly_rad, leg, passes, count)
@@ -121,6 +121,8 @@ def _find_view(
         if views[row, 0] == segment.radius_km:
             return row
     row = min(known, len(views) - 1)
-    view = view_of(EARTH, orbit_in(segment), latitude_rad, reach_rad(platform, segment.radius_km))
+    view = view_geometry(
+        EARTH, orbit_in(segment), latitude_rad, reach_rad(platform, segment.radius_km)
+    )
     store_view(view, views[row])
     return row

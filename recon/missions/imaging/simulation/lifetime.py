@@ -214,7 +214,7 @@ def _add_figures(
         outcome = joint_outcome(outcome, baseline_images.outcomes[number])
         # The performance alone needs only times and qualities, which spares the merge.
         if rules.layered_persistence and not wanted.early_images:
-            baseline_samples = baseline_images.marks[
+            baseline_samples = baseline_images.samples[
                 baseline_images.first[number] : baseline_images.first[number + 1]
             ]
         else:

@@ -15,7 +15,12 @@ import numpy as np
 from recon.arrays import Records
 from recon.missions.imaging.manoeuvres.trajectories import SEGMENT
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
-from recon.orbits.element_sets import ElementSet, UnusableOrbit, circle_of, last_flying_s
+from recon.orbits.element_sets import (
+    ElementSet,
+    UnusableOrbit,
+    circular_state_of,
+    propagation_limit_s,
+)
 from recon.orbits.secular import circular_orbit
 from recon.orbits.shells import Shell
 
@@ -35,7 +40,7 @@ class Interval(NamedTuple):
     end_s: float
     is_real: bool
 
-    def parts_beyond(self, age_s: float) -> list[tuple[float, float]]:
+    def spans_without_real_phase(self, age_s: float) -> list[tuple[float, float]]:
         """Return the spans in which the phase is not real, or the epoch is over `age_s` away.
 
         A span may be empty.
@@ -65,19 +70,24 @@ def intervals_of(history: Sequence[ElementSet]) -> list[Interval]:
 def _real_until_s(elements: ElementSet, utc_s: float) -> float:
     """Return the time nearest to `utc_s`, going from the epoch, up to which SGP4 is usable."""
     # A reported decay ends the service. It does not make the orbit before it less real.
-    good_s, bad_s = elements.epoch_s, last_flying_s(elements._replace(decayed_s=math.inf), utc_s)
-    if has_circle(elements, bad_s):
+    good_s, bad_s = (
+        elements.epoch_s,
+        propagation_limit_s(elements._replace(decayed_s=math.inf), utc_s),
+    )
+    if fits_circular_orbit(elements, bad_s):
         return bad_s
     while abs(bad_s - good_s) > _RESOLUTION_S:
         middle_s = (good_s + bad_s) / 2
-        good_s, bad_s = (middle_s, bad_s) if has_circle(elements, middle_s) else (good_s, middle_s)
+        good_s, bad_s = (
+            (middle_s, bad_s) if fits_circular_orbit(elements, middle_s) else (good_s, middle_s)
+        )
     return good_s
 
 
-def has_circle(elements: ElementSet, utc_s: float) -> bool:
+def fits_circular_orbit(elements: ElementSet, utc_s: float) -> bool:
     """Return whether a circular orbit has both SGP4's rates and its height at a time."""
     try:
-        radius_km = circle_of(elements, utc_s).orbit.radius_km
+        radius_km = circular_state_of(elements, utc_s).orbit.radius_km
     except UnusableOrbit:
         return False
     model = elements.model()
@@ -112,7 +122,7 @@ def trajectory_of(
         shell = held
         if is_real or elements != held_elements:
             on_s = (start_s + end_s) / 2 if is_real else elements.epoch_s
-            circle = circle_of(elements, on_s)
+            circle = circular_state_of(elements, on_s)
             # The simulator gives a satellite one inclination for life.
             orbit = circular_orbit(EARTH, circle.orbit.radius_km, held.inclination_rad)
             shell = circle._replace(orbit=orbit).shell(on_s - zero_s)

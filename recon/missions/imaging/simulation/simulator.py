@@ -7,7 +7,7 @@ import numpy as np
 
 from recon.arrays import Floats, Record, Records
 from recon.memory import check_memory
-from recon.missions.imaging.events.by_deck import ByDeck
+from recon.missions.imaging.events.deck_cache import DeckCache
 from recon.missions.imaging.events.timeline import counted_span, event_start_s
 from recon.missions.imaging.manoeuvres.decision import Decision, TaskingWorkspace
 from recon.missions.imaging.manoeuvres.options import NONE, OPTION
@@ -67,7 +67,7 @@ class Simulator:
         self, rules: Rules, steps: OptionalSteps | None, climate: Climate, figures: Sequence[str]
     ) -> None:
         self.rules, self._steps, self._all_figures = rules, steps, figure_flags(figures)
-        self._conditions = ByDeck(
+        self._conditions = DeckCache(
             lambda deck: _conditions_in(climate, deck), lambda one: one.skies.nbytes
         )
         self._workspaces = Workspaces()

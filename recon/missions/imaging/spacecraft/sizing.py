@@ -7,7 +7,7 @@ from recon.jit import kernel
 from recon.missions.imaging.spacecraft.operations import Observation
 from recon.missions.imaging.spacecraft.sensors import RadarSatellite
 from recon.orbits.bodies import EARTH, STANDARD_GRAVITY_M_S2, YEAR_S
-from recon.orbits.disposal import Disposal, dispose
+from recon.orbits.disposal import Disposal, plan_disposal
 from recon.orbits.drag import decay_s, drag_m_s2
 from recon.settings import Section, key
 
@@ -184,7 +184,7 @@ def disposal_of(spacecraft: Spacecraft, platform: Platform, radius_km: float) ->
     ballistic_kg_m2 = platform.ballistic_coefficient_kg_m2
     if platform.tank_mps == 0:
         return Disposal(0.0, decay_s(radius_km, ballistic_kg_m2))
-    return dispose(
+    return plan_disposal(
         radius_km,
         EARTH.radius_km + spacecraft.disposal_perigee_km,
         platform.thrust_n / platform.bare_mass_kg,

@@ -9,7 +9,7 @@ from recon.arrays import Bools, Floats, Ints
 from recon.jit import kernel
 from recon.memory import check_memory
 from recon.visibility.coverage import in_view
-from recon.visibility.sky import subpoints
+from recon.visibility.packed_satellites import subpoints
 
 # So many sets of failures are evaluated at once, as the bits of a signed integer.
 _SETS_PER_BATCH = 63

@@ -16,7 +16,7 @@ from recon.missions.regional.problem import Regional
 from recon.orbits.bodies import DAY_S, EARTH, YEAR_DAYS
 from recon.orbits.shells import Shell
 from recon.orbits.tracks import Track
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 from recon.visibility.sunlight import sunlight
 
 
@@ -39,7 +39,7 @@ def network_for(problem: Regional, track: Track, shell: Shell) -> Network:
     clearance = (EARTH.radius_km + job.robustness.crosslink_clearance_km) / shell.radius_km
     steps = problem.steps(track)
     return network_of(
-        sky_of([shell], problem.min_elevation_rad),
+        pack_satellites([shell], problem.min_elevation_rad),
         np.full(len(shell.raan_rad), math.acos(min(clearance, 1.0))),
         station,
         directions(mesh.latitude_deg, mesh.longitude_deg),

@@ -15,7 +15,7 @@ from recon.orbits import patterns
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
 from recon.visibility.coverage import measure_coverage
-from recon.visibility.sky import sky_of
+from recon.visibility.packed_satellites import pack_satellites
 
 _PATTERN = ("planes", "satellites_per_plane", "phasing")
 
@@ -43,7 +43,9 @@ class RegionalWalker(Regional):
             shortfall = shortfall or self.verify(track, shells[0])[1]
         else:
             # Footprints shrink by half a step's motion, so covered steps have no gap between them.
-            sky = sky_of(shells, self.min_elevation_rad, blur_s=track.duration_s / steps / 2)
+            sky = pack_satellites(
+                shells, self.min_elevation_rad, time_margin_s=track.duration_s / steps / 2
+            )
             covered = measure_coverage(sky, self.sites, track.duration_s, steps, self.fold).fraction
             shortfall = 1 - covered.min()
         violations = self.limit_violations(track, satellites) | {"coverage": shortfall}

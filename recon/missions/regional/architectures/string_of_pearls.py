@@ -13,7 +13,6 @@ from recon.errors import warn
 from recon.files.tables import Row
 from recon.missions.regional.count_search import Candidate, SatelliteCountSearch
 from recon.missions.regional.coverage_requirement import CoverageRequirement
-from recon.missions.regional.cycles import nearest_cycle
 from recon.missions.regional.job import MAX_SATELLITES, RegionalJob
 from recon.missions.regional.methods import swarm
 from recon.missions.regional.problem import Regional
@@ -26,6 +25,7 @@ from recon.orbits.shells import Shell
 from recon.orbits.tracks import Cycle, Track
 from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real
+from recon.visibility.repeat_cycles import nearest_cycle
 
 # The column of the variable `room` in a design row.
 _ROOM_COLUMN = 4

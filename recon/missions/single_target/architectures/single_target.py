@@ -21,7 +21,7 @@ from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
 from recon.search.variables import Design, Integer, Real
-from recon.visibility.sight import Flight, motion_of
+from recon.visibility.sight import MovingShell, motion_of
 
 _ORBIT = ("altitude_km", "inclination_deg")
 _PATTERN = ("satellites", "planes", "phasing")
@@ -122,7 +122,7 @@ class SingleTarget(Architecture, Orbiting):
         coverage, body, shell = self.job.coverage, self.body, self._shell_from_meridian(design)
         orbit = circular_orbit(body, shell.radius_km, shell.inclination_rad)
         motion = motion_of(body, orbit, math.radians(coverage.min_elevation_deg))
-        flight = Flight(motion, shell.raan_rad, shell.anomaly_rad)
+        flight = MovingShell(motion, shell.raan_rad, shell.anomaly_rad)
         starts_rad = np.linspace(0, TURN_RAD, coverage.start_longitudes, endpoint=False)
         return SiteCoverage(flight, math.radians(self.job.target.latitude_deg), starts_rad)
 

@@ -8,7 +8,7 @@ from recon.files.columns.table import ColumnTable
 
 
 @dataclass
-class Account:
+class ReadLog:
     """What was read from one file. Each step of reading adds to it."""
 
     name: str

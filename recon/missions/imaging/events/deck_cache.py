@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 _MAX_BYTES = 500_000_000
 
 
-class ByDeck(Generic[Result]):
+class DeckCache(Generic[Result]):
     """Keeps the first results that fit. Decks are used in turn, so evicting would give no hits."""
 
     def __init__(self, make: Callable[[Records], Result], size: Callable[[Result], int]) -> None:

@@ -42,7 +42,7 @@ class _Poller:
 _CURRENT_POLLER: ContextVar[_Poller | None] = ContextVar("poller", default=None)
 
 
-def call_while_looking_up(call: Callable[[], object], cancel: Callable[[], object]) -> None:
+def call_while_polling(call: Callable[[], object], cancel: Callable[[], object]) -> None:
     """Make a long call that releases the GIL, and meanwhile poll for messages and signals.
 
     If the task is cancelled, this calls `cancel` and raises without waiting, so that the run is

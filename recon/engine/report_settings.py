@@ -3,7 +3,7 @@
 from recon.settings import Section
 
 
-class Brief(Section):
+class ReportSettings(Section):
     """What the report opens with. No key here bears on the search, so a run may change them."""
 
     title: str | None = None

@@ -29,7 +29,7 @@ def with_lines_to_add(cause: str, keys: Keys, purpose: str = "To say what is mea
 
 
 @contextlib.contextmanager
-def showing_remedies(where: str | None) -> Iterator[None]:
+def suggesting_fixes(where: str | None) -> Iterator[None]:
     """Add the suggested job lines to any `FixableError`. `where` is the job's own row filter."""
     try:
         yield

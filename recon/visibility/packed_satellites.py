@@ -21,8 +21,11 @@ NODE, NODE_RATE, ANOMALY, ANOMALY_RATE = range(4)
 COS_INCLINATION, SIN_INCLINATION, COS_FOOTPRINT, SIN_FOOTPRINT = range(4, 8)
 
 
-def sky_of(
-    shells: Sequence[Shell], min_elevation_rad: float, body: Body = EARTH, blur_s: float = 0.0
+def pack_satellites(
+    shells: Sequence[Shell],
+    min_elevation_rad: float,
+    body: Body = EARTH,
+    time_margin_s: float = 0.0,
 ) -> Floats:
     """Pack satellites for the kernels, with their nodes as longitudes on the turning body.
 
@@ -36,7 +39,7 @@ def sky_of(
         turn_rate, rate = turn_rate_rad_s(body, orbit), orbit.anomaly_rate_rad_s
         cos_i, sin_i = math.cos(shell.inclination_rad), math.sin(shell.inclination_rad)
         angle_rad = footprint_rad(body, shell.radius_km, min_elevation_rad, math.pi / 2)
-        angle_rad -= blur_s * math.hypot(rate - turn_rate * cos_i, turn_rate * sin_i)
+        angle_rad -= time_margin_s * math.hypot(rate - turn_rate * cos_i, turn_rate * sin_i)
         # A cosine above one stands for an empty footprint.
         footprint = (math.cos(angle_rad), math.sin(angle_rad)) if angle_rad > 0 else (2.0, 0.0)
         columns = packed[:, first : (first := first + len(shell.raan_rad))]
@@ -84,5 +87,5 @@ def ground_points_deg(
     shells: Sequence[Shell], times_s: Floats, body: Body = EARTH
 ) -> tuple[Floats, Floats]:
     """Return the longitudes and the latitudes below satellites, by time and satellite."""
-    x, y, z = np.moveaxis(subpoints(sky_of(shells, 0.0, body), times_s), -1, 0)
+    x, y, z = np.moveaxis(subpoints(pack_satellites(shells, 0.0, body), times_s), -1, 0)
     return np.degrees(np.arctan2(y, x)), np.degrees(np.arcsin(z.clip(-1, 1)))

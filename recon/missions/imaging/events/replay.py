@@ -52,7 +52,7 @@ def default_start(settings: LocationSettings, lifetime_years: float) -> date:
     return first + timedelta(days=max(spare_days, 0))
 
 
-def history_of(
+def replayed_events(
     settings: LocationSettings, lifetime_years: float, min_interval_days: float
 ) -> ReplayedEvents:
     """Return the events from `replay_start` on, without those closer than `min_interval_days`."""
