@@ -7,14 +7,17 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 from scripts.checkout import ROOT, checked_out
 
-FIRST_RELEASE = "bd8e6f4"
+RELEASE = "aa8b5e8"
+TODAY = ROOT / "jobs" / "today" / "job.toml"
 TURNS = 60
 CASES = [
-    (architecture, satellites)
+    (job, architecture, satellites)
+    for job in ("thesis", "today")
     for architecture in ("static", "reconfigurable")
     for satellites in (6, 24, 240)
 ]
@@ -25,19 +28,16 @@ def fly_on_request() -> None:
     import numpy as np
 
     from benchmarks.cases import JOB, walker_row
+    from recon.analysis.designs import read_designs
+    from recon.missions.catalogue import load_problem
 
-    # Private names, which the first release has in other places.
-    try:
-        from recon.analysis.designs import read_designs
-        from recon.missions.catalogue import load_problem
-    except ImportError:
-        from recon.problems.catalogue import load_problem  # type: ignore[no-redef]
-
-        from recon.analysis.evaluation import read_designs  # type: ignore[attr-defined,no-redef]
-
-    job, flights = load_problem(JOB), []
-    for case in CASES:
-        [(_, problem, design)] = read_designs(job, [walker_row(*case)])
+    warnings.simplefilter("ignore")
+    jobs, flights = {"thesis": load_problem(JOB), "today": load_problem(TODAY)}, []
+    for job, architecture, satellites in CASES:
+        row = walker_row(architecture, satellites)
+        if job == "today":
+            row |= {"pattern": "symmetric", "platform": "microsat", "reconfiguration_dv_mps": 200}
+        [(_, problem, design)] = read_designs(jobs[job], [row])
         decks = [problem.draw_deck(np.random.default_rng(seed)) for seed in range(24)]
         flights.append((problem.simulate, problem.prepare(design), decks))
     for line in sys.stdin:
@@ -45,7 +45,7 @@ def fly_on_request() -> None:
         start_s = time.perf_counter()
         results = [simulate(prepared, deck) for deck in decks]
         took_s = (time.perf_counter() - start_s) / len(decks)
-        total = sum(r["performance"] if isinstance(r, dict) else r for r in results)
+        total = sum(result["performance"] for result in results)
         print(took_s, total, flush=True)
 
 
@@ -68,18 +68,19 @@ def ask(process: subprocess.Popen[str], case: int) -> tuple[float, ...]:
 
 def compare(commit: str) -> None:
     """Print the best time of each version in each case."""
-    print(f"| Lifetime | Satellites | {commit} | Now | Speed | Same result |")
-    print("|---|---|---|---|---|---|")
+    print(f"| Job | Lifetime | Satellites | {commit} | Now | Speed | Results differ by |")
+    print("|---|---|---|---|---|---|---|")
     with checked_out(commit) as release, start(release) as old, start(ROOT) as new:
-        for case, (architecture, satellites) in enumerate(CASES):
+        for case, labels in enumerate(CASES):
             turns = [(ask(old, case), ask(new, case)) for _ in range(TURNS)]
             (old_s, old_sum), (new_s, new_sum) = map(min, zip(*turns, strict=True))
             times = f"{1e3 * old_s:.3f} ms | {1e3 * new_s:.3f} ms | {old_s / new_s:.2f}×"
-            print(f"| {architecture} | {satellites} | {times} | {old_sum == new_sum} |", flush=True)
+            cells = *map(str, labels), times, f"{abs(new_sum / old_sum - 1):.0e}"
+            print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["--fly"]:
         fly_on_request()
     else:
-        compare(*sys.argv[1:] or [FIRST_RELEASE])
+        compare(*sys.argv[1:] or [RELEASE])

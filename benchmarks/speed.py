@@ -23,7 +23,8 @@ from recon.analysis.designs import read_designs
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging import problem as base
+from recon.missions.imaging.design import constraints, pricer
+from recon.missions.imaging.simulation import simulator
 
 RUN_EVALUATIONS = 3000
 
@@ -135,7 +136,6 @@ def compiled_share(architecture: str) -> float:
 
         return call
 
-    names = "fly_lifetime", "longest_gap_s", "estimates"
     settings = {
         "constellation.architecture": architecture,
         "search.max_evaluations": RUN_EVALUATIONS,
@@ -143,7 +143,9 @@ def compiled_share(architecture: str) -> float:
     load_problem(JOB, settings).warm_up()
     with (
         run_file() as out,
-        mock.patch.multiple(base, **{n: clocked(getattr(base, n)) for n in names}),
+        mock.patch.object(simulator, "fly_lifetime", clocked(simulator.fly_lifetime)),
+        mock.patch.object(constraints, "longest_gap_s", clocked(constraints.longest_gap_s)),
+        mock.patch.object(pricer, "estimates", clocked(pricer.estimates)),
     ):
         run = recon.run(JOB, out, settings=settings)
         return total_s / run.status["wall_s"]

@@ -183,7 +183,7 @@ def test_a_decay_ends_the_passes_and_stale_elements_are_pointed_out(tmp_path):
     assert skyfield(FALLING).model.sgp4_tsince(92 * 1440)[0] == 0
     with (
         pytest.warns(UserWarning, match=r"FALLING \(70005\): it decays on 2024-03-06"),
-        pytest.warns(UserWarning, match=r"POLAR-1 \(70001\) 93.0 days"),
+        pytest.warns(UserWarning, match=r"93\.0 days, for POLAR-1 \(70001\)"),
     ):
         assert {row["satellite"] for row in passes(path, start="2024-06-01")} == {"POLAR-1"}
 
