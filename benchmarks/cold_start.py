@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.against_release import FIRST_RELEASE
+from benchmarks.against_release import RELEASE
 from scripts.checkout import ROOT, checked_out
 
 JOBS = ("quickstart.toml", "quickstart-static.toml")
@@ -96,4 +96,4 @@ def compare(commit: str) -> None:
 
 
 if __name__ == "__main__":
-    compare(*sys.argv[1:] or [FIRST_RELEASE])
+    compare(*sys.argv[1:] or [RELEASE])

@@ -12,7 +12,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.against_release import FIRST_RELEASE
 from scripts.checkout import ROOT, checked_out
 
 # The release knows no altitudes.
