@@ -121,3 +121,9 @@ def test_a_stated_resolution_decides_for_which_events_images_count(tmp_path):
             for asked in ({"events.resolution_m": 3}, {"events.resolution_m": 15})
         )
     assert fine["performance"] == 0 < coarse["performance"]
+
+
+def test_a_satellite_whose_service_has_ended_is_in_no_formation():
+    ended = [{"select": "TWIN-A", "end_of_service_date": "2020-01-01"}]
+    assert "fly in formation" in scored(INPUTS / "formation.tle")[1]
+    assert "fly in formation" not in scored(INPUTS / "formation.tle", groups=ended)[1]

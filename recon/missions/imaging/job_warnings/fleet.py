@@ -121,7 +121,8 @@ def _unused_off_nadir_limit(job: ImagingJob, existing: ExistingFleet) -> str:
 def _formations(job: ImagingJob, existing: ExistingFleet) -> str:
     """Name the pairs that share an orbit, and a place in it."""
     shells, _, satellites = existing.fleet
-    together = np.ones((len(shells),) * 2, bool)
+    serving = np.array(existing.service_ends_s) > existing.start_s
+    together = serving[:, None] & serving
     for values in (shells["radius_km"], shells["inclination_rad"]):
         together &= values[:, None] == values
     for angles_rad in (satellites["raan_rad"], satellites["anomaly_rad"]):
