@@ -14,8 +14,8 @@ from pathlib import Path
 
 from scripts.checkout import ROOT, checked_out
 
-# The release knows no altitudes.
 FIRST_RELEASE = "bd8e6f4"
+# That release knows no altitudes.
 JOB = (ROOT / "jobs" / "availability" / "poland.toml").read_text(encoding="utf-8")
 JOB = JOB.replace("altitude_km = [300.0, 1500.0]", "semi_major_axis_km = [6678.137, 7878.137]")
 
