@@ -31,7 +31,6 @@ def test_only_the_kernels_in_use_are_compiled(tmp_path):
     assert "fly_lifetime" in static
     optional = {
         "wait_for_contact_s",
-        "keep_in_band",
         "_count_conflicts",
         "is_clear",
         "_cheapest_phasing",
