@@ -15,7 +15,6 @@ from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import WARNING, InputError, warn
 from recon.missions.catalogue import chapter_class
 from recon.missions.hooks import all_result_hooks
-from recon.report import words
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of
@@ -52,7 +51,7 @@ def write_report(
         _override_report_keys(
             sources, {key: value for key, value in (overrides or {}).items() if value is not None}
         )
-        contents = _contents(sources, remarks, design)
+        contents = contents_of(chapters_of(sources), remarks, design)
     of_runs = {warning for source in sources for warning in _warnings_of(source)}
     others = [_without_folders(text, inputs) for text in warned if text not in of_runs]
     contents = contents._replace(warnings=[text.removeprefix(WARNING) for text in others])
@@ -75,16 +74,6 @@ def write_report(
     return contents
 
 
-def _contents(sources: Sequence[ReportRun], remarks: list[str], design: int | None) -> Contents:
-    chapters = chapters_of(sources)
-    count = sum(len(chapter.numbered) for chapter in chapters)
-    if design is not None and not 1 <= design <= count:
-        raise InputError(
-            f"{argument('design')} {design}: the report has {words.count(count, 'design')}"
-        )
-    return contents_of(chapters, remarks, design)
-
-
 def _override_report_keys(sources: Sequence[ReportRun], overrides: dict[str, Any]) -> None:
     for hooks in all_result_hooks():
         hooks.check_report_settings(overrides)
@@ -101,7 +90,7 @@ def find_chart(
     """
     files, remarks = find_runs(runs)
     sources = load_sources(files)
-    charts = dict(_charts(_contents(sources, remarks, design)))
+    charts = dict(_charts(contents_of(chapters_of(sources), remarks, design)))
     remarks += [remark for source in sources for remark in source.remarks]
     remarks += [f"{s.name} has no design. {s.why_no_design}" for s in sources if not s.scores.rows]
     if not charts:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from recon.argument_names import argument
-from recon.errors import warn
+from recon.errors import InputError, warn
+from recon.report import words
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.series import DesignEntry
@@ -44,6 +45,9 @@ def contents_of(chapters: list[Chapter], remarks: list[str], design: int | None)
         entry.number = number
     chosen = {chapter: chapter.suggested for chapter in chapters if chapter.entries}
     if design is not None:
+        if not 1 <= design <= len(entries):
+            count = words.count(len(entries), "design")
+            raise InputError(f"{argument('design')} {design}: the report has {count}")
         chapter, entry = entries[design - 1]
         if chapter.is_shown(entry):
             chosen[chapter] = entry
