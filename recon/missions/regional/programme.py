@@ -95,6 +95,8 @@ class Session:
             ],
             format="csr",
         )
+        # SciPy 1.13.0 leaves repeated entries apart, and HiGHS then takes none of the rows.
+        matrix.sum_duplicates()
         matrix.eliminate_zeros()
         highs = highspy.Highs()
         limits = {"mip_max_nodes": self._nodes, "time_limit": self._left_s}

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from recon.geography.sites import sites_of
@@ -138,6 +138,7 @@ def test_the_local_search_finds_the_covers_that_the_greedy_misses():
 
 @settings(max_examples=15)
 @given(SEEDS)
+@example(115672)  # Its constraints name one column twice.
 def test_the_programme_equals_enumeration(seed):
     requirement, matrices = random_requirement(seed, 12)
     fewest = next(
