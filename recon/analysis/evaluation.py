@@ -71,11 +71,11 @@ def _with_figures(
 ) -> dict[str, Any]:
     """Return a row's cells with new figures, and without the stale ones of an earlier scoring."""
     row, problem, design = entry
-    stale, hooks = problem.stale_columns(row, design), analysis_hooks(problem)
+    stale = problem.stale_columns(row, design)
     cells = {
         name: cell
         for name, cell in _with_numbers(row, types).items()
-        if name in figures or not (name in stale or hooks.is_optional_column(name))
+        if name in figures or name not in stale
     }
     for name, value in figures.items():
         if (heading := row.heading(name)) not in (None, name):
@@ -103,11 +103,10 @@ def evaluate_designs_or_fleet(
         given = job.run_file
     if given is not None and fleet is None:
         return problem, evaluate_designs(problem, given, classic, by_day, only, decks, as_numbers)
-    if not (hooks := analysis_hooks(problem)).has_fleet:
+    if (row := analysis_hooks(problem).score_fleet(decks, classic, by_day)) is None:
         raise no_designs(job)
     if only is not None:
         warn(f"{argument('design')} is for designs, and has no effect on a fleet")
-    row = hooks.score_fleet(decks, classic, by_day)
     for remark in result_hooks(problem.resolved_job()).row_warnings([row]):
         warn(remark)
     return problem, [row]

@@ -9,7 +9,7 @@ from recon.analysis.progress import Say
 from recon.analysis.satellites import real_fleet_in
 from recon.analysis.stored_jobs import GivenJob
 from recon.argument_names import argument
-from recon.errors import warn
+from recon.errors import InputError, warn
 from recon.files.tables import Table
 from recon.missions.hooks import ResponseEvent, analysis_hooks
 from recon.orbits.utc import utc_text
@@ -38,15 +38,18 @@ def response_table(job: GivenJob, request: ResponseRequest, say: Say) -> Table:
             if start_s is None:
                 start_s = fleet.newest_epoch_s
                 say(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")
-            rows = analysis_hooks(problem).fleet_responses(fleet, event, start_s)
-            _explain_if_none_moves("The fleet", rows, say)
-        else:
-            for number, entry in numbered_designs(problem, source, design).items():
-                plans = analysis_hooks(entry.problem).design_responses(entry, event, start_s)
-                _explain_if_none_moves(f"Design {number}", plans, say)
-                rows += [{"design": number, **row} for row in plans]
-    for text in analysis_hooks(problem).response_warnings() if rows else ():
-        warn(text)
+            if not (plans := analysis_hooks(problem).responses(fleet, event, start_s)):
+                name = problem.job.constellation.architecture
+                raise InputError(
+                    f"real satellites respond by the rules of a reconfigurable job, not {name}"
+                )
+            _explain_if_none_moves("The fleet", plans, say)
+            return plans
+        for number, entry in numbered_designs(problem, source, design).items():
+            if not (plans := analysis_hooks(entry.problem).responses(entry.design, event, start_s)):
+                raise entry.row.error("only a reconfigurable design can respond by moving")
+            _explain_if_none_moves(f"Design {number}", plans, say)
+            rows += [{"design": number, **row} for row in plans]
     return rows
 
 

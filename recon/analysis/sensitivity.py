@@ -16,6 +16,7 @@ from recon.files.jobs import flatten, is_in
 from recon.files.named_entries import named_lists
 from recon.files.tables import Table
 from recon.missions.catalogue import restore_problem
+from recon.missions.hooks import analysis_hooks
 from recon.names import nearest
 from recon.search.variables import Design
 
@@ -61,7 +62,7 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
 
 
 def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[str, float]:
-    if not parameters and not problem.usual_parameters:
+    if not (names := parameters or analysis_hooks(problem).usual_parameters()):
         raise InputError(f"name the keys to vary with {argument('parameters')}")
     keys = dict(flatten(problem.resolved_job()))
     for name in parameters:
@@ -80,7 +81,7 @@ def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[
             raise InputError(f"{name} is not a real-valued model key; {remark}")
         if reals[name] == 0:
             raise InputError(f"{name} is zero, so it has no relative change")
-    return {name: reals[name] for name in parameters or problem.usual_parameters if reals[name]}
+    return {name: reals[name] for name in names if reals[name]}
 
 
 def _keys_of_entry(problem: Architecture, name: str) -> dict[str, Any]:
@@ -95,8 +96,9 @@ def _keys_of_entry(problem: Architecture, name: str) -> dict[str, Any]:
 
 def _varied(problem: Architecture, name: str, value: float) -> Architecture | None:
     """Return the problem with one key changed, or None if the key cannot take the value."""
+    changes = analysis_hooks(problem).changes_to_vary(name, value)
     try:
-        return restore_problem(problem.resolved_job(), name, problem.changes_to_vary(name, value))
+        return restore_problem(problem.resolved_job(), name, changes)
     except InputError:
         return None
 

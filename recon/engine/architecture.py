@@ -60,13 +60,14 @@ class Job(Section):
 
 
 class Architecture(Problem):
-    """A problem that a job defines, and whose designs are read from and written to tables."""
+    """A problem that a job defines, and whose designs are read from and written to tables.
+
+    A subclass must give `variables`, `objectives`, `screen` and `from_row`. The rest has defaults.
+    """
 
     schema: ClassVar[type[Job]] = Job
     # The columns that a terminal shows beside the design.
     headline: tuple[str, ...] = ()
-    # The keys that `recon sensitivity` varies unless it is told others.
-    usual_parameters: tuple[str, ...] = ()
     # By the name of a violation: advice for a user whose search finds no design without it.
     hints: Mapping[str, str] = MappingProxyType({})
     # The keys of `[variables]` on which the figures of a given design depend.
@@ -95,11 +96,6 @@ class Architecture(Problem):
         return type(self), (self.job,)
 
     @property
-    def has_decks(self) -> bool:
-        """Whether any of its figures is simulated."""
-        return bool(self.simulated_figures) or any(goal.simulated for goal in self.objectives)
-
-    @property
     def epsilons(self) -> Floats:
         """The resolution of the front in each objective."""
         return np.array([goal.epsilon for goal in self.objectives])
@@ -114,6 +110,8 @@ class Architecture(Problem):
         """Return the requirements on which only the decks can tell."""
         return [one for one in self.requirements if figure_of(one.column) in self.simulated_figures]
 
+    # Figures for the final front, and for given designs
+
     def describe(self, design: Design) -> Screening:
         """Return the screening with all its figures, however long they take."""
         return self.screen(design)
@@ -121,6 +119,8 @@ class Architecture(Problem):
     def simulate_in_full(self, design: Any, deck: Deck) -> float | Mapping[str, float]:
         """Return all figures of a simulation. `simulate` need give only those searched."""
         return self.simulate(design, deck)
+
+    # Designs as rows of a table
 
     def to_row(self, design: Design) -> dict[str, Any]:
         """Return the design columns."""
@@ -133,24 +133,6 @@ class Architecture(Problem):
     def pattern_of(self, row: Row) -> str:
         """Return the pattern under which to read a row; empty for the job's own."""
         return column_key(row.text("pattern"))
-
-    def starting_designs(self) -> list[Design]:
-        """Return designs to score before the search's first random ones."""
-        return []
-
-    def translated(self, design: Design) -> Design:
-        """Add to a design of another job the variables that would describe it in this one."""
-        return design
-
-    def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
-        """Adapt a design of another job, as a guess at one that does as well in this job."""
-        return design
-
-    def check_search(self) -> None:
-        """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
-
-    def check_decks(self) -> None:
-        """Warn of keys that are meant for the decks, but have no effect on them."""
 
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
         """Return the design columns that a row fills in although its design does not use them."""
@@ -168,9 +150,14 @@ class Architecture(Problem):
         """Return the key of `[variables]` that bounds a variable."""
         return name
 
-    def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
-        """Return a deck as a table."""
-        return [dict(zip(deck.dtype.names or (), row, strict=True)) for row in deck.tolist()]
+    # A run
+
+    def starting_designs(self) -> list[Design]:
+        """Return designs to score before the search's first random ones."""
+        return []
+
+    def check_search(self) -> None:
+        """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
 
     def notes(self) -> list[str]:
         """Return notes on the input files for the run to store, as its readers may lack them."""
@@ -179,10 +166,6 @@ class Architecture(Problem):
     def baseline(self, decks: Sequence[Deck]) -> dict[str, Any] | None:
         """Return the figures of what exists already, such as a fleet, if designs add to it."""
         return None
-
-    def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
-        """Return the keys to set, by dotted name, so that one key's new value holds throughout."""
-        return {key: value}
 
     def evaluation_s(self) -> float:
         """Guess the processor time of an evaluation on all decks, for sizing groups of ranks."""

@@ -31,7 +31,7 @@ _FULL_RESULTS_AT_ONCE = 100_000
 
 def draw_decks(problem: Architecture, deck_set: DeckSet) -> list[Deck]:
     """Return the job's decks; none if nothing is simulated."""
-    if not problem.has_decks:
+    if not (problem.simulated_figures or problem.searched_columns()):
         return []
     generators = problem.job.monte_carlo.generators(deck_set, problem.job.search.seed)
     return [problem.draw_deck(rng) for rng in generators]

@@ -14,8 +14,10 @@ from recon.missions import architecture_homes, mission_part
 
 if TYPE_CHECKING:
     from recon.engine.architecture import Architecture, Entry
+    from recon.engine.monte_carlo import DeckSet
     from recon.engine.run_file import Deck, RunData, Scores
     from recon.files.real_fleet import RealFleet
+    from recon.search.variables import Design
 
 Columns = Mapping[str, Any]
 Rows = list[dict[str, Any]]
@@ -120,9 +122,22 @@ class AnalysisHooks:
     def __init__(self, problem: "Architecture") -> None:
         self.problem = problem
 
-    def deck_notes(self) -> list[str]:
-        """Return the sentences that `recon decks` says beside its table."""
-        return self.problem.notes()
+    def decks_as_tables(self, deck_set: "DeckSet", say: Callable[[str], None]) -> list[Rows]:
+        """Draw the decks, and return each as a table. `say` is told how input files were read."""
+        from recon.engine.scoring import draw_decks
+
+        return [
+            [dict(zip(deck.dtype.names or (), row, strict=True)) for row in deck.tolist()]
+            for deck in draw_decks(self.problem, deck_set)
+        ]
+
+    def usual_parameters(self) -> Sequence[str]:
+        """Return the keys that `recon sensitivity` varies unless it is told others."""
+        return ()
+
+    def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
+        """Return the keys to set, by dotted name, so that one key's new value holds throughout."""
+        return {key: value}
 
     def design_warnings(
         self, entries: Sequence["Entry"], stored_decks: Sequence["Deck"] | None
@@ -130,41 +145,23 @@ class AnalysisHooks:
         """Return the job's warnings that apply to some designs of the problem's architecture."""
         return []
 
-    def is_optional_column(self, name: str) -> bool:
-        """Return whether only some evaluations give a column, so that an old value is stale."""
-        return False
-
     def classic_figures(
         self, entry: "Entry", decks: Sequence["Deck"], by_day: bool
     ) -> dict[str, float]:
         """Return a design's revisit, response time and resolution, and with `by_day` each day's."""
         raise entry.row.error("the classic figures need an architecture that images events")
 
-    @property
-    def has_fleet(self) -> bool:
-        """Whether the job has real satellites that can be scored without any design."""
-        return False
-
     def score_fleet(
         self, stored_decks: Sequence["Deck"] | None, classic: bool, by_day: bool
-    ) -> dict[str, Any]:
-        """Return the figures of the real satellites alone. It is asked only if `has_fleet`."""
-        raise NotImplementedError
+    ) -> dict[str, Any] | None:
+        """Return the figures of the job's real satellites alone, or None if it has none."""
+        return None
 
-    def design_responses(self, entry: "Entry", event: ResponseEvent, start_s: float | None) -> Rows:
-        """Return the ways in which a design can manoeuvre for an event."""
-        raise entry.row.error("only a reconfigurable design can respond by moving")
-
-    def fleet_responses(self, fleet: "RealFleet", event: ResponseEvent, start_s: float) -> Rows:
-        """Return the ways in which real satellites can manoeuvre for an event."""
-        name = self.problem.job.constellation.architecture
-        raise InputError(
-            f"real satellites respond by the rules of a reconfigurable job, not {name}"
-        )
-
-    def response_warnings(self) -> list[str]:
-        """Return the job's warnings that apply to such responses."""
-        return []
+    def responses(
+        self, satellites: "Design | RealFleet", event: ResponseEvent, start_s: float | None
+    ) -> Rows | None:
+        """Return the ways in which satellites can manoeuvre for an event; None if they cannot."""
+        return None
 
     def robustness_analysis(self, sunlight: bool) -> Callable[[Sequence["Entry"]], Rows]:
         """Return the function that tabulates designs' worst failures, or else their sunlight."""

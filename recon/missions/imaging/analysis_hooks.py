@@ -1,17 +1,18 @@
 """What imaging adds to `recon evaluate`, `decks`, `sensitivity` and `respond`."""
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from recon.engine.architecture import Entry
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.run_file import Deck
 from recon.engine.scoring import draw_decks
-from recon.errors import warn
+from recon.errors import WARNING, warn
 from recon.files.real_fleet import RealFleet
 from recon.missions.hooks import AnalysisHooks, ResponseEvent, Rows
-from recon.missions.imaging.analyses.classic import FIGURES, classic_figures
+from recon.missions.imaging.analyses.classic import classic_figures
 from recon.missions.imaging.analyses.response import design_responses, fleet_responses
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
 from recon.missions.imaging.design.result_warnings import (
@@ -19,24 +20,37 @@ from recon.missions.imaging.design.result_warnings import (
     fleet_alone_warnings,
     response_warnings,
 )
-from recon.missions.imaging.metrics.figures import Figures
+from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
+from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
+from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.problem import Imaging
-
-_OPTIONAL_COLUMN = re.compile(
-    rf"(day_\d+_)?({'|'.join(FIGURES)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
-    r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
-    r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
-)
+from recon.missions.imaging.scenario.decks import without_idle_fields
+from recon.search.variables import Design
 
 
 class ImagingAnalysisHooks(AnalysisHooks):
     """Adds the classic figures, the scoring of an existing fleet, and responses to one event."""
 
     problem: Imaging
-    classic_columns = FIGURES
+    classic_columns = CLASSIC_COLUMNS
 
-    def deck_notes(self) -> list[str]:
-        return self.problem.deck_notes()
+    def decks_as_tables(self, deck_set: DeckSet, say: Callable[[str], None]) -> list[Rows]:
+        job = self.problem.job
+        job.events.warn_of_idle_keys()
+        notes = job.events.notes(job.spacecraft.lifetime_years)
+        with warnings.catch_warnings():
+            for sentence in notes:
+                say(sentence)
+                # Drawing the decks would warn of the same again.
+                warnings.filterwarnings("ignore", re.escape(sentence.removeprefix(WARNING)))
+            tables = super().decks_as_tables(deck_set, say)
+        return [without_idle_fields(job, rows) for rows in tables]
+
+    def usual_parameters(self) -> Sequence[str]:
+        return parameters_of(self.problem.job)
+
+    def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
+        return changes_to_vary(self.problem.job, key, value)
 
     def design_warnings(
         self, entries: Sequence[Entry], stored_decks: Sequence[Deck] | None
@@ -47,24 +61,18 @@ class ImagingAnalysisHooks(AnalysisHooks):
 
     def _fleet_warnings(self, stored_decks: Sequence[Deck] | None) -> list[str]:
         # A run with its own decks has kept these warnings, and may have lost its input files.
-        return [] if stored_decks else self.problem.fleet_warnings()
-
-    def is_optional_column(self, name: str) -> bool:
-        return bool(_OPTIONAL_COLUMN.fullmatch(name))
+        return [] if stored_decks else fleet_warnings(self.problem.job, self.problem.existing)
 
     def classic_figures(
         self, entry: Entry, decks: Sequence[Deck], by_day: bool
     ) -> dict[str, float]:
         return classic_figures(self.problem, self.problem.prepare(entry.design), decks, by_day)
 
-    @property
-    def has_fleet(self) -> bool:
-        return bool(self.problem.existing)
-
     def score_fleet(
         self, stored_decks: Sequence[Deck] | None, classic: bool, by_day: bool
-    ) -> dict[str, Any]:
-        problem = self.problem
+    ) -> dict[str, Any] | None:
+        if not (problem := self.problem).existing:
+            return None
         of_job = fleet_alone_warnings(problem.job, stored_decks)
         for text in [*of_job, *self._fleet_warnings(stored_decks)]:
             warn(text)
@@ -74,18 +82,18 @@ class ImagingAnalysisHooks(AnalysisHooks):
             row |= classic_figures(problem, problem.nothing_new(), decks, by_day)
         return row
 
-    def design_responses(self, entry: Entry, event: ResponseEvent, start_s: float | None) -> Rows:
-        if not isinstance(self.problem, Reconfigurable):
-            return super().design_responses(entry, event, start_s)
-        return design_responses(self.problem, entry.design, event, start_s)
-
-    def fleet_responses(self, fleet: RealFleet, event: ResponseEvent, start_s: float) -> Rows:
-        if not isinstance(self.problem, Reconfigurable):
-            return super().fleet_responses(fleet, event, start_s)
-        return fleet_responses(self.problem, fleet, event, start_s)
-
-    def response_warnings(self) -> list[str]:
-        return response_warnings(self.problem.job)
+    def responses(
+        self, satellites: Design | RealFleet, event: ResponseEvent, start_s: float | None
+    ) -> Rows | None:
+        if not isinstance(problem := self.problem, Reconfigurable):
+            return None
+        if isinstance(satellites, RealFleet):
+            rows = fleet_responses(problem, satellites, event, start_s or 0.0)
+        else:
+            rows = design_responses(problem, satellites, event, start_s)
+        for text in response_warnings(problem.job):
+            warn(text)
+        return rows
 
 
 ANALYSIS_HOOKS = ImagingAnalysisHooks

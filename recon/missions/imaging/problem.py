@@ -8,13 +8,13 @@ lives         the simulation of one design on one deck
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 
-from recon.arrays import Ints, Records
+from recon.arrays import Ints
 from recon.engine.architecture import Architecture, Derived
 from recon.engine.figures import VERDICT, figure_of
 from recon.engine.problem import Screening
@@ -40,11 +40,11 @@ from recon.missions.imaging.design.space import (
     OneLayerSpace,
     hardware_names,
     launch_names,
-    with_aperture_rescaled,
 )
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.job.objectives import (
     figures_of,
+    is_optional_column,
     is_simulated,
     named_columns,
     objectives_of,
@@ -52,14 +52,12 @@ from recon.missions.imaging.job.objectives import (
     searches_niches,
 )
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
-from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.hardware import years_after_index
 from recon.missions.imaging.manoeuvres.routes import no_routes
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.metrics.figures import FigureRequest
 from recon.missions.imaging.observation.geometry import reach_rad
-from recon.missions.imaging.scenario.decks import draw_deck, without_idle_fields
+from recon.missions.imaging.scenario.decks import draw_deck
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 from recon.missions.imaging.scenario.lives import LifeRunner, Prepared
 from recon.missions.imaging.scenario.simulator_setup import simulator_for
@@ -104,7 +102,6 @@ class Imaging(Architecture, Orbiting):
         self.objectives = list(objectives_of(job))
         self.requirements = requirements_of(job.model_dump(include={"requirements"}))
         self.simulated_figures = [*figures_of(job), *(one.column for one in percentiles_of(job))]
-        self.usual_parameters = parameters_of(job)
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
@@ -188,13 +185,10 @@ class Imaging(Architecture, Orbiting):
         return draw_deck(self.job, rng)
 
     def prepare(self, design: Design) -> Prepared:
-        return self._prepare(design, self.space.decode(design))
+        return self.prepare_shells(design, self.space.decode(design))
 
-    def prepare_shells(self, design: Design, shells: Sequence[Shell]) -> Prepared:
-        """Prepare any orbits, such as real satellites', with a design's platform and manoeuvres."""
-        return self._prepare(design, [self.space.hardware.equip(one, design) for one in shells])
-
-    def _prepare(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
+    def prepare_shells(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
+        """Prepare any shells, such as real satellites', with a design's manoeuvres."""
         if not self._prepare_needs_pricing:
             return self.lives.prepare(self.system_with(planned_fleet(shells), design))
         fleet, launches = self.pricer.as_launched(self.pricer.price(shells))
@@ -224,10 +218,6 @@ class Imaging(Architecture, Orbiting):
 
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, float]:
         return self.lives.figures(design, deck, self._everything)
-
-    def for_deck(self, prepared: Prepared, deck: Records) -> System:
-        """Return the satellites as one deck leaves them: launched, failed and replaced."""
-        return self.lives.for_deck(prepared, deck)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
         """Simulate one life, and yield the details of each event."""
@@ -271,6 +261,9 @@ class Imaging(Architecture, Orbiting):
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
         return self.space.ignored_columns(row, design)
 
+    def stale_columns(self, row: Row, design: Design) -> list[str]:
+        return list(filter(is_optional_column, row.cells))
+
     def derived_cells(self, design: Design) -> list[Derived]:
         return self.space.derived_cells(design)
 
@@ -281,12 +274,6 @@ class Imaging(Architecture, Orbiting):
 
     def repair(self, design: Design) -> Design:
         return self.space.repair(design)
-
-    def translated(self, design: Design) -> Design:
-        return self.space.translated(design)
-
-    def carried_over(self, design: Design, job: Mapping[str, Any]) -> Design:
-        return with_aperture_rescaled(design, job, self.job)
 
     def finalists(self, state: SearchState) -> Ints:
         if not searches_niches(self.job):
@@ -305,9 +292,9 @@ class Imaging(Architecture, Orbiting):
         return NicheSearch(task, self.job.search, state, mutations_of(task.space))
 
     def starting_designs(self) -> list[Design]:
-        from recon.engine.warm_start import read_start
+        from recon.missions.imaging.design.warm_start import read_start
 
-        return read_start(self, self.job.search.start_from)
+        return read_start(self.space, self.job.search.start_from)
 
     def evaluation_s(self) -> float:
         job = self.job
@@ -340,26 +327,9 @@ class Imaging(Architecture, Orbiting):
             job["cost"]["last_index_year"] = self.job.cost.index_year(late[0])
         return job
 
-    def changes_to_vary(self, key: str, value: float) -> dict[str, Any]:
-        return changes_to_vary(self.job, key, value)
-
     def check_search(self) -> None:
         check_before_search(self.space)
 
-    def check_decks(self) -> None:
-        self.job.events.warn_of_idle_keys()
-
-    def deck_rows(self, deck: Deck) -> list[dict[str, Any]]:
-        return without_idle_fields(self.job, super().deck_rows(deck))
-
-    def deck_notes(self) -> list[str]:
-        """Return the notes and warnings on the events alone."""
-        return self.job.events.notes(self.job.spacecraft.lifetime_years)
-
-    def fleet_warnings(self) -> list[str]:
-        """Return the warnings on what the existing fleet is taken to be. They may read files."""
-        return fleet_warnings(self.job, self.existing)
-
     def notes(self) -> list[str]:
         warnings = warnings_to_keep(self.space, self.existing)
-        return [*self.deck_notes(), *warnings]
+        return [*self.job.events.notes(self.job.spacecraft.lifetime_years), *warnings]

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import recon
-from recon.missions.imaging.analyses.classic import FIGURES, daily_figures
+from recon.missions.imaging.analyses.classic import daily_figures
 from recon.missions.imaging.events.decks import Needs, one_event
+from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
 from tests.support import SCENARIO_1
 
 
@@ -32,5 +33,5 @@ def test_against_table_6_3_and_figure_6_9():
     )
     assert row["mean_revisit_hours"] == pytest.approx(0.86, rel=0.15)
     assert row["mean_resolution_m"] == pytest.approx(1.00, rel=0.02)
-    for name in FIGURES:
+    for name in CLASSIC_COLUMNS:
         assert row[f"day_1_{name}"] > row[name] > row[f"day_10_{name}"]

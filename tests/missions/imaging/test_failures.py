@@ -29,7 +29,7 @@ def fleets(row, settings, count):
     prepared, deck = problem.prepare(design), one_event(problem.job.events, 1.0, 0.0, 0.0)
     for seed in range(1, count + 1):
         deck["failure_seed"] = seed
-        yield problem.for_deck(prepared, deck).fleet.satellites
+        yield problem.lives.for_deck(prepared, deck).fleet.satellites
 
 
 def working(satellites, years):
@@ -174,7 +174,7 @@ def test_spares_are_bought_and_fill_the_first_gaps():
 @pytest.mark.parametrize("stages", [{}, {"events.overlap": True}], ids=["thesis", "logged"])
 def test_only_satellites_in_service_move_or_image(stages):
     problem, prepared, deck, responses = flown(RECONFIGURABLE, EXPONENTIAL | RELAUNCH | stages)
-    satellites = problem.for_deck(prepared, deck).fleet.satellites
+    satellites = problem.lives.for_deck(prepared, deck).fleet.satellites
     for one in responses:
         own = satellites[np.r_[one.images["satellite"], one.moves["satellite"]]]
         assert (own["service_end_s"] > one.event["time_days"] * DAY_S).all()

@@ -446,7 +446,7 @@ def test_a_rider_ages_on_its_way():
         "satellites_per_plane": 1,
     }
     problem, prepared, deck, _ = flown(row, TODAY)
-    satellites = problem.for_deck(prepared, deck).fleet.satellites
+    satellites = problem.lives.for_deck(prepared, deck).fleet.satellites
     assert satellites["service_start_s"].max() > 100 * DAY_S
     assert satellites["service_end_s"] == pytest.approx(3 * 365.25 * DAY_S)
 
@@ -473,7 +473,11 @@ def test_two_layers_on_one_flight_are_lost_together():
     lost = set()
     for deck["failure_seed"] in range(1, 30):
         lost.add(
-            int((problem.for_deck(prepared, deck).fleet.satellites["service_end_s"] == 0).sum())
+            int(
+                (
+                    problem.lives.for_deck(prepared, deck).fleet.satellites["service_end_s"] == 0
+                ).sum()
+            )
         )
     assert lost == {0, 6}
 

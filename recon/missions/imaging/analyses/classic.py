@@ -13,15 +13,14 @@ from recon.arrays import Floats
 from recon.engine.run_file import Deck
 from recon.memory import check_memory
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
+from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
 from recon.missions.imaging.problem import Imaging, Prepared
 from recon.missions.imaging.simulation.response import Response
 from recon.orbits.bodies import HOUR_S
 
-FIGURES = ("mean_revisit_hours", "max_revisit_hours", "mean_response_hours", "mean_resolution_m")
-
 
 def daily_figures(response: Response) -> Floats:
-    """Return `FIGURES` by day of one event. A day without images has no resolution."""
+    """Return `CLASSIC_COLUMNS` by day of one event. A day without images has no resolution."""
     days, span = response.event["duration_days"], counted_span(response.event)
     windows = {day: window_on(span, day) for day in range(*day_numbers(span))}
     # Where the span cuts a window in two, the piece at its end is left out.
@@ -59,14 +58,14 @@ def classic_figures(
 ) -> dict[str, float]:
     """Return a prepared design's figures over whole events and, with `by_day`, for each day."""
     days = problem.job.events.longest_days
-    samples = np.empty((days + 1, len(FIGURES), len(decks)))
+    samples = np.empty((days + 1, len(CLASSIC_COLUMNS), len(decks)))
     for number, deck in enumerate(decks):
         check_memory(
-            3 * 8 * len(deck) * days * len(FIGURES),
+            3 * 8 * len(deck) * days * len(CLASSIC_COLUMNS),
             f"the daily figures of {len(deck):,} events",
             "events.duration_days or spacecraft.lifetime_years",
         )
-        events = np.full((len(deck), days, len(FIGURES)), np.nan)
+        events = np.full((len(deck), days, len(CLASSIC_COLUMNS)), np.nan)
         for figures, response in zip(events, problem.trace(prepared, deck), strict=True):
             figures[: response.event["duration_days"]] = daily_figures(response)
         samples[0, :, number] = _mean(_mean(events, 1), 0)
@@ -74,7 +73,7 @@ def classic_figures(
 
     columns = {}
     for day in range(days + 1 if by_day else 1):
-        for name, values in zip(FIGURES, samples[day], strict=True):
+        for name, values in zip(CLASSIC_COLUMNS, samples[day], strict=True):
             known = values[np.isfinite(values)]
             summary = float(problem.job.monte_carlo.summarize(known)) if len(known) else np.nan
             columns[f"day_{day}_{name}" if day else name] = summary

@@ -103,8 +103,9 @@ def _with_assumed_hardware(
 
     def system_on(track: str) -> System:
         # The plans ignore resolution, so any aperture gives the same ones.
-        rest = {"repeat_track": track, "aperture_m": variables.aperture_m[1]}
-        return problem.prepare_shells(design | rest, shells).system
+        whole = design | {"repeat_track": track, "aperture_m": variables.aperture_m[1]}
+        equipped = [problem.space.hardware.equip(orbits, whole) for orbits in shells]
+        return problem.prepare_shells(whole, equipped).system
 
     def best_merit(track: str) -> float:
         decision, tasking, _ = simulator.menu(system_on(track), deck)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -176,16 +176,6 @@ class OneLayerSpace(DesignSpace):
 
     def decode(self, design: Design) -> list[PlannedShell]:
         return [self.hardware.equip(orbits, design) for orbits in self._shells(design)]
-
-
-def with_aperture_rescaled(design: Design, old_job: Mapping[str, Any], job: ImagingJob) -> Design:
-    """Scale a design's aperture, so that it meets a job's resolution as well as an old job's."""
-    if "aperture_m" not in design:
-        return design
-    old_kinds = old_job["events"]["classes"] or [old_job["events"]]
-    old_m = min(kind["resolution_m"] for kind in old_kinds)
-    new_m = min(kind.resolution_m for kind in job.events.kinds)
-    return design | {"aperture_m": design["aperture_m"] * old_m / new_m}
 
 
 def _agrees(row: Row, column: str, cells: dict[str, Any]) -> bool:

@@ -1,6 +1,7 @@
 """The columns that a job may optimize or limit, and the objectives and figures that it names."""
 
 import math
+import re
 from collections.abc import Collection, Iterator
 
 import numpy as np
@@ -34,6 +35,18 @@ SCREENED_COLUMNS = (
     "spares",
     "last_arrival_days",
     "disposal_years",
+)
+# The thesis's figures within the daily window, which `--classic` adds.
+CLASSIC_COLUMNS = (
+    "mean_revisit_hours",
+    "max_revisit_hours",
+    "mean_response_hours",
+    "mean_resolution_m",
+)
+_OPTIONAL_COLUMN = re.compile(
+    rf"(day_\d+_)?({'|'.join(CLASSIC_COLUMNS)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
+    r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
+    r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
 )
 _YES_OR_NO_FIGURES = ("missed_fraction", "undelivered_fraction")
 _MORE_IS_BETTER = ("performance", "images_per_day")
@@ -78,6 +91,11 @@ def _missing_columns(job: ImagingJob) -> dict[str, str]:
         "disposal_years": (job.constraints.max_disposal_years, "constraints.max_disposal_years"),
     }
     return {name: keys for name, (is_on, keys) in conditions.items() if not is_on}
+
+
+def is_optional_column(name: str) -> bool:
+    """Return whether only some jobs or options give a column."""
+    return bool(_OPTIONAL_COLUMN.fullmatch(name))
 
 
 def figures_of(job: ImagingJob) -> list[str]:

@@ -80,7 +80,7 @@ def simulate_life(entry: DesignEntry, deck: Records, name: str, style: Style) ->
         entry.number,
         name,
         style,
-        problem.for_deck(prepared, deck),
+        problem.lives.for_deck(prepared, deck),
         list(problem.trace(prepared, deck)),
         problem.job.spacecraft.lifetime_years,
         problem.shells(design) if problem.fixed_orbits else [],

@@ -1,17 +1,19 @@
 """Starting designs for a search, from earlier runs and from tables (`search.start_from`)."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from recon.engine.architecture import Architecture
 from recon.engine.readout import architecture_name, space_of
 from recon.engine.run_file import is_run_file, load_run
 from recon.errors import InputError, warn
 from recon.files.design_tables import read_design_table
 from recon.files.tables import Row
+from recon.missions.imaging.design.space import DesignSpace
+from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import column_key
 from recon.search.variables import Choice, Design, Space
 
@@ -22,15 +24,15 @@ MAX_STARTING_DESIGNS = 5000
 _RUNNERS_UP = 100
 
 
-def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
-    """Return the different designs of some files, each moved within the problem's bounds."""
-    space, rows = Space(problem.variables), []
+def read_start(design_space: DesignSpace, paths: Sequence[str]) -> list[Design]:
+    """Return the different designs of some files, each moved within the search's bounds."""
+    space, rows = Space(design_space.variables), []
     try:
         for path in map(Path, paths):
             designs, adapted = (
-                _designs_of_run(problem, path)
+                _designs_of_run(design_space, path)
                 if is_run_file(path)
-                else (_designs_of_table(problem, path), [])
+                else (_designs_of_table(design_space, path), [])
             )
             rows += _rows_within_bounds(space, designs, path)
             with warnings.catch_warnings(action="ignore"):
@@ -41,39 +43,50 @@ def read_start(problem: Architecture, paths: Sequence[str]) -> list[Design]:
         raise InputError(
             f"{_KEY}: {len(rows):,} designs are above the limit of {MAX_STARTING_DESIGNS:,}"
         )
-    if len(rows) > (cap := problem.job.search.max_evaluations):
+    if len(rows) > (cap := design_space.job.search.max_evaluations):
         warn(f"{_KEY} gives {len(rows):,} designs, but search.max_evaluations is only {cap:,}")
     return space.designs(np.reshape(rows, (len(rows), len(space.variables))))
 
 
-def _designs_of_run(problem: Architecture, path: Path) -> tuple[list[Design], list[Design]]:
+def _designs_of_run(design_space: DesignSpace, path: Path) -> tuple[list[Design], list[Design]]:
     """Return a run's best designs, and then those and its runners-up as adapted to this job."""
     data = load_run(path)
-    _check_architecture(problem, architecture_name(data.job) or "a program's own", str(path))
+    _check_architecture(design_space, architecture_name(data.job) or "a program's own", str(path))
     search = data.search
     if not len(search.evaluations):
         raise InputError(f"{path}: the run has yet to evaluate a design")
     own = search.archive if len(search.archive) else search.population[:_RUNNERS_UP]
     others = search.population[~np.isin(search.population, own)][:_RUNNERS_UP]
     rows = search.evaluations["design"][np.concatenate([own, others])]
-    designs = [problem.translated(design) for design in space_of(data).designs(rows)]
+    designs = [design_space.translated(design) for design in space_of(data).designs(rows)]
     # The front is picked from more than the archive.
-    front = [problem.from_row(Row(str(path), row)) for row in data.front.rows] if data.front else []
+    front_rows = data.front.rows if data.front else []
+    front = [design_space.from_row(Row(str(path), row)) for row in front_rows]
     designs = [*designs[: len(own)], *front, *designs[len(own) :]]
     return designs[: len(own) + len(front)], [
-        problem.carried_over(design, data.job) for design in designs
+        _with_aperture_rescaled(design, data.job, design_space.job) for design in designs
     ]
 
 
-def _designs_of_table(problem: Architecture, path: Path) -> list[Design]:
-    rows = read_design_table(path, type(problem.job.variables).model_fields)
+def _with_aperture_rescaled(design: Design, old_job: Mapping[str, Any], job: ImagingJob) -> Design:
+    """Scale a design's aperture, so that it meets a job's resolution as well as an old job's."""
+    if "aperture_m" not in design:
+        return design
+    old_kinds = old_job["events"]["classes"] or [old_job["events"]]
+    old_m = min(kind["resolution_m"] for kind in old_kinds)
+    new_m = min(kind.resolution_m for kind in job.events.kinds)
+    return design | {"aperture_m": design["aperture_m"] * old_m / new_m}
+
+
+def _designs_of_table(design_space: DesignSpace, path: Path) -> list[Design]:
+    rows = read_design_table(path, type(design_space.job.variables).model_fields)
     for row in rows:
-        _check_architecture(problem, column_key(row.text("architecture")), row.place)
-    return [problem.from_row(row) for row in rows]
+        _check_architecture(design_space, column_key(row.text("architecture")), row.place)
+    return [design_space.from_row(row) for row in rows]
 
 
-def _check_architecture(problem: Architecture, name: str, place: str) -> None:
-    if name not in ("", own := problem.job.constellation.architecture):
+def _check_architecture(design_space: DesignSpace, name: str, place: str) -> None:
+    if name not in ("", own := design_space.job.constellation.architecture):
         raise InputError(f"{place}: a {own} search cannot start from {name} designs")
 
 
