@@ -28,15 +28,10 @@ from recon.orbits.tracks import Cycle, repeating_track
 from recon.visibility.coverage import measure_coverage
 from recon.visibility.overflights import overflights, site_of
 from recon.visibility.packed_satellites import pack_satellites
-from recon.visibility.passes import (
-    MAX_ALTITUDE_KM,
-    Passes,
-    empty_passes,
-    find_passes,
-    view_geometry,
-)
+from recon.visibility.passes import MAX_ALTITUDE_KM, Passes, empty_passes, find_passes
 from recon.visibility.sight import MovingShell, access_windows, motion_of
 from recon.visibility.spans import Span
+from recon.visibility.view_geometry import view_geometry
 from recon.visibility.viewing import footprint_rad
 from recon.visibility.visits import find_visits
 

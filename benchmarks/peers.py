@@ -18,14 +18,9 @@ from recon.jit import kernel
 from recon.orbits.bodies import DAY_S, EARTH
 from recon.orbits.patterns import walker
 from recon.orbits.secular import circular_orbit
-from recon.visibility.passes import (
-    Passes,
-    confirm_passes,
-    empty_passes,
-    propose_passes,
-    view_geometry,
-)
+from recon.visibility.passes import Passes, confirm_passes, empty_passes, propose_passes
 from recon.visibility.spans import Span
+from recon.visibility.view_geometry import view_geometry
 from recon.visibility.viewing import footprint_rad
 
 RADIUS_KM, INCLINATION_RAD, MASK_DEG = EARTH.radius_km + 500, math.radians(58), 60.0

@@ -10,8 +10,9 @@ from recon.orbits.bodies import DAY_S, HOUR_S, Body
 from recon.orbits.secular import Orbit, turn_rate_rad_s
 from recon.orbits.trig import sin_cos
 from recon.visibility.orbit_frame import daily_circle
-from recon.visibility.passes import Passes, ViewGeometry, find_passes, view_geometry
+from recon.visibility.passes import Passes, find_passes
 from recon.visibility.spans import Span
+from recon.visibility.view_geometry import ViewGeometry, view_geometry
 from recon.visibility.viewing import footprint_rad
 
 STATION = np.dtype(

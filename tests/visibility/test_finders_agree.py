@@ -14,9 +14,10 @@ from recon.orbits.tracks import drifting_track
 from recon.visibility.coverage import count_in_view, in_view, measure_coverage
 from recon.visibility.overflights import overflights, site_of
 from recon.visibility.packed_satellites import pack_satellites, subpoints
-from recon.visibility.passes import empty_passes, find_passes, view_geometry
+from recon.visibility.passes import empty_passes, find_passes
 from recon.visibility.sight import RESOLUTION_S, MovingShell, access_windows, motion_of
 from recon.visibility.spans import Span
+from recon.visibility.view_geometry import view_geometry
 from recon.visibility.visits import find_visits
 
 END_S, MASK_RAD = 3 * DAY_S, math.radians(10)

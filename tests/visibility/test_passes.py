@@ -16,9 +16,9 @@ from recon.visibility.passes import (
     empty_passes,
     find_passes,
     propose_passes,
-    view_geometry,
 )
 from recon.visibility.spans import Span
+from recon.visibility.view_geometry import view_geometry
 from recon.visibility.viewing import footprint_rad
 from tests.processes import long
 from tests.visibility import stepping

@@ -8,8 +8,9 @@ from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import circular_orbit
 from recon.visibility.orbit_frame import DailyCircle
-from recon.visibility.passes import Passes, ViewGeometry, view_geometry
+from recon.visibility.passes import Passes
 from recon.visibility.spans import Span, part_of
+from recon.visibility.view_geometry import ViewGeometry, view_geometry
 from recon.visibility.viewing import footprint_rad
 
 

@@ -18,17 +18,9 @@ from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import EARTH, right_ascension_rad
 from recon.visibility.orbit_frame import daily_circle
-from recon.visibility.passes import (
-    NEVER_IN_VIEW,
-    Passes,
-    confirm_by_leg,
-    find_passes,
-    load_view,
-    propose_passes,
-    store_view,
-    view_geometry,
-)
+from recon.visibility.passes import Passes, confirm_by_leg, find_passes, propose_passes
 from recon.visibility.spans import Span, part_of
+from recon.visibility.view_geometry import NEVER_IN_VIEW, load_view, store_view, view_geometry
 
 # Parts of a segment that are shorter than this come from rounding at the ends of a response.
 _INSTANT_S = 1e-3

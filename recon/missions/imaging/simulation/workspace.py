@@ -25,7 +25,8 @@ from recon.missions.imaging.observation.images import ImageBuffer, empty_image_b
 from recon.missions.imaging.simulation.schedule import ACQUISITION, Schedule, empty_schedule
 from recon.missions.imaging.spacecraft.operations import Rules
 from recon.orbits.bodies import DAY_S
-from recon.visibility.passes import VIEW_COLUMNS, Passes, empty_passes
+from recon.visibility.passes import Passes, empty_passes
+from recon.visibility.view_geometry import VIEW_COLUMNS
 
 # For so few satellites, counting those in service takes longer than the saved memory is worth.
 _FEW_SATELLITES = 100
