@@ -19,12 +19,11 @@ from recon.analysis.decks import deck_table
 from recon.analysis.evaluation import evaluate_designs_or_fleet
 from recon.analysis.responses import ResponseRequest, response_table
 from recon.analysis.sensitivity import sensitivity_table
-from recon.api.wording import each_warning_once, naming_arguments, warn_or_log
+from recon.api.wording import warn_or_log, with_python_messages
 from recon.files.tables import Table
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def evaluate(
     job: JobLike,
     designs: DesignsLike | None = None,
@@ -45,8 +44,7 @@ def evaluate(
     )[1]
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def sensitivity(
     job: JobLike,
     designs: DesignsLike | None = None,
@@ -67,8 +65,7 @@ def sensitivity(
     return sensitivity_table(as_job(job, settings), given, only, keys, step_percent)
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def respond(
     job: JobLike,
     satellites: DesignsLike | None = None,
@@ -89,8 +86,7 @@ def respond(
     return response_table(as_job(job, settings), request, warn_or_log)
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def decks(job: JobLike, *, final: bool = False, settings: Settings = None) -> Table:
     """Return the events that a job samples for its search or, with `final`, for its result."""
     return deck_table(as_job(job, settings), final, warn_or_log)

@@ -85,12 +85,14 @@ class _MessageReader:
 
 
 class _MessageWriter:
-    """On rank 0: a listener that appends each call to the file of messages."""
+    """On rank 0: a listener that appends each call to the file, after the warnings so far."""
 
-    def __init__(self, messages: BinaryIO) -> None:
-        self._messages = messages
+    def __init__(self, messages: BinaryIO, caught: list[warnings.WarningMessage]) -> None:
+        self._messages, self._caught = messages, caught
 
     def send(self, method: str, *arguments: Any) -> None:
+        while self._caught:
+            self._messages.write(pickle.dumps(("say", [f"{WARNING}{self._caught.pop(0).message}"])))
         self._messages.write(pickle.dumps((method, arguments)))
         self._messages.flush()
 
@@ -112,9 +114,11 @@ def _work_as_rank(folder: Path) -> None:
         if pool is None:
             return
         launcher.obey_supervisor(stop)
-        with (folder / _MESSAGES).open("ab") as messages:
-            writer = _MessageWriter(messages)
-            warnings.showwarning = lambda message, *_, **__: writer.say(f"{WARNING}{message}")
+        with (
+            (folder / _MESSAGES).open("ab") as messages,
+            warnings.catch_warnings(record=True) as caught,
+        ):
+            writer = _MessageWriter(messages, caught)
             # Report the outcome before leaving the pool, since leaving may abort all ranks.
             try:
                 execute_plan(pickle.loads((folder / _PLAN).read_bytes()), pool, writer)

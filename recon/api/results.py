@@ -16,14 +16,13 @@ from recon.analysis.arguments import (
     one_of,
 )
 from recon.analysis.comparison import compare_runs
-from recon.api.wording import each_warning_once, naming_arguments, warn_or_log
+from recon.api.wording import warn_or_log, with_python_messages
 from recon.errors import InputError, warn
 from recon.files.tables import Table
 from recon.report.plots import draw_untitled
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def compare(
     run: RunsLike, baseline: RunsLike, *, at: str | None = None, mean: bool = False
 ) -> Table:
@@ -40,8 +39,7 @@ def compare(
     return found.rows
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def plot(
     runs: RunsLike, chart: str | None = None, *, design: int | None = None, ax: Axes | None = None
 ) -> Figure:
@@ -60,8 +58,7 @@ def plot(
     return draw_untitled(found, ax)
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def write_report(
     runs: RunsLike,
     out: PathLike = "report.html",

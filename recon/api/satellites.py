@@ -18,14 +18,13 @@ from recon.analysis.coverage.saving import write_coverage
 from recon.analysis.coverage.summary import cautions, describe_case, summary_rows
 from recon.analysis.export import ExportRequest, export_text
 from recon.analysis.passes import PassRequest, pass_table
-from recon.api.wording import each_warning_once, naming_arguments, warn_or_log
+from recon.api.wording import warn_or_log, with_python_messages
 from recon.cluster.launcher import usable_cores
 from recon.errors import warn
 from recon.files.tables import Table
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def passes(
     satellites: DesignsLike,
     *,
@@ -52,8 +51,7 @@ def passes(
     return pass_table(as_job(job, settings, has_default=True), request, warn_or_log)
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def coverage(
     satellites: DesignsLike,
     *,
@@ -98,8 +96,7 @@ def coverage(
     return summary_rows(found) if summary else found.rows()
 
 
-@naming_arguments
-@each_warning_once()
+@with_python_messages
 def export(
     job: JobLike,
     designs: DesignsLike | None = None,

@@ -28,8 +28,13 @@ def naming_arguments(function: Callable[Arguments, Result]) -> Callable[Argument
     return named_as_in_python(inspect.signature(function).parameters)(function)
 
 
+def with_python_messages(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Let a public function's messages name its parameters, and give each warning only once."""
+    return naming_arguments(_each_warning_once()(function))
+
+
 @contextlib.contextmanager
-def each_warning_once() -> Iterator[None]:
+def _each_warning_once() -> Iterator[None]:
     """Show the warnings of a block at its end, without the repeats from checking a job again."""
     # All threads share the state that `catch_warnings` swaps, so only one may use it.
     if threading.current_thread() is not threading.main_thread():
@@ -39,5 +44,6 @@ def each_warning_once() -> Iterator[None]:
         with warnings.catch_warnings(record=True) as caught:
             yield
     finally:
+        # These have passed the user's filters already, and so are shown, not raised again.
         for one in {(str(one.message), one.category): one for one in caught}.values():
             warnings.showwarning(one.message, one.category, one.filename, one.lineno)

@@ -21,10 +21,11 @@ from recon.engine.architecture import Architecture
 from recon.engine.effort import effort_of
 from recon.engine.lock import InUse
 from recon.engine.readout import ProgressReport, progress_report
+from recon.engine.recorded_warnings import forwarded_warnings
 from recon.engine.run_file import RunData
 from recon.engine.runner import Inputs, inputs_of, resumable, run_problem
 from recon.engine.study_folder import record_failure, run_path
-from recon.errors import WARNING, EvaluationError, InputError, Stopped
+from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.atomic import retry_on_contention
 from recon.files.jobs import Draft
 from recon.files.studies import StudyRun
@@ -92,20 +93,26 @@ class StudyTask:
             nonlocal next_s
             if (now_s := time.perf_counter()) > next_s:
                 next_s = now_s + _REPORT_INTERVAL_S
+                report_warnings()
                 report(progress_report(data, pool.ranks), effort_of(problem, data))
 
-        with self.reporting_errors(lambda content: report(content, None)):
+        with self.reporting_errors(lambda content: report(content, None)) as report_warnings:
             problem = self.problem()
             finished = run_problem(problem, self.path, pool, observe, self.inputs)
+            report_warnings()
             report(progress_report(finished, pool.ranks), None)
 
     @contextlib.contextmanager
-    def reporting_errors(self, report: Callable[[str | Exception], None]) -> Iterator[None]:
-        """Pass warnings and an error to `report`, or else every rank would print its own."""
+    def reporting_errors(
+        self, report: Callable[[str | Exception], None]
+    ) -> Iterator[Callable[[], None]]:
+        """Pass warnings and an error to `report`, or else every rank would print its own.
+
+        That happens at the end of the block. The yielded function passes on the warnings so far.
+        """
         try:
-            with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: report(f"{WARNING}{message}")
-                yield
+            with forwarded_warnings(report) as report_warnings:
+                yield report_warnings
         except Stopped:
             raise
         except Exception as raised:

@@ -31,8 +31,6 @@ _BZIP2 = [b"BZh%d1AY" % level for level in range(1, 10)]
 _OGR2OGR = "convert it with `ogr2ogr -f GeoJSON -t_srs EPSG:4326`"
 # What to do with the binary files that are most often given in place of text.
 _BINARIES: dict[bytes | tuple[bytes, ...], str] = {
-    b"\x89HDF": "an HDF5 file, not a text file. To resume a run, run its job again with --out and "
-    "this file; `recon front` prints its designs.",
     ZIP: "a workbook or an archive within an archive, not a text file",
     GZIP: "an archive within an archive; unpack it first",
     (*_BZIP2, b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a"): "neither gzip nor zip; unpack it first",
@@ -123,9 +121,14 @@ def _decoded(path: Path, contents: Iterator[bytes], encoding: str | None) -> Ite
 
 
 def _refuse_binaries(path: Path, head: bytes) -> None:
+    if head.startswith(b"\x89HDF"):
+        raise InputError(
+            f"{path}: an HDF5 file, not a text file. To resume a run, run its job again with "
+            f"{argument('out')} and this file; `recon front` prints its designs."
+        )
     for start, cause in _BINARIES.items():
         if head.startswith(start):
-            raise InputError(f"{path}: {cause.replace('--out', argument('out'))}")
+            raise InputError(f"{path}: {cause}")
     if head[_TAR_MARK] == b"ustar" and b"\0" in head:
         raise InputError(f"{path}: a tar archive; unpack it first")
 

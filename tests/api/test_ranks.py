@@ -103,3 +103,16 @@ def test_under_mpiexec_the_launchers_ranks_are_used(small_run, tmp_path):
     assert done.stdout.count("Run") == done.stdout.count("NoneType") == 1
     assert done.stderr.count("on 2 rank(s)") == 1
     assert outcome(out) == outcome(small_run)
+
+
+def test_a_study_in_this_process_warns_once_of_its_files_and_its_search(tmp_path):
+    places = tmp_path / "places.csv"
+    places.write_text("latitude,longitude\n0,0\n10,20\n")
+    keys = {"events.locations": str(places), "search.max_evaluations": 20}
+    keys |= {"search.min_progress": 0.5}
+    study = small_study(tmp_path, "seeds = [1, 2]", SMALL | keys)
+    with pytest.warns(UserWarning, match="lie at 0°, 0°|has no effect") as caught:
+        recon.run(study, tmp_path / "study")
+    said = [str(warning.message) for warning in caught]
+    for words in ("lie at 0°, 0°", "search.min_progress has no effect"):
+        assert sum(words in text for text in said) == 1
