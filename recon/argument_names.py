@@ -8,6 +8,8 @@ import contextlib
 from collections.abc import Collection, Iterator
 from contextvars import ContextVar
 
+from recon.errors import InputError
+
 # The parameters of the public function that is being called, if one is.
 _PYTHON_PARAMETERS: ContextVar[Collection[str]] = ContextVar("python_parameters", default=())
 _IRREGULAR_OPTIONS = {"settings": "--set", "parameters": "--parameter"}
@@ -18,6 +20,12 @@ def argument(name: str) -> str:
     if name in _PYTHON_PARAMETERS.get():
         return f"`{name}`"
     return _IRREGULAR_OPTIONS.get(name) or f"--{name.replace('_', '-')}"
+
+
+def bad_value(name: str, value: object, cause: str) -> InputError:
+    """Return the error for an argument's value, such as "--days 400: must be at most 366"."""
+    shown = f"{value:g}" if isinstance(value, float) else value
+    return InputError(f"{argument(name)} {shown}: {cause}", argument=name)
 
 
 @contextlib.contextmanager

@@ -7,7 +7,14 @@ WARNING = "Warning: "
 
 
 class InputError(ValueError):
-    """A job, table, run file or argument cannot be used. The message names the cause."""
+    """A job, table, run file or argument cannot be used. The message names the cause.
+
+    If one argument's value is refused, `argument` is its name in the Python interface.
+    """
+
+    def __init__(self, *args: object, argument: str | None = None) -> None:
+        super().__init__(*args)
+        self.argument = argument
 
 
 class EvaluationError(RuntimeError):

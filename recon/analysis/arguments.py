@@ -49,7 +49,7 @@ def optional(convert: Converter) -> Converter:
 
 def wrong_type(name: str, wanted: str, value: object) -> InputError:
     """Return the error for a value that only a Python caller can have given."""
-    return InputError(f"`{name}` must be {wanted}, not {reprlib.repr(value)}")
+    return InputError(f"`{name}` must be {wanted}, not {reprlib.repr(value)}", argument=name)
 
 
 def as_path(name: str, value: object, wanted: str = "a path") -> Path:
@@ -100,7 +100,7 @@ def _plain(name: str, value: Any) -> Any:
     if isinstance(value, Mapping):
         for key in value:
             if not isinstance(key, str):
-                raise InputError(f"{name}: the key {key!r} is not a string")
+                raise InputError(f"{name}: the key {key!r} is not a string", argument=name)
         return {str(key): _plain(name, item) for key, item in value.items()}
     if isinstance(value, Run | os.PathLike):
         return str(as_path(name, value))
@@ -131,7 +131,7 @@ as_designs_if_any = optional(as_designs)
 def _frame_rows(name: str, frame: Any) -> list[dict[str, Any]]:
     headings = list(map(str, frame.columns))
     if repeated := [heading for heading, count in Counter(headings).items() if count > 1]:
-        raise InputError(f"{name}: two columns are named {repeated[0]}")
+        raise InputError(f"{name}: two columns are named {repeated[0]}", argument=name)
     # pandas has several marks for an empty cell, and Recon's tables have NaN.
     cells = np.where(frame.isna().to_numpy(), np.nan, frame.to_numpy(object))
     return [dict(zip(headings, _plain(name, row), strict=True)) for row in cells]

@@ -11,7 +11,7 @@ from recon.analysis import design_warnings
 from recon.analysis.runs import front_scores
 from recon.analysis.stored_jobs import GivenJob
 from recon.analysis.unread_columns import check_unread_columns
-from recon.argument_names import argument
+from recon.argument_names import bad_value
 from recon.engine.architecture import Architecture, Entry
 from recon.engine.run_file import is_run_file, load_run
 from recon.errors import InputError, warn
@@ -67,7 +67,7 @@ def numbered_designs(
     if only is not None and only not in entries:
         is_run = isinstance(source, Path | str) and is_run_file(Path(source))
         whole = "the front" if is_run else "the table"
-        raise InputError(f"{argument('design')} {only}: {whole} has designs 1 to {len(entries)}")
+        raise bad_value("design", only, f"{whole} has designs 1 to {len(entries)}")
     return entries if only is None else {only: entries[only]}
 
 

@@ -68,6 +68,5 @@ def _refuse_to_overwrite(out: Path) -> None:
         with out.open("rb") as file:
             if _EARLIER_EXPORT.match(file.read(1000)):
                 return
-    raise InputError(
-        f"{argument('out')} {out} exists and is not an earlier export; choose another name"
-    )
+    cause = "exists and is not an earlier export; choose another name"
+    raise InputError(f"{argument('out')} {out} {cause}", argument="out")

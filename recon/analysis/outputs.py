@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from recon.argument_names import argument
+from recon.argument_names import bad_value
 from recon.engine.run_file import is_run_file
 from recon.errors import InputError
 from recon.files.atomic import replace_file
@@ -13,7 +13,7 @@ from recon.files.atomic import replace_file
 def check_folder(out: Path) -> None:
     """Refuse an output file whose folder does not exist."""
     if not out.parent.is_dir():
-        raise InputError(f"{argument('out')} {out}: there is no folder {out.parent}")
+        raise bad_value("out", out, f"there is no folder {out.parent}")
 
 
 def check_target(path: Path, inputs: Sequence[Path]) -> None:

@@ -61,7 +61,7 @@ def pass_table(job: GivenJob, request: PassRequest, say: Say) -> Table:
         request.min_elevation_deg, request.max_elevation_deg, look_side=request.look_side
     )
     if not request.target:
-        raise InputError(f"name a place with {argument('target')}")
+        raise InputError(f"name a place with {argument('target')}", argument="target")
     targets_deg = list(dict.fromkeys(request.target))
     search = PassSearch(targets_deg, window_of(request.start, request.days), limits)
     selection = Selection.of(request.select, request.exclude)

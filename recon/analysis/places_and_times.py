@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from recon.analysis.arguments import as_list, is_number, wrong_type
-from recon.argument_names import argument
+from recon.argument_names import argument, bad_value
 from recon.errors import InputError
 from recon.files.coordinates import parse_latitude, parse_longitude, wrap_longitude
 from recon.files.dates import flight_time_s, parse_utc
@@ -22,7 +22,7 @@ def as_place(name: str, value: Any) -> LatLon:
     """Return a place, given as a pair or as LAT,LON. A semicolon allows decimal commas."""
     if isinstance(value, str):
         if len(parts := value.split(";" if ";" in value else ",")) != 2:
-            raise InputError(f"{argument(name)} {value}: expected LAT,LON in degrees, as 30,-70.5")
+            raise bad_value(name, value, "expected LAT,LON in degrees, as 30,-70.5")
     elif isinstance(value, Mapping | set) or len(parts := as_list(value)) != 2:
         raise wrong_type(name, "a latitude and a longitude, such as (30, -70.5)", value)
     latitude: Any = parts[0]
@@ -34,7 +34,7 @@ def as_place(name: str, value: Any) -> LatLon:
         return parse_latitude(str(latitude)), parse_longitude(str(longitude))
     except ValueError as error:
         given = value if isinstance(value, str) else f"{latitude},{longitude}"
-        raise InputError(f"{argument(name)} {given}: the latitude comes first; {error}") from None
+        raise bad_value(name, given, f"the latitude comes first; {error}") from None
 
 
 def as_places(name: str, value: Any) -> list[LatLon]:
@@ -55,11 +55,11 @@ def as_utc_s(name: str, value: object) -> float:
     try:
         moment = _moment(value)
     except ValueError as error:
-        raise InputError(f"{argument(name)}: {error}") from None
+        raise InputError(f"{argument(name)}: {error}", argument=name) from None
     try:
         return flight_time_s(moment)
     except ValueError as error:
-        raise InputError(f"{argument(name)} {value}: {error}") from None
+        raise bad_value(name, value, str(error)) from None
 
 
 def _moment(value: object) -> datetime.datetime:
@@ -75,5 +75,5 @@ def _moment(value: object) -> datetime.datetime:
 def window_of(start_s: float, days: float) -> tuple[float, float]:
     """Return the first and last time of a span of days, in seconds from 1970."""
     if not 0 < days <= MAX_DAYS:
-        raise InputError(f"{argument('days')} {days:g}: must be above 0, and at most {MAX_DAYS}")
+        raise bad_value("days", days, f"must be above 0, and at most {MAX_DAYS}")
     return start_s, start_s + days * 86400

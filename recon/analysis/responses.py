@@ -37,7 +37,8 @@ def response_table(job: GivenJob, request: ResponseRequest, say: Say) -> Table:
                 warn(f"{argument('design')} is for designs, and has no effect on {source}")
             if start_s is None:
                 start_s = fleet.newest_epoch_s
-                say(f"Without --start, time counts from the newest epoch, {utc_text(start_s)}.")
+                epoch = utc_text(start_s)
+                say(f"Without {argument('start')}, time counts from the newest epoch, {epoch}.")
             if not (plans := analysis_hooks(problem).responses(fleet, event, start_s)):
                 name = problem.job.constellation.architecture
                 raise InputError(

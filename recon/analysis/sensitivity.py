@@ -41,7 +41,8 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
     All cases draw their decks from the same seed.
     """
     if not 0 < step <= 0.5:
-        raise InputError(f"the step must be above 0 and at most 50 percent, not {100 * step:g}")
+        cause = f"the step must be above 0 and at most 50 percent, not {100 * step:g}"
+        raise InputError(cause, argument="step_percent")
     studies = [_parameter_values(entry.problem, parameters) for entry in entries.values()]
     table: Table = []
     for (number, entry), values in zip(entries.items(), studies, strict=True):
@@ -63,7 +64,9 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
 
 def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[str, float]:
     if not (names := parameters or analysis_hooks(problem).usual_parameters()):
-        raise InputError(f"name the keys to vary with {argument('parameters')}")
+        raise InputError(
+            f"name the keys to vary with {argument('parameters')}", argument="parameters"
+        )
     keys = dict(flatten(problem.resolved_job()))
     for name in parameters:
         keys |= _keys_of_entry(problem, name)
@@ -75,12 +78,16 @@ def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[
     }
     for name in parameters:
         if keys.get(name, 0) is None:
-            raise InputError(f"{name} is unset in this job; set a value first")
+            raise InputError(
+                f"{name} is unset in this job; set a value first", argument="parameters"
+            )
         if name not in reals:
             remark = nearest(name, reals, "docs/reference")
-            raise InputError(f"{name} is not a real-valued model key; {remark}")
+            raise InputError(
+                f"{name} is not a real-valued model key; {remark}", argument="parameters"
+            )
         if reals[name] == 0:
-            raise InputError(f"{name} is zero, so it has no relative change")
+            raise InputError(f"{name} is zero, so it has no relative change", argument="parameters")
     return {name: reals[name] for name in names if reals[name]}
 
 

@@ -4,8 +4,7 @@ import math
 from typing import Annotated
 
 from recon.analysis.arguments import one_of, optional
-from recon.argument_names import argument
-from recon.errors import InputError
+from recon.argument_names import argument, bad_value
 from recon.visibility.accesses import ViewLimits
 
 _LOOK_SIDES = {"left": -1.0, "right": 1.0, "both": 0.0}
@@ -23,20 +22,12 @@ def view_limits(
 ) -> ViewLimits:
     """Check the options that limit a view."""
     if not 0 <= min_elevation_deg < 90:
-        raise InputError(
-            f"{argument('min_elevation_deg')} {min_elevation_deg:g}: must be at least 0, and below "
-            "90"
-        )
+        raise bad_value("min_elevation_deg", min_elevation_deg, "must be at least 0, and below 90")
     if not min_elevation_deg < max_elevation_deg <= 90:
-        raise InputError(
-            f"{argument('max_elevation_deg')} {max_elevation_deg:g}: must be above the least "
-            "elevation of "
-            f"{min_elevation_deg:g}, and at most 90"
-        )
+        cause = f"must be above the least elevation of {min_elevation_deg:g}, and at most 90"
+        raise bad_value("max_elevation_deg", max_elevation_deg, cause)
     if not -90 <= (sun_deg := -90.0 if min_sun_deg is None else min_sun_deg) < 90:
-        raise InputError(
-            f"{argument('min_sun_elevation_deg')} {sun_deg:g}: must be at least -90, and below 90"
-        )
+        raise bad_value("min_sun_elevation_deg", sun_deg, "must be at least -90, and below 90")
     low, high, sun = map(math.radians, (min_elevation_deg, max_elevation_deg, sun_deg))
     return ViewLimits(low, high, sun, _TRACKS[track], _LOOK_SIDES[look_side])
 
@@ -60,5 +51,5 @@ def both_sides_remarks(limits: ViewLimits) -> list[str]:
         return []
     return [
         "Both sides of the track count. A radar that looks to one side has only some of these "
-        "passes; give it --look-side left or right."
+        f"passes; give it {argument('look_side')} left or right."
     ]

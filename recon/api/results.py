@@ -49,9 +49,13 @@ def plot(
     the one that a design's charts show, by its number in the report. `ax` are axes to draw on.
     """
     if not isinstance(chart, str | None):
-        raise InputError("`chart` must be the name of a chart; give several runs as one list")
+        raise InputError(
+            "`chart` must be the name of a chart; give several runs as one list", argument="chart"
+        )
     if not isinstance(ax, Axes | None):
-        raise InputError(f"`ax` must be one matplotlib Axes, not {type(ax).__name__}")
+        raise InputError(
+            f"`ax` must be one matplotlib Axes, not {type(ax).__name__}", argument="ax"
+        )
     found, remarks = reporting.find_chart(as_paths("runs", runs), chart, as_whole("design", design))
     for remark in remarks:
         warn(remark)
@@ -78,7 +82,9 @@ def write_report(
     """
     budget = None if budget_musd is None else as_number("budget_musd", budget_musd)
     if plot_format is not None and plots is None:
-        raise InputError("`plot_format` needs `plots`, the folder for the plots")
+        raise InputError(
+            "`plot_format` needs `plots`, the folder for the plots", argument="plot_format"
+        )
     contents = reporting.write_report(
         as_paths("runs", runs),
         page := as_path("out", out),

@@ -63,7 +63,9 @@ def run(
             if pool is None:
                 return None
             if count not in (None, pool.ranks):
-                raise InputError(f"`ranks` is {count}, but the launcher started {pool.ranks}")
+                raise InputError(
+                    f"`ranks` is {count}, but the launcher started {pool.ranks}", argument="ranks"
+                )
             # Only rank 0 makes the plan, and so only it reads the job's files.
             plan = _plan(given, path)
             with progress_listener(shown) as listener:

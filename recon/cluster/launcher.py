@@ -63,7 +63,8 @@ def mpiexec_prefix(ranks: int | None, say: Callable[[str], None]) -> list[str]:
     remedy = "Install the mpich extra, or load the site's MPI module."
     if ranks:
         raise InputError(
-            f"{argument('ranks')} {ranks} needs an MPI library and its mpiexec. {remedy}"
+            f"{argument('ranks')} {ranks} needs an MPI library and its mpiexec. {remedy}",
+            argument="ranks",
         )
     say(f"No MPI was found, so one of {count} cores is used. {remedy}")
     return []

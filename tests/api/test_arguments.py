@@ -3,6 +3,7 @@
 import calendar
 import copy
 import datetime
+import pickle
 import shutil
 import subprocess
 import sys
@@ -162,6 +163,34 @@ def test_bad_input_is_named_as_python_names_it(small_run, tmp_path, monkeypatch,
         call(recon.load(small_run))
     assert small_run.read_bytes() == content
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"days": 400},
+        {"days": "long"},
+        {"target": (95, 0)},
+        {"start": "soon"},
+        {"max_elevation_deg": 5},
+        {"swath_km": -1},
+        {"region": "Atlantis"},
+        {"out": "map.doc"},
+    ],
+    ids=str,
+)
+def test_an_error_carries_the_name_of_its_argument_also_to_another_process(pair, bad):
+    with pytest.raises(recon.InputError) as refused:
+        recon.coverage(pair, **WHEN | bad)
+    sent = pickle.loads(pickle.dumps(refused.value))
+    assert [sent.argument] == list(bad)
+    assert str(sent) == str(refused.value)
+
+
+def test_an_error_in_a_file_names_no_argument():
+    with pytest.raises(recon.InputError) as refused:
+        recon.load("absent.h5")
+    assert refused.value.argument is None
 
 
 def test_a_warning_names_arguments_too(pair):

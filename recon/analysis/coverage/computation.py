@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.analysis.coverage.places import CoveragePlaces
-from recon.argument_names import argument
+from recon.argument_names import argument, bad_value
 from recon.errors import InputError
 from recon.files.tables import Table
 from recon.geography.mesh import MAX_POINTS, Mesh
@@ -118,10 +118,8 @@ def compute_coverage(
 def _check_size(case: CoverageCase) -> None:
     ground, spacing_deg = case.ground, case.spacing_deg
     if not _SPACINGS_DEG[0] <= spacing_deg <= _SPACINGS_DEG[-1]:
-        raise InputError(
-            f"{argument('spacing_deg')} {spacing_deg:g}: must be from {_SPACINGS_DEG[0]} to "
-            f"{_SPACINGS_DEG[-1]}"
-        )
+        cause = f"must be from {_SPACINGS_DEG[0]} to {_SPACINGS_DEG[-1]}"
+        raise bad_value("spacing_deg", spacing_deg, cause)
     work = estimate_workload(case.sensors, case.body, case.limits)
 
     def fits(places: int) -> bool:

@@ -42,7 +42,7 @@ class CoveragePlaces:
         self._outline, self.points_deg = shapely.union_all(outlines), points_deg
         self._count = point_counter(self._outline)
         if not (self.has_area or len(points_deg)):
-            raise InputError(f"{argument('region')} {regions[0]} has no area")
+            raise InputError(f"{argument('region')} {regions[0]} has no area", argument="region")
 
     @property
     def has_area(self) -> bool:
@@ -75,5 +75,5 @@ def _named(name: str) -> list[Outline]:
         return [country_outline(name)]
     except InputError as error:
         raise InputError(
-            f"{argument('region')}: {error} It also takes world, land or a file."
+            f"{argument('region')}: {error} It also takes world, land or a file.", argument="region"
         ) from None

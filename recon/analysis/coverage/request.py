@@ -27,9 +27,9 @@ from recon.analysis.real_flights import SatelliteFlight, real_flights
 from recon.analysis.satellites import Satellites, Selection
 from recon.analysis.stored_jobs import GivenJob
 from recon.analysis.view_options import LookSide, Track, view_limits
-from recon.argument_names import argument
+from recon.argument_names import argument, bad_value
 from recon.engine.recorded_warnings import recorded_warnings
-from recon.errors import WARNING, InputError, warn
+from recon.errors import WARNING, warn
 from recon.files.real_fleet import RealFleet
 from recon.orbits.bodies import EARTH, Body
 from recon.orbits.orbiting import Orbiting
@@ -85,9 +85,7 @@ def _read_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCas
         request.look_side,
     )
     if not 0 <= (merge_within_s := request.merge_within_s) <= _MAX_MERGE_S:
-        raise InputError(
-            f"{argument('merge_within_s')} {merge_within_s:g}: must be from 0 to {_MAX_MERGE_S}"
-        )
+        raise bad_value("merge_within_s", merge_within_s, f"must be from 0 to {_MAX_MERGE_S}")
     ground = CoveragePlaces(request.target, request.region)
     if request.spacing_deg is not None and not ground.has_area:
         warn(f"{argument('spacing_deg')} has no effect on single places")

@@ -10,7 +10,7 @@ from pathlib import Path
 from recon.analysis.coverage.computation import CoverageResult
 from recon.analysis.coverage.summary import answer, describe_case
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
-from recon.argument_names import argument
+from recon.argument_names import argument, bad_value
 from recon.errors import InputError
 
 _PAGES, _PICTURES, _LAYERS = (".html", ".htm"), (".png", ".svg", ".pdf"), (".geojson", ".json")
@@ -23,9 +23,9 @@ _GEOJSON_START = '{"type":"FeatureCollection","name":"Recon coverage",'
 def check_out(out: Path, inputs: Sequence[Path]) -> None:
     """Refuse a name without a known extension, or an existing file that is no earlier map."""
     if (suffix := out.suffix.lower()) not in (*_PAGES, *_PICTURES, *_LAYERS):
-        raise InputError(
-            f"{argument('out')} {out}: the name must end in .html, .png, .svg, .pdf or .geojson. "
-            "For the table, redirect the output."
+        endings = ".html, .png, .svg, .pdf or .geojson"
+        raise bad_value(
+            "out", out, f"the name must end in {endings}. For the table, redirect the output."
         )
     check_folder(out)
     check_target(out, inputs)
@@ -33,9 +33,8 @@ def check_out(out: Path, inputs: Sequence[Path]) -> None:
     if mark and out.exists():
         with reporting_failure(out), out.open("rb") as file:
             if (head := file.read(_HEAD_BYTES)) and mark.encode() not in head:
-                raise InputError(
-                    f"{argument('out')} {out} exists and is no earlier map; choose another name"
-                )
+                cause = "exists and is no earlier map; choose another name"
+                raise InputError(f"{argument('out')} {out} {cause}", argument="out")
 
 
 def write_coverage(result: CoverageResult, out: Path) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from recon.analysis.arguments import as_list, is_number
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.real_flights import SatelliteFlight, Span
-from recon.argument_names import argument
+from recon.argument_names import argument, bad_value
 from recon.errors import InputError, warn
 from recon.files.satellite_choice import NamedSatellite, NamePatterns
 from recon.orbits.bodies import Body
@@ -36,13 +36,13 @@ def as_swaths(name: str, value: object) -> list[Swath]:
 
 
 def _swath(name: str, pattern: str, width: Any) -> Swath:
-    given = f"{argument(name)} {pattern}{'=' if pattern else ''}{width}"
+    given = f"{pattern}={width}" if pattern else str(width)
     try:
         width_km = float(width if is_number(width) else str(width))
     except ValueError:
-        raise InputError(f"{given}: expected KM or PATTERN=KM, as 'LANDSAT*=185'") from None
+        raise bad_value(name, given, "expected KM or PATTERN=KM, as 'LANDSAT*=185'") from None
     if not 0 < width_km <= _HALF_THE_EQUATOR_KM:
-        raise InputError(f"{given}: must be above 0, and at most {_HALF_THE_EQUATOR_KM:,}")
+        raise bad_value(name, given, f"must be above 0, and at most {_HALF_THE_EQUATOR_KM:,}")
     return Swath(pattern, width_km)
 
 
@@ -96,7 +96,7 @@ def _swaths_km(satellites: Sequence[NamedSatellite], swaths: Sequence[Swath]) ->
             continue
         named.append((NamePatterns(argument("swath_km"), [pattern]), width_km))
         if unmatched := named[-1][0].unmatched(satellites):
-            raise InputError(unmatched[0])
+            raise InputError(unmatched[0], argument="swath_km")
         *earlier, own_patterns = (patterns for patterns, _ in named)
         matched = filter(own_patterns.match, satellites)
         if all(any(patterns.match(one) for patterns in earlier) for one in matched):
@@ -106,7 +106,8 @@ def _swaths_km(satellites: Sequence[NamedSatellite], swaths: Sequence[Swath]) ->
             )
     if len(plain) > 1:
         raise InputError(
-            f"{argument('swath_km')} has two widths for all satellites; write one as PATTERN=KM"
+            f"{argument('swath_km')} has two widths for all satellites; write one as PATTERN=KM",
+            argument="swath_km",
         )
     widths_km = []
     for satellite in satellites:
@@ -114,8 +115,8 @@ def _swaths_km(satellites: Sequence[NamedSatellite], swaths: Sequence[Swath]) ->
         if named and not own:
             raise InputError(
                 f"{argument('swath_km')} gives {satellite.name} none. Add a plain "
-                f"{argument('swath_km')} KM for the rest, "
-                f"or {argument('select')} fewer"
+                f"{argument('swath_km')} KM for the rest, or {argument('select')} fewer",
+                argument="swath_km",
             )
         widths_km.append(own[0] if own else math.inf)
     return widths_km
