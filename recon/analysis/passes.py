@@ -3,23 +3,25 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from recon.analysis.arguments import Designs, Number, OptionalWhole, Texts
+from recon.analysis.arguments import Number
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import rereadable
-from recon.analysis.places_and_times import LatLon, as_places, as_utc_s, target_text, window_of
+from recon.analysis.places_and_times import as_utc_s, target_text, window_of
 from recon.analysis.progress import Say
 from recon.analysis.real_flights import SatelliteFlight, real_flights
-from recon.analysis.satellites import Satellites, Selection
+from recon.analysis.satellites import Satellites, ViewRequest
 from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.view_options import LookSide, both_sides_remarks, describe_view, view_limits
+from recon.analysis.view_options import both_sides_remarks, describe_view, view_limits
 from recon.argument_names import argument
 from recon.arrays import Floats
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
+from recon.files.satellite_choice import choose
 from recon.files.tables import Table
 from recon.orbits.bodies import DAY_S, EARTH, Body
 from recon.orbits.element_sets import UnusableOrbit
@@ -32,19 +34,12 @@ from recon.visibility.overflights import Site, elevation_rad, overflights, site_
 MAX_SATELLITE_DAYS = 100_000
 
 
-class PassRequest(NamedTuple):
+@dataclass(frozen=True)
+class PassRequest(ViewRequest):
     """The arguments of `passes`, apart from the job."""
 
-    satellites: Designs
-    design: OptionalWhole
-    target: Annotated[list[LatLon], as_places]
     start: Annotated[float, as_utc_s]
-    days: Number
     min_elevation_deg: Number
-    max_elevation_deg: Number
-    look_side: LookSide
-    select: Texts
-    exclude: Texts
 
 
 class PassSearch(NamedTuple):
@@ -64,14 +59,14 @@ def pass_table(job: GivenJob, request: PassRequest, say: Say) -> Table:
         raise InputError(f"name a place with {argument('target')}", argument="target")
     targets_deg = list(dict.fromkeys(request.target))
     search = PassSearch(targets_deg, window_of(request.start, request.days), limits)
-    selection = Selection.of(request.select, request.exclude)
     with rereadable(request.satellites) as source:
         given = Satellites(source, job, request.design, say)
         if given.real:
-            rows = _real_passes(given.real.chosen(*selection), search)
+            rows = _real_passes(given.real.chosen(request.select, request.exclude), search)
         else:
             fleet = given.designs(given.problem(), search.window_s[0], search.targets_deg[0])
-            rows = _design_passes(fleet, selection.indices(fleet.members), search)
+            indices = choose(fleet.members, request.select, request.exclude)
+            rows = _design_passes(fleet, indices, search)
     if not rows:
         say(f"No satellite has a pass {describe_view(search.limits)} in that time.")
     for remark in both_sides_remarks(search.limits):

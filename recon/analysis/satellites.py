@@ -1,19 +1,22 @@
 """The satellites that `passes` or `coverage` is given: real ones, or designs with their job."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated
 
+from recon.analysis.arguments import Designs, Number, OptionalWhole, as_texts
 from recon.analysis.dated_fleet import DatedFleet
 from recon.analysis.designs import DesignSource
+from recon.analysis.places_and_times import LatLon, as_places
 from recon.analysis.progress import Say
 from recon.analysis.stored_jobs import GivenJob
+from recon.analysis.view_options import LookSide
 from recon.argument_names import argument
 from recon.engine.architecture import Architecture
 from recon.engine.run_file import is_run_file
 from recon.errors import InputError, warn
 from recon.files.real_fleet import RealFleet
-from recon.files.satellite_choice import NamedSatellite, NamePatterns, choose
+from recon.files.satellite_choice import NamePatterns
 from recon.orbits.utc import utc_text
 
 
@@ -22,22 +25,23 @@ def real_fleet_in(source: DesignSource) -> RealFleet | None:
     return RealFleet.read(source) if isinstance(source, Path) and not is_run_file(source) else None
 
 
-class Selection(NamedTuple):
-    """The patterns of the satellites to keep, and of those to leave out."""
+def as_patterns(name: str, value: object) -> NamePatterns:
+    """Return patterns of satellites' names, given none, one or several."""
+    return NamePatterns(argument(name), as_texts(name, value), name)
 
-    select: NamePatterns
-    exclude: NamePatterns
 
-    @classmethod
-    def of(cls, select: Sequence[str], exclude: Sequence[str]) -> "Selection":
-        """Label the patterns with their arguments, for messages."""
-        return cls(
-            NamePatterns(argument("select"), select), NamePatterns(argument("exclude"), exclude)
-        )
+@dataclass(frozen=True)
+class ViewRequest:
+    """The arguments that `passes` and `coverage` share."""
 
-    def indices(self, satellites: Sequence[NamedSatellite]) -> list[int]:
-        """Return the indices of those that are selected and not excluded."""
-        return choose(satellites, *self)
+    satellites: Designs
+    design: OptionalWhole
+    target: Annotated[list[LatLon], as_places]
+    days: Number
+    max_elevation_deg: Number
+    look_side: LookSide
+    select: Annotated[NamePatterns, as_patterns]
+    exclude: Annotated[NamePatterns, as_patterns]
 
 
 class Satellites:

@@ -29,6 +29,8 @@ class NamePatterns(NamedTuple):
 
     key: str
     wanted: Sequence[str | int]
+    # Its name in the Python interface, if it is an argument and no key.
+    argument: str | None = None
 
     def match(self, satellite: NamedSatellite) -> bool:
         """Return whether any pattern matches a satellite."""
@@ -48,7 +50,7 @@ def choose(
 ) -> list[int]:
     """Return the indices of those selected and not excluded. An empty `select` selects all."""
     if unmatched := select.unmatched(satellites):
-        raise InputError(unmatched[0])
+        raise InputError(unmatched[0], argument=select.argument)
     for stray in exclude.unmatched(satellites):
         warn(stray)
     indices = [
@@ -57,7 +59,7 @@ def choose(
         if (not select.wanted or select.match(satellite)) and not exclude.match(satellite)
     ]
     if not indices:
-        raise InputError(f"{exclude.key} leaves no satellite")
+        raise InputError(f"{exclude.key} leaves no satellite", argument=exclude.argument)
     return indices
 
 

@@ -176,6 +176,7 @@ def test_bad_input_is_named_as_python_names_it(small_run, tmp_path, monkeypatch,
         {"swath_km": -1},
         {"region": "Atlantis"},
         {"out": "map.doc"},
+        {"select": "NO SUCH*"},
     ],
     ids=str,
 )

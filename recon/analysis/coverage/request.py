@@ -1,15 +1,14 @@
 """The arguments of `coverage`, and the case to compute that is built from them."""
 
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from recon.analysis.arguments import (
-    Designs,
     Number,
     OptionalNumber,
     OptionalPath,
-    OptionalWhole,
     Texts,
     as_count,
     as_flag,
@@ -21,16 +20,17 @@ from recon.analysis.coverage.places import CoveragePlaces
 from recon.analysis.coverage.saving import check_out
 from recon.analysis.coverage.sensors import Swath, as_swaths, design_flights, sensors_of
 from recon.analysis.designs import rereadable
-from recon.analysis.places_and_times import LatLon, as_places, as_utc_s, window_of
+from recon.analysis.places_and_times import as_utc_s, window_of
 from recon.analysis.progress import Say
 from recon.analysis.real_flights import SatelliteFlight, real_flights
-from recon.analysis.satellites import Satellites, Selection
+from recon.analysis.satellites import Satellites, ViewRequest
 from recon.analysis.stored_jobs import GivenJob
-from recon.analysis.view_options import LookSide, Track, view_limits
+from recon.analysis.view_options import Track, view_limits
 from recon.argument_names import argument, bad_value
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.errors import WARNING, warn
 from recon.files.real_fleet import RealFleet
+from recon.files.satellite_choice import choose
 from recon.orbits.bodies import EARTH, Body
 from recon.orbits.orbiting import Orbiting
 
@@ -40,26 +40,19 @@ _AN_EQUINOX_S = datetime(2030, 3, 20, tzinfo=UTC).timestamp()
 _MAX_MERGE_S = 3600
 
 
-class CoverageRequest(NamedTuple):
+@dataclass(frozen=True)
+class CoverageRequest(ViewRequest):
     """The arguments of `coverage`, apart from the job."""
 
-    satellites: Designs
-    design: OptionalWhole
-    target: Annotated[list[LatLon], as_places]
     region: Texts
     spacing_deg: OptionalNumber
     start: Annotated[float | None, optional(as_utc_s)]
-    days: Number
     min_elevation_deg: OptionalNumber
-    max_elevation_deg: Number
     min_sun_elevation_deg: OptionalNumber
-    look_side: LookSide
     track: Track
     swath_km: Annotated[list[Swath], as_swaths]
     set_to_rise: Annotated[bool, as_flag]
     merge_within_s: Number
-    select: Texts
-    exclude: Texts
     out: OptionalPath
     cores: Annotated[int | None, as_count]
 
@@ -106,10 +99,9 @@ def _chosen_flights(
     given: Satellites, request: CoverageRequest, say: Say
 ) -> tuple[list[SatelliteFlight], tuple[float, float], Body]:
     """Return the chosen satellites, the window and their body. A design brings its job's fleet."""
-    selection = Selection.of(request.select, request.exclude)
     start, days = request.start, request.days
     if given.real:
-        real = given.real.chosen(*selection)
+        real = given.real.chosen(request.select, request.exclude)
         window_s = window_of(real.newest_epoch_s if start is None else start, days)
         return real_flights(real, window_s), window_s, EARTH
     problem = given.problem()
@@ -122,4 +114,5 @@ def _chosen_flights(
         real = RealFleet("fleet.file", [[elements] for elements in existing.element_sets])
         flights += real_flights(real, window_s)
         say("The job's fleet flies too. `--select 'D*-S*'` gives the design alone.")
-    return [flights[index] for index in selection.indices(flights)], window_s, fleet.body
+    indices = choose(flights, request.select, request.exclude)
+    return [flights[index] for index in indices], window_s, fleet.body
