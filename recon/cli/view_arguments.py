@@ -1,17 +1,8 @@
 """The options that `passes` and `coverage` share."""
 
-import enum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
-
-
-class Side(enum.StrEnum):
-    """The sides of a ground track, seen in the direction of flight."""
-
-    LEFT = "left"
-    RIGHT = "right"
-    BOTH = "both"
 
 
 def repeated(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -21,7 +12,8 @@ def repeated(metavar: str, text: str) -> typer.models.OptionInfo:
 
 MaxElevation = Annotated[float, typer.Option(help="What a pass must not exceed, as for a radar.")]
 LookSide = Annotated[
-    Side, typer.Option(case_sensitive=False, help="The side of its track that a satellite sees.")
+    Literal["left", "right", "both"],
+    typer.Option(case_sensitive=False, help="The side of its track that a satellite sees."),
 ]
 Select = Annotated[
     list[str] | None, repeated("PATTERN", "Only satellites such as 'SKYSAT*' or 39084.")

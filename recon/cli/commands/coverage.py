@@ -1,28 +1,20 @@
 """`recon coverage`."""
 
-import enum
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from recon.cli.arguments import DesignNumber, JobOfDesigns, SatellitesFile, Settings, job_from
 from recon.cli.output import is_terminal, note, note_table, print_table
 from recon.cli.progress import share_done
-from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated
+from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, repeated
 
 if TYPE_CHECKING:
     from recon.analysis.coverage.computation import CoverageResult
 
 _MAX_ON_SCREEN = 60
-
-
-class Heading(enum.StrEnum):
-    """The two halves of an orbit."""
-
-    ASCENDING = "ascending"
-    DESCENDING = "descending"
 
 
 def coverage(
@@ -43,7 +35,7 @@ def coverage(
         float | None, typer.Option(help="What a pass must reach: 10, or 0 with a swath.")
     ] = None,
     max_elevation_deg: MaxElevation = 90.0,
-    look_side: LookSide = Side.BOTH,
+    look_side: LookSide = "both",
     min_sun_elevation_deg: Annotated[
         float | None, typer.Option(help="The least height of the Sun over the place.")
     ] = None,
@@ -52,7 +44,8 @@ def coverage(
         repeated("[PATTERN=]KM", "The width that a sensor sees straight down."),
     ] = None,
     track: Annotated[
-        Heading | None, typer.Option(case_sensitive=False, help="Only such passes.")
+        Literal["ascending", "descending"] | None,
+        typer.Option(case_sensitive=False, help="Only such passes."),
     ] = None,
     set_to_rise: Annotated[
         bool,

@@ -1,8 +1,7 @@
 """`recon export`."""
 
-import enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,19 +10,13 @@ from recon.cli.output import note
 from recon.errors import InputError
 
 
-class Format(enum.StrEnum):
-    """The formats of `recon export`."""
-
-    OMM = "omm"
-    TLE = "tle"
-    CZML = "czml"
-
-
 def export(
     job: JobOrRun,
     designs: DesignsIfAny = None,
     *,
-    format: Annotated[Format, typer.Option(case_sensitive=False, help="What to write.")],
+    format: Annotated[
+        Literal["omm", "tle", "czml"], typer.Option(case_sensitive=False, help="What to write.")
+    ],
     start: Annotated[
         str, typer.Option(metavar="DATE", help="The day that begins with the designs' time zero.")
     ],

@@ -7,7 +7,7 @@ import typer
 
 from recon.cli.arguments import DesignNumber, JobOfDesigns, SatellitesFile, Settings, job_from
 from recon.cli.output import is_terminal, note, print_table
-from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, Side, repeated
+from recon.cli.view_arguments import Exclude, LookSide, MaxElevation, Select, repeated
 
 _TIMES = ("rise_utc", "closest_utc", "set_utc")
 
@@ -19,7 +19,7 @@ def passes(
     days: Annotated[float, typer.Option(help="How long to look.")] = 1.0,
     min_elevation_deg: Annotated[float, typer.Option(help="Where a pass rises and sets.")] = 10.0,
     max_elevation_deg: MaxElevation = 90.0,
-    look_side: LookSide = Side.BOTH,
+    look_side: LookSide = "both",
     select: Select = None,
     exclude: Exclude = None,
     design: DesignNumber = None,

@@ -1,20 +1,12 @@
 """`recon report`."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from recon.cli.output import note, note_once
-
-
-class PlotFormat(StrEnum):
-    """The kinds of file that a plot can be saved as."""
-
-    PNG = "png"
-    SVG = "svg"
-    PDF = "pdf"
+from recon.errors import InputError
 
 
 def report(
@@ -40,17 +32,17 @@ def report(
         Path | None, typer.Option(metavar="DIR", help="Also save each plot into this folder.")
     ] = None,
     plot_format: Annotated[
-        PlotFormat | None, typer.Option(help="The format of those plots. By default png.")
+        Literal["png", "svg", "pdf"] | None,
+        typer.Option(help="The format of those plots. By default png."),
     ] = None,
 ) -> None:
     """Write one web page on some runs, which works offline and can be mailed."""
     from recon.analysis.reporting import write_report
-    from recon.errors import InputError
 
     if plot_format and plots is None:
         raise InputError("--plot-format needs --plots DIR")
     overrides = {"title": title, "question": question, "budget_musd": budget_musd}
-    contents = write_report(runs, out, design, plots, plot_format or PlotFormat.PNG, overrides)
+    contents = write_report(runs, out, design, plots, plot_format or "png", overrides)
     for remark in contents.remarks:
         note(remark)
     for chapter in contents.chapters:
