@@ -4,10 +4,12 @@ A design's time zero is a Greenwich midnight. It becomes the UTC midnight that b
 each node keeps its longitude. That keeps the ground tracks and the local times of the nodes.
 """
 
+import math
 from pathlib import Path
 
 from recon.analysis.designs import DesignSource
 from recon.analysis.elements import DesignSatellite, design_satellites, elements_of
+from recon.analysis.real_flights import SatelliteFlight
 from recon.argument_names import argument
 from recon.engine.architecture import Architecture
 from recon.errors import InputError, warn
@@ -68,6 +70,12 @@ class DatedFleet:
         if self.body_name == "earth":
             return Sgp4Ephemeris([self.element_set(index)])
         return CircularEphemeris(self.body, self.members[index].circle, self.zero_s)
+
+    def flight(self, index: int) -> SatelliteFlight:
+        """Return a satellite with its ephemeris, which holds from its launch on."""
+        member = self.members[index]
+        span_s = self.zero_s + member.launch_s, math.inf
+        return SatelliteFlight(member.name, None, self.ephemeris(index), span_s)
 
     def tle(self) -> str:
         """Return the text of a TLE file."""

@@ -98,10 +98,7 @@ def rereadable(source: DesignSource) -> Iterator[DesignSource]:
 
 def _rows(problem: Architecture, source: DesignSource) -> list[Row]:
     if not isinstance(source, Path | str):
-        given = [source] if isinstance(source, Mapping) else list(source)
-        if not all(isinstance(cells, Mapping) for cells in given):
-            raise InputError("designs must be a file name, or dictionaries by column name")
-        rows = [_row_of(cells, f"design {number}") for number, cells in enumerate(given, 1)]
+        rows = [_row_of(cells, f"design {number}") for number, cells in enumerate(source, 1)]
         return without_summaries(rows)
     if is_run_file(path := Path(source)):
         return _front_rows(path)

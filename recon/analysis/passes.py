@@ -71,7 +71,8 @@ def pass_table(job: GivenJob, request: PassRequest, say: Say) -> Table:
         say(f"No satellite has a pass {describe_view(search.limits)} in that time.")
     for remark in both_sides_remarks(search.limits):
         say(remark)
-    return _in_order(rows)
+    # ISO dates sort as text, and a pass that has no rise comes first.
+    return sorted(rows, key=lambda row: (row["rise_utc"], row["closest_utc"]))
 
 
 def _design_passes(fleet: DatedFleet, indices: Sequence[int], search: PassSearch) -> Table:
@@ -85,9 +86,8 @@ def _design_passes(fleet: DatedFleet, indices: Sequence[int], search: PassSearch
         if (launch_s := fleet.zero_s + member.launch_s) >= search.window_s[1]:
             launches_s.append(launch_s)
             continue
-        flight = SatelliteFlight(member.name, None, fleet.ephemeris(index), (launch_s, math.inf))
         try:
-            table += _rows(flight, label, fleet.body, search)
+            table += _rows(fleet.flight(index), label, fleet.body, search)
         except UnusableOrbit as error:
             raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
     if launches_s:
@@ -120,11 +120,6 @@ def _check_size(search: PassSearch, satellites: int, remedy: str) -> None:
             f"{satellites:,} satellites for {days:g} days{each} are above the limit of "
             f"{MAX_SATELLITE_DAYS:,} satellite-days. {remedy}"
         )
-
-
-def _in_order(table: Table) -> Table:
-    # ISO dates sort as text, and a pass that has no rise comes first.
-    return sorted(table, key=lambda row: (row["rise_utc"], row["closest_utc"]))
 
 
 def _rows(flight: SatelliteFlight, label: dict[str, Any], body: Body, search: PassSearch) -> Table:

@@ -95,10 +95,8 @@ class Display:
         best = f", best so far: {latest.best}" * bool(latest.best)
         if latest.expected is None:
             short_text = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
-            short_text, long_text = (
-                short_text + _time_left(progress["time_left_s"]),
-                describe(progress) + best,
-            )
+            short_text += _time_left(progress["time_left_s"])
+            long_text = describe(progress) + best
         else:
             left = _time_left(progress["time_left_s"], "about")
             short_text = long_text = (

@@ -43,17 +43,13 @@ def execute_plan(plan: RunPlan, pool: Pool, listener: StudyListener) -> None:
     """On rank 0, do the work. If runs of a study fail, raise once the others have finished."""
     token = WATCHER.set(WATCHER.get() or _FirstCompileNotice(listener))
     try:
-        _finish(plan, pool, listener)
+        if isinstance(plan.work, Draft):
+            finish_run(problem_of(plan.work), plan.out, pool, listener)
+        elif errors := finish_study(plan.work, plan.work, plan.out, pool, listener):
+            is_input = all(isinstance(error, InputError) for error in errors.values())
+            count = f"{len(errors)} of the {len(plan.work)} runs in {plan.out}"
+            causes = "".join(f"\n{name}: {error}" for name, error in errors.items())
+            kind = InputError if is_input else EvaluationError
+            raise kind(f"{count} are left unfinished:{causes}")
     finally:
         WATCHER.reset(token)
-
-
-def _finish(plan: RunPlan, pool: Pool, listener: StudyListener) -> None:
-    if isinstance(plan.work, Draft):
-        finish_run(problem_of(plan.work), plan.out, pool, listener)
-    elif errors := finish_study(plan.work, plan.work, plan.out, pool, listener):
-        is_input = all(isinstance(error, InputError) for error in errors.values())
-        causes = "".join(f"\n{name}: {error}" for name, error in errors.items())
-        raise (InputError if is_input else EvaluationError)(
-            f"{len(errors)} of the {len(plan.work)} runs in {plan.out} are left unfinished:{causes}"
-        )

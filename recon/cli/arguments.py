@@ -7,7 +7,6 @@ import typer
 
 if TYPE_CHECKING:
     from recon.analysis.stored_jobs import GivenJob
-    from recon.engine.architecture import Architecture
 
 JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="A TOML job file.")]
 RunFile = Annotated[Path, typer.Argument(metavar="RUN.h5", help="A run file.")]
@@ -48,8 +47,3 @@ def job_from(job: Path | None, settings: list[str] | None) -> "GivenJob":
     from recon.files.jobs import parse_settings
 
     return GivenJob(job, parse_settings(settings or ()), "--set")
-
-
-def problem_from(job: Path | None, settings: list[str] | None) -> "Architecture":
-    """Return the problem of such a job."""
-    return job_from(job, settings).problem()

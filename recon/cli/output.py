@@ -62,7 +62,7 @@ def _discard(stream: TextIO) -> None:
 
 def print_table(rows: Rows, shown: Collection[str] | None = None) -> None:
     """Print all of a table as CSV or, on a terminal, its `shown` columns aligned and rounded."""
-    with _writing():
+    with writing_output():
         if not is_terminal(sys.stdout):
             write_csv(rows, sys.stdout)
         elif rows:
@@ -74,7 +74,7 @@ def print_table(rows: Rows, shown: Collection[str] | None = None) -> None:
 def print_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int]) -> None:
     """Print numbered designs on a terminal, with as many of the wanted columns as fit."""
     if rows:
-        with _writing():
+        with writing_output():
             text, count = in_one_table(rows, wanted, numbers)
             print(text)
             _mention_hidden_columns(rows, count)
@@ -98,7 +98,8 @@ def _mention_hidden_columns(rows: Rows, shown: int) -> None:
 
 
 @contextlib.contextmanager
-def _writing() -> Iterator[None]:
+def writing_output() -> Iterator[None]:
+    """Flush what a block prints. A closed pipe is no error, but a full disk is."""
     try:
         yield
         sys.stdout.flush()

@@ -88,9 +88,8 @@ class _Dispatcher:
     def advance(self) -> None:
         """Assign the free ranks, and end rank 0's worker loop once no task is running."""
         groups = self._allotment.groups
-        for number, ranks in (
-            {} if self._stop.requested else self._allotment.assign_free_ranks()
-        ).items():
+        gained = {} if self._stop.requested else self._allotment.assign_free_ranks()
+        for number, ranks in gained.items():
             if (leader := groups[number][0]) == ranks[0]:
                 self.send(leader, StartTask(number, self._tasks[number], ranks[1:]))
             else:

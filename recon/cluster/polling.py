@@ -24,10 +24,8 @@ class _Poller:
     """Calls `should_continue` at intervals, and abandons the block if that is false or raises."""
 
     def __init__(self, should_continue: Callable[[], bool]) -> None:
-        self._should_continue, self._next_s = (
-            should_continue,
-            time.perf_counter() + _POLL_INTERVAL_S,
-        )
+        self._should_continue = should_continue
+        self._next_s = time.perf_counter() + _POLL_INTERVAL_S
 
     def poll(self) -> None:
         if time.perf_counter() > self._next_s:

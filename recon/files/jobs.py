@@ -83,7 +83,7 @@ class Draft:
     def texts(self) -> Iterator[tuple[str, str]]:
         """Yield each string of the job, at any depth, as its dotted key and its value."""
         for name, value in (*self.entry_keys.items(), *flatten(self.tables)):
-            yield from ((name, text) for text in _texts_in(value))
+            yield from ((name, text) for text in strings_in(value))
 
     def names_a_file(self) -> bool:
         """Return whether some key holds the path of a file that exists."""
@@ -212,12 +212,13 @@ def flatten(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{name}", value
 
 
-def _texts_in(value: Any) -> Iterator[str]:
+def strings_in(value: Any) -> Iterator[str]:
+    """Yield each string within tables and lists, at any depth."""
     if isinstance(value, str):
         yield value
     elif isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _texts_in(item)
+            yield from strings_in(item)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -107,9 +107,8 @@ def _refuse_swapped(table: ColumnTable, headings: list[str], north: Parsed, east
     if north.unreadable.mean() > 0.05 and not (np.abs(east.values) > 90).any():
         numbers = plain_numbers(table.only(north.unreadable).cells(headings[0]))
         # One repeated value, or one such as 99.9, is a placeholder for a missing position.
-        fill = (np.ptp(numbers) == 0 and not north.unreadable.all()) or np.isin(
-            abs(numbers), _FILL_VALUES
-        ).any()
+        fill = np.ptp(numbers) == 0 and not north.unreadable.all()
+        fill = fill or np.isin(abs(numbers), _FILL_VALUES).any()
         if (np.abs(numbers) <= 360).all() and not (fill or east.fault):
             cause = f"{table.place(int(north.unreadable.argmax()))}: {north.fault}"
             raise FixableError(

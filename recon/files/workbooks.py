@@ -61,9 +61,8 @@ def _inspect(path: Path, content: bytes) -> bool:
 
 
 def _load(content: bytes, formulas: bool) -> Any:
-    with warnings.catch_warnings():
-        # Its remarks are about styles and extensions, which hold no values.
-        warnings.simplefilter("ignore")
+    # Its remarks are about styles and extensions, which hold no values.
+    with warnings.catch_warnings(action="ignore"):
         return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)
 
 

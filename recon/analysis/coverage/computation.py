@@ -19,25 +19,8 @@ from recon.visibility.revisits import Revisits, estimate_workload, find_revisits
 
 MAX_SEARCHES = 1e10
 _SPACINGS_DEG = (
-    0.01,
-    0.02,
-    0.05,
-    0.1,
-    0.2,
-    0.25,
-    0.5,
-    0.75,
-    1,
-    1.5,
-    2,
-    3,
-    4,
-    5,
-    7.5,
-    10,
-    15,
-    20,
-    30,
+    *(0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 0.75),
+    *(1, 1.5, 2, 3, 4, 5, 7.5, 10, 15, 20, 30),
 )
 
 

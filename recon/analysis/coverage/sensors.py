@@ -50,10 +50,7 @@ def design_flights(fleet: DatedFleet) -> list[SatelliteFlight]:
     """Return the satellites of one design."""
     if (count := fleet.members[-1].design) != fleet.members[0].design:
         raise InputError(f"{fleet.origin} has {count} designs; pick one with {argument('design')}")
-    return [
-        SatelliteFlight(one.name, None, fleet.ephemeris(k), (fleet.zero_s + one.launch_s, math.inf))
-        for k, one in enumerate(fleet.members)
-    ]
+    return [fleet.flight(index) for index in range(len(fleet.members))]
 
 
 def sensors_of(

@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from recon.cli.arguments import DesignNumber, DesignsIfAny, JobOrRun, Settings, job_from
-from recon.cli.output import note
-from recon.errors import InputError
+from recon.cli.output import note, writing_output
 
 
 def export(
@@ -33,11 +32,6 @@ def export(
     from recon.analysis.export import ExportRequest, export_text
 
     text = export_text(job_from(job, settings), request_from(ExportRequest, locals()), note)
-    try:
-        if out is None:
-            typer.echo(text, nl=False)
-    except BrokenPipeError:
-        # A reader such as `head` has seen enough, and typer ends quietly.
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write the output: {error.strerror}") from error
+    if out is None:
+        with writing_output():
+            print(text, end="")

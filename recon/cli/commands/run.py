@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recon.cli.arguments import Settings, problem_from
+from recon.cli.arguments import Settings, job_from
 from recon.cli.commands.front import print_front
 from recon.cli.output import exit_code_of, note
 from recon.cli.progress import display
@@ -16,8 +16,6 @@ from recon.errors import EvaluationError, InputError, Stopped
 if TYPE_CHECKING:
     from recon.cli.work import Work
     from recon.cluster.pool import Pool
-    from recon.engine.architecture import Architecture
-    from recon.engine.run_file import RunData
 
 # What `recon init` writes, and `recon run` runs, unless they are told another file.
 DEFAULT_JOB = Path("job.toml")
@@ -73,6 +71,7 @@ def run(
     # Workers would otherwise import the compiler only when their first block comes.
     import recon.engine.scoring
     import recon.jit  # noqa: F401
+    from recon.analysis.searching import finish_run
 
     code = 0
     with world.join(stop) as pool:
@@ -87,7 +86,10 @@ def run(
             if work.study:
                 code = _run_study(work, pool)
             else:
-                print_front(_finish(problem_from(job, settings), work.out, pool), work.out)
+                problem = job_from(job, settings).problem()
+                with display() as shown:
+                    data = finish_run(problem, work.out, pool, shown)
+                print_front(data, work.out)
         except Stopped as stopped:
             note(f"recon: stopped and saved in {work.out}. {launch.how_to_resume()}")
             code = exit_code_of(stopped)
@@ -95,13 +97,6 @@ def run(
             note(f"recon: {error}")
             code = exit_code_of(error)
     raise typer.Exit(code)
-
-
-def _finish(problem: "Architecture", out: Path, pool: "Pool") -> "RunData":
-    from recon.analysis.searching import finish_run
-
-    with display() as shown:
-        return finish_run(problem, out, pool, shown)
 
 
 def _run_study(work: "Work", pool: "Pool") -> int:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recon.cli.arguments import Settings, problem_from
+from recon.cli.arguments import Settings, job_from
 from recon.cli.commands.run import JobOrStudy, Only, Out
 from recon.cli.output import note
 from recon.errors import InputError, warn
@@ -94,7 +94,7 @@ def submit(
     elif one_job:
         raise InputError(f"--one-job: {job} is a job, not a study")
     else:
-        stored = resumable(problem := problem_from(job, settings), work.out)
+        stored = resumable(problem := job_from(job, settings).problem(), work.out)
         problem.check_search()
         finished = stored is not None and stored.front is not None
         log = f"{sbatch.log_pattern(target).removesuffix('.h5')}.log"

@@ -33,11 +33,8 @@ def times_of_day_s(
         return np.zeros(len(table))
     try:
         if clocks:
-            headings, time_s, margin_s = (
-                clocks,
-                _from_column(table, clocks, date_only, named),
-                60.0,
-            )
+            headings, margin_s = clocks, 60.0
+            time_s = _from_column(table, clocks, date_only, named)
         else:
             headings, time_s, margin_s = *_from_parts(table), HOUR_S
     except InputError as error:

@@ -135,8 +135,7 @@ def _read_ids(table: ColumnTable, names: list[str], log: ReadLog) -> Cells:
     log.columns["id"] = " and ".join(headings)
     columns = list(map(table.cells, headings))
     # One part alone may be NA, which is the North Atlantic.
-    nameless = np.all(list(map(missing, columns)), axis=0) | np.any(
-        list(map(unnamed, columns)), axis=0
-    )
+    nameless = np.all([missing(cells) for cells in columns], axis=0)
+    nameless |= np.any([unnamed(cells) for cells in columns], axis=0)
     warn_of_rows(table, nameless, f"have no {log.columns['id']}, so each is an event of its own")
     return pc.if_else(nameless, "", table.cells(*headings, separator="\t"))

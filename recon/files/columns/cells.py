@@ -4,7 +4,6 @@ Plain cells are converted all at once, for speed. Each other distinct text goes 
 parser of a single cell, which defines what is valid.
 """
 
-import contextlib
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -69,10 +68,9 @@ def rewritten(cells: Cells, which: Bools, rewrite: Callable[[str], str]) -> Cell
 
 def plain_numbers(cells: Cells) -> Floats:
     """Return the cells that are plain decimals, with a point or a comma. The others are NaN."""
-    numbers = None
-    with contextlib.suppress(pa.ArrowInvalid):
+    try:
         numbers = cells.cast(pa.float64())
-    if numbers is None:
+    except pa.ArrowInvalid:
         plain = matching(cells, r"-?\d+([.,]\d+)?")
         numbers = pc.if_else(plain, pc.replace_substring(cells, ",", "."), "nan").cast(pa.float64())
     values = to_numpy(numbers)

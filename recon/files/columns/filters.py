@@ -102,9 +102,8 @@ class _ConditionEvaluator:
 
     def _read_numbers(self, heading: str) -> Floats:
         table = self._table
-        if axis := next(
-            (axis for axis in (LATITUDE, LONGITUDE) if axis.match_score(heading) > 1), None
-        ):
+        axes = (axis for axis in (LATITUDE, LONGITUDE) if axis.match_score(heading) > 1)
+        if axis := next(axes, None):
             cells = table.cells(heading)
             parsed = parse_cells(cells, axis.parse_unchecked, plain_numbers(cells))
         else:

@@ -32,9 +32,8 @@ class ReadLog:
         columns = ", ".join(f"{role} from {heading}" for role, heading in self.columns.items())
         losses = ", ".join(f"{rows:,} {why}" for why, rows in self.left_out.items())
         sentences = [f"{self.name}: {counted(self.rows, 'row')} read"]
-        sentences += [f"Columns: {columns}"] * bool(columns) + [f"Left out: {losses}"] * bool(
-            losses
-        )
+        sentences += [f"Columns: {columns}"] * bool(columns)
+        sentences += [f"Left out: {losses}"] * bool(losses)
         return f"{'. '.join(sentences)}."
 
 
