@@ -93,7 +93,7 @@ def test_a_file_that_stays_open_is_left_whole(tmp_path, monkeypatch):
         raise error
 
     (path := tmp_path / "run.h5").write_bytes(b"old")
-    monkeypatch.setattr(atomic, "_PATIENCE_S", 0.05)
+    monkeypatch.setattr(atomic, "_RETRY_FOR_S", 0.05)
     monkeypatch.setattr(Path, "replace", refuse)
     with pytest.raises(PermissionError):
         atomic.replace_file(path, b"new")

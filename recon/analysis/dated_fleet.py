@@ -35,14 +35,14 @@ class DatedFleet:
         problem: Architecture,
         designs: DesignSource,
         start_s: float,
-        only: int | None = None,
+        design_number: int | None = None,
         target_deg: tuple[float, float] | None = None,
     ) -> None:
-        """`only` picks one design. A rapid launch responds to an event at the target and start."""
+        """Take all designs, or one. A rapid launch responds to an event at the target and start."""
         self.origin = str(designs) if isinstance(designs, Path | str) else "designs"
         self.zero_s = midnight_s(start_s)
         occasion = Occasion((start_s - self.zero_s) / DAY_S, *target_deg) if target_deg else None
-        self.members = design_satellites(problem, designs, only, occasion)
+        self.members = design_satellites(problem, designs, design_number, occasion)
         # The designs of a table share a job, and so a body.
         self.body_name, body = self.members[0].body_name, self.members[0].body
         self.body = EARTH if self.body_name == "earth" else body

@@ -30,7 +30,7 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
     """Read and check all designs of a table, a run or dictionaries, before any is scored."""
     problems: dict[tuple[str, str], Architecture] = {("", ""): problem}
 
-    def variant(row: Row, *names: str) -> Architecture:
+    def problem_for(row: Row, *names: str) -> Architecture:
         architecture, pattern = names
         if (architecture, pattern) not in problems:
             if (
@@ -46,9 +46,9 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
         return problems[architecture, pattern]
 
     entries = []
-    for row in _rows(problem, source):
+    for row in _design_rows(problem, source):
         architecture = column_key(row.text("architecture"))
-        own = variant(row, architecture, variant(row, architecture, "").pattern_of(row))
+        own = problem_for(row, architecture, problem_for(row, architecture, "").pattern_of(row))
         entries.append(Entry(row, own, own.from_row(row)))
     if entries:
         check_unread_columns(entries)
@@ -60,15 +60,15 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
 
 
 def numbered_designs(
-    problem: Architecture, source: DesignSource, only: int | None
+    problem: Architecture, source: DesignSource, design_number: int | None
 ) -> dict[int, Entry]:
     """Return all designs or one of them, by their numbers from 1."""
     entries = dict(enumerate(read_designs(problem, source), 1))
-    if only is not None and only not in entries:
+    if design_number is not None and design_number not in entries:
         is_run = isinstance(source, Path | str) and is_run_file(Path(source))
         whole = "the front" if is_run else "the table"
-        raise bad_value("design", only, f"{whole} has designs 1 to {len(entries)}")
-    return entries if only is None else {only: entries[only]}
+        raise bad_value("design", design_number, f"{whole} has designs 1 to {len(entries)}")
+    return entries if design_number is None else {design_number: entries[design_number]}
 
 
 def designs_or_front(job: GivenJob, designs: DesignSource | None) -> DesignSource:
@@ -96,7 +96,8 @@ def rereadable(source: DesignSource) -> Iterator[DesignSource]:
         yield copy
 
 
-def _rows(problem: Architecture, source: DesignSource) -> list[Row]:
+def _design_rows(problem: Architecture, source: DesignSource) -> list[Row]:
+    """Return the rows of a table, of a run's front, or of dictionaries."""
     if not isinstance(source, Path | str):
         rows = [_row_of(cells, f"design {number}") for number, cells in enumerate(source, 1)]
         return without_summaries(rows)

@@ -43,13 +43,13 @@ class DesignSatellite(NamedTuple):
 def design_satellites(
     problem: Architecture,
     designs: DesignSource,
-    only: int | None = None,
+    design_number: int | None = None,
     occasion: Occasion | None = None,
 ) -> list[DesignSatellite]:
     """Return the satellites of all designs or of one. Both are numbered from 1."""
     members: list[DesignSatellite] = []
-    for number, entry in numbered_designs(problem, designs, only).items():
-        members += _members(number, entry, occasion)
+    for number, entry in numbered_designs(problem, designs, design_number).items():
+        members += _satellites_of_design(number, entry, occasion)
         if len(members) > MAX_SATELLITES:
             raise entry.row.error(
                 f"the designs so far have more than {MAX_SATELLITES:,} satellites"
@@ -59,7 +59,9 @@ def design_satellites(
     return members
 
 
-def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[DesignSatellite]:
+def _satellites_of_design(
+    number: int, entry: Entry, occasion: Occasion | None
+) -> Iterator[DesignSatellite]:
     row, problem, design = entry
     if not isinstance(problem, Orbiting):
         raise row.error(f"a design of {problem.job.constellation.architecture} has no orbits")
@@ -81,12 +83,14 @@ def _members(number: int, entry: Entry, occasion: Occasion | None) -> Iterator[D
             )
 
 
-def element_table(problem: Architecture, designs: DesignSource, only: int | None = None) -> Table:
+def element_table(
+    problem: Architecture, designs: DesignSource, design_number: int | None = None
+) -> Table:
     """Return mean elements at time zero, one row for each satellite."""
     return [
         {"design": member.design, "satellite": member.satellite, **member.listing.columns}
         | elements_of(member.circle)
-        for member in design_satellites(problem, designs, only)
+        for member in design_satellites(problem, designs, design_number)
     ]
 
 

@@ -53,7 +53,7 @@ def target_text(latitude_deg: float, longitude_deg: float) -> str:
 def as_utc_s(name: str, value: object) -> float:
     """Return the seconds from 1970 to a date, a time or ISO 8601 text. Without a zone it is UTC."""
     try:
-        moment = _moment(value)
+        moment = _as_datetime(value)
     except ValueError as error:
         raise InputError(f"{argument(name)}: {error}", argument=name) from None
     try:
@@ -62,7 +62,7 @@ def as_utc_s(name: str, value: object) -> float:
         raise bad_value(name, value, str(error)) from None
 
 
-def _moment(value: object) -> datetime.datetime:
+def _as_datetime(value: object) -> datetime.datetime:
     date = value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else value
     # pandas's missing time counts as a date, but like NaN it is unequal to itself.
     if not isinstance(date, datetime.date) or date != date:

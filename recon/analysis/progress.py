@@ -67,18 +67,18 @@ class Display:
     def show(self, path: Path, latest: "ProgressReport | None") -> None:
         """Show the latest state of a run, which is None if it has failed."""
         if latest and not (latest.finished or latest.out_of_time):
-            self._update(path, latest)
+            self._show_running(path, latest)
             return
         if latest and path in self._running:
-            self._update(path, latest)
+            self._show_running(path, latest)
         self._running.pop(path, None)
         if path in self._work_s:
             self._ended.add(path)
             self._ended_s += self._work_s[path]
         if latest:
-            self._conclude(path, latest)
+            self._announce_end(path, latest)
 
-    def _update(self, path: Path, latest: "ProgressReport") -> None:
+    def _show_running(self, path: Path, latest: "ProgressReport") -> None:
         progress = latest.progress
         done, cap = progress["evaluations"], progress["max_evaluations"]
         if path not in self._running:
@@ -115,7 +115,7 @@ class Display:
         text += _time_left(left_s, "about")
         draw(share, text, text)
 
-    def _conclude(self, path: Path, last: "ProgressReport") -> None:
+    def _announce_end(self, path: Path, last: "ProgressReport") -> None:
         which = f"{path}: " if len(self._work_s) > 1 else ""
         if last.out_of_time:
             self.say(

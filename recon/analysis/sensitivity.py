@@ -24,12 +24,12 @@ from recon.search.variables import Design
 def sensitivity_table(
     job: GivenJob,
     designs: DesignSource | None,
-    only: int | None,
+    design_number: int | None,
     parameters: Sequence[str],
     step_percent: float,
 ) -> Table:
     """Return a row for each design and parameter."""
-    entries = numbered_designs(job.problem(), designs_or_front(job, designs), only)
+    entries = numbered_designs(job.problem(), designs_or_front(job, designs), design_number)
     warn_of_scored_designs(entries.values())
     return _sensitivities(entries, parameters, step_percent / 100)
 
@@ -50,7 +50,7 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
         for name, value in values.items():
             results = {1.0: nominal}
             for factor in (1 - step, 1 + step):
-                if varied := _varied(entry.problem, name, value * factor):
+                if varied := _with_key_changed(entry.problem, name, value * factor):
                     results[factor] = _objectives(varied, entry.design)
             low, high = min(results), max(results)
             row = {"design": number, "parameter": name, "value": value}
@@ -63,6 +63,7 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
 
 
 def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[str, float]:
+    """Return the value of each key to vary: those given, or else the mission's usual ones."""
     if not (names := parameters or analysis_hooks(problem).usual_parameters()):
         raise InputError(
             f"name the keys to vary with {argument('parameters')}", argument="parameters"
@@ -101,7 +102,7 @@ def _keys_of_entry(problem: Architecture, name: str) -> dict[str, Any]:
     return {}
 
 
-def _varied(problem: Architecture, name: str, value: float) -> Architecture | None:
+def _with_key_changed(problem: Architecture, name: str, value: float) -> Architecture | None:
     """Return the problem with one key changed, or None if the key cannot take the value."""
     changes = analysis_hooks(problem).changes_to_vary(name, value)
     try:

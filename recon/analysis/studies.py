@@ -17,14 +17,14 @@ STATES = ("running", "stopped", "waiting", "failed", "finished")
 
 def study_status(folder: Path) -> dict[str, Any]:
     """Return what `recon status DIR --json` prints."""
-    roster = read_run_list(folder)
-    numbers = {name: number for number, name in enumerate(roster, 1)}
-    names = dict.fromkeys([*roster, *sorted(path.stem for path in folder.glob("*.h5"))])
+    listed_caps = read_run_list(folder)
+    numbers = {name: number for number, name in enumerate(listed_caps, 1)}
+    names = dict.fromkeys([*listed_caps, *sorted(path.stem for path in folder.glob("*.h5"))])
     if not names:
         raise InputError(f"{folder}: no study and no run files here")
     runs: Table = [
         {"number": numbers.get(name), "name": name}
-        | _run_status(run_path(folder, name), roster.get(name))
+        | _run_status(run_path(folder, name), listed_caps.get(name))
         for name in names
     ]
     _estimate_waiting(runs)
@@ -33,7 +33,7 @@ def study_status(folder: Path) -> dict[str, Any]:
     times_s = [
         run["time_left_s"]
         for run in runs
-        if run["state"] != "failed" and (run["number"] or not roster)
+        if run["state"] != "failed" and (run["number"] or not listed_caps)
     ]
     at_a_time = max(states.count("running"), 1)
     return {

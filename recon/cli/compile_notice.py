@@ -71,7 +71,7 @@ class CompileNotice:
         with self._lock:
             if not self._compiling:
                 if self._clock() - self._changed_s >= _PAUSE_S:
-                    self._conclude()
+                    self._print_summary()
             elif (spent_s := self._spent_s()) >= _NOTICEABLE_S:
                 self._display = self._display or self._announce()
                 self._display.show(f"Compiling: {self._count_and_time()} so far", spent_s)
@@ -82,7 +82,7 @@ class CompileNotice:
         with self._lock:
             if self._compiling:
                 self.end(succeeded=False)
-            self._conclude()
+            self._print_summary()
 
     def _keep_time(self) -> None:
         while not self._closed.wait(_TICK_S):
@@ -103,7 +103,7 @@ class CompileNotice:
         self._announced_before = True
         return _StatusLine() if _takes_cursor_codes() else _SparseLog()
 
-    def _conclude(self) -> None:
+    def _print_summary(self) -> None:
         if self._display:
             note(f"Compiled {self._count_and_time()}.")
         self._reset()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from recon.cli.crashes import ORDERLY_EXIT_CODES, run_despite_crashes
 from recon.cli.output import exit_code_of, note, terminal_environment
-from recon.cli.work import Work, narrowed_to
+from recon.cli.work import Work, environment_selecting
 from recon.cluster import launcher, mpi, slurm, system
 from recon.cluster.signals import StopRequest
 from recon.engine.run_file import load_run
@@ -30,13 +30,13 @@ def on_this_machine(work: Work, ranks: int | None, stop: StopRequest) -> int | N
     """Run this command under mpiexec and return its exit code, or None to work alone."""
     launch = launcher.mpiexec_prefix(ranks, note)
     # Even on one core, several runs get a process that this one can outlive.
-    if not launch and not (work.several and system.UNIX):
+    if not launch and not (work.has_several_runs and system.UNIX):
         return None
     program = "mpiexec" if launch else "Python"
     code = _relaunch(work, program, launch, launcher.without_slurm(), stop, lambda: stop.requested)
     if code in ORDERLY_EXIT_CODES:
         return code
-    _explain(code, program, stop.requested)
+    _report_stop_or_raise(code, program, stop.requested)
     return _STOPPED
 
 
@@ -67,10 +67,12 @@ def _record_unexplained(files: Sequence[Path], message: str) -> None:
 
 
 def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
+    """Run the ranks with srun. If they stop early, requeue the job unless it was cancelled."""
+
     def ending() -> bool:
         with contextlib.suppress(InputError):
-            standing = slurm.standing(job)
-            return stop.requested or standing.preempted or standing.cancelled
+            stop_cause = slurm.stop_cause(job)
+            return stop.requested or stop_cause.preempted or stop_cause.cancelled
         return True
 
     before = _saved_progress(work.files)
@@ -80,14 +82,14 @@ def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
     if code in ORDERLY_EXIT_CODES and not (code == 1 and stop.requested):
         return code
     try:
-        standing = slurm.standing(job)
+        stop_cause = slurm.stop_cause(job)
     except InputError as error:
-        _explain(code, "srun", stop.requested)
+        _report_stop_or_raise(code, "srun", stop.requested)
         return _leave_stopped(job, error)
-    _explain(code, "srun", stop.requested or standing.preempted)
-    if standing.cancelled:
+    _report_stop_or_raise(code, "srun", stop.requested or stop_cause.preempted)
+    if stop_cause.cancelled:
         note(f"Job {job} was cancelled. Submit it again to resume.")
-    elif standing.out_of_time and _saved_progress(work.files) == before:
+    elif stop_cause.out_of_time and _saved_progress(work.files) == before:
         raise InputError(
             f"job {job} ran out of time before it finished one generation, so requeueing it "
             "would not help. Submit it again with a longer time limit or more tasks."
@@ -117,20 +119,22 @@ def _relaunch(
     """Run this command under a launcher. Once `ending()` is true, no exit counts as a crash."""
 
     def launch(runs: Sequence[StudyRun] | None) -> int:
-        changes = {**env, **terminal_environment(), **narrowed_to(runs)}
+        changes = {**env, **terminal_environment(), **environment_selecting(runs)}
         # A launcher may report a crash on its output, where the study's table will stand.
-        output = 2 if work.several else 1
+        output = 2 if work.has_several_runs else 1
         return launcher.supervise([*words, *RECON, *sys.argv[1:]], changes, stop, output)
 
     def diagnose(code: int) -> str | None:
         return (
-            None if code in (*ORDERLY_EXIT_CODES, _STOPPED) or ending() else _crash(code, program)
+            None
+            if code in (*ORDERLY_EXIT_CODES, _STOPPED) or ending()
+            else _crash_message(code, program)
         )
 
-    return run_despite_crashes(work, launch, diagnose) if work.several else launch(None)
+    return run_despite_crashes(work, launch, diagnose) if work.has_several_runs else launch(None)
 
 
-def _crash(code: int, program: str) -> str:
+def _crash_message(code: int, program: str) -> str:
     # Intel MPI may crash as it starts, without having said why.
     hint = mpi.srun_hint() if program == "srun" else ""
     return (
@@ -139,7 +143,7 @@ def _crash(code: int, program: str) -> str:
     )
 
 
-def _explain(code: int, program: str, told_to_stop: bool) -> None:
+def _report_stop_or_raise(code: int, program: str, told_to_stop: bool) -> None:
     """Raise unless a launcher's exit code means that the run was stopped on request.
 
     The code alone cannot tell: a launcher kills the other ranks when one fails, and also when
@@ -149,7 +153,7 @@ def _explain(code: int, program: str, told_to_stop: bool) -> None:
         return
     advice = f"The last checkpoint is whole. {how_to_resume()}"
     if not told_to_stop:
-        raise EvaluationError(f"{_crash(code, program)} {advice}")
+        raise EvaluationError(f"{_crash_message(code, program)} {advice}")
     note(f"recon: stopped. {advice}")
 
 

@@ -25,7 +25,7 @@ _SHORT_WORDS = {
 
 def in_panels(rows: Rows, names: Sequence[str]) -> str:
     """Lay out some columns. A table that is too wide becomes numbered panels."""
-    columns = list(_filled(rows, names).values())
+    columns = list(_non_empty_columns(rows, names).values())
     depth, panels = max(len(words) for words, _ in columns), [columns]
     if not _fits(columns):
         numbers = ["row"], [str(number) for number in range(1, len(rows) + 1)]
@@ -40,7 +40,7 @@ def in_panels(rows: Rows, names: Sequence[str]) -> str:
 def in_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int] = ()) -> tuple[str, int]:
     """Return a table of as many wanted columns as fit, dropping the last first, and their count."""
     first = [(["design"], list(map(str, numbers)))] if numbers else []
-    columns = _filled(rows, wanted)
+    columns = _non_empty_columns(rows, wanted)
     if not _fits([*first, *columns.values()]):
         for words, _ in columns.values():
             words[:] = [_SHORT_WORDS.get(word, word) for word in words]
@@ -50,13 +50,13 @@ def in_one_table(rows: Rows, wanted: Sequence[str], numbers: Sequence[int] = ())
     return _aligned(shown, max(len(words) for words, _ in shown)), len(columns)
 
 
-def _filled(rows: Rows, names: Sequence[str]) -> dict[str, _Column]:
+def _non_empty_columns(rows: Rows, names: Sequence[str]) -> dict[str, _Column]:
     """Return those of some columns that are not empty."""
-    cells = {name: [_short(row.get(name)) for row in rows] for name in names}
+    cells = {name: [_rounded_text(row.get(name)) for row in rows] for name in names}
     return {name: (name.split("_"), texts) for name, texts in cells.items() if any(texts)}
 
 
-def _short(value: Any) -> str:
+def _rounded_text(value: Any) -> str:
     if isinstance(value, float) and cell_text(value):
         return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.{5 if abs(value) >= 1 else 3}g}"
     return cell_text(value)
@@ -70,7 +70,7 @@ def unrounded_near_limits(rows: Rows, requirements: Sequence["Requirement"]) -> 
             need.column: repr(value)
             for need in requirements
             if isinstance(value := row.get(need.column), float)
-            and need.is_met(float(_short(value) or "nan")) != need.is_met(value)
+            and need.is_met(float(_rounded_text(value) or "nan")) != need.is_met(value)
         }
 
     return [{**row, **misleading(row)} for row in rows]

@@ -23,7 +23,7 @@ class Work:
     chosen: list[StudyRun] = field(default_factory=list)
 
     @property
-    def several(self) -> bool:
+    def has_several_runs(self) -> bool:
         """Whether it is more than one run."""
         return len(self.chosen) > 1
 
@@ -46,6 +46,6 @@ def read_work(job: Path, out: Path | None, settings: list[str] | None, only: str
     return Work(out or Path(job.name).with_suffix(".h5"))
 
 
-def narrowed_to(runs: Sequence[StudyRun] | None) -> dict[str, str | None]:
+def environment_selecting(runs: Sequence[StudyRun] | None) -> dict[str, str | None]:
     """Return the change to its environment that restricts a command to some runs of its study."""
     return {_RUNS: " ".join(str(run.number) for run in runs) if runs else None}

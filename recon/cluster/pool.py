@@ -120,6 +120,7 @@ class Pool:
         return None
 
     def _collect(self, reply: Reply) -> None:
+        """Store a block's results, or raise the error or the stop that it met."""
         if reply.failure is not None:
             raise reply.failure
         if reply.results is None:

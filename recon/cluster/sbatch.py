@@ -31,7 +31,7 @@ _HARMFUL = (
 )
 
 
-def fallback(option: str, default: str) -> str | None:
+def default_unless_site_sets(option: str, default: str) -> str | None:
     """Return Recon's default for an option, or None if a variable gives the site's."""
     return None if os.environ.get(_VARIABLES[option]) else default
 
@@ -70,7 +70,7 @@ def submit(script: str, options: Options) -> str:
     changes: dict[str, str | None] = dict.fromkeys(overridden_variables(options))
     if "SBATCH_EXPORT" in changes:
         changes["SBATCH_EXPORT"] = _export()
-    answer = slurm.ask("sbatch", "--parsable", script=script, changes=changes)
+    answer = slurm.run_command("sbatch", "--parsable", script=script, changes=changes)
     return answer.split()[-1].partition(";")[0]
 
 

@@ -36,7 +36,7 @@ def job_id() -> str:
 def site_setting(name: str) -> str:
     """Return a value of the site's SLURM configuration; empty if it cannot be read."""
     with contextlib.suppress(InputError):
-        if found := re.search(rf"(?m)^{name} *= *(\S+)", ask("scontrol", "show", "config")):
+        if found := re.search(rf"(?m)^{name} *= *(\S+)", run_command("scontrol", "show", "config")):
             return found[1]
     return ""
 
@@ -65,10 +65,11 @@ def skip_used_steps() -> None:
     idle = "srun", "--nodes=1", "--ntasks=1", "--mpi=none", "--export=ALL", "true"
     with contextlib.suppress(InputError):
         for _ in range(int(os.environ.get("SLURM_RESTART_COUNT", "0"))):
-            ask(*idle, changes=dict.fromkeys(step.inherited()))
+            run_command(*idle, changes=dict.fromkeys(step.inherited()))
 
 
 def _user_chose_plugin(library: str) -> bool:
+    """Return whether SLURM_MPI_TYPE is the user's choice, and not left by an earlier srun."""
     plugin = os.environ.get("SLURM_MPI_TYPE", "")
     if not plugin or not step.inside():
         return bool(plugin)
@@ -90,9 +91,11 @@ class StopCause(NamedTuple):
     out_of_time: bool
 
 
-def standing(job: str) -> StopCause:
+def stop_cause(job: str) -> StopCause:
     """Find out why a job was told to stop."""
-    state, reason, preempted_at, left = _fields(job, "State", "Reason", "PreemptTime", "TimeLeft")
+    state, reason, preempted_at, left = _squeue_fields(
+        job, "State", "Reason", "PreemptTime", "TimeLeft"
+    )
     timed_out, preempted = reason == "TimeLimit", preempted_at[:1].isdigit()
     # Longer times have hours, and a job may have no limit.
     clock = re.fullmatch(r"(\d+):(\d+)", left)
@@ -110,7 +113,9 @@ def _ended_within_grace(job: str) -> bool:
 
     Nothing else tells scancel from preemption while the job's processes live.
     """
-    preempted_s, end_s, partition, qos = _fields(job, "PreemptTime", "EndTime", "Partition", "QOS")
+    preempted_s, end_s, partition, qos = _squeue_fields(
+        job, "PreemptTime", "EndTime", "Partition", "QOS"
+    )
     # A job that SLURM has requeued has no end.
     if not (preempted_s.isdigit() and end_s.isdigit()):
         return False
@@ -121,17 +126,19 @@ def _grace_s(partition: str, qos: str) -> int:
     """Return how long a preempted job may go on, or 0 if that cannot be read."""
     with contextlib.suppress(InputError):
         if site_setting("PreemptType") == "preempt/qos":
-            answer = ask("sacctmgr", "-nP", "show", "qos", qos, "format=GraceTime")
+            answer = run_command("sacctmgr", "-nP", "show", "qos", qos, "format=GraceTime")
             if clock := re.search(r"(\d+):(\d+):(\d+)", answer):
                 return 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])
-        elif found := re.search(r"GraceTime=(\d+)", ask("scontrol", "show", "part", partition)):
+        elif found := re.search(
+            r"GraceTime=(\d+)", run_command("scontrol", "show", "part", partition)
+        ):
             return int(found[1])
     return 0
 
 
-def _fields(job: str, *names: str) -> list[str]:
+def _squeue_fields(job: str, *names: str) -> list[str]:
     layout = ",".join(f"{name}:|" for name in names)
-    answer = _ask_with_retries(
+    answer = _run_with_retries(
         "squeue", "--noheader", "--states=all", f"--jobs={job}", f"--Format={layout}"
     )
     if answer.count("|") < len(names):
@@ -141,10 +148,10 @@ def _fields(job: str, *names: str) -> list[str]:
 
 def requeue(job: str) -> None:
     """Put a job back into the queue, unless SLURM has done so on preempting it."""
-    _ask_with_retries("scontrol", "requeue", job, harmless="pending execution")
+    _run_with_retries("scontrol", "requeue", job, harmless="pending execution")
 
 
-def _ask_with_retries(*command: str, harmless: str | None = None) -> str:
+def _run_with_retries(*command: str, harmless: str | None = None) -> str:
     """Run a SLURM command with retries, since a busy controller drops requests.
 
     An error whose message contains `harmless` counts as success.
@@ -152,7 +159,7 @@ def _ask_with_retries(*command: str, harmless: str | None = None) -> str:
     pauses_s = list(_RETRY_PAUSES_S)
     while True:
         try:
-            return ask(*command)
+            return run_command(*command)
         except InputError as error:
             if harmless and harmless in str(error):
                 return ""
@@ -161,7 +168,9 @@ def _ask_with_retries(*command: str, harmless: str | None = None) -> str:
         time.sleep(pauses_s.pop(0))
 
 
-def ask(*command: str, script: str = "", changes: Mapping[str, str | None] | None = None) -> str:
+def run_command(
+    *command: str, script: str = "", changes: Mapping[str, str | None] | None = None
+) -> str:
     """Run a SLURM command with `script` as its input and `changes` to its environment.
 
     Return its output.

@@ -15,12 +15,12 @@ Result = TypeVar("Result")
 
 _TOKEN_BYTES = 4
 # How long Windows may keep a file open for another program, or NFS a stale handle.
-_PATIENCE_S = 5.0
+_RETRY_FOR_S = 5.0
 
 
 def retry_on_contention(action: Callable[[], Result]) -> Result:
     """Run a file operation, and retry it for a few seconds while another process blocks it."""
-    deadline_s = time.monotonic() + _PATIENCE_S
+    deadline_s = time.monotonic() + _RETRY_FOR_S
     while True:
         try:
             return action()

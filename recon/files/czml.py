@@ -49,6 +49,7 @@ def _interval(start_s: float, end_s: float) -> str:
 
 
 def _packet(name: str, ephemeris: Ephemeris, start_s: float, end_s: float) -> dict[str, Any]:
+    """Return the CZML packet of one satellite: its sampled positions, marker and trail."""
     step_s = math.ceil(_STEP_RAD / ephemeris.max_rate_rad_s)
     # Samples beyond both ends keep the interpolation centred there.
     spare = _DEGREE // 2

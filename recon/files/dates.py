@@ -85,6 +85,7 @@ def _without_zone_name(text: str) -> str:
 
 
 def _midnight_s(year: str, month: str, day: str) -> float:
+    """Return the start of a day in seconds since 1970, or NaN if there is no such day."""
     named = (k for k, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month))
     if not re.fullmatch(r"\d{4} \d\d?", f"{year} {day}"):
         return math.nan

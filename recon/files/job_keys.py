@@ -14,7 +14,7 @@ Location = tuple[str | int, ...]
 _MAX_SHOWN_CHARACTERS = 200
 
 
-def explain(
+def describe_key_error(
     details: ErrorDetails, place: Location, schema: type[Section], file_keys: Iterable[str]
 ) -> str:
     """Put one of pydantic's errors into a sentence. `place` is its key as the user wrote it."""
@@ -25,7 +25,7 @@ def explain(
             path = ".".join(part for part in details["loc"] if isinstance(part, str))
             remark = _suggest(path, value, [*dict(declared_keys(schema)), *file_keys])
             if place != details["loc"]:
-                remark = remark.replace(f" {_table(path)}.", f" {_table(name)}.")
+                remark = remark.replace(f" {_table_of(path)}.", f" {_table_of(name)}.")
             return f"unknown key {name}; {remark}"
         case "missing":
             return f"{name} is missing"
@@ -39,14 +39,13 @@ def explain(
                 return f"{section}.{cause}"
             return f"{name}: {cause}" if name else cause
         case "model_type":
-            return f"{name} must be a table of keys, not {_shown(value)}"
+            return f"{name} must be a table of keys, not {_short_repr(value)}"
         case _:
-            return (
-                f"{name} = {_shown(value)}: {details['msg'].replace('Input should', 'it should')}"
-            )
+            cause = details["msg"].replace("Input should", "it should")
+            return f"{name} = {_short_repr(value)}: {cause}"
 
 
-def _shown(value: Any) -> str:
+def _short_repr(value: Any) -> str:
     text = repr(value)
     return text if len(text) <= _MAX_SHOWN_CHARACTERS else f"{text[:_MAX_SHOWN_CHARACTERS]}…"
 
@@ -54,34 +53,34 @@ def _shown(value: Any) -> str:
 def _suggest(wrong: str, value: Any, names: list[str]) -> str:
     """Return a suggestion for an unknown key. That key and the valid `names` are dotted."""
     names = [name for name in names if name != wrong]
-    siblings = [name for name in names if _table(name) == _table(wrong)]
+    siblings = [name for name in names if _table_of(name) == _table_of(wrong)]
     is_table = isinstance(value, dict)
     # Do not suggest a plain key elsewhere for a mistyped table, nor a section for a plain key.
-    tables = set(map(_table, names))
+    tables = set(map(_table_of, names))
     keys = [name for name in names if "." in name or name not in tables]
     others = [name for name in names if name in tables] if is_table else keys
-    if likely := _likely_keys(_last(wrong), siblings, others):
+    if likely := _likely_keys(_last_part(wrong), siblings, others):
         return f"the nearest is {' or '.join(likely)}"
     for key in value if is_table else ():
         if likely := _likely_keys(key, [], keys):
             return f"for its {key}, the nearest is {' or '.join(likely)}"
-    return nearest(_last(wrong), map(_last, siblings), "docs/reference")
+    return nearest(_last_part(wrong), map(_last_part, siblings), "docs/reference")
 
 
 def _likely_keys(word: str, siblings: list[str], others: list[str]) -> list[str]:
     """Return the keys that a word may mean: better matches elsewhere, then its table's best."""
-    by_last = {_last(name): name for name in siblings}
+    by_last = {_last_part(name): name for name in siblings}
     # No partial matches: among all the keys of a job, almost any word would have one.
-    best = close_matches(word, [*by_last, *map(_last, others)], partial=False)[:1]
-    elsewhere = [name for name in others if _last(name) in set(best) - by_last.keys()]
+    best = close_matches(word, [*by_last, *map(_last_part, others)], partial=False)[:1]
+    elsewhere = [name for name in others if _last_part(name) in set(best) - by_last.keys()]
     return elsewhere + [by_last[last] for last in close_matches(word, by_last)[:1]]
 
 
-def _table(name: str) -> str:
+def _table_of(name: str) -> str:
     return name.rpartition(".")[0]
 
 
-def _last(name: str) -> str:
+def _last_part(name: str) -> str:
     return name.rpartition(".")[2]
 
 

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from recon.errors import InputError, warn
 from recon.files.archives import on_disk
-from recon.files.job_keys import Location, explain
+from recon.files.job_keys import Location, describe_key_error
 from recon.files.named_entries import NamedList, named_lists
 from recon.files.nesting import MAX_DEPTH, check_depth, parse_toml, too_deep
 from recon.files.text import read_text
@@ -104,7 +104,9 @@ class Draft:
                 loc = details["loc"]
                 place = tuple(entry_names.get(loc[:k], part) for k, part in enumerate(loc, 1))
                 origin = self.origin(".".join(map(str, place)))
-                lines.append(f"{origin}: {explain(details, place, schema, self.file_keys)}")
+                lines.append(
+                    f"{origin}: {describe_key_error(details, place, schema, self.file_keys)}"
+                )
             if (unlisted := error.error_count() - len(lines)) > 0:
                 lines.append(f"{unlisted:,} more errors are not listed")
             raise InputError("\n".join(dict.fromkeys(lines))) from None
@@ -282,6 +284,7 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
 
 
 def _parse_value(text: str) -> Any:
+    """Read the VALUE of `--set` as TOML, as a list of unquoted words, or else as a string."""
     try:
         return parse_toml(f"value = {text}", "--set")["value"]
     except InputError:

@@ -74,7 +74,7 @@ def position_headings(table: ColumnTable, names: PositionNames, hemispheres: set
     return [heading for [heading] in choices]
 
 
-def listed(headings: Sequence[str]) -> str:
+def headings_text(headings: Sequence[str]) -> str:
     """Return headings for a message."""
     return ", ".join([*headings[:_MAX_SHOWN], *["..."] * (len(headings) > _MAX_SHOWN)])
 
@@ -108,6 +108,6 @@ def _unclear_columns_error(table: ColumnTable, choices: list[list[str]]) -> Fixa
             causes.append(
                 f"both {choice[0]} and {choice[1]} could be the {axis.noun}"
                 if choice
-                else f"no column holds the {axis.noun}, among {listed(table.headings)}"
+                else f"no column holds the {axis.noun}, among {headings_text(table.headings)}"
             )
     return FixableError(f"{table.path}: {causes[0]}", keys, "name one latitude and one longitude")

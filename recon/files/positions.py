@@ -109,8 +109,8 @@ def _refuse_swapped(table: ColumnTable, headings: list[str], north: Parsed, east
         # One repeated value, or one such as 99.9, is a placeholder for a missing position.
         fill = np.ptp(numbers) == 0 and not north.unreadable.all()
         fill = fill or np.isin(abs(numbers), _FILL_VALUES).any()
-        if (np.abs(numbers) <= 360).all() and not (fill or east.fault):
-            cause = f"{table.place(int(north.unreadable.argmax()))}: {north.fault}"
+        if (np.abs(numbers) <= 360).all() and not (fill or east.first_error):
+            cause = f"{table.place(int(north.unreadable.argmax()))}: {north.first_error}"
             raise FixableError(
                 cause, {"latitude_column": headings[1], "longitude_column": headings[0]}
             )

@@ -29,8 +29,8 @@ class RealFleet:
 
     def chosen(self, select: NamePatterns, exclude: NamePatterns) -> "RealFleet":
         """Return those that are selected and not excluded."""
-        places = choose([one.history[-1] for one in self.satellites], select, exclude)
-        return RealFleet(self.origin, [list(self.satellites[place].history) for place in places])
+        indices = choose([one.history[-1] for one in self.satellites], select, exclude)
+        return RealFleet(self.origin, [list(self.satellites[index].history) for index in indices])
 
     def without_drag(self, makes_up_drag: Callable[[ElementSet], bool]) -> "RealFleet":
         """Return the fleet without the drag terms of the sets that a function picks."""

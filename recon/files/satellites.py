@@ -138,6 +138,7 @@ def _name(row: Row) -> str:
 
 
 def _element_set(row: Row) -> ElementSet:
+    """Return a row's elements. Raise `UnusableOrbit` if SGP4 cannot take them."""
     for keyword, allowed in omm.SGP4_METADATA.items():
         if (value := row.text(keyword.lower())) and value.upper() not in allowed:
             raise UnusableOrbit(f"{keyword} is {value}, but SGP4 needs {allowed[0]}")

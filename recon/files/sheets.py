@@ -70,7 +70,7 @@ def read_sheet(
 def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None:
     """Return the header's index and delimiter. Some services start it with #, like a comment."""
 
-    def merit(line: str, delimiter: str) -> tuple[int, bool, bool]:
+    def header_rank(line: str, delimiter: str) -> tuple[int, bool, bool]:
         cells = line[:_MAX_HEADER_LENGTH].split(delimiter)
         return score(cells), delimiter != " ", not any(map(_NUMERAL.fullmatch, cells))
 
@@ -78,12 +78,12 @@ def _find_header(lines: list[str], score: HeaderScore) -> tuple[int, str] | None
     for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
         below = next(filter(str.strip, lines[index + 1 : index + _LOOK_AHEAD_LINES]), "")
         for delimiter in _DELIMITERS:
-            if (own := merit(line, delimiter))[0]:
+            if (own := header_rank(line, delimiter))[0]:
                 # Among equals, a header is not a title, and has rows of its own width below it.
                 ranks[index, delimiter] = (
                     own,
                     not line.startswith("#"),
-                    merit(below, delimiter) < own,
+                    header_rank(below, delimiter) < own,
                     line.count(delimiter) == below.count(delimiter) > 0,
                     line.count(delimiter) > 0,
                 )

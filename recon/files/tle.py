@@ -79,6 +79,7 @@ def _warn_of_skipped(lines: list[_Line]) -> None:
 
 
 def _fields(first: _Line, second: _Line) -> dict[str, object]:
+    """Check the two lines of a set, and return its values by their OMM keywords."""
     for line in first, second:
         _check(line)
     numbers = [from_alpha5(line.field("a number", 3, 7, _NUMBER)) for line in (first, second)]

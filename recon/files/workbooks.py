@@ -23,7 +23,7 @@ _RANGE = re.compile(rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([\
 def read_workbook(path: Path, content: bytes) -> dict[str, list[list[Any]]]:
     """Return the rows of each visible sheet. Numbers stay numbers, and all else becomes text."""
     try:
-        has_formulas = _inspect(path, content)
+        has_formulas = _check_and_find_formulas(path, content)
         values = _load(content, formulas=False)
         formulas = _load(content, formulas=True) if has_formulas else values
     except InputError:
@@ -38,7 +38,7 @@ def read_workbook(path: Path, content: bytes) -> dict[str, list[list[Any]]]:
     }
 
 
-def _inspect(path: Path, content: bytes) -> bool:
+def _check_and_find_formulas(path: Path, content: bytes) -> bool:
     """Refuse other archives and huge ones, and return whether there are formulas."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
@@ -67,6 +67,7 @@ def _load(content: bytes, formulas: bool) -> Any:
 
 
 def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[Any]]:
+    """Return a sheet's values. `formulas` is the same sheet, loaded with its formulas."""
     place = f"{path}, sheet {sheet.title!r}"
     if sheet.max_row * sheet.max_column > MAX_CELLS:
         raise InputError(

@@ -68,13 +68,13 @@ def test_every_run_gets_an_allowed_index_and_its_own_log(numbers, size):
 def test_a_study_beyond_the_sites_limit_becomes_several_arrays(limit, tmp_path, monkeypatch):
     scripts = []
 
-    def ask(program, *words, script="", changes=None):
+    def run_command(program, *words, script="", changes=None):
         if program == "scontrol":
             return limit
         scripts.append(script)
         return str(len(scripts))
 
-    monkeypatch.setattr(slurm, "ask", ask)
+    monkeypatch.setattr(slurm, "run_command", run_command)
     study = small_study(tmp_path, "seeds = [5, 6, 7]")
     assert recon_here("submit", study, "--out", tmp_path).stdout == "1\n2\n"
     assert "--array=1-2\n" in scripts[0]

@@ -44,7 +44,7 @@ def test_a_plugin_found_in_a_step_counts_only_if_a_user_would_choose_it(
     library, found, default, option, monkeypatch
 ):
     monkeypatch.setattr(slurm, "library_version", lambda: library)
-    monkeypatch.setattr(slurm, "ask", lambda *command: f"MpiDefault      = {default}\n")
+    monkeypatch.setattr(slurm, "run_command", lambda *command: f"MpiDefault      = {default}\n")
     monkeypatch.setenv("SLURM_STEP_ID", "0")
     monkeypatch.setenv("SLURM_MPI_TYPE", found)
     assert next((word for word in slurm.srun() if word.startswith("--mpi")), None) == option
@@ -69,12 +69,12 @@ def test_intel_mpi_that_srun_has_not_joined_gets_its_remedy(monkeypatch):
 def test_a_requeue_outlasts_a_busy_controller_but_not_for_ever(failures, monkeypatch):
     calls = []
 
-    def ask(*command):
+    def run_command(*command):
         calls.append(command)
         if len(calls) <= failures:
             raise InputError("Socket timed out")
 
-    monkeypatch.setattr(slurm, "ask", ask)
+    monkeypatch.setattr(slurm, "run_command", run_command)
     monkeypatch.setattr(slurm, "_RETRY_PAUSES_S", (0, 0, 0))
     if failures > 3:
         with pytest.raises(InputError, match="timed out"):
@@ -94,8 +94,8 @@ def test_batch_mode_is_refused_outside_a_job(monkeypatch):
     ("state", "cancelled"), [("RUNNING", False), ("SIGNALING", False), ("COMPLETING", True)]
 )
 def test_a_job_that_is_being_signalled_is_not_taken_for_cancelled(monkeypatch, state, cancelled):
-    monkeypatch.setattr(slurm, "_ask_with_retries", lambda *command: f"{state}|None|N/A|3:00:00|")
-    assert slurm.standing("1").cancelled == cancelled
+    monkeypatch.setattr(slurm, "_run_with_retries", lambda *command: f"{state}|None|N/A|3:00:00|")
+    assert slurm.stop_cause("1").cancelled == cancelled
 
 
 @pytest.mark.parametrize("kind", ["partition_prio", "qos"])
@@ -113,8 +113,8 @@ def test_a_preempted_job_was_cancelled_if_it_ended_within_its_grace_time(
         "show qos cheap": "00:05:00" if kind == "qos" else "00:00:00",
     }
 
-    def ask(*command):
+    def run_command(*command):
         return next(answer for words, answer in answers.items() if words in " ".join(command))
 
-    monkeypatch.setattr(slurm, "ask", ask)
-    assert slurm.standing("1").cancelled == cancelled
+    monkeypatch.setattr(slurm, "run_command", run_command)
+    assert slurm.stop_cause("1").cancelled == cancelled

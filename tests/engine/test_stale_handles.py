@@ -57,7 +57,7 @@ def test_a_run_file_that_goes_stale_while_it_is_read_is_read_again(
 
 
 def test_a_run_file_that_stays_stale_is_not_called_damaged(small_run, monkeypatch):
-    monkeypatch.setattr(atomic, "_PATIENCE_S", 0)
+    monkeypatch.setattr(atomic, "_RETRY_FOR_S", 0)
     failing(monkeypatch, Path, "open", {small_run: [stale()]})
     with pytest.raises(InputError, match=r"\.h5: Stale file handle$"):
         load_run(small_run)

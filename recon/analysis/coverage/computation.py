@@ -28,7 +28,7 @@ class CoverageCase(NamedTuple):
     """The satellites, places, window of time and viewing limits of one computation."""
 
     sensors: Sequence[SatelliteSensor]
-    ground: CoveragePlaces
+    locations: CoveragePlaces
     window_s: tuple[float, float]
     limits: ViewLimits
     spacing_deg: float = 1.0
@@ -67,7 +67,7 @@ class CoverageResult(NamedTuple):
         columns |= {name: values.round(6) for name, values in self.revisits._asdict().items()}
         if not self.case.counts_whole_pass:
             del columns["in_view_fraction"]
-        if self.case.ground.has_area:
+        if self.case.locations.has_area:
             columns["area_km2"] = area_km2.round(3)
         cells = zip(*(values.tolist() for values in columns.values()), strict=True)
         return [dict(zip(columns, row, strict=True)) for row in cells]
@@ -77,15 +77,15 @@ def compute_coverage(
     case: CoverageCase, threads: int = 1, report: Callable[[float], None] = lambda share: None
 ) -> CoverageResult:
     """Compute a case, or refuse it at once if it is too large. `report` gets the fraction done."""
-    sensors, ground, window_s, limits, spacing_deg, body, merge_within_s, _ = case
-    if body != EARTH and (ground.needs_earth or limits.min_sun_elevation_rad > -math.pi / 2):
+    sensors, locations, window_s, limits, spacing_deg, body, merge_within_s, _ = case
+    if body != EARTH and (locations.needs_earth or limits.min_sun_elevation_rad > -math.pi / 2):
         raise InputError("countries, land and the Sun's elevation are known only for the Earth")
     try:
         _check_size(case)
-        mesh = ground.mesh(spacing_deg)
+        mesh = locations.mesh(spacing_deg)
         if not len(mesh.area_km2):
             raise InputError(
-                f"{ground.label} is too small for a mesh; give it as a {argument('target')}"
+                f"{locations.label} is too small for a mesh; give it as a {argument('target')}"
             )
         found = find_revisits(
             sensors, body, limits, mesh[:2], window_s, threads, report, merge_within_s
@@ -99,7 +99,8 @@ def compute_coverage(
 
 
 def _check_size(case: CoverageCase) -> None:
-    ground, spacing_deg = case.ground, case.spacing_deg
+    """Refuse a case that would take too long, and name a spacing or a span that would not."""
+    locations, spacing_deg = case.locations, case.spacing_deg
     if not _SPACINGS_DEG[0] <= spacing_deg <= _SPACINGS_DEG[-1]:
         cause = f"must be from {_SPACINGS_DEG[0]} to {_SPACINGS_DEG[-1]}"
         raise bad_value("spacing_deg", spacing_deg, cause)
@@ -108,9 +109,9 @@ def _check_size(case: CoverageCase) -> None:
     def fits(places: int) -> bool:
         return places <= MAX_POINTS and work.searches(places) <= MAX_SEARCHES
 
-    if fits(places := ground.max_places(spacing_deg)):
+    if fits(places := locations.max_places(spacing_deg)):
         return
-    coarser = [one for one in _SPACINGS_DEG if fits(ground.max_places(one))]
+    coarser = [one for one in _SPACINGS_DEG if fits(locations.max_places(one))]
     remedies = [f"{argument('spacing_deg')} {one:g}" for one in coarser[:1]]
     if places > MAX_POINTS:
         cause = f"up to {places:,} places are above the limit of {MAX_POINTS:,}"

@@ -20,11 +20,11 @@ _NO_PASS, _ONE_PASS = Style(PALE), Style("#e8a598")
 
 def charts_of(result: CoverageResult) -> list[Chart]:
     """Return a map of each gap, and both against latitude."""
-    mean, longest = (_map(result, name) for name in _TITLES)
-    return [mean, _by_latitude(result), longest]
+    mean, longest = (_gap_map(result, name) for name in _TITLES)
+    return [mean, _gaps_by_latitude(result), longest]
 
 
-def _classes(result: CoverageResult, name: str) -> list[tuple[str, Style, Bools]]:
+def _colour_classes(result: CoverageResult, name: str) -> list[tuple[str, Style, Bools]]:
     """Sort the places into classes of about equal area, between round numbers."""
     hours, passes = getattr(result.revisits, name), result.revisits.passes
     classes, gapped = [("Always in view", hours == 0)], hours > 0
@@ -36,34 +36,34 @@ def _classes(result: CoverageResult, name: str) -> list[tuple[str, Style, Bools]
     return [*styled, ("One pass", _ONE_PASS, once), ("No pass", _NO_PASS, passes == 0)]
 
 
-def _map(result: CoverageResult, name: str) -> Chart:
+def _gap_map(result: CoverageResult, name: str) -> Chart:
     case, (latitude_deg, longitude_deg, _) = result.case, result.mesh
-    window = _window(result)
+    window = _map_window(result)
     cells_deg, x = cells_of(result.mesh, case.spacing_deg), window.onto(longitude_deg)
-    single = np.arange(len(x)) < len(case.ground.points_deg)
+    single = np.arange(len(x)) < len(case.locations.points_deg)
     tiles, dots = [], []
-    for text, style, own in _classes(result, name):
+    for text, style, own in _colour_classes(result, name):
         tiles.append(maps.tiles_layer(cells_deg[own & ~single], window, style, text))
         dots.append(Layer("points", x[own & single], latitude_deg[own & single], style, text, 9))
     on_earth = case.body == EARTH
     layers = [*tiles, *([maps.borders_layer(window)] if on_earth else []), *dots]
     if len(x) <= _MAX_TIPS:
-        layers.append(Layer("points", x, latitude_deg, opacity=0.0, tips=_tips(result)))
+        layers.append(Layer("points", x, latitude_deg, opacity=0.0, tips=_tooltips(result)))
     title = f"{_TITLES[name]} between passes"
-    return maps.map_chart(name, title, layers, "", window, _width(window), on_earth)
+    return maps.map_chart(name, title, layers, "", window, _page_width(window), on_earth)
 
 
-def _width(window: maps.Window) -> Literal["full", "half"]:
+def _page_width(window: maps.Window) -> Literal["full", "half"]:
     return "full" if window == maps.WORLD else "half"
 
 
-def _window(result: CoverageResult) -> maps.Window:
+def _map_window(result: CoverageResult) -> maps.Window:
     case = result.case
-    margin_deg = case.spacing_deg + 1 if case.ground.has_area else 10.0
+    margin_deg = case.spacing_deg + 1 if case.locations.has_area else 10.0
     return maps.window_around(result.mesh.latitude_deg, result.mesh.longitude_deg, margin_deg)
 
 
-def _tips(result: CoverageResult) -> list[str]:
+def _tooltips(result: CoverageResult) -> list[str]:
     return [
         "\n".join(
             [
@@ -80,12 +80,12 @@ def _tips(result: CoverageResult) -> list[str]:
     ]
 
 
-def _by_latitude(result: CoverageResult) -> Chart:
+def _gaps_by_latitude(result: CoverageResult) -> Chart:
     mesh, rows = result.mesh, rows_of(result.mesh, result.case.spacing_deg)
     order = np.argsort(rows, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(rows[order])) + 1)
     latitude_deg = np.array([mesh.latitude_deg[own].mean() for own in groups])
-    joined = result.case.ground.has_area and len(groups) > 1
+    joined = result.case.locations.has_area and len(groups) > 1
     # No line may cross latitudes without places.
     parts = np.split(np.arange(len(groups)), np.flatnonzero(np.diff(np.unique(rows)) > 1) + 1)
     back, front = [], []
@@ -104,8 +104,8 @@ def _by_latitude(result: CoverageResult) -> Chart:
         "Revisit against latitude",
         Axis("Latitude (° north)", (latitude_deg.min() - 1, latitude_deg.max() + 1)),
         Axis("Gap (h)", from_zero=True),
-        back * result.case.ground.has_area + front,
+        back * result.case.locations.has_area + front,
         "The median along each parallel, in a band that holds four fifths of it. "
         "It is left out where most of a parallel has no gap.",
-        _width(_window(result)),
+        _page_width(_map_window(result)),
     )

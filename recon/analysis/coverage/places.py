@@ -35,7 +35,9 @@ class CoveragePlaces:
         outlines, points_deg = [], np.reshape(targets_deg, (-1, 2))
         for name in regions:
             areas, listed = (
-                read_geography(Path(name)) if is_file_name(name) else (_named(name), None)
+                read_geography(Path(name))
+                if is_file_name(name)
+                else (_outlines_of_name(name), None)
             )
             outlines += areas
             points_deg = points_deg if listed is None else np.vstack([points_deg, listed[:, ::-1]])
@@ -66,7 +68,7 @@ def _title(name: str) -> str:
     return {"world": "the world", "land": "the land"}.get(name.lower()) or Path(name).name
 
 
-def _named(name: str) -> list[Outline]:
+def _outlines_of_name(name: str) -> list[Outline]:
     if name.lower() == "world":
         return [box_outline(-90, 90, -180, 180)]
     if name.lower() == "land":

@@ -79,12 +79,12 @@ def _read_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCas
     )
     if not 0 <= (merge_within_s := request.merge_within_s) <= _MAX_MERGE_S:
         raise bad_value("merge_within_s", merge_within_s, f"must be from 0 to {_MAX_MERGE_S}")
-    ground = CoveragePlaces(request.target, request.region)
-    if request.spacing_deg is not None and not ground.has_area:
+    locations = CoveragePlaces(request.target, request.region)
+    if request.spacing_deg is not None and not locations.has_area:
         warn(f"{argument('spacing_deg')} has no effect on single places")
     if request.out:
         files = [one for one in (request.satellites, job.source) if isinstance(one, Path)]
-        check_out(request.out, [*files, *ground.files])
+        check_out(request.out, [*files, *locations.files])
     with rereadable(request.satellites) as source:
         given = Satellites(source, job, request.design, say)
         flights, window_s, body = _chosen_flights(given, request, say)
@@ -92,7 +92,7 @@ def _read_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCas
     if not merge_within_s:
         warn_of_formations(sensors, window_s)
     spacing_deg = 1.0 if request.spacing_deg is None else request.spacing_deg
-    return CoverageCase(sensors, ground, window_s, limits, spacing_deg, body, merge_within_s)
+    return CoverageCase(sensors, locations, window_s, limits, spacing_deg, body, merge_within_s)
 
 
 def _chosen_flights(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from recon.analysis.coverage.computation import CoverageResult
-from recon.analysis.coverage.summary import answer, describe_case
+from recon.analysis.coverage.summary import describe_case, headline_and_figures
 from recon.analysis.outputs import check_folder, check_target, reporting_failure, save
 from recon.argument_names import argument, bad_value
 from recon.errors import InputError
@@ -50,7 +50,7 @@ def write_coverage(result: CoverageResult, out: Path) -> None:
     warned = result.case.warnings
     if suffix in _PAGES:
         facts = [*(("Warning", _in_one_line(message)) for message in warned), *facts]
-        page = render_sheet(_SUBJECT, answer(result), facts, charts)
+        page = render_sheet(_SUBJECT, headline_and_figures(result), facts, charts)
         return save(out, page.encode(errors="replace"))
     shortened = (textwrap.shorten(_in_one_line(one), _CAPTION_WARNING_CHARACTERS) for one in warned)
     facts = [*facts, *(("Warning", message) for message in shortened)]

@@ -28,14 +28,16 @@ class Swath(NamedTuple):
 def as_swaths(name: str, value: object) -> list[Swath]:
     """Return swaths, given widths by pattern, or one or several of `KM` and `PATTERN=KM`."""
     if isinstance(value, Mapping):
-        return [_swath(name, str(pattern), width) for pattern, width in value.items()]
+        return [_checked_swath(name, str(pattern), width) for pattern, width in value.items()]
     return [
-        _swath(name, *one.rpartition("=")[::2]) if isinstance(one, str) else _swath(name, "", one)
+        _checked_swath(name, *one.rpartition("=")[::2])
+        if isinstance(one, str)
+        else _checked_swath(name, "", one)
         for one in as_list(value)
     ]
 
 
-def _swath(name: str, pattern: str, width: Any) -> Swath:
+def _checked_swath(name: str, pattern: str, width: Any) -> Swath:
     given = f"{pattern}={width}" if pattern else str(width)
     try:
         width_km = float(width if is_number(width) else str(width))

@@ -67,7 +67,7 @@ def cautions(result: CoverageResult) -> list[str]:
     """Return remarks on places with too few passes for their gaps to be reliable."""
     passes, area_km2 = result.revisits.passes, result.mesh.area_km2
     no_gap = np.isnan(result.revisits.mean_gap_hours)
-    whole = "area" if result.case.ground.has_area else "places"
+    whole = "area" if result.case.locations.has_area else "places"
     found = []
     for which, text in (
         (passes == 0, "has no pass"),
@@ -93,29 +93,29 @@ def describe_case(case: CoverageCase) -> Facts:
     sensors, view = case.satellites, describe_view(case.limits)
     if swaths_km := sorted({one.swath_km for one in sensors} - {math.inf}):
         view += f", within a swath of {words.listing(f'{km:g}' for km in swaths_km)} km"
-    dwelling = sum(one.counts_whole_pass for one in sensors)
+    whole_passes = sum(one.counts_whole_pass for one in sensors)
     gaps = "From the peak of one pass to that of the next"
-    if dwelling == len(sensors):
+    if whole_passes == len(sensors):
         gaps = "From the end of one pass to the start of the next"
-    elif dwelling:
-        gaps += f", but the whole of a pass counts for the {dwelling} in high orbits"
+    elif whole_passes:
+        gaps += f", but the whole of a pass counts for the {whole_passes} in high orbits"
     if case.merge_within_s:
         gaps += f". Passes within {case.merge_within_s:g} s count as one"
-    mesh = f", every {case.spacing_deg:g}°" * case.ground.has_area
+    mesh = f", every {case.spacing_deg:g}°" * case.locations.has_area
     start = utc_text(case.window_s[0])[:16].replace("T", " ")
     return [
         ("Satellites", f"{len(sensors):,}: {words.listing((one.name for one in sensors), 4)}."),
-        ("Places", re.sub("^the ", "The ", f"{case.ground.label}{mesh}.")),
+        ("Places", re.sub("^the ", "The ", f"{case.locations.label}{mesh}.")),
         ("Time", f"{words.count(case.days, 'day')} from {start} UTC."),
         ("View", " ".join([f"Passes {view}.", *both_sides_remarks(case.limits)])),
         ("Gaps", f"{gaps}."),
     ]
 
 
-def answer(result: CoverageResult) -> Answer:
+def headline_and_figures(result: CoverageResult) -> Answer:
     """Return the headline and the main figures of the web page."""
     case, rows = result.case, {row["statistic"]: row for row in summary_rows(result)}
-    label, hours = case.ground.label, rows["median"]["mean_gap_hours"]
+    label, hours = case.locations.label, rows["median"]["mean_gap_hours"]
     part = f"Half of {label}" if len(result.mesh.area_km2) > 1 else label
     if math.isnan(hours):
         headline = f"{part} is seen less than twice in {words.count(case.days, 'day')}."

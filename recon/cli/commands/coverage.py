@@ -93,7 +93,7 @@ def _show(result: "CoverageResult") -> None:
         note(f"{label}: {text}")
     if places > 1:
         rows = summary_rows(result)
-        weights = "weighted by area" if result.case.ground.has_area else "all alike"
+        weights = "weighted by area" if result.case.locations.has_area else "all alike"
         note(f"Over {places:,} places, {weights}:")
         note_table(rows, list(rows[0]))
     if remarks := cautions(result):

@@ -33,14 +33,14 @@ def init(
 ) -> None:
     """Write a commented example job, or a ready study."""
     if study is None:
-        _job(job or DEFAULT_JOB, "reconfigurable" if architecture is None else architecture)
+        _write_job(job or DEFAULT_JOB, "reconfigurable" if architecture is None else architecture)
     elif architecture is None:
-        _study(job or Path(study), study)
+        _write_study(job or Path(study), study)
     else:
         raise InputError("--study names its own architectures; leave --architecture out")
 
 
-def _job(job: Path, architecture: str) -> None:
+def _write_job(job: Path, architecture: str) -> None:
     from recon.missions.catalogue import check_architecture
 
     check_architecture(architecture, "--architecture")
@@ -50,7 +50,7 @@ def _job(job: Path, architecture: str) -> None:
     _say_what_next(f"Wrote {job}. Edit it", [str(job)], f"{job.stem}.h5")
 
 
-def _study(folder: Path, name: str) -> None:
+def _write_study(folder: Path, name: str) -> None:
     texts = {folder / file: text for file, text in study_files(name).items()}
     if folder.suffix == ".toml":
         raise InputError(f"{folder}: a study has several files; name a folder for them")

@@ -16,6 +16,7 @@ from recon.errors import EvaluationError, InputError, Stopped
 if TYPE_CHECKING:
     from recon.cli.work import Work
     from recon.cluster.pool import Pool
+    from recon.engine.architecture import Architecture
 
 # What `recon init` writes, and `recon run` runs, unless they are told another file.
 DEFAULT_JOB = Path("job.toml")
@@ -71,7 +72,6 @@ def run(
     # Workers would otherwise import the compiler only when their first block comes.
     import recon.engine.scoring
     import recon.jit  # noqa: F401
-    from recon.analysis.searching import finish_run
 
     code = 0
     with world.join(stop) as pool:
@@ -86,10 +86,7 @@ def run(
             if work.study:
                 code = _run_study(work, pool)
             else:
-                problem = job_from(job, settings).problem()
-                with display() as shown:
-                    data = finish_run(problem, work.out, pool, shown)
-                print_front(data, work.out)
+                _run_job(job_from(job, settings).problem(), work.out, pool)
         except Stopped as stopped:
             note(f"recon: stopped and saved in {work.out}. {launch.how_to_resume()}")
             code = exit_code_of(stopped)
@@ -97,6 +94,14 @@ def run(
             note(f"recon: {error}")
             code = exit_code_of(error)
     raise typer.Exit(code)
+
+
+def _run_job(problem: "Architecture", out: Path, pool: "Pool") -> None:
+    from recon.analysis.searching import finish_run
+
+    with display() as shown:
+        data = finish_run(problem, out, pool, shown)
+    print_front(data, out)
 
 
 def _run_study(work: "Work", pool: "Pool") -> int:
@@ -107,6 +112,6 @@ def _run_study(work: "Work", pool: "Pool") -> int:
     with display() as shown:
         errors = finish_study(work.study, work.chosen, work.out, pool, shown)
     # A supervisor of several runs prints their status itself.
-    if len(work.chosen) == len(work.study) and not (work.several and supervised()):
+    if len(work.chosen) == len(work.study) and not (work.has_several_runs and supervised()):
         print_study_outcome(work)
     return min(map(exit_code_of, errors.values()), default=0)

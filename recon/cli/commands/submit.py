@@ -70,10 +70,10 @@ def submit(
     words = [*RECON, "run", str(job.absolute()), "--out", str(target), "--batch"]
     command = shlex.join(words + [f"--set={setting}" for setting in settings or ()])
     options: Options = {
-        "job-name": sbatch.fallback("job-name", job.stem),
+        "job-name": sbatch.default_unless_site_sets("job-name", job.stem),
         "nodes": nodes,
         "ntasks": tasks,
-        "time": sbatch.fallback("time", _DEFAULT_TIME) if time is None else time,
+        "time": sbatch.default_unless_site_sets("time", _DEFAULT_TIME) if time is None else time,
         "partition": partition,
         "account": account,
     }

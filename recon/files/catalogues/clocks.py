@@ -81,10 +81,10 @@ def _from_column(table: ColumnTable, clocks: list[str], needed: Bools, named: bo
     if len(clocks) > 1:
         cause = f"{table.path}: both {clocks[0]} and {clocks[1]} could be the time of day"
         raise FixableError(cause, {"time_column": clocks[0]})
-    if (parsed := read_clocks_s(table.only(needed), clocks[0], named)).fault:
+    if (parsed := read_clocks_s(table.only(needed), clocks[0], named)).first_error:
         place = table.only(needed).place(int(parsed.unreadable.argmax()))
-        as_named = not (named or read_clocks_s(table.only(needed), clocks[0], True).fault)
-        cause = f"{place}: {clocks[0]}: {parsed.fault}"
+        as_named = not (named or read_clocks_s(table.only(needed), clocks[0], True).first_error)
+        cause = f"{place}: {clocks[0]}: {parsed.first_error}"
         cause += ". A column that is named may hold hours" if as_named else ". Dates alone will do"
         raise FixableError(cause, {"time_column": clocks[0] * as_named})
     time_s = np.full(len(table), np.nan)

@@ -43,7 +43,7 @@ def groups_by_id(ids: list[Cells]) -> Ints:
     return groups
 
 
-def merged(rows: Catalogue, groups: Ints, peak: Floats | None) -> tuple[Catalogue, str]:
+def merge_into_events(rows: Catalogue, groups: Ints, peak: Floats | None) -> tuple[Catalogue, str]:
     """Return an event for each group, in order of first rows, and a remark on the groups' sizes.
 
     An event begins at its earliest row and has its highest weight. It lies at the earliest of its

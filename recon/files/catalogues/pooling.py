@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.files.catalogues.grouping import Catalogue, groups_by_id, merged
+from recon.files.catalogues.grouping import Catalogue, groups_by_id, merge_into_events
 from recon.files.catalogues.keys import CatalogueKeys
-from recon.files.catalogues.repeats import unnamed, warn_of_repeated_events
+from recon.files.catalogues.repeats import lacks_a_name, warn_of_repeated_events
 from recon.files.catalogues.rows import chosen_rows, read_weights, weight_name
-from recon.files.catalogues.times import read_times_s, undated
+from recon.files.catalogues.times import no_dates_error, read_times_s
 from recon.files.columns.cells import Cells, missing, release_memory
 from recon.files.columns.read_log import ReadLog, counted, warn_of_rows
 from recon.files.columns.table import ColumnTable, heading_named
@@ -68,7 +68,7 @@ def read_catalogues(
     else:
         groups, how = groups_by_id([part.ids for part in parts]), "by their ids"
     peaks = [part.peak for part in parts if part.peak is not None]
-    events, sizes = merged(rows, groups, np.concatenate(peaks) if peaks else None)
+    events, sizes = merge_into_events(rows, groups, np.concatenate(peaks) if peaks else None)
     into = f"Grouped {counted(len(groups), 'row')} into {counted(len(events.weight), 'event')}"
     return events, [*notes, f"{into}, {how}. {sizes}"]
 
@@ -100,7 +100,7 @@ def _read_file_rows(
     time_s = read_times_s(table, keys, log) if dated_for or keys.grouped else None
     if time_s is None:
         if dated_for:
-            raise undated(table, dated_for)
+            raise no_dates_error(table, dated_for)
         if keys.grouped:
             log.columns["each event's beginning"] = "its first row, for lack of dates"
         time_s = np.full(len(table), np.nan)
@@ -136,6 +136,6 @@ def _read_ids(table: ColumnTable, names: list[str], log: ReadLog) -> Cells:
     columns = list(map(table.cells, headings))
     # One part alone may be NA, which is the North Atlantic.
     nameless = np.all([missing(cells) for cells in columns], axis=0)
-    nameless |= np.any([unnamed(cells) for cells in columns], axis=0)
+    nameless |= np.any([lacks_a_name(cells) for cells in columns], axis=0)
     warn_of_rows(table, nameless, f"have no {log.columns['id']}, so each is an event of its own")
     return pc.if_else(nameless, "", table.cells(*headings, separator="\t"))

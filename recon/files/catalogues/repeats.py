@@ -45,7 +45,7 @@ def may_hold_ids(headings: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(ids + names))
 
 
-def unnamed(cells: Cells) -> Bools:
+def lacks_a_name(cells: Cells) -> Bools:
     """Return which cells are empty, or hold a placeholder such as `UNNAMED`."""
     return matching(cells, r"(?i)|un-?named|no(t.named|.?name)|nameless")
 
@@ -56,7 +56,7 @@ def warn_of_repeated_events(positions: Positions, keys: CatalogueKeys) -> None:
     among = f" among the first {len(table):,}" * (len(table) < len(positions.table))
     for heading in may_hold_ids(table.headings):
         cells = table.cells(heading)
-        cells = cells.filter(~(missing(cells) | unnamed(cells)))
+        cells = cells.filter(~(missing(cells) | lacks_a_name(cells)))
         unique = pc.count_distinct(cells).as_py()
         if words_of(heading) & _IDS:
             repeats = unique < len(cells)

@@ -131,7 +131,7 @@ def _has_weights(tables: Sequence[ColumnTable], name: str, guessed: bool) -> boo
         remark = nearest(name, tables[0].headings)
         warn(f"{tables[0].path} has no property {name}, so its areas count by size; {remark}")
     for table, heading in found if guessed else ():
-        if fault := table.numbers(heading).fault:
-            warn(f"{table.path}: {heading} = {fault}, so its areas count by size")
+        if first_error := table.numbers(heading).first_error:
+            warn(f"{table.path}: {heading} = {first_error}, so its areas count by size")
             return False
     return bool(found)

@@ -25,7 +25,7 @@ from recon.files.columns.read_log import ReadLog, warn_of_rows
 from recon.files.columns.table import ColumnTable
 from recon.files.dates import parse_day_s
 from recon.files.numerals import parse_number
-from recon.files.position_columns import UNKNOWN_COLUMN, listed
+from recon.files.position_columns import UNKNOWN_COLUMN, headings_text
 from recon.files.tables import is_missing
 from recon.orbits.bodies import DAY_S
 
@@ -58,11 +58,13 @@ def read_times_s(table: ColumnTable, keys: CatalogueKeys, log: ReadLog) -> Float
     return time_s + times_of_day_s(table, clocks, bool(keys.time_column), dates, log)
 
 
-def undated(table: ColumnTable, purpose: str) -> InputError:
+def no_dates_error(table: ColumnTable, purpose: str) -> InputError:
     """Return the error for a table without dates, which suggests a column if it can."""
     likely = likely_date_columns(table)
     found = (
-        f"Dates seem to be under {listed(likely)}" if likely else f"It has {listed(table.headings)}"
+        f"Dates seem to be under {headings_text(likely)}"
+        if likely
+        else f"It has {headings_text(table.headings)}"
     )
     cause = f"{table.path}: {purpose} needs a column date or time, or year, month and day. {found}"
     return FixableError(cause, {"date_column": next(iter(likely), UNKNOWN_COLUMN)})
@@ -84,7 +86,7 @@ def _read_named_dates(table: ColumnTable, headings: list[str], form: str | None)
     if len(headings) == len(DATE_PARTS) and form is None:
         return _from_parts(table, headings)
     dates = read_timestamps(table, headings, form, numeric=len(headings) == 1)
-    if dates.parsed.fault:
+    if dates.parsed.first_error:
         raise _unreadable_error(table, headings, dates)
     return dates
 
@@ -98,18 +100,18 @@ def _read_guessed_dates(
     }
     if len(parts := list(filter(None, (find_part(table, names) for names in DATE_PARTS)))) == 3:
         readings[tuple(parts)] = _from_parts(table, parts)
-    readable = [headings for headings, dates in readings.items() if not dates.parsed.fault]
+    readable = [headings for headings, dates in readings.items() if not dates.parsed.first_error]
     for headings, dates in readings.items():
-        _, unreadable, fault = dates.parsed
-        if not fault:
+        _, unreadable, first_error = dates.parsed
+        if not first_error:
             continue
-        cause = f"{table.place(int(unreadable.argmax()))}: {headings[0]}: {fault}"
+        cause = f"{table.place(int(unreadable.argmax()))}: {headings[0]}: {first_error}"
         if readable:
             cause += (
                 f", and it is unclear whether that or {', '.join(readable[0])} is the event's date"
             )
             raise FixableError(cause, {"date_column": _as_key(readable[0])})
-        if not read_timestamps(table, [*headings], form, numeric=True).parsed.fault:
+        if not read_timestamps(table, [*headings], form, numeric=True).parsed.first_error:
             cause += ". A column that is named may hold serial days or Unix times"
             raise FixableError(cause, {"date_column": headings[0]})
         raise _unreadable_error(table, [*headings], dates)
@@ -122,8 +124,8 @@ def _as_key(headings: tuple[str, ...]) -> str | list[str]:
 
 def _unreadable_error(table: ColumnTable, headings: list[str], dates: Timestamps) -> InputError:
     """Return the error for unreadable dates. It suggests a format, or else a row filter."""
-    values, unreadable, fault = dates.parsed
-    cause, bad = f"{' and '.join(headings)}: {fault}", table.only(unreadable)
+    values, unreadable, first_error = dates.parsed
+    cause, bad = f"{' and '.join(headings)}: {first_error}", table.only(unreadable)
     # A format that reads a few bad cells, but none of the good ones, would not help.
     mostly_bad = bool(unreadable.sum() >= np.isfinite(values).sum())
     if forms := likely_formats(bad.cells(*headings), any_order=mostly_bad):
@@ -157,8 +159,8 @@ def _from_parts(table: ColumnTable, headings: list[str]) -> Timestamps:
             raise ValueError(f"the date {'-'.join(texts)}: {error}") from None
 
     parsed = parse_cells(table.cells(*headings, separator="\0"), parse)
-    if parsed.fault:
-        raise table.row_error(parsed.unreadable, str(parsed.fault), headings)
+    if parsed.first_error:
+        raise table.row_error(parsed.unreadable, str(parsed.first_error), headings)
     return Timestamps(parsed, np.zeros(len(table), bool))
 
 

@@ -22,8 +22,8 @@ class Parsed(NamedTuple):
 
     values: Floats
     unreadable: Bools
-    # The error of the first unreadable cell.
-    fault: ValueError | None
+    # Why the first unreadable cell could not be read.
+    first_error: ValueError | None
 
 
 def release_memory() -> None:
@@ -83,12 +83,12 @@ def parse_cells(cells: Cells, parse: Callable[[str], float], known: Floats | Non
     values = np.full(len(cells), np.nan) if known is None else known
     rest = np.isnan(values)
     texts, codes = distinct(cells.filter(rest))
-    found, failed, fault = np.full(len(texts), np.nan), np.zeros(len(texts), bool), None
+    found, failed, first_error = np.full(len(texts), np.nan), np.zeros(len(texts), bool), None
     for index, text in enumerate(texts.to_pylist()):
         try:
             found[index] = np.nan if is_missing(text) else parse(text)
         except ValueError as error:
-            failed[index], fault = True, fault or error
+            failed[index], first_error = True, first_error or error
     unreadable = np.zeros(len(cells), bool)
     values[rest], unreadable[rest] = found[codes], failed[codes]
-    return Parsed(values, unreadable, fault)
+    return Parsed(values, unreadable, first_error)

@@ -75,13 +75,15 @@ def read_timestamps(
             (values, unreadable, _), has_time = _parse_timestamps(
                 table.whole(), headings, form, numeric
             )
-            chosen = _with_fault(table.cells(*headings), values[table.rows], unreadable[table.rows])
+            chosen = _with_first_error(
+                table.cells(*headings), values[table.rows], unreadable[table.rows]
+            )
             return Timestamps(chosen, has_time[table.rows])
         raise
-    if form and timestamps.parsed.fault:
+    if form and timestamps.parsed.first_error:
         # One form serves all files and columns, of which some may show another.
         with contextlib.suppress(FixableError):
-            if not (own := _parse_timestamps(table, headings, None, numeric)).parsed.fault:
+            if not (own := _parse_timestamps(table, headings, None, numeric)).parsed.first_error:
                 warn(
                     f"{table.path}: {headings[0]} is not in the form {form}, and is read in its own"
                 )
@@ -152,10 +154,10 @@ def _parse_timestamps(
     has_time = (has_time | (local_s > 0))[codes] | (day_s % DAY_S > 0)
     values[(values < _EARLIEST_S) | (values > _LATEST_S)] = np.nan
     absent = np.any([missing(table.cells(heading)) for heading in headings], axis=0)
-    return Timestamps(_with_fault(cells, values, np.isnan(values) & ~absent), has_time)
+    return Timestamps(_with_first_error(cells, values, np.isnan(values) & ~absent), has_time)
 
 
-def _with_fault(cells: Cells, values: Floats, unreadable: Bools) -> Parsed:
+def _with_first_error(cells: Cells, values: Floats, unreadable: Bools) -> Parsed:
     """Return parsed dates, with an error for the first unreadable one."""
     if not unreadable.any():
         return Parsed(values, unreadable, None)

@@ -116,12 +116,10 @@ class _ConditionEvaluator:
 
     def _readable(self, heading: str, parsed: Parsed, kind: str) -> Floats:
         """Return a column's values. Warn of unreadable cells, and raise if none is readable."""
-        if parsed.fault and np.isnan(parsed.values).all():
+        if parsed.first_error and np.isnan(parsed.values).all():
             place = self._table.place(int(parsed.unreadable.argmax()))
             cause = f"{self._key} compares {heading} with a {kind}, but it holds none"
-            raise InputError(f"{place}: {cause}: {parsed.fault}")
-        remark = (
-            f"have no {kind} under {heading}, so {self._key} takes it as empty ({parsed.fault})"
-        )
-        warn_of_rows(self._table, parsed.unreadable, remark)
+            raise InputError(f"{place}: {cause}: {parsed.first_error}")
+        remark = f"have no {kind} under {heading}, so {self._key} takes it as empty"
+        warn_of_rows(self._table, parsed.unreadable, f"{remark} ({parsed.first_error})")
         return parsed.values

@@ -82,7 +82,7 @@ class _TableBuilder:
         for index, chunks in self._chunks.items():
             cells = [row[index] for row in rows]
             texts = cells if set(map(type, cells)) == {str} else list(map(written, cells))
-            chunks.append(_tidy(pa.array(texts, pa.string())))
+            chunks.append(_trim_and_unescape(pa.array(texts, pa.string())))
         self._lines.append(np.array(numbers))
         self._top += map(_texts, rows[: SAMPLE_ROWS - len(self._top)])
         self._bottom.extend(map(_texts, rows[-MAX_SUMMARY_ROWS:]))
@@ -95,7 +95,7 @@ class _TableBuilder:
             return 0
         if (columns := _plain_columns(text_block, self._width, [*self._chunks, *spare])) is None:
             return 0
-        columns = {index: _tidy(cells) for index, cells in columns.items()}
+        columns = {index: _trim_and_unescape(cells) for index, cells in columns.items()}
         if not all(equal_to(columns.pop(index), "").all() for index in spare):
             return 0
         header = [""] * (len(self._headings) - len(self._sheet.header)) + self._sheet.header
@@ -148,7 +148,7 @@ def _texts(row: Sequence[object]) -> list[str]:
     return [written(cell).strip() for cell in row]
 
 
-def _tidy(cells: Cells) -> Cells:
+def _trim_and_unescape(cells: Cells) -> Cells:
     """Trim cells, and drop the apostrophe that keeps a spreadsheet from running one."""
     # One scan of the bytes shows that most columns need neither step.
     content = np.frombuffer(cells.buffers()[2] or b"", np.int8)
@@ -166,11 +166,11 @@ def _plain_columns(text_block: TextBlock, width: int, wanted: list[int]) -> dict
         return None
     content = text.encode()
     if '"' not in text:
-        return _parsed(content, delimiter, width, wanted)
+        return _parse_with_arrow(content, delimiter, width, wanted)
     # Both take about as long, and neither holds Python's lock.
     with ThreadPoolExecutor(1) as executor:
         plain = executor.submit(_is_plainly_quoted, content, delimiter)
-        columns = _parsed(content, delimiter, width, wanted)
+        columns = _parse_with_arrow(content, delimiter, width, wanted)
     return columns if plain.result() else None
 
 
@@ -180,7 +180,7 @@ def _is_plainly_quoted(content: bytes, delimiter: str) -> bool:
     return bool(matching(pa.array([content]), rf"({cell}[{delimiter}\n])*{cell}")[0])
 
 
-def _parsed(
+def _parse_with_arrow(
     content: bytes, delimiter: str, width: int, wanted: list[int]
 ) -> dict[int, Cells] | None:
     names = list(map(str, range(width)))

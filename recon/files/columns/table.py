@@ -168,8 +168,10 @@ class ColumnTable:
 
     def checked(self, parsed: Parsed, heading: str, label: str = "", valid_if: str = "") -> Floats:
         """Return a column's values, or raise if one is unreadable. `label` prefixes the cause."""
-        if parsed.fault:
-            raise self.row_error(parsed.unreadable, f"{label}{parsed.fault}", [heading], valid_if)
+        if parsed.first_error:
+            raise self.row_error(
+                parsed.unreadable, f"{label}{parsed.first_error}", [heading], valid_if
+            )
         return parsed.values
 
     def row_error(
