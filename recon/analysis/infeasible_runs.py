@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from recon.analysis.runs import final_scorer
+from recon.engine.architecture import Architecture
 from recon.engine.final_front import near_misses
 from recon.engine.readout import space_of
-from recon.engine.requirements import Requirement, requirements_of
+from recon.engine.requirements import Requirement
 from recon.engine.run_file import RunData
 from recon.engine.scoring import broken_constraints
 from recon.files.tables import Table, cell_text
@@ -28,13 +29,13 @@ def why_infeasible(data: RunData, origin: str, percentiles: Sequence[int] = ()) 
     evaluations = data.search.evaluations
     if not len(evaluations):
         return NoDesign("Nothing has been evaluated yet.", [])
-    if "problem" in data.job:
+    if data.common.problem:
         return NoDesign(f"The least violation is {evaluations['violation'].min():.3g}.", [])
     scorer = final_scorer(data, origin, percentiles)
     problem = scorer.problem
     nearest = near_misses(data.search, scorer).rows[:_SHOWN] if problem.requirements else []
     if nearest:
-        return NoDesign(explain_miss(data, nearest[0], problem.requirements), nearest)
+        return NoDesign(explain_miss(data, problem, nearest[0], problem.requirements), nearest)
     [design] = space_of(data).designs(evaluations["design"][[evaluations["violation"].argmin()]])
     broken = broken_constraints(problem.screen(design))
     values = ", ".join(f"{name} = {value}" for name, value in design.items())
@@ -43,7 +44,9 @@ def why_infeasible(data: RunData, origin: str, percentiles: Sequence[int] = ()) 
     return NoDesign(reason + _search_hint(data), [])
 
 
-def explain_miss(data: RunData, row: Mapping[str, Any], limits: Sequence[Requirement]) -> str:
+def explain_miss(
+    data: RunData, problem: Architecture, row: Mapping[str, Any], limits: Sequence[Requirement]
+) -> str:
     """Say what a run's closest design is and costs, and which requirements it misses by how much.
 
     Its cost is not rounded across any of the `limits`.
@@ -52,9 +55,9 @@ def explain_miss(data: RunData, row: Mapping[str, Any], limits: Sequence[Require
     bought = row.get("description") or words.count(row["satellites"], "satellite")
     sentences = [
         f"is {bought}, for {cost}.",
-        *_requirement_sentences(requirements_of(data.job), row),
+        *_requirement_sentences(problem.requirements, row),
     ]
-    if row["satellites"] == data.job["constraints"]["max_satellites"]:
+    if row["satellites"] == problem.job.constraints.max_satellites:
         sentences.append("has all the satellites that constraints.max_satellites allows.")
     return f"The closest design {' It '.join(sentences)}{_search_hint(data)}"
 

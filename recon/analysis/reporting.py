@@ -12,9 +12,10 @@ from recon.analysis.outputs import check_folder, check_target, reporting_failure
 from recon.analysis.sources import find_runs, load_sources, named_files
 from recon.argument_names import argument
 from recon.engine.recorded_warnings import recorded_warnings
+from recon.engine.report_settings import ReportWithBudget
 from recon.errors import WARNING, InputError, warn
+from recon.files.jobs import Draft
 from recon.missions.catalogue import chapter_class
-from recon.missions.hooks import all_result_hooks
 from recon.report.chapter import Chapter
 from recon.report.charts import Chart
 from recon.report.contents import Contents, contents_of
@@ -75,10 +76,9 @@ def write_report(
 
 
 def _override_report_keys(sources: Sequence[ReportRun], overrides: dict[str, Any]) -> None:
-    for hooks in all_result_hooks():
-        hooks.check_report_settings(overrides)
-    for source in sources:
-        source.data.job["report"] = source.data.job.get("report", {}) | overrides
+    Draft("the report", overrides).check(ReportWithBudget)
+    for data in (source.data for source in sources):
+        data.set_job(data.job | {"report": data.job.get("report", {}) | overrides})
 
 
 def find_chart(
@@ -113,9 +113,11 @@ def chapters_of(sources: Sequence[ReportRun]) -> list[Chapter]:
     chapters = [chapter for kind, own in kinds.items() for chapter in kind.chapters_of(own)]
     for source in sources:
         # Only its chapter knows the budget, across which the design's cost must not be rounded.
-        if source.nearest:
+        if source.problem and source.nearest:
             limits = source.glossary.limits
-            source.why_no_design = explain_miss(source.data, source.nearest[0], limits)
+            source.why_no_design = explain_miss(
+                source.data, source.problem, source.nearest[0], limits
+            )
     return sorted(chapters, key=lambda c: (not c.leads, min(map(sources.index, c.sources))))
 
 

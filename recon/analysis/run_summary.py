@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from recon.engine.readout import architecture_name
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import RunData
 from recon.files.tables import Table, cell_text
@@ -26,7 +25,7 @@ def main_columns(
         c for c in columns[: columns.index("feasible")] if c not in ("architecture", "pattern")
     ]
     goals = [goal["name"] for goal in data.problem["objectives"]]
-    required = list(data.job.get("requirements", {}))
+    required = list(data.common.requirements)
     usual = result_hooks(data.job).main_columns(percentiles)
     ends = [f"{name}_{end}" for name in goals for end in ("low", "high")]
     return [*goals, *required, *asked, *usual, *ends, *leading]
@@ -34,8 +33,8 @@ def main_columns(
 
 def summary(data: RunData, state: str) -> str:
     """Return what a run is, how far it has come, and what its front spans."""
-    kind = architecture_name(data.job) or data.job["problem"]["name"]
-    done, cap = len(data.search.evaluations), data.job["search"]["max_evaluations"]
+    kind = data.common.problem.name if data.common.problem else data.common.architecture
+    done, cap = len(data.search.evaluations), data.common.search.max_evaluations
     if data.front is None:
         return f"{kind}, {state} at {done:,} of at most {cap:,} evaluations"
     ending = "converged" if data.search.converged else state
@@ -53,7 +52,7 @@ def _span(data: RunData, column: str, rows: Table) -> str:
 
 
 def _cell(data: RunData, column: str, value: Any) -> str:
-    limits = [need for need in requirements_of(data.job) if need.column == column]
+    limits = [need for need in requirements_of(data.common.requirements) if need.column == column]
     return words.number(value, limits=limits)
 
 

@@ -10,16 +10,16 @@ import numpy as np
 from recon.analysis.infeasible_runs import NoDesign, why_infeasible
 from recon.analysis.runs import front_scores
 from recon.analysis.studies import study_status
-from recon.engine.readout import architecture_name, evaluation_rows
+from recon.engine.readout import evaluation_rows
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Scores, load_run
 from recon.engine.study_folder import run_path
 from recon.errors import InputError
 from recon.files.regions import Region
-from recon.missions.catalogue import chapter_class, restore_problem
+from recon.missions.catalogue import chapter_class, job_of_run, restore_problem
 from recon.report import words
 from recon.report.glossary import PLAIN
-from recon.report.source import ReportRun, region_tables
+from recon.report.source import ReportRun
 
 _PLACEHOLDER_REGION = {"points": [{"latitude_deg": 0.0, "longitude_deg": 0.0}]}
 
@@ -59,11 +59,10 @@ def load_sources(files: Sequence[Path]) -> list[ReportRun]:
         # A file's name need not be valid text.
         name = "/".join(own[-depth:]).encode(errors="replace").decode()
         data = load_run(file)
-        architecture = architecture_name(data.job)
-        source = ReportRun(
-            name, data, chapter_class(architecture).glossary if architecture else PLAIN
-        )
-        _restore(source)
+        architecture = data.common.architecture
+        glossary = chapter_class(architecture).glossary if architecture else PLAIN
+        source = ReportRun(name, data, job_of_run(data), glossary)
+        _restore_problem(source)
         _score(source)
         if not source.scores.rows:
             source.why_no_design, source.nearest = _why_no_design(source)
@@ -71,12 +70,14 @@ def load_sources(files: Sequence[Path]) -> list[ReportRun]:
     return sources
 
 
-def _restore(source: ReportRun) -> None:
+def _restore_problem(source: ReportRun) -> None:
+    """Give a run its problem, with one point in place of each region whose file is gone."""
     if not source.architecture:
         return
     job = copy.deepcopy(source.data.job)
-    for number, region in enumerate(region_tables(job)):
-        if region.get("file") and not _loads(region):
+    regions = job.get("regions") or job.get("coverage", {}).get("regions") or []
+    for number, region in enumerate(regions):
+        if region.get("file") and not _region_loads(region):
             name = Path(region["file"]).name
             source.lost_regions.add(number)
             source.remarks.append(
@@ -98,7 +99,7 @@ def _restore(source: ReportRun) -> None:
         source.remarks.append(f"Maps are left out, as the job does not load here: {error}")
 
 
-def _loads(region: dict[str, Any]) -> bool:
+def _region_loads(region: dict[str, Any]) -> bool:
     try:
         Region.model_validate({key: region[key] for key in region if key in Region.model_fields})
     except ValueError:
@@ -107,11 +108,12 @@ def _loads(region: dict[str, Any]) -> bool:
 
 
 def _score(source: ReportRun) -> None:
+    """Give a run its front or, if that cannot be scored here, the search's own figures."""
     data = source.data
     if data.front is not None:
         source.scores = front_scores(data, source.name) if source.problem else data.front
         return
-    done, cap = len(data.search.evaluations), data.job["search"]["max_evaluations"]
+    done, cap = len(data.search.evaluations), data.common.search.max_evaluations
     remark = f"{source.name} has not finished: it has tried {done:,} of at most {cap:,} designs."
     if source.problem is not None and not source.lost_regions:
         source.scores = front_scores(data, source.name)

@@ -6,12 +6,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from recon.engine.architecture import Architecture
-from recon.engine.readout import architecture_name
 from recon.engine.run_file import Deck, is_run_file, load_run
 from recon.errors import InputError
-from recon.files.jobs import Draft, flatten, is_in, read_draft, stored_draft
-from recon.missions.catalogue import architecture_of, check_scorable, problem_of, restore_problem
-from recon.missions.hooks import result_hooks, result_hooks_class
+from recon.files.jobs import Draft, flatten, read_draft, stored_draft
+from recon.missions.catalogue import (
+    architecture_class,
+    architecture_of,
+    check_scorable,
+    problem_of,
+    restore_problem,
+)
+from recon.missions.hooks import result_hooks
 
 
 class LoadedJob(NamedTuple):
@@ -55,26 +60,22 @@ class GivenJob(NamedTuple):
         draft, decks = self._read(fleet)
         return LoadedJob(problem_of(draft), decks)
 
-    def _fleet_settings(self, architecture: str, fleet: Path | None) -> dict[str, Any]:
-        settings = result_hooks_class(architecture).fleet_settings(fleet) if fleet else {}
-        if settings is None:
+    def _check_takes_fleet(self, draft: Draft, fleet: Path) -> None:
+        if "fleet" not in architecture_class(architecture_of(draft)).schema.model_fields:
             raise InputError(
                 f"{fleet}: real satellites are scored by an imaging job, which {self.name} is not. "
                 "`recon coverage` needs no job."
             )
-        return settings
 
     def _read(self, fleet: Path | None = None) -> tuple[Draft, list[Deck] | None]:
-        decks = None
+        decks, of_fleet = None, {"fleet.file": str(fleet)} if fleet else {}
         if path := self.run_file:
             run = load_run(path)
             check_scorable(run.job, path)
-            hooks = result_hooks(run.job)
-            of_fleet = self._fleet_settings(architecture_name(run.job), fleet)
             keys = [*dict(flatten(self.settings)), *of_fleet]
-            job, unset = hooks.job_to_change(keys, str(path))
+            job, unset, keeps_decks = result_hooks(run.job, path).job_to_change(keys)
             draft = stored_draft(job, str(path), dict.fromkeys(unset))
-            if not any(is_in(key, name) for key in keys for name in hooks.deck_keys):
+            if keeps_decks:
                 decks = run.final_decks
         elif isinstance(self.source, Path):
             draft = read_draft(self.source)
@@ -82,7 +83,8 @@ class GivenJob(NamedTuple):
             draft = _of_tables(self.source or {}, self.name)
         draft.update(self.settings, self.origin)
         if fleet:
-            draft.update(self._fleet_settings(architecture_of(draft), fleet), self.name)
+            self._check_takes_fleet(draft, fleet)
+            draft.update(of_fleet, self.name)
         return draft, decks
 
 

@@ -15,7 +15,7 @@ _OBJECTIVES = ("satellites", "expected_cost_musd")
 
 def trade_table(paths: Sequence[Path]) -> Table:
     """Return the design of each run that no stricter one matches in price, the strictest first."""
-    bargains = []
+    points = []
     for path in paths:
         data = load_run(path)
         objective = data.problem["objectives"][0]["name"]
@@ -26,14 +26,14 @@ def trade_table(paths: Sequence[Path]) -> Table:
         if data.front is None:
             warn(f"{path} has not finished")
         if rows := front_scores(data, str(path)).rows:
-            bargains.append(TradePoint(path.stem, data.job, rows[-1], objective))
+            points.append(TradePoint.of(path.stem, data, rows[-1]))
         else:
             warn(f"{path} has no feasible design")
-    for one in bargains[1:]:
-        ours, theirs = one.question, bargains[0].question
+    for one in points[1:]:
+        ours, theirs = one.other_inputs, points[0].other_inputs
         if others := [key for key in ours if ours[key] != theirs.get(key, ours[key])]:
             raise InputError(
-                f"{one.run} and {bargains[0].run} differ in {others[0]}, "
+                f"{one.run} and {points[0].run} differ in {others[0]}, "
                 "and not in availability alone"
             )
     return [
@@ -43,6 +43,6 @@ def trade_table(paths: Sequence[Path]) -> Table:
             "min_fraction": share or None,
         }
         | {one.objective: one.row[one.objective], **one.row}
-        for one in (non_dominated_points(bargains) if bargains else ())
+        for one in (non_dominated_points(points) if points else ())
         for gap_s, share in [one.limits]
     ]

@@ -23,7 +23,7 @@ def progress(data: RunData) -> dict[str, Any]:
     return {
         "generations": len(search.history),
         "evaluations": len(search.evaluations),
-        "max_evaluations": data.job["search"]["max_evaluations"],
+        "max_evaluations": data.common.search.max_evaluations,
         "restarts": int(search.history["restart"].sum()),
         "archive": len(search.archive),
         "converged": search.converged,
@@ -71,7 +71,7 @@ def _time_left_s(data: RunData) -> float | None:
     """
     if data.front is not None or data.search.converged:
         return 0.0
-    remaining = data.job["search"]["max_evaluations"] - len(data.search.evaluations)
+    remaining: float = data.common.search.max_evaluations - len(data.search.evaluations)
     if (expected := _expected(data)) is not None:
         remaining = min(expected, remaining)
     return None if math.isnan(left_s := remaining * data.pace_s) else left_s

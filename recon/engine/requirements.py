@@ -63,14 +63,14 @@ class Requirement(NamedTuple):
         return bool(self.margin(value) >= 0)
 
 
-def requirements_of(job: Mapping[str, Any]) -> list[Requirement]:
-    """Return the requirements of a resolved job."""
+def requirements_of(table: Mapping[str, Limits]) -> list[Requirement]:
+    """Return each end of the limits in a job's `[requirements]`."""
     ends: tuple[Literal["min", "max"], ...] = ("min", "max")
     return [
-        Requirement(column, end, limits[end])
-        for column, limits in sorted(job.get("requirements", {}).items())
+        Requirement(column, end, limit)
+        for column in sorted(table)
         for end in ends
-        if limits.get(end) is not None
+        if (limit := getattr(table[column], end)) is not None
     ]
 
 

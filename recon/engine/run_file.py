@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recon.arrays import Floats, Ints
+from recon.engine.stored_tables import CommonTables, common_tables, damaged_run
 from recon.errors import InputError
 from recon.files.atomic import is_contention, replace_file, retry_on_contention
 from recon.files.tables import columns_of
@@ -58,6 +59,7 @@ class Scores:
 class RunData:
     """The content of a run file."""
 
+    # As it is stored. To change it, call `set_job`.
     job: dict[str, Any]
     # The variables and objectives, so that the file explains its own columns.
     problem: dict[str, Any]
@@ -73,6 +75,16 @@ class RunData:
     versions: list[str] = field(default_factory=list)
     # Whether the call that has just worked on it ended at search.time_limit_s. It is not stored.
     out_of_time: bool = False
+    # What messages call the run.
+    origin: Path | str = "the run"
+    common: CommonTables = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.set_job(self.job)
+
+    def set_job(self, job: dict[str, Any]) -> None:
+        """Replace the job, and with it `common`."""
+        self.job, self.common = job, common_tables(job, self.origin)
 
 
 def save_run(path: Path, run: RunData) -> None:
@@ -170,7 +182,7 @@ def _open(path: Path) -> Iterator[h5py.File]:
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         if is_contention(error):
             raise
-        raise InputError(f"{path}: not a Recon run, or truncated or damaged ({error})") from error
+        raise damaged_run(path, error) from error
 
 
 def is_run_file(path: Path) -> bool:
@@ -213,6 +225,7 @@ def _load(path: Path) -> RunData:
             front,
             float(file.attrs.get("pace_s", math.nan)),
             file.attrs["written_by"].split(),
+            origin=path,
         )
 
 

@@ -118,7 +118,7 @@ def _adopt_job_changes(stored: RunData, problem: Architecture, path: Path) -> No
     if reworded or (raised and not stored.search.converged):
         stored.front = None
     if stored.front is None:
-        stored.job = job
+        stored.set_job(job)
 
 
 def _change(key: str, old: Any, new: Any) -> str:
@@ -173,7 +173,7 @@ class _Runner:
         self._last_clocks = self._read_clocks()
         scorer = Scorer(self._problem, self.run.decks, self._pool)
         start_s, known = time.perf_counter(), len(self.run.search.evaluations)
-        end_s = start_s + (self.run.job["search"].get("time_limit_s") or math.inf)
+        end_s = start_s + (getattr(self._problem.job.search, "time_limit_s", None) or math.inf)
         while not self._optimizer.search.done:
             if time.perf_counter() > end_s:
                 self.run.out_of_time = True

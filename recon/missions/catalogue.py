@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from recon.engine.architecture import Architecture
 from recon.engine.recorded_warnings import recorded_warnings
+from recon.engine.run_file import RunData
+from recon.engine.stored_tables import typed_job
 from recon.errors import InputError
 from recon.files.jobs import Draft, read_draft, stored_draft
 from recon.missions import architecture_homes, mission_part
 from recon.names import nearest
+from recon.settings import Section
 
 if TYPE_CHECKING:
     from recon.report.chapter import Chapter
@@ -69,6 +72,13 @@ def restore_problem(
     """Return the problem of a resolved job, such as a run file's, with some keys changed."""
     check_scorable(job, origin)
     return problem_of(stored_draft(job, origin, changes))
+
+
+def job_of_run(data: RunData) -> Section:
+    """Return a run's job in its architecture's schema or, without one, its common tables."""
+    if (name := data.common.architecture) not in architecture_homes():
+        return data.common
+    return typed_job(architecture_class(name).schema, data.job, data.origin)
 
 
 def chapter_class(architecture: str) -> "type[Chapter]":

@@ -1,7 +1,7 @@
 """What the commands and functions ask of a mission. The defaults suit one that adds nothing.
 
-`ResultHooks` work on stored jobs and rows, and must be quick to import, since `recon front` and
-`recon status` use them. `AnalysisHooks` work on a problem, and may import its model.
+`ResultHooks` work on stored jobs and rows, and must be quick to import, since `recon front` uses
+them. `AnalysisHooks` work on a problem, and may import its model.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recon.engine.readout import architecture_name
 from recon.errors import InputError
+from recon.files.jobs import is_in
 from recon.missions import architecture_homes, mission_part
 
 if TYPE_CHECKING:
@@ -48,14 +49,34 @@ class ResponseEvent(NamedTuple):
     event_class: int | None
 
 
+class FrontReview(NamedTuple):
+    """What `recon front` says of a front beside its table."""
+
+    notes: Sequence[str] = ()
+    # The designs, counted from 1, that achieve nothing and are on the front for their cost alone.
+    useless: Collection[int] = ()
+
+
+class JobToChange(NamedTuple):
+    """A run's job, prepared for new values of some keys."""
+
+    job: Mapping[str, Any]
+    # The stored keys to unset, because they followed from the old values.
+    unset: Sequence[str]
+    # Whether the run's stored decks hold for the new values too.
+    keeps_decks: bool
+
+
+def sets_any(keys: Iterable[str], names: Sequence[str]) -> bool:
+    """Return whether any of some dotted keys is one of the named keys, or in one of the tables."""
+    return any(is_in(key, name) for key in keys for name in names)
+
+
 class ResultHooks:
-    """How to show and extend the results of one resolved job."""
+    """How to show and extend the results of one resolved job, which messages call `origin`."""
 
-    # The keys and tables on which the decks depend. Changing one discards a run's stored decks.
-    deck_keys: tuple[str, ...] = ("events", "monte_carlo", "search.seed")
-
-    def __init__(self, job: Mapping[str, Any]) -> None:
-        self.job = job
+    def __init__(self, job: Mapping[str, Any], origin: Path | str) -> None:
+        self.job, self.origin = job, origin
 
     def main_columns(self, percentiles: Collection[int]) -> list[str]:
         """Return what a narrow screen shows after the objectives, the most important first."""
@@ -69,13 +90,9 @@ class ResultHooks:
         """Return warnings on scored designs whose figures could mislead."""
         return []
 
-    def front_notes(self, rows: Sequence[Columns]) -> list[str]:
-        """Return further sentences on a front that has at least one design."""
-        return []
-
-    def is_useless(self, row: Columns, baseline: Columns | None) -> bool:
-        """Return whether a design achieves nothing, and is on a front only for its low cost."""
-        return False
+    def review_front(self, rows: Sequence[Columns], baseline: Columns | None) -> FrontReview:
+        """Return what to say of a front that has at least one design."""
+        return FrontReview()
 
     def lacks_newer_figures(self, front: "Scores") -> bool:
         """Return whether an older release stored a front without figures that are given today."""
@@ -89,21 +106,11 @@ class ResultHooks:
         """Return the job keys that add percentiles over events, or None if there are no events."""
         return None
 
-    def job_to_change(self, keys: Sequence[str], origin: str) -> tuple[Columns, list[str]]:
-        """Prepare a run's job for new values of some keys.
-
-        Return the job, and the stored keys to unset because they followed from the old values.
-        """
-        return self.job, []
-
-    @staticmethod
-    def fleet_settings(file: Path) -> dict[str, Any] | None:
-        """Return the job keys that name real satellites to score, or None if none can be."""
-        return None
-
-    @staticmethod
-    def check_report_settings(settings: Mapping[str, Any]) -> None:
-        """Refuse bad values for the keys that the mission adds to `[report]`."""
+    def job_to_change(self, keys: Sequence[str]) -> JobToChange:
+        """Prepare a run's job for new values of some dotted keys."""
+        return JobToChange(
+            self.job, (), not sets_any(keys, ("events", "monte_carlo", "search.seed"))
+        )
 
     @staticmethod
     def compare_runs(
@@ -171,19 +178,19 @@ class AnalysisHooks:
         )
 
 
-def result_hooks_class(architecture: str) -> type[ResultHooks]:
+def _result_hooks_class(architecture: str) -> type[ResultHooks]:
     """Return the result hooks of an architecture's mission. A user's own problem has defaults."""
     return mission_part(architecture_homes().get(architecture), "result_hooks", ResultHooks)
 
 
 def all_result_hooks() -> list[type[ResultHooks]]:
     """Return those of every mission, for questions that are about several runs at once."""
-    return list(dict.fromkeys(map(result_hooks_class, architecture_homes())))
+    return list(dict.fromkeys(map(_result_hooks_class, architecture_homes())))
 
 
-def result_hooks(job: Mapping[str, Any]) -> ResultHooks:
+def result_hooks(job: Mapping[str, Any], origin: Path | str = "job") -> ResultHooks:
     """Return the hooks for the results of a resolved job."""
-    return result_hooks_class(architecture_name(job))(job)
+    return _result_hooks_class(architecture_name(job))(job, origin)
 
 
 def analysis_hooks(problem: "Architecture") -> AnalysisHooks:

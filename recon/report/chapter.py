@@ -4,7 +4,7 @@ import functools
 import itertools
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from recon.report.decision import Caveat, Option, Recommendation, convergence_ca
 from recon.report.glossary import COMMON, Facts
 from recon.report.search import progress_chart
 from recon.report.series import DesignEntry, Series, entries_of
-from recon.report.source import ReportRun, stated
+from recon.report.source import ReportRun, report_settings
 
 _MAX_COLUMNS = 14
 _MAX_TRENDS = 12
@@ -54,7 +54,7 @@ class Chapter:
 
     def __init__(self, sources: Sequence[ReportRun]) -> None:
         self.sources, self.first = sources, sources[0]
-        self.job = self.first.data.job
+        self.job, self.settings = self.first.job, report_settings(sources)
         self.glossary = self.first.glossary._replace(limits=self.stated_limits())
         for source in sources:
             source.glossary = self.glossary
@@ -122,15 +122,14 @@ class Chapter:
     @property
     def subject(self) -> str:
         """What was designed, in a few words."""
-        return self.job.get("problem", {}).get("name") or self.glossary.title(
-            self.first.architecture
-        )
+        own = self.first.data.common.problem
+        return own.name if own else self.glossary.title(self.first.architecture)
 
     @property
     def remarks(self) -> list[str]:
         """What the reader should know before trusting the answer."""
         remarks = [remark for one in self.sources for remark in (*one.remarks, *one.warnings)]
-        if (budget_musd := self.stated("budget_musd")) and not self.applies_budget:
+        if (budget_musd := self.settings.budget_musd) and not self.applies_budget:
             remarks.append(
                 f"{WARNING}The budget of {self.glossary.limit('cost_musd', budget_musd)} has no "
                 f"effect on {self.label}, as only imaging designs with all their figures are "
@@ -143,14 +142,10 @@ class Chapter:
         """The remarks that only explain the charts, and so are not listed as caveats."""
         return []
 
-    def stated(self, key: str) -> Any:
-        """Return a key of `[report]`, from the first run that has it."""
-        return stated(self.sources, key)
-
     @property
     def question(self) -> str:
         """The question that the runs answer; by default `report.question`, or empty."""
-        return self.stated("question") or ""
+        return self.settings.question or ""
 
     def caveats(self) -> list[Caveat]:
         """Return what could change the decision."""
@@ -250,7 +245,7 @@ class Chapter:
             front.append(series.points(xs, ys, series.name if len(self.series) > 1 else ""))
         caption = "Each mark is a design."
         if any(layer.kind == "area" and np.size(layer.x) for layer in back):
-            level = words.share(self.job["monte_carlo"]["confidence"])
+            level = words.share(self.first.data.common.monte_carlo.confidence)
             caption += f" The band is its {level} confidence interval over the sampled futures."
         title = f"{self.glossary.title(y)} against {self.glossary.phrase(x)}"
         return Chart(
@@ -346,7 +341,8 @@ class Chapter:
 
     def scenario(self) -> Facts:
         """Return the inputs of the runs, for the section on method and inputs."""
-        parameters = self.job.get("problem", {}).get("parameters", {})
+        own = self.first.data.common.problem
+        parameters = own.parameters if own else {}
         given = [
             (self.glossary.heading(name), str(value)[:200]) for name, value in parameters.items()
         ]
@@ -358,10 +354,10 @@ class Chapter:
             return []
         if decks == 1:
             return [("Futures", "The figures are those of one future, so they have no interval.")]
-        rules = self.job["monte_carlo"]
-        statistic = rules["statistic"]
+        sampling = self.first.data.common.monte_carlo
+        statistic: str = sampling.statistic
         if statistic == "percentile":
-            statistic = f"percentile {rules['percentile']:g}"
+            statistic = f"percentile {sampling.percentile:g}"
         text = (
             f"The search tried each design on {len(self.first.data.decks):,}. The figures here "
             f"are the {statistic} over {words.count(decks, 'fresh one')}."

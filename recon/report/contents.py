@@ -30,7 +30,7 @@ class Contents(NamedTuple):
 
     def stated(self, key: str) -> str | None:
         """Return the title or the question, if the chapters that have one agree on it."""
-        texts = {chapter.stated(key) for chapter in self.chapters} - {None}
+        texts = {getattr(chapter.settings, key) for chapter in self.chapters} - {None}
         return texts.pop() if len(texts) == 1 else None
 
     def overview_charts(self) -> list[Chart]:

@@ -56,7 +56,7 @@ def convergence_caveats(sources: Sequence[ReportRun]) -> list[Caveat]:
         for source in sources
         if source.data.front is not None
         and not source.data.search.converged
-        and len(source.data.search.evaluations) >= source.data.job["search"]["max_evaluations"]
+        and len(source.data.search.evaluations) >= source.data.common.search.max_evaluations
     ]
     gains = [(_last_gain(state), len(state.evaluations)) for state in capped]
     gain, tried = max(gains, default=(0.0, 0))

@@ -38,7 +38,7 @@ _UNITS = {
     "gbps": "Gbit/s",
 }
 _QUALIFIED = re.compile(r"(.+?)(?:_p(\d+))?(?:_(low|high))?")
-_WORDS = {"dv": "delta-v", "raan": "node", "layer2": "second layer's"}
+_SPELLINGS = {"dv": "delta-v", "raan": "node"}
 _TITLES = {
     "raan_deg": "Node",
     "repeat_orbits": "Orbits in a repeat cycle",
@@ -60,6 +60,8 @@ class Glossary(NamedTuple):
     measures: Mapping[str, str]
     # The titled columns that have percentiles and intervals.
     figures: Collection[str] = ()
+    # How to spell out the abbreviations in the name of a column that has no title.
+    spellings: Mapping[str, str] = _SPELLINGS
     # The requirements and the budget that the page states. No figure is rounded across them.
     limits: Sequence[Requirement] = ()
 
@@ -89,7 +91,7 @@ class Glossary(NamedTuple):
         if title := self.titles.get(figure):
             return title[0].lower() + title[1:] + qualifier
         stem = column.rpartition("_")[0] if self.unit(column) else column
-        return " ".join(_WORDS.get(word, word) for word in stem.split("_"))
+        return " ".join(self.spellings.get(word, word) for word in stem.split("_"))
 
     def title(self, column: str) -> str:
         """Return `phrase` with a capital first letter, unless the column's name has capitals."""

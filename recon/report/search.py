@@ -100,7 +100,7 @@ def _has_restart_measures(history: Records) -> bool:
 
 def _restart_charts(all_series: Sequence[Series], sources: Sequence[ReportRun]) -> list[Chart]:
     end = max(len(source.data.search.evaluations) for source in sources)
-    rules = [source.data.job["search"] for source in sources]
+    all_settings = [source.data.common.search for source in sources]
 
     def chart(
         key: str, title: str, y: Axis, layers: list[Layer], limits: set[float], caption: str
@@ -135,8 +135,8 @@ def _restart_charts(all_series: Sequence[Series], sources: Sequence[ReportRun]) 
             Axis("Population ÷ archive", from_zero=True),
             _curves(all_series, _population_ratio, True),
             {
-                rule["population_ratio"] * (1 + side * rule["population_tolerance"])
-                for rule in rules
+                settings.population_ratio * (1 + side * settings.population_tolerance)
+                for settings in all_settings
                 for side in (-1, 1)
             },
             "Outside the dotted lines the search restarts.",
@@ -146,7 +146,7 @@ def _restart_charts(all_series: Sequence[Series], sources: Sequence[ReportRun]) 
             "ε-progress",
             Axis("New ε-boxes ÷ archive", from_zero=True),
             _curves(all_series, lambda state: state.history["epsilon_progress"]),
-            {rule["min_progress"] for rule in rules},
+            {settings.min_progress for settings in all_settings},
             "Below the dotted line the search restarts. It is not measured just after a restart.",
         ),
         *chart(
@@ -154,7 +154,7 @@ def _restart_charts(all_series: Sequence[Series], sources: Sequence[ReportRun]) 
             "Rate of improvement",
             Axis("% of archive per 100 tried", from_zero=True),
             _curves(all_series, lambda state: state.history["improvement_percent"]),
-            {rule["stop_improvement_percent"] for rule in rules},
+            {settings.stop_improvement_percent for settings in all_settings},
             "Below the dotted line the search has converged, and stops.",
         ),
     ]
@@ -206,7 +206,7 @@ def run_table(sources: Sequence[ReportRun]) -> list[dict[str, str]]:
             {
                 "Run": source.name,
                 "State": "Not finished" if source.data.front is None else end,
-                "Seed": str(source.data.job["search"]["seed"]),
+                "Seed": str(source.data.common.search.seed),
                 "Designs tried": words.number(done["evaluations"]),
                 "Simulations": words.number(done["simulations"]),
                 "Generations": words.number(done["generations"]),

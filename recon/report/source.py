@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from recon.engine.architecture import Architecture
-from recon.engine.readout import architecture_name
+from recon.engine.report_settings import ReportWithBudget
 from recon.engine.run_file import RunData, Scores
 from recon.report.glossary import Glossary
+from recon.settings import Section
 
 
 @dataclass(eq=False)
@@ -16,6 +17,8 @@ class ReportRun:
 
     name: str
     data: RunData
+    # In its architecture's schema. For a user's own problem, it is `data.common`.
+    job: Section
     # The titles and units of its columns.
     glossary: Glossary
     # None if only the user's program knows the problem, or if its job no longer loads.
@@ -36,7 +39,7 @@ class ReportRun:
     @property
     def architecture(self) -> str:
         """The architecture; empty for a user's own problem."""
-        return architecture_name(self.data.job)
+        return self.data.common.architecture
 
     @property
     def no_design_text(self) -> str:
@@ -45,11 +48,7 @@ class ReportRun:
         return f"{self.name} has no {lack}. {self.why_no_design}"
 
 
-def region_tables(job: dict[str, Any]) -> list[dict[str, Any]]:
-    """Return the regions of a stored job."""
-    return job.get("regions") or job.get("coverage", {}).get("regions") or []
-
-
-def stated(sources: Sequence[ReportRun], key: str) -> Any:
-    """Return a key of `[report]`, from the first run that has it. Older run files have none."""
-    return next(filter(None, (one.data.job.get("report", {}).get(key) for one in sources)), None)
+def report_settings(sources: Sequence[ReportRun]) -> ReportWithBudget:
+    """Return the keys of `[report]`, each from the first run that sets it."""
+    tables = [source.data.common.report for source in reversed(sources)]
+    return ReportWithBudget(**{key: value for table in tables for key, value in table if value})

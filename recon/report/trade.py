@@ -7,41 +7,61 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.engine.requirements import Requirement
+from recon.engine.run_file import RunData
+from recon.engine.stored_tables import typed_job
 from recon.files.jobs import flatten
 from recon.report import words
 from recon.report.chapter import Chapter
 from recon.report.charts import STYLES, Axis, Chart, Layer
 from recon.search.selection import non_dominated
+from recon.settings import Section
+from recon.visibility.availability import Availability
 
-_VARIED = ("coverage.max_gap_s", "coverage.min_fraction")
+_MAY_DIFFER = ("coverage.max_gap_s", "coverage.min_fraction", "search.", "solver.", "pearls.")
+
+
+class _CoverageJob(Section):
+    coverage: Availability
 
 
 class TradePoint(NamedTuple):
     """One run's required availability, and its design, whose cost is the column `objective`."""
 
     run: str
-    job: Mapping[str, Any]
+    architecture: str
+    coverage: Availability
+    # The job's other keys. Runs can be compared only if these are equal.
+    other_inputs: dict[str, Any]
     row: Mapping[str, Any]
     objective: str
 
+    @classmethod
+    def of(cls, run: str, data: RunData, row: Mapping[str, Any]) -> "TradePoint":
+        """Return the point of a run that has a `[coverage]` table."""
+        coverage = typed_job(_CoverageJob, data.job, data.origin).coverage
+        inputs = {key: value for key, value in flatten(data.job) if not key.startswith(_MAY_DIFFER)}
+        objective = data.problem["objectives"][0]["name"]
+        return cls(run, data.common.architecture, coverage, inputs, row, objective)
+
     @property
     def limits(self) -> tuple[float, float]:
-        """The longest gap and the least fraction allowed. Continuous coverage is 0 and 1."""
-        gap_s, share = (self.job["coverage"].get(key.partition(".")[2]) for key in _VARIED)
-        if (gap_s is None and share is None) or gap_s == 0 or share == 1:
-            return 0.0, 1.0
-        return np.inf if gap_s is None else gap_s, share or 0.0
-
-    @property
-    def question(self) -> dict[str, Any]:
-        """The job's other inputs. Runs can be compared only if these are equal."""
-        ignored = (*_VARIED, "search.", "solver.", "pearls.")
-        return {key: value for key, value in flatten(self.job) if not key.startswith(ignored)}
+        """The longest gap and the least fraction allowed."""
+        return _limits(self.coverage)
 
 
-def availability_text(coverage: Mapping[str, Any]) -> str:
-    """Describe the availability that a resolved job's `[coverage]` table requires."""
-    gap_s, share = TradePoint("", {"coverage": coverage}, {}, "").limits
+def _limits(coverage: Availability) -> tuple[float, float]:
+    """Return the longest gap and the least fraction allowed. Continuous coverage is 0 and 1."""
+    if not coverage.allows_gaps:
+        return 0.0, 1.0
+    return (
+        np.inf if coverage.max_gap_s is None else coverage.max_gap_s,
+        coverage.min_fraction or 0.0,
+    )
+
+
+def availability_text(coverage: Availability) -> str:
+    """Describe the availability that a job's `[coverage]` table requires."""
+    gap_s, share = _limits(coverage)
     if gap_s == 0:
         return "without a break"
     parts = [f"for at least {words.exact(100 * share)}% of the area and the time"] * bool(share)
@@ -54,11 +74,9 @@ def availability_text(coverage: Mapping[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def availability_limits(
-    coverage: Mapping[str, Any], gap_columns: Sequence[str]
-) -> list[Requirement]:
+def availability_limits(coverage: Availability, gap_columns: Sequence[str]) -> list[Requirement]:
     """Return the availability that a `[coverage]` table requires, as limits on columns."""
-    gap_s, share = TradePoint("", {"coverage": coverage}, {}, "").limits
+    gap_s, share = _limits(coverage)
     gaps = [Requirement(column, "max", gap_s) for column in gap_columns if gap_s < np.inf]
     return [Requirement("checked_fraction", "min", share), *gaps]
 
@@ -75,9 +93,11 @@ def trade_charts(chapters: Sequence[Chapter]) -> list[Chart]:
     groups: list[list[TradePoint]] = []
     for chapter in chapters:
         goal = chapter.objectives[0]
-        if "coverage" in chapter.job and chapter.entries and not goal["maximize"]:
-            one = TradePoint(chapter.label, chapter.job, chapter.suggested.row, goal["name"])
-            if group := next((own for own in groups if own[0].question == one.question), None):
+        if hasattr(chapter.job, "coverage") and chapter.entries and not goal["maximize"]:
+            one = TradePoint.of(chapter.label, chapter.first.data, chapter.suggested.row)
+            if group := next(
+                (own for own in groups if own[0].other_inputs == one.other_inputs), None
+            ):
                 group.append(one)
             else:
                 groups.append([one])
@@ -99,10 +119,10 @@ def _chart(groups: list[list[TradePoint]], chapter: Chapter) -> Chart:
         x = [one.limits[0] / 60 if by_gap else 100 * one.limits[1] for one in front]
         y = [one.row[objective] for one in front]
         tips = [
-            f"{one.run}\n{words.number(price)}, {availability_text(one.job['coverage'])}"
+            f"{one.run}\n{words.number(price)}, {availability_text(one.coverage)}"
             for one, price in zip(front, y, strict=True)
         ]
-        name = chapter.glossary.title(group[0].job["constellation"]["architecture"])
+        name = chapter.glossary.title(group[0].architecture)
         layers += [Layer("line", x, y, style), Layer("points", x, y, style, name, tips=tips)]
     return Chart(
         f"trade-{objective.partition('_')[0]}",

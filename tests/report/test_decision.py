@@ -212,7 +212,7 @@ def test_a_finished_run_takes_new_words_and_keeps_its_front(static_run, tmp_path
     path = shutil.copy(static_run, tmp_path / "a.h5")
     again = recon.run(SCENARIO_1, path, settings=STATIC | {"report.title": "Second thoughts"})
     assert again.front == recon.load(static_run).front
-    assert chapter(path, static_run).stated("title") == "Second thoughts"
+    assert chapter(path, static_run).settings.title == "Second thoughts"
 
 
 def test_options_replace_what_the_job_states(today, tmp_path):

@@ -55,7 +55,7 @@ def print_front(
     from recon.engine.requirements import requirements_of
     from recon.missions.hooks import result_hooks
 
-    hooks, condition = result_hooks(data.job), None
+    hooks, condition = result_hooks(data.job, path), None
     if where is not None:
         from recon.analysis.front_filter import FrontFilter
 
@@ -66,13 +66,14 @@ def print_front(
         return _explain(data, path, nearest, condition, percentiles)
     for remark in hooks.row_warnings(rows):
         warn(remark)
-    for remark in hooks.front_notes(rows):
+    baseline = data.problem.get("baseline")
+    review = hooks.review_front(rows, baseline)
+    for remark in review.notes:
         note(remark)
     numbers = condition.numbers(rows, path) if condition else list(range(1, len(rows) + 1))
     if not numbers:
         return note(f"None of the {len(rows)} designs of {path} meets {where}")
-    baseline = data.problem.get("baseline")
-    useless = [k for k in numbers if hooks.is_useless(rows[k - 1], baseline)]
+    useless = [k for k in numbers if k in review.useless]
     if not is_terminal(sys.stdout):
         if len(numbers) < len(rows):
             note(f"In {path}, these designs have the numbers {', '.join(map(str, numbers))}.")
@@ -81,7 +82,9 @@ def print_front(
         return print_table([rows[number - 1] for number in numbers])
     wanted = main_columns(data, rows, condition.columns if condition else (), percentiles)
     useful = [k for k in numbers if k not in useless]
-    shown = unrounded_near_limits([rows[k - 1] for k in useful], requirements_of(data.job))
+    shown = unrounded_near_limits(
+        [rows[k - 1] for k in useful], requirements_of(data.common.requirements)
+    )
     print_one_table(shown, wanted, useful)
     if useless:
         verb = ("add" if baseline else "see") + "s" * (len(useless) == 1)
@@ -118,5 +121,5 @@ def _explain(
         print_table(nearest)
     elif nearest:
         note("The nearest designs, which `recon front --nearest` gives as CSV:")
-        shown = unrounded_near_limits(nearest, requirements_of(data.job))
+        shown = unrounded_near_limits(nearest, requirements_of(data.common.requirements))
         note_table(shown, main_columns(data, nearest))

@@ -8,13 +8,10 @@ from typing import Self
 from recon.engine.requirements import Requirement
 from recon.errors import WARNING
 from recon.missions.imaging.analyses import value
-from recon.missions.imaging.job.result_notes import (
-    ILLUSTRATIVE,
-    dollar_year_of,
-    row_warnings,
-    sees_nothing,
-)
+from recon.missions.imaging.job.result_notes import row_warnings, sees_nothing
+from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.search import USUAL_OBJECTIVES
+from recon.missions.imaging.job_warnings.hardware import ILLUSTRATIVE
 from recon.missions.imaging.report import (
     additions,
     alternatives,
@@ -35,6 +32,7 @@ from recon.missions.imaging.report.grouping import (
     goals_of,
     group_by_scenario,
     is_reconfigurable,
+    job_of,
     mixes_sensors,
     series_of_runs,
     unbeaten,
@@ -64,6 +62,7 @@ _SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
 class ImagingChapter(Chapter):
     """Runs of one scenario. It compares the reconfigurable ones with the best of the others."""
 
+    job: ImagingJob
     glossary = GLOSSARY
     subject = "Imaging of unforeseen events"
     leads = True
@@ -76,9 +75,9 @@ class ImagingChapter(Chapter):
             pairs = (chapter_differences(own, other) for own in sources for other in first_chapter)
             self.differences = next(filter(None, pairs), [])
         self._names_year = any(
-            source.data.job["cost"].get("dollar_year") for source in (self.first, first_chapter[0])
+            job_of(source).cost.dollar_year for source in (self.first, first_chapter[0])
         )
-        self.limits = model_limits([source.data.job for source in sources])
+        self.limits = model_limits([job_of(source) for source in sources])
 
     @classmethod
     def chapters_of(cls, sources: Sequence[ReportRun]) -> Sequence[Self]:
@@ -222,7 +221,9 @@ class ImagingChapter(Chapter):
         ours, theirs = (
             # Unfinished runs have a remark of their own here.
             [
-                value.front_of(s.name, s.data, s.scores, compared)._replace(finished=True)
+                value.front_of(s.name, s.data, job_of(s), s.scores, compared)._replace(
+                    finished=True
+                )
                 for s in side
             ]
             for side in (self._side(True), self._side(False))
@@ -235,7 +236,7 @@ class ImagingChapter(Chapter):
         remarks = [WARNING + unused] * bool(unused) + super().remarks
         scored = [entry.row for entry in self.entries if entry.source.final]
         remarks += row_warnings(self.job, scored)
-        remarks += sensors.sensor_limits([source.data.job for source in self.sources])
+        remarks += sensors.sensor_limits([job_of(source) for source in self.sources])
         if self.numbered or self._misses or self._fleet_suffices:
             remarks += [source.no_design_text for source in self.sources if not source.scores.rows]
         warned = tuple(remark.removeprefix(WARNING) for remark in remarks)
@@ -251,8 +252,7 @@ class ImagingChapter(Chapter):
 
     def answer(self) -> Answer:
         answer = self._answer()
-        year = dollar_year_of(self.job)
-        return headlines.in_dollars_of(year, answer) if self._names_year else answer
+        return headlines.in_dollars_of(self.job.dollar_year, answer) if self._names_year else answer
 
     def _answer(self) -> Answer:
         if self._misses:
@@ -306,7 +306,7 @@ class ImagingChapter(Chapter):
             return charts
         if self._has_usual_objectives:
             x, y = (
-                Axis(f"Cost ($M, FY{dollar_year_of(self.job)})", from_zero=True),
+                Axis(f"Cost ($M, FY{self.job.dollar_year})", from_zero=True),
                 GLOSSARY.axis("performance", True),
             )
             charts = [dataclasses.replace(charts[0], title="What each budget buys", x=x, y=y)]
@@ -331,7 +331,7 @@ class ImagingChapter(Chapter):
         }
 
     def columns(self) -> list[str]:
-        asked = [*goals_of(self.first), *self.job.get("requirements", ())]
+        asked = [*goals_of(self.first), *self.job.requirements]
         wanted = dict.fromkeys([*asked, *USUAL_OBJECTIVES, *_SERVICE, *_TRENDS])
         if "satellites_per_plane" not in asked:
             del wanted["satellites_per_plane"]
@@ -354,7 +354,7 @@ class ImagingChapter(Chapter):
         return detail_charts(self, entry)
 
     def scenario(self) -> Facts:
-        facts = scenario_facts(self.first.data, [source.data for source in self.sources])
+        facts = scenario_facts(self.sources)
         asked = [(label, f"{text[0].upper()}{text[1:]}.") for label, text in self.conditions]
         return [
             *facts,
@@ -364,7 +364,7 @@ class ImagingChapter(Chapter):
         ]
 
     def futures(self) -> Facts:
-        if len(self.first.data.final_decks) == 1 or not self.job["events"].get("replay"):
+        if len(self.first.data.final_decks) == 1 or not self.job.events.replay:
             return super().futures()
         return [(label, f"{text} {replay_text(self.job)}") for label, text in super().futures()]
 

@@ -100,7 +100,7 @@ class Imaging(Architecture, Orbiting):
         self.space = self.design_space()
         self.variables = self.space.variables
         self.objectives = list(objectives_of(job))
-        self.requirements = requirements_of(job.model_dump(include={"requirements"}))
+        self.requirements = requirements_of(job.requirements)
         self.simulated_figures = [*figures_of(job), *(one.column for one in percentiles_of(job))]
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules

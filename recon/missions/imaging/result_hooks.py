@@ -1,13 +1,24 @@
 """How the results of imaging runs are shown and extended. The model is imported only on demand."""
 
+import functools
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from recon.engine.figures import figure_of
 from recon.engine.run_file import Scores
+from recon.engine.stored_tables import typed_job
 from recon.errors import InputError
-from recon.missions.hooks import Columns, FrontScorer, ResultHooks, RunComparison
+from recon.missions.hooks import (
+    Columns,
+    FrontReview,
+    FrontScorer,
+    JobToChange,
+    ResultHooks,
+    RunComparison,
+    sets_any,
+)
+from recon.missions.imaging.job.front_tables import FrontTables
 from recon.missions.imaging.job.result_notes import fleet_assumptions, row_warnings, sees_nothing
 from recon.missions.imaging.metrics.percentiles import percentile_in
 
@@ -16,29 +27,33 @@ _MAIN_COLUMNS = (
     *("images_per_day", "global_altitude_km", "inclination_deg", "platform", "aperture_m"),
     "planes",
 )
+# The keys and tables on which the decks depend, beside those of any mission.
+_DECK_KEYS = (
+    *("spacecraft.lifetime_years", "reliability", "platforms"),
+    *("fleet.file", "fleet.start", "fleet.phases"),
+    *("observation.cloud", "observation.cloud_full_scale"),
+)
 
 
 class ImagingResultHooks(ResultHooks):
-    """Adds percentiles over events, an existing fleet, a budget, and the comparison of fronts."""
+    """Adds percentiles over events, an existing fleet, and the comparison of fronts."""
 
-    deck_keys = (
-        *ResultHooks.deck_keys,
-        *("spacecraft.lifetime_years", "reliability", "platforms"),
-        *("fleet.file", "fleet.start", "fleet.phases"),
-        *("observation.cloud", "observation.cloud_full_scale"),
-    )
+    @functools.cached_property
+    def _tables(self) -> FrontTables:
+        return typed_job(FrontTables, self.job, self.origin)
 
     def main_columns(self, percentiles: Collection[int]) -> list[str]:
         return [*(f"first_image_hours_p{percent}" for percent in percentiles), *_MAIN_COLUMNS]
 
     def assumptions(self) -> str:
-        return fleet_assumptions(self.job)
+        return fleet_assumptions(self._tables)
 
     def row_warnings(self, rows: Sequence[Columns]) -> list[str]:
-        return row_warnings(self.job, rows)
+        return row_warnings(self._tables, rows)
 
-    def is_useless(self, row: Columns, baseline: Columns | None) -> bool:
-        return sees_nothing(row, baseline)
+    def review_front(self, rows: Sequence[Columns], baseline: Columns | None) -> FrontReview:
+        numbered = enumerate(rows, 1)
+        return FrontReview(useless=[k for k, row in numbered if sees_nothing(row, baseline)])
 
     def lacks_newer_figures(self, front: Scores) -> bool:
         # The first release simulated the performance alone.
@@ -52,14 +67,14 @@ class ImagingResultHooks(ResultHooks):
         own = self.job.get("figures", {}).get("percentiles", [])
         return {"figures.percentiles": sorted({*own, *percentiles})}
 
-    def job_to_change(self, keys: Sequence[str], origin: str) -> tuple[Columns, list[str]]:
+    def job_to_change(self, keys: Sequence[str]) -> JobToChange:
         job, unset = self.job, []
         event_keys = [key.removeprefix("events.") for key in keys if key.startswith("events.")]
         for name in event_keys if "classes" not in event_keys else ():
             # A stored job does not say which values its classes inherited from `[events]`.
             if any(name in kind for kind in job["events"].get("classes", ())):
                 raise InputError(
-                    f"{origin}: each class of its events has its own {name}; to set "
+                    f"{self.origin}: each class of its events has its own {name}; to set "
                     f"events.{name}, give the job file and then the run"
                 )
         if event_keys:
@@ -70,18 +85,8 @@ class ImagingResultHooks(ResultHooks):
             job = {**job, "observation": _without_default_wavelength(job["observation"])}
         if "fleet" in job and "fleet.file" in keys:
             unset += ["fleet.elements", "fleet.start"]
-        return job, unset
-
-    @staticmethod
-    def fleet_settings(file: Path) -> dict[str, Any]:
-        return {"fleet.file": str(file)}
-
-    @staticmethod
-    def check_report_settings(settings: Mapping[str, Any]) -> None:
-        from recon.files.jobs import Draft
-        from recon.missions.imaging.job.search import ImagingBrief
-
-        Draft("the report", dict(settings)).check(ImagingBrief)
+        keeps_decks = super().job_to_change(keys).keeps_decks and not sets_any(keys, _DECK_KEYS)
+        return JobToChange(job, unset, keeps_decks)
 
     @staticmethod
     def compare_runs(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.engine.requirements import Requirement
+from recon.missions.regional.job import RegionalJob
 from recon.missions.regional.problem import Regional
 from recon.missions.regional.readings import orbit_remarks
 from recon.orbits.bodies import HOUR_S
@@ -26,7 +27,6 @@ from recon.report.charts import (
 from recon.report.glossary import COMMON, Facts
 from recon.report.maps import _MAX_SITES_DRAWN, region_layer
 from recon.report.series import DesignEntry
-from recon.report.source import region_tables
 from recon.report.trade import availability_limits, availability_text, trade_charts
 from recon.visibility.coverage import count_in_view
 from recon.visibility.packed_satellites import pack_satellites
@@ -49,6 +49,7 @@ GLOSSARY = COMMON.extended(
 class RegionalChapter(Chapter):
     """One orbit that sees the most of some regions, or the fewest satellites that cover them."""
 
+    job: RegionalJob
     glossary = GLOSSARY
     limits = (
         CONCEPT_STUDY,
@@ -58,7 +59,7 @@ class RegionalChapter(Chapter):
     )
 
     def stated_limits(self) -> list[Requirement]:
-        return availability_limits(self.job["coverage"], ["longest_gap_s"])
+        return availability_limits(self.job.coverage, ["longest_gap_s"])
 
     @property
     def remarks(self) -> list[str]:
@@ -100,8 +101,8 @@ class RegionalChapter(Chapter):
         if words.is_number(bound := row.get("satellites_lower_bound")):
             explanation += f" No fewer than {words.number(bound)} of its time slots would do."
         satellites = words.count(row["satellites"], "satellite")
-        promise = availability_text(self.job["coverage"])
-        station = " and the ground station" * bool(self.job.get("station"))
+        promise = availability_text(self.job.coverage)
+        station = " and the ground station" * bool(self.job.station)
         return Answer(
             f"{satellites} can cover {self._regions}{station} {promise}.",
             explanation,
@@ -145,22 +146,20 @@ class RegionalChapter(Chapter):
 
     def scenario(self) -> Facts:
         job = self.job
-        low_km, high_km = job["variables"]["semi_major_axis_km"]
+        low_km, high_km = job.variables.semi_major_axis_km
         facts = [
             ("Regions", self._regions),
-            ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),
+            ("Viewing", f"From {job.coverage.min_elevation_deg:g}° above the horizon."),
             ("Orbits", f"Repeat tracks with a semi-major axis of {low_km:,g} to {high_km:,g} km."),
         ]
-        if heights_km := job["variables"].get("altitude_km"):
+        if heights_km := job.variables.altitude_km:
             facts[-1] = "Orbits", "Repeat tracks at {:,g} to {:,g} km.".format(*heights_km)
-        if job["constraints"]["radius_limits"] == "two_body":
+        if job.constraints.radius_limits == "two_body":
             facts[-1] = "Orbits", f"{facts[-1][1]} That is without J2, which may take it outside."
-        if (fold := max(region["fold"] for region in region_tables(job))) > 1:
+        if (fold := max(region.fold for region in job.coverage.regions)) > 1:
             facts.append(("Redundancy", f"Up to {fold} satellites in view at once."))
-        if station := job.get("station"):
-            facts.append(
-                ("Station", words.place(station["latitude_deg"], station["longitude_deg"]))
-            )
+        if station := job.station:
+            facts.append(("Station", words.place(station.latitude_deg, station.longitude_deg)))
         return facts
 
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from recon.missions.hooks import Columns, ResultHooks
+from recon.missions.hooks import Columns, FrontReview, ResultHooks
 from recon.missions.regional.readings import orbit_remarks
 
 
 class RegionalResultHooks(ResultHooks):
     """Adds remarks on the orbit of the best design."""
 
-    def front_notes(self, rows: Sequence[Columns]) -> list[str]:
-        return orbit_remarks(rows[-1])
+    def review_front(self, rows: Sequence[Columns], baseline: Columns | None) -> FrontReview:
+        return FrontReview(notes=orbit_remarks(rows[-1]))
 
 
 RESULT_HOOKS = RegionalResultHooks

@@ -8,6 +8,7 @@ import numpy as np
 
 from recon.geography.sites import sites_of
 from recon.missions.single_target.architectures.single_target import SingleTarget
+from recon.missions.single_target.job import SingleTargetJob
 from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.orbits.shells import period_s
 from recon.report import maps, words
@@ -36,6 +37,7 @@ GLOSSARY = COMMON.extended(
 class SingleTargetChapter(Chapter):
     """Walker constellations for one site on any body."""
 
+    job: SingleTargetJob
     glossary = GLOSSARY
     limits = (
         CONCEPT_STUDY,
@@ -45,9 +47,9 @@ class SingleTargetChapter(Chapter):
 
     @property
     def _site(self) -> str:
-        target = self.job["target"]
-        body = {"custom": "the custom body", "moon": "the Moon"}.get(target["body"])
-        return f"{words.latitude(target['latitude_deg'])} on {body or target['body'].title()}"
+        target = self.job.target
+        body = {"custom": "the custom body", "moon": "the Moon"}.get(target.body)
+        return f"{words.latitude(target.latitude_deg)} on {body or target.body.title()}"
 
     @functools.cached_property
     def suggested(self) -> DesignEntry:
@@ -121,12 +123,12 @@ class SingleTargetChapter(Chapter):
 
     def scenario(self) -> Facts:
         job = self.job
-        low_km, high_km = job["variables"]["altitude_km"]
-        fewest, most = job["variables"]["satellites"]
-        drift = "with" if job["coverage"]["j2_drift"] else "without"
+        low_km, high_km = job.variables.altitude_km
+        fewest, most = job.variables.satellites
+        drift = "with" if job.coverage.j2_drift else "without"
         return [
             ("Site", f"{self._site}."),
-            ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),
+            ("Viewing", f"From {job.coverage.min_elevation_deg:g}° above the horizon."),
             ("Orbits", f"From {low_km:,g} to {high_km:,g} km high, {drift} J2 drift."),
             ("Satellites", f"{fewest} to {most}, in a Walker pattern."),
         ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from recon.engine.requirements import Requirement
 from recon.missions.staged.architectures.staged_deployment import COSTS, StagedDeployment
+from recon.missions.staged.job import StagedDeploymentJob
 from recon.missions.staged.scenarios import Stage, regions_of
 from recon.missions.staged.search import GENES
 from recon.orbits.shells import period_s
@@ -16,7 +17,6 @@ from recon.report.charts import GREY, INK, MAIN, SECOND, Axis, Chart, Layer, Sty
 from recon.report.glossary import COMMON, Facts
 from recon.report.maps import region_layer
 from recon.report.series import DesignEntry
-from recon.report.source import region_tables
 from recon.report.trade import availability_limits, availability_text, trade_charts
 
 _MAX_MAPS = 6
@@ -40,6 +40,7 @@ def _name(stage: Stage) -> str:
 class StagedChapter(Chapter):
     """One plan: a first tranche, and a later one for each market that may follow."""
 
+    job: StagedDeploymentJob
     glossary = GLOSSARY
     limits = (
         "This is a concept study: orbits are circular, under secular J2, around a sphere.",
@@ -55,7 +56,7 @@ class StagedChapter(Chapter):
         return problem.stages if isinstance(problem, StagedDeployment) and self.first.final else []
 
     def stated_limits(self) -> list[Requirement]:
-        return availability_limits(self.job["coverage"], ["checked_gap_s", "drift_gap_s"])
+        return availability_limits(self.job.coverage, ["checked_gap_s", "drift_gap_s"])
 
     @property
     def _unmet_columns(self) -> list[str]:
@@ -71,7 +72,7 @@ class StagedChapter(Chapter):
             "checked_gap_s": "Checked on a fine mesh, the plan leaves gaps of up to {}.",
             "drift_gap_s": "As its stages drift apart in flight, it leaves gaps of up to {}.",
         }
-        if self.job["coverage"].get("min_fraction"):
+        if self.job.coverage.min_fraction:
             causes["checked_fraction"] = "Checked on a fine mesh, its worst coverage is only {}."
         return remarks + [
             cause.format(self.suggested.text(column))
@@ -88,9 +89,9 @@ class StagedChapter(Chapter):
         row = self.suggested.row
         expected_musd, at_once_musd = row["expected_cost_musd"], row["all_at_once_musd"]
         explanation = "That is the present cost of all stages, weighted by their chances."
-        if (promise := availability_text(self.job["coverage"])) != availability_text({}):
+        if self.job.coverage.allows_gaps:
             verb = "was planned for" if self._unmet_columns else "buys"
-            explanation += f" It {verb} cover {promise}."
+            explanation += f" It {verb} cover {availability_text(self.job.coverage)}."
         figures = [
             (words.money(row["stage_cost_musd"]), "for the first launch"),
             (words.money(row["worst_cost_musd"]), "in all, in the dearest scenario"),
@@ -111,7 +112,7 @@ class StagedChapter(Chapter):
     def lead_charts(self) -> list[Chart]:
         if not (self.entries and self._stages):
             return super().lead_charts()
-        row, depth = self.suggested.row, len(self.job["stages"]["years"])
+        row, depth = self.suggested.row, len(self.job.stages.years)
         # By the name of each bar: what is spent now, later, or on a plan without stages.
         bars = {"Expected": (row["stage_cost_musd"], row["expected_cost_musd"], 0.0)}
         for stage in self._stages:
@@ -183,13 +184,13 @@ class StagedChapter(Chapter):
         return maps.map_chart(f"stage-{stage.path[-1] + 1}", title, layers, caption)
 
     def scenario(self) -> Facts:
-        job, promise = self.job, availability_text(self.job["coverage"])
+        job, promise = self.job, availability_text(self.job.coverage)
         return [
-            *[("Cover", f"{promise.capitalize()}.")] * (promise != availability_text({})),
-            ("Regions", words.listing((region["name"] for region in region_tables(job)), 12)),
-            ("Launches", f"In year {words.listing(f'{y:g}' for y in job['stages']['years'])}."),
-            ("Viewing", f"From {job['coverage']['min_elevation_deg']:g}° above the horizon."),
-            ("Discount rate", f"{words.share(job['cost']['discount_fraction'])} a year."),
+            *[("Cover", f"{promise.capitalize()}.")] * job.coverage.allows_gaps,
+            ("Regions", words.listing((region.name for region in job.regions), 12)),
+            ("Launches", f"In year {words.listing(f'{y:g}' for y in job.stages.years)}."),
+            ("Viewing", f"From {job.coverage.min_elevation_deg:g}° above the horizon."),
+            ("Discount rate", f"{words.share(job.cost.discount_fraction)} a year."),
         ]
 
 

@@ -102,7 +102,7 @@ def test_a_longer_index_leaves_a_stored_run_as_it_was(settings, tmp_path, monkey
 
 def test_jobs_that_differ_in_one_launcher_are_told_apart_by_its_key():
     ours, theirs = (
-        load_problem(SCENARIO_1, {"launch.vehicles": "today"} | own).resolved_job()
+        load_problem(SCENARIO_1, {"launch.vehicles": "today"} | own).job
         for own in ({}, {"launch.vehicles.Alpha.min_inclination_deg": 28.5})
     )
     assert scenario_differences(ours, theirs) == [

@@ -9,7 +9,7 @@ from tests.support import SCENARIO_1, SMALL, recon_here, table_of
 
 
 def front(performance, cost_musd, noise=0.0, seed=0, satellites=None, **settings):
-    job = load_problem(SCENARIO_1, settings).resolved_job()
+    job = load_problem(SCENARIO_1, settings).job
     scatter = np.random.default_rng(seed).normal(0, noise, 96)
     samples = np.array(performance)[:, None] + scatter
     sizes = np.array(satellites or [1] * len(samples))

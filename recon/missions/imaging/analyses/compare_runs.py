@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from recon.engine.run_file import load_run
+from recon.engine.stored_tables import typed_job
 from recon.errors import InputError
 from recon.missions.hooks import FrontScorer, RunComparison
 from recon.missions.imaging.analyses import value
+from recon.missions.imaging.job.schema import ImagingJob
 
 
 def compare_runs(
@@ -16,7 +18,7 @@ def compare_runs(
     fronts = load_fronts([*runs, *baselines], score, level)
     found = value.compare(fronts[: len(runs)], fronts[len(runs) :])
     remarks = list(found.remarks)
-    year = fronts[0].job.get("cost", {}).get("dollar_year")
+    year = job.cost.dollar_year if isinstance(job := fronts[0].job, ImagingJob) else None
     if year and found.objectives.price.endswith("_musd"):
         remarks.append(f"Costs are in FY{year} dollars.")
     cautions = [remark for remark in remarks if remark.startswith(value.AT_THE_LIMIT)]
@@ -44,5 +46,6 @@ def load_fronts(
     for name, data in runs.items():
         if not (scores := data.front or score(data, name)).rows:
             raise InputError(f"{name}: the run has no feasible design to compare")
-        fronts[name] = value.front_of(name, data, scores, objectives)
+        job = typed_job(ImagingJob, data.job, name) if value.is_imaging(data) else data.common
+        fronts[name] = value.front_of(name, data, job, scores, objectives)
     return [fronts[str(path)] for path in paths]

@@ -1,18 +1,19 @@
 """The keys in which the scenarios of two jobs differ."""
 
-import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from recon.engine.requirements import requirements_of
+from recon.engine.stored_tables import CommonTables
 from recon.files.jobs import flatten
-from recon.missions.imaging.cost.launch import Vehicle
 from recon.missions.imaging.events.decks import Needs
 from recon.missions.imaging.events.event import OPTIONAL_NEEDS
-from recon.missions.imaging.job.result_notes import dollar_year_of, is_imaging
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.spacecraft.sensors import Sensor
+
+# A user's own problem can be compared too, and has only the common tables.
+ComparedJob = ImagingJob | CommonTables
 
 # Keys that say what is searched and how, and so are no part of the scenario.
 _NOT_SCENARIO = (
@@ -31,7 +32,7 @@ _NOT_SCENARIO = (
     "monte_carlo.confidence",
 )
 
-# This one is a limit on all designs, unlike the rest of its table.
+# These are limits on all designs, unlike the rest of their table.
 _SCENARIO = ("operations.targets_per_pass", "operations.pass_minutes")
 # If two jobs differ in their kind of sensor, these keys describe the sensor, not the scenario.
 _OF_SENSORS = (
@@ -41,61 +42,47 @@ _OF_SENSORS = (
 )
 
 
-def sensor_in(job: Mapping[str, Any]) -> str:
-    """Return the kind of sensor of a resolved job. Those of older run files name none."""
-    usual = job.get("observation", {}).get("sensor", "optical")
-    kinds = {offer["sensor"] or usual for offer in job.get("platforms", ())} or {usual}
-    return kinds.pop() if len(kinds) == 1 else "mixed"
+def sensor_in(job: ComparedJob) -> str:
+    """Return a job's kind of sensor. A user's own problem counts as optical."""
+    return job.sensor_kind if isinstance(job, ImagingJob) else "optical"
 
 
-def scenario_differences(job: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
+def scenario_differences(job: ComparedJob, other: ComparedJob) -> list[str]:
     """Return a phrase on each key in which a job's scenario differs from another's."""
     ours, theirs = _keys(job), _keys(other)
-    for need in requirements_of(job) + requirements_of(other):
+    for need in requirements_of(job.requirements) + requirements_of(other.requirements):
         ours.setdefault(need.key, None)
         theirs.setdefault(need.key, None)
-    aside = _NOT_SCENARIO + _OF_SENSORS * (sensor_in(job) != sensor_in(other))
+    ignored = _NOT_SCENARIO + _OF_SENSORS * (sensor_in(job) != sensor_in(other))
     return [
         _difference(key, value, theirs[key])
         for key, value in ours.items()
-        if theirs.get(key, value) != value and (key in _SCENARIO or not key.startswith(aside))
+        if theirs.get(key, value) != value and (key in _SCENARIO or not key.startswith(ignored))
     ]
 
 
-def _keys(job: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a job's values. Keys that came after its release have their defaults."""
-    keys = {key: _without_folders(value) for key, value in flatten(job)}
-    if not is_imaging(job):
+def _keys(job: ComparedJob) -> dict[str, Any]:
+    """Return a job's values by dotted key, in a form in which equal scenarios have equal ones."""
+    tables = job.model_dump(mode="json")
+    keys = {key: _without_folders(value) for key, value in flatten(tables)}
+    if not isinstance(job, ImagingJob):
         return keys
     # A box is one value, so that it can differ from a name under the same key.
-    for name, value in job["events"].items():
+    for name, value in tables["events"].items():
         if isinstance(value, dict):
             keys = {key: keys[key] for key in keys if not key.startswith(f"events.{name}.")}
             keys[f"events.{name}"] = value
     unset = {name: Needs.model_fields[name].default for name in OPTIONAL_NEEDS}
-    for tables in ("events.classes", "fleet.groups"):
-        keys[tables] = [
+    for key in ("events.classes", "fleet.groups"):
+        keys[key] = [
             {name: value for name, value in table.items() if value not in (None, unset.get(name))}
-            for table in keys.get(tables, ())
+            for table in keys[key]
         ]
-    later_keys = {name: field.default for name, field in Vehicle.model_fields.items()}
-    keys["launch.vehicles"] = [
-        {name: value for name, value in table.items() if value != later_keys[name]}
-        for table in keys.get("launch.vehicles", ())
-    ]
-    keys["cost.dollar_year"] = dollar_year_of(job)
-    if keys.get("fleet.elements"):
-        keys["fleet.sensor"] = keys.get("fleet.sensor") or job["observation"].get(
-            "sensor", "optical"
-        )
-    # A default may be a table in one job, and a name in another.
-    later = {k: v for k, v in _defaults().items() if not any(own.startswith(k) for own in keys)}
-    return keys | later
-
-
-@functools.cache
-def _defaults() -> dict[str, Any]:
-    return dict(flatten(ImagingJob().model_dump(mode="json")))
+    keys["launch.vehicles"] = [one.model_dump(exclude_defaults=True) for one in job.launch.vehicles]
+    keys["cost.dollar_year"] = job.dollar_year
+    if job.fleet.elements:
+        keys["fleet.sensor"] = job.fleet.sensor or job.observation.sensor
+    return keys
 
 
 def _difference(key: str, ours: Any, theirs: Any) -> str:

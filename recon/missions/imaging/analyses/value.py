@@ -6,21 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.arrays import Floats, Ints
-from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.problem import Objective
-from recon.engine.readout import architecture_name
 from recon.engine.run_file import RunData, Scores
 from recon.errors import InputError
 from recon.files.tables import Table
-from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
+from recon.missions import architecture_homes
+from recon.missions.imaging.analyses.scenarios import ComparedJob, scenario_differences, sensor_in
 from recon.missions.imaging.events.event import events_of
-from recon.missions.imaging.job.result_notes import (
-    dollar_year_of,
-    illustrative_costs,
-    is_imaging,
-    sees_nothing,
-)
-from recon.missions.imaging.money import inflation
+from recon.missions.imaging.job.result_notes import sees_nothing
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job_warnings.hardware import illustrative_costs
+from recon.missions.imaging.money import THESIS_YEAR, inflation
 
 # The thesis quotes the mean value above this performance.
 HIGH_PERFORMANCE = 0.5
@@ -56,10 +52,10 @@ class Front(NamedTuple):
     """One run's front, with each design's level on each final deck."""
 
     name: str
-    job: Mapping[str, Any]
+    job: ComparedJob
     finished: bool
     # How many designs it tried, unless it has converged.
-    budget: int | None
+    tried: int | None
     prices: Floats
     satellites: Ints
     samples: Floats
@@ -68,9 +64,9 @@ class Front(NamedTuple):
     objectives: ComparedObjectives = _USUAL_OBJECTIVES
 
     @property
-    def monte_carlo(self) -> MonteCarlo:
-        """The statistic by which its samples are summarized."""
-        return MonteCarlo.model_validate(self.job["monte_carlo"])
+    def dollar_year(self) -> int:
+        """The fiscal year of its prices."""
+        return self.job.dollar_year if isinstance(self.job, ImagingJob) else THESIS_YEAR
 
 
 class Comparison(NamedTuple):
@@ -81,6 +77,11 @@ class Comparison(NamedTuple):
     mean: dict[str, float] | None
     remarks: list[str]
     objectives: ComparedObjectives = _USUAL_OBJECTIVES
+
+
+def is_imaging(data: RunData) -> bool:
+    """Return whether a run is of one of this mission's architectures."""
+    return architecture_homes().get(data.common.architecture) == "recon.missions.imaging"
 
 
 def compared_objectives(
@@ -95,7 +96,7 @@ def compared_objectives(
             ("performance", True),
             ("cost_musd", False),
         ]
-        if not (usual or is_imaging(runs[name].job)):
+        if not (usual or is_imaging(runs[name])):
             raise InputError(f"{name}: not a run of simulated performance against cost")
     first, *others = goals.values()
     shared = [
@@ -113,7 +114,9 @@ def compared_objectives(
     return ComparedObjectives(levels[0], price)
 
 
-def front_of(name: str, data: RunData, scores: Scores, objectives: ComparedObjectives) -> Front:
+def front_of(
+    name: str, data: RunData, job: ComparedJob, scores: Scores, objectives: ComparedObjectives
+) -> Front:
     """Return the front of an imaging run that is loaded and scored."""
     level = objectives.level.name
     if level != "performance":
@@ -127,14 +130,12 @@ def front_of(name: str, data: RunData, scores: Scores, objectives: ComparedObjec
         samples = np.outer([row[level] for row in scores.rows], np.ones(len(data.final_decks)))
     prices = np.array([row[objectives.price] for row in scores.rows], float)
     satellites = np.array([row.get("satellites", 0) for row in scores.rows])
-    budget = None if data.search.converged else len(data.search.evaluations)
+    tried = None if data.search.converged else len(data.search.evaluations)
     # Runs of two releases may store the same events with different fields.
-    decks = map(events_of, data.final_decks) if architecture_name(data.job) else data.final_decks
+    decks = map(events_of, data.final_decks) if data.common.architecture else data.final_decks
     deck_key = b"".join(deck.tobytes() for deck in decks)
     finished = data.front is not None
-    return Front(
-        name, data.job, finished, budget, prices, satellites, samples, deck_key, objectives
-    )
+    return Front(name, job, finished, tried, prices, satellites, samples, deck_key, objectives)
 
 
 def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
@@ -161,7 +162,7 @@ def _levels(fronts: Sequence[Front]) -> Floats:
     goal = fronts[0].objectives.level
     if goal.name == "performance":
         return _PERFORMANCE_LEVELS
-    reached = np.concatenate([front.monte_carlo.summarize(front.samples) for front in fronts])
+    reached = np.concatenate([front.job.monte_carlo.summarize(front.samples) for front in fronts])
     step = goal.epsilon / 2 if goal.simulated else goal.epsilon
     steps = np.unique(np.round(np.quantile(reached, np.linspace(0, 1, _OTHER_LEVELS)) / step))
     return (step * steps).round(9)[:: -goal.sign]
@@ -171,7 +172,7 @@ def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any], levels: Fl
     """Return the cost by level of a combined front: first as it is, then for each resample."""
     curves = []
     for front in fronts:
-        statistic, better = front.monte_carlo.summarize, -front.objectives.level.sign
+        statistic, better = front.job.monte_carlo.summarize, -front.objectives.level.sign
         reached = [better * statistic(samples[picks[front.deck_key]]) for samples in front.samples]
         curves.append(
             [cost_at(better * levels, one, front.prices) for one in np.transpose(reached)]
@@ -181,8 +182,8 @@ def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any], levels: Fl
 
 def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     """Compare two sides, each the best of its runs. The band is a bootstrap over final decks."""
-    year = dollar_year_of(fronts[0].job)
-    converted = [f for f in (*fronts, *baselines) if dollar_year_of(f.job) != year]
+    year = fronts[0].dollar_year
+    converted = [f for f in (*fronts, *baselines) if f.dollar_year != year]
     fronts, baselines = ([_in_dollars_of(year, f) for f in side] for side in (fronts, baselines))
     all_fronts = [*fronts, *baselines]
     rng = np.random.default_rng(0)
@@ -197,9 +198,9 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     saving = theirs - ours
     percent = 100 * saving / theirs
     shared = np.isfinite(saving[0])
-    tail = 50 * (1 - fronts[0].job["monte_carlo"]["confidence"])
+    tail = 50 * (1 - fronts[0].job.monte_carlo.confidence)
     # Decks too few for a design's own interval would give a band that claims too much.
-    can_resample = np.isfinite([f.monte_carlo.interval(f.samples[0]) for f in all_fronts]).all()
+    can_resample = np.isfinite([f.job.monte_carlo.interval(f.samples[0]) for f in all_fronts]).all()
 
     def banded(name: str, values: Floats) -> dict[str, float]:
         resampled = values[1:][np.isfinite(values[1:]) & can_resample]
@@ -245,7 +246,7 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
 def _uncompared_objectives(fronts: Sequence[Front]) -> list[str]:
     """Remark on objectives that are not compared, and on a price that was no objective."""
     level, price = fronts[0].objectives.level.name, fronts[0].objectives.price
-    sought = [front.job["search"].get("objectives", [level, price]) for front in fronts]
+    sought = [job.search.objectives for job in _imaging_jobs(fronts).values()]
     remarks = []
     if others := sorted({name for names in sought for name in names} - {level, price}):
         remarks.append(
@@ -258,11 +259,16 @@ def _uncompared_objectives(fronts: Sequence[Front]) -> list[str]:
     return remarks
 
 
+def _imaging_jobs(fronts: Sequence[Front]) -> dict[str, ImagingJob]:
+    return {front.name: front.job for front in fronts if isinstance(front.job, ImagingJob)}
+
+
 def _in_dollars_of(year: int, front: Front) -> Front:
-    if (own_year := dollar_year_of(front.job)) == year:
-        return front
-    growth = inflation(own_year, year) if front.objectives.price.endswith("_musd") else 1.0
-    job = {**front.job, "cost": front.job["cost"] | {"dollar_year": year}}
+    if isinstance(job := front.job, ImagingJob):
+        cost = job.cost.model_copy(update={"dollar_year": year})
+        job = job.model_copy(update={"cost": cost})
+    is_money = front.objectives.price.endswith("_musd")
+    growth = inflation(front.dollar_year, year) if is_money else 1.0
     return front._replace(prices=growth * front.prices, job=job)
 
 
@@ -282,18 +288,18 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
                 f"Warning: the scenario of {front.name} differs from that of {fronts[0].name}: "
                 f"{'; '.join(differences)}."
             )
-    cautions = {illustrative_costs(front.job): front.name for front in reversed(fronts)}
+    cautions = {illustrative_costs(job): name for name, job in _imaging_jobs(fronts[::-1]).items()}
     warnings += [f"Warning: {name}: {caution}" for caution, name in cautions.items() if caution]
     return warnings + _short_searches(fronts)
 
 
 def _short_searches(fronts: Sequence[Front]) -> list[str]:
     """Warn of short searches. They overstate their side's cost, which the band does not show."""
-    most = max(front.budget or 0 for front in fronts)
+    most = max(front.tried or 0 for front in fronts)
     short = [
-        f"{front.name} tried {front.budget:,}"
+        f"{front.name} tried {front.tried:,}"
         for front in fronts
-        if front.budget and front.budget < max(_SHORT_SEARCH, most / 2)
+        if front.tried and front.tried < max(_SHORT_SEARCH, most / 2)
     ]
     if not short:
         return []
@@ -312,8 +318,9 @@ def _at_the_limit(baselines: Sequence[Front], least: float) -> list[str]:
     """Remark if most baseline designs have the most satellites allowed, which raises their cost."""
     capped = []
     for front in baselines:
-        if most := front.job.get("constraints", {}).get("max_satellites"):
-            performance = front.monte_carlo.summarize(front.samples)
+        if isinstance(front.job, ImagingJob):
+            most = front.job.constraints.max_satellites
+            performance = front.job.monte_carlo.summarize(front.samples)
             capped += (front.satellites[performance >= least] == most).tolist()
     if 2 * sum(capped) <= len(capped):
         return []

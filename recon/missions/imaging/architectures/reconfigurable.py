@@ -3,8 +3,8 @@
 import math
 
 from recon.missions.imaging.design.pattern_space import OrbitVariables, PatternSpace
-from recon.missions.imaging.design.patterns import layer_variables
 from recon.missions.imaging.job.bounds import parse_repeat_track
+from recon.missions.imaging.job.layers import layer_variables
 from recon.missions.imaging.manoeuvres.routes import tabulate_routes
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.problem import Imaging

@@ -14,7 +14,6 @@ from recon.missions.imaging.design.patterns import (
     Best,
     Pattern,
     in_any_pattern,
-    layer_variables,
     pattern_from_columns,
     phasing_of,
     step_deg,
@@ -26,6 +25,7 @@ from recon.missions.imaging.design.space import (
     launch_names,
     node_names,
 )
+from recon.missions.imaging.job.layers import layer_variables
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import nearest
 from recon.orbits.shells import Shell

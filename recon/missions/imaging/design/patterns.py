@@ -1,7 +1,4 @@
-"""The patterns: the design variables of each, and where they put the satellites.
-
-A two-layer pattern repeats some variables behind the prefix `layer2_`. `layers_of` decodes them.
-"""
+"""The patterns: the design variables of each, and where they put the satellites."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,6 +7,7 @@ import numpy as np
 
 from recon.files.tables import Row
 from recon.missions.imaging.design.columns import read_value
+from recon.missions.imaging.job.layers import LAYER_2, LAYER_2_OFFSETS, LAYER_2_SIZE, layers_of
 from recon.orbits import patterns
 from recon.search.variables import Design
 
@@ -17,26 +15,6 @@ from recon.search.variables import Design
 NODE = "raan_offset_deg"
 # The columns of the patterns among which `best` chooses.
 PATTERN_COLUMNS = ("planes", "satellites_per_plane", "phasing", "raan_extent", "anomaly_step_deg")
-
-_LAYER_2 = "layer2_"
-_LAYER_2_SIZE = f"{_LAYER_2}satellites_per_plane"
-_LAYER_2_OFFSETS = (f"{_LAYER_2}raan_offset_deg", f"{_LAYER_2}anomaly_offset_deg")
-
-
-def layer_variables(design: Design, prefix: str) -> Design:
-    """Return the variables that apply to one layer, under names without the layer's prefix."""
-    if not prefix:
-        return design
-    return design | {
-        name.removeprefix(prefix): value
-        for name, value in design.items()
-        if name.startswith(prefix) and name not in _LAYER_2_OFFSETS
-    }
-
-
-def layers_of(design: Design) -> list[Design]:
-    """Return the variables of each layer that has satellites."""
-    return [design, layer_variables(design, _LAYER_2)] if design.get(_LAYER_2_SIZE) else [design]
 
 
 class Layout:
@@ -113,27 +91,27 @@ class Walker(Pattern):
 class TwoWalkers(Walker):
     """Two Walker layers. The second is offset from the first, and may have no satellites."""
 
-    prefixes = ("", _LAYER_2)
+    prefixes = ("", LAYER_2)
 
     def names(self, satellites: int) -> list[str]:
         first = super().names(satellites)
-        return [*first, *(_LAYER_2 + name for name in first), *_LAYER_2_OFFSETS]
+        return [*first, *(LAYER_2 + name for name in first), *LAYER_2_OFFSETS]
 
     def layers(self, design: Design) -> list[tuple[Design, patterns.Angles]]:
         layers = [(layer, self.angles(layer)) for layer in layers_of(design)]
         for _, second_angles in layers[1:]:
-            for angles_rad, offset in zip(second_angles, _LAYER_2_OFFSETS, strict=True):
+            for angles_rad, offset in zip(second_angles, LAYER_2_OFFSETS, strict=True):
                 np.add(angles_rad, math.radians(design[offset]), out=angles_rad)
         return layers
 
     def needed_columns(self, row: Row, names: list[str]) -> list[str]:
-        if read_value(row, _LAYER_2_SIZE):
+        if read_value(row, LAYER_2_SIZE):
             return names
-        return [name for name in names if name == _LAYER_2_SIZE or not name.startswith(_LAYER_2)]
+        return [name for name in names if name == LAYER_2_SIZE or not name.startswith(LAYER_2)]
 
     def owns_column(self, name: str) -> bool:
         # A front gives all columns of a second layer, even of an empty one.
-        return name.startswith(_LAYER_2)
+        return name.startswith(LAYER_2)
 
 
 class RestrictedAsymmetric(Pattern):
@@ -226,7 +204,7 @@ PATTERNS: dict[str, Pattern] = {
 
 def pattern_from_columns(row: Row) -> str:
     """Return the pattern of a row that a `best` job reads, and that names no other."""
-    if row.text(_LAYER_2_SIZE):
+    if row.text(LAYER_2_SIZE):
         return "layered_asymmetric" if row.text("raan_extent") else "layered"
     if row.text("anomaly_1_deg"):
         return "asymmetric"

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from recon.arrays import Records
-from recon.missions.imaging.design.patterns import layers_of
 from recon.missions.imaging.job.bounds import OFFERS
+from recon.missions.imaging.job.layers import layers_of
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import cost_warnings, engine_warnings
 from recon.missions.imaging.job_warnings.search import (

@@ -20,8 +20,9 @@ from recon.missions.imaging.design.columns import (
     variable_of,
 )
 from recon.missions.imaging.design.hardware import HardwareCatalogue, PlannedShell
-from recon.missions.imaging.design.patterns import NODE, Layout, layers_of
+from recon.missions.imaging.design.patterns import NODE, Layout
 from recon.missions.imaging.job.bounds import OFFERS, ImagingVariables
+from recon.missions.imaging.job.layers import layers_of
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.spacecraft.fleet import MAX_SATELLITES
 from recon.names import column_key

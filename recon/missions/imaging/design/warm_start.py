@@ -1,14 +1,14 @@
 """Starting designs for a search, from earlier runs and from tables (`search.start_from`)."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from recon.engine.readout import architecture_name, space_of
+from recon.engine.readout import space_of
 from recon.engine.run_file import is_run_file, load_run
+from recon.engine.stored_tables import typed_job
 from recon.errors import InputError, warn
 from recon.files.design_tables import read_design_table
 from recon.files.tables import Row
@@ -51,7 +51,7 @@ def read_start(design_space: DesignSpace, paths: Sequence[str]) -> list[Design]:
 def _designs_of_run(design_space: DesignSpace, path: Path) -> tuple[list[Design], list[Design]]:
     """Return a run's best designs, and then those and its runners-up as adapted to this job."""
     data = load_run(path)
-    _check_architecture(design_space, architecture_name(data.job) or "a program's own", str(path))
+    _check_architecture(design_space, data.common.architecture or "a program's own", str(path))
     search = data.search
     if not len(search.evaluations):
         raise InputError(f"{path}: the run has yet to evaluate a design")
@@ -63,18 +63,17 @@ def _designs_of_run(design_space: DesignSpace, path: Path) -> tuple[list[Design]
     front_rows = data.front.rows if data.front else []
     front = [design_space.from_row(Row(str(path), row)) for row in front_rows]
     designs = [*designs[: len(own)], *front, *designs[len(own) :]]
+    old_job = typed_job(ImagingJob, data.job, path)
     return designs[: len(own) + len(front)], [
-        _with_aperture_rescaled(design, data.job, design_space.job) for design in designs
+        _with_aperture_rescaled(design, old_job, design_space.job) for design in designs
     ]
 
 
-def _with_aperture_rescaled(design: Design, old_job: Mapping[str, Any], job: ImagingJob) -> Design:
+def _with_aperture_rescaled(design: Design, old_job: ImagingJob, job: ImagingJob) -> Design:
     """Scale a design's aperture, so that it meets a job's resolution as well as an old job's."""
     if "aperture_m" not in design:
         return design
-    old_kinds = old_job["events"]["classes"] or [old_job["events"]]
-    old_m = min(kind["resolution_m"] for kind in old_kinds)
-    new_m = min(kind.resolution_m for kind in job.events.kinds)
+    old_m, new_m = (min(kind.resolution_m for kind in one.events.kinds) for one in (old_job, job))
     return design | {"aperture_m": design["aperture_m"] * old_m / new_m}
 
 

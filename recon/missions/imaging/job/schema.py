@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from recon.engine.architecture import Job
+from recon.engine.report_settings import ReportWithBudget
 from recon.engine.requirements import Limits
 from recon.errors import InputError
 from recon.missions.imaging.cost.launch import Launch
@@ -19,9 +20,9 @@ from recon.missions.imaging.job.bounds import (
     RapidLaunchSettings,
 )
 from recon.missions.imaging.job.fleet import FleetTable, StoredElements
-from recon.missions.imaging.job.search import FigureSettings, ImagingBrief, ImagingSearch
+from recon.missions.imaging.job.search import FigureSettings, ImagingSearch
 from recon.missions.imaging.money import THESIS_YEAR
-from recon.missions.imaging.shipped import check_names, or_shipped
+from recon.missions.imaging.shipped import Listed, check_names, or_shipped
 from recon.missions.imaging.simulation.ground_segment import GroundSegment
 from recon.missions.imaging.spacecraft.operations import Observation, Operations
 from recon.missions.imaging.spacecraft.platforms import PlatformOffer
@@ -59,7 +60,7 @@ class ImagingJob(Job):
     figures: FigureSettings = FigureSettings()
     requirements: dict[str, Limits] = Field(default_factory=dict)
     search: ImagingSearch = ImagingSearch()
-    report: ImagingBrief = ImagingBrief()
+    report: ReportWithBudget = ReportWithBudget()
 
     @property
     def has_cloud(self) -> bool:
@@ -102,6 +103,25 @@ class ImagingJob(Job):
         years = {one.dollar_year for table in tables for one in table}
         years |= {self.radar.dollar_year, self.rapid_launch.dollar_year}
         return bool({*years, self.cost.operations_dollar_year} - {None, THESIS_YEAR})
+
+    @property
+    def dollar_year(self) -> int:
+        """The fiscal year of its costs."""
+        return self.cost.dollar_year or THESIS_YEAR
+
+    @property
+    def offers(self) -> list[Listed]:
+        """The platforms, vehicles and rideshares that its designs can buy."""
+        if self.constellation.architecture == "rapid_launch":
+            return [*self.platforms]
+        return [*self.platforms, *self.launch.vehicles, *self.launch.rideshares]
+
+    @property
+    def sensor_kind(self) -> str:
+        """The designs' kind of sensor, or `mixed` if the platforms have several."""
+        usual = self.observation.sensor
+        kinds = {offer.sensor or usual for offer in self.platforms} or {usual}
+        return kinds.pop() if len(kinds) == 1 else "mixed"
 
     @property
     def design_sensors(self) -> list[Observation]:

@@ -4,7 +4,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from recon.engine.report_settings import ReportSettings
 from recon.search.settings import SearchSettings
 from recon.settings import Section, as_list, key
 
@@ -20,13 +19,6 @@ class FigureSettings(Section):
     percentiles: _Percents = Field(default_factory=list)
     """Percentiles over events to give of each figure: 90 adds `first_image_hours_p90` and others.
     A requirement or an objective may name one without this."""
-
-
-class ImagingBrief(ReportSettings):
-    """What the report opens with."""
-
-    budget_musd: float | None = key(None, 1e-3, 1e9)
-    """The report recommends the best design that costs no more, and shows the dearer ones too."""
 
 
 class ImagingSearch(SearchSettings):

@@ -1,11 +1,11 @@
 """What a user should know of a job's hardware and prices before trusting its costs."""
 
 from recon.missions.imaging.cost.launch import thesis_vehicles
-from recon.missions.imaging.job.result_notes import illustrative_costs
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.idle_keys import idle_keys
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.spacecraft.reliability import LifetimeKeys
+from recon.missions.imaging.spacecraft.sensors import RadarSatellite
 from recon.missions.imaging.spacecraft.sizing import platform_for
 
 # No chemical engine reaches this.
@@ -15,15 +15,26 @@ _SIZING_KEYS = (
     *("stowed_density_kg_m3", "stowed_density_loss_kg_m4", "propulsion_dry_fraction"),
     *("specific_impulse_s", "thrust_n"),
 )
+ILLUSTRATIVE = "Costs rest on illustrative defaults"
 
 
 def cost_warnings(job: ImagingJob) -> list[str]:
     """Return a warning on each price that is illustrative, of unclear year, or a poor estimate."""
-    priced = job.model_dump(
-        include={"constellation", "observation", "radar", "platforms", "launch"}
-    )
-    found = [illustrative_costs(priced), _sized_as_a_telescope(job), *_dollar_year_warnings(job)]
+    found = [illustrative_costs(job), _sized_as_a_telescope(job), *_dollar_year_warnings(job)]
     return [text for text in found if text]
+
+
+def illustrative_costs(job: ImagingJob) -> str:
+    """Name what a job's costs rest on that is neither a quote nor confirmed; else nothing."""
+    by_part: dict[str, list[str]] = {}
+    for offer in job.offers:
+        by_part.setdefault(offer.illustrative, []).append(offer.name)
+    parts = [f"{', '.join(names)} ({part})" for part, names in by_part.items() if part]
+    if job.observation.is_radar and not job.platforms:
+        usual = RadarSatellite().model_dump(exclude={"dollar_year"})
+        names = [f"radar.{name}" for name in usual if getattr(job.radar, name) == usual[name]]
+        parts += [", ".join(names)] * bool(names)
+    return f"{ILLUSTRATIVE}, which are no quote: {'; '.join(parts)}." * bool(parts)
 
 
 def _sized_as_a_telescope(job: ImagingJob) -> str:

@@ -46,7 +46,7 @@ def warn_of_idle_search_keys(job: ImagingJob) -> None:
 
 def _is_more_better(job: ImagingJob) -> dict[str, bool]:
     """Return, by its key, whether more is better of each simulated figure that a job judges."""
-    limits = requirements_of(job.model_dump(include={"requirements"}))
+    limits = requirements_of(job.requirements)
     judged = {need.key: (need.column, need.end == "min") for need in limits}
     if tuple(job.search.objectives) != USUAL_OBJECTIVES:
         judged |= {goal.name: (goal.name, goal.maximize) for goal in objectives_of(job)}
@@ -128,7 +128,7 @@ def always_met_limits(job: ImagingJob) -> list[str]:
     return [
         f"{need.key} = {need.limit:g} rules nothing out: an event that gets no image "
         f"counts as a wait of its duration_days, which is at most {span_hours} hours"
-        for need in requirements_of(job.model_dump(include={"requirements"}))
+        for need in requirements_of(job.requirements)
         if is_simulated(need.column) and "_hours" in need.column
         if need.end == "max" and need.limit >= span_hours
     ]

@@ -1,27 +1,23 @@
 """What could overturn the recommendation of an imaging report."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from recon.engine.figures import figure_of
-from recon.engine.requirements import requirements_of
+from recon.engine.requirements import Limits, requirements_of
 from recon.missions.imaging.analyses import value
-from recon.missions.imaging.analyses.scenarios import sensor_in
-from recon.missions.imaging.job.result_notes import ILLUSTRATIVE, offers_in
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job_warnings.hardware import ILLUSTRATIVE
 from recon.missions.imaging.metrics.percentiles import plain_figure
 from recon.missions.imaging.money import THESIS_YEAR
-from recon.missions.imaging.report.grouping import is_reconfigurable
+from recon.missions.imaging.report.grouping import is_reconfigurable, job_of
 from recon.missions.imaging.report.scenario import low_deployment
-from recon.missions.imaging.report.sensors import ground_of, has_cloud
 from recon.report import words
 from recon.report.decision import Caveat
 from recon.report.series import DesignEntry
 from recon.report.source import ReportRun
 from recon.search.variables import Real
-
-Job = Mapping[str, Any]
 
 _CAP = "A cap binds"
 # The variables whose bounds a user sets by judgement, and how near one a design counts as on it.
@@ -40,11 +36,11 @@ def caveats_on(
     pick: DesignEntry, sources: Sequence[ReportRun], remarks: Sequence[str]
 ) -> list[Caveat]:
     """Return the caveats on the recommended design, given the chapter's runs and remarks."""
-    job = pick.source.data.job
+    job = job_of(pick.source)
     return [
         *_prices(pick, remarks),
         *_unrealistic_operations(sources),
-        *_perfect_sky([source.data.job for source in sources]),
+        *_perfect_sky([job_of(source) for source in sources]),
         *_undelivered(job),
         *_binding_limits(pick, remarks),
         *_thin_margins(pick),
@@ -53,49 +49,46 @@ def caveats_on(
 
 
 def _prices(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
-    job, described = pick.source.data.job, pick.row.get("description") or ""
+    job, described = job_of(pick.source), pick.row.get("description") or ""
     if found := [
         remark[remark.index(ILLUSTRATIVE) :] for remark in remarks if ILLUSTRATIVE in remark
     ]:
-        offers = [offer["name"] for offer in offers_in(job) if offer.get("illustrative")]
-        used = [name for name in offers if name in described] if job.get("platforms") else []
+        offers = [offer.name for offer in job.offers if offer.illustrative]
+        used = [name for name in offers if name in described] if job.platforms else []
         own = f"The figures of {words.listing(used)} are no quotes. Put in your own before buying."
         yield Caveat("Illustrative prices", own if used else found[0])
-    if not job.get("platforms") and sensor_in(job) != "radar":
+    if not job.platforms and job.sensor_kind != "radar":
         text = f"Satellites are sized and priced by a model of FY{THESIS_YEAR}, and not by quotes."
         yield Caveat("Parametric prices", text)
 
 
 def _unrealistic_operations(sources: Sequence[ReportRun]) -> Iterator[Caveat]:
-    if text := next(filter(None, (low_deployment(one.data.job) for one in sources)), ""):
+    if text := next(filter(None, (low_deployment(job_of(one)) for one in sources)), ""):
         yield Caveat("Cannot be flown", f"{text} Raise launch.min_deployment_altitude_km.")
-    ways = [
-        one.data.job["operations"].get("return_to_slot")
-        for one in sources
-        if is_reconfigurable(one)
-    ]
-    if {"free", None} & set(ways):
+    if any(
+        job_of(one).operations.return_to_slot == "free" for one in sources if is_reconfigurable(one)
+    ):
         yield Caveat(
             "Manoeuvres are flattered",
             "Satellites are back in their slots at no cost in time. Set operations.return_to_slot.",
         )
 
 
-def _perfect_sky(jobs: Sequence[Job]) -> Iterator[Caveat]:
-    unclouded = any(sensor_in(job) != "radar" and not has_cloud(job) for job in jobs)
+def _perfect_sky(jobs: Sequence[ImagingJob]) -> Iterator[Caveat]:
+    unclouded = any(job.sensor_kind != "radar" and not job.has_cloud for job in jobs)
     unlit = any(
-        sensor_in(job) in ("optical", "mixed")
-        and job["observation"].get("min_sun_elevation_deg") is None
-        and job["observation"]["illumination"] != "solar_elevation"
+        job.sensor_kind in ("optical", "mixed")
+        and job.observation.min_sun_elevation_deg is None
+        and job.observation.illumination != "solar_elevation"
         for job in jobs
     )
     if ways := words.listing(["through cloud"] * unclouded + ["in the dark"] * unlit):
         yield Caveat("A perfect sky", f"Cameras see {ways}, so real ones would get fewer images.")
 
 
-def _undelivered(job: Job) -> Iterator[Caveat]:
-    required = {plain_figure(figure_of(need.column)) for need in requirements_of(job)}
-    if "first_image_hours" in required and not ground_of(job).delivers:
+def _undelivered(job: ImagingJob) -> Iterator[Caveat]:
+    required = {plain_figure(figure_of(need.column)) for need in requirements_of(job.requirements)}
+    if "first_image_hours" in required and not job.ground.delivers:
         yield Caveat(
             "Taken, not delivered",
             "Orders and downlinks take no time here. To count them, add [ground] with "
@@ -104,10 +97,10 @@ def _undelivered(job: Job) -> Iterator[Caveat]:
 
 
 def _binding_limits(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
-    row, job = pick.row, pick.source.data.job
-    limits, texts = job["constraints"], []
-    wanted = job.get("requirements", {}).get("satellites", {}).get("max")
-    if row["satellites"] == limits["max_satellites"] != wanted:
+    row, job = pick.row, job_of(pick.source)
+    limits, texts = job.constraints, []
+    wanted = job.requirements.get("satellites", Limits()).max
+    if row["satellites"] == limits.max_satellites != wanted:
         texts.append(
             f"It has all {row['satellites']} satellites that constraints.max_satellites allows."
         )
@@ -118,7 +111,7 @@ def _binding_limits(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Cavea
             if min(cell - variable.low, variable.high - cell) < room:
                 texts.append(f"The design is at an end of the range variables.{variable.name}.")
     furthest_deg = abs(np.concatenate(pick.source.data.final_decks)["latitude_deg"]).max()
-    kept_deg = limits["revisit_latitude_deg"]
+    kept_deg = limits.revisit_latitude_deg
     if kept_deg > furthest_deg + _SPARE_LATITUDE_DEG and pick.source.architecture != "rapid_launch":
         texts.append(
             f"The orbits must reach {kept_deg:g}° of latitude, though no event is beyond "
@@ -129,7 +122,7 @@ def _binding_limits(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Cavea
 
 
 def _thin_margins(pick: DesignEntry) -> Iterator[Caveat]:
-    for need in requirements_of(pick.source.data.job):
+    for need in requirements_of(job_of(pick.source).requirements):
         end = f"{need.column}_{'low' if need.end == 'min' else 'high'}"
         if words.is_number(pick.row.get(end)) and not need.is_met(pick.row[end]):
             yield Caveat(

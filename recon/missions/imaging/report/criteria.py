@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from recon.engine.requirements import Requirement, requirements_of
 from recon.missions.imaging.job.objectives import is_simulated
 from recon.missions.imaging.report.glossary import GLOSSARY
-from recon.missions.imaging.report.grouping import ranking_goal
+from recon.missions.imaging.report.grouping import job_of, ranking_goal
 from recon.report import words
 from recon.report.series import DesignEntry
-from recon.report.source import ReportRun, stated
+from recon.report.source import ReportRun, report_settings
 
 
 def cost_of(entry: DesignEntry) -> float:
@@ -31,8 +31,8 @@ class SelectionCriteria(NamedTuple):
     def of(cls, sources: Sequence[ReportRun]) -> "SelectionCriteria":
         """Read the criteria from the runs of one chapter."""
         first = sources[0]
-        budget_musd = stated(sources, "budget_musd")
-        return cls(requirements_of(first.data.job), budget_musd, *ranking_goal(first))
+        budget_musd = report_settings(sources).budget_musd
+        return cls(requirements_of(job_of(first).requirements), budget_musd, *ranking_goal(first))
 
     @property
     def limits(self) -> list[Requirement]:

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.requirements import Requirement, requirements_of
+from recon.missions.imaging.job.layers import layers_of
 from recon.missions.imaging.job.objectives import is_simulated
-from recon.missions.imaging.job.result_notes import dollar_year_of
 from recon.missions.imaging.metrics.percentiles import percentile_in
 from recon.missions.imaging.report.criteria import SelectionCriteria
+from recon.missions.imaging.report.grouping import job_of
 from recon.report import words
 from recon.report.decision import Recommendation, Tile
 from recon.report.glossary import Glossary
@@ -34,9 +36,7 @@ def orbits_text(row: Row, glossary: Glossary) -> str:
     parts = [glossary.quantity(name, row[name]) for name in names]
     if "planes" in row:
         parts.append(words.count(row["planes"], "plane"))
-    return ", ".join(parts) + " (first of two layers)" * bool(
-        row.get("layer2_satellites_per_plane")
-    )
+    return ", ".join(parts) + " (first of two layers)" * (len(layers_of(row)) > 1)
 
 
 def fleet_text(row: Row) -> str:
@@ -61,7 +61,7 @@ def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
 
 def _tiles(row: Row, source: ReportRun) -> list[Tile]:
     """Return the tiles with a design's main figures and its cost."""
-    glossary, year = source.glossary, dollar_year_of(source.data.job)
+    glossary, year = source.glossary, job_of(source).dollar_year
     first, daily, gap, cost = (
         glossary.quantity(name, row[name])
         for name in ("first_image_hours", "images_per_day", "longest_gap_hours", "cost_musd")
@@ -103,12 +103,12 @@ def _missed_share(fraction: float, glossary: Glossary) -> str:
 
 def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None) -> Recommendation:
     """Return a design with its figures, beside those of the fleet that it adds to."""
-    job, glossary, shown = source.data.job, source.glossary, _tiles(row, source)
+    job, glossary, shown = job_of(source), source.glossary, _tiles(row, source)
     if baseline:
         *alone, _ = _tiles(baseline, source)
         for place, before in enumerate(alone):
             shown[place] = shown[place]._replace(note=f"{before.value} without it")
-    notes = [requirement_text(need, row, glossary) for need in requirements_of(job)]
+    notes = [requirement_text(need, row, glossary) for need in requirements_of(job.requirements)]
     if words.is_number(row.get("delivery_hours")):
         delivery = glossary.quantity("delivery_hours", row["delivery_hours"])
         notes.append(f"The first image reaches the user {delivery} after an event.")
@@ -119,16 +119,15 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
     missed = ", and a missed one waits for its whole duration" * bool(row["missed_fraction"])
     performance = glossary.quantity("performance", row["performance"])
     notes.append(
-        f"These are means over the events of {_life_text(job)}{missed}. The performance is "
-        f"{performance}, where 1 is every image that the events ask for."
+        f"These are means over the events of {_life_text(job.monte_carlo)}{missed}. "
+        f"The performance is {performance}, where 1 is every image that the events ask for."
     )
     return Recommendation(
         heading, f"{fleet_text(row)}; {orbits_text(row, glossary)}.", shown, notes
     )
 
 
-def _life_text(job: Row) -> str:
-    rules = job["monte_carlo"]
-    if rules["statistic"] == "percentile":
-        return f"the life at percentile {rules['percentile']:g}"
-    return "a typical life" if rules["statistic"] == "median" else "all sampled lives"
+def _life_text(sampling: MonteCarlo) -> str:
+    if sampling.statistic == "percentile":
+        return f"the life at percentile {sampling.percentile:g}"
+    return "a typical life" if sampling.statistic == "median" else "all sampled lives"

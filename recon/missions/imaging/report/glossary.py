@@ -1,5 +1,6 @@
 """The titles and units under which a report shows the imaging columns."""
 
+from recon.missions.imaging.job.layers import LAYER_2
 from recon.missions.imaging.metrics.figures import Figures
 from recon.report.glossary import COMMON
 
@@ -32,4 +33,6 @@ GLOSSARY = COMMON.extended(
         "performance": "share of the ideal",
         "launches": "count",
     },
-)._replace(figures=Figures._fields)
+)._replace(
+    figures=Figures._fields, spellings={**COMMON.spellings, LAYER_2.rstrip("_"): "second layer's"}
+)

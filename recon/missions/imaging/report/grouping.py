@@ -6,31 +6,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.engine.figures import figure_of
-from recon.missions.imaging.analyses.scenarios import scenario_differences, sensor_in
+from recon.missions.imaging.analyses.scenarios import scenario_differences
 from recon.missions.imaging.job.objectives import is_simulated
+from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.report import words
 from recon.report.charts import STYLES, Style
 from recon.report.series import DesignEntry, Series, entries_of
-from recon.report.source import ReportRun, stated
+from recon.report.source import ReportRun
 from recon.search.selection import non_dominated
 
 # In the order of their colours, which stay the same from one report to the next. Others follow.
 _ORDER = ("reconfigurable", "static", "sun_synchronous", "rapid_launch")
 
 
-def _ranked(sources: Sequence[ReportRun]) -> list[str]:
+def job_of(source: ReportRun) -> ImagingJob:
+    """Return the job of a run in an imaging chapter."""
+    assert isinstance(source.job, ImagingJob)
+    return source.job
+
+
+def _architectures_in_order(sources: Sequence[ReportRun]) -> list[str]:
     return list(dict.fromkeys([*_ORDER, *sorted(source.architecture for source in sources)]))
 
 
 def group_by_scenario(sources: Sequence[ReportRun]) -> list[list[ReportRun]]:
     """Group runs with the same scenario, objectives and budget. Each group is a chapter."""
     groups: list[list[ReportRun]] = []
-    for source in sorted(sources, key=lambda source: _ranked(sources).index(source.architecture)):
+    for source in sorted(
+        sources, key=lambda source: _architectures_in_order(sources).index(source.architecture)
+    ):
         for group in groups:
             # A radar run matches two optical ones that differ, and one without a budget matches
             # any. So the run must match a member of each sensor and budget.
-            kinds = {(sensor_in(one.data.job), _budget_musd(one)): one for one in group}
+            kinds = {(job_of(one).sensor_kind, _budget_musd(one)): one for one in group}
             if not any(chapter_differences(source, member) for member in kinds.values()):
                 group.append(source)
                 break
@@ -44,23 +53,21 @@ def chapter_differences(source: ReportRun, other: ReportRun) -> list[str]:
 
     A run that states no budget takes that of any other.
     """
-    job, other_job = source.data.job, other.data.job
+    job, other_job = job_of(source), job_of(other)
     differences = scenario_differences(job, other_job)
     if goals_of(source) != goals_of(other) or ranking_goal(source) != ranking_goal(other):
         differences.append(f"the objectives are {_goals_text(source)}, not {_goals_text(other)}")
     ours, theirs = _budget_musd(source), _budget_musd(other)
     if ours and theirs and ours != theirs:
         differences.append(f"report.budget_musd is {ours!r}, not {theirs!r}")
-    ours, theirs = (one["monte_carlo"]["confidence"] for one in (job, other_job))
-    if ours != theirs and any(
-        figure_of(column) != column for column in job.get("requirements", ())
-    ):
+    ours, theirs = (one.monte_carlo.confidence for one in (job, other_job))
+    if ours != theirs and any(figure_of(column) != column for column in job.requirements):
         differences.append(f"monte_carlo.confidence is {ours!r}, not {theirs!r}")
     return differences
 
 
 def _budget_musd(source: ReportRun) -> float | None:
-    return stated([source], "budget_musd")
+    return source.data.common.report.budget_musd
 
 
 def _goals_text(source: ReportRun) -> str:
@@ -86,12 +93,12 @@ def is_reconfigurable(source: ReportRun) -> bool:
 
 def mixes_sensors(sources: Sequence[ReportRun]) -> bool:
     """Return whether runs differ in their kind of sensor."""
-    return len({sensor_in(source.data.job) for source in sources}) > 1
+    return len({job_of(source).sensor_kind for source in sources}) > 1
 
 
 def kind_among(source: ReportRun, sources: Sequence[ReportRun]) -> str:
     """Return a run's architecture, with its sensor if others have another."""
-    sensor = f" {sensor_in(source.data.job)}" * mixes_sensors(sources)
+    sensor = f" {job_of(source).sensor_kind}" * mixes_sensors(sources)
     return GLOSSARY.title(source.architecture) + sensor
 
 
@@ -101,7 +108,7 @@ def _name_among(source: ReportRun, sources: Sequence[ReportRun]) -> str:
     alike = [other for other in sources if kind_among(other, sources) == name]
     if len(alike) == 1:
         return name
-    patterns = {other: other.data.job["constellation"]["pattern"] for other in alike}
+    patterns = {other: job_of(other).constellation.pattern for other in alike}
     if len(set(patterns.values())) == len(alike):
         return f"{name}, {GLOSSARY.phrase(patterns[source])}"
     return f"{name}, {source.name}"
@@ -128,7 +135,7 @@ def _best_of(name: str, sources: list[ReportRun], style: Style) -> Series:
 def series_of_runs(sources: Sequence[ReportRun]) -> list[Series]:
     """Return a series for each run or, if they are many, for each kind."""
     kinds = [source.architecture for source in sources]
-    styles = dict(zip(_ranked(sources), itertools.cycle(STYLES)))
+    styles = dict(zip(_architectures_in_order(sources), itertools.cycle(STYLES)))
     if len(sources) > len(STYLES):
         groups: dict[str, list[ReportRun]] = {}
         for source in sources:

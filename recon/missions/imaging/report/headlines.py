@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from recon.missions.imaging.analyses.scenarios import sensor_in
 from recon.missions.imaging.report import design_summary
 from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.missions.imaging.report.grouping import (
     is_reconfigurable,
+    job_of,
     kind_among,
     mixes_sensors,
     unbeaten,
@@ -50,7 +50,7 @@ def budget_answer(
             f"the cheapest costs {cost}.",
             f"It is design {pick.number}.",
         )
-    sensor = f"{sensor_in(pick.source.data.job)} " * mixes_sensors(sources)
+    sensor = f"{job_of(pick.source).sensor_kind} " * mixes_sensors(sources)
     fleet = words.count(pick.row["satellites"], f"{sensor}satellite")
     if len(set(map(is_reconfigurable, sources))) > 1:
         fleet += f" with{'out' * (not design_summary.moves(pick.row))} manoeuvres"

@@ -72,7 +72,7 @@ def saving_answer(
     if percent < 0:
         saved += ", which is as good as none" if unclear else ", so they cost more"
     if low < high:
-        confidence = words.share(ours[0].data.job["monte_carlo"]["confidence"])
+        confidence = words.share(ours[0].data.common.monte_carlo.confidence)
         saved += f"; {low:.1f} to {high:.1f}% with {confidence} confidence, for these fronts"
     return Answer(
         f"{headline}.",
