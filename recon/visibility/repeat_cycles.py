@@ -52,7 +52,7 @@ def mean_separation_rad(track: Track, radius_km: float, steps_per_orbit: int = 3
     One is `track`. The other starts at the same point, but is flown at `radius_km`.
     """
     steps = track.steps(steps_per_orbit)
-    sky = pack_satellites([track.shell(), track.shell()._replace(radius_km=radius_km)], 0.0)
-    nadirs = subpoints(sky, (np.arange(steps) + 0.5) * track.duration_s / steps)
+    packed = pack_satellites([track.shell(), track.shell()._replace(radius_km=radius_km)], 0.0)
+    nadirs = subpoints(packed, (np.arange(steps) + 0.5) * track.duration_s / steps)
     chords = np.linalg.norm(nadirs[:, 0] - nadirs[:, 1], axis=1)
     return float(np.mean(2 * np.arcsin(np.minimum(chords / 2, 1))))

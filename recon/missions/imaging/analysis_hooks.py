@@ -24,7 +24,7 @@ from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
 from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.problem import Imaging
-from recon.missions.imaging.scenario.decks import without_idle_fields
+from recon.missions.imaging.scenario.decks import without_unused_fields
 from recon.search.variables import Design
 
 
@@ -36,7 +36,7 @@ class ImagingAnalysisHooks(AnalysisHooks):
 
     def decks_as_tables(self, deck_set: DeckSet, say: Callable[[str], None]) -> list[Rows]:
         job = self.problem.job
-        job.events.warn_of_idle_keys()
+        job.events.warn_of_keys_without_effect()
         notes = job.events.notes(job.spacecraft.lifetime_years)
         with warnings.catch_warnings():
             for sentence in notes:
@@ -44,7 +44,7 @@ class ImagingAnalysisHooks(AnalysisHooks):
                 # Drawing the decks would warn of the same again.
                 warnings.filterwarnings("ignore", re.escape(sentence.removeprefix(WARNING)))
             tables = super().decks_as_tables(deck_set, say)
-        return [without_idle_fields(job, rows) for rows in tables]
+        return [without_unused_fields(job, rows) for rows in tables]
 
     def usual_parameters(self) -> Sequence[str]:
         return parameters_of(self.problem.job)

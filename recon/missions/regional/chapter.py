@@ -8,7 +8,7 @@ import numpy as np
 from recon.engine.requirements import Requirement
 from recon.missions.regional.job import RegionalJob
 from recon.missions.regional.problem import Regional
-from recon.missions.regional.readings import orbit_remarks
+from recon.missions.regional.result_notes import orbit_remarks
 from recon.orbits.bodies import HOUR_S
 from recon.report import maps, words
 from recon.report.chapter import CONCEPT_STUDY, Answer, Chapter
@@ -165,13 +165,13 @@ class RegionalChapter(Chapter):
 
 def _in_view_chart(problem: Regional, entry: DesignEntry) -> Chart:
     track = problem.track(entry.design)
-    sky = pack_satellites(problem.shells(entry.design), problem.min_elevation_rad)
+    packed = pack_satellites(problem.shells(entry.design), problem.min_elevation_rad)
     edges_s = np.linspace(0, track.duration_s, min(problem.steps(track), _MAX_STEPS) + 1)
     weights = problem.mesh.area_km2 / problem.mesh.area_km2.sum()
     fewest, most, seen = [], [], []
     # A fine mesh at all times at once would not fit in memory.
     for times_s in np.array_split(edges_s[:-1], math.ceil(len(edges_s) * len(weights) / 1e7)):
-        counts = count_in_view(sky, problem.sites, times_s)
+        counts = count_in_view(packed, problem.sites, times_s)
         fewest.append(counts.min(axis=1))
         most.append(counts.max(axis=1))
         seen.append((counts > 0) @ weights)

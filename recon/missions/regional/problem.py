@@ -182,8 +182,11 @@ class Regional(Architecture, Orbiting):
 
     def measure(self, track: Track, shell: Shell, verifying: bool) -> Coverage:
         """Return each site's coverage on the search's time steps, or on the verification's."""
-        sky, steps = pack_satellites([shell], self.min_elevation_rad), self.steps(track, verifying)
-        return measure_coverage(sky, self.sites, track.duration_s, steps, self.fold, track.repeats)
+        packed = pack_satellites([shell], self.min_elevation_rad)
+        steps = self.steps(track, verifying)
+        return measure_coverage(
+            packed, self.sites, track.duration_s, steps, self.fold, track.repeats
+        )
 
     def shortfalls(self, track: Track, coverage: Coverage) -> list[float]:
         """Return by how much each region misses the required coverage."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from recon.missions.hooks import Columns, FrontReview, ResultHooks
-from recon.missions.regional.readings import orbit_remarks
+from recon.missions.regional.result_notes import orbit_remarks
 
 
 class RegionalResultHooks(ResultHooks):

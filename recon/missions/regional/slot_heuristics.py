@@ -16,7 +16,7 @@ from recon.missions.regional.slot_gains import (
 )
 
 # After so many sweeps over all satellites without improvement, the local search is stuck.
-_IDLE_SWEEPS = 2
+_SWEEPS_WITHOUT_GAIN = 2
 # The phases of `place_quickly`: the number of sweeps, and the shortfall, in satellites, at which it
 # gives up after them.
 _QUICK_PHASES = (2, 1.5), (3, 0.7), (7, 0.3), (24, 0.0)
@@ -209,16 +209,16 @@ def _local_search(
     """
     group, best_shortfall = _worst_group(requirement, slots, workspace)
     active[group] = True
-    least_missing, idle = np.inf, 0
+    least_missing, moves_without_gain = np.inf, 0
     for number, draw in enumerate(draws, 1):
         if best_shortfall == 0:
             break
         missing = _move_to_best_slot(requirement, slots, active, draw, workspace)
-        idle = 0 if missing < least_missing else idle + 1
+        moves_without_gain = 0 if missing < least_missing else moves_without_gain + 1
         least_missing = min(least_missing, missing)
         # A short search must activate the other groups in time, and score its last state.
         due = check_each_sweep and (number % len(slots) == 0)
-        stuck = not missing or idle >= _IDLE_SWEEPS * len(slots)
+        stuck = not missing or moves_without_gain >= _SWEEPS_WITHOUT_GAIN * len(slots)
         if not (stuck or due):
             continue
         group, shortfall = _worst_group(requirement, slots, workspace)

@@ -104,9 +104,10 @@ class SingleTargetChapter(Chapter):
         ]
         caption = f"{_SITE_ORBITS} orbits. The job leaves the site's longitude open; here it is 0°."
         on_earth = problem.job.target.body == "earth"
-        sky = pack_satellites([shell], math.radians(problem.job.coverage.min_elevation_deg), body)
+        min_elevation_rad = math.radians(problem.job.coverage.min_elevation_deg)
+        packed = pack_satellites([shell], min_elevation_rad, body)
         edges_s = np.linspace(0, span_s, 2000)
-        counts = count_in_view(sky, sites_of([latitude_deg], [0.0]), edges_s[:-1])[:, 0]
+        counts = count_in_view(packed, sites_of([latitude_deg], [0.0]), edges_s[:-1])[:, 0]
         unit, unit_s = ("days", DAY_S) if span_s > 4 * DAY_S else ("h", HOUR_S)
         return [
             maps.map_chart("map", "Over the ground", layers, caption, on_earth=on_earth),

@@ -12,14 +12,14 @@ from recon.visibility.sight import RESOLUTION_S, MovingShell, access_windows, wa
 class SiteCoverage:
     """Coverage, revisits and gaps over one orbit, from each of several starting longitudes."""
 
-    def __init__(self, flight: MovingShell, latitude_rad: float, longitudes_rad: Floats) -> None:
-        self._flight, self._latitude_rad = flight, latitude_rad
+    def __init__(self, shell: MovingShell, latitude_rad: float, longitudes_rad: Floats) -> None:
+        self._shell, self._latitude_rad = shell, latitude_rad
         self._longitudes_rad, starts = longitudes_rad, len(longitudes_rad)
-        self.period_s = TURN_RAD / flight.motion.anomaly_rate_rad_s
+        self.period_s = TURN_RAD / shell.motion.anomaly_rate_rad_s
         windows = access_windows(
-            flight, np.full(starts, latitude_rad), longitudes_rad, self.period_s
+            shell, np.full(starts, latitude_rad), longitudes_rad, self.period_s
         )
-        pairs = windows.site * len(flight.node_rad) + windows.satellite
+        pairs = windows.site * len(shell.node_rad) + windows.satellite
         # The satellites that come in sight in an orbit, each counted once.
         self.revisits = int(np.count_nonzero(np.diff(pairs, prepend=-1))) / starts
 
@@ -41,14 +41,14 @@ class SiteCoverage:
         longest_s, limit_s = float(self._gaps_s.max(initial=0)), max_orbits * self.period_s
         if longest_s == 0:
             return longest_s
-        inclination_rad, _, _, footprint_rad = self._flight.motion
+        inclination_rad, _, _, footprint_rad = self._shell.motion
         if abs(self._latitude_rad) > math.asin(math.sin(inclination_rad)) + footprint_rad:
             return math.inf
-        for flight in (self._flight, self._flight.later(self.period_s)):
+        for shell in (self._shell, self._shell.later(self.period_s)):
             for longitude_rad in self._longitudes_rad:
                 gap_s = sum(
                     wait_s(direction, self._latitude_rad, longitude_rad, limit_s)
-                    for direction in (flight, flight.backwards())
+                    for direction in (shell, shell.backwards())
                 )
                 if gap_s >= limit_s:
                     return math.inf

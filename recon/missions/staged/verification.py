@@ -43,10 +43,10 @@ class CoverageVerifier:
         rules = self._job.coverage
         if not (flowers := [flower for flower in flowers if flower.satellites]):
             return MeasuredCoverage(0.0, math.inf, math.inf)
-        sky = pack_satellites(
+        packed = pack_satellites(
             [flower.shell() for flower in flowers], math.radians(rules.min_elevation_deg)
         )
-        in_step = sky.copy()
+        in_step = packed.copy()
         in_step[NODE_RATE] = -EARTH.rotation_rad_s
         in_step[ANOMALY_RATE] = EARTH.rotation_rad_s * np.repeat(
             [flower.orbits for flower in flowers], [flower.satellites for flower in flowers]
@@ -60,7 +60,8 @@ class CoverageVerifier:
             gap_s = max(gap_s, float(cycle.longest_gap_s.max()))
             if len(flowers) > 1 and drifting:
                 sites, span_s = self._mesh(region, region.spacing_deg)[0], rules.drift_days * DAY_S
-                flown = measure_coverage(sky, sites, span_s, math.ceil(span_s / rules.drift_step_s))
+                drift_steps = math.ceil(span_s / rules.drift_step_s)
+                flown = measure_coverage(packed, sites, span_s, drift_steps)
                 drift_gap_s = max(drift_gap_s, float(flown.longest_gap_s.max()))
         return MeasuredCoverage(fraction, gap_s, max(gap_s, drift_gap_s))
 
@@ -72,8 +73,8 @@ class CoverageVerifier:
 
     def warm_up(self, flower: Flower) -> None:
         """Compile the kernels that `measure` uses, by one step over one site."""
-        sky = pack_satellites([flower._replace(satellites=1).shell()], 0.0)
-        measure_coverage(sky, sites_of(np.zeros(1), np.zeros(1)), CYCLE_S, 1)
+        packed = pack_satellites([flower._replace(satellites=1).shell()], 0.0)
+        measure_coverage(packed, sites_of(np.zeros(1), np.zeros(1)), CYCLE_S, 1)
 
     def _fine_spacing_deg(self, region: Market) -> float:
         """Return `check_spacing_deg`, widened if the mesh would have too many points."""

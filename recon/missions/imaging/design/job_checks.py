@@ -8,12 +8,12 @@ from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.objectives import check_columns, check_intervals
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
-from recon.missions.imaging.job_warnings.hardware import idle_hardware_keys
+from recon.missions.imaging.job_warnings.hardware import unused_hardware_key_warnings
 from recon.missions.imaging.job_warnings.search import (
-    warn_of_idle_search_keys,
+    warn_of_unused_search_keys,
     warn_of_useless_objectives,
 )
-from recon.missions.imaging.job_warnings.sensors import dark_windows, idle_sensor_keys
+from recon.missions.imaging.job_warnings.sensors import dark_windows, unused_sensor_key_warnings
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 
 
@@ -27,9 +27,9 @@ def check_on_loading(space: DesignSpace, draft: Draft) -> None:
         check_intervals(job, "final_decks")
     except InputError as error:
         raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
-    for text in _idle_keys(job):
+    for text in _no_effect_warnings(job):
         warn(text)
-    job.fleet.warn_of_idle_keys()
+    job.fleet.warn_of_keys_without_effect()
 
 
 def check_before_search(space: DesignSpace) -> None:
@@ -38,9 +38,9 @@ def check_before_search(space: DesignSpace) -> None:
     space.check_bounds()
     check_columns(job, space.numeric_columns(), "this architecture and pattern")
     check_intervals(job, "decks")
-    warn_of_idle_search_keys(job)
+    warn_of_unused_search_keys(job)
     warn_of_useless_objectives(job)
-    job.events.warn_of_idle_keys()
+    job.events.warn_of_keys_without_effect()
     for text in search_warnings(as_searched(job, space.variables)):
         warn(text)
 
@@ -52,9 +52,9 @@ def warnings_to_keep(space: DesignSpace, existing: ExistingFleet | None) -> list
     from_files = [*dark_windows(searched, searched.sensors), *fleet_warnings(space.job, existing)]
     for text in from_files:
         warn(text)
-    texts = [*from_files, *search_warnings(searched), *_idle_keys(space.job)]
+    texts = [*from_files, *search_warnings(searched), *_no_effect_warnings(space.job)]
     return [WARNING + text for text in texts]
 
 
-def _idle_keys(job: ImagingJob) -> list[str]:
-    return [*idle_sensor_keys(job), *idle_hardware_keys(job)]
+def _no_effect_warnings(job: ImagingJob) -> list[str]:
+    return [*unused_sensor_key_warnings(job), *unused_hardware_key_warnings(job)]

@@ -92,7 +92,7 @@ class JobEvents(Events, LocationSettings):
 
         return [*source_of(self).notes, *self._remarks(lifetime_years)]
 
-    def warn_of_idle_keys(self) -> None:
+    def warn_of_keys_without_effect(self) -> None:
         """Point out keys that are set, but have no effect beside the others."""
         uniform = str(self.locations[0]).lower() == "uniform"
         dated = bool(self.replay or self.keep_season or self.grouped or self.where)

@@ -285,7 +285,7 @@ class FleetTable(Equipment):
             observation, self.equipment_of(satellite, observation.sensor), altitude_km
         )
 
-    def warn_of_idle_keys(self) -> None:
+    def warn_of_keys_without_effect(self) -> None:
         """Point out keys that are set, but apply to no satellite."""
         if not self.elements:
             for name in self.model_dump(exclude_defaults=True):

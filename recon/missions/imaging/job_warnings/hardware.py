@@ -2,7 +2,7 @@
 
 from recon.missions.imaging.cost.launch import thesis_vehicles
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.missions.imaging.job_warnings.idle_keys import idle_keys
+from recon.missions.imaging.job_warnings.no_effect import no_effect_warnings
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.spacecraft.reliability import LifetimeKeys
 from recon.missions.imaging.spacecraft.sensors import RadarSatellite
@@ -98,7 +98,7 @@ def years_after_index(job: ImagingJob) -> list[int]:
     return sorted(year for year in years if year and year > job.cost.index_year(year))
 
 
-def idle_hardware_keys(job: ImagingJob) -> list[str]:
+def unused_hardware_key_warnings(job: ImagingJob) -> list[str]:
     """Name the keys of hardware, launch and failures that are set, but have no effect."""
     sized, replacement = not job.platforms, job.reliability.replacement
     architecture, return_rule = job.constellation.architecture, job.operations.return_to_slot
@@ -106,7 +106,7 @@ def idle_hardware_keys(job: ImagingJob) -> list[str]:
     of_telescopes = [f"spacecraft.{name}" for name in _SIZING_KEYS]
     of_telescopes += ["observation.swath_km", "observation.nadir_resolution_m"]
     of_telescopes += ["cost.learning_factor", "constraints.max_propulsion_fraction"]
-    return idle_keys(
+    return no_effect_warnings(
         job,
         {
             **dict.fromkeys(of_telescopes, (sized, "beside [[platforms]]")),

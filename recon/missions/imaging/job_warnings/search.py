@@ -30,16 +30,16 @@ _EPSILON_NSGA2_KEYS = (
 )
 
 
-def warn_of_idle_search_keys(job: ImagingJob) -> None:
+def warn_of_unused_search_keys(job: ImagingJob) -> None:
     """Point out keys of `[search]` that are set, but have no effect beside the others."""
-    search, idle = job.search, {}
+    search, unused = job.search, {}
     if searches_niches(job):
-        idle = dict.fromkeys(_EPSILON_NSGA2_KEYS, 'unless search.method is "epsilon_nsga2"')
+        unused = dict.fromkeys(_EPSILON_NSGA2_KEYS, 'unless search.method is "epsilon_nsga2"')
     figures = [plain_figure(name) for name in search.objectives if name not in search.epsilons]
     for name, end in (("performance_epsilon", "performance"), ("cost_epsilon_musd", "_musd")):
         if not any(figure.endswith(end) for figure in figures):
-            idle[name] = "on these objectives; set search.epsilons"
-    for name, condition in idle.items():
+            unused[name] = "on these objectives; set search.epsilons"
+    for name, condition in unused.items():
         if getattr(search, name) != type(search).model_fields[name].default:
             warn(f"search.{name} has no effect {condition}")
 

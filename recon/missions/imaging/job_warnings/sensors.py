@@ -8,7 +8,7 @@ from recon.arrays import Floats, Records
 from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.events.timeline import window_hours
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.missions.imaging.job_warnings.idle_keys import idle_keys
+from recon.missions.imaging.job_warnings.no_effect import no_effect_warnings
 from recon.missions.imaging.observation.resolution import resolution_utility
 from recon.missions.imaging.observation.sky_conditions import Climate, skies_of
 from recon.missions.imaging.scenario.decks import draw_events
@@ -105,7 +105,7 @@ def _sun_weighting_without_optics(job: ImagingJob, sensor: Observation) -> str:
     ) * (job.observation.illumination == "solar_elevation" and sensor.sensor != "optical")
 
 
-def idle_sensor_keys(job: ImagingJob) -> list[str]:
+def unused_sensor_key_warnings(job: ImagingJob) -> list[str]:
     """Name keys that are set, but have no effect. Keys of Sun and cloud suit any sensor."""
     sensors, own = job.sensors, job.observation
     points = any(not (one.is_radar or one.swath_km) for one in sensors)
@@ -134,7 +134,7 @@ def idle_sensor_keys(job: ImagingJob) -> list[str]:
         f"radar.{name}": (own.is_radar, 'unless the sensor is "radar"')
         for name in RadarSatellite.model_fields
     }
-    found = idle_keys(job, conditions)
+    found = no_effect_warnings(job, conditions)
     if any(kind.priority for kind in job.events.classes) and not job.operations.targets_per_pass:
         found.append("The priority of a class has no effect without operations.targets_per_pass.")
     return found

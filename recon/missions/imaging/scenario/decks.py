@@ -44,7 +44,7 @@ def _stream(rng: np.random.Generator, number: int) -> np.random.Generator:
     return np.random.default_rng(own)
 
 
-def without_idle_fields(job: ImagingJob, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def without_unused_fields(job: ImagingJob, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Return a deck's rows without the fields of which a job makes no use."""
     kinds = job.events.kinds
     unused = [

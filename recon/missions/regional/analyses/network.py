@@ -79,7 +79,7 @@ def _propagate(
 
 
 def network_of(
-    sky: Floats,
+    packed: Floats,
     horizon_rad: Floats,
     station: Floats,
     sites: Floats,
@@ -91,7 +91,7 @@ def network_of(
     Two satellites see each other while the angle between them is less than the sum of their
     `horizon_rad`, the central angles at which their lines of sight graze the atmosphere.
     """
-    satellites = sky.shape[1]
+    satellites = packed.shape[1]
     cos_link = np.cos(horizon_rad[:, None] + horizon_rad)
     np.fill_diagonal(cos_link, np.inf)
     shares = area_km2 / area_km2.sum() / len(times_s)
@@ -101,8 +101,8 @@ def network_of(
     )
     link_bytes = 0
     for time_s in times_s[:, None]:
-        [nadirs] = subpoints(sky, time_s)
-        uplinked = in_view(sky, nadirs, station)
+        [nadirs] = subpoints(packed, time_s)
+        uplinked = in_view(packed, nadirs, station)
         links = np.flatnonzero(nadirs @ nadirs.T > cos_link)
         site_groups = configurations[uplinked.tobytes(), links.tobytes()]
         if not site_groups:
@@ -110,7 +110,7 @@ def network_of(
             link_bytes += links.nbytes
             purpose = f"the crosslinks of {satellites:,} satellites at {len(times_s):,} times"
             check_memory(6 * link_bytes, f"listing {purpose}", "coverage.steps_per_orbit")
-        seen = np.ascontiguousarray(in_view(sky, nadirs, sites))
+        seen = np.ascontiguousarray(in_view(packed, nadirs, sites))
         views, site_view = np.unique(seen.view(f"V{satellites}").ravel(), return_inverse=True)
         for view, share in zip(views, np.bincount(site_view, shares), strict=True):
             site_groups[view.tobytes()] += share

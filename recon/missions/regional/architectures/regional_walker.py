@@ -43,11 +43,11 @@ class RegionalWalker(Regional):
             shortfall = shortfall or self.verify(track, shells[0])[1]
         else:
             # Footprints shrink by half a step's motion, so covered steps have no gap between them.
-            sky = pack_satellites(
+            packed = pack_satellites(
                 shells, self.min_elevation_rad, time_margin_s=track.duration_s / steps / 2
             )
-            covered = measure_coverage(sky, self.sites, track.duration_s, steps, self.fold).fraction
-            shortfall = 1 - covered.min()
+            coverage = measure_coverage(packed, self.sites, track.duration_s, steps, self.fold)
+            shortfall = 1 - coverage.fraction.min()
         violations = self.limit_violations(track, satellites) | {"coverage": shortfall}
         return Screening({"satellites": satellites}, violations)
 

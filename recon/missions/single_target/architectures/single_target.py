@@ -122,9 +122,9 @@ class SingleTarget(Architecture, Orbiting):
         coverage, body, shell = self.job.coverage, self.body, self._shell_from_meridian(design)
         orbit = circular_orbit(body, shell.radius_km, shell.inclination_rad)
         motion = motion_of(body, orbit, math.radians(coverage.min_elevation_deg))
-        flight = MovingShell(motion, shell.raan_rad, shell.anomaly_rad)
+        moving_shell = MovingShell(motion, shell.raan_rad, shell.anomaly_rad)
         starts_rad = np.linspace(0, TURN_RAD, coverage.start_longitudes, endpoint=False)
-        return SiteCoverage(flight, math.radians(self.job.target.latitude_deg), starts_rad)
+        return SiteCoverage(moving_shell, math.radians(self.job.target.latitude_deg), starts_rad)
 
     def repair(self, design: Design) -> Design:
         pattern = self._patterns.nearest(*(design[name] for name in _PATTERN))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from recon.missions.imaging.job.schema import ImagingJob
 
 
-def idle_keys(job: ImagingJob, conditions: Mapping[str, tuple[object, str]]) -> list[str]:
+def no_effect_warnings(job: ImagingJob, conditions: Mapping[str, tuple[object, str]]) -> list[str]:
     """Return a warning on each key that is set but does not apply.
 
     `conditions` gives for each key whether it applies, and the words that say when it does not.
