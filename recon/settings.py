@@ -88,7 +88,7 @@ class Bounds(Section):
 
     @field_validator("*")
     @classmethod
-    def _within_limits(cls, ends: Any, info: ValidationInfo) -> Any:
+    def _check_within_limits(cls, ends: Any, info: ValidationInfo) -> Any:
         if info.field_name and ends and cls.facts(info.field_name):
             for value in ends:
                 if cause := cls.breach(info.field_name, value):

@@ -40,7 +40,7 @@ class Box(Section):
     """Longitude at which it ends."""
 
     @model_validator(mode="after")
-    def _has_area(self) -> Self:
+    def _check_has_area(self) -> Self:
         if self.south_deg >= self.north_deg:
             raise ValueError("south_deg must be below north_deg")
         if not 0 < abs(self.east_deg - self.west_deg) <= 360:

@@ -88,7 +88,7 @@ class CatalogueKeys(Section):
     row."""
 
     @model_validator(mode="after")
-    def _one_way_to_group(self) -> Self:
+    def _check_one_way_to_group(self) -> Self:
         if self.id_column and self.group_km:
             raise ValueError("rows are grouped by id_column or by group_km, but not by both")
         return self

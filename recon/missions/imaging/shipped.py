@@ -40,7 +40,7 @@ class Listed(Section):
 
     @field_validator("name")
     @classmethod
-    def _survives_a_table(cls, name: str) -> str:
+    def _check_no_surrounding_space(cls, name: str) -> str:
         if name != name.strip():
             raise ValueError(f"{name!r} begins or ends with a space")
         return name

@@ -69,7 +69,7 @@ class RegionalVariables(Bounds):
     """Where the first satellite ascends at time zero. Only the first 360/L degrees differ."""
 
     @model_validator(mode="after")
-    def _one_range(self) -> Self:
+    def _check_height_is_given_once(self) -> Self:
         usual_km = type(self).model_fields["semi_major_axis_km"].default
         if self.altitude_km and self.semi_major_axis_km != usual_km:
             raise ValueError("give altitude_km or semi_major_axis_km, not both")
@@ -162,7 +162,7 @@ class RegionalJob(Job):
     robustness: Robustness = Robustness()
 
     @model_validator(mode="after")
-    def _folds_are_possible(self) -> Self:
+    def _check_folds_are_possible(self) -> Self:
         for region in self.coverage.regions:
             if region.fold > self.constraints.max_satellites:
                 raise ValueError(f"the fold of {region.label} is above constraints.max_satellites")

@@ -42,14 +42,14 @@ class Target(Section):
 
     @field_validator("body")
     @classmethod
-    def _known(cls, name: str) -> str:
+    def _check_body_is_known(cls, name: str) -> str:
         valid = [*BODIES, "custom"]
         if name.lower() not in valid:
             raise ValueError(f"body = {name!r} is unknown; {nearest(name, valid)}")
         return name.lower()
 
     @model_validator(mode="after")
-    def _one_body(self) -> Self:
+    def _check_body_constants(self) -> Self:
         # A mix of given and built-in constants would describe no body at all.
         given = [name for name in _CONSTANTS if getattr(self, name) is not None]
         if self.body != "custom" and given:
@@ -107,7 +107,7 @@ class Fitness(Section):
     """Weight of one minus the satellites seen in an orbit, over their highest number."""
 
     @model_validator(mode="after")
-    def _any_weight(self) -> Self:
+    def _check_any_weight_is_positive(self) -> Self:
         if not any(self.model_dump().values()):
             raise ValueError("at least one weight must be above zero")
         return self

@@ -46,7 +46,7 @@ class Comsat(Section):
     """Perigee for re-entry. The thesis gives none, so this is Legge's."""
 
     @model_validator(mode="after")
-    def _has_mass(self) -> Self:
+    def _check_dry_mass_is_positive(self) -> Self:
         if self.dry_mass_kg(_LOWEST_ALTITUDE_KM) <= 0:
             raise ValueError(f"mass_offset_kg leaves no dry mass at {_LOWEST_ALTITUDE_KM:g} km")
         return self

@@ -40,7 +40,7 @@ class Market(Region):
 
     @field_validator("name")
     @classmethod
-    def _names_columns(cls, name: str) -> str:
+    def _check_name_suits_columns(cls, name: str) -> str:
         if not re.fullmatch("[a-z][a-z0-9]*(_[a-z0-9]+)*", name):
             raise ValueError(f"name = {name!r} must be small letters and digits, joined by _")
         if "then" in name.split("_"):
@@ -63,7 +63,7 @@ class Stages(Section):
 
     @field_validator("years")
     @classmethod
-    def _rising(cls, years: list[float]) -> list[float]:
+    def _check_years_rise_from_zero(cls, years: list[float]) -> list[float]:
         if years[0] != 0 or years[-1] > 100 or any(a >= b for a, b in itertools.pairwise(years)):
             raise ValueError(f"years = {years} must start at 0 and rise, to 100 at the most")
         return years
@@ -85,7 +85,7 @@ class Demand(Section):
 
     @field_validator("grid")
     @classmethod
-    def _located(cls, path: str | None, info: ValidationInfo) -> str | None:
+    def _resolve_grid_path(cls, path: str | None, info: ValidationInfo) -> str | None:
         return str(info.context.locate("demand.grid", path)) if path and info.context else path
 
 
@@ -121,7 +121,7 @@ class StagedCoverage(Availability):
 
     @field_validator("target_grid_deg")
     @classmethod
-    def _coarse(cls, grid_deg: float) -> float:
+    def _check_grid_is_coarse_enough(cls, grid_deg: float) -> float:
         if 0 < grid_deg < 0.5:
             raise ValueError("target_grid_deg must be 0.5 or more; 0 covers whole regions")
         return grid_deg
@@ -173,7 +173,7 @@ class StagedDeploymentJob(Job):
         return {region.name: region for region in self.regions if region.name not in first}
 
     @model_validator(mode="after")
-    def _regions_fit_stages(self) -> Self:
+    def _check_regions_fit_stages(self) -> Self:
         names = [region.name for region in self.regions]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two regions are named {repeated[0]}")
@@ -186,7 +186,7 @@ class StagedDeploymentJob(Job):
         return self
 
     @model_validator(mode="after")
-    def _demand_fits_stages(self) -> Self:
+    def _check_demand_fits_stages(self) -> Self:
         demand, later = self.demand, len(self.stages.years) - 1
         given = [name for name in ("probabilities", "shares", "grid") if getattr(demand, name)]
         if len(given) > 1:

@@ -97,7 +97,7 @@ class Events(Needs):
 
     @model_validator(mode="before")
     @classmethod
-    def _classes_inherit(cls, given: object) -> object:
+    def _fill_in_class_keys(cls, given: object) -> object:
         if not (isinstance(given, dict) and isinstance(given.get("classes"), list)):
             return given
         shared = {name: given[name] for name in Needs.model_fields if name in given}
@@ -106,7 +106,7 @@ class Events(Needs):
 
     @model_validator(mode="before")
     @classmethod
-    def _deviation_follows_the_mean(cls, given: object) -> object:
+    def _fit_default_deviation_to_mean(cls, given: object) -> object:
         if not isinstance(given, dict) or _DEVIATION in given or given.get("replay"):
             return given
         if given.get("arrivals") == "poisson":
@@ -122,7 +122,7 @@ class Events(Needs):
         return given | {_DEVIATION: max(intervals.mean_days - intervals.min_days, 0) / 2}
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_classes_and_interval(self) -> Self:
         for kind in self.kinds:
             kind.check()
         if self.min_interval_days < self.longest_days + 1 and not self.overlaps:

@@ -70,7 +70,7 @@ class LocationSettings(CatalogueKeys):
     """Digest that the files must have. Recon fills it in, so a run notices a changed file."""
 
     @model_validator(mode="after")
-    def _limits_in_order(self) -> Self:
+    def _check_latitude_order(self) -> Self:
         if self.uniform_south_deg > self.uniform_north_deg:
             raise ValueError("uniform_south_deg is north of uniform_north_deg")
         return self

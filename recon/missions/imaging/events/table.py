@@ -40,7 +40,7 @@ class JobEvents(Events, LocationSettings):
         return events
 
     @model_validator(mode="after")
-    def _intervals_in_order(self) -> Self:
+    def _check_mean_interval(self) -> Self:
         spaced = self.arrivals == "normal" and not self.replay
         if spaced and self.mean_interval_days < self.min_interval_days:
             raise ValueError(

@@ -140,7 +140,7 @@ class FleetTable(Equipment):
     """Their sets of other epochs that a replay needs. Recon fills them in."""
 
     @model_validator(mode="after")
-    def _decay_has_drag(self) -> Self:
+    def _check_decay_has_drag(self) -> Self:
         if self.decay and not self.drag_until_start:
             raise ValueError("decay needs the drag terms, which drag_until_start = false drops")
         return self

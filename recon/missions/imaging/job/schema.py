@@ -166,7 +166,7 @@ class ImagingJob(Job):
         return fleet.with_elements(info.context, replay_s)
 
     @model_validator(mode="after")
-    def _all_have_sensors(self) -> Self:
+    def _check_platforms_and_fleet_sensors(self) -> Self:
         for number, offer in enumerate(self.platforms, 1):
             try:
                 offer.sensor_under(self.observation)
@@ -184,7 +184,7 @@ class ImagingJob(Job):
         return self
 
     @model_validator(mode="after")
-    def _choices_exist(self) -> Self:
+    def _check_choices_are_on_offer(self) -> Self:
         check_names(self.platforms, "platforms")
         for name in (key for key in ImagingVariables.model_fields if key.endswith(OFFERS)):
             offered = self.choices_for(name)
@@ -195,7 +195,7 @@ class ImagingJob(Job):
         return self
 
     @model_validator(mode="after")
-    def _replacement_is_possible(self) -> Self:
+    def _check_replacement(self) -> Self:
         table, life_years = self.reliability, self.spacecraft.lifetime_years
         if table.replacement != "none" and self.constellation.architecture == "rapid_launch":
             raise ValueError("rapid_launch has no slots to fill; leave reliability.replacement out")
@@ -225,7 +225,7 @@ class ImagingJob(Job):
         return self.model_copy(update=update)
 
     @model_validator(mode="after")
-    def _events_fit_the_life(self) -> Self:
+    def _check_events_fit_lifetime(self) -> Self:
         events, life_days = self.events, self.spacecraft.lifetime_years * YEAR_DAYS
         interval_days = events.min_interval_days if events.replay else events.mean_interval_days
         if interval_days > life_days and not events.replay:

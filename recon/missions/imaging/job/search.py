@@ -44,13 +44,13 @@ class ImagingSearch(SearchSettings):
 
     @field_validator("start_from")
     @classmethod
-    def _located(cls, names: list[str], info: ValidationInfo) -> list[str]:
+    def _resolve_start_paths(cls, names: list[str], info: ValidationInfo) -> list[str]:
         if not info.context:
             return names
         return [str(info.context.locate("search.start_from", name).absolute()) for name in names]
 
     @model_validator(mode="after")
-    def _objectives_agree(self) -> Self:
+    def _check_objectives(self) -> Self:
         if len(self.objectives) not in (2, 3) or len(set(self.objectives)) < len(self.objectives):
             raise ValueError(
                 f"objectives must be two or three different columns, not {self.objectives}. "

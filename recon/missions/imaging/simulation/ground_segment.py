@@ -55,7 +55,7 @@ class GroundSegment(Section):
     it. Unset, it is 0, so that one pass can take the order, the image and the downlink."""
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_delays_have_a_link(self) -> Self:
         # This also refuses unknown names.
         if not self.sites and not self.delivers and (self.commands_wait or self.processing_minutes):
             name = "commands_wait" if self.commands_wait else "processing_minutes"

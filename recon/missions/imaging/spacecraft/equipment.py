@@ -37,7 +37,7 @@ class Equipment(Section):
     """In place of `observation.slant_resolution_m`."""
 
     @model_validator(mode="after")
-    def _resolution_is_given_once(self) -> Self:
+    def _check_resolution_is_given_once(self) -> Self:
         if self.aperture_m and self.nadir_resolution_m:
             raise ValueError("give aperture_m or nadir_resolution_m, not both")
         return self

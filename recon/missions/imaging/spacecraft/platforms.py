@@ -45,7 +45,7 @@ class PlatformOffer(LifetimeKeys, Equipment, Listed):
     """Fiscal year of these two prices."""
 
     @model_validator(mode="after")
-    def _tank_has_an_engine(self) -> Self:
+    def _check_propulsion_keys(self) -> Self:
         if self.propellant_kg and not self.specific_impulse_s:
             raise ValueError("propellant_kg needs a specific_impulse_s")
         if self.thrust_n and not self.propellant_kg:

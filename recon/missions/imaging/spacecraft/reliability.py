@@ -61,7 +61,7 @@ class Reliability(LifetimeKeys):
     design life is foreseen, so a relaunch then leaves no gap."""
 
     @model_validator(mode="after")
-    def _shape_has_a_scale(self) -> Self:
+    def _check_shape_has_a_scale(self) -> Self:
         if self.weibull_shape and not self.weibull_scale_years:
             raise ValueError("weibull_shape needs a weibull_scale_years")
         return self

@@ -57,13 +57,13 @@ class Sensor(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _wavelength_follows_the_sensor(cls, given: object) -> object:
+    def _apply_thermal_wavelength_default(cls, given: object) -> object:
         if isinstance(given, dict) and given.get("sensor") == "thermal":
             return {"wavelength_nm": USUAL_NM["thermal"]} | given
         return given
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_sensor_keys(self) -> Self:
         self.check()
         return self
 
