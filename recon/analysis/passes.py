@@ -87,7 +87,7 @@ def _design_passes(fleet: DatedFleet, indices: Sequence[int], search: PassSearch
             launches_s.append(launch_s)
             continue
         try:
-            table += _rows(fleet.flight(index), label, fleet.body, search)
+            table += _pass_rows(fleet.flight(index), label, fleet.body, search)
         except UnusableOrbit as error:
             raise InputError(f"{fleet.origin}: design {member.design}: {error}") from None
     if launches_s:
@@ -106,7 +106,7 @@ def _real_passes(fleet: RealFleet, search: PassSearch) -> Table:
     for flight in real_flights(fleet, search.window_s):
         label = {"satellite": flight.name, "norad_id": flight.norad_id}
         try:
-            table += _rows(flight, label, EARTH, search)
+            table += _pass_rows(flight, label, EARTH, search)
         except UnusableOrbit as error:
             warn(f"{fleet.origin}: {flight.name} is left out: {error}")
     return table
@@ -122,16 +122,20 @@ def _check_size(search: PassSearch, satellites: int, remedy: str) -> None:
         )
 
 
-def _rows(flight: SatelliteFlight, label: dict[str, Any], body: Body, search: PassSearch) -> Table:
+def _pass_rows(
+    flight: SatelliteFlight, label: dict[str, Any], body: Body, search: PassSearch
+) -> Table:
     """Return a row for each pass of one satellite over each target, starting with its label."""
     return [
         label | columns | {"target": target_text(*target_deg)}
         for target_deg in search.targets_deg
-        for columns in _passes(flight, body, site_of(body, *map(math.radians, target_deg)), search)
+        for columns in _pass_columns(
+            flight, body, site_of(body, *map(math.radians, target_deg)), search
+        )
     ]
 
 
-def _passes(flight: SatelliteFlight, body: Body, site: Site, search: PassSearch) -> Table:
+def _pass_columns(flight: SatelliteFlight, body: Body, site: Site, search: PassSearch) -> Table:
     """Return the columns of each pass over one site whose peak is within the limits."""
     ephemeris, limits = flight.ephemeris, search.limits
     rise_s, closest_s, set_s, peak_rad = overflights(
@@ -149,22 +153,22 @@ def _passes(flight: SatelliteFlight, body: Body, site: Site, search: PassSearch)
         "closest_utc": map(utc_text, closest_s),
         "set_utc": map(utc_text, set_s),
         "duration_s": (set_s - rise_s).round(2).tolist(),
-        "peak_elevation_deg": _degrees(peak_rad),
+        "peak_elevation_deg": _rounded_deg(peak_rad),
         "range_km": np.linalg.norm(offset_km, axis=1).round(2).tolist(),
-        "off_nadir_deg": _degrees(off_nadir_rad),
-        "rise_azimuth_deg": _degrees(_azimuth_rad(ephemeris, site, rise_s)),
-        "set_azimuth_deg": _degrees(_azimuth_rad(ephemeris, site, set_s)),
+        "off_nadir_deg": _rounded_deg(off_nadir_rad),
+        "rise_azimuth_deg": _rounded_deg(_azimuth_rad(ephemeris, site, rise_s)),
+        "set_azimuth_deg": _rounded_deg(_azimuth_rad(ephemeris, site, set_s)),
         "track": np.where(after_km[:, 2] >= before_km[:, 2], "ascending", "descending").tolist(),
     }
     if body == EARTH:
-        columns["sun_elevation_deg"] = _degrees(
+        columns["sun_elevation_deg"] = _rounded_deg(
             elevation_rad(sun_direction(closest_s) @ site.axes.T)
         )
     # A design's elements are made up for the start, so their age means nothing.
     if flight.is_real and isinstance(ephemeris, Sgp4Ephemeris):
         epochs_s = [ephemeris.nearest(utc_s).epoch_s for utc_s in closest_s]
         columns["epoch_age_days"] = ((closest_s - epochs_s) / DAY_S).round(2).tolist()
-    columns["incidence_deg"] = _degrees(math.pi / 2 - elevation_rad(offset_km @ site.axes.T))
+    columns["incidence_deg"] = _rounded_deg(math.pi / 2 - elevation_rad(offset_km @ site.axes.T))
     columns["look_side"] = np.where(to_the_right >= 0, "right", "left").tolist()
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     usable = (peak_rad <= limits.max_elevation_rad) & (limits.rightward * to_the_right >= 0)
@@ -178,5 +182,5 @@ def _azimuth_rad(ephemeris: Ephemeris, site: Site, utc_s: Floats) -> Floats:
     return azimuth_rad
 
 
-def _degrees(angle_rad: Floats) -> list[float]:
+def _rounded_deg(angle_rad: Floats) -> list[float]:
     return np.degrees(angle_rad).round(3).tolist()

@@ -41,17 +41,17 @@ def summary(data: RunData, state: str) -> str:
     text = f"{kind}, {ending} after {words.count(done, 'evaluation')}"
     if not (rows := data.front.rows):
         return f"{text}; no feasible design"
-    spans = (_span(data, goal["name"], rows) for goal in data.problem["objectives"])
+    spans = (_column_range_text(data, goal["name"], rows) for goal in data.problem["objectives"])
     return f"{text}; {words.count(len(rows), 'design')} with {', '.join(spans)}"
 
 
-def _span(data: RunData, column: str, rows: Table) -> str:
+def _column_range_text(data: RunData, column: str, rows: Table) -> str:
     values = [row[column] for row in rows]
-    ends = (_cell(data, column, end) for end in (min(values), max(values)))
+    ends = (_cell_text(data, column, end) for end in (min(values), max(values)))
     return f"{column} " + " to ".join(dict.fromkeys(ends))
 
 
-def _cell(data: RunData, column: str, value: Any) -> str:
+def _cell_text(data: RunData, column: str, value: Any) -> str:
     limits = [need for need in requirements_of(data.common.requirements) if need.column == column]
     return words.number(value, limits=limits)
 
@@ -65,7 +65,9 @@ def summary_html(name: str, data: RunData, state: str) -> str:
     columns = [c for c in wanted if any(cell_text(row.get(c)) for row in rows)][:_MAX_COLUMNS]
     places = np.linspace(0, len(rows) - 1, min(len(rows), _MAX_ROWS)).round().astype(int)
     body = "".join(
-        _html_row("td", [str(place + 1), *(_cell(data, c, rows[place].get(c)) for c in columns)])
+        _html_row(
+            "td", [str(place + 1), *(_cell_text(data, c, rows[place].get(c)) for c in columns)]
+        )
         for place in places
     )
     head = _html_row("th", ["design", *columns])

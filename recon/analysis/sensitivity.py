@@ -46,12 +46,12 @@ def _sensitivities(entries: Mapping[int, Entry], parameters: Sequence[str], step
     studies = [_parameter_values(entry.problem, parameters) for entry in entries.values()]
     table: Table = []
     for (number, entry), values in zip(entries.items(), studies, strict=True):
-        nominal = _objectives(entry.problem, entry.design)
+        nominal = _score_objectives(entry.problem, entry.design)
         for name, value in values.items():
             results = {1.0: nominal}
             for factor in (1 - step, 1 + step):
                 if varied := _with_key_changed(entry.problem, name, value * factor):
-                    results[factor] = _objectives(varied, entry.design)
+                    results[factor] = _score_objectives(varied, entry.design)
             low, high = min(results), max(results)
             row = {"design": number, "parameter": name, "value": value}
             for objective, base in nominal.items():
@@ -111,6 +111,6 @@ def _with_key_changed(problem: Architecture, name: str, value: float) -> Archite
         return None
 
 
-def _objectives(problem: Architecture, design: Design) -> dict[str, float]:
+def _score_objectives(problem: Architecture, design: Design) -> dict[str, float]:
     [row] = Scorer(problem, draw_decks(problem, DeckSet.FINAL)).score([design]).rows
     return {objective.name: row[objective.name] for objective in problem.objectives}

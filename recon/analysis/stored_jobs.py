@@ -47,7 +47,7 @@ class GivenJob(NamedTuple):
 
     def draft(self) -> Draft:
         """Return the tables with the settings applied, unchecked."""
-        return self._read()[0]
+        return self._read_draft_and_decks()[0]
 
     def problem(self) -> Architecture:
         """Return the job's problem."""
@@ -57,7 +57,7 @@ class GivenJob(NamedTuple):
 
     def load(self, fleet: Path | None = None) -> LoadedJob:
         """Return the problem, perhaps with another fleet, and the decks that a run has for it."""
-        draft, decks = self._read(fleet)
+        draft, decks = self._read_draft_and_decks(fleet)
         return LoadedJob(problem_of(draft), decks)
 
     def _check_takes_fleet(self, draft: Draft, fleet: Path) -> None:
@@ -67,7 +67,7 @@ class GivenJob(NamedTuple):
                 "`recon coverage` needs no job."
             )
 
-    def _read(self, fleet: Path | None = None) -> tuple[Draft, list[Deck] | None]:
+    def _read_draft_and_decks(self, fleet: Path | None = None) -> tuple[Draft, list[Deck] | None]:
         decks, of_fleet = None, {"fleet.file": str(fleet)} if fleet else {}
         if path := self.run_file:
             run = load_run(path)

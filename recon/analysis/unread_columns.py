@@ -34,7 +34,7 @@ def check_unread_columns(entries: Sequence[Entry]) -> None:
     reported = set()
     for entry in entries:
         row = entry.row
-        remarks = {heading: _remark(entry, heading) for heading in row.cells}
+        remarks = {heading: _why_meant_to_be_read(entry, heading) for heading in row.cells}
         if not any(remarks.values()):
             continue
         read = _read_columns(entry)
@@ -65,7 +65,7 @@ def _refuse_further_layer(row: Row, heading: str) -> None:
             )
 
 
-def _remark(entry: Entry, heading: str) -> str:
+def _why_meant_to_be_read(entry: Entry, heading: str) -> str:
     """Say why a filled cell seems meant to be read; empty if it does not."""
     row, schema = entry.row, entry.problem.schema
     key, text, variables = column_key(heading), row.under(heading), _variables(schema)
@@ -74,7 +74,7 @@ def _remark(entry: Entry, heading: str) -> str:
     stem = _ORDINAL.sub("", key)
     if stem in variables or stem in _DESIGN_WORDS:
         return "this architecture and pattern have no such variable"
-    for name in _close_variables(stem, schema):
+    for name in _similar_variable_names(stem, schema):
         # The number of launches is a result, and no misspelling of the variable `launch`.
         if variables[name] == is_numeral(text) and (stem != key or not row.text(name)):
             return f"the nearest variable is {name}"
@@ -95,7 +95,7 @@ def _variables(schema: type[Job]) -> dict[str, bool]:
 
 
 @functools.lru_cache(maxsize=4096)
-def _close_variables(word: str, schema: type[Job]) -> list[str]:
+def _similar_variable_names(word: str, schema: type[Job]) -> list[str]:
     return close_matches(word, _variables(schema), partial=False)
 
 

@@ -53,12 +53,12 @@ def run(
     count = None if ranks == "all" else as_count("ranks", ranks, '"all" or a whole number above 0')
     shown = ranks is not None if progress is None else progress
     launch = [] if ranks is None or mpi.launched() else launcher.mpiexec_prefix(count, warn)
-    with _resumable(path):
+    with _saying_how_to_resume(path):
         if launch:
-            plan = _plan(given, path)
+            plan = _plan_job_or_study(given, path)
             with progress_listener(shown) as listener:
                 on_new_ranks(launch, plan, listener)
-            return _result(plan)
+            return _load_results(plan)
         with join(StopRequest()) as pool:
             if pool is None:
                 return None
@@ -67,10 +67,10 @@ def run(
                     f"`ranks` is {count}, but the launcher started {pool.ranks}", argument="ranks"
                 )
             # Only rank 0 makes the plan, and so only it reads the job's files.
-            plan = _plan(given, path)
+            plan = _plan_job_or_study(given, path)
             with progress_listener(shown) as listener:
                 execute_plan(plan, pool, listener)
-        return _result(plan)
+        return _load_results(plan)
 
 
 def optimize(problem: Problem, out: PathLike, *, settings: Settings = None) -> Run | None:
@@ -78,7 +78,7 @@ def optimize(problem: Problem, out: PathLike, *, settings: Settings = None) -> R
     draft, path = Draft("settings"), as_path("out", out)
     draft.update(as_settings(settings), "settings")
     custom = Custom(draft.check(Job), problem)
-    with _resumable(path), join(StopRequest()) as pool:
+    with _saying_how_to_resume(path), join(StopRequest()) as pool:
         if pool is None:
             return None
         run_problem(custom, path, pool)
@@ -90,7 +90,7 @@ def load(path: RunLike) -> Run:
     return Run(as_path("path", path))
 
 
-def _plan(job: GivenJob, out: Path) -> RunPlan:
+def _plan_job_or_study(job: GivenJob, out: Path) -> RunPlan:
     path = job.source
     # A pipe can be read only once, so it is taken for a job.
     if isinstance(path, Path) and path.is_file() and not job.run_file and is_study(path):
@@ -98,14 +98,14 @@ def _plan(job: GivenJob, out: Path) -> RunPlan:
     return RunPlan(job.draft(), out)
 
 
-def _result(plan: RunPlan) -> Run | dict[str, Run]:
+def _load_results(plan: RunPlan) -> Run | dict[str, Run]:
     if isinstance(plan.work, Draft):
         return Run(plan.out)
     return {one.name: Run(run_path(plan.out, one.name)) for one in plan.work}
 
 
 @contextlib.contextmanager
-def _resumable(out: Path) -> Iterator[None]:
+def _saying_how_to_resume(out: Path) -> Iterator[None]:
     try:
         yield
     except Stopped:

@@ -48,7 +48,7 @@ class CompileNotice:
         with self._lock:
             self._cached, self._compiling, self._changed_s = cached, True, self._clock()
         if self._ticker is None:
-            self._ticker = threading.Thread(target=self._keep_time, daemon=True)
+            self._ticker = threading.Thread(target=self._tick_until_closed, daemon=True)
             self._ticker.start()
 
     def advance(self) -> None:
@@ -84,7 +84,7 @@ class CompileNotice:
                 self.end(succeeded=False)
             self._print_summary()
 
-    def _keep_time(self) -> None:
+    def _tick_until_closed(self) -> None:
         while not self._closed.wait(_TICK_S):
             self.tick()
 

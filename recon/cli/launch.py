@@ -85,7 +85,7 @@ def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
         stop_cause = slurm.stop_cause(job)
     except InputError as error:
         _report_stop_or_raise(code, "srun", stop.requested)
-        return _leave_stopped(job, error)
+        return _report_not_requeued(job, error)
     _report_stop_or_raise(code, "srun", stop.requested or stop_cause.preempted)
     if stop_cause.cancelled:
         note(f"Job {job} was cancelled. Submit it again to resume.")
@@ -99,11 +99,11 @@ def _run_and_requeue(job: str, work: Work, stop: StopRequest) -> int:
         try:
             slurm.requeue(job)
         except InputError as error:
-            return _leave_stopped(job, error)
+            return _report_not_requeued(job, error)
     return _STOPPED
 
 
-def _leave_stopped(job: str, cause: InputError) -> int:
+def _report_not_requeued(job: str, cause: InputError) -> int:
     note(f"Job {job} could not be requeued ({cause}). Its work is saved; submit it again.")
     return _STOPPED
 

@@ -11,15 +11,15 @@ from recon.cli.output import is_terminal, note
 
 def display() -> contextlib.AbstractContextManager[Display]:
     """Return a context with a display of the progress of runs."""
-    return progress.display(note, _indicator)
+    return progress.display(note, _bar_or_log)
 
 
 def share_done(what: str) -> contextlib.AbstractContextManager[Callable[[float], None]]:
     """Return a context with a function that shows the fraction done of other work."""
-    return progress.share_done(what, _indicator)
+    return progress.share_done(what, _bar_or_log)
 
 
-def _indicator() -> contextlib.AbstractContextManager[ShowProgress]:
+def _bar_or_log() -> contextlib.AbstractContextManager[ShowProgress]:
     return _bar() if is_terminal(sys.stderr) else progress.sparse_log(note)
 
 

@@ -33,7 +33,7 @@ class StopRequest:
     def listen(self) -> dict[signal.Signals, Any]:
         """Catch the signals, if this is the main thread. Return the previous handlers."""
         numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
-        return {number: signal.signal(number, self._handle) for number in numbers}
+        return {number: signal.signal(number, self._handle_signal) for number in numbers}
 
     def listen_until_exit(self) -> None:
         """Catch the signals for good, so that a late one cannot change the exit code."""
@@ -92,7 +92,7 @@ class StopRequest:
         self._at_once = True
         _thread.interrupt_main(self._last_signal)
 
-    def _handle(self, number: int, frame: FrameType | None) -> None:
+    def _handle_signal(self, number: int, frame: FrameType | None) -> None:
         self.requested, self._last_signal = True, signal.Signals(number)
         if self._at_once:
             self._at_once = False

@@ -24,7 +24,7 @@ class Worker:
     def serve(self) -> None:
         """Answer each block request with exactly one reply, until dismissed."""
         while True:
-            sender, message = self._wait()
+            sender, message = self._wait_for_message()
             # Any other message was meant for a block or a group task that has ended since.
             if isinstance(message, BlockRequest):
                 self._master = sender
@@ -35,7 +35,7 @@ class Worker:
             elif message is Command.DISMISS:
                 return
 
-    def _wait(self) -> tuple[int, Any]:
+    def _wait_for_message(self) -> tuple[int, Any]:
         since_s = time.perf_counter()
         while (received := self._link.poll()) is None:
             self._link.pause(time.perf_counter() - since_s)

@@ -120,11 +120,11 @@ def _tokens(text: str) -> Iterator[_Token]:
     yield _Token("end", "", len(text))
 
 
-def _date(text: str) -> DateValue:
+def _parse_date(text: str) -> DateValue:
     return DateValue(parse_utc(text).timestamp(), ":" not in text)
 
 
-def _joined(word: str, parts: list[Condition]) -> Condition:
+def _joined_conditions(word: str, parts: list[Condition]) -> Condition:
     return parts[0] if len(parts) == 1 else Compound(word, tuple(parts))
 
 
@@ -136,17 +136,17 @@ class _Parser:
         self._ahead = list(_tokens(text))[::-1]
 
     def condition(self) -> Condition:
-        return self._series("or", lambda: self._series("and", self._factor))
+        return self._parse_series("or", lambda: self._parse_series("and", self._parse_factor))
 
     def expect(self, kind: str, wanted: str) -> _Token:
-        if token := self._take(kind):
+        if token := self._take_token(kind):
             return token
-        raise self._unexpected(wanted)
+        raise self._unexpected_token_error(wanted)
 
-    def _take(self, *kinds: str) -> _Token | None:
+    def _take_token(self, *kinds: str) -> _Token | None:
         return self._ahead.pop() if self._ahead[-1].kind in kinds else None
 
-    def _unexpected(self, wanted: str) -> InputError:
+    def _unexpected_token_error(self, wanted: str) -> InputError:
         token = self._ahead[-1]
         found = f"{token.text!r} at character {token.start + 1}" if token.text else "the end"
         hints = {
@@ -158,50 +158,52 @@ class _Parser:
     def _error(self, cause: str) -> InputError:
         return InputError(f"in {self._text[:200]!r}: {cause}")
 
-    def _series(self, word: str, part: Callable[[], Condition]) -> Condition:
+    def _parse_series(self, word: str, part: Callable[[], Condition]) -> Condition:
         parts = [part()]
-        while self._take(word):
+        while self._take_token(word):
             parts.append(part())
-        return _joined(word, parts)
+        return _joined_conditions(word, parts)
 
-    def _factor(self) -> Condition:
-        if not (opening := self._take("not", "(")):
-            return self._test()
+    def _parse_factor(self) -> Condition:
+        if not (opening := self._take_token("not", "(")):
+            return self._parse_test()
         self._depth += 1
         if self._depth > _MAX_DEPTH:
             raise self._error(f"it is nested more than {_MAX_DEPTH} deep")
         if opening.kind == "not":
-            inner: Condition = Compound("not", (self._factor(),))
+            inner: Condition = Compound("not", (self._parse_factor(),))
         else:
             inner = self.condition()
             self.expect(")", "`and`, `or` or a closing bracket")
         self._depth -= 1
         return inner
 
-    def _test(self) -> Condition:
-        left = self._operand()
-        if isinstance(left, ColumnName) and (word := self._take("not", "in", "contains")):
+    def _parse_test(self) -> Condition:
+        left = self._parse_operand()
+        if isinstance(left, ColumnName) and (word := self._take_token("not", "in", "contains")):
             if word.kind == "contains":
                 text = self.expect("text", "a text in quotes").text
                 return CellTest(left.name, "contains", _unquoted(text))
             if word.kind == "in":
-                return self._one_of(left)
+                return self._parse_value_list(left)
             self.expect("in", "`in`")
-            return Compound("not", (self._one_of(left),))
+            return Compound("not", (self._parse_value_list(left),))
         tests = []
-        while relation := self._take(*_MIRRORED):
-            tests.append(self._comparison(left, relation.kind, left := self._operand()))
+        while relation := self._take_token(*_MIRRORED):
+            tests.append(self._comparison(left, relation.kind, left := self._parse_operand()))
         if not tests:
-            raise self._unexpected("a comparison such as ==, >= or `in`")
-        return _joined("and", tests)
+            raise self._unexpected_token_error("a comparison such as ==, >= or `in`")
+        return _joined_conditions("and", tests)
 
-    def _one_of(self, column: ColumnName) -> Condition:
-        closing = ")" if self._take("(") else self.expect("[", "a list such as [1, 2]") and "]"
-        tests = [self._comparison(column, "==", self._operand())]
-        while self._take(",") and self._ahead[-1].kind != closing:
-            tests.append(self._comparison(column, "==", self._operand()))
+    def _parse_value_list(self, column: ColumnName) -> Condition:
+        closing = (
+            ")" if self._take_token("(") else self.expect("[", "a list such as [1, 2]") and "]"
+        )
+        tests = [self._comparison(column, "==", self._parse_operand())]
+        while self._take_token(",") and self._ahead[-1].kind != closing:
+            tests.append(self._comparison(column, "==", self._parse_operand()))
         self.expect(closing, f"a comma or {closing}")
-        return _joined("or", tests)
+        return _joined_conditions("or", tests)
 
     def _comparison(self, left: Operand, relation: str, right: Operand) -> Condition:
         if not isinstance(left, ColumnName):
@@ -216,9 +218,9 @@ class _Parser:
             )
         return CellTest(left.name, relation, right)
 
-    def _operand(self) -> Operand:
-        if not (token := self._take("name", "text", "number", "date", "true", "false")):
-            raise self._unexpected("a column, a number, a date or a text in quotes")
+    def _parse_operand(self) -> Operand:
+        if not (token := self._take_token("name", "text", "number", "date", "true", "false")):
+            raise self._unexpected_token_error("a column, a number, a date or a text in quotes")
         text = _unquoted(token.text)
         match token.kind:
             case "name":
@@ -227,11 +229,11 @@ class _Parser:
                 return float(text)
             case "date":
                 try:
-                    return _date(text)
+                    return _parse_date(text)
                 except ValueError as error:
                     raise self._error(str(error)) from None
             case "text":
                 with contextlib.suppress(ValueError):
-                    return _date(text) if re.fullmatch(_DATE, text) else text
+                    return _parse_date(text) if re.fullmatch(_DATE, text) else text
                 return text
         return token.kind == "true"

@@ -30,16 +30,16 @@ def without_summaries(rows: list[Row]) -> list[Row]:
             heading: [row.under(heading) for row in above if heading in row.cells]
             for heading in last.cells
         }
-        if not is_closing_summary(_texts(last), sample, last.place):
+        if not is_closing_summary(_cell_texts(last), sample, last.place):
             break
         count -= 1
     for row in rows[:count]:
-        if is_summary(label := next(iter(_texts(row)), "")) and not _has_override(row):
+        if is_summary(label := next(iter(_cell_texts(row)), "")) and not _has_override(row):
             warn(f"{row.place}: the row is read as a design, although it says {label!r}")
     return rows[:count]
 
 
-def _texts(row: Row) -> list[str]:
+def _cell_texts(row: Row) -> list[str]:
     return list(map(row.under, row.cells))
 
 

@@ -65,7 +65,7 @@ def read_layer(
 
     found = read_columns(path, names.header_score(), all_needed, log, encoding)
     if found is None:
-        raise _no_header(path, head, names)
+        raise _no_header_error(path, head, names)
     if not len(table := without_units(found, names, log)):
         raise InputError(f"{path}: the table has no rows")
     return MapLayer(log, table)
@@ -97,7 +97,7 @@ def _refuse_markup(path: Path, head: str) -> None:
                 raise InputError(f"{path}: Recon does not read this format, which is {remedy}")
 
 
-def _no_header(path: Path, head: str, names: PositionNames) -> InputError:
+def _no_header_error(path: Path, head: str, names: PositionNames) -> InputError:
     wanted = " and ".join(name or axis.noun for name, axis in zip(names, AXES, strict=True))
     cause = f"{path}: found no header line; expected columns such as {wanted}"
     if (first := head.partition("\n")[0].strip()[:300]) and first.replace("\t", "").isprintable():

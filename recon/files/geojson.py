@@ -83,13 +83,15 @@ def _add(found: Features, row: Row, kind: str | None, coordinates: Any) -> bool:
     if kind is None or coordinates in ([], [[]], [None, None]):
         return False
     if kind in ("Point", "MultiPoint"):
-        for longitude, latitude in _pairs([coordinates] if kind == "Point" else coordinates):
+        for longitude, latitude in _checked_positions(
+            [coordinates] if kind == "Point" else coordinates
+        ):
             latitude = math.copysign(90, latitude) if 90 < abs(latitude) <= _POLE_DEG else latitude
             position = dict(zip(POSITION, (float(latitude), float(longitude)), strict=True))
             found.points.append(Row(row.place, {**row.cells, **position}))
         return True
-    polygons = [coordinates] if kind == "Polygon" else _items(coordinates)
-    outlines = [_polygon(row, rings) for rings in polygons if rings not in ([], [[]])]
+    polygons = [coordinates] if kind == "Polygon" else _checked_list(coordinates)
+    outlines = [_read_polygon(row, rings) for rings in polygons if rings not in ([], [[]])]
     if outlines := [outline for outline in outlines if not outline.is_empty]:
         found.areas.append(row)
         found.outlines.append(outlines)
@@ -143,14 +145,14 @@ def _geometries(node: Any, row: Row) -> Iterator[tuple[Row, str | None, Any]]:
         raise InputError(f"{place}: expected GeoJSON polygons or points, but found {found}")
 
 
-def _items(coordinates: Any) -> list[Any]:
+def _checked_list(coordinates: Any) -> list[Any]:
     if not isinstance(coordinates, list) or not coordinates:
         raise ValueError("its coordinates are missing, or nested wrongly for its type")
     return coordinates
 
 
-def _pairs(coordinates: Any) -> list[list[float]]:
-    pairs = [_items(position)[:2] for position in _items(coordinates)]
+def _checked_positions(coordinates: Any) -> list[list[float]]:
+    pairs = [_checked_list(position)[:2] for position in _checked_list(coordinates)]
     for pair in pairs:
         if [type(value) in (int, float) for value in pair] != [True, True]:
             raise ValueError(f"expected [longitude, latitude], not {str(pair)[:60]}")
@@ -159,8 +161,8 @@ def _pairs(coordinates: Any) -> list[list[float]]:
     return pairs
 
 
-def _ring(coordinates: Any) -> Floats:
-    corners = np.array(_pairs(coordinates), float)
+def _checked_ring(coordinates: Any) -> Floats:
+    corners = np.array(_checked_positions(coordinates), float)
     for longitude, latitude in corners[(np.abs(corners) > (360, _POLE_DEG)).any(axis=1)][:1]:
         guess = "in metres" if max(abs(longitude), abs(latitude)) > 360 else "swapped"
         raise ValueError(
@@ -170,6 +172,6 @@ def _ring(coordinates: Any) -> Floats:
     return np.clip(corners, (-360.0, -90.0), (360.0, 90.0))
 
 
-def _polygon(row: Row, rings: Any) -> Outline:
-    corners = [_ring(ring) for ring in _items(rings)]
+def _read_polygon(row: Row, rings: Any) -> Outline:
+    corners = [_checked_ring(ring) for ring in _checked_list(rings)]
     return polygon_outline(corners, lambda remark: warn(f"{row.place}: {remark}"))

@@ -38,8 +38,10 @@ def read_grid(path: Path) -> Grid:
     # A grid that is mostly empty packs far better than any table.
     text = read_text(path, any_ratio_bytes=MAX_FILE_BYTES)
     header, start = _read_header(path, text)
-    columns, rows = (_count(path, header, name) for name in ("ncols", "nrows"))
-    width_deg, height_deg = (_one_of(path, header, "cellsize", name)[1] for name in ("dx", "dy"))
+    columns, rows = (_header_count(path, header, name) for name in ("ncols", "nrows"))
+    width_deg, height_deg = (
+        _header_entry(path, header, "cellsize", name)[1] for name in ("dx", "dy")
+    )
     if min(width_deg, height_deg) <= 0:
         raise InputError(f"{path}: the size of a cell must be above zero")
     west_deg = _edge_deg(path, header, "x", width_deg)
@@ -79,13 +81,13 @@ def _read_header(path: Path, text: str) -> tuple[dict[str, float], int]:
     start = 0
     while match := _HEADER_LINE.match(text, start):
         name, value = match[1].lower(), match[2].strip()
-        place = _place(path, text, match.start(1))
+        place = _file_and_line(path, text, match.start(1))
         if name not in _KEYS:
             remark = nearest(name, _KEYS)
             raise InputError(f"{place}: {match[1]} is not a key of an Esri ASCII grid; {remark}")
         if name in header:
             raise InputError(f"{place}: {name} comes twice")
-        header[name], start = _number(place, value), match.end()
+        header[name], start = _parse_number(place, value), match.end()
         if name != "nodata_value" and not math.isfinite(header[name]):
             raise InputError(f"{place}: {name} must be finite")
     return header, start
@@ -104,16 +106,16 @@ def _read_values(path: Path, text: str, start: int) -> Floats:
     except (ValueError, DeprecationWarning):
         lines = enumerate(text[start:].split("\n"), text.count("\n", 0, start) + 1)
         return np.array(
-            [_number(f"{path}, line {k}", word) for k, line in lines for word in line.split()]
+            [_parse_number(f"{path}, line {k}", word) for k, line in lines for word in line.split()]
         )
 
 
-def _place(path: Path, text: str, offset: int) -> str:
+def _file_and_line(path: Path, text: str, offset: int) -> str:
     line = text.count("\n", 0, offset) + 1
     return f"{path}, line {line}"
 
 
-def _number(place: str, word: str) -> float:
+def _parse_number(place: str, word: str) -> float:
     try:
         return float(word)
     except ValueError:
@@ -121,7 +123,7 @@ def _number(place: str, word: str) -> float:
         raise InputError(f"{place}: {word[:40]!r} is not a number{hint}") from None
 
 
-def _one_of(path: Path, header: dict[str, float], *names: str) -> tuple[str, float]:
+def _header_entry(path: Path, header: dict[str, float], *names: str) -> tuple[str, float]:
     """Return the name and the value of the one header key, among alternatives, that is given."""
     given = [name for name in names if name in header]
     if not given:
@@ -131,8 +133,8 @@ def _one_of(path: Path, header: dict[str, float], *names: str) -> tuple[str, flo
     return given[0], header[given[0]]
 
 
-def _count(path: Path, header: dict[str, float], name: str) -> int:
-    _, count = _one_of(path, header, name)
+def _header_count(path: Path, header: dict[str, float], name: str) -> int:
+    _, count = _header_entry(path, header, name)
     if count < 1 or not count.is_integer():
         raise InputError(f"{path}: {name} = {count:g} must be a whole number above zero")
     return int(count)
@@ -140,5 +142,5 @@ def _count(path: Path, header: dict[str, float], name: str) -> int:
 
 def _edge_deg(path: Path, header: dict[str, float], axis: str, size_deg: float) -> float:
     """Return the grid's west or south edge, from a corner or from a cell's centre."""
-    name, value = _one_of(path, header, f"{axis}llcorner", f"{axis}llcenter")
+    name, value = _header_entry(path, header, f"{axis}llcorner", f"{axis}llcenter")
     return value - size_deg / 2 if name.endswith("center") else value

@@ -53,7 +53,7 @@ def read_kvn(path: Path, text: str) -> list[Row]:
             raise InputError(f"{place}: an OMM starts with CCSDS_OMM_VERS, not with {keyword}")
         if keyword in ELEMENT_UNITS and (match := _WITH_UNIT.fullmatch(value)):
             value, unit = match.groups()
-        _add(messages[-1][1], place, keyword, value, unit)
+        _add_keyword(messages[-1][1], place, keyword, value, unit)
     return [_standard_row(place, cells) for place, cells in messages]
 
 
@@ -73,14 +73,14 @@ def read_xml(path: Path, text: str) -> list[Row]:
         place, cells = f"{path}, message {number}", dict[str, str]()
         for node in message.iter():
             if node.tag.isupper() and node.tag not in ("COMMENT", "USER_DEFINED"):
-                _add(cells, place, node.tag, node.text or "", node.get("units", ""))
+                _add_keyword(cells, place, node.tag, node.text or "", node.get("units", ""))
             elif node.get("parameter") == "DECAY_DATE":
                 cells["decay_date"] = node.text or ""
         rows.append(_standard_row(place, cells))
     return rows
 
 
-def _add(cells: dict[str, str], place: str, keyword: str, value: str, unit: str) -> None:
+def _add_keyword(cells: dict[str, str], place: str, keyword: str, value: str, unit: str) -> None:
     expected = ELEMENT_UNITS.get(keyword)
     if unit and expected and unit.strip().lower() != expected.lower():
         raise InputError(f"{place}: {keyword} is in {unit}, but an OMM gives it in {expected}")

@@ -51,20 +51,22 @@ class PositionNames(NamedTuple):
             if x.is_hemisphere_pair(h) or x.may_hold_hemispheres(h)
         )
         neighbours = (after for h, after in itertools.pairwise(headings) if h in own)
-        return {*own, *hemispheres, *neighbours, *_geometries(headings)}
+        return {*own, *hemispheres, *neighbours, *_geometry_headings(headings)}
 
 
 def position_headings(table: ColumnTable, names: PositionNames, hemispheres: set[str]) -> list[str]:
     """Return the headings of latitude and longitude: the same one twice if it holds points."""
     headings = [heading for heading in table.headings if heading not in hemispheres]
     choices = [
-        [table.require(name, f"for events.{axis.noun}_column")] if name else _best(axis, headings)
+        [table.require(name, f"for events.{axis.noun}_column")]
+        if name
+        else _best_headings(axis, headings)
         for name, axis in zip(names, AXES, strict=True)
     ]
     for named, other in ((0, 1), (1, 0)):
         if names[named] and not names[other]:
             choices[other] = _partners(choices[named][0], AXES[other], headings) or choices[other]
-    if not all(choices) and not any(names) and (geometries := _geometries(headings)):
+    if not all(choices) and not any(names) and (geometries := _geometry_headings(headings)):
         choices = [geometries, geometries]
     if any(len(choice) != 1 for choice in choices):
         raise _unclear_columns_error(table, choices)
@@ -79,11 +81,11 @@ def headings_text(headings: Sequence[str]) -> str:
     return ", ".join([*headings[:_MAX_SHOWN], *["..."] * (len(headings) > _MAX_SHOWN)])
 
 
-def _geometries(headings: Sequence[str]) -> list[str]:
+def _geometry_headings(headings: Sequence[str]) -> list[str]:
     return [heading for heading in headings if column_key(heading) in _GEOMETRIES]
 
 
-def _best(axis: Coordinate, headings: list[str]) -> list[str]:
+def _best_headings(axis: Coordinate, headings: list[str]) -> list[str]:
     """Return the headings that name a coordinate most surely."""
     best = max(map(axis.match_score, headings), default=0)
     return [heading for heading in headings if axis.match_score(heading) == best > 0]

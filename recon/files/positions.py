@@ -62,7 +62,7 @@ def read_positions(table: ColumnTable, names: PositionNames, log: ReadLog) -> Po
     """Read each row's position. Rows without one are left out, and counted in a warning."""
     if table.position and not any(names):
         latitude_deg, longitude_deg = (
-            _checked(table, axis, heading, _plain_degrees(axis, table.cells(heading)))
+            _checked_degrees(table, axis, heading, _plain_degrees(axis, table.cells(heading)))
             for axis, heading in zip(AXES, table.position, strict=True)
         )
     else:
@@ -94,10 +94,10 @@ def _from_columns(table: ColumnTable, names: PositionNames, log: ReadLog) -> lis
         log.columns[axis.noun] = " and ".join([heading, *own])
         parsed.append(_read_degrees(table, axis, heading, own, reversed_sign, named=bool(name)))
     _refuse_swapped(table, headings, *parsed)
-    return [_checked(table, *one) for one in zip(AXES, headings, parsed, strict=True)]
+    return [_checked_degrees(table, *one) for one in zip(AXES, headings, parsed, strict=True)]
 
 
-def _checked(table: ColumnTable, axis: Coordinate, heading: str, parsed: Parsed) -> Floats:
+def _checked_degrees(table: ColumnTable, axis: Coordinate, heading: str, parsed: Parsed) -> Floats:
     limit_deg = 90 if axis is LATITUDE else 360
     return table.checked(parsed, heading, valid_if=f"-{limit_deg} <= {{}} <= {limit_deg}")
 

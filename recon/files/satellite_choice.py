@@ -39,7 +39,7 @@ class NamePatterns(NamedTuple):
     def unmatched(self, satellites: Sequence[NamedSatellite]) -> list[str]:
         """Return a message for each pattern that matches none of the satellites."""
         return [
-            f"{self.key}: {one!r} matches no satellite; {_suggestion(str(one), satellites)}"
+            f"{self.key}: {one!r} matches no satellite; {_hint_for_unmatched(str(one), satellites)}"
             for one in self.wanted
             if not any(_matches(one, satellite) for satellite in satellites)
         ]
@@ -73,7 +73,7 @@ def _matches(wanted: str | int, satellite: NamedSatellite) -> bool:
     return fnmatch.fnmatchcase(satellite.name.casefold(), text.replace("[", "[[]"))
 
 
-def _suggestion(wanted: str, satellites: Sequence[NamedSatellite]) -> str:
+def _hint_for_unmatched(wanted: str, satellites: Sequence[NamedSatellite]) -> str:
     names = list(dict.fromkeys(satellite.name for satellite in satellites))
     for wider in (f"{wanted}*", f"*{wanted}*"):
         if count := sum(_matches(wider, satellite) for satellite in satellites):

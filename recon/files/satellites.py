@@ -52,7 +52,9 @@ def read_satellites(path: Path) -> list[History] | None:
         try:
             sets.append(_element_set(row))
         except UnusableOrbit as error:
-            causes.append(f"{_name(row)} ({row.place.removeprefix(f'{path}, ')}): {error}")
+            causes.append(
+                f"{_satellite_name(row)} ({row.place.removeprefix(f'{path}, ')}): {error}"
+            )
     leave_out(str(path), causes, len(sets))
     # A spreadsheet that saves a table of elements cuts their epochs short.
     if cut := [row for row in rows if not re.search(r"\d:\d\d:\d\d|T\d{6}", row.text("epoch"))]:
@@ -131,7 +133,7 @@ def _read_csv(path: Path, text: str) -> list[Row]:
     return read_table(path, _COLUMNS)
 
 
-def _name(row: Row) -> str:
+def _satellite_name(row: Row) -> str:
     given = (row.text(column) for column in ("object_name", "norad_cat_id", "object_id"))
     name = next(filter(None, given), row.place.rpartition(", ")[2])
     return re.sub(r"[\s\0-\x1f]+", " ", name).strip()
@@ -151,7 +153,7 @@ def _element_set(row: Row) -> ElementSet:
         if not low <= number <= high:
             raise UnusableOrbit(f"{column.upper()} = {number:g} is not from {low} to {high}")
     norad_id = row.whole_number("norad_cat_id") if row.text("norad_cat_id") else None
-    elements = ElementSet(_name(row), norad_id, _utc_s(row, "epoch"), *orbit)
+    elements = ElementSet(_satellite_name(row), norad_id, _utc_s(row, "epoch"), *orbit)
     if row.text("decay_date"):
         return elements._replace(decayed_s=_utc_s(row, "decay_date") + DAY_S - 1)
     return elements

@@ -46,7 +46,7 @@ def read_tle(path: Path, text: str) -> list[Row]:
     """Return each element set under the keywords of an OMM."""
     rows, name = [], None
     skipped: list[_Line] = []
-    lines = _lines(path, text)
+    lines = _content_lines(path, text)
     for line in lines:
         if not _ELEMENT_LINE.match(line.text):
             skipped += [name] if name else []
@@ -64,7 +64,7 @@ def read_tle(path: Path, text: str) -> list[Row]:
     return rows
 
 
-def _lines(path: Path, text: str) -> Iterator[_Line]:
+def _content_lines(path: Path, text: str) -> Iterator[_Line]:
     # Text that was copied from a web page has no-break spaces.
     for number, line in enumerate(text.replace("\xa0", " ").split("\n"), 1):
         if line.strip() and not line.lstrip().startswith("#"):
@@ -81,14 +81,14 @@ def _warn_of_skipped(lines: list[_Line]) -> None:
 def _fields(first: _Line, second: _Line) -> dict[str, object]:
     """Check the two lines of a set, and return its values by their OMM keywords."""
     for line in first, second:
-        _check(line)
+        _check_line(line)
     numbers = [from_alpha5(line.field("a number", 3, 7, _NUMBER)) for line in (first, second)]
     if numbers[0] != numbers[1]:
         raise InputError(f"{second.place}: satellite {numbers[1]}, but line 1 is of {numbers[0]}")
     drag = first.field("a drag term", 54, 61, r"[ +-][ \d]{4}\d[ +-]\d").replace(" ", "0")
     return {
         "norad_cat_id": numbers[0],
-        "epoch": _epoch(first),
+        "epoch": _epoch_text(first),
         "bstar": int(drag[:6]) / 1e5 * 10.0 ** int(drag[6:]),
         "ephemeris_type": first.field("an ephemeris type", 62, 64, r" [ \d] "),
         "inclination": second.field("an inclination", 8, 16, _ANGLE),
@@ -100,7 +100,7 @@ def _fields(first: _Line, second: _Line) -> dict[str, object]:
     }
 
 
-def _check(line: _Line) -> None:
+def _check_line(line: _Line) -> None:
     """Check a line's length, characters and checksum."""
     if len(line.text) != _LENGTH:
         raise InputError(
@@ -115,7 +115,7 @@ def _check(line: _Line) -> None:
         )
 
 
-def _epoch(line: _Line) -> str:
+def _epoch_text(line: _Line) -> str:
     text = line.field("an epoch", 18, 33, r" [ \d]\d *\d+\.\d{8} ")
     year, day = _YEARS[(int(text[:3]) - _YEARS[0]) % 100], float(text[3:])
     # Sets from the first hours of a year have been published as a further day of the last.

@@ -24,8 +24,8 @@ def read_workbook(path: Path, content: bytes) -> dict[str, list[list[Any]]]:
     """Return the rows of each visible sheet. Numbers stay numbers, and all else becomes text."""
     try:
         has_formulas = _check_and_find_formulas(path, content)
-        values = _load(content, formulas=False)
-        formulas = _load(content, formulas=True) if has_formulas else values
+        values = _load_workbook(content, formulas=False)
+        formulas = _load_workbook(content, formulas=True) if has_formulas else values
     except InputError:
         raise
     except Exception as error:
@@ -60,7 +60,7 @@ def _check_and_find_formulas(path: Path, content: bytes) -> bool:
     return any(re.search(rb"<(\w+:)?f[ >]", sheet) for sheet in sheets)
 
 
-def _load(content: bytes, formulas: bool) -> Any:
+def _load_workbook(content: bytes, formulas: bool) -> Any:
     # Its remarks are about styles and extensions, which hold no values.
     with warnings.catch_warnings(action="ignore"):
         return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)
@@ -80,7 +80,7 @@ def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[Any]]:
     width = sheet.max_column
     rows: list[list[Any]] = [[""] * width for _ in range(sheet.max_row)]
     for (row_number, column_number), cell in sheet._cells.items():
-        rows[row_number - 1][column_number - 1] = _value(cell, formulas)
+        rows[row_number - 1][column_number - 1] = _cell_value(cell, formulas)
     # A cell that is merged downwards gives its value to each of its rows.
     for merged in sheet.merged_cells.ranges:
         for row in rows[merged.min_row : merged.max_row]:
@@ -88,7 +88,7 @@ def _rows(path: Path, sheet: Any, formulas: Any) -> list[list[Any]]:
     return rows
 
 
-def _value(cell: Any, formulas: Any) -> Any:
+def _cell_value(cell: Any, formulas: Any) -> Any:
     value = cell.value
     if value is None and cell.data_type == "n":
         # A formula that was never calculated has no value, and must not pass for an empty cell.

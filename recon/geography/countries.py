@@ -45,17 +45,17 @@ def _name_key(name: str) -> frozenset[str]:
     return frozenset(_ABBREVIATIONS.get(w, w) for w in column_key(plain).split("_")) - FILLERS
 
 
-def _rows(file: str) -> list[list[str]]:
+def _read_shipped_table(file: str) -> list[list[str]]:
     text = resources.files("recon").joinpath("data", file).read_text("utf-8")
     return [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
 
 
 @functools.cache
 def _countries() -> list[_Country]:
-    facts = {name: rest for name, *rest in _rows("country-names.tsv")}
+    facts = {name: rest for name, *rest in _read_shipped_table("country-names.tsv")}
     countries = []
     for file, on_map in (("countries.tsv", True), ("territories.tsv", False)):
-        for *names, wkt in _rows(file):
+        for *names, wkt in _read_shipped_table(file):
             continent, codes, *other_names = facts[names[0]]
             countries.append(_Country(names + other_names, codes.split(), continent, wkt, on_map))
     return countries

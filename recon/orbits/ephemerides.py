@@ -72,8 +72,8 @@ class Sgp4Ephemeris:
 
     def _inertial(self, utc_s: Floats) -> Floats:
         """Return positions and then velocities, along a new first axis."""
-        if len(self._models) == 1:
-            return _propagated(self._models[0], utc_s.ravel()).reshape(2, *utc_s.shape, 3)
+        if len(self._sgp4_models) == 1:
+            return _sgp4_states(self._sgp4_models[0], utc_s.ravel()).reshape(2, *utc_s.shape, 3)
         times_s, half_s = utc_s.ravel(), self.period_s / 2
         # Each time uses the sets from its `first` to its `last`, which are mostly the same.
         first, last = self._in_use(times_s - half_s), self._in_use(times_s + half_s)
@@ -87,14 +87,14 @@ class Sgp4Ephemeris:
     def _blended(self, utc_s: Floats, first: int, last: int) -> Floats:
         """Return the states at times when the sets from `first` to `last` are all being blended."""
         if first == last:
-            return _propagated(self._models[first], utc_s)
+            return _sgp4_states(self._sgp4_models[first], utc_s)
         # By handover and time: how far it has gone, as a smooth step from 0 to 1, and how fast.
         share = (utc_s - self._handovers_s[first:last, None]) / self.period_s + 0.5
         done, rate = share**2 * (3 - 2 * share), 6 * share * (1 - share) / self.period_s
         lags_s = self.lags_s[first:last]
         own_times_s = utc_s - lags_s @ done + np.r_[0, lags_s.cumsum()][:, None]
         positions_km, velocities_km_s = np.stack(
-            list(map(_propagated, self._models[first : last + 1], own_times_s)), axis=1
+            list(map(_sgp4_states, self._sgp4_models[first : last + 1], own_times_s)), axis=1
         )
         weights = -np.diff(done, axis=0, prepend=1, append=0)[..., None]
         weight_rates = -np.diff(rate, axis=0, prepend=0, append=0)[..., None]
@@ -109,11 +109,11 @@ class Sgp4Ephemeris:
         return np.array([lag_s(*pair, handover_s) for pair, handover_s in pairs])
 
     @functools.cached_property
-    def _models(self) -> list[Satrec]:
+    def _sgp4_models(self) -> list[Satrec]:
         return [elements.model() for elements in self.history]
 
 
-def _propagated(model: Satrec, utc_s: Floats) -> Floats:
+def _sgp4_states(model: Satrec, utc_s: Floats) -> Floats:
     days = np.floor(utc_s / DAY_S)
     errors, *states = model.sgp4_array(days + _JULIAN_DATE_1970, (utc_s - days * DAY_S) / DAY_S)
     if errors.any():

@@ -238,8 +238,8 @@ class Chapter:
         for series in self.series:
             xs, ys = series.column(x), series.column(y)
             if len(self.objectives) == 2:
-                back.append(band(xs, *_interval(series, y), series.style))
-                across = band(ys, *_interval(series, x), series.style)
+                back.append(band(xs, *_interval_ends(series, y), series.style))
+                across = band(ys, *_interval_ends(series, x), series.style)
                 back.append(Layer("area", across.y, across.x, series.style, opacity=across.opacity))
                 back.append(Layer("line", xs, ys, Style(series.style.colour), size=1.2))
             front.append(series.points(xs, ys, series.name if len(self.series) > 1 else ""))
@@ -346,9 +346,9 @@ class Chapter:
         given = [
             (self.glossary.heading(name), str(value)[:200]) for name, value in parameters.items()
         ]
-        return [self.objectives_fact(), *given, *self.futures()]
+        return [self.objectives_fact(), *given, *self.sampling_facts()]
 
-    def futures(self) -> Facts:
+    def sampling_facts(self) -> Facts:
         """Return the line on Monte Carlo sampling: how many decks, and which statistic."""
         if not (decks := len(self.first.data.final_decks)):
             return []
@@ -365,7 +365,7 @@ class Chapter:
         return [("Futures", text)] if self.first.final else []
 
 
-def _interval(series: Series, column: str) -> tuple[Floats, Floats]:
+def _interval_ends(series: Series, column: str) -> tuple[Floats, Floats]:
     return series.column(f"{column}_low"), series.column(f"{column}_high")
 
 

@@ -85,7 +85,7 @@ def map_chart(
         title,
         Axis("Longitude (° east)", (west_deg, east_deg)),
         Axis("Latitude (° north)", (south_deg, north_deg)),
-        [_land(window), *layers] if on_earth else layers,
+        [_land_layer(window), *layers] if on_earth else layers,
         caption,
         width,
         aspect=(north_deg - south_deg) / (east_deg - west_deg) / longitude_scale,
@@ -93,7 +93,7 @@ def map_chart(
 
 
 @functools.cache
-def _countries() -> list[Outline]:
+def _country_polygons() -> list[Outline]:
     return polygons_of(all_country_outlines())
 
 
@@ -106,12 +106,12 @@ def _clipped(outlines: list[Outline], bounds: tuple[float, float, float, float])
 
 
 @functools.lru_cache(256)
-def _land(window: Window) -> Layer:
+def _land_layer(window: Window) -> Layer:
     pixel_deg = (window.east_deg - window.west_deg) / _PIXELS_ACROSS
     rings = [np.zeros((0, 2))]
     for shift_deg in (-360, 0, 360):
         west_deg, east_deg = window.west_deg - shift_deg, window.east_deg - shift_deg
-        seen = _clipped(_countries(), (west_deg, window[1], east_deg, window[3]))
+        seen = _clipped(_country_polygons(), (west_deg, window[1], east_deg, window[3]))
         for part in polygons_of(seen[shapely.area(seen) > pixel_deg**2]):
             outline = translate(part.simplify(pixel_deg / 2), shift_deg).exterior
             rings += [shapely.get_coordinates(outline), np.full((1, 2), np.nan)]
@@ -121,7 +121,7 @@ def _land(window: Window) -> Layer:
 
 def borders_layer(window: Window) -> Layer:
     """Return the outlines of the land, to go over a layer that hides it."""
-    land = _land(window)
+    land = _land_layer(window)
     return Layer("line", land.x, land.y, Style(INK), size=0.5, opacity=0.7)
 
 

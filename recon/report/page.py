@@ -51,12 +51,12 @@ class _ChartStore:
 
     def add(self, chart: Chart) -> dict[str, Any]:
         """Store a chart, and return it with the index at which the page's script finds it."""
-        layers = [self._layer(layer, chart) for layer in chart.layers if np.size(layer.x)]
+        layers = [self._store_layer(layer, chart) for layer in chart.layers if np.size(layer.x)]
         axes = {side: self._store(dataclasses.asdict(getattr(chart, side))) for side in "xy"}
         place = self._store(axes | {"layers": layers, "map": chart.aspect is not None})
         return {"chart": chart, "place": place}
 
-    def _layer(self, layer: Layer, chart: Chart) -> dict[str, Any]:
+    def _store_layer(self, layer: Layer, chart: Chart) -> dict[str, Any]:
         return {
             "kind": layer.kind,
             "x": self._store(_rounded(layer.x, chart.x)),
@@ -157,7 +157,7 @@ def _data_url(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def _asset(name: str) -> str:
+def _read_asset(name: str) -> str:
     return resources.files(__package__).joinpath("assets", name).read_text("utf-8")
 
 
@@ -193,7 +193,7 @@ def render_sheet(subject: str, answer: Answer, facts: Facts, charts: Sequence[Ch
 @functools.cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
+        loader=jinja2.FunctionLoader(_read_asset),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -208,7 +208,10 @@ def _render_template(template: str, store: _ChartStore, **content: Any) -> str:
     return layout.render(
         store=store.text(),
         version=installed_version(),
-        styles=Markup(_asset("page.css")),
-        scripts=[Markup(text) for text in (get_plotlyjs(), _asset("charts.js"), _asset("page.js"))],
+        styles=Markup(_read_asset("page.css")),
+        scripts=[
+            Markup(text)
+            for text in (get_plotlyjs(), _read_asset("charts.js"), _read_asset("page.js"))
+        ],
         **content,
     )

@@ -65,7 +65,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 def render(chart: Chart, file_format: str, dpi: int = 200) -> bytes:
     """Return a chart as the content of a file."""
     with matplotlib.rc_context(_RC_PARAMS):
-        return _saved(draw(chart), file_format, dpi)
+        return _figure_bytes(draw(chart), file_format, dpi)
 
 
 def render_stack(charts: Sequence[Chart], caption: str, file_format: str, dpi: int = 200) -> bytes:
@@ -78,10 +78,10 @@ def render_stack(charts: Sequence[Chart], caption: str, file_format: str, dpi: i
         ):
             _draw_into(part, chart)
         figure.supxlabel(textwrap.fill(caption, 115), fontsize=7, color=GREY)
-        return _saved(figure, file_format, dpi)
+        return _figure_bytes(figure, file_format, dpi)
 
 
-def _saved(figure: Figure, file_format: str, dpi: int) -> bytes:
+def _figure_bytes(figure: Figure, file_format: str, dpi: int) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=file_format, dpi=dpi, metadata=_METADATA[file_format])
     return content.getvalue()
@@ -102,7 +102,7 @@ class _NotebookFigure(Figure):
     """A figure that a notebook displays even if pyplot has never been used."""
 
     def _repr_png_(self) -> bytes:
-        return _saved(self, "png", round(self.dpi))
+        return _figure_bytes(self, "png", round(self.dpi))
 
 
 def draw_untitled(chart: Chart, axes: Axes | None = None) -> Figure:

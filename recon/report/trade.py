@@ -104,11 +104,12 @@ def trade_charts(chapters: Sequence[Chapter]) -> list[Chart]:
     groups = [group for group in groups if len({one.limits for one in group}) > 1]
     objectives = dict.fromkeys(group[0].objective for group in groups)
     return [
-        _chart([g for g in groups if g[0].objective == name], chapters[0]) for name in objectives
+        _trade_chart([g for g in groups if g[0].objective == name], chapters[0])
+        for name in objectives
     ]
 
 
-def _chart(groups: list[list[TradePoint]], chapter: Chapter) -> Chart:
+def _trade_chart(groups: list[list[TradePoint]], chapter: Chapter) -> Chart:
     objective, layers = groups[0][0].objective, []
     by_gap = all(one.limits[0] < np.inf for group in groups for one in group) and any(
         len({one.limits[0] for one in group if one.limits[1] < 1}) > 1 or len(group) == 2

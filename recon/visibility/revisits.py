@@ -154,15 +154,15 @@ def _statistics(tallies: Records, duration_s: float) -> Revisits:
     in_view = np.minimum(tallies["seen_s"] / duration_s, 1).round(9)
     no_gap = np.where(in_view == 1, 0.0, math.nan)
 
-    def hours(total_s: Floats, over: Floats | float) -> Floats:
+    def hours_per(total_s: Floats, over: Floats | float) -> Floats:
         return np.divide(total_s / HOUR_S, over, out=no_gap.copy(), where=tallies["gaps"] > 0)
 
     watched_s = np.maximum(tallies["gaps_s"] + tallies["seen_s"], 1e-9)
     return Revisits(
         tallies["passes"],
-        hours(tallies["gaps_s"], tallies["gaps"]),
-        hours(tallies["longest_gap_s"], 1.0),
-        hours(tallies["squared_gaps_s2"], 2 * watched_s),
+        hours_per(tallies["gaps_s"], tallies["gaps"]),
+        hours_per(tallies["longest_gap_s"], 1.0),
+        hours_per(tallies["squared_gaps_s2"], 2 * watched_s),
         in_view,
     )
 

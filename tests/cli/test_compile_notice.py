@@ -41,7 +41,7 @@ class Scene:
 
 @pytest.fixture
 def scene(monkeypatch):
-    monkeypatch.setattr(CompileNotice, "_keep_time", lambda self: None)
+    monkeypatch.setattr(CompileNotice, "_tick_until_closed", lambda self: None)
     return Scene()
 
 

@@ -30,7 +30,7 @@ class CoveragePlaces:
         self.needs_earth = any(
             not is_file_name(name) and name.lower() != "world" for name in regions
         )
-        names = [_title(name) for name in regions]
+        names = [_region_title(name) for name in regions]
         self.label = words.listing([*names, *(words.place(*target) for target in targets_deg)], 4)
         outlines, points_deg = [], np.reshape(targets_deg, (-1, 2))
         for name in regions:
@@ -64,7 +64,7 @@ class CoveragePlaces:
         return join_meshes([points, mesh_of_outline(self._outline, spacing_deg)])
 
 
-def _title(name: str) -> str:
+def _region_title(name: str) -> str:
     return {"world": "the world", "land": "the land"}.get(name.lower()) or Path(name).name
 
 

@@ -40,12 +40,12 @@ def summary_rows(result: CoverageResult) -> Table:
         mean = np.average(values[known], weights=area_km2[known]) if known.any() else math.nan
         columns[name] = [*quantiles(values, area_km2, shares), mean]
     return [
-        {"statistic": label} | {name: _finite(cells[k]) for name, cells in columns.items()}
+        {"statistic": label} | {name: _finite_or_nan(cells[k]) for name, cells in columns.items()}
         for k, label in enumerate([*_STATISTICS, "mean"])
     ]
 
 
-def _finite(value: float) -> float:
+def _finite_or_nan(value: float) -> float:
     return float(value) if math.isfinite(value) else math.nan
 
 
@@ -58,7 +58,7 @@ def band_rows(result: CoverageResult) -> Table:
         row: dict[str, float] = {"from_latitude_deg": int(edge_deg), "places": int(own.sum())}
         for name in ("passes", *GAPS):
             values = getattr(result.revisits, name)[own]
-            row[name] = _finite(quantiles(values, result.mesh.area_km2[own], [0.5])[0])
+            row[name] = _finite_or_nan(quantiles(values, result.mesh.area_km2[own], [0.5])[0])
         rows.append(row)
     return rows
 

@@ -74,13 +74,13 @@ def coverage(
     case = coverage_case(job_from(job, settings), request_from(CoverageRequest, locals()), note)
     with share_done("the passes") as report:
         found = compute_coverage(case, cores or usable_cores(), report)
-    _show(found)
+    _print_coverage(found)
     if out:
         write_coverage(found, out)
         note(f"Wrote {out}.")
 
 
-def _show(result: "CoverageResult") -> None:
+def _print_coverage(result: "CoverageResult") -> None:
     from recon.analysis.coverage.summary import band_rows, cautions, describe_case, summary_rows
 
     places = len(result.mesh.area_km2)

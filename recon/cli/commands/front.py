@@ -63,7 +63,7 @@ def print_front(
         percentiles = [*percentiles, *hooks.percentiles_in(condition.columns)]
     _note_baseline(data, hooks.assumptions())
     if not (rows := front_scores(data, str(path), percentiles).rows):
-        return _explain(data, path, nearest, condition, percentiles)
+        return _explain_missing_front(data, path, nearest, condition, percentiles)
     for remark in hooks.row_warnings(rows):
         warn(remark)
     baseline = data.problem.get("baseline")
@@ -101,7 +101,7 @@ def _note_baseline(data: "RunData", assumptions: str) -> None:
         note("A design's figures count the fleet too. Its satellites and cost are the new ones.")
 
 
-def _explain(
+def _explain_missing_front(
     data: "RunData",
     path: Path,
     print_nearest: bool,

@@ -32,9 +32,9 @@ def repeat_track(
         raise InputError(
             f"--semi-major-axis-km {semi_major_axis_km:g} is inside the Earth; is it an altitude?"
         )
-    _check("semi_major_axis_km", semi_major_axis_km, EARTH.radius_km, MAX_RADIUS_KM)
-    _check("inclination_deg", inclination_deg, 0, 180)
-    _check("max_days", max_days, 1, MAX_REPEAT_DAYS)
+    _check_in_range("semi_major_axis_km", semi_major_axis_km, EARTH.radius_km, MAX_RADIUS_KM)
+    _check_in_range("inclination_deg", inclination_deg, 0, 180)
+    _check_in_range("max_days", max_days, 1, MAX_REPEAT_DAYS)
 
     inclination_rad = math.radians(inclination_deg)
     possible = cycles_above_ground(inclination_rad, max_days)
@@ -57,7 +57,7 @@ def repeat_track(
         )
 
 
-def _check(name: str, value: float, low: float, high: float) -> None:
+def _check_in_range(name: str, value: float, low: float, high: float) -> None:
     from recon.settings import out_of_range
 
     if math.isnan(value):

@@ -42,10 +42,10 @@ def respond(
     from recon.analysis.responses import ResponseRequest, response_table
 
     rows = response_table(job_from(job, settings), request_from(ResponseRequest, locals()), note)
-    (_show if is_terminal(sys.stdout) else print_table)(rows)
+    (_print_plans if is_terminal(sys.stdout) else print_table)(rows)
 
 
-def _show(rows: list[dict[str, Any]]) -> None:
+def _print_plans(rows: list[dict[str, Any]]) -> None:
     """Print a row for each plan, and then the moves of the chosen plans."""
     columns = [column for column in _PLAN_COLUMNS if column in rows[0]]
     plans = dict.fromkeys(tuple(row[column] for column in columns) for row in rows)

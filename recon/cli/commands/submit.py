@@ -85,7 +85,7 @@ def submit(
         if runs and one_job:
             command += f" --only={shlex.quote(runs[0].name)}" if only else ""
             log = f"{sbatch.log_pattern(target)}/study.log"
-            scripts = [_script({**options, "output": log}, command)]
+            scripts = [_job_script({**options, "output": log}, command)]
         else:
             # A dry run needs no SLURM.
             size = sbatch.array_size() if runs and not dry_run else sbatch.DEFAULT_ARRAY_SIZE
@@ -98,7 +98,7 @@ def submit(
         problem.check_search()
         finished = stored is not None and stored.front is not None
         log = f"{sbatch.log_pattern(target).removesuffix('.h5')}.log"
-        scripts = [] if finished else [_script({**options, "output": log}, command)]
+        scripts = [] if finished else [_job_script({**options, "output": log}, command)]
         _warn_of_idle_tasks(tasks, [] if finished else [effort_of(problem, stored)], one_job)
 
     overriding = ", ".join(sbatch.overridden_variables(options))
@@ -113,7 +113,7 @@ def submit(
     else:
         if work.study:
             write_run_list(work.out, work.study)
-        _prepare_folder(target if work.study else target.parent)
+        _make_writable_folder(target if work.study else target.parent)
         if overriding:
             note(f"Overriding {overriding} for this job.")
         for script in scripts:
@@ -145,7 +145,7 @@ def _warn_of_idle_tasks(tasks: int, efforts: "Sequence[Effort]", one_job: bool) 
         )
 
 
-def _script(options: "Options", command: str, preamble: Sequence[str] = ()) -> str:
+def _job_script(options: "Options", command: str, preamble: Sequence[str] = ()) -> str:
     from recon.cluster.sbatch import batch_script
 
     # Paths in --set are relative to this folder.
@@ -169,11 +169,11 @@ def _array_scripts(
             "output": f"{sbatch.log_pattern(folder)}/{array.number_pattern}.log",
         }
         entries = [f"    [{index}]={names[number]}" for index, number in array.numbers.items()]
-        scripts.append(_script({**options, **placing}, command, ["runs=(", *entries, ")"]))
+        scripts.append(_job_script({**options, **placing}, command, ["runs=(", *entries, ")"]))
     return scripts
 
 
-def _prepare_folder(folder: Path) -> None:
+def _make_writable_folder(folder: Path) -> None:
     """SLURM fails without a word if it cannot open a job's log."""
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -76,12 +76,14 @@ def read_catalogues(
 def _keys_for(table: ColumnTable, tables: list[ColumnTable], keys: CatalogueKeys) -> CatalogueKeys:
     """Return the keys for one table, without the column names that only other tables have."""
 
-    def has(one: ColumnTable, given: str | list[str]) -> bool:
+    def has_all(one: ColumnTable, given: str | list[str]) -> bool:
         names = [given] if isinstance(given, str) else given
         return all(heading_named(name, one.headings) for name in names)
 
     given = {name: value for name in _PER_FILE_KEYS if (value := getattr(keys, name))}
-    others = (n for n, v in given.items() if not has(table, v) and any(has(t, v) for t in tables))
+    others = (
+        n for n, v in given.items() if not has_all(table, v) and any(has_all(t, v) for t in tables)
+    )
     return keys.model_copy(update=dict.fromkeys(others))
 
 

@@ -69,7 +69,7 @@ def warn_of_repeated_events(positions: Positions, keys: CatalogueKeys) -> None:
                 f"{table.path}: rows repeat an id, as the points of a track do: {len(cells):,} "
                 f"rows{among} have {unique:,} different {heading}, but each row counts as an event"
             )
-            return _suggest(cause, {"id_column": heading})
+            return _warn_with_grouping_keys(cause, {"id_column": heading})
         if unique == len(table) and words_of(heading) & _IDS:
             break
     if _has_detections(positions, keys):
@@ -77,10 +77,10 @@ def warn_of_repeated_events(positions: Positions, keys: CatalogueKeys) -> None:
             f"{table.path}: its rows look like detections, of which one fire has many, "
             "but each counts as an event"
         )
-        _suggest(cause, {"group_km": _SUGGESTED_KM})
+        _warn_with_grouping_keys(cause, {"group_km": _SUGGESTED_KM})
 
 
-def _suggest(cause: str, keys: Keys) -> None:
+def _warn_with_grouping_keys(cause: str, keys: Keys) -> None:
     purpose = 'If they are events, id_column = "" says so. To count each event once'
     warn(with_lines_to_add(cause, keys, purpose))
 

@@ -63,7 +63,7 @@ def time_columns(table: ColumnTable) -> TimeColumns:
         if words & {"timezone", "tz"} or {"time", "zone"} <= words:
             found.zones.append(heading)
         elif (kinds := words & _TIME_WORDS) and not words & _NON_TIME_WORDS:
-            if not (first := _first_cell(table, heading)):
+            if not (first := _first_filled_cell(table, heading)):
                 continue
             is_clock = bool(_CLOCK.match(first)) and kinds <= _CLOCK_WORDS
             if not words <= _TIME_WORDS | _QUALIFIERS:
@@ -81,12 +81,12 @@ def time_columns(table: ColumnTable) -> TimeColumns:
 def time_columns_for(dates: Sequence[str], columns: TimeColumns) -> list[str]:
     """Return the times of day that belong to a named date, as `end_time` does to `end_date`."""
 
-    def subject(heading: str) -> frozenset[str]:
+    def subject_words(heading: str) -> frozenset[str]:
         return words_of(heading) - _TIME_WORDS - _UTC_WORDS - {"yearmonth"}
 
     clocks = [h for h in columns.clocks + columns.unread if words_of(h) & _CLOCK_WORDS]
-    own = [heading for heading in clocks if subject(heading) == subject(dates[0])]
-    return own or (columns.clocks if subject(dates[0]) <= _QUALIFIERS else [])
+    own = [heading for heading in clocks if subject_words(heading) == subject_words(dates[0])]
+    return own or (columns.clocks if subject_words(dates[0]) <= _QUALIFIERS else [])
 
 
 def likely_date_columns(table: ColumnTable) -> list[str]:
@@ -103,6 +103,6 @@ def likely_date_columns(table: ColumnTable) -> list[str]:
     return sorted(found, key=lambda h: (bool(_ENDINGS.search(h)), not _BEGINNINGS.search(h)))
 
 
-def _first_cell(table: ColumnTable, heading: str) -> str:
+def _first_filled_cell(table: ColumnTable, heading: str) -> str:
     filled = ~missing(table.cells(heading))
     return plain_digits(table.text(heading, int(filled.argmax()))) if filled.any() else ""

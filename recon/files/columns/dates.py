@@ -95,7 +95,7 @@ def likely_formats(cells: Cells, any_order: bool) -> list[str]:
     """Return the `strptime` formats that fit the first 200 cells."""
     days = _split(_ascii_digits(cells[:200]))[0].to_pylist()
     forms = [*_LIKELY_FORMATS, *_ORDERED_FORMATS * any_order]
-    return [form for form in forms if all(_fits(day, form) for day in days)]
+    return [form for form in forms if all(_fits_format(day, form) for day in days)]
 
 
 def read_clocks_s(table: ColumnTable, heading: str, named: bool) -> Parsed:
@@ -208,11 +208,11 @@ def _split(texts: Cells, keep_whole: bool = False) -> tuple[Cells, Cells]:
     return parts.field("day"), parts.field("clock")
 
 
-def _fits(text: str, form: str) -> bool:
-    return not np.isnan(_formatted_s(text, form))
+def _fits_format(text: str, form: str) -> bool:
+    return not np.isnan(_strptime_s(text, form))
 
 
-def _formatted_s(text: str, form: str) -> float:
+def _strptime_s(text: str, form: str) -> float:
     try:
         moment = datetime.strptime(text, form)
         return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
@@ -227,11 +227,11 @@ def _days_s(days: Cells, form: str | None) -> Floats:
         if form is None or form in NUMERIC_DATE_FORMATS:
             return parse_day_s(text)
         # A given form leaves no choice, but ISO 8601 always works.
-        if np.isnan(time_s := _formatted_s(text, form)) and re.match(r"\d{4}-\d\d-\d\d", text):
+        if np.isnan(time_s := _strptime_s(text, form)) and re.match(r"\d{4}-\d\d-\d\d", text):
             return parse_day_s(text)
         return time_s, time_s
 
-    return _pairs(days, readings_s)
+    return _parse_distinct_to_pairs(days, readings_s)
 
 
 def _clocks_s(clocks: Cells) -> Floats:
@@ -243,10 +243,10 @@ def _clocks_s(clocks: Cells) -> Floats:
         except ValueError:
             return np.nan, np.nan
 
-    return _pairs(clocks, reading_s)
+    return _parse_distinct_to_pairs(clocks, reading_s)
 
 
-def _pairs(cells: Cells, read: Callable[[str], tuple[float, float]]) -> Floats:
+def _parse_distinct_to_pairs(cells: Cells, read: Callable[[str], tuple[float, float]]) -> Floats:
     """Return two rows of values, reading each different text once."""
     texts, codes = distinct(cells)
     return np.reshape(list(map(read, texts.to_pylist())), (-1, 2))[codes].T

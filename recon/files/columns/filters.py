@@ -56,7 +56,7 @@ class _ConditionEvaluator:
 
     def evaluate(self, condition: Condition) -> Bools:
         if not isinstance(condition, Compound):
-            return self._test(condition)
+            return self._evaluate_cell_test(condition)
         results = map(self.evaluate, condition.parts)
         if condition.word == "not":
             return ~next(results)
@@ -64,7 +64,7 @@ class _ConditionEvaluator:
             np.logical_and if condition.word == "and" else np.logical_or, results
         )
 
-    def _test(self, test: CellTest) -> Bools:
+    def _evaluate_cell_test(self, test: CellTest) -> Bools:
         heading = self._table.require(test.column, f"for {self._key}")
         if test.relation == "contains":
             text = str(test.other).encode(errors="replace").decode()

@@ -23,7 +23,7 @@ class FixableError(InputError):
 def with_lines_to_add(cause: str, keys: Keys, purpose: str = "To say what is meant") -> str:
     """Return a message that ends with the lines to add to the job file."""
     names = " and ".join(f"events.{name}" for name in keys)
-    lines = "".join(f"\n    {name} = {_toml(value)}" for name, value in keys.items())
+    lines = "".join(f"\n    {name} = {_toml_literal(value)}" for name, value in keys.items())
     stop = "." * (not cause.endswith("?"))
     return f"{cause}{stop} {purpose}, set {names}. Under [events], that is:{lines}"
 
@@ -41,7 +41,7 @@ def suggesting_fixes(where: str | None) -> Iterator[None]:
         raise InputError(with_lines_to_add(error.cause, {"where": both}, purpose)) from None
 
 
-def _toml(value: str | float | list[str]) -> str:
+def _toml_literal(value: str | float | list[str]) -> str:
     if isinstance(value, str) and '"' in value and "'" not in value and value.isprintable():
         return f"'{value}'"
     return json.dumps(value, ensure_ascii=False)

@@ -84,8 +84,8 @@ class _TableBuilder:
             texts = cells if set(map(type, cells)) == {str} else list(map(written, cells))
             chunks.append(_trim_and_unescape(pa.array(texts, pa.string())))
         self._lines.append(np.array(numbers))
-        self._top += map(_texts, rows[: SAMPLE_ROWS - len(self._top)])
-        self._bottom.extend(map(_texts, rows[-MAX_SUMMARY_ROWS:]))
+        self._top += map(_stripped_cells, rows[: SAMPLE_ROWS - len(self._top)])
+        self._bottom.extend(map(_stripped_cells, rows[-MAX_SUMMARY_ROWS:]))
 
     def add_plain(self, text_block: TextBlock) -> int:
         """Add a block by Arrow's parser, and return its number of rows; 0 if it is not plain."""
@@ -109,7 +109,7 @@ class _TableBuilder:
         # parser.
         starts = (line[: csv.field_size_limit()] for line in last)
         rows = (next(csv.reader([line], delimiter=text_block.delimiter)) for line in starts)
-        self._bottom.extend(map(_texts, rows))
+        self._bottom.extend(map(_stripped_cells, rows))
         return len(columns[0])
 
     def finish(self, path: Path, log: ReadLog) -> ColumnTable:
@@ -119,7 +119,9 @@ class _TableBuilder:
         for line, [text] in self._notes:
             warn(f"{origin} {line}: the closing note {text[:60]!r} is left out")
         for row in reversed(self._bottom):
-            if not is_closing_summary(row, self._sample(count - 1), f"{origin} {lines[count - 1]}"):
+            if not is_closing_summary(
+                row, self._top_cells(count - 1), f"{origin} {lines[count - 1]}"
+            ):
                 break
             count -= 1
         log.count(len(lines) - count, "as a summary")
@@ -133,18 +135,18 @@ class _TableBuilder:
         return ColumnTable(
             path,
             columns,
-            self._sample(count),
+            self._top_cells(count),
             lambda index: f"{origin} {lines[index]}",
             np.arange(count),
             self._marks,
             self._repeated,
         )
 
-    def _sample(self, rows: int) -> dict[str, list[str]]:
+    def _top_cells(self, rows: int) -> dict[str, list[str]]:
         return {h: [row[k] for row in self._top[:rows]] for k, h in enumerate(self._headings)}
 
 
-def _texts(row: Sequence[object]) -> list[str]:
+def _stripped_cells(row: Sequence[object]) -> list[str]:
     return [written(cell).strip() for cell in row]
 
 

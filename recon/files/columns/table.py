@@ -67,7 +67,7 @@ class ColumnTable:
         given = columns_of(row.cells for row in rows)
         headings, repeated = unique_headings([name or "_" for name in given])
         texts = {
-            heading: [_encodable(row.cells.get(name)) for row in rows]
+            heading: [_encodable_text(row.cells.get(name)) for row in rows]
             for heading, name in zip(headings, given, strict=False)
         }
         columns = {heading: pa.array(cells, pa.string()) for heading, cells in texts.items()}
@@ -205,6 +205,6 @@ def _excluding_condition(table: ColumnTable, headings: Sequence[str], index: int
     return f"({' or '.join(tests)})" if tests[1:] else tests[0]
 
 
-def _encodable(cell: Any) -> str:
+def _encodable_text(cell: Any) -> str:
     # JSON can spell half of a character.
     return written(cell).strip().encode(errors="replace").decode()

@@ -200,7 +200,7 @@ class ImagingChapter(Chapter):
         pick = self.suggested
         return coverage_map_charts(pick, pick.source.data.final_decks[typical_deck(pick)])
 
-    def _side(self, moving: bool) -> list[ReportRun]:
+    def _runs_of_side(self, moving: bool) -> list[ReportRun]:
         return [
             s for s in self.sources if is_reconfigurable(s) == moving and s.scores.rows and s.final
         ]
@@ -226,7 +226,7 @@ class ImagingChapter(Chapter):
                 )
                 for s in side
             ]
-            for side in (self._side(True), self._side(False))
+            for side in (self._runs_of_side(True), self._runs_of_side(False))
         )
         return value.compare(ours, theirs) if ours and theirs else None
 
@@ -251,10 +251,10 @@ class ImagingChapter(Chapter):
         return [remark for remark in self.remarks if remark.startswith(starts)]
 
     def answer(self) -> Answer:
-        answer = self._answer()
+        answer = self._answer_without_dollar_year()
         return headlines.in_dollars_of(self.job.dollar_year, answer) if self._names_year else answer
 
-    def _answer(self) -> Answer:
+    def _answer_without_dollar_year(self) -> Answer:
         if self._misses:
             return closest.closest_answer(self._criteria, self._misses[0])
         fleet = additions.fleet_text(self._baseline, self.glossary) if self._baseline else ""
@@ -294,7 +294,9 @@ class ImagingChapter(Chapter):
         if not (self.comparison and self.comparison.rows):
             return own
         leads = not (self._has_selection or self._baseline)
-        saved = saving.saving_answer(self.comparison, self._side(True), self._side(False), leads)
+        saved = saving.saving_answer(
+            self.comparison, self._runs_of_side(True), self._runs_of_side(False), leads
+        )
         if not leads:
             told = f"{own.explanation} {saved.headline} {saved.explanation}"
             return Answer(own.headline, told.lstrip(), saved.figures)
@@ -360,13 +362,15 @@ class ImagingChapter(Chapter):
             *facts,
             *[self.objectives_fact()] * (not self._has_usual_objectives),
             *asked,
-            *self.futures(),
+            *self.sampling_facts(),
         ]
 
-    def futures(self) -> Facts:
+    def sampling_facts(self) -> Facts:
         if len(self.first.data.final_decks) == 1 or not self.job.events.replay:
-            return super().futures()
-        return [(label, f"{text} {replay_text(self.job)}") for label, text in super().futures()]
+            return super().sampling_facts()
+        return [
+            (label, f"{text} {replay_text(self.job)}") for label, text in super().sampling_facts()
+        ]
 
 
 def _means(chapters: Sequence[Chapter]) -> dict[str, dict[str, float]]:

@@ -53,12 +53,12 @@ def check_names(entries: Sequence[Listed], what: str) -> None:
 
 
 @functools.cache
-def _tables() -> dict[str, list[dict[str, Any]]]:
+def _shipped_tables() -> dict[str, list[dict[str, Any]]]:
     return tomllib.loads(resources.files("recon").joinpath("data/today.toml").read_text("utf-8"))
 
 
-def _entry(kind: str, name: object) -> dict[str, Any]:
-    entries = {entry["name"]: entry for entry in _tables()[kind]}
+def _shipped_entry(kind: str, name: object) -> dict[str, Any]:
+    entries = {entry["name"]: entry for entry in _shipped_tables()[kind]}
     for title, entry in entries.items():
         if title.casefold() == str(name).casefold():
             return dict(entry)
@@ -67,9 +67,9 @@ def _entry(kind: str, name: object) -> dict[str, Any]:
     )
 
 
-def _own(kind: str, table: dict[str, Any]) -> dict[str, Any]:
+def _with_base(kind: str, table: dict[str, Any]) -> dict[str, Any]:
     """Return a table on top of the entry that it is like."""
-    base, own = _entry(kind, table[_BASE]), {k: v for k, v in table.items() if k != _BASE}
+    base, own = _shipped_entry(kind, table[_BASE]), {k: v for k, v in table.items() if k != _BASE}
     if any(name.endswith(("_musd", "_musd_per_kg")) for name in own) and "dollar_year" not in own:
         raise ValueError(
             f"a price of your own needs its dollar_year; the others are of {base['dollar_year']}"
@@ -86,11 +86,11 @@ def _own(kind: str, table: dict[str, Any]) -> dict[str, Any]:
     return base | own
 
 
-def _corrected(table: Mapping[str, Any]) -> Mapping[str, Any]:
+def _with_corrected_pad(table: Mapping[str, Any]) -> Mapping[str, Any]:
     """Return a stored entry with Alpha's true pad, so that its run still matches its job file."""
     if not str(table.get("source")).endswith(_FIRST_ALPHA_SOURCE_END):
         return table
-    alpha = _entry("vehicles", "Alpha")
+    alpha = _shipped_entry("vehicles", "Alpha")
     wrong = ["source", *["min_inclination_deg"] * (table.get("min_inclination_deg") == _CAPE_DEG)]
     return {**table, **{name: alpha[name] for name in wrong}}
 
@@ -100,7 +100,7 @@ def corrected_inclinations_deg(vehicles: Sequence[Mapping[str, Any]]) -> dict[st
     return {
         stored["name"]: true_deg
         for stored in vehicles
-        if (true_deg := _corrected(stored).get("min_inclination_deg", 0.0))
+        if (true_deg := _with_corrected_pad(stored).get("min_inclination_deg", 0.0))
         > stored.get("min_inclination_deg", 0.0)
     }
 
@@ -112,20 +112,20 @@ def or_shipped(kind: str) -> BeforeValidator:
     corrects an error.
     """
 
-    def spelt_out(given: object) -> object:
+    def expand_entries(given: object) -> object:
         found: list[Any] = []
         for one in as_list(given):  # type: ignore[attr-defined]
             if one == _ALL:
-                found += map(dict, _tables()[kind])
+                found += map(dict, _shipped_tables()[kind])
             elif isinstance(one, str):
-                found.append(_entry(kind, one))
+                found.append(_shipped_entry(kind, one))
             elif isinstance(one, dict):
-                found.append(_own(kind, one) if _BASE in one else _corrected(one))
+                found.append(_with_base(kind, one) if _BASE in one else _with_corrected_pad(one))
             else:
                 found.append(one)
         return found
 
-    return BeforeValidator(spelt_out)
+    return BeforeValidator(expand_entries)
 
 
 def names_shipped(given: object) -> bool:

@@ -70,7 +70,7 @@ class RegionalChapter(Chapter):
         return trade_charts(chapters)
 
     @property
-    def _regions(self) -> str:
+    def _regions_text(self) -> str:
         if isinstance(self.first.problem, Regional):
             return words.listing((r.label for r in self.first.problem.job.coverage.regions), 3)
         return "the region"
@@ -88,7 +88,7 @@ class RegionalChapter(Chapter):
         if self.first.architecture == "single_orbit":
             seen = words.share(row["coverage_fraction"])
             return Answer(
-                f"One satellite can see {self._regions} {seen} of the time.",
+                f"One satellite can see {self._regions_text} {seen} of the time.",
                 f"That is the mean over the area; the worst place has "
                 f"{words.share(row['least_coverage_fraction'])}. The ground track {orbit}.",
                 [(seen, "of the time in view"), *figures],
@@ -104,7 +104,7 @@ class RegionalChapter(Chapter):
         promise = availability_text(self.job.coverage)
         station = " and the ground station" * bool(self.job.station)
         return Answer(
-            f"{satellites} can cover {self._regions}{station} {promise}.",
+            f"{satellites} can cover {self._regions_text}{station} {promise}.",
             explanation,
             [(words.number(row["satellites"]), "satellites"), *figures],
         )
@@ -148,7 +148,7 @@ class RegionalChapter(Chapter):
         job = self.job
         low_km, high_km = job.variables.semi_major_axis_km
         facts = [
-            ("Regions", self._regions),
+            ("Regions", self._regions_text),
             ("Viewing", f"From {job.coverage.min_elevation_deg:g}° above the horizon."),
             ("Orbits", f"Repeat tracks with a semi-major axis of {low_km:,g} to {high_km:,g} km."),
         ]

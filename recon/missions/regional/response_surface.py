@@ -150,7 +150,7 @@ def next_boxes(box: SampleBox, fit: Fit, rules: ResponseSurface) -> list[SampleB
     uphill = fit.stationary if is_maximum else fit.slope
     if box.size > rules.movable_size:
         # Methods 3 and 5: a large box shrinks towards a maximum outside it, or else up the slope.
-        return [_compressed(box, (1 - rules.shrink) * _unit(uphill))]
+        return [_compressed(box, (1 - rules.shrink) * _unit_vector(uphill))]
     if is_maximum or is_minimum:
         # Methods 4 and 6: a small one moves towards the maximum, or up the slope from a minimum.
         return [_shifted(box, uphill, rules.step)]
@@ -158,17 +158,17 @@ def next_boxes(box: SampleBox, fit: Fit, rules: ResponseSurface) -> list[SampleB
     return [_along_ridge(box, fit, rules.step)]
 
 
-def _unit(direction: Floats) -> Floats:
+def _unit_vector(direction: Floats) -> Floats:
     return direction / (np.linalg.norm(direction) or 1.0)
 
 
-def _corners(size: int) -> Floats:
+def _cube_corners(size: int) -> Floats:
     return np.array(list(itertools.product((-1.0, 1.0), repeat=size)))
 
 
 def _split(box: SampleBox, fit: Fit, max_angle_deg: float) -> list[SampleBox]:
     """Cut at the stationary point, and keep the parts that lie along a rising axis."""
-    corners = _corners(len(box.half))
+    corners = _cube_corners(len(box.half))
     alignment = np.abs(corners @ fit.axes[:, fit.curvatures > 0]).max(axis=1) / len(box.half) ** 0.5
     # In three dimensions an axis can be 55° from every diagonal, so the nearest always stays.
     needed = min(math.cos(math.radians(max_angle_deg)), alignment.max()) - 1e-9
@@ -243,7 +243,7 @@ def _first_boxes(experiment: Experiment, rules: ResponseSurface) -> Routine[list
     for round_ in range(rules.start_rounds):
         if round_:
             boxes = [
-                SampleBox(box.at(c / 2), box.half / 2) for box in boxes for c in _corners(size)
+                SampleBox(box.at(c / 2), box.half / 2) for box in boxes for c in _cube_corners(size)
             ]
         responses = yield from _sample(boxes, experiment)
         if (promising := responses.max(axis=1) > rules.start_threshold).any():

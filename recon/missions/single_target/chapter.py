@@ -46,7 +46,7 @@ class SingleTargetChapter(Chapter):
     )
 
     @property
-    def _site(self) -> str:
+    def _site_text(self) -> str:
         target = self.job.target
         body = {"custom": "the custom body", "moon": "the Moon"}.get(target.body)
         return f"{words.latitude(target.latitude_deg)} on {body or target.body.title()}"
@@ -68,7 +68,7 @@ class SingleTargetChapter(Chapter):
             else "It is the smallest design with the best coverage found."
         )
         return Answer(
-            f"{words.count(row['satellites'], 'satellite')} can serve a site at {self._site} "
+            f"{words.count(row['satellites'], 'satellite')} can serve a site at {self._site_text} "
             f"{'without a break' if gap == 0 else f'{covered} of the time'}.",
             f"Design {self.suggested.number} is the Walker pattern {row['satellites']}/"
             f"{row['planes']}/{row['phasing']} at {row['altitude_km']:,.0f} km and "
@@ -128,7 +128,7 @@ class SingleTargetChapter(Chapter):
         fewest, most = job.variables.satellites
         drift = "with" if job.coverage.j2_drift else "without"
         return [
-            ("Site", f"{self._site}."),
+            ("Site", f"{self._site_text}."),
             ("Viewing", f"From {job.coverage.min_elevation_deg:g}° above the horizon."),
             ("Orbits", f"From {low_km:,g} to {high_km:,g} km high, {drift} J2 drift."),
             ("Satellites", f"{fewest} to {most}, in a Walker pattern."),

@@ -51,9 +51,9 @@ class TournamentSearch(Genetic):
         candidates = np.concatenate([state.population, evaluated])
         state.population = best_of_each_pattern(state.evaluations, candidates)[:size]
         refined = round(self.settings.refine_fraction * size) if len(state.population) else 0
-        return np.concatenate([self._bred(evaluated, size - refined), self._refined(refined)])
+        return np.concatenate([self._breed(evaluated, size - refined), self._refine_best(refined)])
 
-    def _bred(self, evaluated: Ints, count: int) -> Floats:
+    def _breed(self, evaluated: Ints, count: int) -> Floats:
         """Return children whose variables each come from a tournament's winner, or are mutated."""
         state, settings = self.state, self.settings
         traits = np.arange(len(self.task.space.variables))
@@ -63,7 +63,7 @@ class TournamentSearch(Genetic):
         mutated = state.generator.random(children.shape) < settings.mutation_fraction
         return self._with_drawn_patterns(np.where(mutated, self._random(count), children))
 
-    def _refined(self, count: int) -> Floats:
+    def _refine_best(self, count: int) -> Floats:
         """Nudge the orbits of good designs, and give half of them another number of satellites."""
         state, space, rng = self.state, self.task.space, self.state.generator
         entrants = max(1, round(self.settings.tournament_fraction * len(state.population)))

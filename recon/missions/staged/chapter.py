@@ -33,7 +33,7 @@ GLOSSARY = COMMON.extended(
 )
 
 
-def _name(stage: Stage) -> str:
+def _stage_name(stage: Stage) -> str:
     return ", then ".join(stage.added)
 
 
@@ -117,7 +117,7 @@ class StagedChapter(Chapter):
         bars = {"Expected": (row["stage_cost_musd"], row["expected_cost_musd"], 0.0)}
         for stage in self._stages:
             if stage.added and len(stage.path) == depth:
-                name = f"If {_name(stage)} ({words.share(stage.probability)})"
+                name = f"If {_stage_name(stage)} ({words.share(stage.probability)})"
                 bars[name] = row["stage_cost_musd"], row[stage.column("total_musd")], 0.0
         for column in COSTS[2:]:
             if words.is_number(row[column]):
@@ -142,13 +142,15 @@ class StagedChapter(Chapter):
             return super().facts(entry)
         facts = {"The plan": self.glossary.facts(entry.row, [*COSTS, *_CHECK_COLUMNS])}
         for stage in self._stages:
-            own = self._tranche(entry, stage)
+            own = self._tranche_cells(entry, stage)
             shown = _TRANCHE_COLUMNS if own["satellites"] else ["satellites"]
-            name = f"Year {stage.year:g}, if {_name(stage)}" if stage.added else "First launch"
+            name = (
+                f"Year {stage.year:g}, if {_stage_name(stage)}" if stage.added else "First launch"
+            )
             facts[name] = GLOSSARY.facts(own, shown)
         return facts
 
-    def _tranche(self, entry: DesignEntry, stage: Stage) -> dict[str, Any]:
+    def _tranche_cells(self, entry: DesignEntry, stage: Stage) -> dict[str, Any]:
         return {name: entry.row[stage.column(name)] for name in _TRANCHE_COLUMNS}
 
     def design_charts(self, entry: DesignEntry) -> list[Chart]:
@@ -174,13 +176,13 @@ class StagedChapter(Chapter):
                 cycle_s = flower.orbits * period_s(shell)
                 layers.append(maps.track_layer(shell, 0, cycle_s, style, ""))
                 layers.append(maps.satellites_layer([shell], style, name))
-        launched = self._tranche(entry, stage)["satellites"]
+        launched = self._tranche_cells(entry, stage)["satellites"]
         caption = (
             f"This stage launches {words.count(launched, 'satellite')} onto one ground track."
             if launched
             else "This stage needs no launch."
         )
-        title = f"If {_name(stage)} is added" if stage.added else "The first stage"
+        title = f"If {_stage_name(stage)} is added" if stage.added else "The first stage"
         return maps.map_chart(f"stage-{stage.path[-1] + 1}", title, layers, caption)
 
     def scenario(self) -> Facts:

@@ -15,7 +15,7 @@ from recon.missions.imaging.events import sources
 
 def problem_with(locations, **keys):
     """Return the problem of some `[events]` keys. Its files are read, and warn, afresh."""
-    sources._load.cache_clear()
+    sources._load_source.cache_clear()
     named = list(map(str, locations)) if isinstance(locations, list) else str(locations)
     return restore_problem({"events": {"locations": named, **keys}}, "job.toml")
 

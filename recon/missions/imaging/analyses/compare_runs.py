@@ -22,10 +22,10 @@ def compare_runs(
     if year and found.objectives.price.endswith("_musd"):
         remarks.append(f"Costs are in FY{year} dollars.")
     cautions = [remark for remark in remarks if remark.startswith(value.AT_THE_LIMIT)]
-    return RunComparison(found.rows, found.mean, [*remarks, _mean_in_words(found)], cautions)
+    return RunComparison(found.rows, found.mean, [*remarks, _mean_saving_text(found)], cautions)
 
 
-def _mean_in_words(found: value.Comparison) -> str:
+def _mean_saving_text(found: value.Comparison) -> str:
     level, price = found.objectives.level.name, found.objectives.price.removesuffix("_musd")
     if found.mean is None:
         return f"The fronts share no {level}: there is no mean."

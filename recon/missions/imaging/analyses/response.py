@@ -15,7 +15,7 @@ from recon.missions.hooks import ResponseEvent
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s, local_time_s, response_span
-from recon.missions.imaging.job.mean_elements import circles_of
+from recon.missions.imaging.job.mean_elements import circular_states_of
 from recon.missions.imaging.manoeuvres.assignment import list_tasking, merit
 from recon.missions.imaging.manoeuvres.options import arrival
 from recon.missions.imaging.manoeuvres.system import System
@@ -69,10 +69,10 @@ def fleet_responses(
     """Return such rows for real satellites, which SGP4 propagates to the start of the response."""
     deck, zero_s = _deck(problem, event, start_s), midnight_s(start_s)
     burns_s = event_start_s(deck[0])
-    circles = circles_of(fleet, zero_s + burns_s, response_span(deck[0]).end_s)
-    shells = [circle.shell(burns_s) for _, circle in circles]
+    states = circular_states_of(fleet, zero_s + burns_s, response_span(deck[0]).end_s)
+    shells = [state.shell(burns_s) for _, state in states]
     system = _with_assumed_hardware(problem, simulator_for(problem.job, zero_s), shells, deck)
-    labels = [{"satellite": one.name, "norad_id": one.norad_id} for one, _ in circles]
+    labels = [{"satellite": one.name, "norad_id": one.norad_id} for one, _ in states]
     return _plan_rows(problem, system, deck, labels, zero_s)
 
 
@@ -144,7 +144,7 @@ def _plan_rows(
 
     # Most options are part of many plans.
     @functools.cache
-    def move(index: int) -> dict[str, Any]:
+    def move_cells(index: int) -> dict[str, Any]:
         option = tasking.options.rows[index]
         manoeuvre = _move(system, option, deck[0], float(depart_s[option["satellite"]]))
         return labels[option["satellite"]] | _dated(manoeuvre, burns_utc_s)
@@ -164,7 +164,7 @@ def _plan_rows(
             totals["start_utc"] = utc_text(burns_utc_s)
         list_tasking(menu, tasking.programme, moved)
         listed = sorted(menu.listed[:moved].tolist(), key=owners.__getitem__)
-        table += [totals | move(index) for index in listed] or [totals]
+        table += [totals | move_cells(index) for index in listed] or [totals]
     return table
 
 

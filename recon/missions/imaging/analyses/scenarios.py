@@ -55,7 +55,7 @@ def scenario_differences(job: ComparedJob, other: ComparedJob) -> list[str]:
         theirs.setdefault(need.key, None)
     ignored = _NOT_SCENARIO + _OF_SENSORS * (sensor_in(job) != sensor_in(other))
     return [
-        _difference(key, value, theirs[key])
+        _difference_text(key, value, theirs[key])
         for key, value in ours.items()
         if theirs.get(key, value) != value and (key in _SCENARIO or not key.startswith(ignored))
     ]
@@ -85,7 +85,7 @@ def _keys(job: ComparedJob) -> dict[str, Any]:
     return keys
 
 
-def _difference(key: str, ours: Any, theirs: Any) -> str:
+def _difference_text(key: str, ours: Any, theirs: Any) -> str:
     if key.endswith("_sha256"):
         return "the content of the input files is another"
     if key in ("platforms", "launch.vehicles", "launch.rideshares"):
@@ -111,7 +111,7 @@ def _difference_of_entries(
         for own, other in zip(ours, theirs, strict=True):
             for name in {**own, **other}:
                 if name not in ("source", "illustrative") and own.get(name) != other.get(name):
-                    return _difference(
+                    return _difference_text(
                         f"{key}.{own['name']}.{name}", own.get(name), other.get(name)
                     )
     return f"the {key} on offer are others"

@@ -202,7 +202,7 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     # Decks too few for a design's own interval would give a band that claims too much.
     can_resample = np.isfinite([f.job.monte_carlo.interval(f.samples[0]) for f in all_fronts]).all()
 
-    def banded(name: str, values: Floats) -> dict[str, float]:
+    def with_interval(name: str, values: Floats) -> dict[str, float]:
         resampled = values[1:][np.isfinite(values[1:]) & can_resample]
         low, high = np.percentile(resampled, [tail, 100 - tail]) if len(resampled) else [np.nan] * 2
         return {name: float(values[0]), f"{name}_low": float(low), f"{name}_high": float(high)}
@@ -213,8 +213,8 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
             name: float(levels[level]),
             objectives.price: float(ours[0, level]),
             f"baseline_{objectives.price}": float(theirs[0, level]),
-            **banded(objectives.saving, saving[:, level]),
-            **banded("value_percent", percent[:, level]),
+            **with_interval(objectives.saving, saving[:, level]),
+            **with_interval("value_percent", percent[:, level]),
         }
         for level in np.flatnonzero(shared)
     ]
@@ -225,10 +225,10 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         with np.errstate(invalid="ignore"):
             means = np.nansum(percent[:, high], axis=1) / np.isfinite(percent[:, high]).sum(axis=1)
         ends = {f"{name}_from": float(levels[high][0]), f"{name}_to": float(levels[high][-1])}
-        mean = banded("value_percent", means) | ends
+        mean = with_interval("value_percent", means) | ends
     remarks = [
-        *_warnings(all_fronts),
-        *_uncompared_objectives(all_fronts),
+        *_comparability_warnings(all_fronts),
+        *_uncompared_objective_remarks(all_fronts),
         *_sensor_remarks(fronts, baselines),
         *(f"The costs of {front.name} are converted to FY{year} dollars." for front in converted),
         *_overlap_remarks(name, levels, ours[0], theirs[0]),
@@ -237,13 +237,13 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
         remarks += [
             f"{UPPER_HALF}, so the mean is over the upper half of their overlap."
         ] * by_halves
-        remarks += _at_the_limit(
+        remarks += _satellite_limit_remarks(
             baselines, mean["performance_from"] if by_halves else HIGH_PERFORMANCE
         )
     return Comparison(rows, mean, remarks, objectives)
 
 
-def _uncompared_objectives(fronts: Sequence[Front]) -> list[str]:
+def _uncompared_objective_remarks(fronts: Sequence[Front]) -> list[str]:
     """Remark on objectives that are not compared, and on a price that was no objective."""
     level, price = fronts[0].objectives.level.name, fronts[0].objectives.price
     sought = [job.search.objectives for job in _imaging_jobs(fronts).values()]
@@ -278,7 +278,7 @@ def _sensor_remarks(*sides: Sequence[Front]) -> list[str]:
     return [f"The first side is {ours}, and the baseline {theirs}."] * (ours != theirs)
 
 
-def _warnings(fronts: Sequence[Front]) -> list[str]:
+def _comparability_warnings(fronts: Sequence[Front]) -> list[str]:
     warnings = [
         f"Warning: {front.name} has not finished." for front in fronts if not front.finished
     ]
@@ -290,10 +290,10 @@ def _warnings(fronts: Sequence[Front]) -> list[str]:
             )
     cautions = {illustrative_costs(job): name for name, job in _imaging_jobs(fronts[::-1]).items()}
     warnings += [f"Warning: {name}: {caution}" for caution, name in cautions.items() if caution]
-    return warnings + _short_searches(fronts)
+    return warnings + _short_search_warnings(fronts)
 
 
-def _short_searches(fronts: Sequence[Front]) -> list[str]:
+def _short_search_warnings(fronts: Sequence[Front]) -> list[str]:
     """Warn of short searches. They overstate their side's cost, which the band does not show."""
     most = max(front.tried or 0 for front in fronts)
     short = [
@@ -314,7 +314,7 @@ def _short_searches(fronts: Sequence[Front]) -> list[str]:
     ]
 
 
-def _at_the_limit(baselines: Sequence[Front], least: float) -> list[str]:
+def _satellite_limit_remarks(baselines: Sequence[Front], least: float) -> list[str]:
     """Remark if most baseline designs have the most satellites allowed, which raises their cost."""
     capped = []
     for front in baselines:

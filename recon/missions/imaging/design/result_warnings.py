@@ -8,9 +8,9 @@ from recon.missions.imaging.job.layers import layers_of
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import cost_warnings, engine_warnings
 from recon.missions.imaging.job_warnings.search import (
-    always_met_limits,
-    hidden_launch_failures,
-    optimistic_percentiles,
+    always_met_limit_warnings,
+    hidden_launch_failure_warnings,
+    optimistic_percentile_warnings,
 )
 from recon.missions.imaging.job_warnings.sensors import (
     coarse_design_warnings,
@@ -63,7 +63,7 @@ def _of_new_satellites(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
         *coarse_design_warnings(job),
         *cost_warnings(job),
         *engine_warnings(job),
-        *hidden_launch_failures(job, deck_keys),
+        *hidden_launch_failure_warnings(job, deck_keys),
     ]
 
 
@@ -71,8 +71,8 @@ def _of_images(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
     return [
         *sensor_warnings(job, sensors),
         *order_warnings(job, sensors),
-        *optimistic_percentiles(job),
-        *always_met_limits(job),
+        *optimistic_percentile_warnings(job),
+        *always_met_limit_warnings(job),
     ]
 
 

@@ -57,7 +57,7 @@ class EventSource(NamedTuple):
 
 def source_of(settings: LocationSettings) -> EventSource:
     """Return the source that the settings describe. It is cached, so the files are read once."""
-    return _load(_cache_key(settings))
+    return _load_source(_cache_key(settings))
 
 
 def seasonal_interval_days(settings: LocationSettings, intervals: EventIntervals) -> float:
@@ -71,14 +71,14 @@ def _cache_key(settings: LocationSettings) -> str:
 
 @functools.lru_cache(maxsize=8)
 def _cached_interval_days(settings_json: str, intervals: EventIntervals) -> float:
-    catalogue = _load(settings_json).seasonal_catalogue
+    catalogue = _load_source(settings_json).seasonal_catalogue
     assert catalogue, "only a kept season is measured"
     life_days, rng = _MEASURED_EVENTS * intervals.mean_days, np.random.default_rng(0)
     return life_days / len(draw_from_seasonal_catalogue(intervals, catalogue, life_days, rng)[0])
 
 
 @functools.lru_cache(maxsize=8)
-def _load(settings_json: str) -> EventSource:
+def _load_source(settings_json: str) -> EventSource:
     settings = LocationSettings.model_validate_json(settings_json)
     if settings.files_sha256 != settings.digest():
         raise InputError(
@@ -88,7 +88,7 @@ def _load(settings_json: str) -> EventSource:
     with recorded_warnings() as warned:
         region = _region(settings.within)
         with suggesting_fixes(settings.where):
-            source = _combined(list(_read(settings.locations, settings)), settings, region)
+            source = _combined(list(_read_entries(settings.locations, settings)), settings, region)
     # Only the first job that shares this result is warned, but every run keeps the warnings.
     return source._replace(notes=[*warned, *source.notes])
 
@@ -130,11 +130,11 @@ def _warn_of_unused_keys(settings: LocationSettings, names: Iterable[str], condi
             warn(f"events.{name} has no effect unless events.locations {condition}")
 
 
-def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Entry]:
+def _read_entries(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Entry]:
     names = PositionNames(keys.latitude_column, keys.longitude_column)
     for source in sources:
         if isinstance(source, Box):
-            yield _area(box_outline(**source.model_dump()))
+            yield _area_layer(box_outline(**source.model_dump()))
         elif is_file_name(source):
             for path in members_of(Path(source), MAX_CATALOGUE_BYTES):
                 needed = functools.partial(needed_columns, keys)
@@ -144,14 +144,16 @@ def _read(sources: Sequence[str | Box], keys: CatalogueKeys) -> Iterator[_Entry]
                     else read_layer(path, names, needed, keys.encoding)
                 )
         else:
-            yield source.lower() if source.lower() in BUILT_IN else _area(_country(source))
+            yield (
+                source.lower() if source.lower() in BUILT_IN else _area_layer(_find_country(source))
+            )
 
 
-def _area(outline: Outline) -> MapLayer:
+def _area_layer(outline: Outline) -> MapLayer:
     return MapLayer(ReadLog(""), outlines=([outline],))
 
 
-def _country(name: str) -> Outline:
+def _find_country(name: str) -> Outline:
     try:
         return country_outline(name)
     except InputError as error:
@@ -164,7 +166,7 @@ def _region(sources: Sequence[str | Box]) -> Outline | None:
     """Return the union of the areas of `events.within`; None if there are none."""
     outlines: list[Outline] = []
     for source in sources:
-        for part in _read([source], CatalogueKeys()):
+        for part in _read_entries([source], CatalogueKeys()):
             if not isinstance(part, MapLayer) or part.points:
                 raise InputError(
                     f"within takes countries, boxes and GeoJSON areas, but not {source}"
@@ -221,7 +223,7 @@ def _from_catalogue(
     """Drop the events that the settings exclude, note how many, and draw from the rest."""
     listed, exclusions = len(events.weight), []
 
-    def only(kept: Bools, why_not: str, error: str) -> Catalogue:
+    def keep_only(kept: Bools, why_not: str, error: str) -> Catalogue:
         if not kept.any():
             raise InputError(f"no event {error}")
         exclusions.extend([f"{np.sum(~kept):,} {why_not}"] * (not kept.all()))
@@ -229,18 +231,18 @@ def _from_catalogue(
 
     if not settings.replay:
         error = "of the catalogue has a weight above zero"
-        events = only(events.weight > 0, "have no weight above zero", error)
+        events = keep_only(events.weight > 0, "have no weight above zero", error)
     if region is not None:
         inside = mask_of(region)(events.latitude_deg, events.longitude_deg)
-        events = only(inside, "lie outside events.within", "lies in events.within")
+        events = keep_only(inside, "lie outside events.within", "lies in events.within")
     if settings.replay or settings.keep_season:
         error = "of the catalogue has a full date"
-        events = only(np.isfinite(events.time_s), "have no full date", error)
+        events = keep_only(np.isfinite(events.time_s), "have no full date", error)
     seasonal_catalogue = None
     if settings.keep_season and not settings.replay:
         if settings.months:
             in_season = np.isin(month_of(day_of_year(events.time_s)), settings.months)
-            events = only(in_season, "begin outside events.months", "begins in events.months")
+            events = keep_only(in_season, "begin outside events.months", "begins in events.months")
         seasonal_catalogue = _seasonal_catalogue(events)
     noun = "events" if settings.grouped else "places"
     used = f"{len(events.weight):,} of the {listed:,} listed {noun} are used"

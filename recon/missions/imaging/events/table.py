@@ -72,7 +72,7 @@ class JobEvents(Events, LocationSettings):
         from recon.missions.imaging.events.replay import replayed_events
         from recon.missions.imaging.events.sources import source_of
 
-        for remark in self._remarks(lifetime_years):
+        for remark in self._frequency_and_replay_notes(lifetime_years):
             warn(remark.removeprefix(WARNING))
         if self.replay:
             replayed = replayed_events(self, lifetime_years, self.intervals.spacing_days)
@@ -90,7 +90,7 @@ class JobEvents(Events, LocationSettings):
         """Return notes on how the user's catalogues were used, and the remarks on the decks."""
         from recon.missions.imaging.events.sources import source_of
 
-        return [*source_of(self).notes, *self._remarks(lifetime_years)]
+        return [*source_of(self).notes, *self._frequency_and_replay_notes(lifetime_years)]
 
     def warn_of_keys_without_effect(self) -> None:
         """Point out keys that are set, but have no effect beside the others."""
@@ -122,7 +122,7 @@ class JobEvents(Events, LocationSettings):
         seasonal = self.months and len(set(self.months)) < 12
         return season_of(self.months or (), start_offset_days) if seasonal else None
 
-    def _remarks(self, lifetime_years: float) -> list[str]:
+    def _frequency_and_replay_notes(self, lifetime_years: float) -> list[str]:
         """Return notes on events that a replay drops, or that come less often than the job says."""
         from recon.missions.imaging.events.replay import replayed_events
         from recon.missions.imaging.events.sources import seasonal_interval_days

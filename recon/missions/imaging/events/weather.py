@@ -71,19 +71,19 @@ class Cloudiness(Section):
         A stored job has the digest already, and so opens without the files.
         """
         table, draft = check(given), info.context
-        if not table._files or table.cloud_sha256:
+        if not table._cloud_files or table.cloud_sha256:
             return table
         paths = [
             str((draft.locate("observation.cloud", name) if draft else Path(name)).resolve())
-            for name in table._files
+            for name in table._cloud_files
         ]
         cloud = paths if isinstance(table.cloud, list) else paths[0]
-        table = table.model_copy(update={"cloud": cloud, "cloud_sha256": _digest(paths)})
-        table._grids()
+        table = table.model_copy(update={"cloud": cloud, "cloud_sha256": _digest_of_files(paths)})
+        table._cloud_grids()
         return table
 
     @property
-    def _files(self) -> list[str]:
+    def _cloud_files(self) -> list[str]:
         if isinstance(self.cloud, list):
             return self.cloud
         return [self.cloud] if isinstance(self.cloud, str) and self.cloud != CLIMATOLOGY else []
@@ -91,25 +91,25 @@ class Cloudiness(Section):
     @property
     def has_cloud_grids(self) -> bool:
         """Whether the cloud comes from the user's own files."""
-        return bool(self._files)
+        return bool(self._cloud_files)
 
-    def _grids(self) -> list["Grid"]:
+    def _cloud_grids(self) -> list["Grid"]:
         if self.cloud == CLIMATOLOGY:
             return _climatology()
-        return _user_grids(tuple(self._files), self.cloud_sha256, self.cloud_full_scale)
+        return _user_grids(tuple(self._cloud_files), self.cloud_sha256, self.cloud_full_scale)
 
     def cloud_at(self, latitude_deg: Floats, longitude_deg: Floats, month: Ints) -> Floats:
         """Return the share of the time that is cloudy at some places, in months counted from 1."""
         if self.cloud is None or isinstance(self.cloud, float):
             return np.full(len(month), self.cloud or 0.0)
-        grids = self._grids()
+        grids = self._cloud_grids()
         which = {1: 0 * month, 4: month % 12 // 3, 12: month - 1}[len(grids)]
         shares = np.array([grid.at(latitude_deg, longitude_deg) for grid in grids])
         shares = shares[which, np.arange(len(month))]
         if (unknown := np.isnan(shares)).any():
             k = int(unknown.argmax())
             raise InputError(
-                f"{self._files[which[k]]} (observation.cloud) has no value for an event at "
+                f"{self._cloud_files[which[k]]} (observation.cloud) has no value for an event at "
                 f"latitude {latitude_deg[k]:.2f}, longitude {longitude_deg[k]:.2f}; widen the "
                 "grid, or narrow events.within"
             )
@@ -123,7 +123,7 @@ class Cloudiness(Section):
         deck["cloud_fraction"][unset] = shares
 
 
-def _digest(paths: list[str] | tuple[str, ...]) -> str:
+def _digest_of_files(paths: list[str] | tuple[str, ...]) -> str:
     if missing := [path for path in paths if not Path(path).is_file()]:
         raise InputError(f"{missing[0]}: no such file, and drawing decks needs observation.cloud")
     parts = b"".join(sha256_of(Path(path), _MAX_GRID_BYTES) for path in paths)
@@ -141,7 +141,7 @@ def _climatology() -> list["Grid"]:
 
 @functools.lru_cache(maxsize=2)
 def _user_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) -> list["Grid"]:
-    if _digest(paths) != sha256:
+    if _digest_of_files(paths) != sha256:
         raise InputError(
             f"{', '.join(paths)}: changed since this job recorded its observation.cloud_sha256; "
             "restore the files, or start a new run"

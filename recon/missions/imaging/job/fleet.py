@@ -175,7 +175,10 @@ class FleetTable(Equipment):
         return self._with_selection(RealFleet("fleet.elements", stored), changed, replay_s)
 
     def _with_selection(self, whole: "RealFleet", keys: set[str], replay_s: ReplaySpan) -> Self:
-        from recon.missions.imaging.job.mean_elements import circles_of, histories_for_replay
+        from recon.missions.imaging.job.mean_elements import (
+            circular_states_of,
+            histories_for_replay,
+        )
 
         fleet = whole.chosen(
             *(
@@ -193,7 +196,7 @@ class FleetTable(Equipment):
         else:
             self._warn_of_climbers(fleet, start_s)
             fleet = fleet.without_drag(lambda one: self._outlasts_its_drag(one, start_s))
-            histories = [[elements] for elements, _ in circles_of(fleet, start_s)]
+            histories = [[elements] for elements, _ in circular_states_of(fleet, start_s)]
         stored = [list(map(StoredElements.of, history)) for history in histories]
         elements, others = [own[0] for own in stored], [one for own in stored for one in own[1:]]
         return self.model_copy(

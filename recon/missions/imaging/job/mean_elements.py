@@ -18,28 +18,28 @@ from recon.orbits.element_sets import (
 )
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
-# A low orbit then leaves its circle by 70 km in height and by 18 s along the track.
+# A low orbit then leaves its state by 70 km in height and by 18 s along the track.
 MAX_ECCENTRICITY = 0.01
 # About the length of a pass under a high mask.
 _NOTABLE_LEAD_S = 60
 
 
-def circles_of(
+def circular_states_of(
     fleet: RealFleet, utc_s: float, duration_s: float = 0.0
 ) -> list[tuple[ElementSet, CircularState]]:
     """Return the satellites that Recon's circular model can fly for some time from a date."""
     _check_count(fleet)
-    circles = fleet.each(
-        lambda one: _checked_circle(one.nearest(utc_s), utc_s, duration_s), (utc_s,) * 2
+    states = fleet.each(
+        lambda one: _checked_circular_state(one.nearest(utc_s), utc_s, duration_s), (utc_s,) * 2
     )
-    leads_s = [abs(drag_lead_s(elements, utc_s, duration_s)) for elements, _ in circles]
+    leads_s = [abs(drag_lead_s(elements, utc_s, duration_s)) for elements, _ in states]
     if max(leads_s) > _NOTABLE_LEAD_S:
         warn(
             "the plans assume that each satellite makes up its drag from the first burn on. "
             f"If not, the median one is {statistics.median(leads_s) / 60:.1f} minutes off by "
             f"the end of the event, and the worst {max(leads_s) / 60:.1f}."
         )
-    return circles
+    return states
 
 
 def histories_for_replay(
@@ -58,7 +58,7 @@ def histories_for_replay(
         usable = []
         for elements in sorted(needed, key=lambda one: (abs(one.epoch_s - start_s), one.epoch_s)):
             try:
-                usable.append(_checked_circle(elements, elements.epoch_s, 0.0)[0])
+                usable.append(_checked_circular_state(elements, elements.epoch_s, 0.0)[0])
             except UnusableOrbit as error:
                 cause = f"{label_of(elements)}: {error}"
         if usable:
@@ -76,7 +76,7 @@ def _check_count(fleet: RealFleet) -> None:
         )
 
 
-def _checked_circle(
+def _checked_circular_state(
     elements: ElementSet, utc_s: float, duration_s: float
 ) -> tuple[ElementSet, CircularState]:
     if elements.eccentricity > MAX_ECCENTRICITY:
@@ -84,8 +84,8 @@ def _checked_circle(
             f"its eccentricity of {elements.eccentricity:g} is above the circular model's limit "
             f"of {MAX_ECCENTRICITY}"
         )
-    circle = circular_state_of(elements, utc_s)
-    if (altitude_km := circle.orbit.radius_km - EARTH.radius_km) > MAX_ALTITUDE_KM:
+    state = circular_state_of(elements, utc_s)
+    if (altitude_km := state.orbit.radius_km - EARTH.radius_km) > MAX_ALTITUDE_KM:
         raise UnusableOrbit(
             f"its altitude of {altitude_km:.0f} km is above the model's limit of "
             f"{MAX_ALTITUDE_KM:.0f} km"
@@ -93,4 +93,4 @@ def _checked_circle(
     require_propagatable(elements, utc_s + duration_s)
     if not fits_circular_orbit(elements, utc_s):
         raise UnusableOrbit("its elements give out, as SGP4 cannot follow so large a drag term")
-    return elements, circle
+    return elements, state

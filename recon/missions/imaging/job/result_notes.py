@@ -58,10 +58,10 @@ def fleet_assumptions(job: "ImagingJob | FrontTables") -> str:
 
 def row_warnings(job: "ImagingJob | FrontTables", rows: Sequence[Mapping[str, Any]]) -> list[str]:
     """Point out rows that claim too much: more than the ideal, or a launch that is impossible."""
-    return [*_above_ideal(job, rows), *_impossible_launches(job, rows)]
+    return [*_above_ideal_warnings(job, rows), *_impossible_launch_warnings(job, rows)]
 
 
-def _impossible_launches(
+def _impossible_launch_warnings(
     job: "ImagingJob | FrontTables", rows: Sequence[Mapping[str, Any]]
 ) -> list[str]:
     vehicles = [dict(vehicle) for vehicle in job.launch.vehicles]
@@ -78,7 +78,9 @@ def _impossible_launches(
     ]
 
 
-def _above_ideal(job: "ImagingJob | FrontTables", rows: Sequence[Mapping[str, Any]]) -> list[str]:
+def _above_ideal_warnings(
+    job: "ImagingJob | FrontTables", rows: Sequence[Mapping[str, Any]]
+) -> list[str]:
     if job.observation.illumination != "solar_elevation":
         return []
     if (highest := max((row["performance"] for row in rows), default=0)) <= 1:

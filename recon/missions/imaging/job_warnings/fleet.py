@@ -33,31 +33,31 @@ def fleet_warnings(job: ImagingJob, existing: ExistingFleet | None) -> list[str]
     if not existing:
         return []
     found = [
-        _unknown_sensors(job),
-        _unknown_telescopes(job),
-        *_misplaced_keys(job),
-        _too_coarse(job, existing),
+        _unstated_sensor_warning(job),
+        _unstated_resolution_warning(job),
+        *_misplaced_key_warnings(job),
+        _too_coarse_warning(job, existing),
     ]
     found += [
-        _unused_off_nadir_limit(job, existing),
-        _formations(job, existing),
-        _never_serving(existing),
+        _unused_off_nadir_warning(job, existing),
+        _formation_warning(job, existing),
+        _service_ended_warning(existing),
     ]
     found += [*_drag_warnings(job, existing), *_replay_warnings(job, existing)]
     return [text for text in found if text]
 
 
-def _unknown_sensors(job: ImagingJob) -> str:
+def _unstated_sensor_warning(job: ImagingJob) -> str:
     kind, everyone = job.observation.sensor, job.fleet.elements or []
     unstated = [one for one in everyone if "sensor" not in job.equipment_of(one)]
-    who = "the fleet is" if len(unstated) == len(everyone) else f"{_names(unstated)} are"
+    who = "the fleet is" if len(unstated) == len(everyone) else f"{_list_names(unstated)} are"
     return (
         f"Element sets do not say what satellites carry, so {who} taken to be {kind} like the "
         "designs. Set fleet.sensor."
     ) * (bool(unstated) and kind != "optical")
 
 
-def _unknown_telescopes(job: ImagingJob) -> str:
+def _unstated_resolution_warning(job: ImagingJob) -> str:
     everyone = job.fleet.elements or []
     unstated = [
         one
@@ -67,7 +67,9 @@ def _unknown_telescopes(job: ImagingJob) -> str:
     if not unstated:
         return ""
     whose = (
-        "the fleet's images" if len(unstated) == len(everyone) else f"those of {_names(unstated)}"
+        "the fleet's images"
+        if len(unstated) == len(everyone)
+        else f"those of {_list_names(unstated)}"
     )
     return (
         f"Element sets do not say how sharp images are, so {whose} are taken to be sharp enough "
@@ -75,7 +77,7 @@ def _unknown_telescopes(job: ImagingJob) -> str:
     )
 
 
-def _misplaced_keys(job: ImagingJob) -> list[str]:
+def _misplaced_key_warnings(job: ImagingJob) -> list[str]:
     """Warn of radar keys that are set only on other sensors, and the reverse."""
     used: dict[str, bool] = {}
     for one, sensor in zip(job.fleet.elements or [], job.fleet_sensors, strict=True):
@@ -89,7 +91,7 @@ def _misplaced_keys(job: ImagingJob) -> list[str]:
     ]
 
 
-def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
+def _too_coarse_warning(job: ImagingJob, existing: ExistingFleet) -> str:
     asked_m, coarse = max(kind.resolution_m for kind in job.events.kinds), []
     for one, sensor in zip(existing.satellites, job.fleet_sensors, strict=True):
         coarseness = (
@@ -97,12 +99,12 @@ def _too_coarse(job: ImagingJob, existing: ExistingFleet) -> str:
         ) / asked_m
         coarse += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
     return (
-        f"The images of {_names(coarse)} are too coarse to be worth anything to events that ask "
-        f"for {asked_m:g} m (events.resolution_m)."
+        f"The images of {_list_names(coarse)} are too coarse to be worth anything to events that "
+        f"ask for {asked_m:g} m (events.resolution_m)."
     ) * bool(coarse)
 
 
-def _unused_off_nadir_limit(job: ImagingJob, existing: ExistingFleet) -> str:
+def _unused_off_nadir_warning(job: ImagingJob, existing: ExistingFleet) -> str:
     limited = []
     for one, shell, platform in zip(existing.satellites, *existing.fleet[:2], strict=True):
         own, radius_km = job.equipment_of(one), shell["radius_km"]
@@ -112,13 +114,13 @@ def _unused_off_nadir_limit(job: ImagingJob, existing: ExistingFleet) -> str:
         if points and "max_off_nadir_deg" in own and "min_elevation_deg" not in own:
             limited += [one] * (by_elevation < by_pointing)
     return (
-        f"The fleet's max_off_nadir_deg has no effect on {_names(limited)}, as "
+        f"The fleet's max_off_nadir_deg has no effect on {_list_names(limited)}, as "
         f"observation.min_elevation_deg = {job.observation.min_elevation_deg:g} is tighter. "
         "To use all of it, set a min_elevation_deg beside it."
     ) * bool(limited)
 
 
-def _formations(job: ImagingJob, existing: ExistingFleet) -> str:
+def _formation_warning(job: ImagingJob, existing: ExistingFleet) -> str:
     """Name the pairs that share an orbit, and a place in it."""
     shells, _, satellites = existing.fleet
     serving = np.array(existing.service_ends_s) > existing.start_s
@@ -138,17 +140,17 @@ def _formations(job: ImagingJob, existing: ExistingFleet) -> str:
         else "The images of each count, which raises images_per_day and shortens mean_gap_hours"
     )
     return (
-        f"Some of the fleet fly in formation: {_listing(pairs)}. {effect}. To count a pair as "
+        f"Some of the fleet fly in formation: {_list_at_most(pairs)}. {effect}. To count a pair as "
         "one, name either in fleet.exclude."
     ) * bool(pairs)
 
 
-def _never_serving(existing: ExistingFleet) -> str:
+def _service_ended_warning(existing: ExistingFleet) -> str:
     ends_s = zip(existing.satellites, existing.service_ends_s, strict=True)
     ended = [(end_s, one.name) for one, end_s in ends_s if end_s <= existing.start_s]
     return (
         f"{len(ended)} of the fleet take no image, as their service ends before the life begins "
-        f"on {utc_text(existing.start_s)[:10]}: {_dated_listing(ended)}."
+        f"on {utc_text(existing.start_s)[:10]}: {_list_with_dates(ended)}."
     ) * bool(ended)
 
 
@@ -171,19 +173,19 @@ def _drag_warnings(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     if climbing:
         found.append(
             f"The elements of {len(climbing)} of the fleet give out within the life: "
-            f"{_dated_listing(climbing)}. Their negative drag terms mean that they were climbing, "
-            "so they are taken to serve throughout, at their height of the start."
+            f"{_list_with_dates(climbing)}. Their negative drag terms mean that they were "
+            "climbing, so they are taken to serve throughout, at their height of the start."
         )
     if falling:
         found.append(
             f"{len(falling)} of the fleet would come down within the life if left alone, but are "
-            f"taken to make up their drag: {_dated_listing(falling)}. If they cannot, set "
+            f"taken to make up their drag: {_list_with_dates(falling)}. If they cannot, set "
             f"fleet.decay = true, or name them in fleet.exclude. {_DRAG_DATES_ARE_ROUGH}"
         )
     if ending:
         found.append(
             f"The service of {len(ending)} of the fleet ends when their drag terms bring them "
-            f"down: {_dated_listing(ending)}. {_DRAG_DATES_ARE_ROUGH}"
+            f"down: {_list_with_dates(ending)}. {_DRAG_DATES_ARE_ROUGH}"
         )
     elif job.fleet.decay and estimated:
         found.append(
@@ -212,21 +214,21 @@ def _replay_warnings(job: ImagingJob, existing: ExistingFleet) -> list[str]:
     )
     stale &= ~unreal.any(axis=0)
 
-    def which(flown: Bools) -> tuple[str, str]:
+    def describe_affected(flown: Bools) -> tuple[str, str]:
         some = [one for one, own in zip(existing.satellites, flown, strict=True) if own.any()]
-        who = "the whole fleet" if len(some) == len(flown) else _names(some)
+        who = "the whole fleet" if len(some) == len(flown) else _list_names(some)
         return f"{flown.any(axis=0).sum():,} of the {flown.shape[1]:,} replayed events", who
 
     found = []
     if unreal.any():
-        events, who = which(unreal)
+        events, who = describe_affected(unreal)
         found.append(
             f"Phases are not real in {events}, for {who}. Elements are followed for "
             f"{REAL_PHASE_DAYS} days either side of their epoch, unless they give out sooner. "
             + _NOT_THE_REAL_PASSES
         )
     if stale.any():
-        events, who = which(stale)
+        events, who = describe_affected(stale)
         found.append(
             f"In {events}, elements are used more than {STALE_DAYS} days from their epoch, for "
             f"{who}. Drag and manoeuvres can put a low satellite minutes off by then."
@@ -257,15 +259,15 @@ def _uses_old_elements(job: ImagingJob, existing: ExistingFleet, days: float) ->
     return flown
 
 
-def _dated_listing(dated: Sequence[tuple[float, str]]) -> str:
+def _list_with_dates(dated: Sequence[tuple[float, str]]) -> str:
     texts = [f"{name} ({utc_text(utc_s)[:10]})" for utc_s, name in sorted(dated)]
-    return _listing(texts, _MOST_DATED)
+    return _list_at_most(texts, _MOST_DATED)
 
 
-def _names(satellites: Sequence[StoredElements]) -> str:
-    return _listing([satellite.name for satellite in satellites])
+def _list_names(satellites: Sequence[StoredElements]) -> str:
+    return _list_at_most([satellite.name for satellite in satellites])
 
 
-def _listing(texts: Sequence[str], most: int = _MOST_NAMED) -> str:
+def _list_at_most(texts: Sequence[str], most: int = _MOST_NAMED) -> str:
     more = len(texts) - most
     return ", ".join(texts[:most]) + f" and {more} more" * (more > 0)

@@ -20,7 +20,7 @@ ILLUSTRATIVE = "Costs rest on illustrative defaults"
 
 def cost_warnings(job: ImagingJob) -> list[str]:
     """Return a warning on each price that is illustrative, of unclear year, or a poor estimate."""
-    found = [illustrative_costs(job), _sized_as_a_telescope(job), *_dollar_year_warnings(job)]
+    found = [illustrative_costs(job), _telescope_sizing_warning(job), *_dollar_year_warnings(job)]
     return [text for text in found if text]
 
 
@@ -37,7 +37,7 @@ def illustrative_costs(job: ImagingJob) -> str:
     return f"{ILLUSTRATIVE}, which are no quote: {'; '.join(parts)}." * bool(parts)
 
 
-def _sized_as_a_telescope(job: ImagingJob) -> str:
+def _telescope_sizing_warning(job: ImagingJob) -> str:
     """Point out a particular sensor that gets the mass and price of the thesis's telescope."""
     sensor, aperture_m = job.observation, job.observation.stated_aperture_m
     is_particular = aperture_m or sensor.swath_km or sensor.sensor == "thermal"

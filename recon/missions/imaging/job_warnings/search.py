@@ -53,7 +53,7 @@ def _is_more_better(job: ImagingJob) -> dict[str, bool]:
     return {key: more for key, (column, more) in judged.items() if is_simulated(column)}
 
 
-def optimistic_percentiles(job: ImagingJob) -> list[str]:
+def optimistic_percentile_warnings(job: ImagingJob) -> list[str]:
     """Point out figures for which a percentile over decks picks a good life, not a bad one."""
     percentile = job.monte_carlo.percentile
     if percentile is None or percentile == 50:
@@ -67,7 +67,7 @@ def optimistic_percentiles(job: ImagingJob) -> list[str]:
     ]
 
 
-def hidden_launch_failures(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
+def hidden_launch_failure_warnings(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
     """Warn until the statistic, and the numbers of decks in use, can show a failed launch.
 
     A design on one launch loses everything in a share p of lives, and one on six launches loses
@@ -122,7 +122,7 @@ def warn_of_useless_objectives(job: ImagingJob) -> None:
             )
 
 
-def always_met_limits(job: ImagingJob) -> list[str]:
+def always_met_limit_warnings(job: ImagingJob) -> list[str]:
     """Point out limits on a wait that even a design without images meets."""
     span_hours = 24 * job.events.longest_days
     return [

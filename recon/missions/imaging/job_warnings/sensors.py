@@ -34,7 +34,7 @@ def sensor_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str
     found = [
         text
         for one in sensors
-        for text in (_sun_weighting_without_optics(job, one), _odd_wavelength(one))
+        for text in (_sun_weighting_warning(job, one), _odd_wavelength_warning(one))
     ]
     return [text for text in dict.fromkeys(found) if text]
 
@@ -44,7 +44,7 @@ def coarse_design_warnings(job: ImagingJob) -> list[str]:
     names = [f"The platform {offer.name}" for offer in job.platforms] or ["This sensor"]
     apertures_m = [offer.aperture_m for offer in job.platforms] or [None]
     sensors = zip(names, job.design_sensors, apertures_m, strict=True)
-    return [text for sensor in sensors if (text := _too_coarse(job, *sensor))]
+    return [text for sensor in sensors if (text := _too_coarse_warning(job, *sensor))]
 
 
 def order_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
@@ -64,7 +64,7 @@ def _any_needs_orders(job: ImagingJob, sensors: Sequence[Observation]) -> bool:
     return moves or not all(sensor.swath_km for sensor in sensors)
 
 
-def _odd_wavelength(sensor: Observation) -> str:
+def _odd_wavelength_warning(sensor: Observation) -> str:
     kind, wavelength_nm = sensor.sensor, sensor.wavelength_nm
     low_nm, high_nm = PLAUSIBLE_NM.get(kind, (0, np.inf))
     # An optical job may stand for any band, as long as it does not need sunlight.
@@ -78,7 +78,9 @@ def _odd_wavelength(sensor: Observation) -> str:
     )
 
 
-def _too_coarse(job: ImagingJob, name: str, sensor: Observation, own_m: float | None) -> str:
+def _too_coarse_warning(
+    job: ImagingJob, name: str, sensor: Observation, own_m: float | None
+) -> str:
     """Point out a sensor whose sharpest image is worth nothing to any event."""
     lowest_km = job.constraints.min_altitude_km
     if sensor.is_radar:
@@ -98,7 +100,7 @@ def _too_coarse(job: ImagingJob, name: str, sensor: Observation, own_m: float | 
     ) * (resolution_utility(best_m / asked_m, sensor.tolerated_niirs_loss) == 0)
 
 
-def _sun_weighting_without_optics(job: ImagingJob, sensor: Observation) -> str:
+def _sun_weighting_warning(job: ImagingJob, sensor: Observation) -> str:
     return (
         'observation.illumination = "solar_elevation" says what the events ask for, so it weighs '
         f"the images of a {sensor.sensor} sensor by the Sun too."

@@ -68,7 +68,7 @@ def trajectories_with(trajectories: Trajectories, segments: Sequence[Records]) -
 
 
 @inline_kernel
-def _begin(segment: Record, start_s: float, orbit: Orbit, observes: bool) -> None:
+def _begin_segment(segment: Record, start_s: float, orbit: Orbit, observes: bool) -> None:
     segment.start_s, segment.end_s, segment.observes = start_s, math.inf, observes
     segment.radius_km, segment.inclination_rad = orbit.radius_km, orbit.inclination_rad
     segment.raan_rate_rad_s = orbit.raan_rate_rad_s
@@ -90,7 +90,7 @@ def start_trajectories(fleet: Fleet, trajectories: Trajectories) -> None:
         cos_inclination = math.cos(shell.inclination_rad)
         for number in range(shell.first, shell.stop):
             segment, satellite = trajectories.segments[number, 0], fleet.satellites[number]
-            _begin(segment, -math.inf, orbit, True)
+            _begin_segment(segment, -math.inf, orbit, True)
             segment.cos_inclination = cos_inclination
             segment.raan_rad, segment.anomaly_rad = satellite.raan_rad, satellite.anomaly_rad
             trajectories.written[number], trajectories.shell[number] = 1, index
@@ -115,7 +115,7 @@ def change_orbit(
     # Rounding must not let a segment end before it starts.
     old.end_s = time_s = max(time_s, old.start_s)
     rates_rad_s = secular_rates(EARTH, radius_km, old.cos_inclination)
-    _begin(new, time_s, Orbit(radius_km, old.inclination_rad, *rates_rad_s), observes)
+    _begin_segment(new, time_s, Orbit(radius_km, old.inclination_rad, *rates_rad_s), observes)
     new.cos_inclination = old.cos_inclination
     new.raan_rad = old.raan_rad + (old.raan_rate_rad_s - new.raan_rate_rad_s) * time_s
     new.anomaly_rad = old.anomaly_rad + (old.anomaly_rate_rad_s - new.anomaly_rate_rad_s) * time_s

@@ -38,17 +38,17 @@ def caveats_on(
     """Return the caveats on the recommended design, given the chapter's runs and remarks."""
     job = job_of(pick.source)
     return [
-        *_prices(pick, remarks),
-        *_unrealistic_operations(sources),
-        *_perfect_sky([job_of(source) for source in sources]),
-        *_undelivered(job),
-        *_binding_limits(pick, remarks),
-        *_thin_margins(pick),
-        *_few_places(pick.source),
+        *_price_caveats(pick, remarks),
+        *_operations_caveats(sources),
+        *_perfect_sky_caveats([job_of(source) for source in sources]),
+        *_delivery_caveats(job),
+        *_binding_limit_caveats(pick, remarks),
+        *_thin_margin_caveats(pick),
+        *_few_places_caveats(pick.source),
     ]
 
 
-def _prices(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
+def _price_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
     job, described = job_of(pick.source), pick.row.get("description") or ""
     if found := [
         remark[remark.index(ILLUSTRATIVE) :] for remark in remarks if ILLUSTRATIVE in remark
@@ -62,7 +62,7 @@ def _prices(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
         yield Caveat("Parametric prices", text)
 
 
-def _unrealistic_operations(sources: Sequence[ReportRun]) -> Iterator[Caveat]:
+def _operations_caveats(sources: Sequence[ReportRun]) -> Iterator[Caveat]:
     if text := next(filter(None, (low_deployment(job_of(one)) for one in sources)), ""):
         yield Caveat("Cannot be flown", f"{text} Raise launch.min_deployment_altitude_km.")
     if any(
@@ -74,7 +74,7 @@ def _unrealistic_operations(sources: Sequence[ReportRun]) -> Iterator[Caveat]:
         )
 
 
-def _perfect_sky(jobs: Sequence[ImagingJob]) -> Iterator[Caveat]:
+def _perfect_sky_caveats(jobs: Sequence[ImagingJob]) -> Iterator[Caveat]:
     unclouded = any(job.sensor_kind != "radar" and not job.has_cloud for job in jobs)
     unlit = any(
         job.sensor_kind in ("optical", "mixed")
@@ -86,7 +86,7 @@ def _perfect_sky(jobs: Sequence[ImagingJob]) -> Iterator[Caveat]:
         yield Caveat("A perfect sky", f"Cameras see {ways}, so real ones would get fewer images.")
 
 
-def _undelivered(job: ImagingJob) -> Iterator[Caveat]:
+def _delivery_caveats(job: ImagingJob) -> Iterator[Caveat]:
     required = {plain_figure(figure_of(need.column)) for need in requirements_of(job.requirements)}
     if "first_image_hours" in required and not job.ground.delivers:
         yield Caveat(
@@ -96,7 +96,7 @@ def _undelivered(job: ImagingJob) -> Iterator[Caveat]:
         )
 
 
-def _binding_limits(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
+def _binding_limit_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
     row, job = pick.row, job_of(pick.source)
     limits, texts = job.constraints, []
     wanted = job.requirements.get("satellites", Limits()).max
@@ -121,7 +121,7 @@ def _binding_limits(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Cavea
         yield Caveat(_CAP, " ".join(texts))
 
 
-def _thin_margins(pick: DesignEntry) -> Iterator[Caveat]:
+def _thin_margin_caveats(pick: DesignEntry) -> Iterator[Caveat]:
     for need in requirements_of(job_of(pick.source).requirements):
         end = f"{need.column}_{'low' if need.end == 'min' else 'high'}"
         if words.is_number(pick.row.get(end)) and not need.is_met(pick.row[end]):
@@ -132,7 +132,7 @@ def _thin_margins(pick: DesignEntry) -> Iterator[Caveat]:
             )
 
 
-def _few_places(source: ReportRun) -> Iterator[Caveat]:
+def _few_places_caveats(source: ReportRun) -> Iterator[Caveat]:
     events = np.concatenate(source.data.final_decks)
     places = len(set(zip(events["latitude_deg"], events["longitude_deg"], strict=True)))
     if places < _FEW_EVENTS:

@@ -60,7 +60,9 @@ def coverage_map_charts(entry: DesignEntry, deck: Records) -> list[Chart]:
     if np.isnan(per_day).all():
         return []
     cells_deg, seen = cells_of(mesh, spacing_deg), per_day > 0
-    classes = maps.coloured_classes(maps.quantile_classes(per_day, _edges(per_day[seen]))[::-1])
+    classes = maps.coloured_classes(
+        maps.quantile_classes(per_day, _class_edges(per_day[seen]))[::-1]
+    )
     classes.append(("None", Style(PALE), per_day == 0))
     dots = events[:_MAX_DOTS]
     layers = [
@@ -79,7 +81,7 @@ def coverage_map_charts(entry: DesignEntry, deck: Records) -> list[Chart]:
             window.onto(mesh.longitude_deg),
             mesh.latitude_deg,
             opacity=0.0,
-            tips=_tips(mesh, figures),
+            tips=_tooltips(mesh, figures),
         ),
     ]
     caption = (
@@ -104,11 +106,11 @@ def _mesh(window: maps.Window, places: float) -> tuple[Mesh, float]:
     return mesh_of_outline(outline, spacing_deg), spacing_deg
 
 
-def _edges(values: Floats) -> list[float]:
+def _class_edges(values: Floats) -> list[float]:
     return np.quantile(values, maps.CLASS_SHARES).tolist() if len(values) else []
 
 
-def _tips(mesh: Mesh, figures: list[dict[str, float]]) -> list[str]:
+def _tooltips(mesh: Mesh, figures: list[dict[str, float]]) -> list[str]:
     places = map(words.place, mesh.latitude_deg, mesh.longitude_deg)
     return [
         "\n".join([place, *map(": ".join, GLOSSARY.facts(row, _TOOLTIP_COLUMNS))])

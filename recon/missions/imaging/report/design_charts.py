@@ -24,7 +24,7 @@ def detail_charts(chapter: Chapter, entry: DesignEntry) -> list[Chart]:
         return []
     decks, typical = entry.source.data.final_decks, typical_deck(entry)
 
-    def life(flown: DesignEntry) -> SimulatedLife:
+    def typical_life(flown: DesignEntry) -> SimulatedLife:
         kind = kind_among(flown.source, chapter.sources).lower()
         name = f"Design {flown.number}, {kind}, {flown.text('cost_musd')}"
         return simulate_life(flown, decks[typical], name, chapter.series_of(flown).style)
@@ -33,7 +33,7 @@ def detail_charts(chapter: Chapter, entry: DesignEntry) -> list[Chart]:
     future = "the one future"
     if len(decks) > 1:
         future = f"future {typical + 1} of {len(decks)}, which is this design's most typical"
-    return lifetime_charts(life(entry), life(rival) if rival else None, future)
+    return lifetime_charts(typical_life(entry), typical_life(rival) if rival else None, future)
 
 
 def _can_simulate(entry: DesignEntry) -> bool:

@@ -70,7 +70,7 @@ def _tiles(row: Row, source: ReportRun) -> list[Tile]:
         Tile("First image", first, _most_within(row, glossary) or "after an event"),
         Tile("Images a day", daily, "of each event"),
         Tile("Longest gap", gap, "between images"),
-        Tile("Events missed", _missed_share(row["missed_fraction"], glossary), "get no image"),
+        Tile("Events missed", _missed_text(row["missed_fraction"], glossary), "get no image"),
         Tile("Cost", cost, f"in FY{year} dollars"),
     ]
 
@@ -94,7 +94,7 @@ def _most_within(row: Row, glossary: Glossary) -> str:
     return ""
 
 
-def _missed_share(fraction: float, glossary: Glossary) -> str:
+def _missed_text(fraction: float, glossary: Glossary) -> str:
     # A life has some tens of events, so a third digit would be noise. But 100% must mean all.
     limits = [*glossary.limits_on("missed_fraction"), Requirement("missed_fraction", "min", 1.0)]
     rounded = float(f"{fraction:.{words.precision(fraction, 2, 'g', limits)}g}")
@@ -119,7 +119,7 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
     missed = ", and a missed one waits for its whole duration" * bool(row["missed_fraction"])
     performance = glossary.quantity("performance", row["performance"])
     notes.append(
-        f"These are means over the events of {_life_text(job.monte_carlo)}{missed}. "
+        f"These are means over the events of {_statistic_text(job.monte_carlo)}{missed}. "
         f"The performance is {performance}, where 1 is every image that the events ask for."
     )
     return Recommendation(
@@ -127,7 +127,7 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
     )
 
 
-def _life_text(sampling: MonteCarlo) -> str:
+def _statistic_text(sampling: MonteCarlo) -> str:
     if sampling.statistic == "percentile":
         return f"the life at percentile {sampling.percentile:g}"
     return "a typical life" if sampling.statistic == "median" else "all sampled lives"

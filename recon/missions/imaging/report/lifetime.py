@@ -103,7 +103,7 @@ def lifetime_charts(life: SimulatedLife, rival: SimulatedLife | None, future: st
     if life.shells:
         others = [style for style in STYLES if style != life.style]
         charts.append(maps.slots_chart(life.shells, [life.style, *others]))
-    charts += _timelines(lives, index)
+    charts += _timeline_charts(lives, index)
     return [*charts, _propellant_chart(life)] if life.full_mps.any() else charts
 
 
@@ -250,7 +250,7 @@ def _world_tracks(life: SimulatedLife, response: Response, target: Layer) -> Cha
     return maps.map_chart("track", f"The track of satellite {satellite + 1}", layers, caption)
 
 
-def _timelines(lives: list[SimulatedLife], index: int) -> list[Chart]:
+def _timeline_charts(lives: list[SimulatedLife], index: int) -> list[Chart]:
     responses = [life.responses[index] for life in lives]
     event = responses[-1].event
     days, cut = float(event["duration_days"]), ""

@@ -18,7 +18,7 @@ def saving_text(figures: Mapping[str, float]) -> str:
     return f"{percent:.1f}%" + f" ({low:.1f} to {high:.1f})" * (low < high)
 
 
-def _amount(column: str, number: float) -> str:
+def _number_with_unit(column: str, number: float) -> str:
     return f"{number:.2f} {GLOSSARY.unit(column)}".rstrip()
 
 
@@ -26,10 +26,10 @@ def _level_text(along: str, number: float) -> str:
     """Return `a performance of 0.50`, or the like for another objective."""
     if along == "performance":
         return f"a performance of {number:.2f}"
-    return f"{_amount(along, number)} in {GLOSSARY.phrase(along)}"
+    return f"{_number_with_unit(along, number)} in {GLOSSARY.phrase(along)}"
 
 
-def _span_text(along: str, mean: Mapping[str, float]) -> str:
+def _level_range_text(along: str, mean: Mapping[str, float]) -> str:
     first, last = mean[f"{along}_from"], mean[f"{along}_to"]
     if along == "performance":
         return f"from {_level_text(along, first)} to {last:.2f}"
@@ -55,7 +55,7 @@ def saving_answer(
     glossary = ours[0].glossary
     middle = (mean[f"{along}_from"] + mean[f"{along}_to"]) / 2
     example = min(rows, key=lambda row: abs(row[along] - middle))
-    where = f"On average {_span_text(along, mean)}"
+    where = f"On average {_level_range_text(along, mean)}"
     percent, low, high = (mean[f"value_percent{end}"] for end in ("", "_low", "_high"))
     unclear = low <= 0 <= high or abs(percent) < 0.5
     if unclear:
@@ -102,7 +102,7 @@ def value_chart(comparison: value.Comparison) -> Chart:
         for name in (along, "value_percent", "value_percent_low", "value_percent_high")
     )
     tips = [
-        f"{GLOSSARY.title(along)} {_amount(along, row[along])}\n"
+        f"{GLOSSARY.title(along)} {_number_with_unit(along, row[along])}\n"
         f"{words.money(row['cost_musd'])} against {words.money(row['baseline_cost_musd'])}\n"
         f"Saving {words.money(row['value_musd'])}, or {saving_text(row)}"
         for row in rows
@@ -150,7 +150,7 @@ def savings_chart(means: Mapping[str, Mapping[str, float]]) -> Chart:
         if key.endswith("_from")
     ]
     pairs = zip(levels, means.values(), strict=True)
-    tips = [f"{saving_text(mean)}\n{_span_text(along, mean)}" for along, mean in pairs]
+    tips = [f"{saving_text(mean)}\n{_level_range_text(along, mean)}" for along, mean in pairs]
     usual = set(levels) == {"performance"} and not any(map(_is_low, means.values()))
     over = "the performance above 0.5" if usual else "the better levels"
     return Chart(

@@ -37,7 +37,7 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
     job, events = jobs[0], np.concatenate(data.final_decks)
     limits, each = job.constraints, len(events) / len(data.final_decks)
 
-    def span(column: str) -> str:
+    def range_text(column: str) -> str:
         ends = events[column].min(), events[column].max()
         return " to ".join(dict.fromkeys(f"{end:g}" for end in ends))
 
@@ -47,16 +47,16 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
         for kind, text in by_sensor.items()
     )
     platforms = {offer.name: offer for one in jobs for offer in one.platforms}
-    days = span("duration_days")
+    days = range_text("duration_days")
     about = "About " * (len(set(map(len, data.final_decks))) > 1)
     life = words.count(job.spacecraft.lifetime_years, "year")
     facts = [
-        ("Events", f"{about}{each:,.0f} in a life of {life}, {_origin(job.events)}."),
+        ("Events", f"{about}{each:,.0f} in a life of {life}, {_event_source_text(job.events)}."),
         (
             "Each asks for",
-            f"An image every {span('revisit_hours')} h at {span('resolution_m')} m, for "
-            f"{days} day{'s' * (days != '1')}, from {span('window_start_hour')} h until "
-            f"{span('window_end_hour')} h local time.",
+            f"An image every {range_text('revisit_hours')} h at {range_text('resolution_m')} m, "
+            f"for {days} day{'s' * (days != '1')}, from {range_text('window_start_hour')} h until "
+            f"{range_text('window_end_hour')} h local time.",
         ),
         ("Viewing", viewing),
         *optional_model_facts(job, events),
@@ -69,7 +69,7 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
             f"{limits.max_revisit_hours:g} h, unless the satellites wait on the ground.",
         ),
     ]
-    if timing := _timing(job.events.kinds):
+    if timing := _timing_text(job.events.kinds):
         facts.insert(2, ("Timing", timing))
     if text := low_deployment(job):
         facts.append(("Deployment", text))
@@ -110,7 +110,7 @@ def low_deployment(job: ImagingJob) -> str:
     ) * (lowest_km < job.constraints.min_altitude_km)
 
 
-def _timing(kinds: Sequence[Needs]) -> str:
+def _timing_text(kinds: Sequence[Needs]) -> str:
     """Say how the classes of event depart from the thesis's timing, if they do."""
     delays = {hours for kind in kinds if (hours := kind.tasking_delay_hours) is not None}
     discounts = {kind.daily_discount for kind in kinds} - {0}
@@ -124,16 +124,16 @@ def _timing(kinds: Sequence[Needs]) -> str:
     return " ".join(sentences)
 
 
-def _origin(events: JobEvents) -> str:
+def _event_source_text(events: JobEvents) -> str:
     """Say where the events come from, and in which season."""
-    text = f"{'replayed' if events.replay else 'drawn'} from {_places(events.locations)}"
+    text = f"{'replayed' if events.replay else 'drawn'} from {_places_text(events.locations)}"
     if events.locations == ["uniform"]:
         ends = map(words.latitude, (events.uniform_south_deg, events.uniform_north_deg))
         text += f" between {words.listing(ends)}"
     if events.where:
         text += f" where {events.where}"
     if events.within:
-        text += f" within {_places(events.within)}"
+        text += f" within {_places_text(events.within)}"
     if events.replay:
         return f"{text}, starting on {events.replay_start}"
     if events.keep_season:
@@ -143,11 +143,11 @@ def _origin(events: JobEvents) -> str:
     return text
 
 
-def _places(places: Sequence[str | Box]) -> str:
-    return words.listing(map(_place, places))
+def _places_text(places: Sequence[str | Box]) -> str:
+    return words.listing(map(_place_text, places))
 
 
-def _place(place: str | Box) -> str:
+def _place_text(place: str | Box) -> str:
     """Name a country, a box or a file, but not the folder in which the analyst keeps that."""
     if isinstance(place, str):
         return _BUILT_IN.get(place.lower()) or Path(place).name

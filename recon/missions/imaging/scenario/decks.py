@@ -31,13 +31,13 @@ def draw_deck(job: ImagingJob, rng: np.random.Generator) -> Records:
         deck["phase_seed"] = rng.spawn(1)[0].integers(*_SEEDS)
     if job.has_cloud:
         job.observation.add_cloud(deck, season_s(job) / DAY_S)
-        deck["weather_seed"] = _stream(rng, _WEATHER_STREAM).integers(*_SEEDS, len(deck))
+        deck["weather_seed"] = _child_generator(rng, _WEATHER_STREAM).integers(*_SEEDS, len(deck))
     if job.has_random_failures:
-        deck["failure_seed"] = _stream(rng, _FAILURE_STREAM).integers(*_SEEDS)
+        deck["failure_seed"] = _child_generator(rng, _FAILURE_STREAM).integers(*_SEEDS)
     return deck
 
 
-def _stream(rng: np.random.Generator, number: int) -> np.random.Generator:
+def _child_generator(rng: np.random.Generator, number: int) -> np.random.Generator:
     parent = rng.bit_generator.seed_seq
     assert isinstance(parent, np.random.SeedSequence)
     own = np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, number))

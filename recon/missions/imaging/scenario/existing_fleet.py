@@ -129,7 +129,7 @@ class ExistingFleet:
         ]
 
     def _baseline_images(self, deck: Records) -> BaselineImages:
-        fleet, trajectories = self._for_deck(deck), []
+        fleet, trajectories = self._fleet_for_deck(deck), []
         if self.on_real_dates:
             trajectories = self._trajectories
             if self._job.fleet.draws_phases:
@@ -138,7 +138,7 @@ class ExistingFleet:
         segments = [trajectory.segments for trajectory in trajectories]
         return self._simulator.baseline_images_for(System(fleet, no_routes(), 0.0), deck, segments)
 
-    def _for_deck(self, deck: Records) -> Fleet:
+    def _fleet_for_deck(self, deck: Records) -> Fleet:
         if not self._job.fleet.draws_phases:
             return self.fleet
         satellites = self.fleet.satellites.copy()

@@ -68,7 +68,7 @@ class Simulator:
     ) -> None:
         self.rules, self._steps, self._all_figures = rules, steps, figure_flags(figures)
         self._conditions = DeckCache(
-            lambda deck: _conditions_in(climate, deck), lambda one: one.skies.nbytes
+            lambda deck: _compute_conditions(climate, deck), lambda one: one.skies.nbytes
         )
         self._workspaces = Workspaces()
         self._acquisitions = _FIRST_ACQUISITIONS if steps and steps.pass_limit.targets else 0
@@ -150,7 +150,7 @@ class Simulator:
 
         Return the decision, the workspace that holds the menu, and when each satellite could leave.
         """
-        workspace, skies = self.start_life(system, deck), self._skies(deck)[0]
+        workspace, skies = self.start_life(system, deck), self._skies_by_event(deck)[0]
         tasking = cast(TaskingWorkspace, workspace.tasking)
         decision = plan(self.rules, self._steps, system, deck[0], skies, True, tasking, workspace)
         return decision, tasking, workspace.state.depart_s
@@ -164,8 +164,8 @@ class Simulator:
 
     def plan_life(self, system: System, deck: Records, workspace: Workspace) -> dict[int, Moves]:
         """Record all manoeuvres in a workspace, and return the decision on each event."""
-        settings, skies, moves = (self.rules, self._steps, system), self._skies(deck), {}
-        for number in self._order(deck, by_priority=False):
+        settings, skies, moves = (self.rules, self._steps, system), self._skies_by_event(deck), {}
+        for number in self._event_order(deck, by_priority=False):
             plan(*settings, deck[number], skies[number], False, workspace.tasking, workspace)
             moves[number] = _moves(system, workspace)
         return moves
@@ -175,7 +175,7 @@ class Simulator:
     ) -> list[_EventDetails]:
         """Simulate one life step by step from Python, and return a copy of each event's results."""
         _check_memory_for_details(system, deck)
-        workspace, skies, details = self.start_life(system, deck), self._skies(deck), {}
+        workspace, skies, details = self.start_life(system, deck), self._skies_by_event(deck), {}
         if segments:
             workspace = workspace._replace(
                 trajectories=trajectories_with(workspace.trajectories, segments)
@@ -183,7 +183,7 @@ class Simulator:
         settings, wanted = (self.rules, self._steps, system.fleet, deck), self._all_figures
         try:
             moves = self.plan_life(system, deck, workspace)
-            for number in self._order(deck, by_priority=True):
+            for number in self._event_order(deck, by_priority=True):
                 count, outcome = collect_images(*settings, number, skies[number], wanted, workspace)
                 images = workspace.image_buffer.images[:count].copy()
                 details[number] = _EventDetails(images, outcome, moves[number])
@@ -195,11 +195,11 @@ class Simulator:
     def _conditions_of(self, deck: Records) -> DeckConditions | None:
         return self._conditions.of(deck) if self._steps else None
 
-    def _skies(self, deck: Records) -> Sequence[Records | None]:
+    def _skies_by_event(self, deck: Records) -> Sequence[Records | None]:
         conditions = self._conditions_of(deck)
         return list(conditions.skies) if conditions else [None] * len(deck)
 
-    def _order(self, deck: Records, by_priority: bool) -> Sequence[int]:
+    def _event_order(self, deck: Records, by_priority: bool) -> Sequence[int]:
         if (conditions := self._conditions_of(deck)) is None:
             return range(len(deck))
         return (conditions.by_priority if by_priority else conditions.by_start).tolist()
@@ -220,7 +220,7 @@ class Simulator:
             self._segments *= 2
 
 
-def _conditions_in(climate: Climate, deck: Records) -> DeckConditions:
+def _compute_conditions(climate: Climate, deck: Records) -> DeckConditions:
     by_start = np.argsort([event_start_s(event) for event in deck], kind="stable")
     by_priority = np.lexsort((deck["time_days"], -deck["priority"]))
     return DeckConditions(skies_of(deck, climate), by_start, by_priority)

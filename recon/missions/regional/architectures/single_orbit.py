@@ -72,12 +72,12 @@ class SingleOrbit(Regional):
 
         cycles = self.orbits.cycles
         return interleave(
-            on_designs(method(own_rng), functools.partial(self.orbits.rows, cycle, ()), _cost)
+            on_designs(method(own_rng), functools.partial(self.orbits.rows, cycle, ()), _objective)
             for cycle, own_rng in zip(cycles, rng.spawn(len(cycles)), strict=True)
         )
 
 
-def _cost(evaluations: Records) -> Floats:
+def _objective(evaluations: Records) -> Floats:
     return evaluations["objectives"][:, 0]
 
 

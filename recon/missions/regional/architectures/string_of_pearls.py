@@ -183,7 +183,7 @@ class StringOfPearls(Regional):
         """Algorithm 3: the best orbit for one satellite, made to repeat and optimized again."""
         low_km, high_km = self.job.variables.radii_km
 
-        def drifting(points: Floats) -> Floats:
+        def drifting_designs(points: Floats) -> Floats:
             radius_km = (low_km + points[:, 2] * (high_km - low_km)).round(3).clip(low_km, high_km)
             zeros = np.zeros(len(points))
             angles_deg = self.orbits.angles_deg(points[:, :2])
@@ -191,8 +191,8 @@ class StringOfPearls(Regional):
 
         cycle, *others = self.orbits.cycles
         if others:
-            point = yield from self._optimize_single_satellite(3, drifting, 1.0, rng)
-            [[_, _, inclination_deg, _, _, radius_km]] = drifting(point[None])
+            point = yield from self._optimize_single_satellite(3, drifting_designs, 1.0, rng)
+            [[_, _, inclination_deg, _, _, radius_km]] = drifting_designs(point[None])
             cycle = nearest_cycle(radius_km, math.radians(inclination_deg), self.orbits.cycles)
         repeating = functools.partial(self.orbits.rows, cycle, (1, 0))
         return cycle, (yield from self._optimize_single_satellite(2, repeating, 0.0, rng))
