@@ -59,7 +59,7 @@ def closest(word: str, valid: Iterable[str]) -> str | None:
     return next(iter(close_matches(word, valid)), None)
 
 
-def nearest(word: str, valid: Iterable[str], listed_in: str = "") -> str:
+def hint_for(word: str, valid: Iterable[str], listed_in: str = "") -> str:
     """Return a remark on a wrong word, to follow a semicolon.
 
     It gives the close match or else the valid names. If those are many, it points to `listed_in`.

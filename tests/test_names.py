@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from recon.files.jobs import flatten
 from recon.missions.catalogue import restore_problem
-from recon.names import close_matches, closest, nearest
+from recon.names import close_matches, closest, hint_for
 
 DOTTED = [name for name, _ in flatten(restore_problem({}, "defaults").resolved_job())]
 KEYS = sorted({name.rpartition(".")[2] for name in DOTTED})
@@ -55,7 +55,7 @@ HEADINGS = ["time", "Latitude", "Longitude", "depth", "mag", "magType", "id", "W
 )
 def test_a_slip_leads_to_the_name_as_it_is_spelt(word, valid, meant):
     assert closest(word, valid) == meant
-    assert nearest(word, iter(valid)) == f"the nearest is {meant}"
+    assert hint_for(word, iter(valid)) == f"the nearest is {meant}"
 
 
 @pytest.mark.parametrize("valid", [KEYS, DOTTED, HEADINGS], ids=["keys", "dotted", "headings"])
@@ -69,7 +69,7 @@ def test_a_slip_leads_to_the_name_as_it_is_spelt(word, valid, meant):
 )
 def test_an_unrelated_word_has_no_match(word, valid):
     assert closest(word, valid) is None
-    assert "nearest" not in nearest(word, valid)
+    assert "nearest" not in hint_for(word, valid)
 
 
 def test_longitude_is_no_slip_for_latitude():
@@ -77,12 +77,12 @@ def test_longitude_is_no_slip_for_latitude():
 
 
 def test_without_a_match_the_names_are_listed_if_they_are_few():
-    assert nearest("pluto", ["earth", "mars", "earth"]) == "choose from earth, mars"
-    assert nearest("pluto", ["earth"]) == "there is only earth"
-    assert nearest("pluto", []) == "there are none here"
+    assert hint_for("pluto", ["earth", "mars", "earth"]) == "choose from earth, mars"
+    assert hint_for("pluto", ["earth"]) == "there is only earth"
+    assert hint_for("pluto", []) == "there are none here"
     remark = f"none of the {len(KEYS)} valid names is close"
-    assert nearest("pluto", KEYS) == remark
-    assert nearest("pluto", KEYS, "the manual") == f"{remark}, see the manual"
+    assert hint_for("pluto", KEYS) == remark
+    assert hint_for("pluto", KEYS, "the manual") == f"{remark}, see the manual"
 
 
 @given(st.sampled_from([key for key in KEYS if len(key) > 4]), st.data())

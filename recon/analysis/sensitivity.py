@@ -17,7 +17,7 @@ from recon.files.named_entries import named_lists
 from recon.files.tables import Table
 from recon.missions.catalogue import restore_problem
 from recon.missions.hooks import analysis_hooks
-from recon.names import nearest
+from recon.names import hint_for
 from recon.search.variables import Design
 
 
@@ -83,7 +83,7 @@ def _parameter_values(problem: Architecture, parameters: Sequence[str]) -> dict[
                 f"{name} is unset in this job; set a value first", argument="parameters"
             )
         if name not in reals:
-            remark = nearest(name, reals, "docs/reference")
+            remark = hint_for(name, reals, "docs/reference")
             raise InputError(
                 f"{name} is not a real-valued model key; {remark}", argument="parameters"
             )

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from recon.errors import InputError
-from recon.names import nearest
+from recon.names import hint_for
 
 MAX_FILE_BYTES = 200_000_000
 MAX_CATALOGUE_BYTES = 2_000_000_000
@@ -220,5 +220,5 @@ def _member(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         return archive.getinfo(first)
     names = {name.lstrip("/"): name for name in archive.namelist()}
     if (wanted := path.relative_to(stored).as_posix()) not in names:
-        raise InputError(f"{stored} holds no {wanted}; {nearest(wanted, names)}")
+        raise InputError(f"{stored} holds no {wanted}; {hint_for(wanted, names)}")
     return archive.getinfo(names[wanted])

@@ -12,7 +12,7 @@ from recon.errors import InputError, warn
 from recon.files.archives import MAX_FILE_BYTES
 from recon.files.text import head_of, read_text
 from recon.geography.grids import Grid
-from recon.names import nearest
+from recon.names import hint_for
 
 # GDAL writes dx and dy in place of cellsize when cells are not square.
 _KEYS = (
@@ -83,7 +83,7 @@ def _read_header(path: Path, text: str) -> tuple[dict[str, float], int]:
         name, value = match[1].lower(), match[2].strip()
         place = _file_and_line(path, text, match.start(1))
         if name not in _KEYS:
-            remark = nearest(name, _KEYS)
+            remark = hint_for(name, _KEYS)
             raise InputError(f"{place}: {match[1]} is not a key of an Esri ASCII grid; {remark}")
         if name in header:
             raise InputError(f"{place}: {name} comes twice")

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from recon.names import close_matches, nearest
+from recon.names import close_matches, hint_for
 from recon.settings import Section, out_of_range
 
 # The parts of a key. A number is the index of an entry in a list.
@@ -64,7 +64,7 @@ def _suggest(wrong: str, value: Any, names: list[str]) -> str:
     for key in value if is_table else ():
         if likely := _likely_keys(key, [], keys):
             return f"for its {key}, the nearest is {' or '.join(likely)}"
-    return nearest(_last_part(wrong), map(_last_part, siblings), "docs/reference")
+    return hint_for(_last_part(wrong), map(_last_part, siblings), "docs/reference")
 
 
 def _likely_keys(word: str, siblings: list[str], others: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, Field
 from recon.argument_names import argument
 from recon.errors import InputError
 from recon.files.jobs import Draft, dotted_keys, flatten, is_in, read_draft, read_toml
-from recon.names import nearest
+from recon.names import hint_for
 from recon.settings import Section, as_list
 
 MAX_RUNS = 10_000
@@ -90,7 +90,7 @@ def select_run(runs: list[StudyRun], wanted: str) -> StudyRun:
         remark = (
             f"the last is {len(runs)}"
             if wanted.isdigit()
-            else nearest(wanted, (run.name for run in runs), "`recon status` of its folder")
+            else hint_for(wanted, (run.name for run in runs), "`recon status` of its folder")
         )
         raise InputError(f"--only {wanted}: the study has no such run; {remark}")
     return known[wanted]

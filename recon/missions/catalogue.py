@@ -12,7 +12,7 @@ from recon.engine.stored_tables import typed_job
 from recon.errors import InputError
 from recon.files.jobs import Draft, read_draft, stored_draft
 from recon.missions import architecture_homes, mission_part
-from recon.names import nearest
+from recon.names import hint_for
 from recon.settings import Section
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def check_architecture(name: object, place: str) -> None:
     """Refuse a name that is not an architecture's."""
     known = architecture_homes()
     if not isinstance(name, str) or name not in known:
-        raise InputError(f"{place} {name!r} is unknown; {nearest(str(name), known)}")
+        raise InputError(f"{place} {name!r} is unknown; {hint_for(str(name), known)}")
 
 
 def architecture_of(draft: Draft) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from recon.errors import InputError
 from recon.missions import architecture_homes
-from recon.names import nearest
+from recon.names import hint_for
 
 STUDY_FILE = "study.toml"
 _ARCHITECTURE = re.compile(r'^architecture = "\w+"', re.MULTILINE)
@@ -45,7 +45,7 @@ def study_names() -> list[str]:
 def study_files(name: str) -> dict[str, str]:
     """Return the text of each file of a ready study, by the file's name."""
     if name not in study_names():
-        raise InputError(f"--study {name!r} is unknown; {nearest(name, study_names())}")
+        raise InputError(f"--study {name!r} is unknown; {hint_for(name, study_names())}")
     files = (
         file for file in (_examples_folder() / name).iterdir() if file.suffix in (".toml", ".tle")
     )

@@ -20,7 +20,7 @@ from recon.files.conditions import columns_in, parse_condition
 from recon.files.geo import MapLayer
 from recon.files.geojson import KIND
 from recon.geography.outlines import Outline
-from recon.names import nearest
+from recon.names import hint_for
 
 _DEFAULT_WEIGHT_COLUMN = "weight"
 _FILTERED = "filtered by events.where"
@@ -128,7 +128,7 @@ def _has_weights(tables: Sequence[ColumnTable], name: str, guessed: bool) -> boo
         return False
     found = [(table, h) for table in tables if (h := heading_named(name, table.headings))]
     if not found:
-        remark = nearest(name, tables[0].headings)
+        remark = hint_for(name, tables[0].headings)
         warn(f"{tables[0].path} has no property {name}, so its areas count by size; {remark}")
     for table, heading in found if guessed else ():
         if first_error := table.numbers(heading).first_error:

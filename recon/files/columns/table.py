@@ -32,7 +32,7 @@ from recon.files.numerals import (
     parse_number,
 )
 from recon.files.tables import Row, columns_of, unique_headings, written
-from recon.names import column_key, nearest
+from recon.names import column_key, hint_for
 
 # A condition that leaves out bad cells lists them, up to so many.
 _MAX_LISTED = 5
@@ -115,7 +115,7 @@ class ColumnTable:
     def require(self, name: str, purpose: str) -> str:
         """Return the heading that a name stands for, or raise and suggest the nearest."""
         if (heading := self.find(name)) is None:
-            remark = nearest(name, self.headings)
+            remark = hint_for(name, self.headings)
             raise InputError(f"{self.path}: there is no column {name} {purpose}; {remark}")
         return heading
 

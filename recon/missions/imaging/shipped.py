@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BeforeValidator, Field, field_validator
 
 from recon.missions.imaging.money import inflation, known_year
-from recon.names import nearest
+from recon.names import hint_for
 from recon.settings import Section, as_list
 
 _ALL, _BASE = "today", "like"
@@ -63,7 +63,7 @@ def _shipped_entry(kind: str, name: object) -> dict[str, Any]:
         if title.casefold() == str(name).casefold():
             return dict(entry)
     raise ValueError(
-        f"{name!r} is not among the shipped {kind}; {nearest(str(name), [_ALL, *entries])}"
+        f"{name!r} is not among the shipped {kind}; {hint_for(str(name), [_ALL, *entries])}"
     )
 
 

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import field_validator, model_validator
 
 from recon.engine.architecture import Job
-from recon.names import nearest
+from recon.names import hint_for
 from recon.orbits.bodies import HOUR_S, TURN_RAD, Body
 from recon.orbits.planets import BODIES
 from recon.search.settings import SearchSettings
@@ -45,7 +45,7 @@ class Target(Section):
     def _check_body_is_known(cls, name: str) -> str:
         valid = [*BODIES, "custom"]
         if name.lower() not in valid:
-            raise ValueError(f"body = {name!r} is unknown; {nearest(name, valid)}")
+            raise ValueError(f"body = {name!r} is unknown; {hint_for(name, valid)}")
         return name.lower()
 
     @model_validator(mode="after")

@@ -10,7 +10,7 @@ from recon.engine.architecture import Job
 from recon.files.regions import Region
 from recon.missions.staged.cost import Comsat, Prices
 from recon.missions.staged.flowers import MAX_ORBITS
-from recon.names import nearest
+from recon.names import hint_for
 from recon.search.settings import SearchSettings
 from recon.settings import Bounds, RealRange, Section, WholeRange, as_list, bounds, key
 from recon.visibility.availability import Availability
@@ -213,4 +213,4 @@ class StagedDeploymentJob(Job):
 def _check_names(key: str, names: list[str], valid: list[str]) -> None:
     for name in names:
         if name not in valid:
-            raise ValueError(f"{key} cannot name the region {name}; {nearest(name, valid)}")
+            raise ValueError(f"{key} cannot name the region {name}; {hint_for(name, valid)}")

@@ -8,7 +8,7 @@ from recon.files.tables import Row
 from recon.missions.imaging.cost.launch import DEDICATED
 from recon.missions.imaging.job.bounds import OFFERS, ImagingVariables, parse_repeat_track
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.names import nearest
+from recon.names import hint_for
 from recon.search.variables import Choice, Design, Integer, Real, Variable
 
 
@@ -78,7 +78,7 @@ def read_offer(row: Row, name: str, job: ImagingJob) -> str:
             return choice
     if not text:
         raise row.error(f"{name} is missing; choose from {', '.join(offered)}")
-    raise row.error(f"{name} = {text!r} is not on offer; {nearest(text, offered)}")
+    raise row.error(f"{name} = {text!r} is not on offer; {hint_for(text, offered)}")
 
 
 def design_columns(design: Design) -> dict[str, Any]:

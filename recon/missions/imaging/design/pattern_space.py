@@ -27,7 +27,7 @@ from recon.missions.imaging.design.space import (
 )
 from recon.missions.imaging.job.layers import layer_variables
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.names import nearest
+from recon.names import hint_for
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
 
@@ -167,7 +167,7 @@ class PatternSpace(DesignSpace):
     def _from_other_pattern(self, row: Row, pattern: str) -> Design:
         """Read a row of another pattern, and return the nearest design of this one."""
         if pattern not in PATTERNS:
-            raise row.error(f"the pattern {pattern!r} is unknown; {nearest(pattern, PATTERNS)}")
+            raise row.error(f"the pattern {pattern!r} is unknown; {hint_for(pattern, PATTERNS)}")
         kind = self.job.constellation.model_copy(update={"pattern": pattern})
         other = PatternSpace(self.job.model_copy(update={"constellation": kind}), self._orbit)
         design = self.translated(other.from_row(row))

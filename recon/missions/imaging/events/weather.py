@@ -16,7 +16,7 @@ from recon.files.archives import sha256_of
 from recon.files.regions import is_file_name
 from recon.missions.imaging.events.event import CLOUD_UNSET
 from recon.missions.imaging.events.seasons import month_of
-from recon.names import nearest
+from recon.names import hint_for
 from recon.settings import Section, key
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def _as_cloud(given: object) -> object:
             )
         return float(given)
     if isinstance(given, str) and not is_file_name(given) and given != CLIMATOLOGY:
-        raise ValueError(f"{given!r} is no share and no file; {nearest(given, [CLIMATOLOGY])}")
+        raise ValueError(f"{given!r} is no share and no file; {hint_for(given, [CLIMATOLOGY])}")
     names = given if isinstance(given, list) else [given]
     if (
         len(names) not in (1, 4, 12)

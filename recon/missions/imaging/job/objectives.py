@@ -14,7 +14,7 @@ from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.metrics.figures import Figures
 from recon.missions.imaging.metrics.percentiles import Percentile, percentile_in, plain_figure
 from recon.missions.imaging.spacecraft.sizing import Mass, Upkeep
-from recon.names import nearest
+from recon.names import hint_for
 
 # The numeric columns that need no deck, beside a design's own.
 SCREENED_COLUMNS = (
@@ -148,7 +148,7 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
         if keys := _missing_columns(job).get(plain_figure(figure_of(column))):
             raise InputError(f"{key}: {column} needs {keys}")
         if not (is_simulated(column) or column in known):
-            remark = nearest(column, known, "docs/requirements.md")
+            remark = hint_for(column, known, "docs/requirements.md")
             raise InputError(f"{key}: {column} is not a numeric column of {whose}; {remark}")
         if column != figure_of(column) and column in job.search.objectives:
             raise InputError(

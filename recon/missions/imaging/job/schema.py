@@ -29,7 +29,7 @@ from recon.missions.imaging.spacecraft.platforms import PlatformOffer
 from recon.missions.imaging.spacecraft.reliability import LifetimeKeys, LifetimeLaw, Reliability
 from recon.missions.imaging.spacecraft.sensors import RadarSatellite
 from recon.missions.imaging.spacecraft.sizing import Spacecraft
-from recon.names import nearest
+from recon.names import hint_for
 from recon.orbits.bodies import DAY_S, YEAR_DAYS, YEAR_S
 from recon.settings import Section
 
@@ -190,7 +190,7 @@ class ImagingJob(Job):
             offered = self.choices_for(name)
             for choice in getattr(self.variables, name) or ():
                 if choice not in offered:
-                    remark = nearest(choice, offered) if offered else "the job has no platforms"
+                    remark = hint_for(choice, offered) if offered else "the job has no platforms"
                     raise ValueError(f"variables.{name}: {choice!r} is not on offer; {remark}")
         return self
 

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from recon.arrays import Records
 from recon.files.regions import Place
-from recon.names import nearest
+from recon.names import hint_for
 from recon.settings import Section, as_list, key
 from recon.visibility.contacts import STATION
 
@@ -113,4 +113,4 @@ def _sites_named(name: str) -> list[GroundStation]:
             return sites
     if full_names := [title for title in known if title.casefold().endswith(f"/{name.casefold()}")]:
         raise ValueError(f"{name!r} is a site, which needs its network: {' or '.join(full_names)}")
-    raise ValueError(f"{name!r} is no network or site; {nearest(name, known, 'docs/sensors.md')}")
+    raise ValueError(f"{name!r} is no network or site; {hint_for(name, known, 'docs/sensors.md')}")
