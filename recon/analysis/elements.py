@@ -37,7 +37,7 @@ class DesignSatellite(NamedTuple):
 
     @property
     def norad_id(self) -> None:
-        """A design's satellite has no catalogue number."""
+        """None, as a design's satellite has no catalogue number."""
 
 
 def design_satellites(

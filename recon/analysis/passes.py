@@ -113,6 +113,7 @@ def _real_passes(fleet: RealFleet, search: PassSearch) -> Table:
 
 
 def _check_size(search: PassSearch, satellites: int, remedy: str) -> None:
+    """Refuse a search for passes that is too large, and say how to make it smaller."""
     days, targets = (search.window_s[1] - search.window_s[0]) / DAY_S, len(search.targets_deg)
     if satellites * days * targets > MAX_SATELLITE_DAYS:
         each = f" at each of {targets:,} targets" if targets > 1 else ""

@@ -131,7 +131,7 @@ def _sets_around(history: Sequence[ElementSet], start_s: float, end_s: float) ->
 
 
 def _breaks(spans: Sequence[_ValidSpan]) -> list[_Break]:
-    """Return the spans before, between and after some stretches."""
+    """Return the spans before, between and after those in which element sets hold."""
     first, last = spans[0], spans[-1]
     breaks = [
         _Break(

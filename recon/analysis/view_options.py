@@ -20,7 +20,7 @@ def view_limits(
     track: str | None = None,
     look_side: str = "both",
 ) -> ViewLimits:
-    """Check the options that limit a view."""
+    """Check the options that limit a view, and return them as `ViewLimits`."""
     if not 0 <= min_elevation_deg < 90:
         raise bad_value("min_elevation_deg", min_elevation_deg, "must be at least 0, and below 90")
     if not min_elevation_deg < max_elevation_deg <= 90:

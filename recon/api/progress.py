@@ -30,6 +30,8 @@ def progress_listener(shown: bool) -> Iterator[StudyListener]:
 
 
 class _QuietListener:
+    """A listener that passes on messages, and shows no progress."""
+
     def say(self, message: str) -> None:
         warn_or_log(message)
 

@@ -30,7 +30,7 @@ def announcing_compiles() -> Iterator[None]:
 
 
 class CompileNotice:
-    """Counts kernels and seconds. The total is unknown until numba has compiled them all.
+    """Shows the kernels compiled and the time spent. The total is unknown until the end.
 
     A thread keeps the time, since LLVM works for seconds on end.
     """
@@ -122,6 +122,8 @@ def _takes_cursor_codes() -> bool:
 
 
 class _SparseLog:
+    """Shows a compile's progress in a log, as occasional whole lines."""
+
     def __init__(self) -> None:
         self._next_s = _LOG_INTERVAL_S
 
@@ -135,6 +137,8 @@ class _SparseLog:
 
 
 class _StatusLine:
+    """Shows a compile's progress on a terminal, as one line that is redrawn."""
+
     def show(self, text: str, spent_s: float) -> None:
         self._draw(text)
 

@@ -68,6 +68,8 @@ class _EntryLibrary(JITCodeLibrary):
 
 
 def _pipeline_into(library: type[JITCodeLibrary]) -> type[Compiler]:
+    """Return a numba pipeline that compiles into a given class of code library."""
+
     class Pipeline(Compiler):
         def define_pipelines(self) -> Any:
             state = self.state
@@ -85,6 +87,8 @@ def _widened(kind: types.Type) -> types.Type:
 
 
 class _Callee(CPUDispatcher):
+    """A kernel as other kernels call it, without a wrapper for Python."""
+
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Compile once for all integers, not once more for each constant and each `count = 0`."""
         keywords = {name: _widened(kind) for name, kind in dict(kws).items()}
@@ -92,6 +96,8 @@ class _Callee(CPUDispatcher):
 
 
 class _Entry(CPUDispatcher):
+    """A kernel as Python calls it. Compiled code is given its `callee` instead."""
+
     @functools.cached_property
     def callee(self) -> _Callee:
         options = self.targetoptions | {"no_cpython_wrapper": True}

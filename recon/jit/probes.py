@@ -21,6 +21,7 @@ def _allocate(size: int) -> int:
 
 
 def _succeeds(attempt: Callable[[], bool]) -> bool:
+    """Return a probe's result, or False if it raises."""
     try:
         return attempt()
     except Stopped:
@@ -31,7 +32,7 @@ def _succeeds(attempt: Callable[[], bool]) -> bool:
 
 
 def _counting_can_be_switched_off() -> bool:
-    """Without reference counts, and only then, numba refuses to allocate."""
+    """Return whether numba refuses to allocate without reference counts, and only then."""
     return (
         compile_lazily(_double, _nrt=False)(3) == 6
         and not _succeeds(lambda: compile_lazily(_allocate, _nrt=False)(3) == 3)
@@ -51,7 +52,7 @@ def _zeros_are_counted() -> bool:
 
 
 def _callees_are_only_linked() -> bool:
-    """A callee must be compiled once and without a wrapper, and still be callable from Python."""
+    """Return whether a callee is compiled once, without a wrapper, and Python can still call it."""
     from recon.jit.linking import compile_whole
 
     double = compile_whole(_double)
@@ -63,7 +64,7 @@ def _callees_are_only_linked() -> bool:
 
 
 def _the_cache_is_used() -> bool:
-    """One copy of a function must save its code, and a second must load it and save none."""
+    """Return whether one copy of a function saves its code, and a second only loads it."""
     saved: dict[str, bytes] = {}
     saves, failures = [], []
 

@@ -51,7 +51,7 @@ class Orbiting(ABC):
         """Return a design's satellites."""
 
     def listings(self, design: dict[str, Any], occasion: Occasion | None) -> list[Listing]:
-        """Return the same for a user to see."""
+        """Return a design's shells, each with what a list of its satellites says of them."""
         return [Listing(shell) for shell in self.shells(design)]
 
     def companions(self) -> Companions | None:

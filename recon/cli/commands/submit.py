@@ -174,7 +174,7 @@ def _array_scripts(
 
 
 def _make_writable_folder(folder: Path) -> None:
-    """SLURM fails without a word if it cannot open a job's log."""
+    """Make a folder and test it, since SLURM fails without a word if it cannot open a job's log."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -36,7 +36,7 @@ _ALTERNATIVES, _INCLINATION_BAND_DEG = 4, 10.0
 
 
 class Regional(Architecture, Orbiting):
-    """A subclass adds its own variables to those of the track, and provides the search routine.
+    """The base problem. A subclass adds variables to the track's, and provides the search routine.
 
     A design with `repeat_days` of zero does not repeat, and has a `drifting_radius_km` instead.
     """

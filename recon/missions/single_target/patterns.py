@@ -9,7 +9,7 @@ Pattern = tuple[int, int, int]
 
 
 class AllowedPatterns:
-    """In each, the planes divide the satellites, and the phasing is below the planes."""
+    """The patterns within bounds whose planes divide the satellites, and exceed the phasing."""
 
     def __init__(self, variables: TargetVariables) -> None:
         self._phasing = variables.phasing

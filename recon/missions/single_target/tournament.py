@@ -23,10 +23,11 @@ def best_of_each_pattern(evaluations: Records, rows: Ints) -> Ints:
 
 
 class TournamentSearch(Genetic):
-    """Each trait of a child comes from a tournament's winner; planes and phasing are drawn anew.
+    """A genetic search over Walker patterns and their orbits.
 
-    That alone never fine-tunes an orbit and forgets its best designs, so a share of each
-    generation varies the best patterns so far, which are kept as the population.
+    Each trait of a child comes from a tournament's winner; planes and phasing are drawn anew. That
+    alone never fine-tunes an orbit and forgets its best designs, so a share of each generation
+    varies the best patterns so far, which are kept as the population.
     """
 
     settings: TargetSearch

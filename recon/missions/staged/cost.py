@@ -70,14 +70,14 @@ class Comsat(Section):
         return Masses(dry_kg, propellant_kg, kick_propellant_kg)
 
     def _insertion_dv_mps(self, radius_km: float, inclination_deg: float) -> float:
-        """A Hohmann climb, and then a turn of the plane for 2 v sin(Δi / 2) (Lee eqs. 16-18)."""
+        """Return the delta-v to climb, and turn the plane for 2 v sin(Δi / 2) (Lee eqs. 16-18)."""
         climb_mps = hohmann_dv_mps(EARTH, EARTH.radius_km + self.parking_altitude_km, radius_km)
         speed_mps = 1000 * math.sqrt(EARTH.mu_km3_s2 / radius_km)
         turn_rad = math.radians(abs(inclination_deg - self.parking_inclination_deg))
         return climb_mps + 2 * speed_mps * math.sin(turn_rad / 2)
 
     def _disposal_dv_mps(self, radius_km: float) -> float:
-        """A Hohmann climb if high, or else one burn that lowers the perigee (Lee eqs. 19-21)."""
+        """Return the delta-v to climb away if high, or else lower the perigee (Lee eqs. 19-21)."""
         if radius_km - EARTH.radius_km >= self.disposal_altitude_km:
             return hohmann_dv_mps(EARTH, radius_km, self.disposal_radius_ratio * radius_km)
         return -departure_burn_mps(EARTH, radius_km, EARTH.radius_km + self.deorbit_perigee_km)

@@ -177,7 +177,7 @@ class StagedDeploymentJob(Job):
         names = [region.name for region in self.regions]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two regions are named {repeated[0]}")
-        _check_names("stages.first_regions", self.stages.first_regions or [], names)
+        _check_region_names("stages.first_regions", self.stages.first_regions or [], names)
         if (later := len(self.stages.years) - 1) > len(self.markets):
             raise ValueError(
                 f"stages.years has {later} later stage(s), which add a region each, "
@@ -200,17 +200,17 @@ class StagedDeploymentJob(Job):
                     f"demand.probabilities.{scenario} must name {later} different region(s), "
                     f"one for each later stage, joined by {THEN}"
                 )
-            _check_names("demand.probabilities", order, list(self.markets))
+            _check_region_names("demand.probabilities", order, list(self.markets))
         # Thirds that are written with two decimals add up to 0.99.
         if demand.probabilities and abs((total := sum(demand.probabilities.values())) - 1) > 0.011:
             raise ValueError(f"demand.probabilities add up to {total:g}, not 1")
-        _check_names("demand.shares", list(demand.shares), [r.name for r in self.regions])
+        _check_region_names("demand.shares", list(demand.shares), [r.name for r in self.regions])
         if demand.shares and (missing := [n for n in self.markets if n not in demand.shares]):
             raise ValueError(f"demand.shares.{missing[0]} is missing")
         return self
 
 
-def _check_names(key: str, names: list[str], valid: list[str]) -> None:
+def _check_region_names(key: str, names: list[str], valid: list[str]) -> None:
     for name in names:
         if name not in valid:
             raise ValueError(f"{key} cannot name the region {name}; {hint_for(name, valid)}")

@@ -34,7 +34,7 @@ _NICHE = np.dtype([("kind", float, (4,)), ("floor_musd", float), ("children", np
 
 
 class PlanSearch(Genetic):
-    """Each child is its parent with one stage changed. The population is sorted by niche."""
+    """A genetic search that changes one stage of each parent. Its population is sorted by niche."""
 
     def __init__(self, task: Task, state: SearchState | None, planner: Planner) -> None:
         self._planner = planner

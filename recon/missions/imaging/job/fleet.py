@@ -105,7 +105,7 @@ class StoredElements(Section):
         return cls(**{name: cell for name, cell in elements._asdict().items() if cell != math.inf})
 
     def element_set(self) -> ElementSet:
-        """Return the set."""
+        """Return the elements as an `ElementSet`, which can be propagated."""
         return ElementSet(**self.model_dump())._replace(decayed_s=self.decayed_s or math.inf)
 
 

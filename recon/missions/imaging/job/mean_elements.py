@@ -28,7 +28,7 @@ def circular_states_of(
     fleet: RealFleet, utc_s: float, duration_s: float = 0.0
 ) -> list[tuple[ElementSet, CircularState]]:
     """Return the satellites that Recon's circular model can fly for some time from a date."""
-    _check_count(fleet)
+    _check_satellite_count(fleet)
     states = fleet.each(
         lambda one: _checked_circular_state(one.nearest(utc_s), utc_s, duration_s), (utc_s,) * 2
     )
@@ -49,7 +49,7 @@ def histories_for_replay(
 
     A satellite need only be in orbit at its own epochs, since it serves the events near those.
     """
-    _check_count(fleet)
+    _check_satellite_count(fleet)
     histories, causes = [], []
     for satellite in fleet.satellites:
         first_s, last_s = (satellite.nearest(utc_s).epoch_s for utc_s in replay_s)
@@ -69,7 +69,7 @@ def histories_for_replay(
     return histories
 
 
-def _check_count(fleet: RealFleet) -> None:
+def _check_satellite_count(fleet: RealFleet) -> None:
     if (count := len(fleet.satellites)) > MAX_SATELLITES:
         raise InputError(
             f"{fleet.origin}: {count} satellites are above the limit of {MAX_SATELLITES}"

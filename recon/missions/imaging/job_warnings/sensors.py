@@ -145,7 +145,7 @@ def unused_sensor_key_warnings(job: ImagingJob) -> list[str]:
 def dark_windows(
     job: ImagingJob, sensors: Sequence[Observation], decks: Sequence[Records] | None = None
 ) -> list[str]:
-    """Warn if the events' daily windows are mostly dark, and that spoils a result.
+    """Return a warning if the events' daily windows are mostly dark, and that spoils a result.
 
     It does so if optical images count in the dark, or if there is no other kind of sensor.
     """

@@ -25,7 +25,7 @@ def is_fully_scored(row: Row) -> bool:
     return "images_per_day" in row
 
 
-def moves(row: Row) -> bool:
+def has_manoeuvres(row: Row) -> bool:
     """Return whether a design's satellites carry propellant for events."""
     return bool(row.get("reconfiguration_dv_mps"))
 
@@ -44,7 +44,7 @@ def fleet_text(row: Row) -> str:
     bought = row.get("description") or (
         f"{words.count(row['satellites'], 'satellite')} on {row['launch_vehicles']}"
     )
-    return bought + ", with manoeuvres" * moves(row)
+    return bought + ", with manoeuvres" * has_manoeuvres(row)
 
 
 def service_text(row: Row, glossary: Glossary) -> str:
@@ -95,6 +95,7 @@ def _most_within(row: Row, glossary: Glossary) -> str:
 
 
 def _missed_text(fraction: float, glossary: Glossary) -> str:
+    """Return the fraction of events missed in percent, not rounded across a limit or up to 100%."""
     # A life has some tens of events, so a third digit would be noise. But 100% must mean all.
     limits = [*glossary.limits_on("missed_fraction"), Requirement("missed_fraction", "min", 1.0)]
     rounded = float(f"{fraction:.{words.precision(fraction, 2, 'g', limits)}g}")
@@ -128,6 +129,7 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
 
 
 def _statistic_text(sampling: MonteCarlo) -> str:
+    """Name the sampled life, or lives, for which the job's statistic gives the figures."""
     if sampling.statistic == "percentile":
         return f"the life at percentile {sampling.percentile:g}"
     return "a typical life" if sampling.statistic == "median" else "all sampled lives"

@@ -53,7 +53,7 @@ def budget_answer(
     sensor = f"{job_of(pick.source).sensor_kind} " * mixes_sensors(sources)
     fleet = words.count(pick.row["satellites"], f"{sensor}satellite")
     if len(set(map(is_reconfigurable, sources))) > 1:
-        fleet += f" with{'out' * (not design_summary.moves(pick.row))} manoeuvres"
+        fleet += f" with{'out' * (not design_summary.has_manoeuvres(pick.row))} manoeuvres"
     return Answer(
         f"Within {criteria.spending_limit_text}, the best buy is {fleet}, for {cost}.", ""
     )

@@ -42,7 +42,7 @@ _SAME_RADIUS_KM, _SAME_INCLINATION_RAD = 1.0, math.radians(0.1)
 
 
 class ExistingFleet:
-    """Each satellite is a shell of its own, which never moves for an event.
+    """The satellites in orbit, each as a shell of its own that never moves for an event.
 
     Time zero begins the day of `fleet.start`, or of `events.replay_start` in a replay that is near
     enough to the elements to fly them on the real dates.

@@ -75,7 +75,7 @@ def plan(
                 system, option, response_start_s + state.depart_s[satellite], trajectories
             )
             state.reserve_mps[satellite] -= return_to_slot(
-                _return_rule(steps),
+                _return_rule_of(steps),
                 system,
                 satellite,
                 end_s,
@@ -86,7 +86,7 @@ def plan(
 
 
 @inline_kernel
-def _return_rule(steps: OptionalSteps | None) -> ReturnRule | None:
+def _return_rule_of(steps: OptionalSteps | None) -> ReturnRule | None:
     if steps is None:
         return None
     return steps.return_rule

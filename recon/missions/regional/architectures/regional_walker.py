@@ -21,7 +21,7 @@ _PATTERN = ("planes", "satellites_per_plane", "phasing")
 
 
 class RegionalWalker(Regional):
-    """Searches repeat tracks only, since coverage of one cycle then holds for all time."""
+    """A Walker pattern on a repeat track, where coverage of one cycle holds for all time."""
 
     headline = ("satellites", "semi_major_axis_km", "coverage_fraction", "longest_gap_s")
 

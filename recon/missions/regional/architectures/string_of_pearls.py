@@ -34,11 +34,12 @@ _NEAR_MISSES = 3
 
 
 class StringOfPearls(Regional):
-    """A design is a track and `room`, the most satellites to place on it. The slots follow.
+    """The problem of covering regions with the fewest satellites on one repeat track.
 
-    With a `room` of 1, the coverage violation is 1 minus the worst site's covered share of the time
-    (eq. 27). So the choice of a track for one satellite (Algorithm 3) evaluates designs like any
-    others. A design from a table may give its own `lags_deg`.
+    A design is a track and `room`, the most satellites to place on it. The slots follow. With a
+    `room` of 1, the coverage violation is 1 minus the worst site's covered share of the time (eq.
+    27). So the choice of a track for one satellite (Algorithm 3) evaluates designs like any others.
+    A design from a table may give its own `lags_deg`.
     """
 
     headline = ("satellites", "satellites_lower_bound", "coverage_fraction", "longest_gap_s")
