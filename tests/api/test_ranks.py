@@ -109,7 +109,7 @@ def test_a_study_in_this_process_warns_once_of_its_files_and_its_search(tmp_path
     places = tmp_path / "places.csv"
     places.write_text("latitude,longitude\n0,0\n10,20\n")
     keys = {"events.locations": str(places), "search.max_evaluations": 20}
-    keys |= {"search.min_progress": 0.5}
+    keys |= {"search.min_progress": 0.5, "search.method": "niches"}
     study = small_study(tmp_path, "seeds = [1, 2]", SMALL | keys)
     with pytest.warns(UserWarning, match="lie at 0°, 0°|has no effect") as caught:
         recon.run(study, tmp_path / "study")

@@ -50,11 +50,11 @@ def test_counts_and_tallies_equal_brute_force(seed, body, periodic):
     times_s = np.arange(100) * DAY_S / 100
     elevation_rad = elevations_rad(body, shells, latitude_deg, longitude_deg, times_s)
     expected = (elevation_rad >= mask_rad).sum(axis=1)
-    sky, sites = pack_satellites(shells, mask_rad, body), sites_of(latitude_deg, longitude_deg)
-    assert np.array_equal(count_in_view(sky, sites, times_s), expected)
+    packed, sites = pack_satellites(shells, mask_rad, body), sites_of(latitude_deg, longitude_deg)
+    assert np.array_equal(count_in_view(packed, sites, times_s), expected)
 
     fold = 1 + np.arange(len(latitude_deg)) % 2
-    coverage = measure_coverage(sky, sites, DAY_S, 100, fold, periodic)
+    coverage = measure_coverage(packed, sites, DAY_S, 100, fold, periodic)
     assert np.array_equal(coverage.fraction, (expected >= fold).mean(axis=0))
     for gap_s, served in zip(coverage.longest_gap_s, (expected >= fold).T, strict=True):
         runs = itertools.groupby(np.tile(served, 1 + periodic))
@@ -78,8 +78,8 @@ def test_a_blurred_footprint_loses_no_more_than_the_flight_in_that_time():
     shell = Shell(8000.0, 0.0, np.array([math.pi]), np.zeros(1))
     reach_rad = math.acos(EARTH.radius_km / 8000) - 300 * math.sqrt(EARTH.mu_km3_s2 / 8000**3)
     sites = sites_of([0, 0], math.degrees(reach_rad) + np.array([-0.01, 0.01]))
-    sky = pack_satellites([shell], 0.0, still, time_margin_s=300)
-    assert count_in_view(sky, sites, np.zeros(1)).tolist() == [[1, 0]]
+    packed = pack_satellites([shell], 0.0, still, time_margin_s=300)
+    assert count_in_view(packed, sites, np.zeros(1)).tolist() == [[1, 0]]
 
 
 def test_a_geostationary_satellite_sees_out_to_81_degrees_for_good():

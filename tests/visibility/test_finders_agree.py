@@ -66,14 +66,16 @@ def test_the_five_finders_agree(seed):
     )
     assert spans_s == pytest.approx(np.column_stack([rise_s, set_s]), abs=0.1 * step_s)
 
-    sky, times_s = pack_satellites([track.shell()], MASK_RAD), np.arange(steps) * step_s
-    seen = count_in_view(sky, sites, times_s)[:, 0]
+    packed, times_s = pack_satellites([track.shell()], MASK_RAD), np.arange(steps) * step_s
+    seen = count_in_view(packed, sites, times_s)[:, 0]
     exact = ((rise_s[:, None] <= times_s) & (times_s < set_s[:, None])).any(axis=0)
     clear = abs(times_s - np.r_[rise_s, set_s][:, None]).min(axis=0) > RESOLUTION_S
     assert np.array_equal(seen[clear], exact[clear])
     place = directions(*place_deg)
-    assert [in_view(sky, below, place).sum() for below in subpoints(sky, times_s)] == list(seen)
-    coverage = measure_coverage(sky, sites, END_S, steps)
+    assert [in_view(packed, below, place).sum() for below in subpoints(packed, times_s)] == list(
+        seen
+    )
+    coverage = measure_coverage(packed, sites, END_S, steps)
     gaps_s = np.r_[rise_s, END_S] - np.r_[0, set_s]
     assert coverage.fraction[0] == seen.mean()
     assert coverage.longest_gap_s[0] == pytest.approx(gaps_s.max(), abs=step_s)

@@ -138,7 +138,7 @@ def test_a_baseline_that_may_not_grow_is_pointed_out():
     ("budgets", "short"), [((6000, 6000), None), ((None, 700), "700"), ((20_000, 6000), "6,000")]
 )
 def test_a_short_or_unequal_search_is_pointed_out(budgets, short):
-    sides = ([front([0.2, 0.9], [1, 2])._replace(budget=budget)] for budget in budgets)
+    sides = ([front([0.2, 0.9], [1, 2])._replace(tried=budget)] for budget in budgets)
     remarks = compare(*sides).remarks
     assert [remark.split(". ")[0] for remark in remarks] == [
         f"Warning: run0 tried {short} designs"

@@ -81,9 +81,9 @@ def test_coverage_and_gap_match_a_long_stepped_flight(body, latitude_deg, design
         math.radians(inclination_deg),
         *walker(planes, satellites // planes, phasing, 1.0),
     )
-    sky = pack_satellites([shell], math.radians(5), problem.body)
+    packed = pack_satellites([shell], math.radians(5), problem.body)
     sites = sites_of(np.full(7, latitude_deg), np.arange(7) * 360 / 7)
-    flown = measure_coverage(sky, sites, days * 86400.0, 400_000)
+    flown = measure_coverage(packed, sites, days * 86400.0, 400_000)
     assert figures["coverage_fraction"] == pytest.approx(flown.fraction.mean(), abs=0.005)
     assert figures["longest_gap_minutes"] == pytest.approx(flown.longest_gap_s.max() / 60, rel=0.02)
 

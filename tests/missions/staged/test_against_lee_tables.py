@@ -60,10 +60,10 @@ def test_masses_of_the_first_stage(job, masses_kg):
 )
 def test_the_first_stage_alone_covers_the_other_markets_as_printed(job, percents):
     problem, design = printed(job)
-    sky = pack_satellites([problem.tranches(design)[0].flower.shell()], math.radians(10))
+    packed = pack_satellites([problem.tranches(design)[0].flower.shell()], math.radians(10))
     ours = []
     for market in problem.job.markets.values():
-        covered = measure_coverage(sky, sites_of(*market.mesh[:2]), CYCLE_S, 1436).fraction
+        covered = measure_coverage(packed, sites_of(*market.mesh[:2]), CYCLE_S, 1436).fraction
         ours.append(100 * np.average(covered, weights=market.mesh.area_km2))
     # The thesis puts the error of its own grid at one point.
     assert ours == pytest.approx(percents, abs=1)

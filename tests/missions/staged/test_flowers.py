@@ -71,8 +71,8 @@ def test_a_gap_that_another_orbit_fills_opens_again_as_they_drift():
 
     def longest_gap_s(satellites, days):
         shells = [first.shell(), filler._replace(satellites=satellites).shell()]
-        sky = pack_satellites(shells, math.radians(10))
-        return measure_coverage(sky, site, days * DAY_S, days * 4000).longest_gap_s[0]
+        packed = pack_satellites(shells, math.radians(10))
+        return measure_coverage(packed, site, days * DAY_S, days * 4000).longest_gap_s[0]
 
     assert longest_gap_s(1, days=100) == pytest.approx(longest_gap_s(0, days=100), abs=30)
     assert longest_gap_s(0, days=100) > 200
@@ -92,5 +92,5 @@ def test_flowers_of_one_orbit_keep_time_without_help():
     shift_deg = 180 / half.satellites
     between = Flower(8, 45.0, 10.0 + shift_deg, -8 * shift_deg)
     assert fewest_satellites([half, between], tree, 10.0, False, 100) <= half.satellites < needed
-    sky = pack_satellites([whole._replace(satellites=needed).shell()], math.radians(10))
-    assert measure_coverage(sky, sites_of([35.0], [139.0]), 30 * CYCLE_S, 100_000).fraction == 1
+    packed = pack_satellites([whole._replace(satellites=needed).shell()], math.radians(10))
+    assert measure_coverage(packed, sites_of([35.0], [139.0]), 30 * CYCLE_S, 100_000).fraction == 1

@@ -36,9 +36,9 @@ regions = [
 
 def stepped(flowers, latitude_deg, longitude_deg):
     """Return the cover of flowers of one orbit, in steps of five seconds."""
-    sky = pack_satellites([flower.shell() for flower in flowers], math.radians(10))
+    packed = pack_satellites([flower.shell() for flower in flowers], math.radians(10))
     duration_s, sites = flowers[0].track().duration_s, sites_of(latitude_deg, longitude_deg)
-    return measure_coverage(sky, sites, duration_s, 17_280, periodic=True), duration_s
+    return measure_coverage(packed, sites, duration_s, 17_280, periodic=True), duration_s
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -89,7 +89,6 @@ def _load_source(settings_json: str) -> EventSource:
         region = _region(settings.within)
         with suggesting_fixes(settings.where):
             source = _combined(list(_read_entries(settings.locations, settings)), settings, region)
-    # Only the first job that shares this result is warned, but every run keeps the warnings.
     return source._replace(notes=[*warned, *source.notes])
 
 

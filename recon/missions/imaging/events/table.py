@@ -36,7 +36,11 @@ class JobEvents(Events, LocationSettings):
 
             if digest := events.digest():
                 events = events.model_copy(update={"files_sha256": digest})
-            source_of(events).locations(np.random.default_rng(0), 1)
+            (source := source_of(events)).locations(np.random.default_rng(0), 1)
+            # The source is cached, so it may have given its warnings to an earlier job.
+            for note in source.notes:
+                if note.startswith(WARNING):
+                    warn(note.removeprefix(WARNING))
         return events
 
     @model_validator(mode="after")
