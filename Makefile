@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 # Leave mpich out to use a site's own MPI: make run EXTRAS=dev
 EXTRAS ?= dev,mpich
-# The quick tests run in two processes.
+# The tests run in two processes. A file stays in one, as there can be only one SLURM cluster.
 SHARING ?= -n 2 --dist loadfile
 
 BIN := $(VENV)/bin
@@ -23,10 +23,9 @@ test: install
 	$(BIN)/python -m pytest -m "not mpi" $(SHARING)
 	mpiexec -n 3 $(BIN)/python -m pytest --only-mpi -q -p no:cacheprovider tests/cluster/test_mpi.py
 
-# Also preemption, time limits, more signals and kills, and a cold compile.
-# They run in one process, as there can be only one SLURM cluster.
+# Also the tests that start many processes: SLURM, signals, kills, a browser and a cold compile.
 test-long:
-	RECON_LONG_TESTS=1 $(MAKE) test SHARING=
+	RECON_LONG_TESTS=1 $(MAKE) test
 
 # A wheel and a git install of the last commit, each in a clean environment.
 test-install:

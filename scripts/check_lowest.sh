@@ -32,7 +32,7 @@ test -s report.html -a -n "$(ls plots)"
 # progress bar, each format of plots, figures, maps, and numba's private parts. Collecting the report's tests also
 # imports matplotlib early, which keeps its deprecation warnings out of the compared output.
 cd source
-python -m pytest -q -p no:cacheprovider \
+RECON_LONG_TESTS=1 python -m pytest -q -p no:cacheprovider \
     tests/release \
     tests/files/test_workbooks.py \
     tests/files/test_columns.py \

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -9,6 +11,11 @@ settings.register_profile(
     "recon", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("recon")
+
+
+def pytest_collection_finish():
+    # Each full garbage collection would otherwise walk all the imported modules again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

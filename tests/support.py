@@ -49,8 +49,11 @@ def recon_process(*words, ranks=None, code=0, **options):
 def recon_here(*words):
     """Run a command in this process, which is much quicker. Recon's errors are raised."""
     from recon.cli import app
+    from recon.cluster.signals import StopRequest
 
-    done = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    # `run` takes over the signals for good, and this gives them back.
+    with StopRequest().listening():
+        done = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
     assert done.exit_code == 0, done.stderr
     return done
 

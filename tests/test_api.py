@@ -9,6 +9,7 @@ import pytest
 
 import recon
 from examples.own_problem import GroundNetwork
+from tests.processes import long
 from tests.support import ROOT, mpiexec
 
 BRIEF = {"search.max_evaluations": 400, "monte_carlo.decks": 8, "monte_carlo.final_decks": 8}
@@ -36,6 +37,7 @@ def test_the_documented_signatures_are_the_real_ones():
         assert ", ".join(p.name for p in real if p.kind == p.KEYWORD_ONLY) == named
 
 
+@long
 def test_the_own_problem_example_gives_one_front_alone_and_under_mpi(tmp_path):
     script = ROOT / "examples" / "own_problem.py"
     output = output_of(*mpiexec(3), sys.executable, script, tmp_path / "mpi.h5")

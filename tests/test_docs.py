@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from scripts.make_reference import FOLDER, pages
-from tests.support import ROOT, SMALL, recon_here, recon_process, set_options
+from tests.support import ROOT, SMALL, recon_here, set_options
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -45,8 +45,7 @@ def test_the_examples_of_a_page_run(tmp_path, monkeypatch, name):
             assert "Wrote" in recon_here(command, *words).stderr
             continue
         words = [command, *words, *set_options(SMALL) * words[0].endswith(".toml")]
-        # `run` takes over the process's signals, so it gets one of its own.
-        done = recon_process(*words, "--ranks", 1) if command == "run" else recon_here(*words)
+        done = recon_here(*words, *["--ranks", 1] * (command == "run"))
         assert done.stdout
         if target:
             (tmp_path / target).write_text(done.stdout)

@@ -28,8 +28,8 @@ def resumed(path):
     ("number", "ranks", "to"),
     [
         (signal.SIGTERM, 1, "group"),
-        (signal.SIGINT, 2, "group"),
-        (signal.SIGUSR1, 1, "group"),
+        pytest.param(signal.SIGINT, 2, "group", marks=long),
+        pytest.param(signal.SIGUSR1, 1, "group", marks=long),
         pytest.param(signal.SIGINT, 1, "group", marks=long),
         pytest.param(signal.SIGUSR1, 2, "ranks", marks=long),
         pytest.param(signal.SIGUSR1, 3, "group", marks=long),
@@ -141,6 +141,7 @@ ls "$disk"
 """
 
 
+@long
 def test_a_full_and_a_read_only_disk_leave_the_checkpoint_whole(small_run, tmp_path):
     job = small_job(tmp_path / "run.h5", SMALL | {"search.max_evaluations": 400})
     done = with_own_mounts(FILL_THE_DISK, tmp_path, small_run, *RECON, "run", *job, "--ranks=1")

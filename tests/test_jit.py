@@ -208,6 +208,7 @@ def summarize(install, change, **variables):
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=() if name == QUICK else long) for name in CHANGES]
 )
+@long
 def test_a_changed_numba_gives_right_results_and_one_warning(install, name):
     change, lost = CHANGES[name]
     found, [warning] = summarize(install, change)

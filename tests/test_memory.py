@@ -154,6 +154,7 @@ def test_too_many_paths_of_demand_are_refused(monkeypatch):
         recon.evaluate(DATA / "three-markets.toml", [{"planes": 1}], settings=settings)
 
 
+@long
 def test_a_refusal_on_a_worker_is_bad_input_and_no_fault(tmp_path):
     # The dynamic programme would take 600 GB.
     settings = {

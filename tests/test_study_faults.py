@@ -41,6 +41,7 @@ def states(words):
 
 
 @pytest.mark.parametrize("to", ["supervisor", pytest.param("one rank", marks=long)])
+@long
 def test_runs_go_on_at_once_stop_together_and_resume_on_other_ranks(to, words, alone, tmp_path):
     hold = Hold(tmp_path, save_every_s=1e9)
     with held_run([*RECON, *words, "--ranks=2"], hold) as process:

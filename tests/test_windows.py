@@ -24,6 +24,7 @@ def on_windows(*words, code=0, **options):
     return done.stdout, done.stderr.decode()
 
 
+@long
 def test_a_run_stopped_by_ctrl_c_resumes_to_the_front_of_linux(small_run, tmp_path):
     out = tmp_path / "my run.h5"
     with held_run([*WINDOWS, "recon", "run", *small_job(out)], Hold(tmp_path)) as process:
@@ -78,6 +79,7 @@ def test_the_python_interface_takes_over_from_a_killed_run(small_run, tmp_path):
     ],
     ids=["ranks", "batch", "submit", "mpiexec"],
 )
+@long
 def test_what_needs_linux_points_to_wsl(tmp_path, words, variables):
     job = small_job(tmp_path / "run.h5")
     _, said = on_windows("recon", *words, *job, code=2, env=os.environ | variables)

@@ -11,6 +11,7 @@ import pytest
 import recon
 from recon.errors import InputError
 from tests.fleets import FALLING, POLAR, START, saved, tle
+from tests.processes import long
 from tests.support import DATA, ROOT, recon_here, recon_process, set_options, table_of
 
 INPUTS = DATA / "inputs"
@@ -181,6 +182,7 @@ def test_bad_options_are_refused(function, given, cause):
         function(INPUTS / "formation.tle", **{"target": (48, 11), "start": "2027-03-01"} | given)
 
 
+@long
 def test_the_page_has_every_warning_of_the_terminal(tmp_path):
     names = "climbing", "formation", "handover-lost", "renamed"
     text = "".join((INPUTS / f"{name}.tle").read_text() for name in names)

@@ -11,6 +11,7 @@ import pytest
 import recon
 from recon.files.tables import write_csv
 from tests.fleets import START
+from tests.processes import long
 from tests.support import SCENARIO_1, SMALL, numbers_in, recon_here, set_options
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -148,6 +149,7 @@ def test_decks():
     assert_prints(recon.decks(SCENARIO_1, settings=SMALL, final=True), *words, "--final")
 
 
+@long
 def test_write_report(small_run, static_run, tmp_path):
     ours, theirs = tmp_path / "ours.html", tmp_path / "theirs.html"
     runs = [recon.load(small_run), static_run]

@@ -19,7 +19,7 @@ import recon
 from recon.analysis.places_and_times import as_place, as_utc_s
 from recon.argument_names import argument
 from tests.fleets import START
-from tests.processes import outcome
+from tests.processes import long, outcome
 from tests.support import SCENARIO_1, SMALL
 
 WHEN = {"target": (10, 20), "start": START}
@@ -101,6 +101,7 @@ def test_every_mark_of_pandas_is_an_empty_cell(small_run, mark):
         recon.evaluate(small_run, frame)
 
 
+@long
 def test_no_function_imports_pandas_or_pyplot():
     program = (
         "import recon, sys; [getattr(recon, name) for name in recon.__all__]; "

@@ -19,6 +19,7 @@ def plant(monkeypatch, **hooks):
         monkeypatch.setenv(name, value)
 
 
+@long
 def test_new_ranks_give_the_commands_front_and_show_progress(small_run, tmp_path, capfd):
     out = tmp_path / "run.h5"
     run = recon.run(JOB, out, ranks=2)

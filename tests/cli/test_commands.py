@@ -7,6 +7,7 @@ import pytest
 
 import recon
 from recon.cli.output import is_terminal
+from tests.processes import long
 from tests.support import RECON, SCENARIO_1, SMALL, recon_here, recon_process, set_options, table_of
 
 DESIGNS = """\
@@ -91,6 +92,7 @@ def test_open_mpis_pseudo_terminal_is_not_taken_for_a_person(monkeypatch):
     assert is_terminal(stream)
 
 
+@long
 def test_a_closed_pipe_is_no_fault_and_a_full_disk_is_one_line():
     command = [*RECON, "decks", SCENARIO_1, "--final"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
@@ -102,6 +104,7 @@ def test_a_closed_pipe_is_no_fault_and_a_full_disk_is_one_line():
         assert (done.returncode, done.stderr.count("\n")) == (2, 1)
 
 
+@long
 def test_a_slip_that_spoils_a_whole_study_is_told_once_and_writes_nothing(tmp_path):
     words = "run", SCENARIO_1.with_name("study.toml"), "--out", tmp_path / "runs", "--ranks", 1
     done = recon_process(*words, "--set", "search.max_evals=4", code=2)
@@ -109,6 +112,7 @@ def test_a_slip_that_spoils_a_whole_study_is_told_once_and_writes_nothing(tmp_pa
     assert not (tmp_path / "runs").exists()
 
 
+@long
 def test_tables_are_utf_8_in_any_locale(tmp_path):
     designs = tmp_path / "designs.csv"
     designs.write_text(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import recon
+from tests.processes import long
 from tests.support import DATA, SCENARIO_1, SMALL, recon_here, set_options, table_of
 
 WHEN, WHERE = ("--start", "2026-03-01"), ("--target", "12,40")
@@ -171,6 +172,7 @@ def test_a_key_that_an_old_run_lacks_counts_as_its_default(tmp_path):
         assert ("differs" in said, "tasking_delay_hours is 2.0" in said) == (bool(settings),) * 2
 
 
+@long
 def test_the_report_follows_objectives_and_requirements(runs, tmp_path):
     page = page_of(tmp_path, runs / "moving.h5", runs / "static.h5")
     assert "Time to the first image against cost" in page

@@ -20,7 +20,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def test_init_then_run(tmp_path):
     assert "recon init" in recon_process("run", code=2).stderr
     assert "recon run job.toml" in recon_here("init").stderr
-    front = table_of(recon_process("run", "--ranks", 1, *set_options(SMALL_TODAY)).stdout)
+    front = table_of(recon_here("run", "--ranks", 1, *set_options(SMALL_TODAY)).stdout)
     assert {row["feasible"] for row in front} == {"true"}
     assert (tmp_path / "job.h5").exists()
 

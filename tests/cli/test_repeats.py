@@ -8,6 +8,7 @@ import typer
 import recon
 from recon.cli import app
 from recon.files.studies import read_study
+from tests.processes import long
 from tests.release.transcripts import PINNED
 from tests.support import DATA, recon_here, recon_process, table_of
 
@@ -34,6 +35,7 @@ def test_every_option_of_every_command_takes_all_its_values_or_warns(name):
                 assert said == [f"{flag} is given 2 times; only the last, 2, is used"]
 
 
+@long
 def test_a_script_that_overrides_an_option_keeps_its_result_and_is_told_once():
     words = "elements", PINNED / "static.toml", PINNED / "static.csv"
     done = recon_process(*words, "--design", 2, "--design", 1)

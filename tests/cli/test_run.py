@@ -11,7 +11,7 @@ import pytest
 
 from recon.cluster.launcher import usable_cores
 from recon.cluster.mpi import library_version
-from tests.processes import hooked, outcome, small_job
+from tests.processes import hooked, long, outcome, small_job
 from tests.support import RECON, mpiexec, recon_here, recon_process
 
 
@@ -26,6 +26,7 @@ def test_three_ranks_under_mpiexec_give_the_front_of_one_and_log_plain_lines(sma
 
 
 @pytest.mark.skipif(usable_cores() < 2, reason="needs two cores")
+@long
 def test_a_plain_start_uses_its_cores_and_shows_a_bar_on_a_terminal(small_run, tmp_path):
     two_cores = sorted(os.sched_getaffinity(0))[:2]
     screen, terminal = pty.openpty()
@@ -50,6 +51,7 @@ def test_a_plain_start_uses_its_cores_and_shows_a_bar_on_a_terminal(small_run, t
     assert outcome(tmp_path / "run.h5") == outcome(small_run)
 
 
+@long
 def test_a_workers_exception_ends_the_job_with_design_deck_and_traceback(tmp_path):
     env = hooked(break_workers_on_seed=1)
     done = recon_process("run", *small_job(tmp_path / "run.h5"), ranks=2, code=1, env=env)
@@ -75,6 +77,7 @@ recon.optimize(Treacherous(), sys.argv[1])
 """
 
 
+@long
 def test_a_workers_exception_does_not_wait_for_a_worker_that_is_stuck(tmp_path):
     program = [sys.executable, "-c", ONE_FAILS_AND_ONE_NEVER_RETURNS, tmp_path / "run.h5"]
     done = subprocess.run([*mpiexec(3), *program], capture_output=True, text=True, timeout=300)
@@ -87,6 +90,7 @@ def test_a_workers_exception_does_not_wait_for_a_worker_that_is_stuck(tmp_path):
     [{"SLURM_STEP_NUM_TASKS": "4"}, {"OMPI_COMM_WORLD_SIZE": "4", "PMIX_RANK": "0"}],
     ids=["srun", "Open MPI"],
 )
+@long
 def test_a_launcher_that_does_not_match_the_library_is_refused(launcher, tmp_path):
     if "PMIX_RANK" in launcher and not library_version().startswith("MPICH"):
         pytest.skip("this launcher may suit the library")
@@ -96,6 +100,7 @@ def test_a_launcher_that_does_not_match_the_library_is_refused(launcher, tmp_pat
     assert not list(tmp_path.iterdir())
 
 
+@long
 def test_without_an_mpi_library_one_process_works_and_more_are_refused(small_run, tmp_path):
     # A batch script sees SLURM_NTASKS, which must not pass for a launcher.
     env = os.environ | {"MPI4PY_LIBMPI": str(tmp_path / "absent.so"), "SLURM_NTASKS": "4"}

@@ -15,6 +15,7 @@ from recon.cluster.allotment import Allotment, Effort
 from recon.cluster.pool import MAX_RANKS_WITH_WORKING_MASTER, Pool
 from recon.errors import Stopped
 from tests.cluster.group_tasks import Multiples, Numbered, Sums, Threads, run_group_tasks, who
+from tests.processes import long
 from tests.support import ROOT, mpiexec
 
 FOR_EVER = 10**9
@@ -153,6 +154,7 @@ with join(StopRequest()) as pool:
 """
 
 
+@long
 def test_beyond_16_real_ranks_rank_0_only_dispatches_and_all_others_work():
     ranks = MAX_RANKS_WITH_WORKING_MASTER + 1
     command = [*mpiexec(ranks), sys.executable, "-c", MANY_RANKS]

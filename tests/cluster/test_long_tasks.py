@@ -37,6 +37,7 @@ cli.main()
 
 
 @pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=long)])
+@long
 def test_a_signal_in_a_solver_call_saves_and_exits_with_75(ranks, tmp_path):
     job = DATA / "release-1" / "string_of_pearls.toml"
     command = [sys.executable, "-c", ENDLESS_SOLVER, "run", job, f"--ranks={ranks}"]

@@ -14,7 +14,7 @@ from recon.engine.study_folder import write_run_list
 from recon.engine.study_runner import run_study
 from recon.files.studies import read_study
 from recon.missions.catalogue import problem_of
-from tests.processes import hooked, outcome, small_study
+from tests.processes import hooked, long, outcome, small_study
 from tests.support import recon_here, recon_process, table_of
 
 
@@ -46,6 +46,7 @@ def work_through(study, folder, stop_at=None):
     return spectator.started, errors
 
 
+@long
 def test_failed_runs_do_not_stop_the_rest_and_are_tried_again(small_run, tmp_path):
     study, out = small_study(tmp_path, "seeds = [2, -1, 1]"), tmp_path / "out"
     env = hooked(break_on_seed=2)

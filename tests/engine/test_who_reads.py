@@ -36,6 +36,7 @@ JOB = "\n".join(
         ),
     ],
 )
+@long
 def test_only_rank_0_reads(tmp_path, call, run):
     (tmp_path / "events.csv").write_text("lat,lon\n10,20\n30,40\n")
     (tmp_path / "job.toml").write_text(f"{JOB}\nevents.locations = 'events.csv'\nsearch.seed = 2")

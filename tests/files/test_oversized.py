@@ -15,6 +15,7 @@ import pytest
 import recon
 from recon.errors import InputError
 from tests.files.test_archives import zipped
+from tests.processes import long
 from tests.support import DATA, recon_here, recon_process
 
 JOB = DATA / "inputs" / "job.toml"
@@ -198,6 +199,7 @@ def test_deep_keys_are_refused_in_a_dictionary():
                 recon.decks(**arguments)
 
 
+@long
 def test_a_long_chain_of_extends_ends_with_exit_code_2_and_a_shorter_one_is_read(tmp_path):
     for k in range(1500):
         (tmp_path / f"{k}.toml").write_text(f'extends = "{k + 1}.toml"')

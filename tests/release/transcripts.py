@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import recon
-from tests.support import DATA, recon_here, recon_process
+from tests.support import DATA, recon_here
 
 PINNED = DATA / "release-1"
 IMAGING = ["reconfigurable", "static", "sun_synchronous", "rapid_launch", "layered"]
@@ -144,9 +144,6 @@ RELEASES = {
 def output_of(line):
     """Run a command in the working folder, and return its standard output or its refusal."""
     command, *words = shlex.split(line)
-    if command == "run":
-        # It takes over the process's signals, so it gets one of its own.
-        return _steady(recon_process(command, *words).stdout)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         try:
             return _steady(recon_here(command, *words).stdout)

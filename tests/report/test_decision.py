@@ -13,6 +13,7 @@ from recon.engine.run_file import load_run
 from recon.geography.mesh import mesh_of_points
 from recon.missions.imaging.report.coverage_map import figures_by_place
 from recon.report.page import render_page
+from tests.processes import long
 from tests.report.pages import NASTY, altered, by_key, chapter, contents
 from tests.support import ROOT, SCENARIO_1, SMALL, SMALL_TODAY, recon_here, recon_process
 
@@ -249,6 +250,7 @@ def test_the_alternatives_lead_with_the_figure_that_ranks_them(tmp_path, goal, c
     assert len(best.tiles) == len(alone.tiles) == columns
 
 
+@long
 def test_the_command_says_each_warning_once(today, tmp_path):
     lines = recon_process("report", today, "--out", tmp_path / "r.html").stderr.splitlines()
     assert sum("illustrative defaults" in line for line in lines) == 1

@@ -12,6 +12,7 @@ from tests.processes import long
 from tests.report.pages import NASTY
 from tests.support import SCENARIO_1, SMALL, recon_here, set_options, table_of
 
+pytestmark = long
 # Chromium would otherwise call its maker's hosts as it starts.
 QUIET = [
     "--disable-gpu",
@@ -127,7 +128,6 @@ def test_pointing_clicking_sorting_and_downloading(visit, report, small_run, sta
     expect(page.locator("select")).to_be_hidden()
 
 
-@long
 def test_every_other_kind_of_run_on_a_phone(
     visit, own_run, regional_run, orbit_run, staged_run, target_run, tmp_path
 ):

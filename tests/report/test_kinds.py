@@ -7,9 +7,11 @@ import recon
 from recon.engine.run_file import load_run, save_run
 from recon.report import maps
 from recon.report.page import render_page
+from tests.processes import long
 from tests.report.pages import NASTY, by_key, chapter, contents, layer
 
 
+@long
 def test_a_string_of_pearls_lies_on_its_track_and_leaves_no_gap(regional_run):
     story, [row] = chapter(regional_run), recon.load(regional_run).front
     assert (

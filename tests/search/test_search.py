@@ -18,6 +18,7 @@ from tests.search.problems import finish, start
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=[long] * (n != "constr")) for n in problems.PROBLEMS]
 )
+@long
 def test_hypervolume_against_platypus(name):
     """A small case. benchmarks/search_quality.py runs the usual 30 variables."""
     volume, seeds, size, evaluations = HV(np.full(2, 1.1)), (1, 2, 3), 6, 3000

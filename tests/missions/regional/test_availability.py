@@ -102,6 +102,7 @@ def test_the_printed_slots_of_lee_et_al_leave_no_gap_above_a_step():
     ],
     ids=["gap", "share", "both"],
 )
+@long
 def test_a_design_gives_what_was_asked_by_skyfield_too(tmp_path, found, kind, asked):
     """Against a sphere, the ellipsoid lengthens each pass over Poland by some seconds."""
     [row] = found(*(kind | asked).items()).front
@@ -188,6 +189,7 @@ def test_heights_may_be_altitudes_and_belts_are_noted(found):
         load_problem(POLAND, {"variables.semi_major_axis_km": [7000, 8000]})
 
 
+@long
 def test_a_time_limit_stops_with_a_verified_design_and_the_run_goes_on(tmp_path, found):
     asked, out = QUICK | {"coverage.max_gap_s": 1500}, tmp_path / "run.h5"
     short = set_options({k: v for k, v in asked.items() if k != "coverage.regions"})

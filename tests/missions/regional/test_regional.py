@@ -11,6 +11,7 @@ import pytest
 import recon
 from recon.engine.run_file import load_run
 from recon.missions.catalogue import load_problem
+from tests.processes import long
 from tests.support import ROOT, recon_here, recon_process, set_options, table_of
 
 JOB = ROOT / "jobs" / "choo2023" / "kenya.toml"
@@ -57,6 +58,7 @@ def test_a_resumed_search_is_the_unbroken_one_and_its_front_reads_back(tmp_path,
     assert [row["feasible"] for row in table_of(again)] == ["true"]
 
 
+@long
 def test_ranks_do_not_change_a_search(tmp_path):
     settings = QUICK | SINGLE | {"search.method": "annealing"}
     alone = run(tmp_path, settings)
@@ -251,6 +253,7 @@ print(json.dumps([before, front, len(solves), solve()]))
 """
 
 
+@long
 def test_a_program_may_use_highs_with_other_threads_before_and_after(tmp_path):
     # Without these searches, the programme is left something to prove.
     settings = {"pearls.search_tracks": False, "pearls.moves_per_satellite": 0}

@@ -76,6 +76,7 @@ def test_the_count_for_a_gap_is_the_lowest_by_stepping(seed):
     ],
     ids=["share", "gap", "both"],
 )
+@long
 def test_a_plan_gives_what_was_asked_and_skyfield_agrees(tmp_path, asked):
     (job := tmp_path / "job.toml").write_text(JOB)
     [row] = recon.run(job, tmp_path / "run.h5", settings=asked).front
