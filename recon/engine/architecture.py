@@ -80,6 +80,8 @@ class Architecture(Problem):
     requirements: Sequence[Requirement] = ()
     # What `simulate_in_full` gives, if that is more than the objectives.
     simulated_figures: Sequence[str] = ()
+    # The percentiles among those for which a simulation gives every event's value, to be pooled.
+    pooled_percentiles: Sequence[str] = ()
 
     def __init__(self, job: Any) -> None:
         self.job = job

@@ -20,12 +20,17 @@ def figure_of(column: str) -> str:
 class FigureReader:
     """Turns what `simulate` returns into figures, and refuses names that would hide a column."""
 
-    def __init__(self, objectives: Sequence[str], taken: Collection[str]) -> None:
-        """`objectives` are the figures that the search needs, and `taken` all other columns."""
-        self.objectives, self._taken = tuple(objectives), frozenset(taken)
+    def __init__(
+        self, objectives: Sequence[str], taken: Collection[str], by_event: Collection[str] = ()
+    ) -> None:
+        """`objectives` are the figures that the search needs, and `taken` all other columns.
+
+        The figures `by_event` are arrays, and not numbers.
+        """
+        self.objectives, self._taken, self.by_event = tuple(objectives), frozenset(taken), by_event
         self._checked: set[tuple[Any, ...]] = set()
 
-    def read(self, result: Any) -> dict[str, float]:
+    def read(self, result: Any) -> dict[str, Any]:
         """Return `simulate`'s result as figures by name. One number will do for one objective."""
         if not isinstance(result, Mapping):
             if len(self.objectives) > 1:
@@ -37,7 +42,10 @@ class FigureReader:
         if (names := tuple(result)) not in self._checked:
             self._check(names)
             self._checked.add(names)
-        return {name: _number(name, value) for name, value in result.items()}
+        return {
+            name: value if name in self.by_event else _number(name, value)
+            for name, value in result.items()
+        }
 
     def _check(self, names: tuple[Any, ...]) -> None:
         if missing := [name for name in self.objectives if name not in names]:

@@ -18,13 +18,14 @@ from recon.engine.figures import VERDICT, FigureReader, figure_of
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
+from recon.engine.statistic import Statistic
 from recon.errors import EvaluationError, InputError
 from recon.memory import NotEnoughMemory, check_memory, out_of_memory
 from recon.search.checks import is_number
 from recon.search.variables import Design
 
-# Rank 0 holds about this much for each design and deck of a search.
-_RESULT_BYTES = 64
+# Rank 0 holds about this much for each design and deck, and for each event of a pooled percentile.
+_RESULT_BYTES, _EVENT_BYTES = 64, 24
 # A result with all figures is a dictionary of 1 kB, so only so many are asked for at a time.
 _FULL_RESULTS_AT_ONCE = 100_000
 
@@ -50,6 +51,7 @@ def total_violation(screening: Screening) -> float:
 class _Shared(NamedTuple):
     problem: Architecture
     decks: Sequence[Deck]
+    statistic: Statistic
 
 
 def _failure(error: Exception, step: str, design: Design) -> EvaluationError | NotEnoughMemory:
@@ -92,20 +94,24 @@ class _Simulations:
     reader: FigureReader
     in_full: bool
     tasks: range
+    # The most events in a deck.
+    longest: int
 
     @property
     def dtype(self) -> np.dtype:
         """A dictionary of all figures if `in_full`, or else a record, which is faster to send."""
-        return np.dtype(object if self.in_full else [("", float)] * len(self.reader.objectives))
+        names, by_event = self.reader.objectives, self.reader.by_event
+        fields = [("", float, (self.longest,) * (name in by_event)) for name in names]
+        return np.dtype(object if self.in_full else fields)
 
     def part(self, block: Block) -> "_Simulations":
         first, skipped = divmod(block.start, len(self.decks))
         designs = self.designs[first : math.ceil(block.stop / len(self.decks))]
         tasks = range(skipped, skipped + block.stop - block.start)
-        return _Simulations(designs, self.decks, self.reader, self.in_full, tasks)
+        return _Simulations(designs, self.decks, self.reader, self.in_full, tasks, self.longest)
 
     def run(self, shared: _Shared) -> Iterator[Any]:
-        problem, decks = shared
+        problem, decks, statistic = shared
         simulate = problem.simulate_in_full if self.in_full else problem.simulate
         for task in self.tasks:
             index, place = divmod(task, len(self.decks))
@@ -117,6 +123,8 @@ class _Simulations:
             except Exception as error:
                 step = f"the simulation on deck {deck}"
                 raise _failure(error, step, self.designs[index]) from error
+            for name in figures.keys() & self.reader.by_event:
+                figures[name] = statistic.padded(figures[name])
             yield figures if self.in_full else tuple(map(figures.get, self.reader.objectives))
 
 
@@ -138,8 +146,8 @@ class Scorer:
         # The figures that the search needs.
         self.simulated = list(dict.fromkeys(self._figure_of.values()))
         self.simulations = 0
-        self._monte_carlo = problem.job.monte_carlo
-        self._pool.share(_Shared(problem, decks))
+        self.statistic = Statistic.over(problem.job.monte_carlo, decks)
+        self._pool.share(_Shared(problem, decks, self.statistic))
 
     def screen(self, designs: Sequence[Design], in_full: bool = False) -> list[Screening]:
         """Screen each design."""
@@ -161,16 +169,17 @@ class Scorer:
         in_full: bool,
     ) -> NDArray[Any]:
         decks = range(len(self.decks)) if decks is None else decks
+        by_event, longest = self.problem.pooled_percentiles, self.statistic.events.max(initial=0)
         check_memory(
-            len(designs) * len(decks) * _RESULT_BYTES,
+            len(designs) * len(decks) * (_RESULT_BYTES + _EVENT_BYTES * len(by_event) * longest),
             f"scoring {len(designs):,} designs on {len(decks):,} decks",
             "monte_carlo.decks, search.initial_population or search.max_population",
         )
         work = np.array([screening.work for screening in screenings], float).repeat(len(decks))
         taken = {item.name for item in (*self.problem.variables, *self.problem.objectives)}
         taken.update(*(screening.figures for screening in screenings))
-        reader = FigureReader(self.simulated, taken)
-        batch = _Simulations(designs, decks, reader, in_full, range(len(work)))
+        reader = FigureReader(self.simulated, taken, by_event)
+        batch = _Simulations(designs, decks, reader, in_full, range(len(work)), int(longest))
         results = self._pool.map(batch, work)
         self.simulations += len(work)
         # The rounding of NumPy's mean depends on the memory layout, and stored runs used this one.
@@ -178,14 +187,12 @@ class Scorer:
 
     def summarize(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
         """Return the simulated columns that the search needs, by design."""
-        columns = {}
-        for column, figure in self._figure_of.items():
-            if column == figure:
-                columns[column] = self._monte_carlo.summarize(samples[figure])
-            else:
-                ends = [self._monte_carlo.columns(figure, own)[column] for own in samples[figure]]
-                columns[column] = np.array(ends, float)
-        return columns
+        return {
+            column: self.statistic.estimate(figure, samples[figure])
+            if column == figure
+            else self.statistic.columns(figure, samples[figure])[column]
+            for column, figure in self._figure_of.items()
+        }
 
     def minimized(self, screenings: Sequence[Screening], simulated: Mapping[str, Floats]) -> Floats:
         """Return the objectives by design, with the sign turned for those that are maximized."""
@@ -202,18 +209,24 @@ class Scorer:
         """Return all figures of each design, feasible or not, without the design's own columns."""
         screenings = self.screen(designs, in_full=True)
         samples = self._all_samples(designs, screenings)
-        rows = [
-            self._row(screening, {name: values[k] for name, values in samples.items()})
-            for k, screening in enumerate(screenings)
-        ]
-        return Scores(rows, samples)
+        summaries = {name: self.statistic.columns(name, own) for name, own in samples.items()}
+        rows = [self._row(screening, summaries, k) for k, screening in enumerate(screenings)]
+        # Every event's value takes much room, and only the comparison of fronts needs it.
+        unneeded = {*self.problem.pooled_percentiles} - {g.name for g in self.problem.objectives}
+        return Scores(rows, {name: own for name, own in samples.items() if name not in unneeded})
 
     def _all_samples(
         self, designs: Sequence[Design], screenings: Sequence[Screening]
     ) -> dict[str, Floats]:
         """Return every simulated figure by design and deck. A missing one is NaN."""
-        shape = len(designs), len(self.decks)
-        samples = {name: np.full(shape, math.nan) for name in self.simulated}
+
+        def unknown(name: str) -> Floats:
+            events = (
+                [self.statistic.events.max()] if name in self.problem.pooled_percentiles else []
+            )
+            return np.full((len(designs), len(self.decks), *events), math.nan)
+
+        samples = {name: unknown(name) for name in self.simulated}
         step = max(_FULL_RESULTS_AT_ONCE // max(len(self.decks), 1), 1)
         for start in range(0, len(designs), step):
             part = slice(start, start + step)
@@ -221,27 +234,33 @@ class Scorer:
             for name in dict.fromkeys(itertools.chain(*results.flat)):
                 values = [one.get(name, math.nan) for one in results.flat]
                 if name not in samples:
-                    samples[name] = np.full(shape, math.nan)
-                samples[name][part] = np.reshape(values, results.shape)
+                    samples[name] = unknown(name)
+                samples[name][part] = np.reshape(values, samples[name][part].shape)
         return samples
 
-    def _row(self, screening: Screening, samples: Mapping[str, Floats]) -> dict[str, Any]:
+    def _row(
+        self, screening: Screening, summaries: Mapping[str, Mapping[str, Floats]], design: int
+    ) -> dict[str, Any]:
         """Return the objectives, `feasible` and `violations`, and then the other figures."""
+        simulated = {
+            name: {column: float(values[design]) for column, values in columns.items()}
+            for name, columns in summaries.items()
+        }
         row: dict[str, Any] = {}
         broken = list(broken_constraints(screening))
         for objective in self.problem.objectives:
             name = objective.name
             if objective.simulated:
-                row |= self._monte_carlo.columns(name, samples[name])
+                row |= simulated[name]
             else:
                 row[name] = _figure(screening, name)
             if not broken and not math.isfinite(row[name]):
                 broken.append(f"{name} is not finite")
         # Further simulated figures come last, so that a new one moves no older column.
         others = {name: cell for name, cell in screening.figures.items() if name not in row}
-        for name in samples:
+        for name, columns in simulated.items():
             if name not in row:
-                others |= self._monte_carlo.columns(name, samples[name])
+                others |= columns
         for requirement in self.problem.requirements:
             if requirement.margin((row | others).get(requirement.column)) < 0:
                 broken.append(requirement.key)

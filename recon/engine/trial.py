@@ -57,7 +57,10 @@ class Trial:
         )
         means = np.zeros((len(all_designs), len(simulated_objectives)))
         for place, objective in enumerate(simulated_objectives):
-            means[:, place] = objective.sign * samples[objective.name].mean(axis=1)
+            name, own = objective.name, samples[objective.name]
+            is_pooled = name in scorer.problem.pooled_percentiles
+            value = scorer.statistic.estimate(name, own) if is_pooled else own.mean(axis=1)
+            means[:, place] = objective.sign * value
         self._trial_means.update(zip(untried, means, strict=False))
         samples = {name: values[len(untried) :] for name, values in samples.items()}
         # Repeats are not counted, so that a resumed run reports what an unbroken one does.

@@ -20,6 +20,7 @@ from recon.engine.figures import VERDICT, figure_of
 from recon.engine.problem import Screening
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
+from recon.engine.statistic import Statistic
 from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.missions.imaging.cost.bill import cost_columns
@@ -101,7 +102,9 @@ class Imaging(Architecture, Orbiting):
         self.variables = self.space.variables
         self.objectives = list(objectives_of(job))
         self.requirements = requirements_of(job.requirements)
-        self.simulated_figures = [*figures_of(job), *(one.column for one in percentiles_of(job))]
+        percentiles = [one.column for one in percentiles_of(job)]
+        self.simulated_figures = [*figures_of(job), *percentiles]
+        self.pooled_percentiles = percentiles * (job.monte_carlo.statistic == "pooled")
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
@@ -207,16 +210,16 @@ class Imaging(Architecture, Orbiting):
     @functools.cached_property
     def _searched(self) -> FigureRequest:
         # Not in __init__, where a subclass has yet to add its objectives.
-        return FigureRequest([figure_of(column) for column in self.searched_columns()])
+        return FigureRequest(list(map(figure_of, self.searched_columns())), self.pooled_percentiles)
 
     @functools.cached_property
     def _everything(self) -> FigureRequest:
-        return FigureRequest(self.simulated_figures)
+        return FigureRequest(self.simulated_figures, self.pooled_percentiles)
 
-    def simulate(self, design: Prepared, deck: Deck) -> dict[str, float]:
+    def simulate(self, design: Prepared, deck: Deck) -> dict[str, Any]:
         return self.lives.figures(design, deck, self._searched)
 
-    def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, float]:
+    def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, Any]:
         return self.lives.figures(design, deck, self._everything)
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
@@ -227,11 +230,16 @@ class Imaging(Architecture, Orbiting):
         """Return the row of the existing fleet alone. It has no cost, as it is paid for."""
         if not self.existing:
             return None
-        prepared, summary = self.nothing_new(), self.job.monte_carlo.columns
+        prepared, statistic = self.nothing_new(), Statistic.over(self.job.monte_carlo, decks)
         lives = [self.simulate_in_full(prepared, deck) for deck in decks]
         figures: dict[str, Any] = {}
         for name in lives[0]:
-            figures |= summary(name, np.array([life[name] for life in lives]))
+            values = [life[name] for life in lives]
+            samples = (
+                [*map(statistic.padded, values)] if name in self.pooled_percentiles else values
+            )
+            columns = statistic.columns(name, np.array([samples]))
+            figures |= {column: float(value) for column, [value] in columns.items()}
         # The revisit limit holds for a fleet in orbit, even in a job for rapid launch.
         excess = self.constraints.revisit_excess(prepared.system.fleet)
         broken = ["max_revisit_hours"] if excess > 0 else []

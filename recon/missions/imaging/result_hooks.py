@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from recon.engine.figures import figure_of
+from recon.engine.percentiles import percentile_in
 from recon.engine.run_file import Scores
 from recon.engine.stored_tables import typed_job
 from recon.errors import InputError
@@ -20,7 +21,6 @@ from recon.missions.hooks import (
 )
 from recon.missions.imaging.job.front_tables import FrontTables
 from recon.missions.imaging.job.result_notes import fleet_assumptions, row_warnings, sees_nothing
-from recon.missions.imaging.metrics.percentiles import percentile_in
 
 _MAIN_COLUMNS = (
     *("satellites", "performance", "cost_musd", "first_image_hours", "delivery_hours"),

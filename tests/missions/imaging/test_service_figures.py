@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import recon
-from recon.missions.imaging.metrics.percentiles import Percentile
+from recon.engine.percentiles import Percentile
 from tests.designs import RECONFIGURABLE, STATIC, entry_of
 from tests.support import SCENARIO_1, recon_here, set_options, table_of
 from tests.visibility import stepping

@@ -11,6 +11,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.engine.run_file import Deck
+from recon.engine.statistic import Statistic
 from recon.memory import check_memory
 from recon.missions.imaging.events.timeline import counted_span, day_numbers, window_on
 from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
@@ -71,10 +72,11 @@ def classic_figures(
         samples[0, :, number] = _mean(_mean(events, 1), 0)
         samples[1:, :, number] = _mean(events, 0)
 
-    columns = {}
+    columns, statistic = {}, Statistic.over(problem.job.monte_carlo, decks)
     for day in range(days + 1 if by_day else 1):
         for name, values in zip(CLASSIC_COLUMNS, samples[day], strict=True):
-            known = values[np.isfinite(values)]
-            summary = float(problem.job.monte_carlo.summarize(known)) if len(known) else np.nan
+            summary = np.nan
+            if len(known := np.flatnonzero(np.isfinite(values))):
+                summary = float(statistic.on_decks(known).estimate(name, values[None, known])[0])
             columns[f"day_{day}_{name}" if day else name] = summary
     return columns

@@ -8,6 +8,7 @@ import numpy as np
 from recon.arrays import Floats, Ints
 from recon.engine.problem import Objective
 from recon.engine.run_file import RunData, Scores
+from recon.engine.statistic import Statistic
 from recon.errors import InputError
 from recon.files.tables import Table
 from recon.missions import architecture_homes
@@ -59,6 +60,7 @@ class Front(NamedTuple):
     prices: Floats
     satellites: Ints
     samples: Floats
+    statistic: Statistic
     # Equal for runs that were scored on the same decks.
     deck_key: bytes
     objectives: ComparedObjectives = _USUAL_OBJECTIVES
@@ -67,6 +69,12 @@ class Front(NamedTuple):
     def dollar_year(self) -> int:
         """The fiscal year of its prices."""
         return self.job.dollar_year if isinstance(self.job, ImagingJob) else THESIS_YEAR
+
+    def levels(self, decks: Ints | None = None) -> Floats:
+        """Return each design's level, on all decks or on a selection of them."""
+        decks = np.arange(self.samples.shape[1]) if decks is None else decks
+        name = self.objectives.level.name
+        return self.statistic.on_decks(decks).estimate(name, self.samples[:, decks])
 
 
 class Comparison(NamedTuple):
@@ -135,7 +143,10 @@ def front_of(
     decks = map(events_of, data.final_decks) if data.common.architecture else data.final_decks
     deck_key = b"".join(deck.tobytes() for deck in decks)
     finished = data.front is not None
-    return Front(name, job, finished, tried, prices, satellites, samples, deck_key, objectives)
+    statistic = Statistic.over(job.monte_carlo, data.final_decks)
+    return Front(
+        name, job, finished, tried, prices, satellites, samples, statistic, deck_key, objectives
+    )
 
 
 def cost_at(levels: Floats, performance: Floats, cost_musd: Floats) -> Floats:
@@ -162,7 +173,7 @@ def _levels(fronts: Sequence[Front]) -> Floats:
     goal = fronts[0].objectives.level
     if goal.name == "performance":
         return _PERFORMANCE_LEVELS
-    reached = np.concatenate([front.job.monte_carlo.summarize(front.samples) for front in fronts])
+    reached = np.concatenate([front.levels() for front in fronts])
     step = goal.epsilon / 2 if goal.simulated else goal.epsilon
     steps = np.unique(np.round(np.quantile(reached, np.linspace(0, 1, _OTHER_LEVELS)) / step))
     return (step * steps).round(9)[:: -goal.sign]
@@ -172,11 +183,9 @@ def _cost_curves(fronts: Sequence[Front], picks: Mapping[bytes, Any], levels: Fl
     """Return the cost by level of a combined front: first as it is, then for each resample."""
     curves = []
     for front in fronts:
-        statistic, better = front.job.monte_carlo.summarize, -front.objectives.level.sign
-        reached = [better * statistic(samples[picks[front.deck_key]]) for samples in front.samples]
-        curves.append(
-            [cost_at(better * levels, one, front.prices) for one in np.transpose(reached)]
-        )
+        better = -front.objectives.level.sign
+        reached = (better * front.levels(decks) for decks in picks[front.deck_key])
+        curves.append([cost_at(better * levels, one, front.prices) for one in reached])
     return best_of(np.array(curves))
 
 
@@ -200,7 +209,9 @@ def compare(fronts: Sequence[Front], baselines: Sequence[Front]) -> Comparison:
     shared = np.isfinite(saving[0])
     tail = 50 * (1 - fronts[0].job.monte_carlo.confidence)
     # Decks too few for a design's own interval would give a band that claims too much.
-    can_resample = np.isfinite([f.job.monte_carlo.interval(f.samples[0]) for f in all_fronts]).all()
+    can_resample = np.isfinite(
+        [f.statistic.interval(objectives.level.name, f.samples[:1]) for f in all_fronts]
+    ).all()
 
     def with_interval(name: str, values: Floats) -> dict[str, float]:
         resampled = values[1:][np.isfinite(values[1:]) & can_resample]
@@ -320,7 +331,7 @@ def _satellite_limit_remarks(baselines: Sequence[Front], least: float) -> list[s
     for front in baselines:
         if isinstance(front.job, ImagingJob):
             most = front.job.constraints.max_satellites
-            performance = front.job.monte_carlo.summarize(front.samples)
+            performance = front.levels()
             capped += (front.satellites[performance >= least] == most).tolist()
     if 2 * sum(capped) <= len(capped):
         return []

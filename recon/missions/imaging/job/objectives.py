@@ -8,11 +8,12 @@ import numpy as np
 
 from recon.argument_names import argument
 from recon.engine.figures import figure_of
+from recon.engine.percentiles import Percentile, percentile_in, plain_figure
 from recon.engine.problem import Objective
+from recon.engine.statistic import Statistic
 from recon.errors import InputError
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.metrics.figures import Figures
-from recon.missions.imaging.metrics.percentiles import Percentile, percentile_in, plain_figure
 from recon.missions.imaging.spacecraft.sizing import Mass, Upkeep
 from recon.names import hint_for
 
@@ -159,11 +160,12 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
 
 def check_intervals(job: ImagingJob, decks_key: str) -> None:
     """Refuse a limit on the end of an interval that so few decks cannot give."""
+    if not (ends := [column for column in job.requirements if column != figure_of(column)]):
+        return
     decks = getattr(job.monte_carlo, decks_key)
-    for column in job.requirements:
-        if column == figure_of(column):
-            continue
-        low, high = job.monte_carlo.interval(np.arange(float(decks)))
+    statistic = Statistic(job.monte_carlo, np.ones(decks, int))
+    [low], [high] = statistic.interval("", np.arange(float(decks))[None])
+    for column in ends:
         if math.isnan(low if column.endswith("_low") else high):
             raise InputError(
                 f"requirements.{column}: monte_carlo.{decks_key} = {decks} is too few for that "

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from recon.engine.monte_carlo import MAX_DECKS
+from recon.engine.percentiles import plain_figure
 from recon.engine.requirements import requirements_of
 from recon.errors import warn
 from recon.missions.imaging.job.objectives import (
@@ -14,7 +15,6 @@ from recon.missions.imaging.job.objectives import (
 )
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.search import USUAL_OBJECTIVES
-from recon.missions.imaging.metrics.percentiles import plain_figure
 from recon.orbits.bodies import YEAR_DAYS
 
 # Decks should hold so many failures of any one launch. docs/hardware.md measures what that gives.
@@ -88,7 +88,7 @@ def hidden_launch_failure_warnings(job: ImagingJob, deck_keys: Sequence[str]) ->
     enough = min(math.ceil(round(_FAILURES_IN_DECKS / chance, 9)), MAX_DECKS)
     few = [name for name in deck_keys if getattr(sampling, name) < enough]
     more_decks = f"{' and '.join(f'monte_carlo.{name}' for name in few)} to {enough} or more"
-    if sampling.statistic != "mean" and round(tail_percent, 9) > safe_percent:
+    if not sampling.is_mean and round(tail_percent, 9) > safe_percent:
         which = "median" if sampling.percentile is None else f"percentile {sampling.percentile:g}"
         return [
             f"The {which} over decks hardly feels the loss of a launch, which has a chance of "

@@ -6,17 +6,17 @@ the job's statistic over decks, and gives it a column and a confidence interval.
 
 import math
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from recon.arrays import Floats, Record, Records
+from recon.engine.percentiles import percentile_in, plain_figure
 from recon.jit import kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
 from recon.missions.imaging.metrics.latency import hours_until, image_gaps
 from recon.missions.imaging.metrics.layered_persistence import PersistenceBuffer
-from recon.missions.imaging.metrics.percentiles import percentile_in, plain_figure
 from recon.missions.imaging.metrics.persistence import performance
 from recon.missions.imaging.spacecraft.operations import Rules
 
@@ -89,7 +89,9 @@ def figure_flags(names: Collection[str]) -> Record:
 class FigureRequest:
     """The figures and percentiles that a simulation is to compute, by their column names."""
 
-    def __init__(self, columns: Sequence[str]) -> None:
+    def __init__(self, columns: Sequence[str], pooled: Collection[str] = ()) -> None:
+        """For the `pooled` percentiles it gives every event's value."""
+        self._pooled = pooled
         self.wanted = figure_flags([plain_figure(column) for column in columns])
         self._means = [(name, k) for k, name in enumerate(Figures._fields) if name in columns]
         percentiles = filter(None, map(percentile_in, columns))
@@ -100,9 +102,10 @@ class FigureRequest:
         """Return an array for each event's figures. It has no rows unless percentiles need it."""
         return np.empty((events, len(Figures._fields))) if self._percentiles else self._no_rows
 
-    def filled(self, means: Floats, by_event: Floats) -> dict[str, float]:
+    def filled(self, means: Floats, by_event: Floats) -> dict[str, Any]:
         """Return the requested columns, given the `means` and `by_event` of a simulated life."""
-        figures = {name: means.item(k) for name, k in self._means}
+        figures: dict[str, Any] = {name: means.item(k) for name, k in self._means}
         for percentile, k in self._percentiles:
-            figures[percentile.column] = percentile.of(by_event[:, k])
+            column, values = percentile.column, by_event[:, k]
+            figures[column] = values if column in self._pooled else percentile.of(values)
         return figures

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from recon.engine.figures import figure_of
+from recon.engine.percentiles import plain_figure
 from recon.engine.requirements import Limits, requirements_of
 from recon.missions.imaging.analyses import value
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import ILLUSTRATIVE
-from recon.missions.imaging.metrics.percentiles import plain_figure
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.report.grouping import is_reconfigurable, job_of
 from recon.missions.imaging.report.scenario import low_deployment

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from recon.engine.monte_carlo import MonteCarlo
+from recon.engine.percentiles import percentile_in
 from recon.engine.requirements import Requirement, requirements_of
 from recon.missions.imaging.job.layers import layers_of
 from recon.missions.imaging.job.objectives import is_simulated
-from recon.missions.imaging.metrics.percentiles import percentile_in
 from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.missions.imaging.report.grouping import job_of
 from recon.report import words

@@ -1,0 +1,164 @@
+"""The job's statistic over decks, and its confidence interval (Legge section 4.3).
+
+*Samples* hold one figure by design and deck. Those of a pooled percentile have a third axis, with
+each event's own value and then NaN up to the length of the longest deck.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from recon.arrays import Floats, Ints
+from recon.engine.figures import interval_columns
+from recon.engine.monte_carlo import MonteCarlo
+from recon.engine.percentiles import Percentile, percentile_in
+from recon.engine.run_file import Deck
+
+
+class Statistic(NamedTuple):
+    """Turns samples on the first few of some decks, or on all, into a figure for each design."""
+
+    settings: MonteCarlo
+    # The number of events in each deck.
+    events: Ints
+
+    @classmethod
+    def over(cls, settings: MonteCarlo, decks: Sequence[Deck]) -> Self:
+        """Return the statistic over some decks."""
+        return cls(settings, np.array([len(deck) for deck in decks], int))
+
+    def on_decks(self, numbers: Ints) -> Self:
+        """Return the statistic over a selection of the decks."""
+        return self._replace(events=self.events[numbers])
+
+    def padded(self, values: Floats) -> Floats:
+        """Return the values of one deck's events as a row of samples."""
+        row = np.full(self.events.max(), math.nan)
+        row[: len(values)] = values
+        return row
+
+    def estimate(self, name: str, samples: Floats) -> Floats:
+        """Return the statistic of the figure `name`; NaN if a deck's value is not finite."""
+        if samples.ndim == 3:
+            ordered = self._ordered_events(samples)
+            return ordered[:, _percentile(name).index(ordered.shape[1])]
+        with np.errstate(invalid="ignore"):
+            mean = self._mean(samples)
+            if self.settings.is_mean:
+                return np.where(np.isfinite(mean), mean, np.nan)
+            # NumPy sorts much faster than it selects, and rank 0 does this while all others wait.
+            ordered, last = np.sort(samples), samples.shape[1] - 1
+            below, share = divmod(self._quantile * last, 1)
+            low, high = ordered[:, int(below)], ordered[:, min(int(below) + 1, last)]
+            return np.where(np.isfinite(mean), low + share * (high - low), np.nan)
+
+    def interval(self, name: str, samples: Floats, tail: float | None = None) -> Floats:
+        """Return the low and the high ends of the intervals. An end is NaN if decks are too few.
+
+        `tail` is the chance that the true value lies beyond one end. By default it follows from
+        `monte_carlo.confidence`.
+        """
+        from scipy import special
+
+        decks, tail = samples.shape[1], tail or (1 - self.settings.confidence) / 2
+        if decks < 2:
+            return np.full((2, len(samples)), math.nan)
+        quantiles_of_t = special.stdtrit(decks - 1, 1 - tail) * np.array([[-1.0], [1.0]])
+        if samples.ndim == 3:
+            return self._pooled_percentile_interval(_percentile(name), samples, quantiles_of_t)
+        with np.errstate(invalid="ignore"):
+            if not self.settings.is_mean:
+                ends = self._order_statistics(samples, tail)
+            elif self.settings.statistic == "pooled" and name.endswith("_fraction"):
+                ends = self._share_interval(samples, quantiles_of_t)
+            else:
+                ends = self._mean(samples) + quantiles_of_t * self.standard_error(samples)
+        return np.where(np.isfinite(samples).all(axis=1), ends, math.nan)
+
+    def columns(self, name: str, samples: Floats) -> dict[str, Floats]:
+        """Return the statistic and the ends of its interval, by their columns."""
+        ends = zip(interval_columns(name), self.interval(name, samples), strict=True)
+        return {name: self.estimate(name, samples), **dict(ends)}
+
+    def standard_error(self, samples: Floats) -> Floats:
+        """Return the standard error of the mean of a value for each deck.
+
+        The events of one life share satellites and failures, so only whole decks are independent.
+        """
+        decks, weights = samples.shape[1], self._weights(samples)
+        deviations = weights * (samples - self._mean(samples)[:, None])
+        return np.sqrt(np.square(deviations).sum(axis=1) * decks / max(decks - 1, 1))
+
+    def shares_up_to(self, samples: Floats, limits: Floats | float) -> Floats:
+        """Return by design and deck the share of events whose value is at most the design's limit."""
+        within = samples <= np.reshape(limits, (-1, 1, 1))
+        return within.sum(axis=2) / self.events[: samples.shape[1]]
+
+    @property
+    def _quantile(self) -> float:
+        return 0.5 if self.settings.percentile is None else self.settings.percentile / 100
+
+    def _weights(self, samples: Floats) -> Floats:
+        decks = samples.shape[1]
+        weights = self.events[:decks] if self.settings.statistic == "pooled" else np.ones(decks)
+        return weights / weights.sum()
+
+    def _mean(self, samples: Floats) -> Floats:
+        if self.settings.statistic != "pooled":
+            return samples.mean(axis=1)
+        # With contiguous rows, a design's sum is rounded alike whatever designs are beside it.
+        return np.ascontiguousarray(samples * self._weights(samples)).sum(axis=1)
+
+    def _ordered_events(self, samples: Floats) -> Floats:
+        designs, decks, longest = samples.shape
+        return np.sort(samples.reshape(designs, decks * longest))[:, : self.events[:decks].sum()]
+
+    def _order_statistics(self, samples: Floats, tail: float) -> Floats:
+        """Return two samples that enclose the quantile over decks, whatever the distribution.
+
+        The number of samples below the true quantile is binomial.
+        """
+        from scipy import special
+
+        decks = samples.shape[1]
+        # The chance that the true quantile lies below each sorted sample.
+        below = special.bdtr(np.arange(decks), decks, self._quantile)
+        return _ranked(np.sort(samples), [(below <= tail).sum() - 1, (1 - below > tail).sum()])
+
+    def _share_interval(self, samples: Floats, quantiles_of_t: Floats) -> Floats:
+        """Return Wilson's interval, for as many independent events as give the same variance.
+
+        Unlike Student's it has a width even if no event was missed (Korn and Graubard 1998).
+        """
+        share, events = self._mean(samples), self.events[: samples.shape[1]].sum()
+        variance, binomial = self.standard_error(samples) ** 2, share * (1 - share)
+        widening = quantiles_of_t**2 * np.fmax(variance / np.maximum(binomial, 1e-12), 1 / events)
+        half = np.sign(quantiles_of_t) * np.sqrt(widening * (binomial + widening / 4))
+        return ((share + widening / 2 + half) / (1 + widening)).clip(0, 1)
+
+    def _pooled_percentile_interval(
+        self, percentile: Percentile, samples: Floats, quantiles_of_t: Floats
+    ) -> Floats:
+        """Return the events at the ends of the interval of the share below it (Woodruff 1952)."""
+        ordered, share = self._ordered_events(samples), percentile.percent / 100
+        events = ordered.shape[1]
+        by_deck = self.shares_up_to(samples, ordered[:, percentile.index(events)])
+        # Few decks, or tied values, can show less scatter than even independent events have.
+        error = np.maximum(self.standard_error(by_deck), math.sqrt(share * (1 - share) / events))
+        low, high = events * (share + quantiles_of_t * error)
+        return _ranked(ordered, [np.floor(low) - 1, np.ceil(high)])
+
+
+def _percentile(name: str) -> Percentile:
+    percentile = percentile_in(name)
+    assert percentile, "only percentiles are sampled by event"
+    return percentile
+
+
+def _ranked(ordered: Floats, ranks: Sequence[Floats | int]) -> Floats:
+    """Return for each rank, counted from 0, each design's value; NaN beyond its first and last."""
+    beyond = np.pad(ordered, ((0, 0), (1, 1)), constant_values=math.nan)
+    places = [np.clip(rank, -1, ordered.shape[1]).astype(int) + 1 for rank in ranks]
+    return np.array([beyond[np.arange(len(ordered)), place] for place in places])
