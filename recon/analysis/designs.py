@@ -46,7 +46,7 @@ def read_designs(problem: Architecture, source: DesignSource) -> list[Entry]:
         return problems[architecture, pattern]
 
     entries = []
-    for row in _design_rows(problem, source):
+    for row in problem.design_rows(_table_rows(problem, source)):
         architecture = column_key(row.text("architecture"))
         own = problem_for(row, architecture, problem_for(row, architecture, "").pattern_of(row))
         entries.append(Entry(row, own, own.from_row(row)))
@@ -96,7 +96,7 @@ def rereadable(source: DesignSource) -> Iterator[DesignSource]:
         yield copy
 
 
-def _design_rows(problem: Architecture, source: DesignSource) -> list[Row]:
+def _table_rows(problem: Architecture, source: DesignSource) -> list[Row]:
     """Return the rows of a table, of a run's front, or of dictionaries."""
     if not isinstance(source, Path | str):
         rows = [_row_of(cells, f"design {number}") for number, cells in enumerate(source, 1)]
@@ -106,7 +106,9 @@ def _design_rows(problem: Architecture, source: DesignSource) -> list[Row]:
     if is_satellite_file(path):
         raise InputError(f"{path} has real satellites, but this command takes designs")
     columns = getattr(problem.job, "variables", None)
-    return read_design_table(path, type(columns).model_fields if columns else ())
+    return read_design_table(
+        path, type(columns).model_fields if columns else (), problem.bounds_key
+    )
 
 
 def _row_of(cells: Mapping[str, Any], place: str) -> Row:

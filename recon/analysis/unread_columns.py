@@ -61,7 +61,8 @@ def _refuse_further_layer(row: Row, heading: str) -> None:
         if not {"0", "0.0"}.intersection(counts):
             raise row.error(
                 f"{heading} describes a layer {layer[1]}, but a design has at most {_MAX_LAYERS} "
-                "layers. Remove its columns to score the others alone"
+                "layers. Give it as a launch plan, with a row for each layer: see "
+                "docs/launch-plans.md"
             )
 
 

@@ -124,6 +124,10 @@ class Architecture(Problem):
 
     # Designs as rows of a table
 
+    def design_rows(self, rows: list[Row]) -> list[Row]:
+        """Return a table with one row for each design, if it gives some designs several."""
+        return rows
+
     def to_row(self, design: Design) -> dict[str, Any]:
         """Return the design columns."""
         return {"architecture": self.job.constellation.architecture, **design}

@@ -1,7 +1,7 @@
 """The rows of a table of designs."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from recon.errors import InputError, warn
@@ -13,10 +13,17 @@ from recon.names import column_key
 OVERRIDES = ("architecture", "pattern")
 
 
-def read_design_table(path: Path, variables: Iterable[str]) -> list[Row]:
-    """Read a table that has at least one design."""
+def read_design_table(
+    path: Path, variables: Iterable[str], variable_of: Callable[[str], str] = str
+) -> list[Row]:
+    """Read a table that has at least one design. `variable_of` gives a column's variable."""
     known = [*variables, *OVERRIDES]
-    if not (rows := without_summaries([_clear_na(row, known) for row in read_table(path, known)])):
+
+    def meaning(heading: str) -> str:
+        return variable_of(column_key(heading))
+
+    rows = [_clear_na(row, known, meaning) for row in read_table(path, known, meaning)]
+    if not (rows := without_summaries(rows)):
         raise InputError(f"{path}: the table has no designs")
     return rows
 
@@ -49,11 +56,11 @@ def _has_override(row: Row) -> bool:
     return any(text[:1].isalpha() and not (is_missing(text) or is_summary(text)) for text in texts)
 
 
-def _clear_na(row: Row, columns: list[str]) -> Row:
+def _clear_na(row: Row, columns: list[str], meaning: Callable[[str], str]) -> Row:
     """Empty the cells of design columns in which R or pandas wrote `NA` or `NaN`."""
     empty = {
         heading: ""
         for heading, cell in row.cells.items()
-        if cell in ("NA", "NaN", "nan") and column_key(heading) in columns
+        if cell in ("NA", "NaN", "nan") and meaning(heading) in columns
     }
     return dataclasses.replace(row, cells={**row.cells, **empty})

@@ -48,7 +48,7 @@ def evaluate(
     if assumptions := result_hooks(problem.resolved_job()).assumptions():
         note(assumptions)
     asked = [*(goal.name for goal in problem.objectives), *(r.column for r in problem.requirements)]
-    shown = {"architecture", "pattern", *problem.headline, "feasible", "violations"}
+    shown = {"plan", "architecture", "pattern", *problem.headline, "feasible", "violations"}
     shown.update(analysis_hooks(problem).classic_columns)
     print_table(rows, {*shown, *asked, *problem.simulated_figures})
     if (classic or by_day) and is_terminal(sys.stdout):

@@ -21,6 +21,7 @@ from recon.engine.problem import Screening
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
 from recon.engine.statistic import Statistic
+from recon.errors import InputError
 from recon.files.jobs import Draft
 from recon.files.tables import Row
 from recon.missions.imaging.cost.bill import cost_columns
@@ -33,7 +34,9 @@ from recon.missions.imaging.design.job_checks import (
     check_on_loading,
     warnings_to_keep,
 )
+from recon.missions.imaging.design.launch_delays import LaunchDelays
 from recon.missions.imaging.design.patterns import Layout
+from recon.missions.imaging.design.plan_table import folded_plans, lists_launches
 from recon.missions.imaging.design.pricer import FleetPricer
 from recon.missions.imaging.design.screened_columns import screened_columns
 from recon.missions.imaging.design.space import (
@@ -50,6 +53,7 @@ from recon.missions.imaging.job.objectives import (
     named_columns,
     objectives_of,
     percentiles_of,
+    searches_dates,
     searches_niches,
 )
 from recon.missions.imaging.job.schema import ImagingJob
@@ -86,6 +90,7 @@ class Imaging(Architecture, Orbiting):
             "max_revisit_hours": "That limit applies up to constraints.revisit_latitude_deg.",
             "propellant_kg": "The platform's tank does not hold the design's total_dv_mps.",
             "thrust_n": "The engine is weaker than the drag.",
+            "flights_per_year": "A rideshare has fewer flights in a year than the design takes.",
             "early_decay": "Without an engine, the satellite comes down before its life ends.",
         }
     )
@@ -112,6 +117,8 @@ class Imaging(Architecture, Orbiting):
         self.constraints = DesignConstraints(job, self.existing, checks_revisit=self.fixed_orbits)
         self.lives = LifeRunner(job, self.simulator, self.existing)
         self._no_routes = no_routes()
+        chooses_dates = searches_dates(job) and not isinstance(self.space, OneLayerSpace)
+        self._delays = LaunchDelays(self.space, self.pricer) if chooses_dates else None
         # The columns beyond the cost that the search needs of a screening.
         self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
         # Pricing gives the masses, the arrivals, and who shares a launch.
@@ -144,6 +151,10 @@ class Imaging(Architecture, Orbiting):
     def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:
         """Return the lowest orbit in which the design works."""
         return min(fleet.shells["radius_km"].tolist())
+
+    def within_hardware(self, design: Design) -> Design:
+        """Return a repaired design with the architecture's own variables fit to its platforms."""
+        return design
 
     def system_with(self, fleet: Fleet, design: Design) -> System:
         """Return satellites with the manoeuvres that a design allows them. By default, none."""
@@ -192,9 +203,9 @@ class Imaging(Architecture, Orbiting):
 
     def prepare_shells(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
         """Prepare any shells, such as real satellites', with a design's manoeuvres."""
-        if not self._prepare_needs_pricing:
+        if not (self._prepare_needs_pricing or shells[0].launch):
             return self.lives.prepare(self.system_with(planned_fleet(shells), design))
-        fleet, launches = self.pricer.as_launched(self.pricer.price(shells))
+        fleet, launches = self.pricer.as_launched(shells, self.pricer.price(shells))
         return self.lives.prepare(self.system_with(fleet, design), launches)
 
     def system(self, design: Design) -> System:
@@ -257,6 +268,20 @@ class Imaging(Architecture, Orbiting):
 
     # Tables of designs
 
+    def design_rows(self, rows: list[Row]) -> list[Row]:
+        if not lists_launches(rows) or all(map(self._is_design, rows)):
+            return rows
+        # Any other architecture with fixed orbits is a way to place static satellites.
+        is_static = isinstance(self.space, OneLayerSpace) and self.fixed_orbits
+        return folded_plans(rows, "static" if is_static else self.job.constellation.architecture)
+
+    def _is_design(self, row: Row) -> bool:
+        try:
+            self.from_row(row)
+        except InputError:
+            return False
+        return True
+
     def to_row(self, design: Design) -> dict[str, Any]:
         return self.space.to_row(design)
 
@@ -281,7 +306,8 @@ class Imaging(Architecture, Orbiting):
     # The search
 
     def repair(self, design: Design) -> Design:
-        return self.space.repair(design)
+        design = self.within_hardware(self.space.repair(design))
+        return self._delays.delayed(design) if self._delays else design
 
     def finalists(self, state: SearchState) -> Ints:
         if not searches_niches(self.job):
@@ -302,7 +328,7 @@ class Imaging(Architecture, Orbiting):
     def starting_designs(self) -> list[Design]:
         from recon.missions.imaging.design.warm_start import read_start
 
-        return read_start(self.space, self.job.search.start_from)
+        return read_start(self.space, self.job.search.start_from, self.design_rows)
 
     def evaluation_s(self) -> float:
         job = self.job

@@ -30,7 +30,7 @@ _MAIN_COLUMNS = (
 # The keys and tables on which the decks depend, beside those of any mission.
 _DECK_KEYS = (
     *("spacecraft.lifetime_years", "reliability", "platforms"),
-    *("fleet.file", "fleet.start", "fleet.phases"),
+    *("mission.start", "fleet.file", "fleet.start", "fleet.phases"),
     *("observation.cloud", "observation.cloud_full_scale"),
 )
 
@@ -85,6 +85,8 @@ class ImagingResultHooks(ResultHooks):
             job = {**job, "observation": _without_default_wavelength(job["observation"])}
         if "fleet" in job and "fleet.file" in keys:
             unset += ["fleet.elements", "fleet.start"]
+        if "mission.start" in keys:
+            unset += _following_the_start(job)
         keeps_decks = super().job_to_change(keys).keeps_decks and not sets_any(keys, _DECK_KEYS)
         return JobToChange(job, unset, keeps_decks)
 
@@ -95,6 +97,16 @@ class ImagingResultHooks(ResultHooks):
         from recon.missions.imaging.analyses.compare_runs import compare_runs
 
         return compare_runs(runs, baselines, level, score)
+
+
+def _following_the_start(job: Mapping[str, Any]) -> list[str]:
+    """Return the keys whose stored date is that of `mission.start`."""
+    start = job.get("mission", {}).get("start")
+    return [
+        f"{table}.{key}"
+        for table, key in (("fleet", "start"), ("events", "replay_start"))
+        if start and str(job[table][key]).startswith(start)
+    ]
 
 
 def _without_default_wavelength(observation: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from recon.names import hint_for
 from recon.settings import Section, as_list
 
 _ALL, _BASE = "today", "like"
+# The table of entries that `"today"` leaves out, so that older jobs keep their results.
+_BY_NAME = "by_name"
 # The keys of a shipped entry that cannot stand beside one of the user's.
 _DISPLACES = {
     "aperture_m": ["nadir_resolution_m"],
@@ -20,8 +22,9 @@ _DISPLACES = {
     "sensor=optical": ["wavelength_nm"],
     "propellant_kg=0": ["thrust_n"],
     "propellant_kg=0.0": ["thrust_n"],
-    "inclination_deg": ["node_hour"],
-    "node_hour": ["inclination_deg"],
+    "inclination_deg": ["node_hour", "node_hours"],
+    "node_hour": ["inclination_deg", "node_hours"],
+    "node_hours": ["inclination_deg", "node_hour"],
 }
 # The first release put Alpha's pad at Cape Canaveral. Its run files hold this source.
 _FIRST_ALPHA_SOURCE_END, _CAPE_DEG = "Price: payloadspace.com/firefly-reaches-orbit", 28.5
@@ -53,12 +56,13 @@ def check_names(entries: Sequence[Listed], what: str) -> None:
 
 
 @functools.cache
-def _shipped_tables() -> dict[str, list[dict[str, Any]]]:
+def _shipped_tables() -> dict[str, Any]:
     return tomllib.loads(resources.files("recon").joinpath("data/today.toml").read_text("utf-8"))
 
 
 def _shipped_entry(kind: str, name: object) -> dict[str, Any]:
-    entries = {entry["name"]: entry for entry in _shipped_tables()[kind]}
+    shipped = *_shipped_tables()[kind], *_shipped_tables()[_BY_NAME].get(kind, ())
+    entries = {entry["name"]: entry for entry in shipped}
     for title, entry in entries.items():
         if title.casefold() == str(name).casefold():
             return dict(entry)

@@ -4,8 +4,7 @@ import math
 
 import pytest
 
-from recon.missions.imaging.cost.bill import BillItem, CostCategory, cost_columns
-from recon.orbits.bodies import YEAR_S
+from recon.missions.imaging.cost.bill import CostCategory, cost_columns, spending_by_year
 from tests.designs import SECOND_LAYER, STATIC, entry_of
 
 
@@ -59,14 +58,14 @@ def test_any_number_of_shells_is_priced_and_a_platform_is_developed_once():
 
 def test_the_bill_has_each_quantity_and_price_and_the_columns_are_its_sums():
     bill, figures = bill_of({})
-    assert bill == [
-        BillItem(CostCategory.DEVELOPMENT, 1, 20),
-        BillItem(CostCategory.PRODUCTION, 6, 7),
-        BillItem(CostCategory.LAUNCH, 1, 3 * 30),
-        BillItem(CostCategory.DEVELOPMENT, 1, 5),
-        BillItem(CostCategory.PRODUCTION, 4, 2),
-        BillItem(CostCategory.LAUNCH, 1, 0),
-        BillItem(CostCategory.LAUNCH, 4, 0.5 + 50 * 0.01),
+    assert [item[:3] for item in bill] == [
+        (CostCategory.DEVELOPMENT, 1, 20),
+        (CostCategory.PRODUCTION, 6, 7),
+        (CostCategory.LAUNCH, 1, 3 * 30),
+        (CostCategory.DEVELOPMENT, 1, 5),
+        (CostCategory.PRODUCTION, 4, 2),
+        (CostCategory.LAUNCH, 1, 0),
+        (CostCategory.LAUNCH, 4, 0.5 + 50 * 0.01),
     ]
     assert [figures[category] for category in list(CostCategory)[:3]] == [25, 50, 94]
     assert figures["cost_musd"] == 169
@@ -82,9 +81,7 @@ def test_later_payments_keep_their_face_value_and_their_dates():
             "reliability.replacement": "relaunch",
         }
     )
-    later = [item for item in bill if item.end_s]
-    assert {(item.start_s, item.end_s) for item in later} == {(0, 5 * YEAR_S)}
     # All satellites are built and launched once more, after three years.
-    assert sum(item.quantity * item.price_musd for item in later) == pytest.approx(5 * 3 + 144)
+    assert spending_by_year(bill) == pytest.approx({0: 169, 1: 3, 2: 3, 3: 3, 4: 3 + 144, 5: 3})
     assert figures["replacement_cost_musd"] == pytest.approx(144 / 1.1**3)
     assert figures["operations_cost_musd"] == pytest.approx(3 * (1 - 1.1**-5) / math.log(1.1))

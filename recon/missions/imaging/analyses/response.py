@@ -4,8 +4,6 @@ import functools
 import math
 from typing import Any
 
-import numpy as np
-
 from recon.argument_names import argument
 from recon.arrays import Record, Records
 from recon.errors import InputError, warn
@@ -13,6 +11,7 @@ from recon.files.real_fleet import RealFleet
 from recon.files.tables import Table
 from recon.missions.hooks import ResponseEvent
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
+from recon.missions.imaging.design.columns import assumed_manoeuvres
 from recon.missions.imaging.events.decks import Events, Needs, one_event
 from recon.missions.imaging.events.timeline import event_start_s, local_time_s, response_span
 from recon.missions.imaging.job.mean_elements import circular_states_of
@@ -29,9 +28,6 @@ from recon.orbits.shells import Shell
 from recon.orbits.transfers import hohmann_burns_mps
 from recon.orbits.utc import midnight_s, utc_text
 from recon.search.variables import Design
-
-# What is assumed of real satellites, clipped to the bounds of the job's variables.
-_ASSUMED_VALUES = {"reconfiguration_dv_mps": 100.0, "decision_weight": 0.1}
 
 
 def _event_class(events: Events, number: int | None) -> Needs:
@@ -88,11 +84,7 @@ def _with_assumed_hardware(
                 f"the menu is for observation.{name} = {usual!r}, whatever [fleet] says. Set that "
                 "key, and choose the satellites that it suits."
             )
-    design: Design = {
-        name: float(np.clip(value, *getattr(variables, name)))
-        for name, value in _ASSUMED_VALUES.items()
-    }
-
+    design = assumed_manoeuvres(problem.job)
     if platforms := variables.platform or problem.job.choices_for("platform"):
         if len(platforms) > 1:
             raise InputError(

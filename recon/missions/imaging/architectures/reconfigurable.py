@@ -2,7 +2,9 @@
 
 import math
 
-from recon.missions.imaging.design.pattern_space import OrbitVariables, PatternSpace
+from recon.missions.imaging.design.pattern_space import OrbitVariables
+from recon.missions.imaging.design.plan_space import pattern_space
+from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import layer_variables
 from recon.missions.imaging.manoeuvres.routes import tabulate_routes
@@ -20,10 +22,10 @@ class Reconfigurable(Imaging):
 
     work_s_per_day = 50e-9
 
-    def design_space(self) -> PatternSpace:
+    def design_space(self) -> DesignSpace:
         manoeuvres = "reconfiguration_dv_mps", "decision_weight"
         orbit = OrbitVariables("altitude_offset_km", _radius_km, ("repeat_track",), manoeuvres)
-        return PatternSpace(self.job, orbit)
+        return pattern_space(self.job, orbit)
 
     def shells(self, design: Design) -> list[Shell]:
         return [shell.orbits for shell in self.space.decode(design)]
@@ -37,13 +39,13 @@ class Reconfigurable(Imaging):
         # The time to choose which satellites move grows faster than their number.
         return super().work(satellites) * (1 + satellites / 50)
 
-    def repair(self, design: Design) -> Design:
-        design = super().repair(design)
+    def within_hardware(self, design: Design) -> Design:
         if self.job.platforms:
             # The reserve cannot exceed the tank. How much else the tank must hold is left to
             # the constraint `propellant_kg`.
             layers = (layer_variables(design, prefix) for prefix in self.space.layout.prefixes)
-            tanks_mps = [self.space.hardware.platform(layer).tank_mps for layer in layers]
+            flown = (layer for layer in layers if layer.get("satellites") != 0)
+            tanks_mps = [self.space.hardware.platform(layer).tank_mps for layer in flown]
             most_mps = max(math.floor(max(tanks_mps)), self.job.variables.reconfiguration_dv_mps[0])
             design["reconfiguration_dv_mps"] = min(design["reconfiguration_dv_mps"], most_mps)
         return design

@@ -1,6 +1,8 @@
 """A constellation that stays in its pattern."""
 
-from recon.missions.imaging.design.pattern_space import OrbitVariables, PatternSpace
+from recon.missions.imaging.design.pattern_space import OrbitVariables
+from recon.missions.imaging.design.plan_space import pattern_space
+from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.problem import Imaging
 from recon.orbits.bodies import EARTH
 from recon.orbits.shells import Shell
@@ -10,8 +12,8 @@ from recon.search.variables import Design
 class Static(Imaging):
     """Any pattern, at an altitude for each layer."""
 
-    def design_space(self) -> PatternSpace:
-        return PatternSpace(self.job, OrbitVariables("altitude_km", _radius_km))
+    def design_space(self) -> DesignSpace:
+        return pattern_space(self.job, OrbitVariables("altitude_km", _radius_km))
 
     def shells(self, design: Design) -> list[Shell]:
         return [shell.orbits for shell in self.space.decode(design)]

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from recon.missions.imaging.cost.payments import Payments, shares_by_year
+
 
 class CostCategory(StrEnum):
     """What an item pays for. The value is the column that sums such items."""
@@ -20,16 +22,21 @@ class BillItem(NamedTuple):
     category: CostCategory
     quantity: float
     price_musd: float
-    # It is paid between these times, which count from the start of the life.
-    start_s: float = 0.0
-    end_s: float = 0.0
+    payments: Payments
     # Its present value over its face value.
     discount_factor: float = 1.0
+    # In a launch plan: the index of the launch before which it is paid, if any.
+    launch: int | None = None
+
+    @property
+    def face_value_musd(self) -> float:
+        """Its cost, whenever it is paid."""
+        return self.quantity * self.price_musd
 
     @property
     def present_value_musd(self) -> float:
         """Its cost, discounted to the start of the life."""
-        return self.quantity * self.price_musd * self.discount_factor
+        return self.face_value_musd * self.discount_factor
 
 
 Bill = list[BillItem]
@@ -42,3 +49,13 @@ def cost_columns(bill: Bill) -> dict[str, float]:
         name = item.category.value
         columns[name] = columns.get(name, 0.0) + item.present_value_musd
     return {"cost_musd": sum(columns.values()), **columns}
+
+
+def spending_by_year(bill: Bill, discount_rate: float = 0.0) -> dict[int, float]:
+    """Return what is paid in each year, in face value or, given the job's rate, present value."""
+    spending: dict[int, float] = {}
+    for item in bill:
+        if musd := item.present_value_musd if discount_rate else item.face_value_musd:
+            for year, share in shares_by_year(item.payments, discount_rate).items():
+                spending[year] = spending.get(year, 0.0) + share * musd
+    return spending

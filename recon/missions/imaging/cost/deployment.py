@@ -20,9 +20,26 @@ from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.secular import circular_orbit
 from recon.orbits.spirals import plane_change_dv_mps, spiral_s
 from recon.orbits.transfers import hohmann_dv_mps, radius_below_km
+from recon.records import dtype_of
 
 # A rideshare's inclination is known to two decimals.
 _ROUNDED_RAD = math.radians(0.005)
+# The vehicle index of a shell whose dedicated launches are on the cheapest vehicles.
+ANY_VEHICLE = -1
+
+
+class LaunchChoice(NamedTuple):
+    """How one shell is launched."""
+
+    ride: int = NO_RIDE
+    # The node of the rideshare's flight. NaN if it goes to the shell's first plane.
+    ride_raan_rad: float = math.nan
+    vehicle: int = ANY_VEHICLE
+    # Without a date, it is launched the deployment time before the life begins.
+    is_dated: bool = False
+
+
+LAUNCH_CHOICE = dtype_of(LaunchChoice)
 
 
 class Launchers(NamedTuple):
@@ -34,11 +51,11 @@ class Launchers(NamedTuple):
 
 
 class Cargo(NamedTuple):
-    """The shells of one platform, each with its rideshare or NO_RIDE."""
+    """The shells of one platform, each with its `LaunchChoice`."""
 
     platform: Platform
     shells: Records
-    rides: Ints
+    choices: Records
     satellites: Records
     # Within each shell: its nodes, sorted from 0 to 2π, and the satellite that has each.
     nodes_rad: Floats
@@ -79,9 +96,9 @@ def sorted_nodes(shells: Records, satellites: Records) -> tuple[Floats, Ints]:
 @kernel
 def ride_dv_mps(launchers: Launchers, cargo: Cargo, index: int) -> float:
     """Return the delta-v from a shell's rideshare to its height and inclination."""
-    if cargo.rides[index] == NO_RIDE:
+    if cargo.choices[index].ride == NO_RIDE:
         return 0.0
-    ride, shell = launchers.rides[cargo.rides[index]], cargo.shells[index]
+    ride, shell = launchers.rides[cargo.choices[index].ride], cargo.shells[index]
     turn_rad = shell.inclination_rad - ride.inclination_rad
     turn_rad *= abs(turn_rad) > _ROUNDED_RAD
     acceleration_m_s2 = cargo.platform.thrust_n / cargo.platform.bare_mass_kg
@@ -105,11 +122,12 @@ def launch_musd(
     for index, shell in enumerate(cargo.shells):
         nodes_rad = cargo.nodes_rad[shell.first : shell.stop]
         owners = cargo.owners[shell.first : shell.stop]
-        if cargo.rides[index] != NO_RIDE:
-            fare = fare_musd(launchers.rides[cargo.rides[index]], mass.wet_mass_kg)
+        choice = cargo.choices[index]
+        if choice.ride != NO_RIDE:
+            fare = fare_musd(launchers.rides[choice.ride], mass.wet_mass_kg)
             arrivals_s = _arrivals_s(launchers, cargo, index, dv_mps, acceleration_m_s2)
             riding = (arrivals_s < math.inf) & (fare < math.inf)
-            vehicle = len(launchers.vehicles) + cargo.rides[index]
+            vehicle = len(launchers.vehicles) + choice.ride
             booking.flights[vehicle] += riding.any()
             for k in np.flatnonzero(riding):
                 total_musd += fare
@@ -126,14 +144,36 @@ def launch_musd(
             mass.wet_mass_kg,
             mass.stowed_volume_m3,
         )
+        keep_chosen_vehicle(seats, choice.vehicle)
         own = np.zeros(len(owners), SEAT) if len(manifest) else manifest
         booking.dedicated_musd[index] = book_launches(
             launchers.vehicles, seats, nodes_rad, width_rad, booking.flights, own
         )
         total_musd += booking.dedicated_musd[index]
+        if choice.is_dated:
+            climb_mps = hohmann_dv_mps(EARTH, low_km, shell.radius_km)
+            climb_s = spiral_s(EARTH, shell.radius_km, climb_mps, acceleration_m_s2)
+            _set_arrivals(own, nodes_rad, climb_s, launchers.launch.deployment_days * DAY_S)
         for place in range(len(own)):
             manifest[owners[place]] = own[place]
     return total_musd
+
+
+@kernel
+def keep_chosen_vehicle(seats: Ints, vehicle: int) -> None:
+    """Leave no seats on the other vehicles, if a launch names one."""
+    for index in range(len(seats)):
+        seats[index] *= vehicle in (ANY_VEHICLE, index)
+
+
+@kernel
+def _set_arrivals(seats: Records, nodes_rad: Floats, climb_s: float, deployment_s: float) -> None:
+    """Give dedicated seats the deployment time if their flight fills several planes."""
+    for place, seat in enumerate(seats):
+        seat.arrival_s = climb_s
+        for other in range(len(seats)):
+            if seats[other].launch == seat.launch and nodes_rad[other] != nodes_rad[place]:
+                seat.arrival_s = deployment_s
 
 
 @kernel
@@ -162,11 +202,9 @@ def _deployment_orbit(
 def _arrivals_s(
     launchers: Launchers, cargo: Cargo, index: int, detour_mps: float, acceleration_m_s2: float
 ) -> Floats:
-    """Return when a rideshare's satellite would reach each of a shell's sorted nodes, or infinity.
-
-    It is launched with the dedicated ones, which is the deployment time before the life begins.
-    """
-    launch, ride, shell = launchers.launch, launchers.rides[cargo.rides[index]], cargo.shells[index]
+    """Return when a rideshare's satellite reaches each of a shell's sorted nodes, or infinity."""
+    launch, choice, shell = launchers.launch, cargo.choices[index], cargo.shells[index]
+    ride = launchers.rides[choice.ride]
     detour = Detour(
         detour_mps,
         launch.max_transfer_days * DAY_S,
@@ -177,12 +215,13 @@ def _arrivals_s(
     options = transfer_options(
         ride, shell.radius_km, shell.inclination_rad, direct_mps, detour, acceleration_m_s2
     )
-    flight_rad = (
-        cargo.satellites[shell.first].raan_rad if math.isnan(ride.raan_rad) else ride.raan_rad
-    )
+    flight_rad = choice.ride_raan_rad
+    if math.isnan(flight_rad):
+        flight_rad = cargo.satellites[shell.first].raan_rad
+    head_start_s = 0.0 if choice.is_dated else launch.deployment_days * DAY_S
     arrivals_s = np.full(shell.stop - shell.first, math.inf)
     for k in range(len(arrivals_s)):
         time_s = transfer_s(options, cargo.nodes_rad[shell.first + k] - flight_rad)
         if time_s <= detour.longest_s:
-            arrivals_s[k] = max(time_s - launch.deployment_days * DAY_S, 0.0)
+            arrivals_s[k] = max(time_s - head_start_s, 0.0)
     return arrivals_s

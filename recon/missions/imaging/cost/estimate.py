@@ -9,7 +9,9 @@ import numpy as np
 from recon.arrays import Floats, Ints, Records
 from recon.jit import allocating_kernel, kernel
 from recon.missions.imaging.cost.deployment import (
+    LAUNCH_CHOICE,
     Cargo,
+    LaunchChoice,
     Launchers,
     empty_booking,
     launch_musd,
@@ -18,7 +20,6 @@ from recon.missions.imaging.cost.deployment import (
 )
 from recon.missions.imaging.cost.launch import SEAT
 from recon.missions.imaging.cost.relationships import Cost, production_units, satellite_musd
-from recon.missions.imaging.cost.rideshare import NO_RIDE
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.sizing import (
     Mass,
@@ -70,16 +71,20 @@ def shells_by_platform(fleet: Fleet) -> list[list[int]]:
 
 
 def estimates(
-    model: CostModel, fleet: Fleet, rides: Ints | None = None, manifest: Records = _NO_MANIFEST
+    model: CostModel, fleet: Fleet, choices: Records | None = None, manifest: Records = _NO_MANIFEST
 ) -> list[Estimate]:
     """Return an estimate for each different platform. Fill in any rows of `manifest`.
 
     Each platform is developed, built and launched by itself, so a fleet costs their sum.
+    `choices` has each shell's `LaunchChoice`. By default all have dedicated launches.
     """
-    rides = np.full(len(fleet.shells), NO_RIDE) if rides is None else rides
+    if choices is None:
+        choices = np.array([LaunchChoice()] * len(fleet.shells), LAUNCH_CHOICE)
     shells, platforms, satellites = fleet
     return [
-        _estimate(model, platforms[own[0]], shells.take(own), rides.take(own), satellites, manifest)
+        _estimate(
+            model, platforms[own[0]], shells.take(own), choices.take(own), satellites, manifest
+        )
         for own in shells_by_platform(fleet)
     ]
 
@@ -109,7 +114,7 @@ def _estimate(
     model: CostModel,
     platform: Platform,
     shells: Records,
-    rides: Ints,
+    choices: Records,
     satellites: Records,
     manifest: Records,
 ) -> Estimate:
@@ -123,7 +128,7 @@ def _estimate(
     nodes_rad, owners = sorted_nodes(shells, satellites)
     launchers, cargo = (
         model.launchers,
-        Cargo(platform, shells, rides, satellites, nodes_rad, owners),
+        Cargo(platform, shells, choices, satellites, nodes_rad, owners),
     )
     count, ride_mps, best_mps = 0, 0.0, 0.0
     for index, shell in enumerate(shells):

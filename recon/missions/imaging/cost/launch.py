@@ -19,7 +19,8 @@ from recon.orbits.transfers import hohmann_dv_mps
 from recon.settings import Section, key
 
 # How one satellite is launched. `launch` numbers the flights of its shell, with 0 for the
-# rideshare. `vehicle` is an index into the vehicles followed by the rideshares.
+# rideshare. `vehicle` is an index into the vehicles followed by the rideshares. `arrival_s` is when
+# it is in its plane, counted from a dated launch or else from the start of the life.
 SEAT = np.dtype([("launch", np.int64), ("vehicle", np.int64), ("arrival_s", float)])
 DEDICATED = "dedicated"
 
@@ -74,6 +75,9 @@ class Launch(Section):
     """Shared flights, given in the same ways. With any, each layer has the variable `launch`."""
     max_transfer_days: float = key(365.0, 0, 3650)
     """Longest way from a rideshare to a plane. Planes beyond that get dedicated launches."""
+    commissioning_days: float = key(0.0, 0, 3650)
+    """Time from a [dated launch](../launch-plans.md) until its satellites begin their transfer or
+    their service. Satellites without a date are commissioned before the start."""
     reference_altitude_km: float = key(200.0, 100, 2000)
     """Altitude for which payloads are quoted."""
     reference_inclination_deg: float = key(28.5, 0, 90)

@@ -25,8 +25,11 @@ class Cost(Section):
     """Later fiscal years take this year's price index. Unset, it is the last year that Recon ships.
     A run that names a later year records it, so that a newer index leaves its costs as they are."""
     discount_rate: float = key(0.0, 0, 1)
-    """Yearly rate, beyond inflation, at which operations and replacements are discounted to the
-    start of the life."""
+    """Yearly rate, beyond inflation, at which payments within the life are discounted to its
+    start: operations, replacements and dated launches."""
+    build_years: float = key(0.0, 0, 20)
+    """A launch, its satellites and a new platform's development are paid evenly over this time
+    before the launch. With 0 they are paid at the launch, or in year 0 if it has no date."""
     operations_musd_per_year: float = key(0.0, 0, 1e4)
     """Operations, whatever the number of satellites."""
     operations_musd_per_satellite_year: float = key(0.0, 0, 1e3)

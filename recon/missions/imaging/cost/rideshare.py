@@ -1,11 +1,12 @@
 """A shared launch: its price, and the transfer from its orbit to a design's planes."""
 
+import functools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from recon.arrays import Records
 from recon.jit import kernel
@@ -17,7 +18,7 @@ from recon.orbits.secular import circular_orbit, sun_synchronous_inclination_rad
 from recon.orbits.spirals import spiral_s
 from recon.orbits.transfers import hohmann_dv_mps, radius_below_km
 from recon.records import dtype_of
-from recon.settings import key
+from recon.settings import as_list, key
 
 # The rideshare index of a shell that has only dedicated launches.
 NO_RIDE = -1
@@ -25,14 +26,18 @@ NO_RIDE = -1
 _SAME_PLANE_RAD = math.radians(0.05)
 # Enough to find a radius to about 100 m.
 _HALVINGS = 12
+NOON_HOUR, DAY_HOURS = 12.0, 24.0
+
+_Hours = Annotated[
+    list[Annotated[float, Field(ge=0, le=24)]], BeforeValidator(as_list), Field(min_length=1)
+]
 
 
 class Ride(NamedTuple):
-    """A rideshare in the form that kernels take. If it has no node of its own, that is NaN."""
+    """A rideshare in the form that kernels take."""
 
     radius_km: float
     inclination_rad: float
-    raan_rad: float
     min_cost_musd: float
     included_kg: float
     cost_musd_per_kg: float
@@ -49,6 +54,12 @@ class Rideshare(Listed):
     node_hour: float | None = key(None, 0, 24)
     """If sun-synchronous: the local time at which it crosses the equator northward. Unset, it goes
     to a layer's first plane."""
+    node_hours: _Hours | None = None
+    """In place of `node_hour`, if its flights differ in it. Each launch of a
+    [plan](../launch-plans.md) takes one of these flights. Other patterns take the first."""
+    flights_per_year: int | None = key(None, 1, 1000)
+    """Most of its flights that a design can take in one year of the life. Launches without a date
+    count as one year's. Unset, there is no limit."""
     min_cost_musd: float = key(..., 0, 1e3)
     """Price of each satellite up to `included_kg`."""
     included_kg: float = key(0.0, 0, 1e5)
@@ -62,22 +73,45 @@ class Rideshare(Listed):
 
     @model_validator(mode="after")
     def _node_keeps_its_hour(self) -> Self:
-        if self.node_hour is not None and self.inclination_deg is not None:
-            raise ValueError("node_hour is for a sun-synchronous flight; leave inclination_deg out")
+        if self.node_hour is not None and self.node_hours:
+            raise ValueError("give node_hour or node_hours, not both")
+        if self.flown_hours and self.inclination_deg is not None:
+            name = "node_hours" if self.node_hours else "node_hour"
+            raise ValueError(f"{name} is for a sun-synchronous flight; leave inclination_deg out")
         return self
+
+    @property
+    def flown_hours(self) -> list[float]:
+        """The node hours of its flights; none if it goes to a design's first plane."""
+        return self.node_hours or ([] if self.node_hour is None else [self.node_hour])
 
     @property
     def flown_inclination_deg(self) -> float:
         """Its inclination. A sun-synchronous one is rounded to two decimals, as a design's is."""
         if self.inclination_deg is not None:
             return self.inclination_deg
-        radius_km = EARTH.radius_km + self.altitude_km
-        return round(math.degrees(sun_synchronous_inclination_rad(radius_km)), 2)
+        return sun_synchronous_deg(EARTH.radius_km + self.altitude_km)
 
     @property
     def raan_rad(self) -> float | None:
-        """Its node at time zero, when the mean Sun is at the equinox."""
-        return None if self.node_hour is None else math.radians(15 * (self.node_hour - 12))
+        """The node of its first flight at time zero, if it has one of its own."""
+        return node_rad(hours[0]) if (hours := self.flown_hours) else None
+
+
+@functools.lru_cache(maxsize=256)
+def sun_synchronous_deg(radius_km: float) -> float:
+    """Return the sun-synchronous inclination, to two decimals."""
+    return round(math.degrees(sun_synchronous_inclination_rad(radius_km)), 2)
+
+
+def node_rad(node_hour: float) -> float:
+    """Return the node with some local time at time zero, when the mean Sun is at the equinox."""
+    return math.radians(15 * (node_hour - NOON_HOUR))
+
+
+def hours_apart(one_hour: float, other_hour: float) -> float:
+    """Return the time between two local times, the shorter way round the clock."""
+    return abs(math.remainder(one_hour - other_hour, DAY_HOURS))
 
 
 def ride_records(rideshares: Sequence[Rideshare], dollar_year: int | None) -> Records:
@@ -86,7 +120,6 @@ def ride_records(rideshares: Sequence[Rideshare], dollar_year: int | None) -> Re
         Ride(
             EARTH.radius_km + one.altitude_km,
             math.radians(one.flown_inclination_deg),
-            math.nan if one.raan_rad is None else one.raan_rad,
             growth * one.min_cost_musd,
             one.included_kg,
             growth * one.cost_musd_per_kg,

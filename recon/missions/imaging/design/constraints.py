@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from recon.arrays import Floats, Record
 from recon.missions.imaging.cost.estimate import Estimate
+from recon.missions.imaging.design.flights import overbooked
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.pricer import PricedFleet
 from recon.missions.imaging.design.revisit import longest_gap_s, open_gaps_s
@@ -33,6 +34,7 @@ class DesignConstraints:
         points = math.ceil(limits.revisit_latitude_deg / limits.revisit_step_deg) + 1
         self._revisit_grid = points, math.radians(limits.revisit_latitude_deg)
         self._ceilings_km = {offer.name: offer.max_altitude_km for offer in job.platforms}
+        self._limits_flights = any(ride.flights_per_year for ride in job.launch.rideshares)
 
     def violations(
         self, shells: Sequence[PlannedShell], priced: PricedFleet, lowest_radius_km: float
@@ -51,6 +53,8 @@ class DesignConstraints:
         }
         if job.platforms or job.spacecraft.thrust_n:
             shares |= self._hardware_excess(shells, priced)
+        if self._limits_flights:
+            shares["flights_per_year"] = len(overbooked(shells)) / len(shells)
         if limits.max_disposal_years:
             ratio = priced.disposal_s / YEAR_S / limits.max_disposal_years
             shares["max_disposal_years"] = math.log(max(ratio, 1))

@@ -1,5 +1,6 @@
 """The shells of a decoded design, and the platforms and rideshares that a job offers them."""
 
+import datetime
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -15,6 +16,20 @@ from recon.orbits.shells import Shell
 from recon.search.variables import Design
 
 
+class PlannedLaunch(NamedTuple):
+    """What a launch of a plan has beyond a layer of a pattern."""
+
+    # That of its flight, from which its satellites may drift to another.
+    node_hour: float
+    # The flight's node, taken back to time zero as the shell's planes are.
+    raan_rad: float
+    # None if the cheapest vehicles are taken.
+    vehicle_name: str | None = None
+    # Its date, and that date's time in the life. None if it is in service from the start.
+    date: datetime.date | None = None
+    time_years: float | None = None
+
+
 class PlannedShell(NamedTuple):
     """One shell of a design: its orbits, what its satellites are, and how they are launched."""
 
@@ -24,6 +39,13 @@ class PlannedShell(NamedTuple):
     platform_name: str | None = None
     # None for dedicated launches.
     rideshare: Rideshare | None = None
+    # None outside a launch plan.
+    launch: PlannedLaunch | None = None
+
+    @property
+    def launch_years(self) -> float | None:
+        """The time of its launch; None if it is in service from the start."""
+        return self.launch.time_years if self.launch else None
 
 
 def planned_fleet(shells: Sequence[PlannedShell]) -> Fleet:

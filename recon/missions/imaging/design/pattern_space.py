@@ -15,8 +15,6 @@ from recon.missions.imaging.design.patterns import (
     Pattern,
     in_any_pattern,
     pattern_from_columns,
-    phasing_of,
-    step_deg,
     turned,
 )
 from recon.missions.imaging.design.space import (
@@ -25,14 +23,11 @@ from recon.missions.imaging.design.space import (
     launch_names,
     node_names,
 )
-from recon.missions.imaging.job.layers import layer_variables
+from recon.missions.imaging.job.layers import LAUNCH_PLAN, layer_variables
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import hint_for
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Integer
-
-# About as far from a rideshare's inclination and node as a usual tank reaches.
-_NEAR_INCLINATION_DEG, _NEAR_NODE_DEG = 1.5, 30.0
 
 
 class OrbitVariables(NamedTuple):
@@ -110,39 +105,17 @@ class PatternSpace(DesignSpace):
 
     def repair(self, design: Design) -> Design:
         design = super().repair(design)
-        if self.job.launch.rideshares:
-            self._move_to_rideshares(design)
+        for prefix in self.layout.prefixes if self.job.launch.rideshares else ():
+            layer = layer_variables(design, prefix)
+            if ride := self.hardware.rideshare(layer):
+                has_engine = self.hardware.platform(layer).tank_mps > 0
+                self.move_to_rideshare(design, prefix, ride, has_engine)
         if isinstance(self.layout, Best) and design["satellites_per_plane"] > 1:
-            # Steps that give the same phasing are one design.
-            exact_deg = round(step_deg(phasing_of(design), design["planes"]), 1)
-            low_deg, high_deg = self.job.variables.anomaly_step_deg
-            if low_deg <= exact_deg <= high_deg:
-                design["anomaly_step_deg"] = exact_deg
+            self.round_to_phasing(design)
         for phasing, planes, low in self._phasings:
             if design[planes] > low:
                 design[phasing] = low + (design[phasing] - low) % (design[planes] - low)
         return design
-
-    def _move_to_rideshares(self, design: Design) -> None:
-        """Put a layer that is far from its rideshare's orbit into it. Mutation seldom would."""
-
-        def move(name: str, value: float, tolerance: float) -> None:
-            if name in design and abs(design[name] - value) > tolerance:
-                low, high = bounds_of(self.job, name)
-                design[name] = min(max(value, low), high)
-
-        for prefix in self.layout.prefixes:
-            layer = layer_variables(design, prefix)
-            if ride := self.hardware.rideshare(layer):
-                has_engine = self.hardware.platform(layer).tank_mps > 0
-                move(
-                    f"{prefix}inclination_deg",
-                    ride.flown_inclination_deg,
-                    _NEAR_INCLINATION_DEG * has_engine,
-                )
-                move(f"{prefix}altitude_km", ride.altitude_km, math.inf if has_engine else 0.0)
-                if ride.raan_rad is not None:
-                    move(f"{prefix}{NODE}", 0.0, _NEAR_NODE_DEG * has_engine)
 
     def to_row(self, design: Design) -> dict[str, Any]:
         kind, row = self.job.constellation, super().to_row(self.layout.columns(design))
@@ -166,11 +139,10 @@ class PatternSpace(DesignSpace):
 
     def _from_other_pattern(self, row: Row, pattern: str) -> Design:
         """Read a row of another pattern, and return the nearest design of this one."""
-        if pattern not in PATTERNS:
-            raise row.error(f"the pattern {pattern!r} is unknown; {hint_for(pattern, PATTERNS)}")
-        kind = self.job.constellation.model_copy(update={"pattern": pattern})
-        other = PatternSpace(self.job.model_copy(update={"constellation": kind}), self._orbit)
-        design = self.translated(other.from_row(row))
+        if pattern == LAUNCH_PLAN:
+            own = self.job.constellation.pattern
+            raise row.error(f"the pattern {own} cannot hold a launch plan")
+        design = self.translated(design_in(pattern, row, self.job, self._orbit))
         return {name: design[name] for name in (*self.names(), NODE) if name in design}
 
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
@@ -179,3 +151,12 @@ class PatternSpace(DesignSpace):
 
     def translated(self, design: Design) -> Design:
         return in_any_pattern(super().translated(design))
+
+
+def design_in(pattern: str, row: Row, job: ImagingJob, orbit: OrbitVariables) -> Design:
+    """Read a row in a pattern of one or two layers, whatever the job's own."""
+    if pattern not in PATTERNS:
+        known = [*PATTERNS, LAUNCH_PLAN]
+        raise row.error(f"the pattern {pattern!r} is unknown; {hint_for(pattern, known)}")
+    kind = job.constellation.model_copy(update={"pattern": pattern})
+    return PatternSpace(job.model_copy(update={"constellation": kind}), orbit).from_row(row)

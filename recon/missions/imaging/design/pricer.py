@@ -1,26 +1,36 @@
 """Draw up a design's bill: satellites and spares, their launches, operations and replacements."""
 
-import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Records
+from recon.arrays import Floats, Ints, Records
 from recon.missions.imaging.cost.bill import Bill, BillItem, CostCategory
-from recon.missions.imaging.cost.deployment import Launchers
+from recon.missions.imaging.cost.deployment import (
+    ANY_VEHICLE,
+    LAUNCH_CHOICE,
+    LaunchChoice,
+    Launchers,
+    keep_chosen_vehicle,
+)
 from recon.missions.imaging.cost.estimate import CostModel, Estimate, estimates, shells_by_platform
 from recon.missions.imaging.cost.launch import SEAT, Launch, vehicle_seats
+from recon.missions.imaging.cost.payments import Payment, Payments, before_launch, discount_factor
+from recon.missions.imaging.cost.relationships import production_units
+from recon.missions.imaging.cost.replacements import relaunch_rates
 from recon.missions.imaging.cost.rideshare import NO_RIDE, fare_musd, ride_records
+from recon.missions.imaging.design.flights import Flight, flights_of
 from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
+from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.missions.imaging.money import THESIS_YEAR, annuity_years, inflation
-from recon.missions.imaging.spacecraft.failures import LaunchAssignment, expected_relaunches
+from recon.missions.imaging.money import THESIS_YEAR, inflation
+from recon.missions.imaging.spacecraft.failures import LaunchAssignment
 from recon.missions.imaging.spacecraft.fleet import SATELLITE, Fleet, fleet_of, shells_of
 from recon.missions.imaging.spacecraft.reliability import LifetimeLaw
 from recon.missions.imaging.spacecraft.sizing import disposal_of
-from recon.orbits.bodies import EARTH, YEAR_DAYS, YEAR_S
+from recon.orbits.bodies import DAY_S, EARTH, YEAR_DAYS, YEAR_S
 from recon.orbits.transfers import radius_below_km
 
 # More launches than a shell can have, spares included.
@@ -35,7 +45,7 @@ class PricedFleet(NamedTuple):
     bought: Fleet
     # One for each different platform.
     estimates: list[Estimate]
-    # The seat of each satellite of `bought`. Empty without rideshares, platforms and failures.
+    # The seats of `bought`. Empty without rideshares, platforms, failures and plans.
     manifest: Records
     bill: Bill
     # The longest time that a satellite takes to come down. NaN unless the job limits it.
@@ -46,6 +56,22 @@ class PricedFleet(NamedTuple):
         owners = zip(shells_by_platform(self.bought), self.estimates, strict=True)
         found = {shell: estimate for shells, estimate in owners for shell in shells}
         return [found[shell] for shell in range(len(found))]
+
+
+class _Batch(NamedTuple):
+    """Satellites of one platform that are paid for together: all its layers, or one launch's."""
+
+    estimate: Estimate
+    # By the index of each of its shells: the price of the dedicated flights.
+    dedicated_musd: dict[int, float]
+    production_units: float
+    launch_years: float | None = None
+    # Its index in a launch plan.
+    launch: int | None = None
+
+
+# The quantity and the unit price of something to pay for.
+_Purchase = tuple[float, float]
 
 
 class FleetPricer:
@@ -68,43 +94,103 @@ class FleetPricer:
             inflation(job.cost.index_year(THESIS_YEAR), year),
         )
         self._policy = job.reliability.replenishment(job.spacecraft.lifetime_years)
-        self._relaunches = functools.cache(expected_relaunches)
-        # By vehicle and then by rideshare: whether all who take it, of any shell, share one flight.
-        self.is_one_flight = np.r_[
-            np.zeros(len(launch.vehicles), bool), np.isfinite(launchers.rides["raan_rad"])
-        ]
+        operations_years = job.cost.index_year(job.cost.operations_dollar_year), year
+        self._operations_growth = inflation(*operations_years)
         self._ride_numbers = {ride.name: k for k, ride in enumerate(launch.rideshares)}
+        self._vehicle_numbers = {vehicle.name: k for k, vehicle in enumerate(launch.vehicles)}
         self._spares = job.reliability.spares_by_layer
-        self._has_manifest = bool(job.platforms or launch.rideshares or job.loses_satellites)
+        self._has_manifest = bool(
+            job.platforms
+            or launch.rideshares
+            or job.loses_satellites
+            or job.constellation.pattern == LAUNCH_PLAN
+        )
 
     def price(self, shells: Sequence[PlannedShell]) -> PricedFleet:
         """Size a design's satellites, book their launches, and list all that is paid for."""
         working = planned_fleet(shells)
         bought = self._with_spares(working) if self._spares else working
-        rides = [self._ride_numbers[s.rideshare.name] if s.rideshare else NO_RIDE for s in shells]
+        choices = np.array(list(map(self._choice, shells)), LAUNCH_CHOICE)
         manifest = np.zeros(len(bought.satellites) * self._has_manifest, SEAT)
-        by_platform = estimates(self._model, bought, np.array(rides), manifest)
-        bill: Bill = []
-        replacements: Bill = []
-        for own, estimate in zip(shells_by_platform(bought), by_platform, strict=True):
-            production = BillItem(
-                CostCategory.PRODUCTION, estimate.production_units, estimate.first_unit_cost_musd
-            )
-            launches = self._launches(estimate, bought, own, manifest)
-            development = BillItem(CostCategory.DEVELOPMENT, 1, estimate.development_cost_musd)
-            bill += [development, production, *launches]
-            if self._policy.relaunches:
-                singly = self._single_launches(estimate, bought, own, manifest)
-                law = LifetimeLaw(*(bought.platforms[k].item(own[0]) for k in LifetimeLaw._fields))
-                replacements += self._replacements(
-                    law, [production, *launches], [production, *singly]
-                )
-        if self.job.cost.has_operations:
-            bill += self._operations(bought)
+        by_platform = estimates(self._model, bought, choices, manifest)
         disposal_s = (
             self._disposal_s(working) if self.job.constraints.max_disposal_years else math.nan
         )
-        return PricedFleet(working, bought, by_platform, manifest, bill + replacements, disposal_s)
+        bill = self._bill(shells, bought, by_platform, manifest)
+        return PricedFleet(working, bought, by_platform, manifest, bill, disposal_s)
+
+    def bill_with_dates(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> Bill:
+        """Return the bill of a priced plan whose `shells` have since been given other dates."""
+        return self._bill(shells, priced.bought, priced.estimates, priced.manifest)
+
+    def _choice(self, shell: PlannedShell) -> LaunchChoice:
+        ride, launch = shell.rideshare, shell.launch
+        number, raan_rad = NO_RIDE, None
+        if ride:
+            number = self._ride_numbers[ride.name]
+            raan_rad = launch.raan_rad if launch else ride.raan_rad
+        name = launch.vehicle_name if launch else None
+        return LaunchChoice(
+            number,
+            math.nan if raan_rad is None else raan_rad,
+            self._vehicle_numbers[name] if name else ANY_VEHICLE,
+            shell.launch_years is not None,
+        )
+
+    def _bill(
+        self,
+        shells: Sequence[PlannedShell],
+        bought: Fleet,
+        by_platform: list[Estimate],
+        manifest: Records,
+    ) -> Bill:
+        cost = self.job.cost
+        bill: Bill = []
+        replacements: Bill = []
+        for own, estimate in zip(shells_by_platform(bought), by_platform, strict=True):
+            for place, batch in enumerate(self._batches(shells, own, estimate)):
+                payments = (before_launch(batch.launch_years, cost.build_years),)
+                factor = discount_factor(payments, cost.discount_rate)
+                production = batch.production_units, estimate.first_unit_cost_musd
+                launches = self._launches(batch, bought, manifest)
+                purchases: dict[CostCategory, list[_Purchase]] = {
+                    CostCategory.DEVELOPMENT: []
+                    if place
+                    else [(1, estimate.development_cost_musd)],
+                    CostCategory.PRODUCTION: [production],
+                    CostCategory.LAUNCH: launches,
+                }
+                bill += [
+                    BillItem(category, quantity, price_musd, payments, factor, batch.launch)
+                    for category, of_category in purchases.items()
+                    for quantity, price_musd in of_category
+                ]
+                if self._policy.relaunches:
+                    singly = self._single_launches(batch, shells, bought, manifest)
+                    replacements += self._replacements(
+                        shells[own[0]], batch, [production, *launches], [production, *singly]
+                    )
+        if cost.has_operations:
+            bill += self._operations(shells)
+        return bill + replacements
+
+    def _batches(
+        self, shells: Sequence[PlannedShell], own: list[int], estimate: Estimate
+    ) -> Iterator[_Batch]:
+        """Yield the batches of the shells `own` of a platform, the earliest first."""
+        dedicated_musd = dict(zip(own, estimate.dedicated_musd.tolist(), strict=True))
+        if not shells[own[0]].launch:
+            yield _Batch(estimate, dedicated_musd, estimate.production_units)
+            return
+        # With a learning curve, the first satellites that are built are the dearest.
+        built, units_before = 0, 0.0
+        for index in sorted(own, key=lambda index: shells[index].launch_years or 0.0):
+            shell = shells[index]
+            built += len(shell.orbits.raan_rad) + self._spares
+            units = built if shell.platform.is_bought else production_units(self._model.cost, built)
+            own_musd = {index: dedicated_musd[index]}
+            yield _Batch(estimate, own_musd, units - units_before, shell.launch_years, index)
+            units_before = units
 
     def _with_spares(self, fleet: Fleet) -> Fleet:
         """Add spares, spread evenly over each shell's planes."""
@@ -117,40 +203,37 @@ class FleetPricer:
             )
         return fleet_of(shells, fleet.platforms.tolist())
 
-    def _launches(
-        self, estimate: Estimate, fleet: Fleet, own: list[int], manifest: Records
-    ) -> Bill:
-        """Return the flights and the rideshare seats that launch the shells `own` of a platform."""
+    def _launches(self, batch: _Batch, fleet: Fleet, manifest: Records) -> list[_Purchase]:
+        """Return the flights and the rideshare seats that launch a batch."""
         # A shell's dedicated flights are one item, as their mix is chosen for the whole shell.
-        items = [
-            BillItem(CostCategory.LAUNCH, 1, musd) for musd in estimate.dedicated_musd.tolist()
-        ]
-        for shell in own if self._ride_numbers else ():
-            items += self._seats(estimate, fleet, shell, manifest)
-        return items
+        launches: list[_Purchase] = [(1, musd) for musd in batch.dedicated_musd.values()]
+        for shell in batch.dedicated_musd if self._ride_numbers else ():
+            launches += self._seats(batch.estimate, fleet, shell, manifest)
+        return launches
 
-    def _seats(self, estimate: Estimate, fleet: Fleet, shell: int, manifest: Records) -> Bill:
-        """Return the item for a shell's rideshare seats, if it has any."""
+    def _seats(
+        self, estimate: Estimate, fleet: Fleet, shell: int, manifest: Records
+    ) -> list[_Purchase]:
+        """Return a shell's rideshare seats, if it has any."""
         launchers, (*_, first, stop) = self._model.launchers, fleet.shells.item(shell)
         vehicles = manifest["vehicle"][first:stop].tolist()
         rides = [k - len(launchers.vehicles) for k in vehicles if k >= len(launchers.vehicles)]
         if not rides:
             return []
-        seat_musd = fare_musd(launchers.rides[rides[0]], estimate.mass.wet_mass_kg)
-        return [BillItem(CostCategory.LAUNCH, len(rides), seat_musd)]
+        return [(len(rides), fare_musd(launchers.rides[rides[0]], estimate.mass.wet_mass_kg))]
 
     def _single_launches(
-        self, estimate: Estimate, fleet: Fleet, own: list[int], manifest: Records
-    ) -> Iterator[BillItem]:
-        """Yield the launches of a platform's satellites one by one: a seat, or a whole vehicle."""
-        if math.isinf(estimate.cost_musd):
+        self, batch: _Batch, shells: Sequence[PlannedShell], fleet: Fleet, manifest: Records
+    ) -> Iterator[_Purchase]:
+        """Yield the launches of a batch's satellites one by one: a seat, or a whole vehicle."""
+        if math.isinf((estimate := batch.estimate).cost_musd):
             return
         launchers, mass = self._model.launchers, estimate.mass
-        for shell in own:
+        for shell in batch.dedicated_musd:
             radius_km, inclination_rad, first, stop = fleet.shells.item(shell)
             seats = self._seats(estimate, fleet, shell, manifest)
             yield from seats
-            if others := stop - first - sum(item.quantity for item in seats):
+            if others := stop - first - sum(quantity for quantity, _ in seats):
                 capacity = vehicle_seats(
                     launchers.launch,
                     launchers.vehicles,
@@ -159,64 +242,119 @@ class FleetPricer:
                     mass.wet_mass_kg,
                     mass.stowed_volume_m3,
                 )
+                keep_chosen_vehicle(capacity, self._choice(shells[shell]).vehicle)
                 prices_musd = launchers.vehicles["cost_musd"][capacity > 0].tolist()
-                yield BillItem(CostCategory.LAUNCH, others, min(prices_musd, default=math.inf))
+                yield others, min(prices_musd, default=math.inf)
 
-    def _replacements(self, law: LifetimeLaw, together: Bill, singly: Bill) -> Iterator[BillItem]:
-        """Yield the expected replacements of a platform's satellites, over the whole life.
+    def _replacements(
+        self, shell: PlannedShell, batch: _Batch, together: list[_Purchase], singly: list[_Purchase]
+    ) -> Iterator[BillItem]:
+        """Yield the expected replacements of a batch with some shell's platform, to the life's end.
 
         `together` is the price of replacing all of them at once, and `singly` of one at a time.
         """
-        policy, category = self._policy, CostCategory.REPLACEMENT
-        expected = self._relaunches(law, policy, 0.0)
-        discounted = self._relaunches(law, policy, self.job.cost.discount_rate)
-        for items, times, present in zip((together, singly), expected, discounted, strict=True):
-            factor = present / times if times else 1.0
-            for item in items:
+        cost = self.job.cost
+        law = LifetimeLaw(*(getattr(shell.platform, name) for name in LifetimeLaw._fields))
+        rates = relaunch_rates(
+            law, self._policy, batch.launch_years or 0.0, cost.build_years, cost.discount_rate
+        )
+        for purchases, (times, payments, factor) in zip((together, singly), rates, strict=True):
+            for quantity, price_musd in purchases:
                 # What cannot be built or launched stays infinitely dear, however seldom it fails.
-                quantity = item.quantity * times if math.isfinite(item.price_musd) else 1
-                yield BillItem(category, quantity, item.price_musd, 0.0, policy.lifetime_s, factor)
+                expected = quantity * times if math.isfinite(price_musd) else 1
+                yield BillItem(CostCategory.REPLACEMENT, expected, price_musd, payments, factor)
 
-    def _operations(self, fleet: Fleet) -> Iterator[BillItem]:
+    def _operations(self, shells: Sequence[PlannedShell]) -> Iterator[BillItem]:
         """Yield the years of operations. Satellites are paid for as planned, even if they fail."""
-        cost, life_s = self.job.cost, self._policy.lifetime_s
-        growth = inflation(*map(cost.index_year, (cost.operations_dollar_year, cost.dollar_year)))
+        cost, life_years = self.job.cost, self._policy.lifetime_s / YEAR_S
 
-        def yearly(count: int, price_musd: float, end_s: float) -> BillItem:
-            years = end_s / YEAR_S
-            factor = annuity_years(years, cost.discount_rate) / years
+        def yearly(count: int, price_musd: float, start: float, end: float) -> BillItem:
+            payments: Payments = (Payment(start, end),)
             return BillItem(
-                CostCategory.OPERATIONS, count * years, growth * price_musd, 0.0, end_s, factor
+                CostCategory.OPERATIONS,
+                count * (end - start),
+                self._operations_growth * price_musd,
+                payments,
+                discount_factor(payments, cost.discount_rate),
             )
 
         antennas_musd = YEAR_DAYS * cost.station_minutes_per_day * cost.station_usd_per_minute / 1e6
-        yield yearly(1, cost.operations_musd_per_year, life_s)
-        for (*_, first, stop), design_life_s in zip(
-            fleet.shells.tolist(), fleet.platforms["design_life_s"].tolist(), strict=True
-        ):
-            end_s = life_s if self._policy.relaunches else min(life_s, design_life_s)
-            yield yearly(stop - first, cost.operations_musd_per_satellite_year, end_s)
-            yield yearly(stop - first - self._spares, antennas_musd, end_s)
+        yield yearly(1, cost.operations_musd_per_year, 0.0, life_years)
+        for shell in shells:
+            count, launch_years = len(shell.orbits.raan_rad), shell.launch_years or 0.0
+            start, end = max(launch_years, 0.0), life_years
+            if not self._policy.relaunches:
+                end = max(min(end, launch_years + shell.platform.design_life_s / YEAR_S), start)
+            yield yearly(count + self._spares, cost.operations_musd_per_satellite_year, start, end)
+            yield yearly(count, antennas_musd, start, end)
 
     def _disposal_s(self, fleet: Fleet) -> float:
         pairs = zip(fleet.platforms, fleet.shells["radius_km"].tolist(), strict=True)
         return max(disposal_of(self._model.spacecraft, *pair).time_s for pair in pairs)
 
-    def as_launched(self, priced: PricedFleet) -> tuple[Fleet, LaunchAssignment]:
+    def _ridden(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> dict[int, Flight]:
+        """Return the flight of each shell that has a satellite on a rideshare."""
+        vehicles, spans = priced.manifest["vehicle"].tolist(), priced.bought.shells.tolist()
+        return {
+            index: flight
+            for index, flight in flights_of(shells).items()
+            if max(vehicles[slice(*spans[index][-2:])], default=-1) >= len(self.launch.vehicles)
+        }
+
+    def flight_counts(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> list[int]:
+        """Return the number of flights of each vehicle, and then of each rideshare."""
+        booked = sum(estimate.launches for estimate in priced.estimates)
+        names = [flight.rideshare_name for flight in set(self._ridden(shells, priced).values())]
+        dedicated = np.asarray(booked)[: len(self.launch.vehicles)].tolist()
+        return dedicated + [names.count(name) for name in self._ride_numbers]
+
+    def _launch_numbers(
+        self, shells: Sequence[PlannedShell], priced: PricedFleet, seats: Records
+    ) -> Ints:
+        """Return a number for each seat's flight, by which a deck decides whether that fails."""
+        spans, vehicles = priced.bought.shells, len(self.launch.vehicles)
+        ways = vehicles + len(self._ride_numbers)
+        first_numbers = ways + _LAUNCHES_BY_SHELL * np.arange(len(spans))
+        numbers = np.repeat(first_numbers, spans["stop"] - spans["first"]) + seats["launch"]
+        known: dict[Flight, int] = {}
+        for index, flight in self._ridden(shells, priced).items():
+            # The first flight to a node of its own has the same luck in every design.
+            usual = vehicles + self._ride_numbers[flight.rideshare_name]
+            is_usual = self.launch.rideshares[usual - vehicles].flown_hours
+            number = usual if is_usual and usual not in known.values() else first_numbers[index]
+            own = slice(spans["first"][index], spans["stop"][index])
+            numbers[own][seats["vehicle"][own] >= vehicles] = known.setdefault(flight, number)
+        return numbers
+
+    def service_starts_s(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> Floats:
+        """Return when each satellite of `priced.bought` is commissioned and in its plane."""
+        commissioning_s, spans = self.launch.commissioning_days * DAY_S, priced.bought.shells
+        ready_s = [
+            0.0 if shell.launch_years is None else shell.launch_years * YEAR_S + commissioning_s
+            for shell in shells
+        ]
+        arrivals_s = priced.manifest["arrival_s"] if self._has_manifest else 0.0
+        return np.repeat(ready_s, spans["stop"] - spans["first"]) + arrivals_s
+
+    def as_launched(
+        self, shells: Sequence[PlannedShell], priced: PricedFleet
+    ) -> tuple[Fleet, LaunchAssignment]:
         """Return the working fleet with its accelerations and arrivals, and who shares a launch."""
         fleet = priced.working
         platforms, satellites = fleet.platforms.copy(), fleet.satellites.copy()
         wet_kg = [estimate.mass.wet_mass_kg for estimate in priced.estimates_by_shell()]
         # An infinite mass would give zero acceleration, which stands for impulsive burns.
         platforms["acceleration_m_s2"] = platforms["thrust_n"] / np.minimum(wet_kg, 1e12)
-        shells, count = priced.bought.shells, len(priced.bought.satellites)
+        count = len(priced.bought.satellites)
         seats = priced.manifest if self._has_manifest else np.zeros(count, SEAT)
-        shell = np.repeat(np.arange(len(shells)), shells["stop"] - shells["first"])
-        own = len(self.is_one_flight) + shell * _LAUNCHES_BY_SHELL + seats["launch"]
-        launches = np.where(self.is_one_flight[seats["vehicle"]], seats["vehicle"], own)
-        spare = shells["stop"][:, None] + np.arange(-self._spares, 0)
-        arrivals_s = np.delete(seats["arrival_s"], spare.ravel())
-        born_s = np.maximum(satellites["service_start_s"], 0.0)
+        launches = self._launch_numbers(shells, priced, seats)
+        spare = priced.bought.shells["stop"][:, None] + np.arange(-self._spares, 0)
+        arrivals_s = np.delete(self.service_starts_s(shells, priced), spare.ravel())
+        launched_s = np.repeat(
+            [(shell.launch_years or 0.0) * YEAR_S for shell in shells],
+            fleet.shells["stop"] - fleet.shells["first"],
+        )
+        born_s = np.maximum(satellites["service_start_s"], launched_s)
         launch_assignment = LaunchAssignment(
             np.delete(launches, spare.ravel()), launches[spare], born_s
         )

@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from recon.arrays import Records
-from recon.missions.imaging.cost.bill import CostCategory, cost_columns
+from recon.missions.imaging.cost.bill import CostCategory, cost_columns, spending_by_year
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
+from recon.missions.imaging.job.objectives import PEAK_YEAR, named_columns
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.orbits.bodies import DAY_S, EARTH, YEAR_S
 from recon.report import words
@@ -25,8 +24,7 @@ def screened_columns(
     job, launch, first = pricer.job, pricer.launch, priced.estimates[0]
     costs = cost_columns(priced.bill)
     hardware_musd = costs[CostCategory.DEVELOPMENT] + costs[CostCategory.PRODUCTION]
-    counts = np.sum([estimate.launches for estimate in priced.estimates], axis=0)
-    flights = np.where(pricer.is_one_flight, counts > 0, counts).tolist()
+    flights, is_plan = pricer.flight_counts(shells, priced), bool(shells[0].launch)
     booked = zip([*launch.vehicles, *launch.rideshares], flights, strict=True)
     columns = {
         "satellites": len(priced.working.satellites),
@@ -43,15 +41,18 @@ def screened_columns(
     }
     # This appends the costs of operations and replacements, if the job has any.
     columns |= costs
+    if is_plan or job.cost.build_years or PEAK_YEAR in named_columns(job):
+        columns[PEAK_YEAR] = max(spending_by_year(priced.bill).values(), default=0.0)
     if job.cost.dollar_year or job.has_later_prices:
         columns["dollar_year"] = job.cost.dollar_year or THESIS_YEAR
     if spares := job.reliability.spares_by_layer:
         columns["spares"] = spares * len(shells)
-    if launch.rideshares:
-        columns["last_arrival_days"] = float(priced.manifest["arrival_s"].max()) / DAY_S
+    if launch.rideshares or is_plan:
+        last_s = float(pricer.service_starts_s(shells, priced).max())
+        columns["last_arrival_days"] = max(last_s, 0.0) / DAY_S
     if job.constraints.max_disposal_years:
         columns["disposal_years"] = priced.disposal_s / YEAR_S
-    if job.platforms or launch.rideshares:
+    if job.platforms or launch.rideshares or is_plan:
         columns["description"] = "; ".join(
             _shell_text(pricer, shell, priced.manifest[start:stop], estimate.launch_cost_musd)
             for shell, (*_, start, stop), estimate in zip(
@@ -79,4 +80,5 @@ def _shell_text(
         if vehicle >= len(launch.vehicles):
             way = f"the {vehicles[vehicle].name} rideshare"
         parts.append(f"{count} on {way}" if len(riders) > 1 else f"on {way}")
-    return f"{what}{',' * (len(riders) > 1)} {words.listing(parts)}"
+    when = f" on {shell.launch.date}" if shell.launch and shell.launch.date else ""
+    return f"{what}{',' * (len(riders) > 1)} {words.listing(parts)}{when}"

@@ -10,6 +10,7 @@ import numpy as np
 from recon.engine.architecture import Derived
 from recon.errors import InputError, warn
 from recon.files.tables import Row
+from recon.missions.imaging.cost.rideshare import Rideshare
 from recon.missions.imaging.design.columns import (
     bounds_of,
     design_columns,
@@ -18,16 +19,20 @@ from recon.missions.imaging.design.columns import (
     read_value,
     unused_keys,
     variable_of,
+    within_bounds,
 )
 from recon.missions.imaging.design.hardware import HardwareCatalogue, PlannedShell
-from recon.missions.imaging.design.patterns import NODE, Layout
+from recon.missions.imaging.design.patterns import NODE, Layout, phasing_of, step_deg
 from recon.missions.imaging.job.bounds import OFFERS, ImagingVariables
-from recon.missions.imaging.job.layers import layers_of
+from recon.missions.imaging.job.layers import LAUNCH_PLAN, PLAN_MARK, layers_of, split_launch_name
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.spacecraft.fleet import MAX_SATELLITES
 from recon.names import column_key
 from recon.orbits.shells import Shell
 from recon.search.variables import Design, Space
+
+# About as far from a rideshare's inclination and node as a usual tank reaches.
+_NEAR_INCLINATION_DEG, NEAR_NODE_DEG = 1.5, 30.0
 
 
 def node_names(job: ImagingJob, row: Row | None) -> list[str]:
@@ -106,6 +111,29 @@ class DesignSpace(ABC):
             if planes >= least[0] and per_plane >= least[1]:
                 design["planes"], design["satellites_per_plane"] = planes, per_plane
 
+    def move_to_rideshare(
+        self, design: Design, prefix: str, ride: Rideshare, has_engine: bool
+    ) -> None:
+        """Put a layer that is far from its rideshare's orbit into it. Mutation seldom would."""
+        targets = {
+            "inclination_deg": (ride.flown_inclination_deg, _NEAR_INCLINATION_DEG),
+            "altitude_km": (ride.altitude_km, math.inf),
+            NODE: (0.0, NEAR_NODE_DEG),
+        }
+        if not ride.flown_hours:
+            del targets[NODE]
+        for key, (value, reach) in targets.items():
+            name = prefix + key
+            if name in design and abs(design[name] - value) > (reach if has_engine else 0.0):
+                design[name] = within_bounds(self.job, name, value)
+
+    def round_to_phasing(self, layer: Design) -> None:
+        """Give a layer the step of its Walker phasing: steps with one phasing are one design."""
+        exact_deg = round(step_deg(phasing_of(layer), layer["planes"]), 1)
+        low_deg, high_deg = self.job.variables.anomaly_step_deg
+        if low_deg <= exact_deg <= high_deg:
+            layer["anomaly_step_deg"] = exact_deg
+
     def to_row(self, design: Design) -> dict[str, Any]:
         """Return a design's columns."""
         return {"architecture": self.job.constellation.architecture, **design_columns(design)}
@@ -121,26 +149,32 @@ class DesignSpace(ABC):
 
     def pattern_of(self, row: Row) -> str:
         """Return the pattern under which to read a row; empty for the job's own."""
-        return column_key(row.text("pattern"))
+        is_plan = row.heading(PLAN_MARK) and not row.text("inclination_deg")
+        return column_key(row.text("pattern")) or (LAUNCH_PLAN if is_plan else "")
 
     def from_row(self, row: Row) -> Design:
         """Read and check a design."""
         design = {
-            name: read_offer(row, name, self.job)
+            name: read_offer(row, name, self.job.choices_for(name))
             if name.endswith(OFFERS)
             else read_value(row, name)
             for name in self.names(row)
         }
         # Beside a fleet the node is a variable, but a row may leave it out.
         design |= {name: 0.0 for name in self.names() if name == NODE and name not in design}
+        self.check_size(row, design)
+        return design
+
+    def check_size(self, row: Row, design: Design) -> None:
+        """Refuse a row with more satellites than can be simulated."""
         if (count := self.layout.count(design)) > MAX_SATELLITES:
             raise row.error(f"{count} satellites are above the limit of {MAX_SATELLITES}")
-        return design
 
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
         """Return the columns that a row fills in, but that have no effect on its design."""
-        # `satellites` is a result too.
-        unused = [name for name in unused_keys(design) if name != "satellites"]
+        # A launch's variables are read only behind its prefix. `satellites` is a result too.
+        of_whole = {name: design[name] for name in design if not split_launch_name(name)[0]}
+        unused = [name for name in unused_keys(of_whole) if name != "satellites"]
         implied = self.cells(design)
         return [name for name in unused if row.text(name) and not _agrees(row, name, implied)]
 
@@ -174,6 +208,12 @@ class OneLayerSpace(DesignSpace):
 
     def names(self, row: Row | None = None) -> list[str]:
         return self._names(row)
+
+    def from_row(self, row: Row) -> Design:
+        if self.pattern_of(row) == LAUNCH_PLAN and row.heading(PLAN_MARK):
+            name = self.job.constellation.architecture
+            raise row.error(f"a launch plan is static or reconfigurable, and cannot be {name}")
+        return super().from_row(row)
 
     def decode(self, design: Design) -> list[PlannedShell]:
         return [self.hardware.equip(orbits, design) for orbits in self._shells(design)]

@@ -1,7 +1,7 @@
 """Starting designs for a search, from earlier runs and from tables (`search.start_from`)."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,9 @@ from recon.engine.stored_tables import typed_job
 from recon.errors import InputError, warn
 from recon.files.design_tables import read_design_table
 from recon.files.tables import Row
+from recon.missions.imaging.design.columns import job_key
 from recon.missions.imaging.design.space import DesignSpace
+from recon.missions.imaging.job.layers import split_plan
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import column_key
 from recon.search.variables import Choice, Design, Space
@@ -23,8 +25,13 @@ MAX_STARTING_DESIGNS = 5000
 # How many of a run's best other designs are taken besides its archive.
 _RUNNERS_UP = 100
 
+# Returns a table with one row for each design.
+_Folding = Callable[[list[Row]], list[Row]]
 
-def read_start(design_space: DesignSpace, paths: Sequence[str]) -> list[Design]:
+
+def read_start(
+    design_space: DesignSpace, paths: Sequence[str], design_rows: _Folding
+) -> list[Design]:
     """Return the different designs of some files, each moved within the search's bounds."""
     space, rows = Space(design_space.variables), []
     try:
@@ -32,10 +39,12 @@ def read_start(design_space: DesignSpace, paths: Sequence[str]) -> list[Design]:
             designs, adapted = (
                 _designs_of_run(design_space, path)
                 if is_run_file(path)
-                else (_designs_of_table(design_space, path), [])
+                else (_designs_of_table(design_space, path, design_rows), [])
             )
+            designs = _with_few_launches(design_space, designs, path)
             rows += _rows_within_bounds(space, designs, path)
             with warnings.catch_warnings(action="ignore"):
+                adapted = _with_few_launches(design_space, adapted, path)
                 rows += _rows_within_bounds(space, adapted, path)
     except InputError as error:
         raise InputError(f"{_KEY}: {error}") from None
@@ -77,11 +86,27 @@ def _with_aperture_rescaled(design: Design, old_job: ImagingJob, job: ImagingJob
     return design | {"aperture_m": design["aperture_m"] * old_m / new_m}
 
 
-def _designs_of_table(design_space: DesignSpace, path: Path) -> list[Design]:
-    rows = read_design_table(path, type(design_space.job.variables).model_fields)
+def _designs_of_table(design_space: DesignSpace, path: Path, design_rows: _Folding) -> list[Design]:
+    variables = type(design_space.job.variables).model_fields
+    rows = design_rows(read_design_table(path, variables, job_key))
     for row in rows:
         _check_architecture(design_space, column_key(row.text("architecture")), row.place)
     return [design_space.from_row(row) for row in rows]
+
+
+def _with_few_launches(
+    design_space: DesignSpace, designs: list[Design], path: Path
+) -> list[Design]:
+    """Leave out the plans with more launches than the search has variables for."""
+    most = design_space.job.constraints.max_launches
+    kept = [
+        design
+        for design in designs
+        if not any(launch["satellites"] for launch in split_plan(design)[1][most:])
+    ]
+    if lost := len(designs) - len(kept):
+        warn(f"{path}: {lost} starting designs are left out for constraints.max_launches = {most}")
+    return kept
 
 
 def _check_architecture(design_space: DesignSpace, name: str, place: str) -> None:

@@ -33,6 +33,9 @@ def _as_date(given: object) -> object:
         raise ValueError(f"expected a date such as 2015-01-31, not {given}") from None
 
 
+Date = Annotated[datetime.date, BeforeValidator(_as_date)]
+
+
 _Sources = Annotated[
     list[str | Box],
     BeforeValidator(_as_sources),
@@ -63,9 +66,9 @@ class LocationSettings(CatalogueKeys):
     """Draw the catalogues' events on their own days of the year."""
     replay: bool = False
     """Fly the catalogues' own events at their own dates, in place of drawing from them."""
-    replay_start: Annotated[datetime.date, BeforeValidator(_as_date)] | None = None
-    """Date on which the life begins in a replay. Unset, the life starts with the first event or,
-    if the catalogue is longer than a life, ends with the last."""
+    replay_start: Date | None = None
+    """Date on which the life begins in a replay. Unset, it is `mission.start`. Without that, the
+    life starts with the first event or, if the catalogue is longer, ends with the last."""
     files_sha256: str | None = Field(default=None, pattern="^[0-9a-f]{64}$")
     """Digest that the files must have. Recon fills it in, so a run notices a changed file."""
 

@@ -29,9 +29,11 @@ class ImagingConstellation(Section):
         "asymmetric_walker",
         "layered_asymmetric",
         "best",
+        "launch_plan",
     ] = "symmetric"
     """How a reconfigurable or static constellation is laid out. The others ignore it. With `best`,
-    the search chooses among `symmetric`, `asymmetric_walker` and `restricted_asymmetric`."""
+    the search chooses among `symmetric`, `asymmetric_walker` and `restricted_asymmetric`. With
+    `launch_plan`, a design is [a list of launches](../launch-plans.md)."""
 
 
 def parse_repeat_track(text: str) -> tuple[int, int]:
@@ -67,7 +69,7 @@ class ImagingVariables(Bounds):
     altitude_km: RealRange = bounds([300.0, 1000.0], 100, MAX_ALTITUDE_KM, 1)
     """Altitude, for architectures that do not reconfigure."""
     inclination_deg: RealRange | None = bounds(None, 0, 180, 2)
-    """Unset, it is 50 to 130, or 0 to 180 in a layered pattern."""
+    """Unset, it is 50 to 130, or 0 to 180 in a layered pattern and in a launch plan."""
     planes: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
     """Unset, it is 1 to `constraints.max_satellites`."""
     satellites_per_plane: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
@@ -75,7 +77,8 @@ class ImagingVariables(Bounds):
     phasing: WholeRange | None = bounds(None, 0, MAX_SATELLITES - 1)
     """Walker phasing. It is kept below the number of planes."""
     satellites: WholeRange | None = bounds(None, 1, MAX_SATELLITES)
-    """Unset, it is 1 to `constraints.max_satellites`. The asymmetric pattern takes the highest."""
+    """Unset, it is 1 to `constraints.max_satellites`. The asymmetric pattern takes the highest.
+    In a launch plan, it bounds each launch that has any."""
     raan_extent: RealRange = bounds([0.0, 1.0], 0, 1, 4)
     """Share of the equator over which the planes are spread."""
     anomaly_step_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
@@ -83,7 +86,13 @@ class ImagingVariables(Bounds):
     raan_step: RealRange = bounds([0.0, 1.0], 0, 1, 4)
     """Asymmetric: share of the remaining equator before each satellite (`raan_step_2`, ...)."""
     anomaly_deg: RealRange = bounds([0.0, 360.0], 0, 360, 1)
-    """Asymmetric: anomaly of each satellite (`anomaly_1_deg`, ...)."""
+    """Asymmetric: anomaly of each satellite (`anomaly_1_deg`, ...). Launch plan: of each launch's
+    first satellite."""
+    node_hour: RealRange = bounds([0.0, 24.0], 0, 24, 3)
+    """Launch plan: local time at which a launch's first plane crosses the equator northward."""
+    month: WholeRange | None = bounds(None, 0, 1200)
+    """Launch plan, if the job limits or seeks `peak_year_musd`: months from the start to a launch.
+    0 is a launch without a date, in service from the start. Unset, it is any month of the life."""
     layer2_altitude_offset_km: RealRange = bounds([-50.0, 50.0], -150, 150, 2)
     """As `altitude_offset_km`, for the second layer."""
     layer2_altitude_km: RealRange = bounds([300.0, 1000.0], 100, MAX_ALTITUDE_KM, 1)
@@ -130,6 +139,8 @@ class ImagingConstraints(Section):
 
     max_satellites: int = key(36, 1, MAX_SATELLITES)
     """Most satellites in the constellation, without those of `[fleet]`."""
+    max_launches: int = key(3, 1, 20)
+    """Most launches that a search puts into a launch plan. A table may have any number."""
     min_altitude_km: float = key(300.0, 100, MAX_ALTITUDE_KM)
     """Lowest global orbit, repeat track or drift orbit."""
     max_propulsion_fraction: float = key(0.42, 0.01, 0.99)

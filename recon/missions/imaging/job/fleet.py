@@ -115,8 +115,9 @@ class FleetTable(Equipment):
     file: str | None = None
     """Their element sets, as TLE or OMM. See [real fleets](../real-fleets.md)."""
     start: _Time | None = None
-    """Date on which the life begins. Unset, it is the newest epoch of the chosen satellites. A
-    replay begins on `events.replay_start`, and takes from this date the orbits that are held."""
+    """Date on which the life begins. Unset, it is `mission.start`, or else the newest epoch of the
+    chosen satellites. A replay begins on `events.replay_start`, and takes from this date the orbits
+    that are held."""
     select: _Patterns = Field(default_factory=list)
     """Catalogue numbers, or names with the wildcards `*` and `?`. With none, all are taken."""
     exclude: _Patterns = Field(default_factory=list)
@@ -145,10 +146,16 @@ class FleetTable(Equipment):
             raise ValueError("decay needs the drag terms, which drag_until_start = false drops")
         return self
 
-    def with_elements(self, draft: Draft | None, replay_s: ReplaySpan) -> Self:
+    def with_elements(
+        self, draft: Draft | None, replay_s: ReplaySpan, mission_start: datetime.date | None
+    ) -> Self:
         """Return the table with the elements of its chosen satellites, and with its start."""
+        if mission_start and not self.start and (self.elements or self.file):
+            dated = self.model_copy(update={"start": _as_time(mission_start)})
+            return dated.with_elements(draft, replay_s, None)
         if self.elements:
-            changed = {name.removeprefix("fleet.") for name in (draft.overrides() if draft else ())}
+            overrides = draft.overrides() if draft else ()
+            changed = {name.removeprefix("fleet.").removeprefix("mission.") for name in overrides}
             return self._reselected(changed & _SELECTION_KEYS, replay_s)
         if self.file is None:
             return self

@@ -12,11 +12,13 @@ from recon.engine.percentiles import Percentile, percentile_in, plain_figure
 from recon.engine.problem import Objective
 from recon.engine.statistic import Statistic
 from recon.errors import InputError
+from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.metrics.figures import Figures
 from recon.missions.imaging.spacecraft.sizing import Mass, Upkeep
 from recon.names import hint_for
 
+PEAK_YEAR = "peak_year_musd"
 # The numeric columns that need no deck, beside a design's own.
 SCREENED_COLUMNS = (
     "cost_musd",
@@ -36,6 +38,7 @@ SCREENED_COLUMNS = (
     "spares",
     "last_arrival_days",
     "disposal_years",
+    PEAK_YEAR,
 )
 # The thesis's figures within the daily window, which `--classic` adds.
 CLASSIC_COLUMNS = (
@@ -48,6 +51,7 @@ _OPTIONAL_COLUMN = re.compile(
     rf"(day_\d+_)?({'|'.join(CLASSIC_COLUMNS)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
     r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
     r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
+    rf"|{PEAK_YEAR}"
 )
 _YES_OR_NO_FIGURES = ("missed_fraction", "undelivered_fraction")
 _MORE_IS_BETTER = ("performance", "images_per_day")
@@ -88,7 +92,10 @@ def _missing_columns(job: ImagingJob) -> dict[str, str]:
             'reliability.replacement = "relaunch"',
         ),
         "spares": (replacement == "spares", 'reliability.replacement = "spares"'),
-        "last_arrival_days": (job.launch.rideshares, "launch.rideshares"),
+        "last_arrival_days": (
+            job.launch.rideshares or job.constellation.pattern == LAUNCH_PLAN,
+            "launch.rideshares",
+        ),
         "disposal_years": (job.constraints.max_disposal_years, "constraints.max_disposal_years"),
     }
     return {name: keys for name, (is_on, keys) in conditions.items() if not is_on}
@@ -108,6 +115,11 @@ def named_columns(job: ImagingJob) -> dict[str, str]:
     """Return the key that names each column of the objectives and the requirements."""
     required = {column: f"requirements.{column}" for column in job.requirements}
     return dict.fromkeys(job.search.objectives, "search.objectives") | required
+
+
+def searches_dates(job: ImagingJob) -> bool:
+    """Return whether a job's search chooses the month of each launch."""
+    return job.constellation.pattern == LAUNCH_PLAN and PEAK_YEAR in named_columns(job)
 
 
 def is_simulated(column: str) -> bool:

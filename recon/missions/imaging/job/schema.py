@@ -1,5 +1,6 @@
 """The job of the imaging architectures."""
 
+import datetime
 import math
 from typing import Annotated, Any, Self
 
@@ -19,6 +20,7 @@ from recon.missions.imaging.job.bounds import (
     ImagingVariables,
     RapidLaunchSettings,
 )
+from recon.missions.imaging.job.calendar import UNDATED_START, Mission
 from recon.missions.imaging.job.fleet import FleetTable, StoredElements
 from recon.missions.imaging.job.search import FigureSettings, ImagingSearch
 from recon.missions.imaging.money import THESIS_YEAR
@@ -31,6 +33,7 @@ from recon.missions.imaging.spacecraft.sensors import RadarSatellite
 from recon.missions.imaging.spacecraft.sizing import Spacecraft
 from recon.names import hint_for
 from recon.orbits.bodies import DAY_S, YEAR_DAYS, YEAR_S
+from recon.orbits.utc import date_of
 from recon.settings import Section
 
 # In all decks together. Every rank holds them, at about 100 bytes each.
@@ -45,6 +48,7 @@ class ImagingJob(Job):
     constellation: ImagingConstellation = ImagingConstellation()
     variables: ImagingVariables = ImagingVariables()
     constraints: ImagingConstraints = ImagingConstraints()
+    mission: Mission = Mission()
     events: JobEvents = Field(default_factory=JobEvents)
     observation: Observation = Observation()
     operations: Operations = Operations()
@@ -61,6 +65,18 @@ class ImagingJob(Job):
     requirements: dict[str, Limits] = Field(default_factory=dict)
     search: ImagingSearch = ImagingSearch()
     report: ReportWithBudget = ReportWithBudget()
+
+    @property
+    def stated_start(self) -> datetime.date | None:
+        """The date on which the life begins, if the job or its input files give one."""
+        if self.events.replay:
+            return self.events.replay_start
+        return date_of(self.fleet.start_s).date() if self.fleet.elements else self.mission.start
+
+    @property
+    def start(self) -> datetime.date:
+        """The date on which the life begins."""
+        return self.stated_start or UNDATED_START
 
     @property
     def has_cloud(self) -> bool:
@@ -157,13 +173,22 @@ class ImagingJob(Job):
                 f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
             )
 
+    @field_validator("events")
+    @classmethod
+    def _replay_follows_the_mission(cls, events: JobEvents, info: ValidationInfo) -> JobEvents:
+        if not events.replay or events.replay_start:
+            return events
+        return events.model_copy(update={"replay_start": info.data.get("mission", Mission()).start})
+
     @field_validator("fleet")
     @classmethod
     def _read_fleet(cls, fleet: FleetTable, info: ValidationInfo) -> FleetTable:
         # Either is missing if it has errors of its own.
         events, spacecraft = info.data.get("events"), info.data.get("spacecraft")
         replay_s = events and spacecraft and events.replay_span_s(spacecraft.lifetime_years)
-        return fleet.with_elements(info.context, replay_s)
+        return fleet.with_elements(
+            info.context, replay_s, info.data.get("mission", Mission()).start
+        )
 
     @model_validator(mode="after")
     def _check_platforms_and_fleet_sensors(self) -> Self:

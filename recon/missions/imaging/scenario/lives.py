@@ -40,7 +40,9 @@ class LifeRunner:
 
     def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
         """Return a design's satellites with the size of the workspace that they need."""
-        launches = launches if self._loses_satellites else None
+        # A satellite that was launched before the start can end early, even if no other does.
+        if launches and not (self._loses_satellites or (launches.born_s < 0).any()):
+            launches = None
         return Prepared(system, self._capacity(system), launches)
 
     def for_deck(self, prepared: Prepared, deck: Records) -> System:

@@ -15,10 +15,6 @@ from recon.missions.imaging.simulation.schedule import PassLimit
 from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.spacecraft.operations import Rules, rules_of
 from recon.orbits.bodies import DAY_S, HOUR_S
-from recon.orbits.utc import midnight_s
-
-# A life without a date begins at the March equinox. The year hardly matters.
-_UNDATED = datetime.date(2026, 3, 20)
 
 
 def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator:
@@ -65,7 +61,7 @@ def climate_of(job: ImagingJob, zero_utc_s: float | None = None) -> Climate:
     """Return a job's settings for sunlight and cloud."""
     sun_deg = job.observation.min_sun_elevation_deg
     return Climate(
-        _zero_utc_s(job) if zero_utc_s is None else zero_utc_s,
+        start_utc_s(job) if zero_utc_s is None else zero_utc_s,
         None if sun_deg is None else math.radians(sun_deg),
         job.observation.cloud_persistence_hours * HOUR_S,
     )
@@ -73,13 +69,11 @@ def climate_of(job: ImagingJob, zero_utc_s: float | None = None) -> Climate:
 
 def season_s(job: ImagingJob) -> float:
     """Return the time from the March equinox to the start of life. A replay keeps its own."""
-    if job.events.replay or not job.fleet.elements:
+    if job.events.replay or not job.stated_start:
         return job.events.season_s
-    return float(day_of_year(np.array([_zero_utc_s(job)]))[0]) * DAY_S
+    return float(day_of_year(np.array([start_utc_s(job)]))[0]) * DAY_S
 
 
-def _zero_utc_s(job: ImagingJob) -> float:
-    if job.fleet.elements and not job.events.replay:
-        return midnight_s(job.fleet.start_s)
-    date = job.events.replay_start if job.events.replay else None
-    return datetime.datetime.combine(date or _UNDATED, datetime.time(), datetime.UTC).timestamp()
+def start_utc_s(job: ImagingJob) -> float:
+    """Return the midnight on which the life begins, in seconds from 1970."""
+    return datetime.datetime.combine(job.start, datetime.time(), datetime.UTC).timestamp()

@@ -20,6 +20,7 @@ from recon.orbits.bodies import YEAR_S
 _SATELLITE, _SPARE, _LAUNCH, _RELAUNCH = range(4)
 # A sample of this many orbital slots gives the replacements of one to about 0.002.
 _SAMPLED_SLOTS = 200_000
+MONTH_S = YEAR_S / 12
 
 
 class LaunchAssignment(NamedTuple):
@@ -132,10 +133,10 @@ def _use_spares(
 ) -> None:
     """Send each spare that still works to the earliest gap. It may fail on its way."""
     slots = services[first:]
-    ends_s = np.array([start_s + life_s for _, start_s, life_s in slots])
+    ends_s, born_s = np.array([start_s + life_s for _, start_s, life_s in slots]), slots[0][1]
     for spare, launch in enumerate(launches):
         is_lost = _uniform(seed, _LAUNCH, 0, launch, 0) <= policy.launch_failure_fraction
-        end_s = _life_s(law, _uniform(seed, _SPARE, shell, spare, 0), is_lost)
+        end_s = born_s + _life_s(law, _uniform(seed, _SPARE, shell, spare, 0), is_lost)
         slot = ends_s.argmin()
         start_s = ends_s[slot] + policy.delay_s
         if start_s < min(end_s, policy.lifetime_s):
@@ -145,12 +146,13 @@ def _use_spares(
 
 @kernel
 def expected_relaunches(
-    law: LifetimeLaw, policy: Replenishment, discount_rate: float
+    law: LifetimeLaw, policy: Replenishment, discount_rate: float, by_month: Floats
 ) -> tuple[float, float]:
     """Return how many satellites a slot takes beyond its first, each discounted from its arrival.
 
     The first number is of those that go up together, after a design life or the loss of a first
-    launch. The second is of those that go alone.
+    launch. The second is of those that go alone. The two rows of `by_month` gain the same,
+    undiscounted, for each month from the first launch.
     """
     together = alone = 0.0
     for slot in range(_SAMPLED_SLOTS):
@@ -162,9 +164,12 @@ def expected_relaunches(
             if start_s >= policy.lifetime_s:
                 break
             discount_factor = (1 + discount_rate) ** (-start_s / YEAR_S)
+            month = int(start_s / MONTH_S)
             if gap_s == 0 or (generation == 1 and life_s == 0):
                 together += discount_factor
+                by_month[0, month] += 1 / _SAMPLED_SLOTS
             else:
                 alone += discount_factor
+                by_month[1, month] += 1 / _SAMPLED_SLOTS
             life_s, generation = next_s, generation + 1
     return together / _SAMPLED_SLOTS, alone / _SAMPLED_SLOTS
