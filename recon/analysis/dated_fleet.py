@@ -2,9 +2,10 @@
 
 A design's time zero is a Greenwich midnight. It becomes the UTC midnight that begins a date, and
 each node keeps its longitude. That keeps the ground tracks and the local times of the nodes.
+A plan with launch dates has a time zero of its own, and is flown from there to the date.
 """
 
-import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from recon.analysis.designs import DesignSource
@@ -22,6 +23,7 @@ from recon.orbits.ephemerides import CircularEphemeris, Ephemeris, Sgp4Ephemeris
 from recon.orbits.orbiting import Occasion, Orbiting
 from recon.orbits.secular import circular_orbit
 from recon.orbits.utc import date_of, midnight_s, utc_text
+from recon.report import words
 
 # No catalogued object has a number in the 90000s.
 _FIRST_NUMBER = 90001
@@ -37,12 +39,22 @@ class DatedFleet:
         start_s: float,
         design_number: int | None = None,
         target_deg: tuple[float, float] | None = None,
+        until_launched: bool = False,
     ) -> None:
-        """Take all designs, or one. A rapid launch responds to an event at the target and start."""
+        """Take all designs, or one. A rapid launch responds to an event at the target and start.
+
+        With `until_launched`, designs with dates start once their last satellite is in service.
+        """
         self.origin = str(designs) if isinstance(designs, Path | str) else "designs"
-        self.zero_s = midnight_s(start_s)
-        occasion = Occasion((start_s - self.zero_s) / DAY_S, *target_deg) if target_deg else None
-        self.members = design_satellites(problem, designs, design_number, occasion)
+        day = (start_s - midnight_s(start_s)) / DAY_S
+        occasion = Occasion(day, *target_deg) if target_deg else None
+        members = design_satellites(problem, designs, design_number, occasion)
+        if until_launched:
+            # Counted from 1970, each time of launch is a date.
+            ready_s = [member.from_midnight(0.0).launch_s for member in members if member.is_dated]
+            start_s = max(ready_s, default=start_s)
+        self.start_s, self.zero_s = start_s, midnight_s(start_s)
+        self.members = [member.from_midnight(self.zero_s) for member in members]
         # The designs of a table share a job, and so a body.
         self.body_name, body = self.members[0].body_name, self.members[0].body
         self.body = EARTH if self.body_name == "earth" else body
@@ -50,11 +62,33 @@ class DatedFleet:
             if caveat:
                 warn(caveat)
         existing = problem.companions() if isinstance(problem, Orbiting) else None
-        if existing and midnight_s(existing.start_s) != self.zero_s:
+        is_placed_anew = not all(member.is_dated for member in members)
+        if existing and is_placed_anew and midnight_s(existing.start_s) != self.zero_s:
             warn(
                 f"the designs are placed against their fleet on {utc_text(existing.start_s)[:10]}. "
                 f"Another {argument('start')} deploys them anew, and so elsewhere beside it."
             )
+
+    def in_service(
+        self, indices: Iterable[int], window_s: tuple[float, float], outcome: str = "left out"
+    ) -> list[int]:
+        """Return some satellites, without those whose dates miss a window. Warn of those."""
+        serving, others = [], []
+        for index in indices:
+            member = self.members[index]
+            first_s, last_s = self.zero_s + member.launch_s, self.zero_s + member.end_s
+            if member.is_dated and (first_s >= window_s[1] or last_s <= window_s[0]):
+                others.append(f"{member.name} from {utc_text(first_s)[:10]}")
+                if last_s <= window_s[0]:
+                    others[-1] = f"{member.name} until {utc_text(last_s)[:10]}"
+            else:
+                serving.append(index)
+        if others:
+            warn(
+                f"these serve at other times than {argument('start')} gives, and are {outcome}: "
+                f"{words.listing(others)}"
+            )
+        return serving
 
     def element_set(self, index: int) -> ElementSet:
         """Return a satellite's SGP4 elements at time zero."""
@@ -74,7 +108,7 @@ class DatedFleet:
     def flight(self, index: int) -> SatelliteFlight:
         """Return a satellite with its ephemeris, which holds from its launch on."""
         member = self.members[index]
-        span_s = self.zero_s + member.launch_s, math.inf
+        span_s = self.zero_s + member.launch_s, self.zero_s + member.end_s
         return SatelliteFlight(member.name, None, self.ephemeris(index), span_s)
 
     def tle(self) -> str:
@@ -92,13 +126,15 @@ class DatedFleet:
             return omm_text(map(self._secular_message, self.members))
         return omm_text(sgp4_message(self.element_set(k)) for k in range(len(self.members)))
 
-    def czml(self, start_s: float, end_s: float) -> str:
-        """Return the text of a CZML file."""
+    def czml(self, indices: Sequence[int], start_s: float, end_s: float) -> str:
+        """Return the text of a CZML file of some satellites."""
         if self.body_name != "earth":
             warn(f"CZML names no body, so set the viewer's globe to that of {self.body_name}")
+        if not indices:
+            raise InputError(f"no satellite is in service in that time; see {argument('start')}")
         satellites = {
-            member.name: (self.ephemeris(index), self.zero_s + member.launch_s)
-            for index, member in enumerate(self.members)
+            flight.name: (flight.ephemeris, flight.span_s[0])
+            for flight in map(self.flight, indices)
         }
         return czml_text(f"Recon: {Path(self.origin).stem}", satellites, start_s, end_s)
 

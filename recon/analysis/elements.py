@@ -13,7 +13,7 @@ from recon.files.tables import Table
 from recon.orbits.bodies import Body, right_ascension_rad
 from recon.orbits.element_sets import CircularState
 from recon.orbits.orbiting import Listing, NoFixedOrbits, Occasion, Orbiting
-from recon.orbits.secular import circular_orbit
+from recon.orbits.secular import circular_orbit, turn_rate_rad_s
 
 MAX_SATELLITES = 100_000
 
@@ -27,13 +27,33 @@ class DesignSatellite(NamedTuple):
     body_name: str
     body: Body
     circle: CircularState
-    # When it is launched for an event, counted from time zero; otherwise minus infinity.
+    # Its span of service from time zero. It is endless, unless it has a launch date or an event's.
     launch_s: float
+    end_s: float
 
     @property
     def name(self) -> str:
         """Such as `D1-S7`, or `D1-S7 europe` with a suffix."""
         return f"D{self.design}-S{self.satellite} {self.listing.suffix}".rstrip()
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether its design has dates of its own."""
+        return self.listing.zero_utc_s is not None
+
+    def from_midnight(self, zero_s: float) -> "DesignSatellite":
+        """Return it with time zero at a midnight. If it has dates, it flies there from its own."""
+        if self.listing.zero_utc_s is None:
+            return self
+        (orbit, node_rad, anomaly_rad), since_s = self.circle, zero_s - self.listing.zero_utc_s
+        circle = CircularState(
+            orbit,
+            (node_rad - turn_rate_rad_s(self.body, orbit) * since_s) % math.tau,
+            (anomaly_rad + orbit.anomaly_rate_rad_s * since_s) % math.tau,
+        )
+        return self._replace(
+            circle=circle, launch_s=self.launch_s - since_s, end_s=self.end_s - since_s
+        )
 
     @property
     def norad_id(self) -> None:
@@ -74,12 +94,13 @@ def _satellites_of_design(
         shell = listing.shell
         orbit = circular_orbit(problem.body, shell.radius_km, shell.inclination_rad)
         nodes_rad = shell.raan_rad - right_ascension_rad(0.0, 0.0)
-        columns = np.broadcast_arrays(nodes_rad, shell.anomaly_rad, shell.service_start_s)
-        for *angles_rad, launch_s in np.transpose(columns).tolist():
+        service_s = shell.service_start_s, shell.service_end_s
+        columns = np.broadcast_arrays(nodes_rad, shell.anomaly_rad, *service_s)
+        for *angles_rad, launch_s, end_s in np.transpose(columns).tolist():
             count += 1
             circle = CircularState(orbit, *angles_rad)
             yield DesignSatellite(
-                number, count, listing, problem.body_name, problem.body, circle, launch_s
+                number, count, listing, problem.body_name, problem.body, circle, launch_s, end_s
             )
 
 

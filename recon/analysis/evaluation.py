@@ -92,6 +92,7 @@ def evaluate_designs_or_fleet(
     only: int | None = None,
     percentiles: Collection[int] = (),
     as_numbers: bool = False,
+    by_year: bool = False,
 ) -> tuple[Architecture, Table]:
     """Score designs or real satellites. With neither, score a run's front or a job's fleet."""
     is_path = isinstance(given, Path | str)
@@ -101,7 +102,12 @@ def evaluate_designs_or_fleet(
         problem = _with_percentiles(problem, percentiles, job.name)
     if given is None:
         given = job.run_file
+    if by_year and (classic or by_day):
+        other = argument("by_day" if by_day else "classic")
+        raise InputError(f"{other} is for whole lives; leave out that or {argument('by_year')}")
     if given is not None and fleet is None:
+        if by_year:
+            return problem, _designs_by_year(problem, given, only, decks)
         return problem, evaluate_designs(problem, given, classic, by_day, only, decks, as_numbers)
     if (row := analysis_hooks(problem).score_fleet(decks, classic, by_day)) is None:
         raise no_designs(job)
@@ -109,7 +115,24 @@ def evaluate_designs_or_fleet(
         warn(f"{argument('design')} is for designs, and has no effect on a fleet")
     for remark in result_hooks(problem.resolved_job()).row_warnings([row]):
         warn(remark)
+    if by_year:
+        decks = decks or draw_decks(problem, DeckSet.FINAL)
+        return problem, analysis_hooks(problem).yearly_rows(None, decks) or []
     return problem, [row]
+
+
+def _designs_by_year(
+    problem: Architecture, designs: DesignSource, only: int | None, decks: Sequence[Deck] | None
+) -> Table:
+    """Return a row for each design and year, with the design's number and its plan's name."""
+    table, entries = [], numbered_designs(problem, designs, only)
+    warn_of_scored_designs(entries.values(), decks)
+    for number, (entry, scorer) in zip(entries, with_scorers(entries.values(), decks), strict=True):
+        if not (rows := analysis_hooks(entry.problem).yearly_rows(entry.design, scorer.decks)):
+            raise entry.row.error(f"{argument('by_year')} is for designs that image events")
+        label = {"plan": entry.row.text("plan")} if entry.row.heading("plan") else {}
+        table += [{"design": number, **label, **row} for row in rows]
+    return table
 
 
 def _with_percentiles(

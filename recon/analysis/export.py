@@ -47,16 +47,22 @@ def export_text(job: GivenJob, request: ExportRequest, say: Say) -> str:
     if days is not None and kind != "czml":
         warn(f"{argument('days')} has no effect on {kind}")
     fleet = DatedFleet(job.problem(), designs, window_s[0], request.design, target)
-    if target and all(member.launch_s < 0 for member in fleet.members):
+    if target and all(member.is_dated or member.launch_s < 0 for member in fleet.members):
         warn(f"{argument('target')} has no effect, as only a rapid launch depends on an event")
-    text = {"omm": fleet.omm, "tle": fleet.tle, "czml": lambda: fleet.czml(*window_s)}[kind]()
+    indices = list(range(len(fleet.members)))
+    if kind == "czml":
+        indices = fleet.in_service(indices, window_s)
+        text = fleet.czml(indices, *window_s)
+    else:
+        fleet.in_service(indices, window_s, "exported all the same")
+        text = fleet.omm() if kind == "omm" else fleet.tle()
     if out is not None:
         try:
             _refuse_to_overwrite(out)
             replace_file(out, text.encode())
         except OSError as error:
             raise InputError(f"cannot write {out}: {error.strerror}") from error
-        say(f"Wrote {len(fleet.members)} satellites to {out}.")
+        say(f"Wrote {len(indices)} satellites to {out}.")
     return text
 
 

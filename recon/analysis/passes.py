@@ -66,7 +66,7 @@ def pass_table(job: GivenJob, request: PassRequest, say: Say) -> Table:
         else:
             fleet = given.designs(given.problem(), search.window_s[0], search.targets_deg[0])
             indices = choose(fleet.members, request.select, request.exclude)
-            rows = _design_passes(fleet, indices, search)
+            rows = _design_passes(fleet, fleet.in_service(indices, search.window_s), search)
     if not rows:
         say(f"No satellite has a pass {describe_view(search.limits)} in that time.")
     for remark in both_sides_remarks(search.limits):

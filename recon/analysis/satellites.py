@@ -67,16 +67,27 @@ class Satellites:
         return self._job.problem()
 
     def designs(
-        self, problem: Architecture, start_s: float, target_deg: tuple[float, float] | None
+        self,
+        problem: Architecture,
+        start_s: float,
+        target_deg: tuple[float, float] | None,
+        until_launched: bool = False,
     ) -> DatedFleet:
-        """Return the designs' satellites, with time zero at the midnight before `start_s`."""
+        """Return the designs' satellites, as `DatedFleet` places them."""
         try:
-            fleet = DatedFleet(problem, self._source, start_s, self._design, target_deg)
+            fleet = DatedFleet(
+                problem, self._source, start_s, self._design, target_deg, until_launched
+            )
         except InputError as error:
             hint = (
                 "\nAs it is no TLE or OMM, it was read as imaging designs. Others need "
                 f"{argument('job')}."
             )
             raise InputError(f"{error}{hint if self._job.source is None else ''}") from None
-        self._say(f"The designs' time zero is put at {utc_text(fleet.zero_s)}.")
+        if not all(member.is_dated for member in fleet.members):
+            self._say(f"The designs' time zero is put at {utc_text(fleet.zero_s)}.")
+        elif until_launched:
+            self._say(
+                f"It starts at {utc_text(fleet.start_s)}, when the last launch is in service."
+            )
         return fleet

@@ -32,15 +32,17 @@ def evaluate(
     settings: Settings = None,
     classic: bool = False,
     by_day: bool = False,
+    by_year: bool = False,
 ) -> Table:
     """Score designs, or the satellites of a TLE or OMM file, as `recon evaluate` does.
 
     Without `designs`, that is the front of a run, or the fleet of a job. `design` picks one,
     counted from 1. `classic` and `by_day` add the thesis's revisit, response time and resolution.
+    With `by_year`, there is a row for each design and year, with that year's spending and figures.
     """
     given, only = as_designs_if_any("designs", designs), as_whole("design", design)
     return evaluate_designs_or_fleet(
-        as_job(job, settings), given, classic, by_day, only, as_numbers=True
+        as_job(job, settings), given, classic, by_day, only, as_numbers=True, by_year=by_year
     )[1]
 
 

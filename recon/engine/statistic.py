@@ -92,7 +92,7 @@ class Statistic(NamedTuple):
         return np.sqrt(np.square(deviations).sum(axis=1) * decks / max(decks - 1, 1))
 
     def shares_up_to(self, samples: Floats, limits: Floats | float) -> Floats:
-        """Return by design and deck the share of events whose value is at most the design's limit."""
+        """Return, by design and deck, the share of events that are within the design's limit."""
         within = samples <= np.reshape(limits, (-1, 1, 1))
         return within.sum(axis=2) / self.events[: samples.shape[1]]
 

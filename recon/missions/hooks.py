@@ -164,6 +164,13 @@ class AnalysisHooks:
         """Return the figures of the job's real satellites alone, or None if it has none."""
         return None
 
+    def yearly_rows(self, design: "Design | None", decks: Sequence["Deck"]) -> Rows | None:
+        """Return a design's figures and spending by year or, without one, the real satellites'.
+
+        None says that the mission has no such table, or the job no real satellites.
+        """
+        return None
+
     def responses(
         self, satellites: "Design | RealFleet", event: ResponseEvent, start_s: float | None
     ) -> Rows | None:

@@ -31,6 +31,8 @@ class Listing(NamedTuple):
     suffix: str = ""
     # What to mind when they are put on the calendar.
     caveat: str = ""
+    # The midnight that is its time zero, if its design has dates. Others begin on any day.
+    zero_utc_s: float | None = None
 
 
 class Companions(NamedTuple):

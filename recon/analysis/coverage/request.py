@@ -108,8 +108,10 @@ def _chosen_flights(
     existing = problem.companions() if isinstance(problem, Orbiting) else None
     usual = existing.start_s if existing else _AN_EQUINOX_S
     window_s = window_of(usual if start is None else start, days)
-    fleet = given.designs(problem, window_s[0], request.target[0] if request.target else None)
-    flights = design_flights(fleet)
+    target = request.target[0] if request.target else None
+    fleet = given.designs(problem, window_s[0], target, until_launched=start is None)
+    window_s = window_of(fleet.start_s, days)
+    flights = design_flights(fleet, window_s)
     if existing:
         real = RealFleet("fleet.file", [[elements] for elements in existing.element_sets])
         flights += real_flights(real, window_s)

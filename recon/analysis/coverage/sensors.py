@@ -48,11 +48,11 @@ def _checked_swath(name: str, pattern: str, width: Any) -> Swath:
     return Swath(pattern, width_km)
 
 
-def design_flights(fleet: DatedFleet) -> list[SatelliteFlight]:
-    """Return the satellites of one design."""
+def design_flights(fleet: DatedFleet, window_s: Span) -> list[SatelliteFlight]:
+    """Return the satellites of one design, without those whose dates miss a window."""
     if (count := fleet.members[-1].design) != fleet.members[0].design:
         raise InputError(f"{fleet.origin} has {count} designs; pick one with {argument('design')}")
-    return [fleet.flight(index) for index in range(len(fleet.members))]
+    return list(map(fleet.flight, fleet.in_service(range(len(fleet.members)), window_s)))
 
 
 def sensors_of(

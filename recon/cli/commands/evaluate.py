@@ -34,6 +34,14 @@ def evaluate(
     by_day: Annotated[
         bool, typer.Option("--by-day", help="Add those figures for each day of an event too.")
     ] = False,
+    by_year: Annotated[
+        bool,
+        typer.Option(
+            "--by-year",
+            help="Give a row for each design and year: the satellites in service, the spending, "
+            "and that year's figures.",
+        ),
+    ] = False,
     settings: Settings = None,
 ) -> None:
     """Score given designs, or real satellites, on the job's final decks."""
@@ -44,12 +52,14 @@ def evaluate(
     given, asked_of = job_from(job, settings), (classic, by_day, design, percentile or ())
     is_pipe = designs is not None and designs.is_fifo()
     with rereadable(designs) if designs and is_pipe else contextlib.nullcontext(designs) as path:
-        problem, rows = evaluate_designs_or_fleet(given, path, *asked_of)
+        problem, rows = evaluate_designs_or_fleet(given, path, *asked_of, by_year=by_year)
     if assumptions := result_hooks(problem.resolved_job()).assumptions():
         note(assumptions)
     asked = [*(goal.name for goal in problem.objectives), *(r.column for r in problem.requirements)]
     shown = {"plan", "architecture", "pattern", *problem.headline, "feasible", "violations"}
     shown.update(analysis_hooks(problem).classic_columns)
+    if by_year:
+        shown |= {"design", "year", "start_date", "satellites_in_service", "spending_musd"}
     print_table(rows, {*shown, *asked, *problem.simulated_figures})
     if (classic or by_day) and is_terminal(sys.stdout):
         note("The classic times never exceed the daily window. The gaps count nights too.")

@@ -12,14 +12,17 @@ from recon.engine.scoring import draw_decks
 from recon.errors import WARNING, warn
 from recon.files.real_fleet import RealFleet
 from recon.missions.hooks import AnalysisHooks, ResponseEvent, Rows
+from recon.missions.imaging.analyses.by_year import yearly_rows
 from recon.missions.imaging.analyses.classic import classic_figures
 from recon.missions.imaging.analyses.response import design_responses, fleet_responses
 from recon.missions.imaging.architectures.reconfigurable import Reconfigurable
+from recon.missions.imaging.design.plan_warnings import plan_warnings
 from recon.missions.imaging.design.result_warnings import (
     design_warnings,
     fleet_alone_warnings,
     response_warnings,
 )
+from recon.missions.imaging.job.layers import PLAN_MARK
 from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
 from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
@@ -57,7 +60,13 @@ class ImagingAnalysisHooks(AnalysisHooks):
     ) -> list[str]:
         designs = [entry.design for entry in entries]
         of_designs = design_warnings(self.problem.job, designs, stored_decks)
-        return [*of_designs, *self._fleet_warnings(stored_decks)]
+        of_plans = [
+            f"{row.place}: {text}"
+            for row, problem, design in entries
+            if PLAN_MARK in design and isinstance(problem, Imaging)
+            for text in plan_warnings(problem.pricer, problem.space.decode(design))
+        ]
+        return [*of_plans, *of_designs, *self._fleet_warnings(stored_decks)]
 
     def _fleet_warnings(self, stored_decks: Sequence[Deck] | None) -> list[str]:
         # A run with its own decks has kept these warnings, and may have lost its input files.
@@ -81,6 +90,11 @@ class ImagingAnalysisHooks(AnalysisHooks):
         if classic or by_day:
             row |= classic_figures(problem, problem.nothing_new(), decks, by_day)
         return row
+
+    def yearly_rows(self, design: Design | None, decks: Sequence[Deck]) -> Rows | None:
+        if design is None and not self.problem.existing:
+            return None
+        return yearly_rows(self.problem, design, decks)
 
     def responses(
         self, satellites: Design | RealFleet, event: ResponseEvent, start_s: float | None

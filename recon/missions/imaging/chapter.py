@@ -37,6 +37,7 @@ from recon.missions.imaging.report.grouping import (
     series_of_runs,
     unbeaten,
 )
+from recon.missions.imaging.report.launches import yearly_charts
 from recon.missions.imaging.report.scenario import model_limits, replay_text, scenario_facts
 from recon.report.chapter import Answer, Chapter
 from recon.report.charts import STYLES, Axis, Chart
@@ -353,7 +354,7 @@ class ImagingChapter(Chapter):
         return design_details.facts_of(entry.row, self.glossary)
 
     def design_charts(self, entry: DesignEntry) -> list[Chart]:
-        return detail_charts(self, entry)
+        return [*yearly_charts(entry), *detail_charts(self, entry)]
 
     def scenario(self) -> Facts:
         facts = scenario_facts(self.sources)

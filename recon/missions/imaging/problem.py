@@ -8,7 +8,7 @@ lives         the simulation of one design on one deck
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -36,8 +36,9 @@ from recon.missions.imaging.design.job_checks import (
 )
 from recon.missions.imaging.design.launch_delays import LaunchDelays
 from recon.missions.imaging.design.patterns import Layout
+from recon.missions.imaging.design.plan_listings import plan_listings
 from recon.missions.imaging.design.plan_table import folded_plans, lists_launches
-from recon.missions.imaging.design.pricer import FleetPricer
+from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
 from recon.missions.imaging.design.screened_columns import screened_columns
 from recon.missions.imaging.design.space import (
     DesignSpace,
@@ -46,6 +47,7 @@ from recon.missions.imaging.design.space import (
     launch_names,
 )
 from recon.missions.imaging.events.decks import one_event
+from recon.missions.imaging.job.layers import PLAN_MARK
 from recon.missions.imaging.job.objectives import (
     figures_of,
     is_optional_column,
@@ -67,9 +69,9 @@ from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 from recon.missions.imaging.scenario.lives import LifeRunner, Prepared
 from recon.missions.imaging.scenario.simulator_setup import simulator_for
 from recon.missions.imaging.simulation.response import Response
-from recon.missions.imaging.spacecraft.fleet import PLATFORM, Fleet
-from recon.orbits.bodies import EARTH, YEAR_DAYS
-from recon.orbits.orbiting import Companions, Orbiting
+from recon.missions.imaging.spacecraft.fleet import PLATFORM, Fleet, shells_of
+from recon.orbits.bodies import EARTH, YEAR_DAYS, YEAR_S
+from recon.orbits.orbiting import Companions, Listing, Occasion, Orbiting
 from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
@@ -179,6 +181,10 @@ class Imaging(Architecture, Orbiting):
     def describe(self, design: Design) -> Screening:
         return self._assess(design, all_columns=True)
 
+    def priced(self, design: Design) -> PricedFleet:
+        """Return a design's masses, launches and bill."""
+        return self.pricer.price(self.space.decode(design))
+
     def _assess(self, design: Design, all_columns: bool) -> Screening:
         shells = self.space.decode(design)
         priced = self.pricer.price(shells)
@@ -233,6 +239,24 @@ class Imaging(Architecture, Orbiting):
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, Any]:
         return self.lives.figures(design, deck, self._everything)
 
+    def simulate_in_parts(
+        self, design: Prepared, deck: Deck, parts: Ints
+    ) -> dict[int, dict[str, Any]]:
+        """Return all figures for each part of one life's events. `parts` has each event's."""
+        return self.lives.figures_by_part(design, deck, self._everything, parts)
+
+    def summarized(self, lives: Sequence[tuple[Deck, Mapping[str, Any]]]) -> dict[str, Any]:
+        """Return the columns of the job's statistic, given each life's events and figures."""
+        figures: dict[str, Any] = {}
+        statistic = Statistic.over(self.job.monte_carlo, [events for events, _ in lives])
+        for name in lives[0][1]:
+            samples = [life[name] for _, life in lives]
+            if name in self.pooled_percentiles:
+                samples = list(map(statistic.padded, samples))
+            columns = statistic.columns(name, np.array([samples]))
+            figures |= {column: float(value) for column, [value] in columns.items()}
+        return figures
+
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:
         """Simulate one life, and yield the details of each event."""
         return self.lives.trace(prepared, deck)
@@ -241,16 +265,8 @@ class Imaging(Architecture, Orbiting):
         """Return the row of the existing fleet alone. It has no cost, as it is paid for."""
         if not self.existing:
             return None
-        prepared, statistic = self.nothing_new(), Statistic.over(self.job.monte_carlo, decks)
-        lives = [self.simulate_in_full(prepared, deck) for deck in decks]
-        figures: dict[str, Any] = {}
-        for name in lives[0]:
-            values = [life[name] for life in lives]
-            samples = (
-                [*map(statistic.padded, values)] if name in self.pooled_percentiles else values
-            )
-            columns = statistic.columns(name, np.array([samples]))
-            figures |= {column: float(value) for column, [value] in columns.items()}
+        prepared = self.nothing_new()
+        figures = self.summarized([(deck, self.simulate_in_full(prepared, deck)) for deck in decks])
         # The revisit limit holds for a fleet in orbit, even in a job for rapid launch.
         excess = self.constraints.revisit_excess(prepared.system.fleet)
         broken = ["max_revisit_hours"] if excess > 0 else []
@@ -259,6 +275,26 @@ class Imaging(Architecture, Orbiting):
         figures |= {"satellites": len(self.existing.satellites), "cost_musd": None}
         verdict = dict(zip(VERDICT, (not broken, " ".join(broken)), strict=True))
         return {name: figures[name] for name in self.headline} | verdict | figures
+
+    # Orbits
+
+    def shells_in_service(self, design: Design) -> list[Shell]:
+        """Return a design's shells with each satellite's planned span of service."""
+        planned = self.space.decode(design)
+        shells = shells_of(self.pricer.as_launched(planned, self.pricer.price(planned))[0])
+        if self.job.reliability.replacement == "relaunch":
+            return shells
+        return [
+            shell._replace(
+                service_end_s=(own.launch_years or 0.0) * YEAR_S + own.platform.design_life_s
+            )
+            for shell, own in zip(shells, planned, strict=True)
+        ]
+
+    def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
+        if PLAN_MARK not in design:
+            return super().listings(design, occasion)
+        return plan_listings(self.job, self.space.decode(design), self.shells_in_service(design))
 
     def companions(self) -> Companions | None:
         if not self.existing:

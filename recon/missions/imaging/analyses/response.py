@@ -19,7 +19,7 @@ from recon.missions.imaging.manoeuvres.assignment import list_tasking, merit
 from recon.missions.imaging.manoeuvres.options import arrival
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.metrics.persistence import ideal_utility
-from recon.missions.imaging.scenario.simulator_setup import simulator_for
+from recon.missions.imaging.scenario.simulator_setup import simulator_for, start_utc_s
 from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.spacecraft.fleet import shell_of
 from recon.missions.imaging.spacecraft.sensors import RADAR_KEYS
@@ -46,11 +46,17 @@ def design_responses(
     problem: Reconfigurable, design: Design, event: ResponseEvent, start_s: float | None
 ) -> Table:
     """Return a row for each moved satellite of each plan, for a design with full tanks."""
+    shells = problem.space.decode(design)
+    if start_s is not None and any(shell.launch_years is not None for shell in shells):
+        # A plan with dates is not deployed anew: the start is a time in its life.
+        zero_s = start_utc_s(problem.job)
+        event = event._replace(time_days=event.time_days + (start_s - zero_s) / DAY_S)
+        start_s = zero_s
     deck = _deck(problem, event, start_s or 0.0)
     system = problem.system(design)
     if late := int((system.fleet.satellites["service_start_s"] > event_start_s(deck[0])).sum()):
         warn(
-            f"{late} satellite(s) are still on their way from a rideshare; see "
+            f"{late} satellite(s) are yet to be launched, or on their way to their planes; see "
             f"{argument('time_days')}"
         )
     labels = [{"satellite": k + 1} for k in range(len(system.fleet.satellites))]

@@ -23,6 +23,7 @@ _NOT_SCENARIO = (
     "figures.",
     "report.",
     "fleet.file",
+    "constraints.max_launches",
     "operations.",
     "rapid_launch.",
     "monte_carlo.decks",

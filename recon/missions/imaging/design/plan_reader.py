@@ -22,7 +22,7 @@ from recon.missions.imaging.design.pattern_space import OrbitVariables
 from recon.missions.imaging.design.plan_shells import date_of_launch
 from recon.missions.imaging.design.plan_table import PlanRow
 from recon.missions.imaging.job.bounds import ImagingVariables
-from recon.missions.imaging.job.calendar import years_between
+from recon.missions.imaging.job.calendar import UNDATED_WARNING, years_between
 from recon.missions.imaging.job.layers import PLAN_MARK, launch_prefix, split_launch_name
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import column_key
@@ -136,7 +136,7 @@ class PlanReader:
                 f"{job.start}; see mission.start and spacecraft.lifetime_years",
             )
         if not job.stated_start:
-            warn(f"the job has no mission.start, so launch dates count from {job.start}")
+            warn(UNDATED_WARNING)
         return {"launch_date": date.isoformat()}
 
     def _whole_plan(self, row: Row, launches: list[Design]) -> Design:

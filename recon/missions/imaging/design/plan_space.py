@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from recon.engine.architecture import Derived
+from recon.errors import InputError
 from recon.files.tables import Row
 from recon.missions.imaging.cost.launch import DEDICATED
 from recon.missions.imaging.cost.rideshare import DAY_HOURS, NOON_HOUR, hours_apart
@@ -34,6 +35,7 @@ from recon.missions.imaging.job.layers import (
 from recon.missions.imaging.job.objectives import searches_dates
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.orbits.bodies import EARTH
+from recon.report import words
 from recon.search.variables import Choice, Design, Integer
 
 # These place the further planes of a launch, and so have no effect on one plane.
@@ -101,11 +103,19 @@ class PlanSpace(DesignSpace):
     def decode(self, design: Design) -> list[PlannedShell]:
         return plan_shells(layers_of(design), self._orbit, self.hardware, self._start)
 
-    def violations(self, design: Design) -> dict[str, float]:
-        # Repair cannot help where the job's bounds allow no launch as many satellites as planes.
-        if self.no_launch["planes"] > self._most_satellites:
-            return {"planes": 1.0}
-        return super().violations(design)
+    def check_bounds(self) -> None:
+        job = self.job
+        if (planes := self.no_launch["planes"]) > self._most_satellites:
+            raise InputError(
+                f"variables.planes gives each launch at least {planes} planes, but it has at most "
+                f"{words.count(self._most_satellites, 'satellite')}"
+            )
+        if "month" in self.launch_keys and (month := bounds_of(job, "month")[1]) > last_month(job):
+            raise InputError(
+                f"variables.month reaches {month}, but the last month of the life is "
+                f"{last_month(job)}; see spacecraft.lifetime_years"
+            )
+        super().check_bounds()
 
     # Repair
 
@@ -121,7 +131,7 @@ class PlanSpace(DesignSpace):
 
     def _fit_counts(self, launches: list[Design]) -> None:
         """Give each launch its fewest satellites or more, and shrink a plan that is too large."""
-        least = min(max(self._least_satellites, self.no_launch["planes"]), self._most_satellites)
+        least = max(self._least_satellites, self.no_launch["planes"])
         for launch in launches:
             launch["satellites"] = max(launch["satellites"], least)
         most = self.job.constraints.max_satellites

@@ -284,7 +284,8 @@ class FleetPricer:
             count, launch_years = len(shell.orbits.raan_rad), shell.launch_years or 0.0
             start, end = max(launch_years, 0.0), life_years
             if not self._policy.relaunches:
-                end = max(min(end, launch_years + shell.platform.design_life_s / YEAR_S), start)
+                end = min(end, launch_years + shell.platform.design_life_s / YEAR_S)
+            end = max(end, start)
             yield yearly(count + self._spares, cost.operations_musd_per_satellite_year, start, end)
             yield yearly(count, antennas_musd, start, end)
 
@@ -292,7 +293,9 @@ class FleetPricer:
         pairs = zip(fleet.platforms, fleet.shells["radius_km"].tolist(), strict=True)
         return max(disposal_of(self._model.spacecraft, *pair).time_s for pair in pairs)
 
-    def _ridden(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> dict[int, Flight]:
+    def ridden_flights(
+        self, shells: Sequence[PlannedShell], priced: PricedFleet
+    ) -> dict[int, Flight]:
         """Return the flight of each shell that has a satellite on a rideshare."""
         vehicles, spans = priced.manifest["vehicle"].tolist(), priced.bought.shells.tolist()
         return {
@@ -304,7 +307,9 @@ class FleetPricer:
     def flight_counts(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> list[int]:
         """Return the number of flights of each vehicle, and then of each rideshare."""
         booked = sum(estimate.launches for estimate in priced.estimates)
-        names = [flight.rideshare_name for flight in set(self._ridden(shells, priced).values())]
+        names = [
+            flight.rideshare_name for flight in set(self.ridden_flights(shells, priced).values())
+        ]
         dedicated = np.asarray(booked)[: len(self.launch.vehicles)].tolist()
         return dedicated + [names.count(name) for name in self._ride_numbers]
 
@@ -317,7 +322,7 @@ class FleetPricer:
         first_numbers = ways + _LAUNCHES_BY_SHELL * np.arange(len(spans))
         numbers = np.repeat(first_numbers, spans["stop"] - spans["first"]) + seats["launch"]
         known: dict[Flight, int] = {}
-        for index, flight in self._ridden(shells, priced).items():
+        for index, flight in self.ridden_flights(shells, priced).items():
             # The first flight to a node of its own has the same luck in every design.
             usual = vehicles + self._ride_numbers[flight.rideshare_name]
             is_usual = self.launch.rideshares[usual - vehicles].flown_hours

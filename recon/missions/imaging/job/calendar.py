@@ -9,6 +9,7 @@ from recon.settings import Section
 
 # A life without a date begins at the March equinox. The year matters only to dated launches.
 UNDATED_START = datetime.date(2026, 3, 20)
+UNDATED_WARNING = f"the job has no mission.start, so launch dates count from {UNDATED_START}"
 MONTHS_A_YEAR = 12
 
 

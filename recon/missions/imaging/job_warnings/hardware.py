@@ -1,12 +1,14 @@
 """What a user should know of a job's hardware and prices before trusting its costs."""
 
 from recon.missions.imaging.cost.launch import thesis_vehicles
+from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.no_effect import no_effect_warnings
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.spacecraft.reliability import LifetimeKeys
 from recon.missions.imaging.spacecraft.sensors import RadarSatellite
 from recon.missions.imaging.spacecraft.sizing import platform_for
+from recon.orbits.utc import date_of
 
 # No chemical engine reaches this.
 _ELECTRIC_S = 500.0
@@ -98,11 +100,16 @@ def years_after_index(job: ImagingJob) -> list[int]:
     return sorted(year for year in years if year and year > job.cost.index_year(year))
 
 
+def _fleet_follows_mission(job: ImagingJob) -> bool:
+    return bool(job.fleet.elements) and date_of(job.fleet.start_s).date() == job.mission.start
+
+
 def unused_hardware_key_warnings(job: ImagingJob) -> list[str]:
     """Name the keys of hardware, launch and failures that are set, but have no effect."""
     sized, replacement = not job.platforms, job.reliability.replacement
     architecture, return_rule = job.constellation.architecture, job.operations.return_to_slot
-    has_later_costs = job.cost.has_operations or replacement == "relaunch"
+    is_plan = job.constellation.pattern == LAUNCH_PLAN
+    has_later_costs = job.cost.has_operations or replacement == "relaunch" or is_plan
     of_telescopes = [f"spacecraft.{name}" for name in _SIZING_KEYS]
     of_telescopes += ["observation.swath_km", "observation.nadir_resolution_m"]
     of_telescopes += ["cost.learning_factor", "constraints.max_propulsion_fraction"]
@@ -111,7 +118,14 @@ def unused_hardware_key_warnings(job: ImagingJob) -> list[str]:
         {
             **dict.fromkeys(of_telescopes, (sized, "beside [[platforms]]")),
             "spacecraft.duty_fraction": (job.spacecraft.thrust_n, "without spacecraft.thrust_n"),
-            "cost.discount_rate": (has_later_costs, "without operations or relaunches to pay for"),
+            "cost.discount_rate": (
+                has_later_costs,
+                "without operations, relaunches or dated launches to pay for",
+            ),
+            "mission.start": (
+                job.mission.start == job.start or _fleet_follows_mission(job),
+                f"as {'events.replay_start' if job.events.replay else 'fleet.start'} is set",
+            ),
             "launch.rideshares": (architecture != "rapid_launch", "on rapid_launch"),
             "launch.vehicles": (
                 architecture != "rapid_launch" or not job.has_later_prices,

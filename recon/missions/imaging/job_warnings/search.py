@@ -7,14 +7,19 @@ from recon.engine.monte_carlo import MAX_DECKS
 from recon.engine.percentiles import plain_figure
 from recon.engine.requirements import requirements_of
 from recon.errors import warn
+from recon.missions.imaging.job.calendar import UNDATED_WARNING
+from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.objectives import (
+    PEAK_YEAR,
     is_simulated,
     named_columns,
     objectives_of,
+    searches_dates,
     searches_niches,
 )
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.search import USUAL_OBJECTIVES
+from recon.missions.imaging.job_warnings.no_effect import no_effect_warnings
 from recon.orbits.bodies import YEAR_DAYS
 
 # Decks should hold so many failures of any one launch. docs/hardware.md measures what that gives.
@@ -31,7 +36,7 @@ _EPSILON_NSGA2_KEYS = (
 
 
 def warn_of_unused_search_keys(job: ImagingJob) -> None:
-    """Point out keys of `[search]` that are set, but have no effect beside the others."""
+    """Point out keys that are set, but have no effect on a search beside the others."""
     search, unused = job.search, {}
     if searches_niches(job):
         unused = dict.fromkeys(_EPSILON_NSGA2_KEYS, 'unless search.method is "epsilon_nsga2"')
@@ -42,6 +47,20 @@ def warn_of_unused_search_keys(job: ImagingJob) -> None:
     for name, condition in unused.items():
         if getattr(search, name) != type(search).model_fields[name].default:
             warn(f"search.{name} has no effect {condition}")
+    of_plans = {
+        "constraints.max_launches": (
+            job.constellation.pattern == LAUNCH_PLAN,
+            f'unless constellation.pattern is "{LAUNCH_PLAN}"',
+        ),
+        "launch.commissioning_days": (
+            searches_dates(job),
+            f"on a search, unless it is for launch plans and limits or seeks {PEAK_YEAR}",
+        ),
+    }
+    for text in no_effect_warnings(job, of_plans):
+        warn(text)
+    if searches_dates(job) and not job.stated_start:
+        warn(UNDATED_WARNING)
 
 
 def _is_more_better(job: ImagingJob) -> dict[str, bool]:

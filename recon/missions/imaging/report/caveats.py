@@ -8,6 +8,7 @@ from recon.engine.figures import figure_of
 from recon.engine.percentiles import plain_figure
 from recon.engine.requirements import Limits, requirements_of
 from recon.missions.imaging.analyses import value
+from recon.missions.imaging.job.layers import split_launch_name
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import ILLUSTRATIVE
 from recon.missions.imaging.money import THESIS_YEAR
@@ -106,10 +107,11 @@ def _binding_limit_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterato
         )
     texts += [remark for remark in remarks if remark.startswith(value.AT_THE_LIMIT)]
     for variable in pick.source.problem.variables if pick.source.problem else ():
-        if isinstance(variable, Real) and variable.name in _BOUNDED and variable.name in row:
+        key = split_launch_name(variable.name)[1]
+        if isinstance(variable, Real) and key in _BOUNDED and variable.name in row:
             cell, room = row[variable.name], _NEAR * (variable.high - variable.low)
             if min(cell - variable.low, variable.high - cell) < room:
-                texts.append(f"The design is at an end of the range variables.{variable.name}.")
+                texts.append(f"The design is at an end of the range variables.{key}.")
     furthest_deg = abs(np.concatenate(pick.source.data.final_decks)["latitude_deg"]).max()
     kept_deg = limits.revisit_latitude_deg
     if kept_deg > furthest_deg + _SPARE_LATITUDE_DEG and pick.source.architecture != "rapid_launch":
@@ -118,7 +120,7 @@ def _binding_limit_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterato
             f"{furthest_deg:.0f}°. See constraints.revisit_latitude_deg."
         )
     if texts:
-        yield Caveat(_CAP, " ".join(texts))
+        yield Caveat(_CAP, " ".join(dict.fromkeys(texts)))
 
 
 def _thin_margin_caveats(pick: DesignEntry) -> Iterator[Caveat]:

@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from recon.missions.imaging.job.layers import split_launch_name
 from recon.missions.imaging.job.objectives import SCREENED_COLUMNS, is_simulated
 from recon.missions.imaging.report import design_summary
+from recon.missions.imaging.report.launches import launch_facts
 from recon.report import words
 from recon.report.glossary import Facts, Glossary
 
@@ -40,6 +42,7 @@ def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
         if name not in ("architecture", "pattern", "altitude_km", *SCREENED_COLUMNS, *own_heading)
         and not is_simulated(name)
         and not re.search(r"_\d", name)
+        and not split_launch_name(name)[0]
     ]
     pattern = [("Pattern", glossary.title(row["pattern"]))] if "pattern" in row else []
     performance = glossary.facts(row, ["performance"])
@@ -51,6 +54,7 @@ def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
         + glossary.facts(row, [name for name in columns if name.endswith("_musd")])
         + glossary.facts(row, ["launch_vehicles", "description", "last_arrival_days"]),
         "What an event gets": _service_facts(row, glossary),
+        "Launches": launch_facts(row, glossary),
         "Orbits": pattern + glossary.facts(row, ["satellites", "global_altitude_km", *layout]),
         "Each satellite": glossary.facts(
             row, ["aperture_m", *_MASSES, "decision_weight", "disposal_years"]

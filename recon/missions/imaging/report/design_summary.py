@@ -6,10 +6,11 @@ from typing import Any
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.percentiles import percentile_in
 from recon.engine.requirements import Requirement, requirements_of
-from recon.missions.imaging.job.layers import layers_of
+from recon.missions.imaging.job.layers import PLAN_MARK, layers_of
 from recon.missions.imaging.job.objectives import is_simulated
 from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.missions.imaging.report.grouping import job_of
+from recon.missions.imaging.report.launches import launch_facts
 from recon.report import words
 from recon.report.decision import Recommendation, Tile
 from recon.report.glossary import Glossary
@@ -31,7 +32,14 @@ def has_manoeuvres(row: Row) -> bool:
 
 
 def orbits_text(row: Row, glossary: Glossary) -> str:
-    """Return the height, the inclination and the planes."""
+    """Return the height, the inclination and the planes. Of a plan, give its inclinations."""
+    if PLAN_MARK in row:
+        launches = layers_of(row)
+        angles = dict.fromkeys(
+            glossary.quantity("inclination_deg", one["inclination_deg"]) for one in launches
+        )
+        planes = words.count(int(sum(one["planes"] for one in launches)), "plane")
+        return f"{words.listing(angles)}, {planes}"
     names = [name for name in ("global_altitude_km", "inclination_deg") if name in row]
     parts = [glossary.quantity(name, row[name]) for name in names]
     if "planes" in row:
@@ -110,6 +118,7 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
         for place, before in enumerate(alone):
             shown[place] = shown[place]._replace(note=f"{before.value} without it")
     notes = [requirement_text(need, row, glossary) for need in requirements_of(job.requirements)]
+    notes += [f"{label}: {text}." for label, text in launch_facts(row, glossary)]
     if words.is_number(row.get("delivery_hours")):
         delivery = glossary.quantity("delivery_hours", row["delivery_hours"])
         notes.append(f"The first image reaches the user {delivery} after an event.")

@@ -22,6 +22,7 @@ GLOSSARY = COMMON.extended(
         "displaced_fraction": "Images lost to other events",
         "last_arrival_days": "Last satellite in service after",
         "disposal_years": "Time to re-entry",
+        "peak_year_musd": "Spending in the dearest year",
         "description": "In words",
         "performance": "Performance",
     },

@@ -1,14 +1,16 @@
 """Simulate a design on one deck: apply the deck's launches and failures, and add the fleet."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from recon.arrays import Records
+import numpy as np
+
+from recon.arrays import Floats, Ints, Records
 from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.metrics.baseline_images import BaselineImages
-from recon.missions.imaging.metrics.figures import FigureRequest
+from recon.missions.imaging.metrics.figures import FigureRequest, Figures
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 from recon.missions.imaging.simulation.response import Response
 from recon.missions.imaging.simulation.simulator import Simulator
@@ -59,15 +61,29 @@ class LifeRunner:
 
     def figures(self, prepared: Prepared, deck: Records, asked: FigureRequest) -> dict[str, float]:
         """Simulate one life, and return the figures that are asked for."""
+        by_event = asked.empty_event_figures(len(deck))
+        return asked.filled(self._fly(prepared, deck, asked, by_event), by_event)
+
+    def figures_by_part(
+        self, prepared: Prepared, deck: Records, asked: FigureRequest, parts: Ints
+    ) -> dict[int, dict[str, Any]]:
+        """Simulate one life, and return the figures of each part. `parts` has each event's."""
+        by_event = np.empty((len(deck), len(Figures._fields)))
+        self._fly(prepared, deck, asked, by_event)
+        rows = {part: by_event[parts == part] for part in np.unique(parts).tolist()}
+        return {part: asked.filled(own.mean(axis=0), own) for part, own in rows.items()}
+
+    def _fly(
+        self, prepared: Prepared, deck: Records, asked: FigureRequest, by_event: Floats
+    ) -> Floats:
         deck = events_of(deck)
-        system, by_event = self.for_deck(prepared, deck), asked.empty_event_figures(len(deck))
+        system = self.for_deck(prepared, deck)
         capacity = (
             prepared.capacity if prepared.launch_assignment is None else self._capacity(system)
         )
-        means = self._simulator.fly(
+        return self._simulator.fly(
             system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
         )
-        return asked.filled(means, by_event)
 
     def trace(self, prepared: Prepared, deck: Records) -> Iterator[Response]:
         """Simulate the same life, and yield the details of each event."""
