@@ -32,7 +32,9 @@ def test_links_lead_to_files_and_headings(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("name", ["commands.md", "coverage.md", "fleet.md", "real-fleets.md"])
+@pytest.mark.parametrize(
+    "name", ["commands.md", "coverage.md", "fleet.md", "real-fleets.md", "launch-plans.md"]
+)
 def test_the_examples_of_a_page_run(tmp_path, monkeypatch, name):
     shutil.copytree(ROOT / "jobs", tmp_path / "jobs")
     monkeypatch.chdir(tmp_path)

@@ -7,6 +7,7 @@ from recon.engine.architecture import Architecture, Derived, Entry
 from recon.errors import InputError, warn
 from recon.files.tables import Row
 from recon.names import closest, column_key
+from recon.search.variables import Integer
 
 
 def warn_of_ignored_columns(entries: Sequence[Entry]) -> None:
@@ -84,8 +85,12 @@ def _searched_keys(problem: Architecture) -> set[str]:
 def _outside(entries: Sequence[Entry], key: str, bounds: list) -> Iterator[str]:
     """Yield a remark on each value of the designs that a key's range or choices leave out."""
     for row, problem, design in entries:
+        # A count may reach below its key's range, to leave a part of a design out.
+        optional = {
+            one.name for one in problem.variables if isinstance(one, Integer) and not one.low
+        }
         for name, value in design.items():
-            if problem.bounds_key(name) != key:
+            if problem.bounds_key(name) != key or (value == 0 and name in optional):
                 continue
             # A number whose cell is empty only stands in for an orbit that the design lacks.
             if value not in bounds and (

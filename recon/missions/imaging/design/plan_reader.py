@@ -127,9 +127,11 @@ class PlanReader:
             date = _launch_date(cells)
         if date is None:
             return {}
-        years, life_years = years_between(job.start, date), job.spacecraft.lifetime_years
-        if not -life_years < years < life_years:
-            side = "after the end of" if years > 0 else "more than a life before"
+        life_years = job.spacecraft.lifetime_years
+        # A placeholder such as 9999-12-31 has no next anniversary to count to.
+        is_far = abs(date.year - job.start.year) > life_years + 1
+        if is_far or abs(years_between(job.start, date)) >= life_years:
+            side = "after the end of" if date > job.start else "more than a life before"
             raise cells.error(
                 key,
                 f"= {cells.text(key)} is {side} the life, which lasts {life_years:g} years from "

@@ -4,6 +4,9 @@ import calendar
 import datetime
 import functools
 
+from pydantic import field_validator
+
+from recon.files.dates import flight_time_s
 from recon.missions.imaging.events.location_settings import Date
 from recon.settings import Section
 
@@ -20,6 +23,13 @@ class Mission(Section):
     """Date on which the life begins. It sets the season, and [launch dates](../launch-plans.md)
     count from it. `fleet.start` and `events.replay_start` follow it unless they are set. Unset, it
     is that of the replay or the fleet, or else 20 March 2026."""
+
+    @field_validator("start")
+    @classmethod
+    def _in_the_space_age(cls, start: datetime.date | None) -> datetime.date | None:
+        if start:
+            flight_time_s(datetime.datetime.combine(start, datetime.time(), datetime.UTC))
+        return start
 
 
 @functools.lru_cache(maxsize=4096)
