@@ -41,12 +41,14 @@ def test_the_examples_of_a_page_run(tmp_path, monkeypatch, name):
     page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     lines = re.findall(r"^recon (.*?)(?: > (\S+))?$", page, re.MULTILINE)
     assert len(lines) > 5
+    # The launches of a plan need their five years.
+    small = SMALL | {"spacecraft.lifetime_years": 5.0} if name == "launch-plans.md" else SMALL
     for line, target in lines:
         command, *words = shlex.split(line)
         if command == "init":
             assert "Wrote" in recon_here(command, *words).stderr
             continue
-        words = [command, *words, *set_options(SMALL) * words[0].endswith(".toml")]
+        words = [command, *words, *set_options(small) * words[0].endswith(".toml")]
         done = recon_here(*words, *["--ranks", 1] * (command == "run"))
         assert done.stdout
         if target:

@@ -40,6 +40,7 @@ from recon.missions.imaging.design.plan_listings import plan_listings
 from recon.missions.imaging.design.plan_table import folded_plans, lists_launches
 from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
 from recon.missions.imaging.design.screened_columns import screened_columns
+from recon.missions.imaging.design.service import as_launched
 from recon.missions.imaging.design.space import (
     DesignSpace,
     OneLayerSpace,
@@ -211,7 +212,7 @@ class Imaging(Architecture, Orbiting):
         """Prepare any shells, such as real satellites', with a design's manoeuvres."""
         if not (self._prepare_needs_pricing or shells[0].launch):
             return self.lives.prepare(self.system_with(planned_fleet(shells), design))
-        fleet, launches = self.pricer.as_launched(shells, self.pricer.price(shells))
+        fleet, launches = as_launched(self.pricer.launch, shells, self.pricer.price(shells))
         return self.lives.prepare(self.system_with(fleet, design), launches)
 
     def system(self, design: Design) -> System:
@@ -281,7 +282,7 @@ class Imaging(Architecture, Orbiting):
     def shells_in_service(self, design: Design) -> list[Shell]:
         """Return a design's shells with each satellite's planned span of service."""
         planned = self.space.decode(design)
-        shells = shells_of(self.pricer.as_launched(planned, self.pricer.price(planned))[0])
+        shells = shells_of(as_launched(self.pricer.launch, planned, self.pricer.price(planned))[0])
         if self.job.reliability.replacement == "relaunch":
             return shells
         return [

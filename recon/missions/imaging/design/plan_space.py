@@ -179,7 +179,8 @@ class PlanSpace(DesignSpace):
             return launches
         alike: dict[tuple[Any, ...], list[Design]] = {}
         for launch in launches:
-            alike.setdefault(tuple((launch | {"satellites": 0}).values()), []).append(launch)
+            values = tuple(launch[key] for key in self.launch_keys if key != "satellites")
+            alike.setdefault(values, []).append(launch)
         merged: list[Design] = []
         for group in alike.values():
             count = sum(launch["satellites"] for launch in group)

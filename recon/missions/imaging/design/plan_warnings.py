@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.pricer import FleetPricer
+from recon.missions.imaging.design.service import ridden_flights, service_starts_s
 from recon.orbits.bodies import YEAR_S
 from recon.report import words
 
@@ -12,10 +13,8 @@ from recon.report import words
 def plan_warnings(pricer: FleetPricer, shells: Sequence[PlannedShell]) -> Iterator[str]:
     """Point out each launch that its rideshare cannot carry, or that is too late to serve."""
     priced = pricer.price(shells)
-    ridden, starts_s = (
-        pricer.ridden_flights(shells, priced),
-        pricer.service_starts_s(shells, priced),
-    )
+    ridden = ridden_flights(pricer.launch, shells, priced)
+    starts_s = service_starts_s(pricer.launch, shells, priced)
     spans, estimates = priced.bought.shells.tolist(), priced.estimates_by_shell()
     for index, shell in enumerate(shells):
         wet_kg, (*_, first, stop) = estimates[index].mass.wet_mass_kg, spans[index]

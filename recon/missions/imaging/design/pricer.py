@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats, Ints, Records
+from recon.arrays import Records
 from recon.missions.imaging.cost.bill import Bill, BillItem, CostCategory
 from recon.missions.imaging.cost.deployment import (
     ANY_VEHICLE,
@@ -21,20 +21,15 @@ from recon.missions.imaging.cost.payments import Payment, Payments, before_launc
 from recon.missions.imaging.cost.relationships import production_units
 from recon.missions.imaging.cost.replacements import relaunch_rates
 from recon.missions.imaging.cost.rideshare import NO_RIDE, fare_musd, ride_records
-from recon.missions.imaging.design.flights import Flight, flights_of
 from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
 from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.money import THESIS_YEAR, inflation
-from recon.missions.imaging.spacecraft.failures import LaunchAssignment
 from recon.missions.imaging.spacecraft.fleet import SATELLITE, Fleet, fleet_of, shells_of
 from recon.missions.imaging.spacecraft.reliability import LifetimeLaw
 from recon.missions.imaging.spacecraft.sizing import disposal_of
-from recon.orbits.bodies import DAY_S, EARTH, YEAR_DAYS, YEAR_S
+from recon.orbits.bodies import EARTH, YEAR_DAYS, YEAR_S
 from recon.orbits.transfers import radius_below_km
-
-# More launches than a shell can have, spares included.
-_LAUNCHES_BY_SHELL = 4096
 
 
 class PricedFleet(NamedTuple):
@@ -292,76 +287,3 @@ class FleetPricer:
     def _disposal_s(self, fleet: Fleet) -> float:
         pairs = zip(fleet.platforms, fleet.shells["radius_km"].tolist(), strict=True)
         return max(disposal_of(self._model.spacecraft, *pair).time_s for pair in pairs)
-
-    def ridden_flights(
-        self, shells: Sequence[PlannedShell], priced: PricedFleet
-    ) -> dict[int, Flight]:
-        """Return the flight of each shell that has a satellite on a rideshare."""
-        vehicles, spans = priced.manifest["vehicle"].tolist(), priced.bought.shells.tolist()
-        return {
-            index: flight
-            for index, flight in flights_of(shells).items()
-            if max(vehicles[slice(*spans[index][-2:])], default=-1) >= len(self.launch.vehicles)
-        }
-
-    def flight_counts(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> list[int]:
-        """Return the number of flights of each vehicle, and then of each rideshare."""
-        booked = sum(estimate.launches for estimate in priced.estimates)
-        names = [
-            flight.rideshare_name for flight in set(self.ridden_flights(shells, priced).values())
-        ]
-        dedicated = np.asarray(booked)[: len(self.launch.vehicles)].tolist()
-        return dedicated + [names.count(name) for name in self._ride_numbers]
-
-    def _launch_numbers(
-        self, shells: Sequence[PlannedShell], priced: PricedFleet, seats: Records
-    ) -> Ints:
-        """Return a number for each seat's flight, by which a deck decides whether that fails."""
-        spans, vehicles = priced.bought.shells, len(self.launch.vehicles)
-        ways = vehicles + len(self._ride_numbers)
-        first_numbers = ways + _LAUNCHES_BY_SHELL * np.arange(len(spans))
-        numbers = np.repeat(first_numbers, spans["stop"] - spans["first"]) + seats["launch"]
-        known: dict[Flight, int] = {}
-        for index, flight in self.ridden_flights(shells, priced).items():
-            # The first flight to a node of its own has the same luck in every design.
-            usual = vehicles + self._ride_numbers[flight.rideshare_name]
-            is_usual = self.launch.rideshares[usual - vehicles].flown_hours
-            number = usual if is_usual and usual not in known.values() else first_numbers[index]
-            own = slice(spans["first"][index], spans["stop"][index])
-            numbers[own][seats["vehicle"][own] >= vehicles] = known.setdefault(flight, number)
-        return numbers
-
-    def service_starts_s(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> Floats:
-        """Return when each satellite of `priced.bought` is commissioned and in its plane."""
-        commissioning_s, spans = self.launch.commissioning_days * DAY_S, priced.bought.shells
-        ready_s = [
-            0.0 if shell.launch_years is None else shell.launch_years * YEAR_S + commissioning_s
-            for shell in shells
-        ]
-        arrivals_s = priced.manifest["arrival_s"] if self._has_manifest else 0.0
-        return np.repeat(ready_s, spans["stop"] - spans["first"]) + arrivals_s
-
-    def as_launched(
-        self, shells: Sequence[PlannedShell], priced: PricedFleet
-    ) -> tuple[Fleet, LaunchAssignment]:
-        """Return the working fleet with its accelerations and arrivals, and who shares a launch."""
-        fleet = priced.working
-        platforms, satellites = fleet.platforms.copy(), fleet.satellites.copy()
-        wet_kg = [estimate.mass.wet_mass_kg for estimate in priced.estimates_by_shell()]
-        # An infinite mass would give zero acceleration, which stands for impulsive burns.
-        platforms["acceleration_m_s2"] = platforms["thrust_n"] / np.minimum(wet_kg, 1e12)
-        count = len(priced.bought.satellites)
-        seats = priced.manifest if self._has_manifest else np.zeros(count, SEAT)
-        launches = self._launch_numbers(shells, priced, seats)
-        spare = priced.bought.shells["stop"][:, None] + np.arange(-self._spares, 0)
-        arrivals_s = np.delete(self.service_starts_s(shells, priced), spare.ravel())
-        launched_s = np.repeat(
-            [(shell.launch_years or 0.0) * YEAR_S for shell in shells],
-            fleet.shells["stop"] - fleet.shells["first"],
-        )
-        born_s = np.maximum(satellites["service_start_s"], launched_s)
-        launch_assignment = LaunchAssignment(
-            np.delete(launches, spare.ravel()), launches[spare], born_s
-        )
-        satellites["service_start_s"] = np.maximum(satellites["service_start_s"], arrivals_s)
-        return Fleet(fleet.shells, platforms, satellites), launch_assignment

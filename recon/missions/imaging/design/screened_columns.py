@@ -9,6 +9,7 @@ from recon.arrays import Records
 from recon.missions.imaging.cost.bill import CostCategory, cost_columns, spending_by_year
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
+from recon.missions.imaging.design.service import flight_counts, service_starts_s
 from recon.missions.imaging.job.objectives import PEAK_YEAR, named_columns
 from recon.missions.imaging.money import THESIS_YEAR
 from recon.orbits.bodies import DAY_S, EARTH, YEAR_S
@@ -24,7 +25,7 @@ def screened_columns(
     job, launch, first = pricer.job, pricer.launch, priced.estimates[0]
     costs = cost_columns(priced.bill)
     hardware_musd = costs[CostCategory.DEVELOPMENT] + costs[CostCategory.PRODUCTION]
-    flights, is_plan = pricer.flight_counts(shells, priced), bool(shells[0].launch)
+    flights, is_plan = flight_counts(launch, shells, priced), bool(shells[0].launch)
     booked = zip([*launch.vehicles, *launch.rideshares], flights, strict=True)
     columns = {
         "satellites": len(priced.working.satellites),
@@ -48,7 +49,7 @@ def screened_columns(
     if spares := job.reliability.spares_by_layer:
         columns["spares"] = spares * len(shells)
     if launch.rideshares or is_plan:
-        last_s = float(pricer.service_starts_s(shells, priced).max())
+        last_s = float(service_starts_s(launch, shells, priced).max())
         columns["last_arrival_days"] = max(last_s, 0.0) / DAY_S
     if job.constraints.max_disposal_years:
         columns["disposal_years"] = priced.disposal_s / YEAR_S

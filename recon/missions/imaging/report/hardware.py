@@ -35,12 +35,23 @@ def hardware_facts(job: ImagingJob) -> Facts:
     facts = {
         "Platforms": _offers_text(job.platforms),
         "Launches": _offers_text(ways) * any(way.dollar_year for way in ways),
+        "Calendar": _calendar_text(job),
         "Engine": f"Transfers are spirals, at {thrust_n:g} N." if thrust_n else "",
         "Design life": _design_lives_text(job),
         "Return": _RETURNS.get(job.operations.return_to_slot, ""),
         "Failures": _failures_text(job.reliability) * job.has_random_failures,
     }
     return [(label, text) for label, text in facts.items() if text]
+
+
+def _calendar_text(job: ImagingJob) -> str:
+    build_years, days = job.cost.build_years, job.launch.commissioning_days
+    sentences = [
+        f"The life begins on {job.start}." * bool(job.mission.start),
+        f"A launch is paid over the {build_years:g} years before it." * bool(build_years),
+        f"Commissioning after a dated launch takes {days:g} days." * bool(days),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _offers_text(offers: Sequence[Listed]) -> str:
