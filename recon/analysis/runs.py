@@ -50,7 +50,8 @@ def final_scorer(data: RunData, origin: str, percentiles: Collection[int] = ()) 
     from recon.missions.catalogue import restore_problem
 
     changes = result_hooks(data.job).percentile_settings(percentiles) if percentiles else None
-    return Scorer(restore_problem(data.job, origin, changes), data.final_decks)
+    problem = restore_problem(data.job, origin, changes)
+    return Scorer(problem, data.final_decks, extra_decks=data.extra_final_decks)
 
 
 def _with_missing_columns(front: Scores, scorer: "Scorer", origin: str) -> Scores:
@@ -60,7 +61,7 @@ def _with_missing_columns(front: Scores, scorer: "Scorer", origin: str) -> Score
         row | {name: cell for name, cell in new.items() if name not in row}
         for row, new in zip(front.rows, fresh.rows, strict=True)
     ]
-    return Scores(rows, fresh.samples | front.samples)
+    return Scores(rows, fresh.samples | front.samples, front.findings)
 
 
 class Run:

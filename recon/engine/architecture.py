@@ -82,6 +82,8 @@ class Architecture(Problem):
     simulated_figures: Sequence[str] = ()
     # The percentiles among those for which a simulation gives every event's value, to be pooled.
     pooled_percentiles: Sequence[str] = ()
+    # The figure of `screen` that is a design's price, if the problem's search is a racing one.
+    price_column: str | None = None
 
     def __init__(self, job: Any) -> None:
         self.job = job
@@ -160,6 +162,10 @@ class Architecture(Problem):
 
     def starting_designs(self) -> list[Design]:
         """Return designs to score before the search's first random ones."""
+        return []
+
+    def plain_plans(self, decks: Sequence[Deck]) -> list[Design]:
+        """Return the designs that a racing search tries before it breeds any."""
         return []
 
     def check_search(self) -> None:

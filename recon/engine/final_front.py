@@ -1,6 +1,7 @@
 """Score a search's best designs on the final decks, and keep those that stay non-dominated."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,11 +9,13 @@ import numpy as np
 
 from recon.arrays import Floats, Ints
 from recon.engine.architecture import Architecture
+from recon.engine.confirmation import Confirmation
 from recon.engine.optimizer import MARGINS
 from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
 from recon.engine.run_file import Scores
 from recon.engine.scoring import Scorer
 from recon.search.archive import Update, archive_of, update_archive
+from recon.search.race_results import RaceResults
 from recon.search.selection import non_dominated
 from recon.search.state import SearchState
 from recon.search.variables import Space
@@ -20,6 +23,9 @@ from recon.search.variables import Space
 # Each round selects designs by their results on the final decks, so many rounds would bias those.
 _REPLACEMENT_ROUNDS = 3
 _NEAR_MISSES = 10
+_RUNNERS_UP = 6
+# Within a budget, a design that costs more than this share of the leader's price is its rival.
+_RIVAL_PRICE_SHARE = 0.9
 
 
 def score_front(state: SearchState, scorer: Scorer) -> Scores:
@@ -27,8 +33,50 @@ def score_front(state: SearchState, scorer: Scorer) -> Scores:
 
     One objective has no front, so then all that are feasible are returned.
     """
+    results = RaceResults.of(state)
+    if results and results.question.has_need:
+        return _front_with_need(state, results, scorer)
+    finalists = scorer.problem.finalists(state)
+    if results and results.question.has_answer and (leader := results.leader) is not None:
+        # A choice among near equals by their figures on these decks would flatter those figures.
+        prices = results.records["price"]
+        own = prices[finalists]
+        is_rival = (own > _RIVAL_PRICE_SHARE * prices[leader]) & (own <= results.question.budget)
+        if len(scorer.problem.objectives) > 1:
+            finalists = finalists[~is_rival]
+        finalists = np.r_[leader, finalists[finalists != leader]]
+    return _front_of(state, scorer, _with_replacements(state, scorer, finalists))
+
+
+def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -> Scores:
+    """Return a front whose cheapest design is the confirmed answer, if there is one."""
+    confirmation, price_column = (
+        Confirmation(state, results, scorer),
+        scorer.problem.price_column or "",
+    )
+    finalists, winner = scorer.problem.finalists(state), confirmation.winner()
+    if len(scorer.problem.objectives) == 1:
+        finalists = results.meeting[:_RUNNERS_UP]
+    if winner:
+        scores = _score(state, scorer, np.array([winner.number]), winner.decks)
+        price = scores.rows[0][price_column]
+        others = _with_replacements(
+            state, scorer, finalists[results.records["price"][finalists] > price]
+        )
+        scores = _joined(
+            scores, others.take(np.flatnonzero([row[price_column] > price for row in others.rows]))
+        )
+    else:
+        scores = _with_replacements(state, scorer, finalists)
+    front = _front_of(state, scorer, scores)
+    price = min((row[price_column] for row in front.rows), default=math.inf)
+    front.findings = confirmation.findings(winner, price)
+    return front
+
+
+def _front_of(state: SearchState, scorer: Scorer, scores: Scores) -> Scores:
+    """Return the scored designs that are feasible and not dominated."""
     problem = scorer.problem
-    scores = _with_replacements(state, scorer, problem.finalists(state))
     if problem.requirements and not len(_feasible(scores)):
         scores = near_misses(state, scorer)
     minimized, feasible = _minimized(problem, scores), _feasible(scores)
@@ -83,17 +131,23 @@ def _with_new_boxes(problem: Architecture, scores: Scores, others: Scores) -> Sc
     """Return the feasible `scores`, and the feasible `others` that reach a new ε-box."""
     if not others.rows:
         return scores
-    samples = {name: np.vstack([own, others.samples[name]]) for name, own in scores.samples.items()}
-    joint = Scores(scores.rows + others.rows, samples)
+    joint = _joined(scores, others)
     members, newcomers = _feasible(scores), len(scores.rows) + _feasible(others)
     _, updates = update_archive(members, newcomers, _minimized(problem, joint), problem.epsilons)
     return joint.take(np.concatenate([members, newcomers[updates == Update.NEW_BOX]]))
 
 
-def _score(state: SearchState, scorer: Scorer, numbers: Ints) -> Scores:
+def _joined(scores: Scores, others: Scores) -> Scores:
+    if not (scores.rows and others.rows):
+        return scores if scores.rows else others
+    samples = {name: np.vstack([own, others.samples[name]]) for name, own in scores.samples.items()}
+    return Scores(scores.rows + others.rows, samples)
+
+
+def _score(state: SearchState, scorer: Scorer, numbers: Ints, decks: int | None = None) -> Scores:
     problem = scorer.problem
     designs = Space(problem.variables).designs(state.evaluations["design"][numbers])
-    scores = scorer.score(designs)
+    scores = scorer.score(designs, decks)
     first = [*problem.headline, *(requirement.column for requirement in problem.requirements)]
     rows = [
         problem.to_row(design) | _moved_forward(row, first)

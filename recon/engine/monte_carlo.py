@@ -9,6 +9,8 @@ from pydantic import ValidationInfo, model_validator
 from recon.settings import Section, key
 
 MAX_DECKS = 10_000
+# So many events give a share such as nine in ten to about ±0.4 in a hundred.
+_ENOUGH_EVENTS = 20_000
 
 
 class DeckSet(IntEnum):
@@ -27,6 +29,10 @@ class MonteCarlo(Section):
     """Fresh decks on which the front, and `recon evaluate`, are scored."""
     trial_decks: int = key(0, 0, MAX_DECKS)
     """If set, a design that falls behind the archive on so many decks skips the others."""
+    max_decks: int | None = key(None, 1, MAX_DECKS)
+    """For a [racing search](../cheapest.md): most decks on which its answer is confirmed. The
+    search itself takes up to half as many. Unset, it is enough for 20,000 events, but at most ten
+    times `final_decks`."""
     seed: int | None = key(None, 0, 2**63 - 1)
     """Seed of the decks. Unset, it is `search.seed`."""
     statistic: Literal["median", "mean", "percentile", "pooled"] = "median"
@@ -52,24 +58,35 @@ class MonteCarlo(Section):
         return given
 
     @model_validator(mode="after")
-    def _percentile_is_used(self) -> Self:
+    def _check_percentile_is_used(self) -> Self:
         if (self.statistic == "percentile") != (self.percentile is not None):
             raise ValueError('statistic = "percentile" and a value for percentile go together')
         return self
 
     @model_validator(mode="after")
-    def _trial_is_shorter(self) -> Self:
+    def _check_trial_is_shorter(self) -> Self:
         if self.trial_decks >= self.decks:
             raise ValueError("trial_decks must be fewer than decks")
         return self
 
-    def generators(self, deck_set: DeckSet, search_seed: int) -> list[np.random.Generator]:
-        """Return a generator for each deck. A deck does not depend on how many there are."""
+    def generators(
+        self, deck_set: DeckSet, search_seed: int, numbers: range | None = None
+    ) -> list[np.random.Generator]:
+        """Return a generator for each usual deck, or for those with some numbers.
+
+        A deck does not depend on how many there are.
+        """
         seed = search_seed if self.seed is None else self.seed
+        usual = range(self.decks if deck_set is DeckSet.SEARCH else self.final_decks)
         return [
             np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(deck_set), deck)))
-            for deck in range(self.decks if deck_set is DeckSet.SEARCH else self.final_decks)
+            for deck in (usual if numbers is None else numbers)
         ]
+
+    def most_decks(self, events_per_deck: float) -> int:
+        """Return `max_decks`, or its default for decks of some size."""
+        enough = round(_ENOUGH_EVENTS / max(events_per_deck, 1))
+        return self.max_decks or min(enough, 10 * self.final_decks, MAX_DECKS)
 
     @property
     def is_mean(self) -> bool:

@@ -1,33 +1,67 @@
 """Drive a problem's search one generation at a time."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats
+from recon.arrays import Bools, Floats, Ints
 from recon.engine.architecture import Architecture
+from recon.engine.problem import Screening
+from recon.engine.race import goal_of, race_for_budget, race_for_need
 from recon.engine.requirements import margins_of, ranked_violation, shortfall
 from recon.engine.scoring import Scorer, total_violation
 from recon.engine.trial import Trial, choose_rivals
 from recon.errors import InputError
 from recon.search.base import Task
+from recon.search.race_results import Verdict, unraced
+from recon.search.racing import RacingSearch, Stage
 from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 
 # In a search's `extra`: each evaluation's margin on each simulated requirement.
 MARGINS = "margins"
+# The least violation of a raced design that was not shown to meet the need, if it had one deck.
+_UNPROVEN_VIOLATION = 0.1
+
+
+class _Screened(NamedTuple):
+    """Some designs, and by how much each breaks the limits that need no deck."""
+
+    designs: list[Design]
+    screenings: list[Screening]
+    # Of the model's own constraints, and of the job's requirements.
+    violation: Floats
+    shortfall: Floats
+
+    @property
+    def is_feasible(self) -> Bools:
+        return (self.violation == 0) & (self.shortfall == 0)
+
+    def take(self, places: Ints) -> "_Screened":
+        designs, screenings = (
+            [self.designs[k] for k in places],
+            [self.screenings[k] for k in places],
+        )
+        return _Screened(designs, screenings, self.violation[places], self.shortfall[places])
 
 
 class Optimizer:
     """Runs a search, and reuses earlier results so that no design is evaluated twice."""
 
     def __init__(
-        self, problem: Architecture, state: SearchState | None = None, start: Sequence[Design] = ()
+        self,
+        problem: Architecture,
+        state: SearchState | None = None,
+        start: Sequence[Design] = (),
+        plain_plans: Sequence[Design] = (),
     ) -> None:
         """A new search scores the designs of `start` first."""
         problem.check_search()
         self._problem, self._space = problem, Space(problem.variables)
-        task = Task(self._space, problem.epsilons, self._repair, self._space.rows(start))
+        first = self._space.rows(start), self._space.rows(plain_plans)
+        task = Task(self._space, problem.epsilons, self._repair, *first)
         self.search = problem.new_search(task, state)
         self._trial = Trial(self._space)
         designs = self.search.state.evaluations["design"]
@@ -44,6 +78,14 @@ class Optimizer:
         """Evaluate one generation, and return its simulations. If that raises, nothing changes."""
         if self._problem.job.monte_carlo.trial_decks:
             choose_rivals(self.search.state)
+        before = scorer.simulations
+        if isinstance(self.search, RacingSearch):
+            self._race_generation(scorer, self.search)
+        else:
+            self._score_generation(scorer)
+        return scorer.simulations - before
+
+    def _score_generation(self, scorer: Scorer) -> None:
         rows, known = self.search.ask(), self.search.state.evaluations
         # The evaluation from which each row takes its results: an old one, or the first like it.
         fresh: dict[bytes, int] = {}
@@ -54,8 +96,10 @@ class Optimizer:
             ]
         )
         places = np.array(list(fresh.values()), int) - len(known)
-        before = scorer.simulations
-        objectives, violation, margins = self._evaluate(scorer, self._space.designs(rows[places]))
+        designs = self._space.designs(rows[places])
+        screened = self._screen(scorer, designs)
+        simulated = self._simulate(scorer, screened, screened.is_feasible)
+        objectives, violation, margins = self._judge(scorer, screened, simulated)
 
         def by_row(old: Floats, new: Floats) -> Floats:
             values, is_old = np.zeros((len(rows), *new.shape[1:])), sources < len(known)
@@ -71,35 +115,77 @@ class Optimizer:
         self.search.tell(
             by_row(known["objectives"], objectives), by_row(known["violation"], violation)
         )
-        return scorer.simulations - before
 
-    def _evaluate(self, scorer: Scorer, designs: list[Design]) -> tuple[Floats, Floats, Floats]:
-        """Return the minimized objectives, the violations and the simulated margins.
+    def _race_generation(self, scorer: Scorer, search: RacingSearch) -> None:
+        """Price a generation, and race those of its designs that could become the answer."""
+        problem, earlier = self._problem, search.results
+        proposed = self._screen(scorer, self._space.designs(search.ask()))
+        prices = np.array(
+            [one.figures.get(problem.price_column or "") for one in proposed.screenings], float
+        )
+        prices[~proposed.is_feasible] = math.inf
+        screened = proposed.take(chosen := search.choose(prices))
+        results = unraced(prices[chosen])
+        can_win = screened.is_feasible & (results["price"] <= earlier.price_cap)
+        has_need = earlier.question.has_need
+        simulated = self._simulate(scorer, screened, screened.is_feasible & ~(can_win & has_need))
+        if has_need and can_win.any():
+            own, raced = screened.take(np.flatnonzero(can_win)), results[can_win]
+            is_thinned = search.stage in (Stage.CHALLENGERS, Stage.FRONT)
+            columns = race_for_need(scorer, own.designs, own.screenings, raced, is_thinned)
+            results[can_win] = raced
+            for name, values in columns.items():
+                simulated[name][can_win] = values
+        objectives, violation, margins = self._judge(scorer, screened, simulated)
+        if has_need:
+            # An estimate within the limit is not enough: among so many designs, it may be luck.
+            unproven = can_win & (results["verdict"] < Verdict.MEETS)
+            least = _UNPROVEN_VIOLATION / np.sqrt(results["decks"][unproven])
+            violation[unproven] = np.maximum(violation[unproven], least)
+        elif (goal := goal_of(problem)) and (can_win := can_win & (violation == 0)).any():
+            own, raced = screened.take(np.flatnonzero(can_win)), results[can_win]
+            values = simulated[goal.name][can_win]
+            race_for_budget(scorer, own.designs, own.screenings, raced, values, earlier)
+            results[can_win] = raced
+        if margins.shape[1]:
+            old = search.state.extra.get(MARGINS, margins[:0])
+            search.state.extra[MARGINS] = np.concatenate([old, margins])
+        search.tell_race(prices, results, objectives, violation)
 
-        A design that its screening shows to be infeasible skips the decks.
-        """
+    def _screen(self, scorer: Scorer, designs: list[Design]) -> _Screened:
         problem, screenings = self._problem, scorer.screen(designs)
-        violation = np.array([total_violation(screening) for screening in screenings], float)
-        simulated_requirements = problem.simulated_requirements()
-        screened_requirements = [
-            requirement
-            for requirement in problem.requirements
-            if requirement not in simulated_requirements
-        ]
-        screened = shortfall(margins_of(screened_requirements, [one.figures for one in screenings]))
-        simulated = {name: np.full(len(designs), np.nan) for name in problem.searched_columns()}
-        feasible = np.flatnonzero((violation == 0) & (screened == 0))
-        if simulated and len(feasible):
-            to_simulate = [designs[k] for k in feasible], [screenings[k] for k in feasible]
-            if problem.job.monte_carlo.trial_decks:
-                results = self._trial.run(scorer, *to_simulate, self.search.state)
+        simulated = problem.simulated_requirements()
+        limits = [need for need in problem.requirements if need not in simulated]
+        return _Screened(
+            designs,
+            screenings,
+            np.array([total_violation(screening) for screening in screenings], float),
+            shortfall(margins_of(limits, [screening.figures for screening in screenings])),
+        )
+
+    def _simulate(self, scorer: Scorer, screened: _Screened, wanted: Bools) -> dict[str, Floats]:
+        """Return the searched columns on the usual decks. They are NaN for designs not wanted."""
+        simulated = {
+            name: np.full(len(wanted), np.nan) for name in self._problem.searched_columns()
+        }
+        if simulated and wanted.any():
+            own = screened.take(np.flatnonzero(wanted))
+            if self._problem.job.monte_carlo.trial_decks:
+                results = self._trial.run(scorer, own.designs, own.screenings, self.search.state)
             else:
-                results = scorer.summarize(scorer.simulate(*to_simulate))
+                results = scorer.summarize(scorer.simulate(own.designs, own.screenings))
             for name, values in results.items():
-                simulated[name][feasible] = values
-        margins = np.zeros((len(designs), len(simulated_requirements)))
-        for place, requirement in enumerate(simulated_requirements):
-            margins[:, place] = requirement.margin(simulated[requirement.column])
-        if problem.requirements:
-            violation = ranked_violation(violation, screened, shortfall(margins))
-        return scorer.minimized(screenings, simulated), violation, margins
+                simulated[name][wanted] = values
+        return simulated
+
+    def _judge(
+        self, scorer: Scorer, screened: _Screened, simulated: dict[str, Floats]
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return the minimized objectives, the violations and the simulated margins."""
+        needs, violation = self._problem.simulated_requirements(), screened.violation
+        margins = np.zeros((len(violation), len(needs)))
+        for place, need in enumerate(needs):
+            margins[:, place] = need.margin(simulated[need.column])
+        if self._problem.requirements:
+            violation = ranked_violation(violation, screened.shortfall, shortfall(margins))
+        return scorer.minimized(screened.screenings, simulated), violation, margins

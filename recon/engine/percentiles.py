@@ -25,14 +25,14 @@ class Percentile(NamedTuple):
         """The column's name, such as `performance_p10`."""
         return f"{self.figure}_p{self.percent}"
 
-    def index(self, events: int) -> int:
+    def rank(self, events: int) -> int:
         """Return its place among the sorted values of so many events."""
         below, part = divmod(self.percent * events, 100)
         return below - 1 if self.percent >= 50 and not part else below
 
     def of(self, values: Floats) -> float:
         """Return the percentile of `values`, which hold the figure of each event."""
-        return float(np.sort(values)[self.index(len(values))])
+        return float(np.sort(values)[self.rank(len(values))])
 
 
 def percentile_in(column: str) -> Percentile | None:

@@ -25,7 +25,7 @@ class Limits(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_an_end(cls, given: Any) -> Any:
+    def _check_has_an_end(cls, given: Any) -> Any:
         if isinstance(given, int | float):
             raise ValueError(f"say which end {given:g} is, by adding .min or .max to the key")
         for name in given if isinstance(given, dict) else ():
@@ -34,7 +34,7 @@ class Limits(Section):
         return given
 
     @model_validator(mode="after")
-    def _in_order(self) -> Self:
+    def _check_in_order(self) -> Self:
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError(f"its min of {self.min:g} is above its max of {self.max:g}")
         return self

@@ -48,11 +48,13 @@ class Scores:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     samples: dict[str, Floats] = field(default_factory=dict)
+    # On the front of a racing search: what it has shown of its answer, as plain values.
+    findings: dict[str, Any] = field(default_factory=dict)
 
     def take(self, places: Ints) -> "Scores":
         """Return some of the designs."""
         samples = {name: values[places] for name, values in self.samples.items()}
-        return Scores([self.rows[place] for place in places], samples)
+        return Scores([self.rows[place] for place in places], samples, self.findings)
 
 
 @dataclass
@@ -73,6 +75,9 @@ class RunData:
     pace_s: float = math.nan
     # The versions of Recon that have worked on the run, in order.
     versions: list[str] = field(default_factory=list)
+    # Further decks, on which a racing search simulates only the designs that need them.
+    extra_decks: list[Deck] = field(default_factory=list)
+    extra_final_decks: list[Deck] = field(default_factory=list)
     # Whether the call that has just worked on it ended at search.time_limit_s. It is not stored.
     out_of_time: bool = False
     # What messages call the run.
@@ -106,14 +111,16 @@ def _write(file: h5py.File, run: RunData) -> None:
     file.attrs["written_by"] = " ".join(run.versions)
     file["job"], file["problem"] = json.dumps(run.job), json.dumps(run.problem)
     file.create_group("totals").attrs.update(dataclasses.asdict(run.totals))
-    for name, decks in (("search", run.decks), ("final", run.final_decks)):
+    sets = {"search": run.decks, "final": run.final_decks}
+    extra = {"extra_search": run.extra_decks, "extra_final": run.extra_final_decks}
+    for name, decks in (sets | {name: own for name, own in extra.items() if own}).items():
         events = np.concatenate(decks) if decks else np.zeros(0)
         lengths = np.array([len(deck) for deck in decks], np.int64)
         _write_arrays(file, f"decks/{name}", {"events": events, "lengths": lengths})
 
     state = run.search
-    _write_arrays(file, "evaluations", _fields(state.evaluations))
-    _write_arrays(file, "history", _fields(state.history))
+    _write_arrays(file, "evaluations", _arrays_by_field(state.evaluations))
+    _write_arrays(file, "history", _arrays_by_field(state.history))
     arrays = {"archive": state.archive, "population": state.population, "waiting": state.waiting}
     _write_arrays(file, "search", arrays)
     _write_arrays(file, "search/extra", state.extra)
@@ -126,6 +133,8 @@ def _write(file: h5py.File, run: RunData) -> None:
         if others:
             _write_arrays(file, "front/other_samples", others)
         _write_arrays(file, "front/columns", _as_columns(run.front.rows))
+        if run.front.findings:
+            file["front/findings"] = json.dumps(run.front.findings)
 
 
 def _first_simulated(problem: Mapping[str, Any]) -> str:
@@ -135,7 +144,7 @@ def _first_simulated(problem: Mapping[str, Any]) -> str:
     )
 
 
-def _fields(records: NDArray[Any]) -> dict[str, NDArray[Any]]:
+def _arrays_by_field(records: NDArray[Any]) -> dict[str, NDArray[Any]]:
     return {name: records[name] for name in records.dtype.names or ()}
 
 
@@ -214,7 +223,8 @@ def _load(path: Path) -> RunData:
             samples = {first: file["front/samples"][()]} if first else {}
             if "front/other_samples" in file:
                 samples |= _read(file["front/other_samples"])
-            front = Scores(rows, samples)
+            findings = json.loads(file["front/findings"][()]) if "front/findings" in file else {}
+            front = Scores(rows, samples, findings)
         return RunData(
             json.loads(file["job"][()]),
             problem,
@@ -225,6 +235,8 @@ def _load(path: Path) -> RunData:
             front,
             float(file.attrs.get("pace_s", math.nan)),
             file.attrs["written_by"].split(),
+            _read_decks(file.get("decks/extra_search")),
+            _read_decks(file.get("decks/extra_final")),
             origin=path,
         )
 
@@ -238,7 +250,9 @@ def _read(group: h5py.Group) -> dict[str, NDArray[Any]]:
     }
 
 
-def _read_decks(group: h5py.Group) -> list[Deck]:
+def _read_decks(group: h5py.Group | None) -> list[Deck]:
+    if group is None:
+        return []
     return np.split(group["events"][()], np.cumsum(group["lengths"][()]))[:-1]
 
 

@@ -15,6 +15,7 @@ from recon.engine.final_front import score_front
 from recon.engine.lock import Claim, claim
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer
+from recon.engine.race import draw_extra_decks
 from recon.engine.readout import architecture_name
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Deck, RunData, load_run, save_run
@@ -43,15 +44,20 @@ class Inputs(NamedTuple):
     notes: list[str]
     decks: list[Deck]
     final_decks: list[Deck]
+    extra_decks: list[Deck]
+    extra_final_decks: list[Deck]
     designs: list[Design]
+    plain_plans: list[Design]
 
 
 def inputs_of(problem: Architecture) -> Inputs:
     """Draw a problem's decks, and read its starting designs."""
     with recorded_warnings() as warned:
         decks = draw_decks(problem, DeckSet.SEARCH), draw_decks(problem, DeckSet.FINAL)
+        extra = draw_extra_decks(problem, *decks)
         notes, designs = problem.notes(), problem.starting_designs()
-    return Inputs([*notes, *problem.job_warnings, *warned], *decks, designs)
+    plain = problem.plain_plans(decks[0])
+    return Inputs([*notes, *problem.job_warnings, *warned], *decks, *extra, designs, plain)
 
 
 def run_problem(
@@ -108,7 +114,7 @@ def _adopt_job_changes(stored: RunData, problem: Architecture, path: Path) -> No
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     reworded = [key for key in changed if key.startswith("report.")]
     free = [*reworded, _TIME_LIMIT, *[_CAP] * raised]
-    changes = [_change(key, old.get(key), new.get(key)) for key in changed if key not in free]
+    changes = [_change_text(key, old.get(key), new.get(key)) for key in changed if key not in free]
     if changes:
         raise InputError(
             f"{path} holds a run of another job: {'; '.join(changes[:5])}. Only a higher {_CAP} "
@@ -121,7 +127,7 @@ def _adopt_job_changes(stored: RunData, problem: Architecture, path: Path) -> No
         stored.set_job(job)
 
 
-def _change(key: str, old: Any, new: Any) -> str:
+def _change_text(key: str, old: Any, new: Any) -> str:
     if key.endswith("_sha256"):
         return f"the content of its input files has changed ({key})"
     text = f"{key} is {new!r} but was {old!r}"
@@ -147,13 +153,15 @@ class _Runner:
         self._problem, self._path, self._lock, self._pool = problem, path, lock, pool
         if isinstance(start, Inputs):
             with recorded_warnings() as warned:
-                self._optimizer = Optimizer(problem, start=start.designs)
+                self._optimizer = Optimizer(problem, None, start.designs, start.plain_plans)
             self.run = RunData(
                 problem.resolved_job(),
                 problem.outline() | {"notes": list(dict.fromkeys(start.notes + warned))},
                 start.decks,
                 start.final_decks,
                 self._optimizer.search.state,
+                extra_decks=start.extra_decks,
+                extra_final_decks=start.extra_final_decks,
             )
         else:
             self._optimizer, self.run = Optimizer(problem, start.search), start
@@ -171,7 +179,7 @@ class _Runner:
             if baseline := self._problem.baseline(self.run.final_decks):
                 self.run.problem["baseline"] = baseline
         self._last_clocks = self._read_clocks()
-        scorer = Scorer(self._problem, self.run.decks, self._pool)
+        scorer = Scorer(self._problem, self.run.decks, self._pool, self.run.extra_decks)
         start_s, known = time.perf_counter(), len(self.run.search.evaluations)
         end_s = start_s + (getattr(self._problem.job.search, "time_limit_s", None) or math.inf)
         while not self._optimizer.search.done:
@@ -189,7 +197,7 @@ class _Runner:
             if time.perf_counter() > self._next_save_s:
                 self.save()
             observe(self.run)
-        scorer = Scorer(self._problem, self.run.final_decks, self._pool)
+        scorer = Scorer(self._problem, self.run.final_decks, self._pool, self.run.extra_final_decks)
         self.run.front = score_front(self.run.search, scorer)
         self.run.totals.simulations += scorer.simulations
         self.save()

@@ -30,11 +30,13 @@ _RESULT_BYTES, _EVENT_BYTES = 64, 24
 _FULL_RESULTS_AT_ONCE = 100_000
 
 
-def draw_decks(problem: Architecture, deck_set: DeckSet) -> list[Deck]:
-    """Return the job's decks; none if nothing is simulated."""
+def draw_decks(
+    problem: Architecture, deck_set: DeckSet, numbers: range | None = None
+) -> list[Deck]:
+    """Return the job's usual decks, or those with some numbers; none if nothing is simulated."""
     if not (problem.simulated_figures or problem.searched_columns()):
         return []
-    generators = problem.job.monte_carlo.generators(deck_set, problem.job.search.seed)
+    generators = problem.job.monte_carlo.generators(deck_set, problem.job.search.seed, numbers)
     return [problem.draw_deck(rng) for rng in generators]
 
 
@@ -48,13 +50,15 @@ def total_violation(screening: Screening) -> float:
     return sum(broken_constraints(screening).values())
 
 
-class _Shared(NamedTuple):
+class _WorkerInputs(NamedTuple):
     problem: Architecture
     decks: Sequence[Deck]
     statistic: Statistic
 
 
-def _failure(error: Exception, step: str, design: Design) -> EvaluationError | NotEnoughMemory:
+def _failure_error(
+    error: Exception, step: str, design: Design
+) -> EvaluationError | NotEnoughMemory:
     if isinstance(error, NotEnoughMemory):
         return NotEnoughMemory(str(error))
     if isinstance(error, MemoryError):
@@ -73,7 +77,7 @@ class _Screenings:
     def part(self, block: Block) -> "_Screenings":
         return _Screenings(self.designs[block.start : block.stop], self.in_full)
 
-    def run(self, shared: _Shared) -> Iterator[Screening]:
+    def run(self, shared: _WorkerInputs) -> Iterator[Screening]:
         screen = shared.problem.describe if self.in_full else shared.problem.screen
         for design in self.designs:
             try:
@@ -81,7 +85,7 @@ class _Screenings:
                 if not isinstance(screening, Screening):
                     raise TypeError(f"screen must return a Screening, not {screening!r}")
             except Exception as error:
-                raise _failure(error, "screening", design) from error
+                raise _failure_error(error, "screening", design) from error
             yield screening
 
 
@@ -110,7 +114,7 @@ class _Simulations:
         tasks = range(skipped, skipped + block.stop - block.start)
         return _Simulations(designs, self.decks, self.reader, self.in_full, tasks, self.longest)
 
-    def run(self, shared: _Shared) -> Iterator[Any]:
+    def run(self, shared: _WorkerInputs) -> Iterator[Any]:
         problem, decks, statistic = shared
         simulate = problem.simulate_in_full if self.in_full else problem.simulate
         for task in self.tasks:
@@ -122,7 +126,7 @@ class _Simulations:
                 figures = self.reader.read(simulate(prepared, decks[deck]))
             except Exception as error:
                 step = f"the simulation on deck {deck}"
-                raise _failure(error, step, self.designs[index]) from error
+                raise _failure_error(error, step, self.designs[index]) from error
             for name in figures.keys() & self.reader.by_event:
                 figures[name] = statistic.padded(figures[name])
             yield figures if self.in_full else tuple(map(figures.get, self.reader.objectives))
@@ -135,8 +139,13 @@ class Scorer:
     """
 
     def __init__(
-        self, problem: Architecture, decks: Sequence[Deck], pool: Pool | None = None
+        self,
+        problem: Architecture,
+        decks: Sequence[Deck],
+        pool: Pool | None = None,
+        extra_decks: Sequence[Deck] = (),
     ) -> None:
+        """`extra_decks` are numbered after the others, and are used only if they are asked for."""
         self.problem, self.decks, self._pool = problem, decks, pool or Pool()
         required = {
             requirement.column: figure_of(requirement.column)
@@ -146,8 +155,10 @@ class Scorer:
         # The figures that the search needs.
         self.simulated = list(dict.fromkeys(self._figure_of.values()))
         self.simulations = 0
-        self.statistic = Statistic.over(problem.job.monte_carlo, decks)
-        self._pool.share(_Shared(problem, decks, self.statistic))
+        all_decks = [*decks, *extra_decks]
+        self.most_decks = len(all_decks)
+        self.statistic = Statistic.over(problem.job.monte_carlo, all_decks)
+        self._pool.share(_WorkerInputs(problem, all_decks, self.statistic))
 
     def screen(self, designs: Sequence[Design], in_full: bool = False) -> list[Screening]:
         """Screen each design."""
@@ -187,12 +198,13 @@ class Scorer:
 
     def summarize(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
         """Return the simulated columns that the search needs, by design."""
-        return {
-            column: self.statistic.estimate(figure, samples[figure])
-            if column == figure
-            else self.statistic.columns(figure, samples[figure])[column]
-            for column, figure in self._figure_of.items()
-        }
+        return {column: self.column(column, samples) for column in self._figure_of}
+
+    def column(self, name: str, samples: Mapping[str, Floats]) -> Floats:
+        """Return one of those columns."""
+        if (figure := self._figure_of[name]) == name:
+            return self.statistic.estimate(figure, samples[figure])
+        return self.statistic.columns(figure, samples[figure])[name]
 
     def minimized(self, screenings: Sequence[Screening], simulated: Mapping[str, Floats]) -> Floats:
         """Return the objectives by design, with the sign turned for those that are maximized."""
@@ -205,18 +217,22 @@ class Scorer:
             columns.append(objective.sign * column)
         return np.column_stack(columns)
 
-    def score(self, designs: Sequence[Design]) -> Scores:
-        """Return all figures of each design, feasible or not, without the design's own columns."""
+    def score(self, designs: Sequence[Design], decks: int | None = None) -> Scores:
+        """Return all figures of each design, feasible or not, without the design's own columns.
+
+        They are those on the usual decks, or on a number of them that includes extra ones.
+        """
         screenings = self.screen(designs, in_full=True)
-        samples = self._all_samples(designs, screenings)
+        samples = self._all_samples(designs, screenings, range(decks or len(self.decks)))
         summaries = {name: self.statistic.columns(name, own) for name, own in samples.items()}
         rows = [self._row(screening, summaries, k) for k, screening in enumerate(screenings)]
         # Every event's value takes much room, and only the comparison of fronts needs it.
         unneeded = {*self.problem.pooled_percentiles} - {g.name for g in self.problem.objectives}
-        return Scores(rows, {name: own for name, own in samples.items() if name not in unneeded})
+        usual = slice(len(self.decks))
+        return Scores(rows, {k: own[:, usual] for k, own in samples.items() if k not in unneeded})
 
     def _all_samples(
-        self, designs: Sequence[Design], screenings: Sequence[Screening]
+        self, designs: Sequence[Design], screenings: Sequence[Screening], decks: range
     ) -> dict[str, Floats]:
         """Return every simulated figure by design and deck. A missing one is NaN."""
 
@@ -224,13 +240,13 @@ class Scorer:
             events = (
                 [self.statistic.events.max()] if name in self.problem.pooled_percentiles else []
             )
-            return np.full((len(designs), len(self.decks), *events), math.nan)
+            return np.full((len(designs), len(decks), *events), math.nan)
 
         samples = {name: unknown(name) for name in self.simulated}
-        step = max(_FULL_RESULTS_AT_ONCE // max(len(self.decks), 1), 1)
+        step = max(_FULL_RESULTS_AT_ONCE // max(len(decks), 1), 1)
         for start in range(0, len(designs), step):
             part = slice(start, start + step)
-            results = self._simulate(designs[part], screenings[part], None, in_full=True)
+            results = self._simulate(designs[part], screenings[part], decks, in_full=True)
             for name in dict.fromkeys(itertools.chain(*results.flat)):
                 values = [one.get(name, math.nan) for one in results.flat]
                 if name not in samples:

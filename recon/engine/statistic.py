@@ -11,9 +11,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from recon.arrays import Floats, Ints
-from recon.engine.figures import interval_columns
+from recon.engine.figures import figure_of, interval_columns
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.percentiles import Percentile, percentile_in
+from recon.engine.requirements import Requirement
 from recon.engine.run_file import Deck
 
 
@@ -43,9 +44,9 @@ class Statistic(NamedTuple):
         """Return the statistic of the figure `name`; NaN if a deck's value is not finite."""
         if samples.ndim == 3:
             ordered = self._ordered_events(samples)
-            return ordered[:, _percentile(name).index(ordered.shape[1])]
+            return ordered[:, _percentile(name).rank(ordered.shape[1])]
         with np.errstate(invalid="ignore"):
-            mean = self._mean(samples)
+            mean = self.mean(samples)
             if self.settings.is_mean:
                 return np.where(np.isfinite(mean), mean, np.nan)
             # NumPy sorts much faster than it selects, and rank 0 does this while all others wait.
@@ -74,7 +75,7 @@ class Statistic(NamedTuple):
             elif self.settings.statistic == "pooled" and name.endswith("_fraction"):
                 ends = self._share_interval(samples, quantiles_of_t)
             else:
-                ends = self._mean(samples) + quantiles_of_t * self.standard_error(samples)
+                ends = self.mean(samples) + quantiles_of_t * self.standard_error(samples)
         return np.where(np.isfinite(samples).all(axis=1), ends, math.nan)
 
     def columns(self, name: str, samples: Floats) -> dict[str, Floats]:
@@ -88,13 +89,28 @@ class Statistic(NamedTuple):
         The events of one life share satellites and failures, so only whole decks are independent.
         """
         decks, weights = samples.shape[1], self._weights(samples)
-        deviations = weights * (samples - self._mean(samples)[:, None])
+        deviations = weights * (samples - self.mean(samples)[:, None])
         return np.sqrt(np.square(deviations).sum(axis=1) * decks / max(decks - 1, 1))
 
     def shares_up_to(self, samples: Floats, limits: Floats | float) -> Floats:
         """Return, by design and deck, the share of events that are within the design's limit."""
         within = samples <= np.reshape(limits, (-1, 1, 1))
         return within.sum(axis=2) / self.events[: samples.shape[1]]
+
+    def slack(self, need: Requirement, samples: Floats) -> Floats:
+        """Return a value by design and deck whose mean is positive about where a need is met.
+
+        Unlike a percentile, which jumps from one pass to the next, it changes smoothly.
+        """
+        sign = 1 if need.end == "max" else -1
+        if samples.ndim == 3:
+            wanted = _percentile(figure_of(need.column)).percent / 100
+            return sign * (self.shares_up_to(samples, need.limit) - wanted)
+        margins = need.margin(samples)
+        if self.settings.is_mean:
+            return margins
+        # The margin tells designs apart that are within the limit on no deck.
+        return sign * ((samples <= need.limit) - self._quantile) + 0.3 * np.tanh(margins)
 
     @property
     def _quantile(self) -> float:
@@ -105,7 +121,8 @@ class Statistic(NamedTuple):
         weights = self.events[:decks] if self.settings.statistic == "pooled" else np.ones(decks)
         return weights / weights.sum()
 
-    def _mean(self, samples: Floats) -> Floats:
+    def mean(self, samples: Floats) -> Floats:
+        """Return the mean of a value for each deck; if pooled, weighted by the decks' events."""
         if self.settings.statistic != "pooled":
             return samples.mean(axis=1)
         # With contiguous rows, a design's sum is rounded alike whatever designs are beside it.
@@ -132,7 +149,7 @@ class Statistic(NamedTuple):
 
         Unlike Student's it has a width even if no event was missed (Korn and Graubard 1998).
         """
-        share, events = self._mean(samples), self.events[: samples.shape[1]].sum()
+        share, events = self.mean(samples), self.events[: samples.shape[1]].sum()
         variance, binomial = self.standard_error(samples) ** 2, share * (1 - share)
         widening = quantiles_of_t**2 * np.fmax(variance / np.maximum(binomial, 1e-12), 1 / events)
         half = np.sign(quantiles_of_t) * np.sqrt(widening * (binomial + widening / 4))
@@ -144,7 +161,7 @@ class Statistic(NamedTuple):
         """Return the events at the ends of the interval of the share below it (Woodruff 1952)."""
         ordered, share = self._ordered_events(samples), percentile.percent / 100
         events = ordered.shape[1]
-        by_deck = self.shares_up_to(samples, ordered[:, percentile.index(events)])
+        by_deck = self.shares_up_to(samples, ordered[:, percentile.rank(events)])
         # Few decks, or tied values, can show less scatter than even independent events have.
         error = np.maximum(self.standard_error(by_deck), math.sqrt(share * (1 - share) / events))
         low, high = events * (share + quantiles_of_t * error)

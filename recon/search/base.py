@@ -22,6 +22,8 @@ class Task(NamedTuple):
     repair: Callable[[Floats], Floats]
     # Rows to evaluate before the first random ones.
     start: Floats | None = None
+    # The rows of the plain plans, which a racing search tries first.
+    plain: Floats | None = None
 
 
 class Search(ABC):
@@ -106,10 +108,12 @@ class Search(ABC):
 
     def _first_generation(self) -> Floats:
         """Return the first designs: by default, the task's own and then random ones."""
-        rows = self._random(self.settings.initial_population if self.task.space.free.any() else 1)
+        rows = self._random_rows(
+            self.settings.initial_population if self.task.space.free.any() else 1
+        )
         return rows if self.task.start is None else np.concatenate([self.task.start, rows])
 
-    def _random(self, count: int) -> Floats:
+    def _random_rows(self, count: int) -> Floats:
         space = self.task.space
         return space.from_cube(self.state.generator.random((count, space.free.sum())))
 

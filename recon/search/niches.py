@@ -47,7 +47,7 @@ _MATURE_AT = 90
 _HEAD_START, _EVALUATIONS_PER_START, _MAX_HEAD_START = "head_start", 20, 4000
 
 
-class _Elites(NamedTuple):
+class Elites(NamedTuple):
     """The best design of each niche: its evaluation number, weight as a parent, and position."""
 
     numbers: Ints
@@ -74,21 +74,29 @@ class NicheSearch(Search):
         self._head_start = int(self.state.extra.get(_HEAD_START, [0])[0])
 
     def _next_generation(self, evaluated: Ints) -> Floats:
-        state = self.state
         if not self.task.space.free.any():
-            return state.waiting
+            return self.state.waiting
         self._judge_convergence()
+        elites, size = self._updated_elites(evaluated), self.settings.initial_population // 2
+        return self._untried_children(elites, size, self._is_mature)
+
+    def _updated_elites(self, evaluated: Ints) -> Elites:
+        """Take in a generation's evaluations, and make the elites the population."""
+        state = self.state
         self._record_generation(evaluated)
         elites = self._elites(np.union1d(np.union1d(state.population, state.archive), evaluated))
         state.population = elites.numbers
-        size = self.settings.initial_population // 2
+        return elites
+
+    def _untried_children(self, elites: Elites, size: int, with_large_moves: bool) -> Floats:
+        """Return up to `size` repaired designs that are new; random ones if there are no elites."""
         children: dict[bytes, Floats] = {}
         # Only a space that is nearly used up needs several attempts.
         for _ in range(_ATTEMPTS):
             offspring = (
-                self._offspring(elites, 3 * size // 2)
+                self._offspring(elites, 3 * size // 2, with_large_moves)
                 if len(elites.numbers)
-                else self._random(size)
+                else self._random_rows(size)
             )
             rows = {row.tobytes(): row for row in self.task.repair(offspring)}
             children |= {key: row for key, row in rows.items() if key not in self._tried}
@@ -97,14 +105,14 @@ class NicheSearch(Search):
         return np.reshape(list(children.values())[:size], (-1, len(self.task.space.variables)))
 
     @property
-    def _mature(self) -> bool:
+    def _is_mature(self) -> bool:
         enough = _MATURE_AT * len(self.state.archive) * math.sqrt(len(self._evaluations_by_class))
         return len(self.state.evaluations) > enough > 0
 
     @property
     def _members(self) -> Ints:
         """The designs that divide the front into parts: each part is what is nearest to one."""
-        return self.state.extra[_FINE_FRONT] if self._mature else self.state.archive
+        return self.state.extra[_FINE_FRONT] if self._is_mature else self.state.archive
 
     def _record_generation(self, evaluated: Ints) -> None:
         """Count the new evaluations by class and family, and add them to the fine front."""
@@ -114,7 +122,7 @@ class NicheSearch(Search):
         self._evaluations_by_class.update(map(np.ndarray.tobytes, self._hints.niche_classes(rows)))
         self._evaluations_by_family.update(map(np.ndarray.tobytes, self._family_labels(rows)))
         # A front of three objectives has so many designs that it needs to be no finer.
-        fineness = (8 if self._mature else 4) if len(self.task.epsilons) == 2 else 2
+        fineness = (8 if self._is_mature else 4) if len(self.task.epsilons) == 2 else 2
         state.extra[_FINE_FRONT], _ = update_archive(
             state.extra.get(_FINE_FRONT, evaluated[:0]),
             evaluated[evaluations["violation"][evaluated] == 0],
@@ -141,27 +149,27 @@ class NicheSearch(Search):
         )
         behind = np.minimum.reduce([ours[:, [k]] - front[:, k] for k in range(len(epsilons))])
         lag += np.maximum(behind.max(axis=1), np.where(lag > 0, 0, -np.inf))
-        apart = sum(np.abs(ours[:, [k]] - members[:, k]) for k in range(len(epsilons) - 1))
+        apart = np.abs(ours[:, None, :-1] - members[:, :-1]).sum(axis=2)
         nearest = np.argmin(apart, axis=1)
         return lag, nearest, (members[:, :-1].argsort(0).argsort(0) / len(members))[nearest]
 
-    def _elites(self, numbers: Ints) -> _Elites:
+    def _elites(self, numbers: Ints) -> Elites:
         """Return the elites among some evaluations, the likeliest parent first."""
         lag, nearest, positions = self._locate(numbers)
         rows = self.state.evaluations["design"][numbers]
-        niche_class = _labels(nearest, self._hints.niche_classes(rows))
+        niche_class = labels_of(nearest, self._hints.niche_classes(rows))
         # The newer of two equal designs wins, so that a niche can wander over level ground.
         order = np.lexsort((-numbers, lag))
         order = order[np.isfinite(lag[order])]
         order = order[
-            _rank_within_label(_labels(niche_class, self._hints.families(rows))[order]) == 0
+            rank_within_label(labels_of(niche_class, self._hints.families(rows))[order]) == 0
         ]
-        order = order[_rank_within_label(niche_class[order]) < _FAMILIES_PER_CLASS]
+        order = order[rank_within_label(niche_class[order]) < _FAMILIES_PER_CLASS]
         weights = self._parent_weights(
             numbers[order], lag[order], niche_class[order], nearest[order]
         )
         kept = np.argsort(-weights, kind="stable")[: self.settings.max_population]
-        return _Elites(numbers[order][kept], weights[kept], positions[order][kept])
+        return Elites(numbers[order][kept], weights[kept], positions[order][kept])
 
     def _parent_weights(
         self, numbers: Ints, lag: Floats, niche_class: Ints, nearest: Ints
@@ -174,7 +182,7 @@ class NicheSearch(Search):
         )
         class_temperature = 2.5 * (300 / (effort + self._head_start / 10)) ** 0.7
         family_temperature = np.full(len(lag), 1500 / (len(evaluations) + self._head_start))
-        if self._mature:
+        if self._is_mature:
             families = self._family_labels(evaluations["design"][numbers])
             own = np.array(
                 [self._evaluations_by_family[labels.tobytes()] for labels in families], float
@@ -189,7 +197,7 @@ class NicheSearch(Search):
         )
         # A part of the front where several classes compete gets a little more than the others.
         weights /= np.bincount(nearest, weights)[nearest] ** 0.8
-        if self._mature:
+        if self._is_mature:
             weights *= _crowding_distances(evaluations["objectives"][self._members])[nearest]
         weights = self._with_top_favoured(weights, nearest)
         age = (len(evaluations) - numbers) / _RECENT_EVALUATIONS
@@ -205,9 +213,9 @@ class NicheSearch(Search):
             return weights
         return weights * (1 + at_top * _TOP_SHARE * weights.sum() / own)
 
-    def _offspring(self, elites: _Elites, count: int) -> Floats:
+    def _offspring(self, elites: Elites, count: int, with_large_moves: bool) -> Floats:
         """Return children of the elites, each by a move drawn at random."""
-        rng, breeder = self.state.generator, Breeder(self.task.space, self._hints, self._mature)
+        rng, breeder = self.state.generator, Breeder(self.task.space, self._hints, with_large_moves)
         batches = [
             breeder.children(move, self._draw_parents(elites, size))
             for move, size in zip(
@@ -217,7 +225,7 @@ class NicheSearch(Search):
         ]
         return rng.permutation(np.concatenate(batches))
 
-    def _draw_parents(self, elites: _Elites, count: int) -> ParentBatch:
+    def _draw_parents(self, elites: Elites, count: int) -> ParentBatch:
         """Draw `count` parents from the elites, by their weights."""
         rng, rows = self.state.generator, self.state.evaluations["design"][elites.numbers]
         parents = rng.choice(len(rows), count, p=elites.weights / elites.weights.sum())
@@ -247,7 +255,7 @@ def _crowding_distances(front: Floats) -> Floats:
     return np.sqrt(lengths)
 
 
-def _labels(first: Ints, others: Floats) -> Ints:
+def labels_of(first: Ints, others: Floats) -> Ints:
     """Return a label for each row, equal for rows that agree in `first` and all of `others`."""
     labels = first
     for column in others.T:
@@ -256,7 +264,7 @@ def _labels(first: Ints, others: Floats) -> Ints:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def _rank_within_label(labels: Ints) -> Ints:
+def rank_within_label(labels: Ints) -> Ints:
     """Return, for each entry, how many earlier entries have the same label."""
     order, ranks = np.argsort(labels, kind="stable"), np.empty(len(labels), int)
     ranks[order] = np.arange(len(labels)) - np.searchsorted(labels[order], labels[order])

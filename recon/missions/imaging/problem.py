@@ -56,8 +56,8 @@ from recon.missions.imaging.job.objectives import (
     named_columns,
     objectives_of,
     percentiles_of,
+    search_method,
     searches_dates,
-    searches_niches,
 )
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import years_after_index
@@ -75,6 +75,7 @@ from recon.orbits.bodies import EARTH, YEAR_DAYS, YEAR_S
 from recon.orbits.orbiting import Companions, Listing, Occasion, Orbiting
 from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
+from recon.search.race_results import RaceResults
 from recon.search.state import SearchState
 from recon.search.variables import Design
 from recon.visibility.passes import MAX_ALTITUDE_KM
@@ -113,6 +114,8 @@ class Imaging(Architecture, Orbiting):
         percentiles = [one.column for one in percentiles_of(job)]
         self.simulated_figures = [*figures_of(job), *percentiles]
         self.pooled_percentiles = percentiles * (job.monte_carlo.statistic == "pooled")
+        self._method = search_method(job)
+        self.price_column = "cost_musd" if self._method == "racing" else None
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
@@ -347,20 +350,33 @@ class Imaging(Architecture, Orbiting):
         return self._delays.delayed(design) if self._delays else design
 
     def finalists(self, state: SearchState) -> Ints:
-        if not searches_niches(self.job):
+        if self._method == "epsilon_nsga2":
             return super().finalists(state)
         from recon.search.niches import thinned_front
 
         return thinned_front(state, self.epsilons)
 
     def new_search(self, task: Task, state: SearchState | None) -> Search:
-        if not searches_niches(self.job):
+        if self._method == "epsilon_nsga2":
             return super().new_search(task, state)
         # Only rank 0 searches.
+        from recon.engine.race import question_of
         from recon.missions.imaging.design.mutations import mutations_of
         from recon.search.niches import NicheSearch
+        from recon.search.racing import RacingSearch
 
-        return NicheSearch(task, self.job.search, state, mutations_of(task.space))
+        given = task, self.job.search, state, mutations_of(task.space)
+        # A run from before the racing search goes on as it began.
+        if self._method == "niches" or (state and not RaceResults.of(state)):
+            return NicheSearch(*given)
+        return RacingSearch(*given, question_of(self))
+
+    def plain_plans(self, decks: Sequence[Deck]) -> list[Design]:
+        from recon.missions.imaging.design.plain_plans import plain_plans
+
+        if self._method != "racing":
+            return []
+        return plain_plans(self.space, np.concatenate(decks)["latitude_deg"])
 
     def starting_designs(self) -> list[Design]:
         from recon.missions.imaging.design.warm_start import read_start

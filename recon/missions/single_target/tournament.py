@@ -62,7 +62,7 @@ class TournamentSearch(Genetic):
         parents = self._winners(evaluated[self._order(evaluated)], (count, len(traits)), entrants)
         children = state.evaluations["design"][parents, traits]
         mutated = state.generator.random(children.shape) < settings.mutation_fraction
-        return self._with_drawn_patterns(np.where(mutated, self._random(count), children))
+        return self._with_drawn_patterns(np.where(mutated, self._random_rows(count), children))
 
     def _refine_best(self, count: int) -> Floats:
         """Nudge the orbits of good designs, and give half of them another number of satellites."""

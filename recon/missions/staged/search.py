@@ -148,7 +148,7 @@ class PlanSearch(Genetic):
 
     def _random_plans(self, count: int) -> Floats:
         """Draw plans at random, but favour inclinations that need a small plane change."""
-        plans, others = self._random(2 * count).reshape(2, count, -1, len(GENES))
+        plans, others = self._random_rows(2 * count).reshape(2, count, -1, len(GENES))
         parking_deg = self._planner.job.spacecraft.parking_inclination_deg
         plane_changes_deg = [
             np.abs(draw[..., _INCLINATION] - parking_deg) for draw in (plans, others)

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from recon.arrays import Bools, Floats
+from recon.missions.imaging.design.plan_mutations import PlanMutations
 from recon.missions.imaging.job.bounds import parse_repeat_track
+from recon.missions.imaging.job.layers import PLAN_MARK, split_launch_name
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
 from recon.search.moves import Coupling, Move, ParentBatch, SearchHints, pick
@@ -38,15 +40,16 @@ def mutations_of(space: Space) -> SearchHints:
     couplings = [
         Coupling(*mutations.columns(*pair))
         for pair in _COUPLINGS
-        if len(mutations.columns(*pair)) == 2
+        if len(mutations.columns(*pair)) == 2 and not mutations.plans
     ]
     moves: list[tuple[Move, float]] = [(mutations.cut_costs, 0.12)]
     if len(mutations.track_altitude_km) > 1:
         moves.append((mutations.change_track, 0.06))
+    moves += mutations.plans.moves if mutations.plans else []
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
-        mutations.columns("planes")
+        mutations.columns("satellites_per_plane")
     )
     large_moves += [(mutations.change_altitude, 0.15)] * bool(mutations.columns("altitude_km"))
     return SearchHints(
@@ -66,6 +69,8 @@ class ImagingMutations:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
+        self._keys = [split_launch_name(name)[1] for name in self._column]
+        self.plans = PlanMutations(space) if PLAN_MARK in self._column else None
         options = [
             v.options for v in space.variables if isinstance(v, Choice) and v.name == "repeat_track"
         ]
@@ -75,8 +80,8 @@ class ImagingMutations:
         self.track_altitude_km = np.array(radii_km) - EARTH.radius_km
 
     def columns(self, *names: str) -> list[int]:
-        """Return the columns of the named variables, leaving out any that the job lacks."""
-        return [self._column[name] for name in names if name in self._column]
+        """Return the columns of those named variables that the job has, in any of its launches."""
+        return [k for name in names for k, key in enumerate(self._keys) if key == name]
 
     def niche_classes(self, rows: Floats) -> Floats:
         """Label each design by its repeat track, platform and launch, and if it is retrograde."""
@@ -164,7 +169,9 @@ class ImagingMutations:
         if len(self.track_altitude_km) > 1:
             self._follow_track(parents, children, rng)
         planes, per_plane = self.columns("planes"), self.columns("satellites_per_plane")
-        if planes:
+        if self.plans:
+            self.plans.advance_dates(children, rng)
+        if per_plane:
             # The same satellites in other planes.
             regrouped = chosen_with(0.1) & (children[:, per_plane] == parents[:, per_plane])
             children[:, per_plane] *= (parents[:, planes] / children[:, planes]) ** regrouped

@@ -53,6 +53,7 @@ _OPTIONAL_COLUMN = re.compile(
     r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
     rf"|{PEAK_YEAR}"
 )
+_PATTERNED = ("static", "reconfigurable")
 _YES_OR_NO_FIGURES = ("missed_fraction", "undelivered_fraction")
 _MORE_IS_BETTER = ("performance", "images_per_day")
 # By the end of a column's name: about the least difference on which a decision would turn.
@@ -185,7 +186,9 @@ def check_intervals(job: ImagingJob, decks_key: str) -> None:
             )
 
 
-def searches_niches(job: ImagingJob) -> bool:
-    """Return whether a job's method is the search by niches, and not the thesis's."""
-    method = job.search.method
-    return method == "niches" if method else job.constellation.pattern == "best"
+def search_method(job: ImagingJob) -> str:
+    """Return `search.method`, or its default for a job."""
+    pattern, has_patterns = job.constellation.pattern, job.constellation.architecture in _PATTERNED
+    if has_patterns and (pattern == LAUNCH_PLAN or (pattern == "best" and job.platforms)):
+        return job.search.method or "racing"
+    return job.search.method or ("niches" if pattern == "best" else "epsilon_nsga2")

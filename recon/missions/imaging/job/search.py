@@ -25,7 +25,7 @@ class ImagingSearch(SearchSettings):
     """The search, and when it stops."""
 
     objectives: _Names = Field(default=list(USUAL_OBJECTIVES))
-    """Two or three numeric columns of `recon evaluate`."""
+    """One to three numeric columns of `recon evaluate`."""
     more_is_better: _Names = Field(default_factory=list)
     """Objectives to maximize, beside `performance` and `images_per_day`. Others are minimized."""
     performance_epsilon: float = key(0.02, 1e-4, 1)
@@ -34,9 +34,11 @@ class ImagingSearch(SearchSettings):
     """Resolution of the front in cost."""
     epsilons: dict[str, Annotated[float, Field(ge=1e-6)]] = Field(default_factory=dict)
     """Resolution of the front in any objective, by its name, in place of the default."""
-    method: Literal["epsilon_nsga2", "niches"] | None = None
-    """The thesis's ε-NSGA-II, or a search that refines each kind of design by itself and needs
-    fewer evaluations. Unset, it is `niches` if the pattern is `best`, and else the thesis's."""
+    method: Literal["epsilon_nsga2", "niches", "racing"] | None = None
+    """The thesis's ε-NSGA-II; a search that refines each kind of design by itself and needs fewer
+    evaluations; or one that [tests plain plans first](../cheapest.md). Unset, it is `racing` for
+    the pattern `launch_plan` and for `best` with platforms, `niches` for `best` without, and else
+    the thesis's."""
     start_from: _Names = Field(default_factory=list)
     """Run files or design tables whose designs are scored first."""
     shrink_oversized: bool = True
@@ -51,11 +53,9 @@ class ImagingSearch(SearchSettings):
 
     @model_validator(mode="after")
     def _check_objectives(self) -> Self:
-        if len(self.objectives) not in (2, 3) or len(set(self.objectives)) < len(self.objectives):
+        if len(self.objectives) not in (1, 2, 3) or len({*self.objectives}) < len(self.objectives):
             raise ValueError(
-                f"objectives must be two or three different columns, not {self.objectives}. "
-                "For the cheapest design that does enough, set [requirements] and take the "
-                "cheapest of the front"
+                f"objectives must be one to three different columns, not {self.objectives}"
             )
         for name in ("more_is_better", "epsilons"):
             if unknown := [one for one in getattr(self, name) if one not in self.objectives]:

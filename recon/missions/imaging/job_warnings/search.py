@@ -14,8 +14,8 @@ from recon.missions.imaging.job.objectives import (
     is_simulated,
     named_columns,
     objectives_of,
+    search_method,
     searches_dates,
-    searches_niches,
 )
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.search import USUAL_OBJECTIVES
@@ -38,7 +38,7 @@ _EPSILON_NSGA2_KEYS = (
 def warn_of_unused_search_keys(job: ImagingJob) -> None:
     """Point out keys that are set, but have no effect on a search beside the others."""
     search, unused = job.search, {}
-    if searches_niches(job):
+    if search_method(job) != "epsilon_nsga2":
         unused = dict.fromkeys(_EPSILON_NSGA2_KEYS, 'unless search.method is "epsilon_nsga2"')
     figures = [plain_figure(name) for name in search.objectives if name not in search.epsilons]
     for name, end in (("performance_epsilon", "performance"), ("cost_epsilon_musd", "_musd")):

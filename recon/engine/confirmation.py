@@ -1,0 +1,114 @@
+"""Confirm a racing search's answer on the final decks, and record what the search has shown.
+
+The search picks among thousands of designs, so its own verdicts are too hopeful. At most four
+designs get a second test here, and they share the chance of error that the job's confidence allows.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recon.engine.figures import figure_of
+from recon.engine.race import Entrants, verdicts
+from recon.engine.scoring import Scorer
+from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, RaceResults, Verdict
+from recon.search.state import SearchState
+from recon.search.variables import Space
+
+# The shares of the chance of error: for the best cheaper design, the leader and two substitutes.
+_CHEAPER_SHARE, _LEADER_SHARE, _SUBSTITUTE_SHARES = 0.2, 0.5, (0.15, 0.15)
+# A design is tested on `monte_carlo.final_decks` with this part of its share, and then on all.
+_FIRST_TEST_SHARE = 0.1
+
+
+class FinalTest(NamedTuple):
+    """The test of one evaluation's design on so many final decks."""
+
+    number: int
+    verdict: Verdict
+    decks: int
+    # The required figures, and the ends of their intervals.
+    columns: dict[str, float]
+
+
+class Confirmation:
+    """Tests the designs of a search with a need on a scorer's decks, each at most once."""
+
+    def __init__(self, state: SearchState, results: RaceResults, scorer: Scorer) -> None:
+        self._state, self._results, self._scorer = state, results, scorer
+        self._space = Space(scorer.problem.variables)
+        self._tests: dict[int, FinalTest] = {}
+
+    def winner(self) -> FinalTest | None:
+        """Return the test of the first candidate that meets the need, if any does."""
+        tests = (self._test(number, share) for number, share in self._candidates())
+        return next((test for test in tests if test.verdict == Verdict.MEETS), None)
+
+    def _candidates(self) -> Iterator[tuple[int, float]]:
+        results, records = self._results, self._results.records
+        price = math.inf if (leader := results.leader) is None else records["price"][leader]
+        for number in results.best_up_to((1 - SAME_PRICE) * price)[:1].tolist():
+            yield number, _CHEAPER_SHARE
+        if leader is not None:
+            yield leader, _LEADER_SHARE
+            others = [number for number in results.meeting.tolist() if number != leader]
+            clear = [number for number in others[1:] if records["verdict"][number] == Verdict.MEETS]
+            yield from zip([*others[:1], *clear[:1]], _SUBSTITUTE_SHARES, strict=False)
+
+    def _test(self, number: int, share: float) -> FinalTest:
+        if number in self._tests:
+            return self._tests[number]
+        scorer = self._scorer
+        designs = self._space.designs(self._state.evaluations["design"][[number]])
+        entrants = Entrants(scorer, designs, scorer.screen(designs))
+        chance = share * (1 - scorer.problem.job.monte_carlo.confidence)
+        tails: dict[int, float | None] = {len(scorer.decks): None}
+        if scorer.most_decks > len(scorer.decks):
+            first = _FIRST_TEST_SHARE * chance
+            tails = {len(scorer.decks): first, scorer.most_decks: chance - first}
+        for decks, tail in tails.items():
+            entrants.simulate_up_to(decks)
+            if verdict := Verdict(verdicts(scorer, entrants.samples, tail)[0]):
+                break
+        columns = {}
+        for need in scorer.problem.simulated_requirements():
+            figure = figure_of(need.column)
+            for column, [value] in scorer.statistic.columns(
+                figure, entrants.samples[figure]
+            ).items():
+                columns[column] = float(value)
+        self._tests[number] = FinalTest(number, verdict, entrants.decks, columns)
+        return self._tests[number]
+
+    def findings(self, winner: FinalTest | None, price: float) -> dict[str, Any]:
+        """Return what is known of the answer, and of the designs below its `price`."""
+        scorer, records = self._scorer, self._results.records
+        plain = self._state.extra[PLAIN_PLANS][
+            self._state.extra[PLAIN_PRICES] < (1 - SAME_PRICE) * price
+        ]
+        designs = map(np.ndarray.tobytes, self._state.evaluations["design"])
+        known = dict(zip(designs, records["verdict"].tolist(), strict=True))
+        of_plain = [known.get(row.tobytes()) for row in plain]
+        cheaper = self._results.best_up_to((1 - SAME_PRICE) * price)
+        is_sampled = scorer.most_decks > len(scorer.decks)
+        return {
+            "confidence": scorer.problem.job.monte_carlo.confidence if is_sampled else None,
+            "answer": winner and self._summary(winner),
+            "plain_plans": len(plain),
+            "plain_failed": of_plain.count(Verdict.FAILS),
+            "plain_untested": of_plain.count(None),
+            "cheaper_designs": len(cheaper),
+            "nearest_miss": self._summary(self._test(cheaper[0], _CHEAPER_SHARE))
+            if len(cheaper)
+            else None,
+        }
+
+    def _summary(self, test: FinalTest) -> dict[str, Any]:
+        problem = self._scorer.problem
+        [design] = self._space.designs(self._state.evaluations["design"][[test.number]])
+        figures = problem.describe(design).figures
+        named = {name: figures.get(name) for name in ("description", "satellites")}
+        price = float(self._results.records["price"][test.number])
+        return {"decks": test.decks, "price": price, **named, **test.columns}

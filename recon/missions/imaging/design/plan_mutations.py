@@ -1,0 +1,115 @@
+"""Mutation operators for launch plans: they move satellites, orbits and dates between launches."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from recon.arrays import Floats
+from recon.missions.imaging.cost.rideshare import DAY_HOURS
+from recon.missions.imaging.job.layers import split_launch_name
+from recon.search.moves import Move, ParentBatch
+from recon.search.variables import Space
+
+# Changes a plan in place. It gets the plan and a mate, each with a row for each launch.
+_Change = Callable[[Floats, Floats, Generator], None]
+
+
+class PlanMutations:
+    """The operators. The launches' variables are the last columns of a design, launch by launch."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        names = [split_launch_name(variable.name) for variable in space.variables]
+        self._first = next(k for k, (number, _) in enumerate(names) if number)
+        self._key = {key: k - self._first for k, (number, key) in enumerate(names) if number == 1}
+        self._count, self._planes = self._key["satellites"], self._key["planes"]
+        self._heights = [k for key, k in self._key.items() if key.startswith("altitude")]
+
+    @property
+    def moves(self) -> list[tuple[Move, float]]:
+        """The operators, each with its share of the children."""
+        shares = {self._regroup: 0.35, self._step_orbits: 0.2}
+        if len(self._space.variables) - self._first > len(self._key):
+            shares |= {self._transfer: 0.25, self._take_from_mate: 0.12}
+            shares |= {self._share_orbit: 0.08, self._rephase: 0.15}
+        return [(self._for_each_parent(change), share) for change, share in shares.items()]
+
+    def _launches(self, rows: Floats) -> Floats:
+        """Return a view of rows by design, launch and variable."""
+        return rows[:, self._first :].reshape(len(rows), -1, len(self._key))
+
+    def _for_each_parent(self, change: _Change) -> Move:
+        def move(batch: ParentBatch) -> Floats:
+            plans, [mates] = self._launches(batch.parents).copy(), batch.mates(1.0, 1, False)
+            for plan, mate in zip(plans, self._launches(mates), strict=True):
+                change(plan, mate, batch.rng)
+            return np.hstack([batch.parents[:, : self._first], plans.reshape(len(plans), -1)])
+
+        return move
+
+    def _flown(self, plan: Floats) -> int:
+        """Return the number of launches with satellites. A repaired plan has those first."""
+        return int(np.count_nonzero(plan[:, self._count]))
+
+    def _any_flown(self, plan: Floats, rng: Generator) -> Floats:
+        return plan[rng.integers(self._flown(plan))]
+
+    def _regroup(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Put about the satellites of one launch into another number of planes, phased anew."""
+        launch = self._any_flown(plan, rng)
+        count = launch[self._count] = max(launch[self._count] + rng.choice([-1, 0, 0, 1]), 1)
+        planes = np.arange(1, count + 1)
+        launch[self._planes] = rng.choice(planes[(count % planes == 0) | (planes <= 3)])
+        launch[self._key["raan_extent"]] = rng.choice([1, 1, rng.random()])
+        launch[self._key["anomaly_step_deg"]] = 360 * rng.random()
+
+    def _step_orbits(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Change the inclination or the height of all launches alike, so that they drift alike."""
+        column = rng.choice([self._key["inclination_deg"], *self._heights])
+        span = (self._space.high - self._space.low)[self._first + column]
+        plan[:, column] += span * rng.normal() * 0.005 * 30 ** rng.random()
+
+    def _transfer(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Move satellites to another launch. A new one is a copy of theirs, in another plane."""
+        flown = self._flown(plan)
+        source = rng.integers(flown)
+        target = rng.choice([k for k in range(min(flown + 1, len(plan))) if k != source])
+        count = plan[source, self._count]
+        moved = rng.choice([1, max(count // 2, 1), rng.integers(1, count + 1)])
+        if target == flown:
+            plan[target], plan[target, self._count] = plan[source], 0
+            plan[target, self._key["node_hour"]] = DAY_HOURS * rng.random()
+            plan[target, self._key["anomaly_deg"]] = 360 * rng.random()
+            if rng.random() < 0.3:
+                plan[target, self._key["launch"]] = self._any_flown(mate, rng)[self._key["launch"]]
+        plan[source, self._count] -= moved
+        plan[target, self._count] += moved
+
+    def _take_from_mate(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Add or swap in a launch of another plan, and shrink the launches to pay for it."""
+        flown = self._flown(plan)
+        plan[rng.integers(min(flown + 1, len(plan)))] = self._any_flown(mate, rng)
+        plan[:, self._count] = np.ceil(plan[:, self._count] * rng.uniform(0.3, 1.2, len(plan)))
+
+    def _share_orbit(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Give all launches the orbit and the vehicle of one, and spread their nodes evenly."""
+        flown, model = self._flown(plan), self._any_flown(plan, rng).copy()
+        shared = [self._key["launch"], self._key["inclination_deg"], *self._heights]
+        plan[:, shared] = model[shared]
+        hours = rng.choice([1, 1, rng.random()]) * DAY_HOURS * np.arange(len(plan)) / flown
+        plan[:, self._key["node_hour"]] = (model[self._key["node_hour"]] + hours) % DAY_HOURS
+
+    def _rephase(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Draw one launch's node or its place along the orbit anew."""
+        key, turn = (("node_hour", DAY_HOURS), ("anomaly_deg", 360))[rng.integers(2)]
+        self._any_flown(plan, rng)[self._key[key]] = turn * rng.random()
+
+    def advance_dates(self, children: Floats, rng: Generator) -> None:
+        """Put most children's launches at the start, and leave it to repair to delay them."""
+        if "month" in self._key:
+            months = children[:, self._first + self._key["month"] :: len(self._key)]
+            way = rng.random(len(children))
+            months[way < 0.55] = 0
+            reordered = way > 0.85
+            months[reordered] = rng.random(months[reordered].shape).argsort(axis=1)

@@ -1,0 +1,135 @@
+"""What a racing search is asked, and what it has learnt of each design.
+
+A *race* simulates designs in *rounds* of ever more decks, and drops some after each round. With a
+*need*, which is a requirement on a simulated figure, it seeks the cheapest design that meets it.
+With a *budget* instead, it seeks the best design within that.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from recon.arrays import Floats, Ints, Records
+from recon.search.state import SearchState
+
+# Keys of a search's `extra`. The plain plans are those that can be built, the cheapest first.
+RESULTS, QUESTION = "race_results", "race_question"
+PLAIN_PLANS, PLAIN_PRICES = "plain_plans", "plain_prices"
+MAX_ROUNDS = 5
+# Prices that differ by less than this share count as equal.
+SAME_PRICE = 0.005
+RESULT = np.dtype(
+    [
+        # Infinite for a design that its screening rules out.
+        ("price", float),
+        # The last round that it reached, from 0; -1 if it was in no race.
+        ("round", np.int64),
+        ("decks", np.int64),
+        # By round; more is better. With a need, a design that just meets it scores about 0.
+        ("scores", float, (MAX_ROUNDS,)),
+        # With a need: the score's standard deviation from deck to deck.
+        ("deviation", float),
+        ("verdict", np.int64),
+    ]
+)
+
+
+class Verdict(IntEnum):
+    """What the decks have shown of a design and the need."""
+
+    UNDECIDED = 0
+    FAILS = 1
+    MEETS = 2
+    # It took all the decks to show, so fresh ones may not confirm it.
+    BARELY_MEETS = 3
+
+
+class Question(NamedTuple):
+    """What a racing search answers. With neither a need nor a budget, it only maps the front."""
+
+    has_need: bool = False
+    # Infinite if the job's other limits take its place.
+    budget: float = math.nan
+
+    @property
+    def has_answer(self) -> bool:
+        """Whether it singles out one design."""
+        return self.has_need or not math.isnan(self.budget)
+
+
+def unraced(prices: Floats) -> Records:
+    """Return the results of designs that have only been priced."""
+    results = np.zeros(len(prices), RESULT)
+    results["price"], results["round"], results["scores"] = prices, -1, math.nan
+    return results
+
+
+class RaceResults(NamedTuple):
+    """A result for each evaluation of a search, and the question by which they are ranked."""
+
+    records: Records
+    question: Question
+
+    @classmethod
+    def of(cls, state: SearchState) -> Self | None:
+        """Return the results of a racing search; None for any other."""
+        if RESULTS not in state.extra:
+            return None
+        has_need, budget = state.extra[QUESTION].tolist()
+        return cls(state.extra[RESULTS], Question(bool(has_need), budget))
+
+    @property
+    def meeting(self) -> Ints:
+        """The designs that were shown to meet the need, the cheapest first."""
+        numbers = np.flatnonzero(self.records["verdict"] >= Verdict.MEETS)
+        return numbers[np.argsort(self.records["price"][numbers], kind="stable")]
+
+    @property
+    def leader(self) -> int | None:
+        """The best answer so far. Among designs of equal price, a clear verdict comes first."""
+        records = self.records
+        if self.question.has_need:
+            if not len(numbers := self.meeting):
+                return None
+            prices = records["price"][numbers]
+            numbers = numbers[prices <= (1 + SAME_PRICE) * prices[0]]
+            is_clear = records["verdict"][numbers] == Verdict.MEETS
+            return int(numbers[is_clear][0] if is_clear.any() else self.best_first(numbers)[0])
+        if (last := records["round"].max(initial=-1)) < 0:
+            return None
+        return int(np.nanargmax(records["scores"][:, last]))
+
+    @property
+    def price_cap(self) -> float:
+        """The highest price at which a design can still become the answer."""
+        if not self.question.has_need:
+            return self.question.budget
+        if (leader := self.leader) is None:
+            return math.inf
+        is_clear = self.records["verdict"][leader] == Verdict.MEETS
+        cheapest = self.records["price"][self.meeting[0]]
+        return cheapest * (1 - SAME_PRICE if is_clear else 1 + SAME_PRICE)
+
+    def best_up_to(self, price: float) -> Ints:
+        """Return the raced designs up to some price, the most promising first."""
+        records = self.records
+        return self.best_first(
+            np.flatnonzero((records["round"] >= 0) & (records["price"] <= price))
+        )
+
+    def best_first(self, numbers: Ints) -> Ints:
+        """Sort raced designs by their last scores, allowing for the decks on which those rest."""
+        if not len(numbers):
+            return numbers
+        records = self.records[numbers]
+        scores = records["scores"][np.arange(len(records)), records["round"]]
+        if self.question.has_need:
+            # Among many designs, the best scores on few decks are mostly luck.
+            best = np.argsort(-scores, kind="stable")[: max(len(scores) // 4, 1)]
+            scores -= 2 * np.mean(records["deviation"][best]) / np.sqrt(records["decks"])
+        else:
+            # Some decks are easier than others, and the leader has met them all.
+            scores = np.minimum(scores - self.records["scores"][self.leader][records["round"]], 0)
+        return numbers[np.lexsort((-records["round"], -scores))]

@@ -1,0 +1,224 @@
+"""A search that tries the plain plans first, and then breeds designs to beat the best of them.
+
+Prices need no decks. So it proposes more designs than it simulates, and is told their prices first.
+Its generations come in stages:
+
+1. A sample of the plain plans, spread over all prices.
+2. The list of plain plans that could answer the question. With a need, the cheapest comes first.
+3. *Challengers*, which are bred from the most promising designs up to the price cap. If there are
+   several objectives, generations of the search by niches come between these, to refine the front.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from recon.arrays import Floats, Ints, Records
+from recon.search.base import Task
+from recon.search.moves import SearchHints
+from recon.search.niches import Elites, NicheSearch, labels_of, rank_within_label
+from recon.search.race_results import (
+    PLAIN_PLANS,
+    PLAIN_PRICES,
+    QUESTION,
+    RESULTS,
+    Question,
+    RaceResults,
+    unraced,
+)
+from recon.search.settings import SearchSettings
+from recon.search.state import SearchState
+
+# In `extra`: the stage of the waiting designs; and where the plain plans are in the first stage's.
+_STAGE, _PLAIN_SPAN = "race_stage", "plain_span"
+# So many plain plans are tried for the sake of the front: beside a question, and without one.
+_FOR_FRONT, _FOR_FRONT_ALONE = 300, 1000
+# With a budget, plain plans are listed down to this share of the dearest of their class within it.
+_NEAR_BUDGET = 0.6
+# Of so many generations after the list, one refines the front.
+_FRONT_EVERY = 3
+# The weights as parents of the best designs of one family.
+_WITHIN_FAMILY = np.array([0.6, 0.25, 0.15])
+# A family's weight halves after so many evaluations, so that one that has stalled gives way.
+_HALVING_EVALUATIONS = 150
+# The share of the parents that meet the need already, and so must be made cheaper.
+_DEARER_SHARE, _DEARER_PARENTS = 0.15, 3
+_MAX_PARENTS = 120
+
+
+class Stage(IntEnum):
+    """Where the designs of a generation come from."""
+
+    SAMPLE = 0
+    LIST = 1
+    CHALLENGERS = 2
+    FRONT = 3
+
+
+class RacingSearch(NicheSearch):
+    """In each generation: `ask`, price the designs, `choose` among them, and `tell_race`."""
+
+    def __init__(
+        self,
+        task: Task,
+        settings: SearchSettings,
+        state: SearchState | None,
+        hints: SearchHints,
+        question: Question,
+    ) -> None:
+        """A resumed search keeps the question with which it began."""
+        super().__init__(task, settings, state, hints)
+        if state is None:
+            self.state.extra[QUESTION] = np.array(question, float)
+            self.state.extra[RESULTS] = unraced(np.zeros(0))
+            self.state.extra[_STAGE] = np.array([Stage.SAMPLE])
+
+    @property
+    def stage(self) -> Stage:
+        """The stage of the designs that `ask` returns."""
+        return Stage(self.state.extra[_STAGE][0])
+
+    @property
+    def results(self) -> RaceResults:
+        """What the races have shown so far."""
+        results = RaceResults.of(self.state)
+        assert results
+        return results
+
+    def _first_generation(self) -> Floats:
+        start, plain = (
+            self.state.waiting if rows is None else rows
+            for rows in (self.task.start, self.task.plain)
+        )
+        self.state.extra[_PLAIN_SPAN] = np.cumsum([len(start), len(plain)])
+        return np.concatenate([start, plain, self._random_rows(self.settings.initial_population)])
+
+    def ask(self) -> Floats:
+        return self.state.waiting
+
+    def choose(self, prices: Floats) -> Ints:
+        """Return which designs to simulate, given their prices. Choosing changes nothing."""
+        room = self.settings.max_evaluations - len(self.state.evaluations)
+        if self.stage is Stage.SAMPLE:
+            first, stop = self.state.extra[_PLAIN_SPAN]
+            size = min(self.settings.initial_population, room)
+            plain = _spread(self._plain_places(prices), size)
+            places = np.r_[:first, plain, stop : stop + size - len(plain)]
+            return places[_first_of_each(self.state.waiting[places])][:room]
+        if self.stage is Stage.CHALLENGERS:
+            within = np.flatnonzero(np.isfinite(prices) & (prices <= self.results.price_cap))
+            return within[:room] if len(within) else np.argmin(prices, keepdims=True)
+        return np.arange(len(prices))[:room]
+
+    def _plain_places(self, prices: Floats) -> Ints:
+        """Return the first generation's plain plans that can be built, the cheapest first."""
+        places = np.arange(*self.state.extra[_PLAIN_SPAN])
+        places = places[_first_of_each(self.state.waiting[places])]
+        places = places[np.isfinite(prices[places])]
+        return places[np.argsort(prices[places], kind="stable")]
+
+    def tell_race(
+        self, prices: Floats, results: Records, objectives: Floats, violation: Floats
+    ) -> None:
+        """Take the prices of all the designs asked for, and the results of those chosen."""
+        state = self.state
+        if self.stage is Stage.SAMPLE:
+            places = self._plain_places(prices)
+            state.extra[PLAIN_PLANS], state.extra[PLAIN_PRICES] = (
+                state.waiting[places],
+                prices[places],
+            )
+        state.waiting = state.waiting[self.choose(prices)]
+        state.extra[RESULTS] = np.concatenate([state.extra[RESULTS], results])
+        self.tell(objectives, violation)
+
+    def _next_generation(self, evaluated: Ints) -> Floats:
+        elites, size = self._updated_elites(evaluated), self.settings.initial_population
+        stage, rows = Stage.LIST, self._untried_plain_plans()[:size]
+        if not len(rows) and self.task.space.free.any():
+            self._judge_convergence()
+            is_turn_of_front = (
+                len(self.task.epsilons) > 1 and not len(self.state.history) % _FRONT_EVERY
+            )
+            if not is_turn_of_front and (parents := self._parents_of_challengers()):
+                stage, rows = Stage.CHALLENGERS, self._untried_children(parents, size, True)
+            if not len(rows):
+                stage, rows = (
+                    Stage.FRONT,
+                    self._untried_children(elites, size // 2, self._is_mature),
+                )
+        self.state.extra[_STAGE] = np.array([stage])
+        return rows
+
+    def _untried_plain_plans(self) -> Floats:
+        """Return the plain plans that are still to be tried, in their order."""
+        rows, prices = self.state.extra[PLAIN_PLANS], self.state.extra[PLAIN_PRICES]
+        results, places = self.results, np.arange(len(prices))
+        if results.question.has_need:
+            meeting = results.records["price"][results.meeting]
+            listed = places[prices < meeting.min(initial=np.inf)]
+        else:
+            listed = places[prices <= results.question.budget]
+            classes = labels_of(0 * listed, self._hints.niche_classes(rows[listed]))
+            dearest = np.zeros(len(listed))
+            np.maximum.at(dearest, classes, prices[listed])
+            listed = listed[prices[listed] >= _NEAR_BUDGET * dearest[classes]][::-1]
+        if len(self.task.epsilons) > 1:
+            count = _FOR_FRONT if results.question.has_answer else _FOR_FRONT_ALONE
+            listed = np.r_[listed, _spread(places, count)]
+        untried = [
+            k for k in dict.fromkeys(listed.tolist()) if rows[k].tobytes() not in self._tried
+        ]
+        return rows[untried]
+
+    def _parents_of_challengers(self) -> Elites | None:
+        """Return the best designs of each family up to the price cap, weighted by their ranks."""
+        results = self.results
+        if not len(numbers := results.best_up_to(results.price_cap)):
+            return None
+        labels = self._family_labels(self.state.evaluations["design"][numbers])
+        classes = labels_of(
+            0 * numbers, self._hints.niche_classes(self.state.evaluations["design"][numbers])
+        )
+        families = _in_order_of_appearance(labels_of(0 * numbers, labels))
+        places = rank_within_label(families)
+        kept = np.flatnonzero(places < len(_WITHIN_FAMILY))
+        leads = np.flatnonzero(places == 0)
+        # By family: its rank among all, and among those of its class, and that class's rank.
+        in_class, of_class = (
+            rank_within_label(classes[leads]),
+            _in_order_of_appearance(classes[leads]),
+        )
+        by_family = (
+            1 / (1 + np.arange(len(leads))) ** 1.3 + 0.5 / ((1 + in_class) * (1 + of_class)) ** 1.5
+        )
+        effort = [self._evaluations_by_family[one.tobytes()] for one in labels[leads]]
+        by_family /= 1 + np.array(effort) / _HALVING_EVALUATIONS
+        weights = by_family[families[kept]] * _WITHIN_FAMILY[places[kept]]
+        likeliest = np.argsort(-weights, kind="stable")[:_MAX_PARENTS]
+        kept, weights = kept[likeliest], weights[likeliest]
+        dearer = results.meeting[:_DEARER_PARENTS]
+        return Elites(
+            np.r_[numbers[kept], dearer],
+            np.r_[
+                weights / weights.sum(), np.full(len(dearer), _DEARER_SHARE / max(len(dearer), 1))
+            ],
+            # Mates mostly come from the parent's own family.
+            0.1 * np.sqrt(np.r_[families[kept], 0 * dearer])[:, None],
+        )
+
+
+def _spread(places: Ints, count: int) -> Ints:
+    """Return at most `count` of some places, evenly spread over them."""
+    return places[np.linspace(0, len(places) - 1, min(count, len(places))).round().astype(int)]
+
+
+def _first_of_each(rows: Floats) -> Ints:
+    """Return the places of the rows that repeat no earlier one."""
+    return np.sort(np.unique(rows, axis=0, return_index=True)[1])
+
+
+def _in_order_of_appearance(labels: Ints) -> Ints:
+    """Renumber labels from 0, in the order in which they first appear."""
+    _, firsts, inverse = np.unique(labels, return_index=True, return_inverse=True)
+    return firsts.argsort().argsort()[inverse]
