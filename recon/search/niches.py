@@ -98,8 +98,11 @@ class NicheSearch(Search):
                 if len(elites.numbers)
                 else self._random_rows(size)
             )
-            rows = {row.tobytes(): row for row in self.task.repair(offspring)}
-            children |= {key: row for key, row in rows.items() if key not in self._tried}
+            # Repair takes time, so the spare offspring get it only if they are needed.
+            for part in np.split(offspring, [size, 5 * size // 4]):
+                if len(children) < size:
+                    rows = {row.tobytes(): row for row in self.task.repair(part)}
+                    children |= {key: row for key, row in rows.items() if key not in self._tried}
             if len(children) >= size:
                 break
         return np.reshape(list(children.values())[:size], (-1, len(self.task.space.variables)))

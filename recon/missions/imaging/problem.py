@@ -361,15 +361,15 @@ class Imaging(Architecture, Orbiting):
             return super().new_search(task, state)
         # Only rank 0 searches.
         from recon.engine.race import question_of
-        from recon.missions.imaging.design.mutations import mutations_of
+        from recon.missions.imaging.design.mutations import mutations_of, with_one_form_of_one_plane
         from recon.search.niches import NicheSearch
         from recon.search.racing import RacingSearch
 
-        given = task, self.job.search, state, mutations_of(task.space)
+        given = self.job.search, state, mutations_of(task.space)
         # A run from before the racing search goes on as it began.
         if self._method == "niches" or (state and not RaceResults.of(state)):
-            return NicheSearch(*given)
-        return RacingSearch(*given, question_of(self))
+            return NicheSearch(task, *given)
+        return RacingSearch(with_one_form_of_one_plane(task), *given, question_of(self))
 
     def plain_plans(self, decks: Sequence[Deck]) -> list[Design]:
         from recon.missions.imaging.design.plain_plans import plain_plans

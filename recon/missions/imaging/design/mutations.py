@@ -11,6 +11,7 @@ from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import PLAN_MARK, split_launch_name
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
+from recon.search.base import Task
 from recon.search.moves import Coupling, Move, ParentBatch, SearchHints, pick
 from recon.search.variables import Choice, Space
 
@@ -61,6 +62,24 @@ def mutations_of(space: Space) -> SearchHints:
         large_moves,
         mutations.adjust_children,
     )
+
+
+def with_one_form_of_one_plane(task: Task) -> Task:
+    """Let a task's repair also reset the variables that have no effect on a single plane."""
+    columns = ImagingMutations(task.space).columns
+    extent, step, planes = map(columns, ("raan_extent", "anomaly_step_deg", "planes"))
+    if not len(extent) == len(step) == len(planes) == 1:
+        return task
+
+    def repair(rows: Floats) -> Floats:
+        rows, is_single = rows.copy(), rows[:, planes[0]] == 1
+        rows[is_single, extent], rows[is_single, step] = (
+            task.space.high[extent],
+            task.space.low[step],
+        )
+        return task.repair(rows)
+
+    return task._replace(repair=repair)
 
 
 class ImagingMutations:

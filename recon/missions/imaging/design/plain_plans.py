@@ -70,19 +70,21 @@ def _hardware(space: DesignSpace) -> list[Design]:
 def _orbits(
     space: DesignSpace, hardware: Design, ride: Rideshare | None, latitudes_deg: Floats
 ) -> Iterator[Design]:
-    """Yield the rideshare's own orbit, or else a few that suit the events."""
+    """Yield the rideshare's own orbit and a higher one, or else a few that suit the events."""
     job = space.job
+    ceilings_km = {offer.name: offer.max_altitude_km for offer in job.platforms}
+    ceiling_km = ceilings_km.get(hardware.get("platform", "")) or math.inf
+    altitudes_km = sorted({min(altitude_km, ceiling_km) for altitude_km in _ALTITUDES_KM})
     if ride:
-        yield _height(space, ride.altitude_km) | {"inclination_deg": ride.flown_inclination_deg}
+        for altitude_km in sorted({ride.altitude_km, max(ride.altitude_km, altitudes_km[-1])}):
+            yield _height(space, altitude_km) | {"inclination_deg": ride.flown_inclination_deg}
         return
     reaching_deg = math.ceil(np.quantile(np.abs(latitudes_deg), _REACHED_SHARE))
     # Small launchers are the cheapest, but their pads seldom allow a low inclination.
     cheapest = sorted(job.launch.vehicles, key=lambda vehicle: vehicle.cost_musd)[:2]
     pads_deg = [vehicle.min_inclination_deg for vehicle in cheapest]
     higher_deg = min(max(reaching_deg + _INCLINATION_STEP_DEG, *pads_deg), 90)
-    ceilings_km = {offer.name: offer.max_altitude_km for offer in job.platforms}
-    ceiling_km = ceilings_km.get(hardware.get("platform", "")) or math.inf
-    for altitude_km in sorted({min(altitude_km, ceiling_km) for altitude_km in _ALTITUDES_KM}):
+    for altitude_km in altitudes_km:
         polar_deg = sun_synchronous_deg(EARTH.radius_km + altitude_km)
         for inclination_deg in (reaching_deg, higher_deg, polar_deg):
             yield _height(space, altitude_km) | {"inclination_deg": float(inclination_deg)}
