@@ -92,9 +92,10 @@ class Display:
         if len(self._work_s) > 1:
             self._draw_study(self._draw)
             return
-        best = f", best so far: {latest.best}" * bool(latest.best)
+        best = f", {latest.best}" * bool(latest.best)
         if latest.expected is None:
-            short_text = f"{done}/{cap} evaluations, {progress['archive']} in the archive"
+            archive = f", {progress['archive']} in the archive"
+            short_text = f"{done}/{cap} evaluations{best or archive}"
             short_text += _time_left(progress["time_left_s"])
             long_text = describe(progress) + best
         else:

@@ -28,7 +28,8 @@ def _bar() -> Iterator[ShowProgress]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
-    columns = BarColumn(bar_width=None), TextColumn("{task.fields[text]}")
+    # The text can hold a user's names of platforms.
+    columns = BarColumn(bar_width=None), TextColumn("{task.fields[text]}", markup=False)
     console = Console(stderr=True, force_terminal=True)
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
         task = bar.add_task("", total=1.0, text="")

@@ -95,6 +95,7 @@ class Confirmation:
         is_sampled = scorer.most_decks > len(scorer.decks)
         return {
             "confidence": scorer.problem.job.monte_carlo.confidence if is_sampled else None,
+            "has_design": math.isfinite(price),
             "answer": winner and self._summary(winner),
             "plain_plans": len(plain),
             "plain_failed": of_plain.count(Verdict.FAILS),
@@ -111,4 +112,5 @@ class Confirmation:
         figures = problem.describe(design).figures
         named = {name: figures.get(name) for name in ("description", "satellites")}
         price = float(self._results.records["price"][test.number])
-        return {"decks": test.decks, "price": price, **named, **test.columns}
+        tested = {"decks": test.decks, "is_undecided": test.verdict != Verdict.FAILS}
+        return {"price": price, **named, **tested, **test.columns}

@@ -19,7 +19,8 @@ from recon.engine.problem import Objective, Screening
 from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
 from recon.search.race_results import Question, RaceResults, Verdict
-from recon.search.variables import Design
+from recon.search.state import SearchState
+from recon.search.variables import Design, Space
 
 # Each round has so many times the decks of the one before.
 _GROWTH = 3
@@ -50,6 +51,21 @@ def question_of(problem: Architecture) -> Question:
 def goal_of(problem: Architecture) -> Objective | None:
     """Return the objective that ranks the designs within a budget: the first simulated one."""
     return next((objective for objective in problem.objectives if objective.simulated), None)
+
+
+def leader_text(problem: Architecture, state: SearchState) -> str:
+    """Describe a racing search's best design so far, or else the nearest to the need."""
+    if not ((results := RaceResults.of(state)) and results.question.has_answer):
+        return ""
+    is_best = results.leader is not None
+    numbers = [results.leader] if is_best else results.best_up_to(math.inf)[:1].tolist()
+    if not numbers:
+        return ""
+    [design] = Space(problem.variables).designs(state.evaluations["design"][numbers])
+    figures = problem.describe(design).figures
+    bought = figures.get("description") or f"{figures.get('satellites')} satellites"
+    [price] = results.records["price"][numbers]
+    return f"{'best' if is_best else 'nearest'} so far: {price:.1f} $M for {bought}"
 
 
 def draw_extra_decks(

@@ -41,7 +41,7 @@ class ProgressReport(NamedTuple):
     versions: list[str]
     # For a search that ends long before its cap: how many more evaluations it expects, or NaN.
     expected: float | None = None
-    # Of a search with one objective, its best value so far, in words.
+    # Of a search that has one answer: a clause on the best or the nearest design so far.
     best: str = ""
     out_of_time: bool = False
 
@@ -49,19 +49,21 @@ class ProgressReport(NamedTuple):
 def progress_report(data: RunData, ranks: int) -> ProgressReport:
     """Return the progress report of a run that has `ranks` ranks."""
     fields = progress(data), ranks, data.front is not None, data.versions
-    return ProgressReport(*fields, _expected(data), _best(data), data.out_of_time)
+    return ProgressReport(*fields, _expected_evaluations(data), _best_text(data), data.out_of_time)
 
 
-def _expected(data: RunData) -> float | None:
+def _expected_evaluations(data: RunData) -> float | None:
     return float(data.search.extra[EXPECTED][0]) if EXPECTED in data.search.extra else None
 
 
-def _best(data: RunData) -> str:
+def _best_text(data: RunData) -> str:
+    if data.leader_text:
+        return data.leader_text
     (objective, *others), search = data.problem["objectives"], data.search
     if others or not len(search.archive):
         return ""
     value = search.evaluations["objectives"][search.archive[0], 0]
-    return f"{objective['name']} = {-value if objective['maximize'] else value:.6g}"
+    return f"best so far: {objective['name']} = {-value if objective['maximize'] else value:.6g}"
 
 
 def _time_left_s(data: RunData) -> float | None:
@@ -72,7 +74,7 @@ def _time_left_s(data: RunData) -> float | None:
     if data.front is not None or data.search.converged:
         return 0.0
     remaining: float = data.common.search.max_evaluations - len(data.search.evaluations)
-    if (expected := _expected(data)) is not None:
+    if (expected := _expected_evaluations(data)) is not None:
         remaining = min(expected, remaining)
     return None if math.isnan(left_s := remaining * data.pace_s) else left_s
 

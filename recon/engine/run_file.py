@@ -80,6 +80,8 @@ class RunData:
     extra_final_decks: list[Deck] = field(default_factory=list)
     # Whether the call that has just worked on it ended at search.time_limit_s. It is not stored.
     out_of_time: bool = False
+    # A racing search's best or nearest design, for the progress line. It is not stored.
+    leader_text: str = ""
     # What messages call the run.
     origin: Path | str = "the run"
     common: CommonTables = field(init=False)

@@ -15,7 +15,7 @@ from recon.engine.final_front import score_front
 from recon.engine.lock import Claim, claim
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer
-from recon.engine.race import draw_extra_decks
+from recon.engine.race import draw_extra_decks, leader_text
 from recon.engine.readout import architecture_name
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Deck, RunData, load_run, save_run
@@ -194,6 +194,7 @@ class _Runner:
             self._update_totals()
             new = len(self.run.search.evaluations) - known
             self.run.pace_s = (time.perf_counter() - start_s) / max(new, 1)
+            self.run.leader_text = leader_text(self._problem, self.run.search)
             if time.perf_counter() > self._next_save_s:
                 self.save()
             observe(self.run)

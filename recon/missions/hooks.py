@@ -94,6 +94,10 @@ class ResultHooks:
         """Return what to say of a front that has at least one design."""
         return FrontReview()
 
+    def findings_notes(self, front: "Scores") -> list[str]:
+        """Return sentences on what the search has shown of its answer."""
+        return []
+
     def lacks_newer_figures(self, front: "Scores") -> bool:
         """Return whether an older release stored a front without figures that are given today."""
         return False

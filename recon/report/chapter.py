@@ -358,10 +358,17 @@ class Chapter:
         statistic: str = sampling.statistic
         if statistic == "percentile":
             statistic = f"percentile {sampling.percentile:g}"
+        over = "over all events of" if statistic == "pooled" else f"the {statistic} over"
+        usual = len(self.first.data.decks)
+        tried = f"{usual:,}"
+        if extra := len(self.first.data.extra_decks):
+            tried = f"as many as it took to judge it, up to {usual + extra:,}"
         text = (
-            f"The search tried each design on {len(self.first.data.decks):,}. The figures here "
-            f"are the {statistic} over {words.count(decks, 'fresh one')}."
+            f"The search tried each design on {tried}. The figures here are {over} "
+            f"{words.count(decks, 'fresh one')}."
         )
+        if (answer := self.first.scores.findings.get("answer")) and answer["decks"] > decks:
+            text += f" Those of the cheapest design are over {answer['decks']:,}."
         return [("Futures", text)] if self.first.final else []
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from recon.report import words
 from recon.report.source import ReportRun
 from recon.search import convergence
+from recon.search.race_results import RaceResults
 from recon.search.state import SearchState
 
 # A search counts as converged if its last quarter improved the front by less than this.
@@ -58,13 +59,13 @@ def convergence_caveats(sources: Sequence[ReportRun]) -> list[Caveat]:
         and not source.data.search.converged
         and len(source.data.search.evaluations) >= source.data.common.search.max_evaluations
     ]
-    gains = [(_last_gain(state), len(state.evaluations)) for state in capped]
-    gain, tried = max(gains, default=(0.0, 0))
+    gains = [(*_last_gain(state), len(state.evaluations)) for state in capped]
+    gain, improved, tried = max(gains, default=(0.0, "", 0))
     if gain < _CONVERGED_GAIN:
         return []
     text = f"It stopped at its cap of {words.number(tried)} designs"
     if math.isfinite(gain):
-        text += f", and the last quarter still improved the front by {gain:.1%}"
+        text += f", and the last quarter still improved {improved} by {gain:.1%}"
     text += (
         ". One design can gain far more. To go on, run again with "
         f"--set search.max_evaluations={_EVALUATIONS_FACTOR * tried}."
@@ -72,7 +73,14 @@ def convergence_caveats(sources: Sequence[ReportRun]) -> list[Caveat]:
     return [Caveat("Search not converged", text)]
 
 
-def _last_gain(state: SearchState) -> float:
+def _last_gain(state: SearchState) -> tuple[float, str]:
+    """Return the relative gain in the last quarter of a search, and what gained."""
+    if (results := RaceResults.of(state)) and results.question.has_answer:
+        return results.gain_since(round((1 - _LAST_FRACTION) * len(results.records))), "its answer"
+    return _last_gain_of_front(state), "the front"
+
+
+def _last_gain_of_front(state: SearchState) -> float:
     """Return the relative gain in hypervolume, or in the only objective, in the last quarter.
 
     It is infinite if it cannot be measured.

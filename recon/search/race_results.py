@@ -112,6 +112,17 @@ class RaceResults(NamedTuple):
         cheapest = self.records["price"][self.meeting[0]]
         return cheapest * (1 - SAME_PRICE if is_clear else 1 + SAME_PRICE)
 
+    def gain_since(self, count: int) -> float:
+        """Return by what share the leader beats that of the first evaluations; inf if unknown."""
+        before, now = self._replace(records=self.records[:count]).leader, self.leader
+        if before is None or now is None:
+            return math.inf
+        if self.question.has_need:
+            old, new = -self.records["price"][[before, now]]
+        else:
+            old, new = self.records["scores"][[before, now], self.records["round"][before]]
+        return float((new - old) / (abs(old) or 1))
+
     def best_up_to(self, price: float) -> Ints:
         """Return the raced designs up to some price, the most promising first."""
         records = self.records

@@ -62,7 +62,10 @@ def print_front(
         condition = FrontFilter(where)
         percentiles = [*percentiles, *hooks.percentiles_in(condition.columns)]
     _note_baseline(data, hooks.assumptions())
-    if not (rows := front_scores(data, str(path), percentiles).rows):
+    scores = front_scores(data, str(path), percentiles)
+    for remark in hooks.findings_notes(scores):
+        note(remark)
+    if not (rows := scores.rows):
         return _explain_missing_front(data, path, nearest, condition, percentiles)
     for remark in hooks.row_warnings(rows):
         warn(remark)

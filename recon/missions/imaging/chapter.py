@@ -26,6 +26,7 @@ from recon.missions.imaging.report.caveats import POINT_EVENTS, caveats_on
 from recon.missions.imaging.report.coverage_map import coverage_map_charts
 from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.missions.imaging.report.design_charts import detail_charts, typical_deck
+from recon.missions.imaging.report.findings import findings_facts
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.report.grouping import (
     chapter_differences,
@@ -324,6 +325,15 @@ class ImagingChapter(Chapter):
         return additions.with_fleet_alone(chart, x, y, self._baseline, self.glossary)
 
     def findings(self) -> dict[str, Facts]:
+        shown = {}
+        for source in self.sources:
+            heading = f"What the search{f' of {source.name}' * (len(self.sources) > 1)} has shown"
+            requirements = self._criteria.requirements
+            if facts := findings_facts(source.scores.findings, requirements, self.glossary):
+                shown[heading] = facts
+        return shown | self._best_by_sensor_or_budget()
+
+    def _best_by_sensor_or_budget(self) -> dict[str, Facts]:
         if not (self._baseline and self.entries):
             scored = [entry for entry in self.entries if entry.source.final]
             mixed = mixes_sensors([entry.source for entry in scored])

@@ -7,6 +7,7 @@ from typing import Any
 
 from recon.engine.figures import figure_of
 from recon.engine.percentiles import percentile_in
+from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Scores
 from recon.engine.stored_tables import typed_job
 from recon.errors import InputError
@@ -54,6 +55,16 @@ class ImagingResultHooks(ResultHooks):
     def review_front(self, rows: Sequence[Columns], baseline: Columns | None) -> FrontReview:
         numbered = enumerate(rows, 1)
         return FrontReview(useless=[k for k, row in numbered if sees_nothing(row, baseline)])
+
+    def findings_notes(self, front: Scores) -> list[str]:
+        if not front.findings:
+            return []
+        from recon.missions.imaging.report.findings import findings_facts
+        from recon.missions.imaging.report.glossary import GLOSSARY
+
+        limits = requirements_of(self._tables.requirements)
+        facts = findings_facts(front.findings, limits, GLOSSARY._replace(limits=limits))
+        return [text for _, text in facts]
 
     def lacks_newer_figures(self, front: Scores) -> bool:
         # The first release simulated the performance alone.

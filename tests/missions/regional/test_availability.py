@@ -216,7 +216,7 @@ def test_progress_tells_the_best_so_far_and_a_time_that_is_near(tmp_path):
             problem, tmp_path / "run.h5", pool, lambda data: told.append(progress_report(data, 1))
         )
     total = told[-1].progress["evaluations"]
-    assert told[-1].best.startswith("satellites = ")
+    assert told[-1].best.startswith("best so far: satellites = ")
     assert told[1].progress["time_left_s"] is None
     forecasts = [one.progress["evaluations"] + one.expected for one in told if one.expected > 0]
     assert len(forecasts) > 3

@@ -42,12 +42,12 @@ class LaunchDelays:
         bill = priced.bill if priced else []
         # Each round delays one launch by a month or more, so the rounds end.
         while delay := self._for_flights(shells) or self._for_money(bill, months):
-            index, months[delay[0]] = delay
-            if months[index] >= len(self._years):
+            index, month = delay
+            if month >= len(self._years):
                 return design
-            shell = shells[index]
+            shell, months[index] = shells[index], month
             assert shell.launch
-            launch = shell.launch._replace(time_years=self._years[months[index]])
+            launch = shell.launch._replace(time_years=self._years[month])
             shells[index] = shell._replace(launch=launch)
             bill = self._pricer.bill_with_dates(shells, priced) if priced else []
         delayed = design | dict(zip(names, months, strict=True))

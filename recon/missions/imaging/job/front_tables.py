@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from recon.engine.requirements import Limits
 from recon.settings import Section
 
 
@@ -54,4 +55,5 @@ class FrontTables(Section):
     observation: _Observation
     spacecraft: _Spacecraft
     launch: _Launch
+    requirements: dict[str, Limits] = Field(default_factory=dict)
     fleet: _Fleet = Field(default_factory=_Fleet.model_construct)

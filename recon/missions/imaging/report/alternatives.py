@@ -17,8 +17,6 @@ _CHEAPER, _COSTLIER = 2 / 3, 1.5
 _AS_CHEAP = 1.03
 # A design that does about as well for this share of the cost is worth naming.
 _CLEARLY_CHEAPER = 0.9
-# This share of a cost is still below it when rounded to three digits.
-_JUST_UNDER = 0.99
 
 
 def alternatives(
@@ -60,14 +58,14 @@ def alternatives(
 def cheaper_design_caveats(
     criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
 ) -> list[Caveat]:
-    """Say so if the cheapest design is wanted, but much of the search went to costlier ones."""
+    """Say so if the cheapest design is wanted, but the search did not aim for it."""
     costliest = max(entries, key=cost_of)
-    if not criteria.requires_images or cost_of(pick) > _CLEARLY_CHEAPER * cost_of(costliest):
+    is_narrow = cost_of(pick) > _CLEARLY_CHEAPER * cost_of(costliest)
+    if not criteria.requires_images or is_narrow or pick.source.scores.findings:
         return []
-    cap_musd = float(f"{_JUST_UNDER * cost_of(pick):.3g}")
     text = (
-        f"The search was spread over designs of up to {costliest.text('cost_musd')}. To look "
-        f"harder below this one, start a new run with requirements.cost_musd.max = {cap_musd:g}."
+        f"The search was spread over designs of up to {costliest.text('cost_musd')}. To seek the "
+        'cheapest, start a new run with search.method = "racing" and cost_musd as an objective.'
     )
     return [Caveat("A cheaper one may exist", text)]
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from recon.missions.imaging.report import design_summary
 from recon.missions.imaging.report.criteria import SelectionCriteria
+from recon.missions.imaging.report.findings import plain_plans_text
 from recon.missions.imaging.report.grouping import (
     is_reconfigurable,
     job_of,
@@ -35,7 +36,7 @@ def cheapest_answer(criteria: SelectionCriteria, pick: DesignEntry) -> Answer:
     return Answer(
         f"The cheapest design found that meets the requirements costs {cost}.",
         f"It is design {pick.number}, with {fleet}. Every design of this chapter meets the "
-        "requirements.",
+        f"requirements. {plain_plans_text(pick.source.scores.findings)}".rstrip(),
     )
 
 
