@@ -59,7 +59,7 @@ def compare(path: Path, catalogue: Path, rng: np.random.Generator) -> list[str]:
     flown = [one.norad_id for one in problem.job.fleet.elements or ()]
     [deck] = draw_decks(problem, DeckSet.FINAL)
     errors_s, margins_deg, extra, same_first = [], [], 0, 0
-    responses = problem.trace(problem.nothing_new(), deck)
+    responses = problem.trace(problem.prepare_empty_design(), deck)
     for utc_s, place, response in zip(times_s, places, responses, strict=True):
         found = recon.passes(
             path,

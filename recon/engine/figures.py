@@ -38,16 +38,16 @@ class FigureReader:
                     f"simulate must return a dictionary with {' and '.join(self.objectives)}, "
                     f"not {result!r}"
                 )
-            return {name: _number(name, result) for name in self.objectives}
+            return {name: _as_number(name, result) for name in self.objectives}
         if (names := tuple(result)) not in self._checked:
-            self._check(names)
+            self._check_names(names)
             self._checked.add(names)
         return {
-            name: value if name in self.by_event else _number(name, value)
+            name: value if name in self.by_event else _as_number(name, value)
             for name, value in result.items()
         }
 
-    def _check(self, names: tuple[Any, ...]) -> None:
+    def _check_names(self, names: tuple[Any, ...]) -> None:
         if missing := [name for name in self.objectives if name not in names]:
             raise ValueError(f"simulate gave no figure for the objective {missing[0]}: {names}")
         taken = {*self._taken, *VERDICT}
@@ -65,7 +65,7 @@ class FigureReader:
                 taken |= columns
 
 
-def _number(name: str, value: Any) -> float:
+def _as_number(name: str, value: Any) -> float:
     try:
         return float(value)
     except (TypeError, ValueError):

@@ -20,7 +20,7 @@ class EpsilonNsga2(Search):
         record["epsilon_progress"] = self._epsilon_progress()
         self._judge_convergence()
         stagnant = record["epsilon_progress"] < self.settings.min_progress
-        record["restart"] = len(state.archive) > 0 and (stagnant or self._wrongly_sized())
+        record["restart"] = len(state.archive) > 0 and (stagnant or self._population_needs_resizing())
         return self._restart() if record["restart"] else self._offspring()
 
     def _select_survivors(self, evaluated: Ints) -> None:
@@ -46,7 +46,7 @@ class EpsilonNsga2(Search):
         size = round(settings.population_ratio * len(self.state.archive))
         return min(max(size, settings.min_population), settings.max_population)
 
-    def _wrongly_sized(self) -> bool:
+    def _population_needs_resizing(self) -> bool:
         departure = len(self.state.population) / self._wanted_size() - 1
         return abs(departure) > self.settings.population_tolerance
 

@@ -85,14 +85,14 @@ class Breeder:
     def children(self, move: Move, batch: ParentBatch) -> Floats:
         """Return a child of each parent, within the bounds."""
         parents, rng = batch.parents, batch.rng
-        children = self._bounded(move(batch))
+        children = self._within_bounds(move(batch))
         self._hints.adjust_children(parents, children, rng)
         for follower, leader in self._hints.couplings:
             coupled = rng.random(len(parents)) < _COUPLING_CHANCE
             children[coupled, follower] *= children[coupled, leader] / parents[coupled, leader]
-        return self._bounded(children)
+        return self._within_bounds(children)
 
-    def _bounded(self, rows: Floats) -> Floats:
+    def _within_bounds(self, rows: Floats) -> Floats:
         return self._space.from_cube(self._space.to_cube(rows))
 
     def _mates(self, batch: ParentBatch, distance: float, draws: int, alike: bool) -> Floats:

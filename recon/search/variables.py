@@ -103,7 +103,7 @@ class Space:
     def designs(self, rows: Floats) -> list[Design]:
         """Return each row as a dictionary of typed values by variable name."""
         names = [variable.name for variable in self.variables]
-        columns = [_typed(variable, rows[:, k]) for k, variable in enumerate(self.variables)]
+        columns = [_values_of(variable, rows[:, k]) for k, variable in enumerate(self.variables)]
         return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
     def rows(self, designs: Sequence[Mapping[str, Any]]) -> Floats:
@@ -131,7 +131,7 @@ def _bounds(variable: Variable) -> tuple[float, float]:
     return low, high
 
 
-def _typed(variable: Variable, column: Floats) -> list[Any]:
+def _values_of(variable: Variable, column: Floats) -> list[Any]:
     if isinstance(variable, Real):
         return column.tolist()
     whole = column.astype(int).tolist()

@@ -88,7 +88,7 @@ class ImagingAnalysisHooks(AnalysisHooks):
         decks = stored_decks or draw_decks(problem, DeckSet.FINAL)
         row = problem.baseline(decks) or {}
         if classic or by_day:
-            row |= classic_figures(problem, problem.nothing_new(), decks, by_day)
+            row |= classic_figures(problem, problem.prepare_empty_design(), decks, by_day)
         return row
 
     def yearly_rows(self, design: Design | None, decks: Sequence[Deck]) -> Rows | None:

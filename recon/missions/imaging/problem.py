@@ -32,7 +32,7 @@ from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
 from recon.missions.imaging.design.job_checks import (
     check_before_search,
     check_on_loading,
-    warnings_to_keep,
+    warnings_for_run_file,
 )
 from recon.missions.imaging.design.launch_delays import LaunchDelays
 from recon.missions.imaging.design.patterns import Layout
@@ -180,16 +180,16 @@ class Imaging(Architecture, Orbiting):
     def screen(self, design: Design) -> Screening:
         if violations := self.space.violations(design):
             return Screening(violations=violations)
-        return self._assess(design, all_columns=bool(self._asked))
+        return self._screening_of(design, all_columns=bool(self._asked))
 
     def describe(self, design: Design) -> Screening:
-        return self._assess(design, all_columns=True)
+        return self._screening_of(design, all_columns=True)
 
     def priced(self, design: Design) -> PricedFleet:
         """Return a design's masses, launches and bill."""
         return self.pricer.price(self.space.decode(design))
 
-    def _assess(self, design: Design, all_columns: bool) -> Screening:
+    def _screening_of(self, design: Design, all_columns: bool) -> Screening:
         shells = self.space.decode(design)
         priced = self.pricer.price(shells)
         lowest_km = self.lowest_radius_km(design, priced.working)
@@ -222,32 +222,32 @@ class Imaging(Architecture, Orbiting):
         """Return a design in the form that kernels take."""
         return self.prepare(design).system
 
-    def nothing_new(self) -> Prepared:
+    def prepare_empty_design(self) -> Prepared:
         """Return a design without satellites, which leaves an existing fleet to fly alone."""
         orbits = Shell(EARTH.radius_km + MAX_ALTITUDE_KM, 0.0, np.zeros(0), np.zeros(0))
         fleet = planned_fleet([self.space.hardware.equip(orbits, {})])
         return self.lives.prepare(System(fleet, self._no_routes, 0.0))
 
     @functools.cached_property
-    def _searched(self) -> FigureRequest:
+    def _searched_figures(self) -> FigureRequest:
         # Not in __init__, where a subclass has yet to add its objectives.
         return FigureRequest(list(map(figure_of, self.searched_columns())), self.pooled_percentiles)
 
     @functools.cached_property
-    def _everything(self) -> FigureRequest:
+    def _all_figures(self) -> FigureRequest:
         return FigureRequest(self.simulated_figures, self.pooled_percentiles)
 
     def simulate(self, design: Prepared, deck: Deck) -> dict[str, Any]:
-        return self.lives.figures(design, deck, self._searched)
+        return self.lives.figures(design, deck, self._searched_figures)
 
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, Any]:
-        return self.lives.figures(design, deck, self._everything)
+        return self.lives.figures(design, deck, self._all_figures)
 
     def simulate_in_parts(
         self, design: Prepared, deck: Deck, parts: Ints
     ) -> dict[int, dict[str, Any]]:
         """Return all figures for each part of one life's events. `parts` has each event's."""
-        return self.lives.figures_by_part(design, deck, self._everything, parts)
+        return self.lives.figures_by_part(design, deck, self._all_figures, parts)
 
     def summarized(self, lives: Sequence[tuple[Deck, Mapping[str, Any]]]) -> dict[str, Any]:
         """Return the columns of the job's statistic, given each life's events and figures."""
@@ -269,7 +269,7 @@ class Imaging(Architecture, Orbiting):
         """Return the row of the existing fleet alone. It has no cost, as it is paid for."""
         if not self.existing:
             return None
-        prepared = self.nothing_new()
+        prepared = self.prepare_empty_design()
         figures = self.summarized([(deck, self.simulate_in_full(prepared, deck)) for deck in decks])
         # The revisit limit holds for a fleet in orbit, even in a job for rapid launch.
         excess = self.constraints.revisit_excess(prepared.system.fleet)
@@ -418,5 +418,5 @@ class Imaging(Architecture, Orbiting):
         check_before_search(self.space)
 
     def notes(self) -> list[str]:
-        warnings = warnings_to_keep(self.space, self.existing)
+        warnings = warnings_for_run_file(self.space, self.existing)
         return [*self.job.events.notes(self.job.spacecraft.lifetime_years), *warnings]

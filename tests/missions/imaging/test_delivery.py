@@ -62,7 +62,7 @@ def test_delivery_is_that_by_skyfields_contacts(tmp_path, commands_wait, lead_mi
     ]
     for _ in range(40):
         deck = one_event(problem.job.events, *rng.uniform((0, -60, -180), (1, 60, 180)))
-        [every], [ours] = (one.trace(one.nothing_new(), deck) for one in (free, problem))
+        [every], [ours] = (one.trace(one.prepare_empty_design(), deck) for one in (free, problem))
         zero_s = event_start_s(deck[0])
         down_s = [
             link(zero_s + image["time_s"])

@@ -83,7 +83,7 @@ def test_the_search_the_full_score_and_the_trace_agree(tmp_path, row, needs, mon
         traced = [one.figures.performance for one in problem.trace(prepared, deck)]
         in_full = problem.simulate_in_full(prepared, deck.copy())["performance"]
         assert [in_full, np.mean(traced)] == pytest.approx([quick, quick], rel=1e-14)
-        assert quick > problem.simulate(problem.nothing_new(), deck)["performance"] > 0
+        assert quick > problem.simulate(problem.prepare_empty_design(), deck)["performance"] > 0
     assert len(flown) == len(decks)
 
 

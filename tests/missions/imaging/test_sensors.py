@@ -73,7 +73,7 @@ def test_a_radars_looks_are_skyfields(tmp_path, side):
     problem, errors_deg = load_problem(SCENARIO_1, ALL_DAY | RADAR | fleet), []
     for place_deg in [(23.8, 90.4), (-33.9, 151.2), (2.0, -60.0)]:
         deck = one_event(problem.job.events, 0.1, *place_deg)
-        [ours] = problem.trace(problem.nothing_new(), deck)
+        [ours] = problem.trace(problem.prepare_empty_design(), deck)
         times_s, theirs_deg, left = skyfield_looks(
             text, place_deg, START_S + event_start_s(deck[0]), 14
         )
@@ -195,10 +195,10 @@ def test_a_fleet_may_mix_sensors(tmp_path):
     problem = load_problem(
         SCENARIO_1, settings | {"fleet.nadir_resolution_m": 0.9, "observation.cloud": 1}
     )
-    responses = problem.trace(problem.nothing_new(), problem.draw_deck(np.random.default_rng(0)))
+    responses = problem.trace(problem.prepare_empty_design(), problem.draw_deck(np.random.default_rng(0)))
     assert set(np.concatenate([one.images["satellite"] for one in responses])) == {-1}
     problem = load_problem(SCENARIO_1, settings | {"fleet.nadir_resolution_m": 0.9})
-    responses = problem.trace(problem.nothing_new(), problem.draw_deck(np.random.default_rng(0)))
+    responses = problem.trace(problem.prepare_empty_design(), problem.draw_deck(np.random.default_rng(0)))
     images = np.concatenate([one.images for one in responses])
     assert images["resolution_m"][images["satellite"] == -2].min() == pytest.approx(0.9, rel=0.01)
 

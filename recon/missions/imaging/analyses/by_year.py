@@ -29,7 +29,7 @@ def yearly_rows(problem: Imaging, design: Design | None, decks: Sequence[Records
     bill: Bill = []
     if design is None:
         assert problem.existing
-        prepared, fleets = problem.nothing_new(), [problem.existing.fleet.satellites]
+        prepared, fleets = problem.prepare_empty_design(), [problem.existing.fleet.satellites]
     else:
         prepared, bill = problem.prepare(design), problem.priced(design).bill
         fleets = [problem.lives.for_deck(prepared, deck).fleet.satellites for deck in decks]

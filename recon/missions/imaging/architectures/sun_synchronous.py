@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from recon.files.tables import Row
-from recon.missions.imaging.design.patterns import turned
+from recon.missions.imaging.design.patterns import with_nodes_shifted
 from recon.missions.imaging.design.space import node_names
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.timeline import window_hours
@@ -47,7 +47,7 @@ class SunSynchronous(Imaging):
         ride = self.space.hardware.rideshare(design)
         from_rad = ride.raan_rad - angles[0][0] if ride and ride.raan_rad is not None else 0.0
         inclination_rad = sun_synchronous_inclination_rad(radius_km)
-        return [Shell(radius_km, inclination_rad, *turned(angles, design, from_rad))]
+        return [Shell(radius_km, inclination_rad, *with_nodes_shifted(angles, design, from_rad))]
 
 
 def touching_swaths_rad(radius_km: float, footprint_rad: float) -> float:

@@ -44,7 +44,7 @@ class Vehicle(Listed):
     """Highest inclination that it reaches."""
 
     @model_validator(mode="after")
-    def _reaches_something(self) -> Self:
+    def _check_inclination_range(self) -> Self:
         if self.min_inclination_deg > self.max_inclination_deg:
             raise ValueError("min_inclination_deg is above max_inclination_deg")
         return self
@@ -94,7 +94,7 @@ class Launch(Section):
     """Lowest deployment orbit."""
 
     @model_validator(mode="after")
-    def _names_differ(self) -> Self:
+    def _check_names(self) -> Self:
         if not (self.vehicles or self.rideshares):
             raise ValueError("there must be at least one of vehicles or rideshares")
         check_names([*self.vehicles, *self.rideshares], "vehicles")
@@ -104,7 +104,7 @@ class Launch(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _shipped_payloads_keep_their_orbit(cls, given: object, info: ValidationInfo) -> object:
+    def _check_payload_orbit_of_shipped_vehicles(cls, given: object, info: ValidationInfo) -> object:
         # A key such as launch.vehicles.Alpha.cost_musd turns the names in `given` into tables.
         table = info.context.tables.get("launch") if info.context else given
         if isinstance(table, dict) and names_shipped(table.get("vehicles", [])):
@@ -114,7 +114,7 @@ class Launch(Section):
         return given
 
     @property
-    def ways(self) -> list[str]:
+    def choices(self) -> list[str]:
         """The values of the variable `launch`."""
         return [DEDICATED] * bool(self.vehicles) + [ride.name for ride in self.rideshares]
 

@@ -86,7 +86,7 @@ class Cost(Section):
     """USCM first unit: integration (1.124) times programme (1.32)."""
 
     @model_validator(mode="after")
-    def _blend_has_width(self) -> Self:
+    def _check_blend_range(self) -> Self:
         if self.sscm_below_kg >= self.uscm_above_kg:
             raise ValueError("sscm_below_kg must be less than uscm_above_kg")
         return self

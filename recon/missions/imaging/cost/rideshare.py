@@ -72,7 +72,7 @@ class Rideshare(Listed):
     """Fiscal year of these two prices."""
 
     @model_validator(mode="after")
-    def _node_keeps_its_hour(self) -> Self:
+    def _check_node_hours(self) -> Self:
         if self.node_hour is not None and self.node_hours:
             raise ValueError("give node_hour or node_hours, not both")
         if self.flown_hours and self.inclination_deg is not None:

@@ -15,7 +15,7 @@ from recon.missions.imaging.design.patterns import (
     Pattern,
     in_any_pattern,
     pattern_from_columns,
-    turned,
+    with_nodes_shifted,
 )
 from recon.missions.imaging.design.space import (
     DesignSpace,
@@ -87,7 +87,7 @@ class PatternSpace(DesignSpace):
             orbits = Shell(
                 self._orbit.radius_km(layer),
                 math.radians(layer["inclination_deg"]),
-                *turned(angles, design, (ride and ride.raan_rad) or 0.0),
+                *with_nodes_shifted(angles, design, (ride and ride.raan_rad) or 0.0),
             )
             shells.append(self.hardware.equip(orbits, layer))
         return shells

@@ -92,8 +92,8 @@ class PlanReader:
             raise cells.error(
                 "platform", f'= {name!r} is not on offer; the job needs platforms, such as "today"'
             )
-        ways = [*job.launch.ways, *(vehicle.name for vehicle in job.launch.vehicles)]
-        launch["launch"] = read_offer(row, prefix + "launch", ways)
+        offered = [*job.launch.choices, *(vehicle.name for vehicle in job.launch.vehicles)]
+        launch["launch"] = read_offer(row, prefix + "launch", offered)
         launch["satellites"] = cells.value("satellites")
         launch |= {key: cells.value(key, usual) for key, usual in PLAIN_LAYOUT.items()}
         if launch["planes"] > launch["satellites"]:

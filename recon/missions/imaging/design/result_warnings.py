@@ -14,7 +14,7 @@ from recon.missions.imaging.job_warnings.search import (
 )
 from recon.missions.imaging.job_warnings.sensors import (
     coarse_design_warnings,
-    dark_windows,
+    dark_window_warnings,
     order_warnings,
     sensor_warnings,
 )
@@ -29,8 +29,8 @@ def as_searched(job: ImagingJob, variables: Sequence[Variable]) -> ImagingJob:
 
 
 def search_warnings(searched: ImagingJob) -> list[str]:
-    """Return the warnings on a search, apart from `dark_windows`, which reads input files."""
-    return _of_new_satellites(searched, ["decks", "final_decks"])
+    """Return the warnings on a search, apart from `dark_window_warnings`, which reads input files."""
+    return _new_satellite_warnings(searched, ["decks", "final_decks"])
 
 
 def design_warnings(
@@ -44,12 +44,12 @@ def design_warnings(
         own = job.variables.model_copy(update={"aperture_m": [min(apertures_m), max(apertures_m)]})
         job = job.model_copy(update={"variables": own})
     job = _with_offers(job, names)
-    return [*dark_windows(job, job.sensors, decks), *_of_new_satellites(job, ["final_decks"])]
+    return [*dark_window_warnings(job, job.sensors, decks), *_new_satellite_warnings(job, ["final_decks"])]
 
 
 def fleet_alone_warnings(job: ImagingJob, decks: Sequence[Records] | None) -> list[str]:
     """Return the warnings on satellites in orbit, which have no price, engine or launch."""
-    return [*dark_windows(job, job.fleet_sensors, decks), *_of_images(job, job.fleet_sensors)]
+    return [*dark_window_warnings(job, job.fleet_sensors, decks), *_image_warnings(job, job.fleet_sensors)]
 
 
 def response_warnings(job: ImagingJob) -> list[str]:
@@ -57,9 +57,9 @@ def response_warnings(job: ImagingJob) -> list[str]:
     return [*engine_warnings(job), *order_warnings(job, job.design_sensors)]
 
 
-def _of_new_satellites(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
+def _new_satellite_warnings(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
     return [
-        *_of_images(job, job.sensors),
+        *_image_warnings(job, job.sensors),
         *coarse_design_warnings(job),
         *cost_warnings(job),
         *engine_warnings(job),
@@ -67,7 +67,7 @@ def _of_new_satellites(job: ImagingJob, deck_keys: Sequence[str]) -> list[str]:
     ]
 
 
-def _of_images(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
+def _image_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str]:
     return [
         *sensor_warnings(job, sensors),
         *order_warnings(job, sensors),

@@ -26,7 +26,7 @@ class Mission(Section):
 
     @field_validator("start")
     @classmethod
-    def _in_the_space_age(cls, start: datetime.date | None) -> datetime.date | None:
+    def _check_start_is_in_range(cls, start: datetime.date | None) -> datetime.date | None:
         if start:
             flight_time_s(datetime.datetime.combine(start, datetime.time(), datetime.UTC))
         return start

@@ -157,7 +157,7 @@ class ImagingJob(Job):
     def choices_for(self, variable: str) -> list[str]:
         """Return all that is on offer for a layer's `platform` or `launch`."""
         if variable.endswith("launch"):
-            return self.launch.ways
+            return self.launch.choices
         return [offer.name for offer in self.platforms]
 
     def equipment_of(self, satellite: StoredElements) -> dict[str, Any]:

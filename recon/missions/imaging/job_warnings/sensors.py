@@ -142,7 +142,7 @@ def unused_sensor_key_warnings(job: ImagingJob) -> list[str]:
     return found
 
 
-def dark_windows(
+def dark_window_warnings(
     job: ImagingJob, sensors: Sequence[Observation], decks: Sequence[Records] | None = None
 ) -> list[str]:
     """Return a warning if the events' daily windows are mostly dark, and that spoils a result.
