@@ -19,7 +19,6 @@ from pathlib import Path
 
 import numpy as np
 
-import recon
 from benchmarks.against_release import RELEASE
 from recon.cluster.pool import Pool
 from recon.engine.monte_carlo import DeckSet
@@ -65,7 +64,7 @@ class Judge:
         needs = self.problem.simulated_requirements()
         sure = all(need.is_met(scores[need.column + ends[need.end]]) for need in needs)
         return {
-            "design": self.problem.to_row(design),
+            "design": self.problem.to_row(design) | {"satellites": scores["satellites"]},
             "sure": sure and scores["feasible"],
             **scores,
         }

@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from recon.arrays import Ints
 from recon.engine.figures import figure_of
+from recon.engine.optimizer import MARGINS
 from recon.engine.race import Entrants, verdicts
+from recon.engine.requirements import shortfall
 from recon.engine.scoring import Scorer
 from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, RaceResults, Verdict
 from recon.search.state import SearchState
@@ -101,10 +104,21 @@ class Confirmation:
             "plain_failed": of_plain.count(Verdict.FAILS),
             "plain_untested": of_plain.count(None),
             "cheaper_designs": len(cheaper),
-            "nearest_miss": self._summary(self._test(cheaper[0], _CHEAPER_SHARE))
-            if len(cheaper)
-            else None,
+            "nearest_miss": self._summary(self._nearest_miss(cheaper)) if len(cheaper) else None,
         }
+
+    def _nearest_miss(self, cheaper: Ints) -> FinalTest:
+        """Test the most promising of some designs and, if it fails, the one nearest to the limits.
+
+        The search's decks choose it, so that its figures on these are not flattered.
+        """
+        if (test := self._test(cheaper[0], _CHEAPER_SHARE)).verdict != Verdict.FAILS:
+            return test
+        failed = np.r_[
+            cheaper[0], cheaper[self._results.records["verdict"][cheaper] == Verdict.FAILS]
+        ]
+        missed = shortfall(self._state.extra[MARGINS][failed])
+        return self._test(failed[missed.argmin()], _CHEAPER_SHARE)
 
     def _summary(self, test: FinalTest) -> dict[str, Any]:
         problem = self._scorer.problem

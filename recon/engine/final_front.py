@@ -56,7 +56,7 @@ def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -
     )
     finalists, winner = scorer.problem.finalists(state), confirmation.winner()
     if len(scorer.problem.objectives) == 1:
-        finalists = results.meeting[:_RUNNERS_UP]
+        finalists = results.runners_up[:_RUNNERS_UP]
     if winner:
         scores = _score(state, scorer, np.array([winner.number]), winner.decks)
         price = scores.rows[0][price_column]

@@ -58,8 +58,8 @@ def leader_text(problem: Architecture, state: SearchState) -> str:
     if not ((results := RaceResults.of(state)) and results.question.has_answer):
         return ""
     is_best = results.leader is not None
-    numbers = [results.leader] if is_best else results.best_up_to(math.inf)[:1].tolist()
-    if not numbers:
+    numbers = np.array([results.leader]) if is_best else results.best_up_to(math.inf)[:1]
+    if not len(numbers):
         return ""
     [design] = Space(problem.variables).designs(state.evaluations["design"][numbers])
     figures = problem.describe(design).figures

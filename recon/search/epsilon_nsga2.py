@@ -20,7 +20,9 @@ class EpsilonNsga2(Search):
         record["epsilon_progress"] = self._epsilon_progress()
         self._judge_convergence()
         stagnant = record["epsilon_progress"] < self.settings.min_progress
-        record["restart"] = len(state.archive) > 0 and (stagnant or self._population_needs_resizing())
+        record["restart"] = len(state.archive) > 0 and (
+            stagnant or self._population_needs_resizing()
+        )
         return self._restart() if record["restart"] else self._offspring()
 
     def _select_survivors(self, evaluated: Ints) -> None:

@@ -87,6 +87,15 @@ class RaceResults(NamedTuple):
         return numbers[np.argsort(self.records["price"][numbers], kind="stable")]
 
     @property
+    def runners_up(self) -> Ints:
+        """For each price above the leader's, a design whose estimates meet the need."""
+        records, leader = self.records, self.leader
+        last_scores = records["scores"][np.arange(len(records)), records["round"]]
+        is_dearer = records["price"] > (0 if leader is None else records["price"][leader])
+        numbers = np.flatnonzero((last_scores >= 0) & is_dearer)
+        return numbers[np.unique(records["price"][numbers], return_index=True)[1]]
+
+    @property
     def leader(self) -> int | None:
         """The best answer so far. Among designs of equal price, a clear verdict comes first."""
         records = self.records

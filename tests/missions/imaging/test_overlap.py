@@ -236,7 +236,11 @@ def test_a_fleet_in_orbit_has_its_own_contest(tmp_path):
     problem, _, deck, _ = flown(
         STATIC, CROWDED | NEIGHBOURS | fleet | {"operations.targets_per_pass": 1}
     )
-    assert 0.2 < problem.simulate_in_full(problem.prepare_empty_design(), deck)["displaced_fraction"] < 1
+    assert (
+        0.2
+        < problem.simulate_in_full(problem.prepare_empty_design(), deck)["displaced_fraction"]
+        < 1
+    )
 
 
 def test_bookings_grow_as_needed(monkeypatch):

@@ -195,10 +195,14 @@ def test_a_fleet_may_mix_sensors(tmp_path):
     problem = load_problem(
         SCENARIO_1, settings | {"fleet.nadir_resolution_m": 0.9, "observation.cloud": 1}
     )
-    responses = problem.trace(problem.prepare_empty_design(), problem.draw_deck(np.random.default_rng(0)))
+    responses = problem.trace(
+        problem.prepare_empty_design(), problem.draw_deck(np.random.default_rng(0))
+    )
     assert set(np.concatenate([one.images["satellite"] for one in responses])) == {-1}
     problem = load_problem(SCENARIO_1, settings | {"fleet.nadir_resolution_m": 0.9})
-    responses = problem.trace(problem.prepare_empty_design(), problem.draw_deck(np.random.default_rng(0)))
+    responses = problem.trace(
+        problem.prepare_empty_design(), problem.draw_deck(np.random.default_rng(0))
+    )
     images = np.concatenate([one.images for one in responses])
     assert images["resolution_m"][images["satellite"] == -2].min() == pytest.approx(0.9, rel=0.01)
 

@@ -104,7 +104,9 @@ class Launch(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _check_payload_orbit_of_shipped_vehicles(cls, given: object, info: ValidationInfo) -> object:
+    def _check_payload_orbit_of_shipped_vehicles(
+        cls, given: object, info: ValidationInfo
+    ) -> object:
         # A key such as launch.vehicles.Alpha.cost_musd turns the names in `given` into tables.
         table = info.context.tables.get("launch") if info.context else given
         if isinstance(table, dict) and names_shipped(table.get("vehicles", [])):

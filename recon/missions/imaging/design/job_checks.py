@@ -13,7 +13,10 @@ from recon.missions.imaging.job_warnings.search import (
     warn_of_unused_search_keys,
     warn_of_useless_objectives,
 )
-from recon.missions.imaging.job_warnings.sensors import dark_window_warnings, unused_sensor_key_warnings
+from recon.missions.imaging.job_warnings.sensors import (
+    dark_window_warnings,
+    unused_sensor_key_warnings,
+)
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 
 
@@ -49,7 +52,10 @@ def warnings_for_run_file(space: DesignSpace, existing: ExistingFleet | None) ->
     """Give the warnings that need input files, and return all that the run file keeps."""
     searched = as_searched(space.job, space.variables)
     # Not given before the search, since the rank that leads a run may lack the input files.
-    from_files = [*dark_window_warnings(searched, searched.sensors), *fleet_warnings(space.job, existing)]
+    from_files = [
+        *dark_window_warnings(searched, searched.sensors),
+        *fleet_warnings(space.job, existing),
+    ]
     for text in from_files:
         warn(text)
     texts = [*from_files, *search_warnings(searched), *_no_effect_warnings(space.job)]

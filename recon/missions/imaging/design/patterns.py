@@ -213,7 +213,9 @@ def pattern_from_columns(row: Row) -> str:
     return "asymmetric_walker" if row.text("raan_extent") else "symmetric"
 
 
-def with_nodes_shifted(angles: patterns.Angles, design: Design, from_rad: float = 0.0) -> patterns.Angles:
+def with_nodes_shifted(
+    angles: patterns.Angles, design: Design, from_rad: float = 0.0
+) -> patterns.Angles:
     """Return a pattern's angles with every node moved east by `from_rad` and by `NODE`."""
     raan_rad, anomaly_rad = angles
     turn_rad = from_rad + math.radians(design.get(NODE, 0.0))

@@ -29,7 +29,7 @@ def as_searched(job: ImagingJob, variables: Sequence[Variable]) -> ImagingJob:
 
 
 def search_warnings(searched: ImagingJob) -> list[str]:
-    """Return the warnings on a search, apart from `dark_window_warnings`, which reads input files."""
+    """Return the warnings on a search, apart from those that need input files."""
     return _new_satellite_warnings(searched, ["decks", "final_decks"])
 
 
@@ -44,12 +44,18 @@ def design_warnings(
         own = job.variables.model_copy(update={"aperture_m": [min(apertures_m), max(apertures_m)]})
         job = job.model_copy(update={"variables": own})
     job = _with_offers(job, names)
-    return [*dark_window_warnings(job, job.sensors, decks), *_new_satellite_warnings(job, ["final_decks"])]
+    return [
+        *dark_window_warnings(job, job.sensors, decks),
+        *_new_satellite_warnings(job, ["final_decks"]),
+    ]
 
 
 def fleet_alone_warnings(job: ImagingJob, decks: Sequence[Records] | None) -> list[str]:
     """Return the warnings on satellites in orbit, which have no price, engine or launch."""
-    return [*dark_window_warnings(job, job.fleet_sensors, decks), *_image_warnings(job, job.fleet_sensors)]
+    return [
+        *dark_window_warnings(job, job.fleet_sensors, decks),
+        *_image_warnings(job, job.fleet_sensors),
+    ]
 
 
 def response_warnings(job: ImagingJob) -> list[str]:
