@@ -195,7 +195,7 @@ def test_events_are_those_of_drawing_every_interval_that_could_fit(seed):
     """Most of these lives are short, so that many come out empty and are drawn again."""
     rng = np.random.default_rng(seed)
     pace = EventIntervals(rng.uniform(20, 400), rng.uniform(0, 2000), rng.uniform(0.1, 15))
-    life_days, season = rng.choice([400.0, 40_000.0]), season_of([4, 9]) if seed % 2 else None
+    life_days, season = rng.choice([400.0, 40_000.0]), season_of((4, 9)) if seed % 2 else None
     own = pace.compressed_into(season.share) if season else pace
     rng, expected = np.random.default_rng(seed), []
     while not len(expected):

@@ -1,11 +1,13 @@
 """Confirm a racing search's answer on the final decks, and record what the search has shown.
 
-The search picks among thousands of designs, so its own verdicts are too hopeful. At most four
-designs get a second test here, and they share the chance of error that the job's confidence allows.
+The search picks among thousands of designs, so its own verdicts are too hopeful. Its candidates get
+a second test here, the surest first, until one is not confirmed. Tests in such a fixed sequence
+have no more chance of a wrong confirmation than one has (Maurer, Hothorn and Lehmacher 1995). That
+is half of what the job's confidence allows. The other half is for a substitute, if the first fails.
 """
 
+import itertools
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +19,14 @@ from recon.engine.race import Entrants, verdicts
 from recon.engine.requirements import shortfall
 from recon.engine.scoring import Scorer
 from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, RaceResults, Verdict
+from recon.search.racing import spread
 from recon.search.state import SearchState
 from recon.search.variables import Space
 
-# The shares of the chance of error: for the best cheaper design, the leader and two substitutes.
-_CHEAPER_SHARE, _LEADER_SHARE, _SUBSTITUTE_SHARES = 0.2, 0.5, (0.15, 0.15)
-# A design is tested on `monte_carlo.final_decks` with this part of its share, and then on all.
+# Of more candidates than this, some are skipped.
+_MAX_CANDIDATES = 5
+# A design is tested on `monte_carlo.final_decks` with this share of its chance of error, and then
+# on all the decks.
 _FIRST_TEST_SHARE = 0.1
 
 
@@ -45,28 +49,22 @@ class Confirmation:
         self._tests: dict[int, FinalTest] = {}
 
     def winner(self) -> FinalTest | None:
-        """Return the test of the first candidate that meets the need, if any does."""
-        tests = (self._test(number, share) for number, share in self._candidates())
-        return next((test for test in tests if test.verdict == Verdict.MEETS), None)
+        """Return the test of the cheapest design that is confirmed, if any is."""
+        candidates = spread(np.array(self._results.candidates, int), _MAX_CANDIDATES)
+        return self._last_confirmed(candidates) or self._last_confirmed(self._results.meeting[1:2])
 
-    def _candidates(self) -> Iterator[tuple[int, float]]:
-        results, records = self._results, self._results.records
-        price = math.inf if (leader := results.leader) is None else records["price"][leader]
-        for number in results.best_up_to((1 - SAME_PRICE) * price)[:1].tolist():
-            yield number, _CHEAPER_SHARE
-        if leader is not None:
-            yield leader, _LEADER_SHARE
-            others = [number for number in results.meeting.tolist() if number != leader]
-            clear = [number for number in others[1:] if records["verdict"][number] == Verdict.MEETS]
-            yield from zip([*others[:1], *clear[:1]], _SUBSTITUTE_SHARES, strict=False)
+    def _last_confirmed(self, numbers: Ints) -> FinalTest | None:
+        tests = map(self._test, numbers.tolist())
+        confirmed = list(itertools.takewhile(lambda test: test.verdict == Verdict.MEETS, tests))
+        return confirmed[-1] if confirmed else None
 
-    def _test(self, number: int, share: float) -> FinalTest:
+    def _test(self, number: int) -> FinalTest:
         if number in self._tests:
             return self._tests[number]
         scorer = self._scorer
         designs = self._space.designs(self._state.evaluations["design"][[number]])
         entrants = Entrants(scorer, designs, scorer.screen(designs))
-        chance = share * (1 - scorer.problem.job.monte_carlo.confidence)
+        chance = (1 - scorer.problem.job.monte_carlo.confidence) / 2
         tails: dict[int, float | None] = {len(scorer.decks): None}
         if scorer.most_decks > len(scorer.decks):
             first = _FIRST_TEST_SHARE * chance
@@ -112,13 +110,13 @@ class Confirmation:
 
         The search's decks choose it, so that its figures on these are not flattered.
         """
-        if (test := self._test(cheaper[0], _CHEAPER_SHARE)).verdict != Verdict.FAILS:
+        if (test := self._test(cheaper[0])).verdict != Verdict.FAILS:
             return test
         failed = np.r_[
             cheaper[0], cheaper[self._results.records["verdict"][cheaper] == Verdict.FAILS]
         ]
         missed = shortfall(self._state.extra[MARGINS][failed])
-        return self._test(failed[missed.argmin()], _CHEAPER_SHARE)
+        return self._test(failed[missed.argmin()])
 
     def _summary(self, test: FinalTest) -> dict[str, Any]:
         problem = self._scorer.problem

@@ -131,8 +131,9 @@ class Optimizer:
         simulated = self._simulate(scorer, screened, screened.is_feasible & ~(can_win & has_need))
         if has_need and can_win.any():
             own, raced = screened.take(np.flatnonzero(can_win)), results[can_win]
-            is_thinned = search.stage in (Stage.CHALLENGERS, Stage.FRONT)
-            columns = race_for_need(scorer, own.designs, own.screenings, raced, is_thinned)
+            is_bred = search.stage in (Stage.CHALLENGERS, Stage.FRONT)
+            rivals = earlier.records[earlier.narrow_candidates] if is_bred else None
+            columns = race_for_need(scorer, own.designs, own.screenings, raced, rivals)
             results[can_win] = raced
             for name, values in columns.items():
                 simulated[name][can_win] = values

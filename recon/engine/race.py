@@ -18,7 +18,7 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Objective, Screening
 from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
-from recon.search.race_results import Question, RaceResults, Verdict
+from recon.search.race_results import SAME_PRICE, Question, RaceResults, Verdict
 from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 
@@ -28,6 +28,10 @@ _GROWTH = 3
 _FIRST_ROUND_DIVISOR = 4
 # The share of the bred designs that goes on after a round.
 _SURVIVING_SHARE = 0.25
+# A design clearly meets the need if it is four standard errors within the limit. That allows for
+# the luck of the best among many, and leaves enough margin for the confirmation. One standard error
+# on all the decks makes it worth trying to confirm.
+_CLEAR_TAIL, _NARROW_TAIL = 3e-5, 0.16
 # With a budget, by round: the share of a generation that may go on, and by what share of the
 # leader's score a design may be behind it.
 _CONTENDERS = ((0.08, 0.02), (0.03, 0.01))
@@ -143,11 +147,12 @@ def race_for_need(
     designs: Sequence[Design],
     screenings: Sequence[Screening],
     results: Records,
-    is_thinned: bool,
+    rivals: Records | None,
 ) -> dict[str, Floats]:
     """Test designs against the need. Fill in their `results`, and return the searched columns.
 
-    Objectives are those on `monte_carlo.decks` at most, so that they compare with other designs'.
+    Bred designs have `rivals`, the results of the candidates so far, and are thinned. Objectives
+    are those on `monte_carlo.decks` at most, so that they compare with other designs'.
     """
     problem, usual = scorer.problem, len(scorer.decks)
     rounds = sorted({min(max(usual // _FIRST_ROUND_DIVISOR, 2), usual), *_rounds(scorer)})
@@ -160,24 +165,45 @@ def race_for_need(
         places, samples = entrants.places, entrants.samples
         for name in columns if decks <= usual else required:
             columns[name][places] = scorer.column(name, samples)
-        is_last = decks == rounds[-1]
-        found = verdicts(scorer, samples, None if is_last and decks == usual else tail)
-        # Rare events are too likely to be missing from the first round's few decks.
-        if decks < usual or (is_last and decks > usual):
-            found[found == Verdict.MEETS] = Verdict.BARELY_MEETS if is_last else Verdict.UNDECIDED
+        found = _verdicts_in_race(scorer, samples, decks, tail)
         scores, results["deviation"][places] = _scores(scorer, samples)
         results["scores"][places, number], results["verdict"][places] = scores, found
         results["round"][places], results["decks"][places] = number, decks
         prices = results["price"][places]
-        cheapest = prices[found >= Verdict.MEETS].min(initial=cheapest)
+        cheapest = prices[found == Verdict.MEETS].min(initial=cheapest)
         going_on = np.flatnonzero((found == Verdict.UNDECIDED) & (prices < cheapest))
-        if is_thinned:
+        if rivals is not None:
+            if decks > usual:
+                to_beat = _scores_to_beat(rivals, number, prices[going_on])
+                going_on = going_on[scores[going_on] > to_beat]
             room = math.ceil(len(designs) * _SURVIVING_SHARE ** (number + 1))
             going_on = np.sort(going_on[np.argsort(-scores[going_on], kind="stable")[:room]])
         if not len(going_on):
             break
         entrants.keep(going_on)
     return columns
+
+
+def _scores_to_beat(rivals: Records, round_number: int, prices: Floats) -> Floats:
+    """Return for each price the best score in some round of a rival that costs no more."""
+    is_as_cheap = rivals["price"] <= (1 + SAME_PRICE) * prices[:, None]
+    theirs = np.where(is_as_cheap, rivals["scores"][:, round_number], -math.inf)
+    return theirs.max(axis=1, initial=-math.inf)
+
+
+def _verdicts_in_race(scorer: Scorer, samples: Samples, decks: int, failing_tail: float) -> Ints:
+    """Return the verdicts after a round on so many decks."""
+    usual, is_last = len(scorer.decks), decks == scorer.most_decks
+    if is_last and decks == usual:
+        return verdicts(scorer, samples, None)
+    fails = verdicts(scorer, samples, failing_tail) == Verdict.FAILS
+    found = np.where(fails, Verdict.FAILS, Verdict.UNDECIDED)
+    if is_last:
+        found[verdicts(scorer, samples, _NARROW_TAIL) == Verdict.MEETS] = Verdict.BARELY_MEETS
+    # Rare events are too likely to be missing from the first round's few decks.
+    if decks >= usual:
+        found[verdicts(scorer, samples, _CLEAR_TAIL) == Verdict.MEETS] = Verdict.MEETS
+    return found
 
 
 def _scores(scorer: Scorer, samples: Samples) -> tuple[Floats, Floats]:

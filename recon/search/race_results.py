@@ -42,7 +42,7 @@ class Verdict(IntEnum):
     UNDECIDED = 0
     FAILS = 1
     MEETS = 2
-    # It took all the decks to show, so fresh ones may not confirm it.
+    # Its margin is small even on all the decks, so fresh ones may not confirm it.
     BARELY_MEETS = 3
 
 
@@ -82,9 +82,25 @@ class RaceResults(NamedTuple):
 
     @property
     def meeting(self) -> Ints:
-        """The designs that were shown to meet the need, the cheapest first."""
-        numbers = np.flatnonzero(self.records["verdict"] >= Verdict.MEETS)
+        """The designs that clearly meet the need, the cheapest first."""
+        numbers = np.flatnonzero(self.records["verdict"] == Verdict.MEETS)
         return numbers[np.argsort(self.records["price"][numbers], kind="stable")]
+
+    @property
+    def candidates(self) -> list[int]:
+        """The cheapest design that clearly meets the need, then ever cheaper and less sure ones."""
+        prices, found = self.records["price"], self.meeting[:1].tolist()
+        for number in self.best_first(
+            np.flatnonzero(self.records["verdict"] == Verdict.BARELY_MEETS)
+        ).tolist():
+            if not found or prices[number] < (1 - SAME_PRICE) * prices[found[-1]]:
+                found.append(number)
+        return found
+
+    @property
+    def narrow_candidates(self) -> Ints:
+        """The candidates whose margin is too small to be sure of, the cheapest first."""
+        return np.array(self.candidates[len(self.meeting[:1]) :][::-1], int)
 
     @property
     def runners_up(self) -> Ints:
@@ -97,15 +113,10 @@ class RaceResults(NamedTuple):
 
     @property
     def leader(self) -> int | None:
-        """The best answer so far. Among designs of equal price, a clear verdict comes first."""
+        """The best answer so far."""
         records = self.records
         if self.question.has_need:
-            if not len(numbers := self.meeting):
-                return None
-            prices = records["price"][numbers]
-            numbers = numbers[prices <= (1 + SAME_PRICE) * prices[0]]
-            is_clear = records["verdict"][numbers] == Verdict.MEETS
-            return int(numbers[is_clear][0] if is_clear.any() else self.best_first(numbers)[0])
+            return next(reversed(self.candidates), None)
         if (last := records["round"].max(initial=-1)) < 0:
             return None
         return int(np.nanargmax(records["scores"][:, last]))
@@ -115,11 +126,7 @@ class RaceResults(NamedTuple):
         """The highest price at which a design can still become the answer."""
         if not self.question.has_need:
             return self.question.budget
-        if (leader := self.leader) is None:
-            return math.inf
-        is_clear = self.records["verdict"][leader] == Verdict.MEETS
-        cheapest = self.records["price"][self.meeting[0]]
-        return cheapest * (1 - SAME_PRICE if is_clear else 1 + SAME_PRICE)
+        return (1 - SAME_PRICE) * self.records["price"][self.meeting].min(initial=math.inf)
 
     def gain_since(self, count: int) -> float:
         """Return by what share the leader beats that of the first evaluations; inf if unknown."""

@@ -102,7 +102,7 @@ class RacingSearch(NicheSearch):
         if self.stage is Stage.SAMPLE:
             first, stop = self.state.extra[_PLAIN_SPAN]
             size = min(self.settings.initial_population, room)
-            plain = _spread(self._plain_places(prices), size)
+            plain = spread(self._plain_places(prices), size)
             places = np.r_[:first, plain, stop : stop + size - len(plain)]
             return places[_first_of_each(self.state.waiting[places])][:room]
         if self.stage is Stage.CHALLENGERS:
@@ -155,8 +155,7 @@ class RacingSearch(NicheSearch):
         rows, prices = self.state.extra[PLAIN_PLANS], self.state.extra[PLAIN_PRICES]
         results, places = self.results, np.arange(len(prices))
         if results.question.has_need:
-            meeting = results.records["price"][results.meeting]
-            listed = places[prices < meeting.min(initial=np.inf)]
+            listed = places[prices <= results.price_cap]
         else:
             listed = places[prices <= results.question.budget]
             classes = labels_of(0 * listed, self._hints.niche_classes(rows[listed]))
@@ -165,7 +164,7 @@ class RacingSearch(NicheSearch):
             listed = listed[prices[listed] >= _NEAR_BUDGET * dearest[classes]][::-1]
         if len(self.task.epsilons) > 1:
             count = _FOR_FRONT if results.question.has_answer else _FOR_FRONT_ALONE
-            listed = np.r_[listed, _spread(places, count)]
+            listed = np.r_[listed, spread(places, count)]
         untried = [
             k for k in dict.fromkeys(listed.tolist()) if rows[k].tobytes() not in self._tried
         ]
@@ -176,6 +175,9 @@ class RacingSearch(NicheSearch):
         results = self.results
         if not len(numbers := results.best_up_to(results.price_cap)):
             return None
+        # These could become the answer with a little more margin.
+        narrow = results.narrow_candidates
+        numbers = np.r_[narrow, numbers[~np.isin(numbers, narrow)]]
         labels = self._family_labels(self.state.evaluations["design"][numbers])
         classes = labels_of(
             0 * numbers, self._hints.niche_classes(self.state.evaluations["design"][numbers])
@@ -208,7 +210,7 @@ class RacingSearch(NicheSearch):
         )
 
 
-def _spread(places: Ints, count: int) -> Ints:
+def spread(places: Ints, count: int) -> Ints:
     """Return at most `count` of some places, evenly spread over them."""
     return places[np.linspace(0, len(places) - 1, min(count, len(places))).round().astype(int)]
 

@@ -216,8 +216,9 @@ class ImagingChapter(Chapter):
     @functools.cached_property
     def comparison(self) -> value.Comparison | None:
         """What `recon compare` gives, if there are designs on both sides."""
+        goals = goals_of(self.first)
         # Between sensors, a saving would not be that of manoeuvring.
-        if "cost_musd" not in goals_of(self.first) or mixes_sensors(self.sources):
+        if "cost_musd" not in goals or len(goals) == 1 or mixes_sensors(self.sources):
             return None
         compared = value.compared_objectives({source.name: source.data for source in self.sources})
         ours, theirs = (

@@ -77,7 +77,8 @@ def _orbits(
     altitudes_km = sorted({min(altitude_km, ceiling_km) for altitude_km in _ALTITUDES_KM})
     if ride:
         for altitude_km in sorted({ride.altitude_km, max(ride.altitude_km, altitudes_km[-1])}):
-            yield _height(space, altitude_km) | {"inclination_deg": ride.flown_inclination_deg}
+            there = ride.model_copy(update={"altitude_km": altitude_km})
+            yield _height(space, altitude_km) | {"inclination_deg": there.flown_inclination_deg}
         return
     reaching_deg = math.ceil(np.quantile(np.abs(latitudes_deg), _REACHED_SHARE))
     # Small launchers are the cheapest, but their pads seldom allow a low inclination.
@@ -122,7 +123,7 @@ def _as_designs(space: DesignSpace, layer: Design, ride: Rideshare | None) -> li
     design = space.translated(layer)
     planes, hours = layer["planes"], ride.flown_hours if ride else []
     if not (isinstance(space, PlanSpace) and 1 < planes <= len(space.layout.prefixes)):
-        return [design] * (planes == 1 or not hours)
+        return [design]
     whole, [launch, *_] = split_plan(design)
     launches = [
         launch
@@ -137,7 +138,7 @@ def _as_designs(space: DesignSpace, layer: Design, ride: Rideshare | None) -> li
     ]
     # Launches of their own let dedicated vehicles be paid for in different years.
     is_useful = ride or searches_dates(space.job)
-    return [design] * (not hours) + [space.plan_of(whole, launches)] * bool(is_useful)
+    return [design] + [space.plan_of(whole, launches)] * bool(is_useful)
 
 
 def _within_bounds(space: DesignSpace, design: Design) -> Design:

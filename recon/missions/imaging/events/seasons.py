@@ -1,6 +1,6 @@
 """The calendar of a life whose events are drawn: mean years that begin on 20 March."""
 
-from collections.abc import Collection
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +33,8 @@ class Season(NamedTuple):
         return years * YEAR_DAYS + self.start_days[part] + within_days - passed_days[part]
 
 
-def season_of(months: Collection[int], start_offset_days: float = 0.0) -> Season:
+@functools.lru_cache(maxsize=16)
+def season_of(months: tuple[int, ...], start_offset_days: float = 0.0) -> Season:
     """Return the season of some months, counted from 1.
 
     The life begins `start_offset_days` after 20 March.

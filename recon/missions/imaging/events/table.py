@@ -124,7 +124,7 @@ class JobEvents(Events, LocationSettings):
     def _season(self, start_offset_days: float = 0.0) -> Season | None:
         """Return the season that `months` gives; None if it is the whole year."""
         seasonal = self.months and len(set(self.months)) < 12
-        return season_of(self.months or (), start_offset_days) if seasonal else None
+        return season_of(tuple(self.months or ()), start_offset_days) if seasonal else None
 
     def _frequency_and_replay_notes(self, lifetime_years: float) -> list[str]:
         """Return notes on events that a replay drops, or that come less often than the job says."""
