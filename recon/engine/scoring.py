@@ -18,7 +18,7 @@ from recon.engine.figures import VERDICT, FigureReader, figure_of
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
-from recon.engine.statistic import Statistic
+from recon.engine.statistic import Statistic, padded
 from recon.errors import EvaluationError, InputError
 from recon.memory import NotEnoughMemory, check_memory, out_of_memory
 from recon.search.checks import is_number
@@ -53,7 +53,6 @@ def total_violation(screening: Screening) -> float:
 class _WorkerInputs(NamedTuple):
     problem: Architecture
     decks: Sequence[Deck]
-    statistic: Statistic
 
 
 def _failure_error(
@@ -115,7 +114,7 @@ class _Simulations:
         return _Simulations(designs, self.decks, self.reader, self.in_full, tasks, self.longest)
 
     def run(self, shared: _WorkerInputs) -> Iterator[Any]:
-        problem, decks, statistic = shared
+        problem, decks = shared
         simulate = problem.simulate_in_full if self.in_full else problem.simulate
         for task in self.tasks:
             index, place = divmod(task, len(self.decks))
@@ -128,7 +127,7 @@ class _Simulations:
                 step = f"the simulation on deck {deck}"
                 raise _failure_error(error, step, self.designs[index]) from error
             for name in figures.keys() & self.reader.by_event:
-                figures[name] = statistic.padded(figures[name])
+                figures[name] = padded(figures[name], self.longest)
             yield figures if self.in_full else tuple(map(figures.get, self.reader.objectives))
 
 
@@ -158,7 +157,7 @@ class Scorer:
         all_decks = [*decks, *extra_decks]
         self.most_decks = len(all_decks)
         self.statistic = Statistic.over(problem.job.monte_carlo, all_decks)
-        self._pool.share(_WorkerInputs(problem, all_decks, self.statistic))
+        self._pool.share(_WorkerInputs(problem, all_decks))
 
     def screen(self, designs: Sequence[Design], in_full: bool = False) -> list[Screening]:
         """Screen each design."""

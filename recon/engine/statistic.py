@@ -34,12 +34,6 @@ class Statistic(NamedTuple):
         """Return the statistic over a selection of the decks."""
         return self._replace(events=self.events[numbers])
 
-    def padded(self, values: Floats) -> Floats:
-        """Return the values of one deck's events as a row of samples."""
-        row = np.full(self.events.max(), math.nan)
-        row[: len(values)] = values
-        return row
-
     def estimate(self, name: str, samples: Floats) -> Floats:
         """Return the statistic of the figure `name`; NaN if a deck's value is not finite."""
         if samples.ndim == 3:
@@ -166,6 +160,13 @@ class Statistic(NamedTuple):
         error = np.maximum(self.standard_error(by_deck), math.sqrt(share * (1 - share) / events))
         low, high = events * (share + quantiles_of_t * error)
         return _ranked(ordered, [np.floor(low) - 1, np.ceil(high)])
+
+
+def padded(values: Floats, longest: int) -> Floats:
+    """Return the values of one deck's events as a row of samples."""
+    row = np.full(longest, math.nan)
+    row[: len(values)] = values
+    return row
 
 
 def _percentile(name: str) -> Percentile:

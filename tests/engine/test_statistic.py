@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from recon.engine.monte_carlo import MonteCarlo
-from recon.engine.statistic import Statistic
+from recon.engine.statistic import Statistic, padded
 
 P90 = "first_image_hours_p90"
 
@@ -54,7 +54,7 @@ def test_pooled_figures_are_those_of_all_events_together(seed):
     pooled, events = statistic(list(map(len, lives)), statistic="pooled"), np.concatenate(lives)
     means = np.array([[life.mean() for life in lives]])
     assert pooled.estimate("first_image_hours", means) == pytest.approx([events.mean()])
-    by_event = np.array([list(map(pooled.padded, lives))])
+    by_event = np.array([[padded(life, 30) for life in lives]])
     assert pooled.estimate(P90, by_event) == [np.quantile(events, 0.9, method="inverted_cdf")]
 
 

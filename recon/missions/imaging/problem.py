@@ -20,7 +20,7 @@ from recon.engine.figures import VERDICT, figure_of
 from recon.engine.problem import Screening
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
-from recon.engine.statistic import Statistic
+from recon.engine.statistic import Statistic, padded
 from recon.errors import InputError
 from recon.files.jobs import Draft
 from recon.files.tables import Row
@@ -81,6 +81,7 @@ from recon.search.variables import Design
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _SCREENING_S = 0.0002
+_PRICED_DESIGNS = 256
 
 
 class Imaging(Architecture, Orbiting):
@@ -131,6 +132,8 @@ class Imaging(Architecture, Orbiting):
         self._prepare_needs_pricing = bool(
             job.loses_satellites or job.has_spirals or job.launch.rideshares
         )
+        # A search screens a design, and soon after prepares it for each round of its race.
+        self._recently_priced = functools.lru_cache(_PRICED_DESIGNS)(self._decode_and_price)
 
     # What an architecture chooses
 
@@ -187,11 +190,16 @@ class Imaging(Architecture, Orbiting):
 
     def priced(self, design: Design) -> PricedFleet:
         """Return a design's masses, launches and bill."""
-        return self.pricer.price(self.space.decode(design))
+        return self._recently_priced(tuple(design.items()))[1]
+
+    def _decode_and_price(
+        self, variables: tuple[tuple[str, Any], ...]
+    ) -> tuple[list[PlannedShell], PricedFleet]:
+        shells = self.space.decode(dict(variables))
+        return shells, self.pricer.price(shells)
 
     def _screening_of(self, design: Design, all_columns: bool) -> Screening:
-        shells = self.space.decode(design)
-        priced = self.pricer.price(shells)
+        shells, priced = self._recently_priced(tuple(design.items()))
         lowest_km = self.lowest_radius_km(design, priced.working)
         violations = self.constraints.violations(shells, priced, lowest_km)
         if all_columns:
@@ -209,13 +217,20 @@ class Imaging(Architecture, Orbiting):
         return draw_deck(self.job, rng)
 
     def prepare(self, design: Design) -> Prepared:
+        if self._prepare_needs_pricing or PLAN_MARK in design:
+            return self._prepare_launched(design, *self._recently_priced(tuple(design.items())))
         return self.prepare_shells(design, self.space.decode(design))
 
     def prepare_shells(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
         """Prepare any shells, such as real satellites', with a design's manoeuvres."""
-        if not (self._prepare_needs_pricing or shells[0].launch):
-            return self.lives.prepare(self.system_with(planned_fleet(shells), design))
-        fleet, launches = as_launched(self.pricer.launch, shells, self.pricer.price(shells))
+        if self._prepare_needs_pricing or shells[0].launch:
+            return self._prepare_launched(design, shells, self.pricer.price(shells))
+        return self.lives.prepare(self.system_with(planned_fleet(shells), design))
+
+    def _prepare_launched(
+        self, design: Design, shells: Sequence[PlannedShell], priced: PricedFleet
+    ) -> Prepared:
+        fleet, launches = as_launched(self.pricer.launch, shells, priced)
         return self.lives.prepare(self.system_with(fleet, design), launches)
 
     def system(self, design: Design) -> System:
@@ -256,7 +271,7 @@ class Imaging(Architecture, Orbiting):
         for name in lives[0][1]:
             samples = [life[name] for _, life in lives]
             if name in self.pooled_percentiles:
-                samples = list(map(statistic.padded, samples))
+                samples = [padded(values, statistic.events.max()) for values in samples]
             columns = statistic.columns(name, np.array([samples]))
             figures |= {column: float(value) for column, [value] in columns.items()}
         return figures

@@ -27,6 +27,8 @@ _ALTITUDES_KM = (500.0, 650.0)
 _PLANES = (1, 2, 3, 4, 6)
 # Up to so many in a plane, all numbers of satellites are listed. Then each is this much larger.
 _ALL_COUNTS_UP_TO, _COUNT_GROWTH = 6, 1.25
+# With up to so many in a plane the phasing matters most, so planes are also listed in phase.
+_SPARSE_PLANE = 3
 # The lowest inclination reaches this share of the events, and the next is at least so much higher.
 _REACHED_SHARE, _INCLINATION_STEP_DEG = 0.95, 10
 # Manoeuvring satellites wait so far from their repeat track, in order to drift along it.
@@ -45,8 +47,9 @@ def plain_plans(space: DesignSpace, latitudes_deg: Floats) -> list[Design]:
             layer = {**hardware, **orbit, "launch": launch, NODE: 0.0, **assumed_manoeuvres(job)}
             for planes, per_plane in _grids(space):
                 grid = {"planes": planes, "satellites_per_plane": per_plane, "raan_extent": 1.0}
-                grid["anomaly_step_deg"] = step_deg(planes // 2, planes)
-                designs += _as_designs(space, layer | grid, ride)
+                for phasing in sorted({planes // 2, planes // 2 * (per_plane > _SPARSE_PLANE)}):
+                    grid["anomaly_step_deg"] = step_deg(phasing, planes)
+                    designs += _as_designs(space, layer | grid, ride)
     # Some patterns, such as those of two layers, have variables that no plain plan gives.
     names = set(space.names())
     return [_within_bounds(space, design) for design in designs if names <= design.keys()]
@@ -125,20 +128,17 @@ def _as_designs(space: DesignSpace, layer: Design, ride: Rideshare | None) -> li
     if not (isinstance(space, PlanSpace) and 1 < planes <= len(space.layout.prefixes)):
         return [design]
     whole, [launch, *_] = split_plan(design)
+    hours = hours or [(launch["node_hour"] + 24 * k / planes) % 24 for k in range(planes)]
+    per_plane = layer["satellites_per_plane"]
     launches = [
         launch
-        | {
-            "planes": 1,
-            "satellites": layer["satellites_per_plane"],
-            "node_hour": hours[k % len(hours)]
-            if hours
-            else (launch["node_hour"] + 24 * k / planes) % 24,
-        }
+        | {"planes": 1, "satellites": per_plane, "node_hour": hours[k % len(hours)]}
+        | {"anomaly_deg": round(k * layer["anomaly_step_deg"] / per_plane % 360, 1)}
         for k in range(planes)
     ]
     # Launches of their own let dedicated vehicles be paid for in different years.
     is_useful = ride or searches_dates(space.job)
-    return [design] + [space.plan_of(whole, launches)] * bool(is_useful)
+    return [design, space.plan_of(whole, launches)] if is_useful else [design]
 
 
 def _within_bounds(space: DesignSpace, design: Design) -> Design:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.arrays import Floats, Ints, Record, Records
+from recon.arrays import Floats, Ints, Records
 from recon.jit import inline_kernel
 from recon.memory import check_memory
 from recon.missions.imaging.events.timeline import event_start_s
@@ -27,6 +27,8 @@ _SPELLS = 64
 SPELL_S = DAY_S / _SPELLS
 # A row of SKY, and the arrays from which the sunrise and sunset are worked out.
 _BYTES_PER_EVENT_DAY = 200
+# Drawing cloud takes ten times that memory.
+_EVENTS_AT_ONCE = 32
 
 
 class Climate(NamedTuple):
@@ -61,9 +63,10 @@ def skies_of(deck: Records, climate: Climate) -> Records:
         skies["rise_s"], skies["set_s"] = (
             s - climate.zero_utc_s - response_start_s for s in (rise_s, set_s)
         )
-    for event, own in zip(deck, skies, strict=True):
-        if event["weather_seed"] and event["cloud_fraction"] > 0:
-            own["cloud"] = _cloud_bits(event, days, climate.persistence_s)
+    cloudy = np.flatnonzero((deck["weather_seed"] != 0) & (deck["cloud_fraction"] > 0))
+    for start in range(0, len(cloudy), _EVENTS_AT_ONCE):
+        own = cloudy[start : start + _EVENTS_AT_ONCE]
+        skies["cloud"][own] = _cloud_bits(deck[own], days, climate.persistence_s)
     return skies
 
 
@@ -88,16 +91,18 @@ def _daylight_s(deck: Records, mean_noon_s: Floats, elevation_rad: float) -> tup
     return noon_s - morning_s, noon_s + evening_s
 
 
-def _cloud_bits(event: Record, days: int, persistence_s: float) -> Ints:
-    """Draw an event's cloud as a Markov chain: each spell keeps the last one's or draws anew.
+def _cloud_bits(events: Records, days: int, persistence_s: float) -> Ints:
+    """Draw each event's cloud as a Markov chain: each spell keeps the last one's or draws anew.
 
     It keeps it with the chance exp(−spell / τ), so the correlation at a lag t is exp(−t / τ). More
     days or more cloud only add to the cloud that a seed gives.
     """
-    renewal, level = np.random.default_rng(event["weather_seed"]).random((days * _SPELLS, 2)).T
-    renews = renewal >= math.exp(-SPELL_S / persistence_s)
-    drawn_at = np.maximum.accumulate(np.arange(len(renews)) * renews)
-    return np.packbits(level[drawn_at] < event["cloud_fraction"], bitorder="little").view("<u8")
+    generators = map(np.random.default_rng, events["weather_seed"].tolist())
+    draws = np.array([rng.random((days * _SPELLS, 2)) for rng in generators])
+    renews = draws[..., 0] >= math.exp(-SPELL_S / persistence_s)
+    drawn_at = np.maximum.accumulate(np.arange(days * _SPELLS) * renews, axis=1)
+    is_cloudy = np.take_along_axis(draws[..., 1] < events["cloud_fraction"][:, None], drawn_at, 1)
+    return np.packbits(is_cloudy, axis=1, bitorder="little").view("<u8")
 
 
 @inline_kernel
