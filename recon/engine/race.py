@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recon.arrays import Floats, Ints, Records
+from recon.arrays import Bools, Floats, Ints, Records
 from recon.engine.architecture import Architecture
 from recon.engine.figures import figure_of
 from recon.engine.monte_carlo import DeckSet
@@ -174,8 +174,7 @@ def race_for_need(
         going_on = np.flatnonzero((found == Verdict.UNDECIDED) & (prices < cheapest))
         if rivals is not None:
             if decks > usual:
-                to_beat = _scores_to_beat(rivals, number, prices[going_on])
-                going_on = going_on[scores[going_on] > to_beat]
+                going_on = going_on[_may_beat(rivals, number, prices[going_on], scores[going_on])]
             room = math.ceil(len(designs) * _SURVIVING_SHARE ** (number + 1))
             going_on = np.sort(going_on[np.argsort(-scores[going_on], kind="stable")[:room]])
         if not len(going_on):
@@ -184,11 +183,13 @@ def race_for_need(
     return columns
 
 
-def _scores_to_beat(rivals: Records, round_number: int, prices: Floats) -> Floats:
-    """Return for each price the best score in some round of a rival that costs no more."""
-    is_as_cheap = rivals["price"] <= (1 + SAME_PRICE) * prices[:, None]
-    theirs = np.where(is_as_cheap, rivals["scores"][:, round_number], -math.inf)
-    return theirs.max(axis=1, initial=-math.inf)
+def _may_beat(rivals: Records, round_number: int, prices: Floats, scores: Floats) -> Bools:
+    """Return whether designs may do better than every rival that costs no more."""
+    then = rivals["scores"][:, round_number]
+    at_last = rivals["scores"][np.arange(len(rivals)), rivals["round"]]
+    # A rival may have been lucky in this round. A design that ties with it is all but the same.
+    is_ahead = (scores[:, None] > np.minimum(then, at_last)) & (scores[:, None] != then)
+    return (is_ahead | (rivals["price"] > (1 + SAME_PRICE) * prices[:, None])).all(axis=1)
 
 
 def _verdicts_in_race(scorer: Scorer, samples: Samples, decks: int, failing_tail: float) -> Ints:

@@ -31,18 +31,17 @@ from recon.search.state import SearchState
 
 # In `extra`: the stage of the waiting designs; and where the plain plans are in the first stage's.
 _STAGE, _PLAIN_SPAN = "race_stage", "plain_span"
-# So many plain plans are tried for the sake of the front: beside a question, and without one.
-_FOR_FRONT, _FOR_FRONT_ALONE = 300, 1000
+# The effort for the sake of the front, with a need, with a budget and with neither: so many plain
+# plans are tried, and then one generation in so many refines it.
+_FRONT_WITH_NEED, _FRONT_WITH_BUDGET, _FRONT_ALONE = (150, 4), (300, 3), (1000, 1)
 # With a budget, plain plans are listed down to this share of the dearest of their class within it.
 _NEAR_BUDGET = 0.6
-# Of so many generations after the list, one refines the front.
-_FRONT_EVERY = 3
 # The weights as parents of the best designs of one family.
 _WITHIN_FAMILY = np.array([0.6, 0.25, 0.15])
 # A family's weight halves after so many evaluations, so that one that has stalled gives way.
 _HALVING_EVALUATIONS = 150
-# The share of the parents that meet the need already, and so must be made cheaper.
-_DEARER_SHARE, _DEARER_PARENTS = 0.15, 3
+# The weights as parents of the cheapest designs that meet the need, beside 1 for all the others.
+_DEARER_WEIGHTS = np.array([0.35, 0.1, 0.05])
 _MAX_PARENTS = 120
 
 
@@ -84,6 +83,12 @@ class RacingSearch(NicheSearch):
         results = RaceResults.of(self.state)
         assert results
         return results
+
+    @property
+    def _effort_on_front(self) -> tuple[int, int]:
+        if (question := self.results.question).has_need:
+            return _FRONT_WITH_NEED
+        return _FRONT_WITH_BUDGET if question.has_answer else _FRONT_ALONE
 
     def _first_generation(self) -> Floats:
         start, plain = (
@@ -137,9 +142,8 @@ class RacingSearch(NicheSearch):
         stage, rows = Stage.LIST, self._untried_plain_plans()[:size]
         if not len(rows) and self.task.space.free.any():
             self._judge_convergence()
-            is_turn_of_front = (
-                len(self.task.epsilons) > 1 and not len(self.state.history) % _FRONT_EVERY
-            )
+            _, period = self._effort_on_front
+            is_turn_of_front = len(self.task.epsilons) > 1 and not len(self.state.history) % period
             if not is_turn_of_front and (parents := self._parents_of_challengers()):
                 stage, rows = Stage.CHALLENGERS, self._untried_children(parents, size, True)
             if not len(rows):
@@ -163,7 +167,7 @@ class RacingSearch(NicheSearch):
             np.maximum.at(dearest, classes, prices[listed])
             listed = listed[prices[listed] >= _NEAR_BUDGET * dearest[classes]][::-1]
         if len(self.task.epsilons) > 1:
-            count = _FOR_FRONT if results.question.has_answer else _FOR_FRONT_ALONE
+            count, _ = self._effort_on_front
             listed = np.r_[listed, spread(places, count)]
         untried = [
             k for k in dict.fromkeys(listed.tolist()) if rows[k].tobytes() not in self._tried
@@ -199,12 +203,10 @@ class RacingSearch(NicheSearch):
         weights = by_family[families[kept]] * _WITHIN_FAMILY[places[kept]]
         likeliest = np.argsort(-weights, kind="stable")[:_MAX_PARENTS]
         kept, weights = kept[likeliest], weights[likeliest]
-        dearer = results.meeting[:_DEARER_PARENTS]
+        dearer = results.meeting[: len(_DEARER_WEIGHTS)]
         return Elites(
             np.r_[numbers[kept], dearer],
-            np.r_[
-                weights / weights.sum(), np.full(len(dearer), _DEARER_SHARE / max(len(dearer), 1))
-            ],
+            np.r_[weights / weights.sum(), _DEARER_WEIGHTS[: len(dearer)]],
             # Mates mostly come from the parent's own family.
             0.1 * np.sqrt(np.r_[families[kept], 0 * dearer])[:, None],
         )

@@ -380,11 +380,12 @@ class Imaging(Architecture, Orbiting):
         from recon.search.niches import NicheSearch
         from recon.search.racing import RacingSearch
 
-        given = self.job.search, state, mutations_of(task.space)
+        settings = self.job.search
         # A run from before the racing search goes on as it began.
         if self._method == "niches" or (state and not RaceResults.of(state)):
-            return NicheSearch(task, *given)
-        return RacingSearch(with_one_form_of_one_plane(task), *given, question_of(self))
+            return NicheSearch(task, settings, state, mutations_of(task.space))
+        task, hints = with_one_form_of_one_plane(task), mutations_of(task.space, True)
+        return RacingSearch(task, settings, state, hints, question_of(self))
 
     def plain_plans(self, decks: Sequence[Deck]) -> list[Design]:
         from recon.missions.imaging.design.plain_plans import plain_plans

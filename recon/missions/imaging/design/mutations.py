@@ -35,7 +35,7 @@ _CUTS = {
 }
 
 
-def mutations_of(space: Space) -> SearchHints:
+def mutations_of(space: Space, with_fine_steps: bool = False) -> SearchHints:
     """Return the mutations that apply to a job's variables, each with its share of children."""
     mutations = ImagingMutations(space)
     couplings = [
@@ -47,6 +47,7 @@ def mutations_of(space: Space) -> SearchHints:
     if len(mutations.track_altitude_km) > 1:
         moves.append((mutations.change_track, 0.06))
     moves += mutations.plans.moves if mutations.plans else []
+    moves += [(mutations.trim_orbits, 0.2)] * with_fine_steps
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
@@ -117,6 +118,17 @@ class ImagingMutations:
         for name, (most, chance) in _CUTS.items():
             share = most * rng.random(len(children)) * (rng.random(len(children)) < chance)
             children[:, self.columns(name)] *= 1 - share[:, None]
+        return children
+
+    def trim_orbits(self, batch: ParentBatch) -> Floats:
+        """Change the inclination or the altitude a little, in all launches alike.
+
+        The steps are those that satellites can make from a rideshare's orbit.
+        """
+        children, rng = batch.parents.copy(), batch.rng
+        tilts, steps = rng.random((len(children), 1)) < 0.6, rng.uniform(-1, 1, (len(children), 1))
+        children[:, self.columns("inclination_deg")] += 1.2 * steps * tilts
+        children[:, self.columns("altitude_km")] += 20 * steps * ~tilts
         return children
 
     def change_track(self, batch: ParentBatch) -> Floats:

@@ -1,5 +1,6 @@
 """Draw up a design's bill: satellites and spares, their launches, operations and replacements."""
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -25,7 +26,14 @@ from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
 from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.money import THESIS_YEAR, inflation
-from recon.missions.imaging.spacecraft.fleet import SATELLITE, Fleet, fleet_of, shells_of
+from recon.missions.imaging.spacecraft.fleet import (
+    PLATFORM,
+    SATELLITE,
+    Fleet,
+    Platform,
+    fleet_of,
+    shells_of,
+)
 from recon.missions.imaging.spacecraft.reliability import LifetimeLaw
 from recon.missions.imaging.spacecraft.sizing import disposal_of
 from recon.orbits.bodies import EARTH, YEAR_DAYS, YEAR_S
@@ -93,6 +101,7 @@ class FleetPricer:
         self._operations_growth = inflation(*operations_years)
         self._ride_numbers = {ride.name: k for k, ride in enumerate(launch.rideshares)}
         self._vehicle_numbers = {vehicle.name: k for k, vehicle in enumerate(launch.vehicles)}
+        self._disposal_s = functools.lru_cache(1024)(self._time_to_reentry_s)
         self._spares = job.reliability.spares_by_layer
         self._has_manifest = bool(
             job.platforms
@@ -108,9 +117,9 @@ class FleetPricer:
         choices = np.array(list(map(self._choice, shells)), LAUNCH_CHOICE)
         manifest = np.zeros(len(bought.satellites) * self._has_manifest, SEAT)
         by_platform = estimates(self._model, bought, choices, manifest)
-        disposal_s = (
-            self._disposal_s(working) if self.job.constraints.max_disposal_years else math.nan
-        )
+        disposal_s = math.nan
+        if self.job.constraints.max_disposal_years:
+            disposal_s = max(self._disposal_s(s.platform, s.orbits.radius_km) for s in shells)
         bill = self._bill(shells, bought, by_platform, manifest)
         return PricedFleet(working, bought, by_platform, manifest, bill, disposal_s)
 
@@ -284,6 +293,6 @@ class FleetPricer:
             yield yearly(count + self._spares, cost.operations_musd_per_satellite_year, start, end)
             yield yearly(count, antennas_musd, start, end)
 
-    def _disposal_s(self, fleet: Fleet) -> float:
-        pairs = zip(fleet.platforms, fleet.shells["radius_km"].tolist(), strict=True)
-        return max(disposal_of(self._model.spacecraft, *pair).time_s for pair in pairs)
+    def _time_to_reentry_s(self, platform: Platform, radius_km: float) -> float:
+        [record] = np.array([platform], PLATFORM)
+        return disposal_of(self._model.spacecraft, record, radius_km).time_s
