@@ -143,7 +143,7 @@ def best(name):
         return settings
 
     for seed in (101, 102, 103):
-        judge.offer(judge.search(capped(seed, 7000) | one_goal), f"racing, seed {seed}")
+        judge.offer(judge.search(capped(seed, 6000) | one_goal), f"racing, seed {seed}")
     judge.offer(judge.search(capped(104, 12_000) | one_goal, grid=True), "the grid")
     judge.offer(judge.search(capped(105, 4000) | {"search.method": "niches"}), "niches")
     print(f"{name}: the best known is {judge.best and judge.text(judge.best)}", flush=True)
@@ -153,6 +153,7 @@ def check(name):
     judge = Judge(name)
     answers = [judge.search({"search.seed": seed}) for seed in SEEDS]
     for seed, scores in zip(SEEDS, answers, strict=True):
+        print(f"{name}, seed {seed}: {scores and judge.text(scores)}")
         judge.offer(scores, f"seed {seed}")
     gaps = " ".join(f"{100 * judge.gap(scores):.1f}" for scores in answers)
     met, sure = (sum(bool(one and one[key]) for one in answers) for key in ("feasible", "sure"))

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the last commit in two clean environments, from a wheel and from git, and uses each
-# as a new user would, outside the checkout.
+# Installs the last commit in two clean environments, from a wheel and from git. Uses the first as a
+# new user would, outside the checkout, and checks that the second is the same.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -9,11 +9,15 @@ unset PYTHONPATH
 cd "$scratch"
 list_architectures="import recon.missions; print(*recon.missions.architecture_homes())"
 
-try() {
-    local name=$1 requirement=$2
-    mkdir "$name" && cd "$name"
-    "${PYTHON:-python3}" -m venv environment
-    environment/bin/python -m pip install --quiet --no-compile "$requirement"
+# Usage: install FOLDER PIP_ARGUMENT...
+install() {
+    mkdir "$1"
+    "${PYTHON:-python3}" -m venv "$1/environment"
+    "$1/environment/bin/python" -m pip install --quiet --no-compile "${@:2}"
+}
+
+use() {
+    cd "$1"
     # The environment is not activated, so Recon must find its own mpiexec.
     local recon=(env PATH=/usr/bin:/bin environment/bin/recon)
     "${recon[@]}" --version
@@ -37,7 +41,6 @@ try() {
         "${recon[@]}" report "$one/runs" --out "$one.html"
         grep --quiet 'Recommended: design' "$one.html"
     done
-    echo "The install from $name works."
     cd ..
 }
 
@@ -46,6 +49,11 @@ git clone --quiet "$repository" source
 "${PYTHON:-python3}" -m venv builder
 builder/bin/python -m pip wheel --quiet --no-deps --wheel-dir dist ./source
 rm -rf source
-try wheel "$(echo "$scratch"/dist/*.whl)[mpich]"
+install wheel "$(echo "$scratch"/dist/*.whl)[mpich]"
+use wheel
 # Older pip takes no file address without a host.
-try git "recon-constellation[mpich] @ git+file://localhost$repository"
+install git --no-deps "recon-constellation @ git+file://localhost$repository"
+for part in recon 'recon_constellation-*/METADATA' 'recon_constellation-*/entry_points.txt'; do
+    diff --recursive --exclude __pycache__ {wheel,git}/environment/lib/*/site-packages/$part
+done
+echo "The install from a wheel works, and that from git has the same files."

@@ -18,6 +18,7 @@ from recon.engine.optimizer import MARGINS
 from recon.engine.race import Entrants, verdicts
 from recon.engine.requirements import shortfall
 from recon.engine.scoring import Scorer
+from recon.engine.statistic import cells_of
 from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, RaceResults, Verdict
 from recon.search.racing import spread
 from recon.search.state import SearchState
@@ -73,13 +74,10 @@ class Confirmation:
             entrants.simulate_up_to(decks)
             if verdict := Verdict(verdicts(scorer, entrants.samples, tail)[0]):
                 break
-        columns = {}
+        columns: dict[str, float] = {}
         for need in scorer.problem.simulated_requirements():
             figure = figure_of(need.column)
-            for column, [value] in scorer.statistic.columns(
-                figure, entrants.samples[figure]
-            ).items():
-                columns[column] = float(value)
+            columns |= cells_of(scorer.statistic.columns(figure, entrants.samples[figure]))
         self._tests[number] = FinalTest(number, verdict, entrants.decks, columns)
         return self._tests[number]
 

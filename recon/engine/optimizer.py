@@ -16,7 +16,7 @@ from recon.engine.trial import Trial, choose_rivals
 from recon.errors import InputError
 from recon.search.base import Task
 from recon.search.race_results import Verdict, unraced
-from recon.search.racing import RacingSearch, Stage
+from recon.search.racing import RaceStage, RacingSearch
 from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 
@@ -131,7 +131,7 @@ class Optimizer:
         simulated = self._simulate(scorer, screened, screened.is_feasible & ~(can_win & has_need))
         if has_need and can_win.any():
             own, raced = screened.take(np.flatnonzero(can_win)), results[can_win]
-            is_bred = search.stage in (Stage.CHALLENGERS, Stage.FRONT)
+            is_bred = search.stage in (RaceStage.CHALLENGERS, RaceStage.FRONT)
             rivals = earlier.records[earlier.narrow_candidates] if is_bred else None
             columns = race_for_need(scorer, own.designs, own.screenings, raced, rivals)
             results[can_win] = raced

@@ -18,7 +18,7 @@ from recon.engine.figures import VERDICT, FigureReader, figure_of
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
 from recon.engine.run_file import Deck, Scores
-from recon.engine.statistic import Statistic, padded
+from recon.engine.statistic import Statistic, cells_of, padded
 from recon.errors import EvaluationError, InputError
 from recon.memory import NotEnoughMemory, check_memory, out_of_memory
 from recon.search.checks import is_number
@@ -257,10 +257,7 @@ class Scorer:
         self, screening: Screening, summaries: Mapping[str, Mapping[str, Floats]], design: int
     ) -> dict[str, Any]:
         """Return the objectives, `feasible` and `violations`, and then the other figures."""
-        simulated = {
-            name: {column: float(values[design]) for column, values in columns.items()}
-            for name, columns in summaries.items()
-        }
+        simulated = {name: cells_of(columns, design) for name, columns in summaries.items()}
         row: dict[str, Any] = {}
         broken = list(broken_constraints(screening))
         for objective in self.problem.objectives:

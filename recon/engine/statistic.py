@@ -5,7 +5,7 @@ each event's own value and then NaN up to the length of the longest deck.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -160,6 +160,12 @@ class Statistic(NamedTuple):
         error = np.maximum(self.standard_error(by_deck), math.sqrt(share * (1 - share) / events))
         low, high = events * (share + quantiles_of_t * error)
         return _ranked(ordered, [np.floor(low) - 1, np.ceil(high)])
+
+
+def cells_of(columns: Mapping[str, Floats], design: int = 0) -> dict[str, float]:
+    """Return one design's values. NaN is `math.nan` itself, so that equal rows compare equal."""
+    cells = {name: float(values[design]) for name, values in columns.items()}
+    return {name: math.nan if math.isnan(cell) else cell for name, cell in cells.items()}
 
 
 def padded(values: Floats, longest: int) -> Floats:

@@ -45,7 +45,7 @@ _DEARER_WEIGHTS = np.array([0.35, 0.1, 0.05])
 _MAX_PARENTS = 120
 
 
-class Stage(IntEnum):
+class RaceStage(IntEnum):
     """Where the designs of a generation come from."""
 
     SAMPLE = 0
@@ -70,12 +70,12 @@ class RacingSearch(NicheSearch):
         if state is None:
             self.state.extra[QUESTION] = np.array(question, float)
             self.state.extra[RESULTS] = unraced(np.zeros(0))
-            self.state.extra[_STAGE] = np.array([Stage.SAMPLE])
+            self.state.extra[_STAGE] = np.array([RaceStage.SAMPLE])
 
     @property
-    def stage(self) -> Stage:
+    def stage(self) -> RaceStage:
         """The stage of the designs that `ask` returns."""
-        return Stage(self.state.extra[_STAGE][0])
+        return RaceStage(self.state.extra[_STAGE][0])
 
     @property
     def results(self) -> RaceResults:
@@ -104,13 +104,13 @@ class RacingSearch(NicheSearch):
     def choose(self, prices: Floats) -> Ints:
         """Return which designs to simulate, given their prices. Choosing changes nothing."""
         room = self.settings.max_evaluations - len(self.state.evaluations)
-        if self.stage is Stage.SAMPLE:
+        if self.stage is RaceStage.SAMPLE:
             first, stop = self.state.extra[_PLAIN_SPAN]
             size = min(self.settings.initial_population, room)
             plain = spread(self._plain_places(prices), size)
             places = np.r_[:first, plain, stop : stop + size - len(plain)]
             return places[_first_of_each(self.state.waiting[places])][:room]
-        if self.stage is Stage.CHALLENGERS:
+        if self.stage is RaceStage.CHALLENGERS:
             within = np.flatnonzero(np.isfinite(prices) & (prices <= self.results.price_cap))
             return within[:room] if len(within) else np.argmin(prices, keepdims=True)
         return np.arange(len(prices))[:room]
@@ -127,7 +127,7 @@ class RacingSearch(NicheSearch):
     ) -> None:
         """Take the prices of all the designs asked for, and the results of those chosen."""
         state = self.state
-        if self.stage is Stage.SAMPLE:
+        if self.stage is RaceStage.SAMPLE:
             places = self._plain_places(prices)
             state.extra[PLAIN_PLANS], state.extra[PLAIN_PRICES] = (
                 state.waiting[places],
@@ -139,16 +139,16 @@ class RacingSearch(NicheSearch):
 
     def _next_generation(self, evaluated: Ints) -> Floats:
         elites, size = self._updated_elites(evaluated), self.settings.initial_population
-        stage, rows = Stage.LIST, self._untried_plain_plans()[:size]
+        stage, rows = RaceStage.LIST, self._untried_plain_plans()[:size]
         if not len(rows) and self.task.space.free.any():
             self._judge_convergence()
             _, period = self._effort_on_front
             is_turn_of_front = len(self.task.epsilons) > 1 and not len(self.state.history) % period
             if not is_turn_of_front and (parents := self._parents_of_challengers()):
-                stage, rows = Stage.CHALLENGERS, self._untried_children(parents, size, True)
+                stage, rows = RaceStage.CHALLENGERS, self._untried_children(parents, size, True)
             if not len(rows):
                 stage, rows = (
-                    Stage.FRONT,
+                    RaceStage.FRONT,
                     self._untried_children(elites, size // 2, self._is_mature),
                 )
         self.state.extra[_STAGE] = np.array([stage])

@@ -97,14 +97,13 @@ def test_a_demand_gets_the_cheapest_design_and_minds_the_budget(tmp_path):
     assert "may be 2.50" in labels(story)["A thin margin"]
 
 
-def test_the_cheapest_of_a_wide_front_comes_with_a_cap_to_try(static_run, tmp_path):
+def test_the_cheapest_of_a_wide_front_comes_with_the_advice_to_race(static_run, tmp_path):
     label = "A cheaper one may exist"
     assert label not in labels(chapter(static_run))
     settings = STATIC | {"requirements.images_per_day.min": 3.0}
     story = chapter(recon.run(SCENARIO_1, tmp_path / "a.h5", settings=settings).path)
     cost_musd = story.suggested.row["cost_musd"]
-    cap_musd = float(re.search(r"cost_musd.max = ([\d.]+)\.$", labels(story)[label])[1])
-    assert 0.98 * cost_musd < cap_musd < cost_musd
+    assert 'search.method = "racing"' in labels(story)[label]
     for entry in story.entries:
         entry.row["cost_musd"] = min(entry.row["cost_musd"], 1.05 * cost_musd)
     assert label not in labels(story)

@@ -20,7 +20,7 @@ from recon.engine.figures import VERDICT, figure_of
 from recon.engine.problem import Screening
 from recon.engine.requirements import requirements_of
 from recon.engine.run_file import Deck
-from recon.engine.statistic import Statistic, padded
+from recon.engine.statistic import Statistic, cells_of, padded
 from recon.errors import InputError
 from recon.files.jobs import Draft
 from recon.files.tables import Row
@@ -272,8 +272,7 @@ class Imaging(Architecture, Orbiting):
             samples = [life[name] for _, life in lives]
             if name in self.pooled_percentiles:
                 samples = [padded(values, statistic.events.max()) for values in samples]
-            columns = statistic.columns(name, np.array([samples]))
-            figures |= {column: float(value) for column, [value] in columns.items()}
+            figures |= cells_of(statistic.columns(name, np.array([samples])))
         return figures
 
     def trace(self, prepared: Prepared, deck: Deck) -> Iterator[Response]:

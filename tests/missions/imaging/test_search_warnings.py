@@ -7,6 +7,7 @@ import pytest
 
 import recon
 from recon.engine.monte_carlo import MonteCarlo
+from recon.engine.statistic import Statistic
 from recon.missions.catalogue import load_problem
 from tests.designs import RECONFIGURABLE, STATIC, table_with
 from tests.support import SCENARIO_1, SMALL, recon_here, set_options
@@ -118,7 +119,7 @@ def test_the_advised_statistics_do_not_favour_one_launch():
 def test_the_interval_of_the_mean_covers_with_the_advised_decks(decks, least, most):
     rng, sampling = np.random.default_rng(0), MonteCarlo(statistic="mean")
     lives = rng.normal(0.4, 0.01, (2000, decks)) * (rng.random((2000, decks)) > 0.02)
-    low, high = np.transpose([sampling.interval(samples) for samples in lives])
+    low, high = Statistic(sampling, np.ones(decks, int)).interval("performance", lives)
     assert least < np.mean((low <= 0.4 * 0.98) & (high >= 0.4 * 0.98)) < most
 
 

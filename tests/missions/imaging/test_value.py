@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import recon
+from recon.engine.statistic import Statistic
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.analyses.value import Front, compare
 from scripts.validate_legge import column, published_designs
@@ -13,9 +14,8 @@ def front(performance, cost_musd, noise=0.0, seed=0, satellites=None, **settings
     scatter = np.random.default_rng(seed).normal(0, noise, 96)
     samples = np.array(performance)[:, None] + scatter
     sizes = np.array(satellites or [1] * len(samples))
-    return Front(
-        f"run{seed}", job, True, None, np.array(cost_musd, float), sizes, samples, bytes([seed])
-    )
+    prices, statistic = np.array(cost_musd, float), Statistic(job.monte_carlo, np.ones(96, int))
+    return Front(f"run{seed}", job, True, None, prices, sizes, samples, statistic, bytes([seed]))
 
 
 def test_the_value_between_two_straight_fronts_and_where_there_is_none():
