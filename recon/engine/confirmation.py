@@ -1,12 +1,11 @@
 """Confirm a racing search's answer on the final decks, and record what the search has shown.
 
-The search picks among thousands of designs, so its own verdicts are too hopeful. Its candidates get
-a second test here, the surest first, until one is not confirmed. Tests in such a fixed sequence
-have no more chance of a wrong confirmation than one has (Maurer, Hothorn and Lehmacher 1995). That
-is half of what the job's confidence allows. The other half is for a substitute, if the first fails.
+The search picks among thousands of designs, so its own verdicts are too hopeful. A few candidates
+get a second test here, the surest first. They share the chance of error that the job's confidence
+allows, and one that is confirmed passes its share on to the next. This is the fallback procedure
+of multiple testing.
 """
 
-import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -25,7 +24,7 @@ from recon.search.state import SearchState
 from recon.search.variables import Space
 
 # Of more candidates than this, some are skipped.
-_MAX_CANDIDATES = 5
+_MAX_CANDIDATES = 4
 # A design is tested on `monte_carlo.final_decks` with this share of its chance of error, and then
 # on all the decks.
 _FIRST_TEST_SHARE = 0.1
@@ -51,21 +50,28 @@ class Confirmation:
 
     def winner(self) -> FinalTest | None:
         """Return the test of the cheapest design that is confirmed, if any is."""
-        candidates = spread(np.array(self._results.candidates, int), _MAX_CANDIDATES)
-        return self._last_confirmed(candidates) or self._last_confirmed(self._results.meeting[1:2])
+        candidates = spread(np.array(self._results.candidates, int), _MAX_CANDIDATES).tolist()
+        # One more share is for a dearer design, in case no candidate is confirmed.
+        share, passed_on, winner = 1 / (len(candidates) + 1), 0.0, None
+        for number in candidates:
+            if (test := self._test(number, share + passed_on)).verdict == Verdict.MEETS:
+                winner, passed_on = test, share + passed_on
+            else:
+                passed_on = 0.0
+        for number in () if winner else self._results.meeting[1:2].tolist():
+            if (test := self._test(number, share)).verdict == Verdict.MEETS:
+                winner = test
+        return winner
 
-    def _last_confirmed(self, numbers: Ints) -> FinalTest | None:
-        tests = map(self._test, numbers.tolist())
-        confirmed = list(itertools.takewhile(lambda test: test.verdict == Verdict.MEETS, tests))
-        return confirmed[-1] if confirmed else None
-
-    def _test(self, number: int) -> FinalTest:
+    def _test(self, number: int, share: float = 1.0) -> FinalTest:
+        """Test a design with some share of the chance of error, unless it has been tested."""
         if number in self._tests:
             return self._tests[number]
         scorer = self._scorer
         designs = self._space.designs(self._state.evaluations["design"][[number]])
         entrants = Entrants(scorer, designs, scorer.screen(designs))
-        chance = (1 - scorer.problem.job.monte_carlo.confidence) / 2
+        # At most half, so that a confirmed design's reported interval is within the limit too.
+        chance = min(share, 0.5) * (1 - scorer.problem.job.monte_carlo.confidence)
         tails: dict[int, float | None] = {len(scorer.decks): None}
         if scorer.most_decks > len(scorer.decks):
             first = _FIRST_TEST_SHARE * chance

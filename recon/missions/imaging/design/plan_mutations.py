@@ -31,7 +31,7 @@ class PlanMutations:
         """The operators, each with its share of the children."""
         shares = {self._regroup: 0.35, self._step_orbits: 0.2}
         if len(self._space.variables) - self._first > len(self._key):
-            shares |= {self._transfer: 0.25, self._take_from_mate: 0.12}
+            shares |= {self._transfer: 0.25, self._take_from_mate: 0.12, self._repeat_launch: 0.12}
             shares |= {self._share_orbit: 0.08, self._rephase: 0.15}
         return [(self._for_each_parent(change), share) for change, share in shares.items()]
 
@@ -55,6 +55,12 @@ class PlanMutations:
     def _any_flown(self, plan: Floats, rng: Generator) -> Floats:
         return plan[rng.integers(self._flown(plan))]
 
+    def _two_launches(self, plan: Floats, rng: Generator) -> tuple[int, int]:
+        """Draw a launch that is flown, and another that may be the first one unused."""
+        flown = self._flown(plan)
+        first = int(rng.integers(flown))
+        return first, rng.choice([k for k in range(min(flown + 1, len(plan))) if k != first])
+
     def _regroup(self, plan: Floats, mate: Floats, rng: Generator) -> None:
         """Put about the satellites of one launch into another number of planes, phased anew."""
         launch = self._any_flown(plan, rng)
@@ -72,12 +78,10 @@ class PlanMutations:
 
     def _transfer(self, plan: Floats, mate: Floats, rng: Generator) -> None:
         """Move satellites to another launch. A new one is a copy of theirs, in another plane."""
-        flown = self._flown(plan)
-        source = rng.integers(flown)
-        target = rng.choice([k for k in range(min(flown + 1, len(plan))) if k != source])
+        source, target = self._two_launches(plan, rng)
         count = plan[source, self._count]
         moved = rng.choice([1, max(count // 2, 1), rng.integers(1, count + 1)])
-        if target == flown:
+        if not plan[target, self._count]:
             plan[target], plan[target, self._count] = plan[source], 0
             plan[target, self._key["node_hour"]] = DAY_HOURS * rng.random()
             plan[target, self._key["anomaly_deg"]] = 360 * rng.random()
@@ -91,6 +95,13 @@ class PlanMutations:
         flown = self._flown(plan)
         plan[rng.integers(min(flown + 1, len(plan)))] = self._any_flown(mate, rng)
         plan[:, self._count] = np.ceil(plan[:, self._count] * rng.uniform(0.3, 1.2, len(plan)))
+
+    def _repeat_launch(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Add or swap in a copy of a launch, in another plane and with as many or fewer."""
+        source, target = self._two_launches(plan, rng)
+        plan[target] = plan[source]
+        plan[target, self._count] = rng.choice([1, rng.integers(1, plan[source, self._count] + 1)])
+        plan[target, self._key["node_hour"]] = DAY_HOURS * rng.random()
 
     def _share_orbit(self, plan: Floats, mate: Floats, rng: Generator) -> None:
         """Give all launches the orbit and the vehicle of one, and spread their nodes evenly."""
