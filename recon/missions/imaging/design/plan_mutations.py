@@ -29,7 +29,7 @@ class PlanMutations:
     @property
     def moves(self) -> list[tuple[Move, float]]:
         """The operators, each with its share of the children."""
-        shares = {self._regroup: 0.35, self._step_orbits: 0.2}
+        shares = {self._regroup: 0.25, self._fan_out: 0.25, self._step_orbits: 0.15}
         if len(self._space.variables) - self._first > len(self._key):
             shares |= {self._transfer: 0.25, self._take_from_mate: 0.12, self._repeat_launch: 0.12}
             shares |= {self._share_orbit: 0.08, self._rephase: 0.15}
@@ -68,6 +68,13 @@ class PlanMutations:
         planes = np.arange(1, count + 1)
         launch[self._planes] = rng.choice(planes[(count % planes == 0) | (planes <= 3)])
         launch[self._key["raan_extent"]] = rng.choice([1, 1, rng.random()])
+        launch[self._key["anomaly_step_deg"]] = 360 * rng.random()
+
+    def _fan_out(self, plan: Floats, mate: Floats, rng: Generator) -> None:
+        """Give each satellite of a launch its own plane, mostly as near as it can drift to."""
+        launch = self._any_flown(plan, rng)
+        launch[self._planes] = launch[self._count]
+        launch[self._key["raan_extent"]] = rng.random() ** 2
         launch[self._key["anomaly_step_deg"]] = 360 * rng.random()
 
     def _step_orbits(self, plan: Floats, mate: Floats, rng: Generator) -> None:
