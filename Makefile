@@ -5,7 +5,8 @@ VENV ?= .venv
 # Leave mpich out to use a site's own MPI: make run EXTRAS=dev
 EXTRAS ?= dev,mpich
 # The tests run in two processes. A file stays in one, as there can be only one SLURM cluster.
-SHARING ?= -n 2 --dist loadfile
+# Sorted by their numbers of tests, the slowest files would come last and leave a process idle.
+SHARING ?= -n 2 --dist loadfile --no-loadscope-reorder
 
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.recon-installed

@@ -13,7 +13,6 @@ from pathlib import Path
 from scripts.checkout import ROOT, checked_out
 
 RELEASE = "aa8b5e8"
-TODAY = ROOT / "jobs" / "today" / "job.toml"
 TURNS = 60
 CASES = [
     (job, architecture, satellites)
@@ -23,7 +22,7 @@ CASES = [
 ]
 
 
-def fly_on_request() -> None:
+def fly_on_request(today: str) -> None:
     """Answer each case's number with the time and the sum of 24 lifetimes."""
     import numpy as np
 
@@ -32,7 +31,7 @@ def fly_on_request() -> None:
     from recon.missions.catalogue import load_problem
 
     warnings.simplefilter("ignore")
-    jobs, flights = {"thesis": load_problem(JOB), "today": load_problem(TODAY)}, []
+    jobs, flights = {"thesis": load_problem(JOB), "today": load_problem(Path(today))}, []
     for job, architecture, satellites in CASES:
         row = walker_row(architecture, satellites)
         if job == "today":
@@ -49,10 +48,10 @@ def fly_on_request() -> None:
         print(took_s, total, flush=True)
 
 
-def start(package: Path) -> subprocess.Popen[str]:
-    """Start a process that flies the package in a folder."""
+def start(package: Path, older: Path) -> subprocess.Popen[str]:
+    """Start a process that flies the package in a folder, on a job that the older can read."""
     return subprocess.Popen(
-        [sys.executable, "-P", __file__, "--fly"],
+        [sys.executable, "-P", __file__, "--fly", older / "jobs" / "today" / "job.toml"],
         env=os.environ | {"PYTHONPATH": os.pathsep.join([str(package), str(ROOT)])},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -70,7 +69,7 @@ def compare(commit: str) -> None:
     """Print the best time of each version in each case."""
     print(f"| Job | Lifetime | Satellites | {commit} | Now | Speed | Results differ by |")
     print("|---|---|---|---|---|---|---|")
-    with checked_out(commit) as release, start(release) as old, start(ROOT) as new:
+    with checked_out(commit) as older, start(older, older) as old, start(ROOT, older) as new:
         for case, labels in enumerate(CASES):
             turns = [(ask(old, case), ask(new, case)) for _ in range(TURNS)]
             (old_s, old_sum), (new_s, new_sum) = map(min, zip(*turns, strict=True))
@@ -80,7 +79,7 @@ def compare(commit: str) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["--fly"]:
-        fly_on_request()
+    if sys.argv[1:2] == ["--fly"]:
+        fly_on_request(sys.argv[2])
     else:
         compare(*sys.argv[1:] or [RELEASE])

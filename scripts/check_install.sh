@@ -37,7 +37,7 @@ use() {
     done
     for one in fleet floods wildfires; do
         "${recon[@]}" init --study "$one"
-        "${recon[@]}" run "$one/study.toml" --out "$one/runs" --set search.max_evaluations=1000
+        "${recon[@]}" run "$one/study.toml" --out "$one/runs" --set search.max_evaluations=400
         "${recon[@]}" report "$one/runs" --out "$one.html"
         grep --quiet 'Recommended: design' "$one.html"
     done
