@@ -52,9 +52,8 @@ def explain_miss(
     Its cost is not rounded across any of the `limits`.
     """
     cost = COMMON._replace(limits=limits).quantity("cost_musd", row["cost_musd"])
-    bought = row.get("description") or words.count(row["satellites"], "satellite")
     sentences = [
-        f"is {bought}, for {cost}.",
+        f"is {words.satellites_bought(row)}, for {cost}.",
         *_requirement_sentences(problem.requirements, row),
     ]
     if row["satellites"] == problem.job.constraints.max_satellites:

@@ -50,13 +50,10 @@ def score_front(state: SearchState, scorer: Scorer) -> Scores:
 
 def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -> Scores:
     """Return a front whose cheapest design is the confirmed answer, if there is one."""
-    confirmation, price_column = (
-        Confirmation(state, results, scorer),
-        scorer.problem.price_column or "",
-    )
-    finalists, winner = scorer.problem.finalists(state), confirmation.winner()
-    if len(scorer.problem.objectives) == 1:
-        finalists = results.runners_up[:_RUNNERS_UP]
+    problem, confirmation = scorer.problem, Confirmation(state, results, scorer)
+    price_column, winner = problem.price_column or "", confirmation.winner()
+    has_front = len(problem.objectives) > 1
+    finalists = problem.finalists(state) if has_front else results.runners_up[:_RUNNERS_UP]
     if winner:
         scores = _score(state, scorer, np.array([winner.number]), winner.decks)
         price = scores.rows[0][price_column]

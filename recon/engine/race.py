@@ -18,7 +18,7 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Objective, Screening
 from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
-from recon.search.race_results import SAME_PRICE, Question, RaceResults, Verdict
+from recon.search.race_results import SAME_PRICE, Question, RaceResults, Verdict, last_scores
 from recon.search.state import SearchState
 from recon.search.variables import Design, Space
 
@@ -61,8 +61,8 @@ def leader_text(problem: Architecture, state: SearchState) -> str:
     """Describe a racing search's best design so far, or else the nearest to the need."""
     if not ((results := RaceResults.of(state)) and results.question.has_answer):
         return ""
-    is_best = results.leader is not None
-    numbers = np.array([results.leader]) if is_best else results.best_up_to(math.inf)[:1]
+    is_best = (leader := results.leader) is not None
+    numbers = np.array([leader]) if is_best else results.best_up_to(math.inf)[:1]
     if not len(numbers):
         return ""
     [design] = Space(problem.variables).designs(state.evaluations["design"][numbers])
@@ -185,8 +185,7 @@ def race_for_need(
 
 def _may_beat(rivals: Records, round_number: int, prices: Floats, scores: Floats) -> Bools:
     """Return whether designs may do better than every rival that costs no more."""
-    then = rivals["scores"][:, round_number]
-    at_last = rivals["scores"][np.arange(len(rivals)), rivals["round"]]
+    then, at_last = rivals["scores"][:, round_number], last_scores(rivals)
     # A rival may have been lucky in this round. A design that ties with it is all but the same.
     is_ahead = (scores[:, None] > np.minimum(then, at_last)) & (scores[:, None] != then)
     return (is_ahead | (rivals["price"] > (1 + SAME_PRICE) * prices[:, None])).all(axis=1)

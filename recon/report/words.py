@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from recon.engine.requirements import Requirement
@@ -81,6 +81,11 @@ def latitude(latitude_deg: float) -> str:
 def count(amount: float, noun: str, plural: str = "") -> str:
     """Return `1 plane` or `3 planes`."""
     return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def satellites_bought(row: Mapping[str, Any]) -> str:
+    """Return a design's description or, if it has none, its number of satellites."""
+    return row.get("description") or count(row["satellites"], "satellite")
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:

@@ -66,6 +66,11 @@ def unraced(prices: Floats) -> Records:
     return results
 
 
+def last_scores(records: Records) -> Floats:
+    """Return each design's score in the last round that it reached; NaN if it was in no race."""
+    return records["scores"][np.arange(len(records)), records["round"]]
+
+
 class RaceResults(NamedTuple):
     """A result for each evaluation of a search, and the question by which they are ranked."""
 
@@ -106,9 +111,8 @@ class RaceResults(NamedTuple):
     def runners_up(self) -> Ints:
         """For each price above the leader's, a design whose estimates meet the need."""
         records, leader = self.records, self.leader
-        last_scores = records["scores"][np.arange(len(records)), records["round"]]
         is_dearer = records["price"] > (0 if leader is None else records["price"][leader])
-        numbers = np.flatnonzero((last_scores >= 0) & is_dearer)
+        numbers = np.flatnonzero((last_scores(records) >= 0) & is_dearer)
         return numbers[np.unique(records["price"][numbers], return_index=True)[1]]
 
     @property
@@ -151,7 +155,7 @@ class RaceResults(NamedTuple):
         if not len(numbers):
             return numbers
         records = self.records[numbers]
-        scores = records["scores"][np.arange(len(records)), records["round"]]
+        scores = last_scores(records)
         if self.question.has_need:
             # Among many designs, the best scores on few decks are mostly luck.
             best = np.argsort(-scores, kind="stable")[: max(len(scores) // 4, 1)]

@@ -31,8 +31,8 @@ from recon.search.state import SearchState
 
 # In `extra`: the stage of the waiting designs; and where the plain plans are in the first stage's.
 _STAGE, _PLAIN_SPAN = "race_stage", "plain_span"
-# The effort for the sake of the front, with a need, with a budget and with neither: so many plain
-# plans are tried, and then one generation in so many refines it.
+# The effort on the whole front in a job with a need, with a budget and with neither. Each is the
+# number of plain plans tried for it, and the period of the generations that refine it.
 _FRONT_WITH_NEED, _FRONT_WITH_BUDGET, _FRONT_ALONE = (150, 4), (300, 3), (1000, 1)
 # With a budget, plain plans are listed down to this share of the dearest of their class within it.
 _NEAR_BUDGET = 0.6
@@ -99,6 +99,7 @@ class RacingSearch(NicheSearch):
         return np.concatenate([start, plain, self._random_rows(self.settings.initial_population)])
 
     def ask(self) -> Floats:
+        """Return all waiting designs, even beyond the cap: only those chosen count towards it."""
         return self.state.waiting
 
     def choose(self, prices: Floats) -> Ints:

@@ -222,8 +222,8 @@ class Imaging(Architecture, Orbiting):
         return self.prepare_shells(design, self.space.decode(design))
 
     def prepare_shells(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
-        """Prepare any shells, such as real satellites', with a design's manoeuvres."""
-        if self._prepare_needs_pricing or shells[0].launch:
+        """Prepare undated shells, such as real satellites', with a design's manoeuvres."""
+        if self._prepare_needs_pricing:
             return self._prepare_launched(design, shells, self.pricer.price(shells))
         return self.lives.prepare(self.system_with(planned_fleet(shells), design))
 

@@ -12,7 +12,12 @@ import numpy as np
 from recon.arrays import Floats
 from recon.missions.imaging.cost.launch import DEDICATED
 from recon.missions.imaging.cost.rideshare import Rideshare, sun_synchronous_deg
-from recon.missions.imaging.design.columns import assumed_manoeuvres, bounds_of, job_key
+from recon.missions.imaging.design.columns import (
+    assumed_manoeuvres,
+    bounds_of,
+    job_key,
+    within_bounds,
+)
 from recon.missions.imaging.design.patterns import NODE, step_deg
 from recon.missions.imaging.design.plan_space import PlanSpace
 from recon.missions.imaging.design.space import DesignSpace
@@ -110,8 +115,7 @@ def _height(space: DesignSpace, altitude_km: float) -> Design:
 def _grids(space: DesignSpace) -> Iterator[tuple[int, int]]:
     """Yield numbers of planes, and of satellites in each."""
     most = space.job.constraints.max_satellites
-    low, high = bounds_of(space.job, "planes")
-    for planes in sorted({min(max(planes, low), high) for planes in _PLANES}):
+    for planes in sorted({within_bounds(space.job, "planes", planes) for planes in _PLANES}):
         per_plane = 1
         while per_plane < most // planes:
             yield planes, per_plane

@@ -74,7 +74,7 @@ def _nearest_miss_text(findings: Findings, needs: Sequence[Requirement], glossar
     # Without any design, the closest ones are listed anyway.
     if not ((miss := findings["nearest_miss"]) and findings["has_design"]):
         return ""
-    bought = miss["description"] or words.count(miss["satellites"], "satellite")
+    bought = words.satellites_bought(miss)
     text = (
         f"Of {words.count(findings['cheaper_designs'], 'cheaper design')} tried, the nearest is "
         f"{bought}, for {glossary.quantity('cost_musd', miss['price'])}. "
