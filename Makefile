@@ -5,8 +5,7 @@ VENV ?= .venv
 # Leave mpich out to use a site's own MPI: make run EXTRAS=dev
 EXTRAS ?= dev,mpich
 # The tests run in two processes. A file stays in one, as there can be only one SLURM cluster.
-# Sorted by their numbers of tests, the slowest files would come last and leave a process idle.
-SHARING ?= -n 2 --dist loadfile --no-loadscope-reorder
+SHARING ?= -n 2 --dist loadfile
 
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.recon-installed

@@ -92,7 +92,7 @@ def test_the_count_of_satellites_in_service_against_brute_force(seed):
 def test_the_estimate_of_a_workspace_is_near_what_it_takes(monkeypatch, dynamic_programming):
     estimates = []
     monkeypatch.setattr(workspace, "check_memory", lambda needed, *_: estimates.append(needed))
-    capacity = workspace.Capacity(512, 128, 512, 64, 8192, 30, True, dynamic_programming)
+    capacity = workspace.Capacity(512, 128, 512, 64, 8192, 30, True, dynamic_programming, False)
     _, taken_bytes = with_peak_bytes(
         workspace.new_workspace, capacity, workspace.DeckCapacity(256, 64, 1024, 0)
     )

@@ -126,15 +126,20 @@ def launch_musd(
         if choice.ride != NO_RIDE:
             fare = fare_musd(launchers.rides[choice.ride], mass.wet_mass_kg)
             arrivals_s = _arrivals_s(launchers, cargo, index, dv_mps, acceleration_m_s2)
-            riding = (arrivals_s < math.inf) & (fare < math.inf)
             vehicle = len(launchers.vehicles) + choice.ride
-            booking.flights[vehicle] += riding.any()
-            for k in np.flatnonzero(riding):
-                total_musd += fare
-                if len(manifest):
-                    seat = manifest[owners[k]]
-                    seat.launch, seat.vehicle, seat.arrival_s = 0, vehicle, arrivals_s[k]
-            nodes_rad, owners = nodes_rad[~riding], owners[~riding]
+            # Those that cannot ride are left for dedicated vehicles. Masks would compile slowly.
+            left, left_rad, left_owners = 0, np.empty(len(owners)), np.empty(len(owners), np.int64)
+            for k in range(len(owners)):
+                if arrivals_s[k] < math.inf and fare < math.inf:
+                    total_musd += fare
+                    if len(manifest):
+                        seat = manifest[owners[k]]
+                        seat.launch, seat.vehicle, seat.arrival_s = 0, vehicle, arrivals_s[k]
+                else:
+                    left_rad[left], left_owners[left] = nodes_rad[k], owners[k]
+                    left += 1
+            booking.flights[vehicle] += left < len(owners)
+            nodes_rad, owners = left_rad[:left], left_owners[:left]
         low_km, width_rad = _deployment_orbit(launchers.launch, shell, dv_mps, acceleration_m_s2)
         seats = vehicle_seats(
             launchers.launch,

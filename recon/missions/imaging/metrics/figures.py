@@ -43,7 +43,7 @@ def measure(
     images: Records,
     wanted: Record,
     baseline_samples: Records,
-    persistence_buffer: PersistenceBuffer,
+    persistence_buffer: PersistenceBuffer | None,
     outcome: CollectionOutcome,
 ) -> Figures:
     """Return an event's figures.
@@ -52,7 +52,7 @@ def measure(
         images: The event's images, in order of time.
         wanted: Which figures to compute, from `figure_flags`. The others are NaN.
         baseline_samples: SAMPLE rows of further images. Only the layered performance counts them.
-        persistence_buffer: Scratch space.
+        persistence_buffer: Scratch space, which only the layered performance needs.
         outcome: The delivery time and scheduling losses, from `collect_images`.
     """
     gaps = image_gaps(event, images if wanted.early_images else images[:0])

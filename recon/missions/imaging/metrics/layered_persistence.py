@@ -41,7 +41,6 @@ class PersistenceBuffer(NamedTuple):
     ranks: Indices
     inserted: Indices
     own_time: Floats
-    no_samples: Records
 
 
 def empty_persistence_buffer(images: int) -> PersistenceBuffer:
@@ -49,9 +48,7 @@ def empty_persistence_buffer(images: int) -> PersistenceBuffer:
     time, quality, covered, utility, own_time = np.zeros((5, images + _LAGS + _LANES))
     ranks, inserted = np.zeros((2, images + 1), np.uint32)
     time[:_LAGS] = _LONG_AGO
-    return PersistenceBuffer(
-        time, quality, covered, utility, ranks, inserted, own_time, np.empty(0, SAMPLE)
-    )
+    return PersistenceBuffer(time, quality, covered, utility, ranks, inserted, own_time)
 
 
 @inline_kernel

@@ -154,7 +154,7 @@ def performance(
     event: Event,
     images: Records,
     baseline_samples: Records,
-    persistence_buffer: PersistenceBuffer,
+    persistence_buffer: PersistenceBuffer | None,
 ) -> float:
     """Return the utility of an event's images as a share of the ideal.
 
@@ -163,7 +163,7 @@ def performance(
     revisit_s, exponent = event.revisit_hours * HOUR_S, rules.observation.oversampling_exponent
     span = counted_span(event)
     counted = images[count_before(images, span.start_s) :]
-    if rules.layered_persistence:
+    if persistence_buffer is not None and rules.layered_persistence:
         utility = layered_persistence(
             event, counted, baseline_samples, exponent, persistence_buffer
         )

@@ -206,10 +206,8 @@ def _add_figures(
     workspace: Workspace,
 ) -> None:
     """Measure one event's images together with an existing fleet's, and add up the figures."""
-    image_buffer = workspace.image_buffer
-    persistence_buffer = workspace.persistence_buffer
-    sums = workspace.means
-    baseline_samples = persistence_buffer.no_samples
+    image_buffer, sums = workspace.image_buffer, workspace.means
+    baseline_samples = workspace.no_samples
     if baseline_images is not None:
         outcome = joint_outcome(outcome, baseline_images.outcomes[number])
         # The performance alone needs only times and qualities, which spares the merge.
@@ -225,7 +223,7 @@ def _add_figures(
         image_buffer.images[:count],
         wanted,
         baseline_samples,
-        persistence_buffer,
+        workspace.persistence_buffer,
         outcome,
     )
     for k in range(len(sums)):

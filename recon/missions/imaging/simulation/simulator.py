@@ -20,7 +20,7 @@ from recon.missions.imaging.metrics.baseline_images import (
 )
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome, joint_outcome
 from recon.missions.imaging.metrics.figures import figure_flags, measure
-from recon.missions.imaging.metrics.layered_persistence import empty_persistence_buffer
+from recon.missions.imaging.metrics.layered_persistence import SAMPLE, empty_persistence_buffer
 from recon.missions.imaging.observation.images import empty_image_buffer
 from recon.missions.imaging.observation.sky_conditions import Climate, skies_of
 from recon.missions.imaging.simulation.lifetime import (
@@ -122,14 +122,13 @@ class Simulator:
                 count = merge_baseline_images(baseline_images, number, image_buffer.images, count)
                 outcome = joint_outcome(outcome, baseline_images.outcomes[number])
             images = image_buffer.images[:count]
-            persistence_buffer = empty_persistence_buffer(len(image_buffer.images))
             figures = measure(
                 self.rules,
                 event,
                 images,
                 self._all_figures,
-                persistence_buffer.no_samples,
-                persistence_buffer,
+                np.empty(0, SAMPLE),
+                empty_persistence_buffer(len(image_buffer.images)),
                 outcome,
             )
             counted = images[images["time_s"] >= counted_span(event).start_s]

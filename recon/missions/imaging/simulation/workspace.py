@@ -18,6 +18,7 @@ from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.manoeuvres.trajectories import SEGMENT, Trajectories, empty_trajectories
 from recon.missions.imaging.metrics.figures import Figures
 from recon.missions.imaging.metrics.layered_persistence import (
+    SAMPLE,
     PersistenceBuffer,
     empty_persistence_buffer,
 )
@@ -50,7 +51,10 @@ class Workspace(NamedTuple):
     views: Floats
     passes: Passes
     image_buffer: ImageBuffer
-    persistence_buffer: PersistenceBuffer
+    # None for a job with neither the layered persistence nor optional steps.
+    persistence_buffer: PersistenceBuffer | None
+    # Stands for the baseline samples of a job that has none.
+    no_samples: Records
     # None for a job without optional steps.
     schedule: Schedule | None
     # After a lifetime, the mean of each figure.
@@ -69,6 +73,7 @@ class Capacity(NamedTuple):
     days: int
     manoeuvres: bool
     dynamic_programming: bool
+    layered_persistence: bool
 
 
 class DeckCapacity(NamedTuple):
@@ -95,8 +100,8 @@ def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
     per_slot = min(len(routes.drifts), math.ceil(1.1 * days / routes.repeat_days) + 1)
     counts = satellites, in_service, slots, len(routes.drifts) | 63, slots * per_slot
     satellites, in_service, slots, drifts, options = (1 << n.bit_length() for n in counts)
-    manoeuvres, programme = len(routes.tracks) > 0, rules.dynamic_programming
-    return Capacity(satellites, in_service, slots, drifts, options, days, manoeuvres, programme)
+    uses = len(routes.tracks) > 0, rules.dynamic_programming, rules.layered_persistence
+    return Capacity(satellites, in_service, slots, drifts, options, days, *uses)
 
 
 def most_in_service(satellites: Records, days: float) -> int:
@@ -133,6 +138,7 @@ def new_workspace(capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
     _check_memory(capacity, of_deck)
     passes = empty_passes(capacity.in_service, capacity.days)
     images = len(passes.time_s) + of_deck.baseline_images
+    is_layered = capacity.layered_persistence
     return Workspace(
         empty_state(capacity.satellites),
         np.zeros(capacity.satellites, np.int64),
@@ -141,7 +147,8 @@ def new_workspace(capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
         np.empty((_VIEWS, VIEW_COLUMNS)),
         passes,
         empty_image_buffer(images),
-        empty_persistence_buffer(images),
+        empty_persistence_buffer(images) if is_layered or of_deck.events else None,
+        np.empty(0, SAMPLE),
         empty_schedule(of_deck.acquisitions, of_deck.events, images) if of_deck.events else None,
         np.zeros(len(Figures._fields)),
     )
@@ -151,7 +158,7 @@ class Workspaces(threading.local):
     """Keeps one problem's workspace between lifetimes. Each thread gets its own."""
 
     def __init__(self) -> None:
-        self._size = Capacity(0, 0, 0, 0, 0, 0, False, False), DeckCapacity(0, 0, 0, 0)
+        self._size = Capacity(0, 0, 0, 0, 0, 0, False, False, False), DeckCapacity(0, 0, 0, 0)
         self._known_to_fit: set[tuple[Capacity, DeckCapacity]] = set()
         self._workspace: Workspace
 
