@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks.against_release import RELEASE
 from recon.cluster.pool import Pool
 from recon.engine.monte_carlo import DeckSet
-from recon.engine.race import question_of
+from recon.engine.question import question_of
 from recon.engine.runner import inputs_of, run_problem
 from recon.engine.scoring import Scorer, draw_decks
 from recon.files.jobs import flatten
@@ -33,9 +33,9 @@ from recon.missions.imaging.design.columns import assumed_manoeuvres
 from scripts.checkout import ROOT, checked_out
 
 FOLDER = Path(__file__).parent / "questions"
-# The search was tuned on the first five alone.
-NAMES = ("typhoons", "sahel", "sea-ice", "cities", "monsoon")
-NAMES += ("volcanoes", "taiga", "earthquakes", "amazon", "bushfires")
+# The search was tuned on the first seven alone.
+NAMES = ("typhoons", "sahel", "sea-ice", "cities", "monsoon", "earthquakes", "bushfires")
+NAMES += ("volcanoes", "taiga", "amazon", "andes", "oil-spills", "cyclones")
 _INIT = tomllib.loads((ROOT / "jobs" / "today" / "job.toml").read_text(encoding="utf-8"))
 SETTINGS = dict(flatten({name: _INIT[name] for name in ("monte_carlo", "search")}))
 SEEDS = range(1, 6)
@@ -146,6 +146,9 @@ def best(name):
         judge.offer(judge.search(capped(seed, 6000) | one_goal), f"racing, seed {seed}")
     judge.offer(judge.search(capped(104, 12_000) | one_goal, grid=True), "the grid")
     judge.offer(judge.search(capped(105, 4000) | {"search.method": "niches"}), "niches")
+    if judge.best:
+        from_best = {"search.start_from": str(judge.stored)}
+        judge.offer(judge.search(capped(106, 6000) | one_goal | from_best), "the best before")
     print(f"{name}: the best known is {judge.best and judge.text(judge.best)}", flush=True)
 
 

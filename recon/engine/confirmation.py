@@ -12,22 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.arrays import Ints
-from recon.engine.figures import figure_of
+from recon.engine.entrants import Entrants
 from recon.engine.optimizer import MARGINS
-from recon.engine.race import Entrants, verdicts
 from recon.engine.requirements import shortfall
 from recon.engine.scoring import Scorer
 from recon.engine.statistic import cells_of
 from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, RaceResults, Verdict
-from recon.search.racing import spread
 from recon.search.state import SearchState
 from recon.search.variables import Space
 
-# Of more candidates than this, some are skipped.
-_MAX_CANDIDATES = 4
-# A design is tested on `monte_carlo.final_decks` with this share of its chance of error, and then
-# on all the decks.
-_FIRST_TEST_SHARE = 0.1
+# Beside the surest candidate, only the cheapest few are tested.
+_MAX_NARROW_CANDIDATES = 3
 
 
 class FinalTest(NamedTuple):
@@ -50,12 +45,14 @@ class Confirmation:
 
     def winner(self) -> FinalTest | None:
         """Return the test of the cheapest design that is confirmed, if any is."""
-        candidates = spread(np.array(self._results.candidates, int), _MAX_CANDIDATES).tolist()
-        # One more share is for a dearer design, in case no candidate is confirmed.
-        share, passed_on, winner = 1 / (len(candidates) + 1), 0.0, None
-        for number in candidates:
-            if (test := self._test(number, share + passed_on)).verdict == Verdict.MEETS:
-                winner, passed_on = test, share + passed_on
+        candidates = self._results.candidates
+        del candidates[1:-_MAX_NARROW_CANDIDATES]
+        # The surest gets half. One of the other shares is for a dearer design, in case all fail.
+        share, passed_on, winner = 0.5 / max(len(candidates), 1), 0.5, None
+        for place, number in enumerate(candidates):
+            passed_on += share * bool(place)
+            if (test := self._test(number, passed_on)).verdict == Verdict.MEETS:
+                winner = test
             else:
                 passed_on = 0.0
         for number in () if winner else self._results.meeting[1:2].tolist():
@@ -72,18 +69,14 @@ class Confirmation:
         entrants = Entrants(scorer, designs, scorer.screen(designs))
         # At most half, so that a confirmed design's reported interval is within the limit too.
         chance = min(share, 0.5) * (1 - scorer.problem.job.monte_carlo.confidence)
-        tails: dict[int, float | None] = {len(scorer.decks): None}
-        if scorer.most_decks > len(scorer.decks):
-            first = _FIRST_TEST_SHARE * chance
-            tails = {len(scorer.decks): first, scorer.most_decks: chance - first}
-        for decks, tail in tails.items():
+        fewest, most = len(scorer.decks), scorer.most_decks
+        looks = sorted({fewest, round(math.sqrt(fewest * most)), most})
+        for decks in looks:
             entrants.simulate_up_to(decks)
-            if verdict := Verdict(verdicts(scorer, entrants.samples, tail)[0]):
+            tail = chance * decks / sum(looks) if most > fewest else None
+            if verdict := Verdict(entrants.verdicts(tail)[0]):
                 break
-        columns: dict[str, float] = {}
-        for need in scorer.problem.simulated_requirements():
-            figure = figure_of(need.column)
-            columns |= cells_of(scorer.statistic.columns(figure, entrants.samples[figure]))
+        columns = cells_of(entrants.required_columns())
         self._tests[number] = FinalTest(number, verdict, entrants.decks, columns)
         return self._tests[number]
 

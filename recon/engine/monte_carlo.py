@@ -9,8 +9,8 @@ from pydantic import ValidationInfo, model_validator
 from recon.settings import Section, key
 
 MAX_DECKS = 10_000
-# So many events give a share such as nine in ten to about ±0.4 in a hundred.
-_ENOUGH_EVENTS = 20_000
+# So many events give a share such as nine in ten to about ±0.3 in a hundred.
+_ENOUGH_EVENTS = 50_000
 
 
 class DeckSet(IntEnum):
@@ -31,7 +31,7 @@ class MonteCarlo(Section):
     """If set, a design that falls behind the archive on so many decks skips the others."""
     max_decks: int | None = key(None, 1, MAX_DECKS)
     """For a [racing search](../cheapest.md): most decks on which its answer is confirmed. The
-    search itself takes up to half as many. Unset, it is enough for 20,000 events, but at most ten
+    search itself takes up to a fifth as many. Unset, it is enough for 50,000 events, but at most 25
     times `final_decks`."""
     seed: int | None = key(None, 0, 2**63 - 1)
     """Seed of the decks. Unset, it is `search.seed`."""
@@ -86,7 +86,7 @@ class MonteCarlo(Section):
     def most_decks(self, events_per_deck: float) -> int:
         """Return `max_decks`, or its default for decks of some size."""
         enough = round(_ENOUGH_EVENTS / max(events_per_deck, 1))
-        return self.max_decks or min(enough, 10 * self.final_decks, MAX_DECKS)
+        return self.max_decks or min(enough, 25 * self.final_decks, MAX_DECKS)
 
     @property
     def is_mean(self) -> bool:

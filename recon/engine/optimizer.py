@@ -9,7 +9,7 @@ import numpy as np
 from recon.arrays import Bools, Floats, Ints
 from recon.engine.architecture import Architecture
 from recon.engine.problem import Screening
-from recon.engine.race import goal_of, race_for_budget, race_for_need
+from recon.engine.race import Race
 from recon.engine.requirements import margins_of, ranked_violation, shortfall
 from recon.engine.scoring import Scorer, total_violation
 from recon.engine.trial import Trial, choose_rivals
@@ -22,7 +22,7 @@ from recon.search.variables import Design, Space
 
 # In a search's `extra`: each evaluation's margin on each simulated requirement.
 MARGINS = "margins"
-# The least violation of a raced design that was not shown to meet the need, if it had one deck.
+# The least violation of a raced design whose figures are not proven, if it had one deck.
 _UNPROVEN_VIOLATION = 0.1
 
 
@@ -110,8 +110,7 @@ class Optimizer:
 
         self._seen |= fresh
         if margins.shape[1]:
-            old = self.search.state.extra.get(MARGINS, margins[:0])
-            self.search.state.extra[MARGINS] = np.concatenate([old, by_row(old, margins)])
+            self._append_margins(by_row(self.search.state.extra.get(MARGINS, margins[:0]), margins))
         self.search.tell(
             by_row(known["objectives"], objectives), by_row(known["violation"], violation)
         )
@@ -127,31 +126,31 @@ class Optimizer:
         screened = proposed.take(chosen := search.choose(prices))
         results = unraced(prices[chosen])
         can_win = screened.is_feasible & (results["price"] <= earlier.price_cap)
+        race = Race(scorer, search, results[can_win])
+        if can_win.any():
+            own = screened.take(np.flatnonzero(can_win))
+            race.run(own.designs, own.screenings)
+        results[can_win] = race.results
+        # Other designs are meant for the front too, and so get the decks that all on it have.
         has_need = earlier.question.has_need
-        simulated = self._simulate(scorer, screened, screened.is_feasible & ~(can_win & has_need))
-        if has_need and can_win.any():
-            own, raced = screened.take(np.flatnonzero(can_win)), results[can_win]
-            is_bred = search.stage in (RaceStage.CHALLENGERS, RaceStage.FRONT)
-            rivals = earlier.records[earlier.narrow_candidates] if is_bred else None
-            columns = race_for_need(scorer, own.designs, own.screenings, raced, rivals)
-            results[can_win] = raced
-            for name, values in columns.items():
-                simulated[name][can_win] = values
+        only_raced = can_win & (has_need or search.stage is RaceStage.CHALLENGERS)
+        simulated = self._simulate(scorer, screened, screened.is_feasible & ~only_raced)
+        for name, values in race.columns.items():
+            simulated[name][only_raced] = values[only_raced[can_win]]
         objectives, violation, margins = self._judge(scorer, screened, simulated)
-        if has_need:
-            # An estimate within the limit is not enough: among so many designs, it may be luck.
-            unproven = can_win & (results["verdict"] < Verdict.MEETS)
-            least = _UNPROVEN_VIOLATION / np.sqrt(results["decks"][unproven])
-            violation[unproven] = np.maximum(violation[unproven], least)
-        elif (goal := goal_of(problem)) and (can_win := can_win & (violation == 0)).any():
-            own, raced = screened.take(np.flatnonzero(can_win)), results[can_win]
-            values = simulated[goal.name][can_win]
-            race_for_budget(scorer, own.designs, own.screenings, raced, values, earlier)
-            results[can_win] = raced
-        if margins.shape[1]:
-            old = search.state.extra.get(MARGINS, margins[:0])
-            search.state.extra[MARGINS] = np.concatenate([old, margins])
+        # A good estimate is not enough for the front: among so many designs, it may be luck.
+        unproven = only_raced & (
+            results["verdict"] < Verdict.MEETS if has_need else results["decks"] < scorer.most_decks
+        )
+        least = _UNPROVEN_VIOLATION / np.sqrt(results["decks"][unproven])
+        violation[unproven] = np.maximum(violation[unproven], least)
+        self._append_margins(margins)
         search.tell_race(prices, results, objectives, violation)
+
+    def _append_margins(self, margins: Floats) -> None:
+        if margins.shape[1]:
+            extra = self.search.state.extra
+            extra[MARGINS] = np.concatenate([extra.get(MARGINS, margins[:0]), margins])
 
     def _screen(self, scorer: Scorer, designs: list[Design]) -> _Screened:
         problem, screenings = self._problem, scorer.screen(designs)

@@ -1,9 +1,8 @@
 """Simulate designs on only as many decks as it takes to judge them.
 
 With a need, a design leaves the race once a confidence interval of a required figure lies on one
-side of its limit. Bred designs are also thinned after each round, as in successive halving
-(Jamieson and Talwalkar 2016). With a budget, the best few are compared with the leader on more
-decks.
+side of its limit. Bred designs, and all that compete for a budget, are also thinned after each
+round, as in successive halving (Jamieson and Talwalkar 2016).
 """
 
 import math
@@ -11,65 +10,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recon.arrays import Bools, Floats, Ints, Records
+from recon.arrays import Floats, Ints, Records
 from recon.engine.architecture import Architecture
-from recon.engine.figures import figure_of
+from recon.engine.entrants import Entrants
 from recon.engine.monte_carlo import DeckSet
-from recon.engine.problem import Objective, Screening
+from recon.engine.problem import Screening
+from recon.engine.question import goal_of, question_of
 from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
-from recon.search.race_results import SAME_PRICE, Question, RaceResults, Verdict, last_scores
-from recon.search.state import SearchState
-from recon.search.variables import Design, Space
+from recon.search.race_results import Question, Verdict, last_scores
+from recon.search.racing import RaceStage, RacingSearch
+from recon.search.variables import Design
 
-# Each round has so many times the decks of the one before.
-_GROWTH = 3
-# With a need, the first round has `monte_carlo.decks` over this.
+# The search has `monte_carlo.max_decks` over this.
+_SEARCH_DECKS_DIVISOR = 5
+# The first round has `monte_carlo.decks` over this.
 _FIRST_ROUND_DIVISOR = 4
-# The share of the bred designs that goes on after a round.
+# Each later round has so many times the decks of the one before.
+_GROWTH = 3
+# With a need: the share of the bred designs that goes on after a round.
 _SURVIVING_SHARE = 0.25
+# A bred design goes on only if so many standard errors more would let it beat its rivals.
+# The second round allows half as many, the third a third, and so on.
+_HOPED_ERRORS = 3.0
 # A design clearly meets the need if it is four standard errors within the limit. That allows for
-# the luck of the best among many, and leaves enough margin for the confirmation. One standard error
-# on all the decks makes it worth trying to confirm.
-_CLEAR_TAIL, _NARROW_TAIL = 3e-5, 0.16
+# the luck of the best among many, and leaves enough margin for the confirmation.
+_CLEAR_TAIL = 3e-5
 # With a budget, by round: the share of a generation that may go on, and by what share of the
 # leader's score a design may be behind it.
-_CONTENDERS = ((0.08, 0.02), (0.03, 0.01))
-
-Samples = dict[str, Floats]
-
-
-def question_of(problem: Architecture) -> Question:
-    """Return what a problem asks of a racing search."""
-    objectives = [objective.name for objective in problem.objectives]
-    if problem.simulated_requirements() and problem.price_column in objectives:
-        return Question(has_need=True)
-    if not goal_of(problem):
-        return Question()
-    if budget := getattr(problem.job.report, "budget_musd", None):
-        return Question(budget=budget)
-    is_limited = any(need.end == "max" for need in problem.requirements)
-    return Question(budget=math.inf) if is_limited or len(objectives) == 1 else Question()
-
-
-def goal_of(problem: Architecture) -> Objective | None:
-    """Return the objective that ranks the designs within a budget: the first simulated one."""
-    return next((objective for objective in problem.objectives if objective.simulated), None)
-
-
-def leader_text(problem: Architecture, state: SearchState) -> str:
-    """Describe a racing search's best design so far, or else the nearest to the need."""
-    if not ((results := RaceResults.of(state)) and results.question.has_answer):
-        return ""
-    is_best = (leader := results.leader) is not None
-    numbers = np.array([leader]) if is_best else results.best_up_to(math.inf)[:1]
-    if not len(numbers):
-        return ""
-    [design] = Space(problem.variables).designs(state.evaluations["design"][numbers])
-    figures = problem.describe(design).figures
-    bought = figures.get("description") or f"{figures.get('satellites')} satellites"
-    [price] = results.records["price"][numbers]
-    return f"{'best' if is_best else 'nearest'} so far: {price:.1f} $M for {bought}"
+_CONTENDERS = ((0.25, 0.08), (0.06, 0.01), (0.02, 0.0))
+# Two designs are alike if they differ by less than this share of the deviation from deck to deck.
+_ALIKE = 0.35
 
 
 def draw_extra_decks(
@@ -77,172 +48,137 @@ def draw_extra_decks(
 ) -> tuple[list[Deck], list[Deck]]:
     """Return the search decks and the final decks that a race may need beyond the usual ones."""
     question = question_of(problem) if problem.price_column else Question()
-    # A replay without chance has the same deck every time.
-    if not question.has_answer or len({deck.tobytes() for deck in (*decks, *final_decks)}) == 1:
+    if not question.has_answer or _are_all_alike([*decks, *final_decks]):
         return [], []
     most = problem.job.monte_carlo.most_decks(sum(map(len, decks)) / len(decks))
     if not question.has_need:
-        enough = min(most // 2, len(decks) * _GROWTH ** len(_CONTENDERS))
+        enough = min(most // _SEARCH_DECKS_DIVISOR, len(decks) * _GROWTH**2)
         return draw_decks(problem, DeckSet.SEARCH, range(len(decks), enough)), []
     return (
-        draw_decks(problem, DeckSet.SEARCH, range(len(decks), most // 2)),
+        draw_decks(problem, DeckSet.SEARCH, range(len(decks), most // _SEARCH_DECKS_DIVISOR)),
         draw_decks(problem, DeckSet.FINAL, range(len(final_decks), most)),
     )
 
 
-def verdicts(scorer: Scorer, samples: Samples, tail: float | None) -> Ints:
-    """Return for each design whether it meets all simulated requirements, or fails one.
-
-    A verdict is wrong with a chance of at most `tail`. If that is None, the estimates decide.
-    """
-    needs, statistic = scorer.problem.simulated_requirements(), scorer.statistic
-    meets, fails = np.array(True), np.array(False)
-    for need in needs:
-        figure = figure_of(need.column)
-        estimate = scorer.column(need.column, samples)
-        ends = estimate[None]
-        if tail is not None:
-            ends = statistic.interval(figure, samples[figure], tail / len(needs))
-        meets = meets & (need.margin(estimate) >= 0) & (need.margin(ends) >= 0).all(axis=0)
-        outside = (need.margin(ends) < 0) & ~np.isnan(ends)
-        fails = fails | np.isnan(estimate) | outside[0 if need.end == "max" else -1]
-    return np.where(meets, Verdict.MEETS, np.where(fails, Verdict.FAILS, Verdict.UNDECIDED))
-
-
-class Entrants:
-    """Some designs, and the samples of those that are still in the race."""
-
-    def __init__(
-        self, scorer: Scorer, designs: Sequence[Design], screenings: Sequence[Screening]
-    ) -> None:
-        self._scorer, self._designs, self._screenings = scorer, designs, screenings
-        self.places, self.decks = np.arange(len(designs)), 0
-        self.samples: Samples = {}
-
-    def simulate_up_to(self, decks: int) -> None:
-        """Simulate those in the race on the decks that they have not met, up to a number."""
-        new = self._scorer.simulate(
-            [self._designs[k] for k in self.places.tolist()],
-            [self._screenings[k] for k in self.places.tolist()],
-            range(self.decks, decks),
-        )
-        for name, values in new.items():
-            self.samples[name] = np.hstack([self.samples[name], values]) if self.decks else values
-        self.decks = decks
-
-    def keep(self, among_those_left: Ints) -> None:
-        """Take all others out of the race."""
-        self.places = self.places[among_those_left]
-        self.samples = {name: own[among_those_left] for name, own in self.samples.items()}
+def _are_all_alike(decks: Sequence[Deck]) -> bool:
+    """Return whether there is only one deck, as in a replay without chance."""
+    return len({deck.tobytes() for deck in decks}) == 1
 
 
 def _rounds(scorer: Scorer) -> list[int]:
-    """Return the decks of each round from `monte_carlo.decks` on. The last has them all."""
+    """Return the decks of each round. The second has `monte_carlo.decks`, and the last has all."""
     usual, most = len(scorer.decks), scorer.most_decks
-    return sorted({*(min(usual * _GROWTH**k, most) for k in range(3)), most})
+    first = min(max(usual // _FIRST_ROUND_DIVISOR, 2), usual)
+    return sorted({first, *(min(usual * _GROWTH**k, most) for k in range(3)), most})
 
 
-def race_for_need(
-    scorer: Scorer,
-    designs: Sequence[Design],
-    screenings: Sequence[Screening],
-    results: Records,
-    rivals: Records | None,
-) -> dict[str, Floats]:
-    """Test designs against the need. Fill in their `results`, and return the searched columns.
+class Race:
+    """The race of one generation's designs. `run` fills in their `results` and `columns`."""
 
-    Bred designs have `rivals`, the results of the candidates so far, and are thinned. Objectives
-    are those on `monte_carlo.decks` at most, so that they compare with other designs'.
-    """
-    problem, usual = scorer.problem, len(scorer.decks)
-    rounds = sorted({min(max(usual // _FIRST_ROUND_DIVISOR, 2), usual), *_rounds(scorer)})
-    tail = (1 - problem.job.monte_carlo.confidence) / len(rounds)
-    required = {need.column for need in problem.simulated_requirements()}
-    columns = {name: np.full(len(designs), math.nan) for name in problem.searched_columns()}
-    entrants, cheapest = Entrants(scorer, designs, screenings), math.inf
-    for number, decks in enumerate(rounds):
-        entrants.simulate_up_to(decks)
-        places, samples = entrants.places, entrants.samples
-        for name in columns if decks <= usual else required:
-            columns[name][places] = scorer.column(name, samples)
-        found = _verdicts_in_race(scorer, samples, decks, tail)
-        scores, results["deviation"][places] = _scores(scorer, samples)
-        results["scores"][places, number], results["verdict"][places] = scores, found
-        results["round"][places], results["decks"][places] = number, decks
-        prices = results["price"][places]
-        cheapest = prices[found == Verdict.MEETS].min(initial=cheapest)
-        going_on = np.flatnonzero((found == Verdict.UNDECIDED) & (prices < cheapest))
-        if rivals is not None:
-            if decks > usual:
-                going_on = going_on[_may_beat(rivals, number, prices[going_on], scores[going_on])]
-            room = math.ceil(len(designs) * _SURVIVING_SHARE ** (number + 1))
-            going_on = np.sort(going_on[np.argsort(-scores[going_on], kind="stable")[:room]])
-        if not len(going_on):
-            break
-        entrants.keep(going_on)
-    return columns
+    def __init__(self, scorer: Scorer, search: RacingSearch, results: Records) -> None:
+        """`results` has the designs' prices."""
+        self._scorer, self._search, self._earlier = scorer, search, search.results
+        self._rounds, self.results = _rounds(scorer), results
+        names = scorer.problem.searched_columns()
+        # Objectives rest on `monte_carlo.decks` at most, so that they compare with other designs'.
+        self.columns = {name: np.full(len(results), math.nan) for name in names}
 
-
-def _may_beat(rivals: Records, round_number: int, prices: Floats, scores: Floats) -> Bools:
-    """Return whether designs may do better than every rival that costs no more."""
-    then, at_last = rivals["scores"][:, round_number], last_scores(rivals)
-    # A rival may have been lucky in this round. A design that ties with it is all but the same.
-    is_ahead = (scores[:, None] > np.minimum(then, at_last)) & (scores[:, None] != then)
-    return (is_ahead | (rivals["price"] > (1 + SAME_PRICE) * prices[:, None])).all(axis=1)
-
-
-def _verdicts_in_race(scorer: Scorer, samples: Samples, decks: int, failing_tail: float) -> Ints:
-    """Return the verdicts after a round on so many decks."""
-    usual, is_last = len(scorer.decks), decks == scorer.most_decks
-    if is_last and decks == usual:
-        return verdicts(scorer, samples, None)
-    fails = verdicts(scorer, samples, failing_tail) == Verdict.FAILS
-    found = np.where(fails, Verdict.FAILS, Verdict.UNDECIDED)
-    if is_last:
-        found[verdicts(scorer, samples, _NARROW_TAIL) == Verdict.MEETS] = Verdict.BARELY_MEETS
-    # Rare events are too likely to be missing from the first round's few decks.
-    if decks >= usual:
-        found[verdicts(scorer, samples, _CLEAR_TAIL) == Verdict.MEETS] = Verdict.MEETS
-    return found
-
-
-def _scores(scorer: Scorer, samples: Samples) -> tuple[Floats, Floats]:
-    """Return each design's least mean slack in any need, and that slack's deviation by deck."""
-    statistic = scorer.statistic
-    slacks = [
-        statistic.slack(need, samples[figure_of(need.column)])
-        for need in scorer.problem.simulated_requirements()
-    ]
-    means = np.array([statistic.mean(slack) for slack in slacks])
-    errors = np.array([statistic.standard_error(slack) for slack in slacks])
-    least = means.argmin(axis=0), np.arange(means.shape[1])
-    return means[least], errors[least] * math.sqrt(slacks[0].shape[1])
-
-
-def race_for_budget(
-    scorer: Scorer,
-    designs: Sequence[Design],
-    screenings: Sequence[Screening],
-    results: Records,
-    usual_values: Floats,
-    earlier: RaceResults,
-) -> None:
-    """Fill in the `results` of designs, given their goal's values on `monte_carlo.decks`."""
-    goal, leader = goal_of(scorer.problem), earlier.leader
-    assert goal
-    entrants, scores = Entrants(scorer, designs, screenings), -goal.sign * usual_values
-    for number, decks in enumerate(_rounds(scorer)[: 1 + len(_CONTENDERS)]):
-        if number:
-            share, lag = _CONTENDERS[number - 1]
-            best = np.argsort(-scores, kind="stable")[: math.ceil(share * len(designs))]
-            if leader is not None:
-                theirs = earlier.records["scores"][leader, number - 1]
-                best = best[scores[best] >= theirs - lag * abs(theirs)]
-            if not len(best):
-                break
-            entrants.keep(np.sort(best))
+    def run(self, designs: Sequence[Design], screenings: Sequence[Screening]) -> None:
+        """Race the designs for the search's need, or else for its budget."""
+        search, earlier = self._search, self._earlier
+        leader = None if earlier.question.has_need else earlier.leader
+        if leader is not None:
+            rows = search.state.evaluations["design"][[leader]]
+            designs = [*designs, *search.task.space.designs(rows)]
+            screenings = [*screenings, screenings[0]]
+        # On the same first decks, children would inherit the luck of their parents.
+        first_deck = len(search.state.history) * len(self._scorer.decks)
+        entrants = Entrants(self._scorer, designs, screenings, first_deck)
+        for number, decks in enumerate(self._rounds):
             entrants.simulate_up_to(decks)
-            scores = -goal.sign * scorer.column(goal.name, entrants.samples)
-        places = entrants.places
-        results["scores"][places, number] = np.nan_to_num(scores, nan=-math.inf)
-        results["round"][places], results["decks"][places] = number, decks
+            self._record_round(entrants, number)
+            if earlier.question.has_need:
+                going_on = self._test_against_need(entrants, number)
+            else:
+                going_on = self._compare_with_leader(entrants, number, leader)
+            if not len(going_on):
+                return
+            is_leader = entrants.places == len(self.results)
+            entrants.keep(np.union1d(going_on, np.flatnonzero(is_leader)))
+
+    def _record_round(self, entrants: Entrants, number: int) -> None:
+        places = entrants.places[entrants.places < len(self.results)]
+        self.results["round"][places], self.results["decks"][places] = number, entrants.decks
+        required = [need.column for need in self._scorer.problem.simulated_requirements()]
+        for name in self.columns if entrants.decks <= len(self._scorer.decks) else required:
+            self.columns[name][places] = entrants.column(name)[: len(places)]
+
+    def _test_against_need(self, entrants: Entrants, number: int) -> Ints:
+        """Record a round's scores and verdicts, and return which of the entrants go on."""
+        results, places, slacks = self.results, entrants.places, entrants.slacks()
+        scores, deviations = entrants.mean_and_deviation(slacks)
+        results["scores"][places, number], results["deviation"][places] = scores, deviations
+        results["verdict"][places] = verdicts = self._verdicts(entrants)
+        prices = results["price"][places]
+        cheapest = results["price"][results["verdict"] == Verdict.MEETS].min(initial=math.inf)
+        going_on = np.flatnonzero((verdicts == Verdict.UNDECIDED) & (prices < cheapest))
+        if self._search.stage in (RaceStage.SAMPLE, RaceStage.LIST):
+            return going_on
+        leads = scores - self._earlier.scores_to_beat(prices)
+        errors = deviations * math.sqrt(1 / entrants.decks - 1 / self._scorer.most_decks)
+        going_on = going_on[(leads + _HOPED_ERRORS / (1 + number) * errors)[going_on] > 0]
+        going_on = going_on[np.lexsort((prices[going_on], -leads[going_on]))]
+        return self._first_unalike(going_on, slacks, _SURVIVING_SHARE ** (number + 1))
+
+    def _verdicts(self, entrants: Entrants) -> Ints:
+        scorer = self._scorer
+        usual, is_last = len(scorer.decks), entrants.decks == scorer.most_decks
+        if is_last and _are_all_alike(scorer.decks) and entrants.decks == usual:
+            return entrants.verdicts(None)
+        tail = (1 - scorer.problem.job.monte_carlo.confidence) / len(self._rounds)
+        found = np.where(entrants.verdicts(tail) == Verdict.FAILS, Verdict.FAILS, Verdict.UNDECIDED)
+        if is_last:
+            found[entrants.verdicts(None) == Verdict.MEETS] = Verdict.BARELY_MEETS
+        # Rare events are too likely to be missing from the first round's few decks.
+        if entrants.decks >= usual:
+            found[entrants.verdicts(_CLEAR_TAIL) == Verdict.MEETS] = Verdict.MEETS
+        return found
+
+    def _compare_with_leader(self, entrants: Entrants, number: int, leader: int | None) -> Ints:
+        """Record a round's scores, and return which of the entrants go on.
+
+        Some decks are easier than others. So the leader is the last entrant, and a design's score
+        is the leader's on all decks plus the difference between the two on these.
+        """
+        problem = self._scorer.problem
+        goal = goal_of(problem)
+        assert goal
+        scores, by_deck = -goal.sign * entrants.column(goal.name), entrants.by_deck(goal.name)
+        is_valid = np.isfinite(scores) & (entrants.verdicts(None) == Verdict.MEETS)
+        places = entrants.places[entrants.places < len(self.results)]
+        if leader is None:
+            to_beat = scores[is_valid].max(initial=-math.inf)
+        else:
+            to_beat = last_scores(self._earlier.records)[leader]
+            scores, by_deck = scores - scores[-1] + to_beat, (by_deck - by_deck[-1])[:-1]
+        scores = np.where(is_valid, scores, -math.inf)[: len(places)]
+        self.results["scores"][places, number] = scores
+        self.results["deviation"][places] = np.nan_to_num(by_deck.std(axis=1))
+        share, lag = _CONTENDERS[min(number, len(_CONTENDERS) - 1)]
+        best = np.argsort(-scores, kind="stable")[: is_valid[: len(places)].sum()]
+        best = best[to_beat - scores[best] <= lag * np.abs(scores[best])]
+        return self._first_unalike(best, by_deck, share)
+
+    def _first_unalike(self, ordered: Ints, by_deck: Floats, share: float) -> Ints:
+        """Return the first few entrants, but none that does about as an earlier one on each deck.
+
+        Near copies of one design would otherwise fill a round.
+        """
+        kept: list[int] = []
+        for entrant in ordered.tolist():
+            if len(kept) >= share * len(self.results):
+                break
+            own = by_deck[entrant]
+            if not (np.square(by_deck[kept] - own).mean(axis=1) < _ALIKE**2 * own.var()).any():
+                kept.append(entrant)
+        return np.array(kept, int)

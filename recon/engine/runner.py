@@ -15,7 +15,8 @@ from recon.engine.final_front import score_front
 from recon.engine.lock import Claim, claim
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.optimizer import Optimizer
-from recon.engine.race import draw_extra_decks, leader_text
+from recon.engine.question import leader_text
+from recon.engine.race import draw_extra_decks
 from recon.engine.readout import architecture_name
 from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Deck, RunData, load_run, save_run

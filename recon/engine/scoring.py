@@ -93,7 +93,7 @@ class _Simulations:
     """One task for each design and deck. Decks change fastest, so a block has few designs."""
 
     designs: Sequence[Design]
-    decks: range
+    decks: Sequence[int]
     reader: FigureReader
     in_full: bool
     tasks: range
@@ -164,7 +164,10 @@ class Scorer:
         return self._pool.map(_Screenings(designs, in_full), np.ones(len(designs))).tolist()
 
     def simulate(
-        self, designs: Sequence[Design], screenings: Sequence[Screening], decks: range | None = None
+        self,
+        designs: Sequence[Design],
+        screenings: Sequence[Screening],
+        decks: Sequence[int] | None = None,
     ) -> dict[str, Floats]:
         """Return each figure that the search needs, by design and deck."""
         records = self._simulate(designs, screenings, decks, in_full=False)
@@ -175,7 +178,7 @@ class Scorer:
         self,
         designs: Sequence[Design],
         screenings: Sequence[Screening],
-        decks: range | None,
+        decks: Sequence[int] | None,
         in_full: bool,
     ) -> NDArray[Any]:
         decks = range(len(self.decks)) if decks is None else decks
@@ -197,13 +200,13 @@ class Scorer:
 
     def summarize(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
         """Return the simulated columns that the search needs, by design."""
-        return {column: self.column(column, samples) for column in self._figure_of}
+        return {name: self.column(name, samples, self.statistic) for name in self._figure_of}
 
-    def column(self, name: str, samples: Mapping[str, Floats]) -> Floats:
-        """Return one of those columns."""
+    def column(self, name: str, samples: Mapping[str, Floats], statistic: Statistic) -> Floats:
+        """Return one of those columns, given the statistic over the samples' decks."""
         if (figure := self._figure_of[name]) == name:
-            return self.statistic.estimate(figure, samples[figure])
-        return self.statistic.columns(figure, samples[figure])[name]
+            return statistic.estimate(figure, samples[figure])
+        return statistic.columns(figure, samples[figure])[name]
 
     def minimized(self, screenings: Sequence[Screening], simulated: Mapping[str, Floats]) -> Floats:
         """Return the objectives by design, with the sign turned for those that are maximized."""

@@ -32,16 +32,15 @@ class Grid:
         along = (longitude_deg - self.west_deg) % 360 / self.width_deg
         wraps = columns * self.width_deg > 360 - self.width_deg / 2
 
-        def cell(row: Floats, column: Floats) -> Floats:
-            column = column % columns if wraps else column.clip(0, columns - 1)
-            return self.values[row.clip(0, rows - 1).astype(int), column.astype(int)]
-
         (row, south), (column, east) = np.divmod(down - 0.5, 1), np.divmod(along - 0.5, 1)
-        own, blend = cell(down, along), np.zeros(len(down))
-        for row_step, row_weight in enumerate((1 - south, south)):
-            for column_step, column_weight in enumerate((1 - east, east)):
-                near = cell(row + row_step, column + column_step)
-                blend += row_weight * column_weight * np.where(np.isnan(near), own, near)
+        # The place's own cell, and then the four whose centres surround it.
+        row = np.array([down, row, row, row + 1, row + 1]).clip(0, rows - 1)
+        column = np.array([along, column, column + 1, column, column + 1])
+        column = column % columns if wraps else column.clip(0, columns - 1)
+        values = self.values[row.astype(int), column.astype(int)]
+        own, near = values[0], np.where(np.isnan(values[1:]), values[0], values[1:])
+        north, west = 1 - south, 1 - east
+        blend = sum(np.array([north * west, north * east, south * west, south * east]) * near)
         return np.where(self.holds(latitude_deg, longitude_deg) & ~np.isnan(own), blend, np.nan)
 
     def cells(self) -> tuple[Floats, Floats]:

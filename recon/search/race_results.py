@@ -20,6 +20,8 @@ PLAIN_PLANS, PLAIN_PRICES = "plain_plans", "plain_prices"
 MAX_ROUNDS = 5
 # Prices that differ by less than this share count as equal.
 SAME_PRICE = 0.005
+# A candidate with a margin of so many standard errors will probably be confirmed.
+_LIKELY_ERRORS = 2.0
 RESULT = np.dtype(
     [
         # Infinite for a design that its screening rules out.
@@ -69,6 +71,13 @@ def unraced(prices: Floats) -> Records:
 def last_scores(records: Records) -> Floats:
     """Return each design's score in the last round that it reached; NaN if it was in no race."""
     return records["scores"][np.arange(len(records)), records["round"]]
+
+
+def _cautious_scores(records: Records) -> Floats:
+    """Return the last scores less three standard errors, as the best on few decks are lucky."""
+    scores = last_scores(records)
+    best = np.argsort(-scores, kind="stable")[: max(len(scores) // 4, 1)]
+    return scores - 3 * np.mean(records["deviation"][best]) / np.sqrt(records["decks"])
 
 
 class RaceResults(NamedTuple):
@@ -123,7 +132,8 @@ class RaceResults(NamedTuple):
             return next(reversed(self.candidates), None)
         if (last := records["round"].max(initial=-1)) < 0:
             return None
-        return int(np.nanargmax(records["scores"][:, last]))
+        scores = np.nan_to_num(records["scores"][:, last], nan=-math.inf, neginf=-math.inf)
+        return int(scores.argmax()) if scores.max() > -math.inf else None
 
     @property
     def price_cap(self) -> float:
@@ -131,6 +141,34 @@ class RaceResults(NamedTuple):
         if not self.question.has_need:
             return self.question.budget
         return (1 - SAME_PRICE) * self.records["price"][self.meeting].min(initial=math.inf)
+
+    @property
+    def challengers_price_cap(self) -> float:
+        """The highest price worth breeding for: that of a candidate that is likely confirmed."""
+        records = self.records[self.candidates]
+        errors = records["deviation"] / np.sqrt(records["decks"])
+        likely = records["price"][last_scores(records) >= _LIKELY_ERRORS * errors]
+        return min(self.price_cap, (1 + SAME_PRICE) * likely.min(initial=math.inf))
+
+    def scores_to_beat(self, prices: Floats) -> Floats:
+        """With a need: return for each price the best score of the candidates that cost no more.
+
+        Without such a candidate it is 0, at which a design just meets the need.
+        """
+        rivals = self.records[self.candidates]
+        is_rival = rivals["price"] <= (1 + SAME_PRICE) * prices[:, None]
+        return (is_rival * last_scores(rivals)).max(axis=1, initial=0)
+
+    def most_promising(self) -> Ints:
+        """Return the raced designs up to the price cap, those nearest to being the answer first."""
+        numbers = self.best_up_to(self.challengers_price_cap)
+        if not (self.question.has_need and len(numbers)):
+            return numbers
+        records = self.records[numbers]
+        leads = _cautious_scores(records) - self.scores_to_beat(records["price"])
+        # These could become the answer with a little more margin.
+        narrow, numbers = self.narrow_candidates, numbers[np.argsort(-leads, kind="stable")]
+        return np.r_[narrow[np.isin(narrow, numbers)], numbers[~np.isin(numbers, narrow)]]
 
     def gain_since(self, count: int) -> float:
         """Return by what share the leader beats that of the first evaluations; inf if unknown."""
@@ -155,12 +193,4 @@ class RaceResults(NamedTuple):
         if not len(numbers):
             return numbers
         records = self.records[numbers]
-        scores = last_scores(records)
-        if self.question.has_need:
-            # Among many designs, the best scores on few decks are mostly luck.
-            best = np.argsort(-scores, kind="stable")[: max(len(scores) // 4, 1)]
-            scores -= 2 * np.mean(records["deviation"][best]) / np.sqrt(records["decks"])
-        else:
-            # Some decks are easier than others, and the leader has met them all.
-            scores = np.minimum(scores - self.records["scores"][self.leader][records["round"]], 0)
-        return numbers[np.lexsort((-records["round"], -scores))]
+        return numbers[np.lexsort((-records["round"], -_cautious_scores(records)))]

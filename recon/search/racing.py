@@ -38,8 +38,8 @@ _FRONT_WITH_NEED, _FRONT_WITH_BUDGET, _FRONT_ALONE = (150, 4), (300, 3), (1000, 
 _NEAR_BUDGET = 0.6
 # The weights as parents of the best designs of one family.
 _WITHIN_FAMILY = np.array([0.6, 0.25, 0.15])
-# A family's weight halves after so many evaluations, so that one that has stalled gives way.
-_HALVING_EVALUATIONS = 150
+# A family's weight halves after so many evaluations without a better design.
+_HALVING_EVALUATIONS = 80
 # The weights as parents of the cheapest designs that meet the need, beside 1 for all the others.
 _DEARER_WEIGHTS = np.array([0.35, 0.1, 0.05])
 _MAX_PARENTS = 120
@@ -108,11 +108,12 @@ class RacingSearch(NicheSearch):
         if self.stage is RaceStage.SAMPLE:
             first, stop = self.state.extra[_PLAIN_SPAN]
             size = min(self.settings.initial_population, room)
-            plain = spread(self._plain_places(prices), size)
+            plain = _spread(self._plain_places(prices), size)
             places = np.r_[:first, plain, stop : stop + size - len(plain)]
             return places[_first_of_each(self.state.waiting[places])][:room]
         if self.stage is RaceStage.CHALLENGERS:
-            within = np.flatnonzero(np.isfinite(prices) & (prices <= self.results.price_cap))
+            cap = self.results.challengers_price_cap
+            within = np.flatnonzero(np.isfinite(prices) & (prices <= cap))
             return within[:room] if len(within) else np.argmin(prices, keepdims=True)
         return np.arange(len(prices))[:room]
 
@@ -169,7 +170,7 @@ class RacingSearch(NicheSearch):
             listed = listed[prices[listed] >= _NEAR_BUDGET * dearest[classes]][::-1]
         if len(self.task.epsilons) > 1:
             count, _ = self._effort_on_front
-            listed = np.r_[listed, spread(places, count)]
+            listed = np.r_[listed, _spread(places, count)]
         untried = [
             k for k in dict.fromkeys(listed.tolist()) if rows[k].tobytes() not in self._tried
         ]
@@ -178,11 +179,8 @@ class RacingSearch(NicheSearch):
     def _parents_of_challengers(self) -> Elites | None:
         """Return the best designs of each family up to the price cap, weighted by their ranks."""
         results = self.results
-        if not len(numbers := results.best_up_to(results.price_cap)):
+        if not len(numbers := results.most_promising()):
             return None
-        # These could become the answer with a little more margin.
-        narrow = results.narrow_candidates
-        numbers = np.r_[narrow, numbers[~np.isin(numbers, narrow)]]
         labels = self._family_labels(self.state.evaluations["design"][numbers])
         classes = labels_of(
             0 * numbers, self._hints.niche_classes(self.state.evaluations["design"][numbers])
@@ -197,14 +195,16 @@ class RacingSearch(NicheSearch):
             _in_order_of_appearance(classes[leads]),
         )
         by_family = (
-            1 / (1 + np.arange(len(leads))) ** 1.3 + 0.5 / ((1 + in_class) * (1 + of_class)) ** 1.5
+            1 / (1 + np.arange(len(leads))) ** 1.5 + 0.25 / ((1 + in_class) * (1 + of_class)) ** 1.5
         )
-        effort = [self._evaluations_by_family[one.tobytes()] for one in labels[leads]]
-        by_family /= 1 + np.array(effort) / _HALVING_EVALUATIONS
+        since_best = np.bincount(families, numbers > numbers[leads][families])
+        by_family /= 1 + since_best / _HALVING_EVALUATIONS
         weights = by_family[families[kept]] * _WITHIN_FAMILY[places[kept]]
         likeliest = np.argsort(-weights, kind="stable")[:_MAX_PARENTS]
         kept, weights = kept[likeliest], weights[likeliest]
-        dearer = results.meeting[: len(_DEARER_WEIGHTS)]
+        dearer = np.array([*results.candidates[::-1], *results.meeting[1:]], int)
+        dearer = dearer[results.records["price"][dearer] > results.challengers_price_cap]
+        dearer = dearer[: len(_DEARER_WEIGHTS)]
         return Elites(
             np.r_[numbers[kept], dearer],
             np.r_[weights / weights.sum(), _DEARER_WEIGHTS[: len(dearer)]],
@@ -213,7 +213,7 @@ class RacingSearch(NicheSearch):
         )
 
 
-def spread(places: Ints, count: int) -> Ints:
+def _spread(places: Ints, count: int) -> Ints:
     """Return at most `count` of some places, evenly spread over them."""
     return places[np.linspace(0, len(places) - 1, min(count, len(places))).round().astype(int)]
 

@@ -75,13 +75,12 @@ from recon.orbits.bodies import EARTH, YEAR_DAYS, YEAR_S
 from recon.orbits.orbiting import Companions, Listing, Occasion, Orbiting
 from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
-from recon.search.race_results import RaceResults
 from recon.search.state import SearchState
 from recon.search.variables import Design
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _SCREENING_S = 0.0002
-_PRICED_DESIGNS = 256
+_PRICED_DESIGNS = 512
 
 
 class Imaging(Architecture, Orbiting):
@@ -125,14 +124,16 @@ class Imaging(Architecture, Orbiting):
         self.lives = LifeRunner(job, self.simulator, self.existing)
         self._no_routes = no_routes()
         chooses_dates = searches_dates(job) and not isinstance(self.space, OneLayerSpace)
-        self._delays = LaunchDelays(self.space, self.pricer) if chooses_dates else None
+        self._delays = (
+            LaunchDelays(self.space, self.pricer, self._shells_and_price) if chooses_dates else None
+        )
         # The columns beyond the cost that the search needs of a screening.
         self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
         # Pricing gives the masses, the arrivals, and who shares a launch.
         self._prepare_needs_pricing = bool(
             job.loses_satellites or job.has_spirals or job.launch.rideshares
         )
-        # A search screens a design, and soon after prepares it for each round of its race.
+        # A search repairs and screens a design, and then prepares it for each round of its race.
         self._recently_priced = functools.lru_cache(_PRICED_DESIGNS)(self._decode_and_price)
 
     # What an architecture chooses
@@ -190,7 +191,10 @@ class Imaging(Architecture, Orbiting):
 
     def priced(self, design: Design) -> PricedFleet:
         """Return a design's masses, launches and bill."""
-        return self._recently_priced(tuple(design.items()))[1]
+        return self._shells_and_price(design)[1]
+
+    def _shells_and_price(self, design: Design) -> tuple[list[PlannedShell], PricedFleet]:
+        return self._recently_priced(tuple(design.items()))
 
     def _decode_and_price(
         self, variables: tuple[tuple[str, Any], ...]
@@ -199,7 +203,7 @@ class Imaging(Architecture, Orbiting):
         return shells, self.pricer.price(shells)
 
     def _screening_of(self, design: Design, all_columns: bool) -> Screening:
-        shells, priced = self._recently_priced(tuple(design.items()))
+        shells, priced = self._shells_and_price(design)
         lowest_km = self.lowest_radius_km(design, priced.working)
         violations = self.constraints.violations(shells, priced, lowest_km)
         if all_columns:
@@ -218,7 +222,7 @@ class Imaging(Architecture, Orbiting):
 
     def prepare(self, design: Design) -> Prepared:
         if self._prepare_needs_pricing or PLAN_MARK in design:
-            return self._prepare_launched(design, *self._recently_priced(tuple(design.items())))
+            return self._prepare_launched(design, *self._shells_and_price(design))
         return self.prepare_shells(design, self.space.decode(design))
 
     def prepare_shells(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
@@ -374,17 +378,11 @@ class Imaging(Architecture, Orbiting):
         if self._method == "epsilon_nsga2":
             return super().new_search(task, state)
         # Only rank 0 searches.
-        from recon.engine.race import question_of
-        from recon.missions.imaging.design.mutations import mutations_of, with_one_form_of_one_plane
-        from recon.search.niches import NicheSearch
-        from recon.search.racing import RacingSearch
+        from recon.engine.question import question_of
+        from recon.missions.imaging.design.searches import search_with_mutations
 
-        settings = self.job.search
-        # A run from before the racing search goes on as it began.
-        if self._method == "niches" or (state and not RaceResults.of(state)):
-            return NicheSearch(task, settings, state, mutations_of(task.space))
-        task, hints = with_one_form_of_one_plane(task), mutations_of(task.space, True)
-        return RacingSearch(task, settings, state, hints, question_of(self))
+        question = question_of(self) if self._method == "racing" else None
+        return search_with_mutations(task, self.job.search, state, question)
 
     def plain_plans(self, decks: Sequence[Deck]) -> list[Design]:
         from recon.missions.imaging.design.plain_plans import plain_plans

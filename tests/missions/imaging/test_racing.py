@@ -7,19 +7,18 @@ import pytest
 
 import recon
 from recon.cluster.pool import Pool
+from recon.engine.confirmation import Confirmation, FinalTest
+from recon.engine.entrants import Entrants
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.readout import progress_report
 from recon.engine.run_file import load_run
 from recon.engine.runner import run_problem
-from recon.engine.scoring import draw_decks
+from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import Stopped
 from recon.missions.catalogue import load_problem
-from recon.missions.imaging.design.plan_mutations import PlanMutations
-from recon.missions.imaging.job.layers import layers_of
 from recon.missions.imaging.report.findings import findings_facts, plain_plans_text
 from recon.missions.imaging.report.glossary import GLOSSARY
-from recon.search.moves import ParentBatch
-from recon.search.race_results import PLAIN_PLANS, RaceResults, Verdict
+from recon.search.race_results import PLAIN_PLANS, Question, RaceResults, Verdict, unraced
 from recon.search.variables import Space
 from tests.processes import long
 from tests.report.pages import chapter
@@ -130,7 +129,7 @@ def test_the_answer_is_scored_on_final_decks_that_the_search_never_met(raced):
         {deck.tobytes() for deck in decks}
         for decks in (data.decks + data.extra_decks, data.final_decks + data.extra_final_decks)
     )
-    assert (len(searched), len(final), len(searched & final)) == (120, 240, 0)
+    assert (len(searched), len(final), len(searched & final)) == (48, 240, 0)
     decks = {"monte_carlo.final_decks": data.front.findings["answer"]["decks"]}
     [again] = recon.evaluate(JOB, [answer], settings=NEED | decks)
     assert [again[P90], again[f"{P90}_high"]] == [answer[P90], answer[f"{P90}_high"]]
@@ -243,16 +242,47 @@ def test_plain_plans_keep_to_the_bounds_and_have_one_platform(changes):
         assert len({shell.platform_name for shell in problem.space.decode(plan)}) == 1
 
 
-def test_moving_satellites_between_launches_keeps_their_number():
-    problem = load_problem(JOB, SMALL | {"constellation.pattern": "launch_plan"})
-    space, rng = Space(problem.variables), np.random.default_rng(0)
-    proposed = space.designs(space.from_cube(rng.random((50, space.free.sum()))))
-    parents, mutations = space.rows(list(map(problem.repair, proposed))), PlanMutations(space)
-    batch = ParentBatch(parents, lambda *_: parents[None, ::-1], rng, 0)
-    children = mutations._for_each_parent(mutations._transfer)(batch)
-    before, after = (
-        [[launch["satellites"] for launch in layers_of(plan)] for plan in space.designs(rows)]
-        for rows in (parents, children)
-    )
-    assert list(map(sum, before)) == list(map(sum, after))
-    assert before != after
+def test_a_plan_near_the_limit_is_not_said_to_miss_it_on_few_decks(tmp_path):
+    one_design = {"variables.planes": 2, "variables.satellites_per_plane": 2}
+    settings = SMALL | FEW_DESIGNS | one_design | {"monte_carlo.max_decks": 40}
+    problem = load_problem(JOB, settings | {"figures.percentiles": [90]})
+    decks = draw_decks(problem, DeckSet.SEARCH)
+    rows = Scorer(problem, decks).score(problem.plain_plans(decks)).rows
+    settings[f"requirements.{P90}.max"] = 0.999 * min(row[P90] for row in rows)
+    findings = load_run(recon.run(JOB, tmp_path / "run.h5", settings=settings).path).front.findings
+    assert findings["plain_failed"] < findings["plain_plans"]
+
+
+def test_a_race_that_begins_at_a_later_deck_gives_the_figures_of_those_decks():
+    problem = load_problem(JOB, NEED)
+    decks = draw_decks(problem, DeckSet.SEARCH)
+    designs = problem.plain_plans(decks)[:3]
+    expected = Scorer(problem, decks[6:] + decks[:3]).score(designs).rows
+    scorer = Scorer(problem, decks)
+    entrants = Entrants(scorer, designs, scorer.screen(designs), first_deck=6)
+    entrants.simulate_up_to(2)
+    entrants.keep(np.array([0, 2]))
+    entrants.simulate_up_to(5)
+    found = entrants.required_columns() | {"performance": entrants.column("performance")}
+    for name, values in found.items():
+        np.testing.assert_allclose(values, [expected[0][name], expected[2][name]])
+
+
+@pytest.mark.parametrize("passing", list(itertools.product((False, True), repeat=4)))
+def test_the_confirmation_tests_the_cheapest_candidates_within_its_chance_of_error(passing):
+    records = unraced(np.array([200.0, 150, 140, 130, 120, 110, 100]))
+    records["verdict"] = [Verdict.MEETS] * 2 + [Verdict.BARELY_MEETS] * 5
+    records["round"], records["decks"], records["scores"][:, 0] = 0, 100, records["price"]
+    passes, shares = dict(zip((1, 4, 5, 6), passing, strict=True)), {}
+
+    class Scripted(Confirmation):
+        def _test(self, number, share=1.0):
+            shares[number] = share
+            return FinalTest(number, Verdict.MEETS if passes.get(number) else Verdict.FAILS, 0, {})
+
+    scorer = Scorer(load_problem(JOB, NEED), [])
+    winner = Scripted(None, RaceResults(records, Question(has_need=True)), scorer).winner()
+    assert shares.keys() - {0} == passes.keys()
+    assert (winner and winner.number) == max(filter(passes.get, passes), default=None)
+    # Each design that misses the need is one chance of a false confirmation.
+    assert sum(share for number, share in shares.items() if not passes.get(number)) <= 1

@@ -166,6 +166,9 @@ def _estimate(
             best = candidate
         if candidate.cost_musd < best.cost_musd:
             best, best_mps = candidate, dv_mps
+        # Once all satellites are on rideshares, more delta-v only adds mass.
+        if sum(booking.dedicated_musd) == 0:
+            break
     if len(manifest):
         launch_musd(
             launchers, cargo, best_mps, best.mass, empty_booking(launchers, cargo), manifest

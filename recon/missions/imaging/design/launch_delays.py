@@ -1,12 +1,14 @@
 """Delay the launches of a proposed plan until each year has the flights and the money for them."""
 
+from collections.abc import Callable, Sequence
+
 from recon.missions.imaging.cost.bill import Bill, spending_by_year
 from recon.missions.imaging.cost.payments import before_launch, shares_by_year
 from recon.missions.imaging.design.columns import bounds_of
 from recon.missions.imaging.design.flights import overbooked
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.plan_shells import date_of_launch
-from recon.missions.imaging.design.pricer import FleetPricer
+from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
 from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.calendar import MONTHS_A_YEAR, years_between
 from recon.missions.imaging.job.layers import launch_prefix
@@ -17,8 +19,14 @@ from recon.search.variables import Design
 class LaunchDelays:
     """Repairs the months of plans, in a job whose search chooses them."""
 
-    def __init__(self, space: DesignSpace, pricer: FleetPricer) -> None:
+    def __init__(
+        self,
+        space: DesignSpace,
+        pricer: FleetPricer,
+        decode_and_price: Callable[[Design], tuple[Sequence[PlannedShell], PricedFleet]],
+    ) -> None:
         self._space, self._pricer, job = space, pricer, space.job
+        self._decode_and_price = decode_and_price
         limits = job.requirements.get(PEAK_YEAR)
         self._cap_musd = limits.max if limits else None
         # By month, up to the last that the search may choose: the time of a launch.
@@ -35,10 +43,13 @@ class LaunchDelays:
         """Return a repaired plan with the least delays found. If none will do, it is unchanged."""
         if self._space.violations(design):
             return design
-        shells = self._space.decode(design)
+        if self._cap_musd is None:
+            shells, priced = self._space.decode(design), None
+        else:
+            decoded, priced = self._decode_and_price(design)
+            shells = list(decoded)
         names = [launch_prefix(number) + "month" for number in range(1, len(shells) + 1)]
         months = [design[name] for name in names]
-        priced = None if self._cap_musd is None else self._pricer.price(shells)
         bill = priced.bill if priced else []
         # Each round delays one launch by a month or more, so the rounds end.
         while delay := self._for_flights(shells) or self._for_money(bill, months):

@@ -11,7 +11,6 @@ from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import PLAN_MARK, split_launch_name
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
-from recon.search.base import Task
 from recon.search.moves import Coupling, Move, ParentBatch, SearchHints, pick
 from recon.search.variables import Choice, Space
 
@@ -25,6 +24,9 @@ _COUPLINGS = (
     ("aperture_m", "altitude_km"),
 )
 _COUNTS = ("planes", "satellites_per_plane", "satellites", "satellites_per_event")
+# The variables that place satellites, each with its odds of being drawn anew.
+_REDRAWN = {"anomaly_step_deg": 1.0, "anomaly_deg": 0.6, "raan_extent": 1.0, "node_hour": 1.0}
+_REDRAWN |= {"altitude_offset_km": 0.3, "altitude_km": 0.1, "inclination_deg": 0.1}
 # Less of these never costs more: the largest share that is cut, and the chance of a cut.
 _CUTS = {
     "altitude_offset_km": (1.0, 0.75),
@@ -35,7 +37,7 @@ _CUTS = {
 }
 
 
-def mutations_of(space: Space, with_fine_steps: bool = False) -> SearchHints:
+def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
     """Return the mutations that apply to a job's variables, each with its share of children."""
     mutations = ImagingMutations(space)
     couplings = [
@@ -47,7 +49,11 @@ def mutations_of(space: Space, with_fine_steps: bool = False) -> SearchHints:
     if len(mutations.track_altitude_km) > 1:
         moves.append((mutations.change_track, 0.06))
     moves += mutations.plans.moves if mutations.plans else []
-    moves += [(mutations.trim_orbits, 0.2)] * with_fine_steps
+    if for_racing:
+        # A plan has several launches to place.
+        placing_share = 0.6 if mutations.plans else 0.3
+        moves += [(mutations.trim_orbits, 0.35), (mutations.redraw_placement, placing_share)]
+        moves += [(mutations.fan_out, 0.25)] * bool(mutations.columns("satellites_per_plane"))
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
@@ -63,24 +69,6 @@ def mutations_of(space: Space, with_fine_steps: bool = False) -> SearchHints:
         large_moves,
         mutations.adjust_children,
     )
-
-
-def with_one_form_of_one_plane(task: Task) -> Task:
-    """Let a task's repair also reset the variables that have no effect on a single plane."""
-    columns = ImagingMutations(task.space).columns
-    extent, step, planes = map(columns, ("raan_extent", "anomaly_step_deg", "planes"))
-    if not len(extent) == len(step) == len(planes) == 1:
-        return task
-
-    def repair(rows: Floats) -> Floats:
-        rows, is_single = rows.copy(), rows[:, planes[0]] == 1
-        rows[is_single, extent], rows[is_single, step] = (
-            task.space.high[extent],
-            task.space.low[step],
-        )
-        return task.repair(rows)
-
-    return task._replace(repair=repair)
 
 
 class ImagingMutations:
@@ -121,14 +109,38 @@ class ImagingMutations:
         return children
 
     def trim_orbits(self, batch: ParentBatch) -> Floats:
-        """Change the inclination or the altitude a little, in all launches alike.
+        """Change the inclination a little or the altitude, in all launches alike.
 
-        The steps are those that satellites can make from a rideshare's orbit.
+        Satellites can tilt a rideshare's orbit by about a degree. A higher orbit sees more, so the
+        best one is often just below some limit.
         """
         children, rng = batch.parents.copy(), batch.rng
-        tilts, steps = rng.random((len(children), 1)) < 0.6, rng.uniform(-1, 1, (len(children), 1))
-        children[:, self.columns("inclination_deg")] += 1.2 * steps * tilts
-        children[:, self.columns("altitude_km")] += 20 * steps * ~tilts
+        tilts, draws = rng.random((len(children), 1)) < 0.3, rng.random((len(children), 1))
+        rise_km = rng.choice([1, 1, 1, -1], draws.shape) * 200**draws
+        children[:, self.columns("inclination_deg")] += 1.2 * (2 * draws - 1) * tilts
+        children[:, self.columns("altitude_km", "altitude_offset_km")] += rise_km * ~tilts
+        return children
+
+    def redraw_placement(self, batch: ParentBatch) -> Floats:
+        """Draw anew one of the variables that place the satellites, of a launch that is flown."""
+        children, rng, space = batch.parents.copy(), batch.rng, self._space
+        odds = np.tile([_REDRAWN.get(key, 0.0) for key in self._keys], (len(children), 1))
+        if self.plans:
+            odds *= self.plans.has_effect(children)
+        drawn = space.from_cube(rng.random((len(children), space.free.sum())))
+        places = np.arange(len(children)), pick(odds.cumsum(axis=1), 1, rng)[0]
+        children[places] = drawn[places]
+        return children
+
+    def fan_out(self, batch: ParentBatch) -> Floats:
+        """Give about as many satellites a plane each, over the whole equator or a part of it."""
+        children, rng = self.redraw_phasing(batch), batch.rng
+        planes, per_plane = (children[:, k] for k in self.columns(*_COUNTS[:2]))
+        count = np.maximum(planes * per_plane - rng.choice([0, 0, 1], len(children)), 1)
+        extent = np.minimum(rng.uniform(0, 1.5, len(children)), 1)
+        # The coupling scales the extent with the planes.
+        children[:, self.columns("raan_extent")] = (extent * planes / count)[:, None]
+        planes[:], per_plane[:] = count, 1
         return children
 
     def change_track(self, batch: ParentBatch) -> Floats:
@@ -201,7 +213,8 @@ class ImagingMutations:
             self._follow_track(parents, children, rng)
         planes, per_plane = self.columns("planes"), self.columns("satellites_per_plane")
         if self.plans:
-            self.plans.advance_dates(children, rng)
+            self.plans.keep_orbits_shared(parents, children, rng)
+            self.plans.advance_dates(parents, children, rng)
         if per_plane:
             # The same satellites in other planes.
             regrouped = chosen_with(0.1) & (children[:, per_plane] == parents[:, per_plane])

@@ -34,6 +34,8 @@ _PLANES = (1, 2, 3, 4, 6)
 _ALL_COUNTS_UP_TO, _COUNT_GROWTH = 6, 1.25
 # With up to so many in a plane the phasing matters most, so planes are also listed in phase.
 _SPARSE_PLANE = 3
+# Steps of this angle spread any number of satellites about evenly along the orbit.
+_GOLDEN_ANGLE_DEG = 137.5
 # The lowest inclination reaches this share of the events, and the next is at least so much higher.
 _REACHED_SHARE, _INCLINATION_STEP_DEG = 0.95, 10
 # Manoeuvring satellites wait so far from their repeat track, in order to drift along it.
@@ -50,11 +52,9 @@ def plain_plans(space: DesignSpace, latitudes_deg: Floats) -> list[Design]:
             continue
         for orbit in _orbits(space, hardware, ride, latitudes_deg):
             layer = {**hardware, **orbit, "launch": launch, NODE: 0.0, **assumed_manoeuvres(job)}
-            for planes, per_plane in _grids(space):
+            for planes, per_plane, step in _grids(space, bool(ride)):
                 grid = {"planes": planes, "satellites_per_plane": per_plane, "raan_extent": 1.0}
-                for phasing in sorted({planes // 2, planes // 2 * (per_plane > _SPARSE_PLANE)}):
-                    grid["anomaly_step_deg"] = step_deg(phasing, planes)
-                    designs += _as_designs(space, layer | grid, ride)
+                designs += _as_designs(space, layer | grid | {"anomaly_step_deg": step}, ride)
     # Some patterns, such as those of two layers, have variables that no plain plan gives.
     names = set(space.names())
     return [_within_bounds(space, design) for design in designs if names <= design.keys()]
@@ -112,17 +112,26 @@ def _height(space: DesignSpace, altitude_km: float) -> Design:
     return {"repeat_track": min(tracks, key=distance_km), "altitude_offset_km": _TRACK_OFFSET_KM}
 
 
-def _grids(space: DesignSpace) -> Iterator[tuple[int, int]]:
-    """Yield numbers of planes, and of satellites in each."""
-    most = space.job.constraints.max_satellites
-    for planes in sorted({within_bounds(space.job, "planes", planes) for planes in _PLANES}):
-        per_plane = 1
-        while per_plane < most // planes:
-            yield planes, per_plane
-            grown = math.ceil(_COUNT_GROWTH * per_plane)
-            per_plane = per_plane + 1 if per_plane < _ALL_COUNTS_UP_TO else grown
-        if planes <= most:
-            yield planes, most // planes
+def _grids(space: DesignSpace, has_rideshare: bool) -> Iterator[tuple[int, int, float]]:
+    """Yield numbers of planes and of satellites in each, and the step in anomaly between planes."""
+    job = space.job
+    most = job.constraints.max_satellites
+    for planes in sorted({within_bounds(job, "planes", planes) for planes in _PLANES}):
+        for per_plane in _counts_up_to(most // planes):
+            for phasing in sorted({planes // 2, planes // 2 * (per_plane > _SPARSE_PLANE)}):
+                yield planes, per_plane, step_deg(phasing, planes)
+    # From a rideshare, satellites may drift into planes of their own without a further launch.
+    for planes in _counts_up_to(most * has_rideshare):
+        yield planes, 1, _GOLDEN_ANGLE_DEG
+
+
+def _counts_up_to(most: int) -> Iterator[int]:
+    count = 1
+    while count < most:
+        yield count
+        count = count + 1 if count < _ALL_COUNTS_UP_TO else math.ceil(_COUNT_GROWTH * count)
+    if most:
+        yield most
 
 
 def _as_designs(space: DesignSpace, layer: Design, ride: Rideshare | None) -> list[Design]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from recon.arrays import Floats
+from recon.arrays import Bools, Floats
 from recon.missions.imaging.cost.rideshare import DAY_HOURS
 from recon.missions.imaging.job.layers import split_launch_name
 from recon.search.moves import Move, ParentBatch
@@ -13,6 +13,7 @@ from recon.search.variables import Space
 
 # Changes a plan in place. It gets the plan and a mate, each with a row for each launch.
 _Change = Callable[[Floats, Floats, Generator], None]
+_BOUGHT = ("platform", "launch", "satellites")
 
 
 class PlanMutations:
@@ -38,6 +39,14 @@ class PlanMutations:
     def _launches(self, rows: Floats) -> Floats:
         """Return a view of rows by design, launch and variable."""
         return rows[:, self._first :].reshape(len(rows), -1, len(self._key))
+
+    def has_effect(self, rows: Floats) -> Bools:
+        """Return, by design and variable, whether that variable changes the plan."""
+        launches = self._launches(rows)
+        matters = np.repeat(launches[..., [self._count]] > 0, len(self._key), axis=2)
+        of_planes = [self._key["raan_extent"], self._key["anomaly_step_deg"]]
+        matters[..., of_planes] &= launches[..., [self._planes]] > 1
+        return np.hstack([np.ones((len(rows), self._first), bool), matters.reshape(len(rows), -1)])
 
     def _for_each_parent(self, change: _Change) -> Move:
         def move(batch: ParentBatch) -> Floats:
@@ -123,11 +132,30 @@ class PlanMutations:
         key, turn = (("node_hour", DAY_HOURS), ("anomaly_deg", 360))[rng.integers(2)]
         self._any_flown(plan, rng)[self._key[key]] = turn * rng.random()
 
-    def advance_dates(self, children: Floats, rng: Generator) -> None:
-        """Put most children's launches at the start, and leave it to repair to delay them."""
+    def keep_orbits_shared(self, parents: Floats, children: Floats, rng: Generator) -> None:
+        """In most children, pass a launch's new height or inclination on to those that shared it.
+
+        Launches whose orbits differ slightly drift apart, and so lose their phasing.
+        """
+        before, after = self._launches(parents), self._launches(children).copy()
+        kind = [self._key["launch"], self._count]
+        is_alike = (before[..., kind] == after[..., kind]).all(axis=2)
+        is_alike &= (before[..., self._count] > 0) & (rng.random((len(parents), 1)) < 0.85)
+        for column in (self._key["inclination_deg"], *self._heights):
+            old, new = before[..., column], after[..., column]
+            for launch in range(old.shape[1]):
+                follows = (old == old[:, [launch]]) & (new == old) & is_alike[:, [launch]]
+                new[:] = np.where(follows, new[:, [launch]], new)
+        children[:, self._first :] = after.reshape(len(children), -1)
+
+    def advance_dates(self, parents: Floats, children: Floats, rng: Generator) -> None:
+        """If other things are bought, mostly put the launches at the start, for repair to delay."""
         if "month" in self._key:
+            bought = [self._key[key] for key in _BOUGHT if key in self._key]
+            before, after = (self._launches(rows)[..., bought] for rows in (parents, children))
+            is_changed = (before != after).any(axis=(1, 2)) | (rng.random(len(children)) < 0.1)
             months = children[:, self._first + self._key["month"] :: len(self._key)]
-            way = rng.random(len(children))
+            way = np.where(is_changed, rng.random(len(children)), 0.7)
             months[way < 0.55] = 0
             reordered = way > 0.85
             months[reordered] = rng.random(months[reordered].shape).argsort(axis=1)

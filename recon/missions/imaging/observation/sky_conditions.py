@@ -86,7 +86,7 @@ def _daylight_s(deck: Records, mean_noon_s: Floats, elevation_rad: float) -> tup
     noon_s = mean_noon_s + late_turns * DAY_S
     # The declination moves between noon and either end.
     roughly_s = half_day_s(noon_s)
-    halves_s = np.array([half_day_s(noon_s - roughly_s), half_day_s(noon_s + roughly_s)])
+    halves_s = half_day_s(np.array([noon_s - roughly_s, noon_s + roughly_s]))
     morning_s, evening_s = np.where(halves_s < DAY_S / 2, halves_s, math.inf)
     return noon_s - morning_s, noon_s + evening_s
 

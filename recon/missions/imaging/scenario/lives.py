@@ -28,6 +28,8 @@ class Prepared(NamedTuple):
     launch_assignment: LaunchAssignment | None = None
     # If the events decide the orbits: returns the satellites of one deck, and their launches.
     launch_for_deck: Callable[[Records], tuple[Fleet, LaunchAssignment]] | None = None
+    # The satellites as every deck leaves them. None if failures are random.
+    on_every_deck: System | None = None
 
 
 class LifeRunner:
@@ -38,6 +40,7 @@ class LifeRunner:
     ) -> None:
         self._simulator, self._existing = simulator, existing
         self._longest_days, self._loses_satellites = job.events.longest_days, job.loses_satellites
+        self._has_random_failures = job.has_random_failures
         self._policy = job.reliability.replenishment(job.spacecraft.lifetime_years)
 
     def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
@@ -45,7 +48,10 @@ class LifeRunner:
         # A satellite that was launched before the start can end early, even if no other does.
         if launches and not (self._loses_satellites or (launches.born_s < 0).any()):
             launches = None
-        return Prepared(system, self._capacity(system), launches)
+        if launches and self._has_random_failures:
+            return Prepared(system, self._capacity(system), launches)
+        flown = self._with_failures(system, launches, 0)
+        return Prepared(system, self._capacity(flown), launches, on_every_deck=flown)
 
     def for_deck(self, prepared: Prepared, deck: Records) -> System:
         """Return the satellites as one deck leaves them: launched, failed and replaced."""
@@ -54,9 +60,15 @@ class LifeRunner:
             fleet, own_launches = prepared.launch_for_deck(deck)
             system = system._replace(fleet=fleet)
             launches = None if launches is None else own_launches
+        elif prepared.on_every_deck:
+            return prepared.on_every_deck
+        return self._with_failures(system, launches, events_of(deck)["failure_seed"][0])
+
+    def _with_failures(
+        self, system: System, launches: LaunchAssignment | None, seed: int
+    ) -> System:
         if launches is None:
             return system
-        seed = events_of(deck)["failure_seed"][0]
         return system._replace(fleet=with_failures(system.fleet, launches, self._policy, seed))
 
     def figures(self, prepared: Prepared, deck: Records, asked: FigureRequest) -> dict[str, float]:
@@ -78,9 +90,8 @@ class LifeRunner:
     ) -> Floats:
         deck = events_of(deck)
         system = self.for_deck(prepared, deck)
-        capacity = (
-            prepared.capacity if prepared.launch_assignment is None else self._capacity(system)
-        )
+        is_as_prepared = prepared.launch_assignment is None or system is prepared.on_every_deck
+        capacity = prepared.capacity if is_as_prepared else self._capacity(system)
         return self._simulator.fly(
             system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
         )

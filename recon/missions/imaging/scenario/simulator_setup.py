@@ -1,6 +1,7 @@
 """Set up the simulator for a job: its rules, its optional steps and its climate."""
 
 import datetime
+import functools
 import math
 
 import numpy as np
@@ -71,7 +72,12 @@ def season_s(job: ImagingJob) -> float:
     """Return the time from the March equinox to the start of life. A replay keeps its own."""
     if job.events.replay or not job.stated_start:
         return job.events.season_s
-    return float(day_of_year(np.array([start_utc_s(job)]))[0]) * DAY_S
+    return _since_equinox_s(start_utc_s(job))
+
+
+@functools.lru_cache(maxsize=16)
+def _since_equinox_s(utc_s: float) -> float:
+    return float(day_of_year(np.array([utc_s]))[0]) * DAY_S
 
 
 def start_utc_s(job: ImagingJob) -> float:
