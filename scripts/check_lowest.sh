@@ -28,7 +28,7 @@ test "$(wc -l < front.csv)" -gt 1
 recon report job.h5 --out report.html --plots plots
 test -s report.html -a -n "$(ls plots)"
 
-# The release's output of every command, and what that leaves out: Excel, catalogues, the solver, the
+# The release's output of every command, and what that leaves out: Excel, catalogues, GIS files, the solver, the
 # progress bar, each format of plots, figures, maps, and numba's private parts. Collecting the report's tests also
 # imports matplotlib early, which keeps its deprecation warnings out of the compared output.
 cd source
@@ -36,6 +36,8 @@ RECON_LONG_TESTS=1 python -m pytest -q -p no:cacheprovider \
     tests/release \
     tests/files/test_workbooks.py \
     tests/files/test_columns.py \
+    tests/files/test_text.py \
+    tests/files/gis/test_{vectors,rasters,services}.py \
     tests/missions/imaging/test_published_catalogues.py \
     tests/missions/regional/test_pearls.py::test_the_programme_equals_enumeration \
     tests/cli/test_run.py::test_a_plain_start_uses_its_cores_and_shows_a_bar_on_a_terminal \

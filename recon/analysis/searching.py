@@ -10,6 +10,7 @@ from recon.engine.run_file import RunData
 from recon.engine.runner import run_problem
 from recon.engine.study_folder import write_run_list
 from recon.engine.study_runner import StudyListener, check_any_valid, run_study
+from recon.errors import WARNING
 from recon.files.studies import StudyRun
 from recon.missions.catalogue import problem_of
 
@@ -20,6 +21,9 @@ def finish_run(problem: Architecture, out: Path, pool: Pool, listener: StudyList
 
     def show(data: RunData) -> None:
         nonlocal has_searched
+        for note in () if has_searched else data.problem.get("notes", ()):
+            if not note.startswith(WARNING):
+                listener.say(note)
         has_searched = True
         listener.show(out, progress_report(data, pool.ranks))
 

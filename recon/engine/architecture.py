@@ -171,9 +171,13 @@ class Architecture(Problem):
     def check_search(self) -> None:
         """Before a search: refuse bounds that nothing can meet, and warn of keys with no effect."""
 
-    def notes(self) -> list[str]:
-        """Return notes on the input files for the run to store, as its readers may lack them."""
+    def file_notes(self) -> list[str]:
+        """Return what was understood of each input file, such as the size and place of an area."""
         return []
+
+    def notes(self) -> list[str]:
+        """Return notes and warnings for the run to store, as its readers may lack its files."""
+        return self.file_notes()
 
     def baseline(self, decks: Sequence[Deck]) -> dict[str, Any] | None:
         """Return the figures of what exists already, such as a fleet, if designs add to it."""

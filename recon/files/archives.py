@@ -32,11 +32,13 @@ ANY_RATIO_BYTES = 3_000_000
 # A file's digest is cached only once the file has not changed for this long.
 _SETTLED_S = 3.0
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+SHAPEFILE_PARTS = ".shp", ".shx", ".dbf", ".prj", ".cpg"
+_MAX_LISTED = 30
 
 # Files that publishers and archivers pack beside the data, which are ignored.
 _NON_DATA_FILE = re.compile(
     r"(^|/)(\.|__MACOSX/|(read.?me|licen[cs]e|citation|terms|metadata|codebook)[^/]*$)"
-    r"|(/|\.(pdf|docx?|html?|md|png|jpe?g|prj|aux\.xml))$",
+    r"|(/|\.(pdf|docx?|html?|md|png|jpe?g|prj|tfw|ovr|qm[dl]|(aux|tif)\.xml|vat\.\w+))$",
     re.IGNORECASE,
 )
 # zipfile raises the last two for an unknown method of compression, and for a password.
@@ -75,9 +77,14 @@ def byte_blocks(
             yield from _stored_blocks(path, file, max_bytes)
 
 
-def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(
+    path: Path, max_bytes: int = MAX_FILE_BYTES, any_ratio_bytes: int = ANY_RATIO_BYTES
+) -> bytes:
     """Return a file's unpacked content, or raise an `InputError` with the cause."""
-    return b"".join(byte_blocks(path, max_bytes))
+    # Joining the blocks would hold the content twice.
+    content = io.BytesIO()
+    content.writelines(byte_blocks(path, max_bytes, any_ratio_bytes))
+    return content.getvalue()
 
 
 def members_of(path: Path, max_bytes: int) -> list[Path]:
@@ -86,9 +93,24 @@ def members_of(path: Path, max_bytes: int) -> list[Path]:
         if on_disk(path) != path or not (archive := _zip_archive(path, file)):
             return [path]
         names = _data_files(path, archive)
+        # Several shapefiles are layers, of which one must be named.
+        if names[0].lower().endswith(".shp"):
+            names = [_member(path, archive).filename]
         # Its files may be grids, and each one's reader checks it again.
         check_members(path, list(map(archive.getinfo, names)), max_bytes, MAX_FILE_BYTES)
         return [path / name.lstrip("/") for name in names]
+
+
+def companion_files(path: Path, suffixes: Sequence[str]) -> dict[str, Path]:
+    """Return the files that differ from one only by some suffixes, in its folder or archive."""
+    with _opened(path, MAX_FILE_BYTES) as file:
+        if archive := _zip_archive(path, file):
+            others = [on_disk(path) / name.lstrip("/") for name in archive.namelist()]
+            path = on_disk(path) / _member(path, archive).filename.lstrip("/")
+        else:
+            others = sorted(path.parent.iterdir())
+    alike = (one for one in others if (one.parent, one.stem) == (path.parent, path.stem))
+    return {one.suffix.lower(): one for one in alike if one.suffix.lower() in suffixes}
 
 
 def check_members(
@@ -104,7 +126,10 @@ def check_members(
 
 
 def sha256_of(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """Return the digest of a file as it is stored."""
+    """Return the digest of a file as it is stored. That of a shapefile covers all its parts."""
+    if path.suffix.lower() == ".shp" and on_disk(path) == path:
+        parts = companion_files(path, SHAPEFILE_PARTS).values()
+        return hashlib.sha256(b"".join(_sha256(part, max_bytes) for part in parts)).digest()
     with contextlib.suppress(OSError, ValueError):
         status = on_disk(path).stat()
         # A file that has only just changed could change again within a tick of its clock.
@@ -204,7 +229,7 @@ def _data_files(path: Path, archive: zipfile.ZipFile) -> list[str]:
     names = sorted({name for name in archive.namelist() if not _NON_DATA_FILE.search(name)})
     if not names:
         raise InputError(f"{path}: the archive holds no data file")
-    # A shapefile is several files, and one error for its .shp is enough.
+    # A shapefile is several files, for which its .shp stands.
     return [name for name in names if name.lower().endswith(".shp")] or names
 
 
@@ -213,10 +238,10 @@ def _member(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     if (stored := on_disk(path)) == path:
         first, *others = _data_files(path, archive)
         if others:
-            raise InputError(
-                f"{path} holds {first}, {others[0]}{' and more' * (len(others) > 1)}; "
-                f"name one, as in {path / first}"
+            listing = ", ".join(
+                [first, *others[:_MAX_LISTED], *["..."] * bool(others[_MAX_LISTED:])]
             )
+            raise InputError(f"{path} holds {listing}; name one, as in {path / first}")
         return archive.getinfo(first)
     names = {name.lstrip("/"): name for name in archive.namelist()}
     if (wanted := path.relative_to(stored).as_posix()) not in names:

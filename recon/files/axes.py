@@ -90,7 +90,8 @@ class Coordinate(NamedTuple):
 
 LATITUDE = Coordinate(
     "latitude",
-    {"lat", "latitude", "latdd", "latitud", "latitudine", "breite", "breitengrad", "enlem"},
+    {"lat", "latitude", "latdd", "latitud", "latitudine", "breite", "breitengrad", "enlem"}
+    | {"緯度", "纬度", "위도", "широта"},
     "y",
     ["n", "north", "northern", "nord", "norte", "nördliche"],
     ["s", "south", "southern", "sud", "sur", "sul", "süd", "südliche"],
@@ -99,7 +100,7 @@ LATITUDE = Coordinate(
 LONGITUDE = Coordinate(
     "longitude",
     {"lon", "long", "lng", "longitude", "londd", "longdd", "longitud", "longitudine"}
-    | {"länge", "längengrad", "boylam"},
+    | {"länge", "längengrad", "boylam", "経度", "經度", "经度", "경도", "долгота"},
     "x",
     ["e", "east", "eastern", "est", "este", "leste", "ost", "östliche"],
     ["w", "west", "western", "ouest", "oeste", "ovest", "westliche"],

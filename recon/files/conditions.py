@@ -1,21 +1,20 @@
 """Conditions on rows, such as `mag >= 6 and type == "earthquake"`. They are parsed, never run.
 
-condition  = term {"or" term}
-term       = factor {"and" factor}
-factor     = "not" factor | "(" condition ")" | test
-test       = operand relation operand {relation operand}
-           | column ["not"] "in" list | column "contains" text
+The grammar is Python's, and its parser builds the tree. Only the words are Recon's own.
 """
 
+import ast
 import contextlib
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from recon.errors import InputError
 from recon.files.dates import parse_utc
 
 _MAX_DEPTH = 50
+_TOO_DEEP = f"it is nested more than {_MAX_DEPTH} deep"
 _NAME = r"[^\W\d]\w*"
 _DATE = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
 _TOKEN = re.compile(
@@ -30,6 +29,10 @@ _KEYWORDS = {"and", "or", "not", "in", "contains", "true", "false"}
 _SYNONYMS = {"=": "==", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
 _SYNONYMS |= {"&": "and", "&&": "and", "|": "or", "||": "or"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+# What Python's parser is given in place of a token. It never sees the user's own text.
+_AS_PYTHON = dict.fromkeys(("name", "text", "number", "date", "true", "false"), "operand")
+_AS_PYTHON |= {"contains": "is", "stray": "?", "end": ";"}
+_RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 
 
 class ColumnName(NamedTuple):
@@ -75,10 +78,20 @@ class _Token(NamedTuple):
 
 def parse_condition(text: str) -> Condition:
     """Return a condition's tree, or say where it goes wrong."""
-    parser = _Parser(text)
-    condition = parser.condition()
-    parser.expect("end", "`and`, `or` or the end")
-    return condition
+    tokens = list(_tokens(text))
+    # With a line for each token, a line number leads back to it.
+    source = " \\\n".join(_AS_PYTHON.get(token.kind, token.kind) for token in tokens)
+    try:
+        [statement] = ast.parse(source).body
+        assert isinstance(statement, ast.Expr)
+        return _condition(statement.value, tokens, 0)
+    except SyntaxError as error:
+        cause = _syntax_cause(error, tokens)
+    except (MemoryError, RecursionError):
+        cause = _TOO_DEEP
+    except ValueError as error:
+        cause = str(error)
+    raise InputError(f"in {text[:200]!r}: {cause}")
 
 
 def columns_in(condition: Condition) -> Iterator[str]:
@@ -124,116 +137,81 @@ def _parse_date(text: str) -> DateValue:
     return DateValue(parse_utc(text).timestamp(), ":" not in text)
 
 
-def _joined_conditions(word: str, parts: list[Condition]) -> Condition:
-    return parts[0] if len(parts) == 1 else Compound(word, tuple(parts))
+def _syntax_cause(error: SyntaxError, tokens: list[_Token]) -> str:
+    if "too many nested" in error.msg:
+        return _TOO_DEEP
+    token = tokens[min(error.end_lineno or 1, len(tokens)) - 1]
+    if "never closed" in error.msg:
+        return "a closing bracket is missing"
+    hints = {
+        "name": "; put text in quotes, and a name with spaces or signs in backticks",
+        "stray": "; it is not closed" if token.text[:1] in "`\"'“" else "",
+    }
+    found = f"{token.text!r} at character {token.start + 1}" if token.text else "the end"
+    return f"did not expect {found}{hints.get(token.kind, '')}"
 
 
-class _Parser:
-    """A recursive-descent parser, with a method for each rule of the grammar."""
+def _condition(node: ast.expr, tokens: list[_Token], depth: int) -> Condition:
+    if depth > _MAX_DEPTH:
+        raise ValueError(_TOO_DEEP)
+    match node:
+        case ast.BoolOp(word, values):
+            parts = tuple(_condition(value, tokens, depth + 1) for value in values)
+            return Compound("and" if isinstance(word, ast.And) else "or", parts)
+        case ast.UnaryOp(ast.Not(), inner):
+            return Compound("not", (_condition(inner, tokens, depth + 1),))
+        case ast.Compare(first, relations, others):
+            pairs = zip(relations, itertools.pairwise([first, *others]), strict=True)
+            return Compound("and", tuple(_test(how, *pair, tokens) for how, pair in pairs))
+        case ast.Tuple():
+            raise ValueError("a comma stands outside a list; write decimals with a point")
+    raise ValueError("expected a comparison such as ==, >= or `in`")
 
-    def __init__(self, text: str) -> None:
-        self._text, self._depth = text, 0
-        self._ahead = list(_tokens(text))[::-1]
 
-    def condition(self) -> Condition:
-        return self._parse_series("or", lambda: self._parse_series("and", self._parse_factor))
+def _test(relation: ast.cmpop, left: ast.expr, right: ast.expr, tokens: list[_Token]) -> Condition:
+    column = _operand(left, tokens)
+    if isinstance(relation, ast.In | ast.NotIn):
+        is_list = isinstance(right, ast.List | ast.Tuple) or tokens[right.lineno - 2].kind == "("
+        if not (members := getattr(right, "elts", [right])) or not is_list:
+            raise ValueError("`in` needs a list such as [1, 2]")
+        tests = (_comparison(column, "==", _operand(member, tokens)) for member in members)
+        among = Compound("or", tuple(tests))
+        return among if isinstance(relation, ast.In) else Compound("not", (among,))
+    other, token = _operand(right, tokens), tokens[right.lineno - 1]
+    if type(relation) in _RELATIONS:
+        return _comparison(column, _RELATIONS[type(relation)], other)
+    if isinstance(relation, ast.Is) and isinstance(column, ColumnName) and token.kind == "text":
+        return CellTest(column.name, "contains", _unquoted(token.text))
+    raise ValueError("`contains` needs a column before it, and a text in quotes after it")
 
-    def expect(self, kind: str, wanted: str) -> _Token:
-        if token := self._take_token(kind):
-            return token
-        raise self._unexpected_token_error(wanted)
 
-    def _take_token(self, *kinds: str) -> _Token | None:
-        return self._ahead.pop() if self._ahead[-1].kind in kinds else None
-
-    def _unexpected_token_error(self, wanted: str) -> InputError:
-        token = self._ahead[-1]
-        found = f"{token.text!r} at character {token.start + 1}" if token.text else "the end"
-        hints = {
-            "name": "; put text in quotes, and a name with spaces or signs in backticks",
-            "stray": "; it is not closed" if token.text[:1] in "`\"'“" else "",
-        }
-        return self._error(f"expected {wanted}, but found {found}{hints.get(token.kind, '')}")
-
-    def _error(self, cause: str) -> InputError:
-        return InputError(f"in {self._text[:200]!r}: {cause}")
-
-    def _parse_series(self, word: str, part: Callable[[], Condition]) -> Condition:
-        parts = [part()]
-        while self._take_token(word):
-            parts.append(part())
-        return _joined_conditions(word, parts)
-
-    def _parse_factor(self) -> Condition:
-        if not (opening := self._take_token("not", "(")):
-            return self._parse_test()
-        self._depth += 1
-        if self._depth > _MAX_DEPTH:
-            raise self._error(f"it is nested more than {_MAX_DEPTH} deep")
-        if opening.kind == "not":
-            inner: Condition = Compound("not", (self._parse_factor(),))
-        else:
-            inner = self.condition()
-            self.expect(")", "`and`, `or` or a closing bracket")
-        self._depth -= 1
-        return inner
-
-    def _parse_test(self) -> Condition:
-        left = self._parse_operand()
-        if isinstance(left, ColumnName) and (word := self._take_token("not", "in", "contains")):
-            if word.kind == "contains":
-                text = self.expect("text", "a text in quotes").text
-                return CellTest(left.name, "contains", _unquoted(text))
-            if word.kind == "in":
-                return self._parse_value_list(left)
-            self.expect("in", "`in`")
-            return Compound("not", (self._parse_value_list(left),))
-        tests = []
-        while relation := self._take_token(*_MIRRORED):
-            tests.append(self._comparison(left, relation.kind, left := self._parse_operand()))
-        if not tests:
-            raise self._unexpected_token_error("a comparison such as ==, >= or `in`")
-        return _joined_conditions("and", tests)
-
-    def _parse_value_list(self, column: ColumnName) -> Condition:
-        closing = (
-            ")" if self._take_token("(") else self.expect("[", "a list such as [1, 2]") and "]"
+def _comparison(left: Operand, relation: str, right: Operand) -> Condition:
+    if not isinstance(left, ColumnName):
+        if not isinstance(right, ColumnName):
+            raise ValueError("a comparison needs a column; put an odd name in backticks")
+        return _comparison(right, _MIRRORED[relation], left)
+    if relation == "!=":
+        return Compound("not", (_comparison(left, "==", right),))
+    if relation != "==" and isinstance(right, str | bool):
+        raise ValueError(
+            f"{right!r} has no order; give a number without quotes, or a date as 2024-03-20"
         )
-        tests = [self._comparison(column, "==", self._parse_operand())]
-        while self._take_token(",") and self._ahead[-1].kind != closing:
-            tests.append(self._comparison(column, "==", self._parse_operand()))
-        self.expect(closing, f"a comma or {closing}")
-        return _joined_conditions("or", tests)
+    return CellTest(left.name, relation, right)
 
-    def _comparison(self, left: Operand, relation: str, right: Operand) -> Condition:
-        if not isinstance(left, ColumnName):
-            if not isinstance(right, ColumnName):
-                raise self._error("a comparison needs a column; put an odd name in backticks")
-            return self._comparison(right, _MIRRORED[relation], left)
-        if relation == "!=":
-            return Compound("not", (self._comparison(left, "==", right),))
-        if relation != "==" and isinstance(right, str | bool):
-            raise self._error(
-                f"{right!r} has no order; give a number without quotes, or a date as 2024-03-20"
-            )
-        return CellTest(left.name, relation, right)
 
-    def _parse_operand(self) -> Operand:
-        if not (token := self._take_token("name", "text", "number", "date", "true", "false")):
-            raise self._unexpected_token_error("a column, a number, a date or a text in quotes")
-        text = _unquoted(token.text)
-        match token.kind:
-            case "name":
-                return ColumnName(text)
-            case "number":
-                return float(text)
-            case "date":
-                try:
-                    return _parse_date(text)
-                except ValueError as error:
-                    raise self._error(str(error)) from None
-            case "text":
-                with contextlib.suppress(ValueError):
-                    return _parse_date(text) if re.fullmatch(_DATE, text) else text
-                return text
-        return token.kind == "true"
+def _operand(node: ast.expr, tokens: list[_Token]) -> Operand:
+    if not isinstance(node, ast.Name):
+        raise ValueError("expected a comparison of a column with a number, a date or a text")
+    kind, text = tokens[node.lineno - 1].kind, _unquoted(tokens[node.lineno - 1].text)
+    match kind:
+        case "name":
+            return ColumnName(text)
+        case "number":
+            return float(text)
+        case "date":
+            return _parse_date(text)
+        case "text":
+            with contextlib.suppress(ValueError):
+                return _parse_date(text) if re.fullmatch(_DATE, text) else text
+            return text
+    return kind == "true"

@@ -21,10 +21,6 @@ _CLOCK = re.compile(CLOCK, re.IGNORECASE)
 _DAY_OF_YEAR = re.compile(r"(\d{4}-\d{3})(T.*)?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]|$)|\d{8}(T|$)")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
-)
 
 
 def parse_utc(text: str) -> datetime:
@@ -56,14 +52,27 @@ def parse_day_s(text: str) -> tuple[float, float]:
         words = re.findall(r"[^\s,./年月日-]+", _WEEKDAY.sub("", text.lower()))
     if len(words) != 3 or text.startswith("-"):
         return math.nan, math.nan
-    first, second, third = words
-    if len(first) == 4 and first.isdecimal():
-        return (time_s := _midnight_s(first, second, third)), time_s
-    day_first_s, month_first_s = (_midnight_s(third, *pair) for pair in (words[1::-1], words[:2]))
-    if first.isalpha() or second.isalpha():
-        return (time_s := month_first_s if first.isalpha() else day_first_s), time_s
+    words = ["sep" if word == "sept" else word for word in words]
+    name = next(filter(str.isalpha, words), "")
+    month = "%B" if len(name) > 3 else "%b" if name else "%m"
+    year_first_s, day_first_s, month_first_s = (
+        strptime_s(" ".join(words), form)
+        for form in (f"%Y {month} %d", f"%d {month} %Y", f"{month} %d %Y")
+    )
+    if name or not math.isnan(year_first_s):
+        readings_s = (year_first_s, day_first_s, month_first_s)
+        return (time_s := next(filter(math.isfinite, readings_s), math.nan)), time_s
     # Those who write dates with points put the day first.
     return day_first_s, math.nan if "." in text else month_first_s
+
+
+def strptime_s(text: str, form: str) -> float:
+    """Return a moment of a given form in seconds since 1970, or NaN if it has another."""
+    try:
+        moment = datetime.strptime(text, form)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    except (ValueError, OverflowError):
+        return math.nan
 
 
 def parse_clock_s(text: str) -> tuple[float, float]:
@@ -82,17 +91,6 @@ def parse_clock_s(text: str) -> tuple[float, float]:
 
 def _without_zone_name(text: str) -> str:
     return re.sub(r"\s*(UTC|GMT)$", "", plain_digits(text).strip(), flags=re.IGNORECASE)
-
-
-def _midnight_s(year: str, month: str, day: str) -> float:
-    """Return the start of a day in seconds since 1970, or NaN if there is no such day."""
-    named = (k for k, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month))
-    if not re.fullmatch(r"\d{4} \d\d?", f"{year} {day}"):
-        return math.nan
-    try:
-        return datetime(int(year), next(named, 0) or int(month), int(day), tzinfo=UTC).timestamp()
-    except (ValueError, OverflowError):
-        return math.nan
 
 
 def flight_time_s(date: datetime) -> float:

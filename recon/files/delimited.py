@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from recon.errors import InputError, warn
+from recon.files.text import MAX_LINE_LENGTH
 
 # The number of a row's first line, and its cells.
 Line = tuple[int, list[Any]]
@@ -32,6 +33,7 @@ def batches_of(
     path: Path, blocks: Iterable[str], first_line: int, delimiter: str, fast_parser: FastParser
 ) -> Iterator[list[Line]]:
     """Yield each block's rows. A row cut off inside a quoted cell is carried to the next block."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
     rest, width = "", None
     for block in blocks:
         text_block = TextBlock(rest + block, first_line, delimiter)

@@ -1,6 +1,7 @@
 """Which columns of a table hold its positions: those that the user names, or the likeliest."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from recon.names import column_key
 AXES = LATITUDE, LONGITUDE
 _GEOMETRIES = {"geometry", "geom", "the_geom", "wkt", "wkt_geom", "wkt_geometry", "geo", "shape"}
 _GEOMETRIES |= {"geo_shape", "geojson", "st_astext"}
+# Columns that count as geometries only if their cells look so.
+_MAYBE_GEOMETRIES = {"centroid", "footprint", "outline", "polygon"}
+_GEOMETRY_TEXT = re.compile(r'(srid=\d+;)?(multi)?(point|polygon)[ zm]*\(|\{.*"coordinates"', re.I)
 # The placeholder in a suggested line of a job, when no column is likely.
 UNKNOWN_COLUMN = "NAME OF THE COLUMN"
 _MAX_SHOWN = 30
@@ -31,7 +35,7 @@ class PositionNames(NamedTuple):
 
         def meaning(cell: str) -> str | None:
             fitting = (axis.noun for axis in AXES if axis.match_score(cell))
-            geometry = "geometry" if column_key(cell) in _GEOMETRIES else None
+            geometry = "geometry" if column_key(cell) in _GEOMETRIES | _MAYBE_GEOMETRIES else None
             return named.get(column_key(cell)) or next(fitting, geometry)
 
         return lambda cells: min(len(set(map(meaning, cells)) - {None}), 2)
@@ -51,7 +55,8 @@ class PositionNames(NamedTuple):
             if x.is_hemisphere_pair(h) or x.may_hold_hemispheres(h)
         )
         neighbours = (after for h, after in itertools.pairwise(headings) if h in own)
-        return {*own, *hemispheres, *neighbours, *_geometry_headings(headings)}
+        geometries = (h for h in headings if column_key(h) in _GEOMETRIES | _MAYBE_GEOMETRIES)
+        return {*own, *hemispheres, *neighbours, *geometries}
 
 
 def position_headings(table: ColumnTable, names: PositionNames, hemispheres: set[str]) -> list[str]:
@@ -60,13 +65,13 @@ def position_headings(table: ColumnTable, names: PositionNames, hemispheres: set
     choices = [
         [table.require(name, f"for events.{axis.noun}_column")]
         if name
-        else _best_headings(axis, headings)
+        else best_headings(axis, headings)
         for name, axis in zip(names, AXES, strict=True)
     ]
     for named, other in ((0, 1), (1, 0)):
         if names[named] and not names[other]:
             choices[other] = _partners(choices[named][0], AXES[other], headings) or choices[other]
-    if not all(choices) and not any(names) and (geometries := _geometry_headings(headings)):
+    if not all(choices) and not any(names) and (geometries := _geometry_headings(table)):
         choices = [geometries, geometries]
     if any(len(choice) != 1 for choice in choices):
         raise _unclear_columns_error(table, choices)
@@ -81,11 +86,25 @@ def headings_text(headings: Sequence[str]) -> str:
     return ", ".join([*headings[:_MAX_SHOWN], *["..."] * (len(headings) > _MAX_SHOWN)])
 
 
-def _geometry_headings(headings: Sequence[str]) -> list[str]:
-    return [heading for heading in headings if column_key(heading) in _GEOMETRIES]
+def geometry_heading(table: ColumnTable, names: PositionNames) -> str | None:
+    """Return the one column of geometries, if the table's positions are to be read from it."""
+    if any(named := [heading_named(name, table.headings) for name in names if name]):
+        return named[0] if named == named[:1] * 2 else None
+    has_coordinates = all(best_headings(axis, table.headings) for axis in AXES)
+    found = [] if has_coordinates else _geometry_headings(table)
+    return found[0] if len(found) == 1 else None
 
 
-def _best_headings(axis: Coordinate, headings: list[str]) -> list[str]:
+def _geometry_headings(table: ColumnTable) -> list[str]:
+    """Return the columns that are named as geometries, or else those whose cells look so."""
+    return [heading for heading in table.headings if column_key(heading) in _GEOMETRIES] or [
+        heading
+        for heading in table.columns
+        if any(map(_GEOMETRY_TEXT.match, table.sample[heading]))
+    ]
+
+
+def best_headings(axis: Coordinate, headings: list[str]) -> list[str]:
     """Return the headings that name a coordinate most surely."""
     best = max(map(axis.match_score, headings), default=0)
     return [heading for heading in headings if axis.match_score(heading) == best > 0]

@@ -134,10 +134,7 @@ def _from_points(table: ColumnTable, heading: str) -> list[Floats]:
     is_point = to_numpy(points.is_valid()) & matching(cells, _PLAIN_POINT)
     if (other := ~(is_point | missing(cells) | matching(cells, r"(?i)\w+ empty"))).any():
         text = table.text(heading, int(other.argmax()))[:40]
-        cause = (
-            f"{heading} = {text!r} is not a point in WGS 84, such as POINT (20.5 10.5). "
-            "`ogr2ogr -f GeoJSON` converts a table of areas"
-        )
+        cause = f"{heading} = {text!r} is not a point or an area, such as POINT (20.5 10.5)"
         raise table.row_error(other, cause, [heading], '{} contains "point"')
     parts = (pc.if_else(is_point, points.field(axis.noun), "") for axis in AXES)
     return [table.checked(parsed, heading) for parsed in map(_plain_degrees, AXES, parts)]
@@ -282,7 +279,8 @@ def _adjacent_hemisphere_column(
 
 def _refuse_minutes(table: ColumnTable, heading: str, after: str) -> None:
     """Refuse whole degrees that are followed by what may be their minutes."""
-    if is_unnamed(after) or words_of(after) & _MINUTES:
+    # A station's `min_elevation` is a minimum.
+    if is_unnamed(after) or (words_of(after) & _MINUTES and "elev" not in after.lower()):
         whole = matching(table.cells(heading), r"([+−-]?\d+(\.0)?°?)?").all()
         if whole and matching(table.cells(after), r"\d.*").any():
             raise InputError(

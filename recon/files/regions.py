@@ -60,7 +60,7 @@ class Region(Section):
     points: Annotated[list[Place], BeforeValidator(as_list)] = Field(default_factory=list)
     """Single places."""
     file: str | None = None
-    """GeoJSON with polygons or points, or a table with columns `latitude` and `longitude`."""
+    """A [GIS file](../gis-files.md) of areas or points, or a table of positions."""
     file_sha256: str | None = Field(default=None, pattern="^[0-9a-f]{64}$")
     """Digest that the file must have. Recon fills it in, so a run notices a changed file."""
     within: Box | None = None
@@ -69,6 +69,12 @@ class Region(Section):
     """Largest side of a mesh cell, as an arc: 1° is 111 km."""
 
     _mesh: Mesh = PrivateAttr()
+    _note: str = PrivateAttr("")
+
+    @property
+    def notes(self) -> list[str]:
+        """What was understood of the region's file, if it has one."""
+        return [self._note] * bool(self._note)
 
     @property
     def mesh(self) -> Mesh:
@@ -106,7 +112,7 @@ class Region(Section):
     def _make_mesh(self) -> Self:
         import shapely
 
-        from recon.files.geo import read_geography
+        from recon.files.gis.layers import read_geography
         from recon.geography.countries import country_outline
         from recon.geography.outlines import box_outline
 
@@ -116,7 +122,7 @@ class Region(Section):
         outlines += [box_outline(**box.model_dump()) for box in self.boxes]
         points = np.reshape([(p.longitude_deg, p.latitude_deg) for p in self.points], (-1, 2))
         if self.file:
-            areas, listed = read_geography(Path(self.file))
+            areas, listed, self._note = read_geography(Path(self.file))
             outlines, points = outlines + areas, np.vstack([points, listed])
         if len(points) > MAX_POINTS:
             raise ValueError(f"{len(points)} points are above the limit of {MAX_POINTS}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from recon.errors import InputError
-from recon.files.archives import MAX_FILE_BYTES, ZIP, byte_blocks
+from recon.files.archives import MAX_FILE_BYTES, ZIP, read_bytes
 from recon.files.delimited import FastParser, Line, batches_of, is_blank
 from recon.files.text import text_blocks
 
@@ -15,8 +15,6 @@ from recon.files.text import text_blocks
 _MAX_TITLE_LINES, _LOOK_AHEAD_LINES = 200, 10
 # A file without line ends must not take long to refuse.
 _MAX_HEADER_LENGTH = 200_000
-# A cell may hold the outline of a whole country.
-MAX_LINE_LENGTH = 20_000_000
 # In the order in which they are preferred.
 _DELIMITERS = ",;\t| "
 _NUMERAL = re.compile(r'[\s"]*[+-]?\d[\d.,]*[\s"°NSEW]*')
@@ -46,10 +44,9 @@ def read_sheet(
     encoding: str | None = None,
 ) -> Sheet | None:
     """Return the table whose header scores best, or None if no line scores at all."""
-    contents = byte_blocks(path, max_bytes)
-    if (start := next(contents, b"")).startswith(ZIP):
-        return _workbook_sheet(path, b"".join([start, *contents]), score)
-    blocks = text_blocks(path, itertools.chain([start], contents), encoding, MAX_LINE_LENGTH)
+    if (content := read_bytes(path, max_bytes)).startswith(ZIP):
+        return _workbook_sheet(path, content, score)
+    blocks = text_blocks(path, content, encoding)
     lines = [""]
     while len(lines) <= _MAX_TITLE_LINES + _LOOK_AHEAD_LINES and (block := next(blocks, "")):
         lines[-1:] = block.split("\n")

@@ -3,9 +3,11 @@
 import functools
 import re
 import unicodedata
+from collections import Counter
 from importlib import resources
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from recon.errors import InputError
@@ -105,3 +107,10 @@ def _hint(name: str) -> str:
 def all_country_outlines() -> list[Outline]:
     """Return every country of the map once."""
     return list(shapely.from_wkt([country.wkt for country in _countries() if country.on_map]))
+
+
+def countries_touching(geometries: np.ndarray) -> list[str]:
+    """Return the names of the countries that some geometries touch, those with the most first."""
+    names = [country.names[0] for country in _countries() if country.on_map]
+    touched, _ = shapely.STRtree(geometries).query(all_country_outlines(), "intersects")
+    return [names[index] for index, _ in Counter(touched.tolist()).most_common()]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon.arrays import Bools, Floats
+from recon.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,16 @@ class Grid:
         return np.where(self.holds(latitude_deg, longitude_deg) & ~np.isnan(own), blend, np.nan)
 
     def cells(self) -> tuple[Floats, Floats]:
-        """Return the cells above zero as rows of west, south, east and north, and their values."""
+        """Return the cells above zero as boxes, and their values."""
         row, column = np.nonzero(self.values > 0)
+        return self.boxes_deg(row, column), self.values[row, column]
+
+    def boxes_deg(self, row: Ints, column: Ints) -> Floats:
+        """Return some cells as rows of west, south, east and north."""
         west_deg = self.west_deg + column * self.width_deg
         north_deg = self.north_deg - row * self.height_deg
         south_deg, north_deg = np.clip([north_deg - self.height_deg, north_deg], -90, 90)
-        boxes_deg = np.column_stack([west_deg, south_deg, west_deg + self.width_deg, north_deg])
-        return boxes_deg, self.values[row, column]
+        return np.column_stack([west_deg, south_deg, west_deg + self.width_deg, north_deg])
 
     def pieces(self, size_deg: float) -> tuple[Floats, Floats, Floats]:
         """Resample to about `size_deg`. Return each non-zero cell's latitude, longitude, value.

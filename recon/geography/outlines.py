@@ -27,9 +27,22 @@ def box_outline(south_deg: float, north_deg: float, west_deg: float, east_deg: f
 
 
 def polygon_outline(rings: Sequence[Floats], remark: Callable[[str], None] = warn) -> Outline:
-    """Return a polygon from its outer ring and holes, each as rows of longitude and latitude."""
-    shell, *holes = (_ring_outline(ring, remark) for ring in rings)
-    return shapely.difference(shell, shapely.union_all(holes)) if holes else shell
+    """Return a polygon from its rings, each as rows of longitude and latitude.
+
+    By the standard, all but the first are holes. ArcGIS lists further outer rings among them, so
+    a ring counts as a hole only if it lies within an odd number of larger ones.
+    """
+    insides = np.array([_ring_outline(ring, remark) for ring in rings])
+    if len(insides) == 1:
+        return insides[0]
+    outer, inner = shapely.STRtree(shapely.point_on_surface(insides)).query(insides, "contains")
+    areas = shapely.area(insides)
+    depths = np.bincount(inner[areas[outer] > areas[inner]], minlength=len(insides))
+    outline = shapely.Polygon()
+    for depth in np.unique(depths):
+        level = shapely.union_all(insides[depths == depth])
+        outline = outline - level if depth % 2 else outline | level
+    return outline
 
 
 def area_sr(outline: Outline) -> float:

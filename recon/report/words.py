@@ -66,18 +66,6 @@ def share(fraction: float) -> str:
     return f"{min(100 * fraction, 100 if fraction >= 1 else 99.9):.3g}%"
 
 
-def place(latitude_deg: float, longitude_deg: float) -> str:
-    """Return a position such as `35.7°N 139.7°E`."""
-    longitude_deg = (longitude_deg + 180) % 360 - 180
-    east_west = "W" if longitude_deg < 0 else "E"
-    return f"{latitude(latitude_deg)} {abs(longitude_deg):.1f}°{east_west}"
-
-
-def latitude(latitude_deg: float) -> str:
-    """Return a latitude such as `35.7°N`."""
-    return f"{abs(latitude_deg):.1f}°{'S' if latitude_deg < 0 else 'N'}"
-
-
 def count(amount: float, noun: str, plural: str = "") -> str:
     """Return `1 plane` or `3 planes`."""
     return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"

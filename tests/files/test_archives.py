@@ -85,7 +85,7 @@ def test_the_limit_holds_for_all_members_together(tmp_path):
         (zipped({"a.csv": TEXT})[:-30], "not a readable archive"),
         (zipped({"a.csv": TEXT * 9}).replace(b"a.csv", b"b.csv", 1), "not a readable archive"),
         (zipped({"README": ""}), "no data file"),
-        (zipped({"a.dbf": "", "a.shp": b"\0\0\x27\x0a"}), "a shapefile"),
+        (zipped({"a.dbf": "", "a.shp": b"\0\0\x27\x0a"}), "the shapefile format"),
         (zipped({"a.gz": gzip.compress(b"")}), "an archive within an archive"),
         (zipped({"mimetype": "", "content.xml": ""}), "OpenDocument"),
         (tarred(), "a tar archive"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from recon.errors import InputError
-from recon.files.grids import read_grid
+from recon.files.gis.grid_files import read_grid
 
 HEADER = "ncols 3\nnrows 2\nxllcorner 170\nyllcorner -10\ncellsize 10\n"
 GRID = HEADER + "NODATA_value -1\n1 2 3\n4 -1 6.5\n"
@@ -77,5 +77,5 @@ def test_missing_data_that_was_rounded_to_32_bits(tmp_path, declared, written):
     (tmp_path / "map.asc").write_text(f"{header}{written} 5\n")
     assert read_grid(tmp_path / "map.asc").cells()[1].tolist() == [5]
     (tmp_path / "map.asc").write_text(f"{header}3.4028234663852886e+38 5\n")
-    with pytest.raises(InputError, match="name it in a NODATA_value line"):
+    with pytest.raises(InputError, match="declare it as the NODATA_value"):
         read_grid(tmp_path / "map.asc")

@@ -1,7 +1,7 @@
 import pytest
 
 from recon.errors import InputError
-from recon.files.geo import read_geography
+from recon.files.gis.layers import read_geography
 
 PLACES = [(35.125, 139.5), (-33.25, -70.75)]
 ROWS = "35.125,139.5\n-33.25,-70.75\n"
@@ -142,9 +142,9 @@ def test_rows_without_a_position_are_counted(tmp_path):
         ("lat,lon\nradians,radians\n0.5,1\n", "lat is in radians"),
         ("lat,lon\ndegrees_east,degrees_north\n5,1\n", "lat is in degrees_east"),
         ("lat,lon (E)\ndegrees_north,degrees_west\n5,1\n", "contradicts its unit"),
-        ("id,wkt\n1,SRID=3857;POINT(5 6)\n", "line 2: .* not a point in WGS 84"),
+        ("id,wkt\n1,SRID=3857;POINT(5 6)\n2,SRID=4326;POINT(5 6)\n", "mixes the SRIDs"),
         ('id,wkt\n1,"LINESTRING (5 6, 7 8)"\n', "not a point"),
-        ('id|geo\n1|{"type":"MultiPoint","coordinates":[[5,6]]}\n', "not a point"),
+        ('id|geo\n1|{"type":"LineString","coordinates":[[5,6],[7,8]]}\n', "not a point"),
         ("lat_rad,lon_rad\n0.5,1\n", "no header line"),
         ("lat,depth\n1,2\n", "no column holds the longitude"),
         ("name,lat,lon\na,,\n", "none of its 1 rows has a position"),

@@ -82,9 +82,9 @@ def test_thousands_that_can_be_nothing_else(text):
     ("start", "advice"),
     [
         (b"7z\xbc\xaf", "unpack"),
-        (b"SQLite format 3", "ogr2ogr"),
+        (b"SQLite format 3", "GeoPackage format"),
         (b"\xd0\xcf\x11\xe0", r"save it as \.xlsx"),
-        (b"II*\0", "gdal"),
+        (b"II*\0", "GeoTIFF format"),
     ],
 )
 def test_binary_files_are_told_apart(tmp_path, start, advice):

@@ -7,6 +7,7 @@ import numpy as np
 from recon.analysis.coverage.computation import CoverageResult
 from recon.analysis.coverage.summary import quantiles
 from recon.arrays import Bools, Floats
+from recon.geography.compass import place_text
 from recon.geography.mesh import cells_of, rows_of
 from recon.orbits.bodies import EARTH
 from recon.report import maps, words
@@ -67,7 +68,7 @@ def _tooltips(result: CoverageResult) -> list[str]:
     return [
         "\n".join(
             [
-                words.place(row["latitude_deg"], row["longitude_deg"]),
+                place_text(row["latitude_deg"], row["longitude_deg"]),
                 words.count(row["passes"], "pass", "passes"),
                 *(
                     f"{title}: {words.number(row[name])} h"

@@ -8,8 +8,9 @@ import shapely
 
 from recon.argument_names import argument
 from recon.errors import InputError
-from recon.files.geo import read_geography
+from recon.files.gis.layers import read_geography
 from recon.files.regions import is_file_name
+from recon.geography.compass import place_text
 from recon.geography.countries import all_country_outlines, country_outline
 from recon.geography.mesh import Mesh, join_meshes, mesh_of_outline, mesh_of_points, point_counter
 from recon.geography.outlines import Outline, box_outline
@@ -31,16 +32,17 @@ class CoveragePlaces:
             not is_file_name(name) and name.lower() != "world" for name in regions
         )
         names = [_region_title(name) for name in regions]
-        self.label = words.listing([*names, *(words.place(*target) for target in targets_deg)], 4)
+        self.label = words.listing([*names, *(place_text(*target) for target in targets_deg)], 4)
         outlines, points_deg = [], np.reshape(targets_deg, (-1, 2))
+        # What was understood of each file.
+        self.notes: list[str] = []
         for name in regions:
-            areas, listed = (
-                read_geography(Path(name))
-                if is_file_name(name)
-                else (_outlines_of_name(name), None)
-            )
-            outlines += areas
-            points_deg = points_deg if listed is None else np.vstack([points_deg, listed[:, ::-1]])
+            if not is_file_name(name):
+                outlines += _outlines_of_name(name)
+                continue
+            areas, listed_deg, note = read_geography(Path(name))
+            outlines, points_deg = outlines + areas, np.vstack([points_deg, listed_deg[:, ::-1]])
+            self.notes.append(note)
         self._outline, self.points_deg = shapely.union_all(outlines), points_deg
         self._count = point_counter(self._outline)
         if not (self.has_area or len(points_deg)):

@@ -80,6 +80,8 @@ def _read_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCas
     if not 0 <= (merge_within_s := request.merge_within_s) <= _MAX_MERGE_S:
         raise bad_value("merge_within_s", merge_within_s, f"must be from 0 to {_MAX_MERGE_S}")
     locations = CoveragePlaces(request.target, request.region)
+    for note in locations.notes:
+        say(note)
     if request.spacing_deg is not None and not locations.has_area:
         warn(f"{argument('spacing_deg')} has no effect on single places")
     if request.out:

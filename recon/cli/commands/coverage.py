@@ -22,7 +22,7 @@ def coverage(
     target: Annotated[list[str] | None, repeated("LAT,LON", "A place, in degrees.")] = None,
     region: Annotated[
         list[str] | None,
-        repeated("AREA", "world, land, a country, a continent, GeoJSON, or a table of places."),
+        repeated("AREA", "world, land, a country, a continent, a GIS file, or a table of places."),
     ] = None,
     spacing_deg: Annotated[
         float | None, typer.Option(help="Between the places of a region; 1 if not given.")

@@ -53,6 +53,9 @@ def evaluate(
     is_pipe = designs is not None and designs.is_fifo()
     with rereadable(designs) if designs and is_pipe else contextlib.nullcontext(designs) as path:
         problem, rows = evaluate_designs_or_fleet(given, path, *asked_of, by_year=by_year)
+    # A run's decks are stored, and its files may be gone.
+    for sentence in () if given.run_file else problem.file_notes():
+        note(sentence)
     if assumptions := result_hooks(problem.resolved_job()).assumptions():
         note(assumptions)
     asked = [*(goal.name for goal in problem.objectives), *(r.column for r in problem.requirements)]

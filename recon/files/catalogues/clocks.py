@@ -1,4 +1,4 @@
-"""Times of day that a catalogue gives in columns separate from its dates."""
+"""Times of day that a catalogue gives in columns separate from its dates, and their zone."""
 
 import re
 
@@ -6,7 +6,11 @@ import numpy as np
 
 from recon.arrays import Bools, Floats
 from recon.errors import InputError, warn
+from recon.files.axes import words_of
+from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.time_columns import CLOCK_PARTS, find_part
+from recon.files.catalogues.time_zones import offsets_s, parse_zone
+from recon.files.columns.cells import matching
 from recon.files.columns.dates import Timestamps, read_clocks_s
 from recon.files.columns.fixable_errors import FixableError, with_lines_to_add
 from recon.files.columns.read_log import ReadLog, warn_of_rows
@@ -19,6 +23,8 @@ _ROLE = "time of day"
 # For hours, minutes and seconds: the unit in seconds, and the highest valid value.
 _CLOCK_UNITS = (3600, 24), (60, 60), (1, 61)
 _ZONE = re.compile(r"(?i:local)|(?<![A-Za-z])(?!GMT)[A-Z]{1,3}[SD]T(?![A-Za-z])|UTC ?[+-]0?[1-9]")
+_WITH_ZONE = r"(?i).*(\d\s*(Z|UTC|GMT)|(:\d\d|T\d{4,6})[\d.,]*\s*([AP]M\s*)?[+-]\d\d(:?\d\d)?)"
+_UNIX_TIME = r"-?\d{9,13}([.,]\d+)?|\d\.\d+[eE]\+?(0?[89]|1[0-2])"
 
 
 def times_of_day_s(
@@ -56,10 +62,37 @@ def times_of_day_s(
     return np.where(date_only, np.nan_to_num(time_s), 0)
 
 
-def warn_of_zones(table: ColumnTable, headings: list[str]) -> None:
-    """Point out columns that are read as UTC, although their headings name another zone."""
-    for heading in filter(_ZONE.search, headings):
-        warn(f"{table.path}: {heading} seems to be a local time, but is read as UTC")
+def names_a_zone(heading: str) -> bool:
+    """Return whether a heading such as `Time (JST)` says that its times are local."""
+    return bool(_ZONE.search(heading))
+
+
+def in_utc(
+    table: ColumnTable, time_s: Floats, headings: list[str], keys: CatalogueKeys, log: ReadLog
+) -> Floats:
+    """Return the times that were read from some columns in UTC, by `events.time_zone`."""
+    if not keys.time_zone:
+        for heading in filter(names_a_zone, headings):
+            warn(
+                f"{table.path}: {heading} seems to be a local time, but is read as UTC. "
+                "To convert it, set events.time_zone"
+            )
+        return time_s
+    is_local = np.isfinite(time_s)
+    for heading in headings:
+        is_local &= ~matching(table.cells(heading), _WITH_ZONE)
+        is_local &= names_a_zone(heading) or not words_of(heading) & {"utc", "gmt", "z"}
+    if keys.date_format is None:
+        is_local &= ~matching(table.cells(headings[0]), _UNIX_TIME)
+    form_has_zone = re.search("^unix|%z", keys.date_format or "")
+    if table.is_utc or form_has_zone or not is_local.any():
+        warn(f"events.time_zone has no effect on {table.path}, whose times have their own zone")
+        return time_s
+    log.columns["date"] += f" in the zone {keys.time_zone}"
+    ahead_s, is_unclear = offsets_s(time_s, parse_zone(keys.time_zone))
+    remark = "fall into a change of the clocks, and are read by the time before it"
+    warn_of_rows(table, is_local & is_unclear, remark)
+    return time_s - ahead_s * is_local
 
 
 def _warn_of_unread_times(table: ColumnTable, dates: Timestamps) -> None:
@@ -72,7 +105,7 @@ def _warn_of_unread_times(table: ColumnTable, dates: Timestamps) -> None:
             and not dates.has_time.any()
         ):
             cause = f"{table.path}: {heading} is not read, so events begin at midnight"
-            purpose = "If it is their time of day in UTC"
+            purpose = "If it is their time of day"
             return warn(with_lines_to_add(cause, {"time_column": heading}, purpose))
 
 

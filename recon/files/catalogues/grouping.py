@@ -1,30 +1,14 @@
 """Grouping a catalogue's rows into events."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pyarrow as pa
 
 from recon.arrays import Floats, Ints
 from recon.errors import warn
+from recon.files.catalogues.catalogue import Catalogue
 from recon.files.columns.cells import Cells, distinct, equal_to
 from recon.files.columns.read_log import counted
 from recon.orbits.bodies import DAY_S, YEAR_DAYS
-
-
-class Catalogue(NamedTuple):
-    """Events that have happened. A weight or a time is NaN if it is unknown, or not needed."""
-
-    latitude_deg: Floats
-    longitude_deg: Floats
-    weight: Floats
-    time_s: Floats
-
-    def only(self, which: np.ndarray) -> "Catalogue":
-        """Return some of the events."""
-        if which.dtype == bool and which.all():
-            return self
-        return Catalogue(*(column[which] for column in self))
 
 
 def groups_by_id(ids: list[Cells]) -> Ints:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, WrapSerializer, model_validator
 
+from recon.files.catalogues.time_zones import parse_zone
 from recon.files.conditions import parse_condition
 from recon.files.dates import NUMERIC_DATE_FORMATS
 from recon.settings import Section, as_list, key
@@ -34,11 +35,16 @@ def _checked_format(form: str) -> str:
 
 def _checked_encoding(name: str) -> str:
     try:
-        if b"a,1\n".decode(name) == "a,1\n" and b"\xff".decode(name, "replace"):
+        if "a,1\n".encode(name).decode(name) == "a,1\n" and b"\xff".decode(name, "replace"):
             return name
     except (LookupError, ValueError):
         pass
     raise ValueError(f'expected a code page such as "shift_jis" or "cp1251", not {name!r}')
+
+
+def _checked_zone(name: str) -> str:
+    parse_zone(name)
+    return name
 
 
 # A list of names. A single name needs no list, and "" is the empty list.
@@ -60,7 +66,9 @@ class CatalogueKeys(Section):
     """The column of dates, or several to be joined, such as year, month and day. Unset, it is
     guessed. A named one may hold serial days or Unix times. With `""`, no dates are read."""
     time_column: str | None = None
-    """The column of times of day in UTC. Unset, it is guessed. With `""`, there is none."""
+    """The column of times of day. Unset, it is guessed. With `""`, there is none."""
+    time_zone: Annotated[str, AfterValidator(_checked_zone)] | None = None
+    """The zone of times that name none, as `"Asia/Tokyo"` or `"+09:00"`. Unset, it is UTC."""
     date_format: Annotated[str, AfterValidator(_checked_format)] | None = None
     """How dates are written, if they do not show it: a pattern of Python's `strptime` such as
     `"%d/%m/%Y"`, or `"serial"`, `"serial_1904"`, `"unix"` or `"unix_ms"`."""
@@ -68,8 +76,8 @@ class CatalogueKeys(Section):
     """The mark before decimals; the other one stands between thousands. Unset, a number such as
     1,234 is refused unless the file shows which it is."""
     encoding: Annotated[str, AfterValidator(_checked_encoding)] | None = None
-    """The code page of tables that are not Unicode, by Python's name for it, such as
-    `"shift_jis"`. Unset, it is Windows-1252, with a warning."""
+    """The encoding of all tables in text and of shapefiles, by Python's name for it, such as
+    `"shift_jis"`. Unset, a table is Unicode or else, with a warning, Windows-1252."""
     where: Annotated[str, AfterValidator(_checked_condition)] | None = None
     """A [condition](../events.md#choosing-rows) that rows must meet, such as
     `'mag >= 6 and type == "earthquake"'`."""
@@ -77,8 +85,8 @@ class CatalogueKeys(Section):
     """The column of relative weights. Unset, it is `weight` if there is one. With `""`, all rows
     count alike."""
     id_column: _Names | None = None
-    """Rows that agree in this column, or in these, are one event. With `""`, each row is an
-    event, and no warning doubts it."""
+    """Rows that agree in this column, or in these, are one event. Unset, only tracks in NetCDF
+    or ATCF are grouped. With `""`, each row is an event, and no warning doubts it."""
     group_km: float | None = key(None, 0.05, 2000)
     """For detections without an id: rows this close, and within `group_hours`, are one event."""
     group_hours: float = key(72.0, 0.01, 8784)

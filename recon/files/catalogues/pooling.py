@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.files.catalogues.grouping import Catalogue, groups_by_id, merge_into_events
+from recon.files.catalogues.catalogue import Catalogue
+from recon.files.catalogues.grouping import groups_by_id, merge_into_events
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.repeats import lacks_a_name, warn_of_repeated_events
 from recon.files.catalogues.rows import chosen_rows, read_weights, weight_name
@@ -57,7 +59,7 @@ def read_catalogues(
     rows = parts[0].rows
     if parts[1:]:
         rows = Catalogue(*map(np.concatenate, zip(*(part.rows for part in parts), strict=True)))
-    if not keys.grouped:
+    if not (keys.grouped or any(part.ids is not None for part in parts)):
         return rows, notes
     if keys.group_km:
         from recon.geography.linking import linked_groups
@@ -66,15 +68,21 @@ def read_catalogues(
         groups = linked_groups(*place_deg, rows.time_s, keys.group_km, span_s)
         how = f"within {keys.group_km:g} km and {keys.group_hours:g} hours of each other"
     else:
-        groups, how = groups_by_id([part.ids for part in parts]), "by their ids"
-    peaks = [part.peak for part in parts if part.peak is not None]
-    events, sizes = merge_into_events(rows, groups, np.concatenate(peaks) if peaks else None)
+        ids = [pa.repeat("", len(p.rows.weight)) if p.ids is None else p.ids for p in parts]
+        groups, how = groups_by_id(ids), "by their ids"
+    peaks = [np.zeros(len(p.rows.weight)) if p.peak is None else p.peak for p in parts]
+    events, sizes = merge_into_events(
+        rows, groups, np.concatenate(peaks) if keys.peak_column else None
+    )
     into = f"Grouped {counted(len(groups), 'row')} into {counted(len(events.weight), 'event')}"
     return events, [*notes, f"{into}, {how}. {sizes}"]
 
 
 def _keys_for(table: ColumnTable, tables: list[ColumnTable], keys: CatalogueKeys) -> CatalogueKeys:
-    """Return the keys for one table, without the column names that only other tables have."""
+    """Return the keys for one table, without the column names that only other tables have.
+
+    A format that has tracks of its own groups its rows unless the job says otherwise.
+    """
 
     def has_all(one: ColumnTable, given: str | list[str]) -> bool:
         names = [given] if isinstance(given, str) else given
@@ -84,7 +92,10 @@ def _keys_for(table: ColumnTable, tables: list[ColumnTable], keys: CatalogueKeys
     others = (
         n for n, v in given.items() if not has_all(table, v) and any(has_all(t, v) for t in tables)
     )
-    return keys.model_copy(update=dict.fromkeys(others))
+    keys = keys.model_copy(update=dict.fromkeys(others))
+    if table.id_heading and keys.id_column is None and not keys.group_km:
+        return keys.model_copy(update={"id_column": [table.id_heading]})
+    return keys
 
 
 def _read_file_rows(

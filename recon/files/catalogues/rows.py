@@ -17,8 +17,8 @@ from recon.files.columns.fixable_errors import FixableError
 from recon.files.columns.read_log import ReadLog, warn_of_rows
 from recon.files.columns.table import ColumnTable, heading_named
 from recon.files.conditions import columns_in, parse_condition
-from recon.files.geo import MapLayer
-from recon.files.geojson import KIND
+from recon.files.gis.features import KIND, MapLayer
+from recon.geography.extent import extent_of_areas
 from recon.geography.outlines import Outline
 from recon.names import hint_for
 
@@ -116,7 +116,9 @@ def read_areas(
             warn_of_rows(table, np.isnan(weight), f"have no {name}, and are left out")
             table = log.leave_out(table, ~(weight > 0), "without a weight above zero")
             weights.append(weight[weight > 0])
-        areas += (outlines[row] for row in table.rows)
+        if chosen := [outlines[row] for row in table.rows]:
+            log.remarks.append(extent_of_areas(chosen))
+        areas += chosen
     if not areas:
         raise InputError(f"no area is left. {' '.join(str(layer.log) for layer in layers)}")
     return areas, np.concatenate(weights) if weighted else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError, warn
-from recon.files.catalogues.clocks import times_of_day_s, warn_of_zones
+from recon.files.catalogues.clocks import in_utc, names_a_zone, times_of_day_s
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.time_columns import (
     DATE_PARTS,
@@ -49,13 +49,16 @@ def read_times_s(table: ColumnTable, keys: CatalogueKeys, log: ReadLog) -> Float
     if keys.time_column:
         clocks = [table.require(keys.time_column, "for events.time_column")]
     if keys.time_column == "":
-        return time_s
-    warn_of_zones(table, headings + clocks)
+        return in_utc(table, time_s, headings, keys, log)
+    if keys.time_zone and not clocks:
+        clocks = list(filter(names_a_zone, columns.unread))
     spare = [] if dates.has_time.all() else columns.clocks
     for heading in columns.zones + ([] if keys.time_column else columns.unread + spare):
         if heading not in headings + clocks:
-            warn(f"{table.path}: the column {heading} is not read, and all times are taken as UTC")
-    return time_s + times_of_day_s(table, clocks, bool(keys.time_column), dates, log)
+            zone = keys.time_zone or "UTC"
+            warn(f"{table.path}: the column {heading} is not read, and times are taken as {zone}")
+    time_s = time_s + times_of_day_s(table, clocks, bool(keys.time_column), dates, log)
+    return in_utc(table, time_s, headings + clocks, keys, log)
 
 
 def no_dates_error(table: ColumnTable, purpose: str) -> InputError:

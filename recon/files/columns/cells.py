@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recon.arrays import Bools, Floats, Ints
+from recon.files.numerals import MAYBE_THOUSANDS
 from recon.files.tables import MISSING_WORDS, is_missing
 
 Cells: TypeAlias = pa.Array
@@ -34,6 +35,30 @@ def release_memory() -> None:
 def to_numpy(array: pa.Array) -> np.ndarray:
     """Return numbers or truth values as an array that may be changed."""
     return array.to_numpy(zero_copy_only=False, writable=True)
+
+
+def as_text(column: pa.Array | pa.ChunkedArray) -> Cells:
+    """Return values of any type as cells. Those that have no text, such as lists, are empty."""
+    if pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+    if pa.types.is_string(column.type):
+        try:
+            column.validate(full=True)
+        except pa.ArrowInvalid:
+            # A shapefile cuts text off at a number of bytes, also within a character.
+            given = column.cast(pa.binary()).fill_null(b"").to_pylist()
+            column = pa.array([cell.decode(errors="replace") for cell in given])
+    try:
+        cells = pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null(""))
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return pa.repeat("", len(column))
+    cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+        # As `unambiguous_text` does, so that decimals are not taken for thousands.
+        padded = pc.binary_join_element_wise(cells, "0", "")
+        cells = pc.if_else(matching(cells, MAYBE_THOUSANDS), padded, cells)
+        cells = pc.if_else(equal_to(cells, "nan"), "", cells)
+    return cells
 
 
 def matching(cells: Cells, pattern: str) -> Bools:

@@ -3,7 +3,6 @@
 import contextlib
 import re
 from collections.abc import Callable
-from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +24,7 @@ from recon.files.columns.cells import (
 )
 from recon.files.columns.fixable_errors import FixableError
 from recon.files.columns.table import ColumnTable
-from recon.files.dates import CLOCK, NUMERIC_DATE_FORMATS, parse_clock_s, parse_day_s
+from recon.files.dates import CLOCK, NUMERIC_DATE_FORMATS, parse_clock_s, parse_day_s, strptime_s
 from recon.files.numerals import plain_digits
 from recon.orbits.bodies import DAY_S, HOUR_S
 
@@ -95,7 +94,7 @@ def likely_formats(cells: Cells, any_order: bool) -> list[str]:
     """Return the `strptime` formats that fit the first 200 cells."""
     days = _split(_ascii_digits(cells[:200]))[0].to_pylist()
     forms = [*_LIKELY_FORMATS, *_ORDERED_FORMATS * any_order]
-    return [form for form in forms if all(_fits_format(day, form) for day in days)]
+    return [form for form in forms if np.isfinite([strptime_s(day, form) for day in days]).all()]
 
 
 def read_clocks_s(table: ColumnTable, heading: str, named: bool) -> Parsed:
@@ -208,18 +207,6 @@ def _split(texts: Cells, keep_whole: bool = False) -> tuple[Cells, Cells]:
     return parts.field("day"), parts.field("clock")
 
 
-def _fits_format(text: str, form: str) -> bool:
-    return not np.isnan(_strptime_s(text, form))
-
-
-def _strptime_s(text: str, form: str) -> float:
-    try:
-        moment = datetime.strptime(text, form)
-        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-    except (ValueError, OverflowError):
-        return np.nan
-
-
 def _days_s(days: Cells, form: str | None) -> Floats:
     """Return two rows: the dates with the day first, and with the month first."""
 
@@ -227,7 +214,7 @@ def _days_s(days: Cells, form: str | None) -> Floats:
         if form is None or form in NUMERIC_DATE_FORMATS:
             return parse_day_s(text)
         # A given form leaves no choice, but ISO 8601 always works.
-        if np.isnan(time_s := _strptime_s(text, form)) and re.match(r"\d{4}-\d\d-\d\d", text):
+        if np.isnan(time_s := strptime_s(text, form)) and re.match(r"\d{4}-\d\d-\d\d", text):
             return parse_day_s(text)
         return time_s, time_s
 

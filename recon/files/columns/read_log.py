@@ -13,10 +13,13 @@ class ReadLog:
 
     name: str
     rows: int = 0
+    noun: str = "row"
     # The heading that was read for each role, such as latitude or date.
     columns: dict[str, str] = field(default_factory=dict)
     # The number of rows that were left out, for each reason.
     left_out: dict[str, int] = field(default_factory=dict)
+    # Further sentences, without their full stops.
+    remarks: list[str] = field(default_factory=list)
 
     def leave_out(self, table: ColumnTable, which: Bools, why: str) -> ColumnTable:
         """Return the table without some rows, and log them as left out."""
@@ -31,10 +34,10 @@ class ReadLog:
     def __str__(self) -> str:
         columns = ", ".join(f"{role} from {heading}" for role, heading in self.columns.items())
         losses = ", ".join(f"{rows:,} {why}" for why, rows in self.left_out.items())
-        sentences = [f"{self.name}: {counted(self.rows, 'row')} read"]
+        sentences = [f"{self.name}: {counted(self.rows, self.noun)} read"]
         sentences += [f"Columns: {columns}"] * bool(columns)
         sentences += [f"Left out: {losses}"] * bool(losses)
-        return f"{'. '.join(sentences)}."
+        return f"{'. '.join(sentences + self.remarks)}."
 
 
 def counted(number: int, noun: str) -> str:

@@ -6,7 +6,7 @@ with a comment, a blank row or a cell of several lines, goes through `delimited`
 
 import collections
 import csv
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -20,14 +20,11 @@ from recon.errors import warn
 from recon.files.archives import MAX_CATALOGUE_BYTES
 from recon.files.columns.cells import Cells, equal_to, matching, release_memory, rewritten, to_numpy
 from recon.files.columns.read_log import ReadLog
-from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
+from recon.files.columns.table import SAMPLE_ROWS, ColumnTable, Needed
 from recon.files.delimited import Line, TextBlock
 from recon.files.sheets import HeaderScore, Sheet, read_sheet
 from recon.files.summaries import MAX_SUMMARY_ROWS, is_closing_summary, is_note
 from recon.files.tables import checked_rows, layout_of, pad_summaries, unescape_formula, written
-
-# Picks the headings whose columns are needed.
-Needed = Callable[[Sequence[str]], Collection[str]]
 
 
 def read_columns(
@@ -105,10 +102,7 @@ class _TableBuilder:
             chunks.append(columns[index])
         self._lines.append(text_block.first_line + np.arange(len(columns[0])))
         last = text_block.text.removesuffix("\n").rsplit("\n", MAX_SUMMARY_ROWS)[-MAX_SUMMARY_ROWS:]
-        # They are searched only for a summary's label, and a cell may be too long for Python's
-        # parser.
-        starts = (line[: csv.field_size_limit()] for line in last)
-        rows = (next(csv.reader([line], delimiter=text_block.delimiter)) for line in starts)
+        rows = csv.reader(last, delimiter=text_block.delimiter)
         self._bottom.extend(map(_stripped_cells, rows))
         return len(columns[0])
 

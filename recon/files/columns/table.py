@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +16,7 @@ from recon.errors import InputError, warn
 from recon.files.columns.cells import (
     Cells,
     Parsed,
+    as_text,
     distinct,
     matching,
     parse_cells,
@@ -40,6 +41,9 @@ SAMPLE_ROWS = 200
 # Suffixes of numbers, as in a damage of 2.5M.
 _FACTORS = {"K": 10**3, "M": 10**6, "B": 10**9}
 
+# Picks the headings whose columns are needed.
+Needed = Callable[[Sequence[str]], Collection[str]]
+
 
 @dataclass(frozen=True)
 class ColumnTable:
@@ -60,6 +64,10 @@ class ColumnTable:
     thousands_mark: str = ""
     # The headings of latitude and longitude, if the format settles them.
     position: tuple[str, str] | None = None
+    # The heading under which the rows of one storm agree, if the format settles it.
+    id_heading: str | None = None
+    # Whether the format prescribes UTC, so that `events.time_zone` does not apply.
+    is_utc: bool = False
 
     @classmethod
     def of_rows(cls, path: Path, rows: Sequence[Row]) -> Self:
@@ -75,6 +83,42 @@ class ColumnTable:
         marks = decimal_marks_of(cell for row in rows for cell in row.cells.values()) or "."
         origin = [row.place for row in rows].__getitem__
         return cls(path, columns, sample, origin, np.arange(len(rows)), marks, repeated)
+
+    @classmethod
+    def of_arrow(
+        cls,
+        path: Path,
+        top: pa.Table,
+        rows: int,
+        noun: str,
+        needed: Needed = set,
+        read: Callable[[str], pa.Array] | None = None,
+    ) -> Self:
+        """Return typed columns as text. Messages call a row by `noun` and its number.
+
+        With `read`, which gives a whole column by its name, `top` need hold only the first rows.
+        """
+        headings, repeated = unique_headings([name or "_" for name in top.column_names])
+        names = dict(zip(headings, top.column_names, strict=True))
+        wanted = {*headings[:1], *needed(headings)}
+        columns = {
+            heading: as_text(read(names[heading]) if read else top.column(index))
+            for index, heading in enumerate(headings)
+            if heading in wanted
+        }
+        firsts = [column[:SAMPLE_ROWS] for column in top.columns]
+        sample = {h: as_text(cells).to_pylist() for h, cells in zip(headings, firsts, strict=True)}
+        texts = (
+            sample[h]
+            for h, cells in zip(headings, firsts, strict=True)
+            if "string" in str(cells.type)
+        )
+        marks = decimal_marks_of(text for cells in texts for text in cells) or "."
+
+        def origin(index: int) -> str:
+            return f"{path}, {noun} {index + 1}"
+
+        return cls(path, columns, sample, origin, np.arange(rows), marks, repeated)
 
     def __len__(self) -> int:
         return len(self.rows)

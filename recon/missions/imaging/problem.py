@@ -430,6 +430,9 @@ class Imaging(Architecture, Orbiting):
     def check_search(self) -> None:
         check_before_search(self.space)
 
+    def file_notes(self) -> list[str]:
+        return self.job.events.file_notes()
+
     def notes(self) -> list[str]:
         warnings = warnings_for_run_file(self.space, self.existing)
         return [*self.job.events.notes(self.job.spacecraft.lifetime_years), *warnings]

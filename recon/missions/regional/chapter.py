@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recon.engine.requirements import Requirement
+from recon.geography.compass import place_text
 from recon.missions.regional.job import RegionalJob
 from recon.missions.regional.problem import Regional
 from recon.missions.regional.result_notes import orbit_remarks
@@ -159,7 +160,7 @@ class RegionalChapter(Chapter):
         if (fold := max(region.fold for region in job.coverage.regions)) > 1:
             facts.append(("Redundancy", f"Up to {fold} satellites in view at once."))
         if station := job.station:
-            facts.append(("Station", words.place(station.latitude_deg, station.longitude_deg)))
+            facts.append(("Station", place_text(station.latitude_deg, station.longitude_deg)))
         return facts
 
 

@@ -66,6 +66,9 @@ class Regional(Architecture, Orbiting):
         if job.coverage.allows_gaps and self.covers_all_sites:
             self.headline = (*self.headline, "checked_fraction")
 
+    def file_notes(self) -> list[str]:
+        return [note for region in self.job.coverage.regions for note in region.notes]
+
     def track_variables(self) -> list[Variable]:
         """Return the variables that come first in every design."""
         limits = self.job.variables

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from recon.geography.compass import latitude_text
 from recon.geography.sites import sites_of
 from recon.missions.single_target.architectures.single_target import SingleTarget
 from recon.missions.single_target.job import SingleTargetJob
@@ -49,7 +50,7 @@ class SingleTargetChapter(Chapter):
     def _site_text(self) -> str:
         target = self.job.target
         body = {"custom": "the custom body", "moon": "the Moon"}.get(target.body)
-        return f"{words.latitude(target.latitude_deg)} on {body or target.body.title()}"
+        return f"{latitude_text(target.latitude_deg)} on {body or target.body.title()}"
 
     @functools.cached_property
     def suggested(self) -> DesignEntry:

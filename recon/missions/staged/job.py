@@ -77,7 +77,7 @@ class Demand(Section):
     shares: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
     """Today's demand of each region that a later stage may add, in any one unit."""
     grid: str | None = None
-    """Esri ASCII grid of people or income in each cell, from which the shares are taken."""
+    """A grid of people or income in each cell, from which the shares are taken."""
     paths: int = key(100_000, 1, 2_000_000)
     """Number of futures that are simulated from the shares."""
     seed: int = key(1, 0, 2**63 - 1)

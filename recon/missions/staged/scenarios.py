@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.errors import InputError
-from recon.files.grids import read_grid
+from recon.files.gis.grid_files import read_grid
 from recon.missions.staged.demand import scenario_probabilities
 from recon.missions.staged.job import THEN, Market, StagedDeploymentJob
 from recon.missions.staged.targets import on_mesh

@@ -112,7 +112,7 @@ def test_separate_events_are_not_doubted(tmp_path):
         ({"group_km": 3.0, "date_column": ""}, "events.group_km needs a column date"),
         ({"id_column": "fire"}, "no column fire for events.id_column"),
         ({"group_km": 3.0, "where": "power > 9"}, "no row .* left.*14 filtered by events.where"),
-        ({"where": "power >"}, "events.where: in 'power >': expected a column"),
+        ({"where": "power >"}, "events.where: in 'power >': did not expect the end"),
         ({"date_format": "%d/%m"}, "expected a year, a month and a day"),
     ],
 )

@@ -273,10 +273,9 @@ def test_a_stated_decimal_mark_settles_thousands(tmp_path):
     assert listed(path, decimal_mark=".")[:, 2].tolist() == [1.2, 1500]
 
 
-@pytest.mark.parametrize(("name", "kind"), [("feed.xml", "GeoRSS"), ("area.kml", "KML")])
-def test_markup_is_refused_with_a_way_to_convert_it(name, kind):
-    with pytest.raises(InputError, match=f"{name}.*{kind}.*ogr2ogr"):
-        problem_with(FILES / name)
+def test_markup_is_refused_with_a_way_to_convert_it():
+    with pytest.raises(InputError, match=r"GeoRSS.*`ogr2ogr \S*feed\.gpkg \S*feed\.xml`"):
+        problem_with(FILES / "feed.xml")
 
 
 def test_hurdat2_is_read(tmp_path):

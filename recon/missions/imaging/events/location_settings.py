@@ -49,17 +49,17 @@ class LocationSettings(CatalogueKeys):
     """Where events happen."""
 
     locations: _Sources = Field(default="legge2014", min_length=1, validate_default=True)
-    """`"legge2014"`, `"uniform"`, `"population"`, an Esri ASCII grid, one or more catalogues of
-    points, or one or more countries, continents, boxes and GeoJSON areas. See
+    """`"legge2014"`, `"uniform"`, `"population"`, a grid, one or more catalogues of
+    points, or one or more countries, continents, boxes and files of areas. See
     [events](../events.md)."""
     within: _Sources = Field(default_factory=list)
-    """Countries, continents, boxes and GeoJSON areas outside which there are no events."""
+    """Countries, continents, boxes and files of areas outside which there are no events."""
     uniform_south_deg: float = key(-40.0, -90, 90)
     """Southern limit of the uniform locations."""
     uniform_north_deg: float = key(60.0, -90, 90)
     """Northern limit of the uniform locations."""
     grid_per_area: bool = False
-    """A grid, or the weights of GeoJSON areas, give a density and not the amount in each."""
+    """A grid, or the weights of areas, give a density and not the amount in each."""
     months: _Months | None = Field(default=None, min_length=1)
     """The months, 1 to 12, in which drawn events begin. A year keeps its number of events."""
     keep_season: bool = False
@@ -82,6 +82,11 @@ class LocationSettings(CatalogueKeys):
     def files(self) -> list[Path]:
         """The files that these keys name."""
         return [Path(str(name)) for name in (*self.locations, *self.within) if is_file_name(name)]
+
+    @property
+    def dates_needed_for(self) -> str:
+        """What needs the events' own dates, such as "a replay"; empty if nothing does."""
+        return "a replay" if self.replay else "events.keep_season" * self.keep_season
 
     def digest(self) -> str | None:
         """Return the digest that the files have now; None if there are none."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.errors import InputError
-from recon.files.catalogues.grouping import Catalogue
+from recon.files.catalogues.catalogue import Catalogue
 from recon.missions.imaging.events.location_settings import LocationSettings
 from recon.missions.imaging.events.sources import source_of
 from recon.missions.imaging.events.timing import without_overlaps

@@ -90,6 +90,13 @@ class JobEvents(Events, LocationSettings):
         season = self._season(start_offset_days)
         return draw_deck(self, locations, lifetime_years, rng, season, start_offset_days)
 
+    def file_notes(self) -> list[str]:
+        """Return what was understood of the files that these keys name."""
+        from recon.missions.imaging.events.sources import source_of
+
+        notes = source_of(self).notes if self.files else ()
+        return [note for note in notes if not note.startswith(WARNING)]
+
     def notes(self, lifetime_years: float) -> list[str]:
         """Return notes on how the user's catalogues were used, and the remarks on the decks."""
         from recon.missions.imaging.events.sources import source_of
@@ -99,14 +106,17 @@ class JobEvents(Events, LocationSettings):
     def warn_of_keys_without_effect(self) -> None:
         """Point out keys that are set, but have no effect beside the others."""
         uniform = str(self.locations[0]).lower() == "uniform"
-        dated = bool(self.replay or self.keep_season or self.grouped or self.where)
+        # Tracks in NetCDF or ATCF are grouped without a key.
+        has_tracks = any(path.suffix.lower() in (".nc", ".dat") for path in self.files)
+        grouped = self.grouped or has_tracks
+        dated = bool(self.replay or self.keep_season or grouped or self.where)
         groups = "unless events.id_column or group_km is set"
         conditions = {
             "uniform_south_deg": (uniform, 'unless events.locations is "uniform"'),
             "uniform_north_deg": (uniform, 'unless events.locations is "uniform"'),
             "replay_start": (self.replay, "unless events.replay is true"),
             "group_hours": (bool(self.group_km), "unless events.group_km is set"),
-            "peak_column": (self.grouped, groups),
+            "peak_column": (grouped, groups),
         }
         for name in ("mean_interval_days", "interval_deviation_days", "months", "keep_season"):
             conditions[name] = not self.replay, "in a replay"
@@ -115,7 +125,7 @@ class JobEvents(Events, LocationSettings):
                 conditions[name] = False, "with Poisson arrivals"
         elif self.replay and self.overlaps:
             conditions["min_interval_days"] = False, "in a replay whose events overlap"
-        for name in ("date_column", "time_column", "date_format"):
+        for name in ("date_column", "time_column", "time_zone", "date_format"):
             conditions[name] = dated, "without a replay, a kept season or grouped rows"
         for name, (applies, condition) in conditions.items():
             if not applies and getattr(self, name) != JobEvents.model_fields[name].default:

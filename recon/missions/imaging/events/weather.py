@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, ModelWrapValidatorHandler, ValidationInfo,
 
 from recon.arrays import Floats, Ints, Records
 from recon.errors import InputError, warn
-from recon.files.archives import sha256_of
+from recon.files.archives import on_disk, sha256_of
 from recon.files.regions import is_file_name
 from recon.missions.imaging.events.event import CLOUD_UNSET
 from recon.missions.imaging.events.seasons import month_of
@@ -51,9 +51,9 @@ class Cloudiness(Section):
     """Where the cloud is."""
 
     cloud: Annotated[float | str | list[str], BeforeValidator(_as_cloud)] | None = None
-    """The share of the time that is cloudy, `"climatology"`, or Esri ASCII grids of that share: one
-    for the year, four for the seasons from December on, or twelve for the months from January on.
-    Unset, the sky is clear."""
+    """The share of the time that is cloudy, `"climatology"`, or grids of that share: one for the
+    year, four for the seasons from December on, or twelve files or bands for the months from
+    January on. Unset, the sky is clear."""
     cloud_full_scale: float = key(1.0, 1e-6, 1e6)
     """What your grids hold where it is always cloudy: 100 for percent, 8 for oktas."""
     cloud_persistence_hours: float = key(12.0, 0.1, 8760)
@@ -108,8 +108,9 @@ class Cloudiness(Section):
         shares = shares[which, np.arange(len(month))]
         if (unknown := np.isnan(shares)).any():
             k = int(unknown.argmax())
+            file = self._cloud_files[which[k] % len(self._cloud_files)]
             raise InputError(
-                f"{self._cloud_files[which[k]]} (observation.cloud) has no value for an event at "
+                f"{file} (observation.cloud) has no value for an event at "
                 f"latitude {latitude_deg[k]:.2f}, longitude {longitude_deg[k]:.2f}; widen the "
                 "grid, or narrow events.within"
             )
@@ -124,7 +125,7 @@ class Cloudiness(Section):
 
 
 def _digest_of_files(paths: list[str] | tuple[str, ...]) -> str:
-    if missing := [path for path in paths if not Path(path).is_file()]:
+    if missing := [path for path in paths if not on_disk(Path(path)).is_file()]:
         raise InputError(f"{missing[0]}: no such file, and drawing decks needs observation.cloud")
     parts = b"".join(sha256_of(Path(path), _MAX_GRID_BYTES) for path in paths)
     return hashlib.sha256(parts).hexdigest()
@@ -135,7 +136,7 @@ def _climatology() -> list["Grid"]:
     folder, grids = resources.files("recon").joinpath("data/cloud"), []
     for season in SEASONS:
         with resources.as_file(folder.joinpath(f"{season}.asc")) as path:
-            grids.append(_read_cloud_grid(path, 100.0))
+            grids += _read_cloud_grids(path, 100.0)
     return grids
 
 
@@ -146,7 +147,9 @@ def _user_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) -
             f"{', '.join(paths)}: changed since this job recorded its observation.cloud_sha256; "
             "restore the files, or start a new run"
         )
-    grids = [_read_cloud_grid(Path(path), full_scale) for path in paths]
+    grids = [grid for path in paths for grid in _read_cloud_grids(Path(path), full_scale)]
+    if len(grids) > len(paths) > 1:
+        raise InputError("observation.cloud lists several files, so each must name one band")
     if full_scale > 1 and 0 < max(np.nanmax(grid.values) for grid in grids) <= 1 / full_scale:
         warn(
             f"{paths[0]}: no value is above 1, so observation.cloud_full_scale = {full_scale:g} "
@@ -155,12 +158,16 @@ def _user_grids(paths: tuple[str, ...], sha256: str | None, full_scale: float) -
     return grids
 
 
-def _read_cloud_grid(path: Path, full_scale: float) -> "Grid":
-    """Read a grid of cloud cover, and scale it to fractions from 0 to 1."""
+def _read_cloud_grids(path: Path, full_scale: float) -> list["Grid"]:
+    """Read a file's grids of cloud cover."""
     # Imported late, since workers read no grid.
-    from recon.files.grids import read_grid
+    from recon.files.gis.grid_files import read_grids
 
-    grid = read_grid(path)
+    return [_as_fractions(path, grid, full_scale) for grid in read_grids(path, "share")]
+
+
+def _as_fractions(path: Path, grid: "Grid", full_scale: float) -> "Grid":
+    """Scale a grid of cloud cover to fractions from 0 to 1."""
     if np.isnan(largest := np.fmax.reduce(grid.values, axis=None)):
         raise InputError(f"{path}: every cell is marked as missing")
     if largest > full_scale * (1 + 1e-6):

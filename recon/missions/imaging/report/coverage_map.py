@@ -7,13 +7,14 @@ import shapely
 
 from recon.arrays import Floats, Records
 from recon.errors import InputError
+from recon.geography.compass import place_text
 from recon.geography.mesh import Mesh, cells_of, mesh_of_outline
 from recon.missions.imaging.events.event import CLOUD_UNSET, events_of
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.scenario.simulator_setup import season_s
 from recon.orbits.bodies import DAY_S
-from recon.report import maps, words
+from recon.report import maps
 from recon.report.charts import INK, PALE, Chart, Layer, Style
 from recon.report.series import DesignEntry
 from recon.search.variables import Design
@@ -111,7 +112,7 @@ def _class_edges(values: Floats) -> list[float]:
 
 
 def _tooltips(mesh: Mesh, figures: list[dict[str, float]]) -> list[str]:
-    places = map(words.place, mesh.latitude_deg, mesh.longitude_deg)
+    places = map(place_text, mesh.latitude_deg, mesh.longitude_deg)
     return [
         "\n".join([place, *map(": ".join, GLOSSARY.facts(row, _TOOLTIP_COLUMNS))])
         for place, row in zip(places, figures, strict=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Bools, Floats, Records
+from recon.geography.compass import place_text
 from recon.missions.imaging.analyses.legs import Leg, flown_legs, home_leg
 from recon.missions.imaging.events.timeline import (
     counted_span,
@@ -158,7 +159,7 @@ def _performance_chart(lives: list[SimulatedLife]) -> Chart:
 
 def _target_layer(response: Response) -> Layer:
     latitude_deg, longitude_deg = response.event["latitude_deg"], response.event["longitude_deg"]
-    x, tip = maps.WORLD.onto(np.array([longitude_deg])), words.place(latitude_deg, longitude_deg)
+    x, tip = maps.WORLD.onto(np.array([longitude_deg])), place_text(latitude_deg, longitude_deg)
     return Layer("points", x, [latitude_deg], _TARGET, "The event", 13, tips=[tip])
 
 

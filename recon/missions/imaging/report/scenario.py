@@ -8,6 +8,7 @@ import numpy as np
 
 from recon.errors import WARNING
 from recon.files.regions import Box
+from recon.geography.compass import latitude_text, place_text
 from recon.missions.imaging.events.decks import Needs
 from recon.missions.imaging.events.table import JobEvents
 from recon.missions.imaging.job.result_notes import fleet_assumptions
@@ -128,7 +129,7 @@ def _event_source_text(events: JobEvents) -> str:
     """Say where the events come from, and in which season."""
     text = f"{'replayed' if events.replay else 'drawn'} from {_places_text(events.locations)}"
     if events.locations == ["uniform"]:
-        ends = map(words.latitude, (events.uniform_south_deg, events.uniform_north_deg))
+        ends = map(latitude_text, (events.uniform_south_deg, events.uniform_north_deg))
         text += f" between {words.listing(ends)}"
     if events.where:
         text += f" where {events.where}"
@@ -152,7 +153,7 @@ def _place_text(place: str | Box) -> str:
     if isinstance(place, str):
         return _BUILT_IN.get(place.lower()) or Path(place).name
     if abs(place.east_deg - place.west_deg) == 360:
-        ends = map(words.latitude, (place.south_deg, place.north_deg))
+        ends = map(latitude_text, (place.south_deg, place.north_deg))
         return f"the band between {words.listing(ends)}"
-    south_west = words.place(place.south_deg, place.west_deg)
-    return f"the box from {south_west} to {words.place(place.north_deg, place.east_deg)}"
+    south_west = place_text(place.south_deg, place.west_deg)
+    return f"the box from {south_west} to {place_text(place.north_deg, place.east_deg)}"

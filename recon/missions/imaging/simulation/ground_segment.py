@@ -3,13 +3,14 @@
 import functools
 import math
 from importlib import resources
+from pathlib import Path
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from recon.arrays import Records
-from recon.files.regions import Place
+from recon.files.regions import Place, is_file_name
 from recon.names import hint_for
 from recon.settings import Section, as_list, key
 from recon.visibility.contacts import STATION
@@ -22,6 +23,18 @@ class GroundStation(Place):
     """What you call it."""
     min_elevation_deg: float | None = key(None, 0, 89)
     """In place of `ground.min_elevation_deg`."""
+
+
+def _with_file_read(given: object, info: ValidationInfo) -> object:
+    """Put the stations of a file in place of its name, so that a stored job needs no file."""
+    if not isinstance(given, str):
+        return given
+    from recon.files.stations import read_stations
+
+    if not is_file_name(given):
+        raise ValueError(f"{given!r} is no file; a network's name goes under ground.networks")
+    draft = info.context
+    return read_stations(draft.locate("ground.stations", given) if draft else Path(given))
 
 
 class Links(NamedTuple):
@@ -40,8 +53,10 @@ class GroundSegment(Section):
     networks: Annotated[list[str], BeforeValidator(as_list)] = Field(default_factory=list)
     """Whole networks, such as `"KSAT"`, or single sites, such as `"KSAT/Svalbard"`. See
     [delivery](../sensors.md#delivery)."""
-    stations: list[GroundStation] = Field(default_factory=list)
-    """Further stations."""
+    stations: Annotated[list[GroundStation], BeforeValidator(_with_file_read)] = Field(
+        default_factory=list
+    )
+    """Further stations, or the name of a [file of them](../sensors.md#delivery)."""
     min_elevation_deg: float = key(5.0, 0, 89)
     """Lowest elevation at which a station has contact."""
     relay_minutes: float | None = key(None, 0, 1e5)

@@ -54,6 +54,9 @@ class StagedDeployment(Architecture, Orbiting):
         self._genes = {stage.column(gene): gene for stage in self.stages for gene in GENES}
         self.variables = [variable for stage in self.stages for variable in self._variables(stage)]
 
+    def file_notes(self) -> list[str]:
+        return [note for region in self.job.regions for note in region.notes]
+
     def _variables(self, stage: Stage) -> list[Variable]:
         orbits, inclination, raan, anomaly = map(stage.column, GENES)
         bounds = self.job.variables

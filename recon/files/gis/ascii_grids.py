@@ -1,4 +1,8 @@
-"""Reading rasters in longitude and latitude, in the Esri ASCII format."""
+"""Grids in the Esri ASCII format.
+
+GDAL does not read these: it takes a word among the values as zero, passes over surplus values, and
+puts a grid whose header is incomplete at 0°, 0°.
+"""
 
 import math
 import re
@@ -8,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from recon.arrays import Floats
-from recon.errors import InputError, warn
+from recon.errors import InputError
 from recon.files.archives import MAX_FILE_BYTES
-from recon.files.text import head_of, read_text
-from recon.geography.grids import Grid
+from recon.files.gis.grids import Raster, check_amounts
+from recon.files.text import read_text
 from recon.names import hint_for
 
 # GDAL writes dx and dy in place of cellsize when cells are not square.
@@ -20,41 +24,20 @@ _KEYS = (
     *("cellsize", "dx", "dy", "nodata_value"),
 )
 _DEFAULT_NODATA = -9999.0
-# Larger numbers are fill values, such as 1e20 and the largest that 32 bits hold.
-_MAX_AMOUNT = 1e19
 _MAX_VALUE_LENGTH, _SLACK_LENGTH = 100, 1_000_000
-_INTEGER_FILLS = (32767, 65535, 2**31 - 1, 2**32 - 1)
 _HEADER_LINE = re.compile(r"\s*(?!nan\b|inf)([a-z]\w*)(.*)(\n|\Z)", re.IGNORECASE)
 
 
-def is_grid(path: Path) -> bool:
-    """Return whether a file is meant as an Esri ASCII grid."""
-    first_word = "".join(head_of(path).split()[:1])
-    return path.suffix.lower() == ".asc" or first_word.lower() in _KEYS
-
-
-def read_grid(path: Path) -> Grid:
-    """Read a grid of amounts, none of which may be negative."""
+def read_ascii_grid(path: Path) -> Raster:
+    """Read a grid, none of whose values may be negative."""
     # A grid that is mostly empty packs far better than any table.
     text = read_text(path, any_ratio_bytes=MAX_FILE_BYTES)
     header, start = _read_header(path, text)
     columns, rows = (_header_count(path, header, name) for name in ("ncols", "nrows"))
-    width_deg, height_deg = (
-        _header_entry(path, header, "cellsize", name)[1] for name in ("dx", "dy")
-    )
-    if min(width_deg, height_deg) <= 0:
+    width, height = (_header_entry(path, header, "cellsize", name)[1] for name in ("dx", "dy"))
+    if min(width, height) <= 0:
         raise InputError(f"{path}: the size of a cell must be above zero")
-    west_deg = _edge_deg(path, header, "x", width_deg)
-    south_deg = _edge_deg(path, header, "y", height_deg)
-    east_deg, north_deg = west_deg + columns * width_deg, south_deg + rows * height_deg
-    # Cells that are centred on a pole reach beyond it, and a rounded size adds up.
-    beyond_poles = max(-south_deg, north_deg) > 90.01 + min(height_deg / 2, 15)
-    if beyond_poles or abs(west_deg) > 375 or east_deg - west_deg > 360.05:
-        raise InputError(
-            f"{path}: x runs from {west_deg:.10g} to {east_deg:.10g} and y from {south_deg:.10g} "
-            f"to {north_deg:.10g}, which does not fit the globe; is it projected, in metres? "
-            "Export it in longitude and latitude"
-        )
+    west, south = _edge(path, header, "x", width), _edge(path, header, "y", height)
     # Reading a hundred million values only to count them would take half a minute.
     if len(text) - start > _MAX_VALUE_LENGTH * rows * columns + _SLACK_LENGTH:
         raise InputError(f"{path}: far more text than {rows} rows of {columns} columns can fill")
@@ -64,15 +47,8 @@ def read_grid(path: Path) -> Grid:
     # Writers round this to 32 bits, and print it with more digits in one place than in another.
     nodata = header.get("nodata_value", _DEFAULT_NODATA)
     values[np.isclose(values, nodata, rtol=1e-5 if abs(nodata) > 1e30 else 1e-7, atol=0)] = np.nan
-    if (wrong := (values < 0) | (values > _MAX_AMOUNT)).any():
-        row, column = divmod(int(wrong.argmax()), columns)
-        raise InputError(
-            f"{path}: row {row + 1}, column {column + 1} holds {values[wrong][0]:g}, which is not "
-            "an amount; if it marks missing data, name it in a NODATA_value line"
-        )
-    if (largest := np.fmax.reduce(values)) in _INTEGER_FILLS:
-        warn(f"{path}: {largest:.0f} is read as an amount; should it be the NODATA_value?")
-    return Grid(values.reshape(rows, columns), west_deg, north_deg, width_deg, height_deg)
+    check_amounts(path, values := values.reshape(rows, columns))
+    return Raster(values, (width, 0, west, 0, -height, south + rows * height))
 
 
 def _read_header(path: Path, text: str) -> tuple[dict[str, float], int]:
@@ -140,7 +116,7 @@ def _header_count(path: Path, header: dict[str, float], name: str) -> int:
     return int(count)
 
 
-def _edge_deg(path: Path, header: dict[str, float], axis: str, size_deg: float) -> float:
+def _edge(path: Path, header: dict[str, float], axis: str, size: float) -> float:
     """Return the grid's west or south edge, from a corner or from a cell's centre."""
     name, value = _header_entry(path, header, f"{axis}llcorner", f"{axis}llcenter")
-    return value - size_deg / 2 if name.endswith("center") else value
+    return value - size / 2 if name.endswith("center") else value

@@ -1,0 +1,1 @@
+"""Areas, points and grids in the formats of GIS programs and of public services."""
