@@ -104,9 +104,10 @@ def _hint(name: str) -> str:
     return "give its English name, or its ISO 3166 code such as IT or ITA."
 
 
-def all_country_outlines() -> list[Outline]:
+@functools.cache
+def all_country_outlines() -> tuple[Outline, ...]:
     """Return every country of the map once."""
-    return list(shapely.from_wkt([country.wkt for country in _countries() if country.on_map]))
+    return tuple(shapely.from_wkt([country.wkt for country in _countries() if country.on_map]))
 
 
 def countries_touching(geometries: np.ndarray) -> list[str]:

@@ -74,7 +74,7 @@ def _outlines_of_name(name: str) -> list[Outline]:
     if name.lower() == "world":
         return [box_outline(-90, 90, -180, 180)]
     if name.lower() == "land":
-        return all_country_outlines()
+        return list(all_country_outlines())
     try:
         return [country_outline(name)]
     except InputError as error:

@@ -48,7 +48,7 @@ def read_atcf(path: Path) -> list[Row]:
         place, cells = f"{path}, line {number}", [cell.strip() for cell in line.split(",")]
         if not any(cells):
             continue
-        if not (match := _ATCF_START.match(",".join(cells))):
+        if not (match := _ATCF_START.match(",".join(cells).upper())):
             raise InputError(f"{place}: expected an ATCF line, with a position such as 141N, 452W")
         basin, count, hour, minutes, technique, *position, _ = match.groups()
         if technique != "BEST":

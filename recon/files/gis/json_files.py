@@ -53,8 +53,10 @@ def geometry_of(node: Any) -> shapely.Geometry | None:
     """Return a GeoJSON geometry, or None for an empty one. Raise a ValueError for a faulty one."""
     if node is None:
         return None
-    if not (isinstance(node, dict) and node.get("type")):
-        raise ValueError("expected GeoJSON polygons or points, but found something without a type")
+    if not _is_geometry(node):
+        kind = node.get("type") if isinstance(node, dict) else None
+        found = f"the type {kind!r}" if kind else "something without a type"
+        raise ValueError(f"expected GeoJSON polygons or points, but found {found}")
     try:
         if node["type"] == "GeometryCollection":
             return shapely.GeometryCollection(list(map(geometry_of, node["geometries"])))
