@@ -127,7 +127,7 @@ def check_members(
 
 def sha256_of(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     """Return the digest of a file as it is stored. That of a shapefile covers all its parts."""
-    if path.suffix.lower() == ".shp" and on_disk(path) == path:
+    if path.suffix.lower() in (".shp", ".shx", ".dbf") and on_disk(path) == path:
         parts = companion_files(path, SHAPEFILE_PARTS).values()
         return hashlib.sha256(b"".join(_sha256(part, max_bytes) for part in parts)).digest()
     with contextlib.suppress(OSError, ValueError):

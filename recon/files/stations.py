@@ -18,7 +18,7 @@ _LOWEST_ELEVATIONS = "min_elevation_deg", "min_elevation", "min_elevat"
 
 def read_stations(path: Path) -> list[dict[str, Any]]:
     """Return each point of a file as the table that a job would hold for that station."""
-    layer = read_layer(path, PositionNames(), needed=set)
+    layer = read_layer(path, PositionNames(), needed=lambda headings: headings)
     if layer.areas or not layer.points:
         raise InputError(f"{path}: it holds areas, but a station is a point")
     table, latitude_deg, longitude_deg = read_positions(layer.points, PositionNames(), layer.log)
@@ -38,8 +38,8 @@ def read_stations(path: Path) -> list[dict[str, Any]]:
             place = table.place(int(wrong.argmax()))
             raise InputError(f"{place}: {lowest} = {lowest_deg[wrong][0]:g} is not from 0 to 89")
         columns["min_elevation_deg"] = [None if np.isnan(x) else x for x in lowest_deg.tolist()]
-    for heading in () if lowest else filter(_may_be_lowest_elevation, table.headings):
-        warn(f"{path}: {heading} is not read. If it is a mask, name it min_elevation_deg")
+    elif alike := list(filter(_may_be_lowest_elevation, table.headings)):
+        warn(f"{path}: {alike[0]} is not read. If it is a mask, name it min_elevation_deg")
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

@@ -13,9 +13,7 @@ from recon.files.signatures import binary_format
 
 # A cell of a table may hold the outline of a whole country.
 MAX_LINE_LENGTH = 20_000_000
-_UNICODE = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
-# Latin-1 also takes the five bytes that Windows-1252 leaves undefined.
-_CODE_PAGES = ["cp1252", "iso8859-1"]
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def read_text(
@@ -37,7 +35,9 @@ def text_blocks(
 ) -> Iterator[str]:
     """Yield a file's text in blocks of whole lines. A given encoding holds strictly."""
     _refuse_binaries(path, content)
-    stream = io.TextIOWrapper(io.BytesIO(content), encoding or _encoding_of(path, content))
+    # Windows-1252 leaves five bytes undefined, which other code pages use.
+    errors = "strict" if encoding else "replace"
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding or _encoding_of(path, content), errors)
     try:
         while block := stream.read(archives.BLOCK_BYTES):
             block += (line_end := stream.readline(max_line_length))
@@ -61,13 +61,11 @@ def _encoding_of(path: Path, content: bytes) -> str:
     # Workers import this module, but read no text.
     import chardet
 
-    found = chardet.detect(
-        content, max_bytes=len(content) + 1, include_encodings=_UNICODE + _CODE_PAGES
-    )
+    found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS)
     encoding = codecs.lookup(found["encoding"] or "utf-8").name
-    if encoding in _CODE_PAGES and (odd := re.search(rb"[\x80-\xff]", content)):
+    if encoding == "cp1252" and (odd := re.search(rb"[\x80-\xff]", content)):
         near = content[max(odd.start() - 10, 0) : odd.end() + 10]
-        example = " ".join(near.decode(encoding).split())
+        example = " ".join(near.decode(encoding, "replace").split())
         warn(
             f"{path} is not Unicode, so it is read as Windows-1252, as in {example!r}. "
             "If that is garbled, save it as UTF-8 or, for a catalogue, set events.encoding."

@@ -32,6 +32,11 @@ def test_a_late_byte_decides_for_the_whole_file(first, read):
         assert set(decode_text(Path("a.csv"), content).split()) == {read, "Perú"}
 
 
+def test_a_byte_that_windows_1252_lacks_spoils_no_other():
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert decode_text(Path("a.csv"), b"\x93x\x94,1\n\x81,2\n") == "“x”,1\n\ufffd,2\n"
+
+
 def test_a_declared_encoding_holds_strictly(tmp_path):
     (path := tmp_path / "a.csv").write_bytes("name,lat,lon\nСё,1,2\n".encode("cp1251"))  # noqa: RUF001
     # These two bytes are valid UTF-8 too.

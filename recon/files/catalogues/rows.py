@@ -62,6 +62,7 @@ def points_or_areas(layer: MapLayer, keys: CatalogueKeys) -> MapLayer:
     points, areas = (chosen_rows(table, keys, ReadLog("")) for table in (layer.points, layer.areas))
     if points and areas:
         cause = f"{points.path} mixes points and areas, and nothing says how to weigh them"
+        cause += '. Choose "Point" or "Polygon"'
         raise FixableError(cause, {"where": f'{KIND} == "Point"'})
     layer.log.count(len(layer.areas if points else layer.points), _FILTERED)
     return layer._replace(areas=None, outlines=()) if points else layer._replace(points=None)

@@ -91,7 +91,7 @@ class ColumnTable:
         top: pa.Table,
         rows: int,
         noun: str,
-        needed: Needed = set,
+        needed: Needed = lambda headings: headings,
         read: Callable[[str], pa.Array] | None = None,
     ) -> Self:
         """Return typed columns as text. Messages call a row by `noun` and its number.

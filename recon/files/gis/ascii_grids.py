@@ -14,7 +14,7 @@ import numpy as np
 from recon.arrays import Floats
 from recon.errors import InputError
 from recon.files.archives import MAX_FILE_BYTES
-from recon.files.gis.grids import Raster, check_amounts
+from recon.files.gis.raster import Raster, check_values
 from recon.files.text import read_text
 from recon.names import hint_for
 
@@ -47,7 +47,7 @@ def read_ascii_grid(path: Path) -> Raster:
     # Writers round this to 32 bits, and print it with more digits in one place than in another.
     nodata = header.get("nodata_value", _DEFAULT_NODATA)
     values[np.isclose(values, nodata, rtol=1e-5 if abs(nodata) > 1e30 else 1e-7, atol=0)] = np.nan
-    check_amounts(path, values := values.reshape(rows, columns))
+    check_values(path, values := values.reshape(rows, columns))
     return Raster(values, (width, 0, west, 0, -height, south + rows * height))
 
 

@@ -33,12 +33,14 @@ def warn_of_other_places(properties: ColumnTable, bounds_deg: Floats) -> None:
     headings = [first for first, *_ in named]
     latitude, longitude = (plain_numbers(properties.cells(heading)) for heading in headings)
     west, south, east, north = (bounds_deg + np.repeat([-_MARGIN_DEG, _MARGIN_DEG], 2)).T
+    # A file that gives its hemispheres in columns of their own may have either sign.
+    signs = (1, -1) if any(map(LATITUDE.is_hemisphere_pair, properties.headings)) else (1,)
     with np.errstate(invalid="ignore"):
-        # Some files give the hemisphere in a column of its own.
-        beside = [(sign * longitude - west) % 360 > east - west for sign in (1, -1)]
-        above = [(sign * latitude < south) | (sign * latitude > north) for sign in (1, -1)]
-    has_sides = any(LATITUDE.is_hemisphere_pair(heading) for heading in properties.headings)
-    far = np.all(beside[: 1 + has_sides], axis=0) | np.all(above[: 1 + has_sides], axis=0)
+        far = np.all([(sign * longitude - west) % 360 > east - west for sign in signs], axis=0)
+        far |= np.all(
+            [abs(sign * latitude - (south + north) / 2) > (north - south) / 2 for sign in signs],
+            axis=0,
+        )
     far &= (abs(latitude) <= 180) & (abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
     if far.any():
         k = int(far.argmax())
@@ -69,12 +71,14 @@ def warn_of_other_sizes(
     properties: ColumnTable, rows: Ints, drawn_km2: Callable[[int], float]
 ) -> None:
     """Warn if the areas of some rows add up to far more or less than their first size column."""
-    for heading, unit_km2 in list(size_columns(properties.headings).items())[:1]:
-        stated_km2 = plain_numbers(properties.cells(heading))[rows] * unit_km2
-        if (known := stated_km2 > 0).any():
-            stated, drawn = stated_km2[known].sum(), sum(map(drawn_km2, rows[known].tolist()))
-            if max(stated, drawn) > _MAX_SIZE_RATIO * min(stated, drawn):
-                warn(
-                    f"{properties.path}: {heading} adds up to {stated:,.1f} km², but the outlines, "
-                    f"which are used, have {drawn:,.1f} km²"
-                )
+    if not (units_km2 := size_columns(properties.headings)):
+        return
+    heading = next(iter(units_km2))
+    stated_km2 = plain_numbers(properties.cells(heading))[rows] * units_km2[heading]
+    known = stated_km2 > 0
+    stated, drawn = stated_km2[known].sum(), sum(map(drawn_km2, rows[known].tolist()))
+    if max(stated, drawn) > _MAX_SIZE_RATIO * min(stated, drawn):
+        warn(
+            f"{properties.path}: {heading} adds up to {stated:,.1f} km², but the outlines, "
+            f"which are used, have {drawn:,.1f} km²"
+        )

@@ -1,6 +1,7 @@
 """From the coordinate system that a file declares to longitude and latitude in WGS 84."""
 
 import contextlib
+import functools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from recon.arrays import Floats
 from recon.errors import InputError
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
-# WGS 84, and NAD83 and ETRS89, which lie within two metres of it.
+# WGS 84 with or without heights, and NAD83 and ETRS89, which lie within two metres of it.
 _LIKE_WGS84 = re.compile(r"([\w:/.#]*\D)?(CRS:?84|4326|4269|4258|4979)", re.IGNORECASE)
 # What makes PROJ open a file that a definition names.
 _NAMES_A_FILE = re.compile(
@@ -63,4 +65,15 @@ def in_degrees(path: Path, geometries: np.ndarray, system: str | None) -> tuple[
             is_area = (shapely.area(geometries) > 0) & np.isfinite(shapely.length(geometries))
             geometries = geometries.copy()
             geometries[is_area] = shapely.segmentize(geometries[is_area], steps[is_area])
-        return shapely.transform(geometries, transformer.transform, interleaved=False), source.name
+        convert = functools.partial(_transformed, transformer)
+        return shapely.transform(geometries, convert), source.name
+
+
+def _transformed(transformer: "Transformer", points: Floats) -> Floats:
+    points_deg = np.column_stack(transformer.transform(*points.T))
+    # Rounding can put a corner on the date line just outside a map of the world.
+    for shrinking in (1e-9, 1e-6, 1e-4):
+        outside = ~np.isfinite(points_deg).all(axis=1)
+        nearer = points[outside] * (1 - shrinking)
+        points_deg[outside] = np.column_stack(transformer.transform(*nearer.T))
+    return points_deg

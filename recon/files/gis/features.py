@@ -105,6 +105,9 @@ def _refuse_off_the_globe(
     wrong |= (abs(corners) > (360, _POLE_DEG)).any(axis=1) & (dimensions == 2)
     if wrong.any():
         x, y = corners[first := wrong.argmax()]
+        if declared and np.isinf(x):
+            place = properties.place(feature[part[first]])
+            raise InputError(f"{place}: it lies outside the coordinate system that is declared")
         unit = "in metres" + ", with no coordinate system declared" * (not declared)
         raise InputError(
             f"{properties.place(feature[part[first]])}: longitude {x:g} and latitude {y:g} are "

@@ -1,6 +1,7 @@
 """Which format a geographic file has, and which of its layers is meant.
 
-A path may lead into a file of several layers, as `areas.gpkg/floods` does.
+A *layer* is a part of a file that can be read by itself: a table of a GeoPackage, a folder of KML,
+a list in JSON, or a variable or band of a grid. Its name follows the file's: `areas.gpkg/floods`.
 """
 
 import contextlib
@@ -11,7 +12,13 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from recon.errors import InputError
-from recon.files.archives import MAX_CATALOGUE_BYTES, MAX_FILE_BYTES, byte_blocks, members_of
+from recon.files.archives import (
+    MAX_CATALOGUE_BYTES,
+    MAX_FILE_BYTES,
+    byte_blocks,
+    members_of,
+    on_disk,
+)
 from recon.files.signatures import binary_format
 from recon.names import hint_for
 
@@ -33,6 +40,18 @@ _BEGINNINGS = {
     "HTML": _MARKUP + r"html\b",
     "XML": _MARKUP + r"\w",
 }
+# Formats that are told only so as to say what to do with them.
+UNREAD = (
+    "GeoRSS",
+    "GPX",
+    "GML",
+    "HTML",
+    "XML",
+    "Arrow",
+    "FlatGeobuf",
+    "NetCDF-5",
+    "File Geodatabase",
+)
 _BY_SUFFIX = {".json": "JSON", ".geojson": "JSON", ".asc": "ASCII grid"}
 
 
@@ -66,6 +85,10 @@ def format_of(path: Path) -> str:
     """Return the name of a file's format, which is "table" unless it shows another."""
     if path.suffix.lower() == ".kmz":
         return "KML"
+    if path.suffix.lower() == ".dbf":
+        return "shapefile"
+    if any(folder.suffix == ".gdb" and not folder.is_dir() for folder in path.parents):
+        return "File Geodatabase"
     head = _head_bytes(path)
     if name := binary_format(head):
         # NetCDF-4 is HDF5, and so is a run file.
@@ -86,10 +109,13 @@ def _head_bytes(path: Path) -> bytes:
 
 def unread_format_error(path: Path, name: str) -> InputError:
     """Return the error for a format that Recon knows but does not read, with what to do."""
+    path = on_disk(path)
     command = shlex.join(["ogr2ogr", str(path.with_suffix(".gpkg")), str(path)])
     advice = {
         "HTML": "it is a web page, so download the data file itself",
         "XML": "save it as CSV or GeoJSON",
+        "Arrow": "save it as Parquet",
+        "NetCDF-5": "convert it with `nccopy -k nc4`",
     }.get(name, f"convert it with GDAL's `{command}`")
     return InputError(f"{path}: Recon does not read {name}; {advice}")
 

@@ -22,8 +22,8 @@ from recon.files.tables import is_missing
 # As many as the largest catalogue in text may have.
 _MAX_PARQUET_ROWS = 50_000_000
 _SRID = re.compile(r"SRID=(\d+);\s*", re.IGNORECASE)
-# What the faster reader of single points in WGS 84 does not take.
-_BEYOND_POINTS = (
+# Text that the faster reader of single points does not take.
+_AREA_OR_COLLECTION = (
     r"(?is)(srid=\d+;\s*)?(multi|polygon|geometrycollection).*\(.*"
     r'|\{.*"(multi\w+|polygon|geometrycollection)".*'
 )
@@ -56,18 +56,18 @@ def _parquet_content(
     if not rows:
         raise InputError(f"{path}: the table has no rows")
     top = pa.table(next(file.iter_batches(SAMPLE_ROWS)))
-    # GeoParquet 1.1, section "Metadata". Without it, a binary column `geometry` is taken as WKB.
+    # GeoParquet 1.1, section "Metadata". Without it, a binary column such as `geom` is WKB.
     geo = json.loads((file.metadata.metadata or {}).get(b"geo", "{}"))
-    name = geo.get("primary_column", "geometry")
+    binary = (n for n in top.column_names if "geom" in n and isinstance(top[n][0].as_py(), bytes))
+    name = geo.get("primary_column") or next(binary, None)
     about = geo.get("columns", {}).get(name, {})
     if about.get("encoding", "WKB") != "WKB":
         raise InputError(f"{path}: its geometry is encoded as GeoArrow; save it as WKB")
-    has_wkb = name in top.column_names and (geo or isinstance(top[name][0].as_py(), bytes))
-    top = (top.drop_columns(name) if has_wkb else top).flatten()
+    top = (top.drop_columns(name) if name else top).flatten()
     table = ColumnTable.of_arrow(
         path, top, rows, "row", needed, lambda column: file.read([column]).flatten().column(0)
     )
-    if not has_wkb:
+    if not name:
         return table
     system = about.get("crs")
     system = json.dumps(system) if isinstance(system, dict) else system
@@ -77,10 +77,13 @@ def _parquet_content(
 def layer_of_table(table: ColumnTable, names: PositionNames, log: ReadLog) -> MapLayer:
     """Return a table as points or, if its positions are a column of other geometries, as those."""
     if table.position or not (heading := geometry_heading(table, names)):
+        for unread, cells in table.sample.items():
+            if any(re.match(_AREA_OR_COLLECTION, cell) for cell in cells[:1]):
+                log.remarks.append(f"The areas under {unread} are not read, as rows have positions")
         return MapLayer(log, table)
     cells = table.cells(heading)
     other_system = matching(cells, r"(?is)srid=.*") & ~matching(cells, r"(?is)srid=4326;.*")
-    if not (other_system.any() or matching(cells, _BEYOND_POINTS).any()):
+    if not (other_system.any() or matching(cells, _AREA_OR_COLLECTION).any()):
         return MapLayer(log, table)
     geometries, codes = np.full(len(table), None), set()
     for index, text in enumerate(cells.to_pylist()):

@@ -39,10 +39,17 @@ def read_json(path: Path, layer: str, names: PositionNames, log: ReadLog) -> Map
         top.get(k) for k in ("next", "exceededTransferLimit", "properties.exceededTransferLimit")
     ):
         warn(f"{path} is one page of a longer answer, and only that page is read")
+    has_features = _is_geojson(document) or {"geometryType", "features"} <= top.keys()
+    if has_features and layer:
+        raise InputError(f"{path} has no layers, and so no {layer}")
+    if not has_features and (error := top.get("error.message") or top.get("error")):
+        raise InputError(
+            f"{path}: the service gave an error in place of data: {str(error)[:200]!r}"
+        )
     if _is_geojson(document):
         return _read_geojson(path, document, log)
-    if "geometryType" in top and "features" in top:
-        from recon.files.gis.vectors import read_esri_json
+    if has_features:
+        from recon.files.gis.gdal_features import read_esri_json
 
         return read_esri_json(path, document, log)
     lists = {"records": document} if isinstance(document, list) else top

@@ -1,4 +1,4 @@
-"""Read a geographic file of any format: its points as a table, its areas, or its grid.
+"""Read a geographic file of any format: its points as a table, and its areas.
 
 Each library is imported only when a file needs it.
 """
@@ -74,13 +74,15 @@ def _read_by_format(
     if name == "JSON":
         return read_json(path, layer, names, log)
     if name in ("GeoPackage", "KML"):
-        from recon.files.gis import vectors
+        from recon.files.gis import gdal_features
 
-        return (vectors.read_kml if name == "KML" else vectors.read_geopackage)(path, layer, log)
+        return (gdal_features.read_kml if name == "KML" else gdal_features.read_geopackage)(
+            path, layer, log
+        )
     if layer:
         raise InputError(f"{path} has no layers, and so no {layer}")
     if name == "shapefile":
-        from recon.files.gis.vectors import read_shapefile
+        from recon.files.gis.gdal_features import read_shapefile
 
         return read_shapefile(path, log, encoding)
     if name == "NetCDF":
@@ -93,7 +95,7 @@ def _read_by_format(
         table = ColumnTable.of_rows(path, _ROW_READERS[name](path))
         # A job that reads HURDAT2 without an id has always had an event for each row.
         return dataclasses.replace(table, is_utc=True, id_heading="id" if name == "ATCF" else None)
-    if name in ("GeoRSS", "GPX", "GML", "HTML", "XML"):
+    if name in formats.UNREAD:
         raise formats.unread_format_error(path, name)
     if (found := read_columns(path, names.header_score(), needed, log, encoding)) is None:
         raise _no_header_error(path, names)

@@ -5,11 +5,11 @@ The layouts are those of the CF conventions, chapter 9, which IBTrACS follows.
 
 import contextlib
 import dataclasses
-import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import cftime
 import h5py
 import numpy as np
 import pyarrow as pa
@@ -17,12 +17,9 @@ import pyarrow as pa
 from recon.errors import InputError
 from recon.files.archives import MAX_CATALOGUE_BYTES
 from recon.files.columns.table import SAMPLE_ROWS, ColumnTable, Needed
-from recon.files.dates import parse_utc
 from recon.files.gis.formats import private_copies
 
 _MAX_VALUES = 200_000_000
-_UNITS_S = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1, "nanosecond": 1e-9}
-_TIME_UNITS = re.compile(rf"({'|'.join(_UNITS_S)})s? since (.*)")
 _ATTRIBUTES = "units", "calendar", "cf_role", "sample_dimension", "scale_factor", "add_offset"
 _FILL_ATTRIBUTES = "_FillValue", "missing_value"
 # The column that numbers the tracks of a file in which they have no id.
@@ -48,13 +45,15 @@ def checked_copy(path: Path) -> Iterator[Path]:
     with private_copies({"data.nc": path}, MAX_CATALOGUE_BYTES) as folder:
         copy = folder / "data.nc"
         if h5py.is_hdf5(copy):
-            with _errors_of(path), h5py.File(copy) as file:
-                if name := file.visititems_links(lambda name, link: _if_external(file, name, link)):
+            with _as_input_errors(path), h5py.File(copy) as file:
+                if name := file.visititems_links(
+                    lambda name, link: _name_if_stored_elsewhere(file, name, link)
+                ):
                     raise InputError(f"{path}: {name} is stored in another file, which is not read")
         yield copy
 
 
-def _if_external(file: h5py.File, name: str, link: Any) -> str | None:
+def _name_if_stored_elsewhere(file: h5py.File, name: str, link: Any) -> str | None:
     if not isinstance(link, h5py.HardLink):
         return name
     item = file[name]
@@ -62,19 +61,19 @@ def _if_external(file: h5py.File, name: str, link: Any) -> str | None:
 
 
 @contextlib.contextmanager
-def _errors_of(path: Path) -> Iterator[None]:
+def _as_input_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
-    except (OSError, LookupError, RuntimeError, TypeError, ValueError) as error:
+    except (ArithmeticError, OSError, LookupError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not a readable NetCDF file ({error})") from None
 
 
 @contextlib.contextmanager
 def _opened(path: Path, copy: Path) -> Iterator[tuple[bool, dict[str, _Variable]]]:
     """Yield whether a file declares a `featureType`, and its variables."""
-    with _errors_of(path), contextlib.ExitStack() as stack:
+    with _as_input_errors(path), contextlib.ExitStack() as stack:
         if h5py.is_hdf5(copy):
             file = stack.enter_context(h5py.File(copy))
             variables = {
@@ -186,7 +185,7 @@ def _is_missing(variable: _Variable, values: np.ndarray) -> np.ndarray:
 
 
 def _column(variable: _Variable, indices: np.ndarray) -> pa.Array:
-    """Return some values of a variable as text, numbers or times."""
+    """Return some values of a variable as numbers or text, with times in ISO 8601."""
     # The sample needs only the first tracks.
     values = variable.values[: indices[-1] // np.prod(variable.shape[1:], dtype=int) + 1]
     if values.dtype == "S1":
@@ -198,12 +197,8 @@ def _column(variable: _Variable, indices: np.ndarray) -> pa.Array:
     values = values.astype(values.dtype.newbyteorder("="))
     if "scale_factor" in about or "add_offset" in about:
         values = values * about.get("scale_factor", 1) + about.get("add_offset", 0)
-    is_real_calendar = about.get("calendar", "standard").endswith(("standard", "gregorian"))
-    if (units := _TIME_UNITS.fullmatch(str(about.get("units")))) and is_real_calendar:
-        # CF allows 1900-1-1 0:0:0.
-        epoch_s = parse_utc(re.sub(r"\b\d\b", r"0\g<0>", units[2])).timestamp()
-        time_s = np.rint(
-            epoch_s + np.where(is_missing, 0.0, values.astype(float)) * _UNITS_S[units[1]]
-        )
-        return pa.array(time_s.astype("datetime64[s]"), mask=is_missing)
-    return pa.array(values, mask=is_missing)
+    if " since " not in (units := str(about.get("units"))):
+        return pa.array(values, mask=is_missing)
+    steps, index = np.unique(np.where(is_missing, 0, values), return_inverse=True)
+    dates = cftime.num2date(steps, units, about.get("calendar", "standard"))
+    return pa.array(np.array([date.isoformat() for date in dates])[index], mask=is_missing)

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recon.errors import InputError
-from recon.files.gis import rasters
-from recon.files.gis.grid_files import read_grid
+from recon.files.gis import gdal_grids
+from recon.files.gis.grid_files import read_grid, read_grids
 from recon.missions.catalogue import restore_problem
 from tests.files.gis.support import geotiff, netcdf, notes, zipped
 from tests.missions.imaging.catalogue_support import drawn, problem_with, saved
@@ -84,8 +84,8 @@ def test_coarsening_equals_a_histogram_of_the_cells(tmp_path, seed, rows, column
     tiles = {"tiled": True, "blockxsize": 16, "blockysize": 16} if tiled else {}
     path = geotiff(tmp_path / "a.tif", values, 0, rows, 1, nodata=-1, **tiles)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rasters, "MAX_KEPT_CELLS", 200)
-        patch.setattr(rasters, "_WINDOW_CELLS", 600)
+        patch.setattr(gdal_grids, "MAX_KEPT_CELLS", 200)
+        patch.setattr(gdal_grids, "_WINDOW_CELLS", 600)
         grids = [read_grid(path, quantity) for quantity in ("amount", "density", "share")]
     shape = grids[0].values.shape
     assert (shape[0] * grids[0].height_deg, grids[0].north_deg) == pytest.approx((rows, rows))
@@ -141,6 +141,44 @@ def test_cloud_from_a_band_for_each_month(tmp_path):
         assert cloud(str(path)) == [2 / 16, 12 / 16]
     assert cloud(str(path / "3")) == [3 / 16, 3 / 16]
     assert cloud([str(path / str(band)) for band in (4, 5, 6, 7)]) == [4 / 16, 4 / 16]
+
+
+@pytest.mark.parametrize(
+    ("steps", "about"),
+    [
+        (15 + 30.0 * np.arange(12), {"units": "days since 2020-07-01"}),
+        (np.roll(np.arange(1.0, 13), 6), {}),
+    ],
+)
+def test_a_netcdf_file_gives_the_order_of_its_months(tmp_path, steps, about):
+    by_month = np.roll(np.arange(1, 13), 6)[:, None, None] * np.ones((2, 2)) / 16
+    path = netcdf(
+        tmp_path / "a.nc",
+        {"time": 12, "lat": 2, "lon": 2},
+        time=(["time"], steps, about),
+        lat=(["lat"], [5.0, -5], NORTH),
+        lon=(["lon"], [5.0, 15], EAST),
+        tcc=(["time", "lat", "lon"], by_month, {}),
+    )
+    assert [16 * grid.values[0, 0] for grid in read_grids(path, "share")] == list(range(1, 13))
+
+
+def test_a_grid_with_a_rotated_pole(tmp_path):
+    pole = {"grid_mapping_name": "rotated_latitude_longitude"}
+    pole |= {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}
+    axis = {"units": "degrees", "standard_name": "grid_latitude", "axis": "Y"}
+    path = netcdf(
+        tmp_path / "a.nc",
+        {"rlat": 2, "rlon": 2},
+        rlat=(["rlat"], [-0.1, 0.1], axis),
+        rlon=(["rlon"], [-0.1, 0.1], axis | {"standard_name": "grid_longitude", "axis": "X"}),
+        pole=([], 0, pole),
+        z=(["rlat", "rlon"], np.ones((2, 2)), {"grid_mapping": "pole"}),
+    )
+    # The rotated origin lies 90° from the pole, on the opposite meridian.
+    events = drawn(path)
+    centre = [events[name].mean() for name in ("latitude_deg", "longitude_deg")]
+    assert centre == pytest.approx([50.75, 18], abs=0.02)
 
 
 def external_netcdf(path):

@@ -54,6 +54,19 @@ def test_tracks_one_after_the_other_and_single_points(tmp_path):
     assert listed(netcdf(tmp_path / "b.nc", {"obs": 3}, **points))[:, 0].tolist() == [1, 2, 3]
 
 
+@pytest.mark.parametrize(
+    ("value", "about"),
+    [
+        (633_744e6, {"units": "milliseconds since 2000-01-01"}),
+        (7330.0, {"units": "days since 2000-01-01", "calendar": "noleap"}),
+    ],
+)
+def test_units_and_calendars_of_time(tmp_path, value, about):
+    points = {name: (["obs"], [1.0], {}) for name in ("lat", "lon")}
+    path = netcdf(tmp_path / "a.nc", {"obs": 1}, time=(["obs"], [value], about), **points)
+    assert listed(path, keep_season=True)[0, 3] == seconds("2020-01-31")
+
+
 ATCF = """\
 SH, 05, 2023123118,   , BEST,   0, 105S, 1795E,  35,  995, TS,  34
 SH, 05, 2024010103, 30, BEST,   0, 110S, 1790W,  70,  970, TY,  34

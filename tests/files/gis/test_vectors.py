@@ -112,14 +112,52 @@ def kml(folder, body):
     )
 
 
-def test_the_folders_of_kml_are_layers(tmp_path):
-    folder = "<Folder><name>{}</name><Placemark><Point><coordinates>{},5</coordinates>"
-    folder += "</Point></Placemark></Folder>"
-    assert listed(kml(tmp_path, folder.format("A", 1)))[:, :2].tolist() == [[5, 1]]
-    path = kml(tmp_path, folder.format("A", 1) + folder.format("B b", 2))
-    with pytest.raises(InputError, match="layers A, B b"):
+def test_a_folder_of_kml_holds_those_within_it(tmp_path):
+    def folder(name, longitude, inner=""):
+        point = f"<Placemark><Point><coordinates>{longitude},5</coordinates></Point></Placemark>"
+        return f"<Folder><name>{name}</name>{point}{inner}</Folder>"
+
+    assert listed(kml(tmp_path, folder("A", 1)))[:, :2].tolist() == [[5, 1]]
+    path = kml(tmp_path, folder("A", 1, folder("A b", 2)) + folder("A b", 3))
+    with pytest.raises(InputError, match="folders A, A/A b, A b, all; name one"):
         problem_with(path)
-    assert listed(path / "B b")[:, :2].tolist() == [[5, 2]]
+    for name, longitudes in {"A": [1, 2], "A/A b": [2], "A b": [3], "all": [1, 2, 3]}.items():
+        assert listed(path / name)[:, 1].tolist() == longitudes
+
+
+def test_the_label_of_an_area_is_no_point(tmp_path):
+    path = written(tmp_path / "a.kml", [shapely.GeometryCollection([BOX.centroid, BOX])])
+    assert "1 area covers 8,686 km²" in notes(path)
+
+
+@pytest.mark.parametrize("system", ["ESRI:54009", "ESRI:54030"])
+def test_an_area_at_the_edge_of_a_map_of_the_world(tmp_path, system):
+    areas = projected([shapely.box(170, 60, 180, 70), shapely.box(-180, -20, -175, -10)], system)
+    expected_km2 = box_km2(60, 70, 10) + box_km2(-20, -10, 5)
+    path = written(tmp_path / "a.gpkg", areas, system)
+    assert size_km2(path) == pytest.approx(expected_km2, rel=2e-3)
+
+
+def test_edits_that_are_not_yet_in_a_geopackage_are_pointed_out(tmp_path):
+    saved(tmp_path, "edits", "a.gpkg-wal")
+    path = written(tmp_path / "b.gpkg", [BOX]).rename(tmp_path / "a.gpkg")
+    with pytest.warns(UserWarning, match="is open in another program"):
+        read_geography(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "advice"),
+    [
+        ("a.gdb/a00000001.gdbtable", b"\3\0", r"File Geodatabase.*ogr2ogr \S*\.gpkg \S*\.zip`"),
+        ("a.fgb", b"fgb\3", "FlatGeobuf.*ogr2ogr"),
+        ("a.nc", b"CDF\5", "nccopy"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(tmp_path, name, start, advice):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w") as archive:
+        archive.writestr(name, start + bytes(50))
+    with pytest.raises(InputError, match=advice):
+        problem_with(path)
 
 
 def test_a_shapefile_needs_its_other_files_and_its_digest_covers_them(tmp_path):
@@ -143,7 +181,8 @@ def test_the_encoding_of_a_shapefile(tmp_path):
     assert len(listed(path, where='name == "東京"')) == 1
     path.with_suffix(".cpg").unlink()
     assert len(listed(path, where='name == "東京"', encoding="cp932")) == 1
-    assert len(listed(path)) == 2
+    with pytest.warns(UserWarning, match="garbled.*set events.encoding"):
+        assert len(listed(path)) == 2
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 import shapely
 
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.catalogues.keys import CatalogueKeys
 from recon.files.catalogues.pooling import CatalogueUse, read_catalogues
 from recon.files.catalogues.rows import needed_columns, points_or_areas, read_areas
 from recon.files.columns.fixable_errors import suggesting_fixes
 from recon.files.columns.read_log import ReadLog
 from recon.files.gis.features import MapLayer
-from recon.files.gis.formats import files_in
+from recon.files.gis.formats import files_in, split_layer
 from recon.files.gis.grid_files import is_grid, read_grid
 from recon.files.gis.layers import read_layer
 from recon.files.position_columns import PositionNames
@@ -68,11 +68,12 @@ def _combined(
     if len(entries) > 1 or layers:
         raise InputError(
             "locations can list several catalogues, or several areas, but not a mixture, as "
-            "nothing says how to weigh them. To keep the events in an area, use events.within"
+            "nothing says how to weigh them. To keep the events in an area, use events.within. "
+            "To take one file of an archive, append its name, as in download.zip/map.tif"
         )
-    [only], name = entries, Path(str(settings.locations[0])).name
+    [only], (file, layer) = entries, split_layer(Path(str(settings.locations[0])))
     assert not isinstance(only, MapLayer)
-    notes = [f"{name}: {extent_of_grid(only)}."] if isinstance(only, Grid) else []
+    notes = [f"{Path(file.name, layer)}: {extent_of_grid(only)}."] if isinstance(only, Grid) else []
     return from_grid_or_built_in(only, settings, region)._replace(notes=notes)
 
 
@@ -114,8 +115,10 @@ def _region(sources: Sequence[str | Box]) -> tuple[Outline | None, list[str]]:
     notes = []
     for source in sources:
         for part in _read_entries([source], LocationSettings()):
-            if not isinstance(part, MapLayer) or part.points:
-                raise InputError(f"within takes countries, boxes and areas, but not {source}")
+            if not (isinstance(part, MapLayer) and part.outlines):
+                raise InputError(f"within takes countries, boxes and areas, but {source} has none")
+            if part.points:
+                warn(f"{source}: its points are passed over, as events.within takes only areas")
             outlines += (outline for area in part.outlines for outline in area)
             if part.areas:
                 notes.append(f"Within {part.log} {extent_of_areas(part.outlines)}.")

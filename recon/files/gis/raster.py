@@ -1,4 +1,4 @@
-"""Grids of any format, as a `Grid` in longitude and latitude."""
+"""A grid as its file has it, the checks on its values, and its conversion if it is in degrees."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,9 +13,11 @@ from recon.geography.grids import Grid
 # What a cell's value is, which says how cells are merged: amounts add up, densities are averaged
 # with missing cells as zero, and shares are averaged over the cells that have one.
 Quantity = Literal["amount", "density", "share"]
+# What is kept of a GeoTIFF or NetCDF grid: for the whole world, cells of 0.125°.
+MAX_KEPT_CELLS = 4_200_000
 # Larger numbers are fill values, such as 1e20 and the largest that 32 bits hold.
 _MAX_AMOUNT = 1e19
-_INTEGER_FILLS = (32767, 65535, 2**31 - 1, 2**32 - 1)
+_INTEGER_FILLS = (255, 32767, 65535, 2**31 - 1, 2**32 - 1)
 
 
 class Raster(NamedTuple):
@@ -27,11 +29,9 @@ class Raster(NamedTuple):
     system: str | None = None
 
     def transposed(self) -> "Raster":
-        """Return the raster with x and y swapped, and with x rising."""
-        (a, _, c, _, e, f), values = self.affine, self.values.T
-        if e < 0:
-            values, e, f = values[:, ::-1], -e, f + e * values.shape[1]
-        return Raster(values, (e, 0, f, 0, a, c), self.system)
+        """Return the raster with x and y swapped."""
+        a, b, c, d, e, f = self.affine
+        return Raster(self.values.T, (e, d, f, b, a, c), self.system)
 
 
 def with_cells_scaled(affine: Sequence[float], wider: float, higher: float) -> tuple[float, ...]:
@@ -40,7 +40,7 @@ def with_cells_scaled(affine: Sequence[float], wider: float, higher: float) -> t
     return a * wider, b * higher, c, d * wider, e * higher, f
 
 
-def check_amounts(path: Path, values: np.ndarray, top: int = 0, left: int = 0) -> None:
+def check_values(path: Path, values: np.ndarray, top: int = 0, left: int = 0) -> None:
     """Refuse negative and huge values in a part of a grid, and warn of likely fill values."""
     if (wrong := (values < 0) | (values > _MAX_AMOUNT)).any():
         row, column = divmod(int(wrong.argmax()), values.shape[1])
@@ -58,19 +58,20 @@ def fits_the_globe(raster: Raster) -> bool:
     # Cells that are centred on a pole reach beyond it, and a rounded size adds up.
     within_poles = max(abs(y), abs(y + rows * step)) <= 90.01 + min(abs(step) / 2, 15)
     # A map of the world may repeat its first column at its end.
-    within_a_turn = abs(west) <= 375 and 0 < columns * width <= 360.05 + width
+    within_a_turn = abs(west) <= 375 and (columns - 1) * abs(width) <= 360.05 and abs(width) <= 360
     return within_poles and within_a_turn and not (skew_x or skew_y)
 
 
 def grid_in_degrees(path: Path, raster: Raster) -> Grid:
     """Return a raster whose coordinates are longitude and latitude as a grid."""
-    (width, _, west, _, step, y), values = raster.affine, raster.values
+    (width, _, x, _, step, y), values = raster.affine, raster.values
+    west, east = sorted([x, x + values.shape[1] * width])
     south, north = sorted([y, y + len(values) * step])
     if not fits_the_globe(raster):
         raise InputError(
-            f"{path}: x runs from {west:.10g} to {west + values.shape[1] * width:.10g} and y from "
+            f"{path}: x runs from {west:.10g} to {east:.10g} and y from "
             f"{south:.10g} to {north:.10g}, which does not fit the globe; is it projected, in "
-            "metres? Export it with its coordinate system"
+            "metres, or are its longitudes out of order? Export it with its coordinate system"
         )
-    values = values[:: 1 if step < 0 else -1, : int(360.05 / width)]
-    return Grid(values, west, north, width, abs(step))
+    values = values[:: 1 if step < 0 else -1, :: 1 if width > 0 else -1]
+    return Grid(values[:, : int(360.05 / abs(width))], west, north, abs(width), abs(step))

@@ -7,44 +7,47 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import cftime
 import numpy as np
+import pyproj
 import rasterio
 import rasterio.warp
-from rasterio.transform import Affine
 
 from recon.errors import InputError, warn
 from recon.files.archives import MAX_CATALOGUE_BYTES
-from recon.files.gis.coordinate_systems import needs_transforming, transformer_from
 from recon.files.gis.formats import chosen_layer, private_copies
-from recon.files.gis.grids import (
+from recon.files.gis.netcdf import checked_copy, has_latitude_last
+from recon.files.gis.raster import (
+    MAX_KEPT_CELLS,
     Quantity,
     Raster,
-    check_amounts,
-    fits_the_globe,
-    grid_in_degrees,
+    check_values,
     with_cells_scaled,
 )
-from recon.files.gis.netcdf import checked_copy, has_latitude_last
+from recon.files.gis.warping import reprojected
+from recon.files.numerals import is_numeral
 from recon.geography.grids import Grid
 
-# What is kept of a grid: for the whole world, cells of 0.125°.
-MAX_KEPT_CELLS = 4_200_000
 # A world grid at 500 m, and the most that GDAL must unpack at once.
 _MAX_CELLS, _MAX_BLOCK_CELLS = 4_000_000_000, 100_000_000
 _WINDOW_CELLS = 4_000_000
-# A coarse grid is split into about so many cells before it is warped, as their edges bend.
-_MIN_WARPED_CELLS = 100_000
 _MONTHS = 12
 
 
-def read_rasters(path: Path, format_name: str, layer: str, quantity: Quantity) -> list[Grid]:
-    """Return the grid of the band that is named, or of the only one. Shares may have twelve."""
-    *variable, band = layer.split("/") if layer[-1:].isdecimal() else [layer, ""]
+def read_bands(path: Path, format_name: str, layer: str, quantity: Quantity) -> list[Grid]:
+    """Return the grid of the band that is named, or of the only one. Shares may have twelve.
+
+    `layer` is empty, or like `2`, `tcc` or `tcc/2`: a variable's name, a band's number, or both.
+    """
+    variable, _, band = layer.rpartition("/")
     if not band.isdecimal():
-        variable, band = [layer], ""
-    with _opened(path, format_name, "/".join(variable)) as (file, place, is_transposed):
+        variable, band = layer, ""
+    with _opened(path, format_name, variable) as (file, place, is_transposed):
         if file.transform.is_identity or file.transform.is_degenerate:
-            raise InputError(f"{place}: it does not say where its cells lie; export a regular grid")
+            raise InputError(
+                f"{place}: it does not say where its cells lie. A GeoTIFF needs its own position, "
+                "and NetCDF evenly spaced latitudes and longitudes as its last two dimensions"
+            )
         if (
             file.width * file.height > _MAX_CELLS
             or math.prod(file.block_shapes[0]) > _MAX_BLOCK_CELLS
@@ -55,12 +58,40 @@ def read_rasters(path: Path, format_name: str, layer: str, quantity: Quantity) -
             )
         bands = list(map(str, file.indexes))
         if quantity == "share" and len(bands) == _MONTHS and not band:
-            warn(f"{place}: its twelve bands are read as the months from January on")
+            bands = _in_order_of_months(place, file)
         else:
             bands = [chosen_layer(place, bands, band, "band")]
         rasters = [_coarsened(place, file, int(number), quantity) for number in bands]
     rasters = [raster.transposed() if is_transposed else raster for raster in rasters]
     return [reprojected(place, raster, quantity) for raster in rasters]
+
+
+def _in_order_of_months(path: Path, file: Any) -> list[str]:
+    """Return twelve bands from January on, by a NetCDF file's axis of time or of months."""
+    tags = file.tags()
+    axis = tags.get("NETCDF_DIM_EXTRA", "").strip("{}").partition(",")[0]
+    steps = [float(file.tags(band).get(f"NETCDF_DIM_{axis}", "nan")) for band in file.indexes]
+    if " since " in (units := tags.get(f"{axis}#units", "")) and not units.startswith("month"):
+        dates = cftime.num2date(steps, units, tags.get(f"{axis}#calendar", "standard"))
+        if len(set(steps := [date.month for date in dates])) < _MONTHS:
+            raise InputError(f"{path}: its bands are not the twelve months; name one, as {path}/1")
+    elif sorted(steps) != list(range(1, _MONTHS + 1)):
+        warn(f"{path}: its twelve bands are read as the months from January on")
+        steps = list(file.indexes)
+    return [str(index + 1) for index in np.argsort(steps)]
+
+
+def _system_of(file: Any) -> str | None:
+    """Return a file's coordinate system. GDAL passes over some that NetCDF files declare."""
+    if file.crs or not (mapping := file.tags(1).get("grid_mapping")):
+        return file.crs and file.crs.to_string()
+    declared = {
+        key.removeprefix(f"{mapping}#"): float(text) if is_numeral(text) else text
+        for key, text in file.tags().items()
+        if key.startswith(f"{mapping}#")
+    }
+    is_named = declared.get("grid_mapping_name", "latitude_longitude") != "latitude_longitude"
+    return pyproj.CRS.from_cf(declared).to_wkt() if is_named else None
 
 
 @contextlib.contextmanager
@@ -90,7 +121,14 @@ def _opened(path: Path, format_name: str, variable: str) -> Iterator[tuple[Any, 
                     source = f'NETCDF:"{copy}":{name}'
                     file = stack.enter_context(rasterio.open(source, driver=driver))
             yield file, path / variable, driver == "netCDF" and has_latitude_last(path, copy, name)
-        except (rasterio.errors.RasterioError, rasterio.errors.CRSError) as error:
+        except InputError:
+            raise
+        except (
+            rasterio.errors.RasterioError,
+            pyproj.exceptions.ProjError,
+            KeyError,
+            ValueError,
+        ) as error:
             cause = str(error.__cause__ or error).replace(str(copy), path.name)
             raise InputError(f"{path}: not a readable {format_name} grid ({cause})") from None
 
@@ -118,7 +156,7 @@ def _coarsened(path: Path, file: Any, band: int, quantity: Quantity) -> Raster:
             # Packing into whole numbers rounds a zero to just below it.
             values[(values < 0) & (values > -abs(scale[0]))] = 0
         values = np.where(known, values, 0)
-        check_amounts(path, values, rows.start, columns.start)
+        check_values(path, values, rows.start, columns.start)
         (down, row_starts), (along, column_starts) = (
             np.unique(merged, return_index=True)
             for merged in (merged_row[rows], merged_column[columns])
@@ -132,7 +170,7 @@ def _coarsened(path: Path, file: Any, band: int, quantity: Quantity) -> Raster:
     elif quantity == "share":
         totals /= counts
     affine = with_cells_scaled(file.transform, file.width / shape[1], file.height / shape[0])
-    return Raster(totals, affine, file.crs and file.crs.to_string())
+    return Raster(totals, affine, _system_of(file))
 
 
 def _windows(file: Any) -> Iterator[tuple[slice, slice]]:
@@ -147,52 +185,3 @@ def _windows(file: Any) -> Iterator[tuple[slice, slice]]:
                 slice(top, min(top + height, file.height)),
                 slice(left, min(left + width, file.width)),
             )
-
-
-def reprojected(path: Path, raster: Raster, quantity: Quantity) -> Grid:
-    """Return a raster of any coordinate system as a grid in longitude and latitude."""
-    if not (raster.system and needs_transforming(raster.system)):
-        return grid_in_degrees(path, raster)
-    rows, columns = raster.values.shape
-    with transformer_from(path, raster.system) as (source, transformer):
-        # Datums differ by far less than a cell.
-        from_greenwich = source.prime_meridian and not source.prime_meridian.longitude
-        if source.is_geographic and from_greenwich and fits_the_globe(raster):
-            return grid_in_degrees(path, raster)
-        lattice = np.meshgrid(np.linspace(0, columns, 201), np.linspace(0, rows, 201), 1)
-        x, y = np.tensordot(np.reshape(raster.affine, (2, 3)), lattice, 1)[..., 0]
-        west, south, east, north = _bounds_deg(path, *transformer.transform(x, y))
-    parts = max(int(math.sqrt(_MIN_WARPED_CELLS / (rows * columns))), 1)
-    fine = np.kron(raster.values, np.full((parts, parts), parts**-2 if quantity == "amount" else 1))
-    cells = min(2 * fine.size, MAX_KEPT_CELLS)
-    size_deg = math.sqrt((east - west) * (north - south) / cells)
-    values = np.full([max(int(deg / size_deg), 1) for deg in (north - south, east - west)], np.nan)
-    target = (east - west) / values.shape[1], 0, west, 0, (south - north) / len(values), north
-    rasterio.warp.reproject(
-        fine,
-        values,
-        src_transform=Affine(*with_cells_scaled(raster.affine, 1 / parts, 1 / parts)),
-        src_crs=source.to_wkt(),
-        src_nodata=np.nan,
-        dst_transform=Affine(*target),
-        dst_crs=f"+proj=longlat +datum=WGS84 +lon_wrap={(west + east) / 2}",
-        dst_nodata=np.nan,
-        # In MB, though summing takes some twelve times as much.
-        warp_mem_limit=8,
-        resampling=rasterio.warp.Resampling["sum" if quantity == "amount" else "nearest"],
-    )
-    return grid_in_degrees(path, Raster(values, target))
-
-
-def _bounds_deg(path: Path, longitude: np.ndarray, latitude: np.ndarray) -> list[float]:
-    """Return west, south, east and north of a lattice over a grid, with a margin of one step."""
-    on_globe = np.isfinite(longitude + latitude)
-    if on_globe.sum() < 2:
-        raise InputError(f"{path}: its cells do not lie on the globe")
-    if not on_globe.all():
-        return [-180, -90, 180, 90]
-    longitude = min(longitude, longitude % 360, key=np.ptp)
-    margin_deg = max(abs(np.diff(latitude, axis=axis)).max() for axis in (0, 1))
-    west, east = longitude.min() - margin_deg, longitude.max() + margin_deg
-    south, north = max(latitude.min() - margin_deg, -90), min(latitude.max() + margin_deg, 90)
-    return [west, south, east, north] if east - west < 300 else [-180, south, 180, north]

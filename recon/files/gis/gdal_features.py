@@ -10,22 +10,20 @@ import re
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import pyogrio
 
 from recon.errors import InputError, warn
-from recon.files.archives import MAX_FILE_BYTES, SHAPEFILE_PARTS, companion_files, members_of
+from recon.files.archives import SHAPEFILE_PARTS, companion_files
 from recon.files.columns.read_log import ReadLog
 from recon.files.columns.table import ColumnTable
 from recon.files.gis.features import MapLayer, geometries_of_wkb, layer_of
 from recon.files.gis.formats import chosen_layer, private_copies
-from recon.files.gis.xml_files import read_xml
+from recon.files.gis.xml_files import one_kml_folder
 
-_KML_NAMESPACE = "http://www.opengis.net/kml/2.2"
 _SPATIAL_INDEX = re.compile(
     r'CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING rtree ?\([\w\s,"]*\)', re.IGNORECASE
 )
@@ -45,11 +43,13 @@ def read_shapefile(path: Path, log: ReadLog, encoding: str | None) -> MapLayer:
             stated_bytes = 2 * int.from_bytes(file.read(28)[24:], "big")
         if copy.stat().st_size < stated_bytes:
             raise InputError(f"{path}: cut short; its header states {stated_bytes:,} bytes")
-        return _read_with_gdal(path, [str(copy)], "", log, encoding=encoding)
+        return _read_with_gdal(path, str(copy), "", log, encoding=encoding)
 
 
 def read_geopackage(path: Path, layer: str, log: ReadLog) -> MapLayer:
     """Read one layer of a GeoPackage."""
+    if (journal := Path(f"{path}-wal")).is_file() and journal.stat().st_size:
+        warn(f"{path} is open in another program, whose latest edits are not read; close it there")
     with private_copies({"layer.gpkg": path}) as folder:
         try:
             with contextlib.closing(sqlite3.connect(folder / "layer.gpkg")) as database:
@@ -64,48 +64,38 @@ def read_geopackage(path: Path, layer: str, log: ReadLog) -> MapLayer:
                     f"{path}: {name} is a virtual table, which may read another file; "
                     "export the layer that you need"
                 )
-        return _read_with_gdal(path, [f"{folder}/layer.gpkg"], layer, log)
+        return _read_with_gdal(path, f"{folder}/layer.gpkg", layer, log)
 
 
 def read_kml(path: Path, layer: str, log: ReadLog) -> MapLayer:
-    """Read one folder of a KML or KMZ file. Links to other files are not followed."""
-    members = members_of(path, MAX_FILE_BYTES)
-    documents = [one for one in members if one == path or one.suffix.lower() == ".kml"]
+    """Read one folder of a KML or KMZ file, with the folders in it."""
     with tempfile.TemporaryDirectory() as folder:
-        copies = [f"{folder}/{number}/doc.kml" for number in range(len(documents))]
-        for document, copy in zip(documents, copies, strict=True):
-            root = ElementTree.Element("kml", xmlns=_KML_NAMESPACE)
-            root.extend(read_xml(document))
-            if root.find(".//NetworkLink") is not None and not documents[1:]:
-                warn(f"{path} links to other files, which are not read")
-            Path(copy).parent.mkdir()
-            ElementTree.ElementTree(root).write(copy, "utf-8")
-        return _read_with_gdal(path, copies, layer, log)
+        one_kml_folder(path, layer).write(copy := f"{folder}/layer.kml", "utf-8")
+        return _read_with_gdal(path / layer, copy, "", log)
 
 
 def read_esri_json(path: Path, document: dict[str, Any], log: ReadLog) -> MapLayer:
     """Read the features that an ArcGIS service gives as `f=json`."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "layer.json").write_text(json.dumps(document))
-        return _read_with_gdal(path, [f"ESRIJSON:{folder}/layer.json"], "", log)
+        return _read_with_gdal(path, f"ESRIJSON:{folder}/layer.json", "", log)
 
 
-def _read_with_gdal(
-    path: Path, sources: Sequence[str], wanted: str, log: ReadLog, **options: Any
-) -> MapLayer:
-    """Read the layer that is wanted, or the only one with features, from a file's copies."""
+def _read_with_gdal(path: Path, copy: str, wanted: str, log: ReadLog, **options: Any) -> MapLayer:
+    """Read the layer that is wanted, or the only one with features, from a file's copy."""
     with _reported_under(path):
-        layers = {
-            name: source
-            for source in sources
-            for name, geometry_type in pyogrio.list_layers(source)
-            if geometry_type and pyogrio.read_info(source, name)["features"]
-        }
-        name = chosen_layer(path, layers, wanted)
-        about, table = pyogrio.read_arrow(layers[name], name, datetime_as_string=True, **options)
+        filled = [
+            name
+            for name, geometry_type in pyogrio.list_layers(copy)
+            if geometry_type and pyogrio.read_info(copy, name)["features"]
+        ]
+        name = chosen_layer(path, filled, wanted)
+        about, table = pyogrio.read_arrow(copy, name, datetime_as_string=True, **options)
     column = about["geometry_name"] or "wkb_geometry"
     origin = path / wanted
     properties = ColumnTable.of_arrow(origin, table.drop_columns(column), len(table), "feature")
+    if garbled := [c for cells in properties.sample.values() for c in cells if "\ufffd" in c]:
+        warn(f"{path}: some text is garbled, as in {garbled[0][:40]!r}; set events.encoding")
     return layer_of(properties, geometries_of_wkb(origin, table[column]), about["crs"], log)
 
 
@@ -114,7 +104,7 @@ def _reported_under(path: Path) -> Iterator[None]:
     """Give GDAL's errors and warnings under the name of the user's file, not of the copy."""
 
     def plain(message: object) -> str:
-        return re.sub(r"\S*[/\\](layer|doc)\.\w+", path.name, str(message))
+        return re.sub(r"\S*[/\\]layer\.\w+", path.name, str(message))
 
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -126,5 +116,5 @@ def _reported_under(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: its names are not UTF-8; set events.encoding") from None
     except (*_GDAL_ERRORS, OSError) as error:
         raise InputError(f"{path}: not readable: {plain(error)}") from None
-    for one in caught[:1]:
-        warn(f"{path}: {plain(one.message)}")
+    if messages := list(dict.fromkeys(plain(one.message) for one in caught)):
+        warn(f"{path}: {messages[0]}" + f" ({len(messages) - 1:,} more)" * bool(messages[1:]))
