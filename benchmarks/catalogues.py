@@ -101,7 +101,10 @@ def read_once(path: str, keys: dict | None) -> None:
         from recon.geography.linking import linked_groups
         from recon.missions.catalogue import restore_problem
 
-        restore_problem({"events": {"locations": "uniform"}}, "imports")
+        # Readers import what they need, so one reads a file of two rows.
+        small = Path(path).with_name("small.csv")
+        small.write_text("latitude,longitude\n1,2\n3,4\n")
+        restore_problem({"events": {"locations": str(small)}}, "imports")
         if "group_km" in keys:
             linked_groups(*np.zeros((3, 1)), 1.0, 1.0)
     start_s = time.perf_counter()

@@ -61,7 +61,10 @@ def _encoding_of(path: Path, content: bytes) -> str:
     # Workers import this module, but read no text.
     import chardet
 
-    found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS)
+    # Without a byte above 127, the rest of a large file shows no more than its start.
+    sample = content[: archives.BLOCK_BYTES] if content.isascii() else content
+    sample = sample.removesuffix(b"\x1a")
+    found = chardet.detect(sample, max_bytes=len(sample) + 1, include_encodings=_ENCODINGS)
     encoding = codecs.lookup(found["encoding"] or "utf-8").name
     if encoding == "cp1252" and (odd := re.search(rb"[\x80-\xff]", content)):
         near = content[max(odd.start() - 10, 0) : odd.end() + 10]

@@ -32,6 +32,11 @@ def test_a_late_byte_decides_for_the_whole_file(first, read):
         assert set(decode_text(Path("a.csv"), content).split()) == {read, "Perú"}
 
 
+def test_a_short_file_that_ends_as_dos_files_do():
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert decode_text(Path("a.csv"), b"Per\xfa,1,2\r\n\x1a") == "Perú,1,2\n"
+
+
 def test_a_byte_that_windows_1252_lacks_spoils_no_other():
     with pytest.warns(UserWarning, match="read as Windows-1252"):
         assert decode_text(Path("a.csv"), b"\x93x\x94,1\n\x81,2\n") == "“x”,1\n\ufffd,2\n"
