@@ -17,9 +17,10 @@ from recon.analysis.arguments import (
 from recon.analysis.coverage.computation import CoverageCase
 from recon.analysis.coverage.formations import warn_of_formations
 from recon.analysis.coverage.places import CoveragePlaces
-from recon.analysis.coverage.saving import check_out
+from recon.analysis.coverage.saving import SUBJECT
 from recon.analysis.coverage.sensors import Swath, as_swaths, design_flights, sensors_of
 from recon.analysis.designs import rereadable
+from recon.analysis.map_files import check_out
 from recon.analysis.places_and_times import as_utc_s, window_of
 from recon.analysis.progress import Say
 from recon.analysis.real_flights import SatelliteFlight, real_flights
@@ -86,7 +87,7 @@ def _read_case(job: GivenJob, request: CoverageRequest, say: Say) -> CoverageCas
         warn(f"{argument('spacing_deg')} has no effect on single places")
     if request.out:
         files = [one for one in (request.satellites, job.source) if isinstance(one, Path)]
-        check_out(request.out, [*files, *locations.files])
+        check_out(request.out, [*files, *locations.files], SUBJECT)
     with rereadable(request.satellites) as source:
         given = Satellites(source, job, request.design, say)
         flights, window_s, body = _chosen_flights(given, request, say)
