@@ -6,6 +6,7 @@ from recon.analysis.arguments import (
     Date,
     DesignsLike,
     JobLike,
+    PathLike,
     Place,
     Settings,
     as_designs_if_any,
@@ -18,6 +19,7 @@ from recon.analysis.arguments import (
 from recon.analysis.decks import deck_table
 from recon.analysis.evaluation import evaluate_designs_or_fleet
 from recon.analysis.responses import ResponseRequest, response_table
+from recon.analysis.schedules import ScheduleRequest, schedule_table
 from recon.analysis.sensitivity import sensitivity_table
 from recon.api.wording import warn_or_log, with_python_messages
 from recon.files.tables import Table
@@ -86,6 +88,24 @@ def respond(
     """
     request = request_from(ResponseRequest, locals())
     return response_table(as_job(job, settings), request, warn_or_log)
+
+
+@with_python_messages
+def schedule(
+    job: JobLike,
+    satellites: DesignsLike | None = None,
+    *,
+    design: int | None = None,
+    out: PathLike | None = None,
+    settings: Settings = None,
+) -> Table:
+    """Return who images what and when, in the first final deck or in a replay.
+
+    `satellites` are designs, or a TLE or OMM file; by default a run's front or the job's fleet.
+    `out` also writes the footprints, as GeoJSON or as a map.
+    """
+    request = request_from(ScheduleRequest, locals())
+    return schedule_table(as_job(job, settings), request, warn_or_log)
 
 
 @with_python_messages

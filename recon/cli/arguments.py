@@ -28,6 +28,14 @@ SatellitesFile = Annotated[
     Path,
     typer.Argument(metavar="SATELLITES", help="A table of designs, or a run, TLE or OMM file."),
 ]
+SatellitesIfAny = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[SATELLITES]",
+        help="A table of designs, or a run, TLE or OMM file. If JOB is a run, its front is the "
+        "default.",
+    ),
+]
 JobOfDesigns = Annotated[
     Path | None, typer.Option("--job", metavar="JOB", help="The job of the designs.")
 ]

@@ -2,15 +2,19 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from recon.arrays import Floats
 from recon.files.archives import sha256_of
 from recon.files.jobs import Draft
 from recon.geography.mesh import MAX_POINTS, Mesh, join_meshes, mesh_of_outline, mesh_of_points
 from recon.settings import Section, as_list, key
+
+if TYPE_CHECKING:
+    from recon.geography.outlines import Outline
 
 
 def is_file_name(source: object) -> bool:
@@ -110,33 +114,37 @@ class Region(Section):
 
     @model_validator(mode="after")
     def _make_mesh(self) -> Self:
+        if not (self.countries or self.boxes or self.points or self.file):
+            raise ValueError("a region needs countries, boxes, points or a file")
+        area, points_deg, self._note = self.geography()
+        places = mesh_of_points(points_deg[:, 1], points_deg[:, 0], self.spacing_deg)
+        self._mesh = join_meshes([mesh_of_outline(area, self.spacing_deg), places])
+        if not len(self._mesh.area_km2):
+            raise ValueError("nothing of the region lies in `within`" if self.within else "no area")
+        return self
+
+    def geography(self) -> tuple["Outline", Floats, str]:
+        """Return the area, the places as longitudes and latitudes, and the note on the file."""
         import shapely
 
         from recon.files.gis.layers import read_geography
         from recon.geography.countries import country_outline
         from recon.geography.outlines import box_outline
 
-        if not (self.countries or self.boxes or self.points or self.file):
-            raise ValueError("a region needs countries, boxes, points or a file")
-        outlines = [country_outline(name) for name in self.countries]
+        outlines, note = [country_outline(name) for name in self.countries], ""
         outlines += [box_outline(**box.model_dump()) for box in self.boxes]
         points = np.reshape([(p.longitude_deg, p.latitude_deg) for p in self.points], (-1, 2))
         if self.file:
-            areas, listed, self._note = read_geography(Path(self.file))
+            areas, listed, note = read_geography(Path(self.file))
             outlines, points = outlines + areas, np.vstack([points, listed])
         if len(points) > MAX_POINTS:
             raise ValueError(f"{len(points)} points are above the limit of {MAX_POINTS}")
         area = shapely.union_all(outlines)
-        places = mesh_of_points(points[:, 1], points[:, 0], self.spacing_deg)
-        if self.within:
-            window = box_outline(**self.within.model_dump())
-            area = shapely.intersection(area, window)
-            kept = shapely.intersects_xy(window, places.longitude_deg, places.latitude_deg)
-            places = Mesh(*(column[kept] for column in places))
-        self._mesh = join_meshes([mesh_of_outline(area, self.spacing_deg), places])
-        if not len(self._mesh.area_km2):
-            raise ValueError("nothing of the region lies in `within`" if self.within else "no area")
-        return self
+        if not self.within:
+            return area, points, note
+        window = box_outline(**self.within.model_dump())
+        kept = shapely.intersects_xy(window, (points[:, 0] + 180) % 360 - 180, points[:, 1])
+        return shapely.intersection(area, window), points[kept], note
 
 
 def _located(file: str, draft: Draft | None) -> Path:

@@ -49,6 +49,14 @@ class ResponseEvent(NamedTuple):
     event_class: int | None
 
 
+class ListedSchedule(NamedTuple):
+    """The result of `recon schedule`."""
+
+    rows: Rows
+    # Returns each row's outline, which takes longer than the rows do.
+    footprints: Callable[[], list[Any]]
+
+
 class FrontReview(NamedTuple):
     """What `recon front` says of a front beside its table."""
 
@@ -179,6 +187,15 @@ class AnalysisHooks:
         self, satellites: "Design | RealFleet", event: ResponseEvent, start_s: float | None
     ) -> Rows | None:
         """Return the ways in which satellites can manoeuvre for an event; None if they cannot."""
+        return None
+
+    def schedule(
+        self, design: "Design | None", deck: "Deck", say: Callable[[str], None]
+    ) -> ListedSchedule | None:
+        """Return the acquisitions of a design or, without one, of the job's real satellites.
+
+        None says that the mission has no such table, or the job no real satellites.
+        """
         return None
 
     def robustness_analysis(self, sunlight: bool) -> Callable[[Sequence["Entry"]], Rows]:

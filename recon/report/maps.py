@@ -139,6 +139,16 @@ def tiles_layer(cells_deg: Floats, window: Window, style: Style, name: str) -> L
     return Layer("area", x.ravel(), y.ravel(), style, name, tiled=True)
 
 
+def outline_layers(outlines: Any, window: Window, style: Style, name: str) -> list[Layer]:
+    """Return the insides and the edges of some outlines, which may overlap."""
+    rings = [np.zeros((0, 2))]
+    for polygon in polygons_of(outlines) if len(outlines) else ():
+        rings += [shapely.get_coordinates(polygon.exterior), np.full((1, 2), np.nan)]
+    longitude_deg, latitude_deg = np.vstack(rings).T
+    edges = window.onto(longitude_deg), latitude_deg
+    return [Layer("area", *edges, style, name, opacity=0.3), Layer("line", *edges, style, size=0.7)]
+
+
 def quantile_classes(
     values: Floats, quantiles: Iterable[float], unit: str = ""
 ) -> list[tuple[str, Bools]]:

@@ -10,14 +10,14 @@ from benchmarks import peers
 from recon.orbits.bodies import DAY_S, EARTH, HOUR_S
 from recon.orbits.patterns import walker
 from recon.orbits.secular import circular_orbit, turn_rate_rad_s
-from recon.visibility.contacts import STATION, wait_for_contact_s
+from recon.visibility.contacts import STATION, contact_left_s, next_contact
 from recon.visibility.passes import empty_passes
 
 SITES_DEG = [(68.33, -133.61), (-52.94, -70.87), (1.35, 103.82), (-25.89, 27.69)]
 
 
 def stations_of(rows_deg):
-    return np.array([tuple(np.radians(row)) for row in rows_deg], STATION)
+    return np.array([(*np.radians(row), -math.inf) for row in rows_deg], STATION)
 
 
 def waits_s(orbit, node_rad, anomaly_rad, stations, times_s, within_s=DAY_S):
@@ -26,7 +26,7 @@ def waits_s(orbit, node_rad, anomaly_rad, stations, times_s, within_s=DAY_S):
     angles = node_rad - spin * times_s, anomaly_rad + orbit.anomaly_rate_rad_s * times_s
     return np.array(
         [
-            wait_for_contact_s(EARTH, orbit, *at, stations, within_s, room)
+            next_contact(EARTH, orbit, *at, stations, 0.0, within_s, room)[0]
             for at in zip(*angles, strict=True)
         ]
     )
@@ -89,7 +89,7 @@ def test_contacts_are_those_of_stepping(seed):
     latitude = np.arcsin(np.sin(u) * math.sin(tilt_rad))
     longitude = node + np.arctan2(np.sin(u) * math.cos(tilt_rad), np.cos(u))
     seen = np.zeros(len(times_s), bool)
-    for north, east, mask_rad in stations.tolist():
+    for north, east, mask_rad, _ in stations.tolist():
         cosine = np.sin(latitude) * math.sin(north)
         cosine += np.cos(latitude) * math.cos(north) * np.cos(longitude - east)
         seen |= np.arctan2(cosine - EARTH.radius_km / radius_km, np.sqrt(1 - cosine**2)) > mask_rad
@@ -101,3 +101,18 @@ def test_contacts_are_those_of_stepping(seed):
     assert waits_s(orbit, node_rad, anomaly_rad, stations, starts_s) == pytest.approx(
         expected_s, abs=3
     )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_contact_ends_where_the_wait_for_the_next_begins(seed):
+    rng, room = np.random.default_rng(seed), empty_passes(1, 1)
+    orbit = circular_orbit(EARTH, EARTH.radius_km + rng.uniform(300, 1500), rng.uniform(0.7, 2))
+    stations, spin = stations_of([(35.0, 20.0, 5.0)]), turn_rate_rad_s(EARTH, orbit)
+    [rise_s] = waits_s(orbit, 1.0, 2.0, stations, np.zeros(1))
+    angles_rad = 1.0 - spin * rise_s, 2.0 + orbit.anomaly_rate_rad_s * rise_s
+    set_s = rise_s + contact_left_s(EARTH, orbit, *angles_rad, stations[0], room)
+    before_s, after_s = waits_s(orbit, 1.0, 2.0, stations, set_s + np.array([-2.0, 2.0]))
+    assert before_s == 0 and after_s > 1000
+
+    stations["busy_until_s"] = middle_s = (rise_s + set_s) / 2
+    assert waits_s(orbit, 1.0, 2.0, stations, np.zeros(1)) == pytest.approx([middle_s])

@@ -1,12 +1,11 @@
 """`recon respond`."""
 
 import sys
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from recon.cli.arguments import DesignNumber, JobOrRun, Settings, job_from
+from recon.cli.arguments import DesignNumber, JobOrRun, SatellitesIfAny, Settings, job_from
 from recon.cli.output import is_terminal, note, print_table
 
 _PLAN_COLUMNS = ("design", "satellites_moved", "chosen", "utility", "utility_share", "total_dv_mps")
@@ -14,14 +13,7 @@ _PLAN_COLUMNS = ("design", "satellites_moved", "chosen", "utility", "utility_sha
 
 def respond(
     job: JobOrRun,
-    satellites: Annotated[
-        Path | None,
-        typer.Argument(
-            metavar="[SATELLITES]",
-            help="A table of designs, or a run, TLE or OMM file. If JOB is a run, its front is "
-            "the default.",
-        ),
-    ] = None,
+    satellites: SatellitesIfAny = None,
     *,
     target: Annotated[str, typer.Option(metavar="LAT,LON", help="The event, in degrees.")],
     start: Annotated[

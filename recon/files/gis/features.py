@@ -11,7 +11,7 @@ import shapely
 
 from recon.arrays import Bools, Floats, Ints
 from recon.errors import InputError, warn
-from recon.files.columns.cells import as_text
+from recon.files.columns.cells import Cells, as_text
 from recon.files.columns.read_log import ReadLog, counted
 from recon.files.columns.table import SAMPLE_ROWS, ColumnTable
 from recon.files.gis.contradictions import warn_of_other_places, warn_of_other_sizes
@@ -161,9 +161,22 @@ def _leave_out_the_rest(properties: ColumnTable, used: Ints, lines: Ints, log: R
             log.count(count, f"that are {kind}")
 
 
+def with_positions(areas: ColumnTable, points_deg: Floats) -> ColumnTable:
+    """Return a table of areas with a longitude and a latitude for each row."""
+    own = _position_columns(points_deg)
+    sample = {name: cells[:SAMPLE_ROWS].to_pylist() for name, cells in own.items()}
+    return dataclasses.replace(
+        areas, columns=areas.columns | own, sample={**areas.sample, **sample}
+    )
+
+
+def _position_columns(points_deg: Floats) -> dict[str, Cells]:
+    return dict(zip(POSITION, (as_text(pa.array(a)) for a in points_deg.T[::-1]), strict=True))
+
+
 def _table_of(properties: ColumnTable, rows: Ints, kind: str, points_deg: Floats) -> ColumnTable:
     """Return some rows of the properties, behind the columns of the geometry."""
-    own = dict(zip(POSITION, (as_text(pa.array(a)) for a in points_deg.T[::-1]), strict=True))
+    own = _position_columns(points_deg)
     own[KIND] = pa.repeat(kind, len(rows))
     given = [f"{name} property" if name in own else name for name in properties.headings]
     headings, repeated = unique_headings([*own, *given])

@@ -9,9 +9,9 @@ from recon.engine.architecture import Entry
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.run_file import Deck
 from recon.engine.scoring import draw_decks
-from recon.errors import WARNING, warn
+from recon.errors import WARNING, InputError, warn
 from recon.files.real_fleet import RealFleet
-from recon.missions.hooks import AnalysisHooks, ResponseEvent, Rows
+from recon.missions.hooks import AnalysisHooks, ListedSchedule, ResponseEvent, Rows
 from recon.missions.imaging.analyses.by_year import yearly_rows
 from recon.missions.imaging.analyses.classic import classic_figures
 from recon.missions.imaging.analyses.response import design_responses, fleet_responses
@@ -39,6 +39,8 @@ class ImagingAnalysisHooks(AnalysisHooks):
 
     def decks_as_tables(self, deck_set: DeckSet, say: Callable[[str], None]) -> list[Rows]:
         job = self.problem.job
+        if job.events.are_absent:
+            raise InputError("the job has surveys alone, so its decks hold no events")
         job.events.warn_of_keys_without_effect()
         notes = job.events.notes(job.spacecraft.lifetime_years)
         with warnings.catch_warnings():
@@ -58,6 +60,7 @@ class ImagingAnalysisHooks(AnalysisHooks):
     def design_warnings(
         self, entries: Sequence[Entry], stored_decks: Sequence[Deck] | None
     ) -> list[str]:
+        self.problem.job.check_scene_sizes(of_designs=True)
         designs = [entry.design for entry in entries]
         of_designs = design_warnings(self.problem.job, designs, stored_decks)
         of_plans = [
@@ -75,6 +78,8 @@ class ImagingAnalysisHooks(AnalysisHooks):
     def classic_figures(
         self, entry: Entry, decks: Sequence[Deck], by_day: bool
     ) -> dict[str, float]:
+        if self.problem.job.events.are_absent:
+            raise entry.row.error("the classic figures are of events, and the job has none")
         return classic_figures(self.problem, self.problem.prepare(entry.design), decks, by_day)
 
     def score_fleet(
@@ -95,6 +100,24 @@ class ImagingAnalysisHooks(AnalysisHooks):
         if design is None and not self.problem.existing:
             return None
         return yearly_rows(self.problem, design, decks)
+
+    def schedule(
+        self, design: Design | None, deck: Deck, say: Callable[[str], None]
+    ) -> ListedSchedule | None:
+        from recon.missions.imaging.analyses.schedule import listed_schedule
+
+        problem = self.problem
+        if design is None:
+            if not problem.existing:
+                return None
+            for text in [*fleet_alone_warnings(problem.job, [deck]), *self._fleet_warnings(None)]:
+                warn(text)
+        if not problem.job.stated_start:
+            say(f"The job has no mission.start, so the life begins on {problem.job.start}.")
+        if problem.job.surveys and problem.job.monte_carlo.final_decks > 1:
+            say("Surveys are flown on a sample of their intervals; see figures.survey_samples.")
+        prepared = problem.prepare_empty_design() if design is None else problem.prepare(design)
+        return listed_schedule(problem, prepared, deck)
 
     def responses(
         self, satellites: Design | RealFleet, event: ResponseEvent, start_s: float | None

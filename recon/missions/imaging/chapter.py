@@ -58,7 +58,14 @@ _TRENDS = (
     "launches",
     "wet_mass_kg",
 )
-_SERVICE = ("first_image_hours", "delivery_hours", "images_per_day")
+_SERVICE = (
+    "mapped_delivery_hours",
+    "mapped_hours",
+    "survey_fraction",
+    "first_image_hours",
+    "delivery_hours",
+    "images_per_day",
+)
 
 
 class ImagingChapter(Chapter):
@@ -138,7 +145,7 @@ class ImagingChapter(Chapter):
     @property
     def _fleet_suffices(self) -> bool:
         baseline = self._baseline
-        return bool(baseline and self._criteria.requires_images and baseline["feasible"])
+        return bool(baseline and self._criteria.seeks_cheapest and baseline["feasible"])
 
     @property
     def _recommends(self) -> bool:
@@ -186,7 +193,8 @@ class ImagingChapter(Chapter):
 
     def caveats(self) -> list[Caveat]:
         unused = self._criteria.unused_budget_text
-        first = [Caveat("The budget is not used", unused)] * bool(unused) + [POINT_EVENTS]
+        first = [Caveat("The budget is not used", unused)] * bool(unused)
+        first += [POINT_EVENTS] * (not (self.job.events.have_areas or self.job.events.are_absent))
         usual = [caveat for caveat in super().caveats() if caveat.text != unused]
         if not self._scored:
             return first + usual
@@ -280,7 +288,7 @@ class ImagingChapter(Chapter):
 
     def design_answer(self) -> Answer:
         pick, criteria = self.suggested, self._criteria
-        if self._has_selection and criteria.requires_images:
+        if self._has_selection and criteria.seeks_cheapest:
             own = headlines.cheapest_answer(criteria, pick)
         elif self._baseline and not (self._has_selection and criteria.failings(pick.row)):
             own = additions.addition_answer(pick, self._baseline)
@@ -365,7 +373,12 @@ class ImagingChapter(Chapter):
         return design_details.facts_of(entry.row, self.glossary)
 
     def design_charts(self, entry: DesignEntry) -> list[Chart]:
-        return [*yearly_charts(entry), *detail_charts(self, entry)]
+        charts = yearly_charts(entry)
+        if self.job.has_timelines:
+            from recon.missions.imaging.report.mapping import mapping_charts
+
+            charts = [*mapping_charts(entry), *charts]
+        return charts if self.job.events.are_absent else [*charts, *detail_charts(self, entry)]
 
     def scenario(self) -> Facts:
         facts = scenario_facts(self.sources)

@@ -24,13 +24,14 @@ from recon.missions.imaging.job.front_tables import FrontTables
 from recon.missions.imaging.job.result_notes import fleet_assumptions, row_warnings, sees_nothing
 
 _MAIN_COLUMNS = (
-    *("satellites", "performance", "cost_musd", "first_image_hours", "delivery_hours"),
+    *("satellites", "performance", "cost_musd", "mapped_delivery_hours", "mapped_hours"),
+    *("survey_fraction", "first_image_hours", "delivery_hours"),
     *("images_per_day", "global_altitude_km", "inclination_deg", "platform", "aperture_m"),
     "planes",
 )
 # The keys and tables on which the decks depend, beside those of any mission.
 _DECK_KEYS = (
-    *("spacecraft.lifetime_years", "reliability", "platforms"),
+    *("spacecraft.lifetime_years", "reliability", "platforms", "surveys"),
     *("mission.start", "fleet.file", "fleet.start", "fleet.phases"),
     *("observation.cloud", "observation.cloud_full_scale"),
 )

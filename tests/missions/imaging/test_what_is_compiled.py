@@ -30,7 +30,7 @@ def test_only_the_kernels_in_use_are_compiled(tmp_path):
     static = compiled_by("static", tmp_path)
     assert "fly_lifetime" in static
     optional = {
-        "wait_for_contact_s",
+        "next_contact",
         "_count_conflicts",
         "is_clear",
         "_cheapest_phasing",

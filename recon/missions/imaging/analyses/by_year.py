@@ -67,4 +67,41 @@ def _figures_by_year(
         years = np.minimum(deck["time_days"] // YEAR_DAYS + 1, last_year).astype(int)
         for year, figures in problem.simulate_in_parts(prepared, deck, years).items():
             lives[year].append((deck[years == year], figures))
-    return {year: problem.summarized(own) for year, own in lives.items()}
+    found = {year: problem.summarized(own) for year, own in lives.items()}
+    if not problem.job.surveys:
+        return found
+    # The surveys' figure above is that of whole lives, and a year may have no event.
+    blank, of_surveys = dict.fromkeys(next(iter(found.values())), math.nan), defaultdict(list)
+    names = ["survey_fraction", *["performance"] * problem.job.events.are_absent]
+    for deck in decks:
+        for year, share in _survey_shares(problem, prepared, deck, last_year).items():
+            of_surveys[year].append((deck[:1], dict.fromkeys(names, share)))
+    found = {
+        year: own | dict.fromkeys(filter(_is_of_surveys, own), math.nan)
+        for year, own in found.items()
+    }
+    return found | {
+        year: found.get(year, blank) | problem.summarized(own) for year, own in of_surveys.items()
+    }
+
+
+def _is_of_surveys(column: str) -> bool:
+    return column.startswith("survey_fraction")
+
+
+def _survey_shares(
+    problem: Imaging, prepared: Prepared, deck: Records, years: int
+) -> dict[int, float]:
+    """Return the share of the surveys that is done in each year, from two samples a year."""
+    from recon.missions.imaging.analyses.schedule import life_of
+
+    shares: dict[int, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    scheduler = problem.lives.timelines.scheduler
+    for period in scheduler.schedules(life_of(problem, prepared, deck), survey_runs=2 * years):
+        for number in period.requests:
+            if (request := period.demand.requests[number])["survey_weight"]:
+                share = period.progress[number]["delivered_km2"] / request["area_km2"]
+                shares[int(request["zero_s"] // YEAR_S) + 1][request["survey"]].append(
+                    min(share, 1)
+                )
+    return {year: float(np.mean(list(map(np.mean, own.values())))) for year, own in shares.items()}

@@ -7,6 +7,7 @@ from recon.missions.imaging.design.result_warnings import as_searched, search_wa
 from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.objectives import check_columns, check_intervals
 from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.job_warnings.capacity import unused_capacity_key_warnings
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.hardware import unused_hardware_key_warnings
 from recon.missions.imaging.job_warnings.search import (
@@ -30,6 +31,7 @@ def check_on_loading(space: DesignSpace, draft: Draft) -> None:
         check_intervals(job, "final_decks")
     except InputError as error:
         raise InputError(f"{draft.origin(str(error).partition(':')[0])}: {error}") from None
+    job.check_scene_sizes(of_designs=bool(job.platforms))
     for text in _no_effect_warnings(job):
         warn(text)
     job.fleet.warn_of_keys_without_effect()
@@ -39,6 +41,7 @@ def check_before_search(space: DesignSpace) -> None:
     """Refuse a search that cannot succeed, and give the warnings that need no input file."""
     job = space.job
     space.check_bounds()
+    job.check_scene_sizes(of_designs=True)
     check_columns(job, space.numeric_columns(), "this architecture and pattern")
     check_intervals(job, "decks")
     warn_of_unused_search_keys(job)
@@ -63,4 +66,8 @@ def warnings_for_run_file(space: DesignSpace, existing: ExistingFleet | None) ->
 
 
 def _no_effect_warnings(job: ImagingJob) -> list[str]:
-    return [*unused_sensor_key_warnings(job), *unused_hardware_key_warnings(job)]
+    return [
+        *unused_sensor_key_warnings(job),
+        *unused_hardware_key_warnings(job),
+        *unused_capacity_key_warnings(job),
+    ]

@@ -48,6 +48,8 @@ class Needs(Section):
     daily_discount: float = key(0.0, 0, 0.99)
     """Share of an image's worth that is lost with each day. At 0.1, one on the eighth day is
     worth about half of one on the first."""
+    area_km2: float | None = key(None, 1e-6, 1e6)
+    """Each event is a square of this [area](../areas.md) around its place. Unset, it is a point."""
 
     def check(self) -> None:
         """Refuse a window, revisit time or tasking delay that does not fit the other keys."""
@@ -71,7 +73,8 @@ class EventClass(Needs):
     share: float = Field(gt=0)
     """Relative frequency; the shares need not add up to one."""
     priority: float | None = key(None, 0, 1e6)
-    """Where `operations.targets_per_pass` binds, the higher is served first. Unset, it is 0."""
+    """Where a satellite cannot take all that is wanted, the higher is served first. Unset, it is
+    0."""
     cloud: float | None = key(None, 0, 1)
     """Share of the time that is cloudy over these events, in place of `observation.cloud`."""
 
@@ -92,6 +95,8 @@ class Events(Needs):
     overlap: bool = False
     """Responses may run at the same time: `min_interval_days` may be shorter than they are, and a
     replay or a kept season drops no event."""
+    mapped_share: float = key(0.9, 0.01, 1)
+    """Share of an event's area at which `mapped_hours` and `mapped_delivery_hours` stop."""
     classes: list[EventClass] = Field(default_factory=list)
     """Kinds of event with needs of their own. With none, all events are alike."""
 

@@ -36,11 +36,18 @@ class Event(NamedTuple):
     weather_seed: int = 0
     # The seed of all satellite failures. It is the same in a whole deck.
     failure_seed: int = 0
+    # The area around the place; 0 for a point. It is a square unless the event has an outline.
+    area_km2: float = 0.0
+    # Its number among the outlines of `events.locations`, counted from 1; 0 without one.
+    outline: int = 0
+    # The seed of the surveys' sampled intervals and weather. It is the same in a whole deck.
+    survey_seed: int = 0
 
 
 # The keys of `Needs` that the thesis lacks, each with its field's value while it is unset.
 OPTIONAL_NEEDS = {
-    name: Event._field_defaults[name] for name in ("tasking_delay_hours", "daily_discount")
+    name: Event._field_defaults[name]
+    for name in ("tasking_delay_hours", "daily_discount", "area_km2")
 }
 
 

@@ -15,11 +15,17 @@ from recon.geography.grids import Grid
 from recon.geography.outlines import Outline
 from recon.missions.imaging.events import locations
 from recon.missions.imaging.events.areas import mask_of, over_area, over_grid
-from recon.missions.imaging.events.location_settings import LocationSettings
+from recon.missions.imaging.events.location_settings import NO_EVENTS, LocationSettings
 from recon.missions.imaging.events.locations import Locations
+from recon.missions.imaging.events.outlines import EventOutlines
 from recon.missions.imaging.events.seasons import day_of_year, month_of
 from recon.missions.imaging.events.timing import (
     SeasonalCatalogue,
+)
+
+AREAS_NEEDED = (
+    "events.as_areas needs files of areas as events.locations. To give points a size, set "
+    "events.area_km2"
 )
 
 
@@ -32,6 +38,8 @@ class EventSource(NamedTuple):
     seasonal_catalogue: SeasonalCatalogue | None = None
     # Notes for the user on how much of the files is used, and how.
     notes: Sequence[str] = ()
+    # Set only with `events.as_areas`.
+    outlines: EventOutlines | None = None
 
 
 def warn_of_unused_keys(settings: LocationSettings, names: Iterable[str], condition: str) -> None:
@@ -45,7 +53,10 @@ def warn_of_unused_keys(settings: LocationSettings, names: Iterable[str], condit
 def refuse_without_dates(settings: LocationSettings) -> None:
     """Raise if the settings need dates, for locations that have none."""
     if purpose := settings.dates_needed_for:
-        raise InputError(f"{purpose} needs catalogues of dated points as its locations")
+        raise InputError(
+            f"{purpose} needs catalogues of dated points as its locations, "
+            "or dated areas with events.as_areas = true"
+        )
 
 
 def from_grid_or_built_in(
@@ -53,6 +64,8 @@ def from_grid_or_built_in(
 ) -> EventSource:
     """Return the source that a grid or a built-in name gives within a region."""
     refuse_without_dates(settings)
+    if settings.as_areas:
+        raise InputError(AREAS_NEEDED)
     warn_of_unused_keys(settings, CatalogueKeys.model_fields, "are catalogues")
     return EventSource(_locations_of(source, settings, region))
 
@@ -63,6 +76,8 @@ def _locations_of(
     if isinstance(source, Grid):
         return over_grid(source, settings.grid_per_area, region)
     warn_of_unused_keys(settings, ["grid_per_area"], "is a grid, or has weighted areas")
+    if source == NO_EVENTS:
+        return locations.at_points(np.zeros(1), np.zeros(1), np.ones(1))
     if source == "uniform":
         south_deg, north_deg = settings.uniform_south_deg, settings.uniform_north_deg
         if region is None:

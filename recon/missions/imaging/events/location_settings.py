@@ -14,7 +14,8 @@ from recon.files.regions import Box, is_file_name
 from recon.orbits.bodies import DAY_S
 from recon.settings import as_list, key
 
-BUILT_IN = ("legge2014", "uniform", "population")
+NO_EVENTS = "none"
+BUILT_IN = ("legge2014", "uniform", "population", NO_EVENTS)
 
 
 def _as_sources(given: object) -> object:
@@ -51,7 +52,10 @@ class LocationSettings(CatalogueKeys):
     locations: _Sources = Field(default="legge2014", min_length=1, validate_default=True)
     """`"legge2014"`, `"uniform"`, `"population"`, a grid, one or more catalogues of
     points, or one or more countries, continents, boxes and files of areas. See
-    [events](../events.md)."""
+    [events](../events.md). `"none"` is for a job of surveys alone, and is its default if it has no
+    `[events]` table."""
+    as_areas: bool = False
+    """Each area of the files of `locations` is one event, with its own outline and date."""
     within: _Sources = Field(default_factory=list)
     """Countries, continents, boxes and files of areas outside which there are no events."""
     uniform_south_deg: float = key(-40.0, -90, 90)
@@ -77,6 +81,11 @@ class LocationSettings(CatalogueKeys):
         if self.uniform_south_deg > self.uniform_north_deg:
             raise ValueError("uniform_south_deg is north of uniform_north_deg")
         return self
+
+    @property
+    def are_absent(self) -> bool:
+        """Whether the job has no events."""
+        return str(self.locations[0]).lower() == NO_EVENTS
 
     @property
     def files(self) -> list[Path]:

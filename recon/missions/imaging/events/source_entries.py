@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 import shapely
 
 from recon.errors import InputError, warn
@@ -13,7 +14,7 @@ from recon.files.catalogues.pooling import CatalogueUse, read_catalogues
 from recon.files.catalogues.rows import needed_columns, points_or_areas, read_areas
 from recon.files.columns.fixable_errors import suggesting_fixes
 from recon.files.columns.read_log import ReadLog
-from recon.files.gis.features import MapLayer
+from recon.files.gis.features import MapLayer, with_positions
 from recon.files.gis.formats import files_in, split_layer
 from recon.files.gis.grid_files import is_grid, read_grid
 from recon.files.gis.layers import read_layer
@@ -22,9 +23,10 @@ from recon.files.regions import Box, is_file_name
 from recon.geography.countries import country_outline
 from recon.geography.extent import extent_of_areas, extent_of_grid
 from recon.geography.grids import Grid
-from recon.geography.outlines import Outline, box_outline
+from recon.geography.outlines import Outline, area_sr, box_outline
 from recon.missions.imaging.events.areas import over_area, over_weighted_areas
 from recon.missions.imaging.events.event_source import (
+    AREAS_NEEDED,
     EventSource,
     from_catalogue,
     from_grid_or_built_in,
@@ -32,10 +34,12 @@ from recon.missions.imaging.events.event_source import (
     warn_of_unused_keys,
 )
 from recon.missions.imaging.events.location_settings import BUILT_IN, LocationSettings
+from recon.missions.imaging.events.outlines import EventOutlines
 from recon.names import closest
 
 # One entry of `events.locations`, once it is read. A string names a built-in distribution.
 _Entry: TypeAlias = MapLayer | Grid | str
+_UNEQUAL_AREAS = 10
 
 
 def read_source(settings: LocationSettings) -> EventSource:
@@ -53,6 +57,10 @@ def _combined(
     entries = [
         points_or_areas(part, settings) if isinstance(part, MapLayer) else part for part in entries
     ]
+    outlines = None
+    if settings.as_areas:
+        outlines = EventOutlines()
+        entries = [_as_catalogue(part, outlines) for part in entries]
     layers = [part for part in entries if isinstance(part, MapLayer)]
     tables = [(layer.points, layer.log) for layer in layers if layer.points]
     if len(tables) == len(entries):
@@ -61,7 +69,8 @@ def _combined(
             tables, settings, CatalogueUse(settings.dates_needed_for, ranked=settings.replay)
         )
         grouped = settings.grouped or any(table.id_heading for table, _ in tables)
-        return from_catalogue(events, settings, region, notes, grouped)
+        source = from_catalogue(events, settings, region, notes, grouped or settings.as_areas)
+        return source._replace(outlines=outlines)
     refuse_without_dates(settings)
     if len(layers) == len(entries) and not tables:
         return _from_areas(layers, settings, region)
@@ -75,6 +84,15 @@ def _combined(
     assert not isinstance(only, MapLayer)
     notes = [f"{Path(file.name, layer)}: {extent_of_grid(only)}."] if isinstance(only, Grid) else []
     return from_grid_or_built_in(only, settings, region)._replace(notes=notes)
+
+
+def _as_catalogue(entry: _Entry, outlines: EventOutlines) -> MapLayer:
+    """Return a file's areas as a table with a place for each, and add them to `outlines`."""
+    if not (isinstance(entry, MapLayer) and entry.areas):
+        raise InputError(AREAS_NEEDED)
+    entry.log.remarks.append(extent_of_areas(entry.outlines))
+    places_deg = np.array([outlines.add(shapely.union_all(own)) for own in entry.outlines])
+    return MapLayer(entry.log, points=with_positions(entry.areas, places_deg))
 
 
 def _read_entries(sources: Sequence[str | Box], keys: LocationSettings) -> Iterator[_Entry]:
@@ -145,6 +163,13 @@ def _from_areas(
         settings, sorted(CatalogueKeys.model_fields.keys() - used), "are catalogues"
     )
     notes = [str(layer.log) for layer in layers if layer.areas]
+    sizes = [sum(map(area_sr, outlines)) for outlines in areas] if notes and weight is None else []
+    # Among areas of about one size, it matters little which is meant.
+    if len(sizes) > 1 and max(sizes) > _UNEQUAL_AREAS * min(sizes):
+        notes.append(
+            "Events are points that fall evenly over these areas, so a larger one gets more. To "
+            "make each area one event, set events.as_areas = true."
+        )
     if weight is not None:
         whole = list(map(shapely.union_all, areas))
         draw = over_weighted_areas(whole, weight, settings.grid_per_area, region)

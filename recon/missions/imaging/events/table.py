@@ -1,18 +1,21 @@
 """The whole `[events]` table, and the decks that it gives."""
 
 from datetime import UTC, datetime, time
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from pydantic import ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from recon.arrays import Records
 from recon.errors import WARNING, warn
-from recon.missions.imaging.events.decks import Events, deck_of, draw_deck
+from recon.missions.imaging.events.decks import Events, deck_of, draw_deck, one_event
 from recon.missions.imaging.events.location_settings import LocationSettings, with_absolute_paths
 from recon.missions.imaging.events.seasons import Season, season_of
 from recon.missions.imaging.events.timing import MEAN_INTERVAL_TOLERANCE
 from recon.orbits.bodies import DAY_S, YEAR_S
+
+if TYPE_CHECKING:
+    from recon.geography.outlines import Outline
 
 # The modules that read files are imported late: that is slow, and workers draw no decks.
 
@@ -53,6 +56,17 @@ class JobEvents(Events, LocationSettings):
             )
         return self
 
+    @model_validator(mode="after")
+    def _check_one_kind_of_area(self) -> Self:
+        if self.as_areas and any(kind.area_km2 for kind in self.kinds):
+            raise ValueError("as_areas gives each event its own outline, so leave area_km2 out")
+        return self
+
+    @property
+    def have_areas(self) -> bool:
+        """Whether any event is larger than a point."""
+        return not self.are_absent and (self.as_areas or any(one.area_km2 for one in self.kinds))
+
     def with_start(self, lifetime_years: float) -> Self:
         """Return the table with `replay_start` filled in, if a replay leaves it unset."""
         if not self.replay or self.replay_start:
@@ -73,6 +87,19 @@ class JobEvents(Events, LocationSettings):
         self, lifetime_years: float, rng: np.random.Generator, start_offset_days: float = 0.0
     ) -> Records:
         """Return the events of one lifetime, which begins `start_offset_days` after 20 March."""
+        from recon.missions.imaging.events.sources import source_of
+
+        if self.are_absent:
+            # A deck's seeds need a row. It is never simulated.
+            return one_event(self, 0.0, 0.0, 0.0)
+        deck = self._draw_times_and_places(lifetime_years, rng, start_offset_days)
+        if outlines := source_of(self).outlines:
+            outlines.attach_to(deck)
+        return deck
+
+    def _draw_times_and_places(
+        self, lifetime_years: float, rng: np.random.Generator, start_offset_days: float
+    ) -> Records:
         from recon.missions.imaging.events.replay import replayed_events
         from recon.missions.imaging.events.sources import source_of
 
@@ -89,6 +116,14 @@ class JobEvents(Events, LocationSettings):
         locations = source.seasonal_catalogue or source.locations
         season = self._season(start_offset_days)
         return draw_deck(self, locations, lifetime_years, rng, season, start_offset_days)
+
+    def outline(self, number: int) -> "Outline":
+        """Return the outline that an event of a deck names. This needs the job's files."""
+        from recon.missions.imaging.events.sources import source_of
+
+        outlines = source_of(self).outlines
+        assert outlines, "only events.as_areas gives outlines"
+        return outlines[number]
 
     def file_notes(self) -> list[str]:
         """Return what was understood of the files that these keys name."""
@@ -117,6 +152,7 @@ class JobEvents(Events, LocationSettings):
             "replay_start": (self.replay, "unless events.replay is true"),
             "group_hours": (bool(self.group_km), "unless events.group_km is set"),
             "peak_column": (grouped, groups),
+            "mapped_share": (self.have_areas, "unless events.area_km2 or as_areas is set"),
         }
         for name in ("mean_interval_days", "interval_deviation_days", "months", "keep_season"):
             conditions[name] = not self.replay, "in a replay"

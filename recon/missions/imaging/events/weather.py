@@ -58,6 +58,13 @@ class Cloudiness(Section):
     """What your grids hold where it is always cloudy: 100 for percent, 8 for oktas."""
     cloud_persistence_hours: float = key(12.0, 0.1, 8760)
     """Time after which the correlation of the cloud over a target has fallen to 1/e."""
+    cloud_system_km: float = key(250.0, 1, 40_000)
+    """Over an area: side of the squares that each have a weather of their own. Illustrative."""
+    broken_cloud_fraction: float = key(0.3, 0, 1)
+    """Share of the time in which such a square is neither all clear nor all cloudy, but has
+    patches of both. Illustrative."""
+    cloud_patch_km: float = key(10.0, 0.1, 40_000)
+    """Side of those patches. Illustrative."""
     cloud_sha256: str | None = None
     """Digest of the grids. Recon fills it in."""
 

@@ -29,7 +29,9 @@ _SELECTION_KEYS = {"start", "select", "exclude", "drag_until_start"}
 # A group's aperture or resolution replaces both keys of the whole fleet.
 _RESOLUTION_KEYS = {"aperture_m", "nadir_resolution_m"}
 # What a group with another kind of sensor does not take from the whole fleet.
-_SENSOR_SPECIFIC_KEYS = {*_RESOLUTION_KEYS, "swath_km", "wavelength_nm"}
+_SENSOR_SPECIFIC_KEYS = {*_RESOLUTION_KEYS, "swath_km", "wavelength_nm", "modes"}
+# A sensor has modes or a swath, so a group's replaces both keys of the whole fleet.
+_SCENE_KEYS = {"modes", "swath_km"}
 
 # The dates between which a replay needs the satellites; None in a job that is no replay.
 ReplaySpan = tuple[float, float] | None
@@ -279,11 +281,12 @@ class FleetTable(Equipment):
         """Return the keys that are set for a satellite, by its group or else for all."""
         found: dict[str, Any] = {}
         for table in filter(None, (self, self.group_of(satellite))):
-            own = table.model_dump(include=set(Equipment.model_fields), exclude_none=True)
+            own = table.stated_keys()
             if own.get("sensor", kind := found.get("sensor", usual_sensor)) != kind:
                 found = {name: found[name] for name in found.keys() - _SENSOR_SPECIFIC_KEYS}
-            if own.keys() & _RESOLUTION_KEYS:
-                found = {name: found[name] for name in found.keys() - _RESOLUTION_KEYS}
+            for names in (_RESOLUTION_KEYS, _SCENE_KEYS):
+                if own.keys() & names:
+                    found = {name: found[name] for name in found.keys() - names}
             found |= own
         return found
 

@@ -49,13 +49,15 @@ CLASSIC_COLUMNS = (
 )
 _OPTIONAL_COLUMN = re.compile(
     rf"(day_\d+_)?({'|'.join(CLASSIC_COLUMNS)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
-    r"|(delivery_hours|(undelivered|displaced)_fraction)(_low|_high)?"
+    r"|((mapped_)?delivery_hours|mapped_hours|(undelivered|displaced|mapped|survey)_fraction)"
+    r"(_low|_high)?"
     r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
     rf"|{PEAK_YEAR}"
 )
 _PATTERNED = ("static", "reconfigurable")
 _YES_OR_NO_FIGURES = ("missed_fraction", "undelivered_fraction")
-_MORE_IS_BETTER = ("performance", "images_per_day")
+_MORE_IS_BETTER = ("performance", "images_per_day", "mapped_fraction", "survey_fraction")
+_OF_SURVEYS_ALONE = ("performance", "survey_fraction")
 # By the end of a column's name: about the least difference on which a decision would turn.
 _EPSILONS = {
     "images_per_day": 0.25,
@@ -83,10 +85,18 @@ def _missing_columns(job: ImagingJob) -> dict[str, str]:
     """Return the columns that a job lacks, each with the keys that give it."""
     replacement = job.reliability.replacement
     links = job.ground.delivers, "ground.networks, stations or relay_minutes"
-    conditions = {
+    areas = job.events.have_areas, "events.area_km2 or as_areas"
+    conditions: dict[str, tuple[object, str]] = {
         "delivery_hours": links,
         "undelivered_fraction": links,
-        "displaced_fraction": (job.operations.targets_per_pass, "operations.targets_per_pass"),
+        "displaced_fraction": (
+            job.operations.targets_per_pass or job.has_timelines,
+            "operations.targets_per_pass, or a sensor with modes",
+        ),
+        "mapped_fraction": areas,
+        "mapped_hours": areas,
+        "mapped_delivery_hours": links if job.events.have_areas else areas,
+        "survey_fraction": (job.surveys, "[[surveys]]"),
         "operations_cost_musd": (job.cost.has_operations, "a price of operations in [cost]"),
         "replacement_cost_musd": (
             replacement == "relaunch",
@@ -99,6 +109,9 @@ def _missing_columns(job: ImagingJob) -> dict[str, str]:
         ),
         "disposal_years": (job.constraints.max_disposal_years, "constraints.max_disposal_years"),
     }
+    if job.events.are_absent:
+        of_events = (name for name in Figures._fields if name not in _OF_SURVEYS_ALONE)
+        conditions |= dict.fromkeys(of_events, (False, "events, and the job has only surveys"))
     return {name: keys for name, (is_on, keys) in conditions.items() if not is_on}
 
 
@@ -132,6 +145,7 @@ def percentiles_of(job: ImagingJob) -> list[Percentile]:
     """Return the percentiles that a job asks for, in any of its tables."""
     # An event is missed or not, so percentiles of those fractions say nothing.
     figures = [name for name in figures_of(job) if name not in _YES_OR_NO_FIGURES]
+    figures = [name for name in figures if name != "survey_fraction" and not job.events.are_absent]
     listed = [Percentile(name, percent) for percent in job.figures.percentiles for name in figures]
     named = (percentile_in(figure_of(name)) for name in named_columns(job) if is_simulated(name))
     return list(dict.fromkeys([*filter(None, named), *listed]))
@@ -161,6 +175,8 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
             )
         if keys := _missing_columns(job).get(plain_figure(figure_of(column))):
             raise InputError(f"{key}: {column} needs {keys}")
+        if column.startswith("survey_fraction_p"):
+            raise InputError(f"{key}: percentiles are over events, so survey_fraction has none")
         if not (is_simulated(column) or column in known):
             remark = hint_for(column, known, "docs/requirements.md")
             raise InputError(f"{key}: {column} is not a numeric column of {whose}; {remark}")

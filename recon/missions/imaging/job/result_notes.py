@@ -12,7 +12,7 @@ from recon.missions.imaging.shipped import corrected_inclinations_deg
 if TYPE_CHECKING:
     from recon.missions.imaging.job.schema import ImagingJob
 
-_GAINS, _ROUNDING = ("performance", "images_per_day"), 1e-9
+_GAINS, _ROUNDING = ("performance", "images_per_day", "survey_fraction"), 1e-9
 
 
 def sees_nothing(row: Mapping[str, Any], baseline: Mapping[str, Any] | None = None) -> bool:
@@ -21,8 +21,8 @@ def sees_nothing(row: Mapping[str, Any], baseline: Mapping[str, Any] | None = No
     Beside a fleet, that is one which adds nothing to the fleet's own figures.
     """
     if baseline:
-        return all(row[name] <= baseline[name] + _ROUNDING for name in _GAINS)
-    return row.get("performance") == 0 and not row.get("images_per_day")
+        return all(row[name] <= baseline[name] + _ROUNDING for name in _GAINS if name in row)
+    return row.get("performance") == 0 and not any(map(row.get, _GAINS))
 
 
 def fleet_assumptions(job: "ImagingJob | FrontTables") -> str:

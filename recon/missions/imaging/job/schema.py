@@ -4,7 +4,7 @@ import datetime
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from recon.engine.architecture import Job
 from recon.engine.report_settings import ReportWithBudget
@@ -12,6 +12,8 @@ from recon.engine.requirements import Limits
 from recon.errors import InputError
 from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.cost.relationships import Cost
+from recon.missions.imaging.events.location_settings import NO_EVENTS
+from recon.missions.imaging.events.surveys import Survey
 from recon.missions.imaging.events.table import JobEvents
 from recon.missions.imaging.job.bounds import (
     OFFERS,
@@ -34,7 +36,7 @@ from recon.missions.imaging.spacecraft.sizing import Spacecraft
 from recon.names import hint_for
 from recon.orbits.bodies import DAY_S, YEAR_DAYS, YEAR_S
 from recon.orbits.utc import date_of
-from recon.settings import Section
+from recon.settings import Section, as_list
 
 # In all decks together. Every rank holds them, at about 100 bytes each.
 MAX_EVENTS = 5_000_000
@@ -50,6 +52,7 @@ class ImagingJob(Job):
     constraints: ImagingConstraints = ImagingConstraints()
     mission: Mission = Mission()
     events: JobEvents = Field(default_factory=JobEvents)
+    surveys: Annotated[list[Survey], BeforeValidator(as_list)] = Field(default_factory=list)
     observation: Observation = Observation()
     operations: Operations = Operations()
     spacecraft: Spacecraft = Spacecraft()
@@ -83,6 +86,12 @@ class ImagingJob(Job):
         """Whether the decks have weather."""
         clouds = [self.observation.cloud, *(kind.cloud for kind in self.events.classes)]
         return any(cloud is not None for cloud in clouds)
+
+    @property
+    def has_timelines(self) -> bool:
+        """Whether each satellite's acquisitions are scheduled one by one."""
+        tables = self.observation, *self.platforms, self.fleet, *self.fleet.groups
+        return bool(self.events.have_areas or self.surveys or any(t.has_limits for t in tables))
 
     @property
     def has_random_failures(self) -> bool:
@@ -173,6 +182,13 @@ class ImagingJob(Job):
                 f"above the limit of {MAX_EVENTS:,}; lower monte_carlo.decks or final_decks"
             )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _surveys_alone_have_no_events(cls, given: object) -> object:
+        if isinstance(given, dict) and given.get("surveys") and "events" not in given:
+            return given | {"events": {"locations": NO_EVENTS}}
+        return given
+
     @field_validator("events")
     @classmethod
     def _replay_follows_the_mission(cls, events: JobEvents, info: ValidationInfo) -> JobEvents:
@@ -207,6 +223,39 @@ class ImagingJob(Job):
             except ValueError as error:
                 raise ValueError(f"fleet: {error}") from None
         return self
+
+    @model_validator(mode="after")
+    def _check_surveys(self) -> Self:
+        if self.events.are_absent and not self.surveys:
+            raise ValueError(f'events.locations = "{NO_EVENTS}" needs [[surveys]]')
+        if self.events.are_absent and self.constellation.architecture == "rapid_launch":
+            raise ValueError("rapid_launch launches for events, and the job has none")
+        for number, survey in enumerate(self.surveys, 1):
+            if not survey.intervals_in(self.spacecraft.lifetime_years):
+                raise ValueError(
+                    f"surveys[{number}]: interval_days is longer than spacecraft.lifetime_years"
+                )
+        if len({survey.name for survey in self.surveys}) < len(self.surveys):
+            raise ValueError("two surveys have the same name; give each a name of its own")
+        return self
+
+    def check_scene_sizes(self, of_designs: bool) -> None:
+        """Refuse areas if a sensor of the fleet, or of designs too, has no size of scene."""
+        if not (self.events.have_areas or self.surveys):
+            return
+        names = [f"the platform {offer.name}" for offer in self.platforms] or ["[observation]"]
+        sensors = [*zip(names, self.design_sensors, strict=True)] * of_designs
+        in_orbit = zip(self.fleet.elements or (), self.fleet_sensors, strict=True)
+        for name, sensor in [
+            *sensors,
+            *((f"the fleet's {one.name}", own) for one, own in in_orbit),
+        ]:
+            if not (sensor.modes or sensor.swath_km):
+                raise InputError(
+                    f"areas and surveys need the size of a scene, which {name} lacks. Give it "
+                    'modes or a swath_km, or take a platform such as "radar-mapper"; see '
+                    "docs/areas.md"
+                )
 
     @model_validator(mode="after")
     def _check_choices_are_on_offer(self) -> Self:
@@ -253,6 +302,8 @@ class ImagingJob(Job):
     def _check_events_fit_lifetime(self) -> Self:
         events, life_days = self.events, self.spacecraft.lifetime_years * YEAR_DAYS
         interval_days = events.min_interval_days if events.replay else events.mean_interval_days
+        if events.are_absent:
+            return self
         if interval_days > life_days and not events.replay:
             raise ValueError(
                 "events.mean_interval_days is longer than spacecraft.lifetime_years, "

@@ -19,6 +19,9 @@ class FigureSettings(Section):
     percentiles: _Percents = Field(default_factory=list)
     """Percentiles over events to give of each figure: 90 adds `first_image_hours_p90` and others.
     A requirement or an objective may name one without this."""
+    survey_samples: int | None = key(None, 1, 100_000)
+    """At how many times in each life [the surveys](../areas.md#surveys) are flown. Unset, it is 1
+    for a mean or pooled statistic and 12 for others. With a single deck, all intervals are."""
 
 
 class ImagingSearch(SearchSettings):
@@ -27,7 +30,8 @@ class ImagingSearch(SearchSettings):
     objectives: _Names = Field(default=list(USUAL_OBJECTIVES))
     """One to three numeric columns of `recon evaluate`."""
     more_is_better: _Names = Field(default_factory=list)
-    """Objectives to maximize, beside `performance` and `images_per_day`. Others are minimized."""
+    """Objectives to maximize, beside `performance`, `images_per_day`, `mapped_fraction` and
+    `survey_fraction`. Others are minimized."""
     performance_epsilon: float = key(0.02, 1e-4, 1)
     """Resolution of the front in performance."""
     cost_epsilon_musd: float = key(5.0, 1e-3, 1e5)

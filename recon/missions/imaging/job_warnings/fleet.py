@@ -11,6 +11,7 @@ from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.observation.resolution import resolution_utility
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 from recon.missions.imaging.simulation.real_trajectories import REAL_PHASE_DAYS
+from recon.missions.imaging.spacecraft.collection import COLLECTION_KEYS
 from recon.missions.imaging.spacecraft.sensors import RADAR_KEYS
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD
 from recon.orbits.element_sets import FORMATION_KM
@@ -62,7 +63,9 @@ def _unstated_resolution_warning(job: ImagingJob) -> str:
     unstated = [
         one
         for one, sensor in zip(everyone, job.fleet_sensors, strict=True)
-        if sensor.stated_aperture_m is None and "aperture_m" not in job.equipment_of(one)
+        if sensor.stated_aperture_m is None
+        and not sensor.modes
+        and "aperture_m" not in job.equipment_of(one)
     ]
     if not unstated:
         return ""
@@ -81,7 +84,7 @@ def _misplaced_key_warnings(job: ImagingJob) -> list[str]:
     """Warn of radar keys that are set only on other sensors, and the reverse."""
     used: dict[str, bool] = {}
     for one, sensor in zip(job.fleet.elements or [], job.fleet_sensors, strict=True):
-        for name in job.equipment_of(one).keys() - {"sensor"}:
+        for name in job.equipment_of(one).keys() - {"sensor", *COLLECTION_KEYS}:
             used[name] = used.get(name, False) or (name in RADAR_KEYS) == sensor.is_radar
     return [
         f"The fleet's {name} has no effect "
@@ -94,9 +97,9 @@ def _misplaced_key_warnings(job: ImagingJob) -> list[str]:
 def _too_coarse_warning(job: ImagingJob, existing: ExistingFleet) -> str:
     asked_m, coarse = max(kind.resolution_m for kind in job.events.kinds), []
     for one, sensor in zip(existing.satellites, job.fleet_sensors, strict=True):
-        coarseness = (
-            sensor.nadir_resolution_m or sensor.is_radar * sensor.slant_resolution_m
-        ) / asked_m
+        stated_m = sensor.nadir_resolution_m or sensor.is_radar * sensor.slant_resolution_m
+        finest_m = min((mode.resolution_m for mode in sensor.modes or ()), default=stated_m)
+        coarseness = 0.0 if job.events.are_absent else finest_m / asked_m
         coarse += [one] * (resolution_utility(coarseness, sensor.tolerated_niirs_loss) == 0)
     return (
         f"The images of {_list_names(coarse)} are too coarse to be worth anything to events that "

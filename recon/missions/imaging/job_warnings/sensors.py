@@ -83,7 +83,11 @@ def _too_coarse_warning(
 ) -> str:
     """Point out a sensor whose sharpest image is worth nothing to any event."""
     lowest_km = job.constraints.min_altitude_km
-    if sensor.is_radar:
+    if job.events.are_absent:
+        return ""
+    if sensor.modes:
+        best_m = min(mode.resolution_m for mode in sensor.modes)
+    elif sensor.is_radar:
         best_m = sensor.slant_resolution_m / np.sin(np.radians(sensor.max_incidence_deg))
     elif (
         aperture_m := own_m
@@ -137,7 +141,8 @@ def unused_sensor_key_warnings(job: ImagingJob) -> list[str]:
         for name in RadarSatellite.model_fields
     }
     found = no_effect_warnings(job, conditions)
-    if any(kind.priority for kind in job.events.classes) and not job.operations.targets_per_pass:
+    competes = job.operations.targets_per_pass or job.has_timelines
+    if any(kind.priority for kind in job.events.classes) and not competes:
         found.append("The priority of a class has no effect without operations.targets_per_pass.")
     return found
 
@@ -151,7 +156,7 @@ def dark_window_warnings(
     """
     least_deg = job.observation.min_sun_elevation_deg
     optical = [sensor.sensor == "optical" for sensor in sensors]
-    if not (any(optical) if least_deg is None else all(optical)):
+    if job.events.are_absent or not (any(optical) if least_deg is None else all(optical)):
         return []
     climate = climate_of(job)
     climate = climate._replace(min_sun_elevation_rad=climate.min_sun_elevation_rad or 0.0)

@@ -12,7 +12,7 @@ import numpy as np
 from recon.arrays import Floats, Ints, Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.spacecraft.fleet import Fleet
-from recon.orbits.bodies import EARTH, TURN_RAD
+from recon.orbits.bodies import EARTH, TURN_RAD, right_ascension_rad
 from recon.orbits.secular import Orbit, circular_orbit, secular_rates
 from recon.orbits.spirals import step_radius_km, transfer_steps
 from recon.orbits.trig import fraction
@@ -167,3 +167,10 @@ def angles_rad(segment: Record, target_rad: float, time_s: float) -> tuple[float
     anomaly_rad = segment.anomaly_rad + segment.anomaly_rate_rad_s * time_s
     turns = fraction(bearing_rad * (1 / TURN_RAD)), fraction(anomaly_rad * (1 / TURN_RAD))
     return TURN_RAD * turns[0], TURN_RAD * turns[1]
+
+
+@inline_kernel
+def earth_fixed_angles_rad(segment: Record, time_s: float) -> tuple[float, float]:
+    """Return the longitude of the orbit's node, and the satellite's anomaly, at a time."""
+    bearing_rad, anomaly_rad = angles_rad(segment, right_ascension_rad(0.0, time_s), time_s)
+    return -bearing_rad, anomaly_rad

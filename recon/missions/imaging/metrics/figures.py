@@ -34,6 +34,12 @@ class Figures(NamedTuple):
     delivery_hours: float
     undelivered_fraction: float
     displaced_fraction: float
+    # Only with areas.
+    mapped_fraction: float
+    mapped_hours: float
+    mapped_delivery_hours: float
+    # Only with surveys. It belongs to the whole life, and the scheduler fills it in.
+    survey_fraction: float
 
 
 @kernel
@@ -53,7 +59,7 @@ def measure(
         wanted: Which figures to compute, from `figure_flags`. The others are NaN.
         baseline_samples: SAMPLE rows of further images. Only the layered performance counts them.
         persistence_buffer: Scratch space, which only the layered performance needs.
-        outcome: The delivery time and scheduling losses, from `collect_images`.
+        outcome: The delivery time, the scheduling losses and what was mapped.
     """
     gaps = image_gaps(event, images if wanted.early_images else images[:0])
     delivery_hours = hours_until(event, outcome.delivered_s)
@@ -71,6 +77,10 @@ def measure(
         if wanted.undelivered_fraction
         else math.nan,
         outcome.displaced / max(outcome.requested, 1) if wanted.displaced_fraction else math.nan,
+        outcome.mapped_fraction if wanted.mapped_fraction else math.nan,
+        hours_until(event, outcome.mapped_s) if wanted.mapped_hours else math.nan,
+        hours_until(event, outcome.map_delivered_s) if wanted.mapped_delivery_hours else math.nan,
+        math.nan,
     )
 
 

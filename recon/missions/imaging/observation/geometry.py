@@ -21,6 +21,12 @@ def reach_rad(platform: Platform, radius_km: float) -> float:
     return min(footprint_rad(EARTH, radius_km, *limits_rad), platform.max_reach_rad)
 
 
+@inline_kernel
+def blind_rad(platform: Platform, radius_km: float) -> float:
+    """Return the central angle from the ground track within which a radar sees nothing."""
+    return footprint_rad(EARTH, radius_km, platform.max_elevation_rad, math.pi / 2)
+
+
 @kernel
 def cross_track_rad(platform: Platform, radius_km: float) -> float:
     """Return the central angle from the ground track at which a platform best sees a target.
@@ -69,8 +75,7 @@ def keep_in_band(
 
     The orbit's pole is to the left of the flight, so a target is on the left if its z is positive.
     """
-    blind_rad = footprint_rad(EARTH, view.radius_km, platform.max_elevation_rad, math.pi / 2)
-    cos_blind, kept = math.cos(blind_rad), first
+    cos_blind, kept = math.cos(blind_rad(platform, view.radius_km)), first
     for k in range(first, count):
         sin_bearing = math.sin(bearing_rad + view.bearing_rate_rad_s * passes.time_s[k])
         on_left = circle.z_offset > circle.z_amplitude * sin_bearing

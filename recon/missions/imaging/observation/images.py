@@ -61,14 +61,20 @@ def observe(
     """
     images, order = image_buffer.images[:count], image_buffer.order[:count]
     fill_resolution(fleet, passes, image_buffer.resolution_m[:count])
-    _order_in_time(passes.time_s[:count], span, image_buffer.buckets, order)
+    order_in_time(passes.time_s[:count], span, image_buffer.buckets, order)
     for k, image in enumerate(images):
         image.time_s, image.satellite = passes.time_s[order[k]], passes.satellite[order[k]]
         image.resolution_m = image_buffer.resolution_m[order[k]]
+    rate_images(rules, event, images)
+    return count
+
+
+@inline_kernel
+def rate_images(rules: Rules, event: Event, images: Records) -> None:
+    """Give each image its quality, by its resolution and perhaps its sunlight."""
     set_quality(rules, event, images)
     if rules.solar_weighting:
         weight_by_sunlight(rules, event, images)
-    return count
 
 
 @inline_kernel
@@ -81,7 +87,7 @@ def count_before(images: Records, start_s: float) -> int:
 
 
 @kernel
-def _order_in_time(time_s: Floats, span: Span, buckets: Indices, order: Indices) -> None:
+def order_in_time(time_s: Floats, span: Span, buckets: Indices, order: Indices) -> None:
     """Fill `order` with the indices that sort `time_s`: a bucket sort, then an insertion sort."""
     buckets = buckets[: _BUCKETS_PER_IMAGE * len(time_s) + 2]
     per_second = _BUCKETS_PER_IMAGE * len(time_s) / (span.end_s - span.start_s)

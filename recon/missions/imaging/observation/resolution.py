@@ -29,14 +29,17 @@ def fill_resolution(fleet: Fleet, passes: Passes, resolution_m: Floats) -> None:
         # Slices that start at zero let the loop be vectorized.
         radius_km, cos_angle = passes.radius_km[first:stop], passes.cos_central_angle[first:stop]
         own_m = resolution_m[first:stop]
-        if platform.is_radar:
-            for k in range(len(own_m)):
-                sine = sin_incidence(EARTH, radius_km[k], cos_angle[k])
-                own_m[k] = platform.slant_resolution_m / sine
-            continue
-        diffraction_rad = blur_rad(platform.wavelength_nm, platform.aperture_m)
         for k in range(len(own_m)):
-            own_m[k] = ground_sample_m(EARTH, radius_km[k], cos_angle[k], diffraction_rad)
+            own_m[k] = resolution_at(platform, radius_km[k], cos_angle[k])
+
+
+@inline_kernel
+def resolution_at(platform: Platform, radius_km: float, cos_central_angle: float) -> float:
+    """Return the resolution in metres that a radar's range or a telescope's aperture allows."""
+    if platform.is_radar:
+        return platform.slant_resolution_m / sin_incidence(EARTH, radius_km, cos_central_angle)
+    diffraction_rad = blur_rad(platform.wavelength_nm, platform.aperture_m)
+    return ground_sample_m(EARTH, radius_km, cos_central_angle, diffraction_rad)
 
 
 def sufficient_aperture_m(platform: Platform, radius_km: float, resolution_m: float) -> float:

@@ -61,7 +61,7 @@ def cheaper_design_caveats(
     """Say so if the cheapest design is wanted, but the search did not aim for it."""
     costliest = max(entries, key=cost_of)
     is_narrow = cost_of(pick) > _CLEARLY_CHEAPER * cost_of(costliest)
-    if not criteria.requires_images or is_narrow or pick.source.scores.findings:
+    if not criteria.seeks_cheapest or is_narrow or pick.source.scores.findings:
         return []
     text = (
         f"The search was spread over designs of up to {costliest.text('cost_musd')}. To seek the "
@@ -86,12 +86,12 @@ def close_call_caveats(
     if not near:
         return []
     names = words.listing([f"{name} ({one.text('cost_musd')})" for name, one in near])
-    how = "Under the requirements" if criteria.requires_images else "Within the error of sampling"
+    how = "Under the requirements" if criteria.seeks_cheapest else "Within the error of sampling"
     return [Caveat("A close call", f"{how}, {names} {'do' if near[1:] else 'does'} as well.")]
 
 
 def _serves_as_well(criteria: SelectionCriteria, pick: DesignEntry, rival: DesignEntry) -> bool:
-    if not criteria.requires_images:
+    if not criteria.seeks_cheapest:
         return criteria.affords(rival) and _is_within_interval(criteria, pick, rival)
     same_side_of_budget = criteria.affords(rival) == criteria.affords(pick)
     return same_side_of_budget and cost_of(rival) <= _AS_CHEAP * cost_of(pick)

@@ -29,7 +29,8 @@ _FEW_EVENTS = 10
 POINT_EVENTS = Caveat(
     "An event is a point",
     "One image of its place counts as an image of all of it, whatever its real area. To map a "
-    "flood or a fire that is wider than one scene takes more images, and more time.",
+    "flood or a fire that is wider than one scene takes more images, and more time. Set "
+    "events.area_km2 to count them.",
 )
 
 

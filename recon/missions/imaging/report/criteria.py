@@ -26,13 +26,16 @@ class SelectionCriteria(NamedTuple):
     # The figure that ranks the designs within a budget, and whether more of it is better.
     goal: str
     more_is_better: bool
+    has_cost_objective: bool = True
 
     @classmethod
     def of(cls, sources: Sequence[ReportRun]) -> "SelectionCriteria":
         """Read the criteria from the runs of one chapter."""
         first = sources[0]
         budget_musd = report_settings(sources).budget_musd
-        return cls(requirements_of(job_of(first).requirements), budget_musd, *ranking_goal(first))
+        job, goal = job_of(first), ranking_goal(first)
+        needs, has_cost = requirements_of(job.requirements), "cost_musd" in job.search.objectives
+        return cls(needs, budget_musd, *goal, has_cost)
 
     @property
     def limits(self) -> list[Requirement]:
@@ -46,14 +49,18 @@ class SelectionCriteria(NamedTuple):
         return min(upper, default=None)
 
     @property
-    def requires_images(self) -> bool:
-        """Whether a requirement is on a simulated figure. Then the cheapest design is selected."""
-        return any(is_simulated(need.column) for need in self.requirements)
+    def seeks_cheapest(self) -> bool:
+        """Whether a requirement is on a simulated figure, so that the cheapest design is selected.
+
+        A job that has a budget and does not minimize cost asks for the best within it instead.
+        """
+        is_cost_sought = self.has_cost_objective or self.budget_musd is None
+        return is_cost_sought and any(is_simulated(need.column) for need in self.requirements)
 
     @property
     def decides(self) -> bool:
         """Whether the criteria are enough to single out a design."""
-        return bool(self.requires_images or self.most("cost_musd") or self.most("satellites"))
+        return bool(self.seeks_cheapest or self.most("cost_musd") or self.most("satellites"))
 
     def unmet(self, row: Mapping[str, Any]) -> list[Requirement]:
         """Return the requirements that a design misses."""
@@ -74,7 +81,7 @@ class SelectionCriteria(NamedTuple):
         That is the cheapest if images are required or the budget buys none, and else the best.
         """
         within = list(filter(self.affords, entries))
-        if self.requires_images or not within:
+        if self.seeks_cheapest or not within:
             return min(entries, key=cost_of)
         return self.best(within)
 
@@ -101,7 +108,7 @@ class SelectionCriteria(NamedTuple):
     @property
     def question(self) -> str:
         """The report's question, if the job states none."""
-        if self.requires_images:
+        if self.seeks_cheapest:
             return f"What is the cheapest constellation with {self.requirements_text}?"
         if self.decides:
             return f"What is the best constellation within {self.spending_limit_text}?"
@@ -123,7 +130,7 @@ class SelectionCriteria(NamedTuple):
         """Say why a design is the one selected."""
         if not self.affords(pick):
             return "the cheapest, though above the budget"
-        if self.requires_images:
+        if self.seeks_cheapest:
             return "the cheapest that meets the requirements"
         if self.decides:
             return f"the best in {GLOSSARY.phrase(self.goal)} within {self.spending_limit_text}"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from recon.arrays import Records
 from recon.errors import WARNING
 from recon.files.regions import Box
 from recon.geography.compass import latitude_text, place_text
@@ -72,6 +73,9 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
     ]
     if timing := _timing_text(job.events.kinds):
         facts.insert(2, ("Timing", timing))
+    if job.events.are_absent:
+        facts = [fact for fact in facts if fact[0] not in ("Events", "Each asks for", "Cloud")]
+    facts[2 * (not job.events.are_absent) : 0] = _mapping_facts(job, events)
     if text := low_deployment(job):
         facts.append(("Deployment", text))
     if assumptions := fleet_assumptions(job):
@@ -79,6 +83,27 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
     if notes := [note for note in data.problem.get("notes", []) if not note.startswith(WARNING)]:
         facts.insert(1, ("Catalogue", " ".join(notes)))
     return facts
+
+
+def _mapping_facts(job: ImagingJob, events: Records) -> Facts:
+    """Return a line on the events' areas and on each survey."""
+    facts = [
+        (
+            "Survey",
+            f"{survey.name}: all of its region at {survey.resolution_m:g} m, every "
+            f"{words.count(survey.interval_days, 'day')}.",
+        )
+        for survey in job.surveys
+    ]
+    if not job.events.have_areas:
+        return facts
+    sizes = dict.fromkeys(f"{size:,.4g}" for size in np.quantile(events["area_km2"], [0, 1]))
+    shape = "Their own outlines" if job.events.as_areas else "Squares"
+    text = (
+        f"{shape}, of {' to '.join(sizes)} km². An event is mapped once "
+        f"{words.share(job.events.mapped_share)} of it has a usable image."
+    )
+    return [("Areas", text), *facts]
 
 
 def model_limits(jobs: Sequence[ImagingJob]) -> list[str]:

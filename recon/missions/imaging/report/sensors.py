@@ -88,6 +88,8 @@ def _overlap_text(job: ImagingJob) -> str:
         return ""
     poisson = job.events.arrivals == "poisson" and not job.events.replay
     most = job.operations.targets_per_pass
+    if job.has_timelines and not most:
+        return f"Events {'come independently, and ' * poisson}may overlap. They share each pass."
     return (
         f"Events {'come independently, and ' * poisson}may overlap. One pass serves "
         f"{f'at most {most}' if most else 'any number'} of them."
@@ -114,13 +116,15 @@ def unmodelled_text(job: ImagingJob) -> str:
     lacks = {
         "clouds": not job.has_cloud,
         "failures": not job.has_random_failures,
-        "slew limits": True,
+        "slew limits": not any(one.slew_deg_per_s or one.settle_s for one in job.sensors),
         "downlink limits": not job.ground.delivers,
-        "limits on the volume of data": job.ground.delivers,
+        "limits on the volume of data": job.ground.delivers
+        and not any(one.imaging_mbps for one in job.sensors),
+        "limits on power and heat beyond the time of imaging": job.has_timelines,
         "overlapping events": not job.events.overlaps,
     }
     *first, last = (name for name, missing in lacks.items() if missing)
-    return f"There are no {', '.join(first)} or {last}."
+    return f"There are no {', '.join(first)}{' or ' * bool(first)}{last}."
 
 
 def sensor_limits(jobs: Sequence[ImagingJob]) -> list[str]:

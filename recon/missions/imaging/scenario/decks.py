@@ -13,7 +13,7 @@ from recon.orbits.bodies import DAY_S
 # A spreadsheet holds whole numbers of this size exactly.
 _SEEDS = 1, 10**15
 # Random streams with fixed numbers, so that turning one on changes no other stream.
-_WEATHER_STREAM, _FAILURE_STREAM = 1000, 1001
+_WEATHER_STREAM, _FAILURE_STREAM, _SURVEY_STREAM = 1000, 1001, 1002
 
 
 def draw_events(job: ImagingJob, rng: np.random.Generator) -> Records:
@@ -29,11 +29,13 @@ def draw_deck(job: ImagingJob, rng: np.random.Generator) -> Records:
     deck = draw_events(job, rng)
     if job.fleet.draws_phases:
         deck["phase_seed"] = rng.spawn(1)[0].integers(*_SEEDS)
-    if job.has_cloud:
+    if job.has_cloud and not job.events.are_absent:
         job.observation.add_cloud(deck, season_s(job) / DAY_S)
         deck["weather_seed"] = _child_generator(rng, _WEATHER_STREAM).integers(*_SEEDS, len(deck))
     if job.has_random_failures:
         deck["failure_seed"] = _child_generator(rng, _FAILURE_STREAM).integers(*_SEEDS)
+    if job.surveys:
+        deck["survey_seed"] = _child_generator(rng, _SURVEY_STREAM).integers(*_SEEDS)
     return deck
 
 
@@ -51,7 +53,9 @@ def without_unused_fields(job: ImagingJob, rows: list[dict[str, Any]]) -> list[d
         name
         for name, default in OPTIONAL_NEEDS.items()
         if all(getattr(kind, name) in (None, default) for kind in kinds)
+        and not (name == "area_km2" and job.events.as_areas)
     ]
+    unused += ["outline"] * (not job.events.as_areas) + ["survey_seed"] * (not job.surveys)
     unused += ["phase_seed"] * (not job.fleet.draws_phases)
     unused += ["cloud_fraction", "weather_seed"] * (not job.has_cloud)
     unused += ["failure_seed"] * (not job.has_random_failures)

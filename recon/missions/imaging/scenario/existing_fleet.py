@@ -128,14 +128,18 @@ class ExistingFleet:
             )
         ]
 
-    def _baseline_images(self, deck: Records) -> BaselineImages:
+    def flown_in(self, deck: Records) -> tuple[Fleet, list[Records]]:
+        """Return the satellites of one deck and, on real dates, the segments that each flies."""
         fleet, trajectories = self._fleet_for_deck(deck), []
         if self.on_real_dates:
             trajectories = self._trajectories
             if self._job.fleet.draws_phases:
                 phases_rad = fleet.satellites["anomaly_rad"]
                 trajectories = list(map(Trajectory.with_phase, trajectories, phases_rad))
-        segments = [trajectory.segments for trajectory in trajectories]
+        return fleet, [trajectory.segments for trajectory in trajectories]
+
+    def _baseline_images(self, deck: Records) -> BaselineImages:
+        fleet, segments = self.flown_in(deck)
         return self._simulator.baseline_images_for(System(fleet, no_routes(), 0.0), deck, segments)
 
     def _fleet_for_deck(self, deck: Records) -> Fleet:
@@ -152,7 +156,8 @@ class ExistingFleet:
         platform = platform_for(job.spacecraft, sensor, job.radar, aperture_m or 1.0, 0.0)
         if aperture_m or sensor.stated_aperture_m is not None:
             return platform
-        finest_m = min(kind.resolution_m for kind in job.events.kinds)
+        needs_m = [kind.resolution_m for kind in job.events.kinds]
+        finest_m = min(needs_m + [survey.resolution_m for survey in job.surveys])
         return platform._replace(
             aperture_m=sufficient_aperture_m(platform, shell.radius_km, finest_m)
         )

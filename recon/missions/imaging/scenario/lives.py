@@ -1,7 +1,8 @@
 """Simulate a design on one deck: apply the deck's launches and failures, and add the fleet."""
 
+import functools
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
 from recon.missions.imaging.spacecraft.failures import LaunchAssignment, with_failures
 from recon.missions.imaging.spacecraft.fleet import Fleet
+
+if TYPE_CHECKING:
+    from recon.missions.imaging.scenario.timelines import TimelineRunner
 
 
 class Prepared(NamedTuple):
@@ -42,6 +46,14 @@ class LifeRunner:
         self._longest_days, self._loses_satellites = job.events.longest_days, job.loses_satellites
         self._has_random_failures = job.has_random_failures
         self._policy = job.reliability.replenishment(job.spacecraft.lifetime_years)
+        self._job, self._has_timelines = job, job.has_timelines
+
+    @functools.cached_property
+    def timelines(self) -> "TimelineRunner":
+        """What schedules the acquisitions one by one. Only a job that needs it imports it."""
+        from recon.missions.imaging.scenario.timelines import TimelineRunner
+
+        return TimelineRunner(self._job, self._existing)
 
     def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
         """Return a design's satellites with the size of the workspace that they need."""
@@ -92,6 +104,10 @@ class LifeRunner:
         system = self.for_deck(prepared, deck)
         is_as_prepared = prepared.launch_assignment is None or system is prepared.on_every_deck
         capacity = prepared.capacity if is_as_prepared else self._capacity(system)
+        if self._has_timelines:
+            figures = self.timelines.fly(system, capacity, deck, asked.wanted)
+            by_event[:] = figures[: len(by_event)]
+            return figures.sum(axis=0) / len(deck)
         return self._simulator.fly(
             system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
         )
@@ -99,9 +115,10 @@ class LifeRunner:
     def trace(self, prepared: Prepared, deck: Records) -> Iterator[Response]:
         """Simulate the same life, and yield the details of each event."""
         deck = events_of(deck)
-        return self._simulator.trace(
-            self.for_deck(prepared, deck), deck, self._baseline_images(deck)
-        )
+        system = self.for_deck(prepared, deck)
+        if self._has_timelines:
+            return self.timelines.trace(system, deck)
+        return self._simulator.trace(system, deck, self._baseline_images(deck))
 
     def _baseline_images(self, deck: Records) -> BaselineImages | None:
         return self._existing.baseline_images_by_deck.of(deck) if self._existing else None

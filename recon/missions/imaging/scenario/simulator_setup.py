@@ -23,9 +23,15 @@ def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator
 
     `zero_utc_s` is a midnight on which the life begins, in place of the job's own date.
     """
-    return Simulator(
-        _rules(job), _optional_steps(job), climate_of(job, zero_utc_s), figures_of(job)
-    )
+    return Simulator(*simulator_settings(job, zero_utc_s))
+
+
+def simulator_settings(
+    job: ImagingJob, zero_utc_s: float | None = None, has_steps: bool = False
+) -> tuple[Rules, OptionalSteps | None, Climate, list[str]]:
+    """Return the arguments of a `Simulator`. With `has_steps`, the optional steps are not None."""
+    steps = _optional_steps(job, has_steps or job.has_timelines)
+    return _rules(job), steps, climate_of(job, zero_utc_s), figures_of(job)
 
 
 def _rules(job: ImagingJob) -> Rules:
@@ -35,10 +41,11 @@ def _rules(job: ImagingJob) -> Rules:
     return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
 
 
-def _optional_steps(job: ImagingJob) -> OptionalSteps | None:
+def _optional_steps(job: ImagingJob, always: bool) -> OptionalSteps | None:
     """Return the settings of the steps that the thesis lacks, or None if the job uses none."""
     operations, moves = job.operations, job.constellation.architecture == "reconfigurable"
     in_use = (
+        always,
         job.has_cloud,
         job.observation.min_sun_elevation_deg is not None,
         any(sensor.is_radar for sensor in job.sensors),

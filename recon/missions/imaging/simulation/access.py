@@ -1,11 +1,10 @@
 """Find the accesses to an event: the passes from which a satellite's sensor can reach it."""
 
 import math
+from typing import NamedTuple
 
 from recon.arrays import Floats, Record
 from recon.jit import inline_kernel, kernel
-from recon.missions.imaging.events.event import Event
-from recon.missions.imaging.events.timeline import event_start_s
 from recon.missions.imaging.manoeuvres.trajectories import (
     Trajectories,
     angles_rad,
@@ -26,30 +25,39 @@ from recon.visibility.view_geometry import NEVER_IN_VIEW, load_view, store_view,
 _INSTANT_S = 1e-3
 
 
+class AccessTarget(NamedTuple):
+    """A place or a circle on the ground, and the time in the life from which its passes count."""
+
+    latitude_deg: float
+    longitude_deg: float
+    radius_rad: float
+    zero_s: float
+
+
 @inline_kernel
 def find_accesses(
     fleet: Fleet,
-    event: Event,
+    target: AccessTarget,
     span: Span,
     steps: OptionalSteps | None,
     trajectories: Trajectories,
     views: Floats,
     passes: Passes,
 ) -> int:
-    """Find the passes from which each satellite can see an event, and return how many.
+    """Find the passes from which each satellite can see any of a target. Return how many.
 
     A satellite counts wherever its trajectory takes it, even if it has moved for another event.
 
     Args:
-        span: The times to search, from the start of the event's response.
-        steps: Only a job with optional steps can have a radar, so None leaves out that code.
+        span: The times to search, from `target.zero_s`.
+        steps: With None, passes are kept that are too steep for a radar or on its blind side.
         trajectories: Every satellite's orbits through the life.
         views: Scratch space.
         passes: Gets the passes, shell by shell.
     """
     count = 0
     for shell in range(len(fleet.shells)):
-        count = _append_shell(fleet, shell, event, span, steps, trajectories, views, passes, count)
+        count = _append_shell(fleet, shell, target, span, steps, trajectories, views, passes, count)
     return count
 
 
@@ -57,7 +65,7 @@ def find_accesses(
 def _append_shell(
     fleet: Fleet,
     index: int,
-    event: Event,
+    target: AccessTarget,
     span: Span,
     steps: OptionalSteps | None,
     trajectories: Trajectories,
@@ -67,26 +75,26 @@ def _append_shell(
 ) -> int:
     """Append one shell's passes behind the first `count`, and return the new count."""
     shell, platform, first = fleet.shells[index], fleet.platforms[index], count
-    latitude_rad, response_start_s = math.radians(event.latitude_deg), event_start_s(event)
-    target_rad = right_ascension_rad(math.radians(event.longitude_deg), response_start_s)
+    latitude_rad, zero_s = math.radians(target.latitude_deg), target.zero_s
+    target_rad = right_ascension_rad(math.radians(target.longitude_deg), zero_s)
     view, known = NEVER_IN_VIEW, 0
     for satellite in range(shell.first, shell.stop):
-        service = while_in_service(span, fleet.satellites[satellite], response_start_s)
+        service = while_in_service(span, fleet.satellites[satellite], zero_s)
         for row in range(
-            segment_at(trajectories, satellite, response_start_s + service.start_s),
+            segment_at(trajectories, satellite, zero_s + service.start_s),
             trajectories.written[satellite],
         ):
             segment = trajectories.segments[satellite, row]
-            start_s = max(service.start_s, segment.start_s - response_start_s)
+            start_s = max(service.start_s, segment.start_s - zero_s)
             if start_s >= service.end_s:
                 break
-            leg = part_of(span, start_s, min(service.end_s, segment.end_s - response_start_s))
+            leg = part_of(span, start_s, min(service.end_s, segment.end_s - zero_s))
             if not segment.observes or leg.end_s - start_s < _INSTANT_S:
                 continue
             if segment.radius_km != view.radius_km:
-                found_at = _find_view(segment, platform, latitude_rad, views, known)
+                found_at = _find_view(segment, platform, target, views, known)
                 view, known = load_view(views[found_at]), max(known, found_at + 1)
-            bearing_rad, anomaly_rad = angles_rad(segment, target_rad, response_start_s)
+            bearing_rad, anomaly_rad = angles_rad(segment, target_rad, zero_s)
             if steps is not None and platform.is_radar:
                 found = find_passes(view, satellite, bearing_rad, anomaly_rad, leg, passes, count)
                 circle = daily_circle(latitude_rad, shell.inclination_rad)
@@ -102,9 +110,9 @@ def _append_shell(
 
 @kernel
 def _find_view(
-    segment: Record, platform: Platform, latitude_rad: float, views: Floats, known: int
+    segment: Record, platform: Platform, target: AccessTarget, views: Floats, known: int
 ) -> int:
-    """Return the row of `views` that says when a platform sees a latitude from a segment's orbit.
+    """Return the row of `views` that says when a platform sees a target from a segment's orbit.
 
     A view costs more than a few passes, and many satellites share an orbit. So one is added only
     if none of the first `known` rows has its radius. Once they are full, the last is replaced.
@@ -113,8 +121,7 @@ def _find_view(
         if views[row, 0] == segment.radius_km:
             return row
     row = min(known, len(views) - 1)
-    view = view_geometry(
-        EARTH, orbit_in(segment), latitude_rad, reach_rad(platform, segment.radius_km)
-    )
+    angle_rad = reach_rad(platform, segment.radius_km) + target.radius_rad
+    view = view_geometry(EARTH, orbit_in(segment), math.radians(target.latitude_deg), angle_rad)
     store_view(view, views[row])
     return row

@@ -97,7 +97,7 @@ class GroundSegment(Section):
             for own in [one.min_elevation_deg]
         ]
         return Links(
-            np.array([tuple(map(math.radians, row)) for row in rows_deg], STATION),
+            np.array([(*map(math.radians, row), -math.inf) for row in rows_deg], STATION),
             math.inf if self.relay_minutes is None else 60 * self.relay_minutes,
             60 * self.processing_minutes,
             self.commands_wait,

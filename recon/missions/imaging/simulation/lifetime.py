@@ -9,24 +9,29 @@ The steps hand plain arrays to each other:
     downlink       find when the first cloud-free image is on the ground
     figures        measure the images
 
-The thesis has neither darkness, orders, schedule nor downlink: see `optional_steps`.
+The thesis has neither darkness, orders, schedule nor downlink: see `optional_steps`. A job with
+areas, surveys or modes has the same trajectories and figures, and `scheduling` in between.
 """
 
 import math
 
 from recon.arrays import Floats, Record, Records
 from recon.jit import inline_kernel, kernel
-from recon.missions.imaging.events.timeline import imaged_span
+from recon.missions.imaging.events.timeline import event_start_s, imaged_span
 from recon.missions.imaging.manoeuvres.decision import TaskingWorkspace
 from recon.missions.imaging.manoeuvres.fleet_state import fill_reserves
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.manoeuvres.trajectories import start_trajectories
 from recon.missions.imaging.metrics.baseline_images import BaselineImages, merge_baseline_images
-from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome, joint_outcome
+from recon.missions.imaging.metrics.collection_outcome import (
+    CollectionOutcome,
+    joint_outcome,
+    point_outcome,
+)
 from recon.missions.imaging.metrics.figures import measure
 from recon.missions.imaging.observation.images import observe
 from recon.missions.imaging.observation.light_and_cloud import keep_clear, keep_lit
-from recon.missions.imaging.simulation.access import find_accesses
+from recon.missions.imaging.simulation.access import AccessTarget, find_accesses
 from recon.missions.imaging.simulation.links import first_delivery_s, keep_commanded
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
 from recon.missions.imaging.simulation.planning import plan
@@ -61,8 +66,7 @@ def fly_lifetime(
         by_event: Gets a row of figures for each event, unless it has no rows.
         workspace: Memory that is large enough for this system and deck.
     """
-    begin_life(system.fleet, workspace)
-    _plan_all_events(rules, steps, system, deck, conditions, workspace.tasking, workspace)
+    plan_lifetime(rules, steps, system, deck, conditions, workspace)
     means = workspace.means
     means[:] = 0.0
     for place in range(len(deck)):
@@ -76,6 +80,20 @@ def fly_lifetime(
         )
     for k in range(len(means)):
         means[k] /= len(deck)
+
+
+@inline_kernel
+def plan_lifetime(
+    rules: Rules,
+    steps: OptionalSteps | None,
+    system: System,
+    deck: Records,
+    conditions: DeckConditions | None,
+    workspace: Workspace,
+) -> None:
+    """Begin a life, and record all its manoeuvres in `workspace.trajectories`."""
+    begin_life(system.fleet, workspace)
+    _plan_all_events(rules, steps, system, deck, conditions, workspace.tasking, workspace)
 
 
 @kernel
@@ -153,7 +171,8 @@ def collect_images(
     # The passes that an event takes from others must not depend on which figures are wanted.
     competes = steps is not None and steps.pass_limit.targets > 0
     span = imaged_span(event, wanted.early_images or competes)
-    count = find_accesses(fleet, event, span, steps, trajectories, workspace.views, passes)
+    target = AccessTarget(event.latitude_deg, event.longitude_deg, 0.0, event_start_s(event))
+    count = find_accesses(fleet, target, span, steps, trajectories, workspace.views, passes)
     count = observe(rules, fleet, event, span, passes, count, workspace.image_buffer)
     return _apply_optional_steps(
         steps, fleet, deck, number, skies, wanted, count, workspace.schedule, workspace
@@ -178,7 +197,7 @@ def _apply_optional_steps(
     it spoils has used its pass all the same.
     """
     if steps is None or skies is None or schedule is None:
-        return count, CollectionOutcome(math.inf, 0, 0)
+        return count, point_outcome(math.inf, 0, 0)
     event, trajectories, passes = deck[number], workspace.trajectories, workspace.passes
     images, shell_of, links = workspace.image_buffer.images, trajectories.shell, steps.links
     candidates = keep_lit(fleet, shell_of, skies, images[:count])
@@ -190,7 +209,7 @@ def _apply_optional_steps(
     count, delivered_s = keep_clear(fleet, shell_of, skies, images[:scheduled]), math.inf
     if wanted.delivery_hours or wanted.undelivered_fraction:
         delivered_s = first_delivery_s(links, fleet, trajectories, event, images[:count], passes)
-    return count, CollectionOutcome(delivered_s, requested, candidates - scheduled)
+    return count, point_outcome(delivered_s, requested, candidates - scheduled)
 
 
 @inline_kernel

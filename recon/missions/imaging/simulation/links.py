@@ -13,14 +13,14 @@ from recon.missions.imaging.events.timeline import (
 )
 from recon.missions.imaging.manoeuvres.trajectories import (
     Trajectories,
-    angles_rad,
+    earth_fixed_angles_rad,
     orbit_in,
     segment_at,
 )
 from recon.missions.imaging.simulation.ground_segment import Links
 from recon.missions.imaging.spacecraft.fleet import Fleet
-from recon.orbits.bodies import DAY_S, EARTH, right_ascension_rad
-from recon.visibility.contacts import wait_for_contact_s
+from recon.orbits.bodies import DAY_S, EARTH
+from recon.visibility.contacts import next_contact
 from recon.visibility.passes import Passes
 
 
@@ -39,23 +39,39 @@ def next_link_s(
     Times count from the start of the life. The search ends at `until_s`: a result that is not
     before it only means "later". `passes` is scratch space.
     """
-    service = fleet.satellites[satellite]
-    from_s = max(from_s, service.service_start_s)
+    from_s = max(from_s, fleet.satellites[satellite].service_start_s)
     relayed_s = from_s + links.relay_s
-    until_s = min(until_s, relayed_s, service.service_end_s)
+    contact_s, _ = next_contact_s(
+        links.stations, fleet, trajectories, satellite, from_s, min(until_s, relayed_s), passes
+    )
+    return min(contact_s, relayed_s)
+
+
+@kernel
+def next_contact_s(
+    stations: Records,
+    fleet: Fleet,
+    trajectories: Trajectories,
+    satellite: int,
+    from_s: float,
+    until_s: float,
+    passes: Passes,
+) -> tuple[float, int]:
+    """Return when a satellite's next contact begins, and its station; or else infinity and -1."""
+    until_s = min(until_s, fleet.satellites[satellite].service_end_s)
     for row in range(segment_at(trajectories, satellite, from_s), trajectories.written[satellite]):
         segment = trajectories.segments[satellite, row]
         start_s = max(from_s, segment.start_s)
         if start_s >= until_s:
             break
-        bearing_rad, anomaly_rad = angles_rad(segment, right_ascension_rad(0.0, start_s), start_s)
+        node_rad, anomaly_rad = earth_fixed_angles_rad(segment, start_s)
         within_s = min(until_s, segment.end_s) - start_s
-        wait_s = wait_for_contact_s(
-            EARTH, orbit_in(segment), -bearing_rad, anomaly_rad, links.stations, within_s, passes
+        wait_s, station = next_contact(
+            EARTH, orbit_in(segment), node_rad, anomaly_rad, stations, start_s, within_s, passes
         )
-        if wait_s < math.inf:
-            return start_s + wait_s
-    return relayed_s
+        if station >= 0:
+            return start_s + wait_s, station
+    return math.inf, -1
 
 
 @kernel

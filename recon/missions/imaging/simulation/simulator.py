@@ -12,7 +12,11 @@ from recon.missions.imaging.events.timeline import counted_span, event_start_s
 from recon.missions.imaging.manoeuvres.decision import Decision, TaskingWorkspace
 from recon.missions.imaging.manoeuvres.options import NONE, OPTION
 from recon.missions.imaging.manoeuvres.system import System
-from recon.missions.imaging.manoeuvres.trajectories import TooManySegments, trajectories_with
+from recon.missions.imaging.manoeuvres.trajectories import (
+    TooManySegments,
+    Trajectories,
+    trajectories_with,
+)
 from recon.missions.imaging.metrics.baseline_images import (
     BaselineImages,
     baseline_images_of,
@@ -27,6 +31,7 @@ from recon.missions.imaging.simulation.lifetime import (
     begin_life,
     collect_images,
     fly_lifetime,
+    plan_lifetime,
 )
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
 from recon.missions.imaging.simulation.planning import plan
@@ -107,6 +112,31 @@ class Simulator:
                 self._double_capacity(full)
             else:
                 return workspace.means
+
+    def fly_manoeuvres(
+        self, system: System, capacity: Capacity, deck: Records
+    ) -> tuple[Trajectories, Records]:
+        """Return the trajectories of one life, and the skies of its events.
+
+        This needs the optional steps. The thread's next simulation overwrites the trajectories.
+        """
+        conditions = self._conditions.of(deck)
+        while True:
+            workspace = self._workspaces.of(capacity, self._deck_capacity(deck, None))
+            try:
+                plan_lifetime(self.rules, self._steps, system, deck, conditions, workspace)
+            except TooManySegments as full:
+                self._double_capacity(full)
+            else:
+                return workspace.trajectories, conditions.skies
+
+    def moves_by_event(self, system: System, deck: Records) -> dict[int, Moves]:
+        """Return the decision on each event of one life."""
+        try:
+            return self.plan_life(system, deck, self.start_life(system, deck))
+        except TooManySegments as full:
+            self._double_capacity(full)
+            return self.moves_by_event(system, deck)
 
     def trace(
         self, system: System, deck: Records, baseline_images: BaselineImages | None

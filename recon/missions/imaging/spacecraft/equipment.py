@@ -5,12 +5,13 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from recon.missions.imaging.spacecraft.collection import CollectionLimits
 from recon.missions.imaging.spacecraft.operations import Observation
 from recon.missions.imaging.spacecraft.sensors import USUAL_NM
-from recon.settings import Section, key
+from recon.settings import key
 
 
-class Equipment(Section):
+class Equipment(CollectionLimits):
     """Keys that are unset come from `[observation]`."""
 
     aperture_m: float | None = key(None, 0.001, 5)
@@ -42,20 +43,28 @@ class Equipment(Section):
             raise ValueError("give aperture_m or nadir_resolution_m, not both")
         return self
 
+    def stated_keys(self) -> dict[str, Any]:
+        """Return those of the keys above that are set."""
+        values = {name: getattr(self, name) for name in Equipment.model_fields}
+        return {name: value for name, value in values.items() if value is not None}
+
 
 def sensor_with(
     observation: Observation, own: Mapping[str, Any], reference_altitude_km: float | None
 ) -> Observation:
     """Return the job's sensor, overridden by the keys of `Equipment` in `own`.
 
-    The job's own `swath_km` and `nadir_resolution_m` are not inherited.
+    The job's own `swath_km` and `nadir_resolution_m` are not inherited. Its `modes` are, by a
+    sensor of the same kind that points.
     """
-    keys = {
+    keys: dict[str, Any] = {
         "swath_km": None,
         "nadir_resolution_m": None,
         "reference_altitude_km": reference_altitude_km,
     }
     if (kind := own.get("sensor", observation.sensor)) != observation.sensor:
         keys["wavelength_nm"] = USUAL_NM.get(kind, observation.wavelength_nm)
+    if kind != observation.sensor or "swath_km" in own:
+        keys["modes"] = None
     stated = {name: own[name] for name in own if name in Observation.model_fields}
     return observation.model_copy(update=keys | stated)

@@ -52,6 +52,8 @@ class Operations(Section):
     then the earlier ones. Unset, there is no limit."""
     pass_minutes: float = key(10.0, 0.01, 60)
     """Images of one satellite that are at most this far apart belong to one pass."""
+    max_cells: int = key(50_000, 1000, 10_000_000)
+    """Most [cells](../areas.md#cells) into which the area of an event or a survey is divided."""
 
 
 class Rules(NamedTuple):

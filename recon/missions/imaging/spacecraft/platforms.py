@@ -54,13 +54,14 @@ class PlatformOffer(LifetimeKeys, Equipment, Listed):
 
     def sensor_under(self, observation: Observation) -> Observation:
         """Return its sensor, with the job's keys where it has none."""
-        own = self.model_dump(include=set(Equipment.model_fields), exclude_none=True)
-        sensor = sensor_with(observation, own, self.reference_altitude_km)
+        sensor = sensor_with(observation, self.stated_keys(), self.reference_altitude_km)
         sensor.check()
         if sensor.is_radar and self.aperture_m:
             raise ValueError("a radar has no aperture_m; set slant_resolution_m")
-        if sensor.stated_aperture_m is None and not self.aperture_m:
-            raise ValueError("give aperture_m, or nadir_resolution_m and reference_altitude_km")
+        if sensor.stated_aperture_m is None and not (self.aperture_m or sensor.modes):
+            raise ValueError(
+                "give aperture_m, nadir_resolution_m and reference_altitude_km, or modes"
+            )
         return sensor
 
     def platform(

@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from recon.jit import kernel_or_numpy
 from recon.missions.imaging.money import THESIS_YEAR, DollarYear
+from recon.missions.imaging.spacecraft.collection import CollectionLimits
 from recon.orbits.bodies import EARTH
 from recon.settings import Section, key
 
@@ -24,7 +25,7 @@ def blur_rad(wavelength_nm: float, aperture_m: float) -> float:
     return _RAYLEIGH_FACTOR * 1e-9 * wavelength_nm / aperture_m
 
 
-class Sensor(Section):
+class Sensor(CollectionLimits):
     """What takes the images."""
 
     sensor: Literal["optical", "thermal", "radar"] = "optical"
@@ -76,6 +77,7 @@ class Sensor(Section):
                 "a radar is blind straight down, so it has no swath_km or nadir_resolution_m; "
                 "set min_incidence_deg, max_incidence_deg and slant_resolution_m"
             )
+        self.check_limits(is_fixed=bool(self.swath_km))
         if self.nadir_resolution_m and not self.reference_altitude_km:
             raise ValueError("nadir_resolution_m needs the reference_altitude_km at which it holds")
         if (aperture_m := self.stated_aperture_m or 0) > _MAX_APERTURE_M:

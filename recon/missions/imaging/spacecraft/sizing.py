@@ -87,6 +87,8 @@ class Platform(NamedTuple):
     weibull_scale_s: float = math.inf
     # If finite, disposal uses the least delta-v that brings the satellite down within this time.
     disposal_limit_s: float = math.inf
+    # By this the scheduler finds the sensor's modes and limits.
+    limits_id: int = 0
 
 
 class Upkeep(NamedTuple):
@@ -133,6 +135,7 @@ def telescope_platform(
         is_fixed=observation.swath_km is not None,
         max_reach_rad=max_reach_rad,
         needs_sun=observation.sensor == "optical" and observation.min_sun_elevation_deg is not None,
+        limits_id=observation.limits_id(observation.swath_km),
     )
 
 

@@ -1,0 +1,144 @@
+"""Charts of a design's maps: a typical event's strips, its share mapped, and what limits both."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from recon.arrays import Records
+from recon.missions.imaging.analyses import schedule
+from recon.missions.imaging.analyses.capacity_limits import (
+    AS_IT_IS,
+    PASSES,
+    figures_without_limits,
+)
+from recon.missions.imaging.problem import Imaging
+from recon.missions.imaging.report.design_charts import typical_deck
+from recon.missions.imaging.report.glossary import GLOSSARY
+from recon.missions.imaging.scenario.lives import Prepared
+from recon.missions.imaging.simulation.scheduling.scheduler import Life, PeriodSchedule
+from recon.orbits.bodies import HOUR_S
+from recon.report import maps, words
+from recon.report.charts import GREY, INK, MAIN, SECOND, Axis, Chart, Layer, Style, level, steps
+from recon.report.series import DesignEntry
+
+_LIMIT_DECKS = 12
+# A limit whose removal changes a figure by less than this share does not bind.
+_NEGLIGIBLE = 0.02
+
+
+def mapping_charts(entry: DesignEntry) -> list[Chart]:
+    """Return the charts of a design whose job has areas or surveys."""
+    problem = entry.source.problem
+    if not (isinstance(problem, Imaging) and entry.source.final):
+        return []
+    job, decks = problem.job, entry.source.data.final_decks
+    of_maps = "mapped_delivery_hours" if job.ground.delivers else "mapped_hours"
+    figures = [of_maps] * job.events.have_areas + ["survey_fraction"] * bool(job.surveys)
+    if not figures:
+        return []
+    prepared, charts = problem.prepare(entry.design), []
+    if job.events.have_areas:
+        charts = _event_charts(problem, prepared, decks[typical_deck(entry)])
+    cases = figures_without_limits(problem, prepared, decks[:_LIMIT_DECKS], figures)
+    futures = words.count(min(len(decks), _LIMIT_DECKS), "future")
+    return charts + [
+        _limits_chart(name, {case: means[k] for case, means in cases.items()}, futures)
+        for k, name in enumerate(figures)
+    ]
+
+
+def _event_charts(problem: Imaging, prepared: Prepared, deck: Records) -> list[Chart]:
+    """Return the charts of the event whose map takes the median time."""
+    life = schedule.life_of(problem, prepared, deck)
+    events = [
+        (figures.mapped_hours, event, period)
+        for period in problem.lives.timelines.scheduler.schedules(life)
+        for event, figures in period.figures.items()
+        if life.deck[event]["area_km2"]
+    ]
+    if not events:
+        return []
+    _, event, period = sorted(events, key=lambda one: one[:2])[len(events) // 2]
+    [request] = np.flatnonzero(period.demand.requests["event"] == event).tolist()
+    return [
+        _strips_chart(problem, life, period, request),
+        _share_chart(period, request, problem.job.events.mapped_share, problem.job.ground.delivers),
+    ]
+
+
+def _strips_chart(problem: Imaging, life: Life, period: PeriodSchedule, request: int) -> Chart:
+    number = period.demand.requests[request]["event"]
+    outline = schedule.event_outline(problem, life.deck[number])
+    longitude_deg, latitude_deg = shapely.get_coordinates(outline).T
+    window = maps.window_around(latitude_deg, longitude_deg, 0.4 * np.ptp(latitude_deg))
+    taken = schedule.acquisitions_for(period, request)
+    taken = taken[taken["start_s"] <= period.progress[request]["mapped_s"]]
+
+    layers = []
+    for name, style, own in (
+        ("Spoilt by cloud", Style(GREY), taken[~taken["is_usable"]]),
+        ("Wholly or partly usable", MAIN, taken[taken["is_usable"]]),
+    ):
+        frames = (schedule.frame_of(life, access) for access in period.accesses[own["access"]])
+        layers += maps.outline_layers(
+            list(map(schedule.footprint, frames, own)), window, style, name
+        )
+    layers.append(
+        replace(
+            maps.outline_layers([outline], window, Style(INK), "")[1], name="The event", size=2.0
+        )
+    )
+    caption = (
+        f"Event {number + 1} of the design's most typical future covers "
+        f"{life.deck[number]['area_km2']:,.0f} km², and its map takes the median time. It gets "
+        f"{words.count(len(taken), 'acquisition')} until that map is done, or its time is up."
+    )
+    return maps.map_chart("strips", "The strips over a typical event", layers, caption, window)
+
+
+def _share_chart(period: PeriodSchedule, request: int, wanted: float, delivers: bool) -> Chart:
+    row, taken = period.demand.requests[request], schedule.acquisitions_for(period, request)
+    span_hours, layers = (row["deadline_s"] - row["known_s"]) / HOUR_S, []
+    curves = [("Imaged", MAIN, taken["start_s"] + taken["seconds"])]
+    curves += [("Delivered", SECOND, taken["delivered_s"])] * delivers
+    for name, style, times_s in curves:
+        order = np.argsort(times_s, kind="stable")[: (times_s <= row["deadline_s"]).sum()]
+        hours = np.r_[0, (times_s[order] - row["known_s"]) / HOUR_S, span_hours]
+        shares = [0.0, *schedule.mapped_shares(period, request, taken[order])]
+        layers.append(Layer("line", *steps(hours, 100 * np.array(shares)), style, name))
+    done_hours = (period.progress[request]["map_delivered_s"] - row["known_s"]) / HOUR_S
+    shown_hours = float(min(span_hours, 2 * done_hours))
+    return Chart(
+        "mapped",
+        "The share of that event that is mapped",
+        Axis("Time after the event (h)", (0, shown_hours)),
+        Axis("Share of its area (%)", (0, 105)),
+        [level(100 * wanted, 0, span_hours, "Counts as mapped"), *layers],
+    )
+
+
+def _limits_chart(figure: str, by_case: dict[str, float], futures: str) -> Chart:
+    usual, best = by_case[AS_IT_IS], by_case[PASSES]
+    limits = [case for case in by_case if case not in (AS_IT_IS, PASSES)]
+    sign = 1 if figure == "survey_fraction" else -1
+    worst = max(limits, key=lambda limit: sign * by_case[limit])
+    left = 1 - best if figure == "survey_fraction" else best
+    finding = "Passes are the limit: only more satellites, other orbits or wider scenes would help."
+    if sign * (by_case[worst] - usual) > _NEGLIGIBLE * usual:
+        finding = f"The tightest limit is {worst}."
+        if left > abs(usual - best):
+            finding = f"Passes limit it the most, and then {worst}."
+    elif figure == "survey_fraction" and usual > 1 - _NEGLIGIBLE:
+        finding = "Nothing holds the survey back."
+    names = [f"Without the limit of {case}" if case in limits else case for case in by_case]
+    tips = [GLOSSARY.quantity(figure, mean) for mean in by_case.values()]
+    return Chart(
+        f"limits-{figure.replace('_', '-')}",
+        f"What limits the {'survey' if figure == 'survey_fraction' else 'maps'}",
+        GLOSSARY.axis(figure, True),
+        Axis("", (len(names) - 0.4, -0.6), names=names),
+        [Layer("bars", list(by_case.values()), range(len(names)), MAIN, tips=tips)],
+        f"{finding} Each bar is a mean over {futures}, scheduled again without one limit. The last "
+        "has none of the five.",
+    )

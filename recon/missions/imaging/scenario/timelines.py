@@ -1,0 +1,164 @@
+"""Set up the scheduler for a job, and hand it a design's satellites together with the fleet's."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from recon.arrays import Floats, Record, Records
+from recon.missions.imaging.events.deck_cache import DeckCache
+from recon.missions.imaging.events.timeline import counted_span
+from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.manoeuvres.routes import no_routes
+from recon.missions.imaging.manoeuvres.system import System
+from recon.missions.imaging.manoeuvres.trajectories import (
+    Trajectories,
+    empty_trajectories,
+    start_trajectories,
+    trajectories_with,
+)
+from recon.missions.imaging.metrics.figures import Figures
+from recon.missions.imaging.observation.patchy_cloud import CloudScales
+from recon.missions.imaging.observation.sky_conditions import Climate
+from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.scenario.simulator_setup import season_s, simulator_settings
+from recon.missions.imaging.simulation.optional_steps import OptionalSteps
+from recon.missions.imaging.simulation.response import Response
+from recon.missions.imaging.simulation.scheduling.demand import DemandBuilder, SurveySampling
+from recon.missions.imaging.simulation.scheduling.inputs import Settings, sensor_tables
+from recon.missions.imaging.simulation.scheduling.scheduler import Life, Scheduler
+from recon.missions.imaging.simulation.simulator import Simulator
+from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
+from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.operations import Rules
+from recon.orbits.bodies import DAY_S, YEAR_DAYS
+from recon.orbits.sun import sun_direction
+
+# The median of single intervals is not that of lives, so each life then needs a sample of its own.
+_RUNS_FOR_A_MEDIAN = 12
+ALL_INTERVALS = 10**9
+
+
+class TimelineRunner:
+    """Simulates the lives of a job whose satellites each have a timeline."""
+
+    def __init__(self, job: ImagingJob, existing: ExistingFleet | None) -> None:
+        rules, steps, climate, figures = simulator_settings(job, has_steps=True)
+        assert steps
+        self._simulator, self._job = Simulator(rules, steps, climate, figures), job
+        self.scheduler = _scheduler_for(job, rules, steps, climate)
+        self._in_orbit = existing and DeckCache(
+            lambda deck: _with_trajectories(*existing.flown_in(deck)),
+            lambda flown: flown[1].segments.nbytes,
+        )
+
+    def life_of(self, system: System, deck: Records, capacity: Capacity | None = None) -> Life:
+        """Return the satellites of one life with their manoeuvres: a design's, then the fleet's."""
+        if self._job.events.are_absent:
+            system = system._replace(routes=no_routes())
+        capacity = capacity or capacity_for(
+            self._simulator.rules, system, self._job.events.longest_days
+        )
+        trajectories, skies = self._simulator.fly_manoeuvres(system, capacity, deck)
+        flown = system.fleet, trajectories
+        return Life(
+            *(_joined(flown, self._in_orbit.of(deck)) if self._in_orbit else flown), deck, skies
+        )
+
+    def fly(self, system: System, capacity: Capacity, deck: Records, wanted: Record) -> Floats:
+        """Simulate one life, and return each event's figures."""
+        return self.scheduler.fly(self.life_of(system, deck, capacity), wanted)
+
+    def trace(self, system: System, deck: Records) -> Iterator[Response]:
+        """Simulate one life, and yield each event's figures, images and manoeuvres."""
+        if self._job.events.are_absent:
+            return
+        moves = self._simulator.moves_by_event(system, deck)
+        figures: dict[int, Figures] = {}
+        images: dict[int, Records] = {}
+        for period in self.scheduler.schedules(self.life_of(system, deck)):
+            figures |= period.figures
+            images |= period.images
+        for number, event in enumerate(deck):
+            own = images[number][images[number]["time_s"] >= counted_span(event).start_s]
+            # The fleet's satellites are numbered from -1 down, as in `BaselineImages`.
+            of_fleet = own["satellite"] >= len(system.fleet.satellites)
+            own["satellite"][of_fleet] = (
+                len(system.fleet.satellites) - 1 - own["satellite"][of_fleet]
+            )
+            yield Response(event, figures[number], own, *moves[number])
+
+
+def _scheduler_for(
+    job: ImagingJob, rules: Rules, steps: OptionalSteps, climate: Climate
+) -> Scheduler:
+    (sensors, modes, mode_names), links, sky = (
+        sensor_tables(job.sensors),
+        steps.links,
+        job.observation,
+    )
+    if not job.ground.delivers:
+        # Without a ground segment, an image is the user's as soon as it is taken.
+        links = links._replace(relay_s=0.0)
+        sensors["storage_s"], sensors["downlink_ratio"] = math.inf, 0.0
+    years = job.spacecraft.lifetime_years
+    midnights_s = DAY_S * np.arange(years * YEAR_DAYS + job.events.longest_days + 4)
+    settings = Settings(
+        sensors,
+        modes,
+        links,
+        steps.pass_limit,
+        job.events.mapped_share,
+        sky.tolerated_niirs_loss,
+        job.has_cloud,
+        CloudScales(
+            sky.cloud_system_km,
+            sky.cloud_patch_km,
+            sky.broken_cloud_fraction,
+            climate.persistence_s,
+        ),
+        sun_direction(climate.zero_utc_s + midnights_s),
+        math.sin(climate.min_sun_elevation_rad or 0.0),
+    )
+    sampling = SurveySampling(job.surveys, years, _survey_runs(job), sky, season_s(job) / DAY_S)
+    return Scheduler(
+        rules, settings, mode_names, DemandBuilder(job.events, sampling, job.operations.max_cells)
+    )
+
+
+def _survey_runs(job: ImagingJob) -> int:
+    """Return `figures.survey_samples`, or its default for a job."""
+    usual = 1 if job.monte_carlo.is_mean else _RUNS_FOR_A_MEDIAN
+    return job.figures.survey_samples or (
+        usual if job.monte_carlo.final_decks > 1 else ALL_INTERVALS
+    )
+
+
+def _with_trajectories(fleet: Fleet, segments: list[Records]) -> tuple[Fleet, Trajectories]:
+    """Return satellites that never move for an event, and that fly any given segments."""
+    trajectories = empty_trajectories(len(fleet.satellites), 1)
+    start_trajectories(fleet, trajectories)
+    return fleet, trajectories_with(trajectories, segments) if segments else trajectories
+
+
+def _joined(
+    first: tuple[Fleet, Trajectories], second: tuple[Fleet, Trajectories]
+) -> tuple[Fleet, Trajectories]:
+    """Return two fleets as one, with their trajectories."""
+    (ours, own), (theirs, other) = first, second
+    count = len(ours.satellites)
+    fleet = Fleet(*(_stacked(*pair) for pair in zip(ours, theirs, strict=True)))
+    for end in ("first", "stop"):
+        fleet.shells[end][len(ours.shells) :] += count
+    written = np.concatenate([own.written[:count], other.written])
+    both = empty_trajectories(len(written), int(written.max()))
+    for rows, table in ((slice(count), own.segments[:count]), (slice(count, None), other.segments)):
+        width = min(table.shape[1], both.segments.shape[1])
+        both.segments[rows, :width] = table[:, :width]
+    shell = np.concatenate([own.shell[:count], other.shell + len(ours.shells)])
+    return fleet, both._replace(written=written, shell=shell)
+
+
+def _stacked(first: Records, second: Records) -> Records:
+    """Join two arrays of records. NumPy's own way is slow, and changes their type."""
+    return np.frombuffer(bytearray(first.tobytes() + second.tobytes()), first.dtype)

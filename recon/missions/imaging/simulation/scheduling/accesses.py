@@ -1,0 +1,138 @@
+"""List the passes near each request, and put those of all requests in order of time."""
+
+import math
+
+from recon.arrays import Record, Records
+from recon.jit import inline_kernel, kernel
+from recon.missions.imaging.observation.images import order_in_time
+from recon.missions.imaging.simulation.access import AccessTarget, find_accesses
+from recon.missions.imaging.simulation.links import command_time_s
+from recon.missions.imaging.simulation.scheduling.inputs import (
+    NONE,
+    FlownFleet,
+    LifeDemand,
+    Settings,
+)
+from recon.missions.imaging.simulation.scheduling.pass_view import update_field_of_regard
+from recon.missions.imaging.simulation.scheduling.state import SEARCH_DAYS, OutOfRoom, State
+from recon.missions.imaging.spacecraft.sizing import Platform
+from recon.orbits.bodies import DAY_S, EARTH
+from recon.visibility.spans import Span
+
+_RADIUS_KM = EARTH.radius_km
+# The Earth's turn slows a track by at most this speed.
+_EQUATOR_KM_S = EARTH.rotation_rad_s * EARTH.radius_km
+
+
+@kernel
+def list_accesses(
+    settings: Settings,
+    flight: FlownFleet,
+    demand: LifeDemand,
+    deck: Records,
+    number: int,
+    state: State,
+) -> None:
+    """Append the accesses to one request. With waiting orders, they begin once those are up."""
+    request, progress, passes = (
+        demand.requests[number],
+        state.progress[number],
+        state.scratch.passes,
+    )
+    fleet, trajectories, zero_s = flight.fleet, flight.trajectories, request.zero_s
+    progress.first_access = count = state.counts.accesses
+    for index in range(request.first_part, request.stop_part):
+        part = demand.parts[index]
+        target = AccessTarget(
+            part.latitude_deg, part.longitude_deg, part.radius_km / _RADIUS_KM, zero_s
+        )
+        start_s = request.start_s
+        while start_s < request.end_s:
+            end_s = min(start_s + SEARCH_DAYS * DAY_S, request.end_s)
+            span = Span(
+                start_s, end_s, request.daily_from_s, request.daily_to_s, request.day_start_s
+            )
+            views, start_s = state.scratch.orbit_views, end_s
+            found = find_accesses(fleet, target, span, None, trajectories, views, passes)
+            if count + found > len(state.accesses):
+                raise OutOfRoom("accesses")
+            for k in range(found):
+                access, satellite = state.accesses[count], state.satellites[passes.satellite[k]]
+                platform = fleet.platforms[trajectories.shell[passes.satellite[k]]]
+                update_field_of_regard(satellite, platform, passes.radius_km[k])
+                sensor = settings.sensors[satellite.sensor]
+                access.request, access.part, access.satellite = number, index, passes.satellite[k]
+                access.pass_s, access.ready_s = zero_s + passes.time_s[k], request.known_s
+                half_s = _half_window_s(satellite, platform, sensor, settings.modes, part.radius_km)
+                access.start_s, access.end_s = access.pass_s - half_s, access.pass_s + half_s
+                access.resolution_m, access.is_planned, access.is_served = 0.0, False, False
+                is_steep = (
+                    passes.cos_central_angle[k]
+                    > 1 - (max(satellite.blind_km - part.radius_km, 0.0) / _RADIUS_KM) ** 2 / 2.1
+                )
+                is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
+                count += not (is_steep or is_coarse)
+    if settings.links.commands_wait and request.event != NONE:
+        count = _keep_commanded(
+            settings, flight, deck, request, progress.first_access, count, state
+        )
+    progress.stop_access = state.counts.accesses = count
+
+
+@inline_kernel
+def _half_window_s(
+    satellite: Record, platform: Platform, sensor: Record, modes: Records, radius_km: float
+) -> float:
+    """Return a bound on how long before or after its closest approach a part can be imaged."""
+    speed_km_s = _RADIUS_KM * math.sqrt(EARTH.mu_km3_s2 / satellite.radius_km**3) - _EQUATOR_KM_S
+    lead_km = 0.0 if platform.is_radar or platform.is_fixed else satellite.reach_km
+    longest_s = 1.0
+    for mode in modes[sensor.first_mode : sensor.stop_mode]:
+        scenes = max(min(mode.longest_km, 2 * radius_km) / mode.length_km, 1.0)
+        longest_s = max(longest_s, mode.seconds * scenes)
+    return (radius_km + lead_km) / speed_km_s + longest_s
+
+
+@kernel
+def _keep_commanded(
+    settings: Settings,
+    flight: FlownFleet,
+    deck: Records,
+    request: Record,
+    first: int,
+    stop: int,
+    state: State,
+) -> int:
+    """Keep the accesses that come after their satellite has an event's order. Return their end."""
+    fleet, trajectories, kept = flight.fleet, flight.trajectories, first
+    commanded_s, event = trajectories.command_time_s, deck[request.event]
+    commanded_s[: len(fleet.satellites)] = math.inf
+    for number in range(first, stop):
+        access = state.accesses[number]
+        own = access.satellite
+        if not fleet.platforms[trajectories.shell[own]].is_fixed:
+            if commanded_s[own] == math.inf:
+                commanded_s[own] = request.zero_s + command_time_s(
+                    settings.links, fleet, trajectories, event, own, state.scratch.passes
+                )
+            access.ready_s = commanded_s[own]
+        if access.pass_s >= access.ready_s:
+            state.accesses[kept] = state.accesses[number]
+            kept += 1
+    return kept
+
+
+@kernel
+def order_accesses(state: State) -> None:
+    """Sort the accesses by start into `scratch.order`, and give each its satellite's next one."""
+    count, scratch = state.counts.accesses, state.scratch
+    first_s, last_s = math.inf, -math.inf
+    for number, access in enumerate(state.accesses[:count]):
+        scratch.times_s[number] = access.start_s = max(access.start_s, access.ready_s)
+        first_s, last_s = min(first_s, access.start_s), max(last_s, access.start_s)
+    order, span = scratch.order[:count], Span(first_s, last_s + 1, 0.0, 0.0, 0.0)
+    order_in_time(scratch.times_s[:count], span, scratch.buckets, order)
+    for place in range(count - 1, -1, -1):
+        access = state.accesses[order[place]]
+        satellite = state.satellites[access.satellite]
+        access.next, satellite.first_access = satellite.first_access, order[place]

@@ -1,0 +1,203 @@
+"""Call the compiled scheduler from Python, and keep the memory and the cells that it needs."""
+
+import functools
+import math
+import threading
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.arrays import Floats, Ints, Record, Records
+from recon.missions.imaging.events.deck_cache import DeckCache
+from recon.missions.imaging.manoeuvres.trajectories import Trajectories
+from recon.missions.imaging.metrics.figures import Figures, figure_flags
+from recon.missions.imaging.simulation.scheduling.demand import DemandBuilder
+from recon.missions.imaging.simulation.scheduling.inputs import (
+    NONE,
+    FlownFleet,
+    LifeDemand,
+    Settings,
+)
+from recon.missions.imaging.simulation.scheduling.state import (
+    Measuring,
+    OutOfRoom,
+    Sizes,
+    State,
+    new_state,
+)
+from recon.missions.imaging.simulation.scheduling.timelines import fly_timelines
+from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.operations import Rules
+
+_PERFORMANCE, _SURVEY_FRACTION = map(Figures._fields.index, ("performance", "survey_fraction"))
+_FIRST_TRANSFERS = 4096
+
+
+class Life(NamedTuple):
+    """One deck, and the satellites as they fly in it."""
+
+    fleet: Fleet
+    trajectories: Trajectories
+    deck: Records
+    skies: Records
+
+
+class PeriodSchedule(NamedTuple):
+    """The schedule of one period. Its arrays are those of `State`, and refer to each other."""
+
+    demand: LifeDemand
+    # By request. Only the rows of `requests` belong to this period.
+    progress: Records
+    requests: range
+    accesses: Records
+    acquisitions: Records
+    covers: Records
+    transfers: Records
+    # By event of this period: its figures and its usable images.
+    figures: dict[int, Figures]
+    images: dict[int, Records]
+
+
+class _Memory(threading.local):
+    """The state of one thread, which only grows."""
+
+    def __init__(self, sizes: Sizes) -> None:
+        self.sizes = sizes
+        self.arrays: tuple[State, Measuring] | None = None
+
+    def of(self, satellites: int, demand: LifeDemand) -> tuple[State, Measuring]:
+        needed = satellites, len(demand.requests), demand.mosaic_rows
+        sizes = self.sizes
+        present = sizes.satellites, sizes.requests, sizes.mosaic_rows
+        if self.arrays is None or any(map(int.__gt__, needed, present)):
+            names = "satellites", "requests", "mosaic_rows"
+            enough = (max(2 ** n.bit_length(), m) for n, m in zip(needed, present, strict=True))
+            self.sizes = sizes._replace(**dict(zip(names, enough, strict=True)))
+            self.arrays = new_state(self.sizes)
+        return self.arrays
+
+    def double(self, name: str) -> None:
+        self.sizes, self.arrays = self.sizes._replace(**{name: 2 * getattr(self.sizes, name)}), None
+
+
+class Scheduler:
+    """Schedules any satellites on any deck under one job's settings."""
+
+    def __init__(
+        self, rules: Rules, settings: Settings, mode_names: list[str], builder: DemandBuilder
+    ) -> None:
+        self.rules, self.settings, self.mode_names, self._builder = (
+            rules,
+            settings,
+            mode_names,
+            builder,
+        )
+        self._memory = _Memory(Sizes(stations=len(settings.links.stations)))
+        self._demands: dict[frozenset[int], DeckCache[LifeDemand]] = {}
+        self._sensors_by_ids: dict[bytes, tuple[Ints, DeckCache[LifeDemand]]] = {}
+
+    def with_settings(self, settings: Settings) -> "Scheduler":
+        """Return a scheduler for the same requests, with other limits."""
+        return Scheduler(self.rules, settings, self.mode_names, self._builder)
+
+    def fly(self, life: Life, wanted: Record) -> Floats:
+        """Schedule a life, and return each event's figures."""
+        sensors, demands = self._sensors_of(life.fleet)
+        demand, by_event = demands.of(life.deck), self._empty_figures(life)
+        periods = 0, len(demand.periods) - 1
+        done = self._fly(life, sensors, demand, periods, wanted, by_event, self._memory)
+        by_event[:, _SURVEY_FRACTION] = done = min(done, 1.0)
+        if self._builder.events.are_absent:
+            by_event[:, _PERFORMANCE] = done
+        return by_event
+
+    def schedules(self, life: Life, survey_runs: int | None = None) -> Iterator[PeriodSchedule]:
+        """Yield a life's whole schedule, a period at a time. `survey_runs` replaces the job's."""
+        sensors, demands = self._sensors_of(life.fleet)
+        demand, by_event = demands.of(life.deck), self._empty_figures(life)
+        if survey_runs:
+            scenes = functools.partial(self._scene_km, frozenset(sensors.tolist()))
+            demand = self._builder.demand_of(life.deck, scenes, survey_runs)
+        memory = _Memory(self._memory.sizes._replace(transfers=_FIRST_TRANSFERS))
+        wanted = figure_flags(Figures._fields)
+        for period in range(len(demand.periods) - 1):
+            self._fly(life, sensors, demand, (period, period + 1), wanted, by_event, memory)
+            state, measuring = memory.of(len(life.fleet.satellites), demand)
+            requests = range(*demand.periods[period : period + 2])
+            events = {k: event for k in requests if (event := demand.requests[k]["event"]) != NONE}
+            spans = state.progress[["first_image", "stop_image"]]
+            yield PeriodSchedule(
+                demand,
+                state.progress.copy(),
+                requests,
+                state.accesses[: state.counts["accesses"]].copy(),
+                state.acquisitions[: state.counts["acquisitions"]].copy(),
+                state.covers[: state.counts["covers"]].copy(),
+                state.transfers[: state.counts["transfers"]].copy(),
+                {event: Figures(*by_event[event].tolist()) for event in events.values()},
+                {e: measuring.images[slice(*spans[k])].copy() for k, e in events.items()},
+            )
+
+    @staticmethod
+    def _empty_figures(life: Life) -> Floats:
+        return np.full((len(life.deck), len(Figures._fields)), math.nan)
+
+    def _fly(
+        self,
+        life: Life,
+        sensors: Ints,
+        demand: LifeDemand,
+        periods: tuple[int, int],
+        wanted: Record,
+        by_event: Floats,
+        memory: _Memory,
+    ) -> float:
+        given = (
+            self.rules,
+            self.settings,
+            FlownFleet(life.fleet, life.trajectories, sensors),
+            demand,
+        )
+        while True:
+            arrays = memory.of(len(life.fleet.satellites), demand)
+            try:
+                return fly_timelines(
+                    *given, life.deck, life.skies, periods, wanted, by_event, *arrays
+                )
+            except OutOfRoom as full:
+                memory.double(full.args[0])
+
+    def _sensors_of(self, fleet: Fleet) -> tuple[Ints, DeckCache[LifeDemand]]:
+        """Return each shell's sensor, and the demands whose cells suit those sensors."""
+        ids = fleet.platforms["limits_id"]
+        if (key := ids.tobytes()) not in self._sensors_by_ids:
+            rows = np.searchsorted(self.settings.sensors["limits_id"], ids)
+            if (kinds := frozenset(rows.tolist())) not in self._demands:
+                scenes = functools.cache(functools.partial(self._scene_km, kinds))
+                self._demands[kinds] = DeckCache(
+                    lambda deck: self._builder.demand_of(deck, scenes),
+                    # Each set of sensors has a cache, so they share the usual limit.
+                    lambda demand: 8 * (demand.requests.nbytes + demand.parts.nbytes),
+                )
+            self._sensors_by_ids[key] = rows, self._demands[kinds]
+        return self._sensors_by_ids[key]
+
+    def _scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
+        return narrowest_scene_km(
+            self.settings.sensors[[*sensors]], self.settings.modes, resolution_m
+        )
+
+
+def narrowest_scene_km(
+    sensors: Records, modes: Records, resolution_m: float
+) -> tuple[float, float]:
+    """Return the least width and length among the sensors' widest modes that have a resolution."""
+    sizes_km = [(math.inf, math.inf)]
+    for sensor in sensors:
+        own = modes[sensor["first_mode"] : sensor["stop_mode"]]
+        sizes_km += own[~(own["resolution_m"] > resolution_m)][["width_km", "longest_km"]][
+            :1
+        ].tolist()
+    width_km, longest_km = np.min(sizes_km, axis=0).tolist()
+    return width_km, longest_km

@@ -1,0 +1,146 @@
+"""Go through the accesses of a life in order of time, and measure what each request gets."""
+
+import math
+
+import numpy as np
+
+from recon.arrays import Floats, Record, Records
+from recon.jit import kernel
+from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
+from recon.missions.imaging.metrics.figures import measure
+from recon.missions.imaging.observation.images import order_in_time, rate_images
+from recon.missions.imaging.simulation.scheduling.accesses import list_accesses, order_accesses
+from recon.missions.imaging.simulation.scheduling.downlink import send_until
+from recon.missions.imaging.simulation.scheduling.inputs import (
+    NONE,
+    FlownFleet,
+    LifeDemand,
+    Settings,
+)
+from recon.missions.imaging.simulation.scheduling.pass_plan import plan_pass
+from recon.missions.imaging.simulation.scheduling.state import Measuring, State
+from recon.missions.imaging.spacecraft.operations import Rules
+from recon.visibility.spans import Span
+
+
+@kernel
+def fly_timelines(
+    rules: Rules,
+    settings: Settings,
+    flight: FlownFleet,
+    demand: LifeDemand,
+    deck: Records,
+    skies: Records,
+    periods: tuple[int, int],
+    wanted: Record,
+    by_event: Floats,
+    state: State,
+    measuring: Measuring,
+) -> float:
+    """Schedule some periods of a life, and return their part of `survey_fraction`.
+
+    Args:
+        skies: The cloud at each event's own place, by event and day.
+        periods: The first period of `demand`, and the one after the last.
+        wanted: Which figures to compute, from `figure_flags`.
+        by_event: Gets a row of figures for each event of these periods.
+        state: Afterwards it holds the last period's schedule, and `measuring` its images.
+    """
+    is_listed, survey_fraction = len(state.transfers) > 0, 0.0
+    # The other figures are settled once a request's whole area has been delivered.
+    needs_all = is_listed or wanted.performance or wanted.images_per_day
+    needs_all |= wanted.mean_gap_hours or wanted.longest_gap_hours or wanted.displaced_fraction
+    for period in range(*periods):
+        first, stop = demand.periods[period], demand.periods[period + 1]
+        _begin_period(settings, flight, demand, first, stop, state)
+        end_s = -math.inf
+        for number in range(first, stop):
+            list_accesses(settings, flight, demand, deck, number, state)
+            end_s = max(end_s, demand.requests[number].expiry_s)
+        order_accesses(state)
+        for number in state.scratch.order[: state.counts.accesses]:
+            access = state.accesses[number]
+            if state.counts.unfinished and state.counts.next_try_s < access.start_s:
+                send_until(settings, flight, demand, access.start_s, state)
+            if not (state.counts.unfinished or needs_all):
+                break
+            if not access.is_planned:
+                plan_pass(settings, flight, demand, skies, np.int64(number), state)  # type: ignore
+        if state.counts.unfinished or is_listed:
+            send_until(settings, flight, demand, end_s, state)
+        images = 0
+        for number in range(first, stop):
+            request, progress = demand.requests[number], state.progress[number]
+            survey_fraction += request.survey_weight * progress.delivered_km2 / request.area_km2
+            if request.event != NONE:
+                progress.first_image = images
+                _measure_event(rules, deck, request, progress, wanted, by_event, state, measuring)
+                images = progress.stop_image
+    return survey_fraction
+
+
+@kernel
+def _begin_period(
+    settings: Settings, flight: FlownFleet, demand: LifeDemand, first: int, stop: int, state: State
+) -> None:
+    """Empty the timelines and the recorders, and make all cells of some requests wanted."""
+    counts = state.counts
+    counts.accesses = counts.acquisitions = counts.covers = counts.transfers = 0
+    counts.unfinished, counts.next_try_s = stop - first, math.inf
+    for k in range(len(state.stations)):
+        state.stations[k] = settings.links.stations[k]
+    for k, own in enumerate(state.satellites[: len(flight.fleet.satellites)]):
+        own.sensor, own.radius_km = flight.sensors[flight.trajectories.shell[k]], 0.0
+        own.first_access = own.last_acquisition = own.first_stored = own.station = NONE
+        own.stored_s, own.next_try_s, own.contact_start_s = 0.0, math.inf, -math.inf
+    for k in range(first, stop):
+        request, progress = demand.requests[k], state.progress[k]
+        progress.unordered_cells = progress.undelivered_cells = request.cells
+        progress.imaged_km2 = progress.delivered_km2 = 0.0
+        progress.imaged_s = progress.delivered_s = -math.inf
+        progress.first_delivered_s = progress.mapped_s = progress.map_delivered_s = math.inf
+        progress.first_spoilt, progress.requested, progress.served = NONE, 0, 0
+        for part in demand.parts[request.first_part : request.stop_part]:
+            for row in state.mosaic[part.first_mosaic :][: part.stop_block - part.first_block]:
+                row.ordered = row.imaged = row.delivered = 0
+
+
+@kernel
+def _measure_event(
+    rules: Rules,
+    deck: Records,
+    request: Record,
+    progress: Record,
+    wanted: Record,
+    by_event: Floats,
+    state: State,
+    measuring: Measuring,
+) -> None:
+    """List an event's usable images, one for each pass, and fill in its row of figures."""
+    event, scratch, zero_s, count = deck[request.event], state.scratch, request.zero_s, 0
+    for number in range(progress.first_access, progress.stop_access):
+        if state.accesses[number].resolution_m > 0:
+            scratch.times_s[count] = state.accesses[number].pass_s - zero_s
+            scratch.numbers[count], count = number, count + 1
+    order, span = scratch.order[:count], Span(request.start_s - 1, request.end_s + 1, 0.0, 0.0, 0.0)
+    order_in_time(scratch.times_s[:count], span, scratch.buckets, order)
+    progress.stop_image = progress.first_image + count
+    images = measuring.images[progress.first_image : progress.stop_image]
+    for k, image in enumerate(images):
+        access = state.accesses[scratch.numbers[order[k]]]
+        image.time_s, image.satellite = scratch.times_s[order[k]], access.satellite
+        image.resolution_m = access.resolution_m
+    rate_images(rules, event, images)
+    outcome = CollectionOutcome(
+        progress.first_delivered_s - zero_s,
+        progress.requested,
+        progress.requested - progress.served,
+        min(progress.imaged_km2 / request.area_km2, 1.0),
+        progress.mapped_s - zero_s,
+        progress.map_delivered_s - zero_s,
+    )
+    figures = measure(
+        rules, event, images, wanted, measuring.no_samples, measuring.persistence_buffer, outcome
+    )
+    for k in range(len(figures)):
+        by_event[request.event, k] = figures[k]
