@@ -24,8 +24,8 @@ from recon.missions.imaging.simulation.scheduling.pass_frame import earth_fixed
 from recon.orbits.bodies import EARTH
 
 ALTITUDE_KM, OFF_NADIR_RAD, STEP_S, CENTRE_DEG = 550.0, math.radians(35), 0.25, (45.0, 10.0)
-# A case is left out if a pass has more sequences of one length, or if HiGHS takes longer.
-MAX_SEQUENCES, TIME_LIMIT_S = 5000, 20
+# A case is left out if none of so many days has two passes, or if HiGHS takes longer.
+DAYS_TRIED, TIME_LIMIT_S = 200, 20
 # The scheduler was tuned on seeds below 100.
 SEEDS = range(100, 130)
 RADIUS_KM = EARTH.radius_km
@@ -52,12 +52,13 @@ def random_case(seed):
     prepared, deck = problem.prepare(design), one_event(problem.job.events, 0.0, 0.0, 0.0).repeat(3)
     deck["latitude_deg"], deck["longitude_deg"] = (CENTRE_DEG + rng.uniform(-1.2, 1.2, (3, 2))).T
     deck["area_km2"] = (mode["width_km"] * rng.uniform(0.6, 2.0, 3)) ** 2
-    while True:
+    for _ in range(DAYS_TRIED):
         deck["time_days"] = rng.uniform(0, 100)
         life = schedule.life_of(problem, prepared, deck.copy())
         [period] = problem.lives.timelines.scheduler.schedules(life)
         if len(np.unique(orbits_of(period, period.acquisitions["pass_s"]))) == 2:
             return problem.job.observation, life, period
+    raise TimeoutError
 
 
 def orbits_of(period, times_s):
@@ -136,8 +137,7 @@ def feasible_sets(frame, strips, sensor):
                 for k, start in next_starts(last, step):
                     if k not in taken:
                         longer[taken | {k}, k] = min(start, longer.get((taken | {k}, k), start))
-        if len(level := longer) > MAX_SEQUENCES:
-            raise TimeoutError
+        level = longer
     return list(found - {taken - {k} for taken in found for k in taken})
 
 
@@ -229,7 +229,7 @@ if __name__ == "__main__":
         try:
             share, most = ratio(case)
         except TimeoutError:
-            print(f"seed {case}: too large", flush=True)
+            print(f"seed {case}: left out", flush=True)
             continue
         ratios.append(share)
         print(f"seed {case}: {share:.3f} of {most:.2f}", flush=True)
