@@ -23,7 +23,6 @@ from recon.missions.hooks import ListedSchedule, analysis_hooks
 from recon.search.variables import Design
 
 _SUBJECT = "Schedule"
-_NOT_IMAGING = "only an architecture that images events has a schedule"
 
 
 class ScheduleRequest(NamedTuple):
@@ -59,8 +58,6 @@ def _schedules(job: GivenJob, request: ScheduleRequest, say: Say) -> dict[int, L
     """Return each design's schedule by its number, or that of real satellites as number 0."""
 
     def schedule_of(problem: Architecture, design: Design | None) -> ListedSchedule | None:
-        if not hasattr(problem.job, "fleet"):
-            raise InputError(f"{job.name}: {_NOT_IMAGING}")
         first: Deck = (decks or draw_decks(problem, DeckSet.FINAL, range(1)))[0]
         return analysis_hooks(problem).schedule(design, first, say)
 
@@ -68,6 +65,8 @@ def _schedules(job: GivenJob, request: ScheduleRequest, say: Say) -> dict[int, L
     with rereadable(given or ()) as source:
         is_real = isinstance(source, Path) and is_satellite_file(source)
         problem, decks = job.load(Path(str(source)) if is_real else None)
+        if not hasattr(problem.job, "fleet"):
+            raise InputError(f"{job.name}: only an architecture that images events has a schedule")
         if given is None or is_real:
             if request.design is not None:
                 warn(f"{argument('design')} is for designs, and has no effect on a fleet")

@@ -205,7 +205,7 @@ class ImagingChapter(Chapter):
         return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *on_others, *usual]
 
     def coverage_charts(self) -> list[Chart]:
-        if not (self._recommends and self.suggested.source.problem):
+        if self.job.events.are_absent or not (self._recommends and self.suggested.source.problem):
             return []
         pick = self.suggested
         return coverage_map_charts(pick, pick.source.data.final_decks[typical_deck(pick)])

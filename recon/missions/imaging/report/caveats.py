@@ -115,7 +115,8 @@ def _binding_limit_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterato
                 texts.append(f"The design is at an end of the range variables.{key}.")
     furthest_deg = abs(np.concatenate(pick.source.data.final_decks)["latitude_deg"]).max()
     kept_deg = limits.revisit_latitude_deg
-    if kept_deg > furthest_deg + _SPARE_LATITUDE_DEG and pick.source.architecture != "rapid_launch":
+    is_spare = kept_deg > furthest_deg + _SPARE_LATITUDE_DEG and not job.surveys
+    if is_spare and pick.source.architecture != "rapid_launch":
         texts.append(
             f"The orbits must reach {kept_deg:g}° of latitude, though no event is beyond "
             f"{furthest_deg:.0f}°. See constraints.revisit_latitude_deg."
@@ -138,6 +139,6 @@ def _thin_margin_caveats(pick: DesignEntry) -> Iterator[Caveat]:
 def _few_places_caveats(source: ReportRun) -> Iterator[Caveat]:
     events = np.concatenate(source.data.final_decks)
     places = len(set(zip(events["latitude_deg"], events["longitude_deg"], strict=True)))
-    if places < _FEW_EVENTS:
+    if places < _FEW_EVENTS and not job_of(source).events.are_absent:
         where = words.count(places, "place")
         yield Caveat("Few places", f"All events fall on {where}, to which the orbits are fitted.")

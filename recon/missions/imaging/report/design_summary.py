@@ -18,11 +18,22 @@ from recon.report.source import ReportRun
 
 Row = Mapping[str, Any]
 
-_TILE_COLUMNS = ("first_image_hours", "images_per_day", "longest_gap_hours", "missed_fraction")
+_EVENT_COLUMNS = ("first_image_hours", "images_per_day", "longest_gap_hours", "missed_fraction")
+_MAP_TILES = (
+    ("mapped_hours", "Mapped", "after an event"),
+    ("mapped_delivery_hours", "Map delivered", "after an event"),
+    ("survey_fraction", "Surveys", "of them are done"),
+)
+_TILE_COLUMNS = (*_EVENT_COLUMNS, *(name for name, *_ in _MAP_TILES))
 
 
 def is_fully_scored(row: Row) -> bool:
-    """Return whether a row has the figures of the events, which the oldest run files lack."""
+    """Return whether a row has more figures than the performance, as the oldest runs do not."""
+    return has_events(row) or "survey_fraction" in row
+
+
+def has_events(row: Row) -> bool:
+    """Return whether a row has the figures of events. A job of surveys alone gives none."""
     return "images_per_day" in row
 
 
@@ -57,6 +68,8 @@ def fleet_text(row: Row) -> str:
 
 def service_text(row: Row, glossary: Glossary) -> str:
     """Return the time to the first image and the images a day, in words."""
+    if not has_events(row):
+        return f"{glossary.quantity('survey_fraction', row['survey_fraction'])} of the surveys done"
     first, daily = (glossary.quantity(n, row[n]) for n in ("first_image_hours", "images_per_day"))
     return f"first image after {first}, and {daily} a day"
 
@@ -70,16 +83,22 @@ def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
 def _tiles(row: Row, source: ReportRun) -> list[Tile]:
     """Return the tiles with a design's main figures and its cost."""
     glossary, year = source.glossary, job_of(source).dollar_year
-    first, daily, gap, cost = (
-        glossary.quantity(name, row[name])
-        for name in ("first_image_hours", "images_per_day", "longest_gap_hours", "cost_musd")
-    )
+    cost = Tile("Cost", glossary.quantity("cost_musd", row["cost_musd"]), f"in FY{year} dollars")
+    of_maps = [
+        Tile(title, glossary.quantity(name, row[name]), note)
+        for name, title, note in _MAP_TILES
+        if name in row and not (name == "mapped_hours" and "mapped_delivery_hours" in row)
+    ]
+    if not has_events(row):
+        return [*of_maps, cost]
+    first, daily, gap = (glossary.quantity(name, row[name]) for name in _EVENT_COLUMNS[:3])
     return [
+        *of_maps,
         Tile("First image", first, _most_within(row, glossary) or "after an event"),
         Tile("Images a day", daily, "of each event"),
         Tile("Longest gap", gap, "between images"),
         Tile("Events missed", _missed_text(row["missed_fraction"], glossary), "get no image"),
-        Tile("Cost", cost, f"in FY{year} dollars"),
+        cost,
     ]
 
 
@@ -126,12 +145,13 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
         decimals = words.precision(days, 0, "f", glossary.limits_on("last_arrival_days"))
         wait = f"{days:,.{decimals}f} day{'s' * (round(days, decimals) != 1)}"
         notes.append(f"The last satellite is in service after {wait}, which the figures include.")
-    missed = ", and a missed one waits for its whole duration" * bool(row["missed_fraction"])
-    performance = glossary.quantity("performance", row["performance"])
-    notes.append(
-        f"These are means over the events of {_statistic_text(job.monte_carlo)}{missed}. "
-        f"The performance is {performance}, where 1 is every image that the events ask for."
-    )
+    if has_events(row):
+        missed = ", and a missed one waits for its whole duration" * bool(row["missed_fraction"])
+        performance = glossary.quantity("performance", row["performance"])
+        notes.append(
+            f"These are means over the events of {_statistic_text(job.monte_carlo)}{missed}. "
+            f"The performance is {performance}, where 1 is every image that the events ask for."
+        )
     return Recommendation(
         heading, f"{fleet_text(row)}; {orbits_text(row, glossary)}.", shown, notes
     )
