@@ -69,5 +69,5 @@ def test_the_tutorial_leads_from_a_catalogue_to_its_reports(tmp_path, monkeypatc
     cheapest = min(table_of(Path("quick.csv").read_text()), key=lambda row: float(row["cost_musd"]))
     assert float(cheapest["first_image_hours_p90"]) <= 12 and cheapest["platform"] == "radar"
     assert f"meets the requirements costs ${float(cheapest['cost_musd']):.3g}M" in quick
-    assert "radar-mapper satellites" in floods
+    assert "radar satellites" in floods
     assert "Earthquake imaging" in Path("quakes.html").read_text(encoding="utf-8")
