@@ -29,8 +29,15 @@ def fill_resolution(fleet: Fleet, passes: Passes, resolution_m: Floats) -> None:
         # Slices that start at zero let the loop be vectorized.
         radius_km, cos_angle = passes.radius_km[first:stop], passes.cos_central_angle[first:stop]
         own_m = resolution_m[first:stop]
+        # With a choice of sensor in the loop, as in `resolution_at`, it would not be.
+        if platform.is_radar:
+            for k in range(len(own_m)):
+                sine = sin_incidence(EARTH, radius_km[k], cos_angle[k])
+                own_m[k] = platform.slant_resolution_m / sine
+            continue
+        diffraction_rad = blur_rad(platform.wavelength_nm, platform.aperture_m)
         for k in range(len(own_m)):
-            own_m[k] = resolution_at(platform, radius_km[k], cos_angle[k])
+            own_m[k] = ground_sample_m(EARTH, radius_km[k], cos_angle[k], diffraction_rad)
 
 
 @inline_kernel
