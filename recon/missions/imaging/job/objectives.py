@@ -122,7 +122,8 @@ def is_optional_column(name: str) -> bool:
 
 def figures_of(job: ImagingJob) -> list[str]:
     """Return the figures that a job has."""
-    return [name for name in Figures._fields if name not in _missing_columns(job)]
+    missing = _missing_columns(job)
+    return [name for name in Figures._fields if name not in missing]
 
 
 def named_columns(job: ImagingJob) -> dict[str, str]:
