@@ -184,3 +184,13 @@ def test_a_job_of_points_without_modes_lists_the_images_that_it_scores():
 def test_keys_that_cannot_work_are_refused_with_the_cause(tables, cause):
     with pytest.raises(recon.InputError, match=cause):
         scored(**tables)
+
+
+def test_a_fleet_alone_has_the_cells_of_its_own_sensor(tmp_path):
+    """Cells of a ninth of its 10 km strip make four blocks along a side of 30 km."""
+    fleet = {"file": str(cases.saved_fleet(tmp_path, [{"tilt": 53.0}])), "modes": [cases.STRIP]}
+    tables = {"events": TURKEY | {"area_km2": 900.0}, "fleet": fleet}
+    for settle_s in (None, 1.0, 2.0, 3.0, 4.0):
+        others = {"platforms": ["radar-mapper"], "observation": {"settle_s": settle_s}}
+        problem = cases.problem_of(**tables, **(others if settle_s else {}))
+        assert cases.periods_of(problem)[0].demand.requests["cells"].max() == 4**2 * 64

@@ -23,6 +23,8 @@ GRACE_S = DAY_S
 # An area has at least so many cells along its side, an acquisition across it, and a square of an
 # acquisition's area along its side.
 _CELLS_ON_AREA, _CELLS_ON_WIDTH, _CELLS_ON_ACQUISITION = 24, 3, 9
+# Strips are aimed at cells, so coarse ones overstate a map. An event affords so many times finer.
+_FINER_FOR_EVENTS = 3
 # The cloud over a part of a survey is the mean at about so many places.
 _CLOUD_SAMPLES = 50
 
@@ -117,7 +119,8 @@ class DemandBuilder:
         area_km2, outline = float(event["area_km2"]), int(event["outline"])
         if not area_km2:
             return self._area("point", lambda: place_parts(np.zeros((1, 2)), 1.0))
-        cell_km = cell_size_km(area_km2, scene_km, self._max_cells)
+        finer_km = scene_km[0] / _FINER_FOR_EVENTS, scene_km[1] / _FINER_FOR_EVENTS
+        cell_km = cell_size_km(area_km2, finer_km, self._max_cells)
         if not outline:
             return self._area((area_km2, cell_km), lambda: [square_part(area_km2**0.5, cell_km)])
         return self._area(

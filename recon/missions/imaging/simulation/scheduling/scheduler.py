@@ -95,7 +95,6 @@ class Scheduler:
         )
         self._memory = _Memory(Sizes(stations=len(settings.links.stations)))
         self._demands: dict[frozenset[int], DeckCache[LifeDemand]] = {}
-        self._sensors_by_ids: dict[bytes, tuple[Ints, DeckCache[LifeDemand]]] = {}
 
     def with_settings(self, settings: Settings) -> "Scheduler":
         """Return a scheduler for the same requests, with other limits."""
@@ -103,8 +102,8 @@ class Scheduler:
 
     def fly(self, life: Life, wanted: Record) -> Floats:
         """Schedule a life, and return each event's figures."""
-        sensors, demands = self._sensors_of(life.fleet)
-        demand, by_event = demands.of(life.deck), self._empty_figures(life)
+        sensors, flown = self._sensors_of(life.fleet)
+        demand, by_event = self._demand_of(life.deck, flown), self._empty_figures(life)
         periods = 0, len(demand.periods) - 1
         done = self._fly(life, sensors, demand, periods, wanted, by_event, self._memory)
         by_event[:, _SURVEY_FRACTION] = done = min(done, 1.0)
@@ -114,10 +113,10 @@ class Scheduler:
 
     def schedules(self, life: Life, survey_runs: int | None = None) -> Iterator[PeriodSchedule]:
         """Yield a life's whole schedule, a period at a time. `survey_runs` replaces the job's."""
-        sensors, demands = self._sensors_of(life.fleet)
-        demand, by_event = demands.of(life.deck), self._empty_figures(life)
+        sensors, flown = self._sensors_of(life.fleet)
+        demand, by_event = self._demand_of(life.deck, flown), self._empty_figures(life)
         if survey_runs:
-            scenes = functools.partial(self._scene_km, frozenset(sensors.tolist()))
+            scenes = functools.partial(self._scene_km, flown)
             demand = self._builder.demand_of(life.deck, scenes, survey_runs)
         memory = _Memory(self._memory.sizes._replace(transfers=_FIRST_TRANSFERS))
         wanted = figure_flags(Figures._fields)
@@ -168,36 +167,29 @@ class Scheduler:
             except OutOfRoom as full:
                 memory.double(full.args[0])
 
-    def _sensors_of(self, fleet: Fleet) -> tuple[Ints, DeckCache[LifeDemand]]:
-        """Return each shell's sensor, and the demands whose cells suit those sensors."""
-        ids = fleet.platforms["limits_id"]
-        if (key := ids.tobytes()) not in self._sensors_by_ids:
-            rows = np.searchsorted(self.settings.sensors["limits_id"], ids)
-            if (kinds := frozenset(rows.tolist())) not in self._demands:
-                scenes = functools.cache(functools.partial(self._scene_km, kinds))
-                self._demands[kinds] = DeckCache(
-                    lambda deck: self._builder.demand_of(deck, scenes),
-                    # Each set of sensors has a cache, so they share the usual limit.
-                    lambda demand: 8 * (demand.requests.nbytes + demand.parts.nbytes),
-                )
-            self._sensors_by_ids[key] = rows, self._demands[kinds]
-        return self._sensors_by_ids[key]
+    def _sensors_of(self, fleet: Fleet) -> tuple[Ints, frozenset[int]]:
+        """Return each shell's sensor, and those of the shells that have satellites."""
+        ids, is_flown = fleet.platforms["limits_id"], fleet.shells["stop"] > fleet.shells["first"]
+        rows = np.searchsorted(self.settings.sensors["limits_id"], ids)
+        return rows, frozenset(rows[is_flown].tolist())
+
+    def _demand_of(self, deck: Records, sensors: frozenset[int]) -> LifeDemand:
+        """Return a deck's demand, with cells that suit some sensors."""
+        if sensors not in self._demands:
+            scenes = functools.cache(functools.partial(self._scene_km, sensors))
+            self._demands[sensors] = DeckCache(
+                lambda deck: self._builder.demand_of(deck, scenes),
+                # Each set of sensors has a cache, so they share the usual limit.
+                lambda demand: 8 * (demand.requests.nbytes + demand.parts.nbytes),
+            )
+        return self._demands[sensors].of(deck)
 
     def _scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
-        return narrowest_scene_km(
-            self.settings.sensors[[*sensors]], self.settings.modes, resolution_m
-        )
-
-
-def narrowest_scene_km(
-    sensors: Records, modes: Records, resolution_m: float
-) -> tuple[float, float]:
-    """Return the least width and length among the sensors' widest modes that have a resolution."""
-    sizes_km = [(math.inf, math.inf)]
-    for sensor in sensors:
-        own = modes[sensor["first_mode"] : sensor["stop_mode"]]
-        sizes_km += own[~(own["resolution_m"] > resolution_m)][["width_km", "longest_km"]][
-            :1
-        ].tolist()
-    width_km, longest_km = np.min(sizes_km, axis=0).tolist()
-    return width_km, longest_km
+        """Return the least width and length among some sensors' widest modes of a resolution."""
+        width_km = longest_km = math.inf
+        for sensor in self.settings.sensors[[*sensors]]:
+            modes = self.settings.modes[sensor["first_mode"] : sensor["stop_mode"]]
+            if len(sharp := modes[~(modes["resolution_m"] > resolution_m)]):
+                width_km = min(width_km, sharp[0]["width_km"])
+                longest_km = min(longest_km, sharp[0]["longest_km"])
+        return width_km, longest_km
