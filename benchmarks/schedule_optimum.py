@@ -24,8 +24,8 @@ from recon.missions.imaging.simulation.scheduling.pass_frame import earth_fixed
 from recon.orbits.bodies import EARTH
 
 ALTITUDE_KM, OFF_NADIR_RAD, STEP_S, CENTRE_DEG = 550.0, math.radians(35), 0.25, (45.0, 10.0)
-# A case is left out if none of so many days has two passes, or if HiGHS takes longer.
-DAYS_TRIED, TIME_LIMIT_S = 200, 20
+# A case is left out if none of so many days has two passes.
+EVENTS, DAYS_TRIED = 3, 200
 # The scheduler was tuned on seeds below 100.
 SEEDS = range(100, 130)
 RADIUS_KM = EARTH.radius_km
@@ -49,14 +49,16 @@ def random_case(seed):
     problem = restore_problem(job | {"observation": sensor | {"max_off_nadir_deg": 35.0}}, "case")
     design = {"altitude_km": ALTITUDE_KM, "inclination_deg": rng.uniform(46, 60), "phasing": 0}
     design |= {"planes": 1, "satellites_per_plane": 1, "raan_extent": 1.0, "aperture_m": 1.0}
-    prepared, deck = problem.prepare(design), one_event(problem.job.events, 0.0, 0.0, 0.0).repeat(3)
-    deck["latitude_deg"], deck["longitude_deg"] = (CENTRE_DEG + rng.uniform(-1.2, 1.2, (3, 2))).T
-    deck["area_km2"] = (mode["width_km"] * rng.uniform(0.6, 2.0, 3)) ** 2
+    prepared = problem.prepare(design)
+    deck = one_event(problem.job.events, 0.0, 0.0, 0.0).repeat(EVENTS)
+    places_deg = CENTRE_DEG + rng.uniform(-1.2, 1.2, (EVENTS, 2))
+    deck["latitude_deg"], deck["longitude_deg"] = places_deg.T
+    deck["area_km2"] = (mode["width_km"] * rng.uniform(0.6, 2.0, EVENTS)) ** 2
     for _ in range(DAYS_TRIED):
         deck["time_days"] = rng.uniform(0, 100)
         life = schedule.life_of(problem, prepared, deck.copy())
         [period] = problem.lives.timelines.scheduler.schedules(life)
-        if len(np.unique(orbits_of(period, period.acquisitions["pass_s"]))) == 2:
+        if len(np.unique(orbits_of(period, period.accesses["pass_s"]))) == 2:
             return problem.job.observation, life, period
     raise TimeoutError
 
@@ -141,85 +143,74 @@ def feasible_sets(frame, strips, sensor):
     return list(found - {taken - {k} for taken in found for k in taken})
 
 
-def optimum(sensor, life, period):
-    """Return each event's footprints in the best schedule."""
-    squares, footprints, sets = list(map(square_of, life.deck)), [], []
-    orbits = orbits_of(period, period.accesses["pass_s"])
+def choices_by_pass(sensor, life, period):
+    """Yield each pass's footprints, and its feasible sets of them, split by event."""
+    squares, orbits = list(map(square_of, life.deck)), orbits_of(period, period.accesses["pass_s"])
     for first in np.unique(orbits, return_index=True)[1]:
         frame = schedule.frame_of(life, period.accesses[first])
         lanes = [
             (e, s) for e, one in enumerate(squares) for s in lanes_over(frame, one, sensor.modes[0])
         ]
         if lanes:
-            own = feasible_sets(frame, [strip for _, strip in lanes], sensor)
-            sets.append([[len(footprints) + k for k in taken] for taken in own])
-            footprints += [(event, ground_of(frame, strip)) for event, strip in lanes]
-    # A piece is the part of a square that lies in one particular set of footprints.
-    pieces, grid = {}, np.linspace(0, 1, 40)
-    for event, square in enumerate(map(flat, squares)):
-        west, south, east, north = square.bounds
-        x, y = np.meshgrid(west + (east - west) * grid, south + (north - south) * grid)
-        x, y = x[inside := shapely.contains_xy(square, x, y)], y[inside]
-        holds = [shapely.contains_xy(one, x, y) & (own == event) for own, one in footprints]
-        for row, count in zip(
-            *np.unique(np.array(holds).T, axis=0, return_counts=True), strict=True
-        ):
-            pieces[event, *np.flatnonzero(row).tolist()] = count / len(x)
-    # The variables: whether each set is taken, each footprint, and each piece.
-    columns = list(itertools.chain(*sets))
-    strips, first_piece = len(columns), len(columns) + len(footprints)
-    matrix = sparse.lil_array(
-        (len(sets) + len(footprints) + len(pieces), first_piece + len(pieces))
-    )
-    for column, number in enumerate(np.repeat(range(len(sets)), list(map(len, sets)))):
-        matrix[number, column] = 1
-        matrix[[len(sets) + k for k in columns[column]], column] = -1
-    for k in range(len(footprints) + len(pieces)):
-        matrix[len(sets) + k, strips + k] = 1
-    for k, (_, *holders) in enumerate(pieces):
-        matrix[len(sets) + len(footprints) + k, [strips + one for one in holders]] = -1
-    variables = np.arange(matrix.shape[1])
+            grounds = [ground_of(frame, strip) for _, strip in lanes]
+            yield [
+                [tuple(grounds[k] for k in sorted(taken) if lanes[k][0] == e) for e in range(EVENTS)]
+                for taken in feasible_sets(frame, [strip for _, strip in lanes], sensor)
+            ]
+
+
+def optimum(sensor, life, period):
+    """Return the worth of the best schedule.
+
+    Each pass takes one set. Each event takes one combination of its footprints from all passes,
+    which must agree with those sets.
+    """
+    passes = list(choices_by_pass(sensor, life, period))
+    # By variable: its worth, and its coefficient in each equation.
+    worths, columns = [], []
+    for number, sets in enumerate(passes):
+        worths += [0.0] * len(sets)
+        columns += [{number: 1} | {(number, *own): 1 for own in enumerate(one)} for one in sets]
+    for event in range(EVENTS):
+        for parts in itertools.product(*(dict.fromkeys(s[event] for s in sets) for sets in passes)):
+            worths.append(mapped_share(life.deck[event], list(itertools.chain(*parts))))
+            columns.append({(number, event, part): -1 for number, part in enumerate(parts)})
+    rows = {key: k for k, key in enumerate(dict.fromkeys(itertools.chain(*columns)))}
+    entries = [(c, rows[key], k) for k, column in enumerate(columns) for key, c in column.items()]
+    coefficients, *places = zip(*entries, strict=True)
+    sums = [isinstance(key, int) for key in rows]
     best = optimize.milp(
-        -np.r_[np.zeros(first_piece), list(pieces.values())],
-        constraints=optimize.LinearConstraint(
-            matrix.tocsr(), ub=np.arange(matrix.shape[0]) < len(sets)
-        ),
-        integrality=variables < first_piece,
+        -np.array(worths),
+        constraints=optimize.LinearConstraint(sparse.csr_array((coefficients, places)), sums, sums),
+        integrality=np.arange(len(worths)) < sum(map(len, passes)),
         bounds=(0, 1),
-        options={"mip_rel_gap": 0.005, "time_limit": TIME_LIMIT_S},
+        options={"mip_rel_gap": 0.002},
     )
-    if not best.success:
-        raise TimeoutError
-    return [
-        footprints[k] for column in np.flatnonzero(best.x[:strips] > 0.5) for k in columns[column]
-    ]
+    assert best.success
+    return -best.fun
 
 
-def worth(life, footprints):
-    squares = (flat(square_of(event)) for event in life.deck)
-    return sum(
-        (square & shapely.union_all([one for own, one in footprints if own == event])).area
-        / square.area
-        for event, square in enumerate(squares)
-    )
+def mapped_share(event, footprints):
+    square = flat(square_of(event))
+    return (square & shapely.union_all(footprints)).area / square.area
+
+
+def worth(life, period):
+    """Return the sum of the shares that the scheduler maps."""
+    footprints = [[] for _ in life.deck]
+    for taken in period.acquisitions:
+        access = period.accesses[taken["access"]]
+        strip = taken[["from_km", "to_km", "right_km", "left_km"]]
+        event = period.demand.requests[access["request"]]["event"]
+        footprints[event].append(ground_of(schedule.frame_of(life, access), strip))
+    return sum(map(mapped_share, life.deck, footprints))
 
 
 def ratio(seed):
     """Return the scheduler's worth over the optimum's, and the latter."""
     sensor, life, period = random_case(seed)
-    ours = [
-        (
-            period.demand.requests[access["request"]]["event"],
-            ground_of(
-                schedule.frame_of(life, access), taken[["from_km", "to_km", "right_km", "left_km"]]
-            ),
-        )
-        for taken, access in zip(
-            period.acquisitions, period.accesses[period.acquisitions["access"]], strict=True
-        )
-    ]
-    best = worth(life, optimum(sensor, life, period))
-    return worth(life, ours) / best, best
+    best = optimum(sensor, life, period)
+    return worth(life, period) / best, best
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import numpy as np
 
 from recon.arrays import Record
 from recon.geography.cells import CELL_EAST, CELL_NORTH, first_cell
+from recon.hashing import hashed, share_of
 from recon.jit import inline_kernel, kernel
 
 
@@ -42,11 +43,11 @@ def clear_cells(
     """Return those of some cells of a block that are free of cloud."""
     east = _square_at(block.east_km, scales.system_km)
     north = _square_at(block.north_km, scales.system_km)
-    system = _hashed(_hashed(weather.seed, east), north)
-    sky = _hashed(system, math.floor(weather.time_s / (2 * scales.persistence_s) + _share(system)))
+    system = hashed(hashed(weather.seed, east), north)
+    sky = hashed(system, math.floor(weather.time_s / (2 * scales.persistence_s) + share_of(system)))
     has_centre = weather.is_centre_given and east == 0 and north == 0
-    is_clear = weather.is_centre_clear if has_centre else _share(sky) >= weather.cloud_fraction
-    if _share(_hashed(sky, -1)) >= scales.broken_fraction:
+    is_clear = weather.is_centre_clear if has_centre else share_of(sky) >= weather.cloud_fraction
+    if share_of(hashed(sky, -1)) >= scales.broken_fraction:
         return cells if is_clear else np.uint64(0)
     clear = np.uint64(0)
     while cells:
@@ -57,8 +58,8 @@ def clear_cells(
         if has_centre and east == 0 and north == 0:
             clear |= bit * np.uint64(is_clear)
         else:
-            patch = _hashed(sky, (east << 24) + north + (1 << 50))
-            clear |= bit * np.uint64(_share(patch) >= weather.cloud_fraction)
+            patch = hashed(sky, (east << 24) + north + (1 << 50))
+            clear |= bit * np.uint64(share_of(patch) >= weather.cloud_fraction)
     return clear
 
 
@@ -66,18 +67,3 @@ def clear_cells(
 def _square_at(place_km: float, side_km: float) -> int:
     """Return the number of the square that holds a coordinate. Square 0 is centred on 0."""
     return math.floor(place_km / side_km + 0.5)
-
-
-@inline_kernel
-def _hashed(seed: np.uint64, number: int) -> np.uint64:
-    """Return output `number` of the generator SplitMix64 (Steele, Lea and Flood 2014)."""
-    bits = seed + np.uint64(number + 1) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-@inline_kernel
-def _share(bits: np.uint64) -> float:
-    """Return random bits as a number from 0 to below 1."""
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53

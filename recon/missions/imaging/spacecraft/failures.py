@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Floats, Ints, Records
+from recon.hashing import hashed, share_of
 from recon.jit import allocating_kernel, inline_kernel, kernel
 from recon.missions.imaging.spacecraft.fleet import SATELLITE, Fleet
 from recon.missions.imaging.spacecraft.reliability import LifetimeLaw, Replenishment
@@ -34,14 +35,11 @@ class LaunchAssignment(NamedTuple):
 
 @inline_kernel
 def _uniform(seed: int, purpose: int, shell: int, number: int, generation: int) -> float:
-    """Return a uniform number above 0 and up to 1, by SplitMix64's mixing (Steele et al. 2014)."""
-    state = np.uint64(seed)
+    """Return a uniform number above 0 and up to 1."""
+    bits = np.uint64(seed)
     for word in (purpose, shell, number, generation):
-        state += np.uint64(0x9E3779B97F4A7C15) * np.uint64(word + 1)
-        state = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-        state = (state ^ state >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-        state ^= state >> np.uint64(31)
-    return ((state >> np.uint64(11)) + np.uint64(1)) / 2.0**53
+        bits = hashed(bits, word)
+    return share_of(bits) + 2.0**-53
 
 
 @inline_kernel

@@ -7,8 +7,7 @@ from benchmarks import schedule_optimum
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("seed", [1, 7])
-def test_events_that_compete_share_their_passes_about_as_well_as_they_can(seed, monkeypatch):
-    monkeypatch.setattr(schedule_optimum, "TIME_LIMIT_S", 600)
+def test_events_that_compete_share_their_passes_about_as_well_as_they_can(seed):
     share, best = schedule_optimum.ratio(seed)
     assert best < 2.9
     assert share > 0.9

@@ -13,7 +13,10 @@ from recon.missions.imaging.simulation.scheduling.inputs import (
     LifeDemand,
     Settings,
 )
-from recon.missions.imaging.simulation.scheduling.pass_view import update_field_of_regard
+from recon.missions.imaging.simulation.scheduling.pass_view import (
+    is_partly_lit,
+    update_field_of_regard,
+)
 from recon.missions.imaging.simulation.scheduling.state import SEARCH_DAYS, OutOfRoom, State
 from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import DAY_S, EARTH
@@ -22,6 +25,9 @@ from recon.visibility.spans import Span
 _RADIUS_KM = EARTH.radius_km
 # The Earth's turn slows a track by at most this speed.
 _EQUATOR_KM_S = EARTH.rotation_rad_s * EARTH.radius_km
+# At the edge of its reach a satellite has time for little. As shares of the reach: from how far to
+# the side nothing is expected of a pass, and over what width that expectation falls.
+_NO_CHANCE, _EDGE = 1.05, 0.15
 
 
 @kernel
@@ -41,6 +47,7 @@ def list_accesses(
     )
     fleet, trajectories, zero_s = flight.fleet, flight.trajectories, request.zero_s
     progress.first_access = count = state.counts.accesses
+    progress.later_chance = 0.0
     for index in range(request.first_part, request.stop_part):
         part = demand.parts[index]
         target = AccessTarget(
@@ -66,12 +73,12 @@ def list_accesses(
                 half_s = _half_window_s(satellite, platform, sensor, settings.modes, part.radius_km)
                 access.start_s, access.end_s = access.pass_s - half_s, access.pass_s + half_s
                 access.resolution_m, access.is_planned, access.is_served = 0.0, False, False
-                is_steep = (
-                    passes.cos_central_angle[k]
-                    > 1 - (max(satellite.blind_km - part.radius_km, 0.0) / _RADIUS_KM) ** 2 / 2.1
-                )
+                beside_km = _RADIUS_KM * math.sqrt(max(2 - 2 * passes.cos_central_angle[k], 0.0))
+                access.chance = min((_NO_CHANCE - beside_km / satellite.reach_km) / _EDGE, 1.0)
+                is_steep = beside_km < 0.97 * (satellite.blind_km - part.radius_km)
                 is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
-                count += not (is_steep or is_coarse)
+                is_dark = platform.needs_sun and not is_partly_lit(settings, part, access.pass_s)
+                count += not (is_steep or is_coarse or is_dark)
     if settings.links.commands_wait and request.event != NONE:
         count = _keep_commanded(
             settings, flight, deck, request, progress.first_access, count, state
@@ -124,7 +131,7 @@ def _keep_commanded(
 
 @kernel
 def order_accesses(state: State) -> None:
-    """Sort the accesses by start into `scratch.order`, and give each its satellite's next one."""
+    """Sort the accesses by start into `scratch.order`, and tell each of those that follow it."""
     count, scratch = state.counts.accesses, state.scratch
     first_s, last_s = math.inf, -math.inf
     for number, access in enumerate(state.accesses[:count]):
@@ -136,3 +143,6 @@ def order_accesses(state: State) -> None:
         access = state.accesses[order[place]]
         satellite = state.satellites[access.satellite]
         access.next, satellite.first_access = satellite.first_access, order[place]
+        progress = state.progress[access.request]
+        access.later_chance = progress.later_chance
+        progress.later_chance = max(progress.later_chance, access.chance)

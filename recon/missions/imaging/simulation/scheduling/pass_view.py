@@ -38,6 +38,14 @@ def update_field_of_regard(satellite: Record, platform: Platform, radius_km: flo
 
 
 @kernel
+def is_partly_lit(settings: Settings, part: Record, time_s: float) -> bool:
+    """Return whether the Sun may be high enough anywhere in a part."""
+    up = _axes_at(part.latitude_deg, part.longitude_deg)[2]
+    sin_sun = dot(up, _sun_at(settings.sun, time_s))
+    return sin_sun + part.radius_km / _RADIUS_KM >= settings.min_sin_sun
+
+
+@kernel
 def view_access(
     settings: Settings,
     flight: FlownFleet,
@@ -53,12 +61,8 @@ def view_access(
     axes = _axes_at(part.latitude_deg, part.longitude_deg)
     sun, min_sin_sun = (0.0, 0.0, 0.0), -2.0
     if platform.needs_sun:
-        sun, min_sin_sun = (
-            _in_axes(axes, _sun_at(settings.sun, access.pass_s)),
-            settings.min_sin_sun,
-        )
-        if sun[2] + part.radius_km / _RADIUS_KM < min_sin_sun:
-            return False
+        sun = _in_axes(axes, _sun_at(settings.sun, access.pass_s))
+        min_sin_sun = settings.min_sin_sun
     row = segment_at(trajectories, access.satellite, access.pass_s)
     segment = trajectories.segments[access.satellite, row]
     frame, satellite = pass_frame(segment, access.pass_s), state.satellites[access.satellite]
@@ -70,6 +74,7 @@ def view_access(
     view.reach_km, view.blind_km = satellite.reach_km, satellite.blind_km
     view.lead_km = 0.0 if platform.is_radar or platform.is_fixed else satellite.reach_km
     view.needed_m, view.area_km2 = request.resolution_m, request.area_km2
+    view.later_chance = access.later_chance
     view.cell_km, view.wanted_km2 = part.block_km / CELLS_ACROSS, 0.0
 
     used, nearest_km = state.counts.block_views, math.inf

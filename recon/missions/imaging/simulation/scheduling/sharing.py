@@ -2,12 +2,26 @@
 
 import math
 
-from recon.arrays import Floats, Ints, Record
+import numpy as np
+
+from recon.arrays import Floats, Ints, Record, Records
+from recon.hashing import hashed, share_of
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.simulation.scheduling.inputs import NONE, Settings
 from recon.missions.imaging.simulation.scheduling.sequence import Timeline
 from recon.missions.imaging.simulation.scheduling.state import MAX_PLANNED, Plan
-from recon.missions.imaging.simulation.scheduling.view_plan import add_repeat, add_to_map
+from recon.missions.imaging.simulation.scheduling.view_plan import (
+    add_repeat,
+    add_to_map,
+    largest_share,
+)
+
+# What a later pass might map counts this much, as it is neither as soon nor as sure.
+_WEIGHT_OF_LATER = 0.85
+# Events that compete for a pass get about so many acquisitions planned in all their attempts.
+_TRIED_ACQUISITIONS = 200
+# A share of an area that is only a rounding error.
+_NEGLIGIBLE = 1e-9
 
 
 @kernel
@@ -21,10 +35,7 @@ def share_out(
         while place > 0 and _goes_before(view, plan.views[turns[place - 1]]):
             turns[place], place = turns[place - 1], place - 1
         turns[place] = number
-        view.pending_km2, view.is_served = view.wanted_km2, False
-        view.next_share = view.wanted_km2 / view.area_km2
-        for block in plan.blocks[view.first_block : view.stop_block]:
-            block.pending = block.needed
+        view.is_served = False
     if timeline.last == NONE:
         plan.planned[0].start_s, plan.planned[0].seconds = -math.inf, 0.0
     else:
@@ -56,32 +67,114 @@ def _plan_rank(
 ) -> int:
     """Plan the views `turns[first:stop]`, and return the new length of the plan.
 
-    Each next acquisition goes to the view whose share it may raise the most. Then each event that
-    has none gets a scene.
+    If the first attempt leaves some of an event unmapped, further ones are made, and the best is
+    kept. Then each event that has no acquisition gets a scene.
     """
-    while True:
-        best, best_share, rivals = NONE, 0.0, 0
+    for k in range(count):
+        plan.before_rank[k] = plan.planned[k]
+    start, usual, attempt, attempts, best, best_worth = count, 0, 0, 1, 0, 0.0
+    # The last turn repeats the best attempt, if another was made after it.
+    while attempt < attempts + (best < attempts - 1):
+        for k in range(start if attempt else 0):
+            plan.planned[k] = plan.before_rank[k]
+        own = attempt if attempt < attempts else best
+        count = _attempt(settings, timeline, turns, first, stop, own, plan, start, histogram)
+        usual = count - start if attempt == 0 else usual
+        worth = _worth(settings.modes, timeline.sensor, plan.views, turns[first:stop], usual)
+        is_complete = True
         for number in turns[first:stop]:
             view = plan.views[number]
-            if view.next_share > 1e-9 and _may_be_served(settings, view, turns, plan):
-                rivals += 1
-                if view.next_share > best_share * (1 + 1e-6):
-                    best, best_share = number, view.next_share
-        if best == NONE:
+            is_complete &= view.pending_km2 <= _NEGLIGIBLE * view.area_km2
+        if worth > best_worth + _NEGLIGIBLE:
+            best, best_worth = own, worth
+        if is_complete and own == best:
             break
-        view, plan.trial[0].view_number = plan.views[best], best
-        most = count + 1 if rivals > 1 and view.is_event else MAX_PLANNED
-        count, added_km2 = add_to_map(timeline, settings.modes, view, plan, count, most, histogram)
-        view.pending_km2 -= added_km2
-        view.is_served |= added_km2 > 0
-        # Strips are taken the best first, so the next adds no more than this one has.
-        view.next_share = min(view.pending_km2, added_km2) / view.area_km2 * (count == most)
+        if attempt == 0 and plan.views[turns[first]].is_event and usual:
+            attempts = _attempts_for(stop - first, usual)
+        attempt += 1
     for number in turns[first:stop]:
         view, plan.trial[0].view_number = plan.views[number], number
         if view.is_event and not view.is_served and _may_be_served(settings, view, turns, plan):
             view.is_served = add_repeat(timeline, settings.modes, view, plan, count)
             count += view.is_served
     return count
+
+
+@inline_kernel
+def _attempts_for(events: int, acquisitions: int) -> int:
+    """Return how many attempts are worth their time, given the acquisitions of the first."""
+    if events == 1:
+        # Only whether it begins with a pair can differ, and that matters less with more strips.
+        return 2 if acquisitions == 2 else 1
+    return max(_TRIED_ACQUISITIONS // acquisitions, 1)
+
+
+@kernel
+def _worth(modes: Records, sensor: Record, views: Records, numbers: Ints, later: int) -> float:
+    """Return the shares that a plan maps of some views, and what `later` acquisitions may add.
+
+    Those cross each area in another direction, so each holds the same part of what is left.
+    """
+    worth = 0.0
+    for number in numbers:
+        view = views[number]
+        worth += (view.wanted_km2 - view.pending_km2) / view.area_km2
+        view.next_share = view.later_chance * view.pending_km2 / view.area_km2
+    for _ in range(later if len(numbers) > 1 else 0):
+        best, best_share = numbers[0], 0.0
+        for number in numbers:
+            share = views[number].next_share * largest_share(sensor, modes, views[number])
+            if share > best_share:
+                best, best_share = number, share
+        views[best].next_share -= best_share
+        worth += _WEIGHT_OF_LATER * best_share
+    return worth
+
+
+@kernel
+def _attempt(
+    settings: Settings,
+    timeline: Timeline,
+    turns: Ints,
+    first: int,
+    stop: int,
+    attempt: int,
+    plan: Plan,
+    count: int,
+    histogram: Floats,
+) -> int:
+    """Give each next acquisition to the view whose share it may raise the most, until none fits.
+
+    Later attempts weigh the views at random, and begin some of them with a pair of strips.
+    """
+    bits = np.uint64(attempt)
+    for number in turns[first:stop]:
+        view, bits = plan.views[number], hashed(bits, 0)
+        view.pending_km2, view.is_served = view.wanted_km2, False
+        view.next_share = view.wanted_km2 / view.area_km2
+        view.begins_pair = attempt == 1 or (attempt > 1 and share_of(bits) < 0.5)
+        for block in plan.blocks[view.first_block : view.stop_block]:
+            block.pending = block.needed
+    while True:
+        best, best_worth, rivals = NONE, 0.0, 0
+        for number in turns[first:stop]:
+            view = plan.views[number]
+            if view.next_share > _NEGLIGIBLE and _may_be_served(settings, view, turns, plan):
+                bits, rivals = hashed(bits, 0), rivals + 1
+                weight = (1 - share_of(bits)) ** 2 if attempt > 1 else 1.0
+                worth = weight * view.next_share / (1 + view.later_chance)
+                if worth > best_worth * (1 + 1e-6):
+                    best, best_worth = number, worth
+        if best == NONE:
+            return count
+        view, plan.trial[0].view_number = plan.views[best], best
+        is_singly = view.is_event and (rivals > 1 or view.begins_pair)
+        most = count + 1 if is_singly else MAX_PLANNED
+        count, added_km2 = add_to_map(timeline, settings.modes, view, plan, count, most, histogram)
+        view.pending_km2, view.begins_pair = view.pending_km2 - added_km2, False
+        view.is_served |= added_km2 > 0
+        # Strips are taken the best first, so the next adds no more than this one has.
+        view.next_share = min(view.pending_km2, added_km2) / view.area_km2 * (count == most)
 
 
 @inline_kernel

@@ -38,6 +38,8 @@ PROGRESS = np.dtype(
         # The ends of the list of acquisitions that came down spoilt, and await a new order.
         *_fields(np.int64, "first_spoilt last_spoilt"),
         *_fields(np.int64, "first_access stop_access first_image stop_image"),
+        # While the accesses are sorted: the greatest chance of those so far, from the last on.
+        ("later_chance", float),
         # How many accesses it had a use for, and how many of those gave an acquisition.
         *_fields(np.int64, "requested served"),
     ]
@@ -54,6 +56,8 @@ ACCESS = np.dtype(
         ("ready_s", float),
         # That of its usable image; 0 if it has none.
         ("resolution_m", float),
+        # How much of what it could map is expected of it, and of the request's best later access.
+        *_fields(float, "chance later_chance"),
         # The satellite's next access.
         ("next", np.int64),
         *_fields(np.bool_, "is_planned is_served"),
@@ -69,7 +73,7 @@ VIEW = np.dtype(
         *_fields(float, "reach_km blind_km lead_km"),
         # The resolution that is asked for, and that of a sensor without modes.
         *_fields(float, "needed_m resolution_m"),
-        *_fields(float, "cell_km area_km2 wanted_km2"),
+        *_fields(float, "cell_km area_km2 wanted_km2 later_chance"),
         # The area that the plan lacks so far, and the share that its next acquisition may add.
         *_fields(float, "pending_km2 next_share"),
         # What the recorder has left for it.
@@ -77,6 +81,8 @@ VIEW = np.dtype(
         *_fields(np.bool_, "is_event is_fixed is_served"),
         # Whether it belongs to a later pass, and is planned only to keep room for it.
         ("is_later", np.bool_),
+        # Whether its next strip is chosen as one of two that lie side by side.
+        ("begins_pair", np.bool_),
     ],
     align=True,
 )
@@ -179,8 +185,10 @@ class Plan(NamedTuple):
     blocks: Records
     # In order of time, after the satellite's last acquisition before this pass.
     planned: Records
-    # A copy to return to, and the acquisition that is being tried.
-    saved: Records
+    # Copies to return to: before the present rank, and before the present view's mode.
+    before_rank: Records
+    before_mode: Records
+    # The acquisition that is being tried.
     trial: Records
     spare_block: Records
 
@@ -221,13 +229,14 @@ def new_state(sizes: Sizes) -> tuple[State, Measuring]:
     )
     rows = {name: np.zeros(getattr(sizes, name), kind) for name, kind in kinds.items()}
     images, times_s, order, buckets = empty_image_buffer(sizes.accesses)
-    planned, saved = np.zeros((2, MAX_PLANNED), ACQUISITION)
+    planned, before_rank, before_mode = np.zeros((3, MAX_PLANNED), ACQUISITION)
     plan = Plan(
         np.zeros(MAX_VIEWS, VIEW),
         np.zeros(MAX_VIEWS, np.int64),
         rows["block_views"],
         planned,
-        saved,
+        before_rank,
+        before_mode,
         np.zeros(1, ACQUISITION),
         np.zeros(1, BLOCK_VIEW),
     )

@@ -271,7 +271,7 @@ def _best_bins(
         right_km = window.right_km + column * size.width_km / _BINS
         for row in range(rows - _BINS + 1):
             area_km2 = _summed(table, stride, row, _BINS, column, _BINS)
-            if area_km2 <= max(best * busy_s, least_km2):
+            if area_km2 <= max(best * busy_s * (not view.begins_pair), least_km2):
                 continue
             on_right = _summed(table, stride, row, _BINS, column - 1, 1)
             on_left = _summed(table, stride, row, _BINS, column + _BINS, 1)
@@ -280,6 +280,12 @@ def _best_bins(
             worth_km2 = max(
                 area_km2 - min(on_right, on_left) - min(before, after) / 2, area_km2 / 2
             )
+            if view.begins_pair:
+                to_right, to_left = min(column, _BINS), min(columns - column - _BINS, _BINS)
+                on_left = _summed(table, stride, row, _BINS, column + _BINS, to_left)
+                on_right = _summed(table, stride, row, _BINS, column - to_right, to_right)
+                # The slightly greater weight puts the larger of the two first.
+                worth_km2 = area_km2 + 0.99 * max(on_left, on_right)
             from_km = window.from_km + row * row_km
             idle_s = _idle_s(view, opening, from_km, right_km + size.width_km / 2, busy_s)
             rate = worth_km2 / (busy_s + idle_s)

@@ -86,6 +86,16 @@ def is_sharp_enough(mode: Record, view: Record) -> bool:
     return view.needed_m > 0 and not mode.resolution_m > view.needed_m
 
 
+@inline_kernel
+def largest_share(sensor: Record, modes: Records, view: Record) -> float:
+    """Return about the share of a view's area that one acquisition can hold."""
+    side_km, share = math.sqrt(view.area_km2), 0.0
+    for mode in modes[sensor.first_mode : sensor.stop_mode]:
+        if is_sharp_enough(mode, view):
+            share = max(share, min(mode.width_km / side_km, 1) * min(mode.longest_km / side_km, 1))
+    return share
+
+
 @kernel
 def _quickest_mode(sensor: Record, modes: Records, view: Record, bounds: Strip) -> int:
     """Return the quickest mode that is sharp enough and has all of some bounds in one scene."""
@@ -158,7 +168,7 @@ def _add_in_best_mode(
     best, last, best_km2, stop = NONE, NONE, 0.0, count
     fastest_km2_s = longest_km = 0.0
     for k in range(count):
-        plan.saved[k] = plan.planned[k]
+        plan.before_mode[k] = plan.planned[k]
     # The last turn repeats the best mode, if another was tried after it.
     for turn in range(sensor.first_mode, sensor.stop_mode + 1):
         number = turn if turn < sensor.stop_mode else best
@@ -171,7 +181,7 @@ def _add_in_best_mode(
         if number != best and not (may_be_better and is_resolved):
             continue
         for k in range(count if last != NONE else 0):
-            plan.planned[k] = plan.saved[k]
+            plan.planned[k] = plan.before_mode[k]
         for block in blocks:
             block.wanted = block.pending
         stop, area_km2 = _add_strips(timeline, view, blocks, size, plan, count, most, histogram)
