@@ -12,7 +12,7 @@ import numpy as np
 
 from recon.arrays import Floats, Records
 from recon.geography.mesh import cells_of, mesh_of_outline
-from recon.geography.sites import directions
+from recon.geography.sites import degrees_of, directions
 from recon.jit import inline_kernel, trailing_zeros
 from recon.orbits.bodies import EARTH
 
@@ -195,12 +195,6 @@ def from_plane(
     """Return the latitudes and longitudes of points in the plane at a place."""
     local = np.column_stack([in_plane_km / EARTH.radius_km, np.ones(len(in_plane_km))])
     return degrees_of(local @ _axes(latitude_deg, longitude_deg))
-
-
-def degrees_of(vectors: Floats) -> tuple[Floats, Floats]:
-    """Return the latitudes and longitudes to which some vectors point."""
-    x, y, z = vectors.T
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 
 @inline_kernel

@@ -51,6 +51,12 @@ def directions(latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Floats:
     )
 
 
+def degrees_of(vectors: Floats) -> tuple[Floats, Floats]:
+    """Return the latitudes and longitudes to which some vectors point."""
+    x, y, z = vectors.T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
 def sites_of(latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Sites:
     """Group one or more places into patches, and pack them for kernels."""
     vectors = directions(latitude_deg, longitude_deg)

@@ -12,7 +12,7 @@ import numpy as np
 
 from recon.arrays import Floats, Ints
 from recon.geography.mesh import Mesh
-from recon.geography.sites import Sites, directions, sites_of
+from recon.geography.sites import Sites, degrees_of, directions, sites_of
 from recon.jit import kernel
 from recon.missions.staged.flowers import (
     CYCLE_S,
@@ -90,11 +90,9 @@ def _equal_area_centres(mesh: Mesh) -> tuple[Sites, Floats]:
         parts = halves
     # In a shuffled order, the first few places already rule out most counts.
     parts = [parts[k] for k in np.random.default_rng(0).permutation(len(parts))]
-    x, y, z = np.transpose([area_km2[part] @ places[part] for part in parts])
+    middles = np.array([area_km2[part] @ places[part] for part in parts])
     weights = np.array([area_km2[part].sum() for part in parts]) / area_km2.sum()
-    return sites_of(
-        np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
-    ), weights
+    return sites_of(*degrees_of(middles)), weights
 
 
 @kernel

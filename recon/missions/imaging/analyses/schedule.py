@@ -7,8 +7,9 @@ import numpy as np
 
 from recon.arrays import Floats, Record, Records
 from recon.files.tables import Table
-from recon.geography.cells import degrees_of, square_corners_deg
+from recon.geography.cells import square_corners_deg
 from recon.geography.outlines import Outline, polygon_outline
+from recon.geography.sites import degrees_of
 from recon.missions.hooks import ListedSchedule
 from recon.missions.imaging.events.event import events_of
 from recon.missions.imaging.manoeuvres.trajectories import segment_at

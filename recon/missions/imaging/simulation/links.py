@@ -3,7 +3,7 @@
 import math
 
 from recon.arrays import Records
-from recon.jit import kernel
+from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import (
     counted_span,
@@ -123,6 +123,27 @@ def command_time_s(
     return min(uplink_s + links.order_lead_s, end_s) - response_start_s
 
 
+@inline_kernel
+def may_image_from_s(
+    links: Links,
+    fleet: Fleet,
+    trajectories: Trajectories,
+    event: Event,
+    satellite: int,
+    passes: Passes,
+) -> float:
+    """Return `command_time_s`, or minus infinity for a fixed sensor, which needs no order.
+
+    It is kept in `trajectories.command_time_s`, which the caller sets to infinity for each event.
+    """
+    if fleet.platforms[trajectories.shell[satellite]].is_fixed:
+        return -math.inf
+    known_s = trajectories.command_time_s
+    if known_s[satellite] == math.inf:
+        known_s[satellite] = command_time_s(links, fleet, trajectories, event, satellite, passes)
+    return known_s[satellite]
+
+
 @kernel
 def keep_commanded(
     links: Links,
@@ -134,19 +155,14 @@ def keep_commanded(
 ) -> int:
     """Keep the images taken after their satellite has the event's order. Return how many.
 
-    They are packed at the front of the array. A sensor that is fixed at nadir needs no order.
-    `passes` is scratch space.
+    They are packed at the front of the array. `passes` is scratch space.
     """
-    effective_s, kept = trajectories.command_time_s, 0
-    effective_s[: len(fleet.satellites)] = math.inf
+    trajectories.command_time_s[: len(fleet.satellites)] = math.inf
+    kept = 0
     for image in images:
-        satellite = image.satellite
-        is_fixed = fleet.platforms[trajectories.shell[satellite]].is_fixed
-        if not is_fixed and effective_s[satellite] == math.inf:
-            effective_s[satellite] = command_time_s(
-                links, fleet, trajectories, event, satellite, passes
-            )
-        if is_fixed or image.time_s >= effective_s[satellite]:
+        if image.time_s >= may_image_from_s(
+            links, fleet, trajectories, event, image.satellite, passes
+        ):
             images[kept] = image
             kept += 1
     return kept

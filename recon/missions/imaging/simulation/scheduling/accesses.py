@@ -6,7 +6,7 @@ from recon.arrays import Record, Records
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.observation.images import order_in_time
 from recon.missions.imaging.simulation.access import AccessTarget, find_accesses
-from recon.missions.imaging.simulation.links import command_time_s
+from recon.missions.imaging.simulation.links import may_image_from_s
 from recon.missions.imaging.simulation.scheduling.inputs import (
     NONE,
     FlownFleet,
@@ -47,7 +47,8 @@ def list_accesses(
     )
     fleet, trajectories, zero_s = flight.fleet, flight.trajectories, request.zero_s
     progress.first_access = count = state.counts.accesses
-    progress.later_chance = 0.0
+    progress.later_chance, links = 0.0, settings.links
+    trajectories.command_time_s[: len(fleet.satellites)] = math.inf
     for index in range(request.first_part, request.stop_part):
         part = demand.parts[index]
         target = AccessTarget(
@@ -79,10 +80,14 @@ def list_accesses(
                 is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
                 is_dark = platform.needs_sun and not is_partly_lit(settings, part, access.pass_s)
                 count += not (is_steep or is_coarse or is_dark)
-    if settings.links.commands_wait and request.event != NONE:
-        count = _keep_commanded(
-            settings, flight, deck, request, progress.first_access, count, state
-        )
+    if links.commands_wait and request.event != NONE:
+        event, stop, count = deck[request.event], count, progress.first_access
+        for k in range(progress.first_access, stop):
+            own = state.accesses[k]
+            from_s = may_image_from_s(links, fleet, trajectories, event, own.satellite, passes)
+            own.ready_s = zero_s + from_s if from_s > -math.inf else own.ready_s
+            if own.pass_s >= own.ready_s:
+                state.accesses[count], count = state.accesses[k], count + 1
     progress.stop_access = state.counts.accesses = count
 
 
@@ -98,35 +103,6 @@ def _half_window_s(
         scenes = max(min(mode.longest_km, 2 * radius_km) / mode.length_km, 1.0)
         longest_s = max(longest_s, mode.seconds * scenes)
     return (radius_km + lead_km) / speed_km_s + longest_s
-
-
-@kernel
-def _keep_commanded(
-    settings: Settings,
-    flight: FlownFleet,
-    deck: Records,
-    request: Record,
-    first: int,
-    stop: int,
-    state: State,
-) -> int:
-    """Keep the accesses that come after their satellite has an event's order. Return their end."""
-    fleet, trajectories, kept = flight.fleet, flight.trajectories, first
-    commanded_s, event = trajectories.command_time_s, deck[request.event]
-    commanded_s[: len(fleet.satellites)] = math.inf
-    for number in range(first, stop):
-        access = state.accesses[number]
-        own = access.satellite
-        if not fleet.platforms[trajectories.shell[own]].is_fixed:
-            if commanded_s[own] == math.inf:
-                commanded_s[own] = request.zero_s + command_time_s(
-                    settings.links, fleet, trajectories, event, own, state.scratch.passes
-                )
-            access.ready_s = commanded_s[own]
-        if access.pass_s >= access.ready_s:
-            state.accesses[kept] = state.accesses[number]
-            kept += 1
-    return kept
 
 
 @kernel
