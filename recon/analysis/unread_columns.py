@@ -24,6 +24,7 @@ _DESIGN_WORDS = frozenset(
 # As in layer3_planes, second_altitude_km and anomaly_9_deg.
 _ORDINAL = re.compile(r"^(layer|shell|launch|plane|orbit)_?\d+_|^(second|third|fourth)_|_?\d+")
 _LAYER = re.compile(r"layer_?(\d+)_")
+_DATE_OF_LAUNCH = re.compile(r"(launch\d+_)(\w+_)?(date|day|year|when|epoch|time)")
 _MAX_LAYERS = 2
 
 
@@ -73,6 +74,8 @@ def _why_meant_to_be_read(entry: Entry, heading: str) -> str:
     if is_missing(text) or key in variables:
         return ""
     stem = _ORDINAL.sub("", key)
+    if (dated := _DATE_OF_LAUNCH.fullmatch(key)) and not row.text(f"{dated[1]}launch_date"):
+        return "a launch is dated by launch_date"
     if stem in variables or stem in _DESIGN_WORDS:
         return "this architecture and pattern have no such variable"
     for name in _similar_variable_names(stem, schema):

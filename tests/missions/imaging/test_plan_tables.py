@@ -188,6 +188,14 @@ def test_a_fleet_and_a_replay_follow_the_start_of_the_mission(tmp_path):
     assert gains[0] == 0 < min(gains[2:])
 
 
+@pytest.mark.parametrize("heading", ["date", "Year", "Launch year", "flight_date"])
+def test_a_date_under_another_heading_is_pointed_out(tmp_path, heading):
+    with pytest.warns(UserWarning, match="is not read; a launch is dated by launch_date"):
+        designs_in(
+            tmp_path, f"plan,platform,satellites,launch,{heading}\nA,radar,3,{SERIES},2028\n"
+        )
+
+
 def test_a_job_without_a_date_says_from_when_launches_count():
     row = {"plan": 1, "satellites": 1, "launch_date": "2027", "node_hour": 9, "altitude_km": 500}
     with pytest.warns(UserWarning, match="no mission.start, so launch dates count from 2026-03-20"):
