@@ -1,4 +1,6 @@
-"""A search with areas, modes, capacity and a survey, beside points: python -m benchmarks.areas
+"""A search with areas, modes, capacity and a survey, beside points.
+
+python -m benchmarks.areas [CASE ...]
 
 Both are the ready study's job for Turkey, with its six stations. The job with points has the same
 platforms without their modes and limits, no survey, and the first delivery as its objective.
@@ -17,6 +19,13 @@ from scripts.checkout import ROOT
 
 JOB = ROOT / "jobs" / "today" / "turkey" / "job.toml"
 RUN = "import json, sys, recon; recon.run(json.load(open(sys.argv[1])), out=sys.argv[2])"
+CASES = {
+    "study": {},
+    "radar": {"platforms": ["radar-mapper"]},
+    "cameras": {"platforms": ["microsat-mapper", "cubesat-mapper"]},
+    # The cheapest design that keeps up the survey, and the front beyond it.
+    "front": {"search.objectives": ["mapped_delivery_hours", "cost_musd"]},
+}
 
 
 def with_points(job):
@@ -27,17 +36,12 @@ def with_points(job):
             finest_m = min(mode["resolution_m"] for mode in platform["modes"])
             plain |= {"nadir_resolution_m": finest_m, "reference_altitude_km": 500.0}
         platforms.append(plain)
-    search = job["search"] | {"objectives": ["delivery_hours", "cost_musd"]}
+    search = job["search"] | {"objectives": ["delivery_hours", *job["search"]["objectives"][1:]]}
     events = job["events"] | {"area_km2": None}
-    # A requirement keeps the kind of search the same.
-    need = {"missed_fraction": {"max": 0.01}}
-    return job | {
-        "platforms": platforms,
-        "events": events,
-        "surveys": [],
-        "requirements": need,
-        "search": search,
-    }
+    changed = {"platforms": platforms, "events": events, "search": search}
+    # A search for the cheapest design stays one if it has some need.
+    need = {"missed_fraction": {"max": 0.01}} if "cost_musd" in search["objectives"] else {}
+    return job | changed | {"surveys": [], "requirements": need}
 
 
 def measured(job, evaluations):
@@ -53,18 +57,19 @@ def measured(job, evaluations):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
 
 
-def main(platforms, evaluations):
-    areas = load_problem(JOB, {"platforms": platforms}).resolved_job()
+def main(case):
+    areas = load_problem(JOB, CASES[case]).resolved_job()
     jobs = areas, with_points(areas)
     for job in jobs:
         # This compiles what is not in the cache.
         measured(job, 20)
+    evaluations = areas["search"]["max_evaluations"]
     (areas_s, areas_mb), (points_s, _) = (measured(job, evaluations) for job in jobs)
     times = f"{points_s:.0f} s | {areas_s:.0f} s | {areas_s / points_s:.1f}"
-    print(f"| {', '.join(platforms)} | {times} | {areas_mb:.0f} MB |", flush=True)
+    print(f"| {case} | {times} | {areas_mb:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":
-    print("| Platforms | Points | Areas and a survey | Ratio | Peak memory |\n" + "|---" * 5 + "|")
-    for offered in (["radar-mapper"], ["radar-mapper", "microsat-mapper", "cubesat-mapper"]):
-        main(offered, int(sys.argv[1]) if sys.argv[1:] else 3500)
+    print("| Case | Points | Areas and a survey | Ratio | Peak memory |\n" + "|---" * 5 + "|")
+    for name in sys.argv[1:] or CASES:
+        main(name)

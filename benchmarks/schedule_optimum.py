@@ -154,8 +154,8 @@ def choices_by_pass(sensor, life, period):
         if lanes:
             grounds = [ground_of(frame, strip) for _, strip in lanes]
             yield [
-                [tuple(grounds[k] for k in sorted(taken) if lanes[k][0] == e) for e in range(EVENTS)]
-                for taken in feasible_sets(frame, [strip for _, strip in lanes], sensor)
+                [tuple(grounds[k] for k in taken if lanes[k][0] == e) for e in range(EVENTS)]
+                for taken in map(sorted, feasible_sets(frame, [one for _, one in lanes], sensor))
             ]
 
 

@@ -14,9 +14,10 @@ from recon.analysis.stored_jobs import GivenJob
 from recon.argument_names import argument
 from recon.engine.architecture import Architecture
 from recon.engine.monte_carlo import DeckSet
+from recon.engine.recorded_warnings import recorded_warnings
 from recon.engine.run_file import Deck
 from recon.engine.scoring import draw_decks
-from recon.errors import InputError, warn
+from recon.errors import WARNING, InputError, warn
 from recon.files.satellites import is_satellite_file
 from recon.files.tables import Table
 from recon.missions.hooks import ListedSchedule, analysis_hooks
@@ -38,7 +39,8 @@ def schedule_table(job: GivenJob, request: ScheduleRequest, say: Say) -> Table:
     if request.out:
         inputs = [path for path in (job.source, request.satellites) if isinstance(path, Path)]
         check_out(request.out, inputs, _SUBJECT)
-    schedules = _schedules(job, request, say)
+    with recorded_warnings() as warned:
+        schedules = _schedules(job, request, say)
     rows = [
         {"design": number, **row} if number else row
         for number, schedule in schedules.items()
@@ -50,7 +52,8 @@ def schedule_table(job: GivenJob, request: ScheduleRequest, say: Say) -> Table:
             "see the place. Check also the resolution, the daily window and the Sun."
         )
     if request.out:
-        _write(request.out, rows, *schedules.values())
+        [schedule] = schedules.values()
+        _write(request.out, rows, schedule, [text.removeprefix(WARNING) for text in warned])
     return rows
 
 
@@ -84,14 +87,14 @@ def _schedules(job: GivenJob, request: ScheduleRequest, say: Say) -> dict[int, L
     return {number: schedule for number, schedule in found.items() if schedule}
 
 
-def _write(out: Path, rows: Table, schedule: ListedSchedule) -> None:
+def _write(out: Path, rows: Table, schedule: ListedSchedule, warned: list[str]) -> None:
     import shapely
 
     # RFC 7946 asks for outer rings that run anticlockwise.
     footprints = shapely.orient_polygons(schedule.footprints())
     if is_geojson(out):
         geometries = map(shapely.geometry.mapping, footprints)
-        return write_geojson(out, _SUBJECT, zip(geometries, rows, strict=True), ())
+        return write_geojson(out, _SUBJECT, zip(geometries, rows, strict=True), warned)
     from recon.report import maps, words
     from recon.report.chapter import Answer
     from recon.report.charts import GREY, MAIN, Style
@@ -107,4 +110,4 @@ def _write(out: Path, rows: Table, schedule: ListedSchedule) -> None:
     headline = f"{words.count(len(rows), 'acquisition')} by {satellites}."
     facts = [("From", rows[0]["start_utc"]), ("Until", rows[-1]["end_utc"])]
     chart = maps.map_chart("footprints", "The footprints", layers, window=window, width="full")
-    return write_map(out, _SUBJECT, Answer(headline, ""), facts, [chart], ())
+    return write_map(out, _SUBJECT, Answer(headline, ""), facts, [chart], warned)

@@ -82,8 +82,12 @@ class Architecture(Problem):
     simulated_figures: Sequence[str] = ()
     # The percentiles among those for which a simulation gives every event's value, to be pooled.
     pooled_percentiles: Sequence[str] = ()
+    # Those that belong to a whole life, and are no mean over its events.
+    figures_of_lives: Sequence[str] = ()
     # The figure of `screen` that is a design's price, if the problem's search is a racing one.
     price_column: str | None = None
+    # Whether `simulate_objectives` is so much quicker than `simulate` that a race should use it.
+    has_slow_requirements = False
 
     def __init__(self, job: Any) -> None:
         self.job = job
@@ -107,12 +111,19 @@ class Architecture(Problem):
     def searched_columns(self) -> list[str]:
         """Return the simulated columns that the search needs: objectives, then required ones."""
         required = [need.column for need in self.simulated_requirements()]
-        goals = [goal.name for goal in self.objectives if goal.simulated]
-        return list(dict.fromkeys(goals + required))
+        return list(dict.fromkeys(self.simulated_objectives() + required))
+
+    def simulated_objectives(self) -> list[str]:
+        """Return the names of the objectives on which only the decks can tell."""
+        return [goal.name for goal in self.objectives if goal.simulated]
 
     def simulated_requirements(self) -> list[Requirement]:
         """Return the requirements on which only the decks can tell."""
         return [one for one in self.requirements if figure_of(one.column) in self.simulated_figures]
+
+    def simulate_objectives(self, design: Any, deck: Deck) -> float | Mapping[str, float]:
+        """Return estimates of the objectives, without the work that only requirements need."""
+        return self.simulate(design, deck)
 
     # Figures for the final front, and for given designs
 

@@ -21,9 +21,6 @@ from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, Rac
 from recon.search.state import SearchState
 from recon.search.variables import Space
 
-# Beside the surest candidate, only the cheapest few are tested.
-_MAX_NARROW_CANDIDATES = 3
-
 
 class FinalTest(NamedTuple):
     """The test of one evaluation's design on so many final decks."""
@@ -46,7 +43,6 @@ class Confirmation:
     def winner(self) -> FinalTest | None:
         """Return the test of the cheapest design that is confirmed, if any is."""
         candidates = self._results.candidates
-        del candidates[1:-_MAX_NARROW_CANDIDATES]
         # The surest gets half. One of the other shares is for a dearer design, in case all fail.
         share, passed_on, winner = 0.5 / max(len(candidates), 1), 0.5, None
         for place, number in enumerate(candidates):

@@ -25,9 +25,11 @@ class Entrants:
         designs: Sequence[Design],
         screenings: Sequence[Screening],
         first_deck: int = 0,
+        objectives_only: bool = False,
     ) -> None:
         """They meet the scorer's decks from `first_deck` on, and then those before it."""
         self._scorer, self._designs, self._screenings = scorer, designs, screenings
+        self._objectives_only = objectives_only
         self._deck_order = np.roll(np.arange(scorer.most_decks), -first_deck)
         self._statistic = scorer.statistic.on_decks(self._deck_order)
         self._needs = scorer.problem.simulated_requirements()
@@ -40,6 +42,7 @@ class Entrants:
             [self._designs[k] for k in self.places.tolist()],
             [self._screenings[k] for k in self.places.tolist()],
             self._deck_order[self.decks : decks].tolist(),
+            self._objectives_only,
         )
         for name, values in new.items():
             self._samples[name] = np.hstack([self._samples[name], values]) if self.decks else values
@@ -49,6 +52,10 @@ class Entrants:
         """Take all others out of the race."""
         self.places = self.places[among_those_left]
         self._samples = {name: own[among_those_left] for name, own in self._samples.items()}
+
+    def has_column(self, name: str) -> bool:
+        """Return whether a column's figure is simulated."""
+        return figure_of(name) in self._samples
 
     def column(self, name: str) -> Floats:
         """Return a column that the search needs."""

@@ -11,6 +11,7 @@ from recon.arrays import Floats, Ints
 from recon.engine.architecture import Architecture
 from recon.engine.confirmation import Confirmation
 from recon.engine.optimizer import MARGINS
+from recon.engine.question import goal_of
 from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
 from recon.engine.run_file import Scores
 from recon.engine.scoring import Scorer
@@ -36,16 +37,34 @@ def score_front(state: SearchState, scorer: Scorer) -> Scores:
     results = RaceResults.of(state)
     if results and results.question.has_need:
         return _front_with_need(state, results, scorer)
+    if results and results.question.has_answer:
+        return _front_with_budget(state, results, scorer)
     finalists = scorer.problem.finalists(state)
-    if results and results.question.has_answer and (leader := results.leader) is not None:
-        # A choice among near equals by their figures on these decks would flatter those figures.
-        prices = results.records["price"]
-        own = prices[finalists]
-        is_rival = (own > _RIVAL_PRICE_SHARE * prices[leader]) & (own <= results.question.budget)
-        if len(scorer.problem.objectives) > 1:
-            finalists = finalists[~is_rival]
-        finalists = np.r_[leader, finalists[finalists != leader]]
     return _front_of(state, scorer, _with_replacements(state, scorer, finalists))
+
+
+def _front_with_budget(state: SearchState, results: RaceResults, scorer: Scorer) -> Scores:
+    """Return a front with the leader or, without one, with the cheapest feasible designs."""
+    problem, prices, budget = scorer.problem, results.records["price"], results.question.budget
+    finalists = problem.finalists(state)
+    if (leader := results.leader) is not None:
+        # A choice among near equals by their figures on these decks would flatter those figures.
+        own = prices[finalists]
+        is_rival = (own > _RIVAL_PRICE_SHARE * prices[leader]) & (own <= budget)
+        finalists = np.r_[leader, finalists[~is_rival & (finalists != leader)]]
+    elif len(problem.objectives) == 1:
+        feasible = np.flatnonzero(state.evaluations["violation"] == 0)
+        finalists = feasible[np.argsort(prices[feasible], kind="stable")[:_RUNNERS_UP]]
+    front = _front_of(state, scorer, _with_replacements(state, scorer, finalists))
+    if front.rows and math.isfinite(budget):
+        price_column, goal = problem.price_column or "", goal_of(problem)
+        assert goal
+        within = [row for row in front.rows if row[price_column] <= budget]
+        row = min(within, key=lambda one: goal.sign * one[goal.name], default=None)
+        row = row or min(front.rows, key=lambda one: one[price_column])
+        bought = {name: row.get(name) for name in ("description", "satellites")}
+        front.findings = {"budget": budget, "bought": bought | {"price": row[price_column]}}
+    return front
 
 
 def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -> Scores:

@@ -8,8 +8,9 @@ import numpy as np
 
 from recon.arrays import Bools, Floats, Ints
 from recon.engine.architecture import Architecture
+from recon.engine.budget_race import BudgetRace
 from recon.engine.problem import Screening
-from recon.engine.race import Race
+from recon.engine.race import NeedRace
 from recon.engine.requirements import margins_of, ranked_violation, shortfall
 from recon.engine.scoring import Scorer, total_violation
 from recon.engine.trial import Trial, choose_rivals
@@ -126,15 +127,19 @@ class Optimizer:
         screened = proposed.take(chosen := search.choose(prices))
         results = unraced(prices[chosen])
         can_win = screened.is_feasible & (results["price"] <= earlier.price_cap)
-        race = Race(scorer, search, results[can_win])
-        if can_win.any():
-            own = screened.take(np.flatnonzero(can_win))
-            race.run(own.designs, own.screenings)
+        has_need, own = earlier.question.has_need, screened.take(np.flatnonzero(can_win))
+        kind = NeedRace if has_need else BudgetRace
+        race = kind(scorer, search, own.designs, own.screenings, results[can_win])
+        race.run()
         results[can_win] = race.results
         # Other designs are meant for the front too, and so get the decks that all on it have.
-        has_need = earlier.question.has_need
-        only_raced = can_win & (has_need or search.stage is RaceStage.CHALLENGERS)
-        simulated = self._simulate(scorer, screened, screened.is_feasible & ~only_raced)
+        has_front = len(problem.objectives) > 1
+        only_raced = can_win & (has_need or not has_front or search.stage is RaceStage.CHALLENGERS)
+        others = screened.is_feasible & ~only_raced
+        if not (has_need or has_front):
+            # What is over the budget matters only while nothing within it meets the requirements.
+            others &= earlier.leader is None and earlier._replace(records=results).leader is None
+        simulated = self._simulate(scorer, screened, others)
         for name, values in race.columns.items():
             simulated[name][only_raced] = values[only_raced[can_win]]
         objectives, violation, margins = self._judge(scorer, screened, simulated)

@@ -6,6 +6,7 @@ round, as in successive halving (Jamieson and Talwalkar 2016).
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,10 +16,10 @@ from recon.engine.architecture import Architecture
 from recon.engine.entrants import Entrants
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
-from recon.engine.question import goal_of, question_of
+from recon.engine.question import question_of
 from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
-from recon.search.race_results import Question, Verdict, last_scores
+from recon.search.race_results import Question, Verdict
 from recon.search.racing import RaceStage, RacingSearch
 from recon.search.variables import Design
 
@@ -36,9 +37,6 @@ _HOPED_ERRORS = 3.0
 # A design clearly meets the need if it is four standard errors within the limit. That allows for
 # the luck of the best among many, and leaves enough margin for the confirmation.
 _CLEAR_TAIL = 3e-5
-# With a budget, by round: the share of a generation that may go on, and by what share of the
-# leader's score a design may be behind it.
-_CONTENDERS = ((0.25, 0.08), (0.06, 0.01), (0.02, 0.0))
 # Two designs are alike if they differ by less than this share of the deviation from deck to deck.
 _ALIKE = 0.35
 
@@ -72,49 +70,78 @@ def _rounds(scorer: Scorer) -> list[int]:
     return sorted({first, *(min(usual * _GROWTH**k, most) for k in range(3)), most})
 
 
-class Race:
+class Race(ABC):
     """The race of one generation's designs. `run` fills in their `results` and `columns`."""
 
-    def __init__(self, scorer: Scorer, search: RacingSearch, results: Records) -> None:
-        """`results` has the designs' prices."""
+    # Whether the entrants are simulated without the figures that only requirements need.
+    _objectives_only = False
+
+    def __init__(
+        self,
+        scorer: Scorer,
+        search: RacingSearch,
+        designs: Sequence[Design],
+        screenings: Sequence[Screening],
+        results: Records,
+    ) -> None:
+        """`results` has the designs' prices. Any further design runs only for comparison."""
         self._scorer, self._search, self._earlier = scorer, search, search.results
+        self._designs, self._screenings = designs, screenings
         self._rounds, self.results = _rounds(scorer), results
         names = scorer.problem.searched_columns()
         # Objectives rest on `monte_carlo.decks` at most, so that they compare with other designs'.
         self.columns = {name: np.full(len(results), math.nan) for name in names}
 
-    def run(self, designs: Sequence[Design], screenings: Sequence[Screening]) -> None:
-        """Race the designs for the search's need, or else for its budget."""
-        search, earlier = self._search, self._earlier
-        leader = None if earlier.question.has_need else earlier.leader
-        if leader is not None:
-            rows = search.state.evaluations["design"][[leader]]
-            designs = [*designs, *search.task.space.designs(rows)]
-            screenings = [*screenings, screenings[0]]
-        # On the same first decks, children would inherit the luck of their parents.
-        first_deck = len(search.state.history) * len(self._scorer.decks)
-        entrants = Entrants(self._scorer, designs, screenings, first_deck)
-        for number, decks in enumerate(self._rounds):
+    def run(self) -> None:
+        """Race the designs until none is left, or the decks are used up."""
+        entrants = self._entrants(np.arange(len(self._designs)), self._objectives_only)
+        for number, decks in enumerate(self._rounds if len(self.results) else ()):
             entrants.simulate_up_to(decks)
             self._record_round(entrants, number)
-            if earlier.question.has_need:
-                going_on = self._test_against_need(entrants, number)
-            else:
-                going_on = self._compare_with_leader(entrants, number, leader)
-            if not len(going_on):
+            if not len(going_on := self._judge_round(entrants, number)):
                 return
-            is_leader = entrants.places == len(self.results)
-            entrants.keep(np.union1d(going_on, np.flatnonzero(is_leader)))
+            entrants.keep(
+                np.union1d(going_on, np.flatnonzero(entrants.places >= len(self.results)))
+            )
+
+    def _entrants(self, places: Ints, objectives_only: bool = False) -> Entrants:
+        # On the same first decks, children would inherit the luck of their parents.
+        first_deck = len(self._search.state.history) * len(self._scorer.decks)
+        designs = [self._designs[k] for k in places.tolist()]
+        screenings = [self._screenings[k] for k in places.tolist()]
+        return Entrants(self._scorer, designs, screenings, first_deck, objectives_only)
 
     def _record_round(self, entrants: Entrants, number: int) -> None:
         places = entrants.places[entrants.places < len(self.results)]
         self.results["round"][places], self.results["decks"][places] = number, entrants.decks
         required = [need.column for need in self._scorer.problem.simulated_requirements()]
         for name in self.columns if entrants.decks <= len(self._scorer.decks) else required:
-            self.columns[name][places] = entrants.column(name)[: len(places)]
+            if entrants.has_column(name):
+                self.columns[name][places] = entrants.column(name)[: len(places)]
 
-    def _test_against_need(self, entrants: Entrants, number: int) -> Ints:
+    @abstractmethod
+    def _judge_round(self, entrants: Entrants, number: int) -> Ints:
         """Record a round's scores and verdicts, and return which of the entrants go on."""
+
+    def _first_unalike(self, ordered: Ints, by_deck: Floats, share: float) -> Ints:
+        """Return the first few entrants, but none that does about as an earlier one on each deck.
+
+        Near copies of one design would otherwise fill a round.
+        """
+        kept: list[int] = []
+        for entrant in ordered.tolist():
+            if len(kept) >= share * len(self.results):
+                break
+            own = by_deck[entrant]
+            if not (np.square(by_deck[kept] - own).mean(axis=1) < _ALIKE**2 * own.var()).any():
+                kept.append(entrant)
+        return np.array(kept, int)
+
+
+class NeedRace(Race):
+    """The race for a need."""
+
+    def _judge_round(self, entrants: Entrants, number: int) -> Ints:
         results, places, slacks = self.results, entrants.places, entrants.slacks()
         scores, deviations = entrants.mean_and_deviation(slacks)
         results["scores"][places, number], results["deviation"][places] = scores, deviations
@@ -143,42 +170,3 @@ class Race:
         if entrants.decks >= usual:
             found[entrants.verdicts(_CLEAR_TAIL) == Verdict.MEETS] = Verdict.MEETS
         return found
-
-    def _compare_with_leader(self, entrants: Entrants, number: int, leader: int | None) -> Ints:
-        """Record a round's scores, and return which of the entrants go on.
-
-        Some decks are easier than others. So the leader is the last entrant, and a design's score
-        is the leader's on all decks plus the difference between the two on these.
-        """
-        problem = self._scorer.problem
-        goal = goal_of(problem)
-        assert goal
-        scores, by_deck = -goal.sign * entrants.column(goal.name), entrants.by_deck(goal.name)
-        is_valid = np.isfinite(scores) & (entrants.verdicts(None) == Verdict.MEETS)
-        places = entrants.places[entrants.places < len(self.results)]
-        if leader is None:
-            to_beat = scores[is_valid].max(initial=-math.inf)
-        else:
-            to_beat = last_scores(self._earlier.records)[leader]
-            scores, by_deck = scores - scores[-1] + to_beat, (by_deck - by_deck[-1])[:-1]
-        scores = np.where(is_valid, scores, -math.inf)[: len(places)]
-        self.results["scores"][places, number] = scores
-        self.results["deviation"][places] = np.nan_to_num(by_deck.std(axis=1))
-        share, lag = _CONTENDERS[min(number, len(_CONTENDERS) - 1)]
-        best = np.argsort(-scores, kind="stable")[: is_valid[: len(places)].sum()]
-        best = best[to_beat - scores[best] <= lag * np.abs(scores[best])]
-        return self._first_unalike(best, by_deck, share)
-
-    def _first_unalike(self, ordered: Ints, by_deck: Floats, share: float) -> Ints:
-        """Return the first few entrants, but none that does about as an earlier one on each deck.
-
-        Near copies of one design would otherwise fill a round.
-        """
-        kept: list[int] = []
-        for entrant in ordered.tolist():
-            if len(kept) >= share * len(self.results):
-                break
-            own = by_deck[entrant]
-            if not (np.square(by_deck[kept] - own).mean(axis=1) < _ALIKE**2 * own.var()).any():
-                kept.append(entrant)
-        return np.array(kept, int)

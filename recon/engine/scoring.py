@@ -5,7 +5,7 @@ import math
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,9 @@ from recon.search.variables import Design
 _RESULT_BYTES, _EVENT_BYTES = 64, 24
 # A result with all figures is a dictionary of 1 kB, so only so many are asked for at a time.
 _FULL_RESULTS_AT_ONCE = 100_000
+# The methods of a problem that simulate one life.
+_Method = Literal["simulate", "simulate_objectives", "simulate_in_full"]
+_IN_FULL: _Method = "simulate_in_full"
 
 
 def draw_decks(
@@ -95,27 +98,27 @@ class _Simulations:
     designs: Sequence[Design]
     decks: Sequence[int]
     reader: FigureReader
-    in_full: bool
+    method: _Method
     tasks: range
     # The most events in a deck.
     longest: int
 
     @property
     def dtype(self) -> np.dtype:
-        """A dictionary of all figures if `in_full`, or else a record, which is faster to send."""
+        """A dictionary of all figures, or else a record, which is faster to send."""
         names, by_event = self.reader.objectives, self.reader.by_event
         fields = [("", float, (self.longest,) * (name in by_event)) for name in names]
-        return np.dtype(object if self.in_full else fields)
+        return np.dtype(object if self.method == _IN_FULL else fields)
 
     def part(self, block: Block) -> "_Simulations":
         first, skipped = divmod(block.start, len(self.decks))
         designs = self.designs[first : math.ceil(block.stop / len(self.decks))]
         tasks = range(skipped, skipped + block.stop - block.start)
-        return _Simulations(designs, self.decks, self.reader, self.in_full, tasks, self.longest)
+        return _Simulations(designs, self.decks, self.reader, self.method, tasks, self.longest)
 
     def run(self, shared: _WorkerInputs) -> Iterator[Any]:
         problem, decks = shared
-        simulate = problem.simulate_in_full if self.in_full else problem.simulate
+        simulate, in_full = getattr(problem, self.method), self.method == _IN_FULL
         for task in self.tasks:
             index, place = divmod(task, len(self.decks))
             deck = self.decks[place]
@@ -128,7 +131,7 @@ class _Simulations:
                 raise _failure_error(error, step, self.designs[index]) from error
             for name in figures.keys() & self.reader.by_event:
                 figures[name] = padded(figures[name], self.longest)
-            yield figures if self.in_full else tuple(map(figures.get, self.reader.objectives))
+            yield figures if in_full else tuple(map(figures.get, self.reader.objectives))
 
 
 class Scorer:
@@ -156,7 +159,9 @@ class Scorer:
         self.simulations = 0
         all_decks = [*decks, *extra_decks]
         self.most_decks = len(all_decks)
-        self.statistic = Statistic.over(problem.job.monte_carlo, all_decks)
+        self.statistic = Statistic.over(
+            problem.job.monte_carlo, all_decks, problem.figures_of_lives
+        )
         self._pool.share(_WorkerInputs(problem, all_decks))
 
     def screen(self, designs: Sequence[Design], in_full: bool = False) -> list[Screening]:
@@ -168,10 +173,13 @@ class Scorer:
         designs: Sequence[Design],
         screenings: Sequence[Screening],
         decks: Sequence[int] | None = None,
+        objectives_only: bool = False,
     ) -> dict[str, Floats]:
-        """Return each figure that the search needs, by design and deck."""
-        records = self._simulate(designs, screenings, decks, in_full=False)
-        fields = zip(self.simulated, records.dtype.names or (), strict=True)
+        """Return each figure that the search needs, or only the objectives, by design and deck."""
+        names = self.problem.simulated_objectives() if objectives_only else self.simulated
+        method: _Method = "simulate_objectives" if objectives_only else "simulate"
+        records = self._simulate(designs, screenings, decks, names, method)
+        fields = zip(names, records.dtype.names or (), strict=True)
         return {name: records[own] for name, own in fields}
 
     def _simulate(
@@ -179,7 +187,8 @@ class Scorer:
         designs: Sequence[Design],
         screenings: Sequence[Screening],
         decks: Sequence[int] | None,
-        in_full: bool,
+        names: Sequence[str],
+        method: _Method,
     ) -> NDArray[Any]:
         decks = range(len(self.decks)) if decks is None else decks
         by_event, longest = self.problem.pooled_percentiles, self.statistic.events.max(initial=0)
@@ -191,8 +200,8 @@ class Scorer:
         work = np.array([screening.work for screening in screenings], float).repeat(len(decks))
         taken = {item.name for item in (*self.problem.variables, *self.problem.objectives)}
         taken.update(*(screening.figures for screening in screenings))
-        reader = FigureReader(self.simulated, taken, by_event)
-        batch = _Simulations(designs, decks, reader, in_full, range(len(work)), int(longest))
+        reader = FigureReader(names, taken, by_event)
+        batch = _Simulations(designs, decks, reader, method, range(len(work)), int(longest))
         results = self._pool.map(batch, work)
         self.simulations += len(work)
         # The rounding of NumPy's mean depends on the memory layout, and stored runs used this one.
@@ -248,7 +257,9 @@ class Scorer:
         step = max(_FULL_RESULTS_AT_ONCE // max(len(decks), 1), 1)
         for start in range(0, len(designs), step):
             part = slice(start, start + step)
-            results = self._simulate(designs[part], screenings[part], decks, in_full=True)
+            results = self._simulate(
+                designs[part], screenings[part], decks, self.simulated, _IN_FULL
+            )
             for name in dict.fromkeys(itertools.chain(*results.flat)):
                 values = [one.get(name, math.nan) for one in results.flat]
                 if name not in samples:

@@ -5,7 +5,7 @@ each event's own value and then NaN up to the length of the longest deck.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -24,18 +24,27 @@ class Statistic(NamedTuple):
     settings: MonteCarlo
     # The number of events in each deck.
     events: Ints
+    # The figures for which a deck counts as one event, however many it has.
+    figures_of_lives: Collection[str] = ()
 
     @classmethod
-    def over(cls, settings: MonteCarlo, decks: Sequence[Deck]) -> Self:
+    def over(
+        cls, settings: MonteCarlo, decks: Sequence[Deck], figures_of_lives: Collection[str] = ()
+    ) -> Self:
         """Return the statistic over some decks."""
-        return cls(settings, np.array([len(deck) for deck in decks], int))
+        return cls(settings, np.array([len(deck) for deck in decks], int), figures_of_lives)
 
     def on_decks(self, numbers: Ints) -> Self:
         """Return the statistic over a selection of the decks."""
         return self._replace(events=self.events[numbers])
 
+    def _by_life(self) -> "Statistic":
+        return Statistic(self.settings, np.ones_like(self.events))
+
     def estimate(self, name: str, samples: Floats) -> Floats:
         """Return the statistic of the figure `name`; NaN if a deck's value is not finite."""
+        if name in self.figures_of_lives:
+            return self._by_life().estimate(name, samples)
         if samples.ndim == 3:
             ordered = self._ordered_events(samples)
             return ordered[:, _percentile(name).rank(ordered.shape[1])]
@@ -57,6 +66,8 @@ class Statistic(NamedTuple):
         """
         from scipy import special
 
+        if name in self.figures_of_lives:
+            return self._by_life().interval(name, samples, tail)
         decks, tail = samples.shape[1], tail or (1 - self.settings.confidence) / 2
         if decks < 2:
             return np.full((2, len(samples)), math.nan)
@@ -120,7 +131,9 @@ class Statistic(NamedTuple):
         if self.settings.statistic != "pooled":
             return samples.mean(axis=1)
         # With contiguous rows, a design's sum is rounded alike whatever designs are beside it.
-        return np.ascontiguousarray(samples * self._weights(samples)).sum(axis=1)
+        mean = np.ascontiguousarray(samples * self._weights(samples)).sum(axis=1)
+        # A mean of ones must not miss a limit of 1 by its rounding errors.
+        return np.where((samples == samples[:, :1]).all(axis=1), samples[:, 0], mean)
 
     def _ordered_events(self, samples: Floats) -> Floats:
         designs, decks, longest = samples.shape

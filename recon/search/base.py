@@ -33,6 +33,9 @@ class Search(ABC):
     the run that the higher cap would have given.
     """
 
+    # Whether `_next_generation` returns designs that are repaired already.
+    repairs_children = False
+
     def __init__(
         self, task: Task, settings: SearchSettings, state: SearchState | None = None
     ) -> None:
@@ -90,7 +93,8 @@ class Search(ABC):
         row["new_boxes"] = np.sum(state.evaluations["archive_update"][first:] == Update.NEW_BOX)
         row["epsilon_progress"] = row["improvement_percent"] = np.nan
         state.history = np.concatenate([state.history, row])
-        state.waiting = self.task.repair(self._next_generation(np.arange(first, row[0][0])))
+        rows = self._next_generation(np.arange(first, row[0][0]))
+        state.waiting = rows if self.repairs_children else self.task.repair(rows)
         state.history["population"][-1] = len(state.population)
         state.converged |= not len(state.waiting)
 

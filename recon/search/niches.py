@@ -58,6 +58,8 @@ class Elites(NamedTuple):
 class NicheSearch(Search):
     """Each generation has half as many designs as the first, and none that was tried before."""
 
+    repairs_children = True
+
     def __init__(
         self, task: Task, settings: SearchSettings, state: SearchState | None, hints: SearchHints
     ) -> None:
@@ -261,7 +263,7 @@ def _crowding_distances(front: Floats) -> Floats:
 def labels_of(first: Ints, others: Floats) -> Ints:
     """Return a label for each row, equal for rows that agree in `first` and all of `others`."""
     labels = first
-    for column in others.T:
+    for column in others.T[(others != others[:1]).any(axis=0)]:
         values, places = np.unique(column, return_inverse=True)
         labels = labels * len(values) + places
     return np.unique(labels, return_inverse=True)[1]

@@ -22,6 +22,7 @@ from recon.search.race_results import (
     PLAIN_PRICES,
     QUESTION,
     RESULTS,
+    SAME_PRICE,
     Question,
     RaceResults,
     unraced,
@@ -33,13 +34,16 @@ from recon.search.state import SearchState
 _STAGE, _PLAIN_SPAN = "race_stage", "plain_span"
 # The effort on the whole front in a job with a need, with a budget and with neither. Each is the
 # number of plain plans tried for it, and the period of the generations that refine it.
-_FRONT_WITH_NEED, _FRONT_WITH_BUDGET, _FRONT_ALONE = (150, 4), (300, 3), (1000, 1)
+_FRONT_WITH_NEED, _FRONT_WITH_BUDGET, _FRONT_ALONE = (150, 8), (300, 8), (1000, 1)
+# A generation of challengers has this share of `initial_population`. Each gives about one step
+# forward, so many small ones get further than few large ones.
+_CHALLENGERS_SHARE = 0.4
 # With a budget, plain plans are listed down to this share of the dearest of their class within it.
-_NEAR_BUDGET = 0.6
+_NEAR_BUDGET = 0.8
 # The weights as parents of the best designs of one family.
-_WITHIN_FAMILY = np.array([0.6, 0.25, 0.15])
+_WITHIN_FAMILY = np.array([0.45, 0.2, 0.12, 0.08, 0.06, 0.05, 0.04])
 # A family's weight halves after so many evaluations without a better design.
-_HALVING_EVALUATIONS = 80
+_HALVING_EVALUATIONS = 40
 # The weights as parents of the cheapest designs that meet the need, beside 1 for all the others.
 _DEARER_WEIGHTS = np.array([0.35, 0.1, 0.05])
 _MAX_PARENTS = 120
@@ -147,7 +151,8 @@ class RacingSearch(NicheSearch):
             _, period = self._effort_on_front
             is_turn_of_front = len(self.task.epsilons) > 1 and not len(self.state.history) % period
             if not is_turn_of_front and (parents := self._parents_of_challengers()):
-                stage, rows = RaceStage.CHALLENGERS, self._untried_children(parents, size, True)
+                count = round(_CHALLENGERS_SHARE * size)
+                stage, rows = RaceStage.CHALLENGERS, self._untried_children(parents, count, True)
             if not len(rows):
                 stage, rows = (
                     RaceStage.FRONT,
@@ -155,6 +160,14 @@ class RacingSearch(NicheSearch):
                 )
         self.state.extra[_STAGE] = np.array([stage])
         return rows
+
+    def _judge_convergence(self) -> None:
+        """The front may have converged while the answer still improves."""
+        super()._judge_convergence()
+        results, window = self.results, self.settings.stop_window_evaluations
+        if self.state.converged and results.question.has_answer:
+            gain = results.gain_since(len(results.records) - window)
+            self.state.converged = results.leader is None or gain < SAME_PRICE
 
     def _untried_plain_plans(self) -> Floats:
         """Return the plain plans that are still to be tried, in their order."""
@@ -168,6 +181,9 @@ class RacingSearch(NicheSearch):
             dearest = np.zeros(len(listed))
             np.maximum.at(dearest, classes, prices[listed])
             listed = listed[prices[listed] >= _NEAR_BUDGET * dearest[classes]][::-1]
+            if results.leader is None:
+                # If nothing within the budget will do, the cheapest design that does is of use.
+                listed = np.r_[listed, places[prices < self._least_feasible_price]]
         if len(self.task.epsilons) > 1:
             count, _ = self._effort_on_front
             listed = np.r_[listed, _spread(places, count)]
@@ -176,11 +192,20 @@ class RacingSearch(NicheSearch):
         ]
         return rows[untried]
 
+    @property
+    def _least_feasible_price(self) -> float:
+        is_feasible = self.state.evaluations["violation"] == 0
+        return float(self.results.records["price"][is_feasible].min(initial=np.inf))
+
     def _parents_of_challengers(self) -> Elites | None:
         """Return the best designs of each family up to the price cap, weighted by their ranks."""
         results = self.results
         if not len(numbers := results.most_promising()):
             return None
+        if not results.question.has_need and results.leader is None:
+            # None meets the requirements, so those that come nearest to them lead.
+            violations = self.state.evaluations["violation"][numbers]
+            numbers = numbers[np.argsort(violations, kind="stable")]
         labels = self._family_labels(self.state.evaluations["design"][numbers])
         classes = labels_of(
             0 * numbers, self._hints.niche_classes(self.state.evaluations["design"][numbers])

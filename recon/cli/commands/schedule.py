@@ -19,7 +19,9 @@ def schedule(
     design: DesignNumber = None,
     out: Annotated[
         Path | None,
-        typer.Option(help="Also write the footprints: .geojson, or a map in .html, .png or .svg."),
+        typer.Option(
+            help="Also write the footprints: .geojson, or a map in .html, .png, .svg or .pdf."
+        ),
     ] = None,
     settings: Settings = None,
 ) -> None:

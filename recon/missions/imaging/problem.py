@@ -51,6 +51,7 @@ from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.job.layers import PLAN_MARK
 from recon.missions.imaging.job.objectives import (
     figures_of,
+    is_of_surveys,
     is_optional_column,
     is_simulated,
     named_columns,
@@ -80,7 +81,7 @@ from recon.search.variables import Design
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _SCREENING_S = 0.0002
-_PRICED_DESIGNS = 512
+_PRICED_DESIGNS, _PREPARED_DESIGNS = 512, 128
 
 
 class Imaging(Architecture, Orbiting):
@@ -116,6 +117,12 @@ class Imaging(Architecture, Orbiting):
         self.pooled_percentiles = percentiles * (job.monte_carlo.statistic == "pooled")
         self._method = search_method(job)
         self.price_column = "cost_musd" if self._method == "racing" else None
+        self.figures_of_lives = list(filter(is_of_surveys, self.simulated_figures))
+        self.has_slow_requirements = (
+            any(map(is_of_surveys, job.requirements))
+            and not any(map(is_of_surveys, job.search.objectives))
+            and not job.events.are_absent
+        )
         self.simulator = simulator_for(job)
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
@@ -135,6 +142,7 @@ class Imaging(Architecture, Orbiting):
         )
         # A search repairs and screens a design, and then prepares it for each round of its race.
         self._recently_priced = functools.lru_cache(_PRICED_DESIGNS)(self._decode_and_price)
+        self._recently_prepared = functools.lru_cache(_PREPARED_DESIGNS)(self._prepare_anew)
 
     # What an architecture chooses
 
@@ -221,6 +229,10 @@ class Imaging(Architecture, Orbiting):
         return draw_deck(self.job, rng)
 
     def prepare(self, design: Design) -> Prepared:
+        return self._recently_prepared(tuple(design.items()))
+
+    def _prepare_anew(self, variables: tuple[tuple[str, Any], ...]) -> Prepared:
+        design = dict(variables)
         if self._prepare_needs_pricing or PLAN_MARK in design:
             return self._prepare_launched(design, *self._shells_and_price(design))
         return self.prepare_shells(design, self.space.decode(design))
@@ -253,11 +265,18 @@ class Imaging(Architecture, Orbiting):
         return FigureRequest(list(map(figure_of, self.searched_columns())), self.pooled_percentiles)
 
     @functools.cached_property
+    def _objective_figures(self) -> FigureRequest:
+        return FigureRequest(self.simulated_objectives(), self.pooled_percentiles)
+
+    @functools.cached_property
     def _all_figures(self) -> FigureRequest:
         return FigureRequest(self.simulated_figures, self.pooled_percentiles)
 
     def simulate(self, design: Prepared, deck: Deck) -> dict[str, Any]:
         return self.lives.figures(design, deck, self._searched_figures)
+
+    def simulate_objectives(self, design: Prepared, deck: Deck) -> dict[str, Any]:
+        return self.lives.figures(design, deck, self._objective_figures)
 
     def simulate_in_full(self, design: Prepared, deck: Deck) -> dict[str, Any]:
         return self.lives.figures(design, deck, self._all_figures)
@@ -271,7 +290,9 @@ class Imaging(Architecture, Orbiting):
     def summarized(self, lives: Sequence[tuple[Deck, Mapping[str, Any]]]) -> dict[str, Any]:
         """Return the columns of the job's statistic, given each life's events and figures."""
         figures: dict[str, Any] = {}
-        statistic = Statistic.over(self.job.monte_carlo, [events for events, _ in lives])
+        statistic = Statistic.over(
+            self.job.monte_carlo, [events for events, _ in lives], self.figures_of_lives
+        )
         for name in lives[0][1]:
             samples = [life[name] for _, life in lives]
             if name in self.pooled_percentiles:

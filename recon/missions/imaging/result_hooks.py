@@ -60,12 +60,12 @@ class ImagingResultHooks(ResultHooks):
     def findings_notes(self, front: Scores) -> list[str]:
         if not front.findings:
             return []
-        from recon.missions.imaging.report.findings import findings_facts
+        from recon.missions.imaging.report.findings import budget_text, findings_facts
         from recon.missions.imaging.report.glossary import GLOSSARY
 
         limits = requirements_of(self._tables.requirements)
         facts = findings_facts(front.findings, limits, GLOSSARY._replace(limits=limits))
-        return [text for _, text in facts]
+        return [text for _, text in facts] or [budget_text(front.findings, GLOSSARY)]
 
     def lacks_newer_figures(self, front: Scores) -> bool:
         # The first release simulated the performance alone.

@@ -100,6 +100,20 @@ def test_a_budget_buys_the_best_of_all_designs(tmp_path, all_designs):
     assert again["performance"] >= best["performance_low"]
 
 
+def test_a_budget_with_one_objective_is_not_exceeded_and_resumes_alike(tmp_path):
+    settings = SMALL | {"report.budget_musd": 120.0, "search.objectives": ["first_image_hours"]}
+    whole = recon.run(JOB, tmp_path / "whole.h5", settings=settings)
+    assert [row["cost_musd"] <= 120 for row in whole.front] == [True]
+
+    def stop_in_time(data):
+        if len(data.search.history) == 6:
+            raise Stopped
+
+    with pytest.raises(Stopped):
+        run_problem(load_problem(JOB, settings), path := tmp_path / "run.h5", Pool(), stop_in_time)
+    np.testing.assert_equal(recon.run(JOB, path, settings=settings).evaluations, whole.evaluations)
+
+
 def test_the_answer_meets_the_need_on_other_decks_and_the_cheaper_plain_plans_do_not(raced):
     data, answer = load_run(raced.path), cheapest(raced.front)
     [again] = recon.evaluate(JOB, [answer], settings=NEED | OTHER_DECKS)
@@ -269,11 +283,11 @@ def test_a_race_that_begins_at_a_later_deck_gives_the_figures_of_those_decks():
 
 
 @pytest.mark.parametrize("passing", list(itertools.product((False, True), repeat=4)))
-def test_the_confirmation_tests_the_cheapest_candidates_within_its_chance_of_error(passing):
+def test_the_confirmation_tests_all_candidates_within_its_chance_of_error(passing):
     records = unraced(np.array([200.0, 150, 140, 130, 120, 110, 100]))
     records["verdict"] = [Verdict.MEETS] * 2 + [Verdict.BARELY_MEETS] * 5
     records["round"], records["decks"], records["scores"][:, 0] = 0, 100, records["price"]
-    passes, shares = dict(zip((1, 4, 5, 6), passing, strict=True)), {}
+    passes, shares = dict(zip((1, 2, 5, 6), passing, strict=True)) | {3: False, 4: False}, {}
 
     class Scripted(Confirmation):
         def _test(self, number, share=1.0):
@@ -285,4 +299,4 @@ def test_the_confirmation_tests_the_cheapest_candidates_within_its_chance_of_err
     assert shares.keys() - {0} == passes.keys()
     assert (winner and winner.number) == max(filter(passes.get, passes), default=None)
     # Each design that misses the need is one chance of a false confirmation.
-    assert sum(share for number, share in shares.items() if not passes.get(number)) <= 1
+    assert sum(share for number, share in shares.items() if not passes.get(number)) < 1 + 1e-12

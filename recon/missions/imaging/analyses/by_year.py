@@ -11,7 +11,9 @@ from recon.arrays import Records
 from recon.files.tables import Table
 from recon.missions.imaging.cost.bill import Bill, spending_by_year
 from recon.missions.imaging.job.calendar import MONTHS_A_YEAR, months_after
+from recon.missions.imaging.job.objectives import is_of_surveys
 from recon.missions.imaging.job.schema import ImagingJob
+from recon.missions.imaging.metrics.figures import survey_number
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.scenario.lives import Prepared
 from recon.orbits.bodies import YEAR_DAYS, YEAR_S
@@ -72,12 +74,11 @@ def _figures_by_year(
         return found
     # The surveys' figure above is that of whole lives, and a year may have no event.
     blank, of_surveys = dict.fromkeys(next(iter(found.values())), math.nan), defaultdict(list)
-    names = ["survey_fraction", *["performance"] * problem.job.events.are_absent]
     for deck in decks:
-        for year, share in _survey_shares(problem, prepared, deck, last_year).items():
-            of_surveys[year].append((deck[:1], dict.fromkeys(names, share)))
+        for year, shares in _survey_shares(problem, prepared, deck, last_year).items():
+            of_surveys[year].append((deck[:1], _survey_figures(problem, shares)))
     found = {
-        year: own | dict.fromkeys(filter(_is_of_surveys, own), math.nan)
+        year: own | dict.fromkeys(filter(is_of_surveys, own), math.nan)
         for year, own in found.items()
     }
     return found | {
@@ -85,14 +86,21 @@ def _figures_by_year(
     }
 
 
-def _is_of_surveys(column: str) -> bool:
-    return column.startswith("survey_fraction")
+def _survey_figures(problem: Imaging, shares: Mapping[int, float]) -> dict[str, float]:
+    """Return the figures of one year, given the share of each survey that has an interval in it."""
+    mean = float(np.mean(list(shares.values())))
+    figures = dict.fromkeys(["performance"] * problem.job.events.are_absent, mean)
+    for name in problem.figures_of_lives:
+        figures[name] = (
+            shares.get(number - 1, math.nan) if (number := survey_number(name)) else mean
+        )
+    return figures
 
 
 def _survey_shares(
     problem: Imaging, prepared: Prepared, deck: Records, years: int
-) -> dict[int, float]:
-    """Return the share of the surveys that is done in each year, from two samples a year."""
+) -> dict[int, dict[int, float]]:
+    """Return the share that is done by year and survey, from two samples a year."""
     from recon.missions.imaging.analyses.schedule import life_of
 
     shares: dict[int, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -104,4 +112,6 @@ def _survey_shares(
                 shares[int(request["zero_s"] // YEAR_S) + 1][request["survey"]].append(
                     min(share, 1)
                 )
-    return {year: float(np.mean(list(map(np.mean, own.values())))) for year, own in shares.items()}
+    return {
+        year: {k: float(np.mean(one)) for k, one in own.items()} for year, own in shares.items()
+    }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from recon.missions.imaging.scenario.lives import Prepared
 from recon.missions.imaging.simulation.scheduling.inputs import Settings
 
 AS_IT_IS, PASSES = "As it is", "Passes alone"
-# By limit: the fields of SENSOR that lift it.
-_LIFTED: dict[str, dict[str, float]] = {
-    "slewing": {"slew_s_per_rad": 0.0, "settle_s": 0.0},
-    "duty": {"duty_s": math.inf},
-    "storage": {"storage_s": math.inf},
-    "downlink": {"downlink_ratio": 0.0},
-    "cloud": {},
+# By limit: the fields of SENSOR, and those of `Links`, that lift it.
+_LIFTED: dict[str, tuple[dict[str, float], dict[str, Any]]] = {
+    "slewing": ({"slew_s_per_rad": 0.0, "settle_s": 0.0}, {}),
+    "duty": ({"duty_s": math.inf}, {}),
+    "storage": ({"storage_s": math.inf}, {}),
+    "the downlink's rate": ({"downlink_ratio": 0.0}, {}),
+    "waiting for a station": ({}, {"relay_s": 0.0}),
+    "ordering and processing": ({}, {"commands_wait": False, "processing_s": 0.0}),
+    "cloud": ({}, {}),
 }
 
 
@@ -46,9 +49,9 @@ def _cases(settings: Settings) -> Iterator[tuple[str, Settings]]:
 
 
 def _without(settings: Settings, limit: str) -> Settings:
-    sensors = settings.sensors.copy()
-    for field, value in _LIFTED[limit].items():
+    sensors, (of_sensors, of_links) = settings.sensors.copy(), _LIFTED[limit]
+    for field, value in of_sensors.items():
         sensors[field] = value
-    links = settings.links._replace(relay_s=0.0) if limit == "downlink" else settings.links
+    links = settings.links._replace(**of_links)
     has_cloud = settings.has_cloud and limit != "cloud"
     return settings._replace(sensors=sensors, links=links, has_cloud=has_cloud)

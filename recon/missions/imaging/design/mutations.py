@@ -27,6 +27,7 @@ _COUNTS = ("planes", "satellites_per_plane", "satellites", "satellites_per_event
 # The variables that place satellites, each with its odds of being drawn anew.
 _REDRAWN = {"anomaly_step_deg": 1.0, "anomaly_deg": 0.6, "raan_extent": 1.0, "node_hour": 1.0}
 _REDRAWN |= {"altitude_offset_km": 0.3, "altitude_km": 0.1, "inclination_deg": 0.1}
+_DAILY_ORBITS = np.array([14.0, 15.0])
 # Less of these never costs more: the largest share that is cut, and the chance of a cut.
 _CUTS = {
     "altitude_offset_km": (1.0, 0.75),
@@ -54,6 +55,8 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
         placing_share = 0.6 if mutations.plans else 0.3
         moves += [(mutations.trim_orbits, 0.35), (mutations.redraw_placement, placing_share)]
         moves += [(mutations.fan_out, 0.25)] * bool(mutations.columns("satellites_per_plane"))
+        has_free_orbits = mutations.columns("altitude_km") and mutations.columns("inclination_deg")
+        moves += [(mutations.repeat_daily, 0.1)] * bool(has_free_orbits)
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
@@ -119,6 +122,21 @@ class ImagingMutations:
         rise_km = rng.choice([1, 1, 1, -1], draws.shape) * 200**draws
         children[:, self.columns("inclination_deg")] += 1.2 * (2 * draws - 1) * tilts
         children[:, self.columns("altitude_km", "altitude_offset_km")] += rise_km * ~tilts
+        return children
+
+    def repeat_daily(self, batch: ParentBatch) -> Floats:
+        """Go to the nearest altitude at which the ground track repeats daily, and shift the track.
+
+        Such a track can cross a small region each day, but random steps would seldom find it.
+        """
+        children, columns = batch.parents.copy(), self.columns("altitude_km")
+        radius_km = np.vectorize(lambda *track: repeat_track_radius_km(EARTH, *track))
+        inclinations_rad = np.radians(children[:, self.columns("inclination_deg")])
+        daily_km = radius_km(_DAILY_ORBITS[:, None, None], inclinations_rad) - EARTH.radius_km
+        nearest = abs(daily_km - children[:, columns]).argmin(axis=0)
+        children[:, columns] = np.choose(nearest, daily_km)
+        along, shift_deg = self.columns("anomaly_deg"), 360 * batch.rng.random((len(children), 1))
+        children[:, along] = (children[:, along] + shift_deg) % 360
         return children
 
     def redraw_placement(self, batch: ParentBatch) -> Floats:

@@ -14,7 +14,7 @@ from recon.engine.statistic import Statistic
 from recon.errors import InputError
 from recon.missions.imaging.job.layers import LAUNCH_PLAN
 from recon.missions.imaging.job.schema import ImagingJob
-from recon.missions.imaging.metrics.figures import Figures
+from recon.missions.imaging.metrics.figures import Figures, survey_column, survey_number
 from recon.missions.imaging.spacecraft.sizing import Mass, Upkeep
 from recon.names import hint_for
 
@@ -49,14 +49,14 @@ CLASSIC_COLUMNS = (
 )
 _OPTIONAL_COLUMN = re.compile(
     rf"(day_\d+_)?({'|'.join(CLASSIC_COLUMNS)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
-    r"|((mapped_)?delivery_hours|mapped_hours|(undelivered|displaced|mapped|survey)_fraction)"
+    r"|((mapped_)?delivery_hours|mapped_hours|(undelivered|displaced|mapped|survey\d*)_fraction)"
     r"(_low|_high)?"
     r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
     rf"|{PEAK_YEAR}"
 )
 _PATTERNED = ("static", "reconfigurable")
 _YES_OR_NO_FIGURES = ("missed_fraction", "undelivered_fraction")
-_MORE_IS_BETTER = ("performance", "images_per_day", "mapped_fraction", "survey_fraction")
+_MORE_IS_BETTER = ("performance", "images_per_day", "mapped_fraction")
 _OF_SURVEYS_ALONE = ("performance", "survey_fraction")
 # By the end of a column's name: about the least difference on which a decision would turn.
 _EPSILONS = {
@@ -123,7 +123,16 @@ def is_optional_column(name: str) -> bool:
 def figures_of(job: ImagingJob) -> list[str]:
     """Return the figures that a job has."""
     missing = _missing_columns(job)
-    return [name for name in Figures._fields if name not in missing]
+    numbers = range(1, len(job.surveys) + 1) if len(job.surveys) > 1 else ()
+    return [
+        *(name for name in Figures._fields if name not in missing),
+        *map(survey_column, numbers),
+    ]
+
+
+def is_of_surveys(column: str) -> bool:
+    """Return whether a column is about the share that is done of all surveys, or of one."""
+    return survey_number(plain_figure(figure_of(column))) is not None
 
 
 def named_columns(job: ImagingJob) -> dict[str, str]:
@@ -139,14 +148,14 @@ def searches_dates(job: ImagingJob) -> bool:
 
 def is_simulated(column: str) -> bool:
     """Return whether a column is a simulated figure, a percentile, or an end of its interval."""
-    return plain_figure(figure_of(column)) in Figures._fields
+    return plain_figure(figure_of(column)) in Figures._fields or is_of_surveys(column)
 
 
 def percentiles_of(job: ImagingJob) -> list[Percentile]:
     """Return the percentiles that a job asks for, in any of its tables."""
     # An event is missed or not, so percentiles of those fractions say nothing.
     figures = [name for name in figures_of(job) if name not in _YES_OR_NO_FIGURES]
-    figures = [name for name in figures if name != "survey_fraction" and not job.events.are_absent]
+    figures = [name for name in figures if not is_of_surveys(name) and not job.events.are_absent]
     listed = [Percentile(name, percent) for percent in job.figures.percentiles for name in figures]
     named = (percentile_in(figure_of(name)) for name in named_columns(job) if is_simulated(name))
     return list(dict.fromkeys([*filter(None, named), *listed]))
@@ -160,7 +169,7 @@ def objectives_of(job: ImagingJob) -> Iterator[Objective]:
     for name in search.objectives:
         figure = plain_figure(name)
         epsilon = next((e for end, e in usual.items() if figure.endswith(end)), _FINEST_EPSILON)
-        maximize = figure in _MORE_IS_BETTER or name in search.more_is_better
+        maximize = figure in _MORE_IS_BETTER or is_of_surveys(name) or name in search.more_is_better
         yield Objective(name, search.epsilons.get(name, epsilon), maximize, is_simulated(name))
 
 
@@ -176,8 +185,14 @@ def check_columns(job: ImagingJob, design_columns: Collection[str], whose: str) 
             )
         if keys := _missing_columns(job).get(plain_figure(figure_of(column))):
             raise InputError(f"{key}: {column} needs {keys}")
-        if column.startswith("survey_fraction_p"):
-            raise InputError(f"{key}: percentiles are over events, so survey_fraction has none")
+        if is_of_surveys(column) and percentile_in(figure_of(column)):
+            raise InputError(f"{key}: percentiles are over events, so a survey's share has none")
+        if is_of_surveys(column) and figure_of(column) not in figures_of(job):
+            raise InputError(
+                f"{key}: there is no such survey. If a job has several [[surveys]], their columns "
+                f"are {survey_column(1)}, {survey_column(2)} and so on; this one has "
+                f"{len(job.surveys)}"
+            )
         if not (is_simulated(column) or column in known):
             remark = hint_for(column, known, "docs/requirements.md")
             raise InputError(f"{key}: {column} is not a numeric column of {whose}; {remark}")

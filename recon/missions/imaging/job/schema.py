@@ -246,15 +246,15 @@ class ImagingJob(Job):
         names = [f"the platform {offer.name}" for offer in self.platforms] or ["[observation]"]
         sensors = [*zip(names, self.design_sensors, strict=True)] * of_designs
         in_orbit = zip(self.fleet.elements or (), self.fleet_sensors, strict=True)
-        for name, sensor in [
-            *sensors,
-            *((f"the fleet's {one.name}", own) for one, own in in_orbit),
+        other_platform = ', or take a platform such as "radar-mapper"'
+        for name, sensor, remedy in [
+            *((name, sensor, other_platform) for name, sensor in sensors),
+            *((f"the fleet's {one.name}", own, " in [fleet]") for one, own in in_orbit),
         ]:
             if not (sensor.modes or sensor.swath_km):
                 raise InputError(
                     f"areas and surveys need the size of a scene, which {name} lacks. Give it "
-                    'modes or a swath_km, or take a platform such as "radar-mapper"; see '
-                    "docs/areas.md"
+                    f"modes or a swath_km{remedy}; see docs/areas.md"
                 )
 
     @model_validator(mode="after")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from recon.engine.figures import figure_of
 from recon.engine.monte_carlo import MAX_DECKS
 from recon.engine.percentiles import plain_figure
 from recon.engine.requirements import requirements_of
@@ -130,6 +131,10 @@ def warn_of_useless_objectives(job: ImagingJob) -> None:
             "no objective and no requirement asks for images, so the best designs may see "
             "nothing. Add one, such as requirements.images_per_day.min."
         )
+    for need in requirements_of(job.requirements):
+        figure = plain_figure(figure_of(need.column))
+        if (figure == "performance" or figure.endswith("_fraction")) and need.limit > 1:
+            warn(f"{need.key} = {need.limit:g}, but that is a share from 0 to 1; is it in percent?")
     for name in job.search.more_is_better:
         if name.endswith(("_musd", "_hours", "missed_fraction")):
             warn(f"search.more_is_better makes the search seek the highest {name}")

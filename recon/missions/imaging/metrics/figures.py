@@ -5,6 +5,7 @@ the job's statistic over decks, and gives it a column and a confidence interval.
 """
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -40,6 +41,17 @@ class Figures(NamedTuple):
     mapped_delivery_hours: float
     # Only with surveys. It belongs to the whole life, and the scheduler fills it in.
     survey_fraction: float
+
+
+def survey_column(number: int) -> str:
+    """Return the column of one of several surveys, counted from 1."""
+    return f"survey{number}_fraction"
+
+
+def survey_number(column: str) -> int | None:
+    """Return the survey of a column: the inverse of `survey_column`. All together are 0."""
+    match = re.fullmatch(r"survey([1-9]\d{0,3})?_fraction", column)
+    return int(match[1] or 0) if match else None
 
 
 @kernel
@@ -102,8 +114,14 @@ class FigureRequest:
     def __init__(self, columns: Sequence[str], pooled: Collection[str] = ()) -> None:
         """For the `pooled` percentiles it gives every event's value."""
         self._pooled = pooled
-        self.wanted = figure_flags([plain_figure(column) for column in columns])
+        # In a simulation's rows, each survey's own figure comes after those of `Figures`.
+        last = len(Figures._fields) - 1
+        of_surveys = [(name, last + k) for name in columns if (k := survey_number(name))]
+        self.wanted = figure_flags(
+            [*map(plain_figure, columns), *["survey_fraction"] * bool(of_surveys)]
+        )
         self._means = [(name, k) for k, name in enumerate(Figures._fields) if name in columns]
+        self._means += of_surveys
         percentiles = filter(None, map(percentile_in, columns))
         self._percentiles = [(one, Figures._fields.index(one.figure)) for one in percentiles]
         self._no_rows = np.empty((0, len(Figures._fields)))

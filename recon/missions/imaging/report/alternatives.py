@@ -61,7 +61,7 @@ def cheaper_design_caveats(
     """Say so if the cheapest design is wanted, but the search did not aim for it."""
     costliest = max(entries, key=cost_of)
     is_narrow = cost_of(pick) > _CLEARLY_CHEAPER * cost_of(costliest)
-    if not criteria.seeks_cheapest or is_narrow or pick.source.scores.findings:
+    if not criteria.seeks_cheapest or is_narrow or "plain_plans" in pick.source.scores.findings:
         return []
     text = (
         f"The search was spread over designs of up to {costliest.text('cost_musd')}. To seek the "

@@ -129,7 +129,7 @@ class SelectionCriteria(NamedTuple):
     def reason(self, pick: DesignEntry) -> str:
         """Say why a design is the one selected."""
         if not self.affords(pick):
-            return "the cheapest, though above the budget"
+            return "the cheapest found, though above the budget"
         if self.seeks_cheapest:
             return "the cheapest that meets the requirements"
         if self.decides:

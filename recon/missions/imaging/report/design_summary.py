@@ -8,6 +8,7 @@ from recon.engine.percentiles import percentile_in
 from recon.engine.requirements import Requirement, requirements_of
 from recon.missions.imaging.job.layers import PLAN_MARK, layers_of
 from recon.missions.imaging.job.objectives import is_simulated
+from recon.missions.imaging.metrics.figures import survey_number
 from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.missions.imaging.report.grouping import job_of
 from recon.missions.imaging.report.launches import launch_facts
@@ -74,6 +75,14 @@ def service_text(row: Row, glossary: Glossary) -> str:
     return f"first image after {first}, and {daily} a day"
 
 
+def _least_survey(column: str, row: Row, glossary: Glossary) -> str:
+    """Beside the mean of several surveys, name the one of which the least is done."""
+    if not (column == "survey_fraction" and (each := list(filter(survey_number, row)))):
+        return ""
+    least = min(each, key=row.__getitem__)
+    return f", and {glossary.quantity(least, row[least])} of survey {survey_number(least)}"
+
+
 def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
     """Return a sentence with a design's figure and its limit."""
     figure = glossary.quantity(need.column, row.get(need.column)) or "none"
@@ -85,7 +94,7 @@ def _tiles(row: Row, source: ReportRun) -> list[Tile]:
     glossary, year = source.glossary, job_of(source).dollar_year
     cost = Tile("Cost", glossary.quantity("cost_musd", row["cost_musd"]), f"in FY{year} dollars")
     of_maps = [
-        Tile(title, glossary.quantity(name, row[name]), note)
+        Tile(title, glossary.quantity(name, row[name]), note + _least_survey(name, row, glossary))
         for name, title, note in _MAP_TILES
         if name in row and not (name == "mapped_hours" and "mapped_delivery_hours" in row)
     ]

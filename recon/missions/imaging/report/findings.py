@@ -1,4 +1,4 @@
-"""What a racing search has shown of the cheapest design, in words."""
+"""What a racing search has shown of its answer, in words."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from recon.missions.imaging.job.objectives import is_simulated
 from recon.report import words
 from recon.report.glossary import Facts, Glossary
 
-# As `Confirmation.findings` returns them.
+# As `engine.final_front` records them.
 Findings = Mapping[str, Any]
 
 
@@ -17,7 +17,7 @@ def findings_facts(
     findings: Findings, requirements: Sequence[Requirement], glossary: Glossary
 ) -> Facts:
     """Return a line each on the answer, the cheaper plain plans and the nearest miss."""
-    if not findings:
+    if "plain_plans" not in findings:
         return []
     needs = [need for need in requirements if is_simulated(need.column)]
     lines = {
@@ -26,6 +26,19 @@ def findings_facts(
         "Nearest miss": _nearest_miss_text(findings, needs, glossary),
     }
     return [(label, text) for label, text in lines.items() if text]
+
+
+def budget_text(findings: Findings, glossary: Glossary) -> str:
+    """Say what a budget buys; empty if the search had none."""
+    if not (bought := findings.get("bought")):
+        return ""
+    budget = glossary.limit("cost_musd", findings["budget"])
+    design = (
+        f"{words.satellites_bought(bought)}, for {glossary.quantity('cost_musd', bought['price'])}"
+    )
+    if bought["price"] > findings["budget"]:
+        return f"No design was found within {budget}. The cheapest found is {design}."
+    return f"Within {budget}, the best design found is {design}."
 
 
 def plain_plans_text(findings: Findings) -> str:

@@ -1,9 +1,11 @@
 """The titles and units under which a report shows the imaging columns."""
 
 from recon.missions.imaging.job.layers import LAYER_2
-from recon.missions.imaging.metrics.figures import Figures
+from recon.missions.imaging.metrics.figures import Figures, survey_column
 from recon.report.glossary import COMMON
 
+# Further surveys are shown under the names of their columns.
+_TITLED_SURVEYS = 20
 GLOSSARY = COMMON.extended(
     titles={
         "global_altitude_km": "Altitude",
@@ -24,6 +26,7 @@ GLOSSARY = COMMON.extended(
         "mapped_hours": "Time until mapped",
         "mapped_delivery_hours": "Time until the map is delivered",
         "survey_fraction": "Share of the surveys done",
+        **{survey_column(k): f"Share of survey {k} done" for k in range(1, _TITLED_SURVEYS + 1)},
         "last_arrival_days": "Last satellite in service after",
         "disposal_years": "Time to re-entry",
         "peak_year_musd": "Spending in the dearest year",

@@ -48,7 +48,7 @@ def budget_answer(
     if not criteria.affords(pick):
         return Answer(
             f"No design was found within {criteria.spending_limit_text}: "
-            f"the cheapest costs {cost}.",
+            f"the cheapest found costs {cost}.",
             f"It is design {pick.number}.",
         )
     sensor = f"{job_of(pick.source).sensor_kind} " * mixes_sensors(sources)

@@ -140,5 +140,5 @@ def _limits_chart(figure: str, by_case: dict[str, float], futures: str) -> Chart
         Axis("", (len(names) - 0.4, -0.6), names=names),
         [Layer("bars", list(by_case.values()), range(len(names)), MAIN, tips=tips)],
         f"{finding} Each bar is a mean over {futures}, scheduled again without one limit. The last "
-        "has none of the five.",
+        "has none of them.",
     )

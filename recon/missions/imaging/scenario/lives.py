@@ -92,7 +92,7 @@ class LifeRunner:
         self, prepared: Prepared, deck: Records, asked: FigureRequest, parts: Ints
     ) -> dict[int, dict[str, Any]]:
         """Simulate one life, and return the figures of each part. `parts` has each event's."""
-        by_event = np.empty((len(deck), len(Figures._fields)))
+        by_event = np.empty((len(deck), len(Figures._fields) + len(self._job.surveys)))
         self._fly(prepared, deck, asked, by_event)
         rows = {part: by_event[parts == part] for part in np.unique(parts).tolist()}
         return {part: asked.filled(own.mean(axis=0), own) for part, own in rows.items()}
@@ -106,7 +106,7 @@ class LifeRunner:
         capacity = prepared.capacity if is_as_prepared else self._capacity(system)
         if self._has_timelines:
             figures = self.timelines.fly(system, capacity, deck, asked.wanted)
-            by_event[:] = figures[: len(by_event)]
+            by_event[:] = figures[: len(by_event), : by_event.shape[1]]
             return figures.sum(axis=0) / len(deck)
         return self._simulator.fly(
             system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event

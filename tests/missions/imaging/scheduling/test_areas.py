@@ -134,6 +134,23 @@ def test_the_higher_priority_is_mapped_and_sent_as_if_it_were_alone():
     assert second["survey_fraction"] > first["survey_fraction"]
 
 
+def test_mapped_events_take_turns_on_passes_that_serve_only_one(tmp_path):
+    rng = np.random.default_rng(0)
+    rings = [cases.blob(rng, 39.0, east, radius_km) for east, radius_km in ((35, 1.0), (35.2, 3.0))]
+    events = cases.saved_areas(tmp_path, rings, [1, 1]) | {"duration_days": 20}
+    sensor = {"sensor": "radar", "modes": [cases.STRIP], "settle_s": 30.0}
+    rows = recon.schedule(STATIC | {"events": events, "observation": sensor}, [cases.WALKER])
+    first, second = (sum(row["event"] == event for row in rows) for event in "12")
+    assert min(first, second) > max(0.8 * max(first, second), 10)
+
+
+def test_the_footprints_keep_the_warnings(tmp_path):
+    job = STATIC | {"events": TURKEY | {"area_km2": 500.0}, "spacecraft": {"lifetime_years": 0.5}}
+    job["observation"] = {"modes": [cases.STRIP], "cloud_patch_km": 5.0}
+    recon.schedule(job, [cases.WALKER], out=(out := tmp_path / "strips.geojson"))
+    assert "cloud_patch_km has no effect" in " ".join(json.loads(out.read_text())["warnings"])
+
+
 def test_a_fleet_and_a_design_add_to_one_mosaic(tmp_path):
     fleet = {"file": str(cases.saved_fleet(tmp_path, [{"tilt": 53.0, "per_day": 15.1}]))}
     sensor = {"modes": [cases.STRIP], "settle_s": 30.0}
@@ -177,6 +194,7 @@ def test_a_job_of_points_without_modes_lists_the_images_that_it_scores():
         ({"observation": {"imaging_s_per_orbit": 60.0}}, "needs modes"),
         ({"observation": {"modes": [cases.STRIP], "imaging_s_per_orbit": 1.0}}, "one scene's 2 s"),
         ({"observation": {"modes": [cases.STRIP | {"max_length_km": 5.0}]}}, "at least length_km"),
+        ({"requirements": {"survey2_fraction": {"min": 0.5}}}, "there is no such survey"),
         ({"requirements": {"mapped_hours": {"max": 5.0}}}, "needs events.area_km2 or as_areas"),
         ({"requirements": {"survey_fraction": {"min": 0.5}}}, r"needs \[\[surveys\]\]"),
     ],

@@ -72,14 +72,14 @@ class DemandBuilder:
         priorities = {kind.priority or 0.0 for kind in events.classes}
         self._priorities = priorities | {survey.priority for survey in sampling.surveys}
 
-    def demand_of(self, deck: Records, scenes: SceneSizes, runs: int | None = None) -> LifeDemand:
+    def demand_of(self, deck: Records, scenes: SceneSizes, runs: int) -> LifeDemand:
         """Return a deck's demand, with cells for some sensors and `runs` samples of each survey."""
         events = deck[:0] if self.events.are_absent else deck
         ranks = {p: 2 * k for k, p in enumerate(sorted({*self._priorities, *events["priority"]}))}
         rows = list(self._event_requests(events, scenes, ranks))
         for number in range(len(self.sampling.surveys)):
-            seed, own_runs = int(deck["survey_seed"][0]), runs or self.sampling.runs
-            rows += self._survey_requests(number, events, seed, own_runs, scenes, ranks)
+            seed = int(deck["survey_seed"][0])
+            rows += self._survey_requests(number, events, seed, runs, scenes, ranks)
         rows.sort(key=lambda row: row[0]["zero_s"] + row[0]["start_s"])
         requests = np.zeros(len(rows), REQUEST)
         for name in rows[0][0]:
@@ -160,7 +160,7 @@ class DemandBuilder:
         common |= {"daily_from_s": 0.0, "daily_to_s": DAY_S, "day_start_s": 0.0}
         common |= {"known_s": -math.inf, "cells": area.cells, "area_km2": area.area_km2}
         common |= {"weather_seed": seed + number + 1}
-        weight, intervals = 1 / (len(sampled) * len(sampling.surveys)), np.array(sorted(flown))
+        weight, intervals = 1 / max(len(sampled), 1), np.array(sorted(flown))
         months = month_of((intervals + 0.5) * survey.interval_days + sampling.start_offset_days)
         for interval, month in zip(intervals.tolist(), months.tolist(), strict=True):
             parts, deadline_s = area.parts.copy(), (interval + 1) * interval_s + GRACE_S

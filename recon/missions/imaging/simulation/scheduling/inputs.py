@@ -64,7 +64,7 @@ REQUEST = np.dtype(
         ("cells", np.int64),
         ("area_km2", float),
         ("weather_seed", np.uint64),
-        # Its weight in `survey_fraction`.
+        # Its weight in its survey's share.
         ("survey_weight", float),
     ]
 )

@@ -81,6 +81,13 @@ def record_image(
 
 
 @inline_kernel
+def share_of_area(request: Record, area_km2: float) -> float:
+    """Return a part of a request's area as a share. That of all its cells is exactly 1."""
+    share = area_km2 / request.area_km2
+    return 1.0 if share > 1 - _ROUNDING else share
+
+
+@inline_kernel
 def _is_mapped(settings: Settings, request: Record, area_km2: float) -> bool:
     return area_km2 >= (settings.mapped_share - _ROUNDING) * request.area_km2
 

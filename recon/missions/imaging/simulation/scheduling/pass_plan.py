@@ -172,7 +172,7 @@ def _take(
         weather = weather_of(demand, skies, access, settings.has_cloud and not is_radar)
         record_image(settings, demand, weather, blocks, maps, taken, state)
         state.progress[access.request].served += not access.is_served
-        access.is_served = True
+        access.is_served, state.progress[access.request].served_s = True, taken.start_s
         if taken.is_usable:
             access.resolution_m = scene_size(settings.modes, own.mode, view).resolution_m
         store(satellite, state.acquisitions, number, demand.requests[access.request].expiry_s)

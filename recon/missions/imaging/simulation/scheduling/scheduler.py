@@ -94,30 +94,35 @@ class Scheduler:
             builder,
         )
         self._memory = _Memory(Sizes(stations=len(settings.links.stations)))
-        self._demands: dict[frozenset[int], DeckCache[LifeDemand]] = {}
+        self._demands: dict[tuple[frozenset[int], int], DeckCache[LifeDemand]] = {}
 
     def with_settings(self, settings: Settings) -> "Scheduler":
         """Return a scheduler for the same requests, with other limits."""
         return Scheduler(self.rules, settings, self.mode_names, self._builder)
 
     def fly(self, life: Life, wanted: Record) -> Floats:
-        """Schedule a life, and return each event's figures."""
+        """Schedule a life. Return for each event its `Figures`, and then each survey's share.
+
+        Surveys are sampled only if `survey_fraction` is wanted.
+        """
         sensors, flown = self._sensors_of(life.fleet)
-        demand, by_event = self._demand_of(life.deck, flown), self._empty_figures(life)
+        is_sampled = wanted["survey_fraction"] or self._builder.events.are_absent
+        demand = self._demand_of(life.deck, flown, self._builder.sampling.runs * bool(is_sampled))
+        by_event = self._empty_figures(life)
         periods = 0, len(demand.periods) - 1
-        done = self._fly(life, sensors, demand, periods, wanted, by_event, self._memory)
-        by_event[:, _SURVEY_FRACTION] = done = min(done, 1.0)
+        by_survey = self._fly(life, sensors, demand, periods, wanted, by_event, self._memory)
+        if not len(by_survey):
+            return by_event
+        by_event[:, _SURVEY_FRACTION] = by_survey.mean()
         if self._builder.events.are_absent:
-            by_event[:, _PERFORMANCE] = done
-        return by_event
+            by_event[:, _PERFORMANCE] = by_survey.mean()
+        return np.hstack([by_event, np.tile(by_survey, (len(by_event), 1))])
 
     def schedules(self, life: Life, survey_runs: int | None = None) -> Iterator[PeriodSchedule]:
         """Yield a life's whole schedule, a period at a time. `survey_runs` replaces the job's."""
         sensors, flown = self._sensors_of(life.fleet)
-        demand, by_event = self._demand_of(life.deck, flown), self._empty_figures(life)
-        if survey_runs:
-            scenes = functools.partial(self._scene_km, flown)
-            demand = self._builder.demand_of(life.deck, scenes, survey_runs)
+        demand = self._demand_of(life.deck, flown, survey_runs or self._builder.sampling.runs)
+        by_event = self._empty_figures(life)
         memory = _Memory(self._memory.sizes._replace(transfers=_FIRST_TRANSFERS))
         wanted = figure_flags(Figures._fields)
         for period in range(len(demand.periods) - 1):
@@ -151,21 +156,21 @@ class Scheduler:
         wanted: Record,
         by_event: Floats,
         memory: _Memory,
-    ) -> float:
-        given = (
-            self.rules,
-            self.settings,
-            FlownFleet(life.fleet, life.trajectories, sensors),
-            demand,
-        )
+    ) -> Floats:
+        """Fill in the events' figures, and return the periods' part of each survey's share."""
+        flight = FlownFleet(life.fleet, life.trajectories, sensors)
+        given = self.rules, self.settings, flight, demand, life.deck, life.skies, periods, wanted
+        by_survey = np.empty(len(self._builder.sampling.surveys))
         while True:
-            arrays = memory.of(len(life.fleet.satellites), demand)
             try:
-                return fly_timelines(
-                    *given, life.deck, life.skies, periods, wanted, by_event, *arrays
+                fly_timelines(
+                    *given, by_event, by_survey, *memory.of(len(life.fleet.satellites), demand)
                 )
             except OutOfRoom as full:
                 memory.double(full.args[0])
+            else:
+                # The weights add up to 1 only within rounding errors.
+                return by_survey.round(12)
 
     def _sensors_of(self, fleet: Fleet) -> tuple[Ints, frozenset[int]]:
         """Return each shell's sensor, and those of the shells that have satellites."""
@@ -173,16 +178,16 @@ class Scheduler:
         rows = np.searchsorted(self.settings.sensors["limits_id"], ids)
         return rows, frozenset(rows[is_flown].tolist())
 
-    def _demand_of(self, deck: Records, sensors: frozenset[int]) -> LifeDemand:
+    def _demand_of(self, deck: Records, sensors: frozenset[int], survey_runs: int) -> LifeDemand:
         """Return a deck's demand, with cells that suit some sensors."""
-        if sensors not in self._demands:
+        if (sensors, survey_runs) not in self._demands:
             scenes = functools.cache(functools.partial(self._scene_km, sensors))
-            self._demands[sensors] = DeckCache(
-                lambda deck: self._builder.demand_of(deck, scenes),
-                # Each set of sensors has a cache, so they share the usual limit.
+            self._demands[sensors, survey_runs] = DeckCache(
+                lambda deck: self._builder.demand_of(deck, scenes, survey_runs),
+                # There are several caches, so they share the usual limit.
                 lambda demand: 8 * (demand.requests.nbytes + demand.parts.nbytes),
             )
-        return self._demands[sensors].of(deck)
+        return self._demands[sensors, survey_runs].of(deck)
 
     def _scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
         """Return the least width and length among some sensors' widest modes of a resolution."""

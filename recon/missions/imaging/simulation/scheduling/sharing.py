@@ -68,7 +68,7 @@ def _plan_rank(
     """Plan the views `turns[first:stop]`, and return the new length of the plan.
 
     If the first attempt leaves some of an event unmapped, further ones are made, and the best is
-    kept. Then each event that has no acquisition gets a scene.
+    kept.
     """
     for k in range(count):
         plan.before_rank[k] = plan.planned[k]
@@ -92,12 +92,34 @@ def _plan_rank(
         if attempt == 0 and plan.views[turns[first]].is_event and usual:
             attempts = _attempts_for(stop - first, usual)
         attempt += 1
-    for number in turns[first:stop]:
-        view, plan.trial[0].view_number = plan.views[number], number
-        if view.is_event and not view.is_served and _may_be_served(settings, view, turns, plan):
+    return _add_repeats(settings, timeline, turns, first, stop, plan, count)
+
+
+@kernel
+def _add_repeats(
+    settings: Settings,
+    timeline: Timeline,
+    turns: Ints,
+    first: int,
+    stop: int,
+    plan: Plan,
+    count: int,
+) -> int:
+    """Give a scene to each event that has no acquisition, the longest waiting first."""
+    while True:
+        best, best_s = NONE, math.inf
+        for number in turns[first:stop]:
+            view = plan.views[number]
+            if view.is_event and not view.is_served and view.served_s < best_s:
+                best, best_s = number, view.served_s
+        if best == NONE:
+            return count
+        view, plan.trial[0].view_number = plan.views[best], best
+        # It gets one try.
+        view.served_s = math.inf
+        if _may_be_served(settings, view, turns, plan):
             view.is_served = add_repeat(timeline, settings.modes, view, plan, count)
             count += view.is_served
-    return count
 
 
 @inline_kernel

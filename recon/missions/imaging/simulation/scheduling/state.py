@@ -40,6 +40,8 @@ PROGRESS = np.dtype(
         *_fields(np.int64, "first_access stop_access first_image stop_image"),
         # While the accesses are sorted: the greatest chance of those so far, from the last on.
         ("later_chance", float),
+        # When its last acquisition began.
+        ("served_s", float),
         # How many accesses it had a use for, and how many of those gave an acquisition.
         *_fields(np.int64, "requested served"),
     ]
@@ -73,7 +75,7 @@ VIEW = np.dtype(
         *_fields(float, "reach_km blind_km lead_km"),
         # The resolution that is asked for, and that of a sensor without modes.
         *_fields(float, "needed_m resolution_m"),
-        *_fields(float, "cell_km area_km2 wanted_km2 later_chance"),
+        *_fields(float, "cell_km area_km2 wanted_km2 later_chance served_s"),
         # The area that the plan lacks so far, and the share that its next acquisition may add.
         *_fields(float, "pending_km2 next_share"),
         # What the recorder has left for it.

@@ -17,6 +17,7 @@ from recon.missions.imaging.simulation.scheduling.inputs import (
     LifeDemand,
     Settings,
 )
+from recon.missions.imaging.simulation.scheduling.mosaic import share_of_area
 from recon.missions.imaging.simulation.scheduling.pass_plan import plan_pass
 from recon.missions.imaging.simulation.scheduling.state import Measuring, State
 from recon.missions.imaging.spacecraft.operations import Rules
@@ -34,19 +35,21 @@ def fly_timelines(
     periods: tuple[int, int],
     wanted: Record,
     by_event: Floats,
+    by_survey: Floats,
     state: State,
     measuring: Measuring,
-) -> float:
-    """Schedule some periods of a life, and return their part of `survey_fraction`.
+) -> None:
+    """Schedule some periods of a life.
 
     Args:
         skies: The cloud at each event's own place, by event and day.
         periods: The first period of `demand`, and the one after the last.
         wanted: Which figures to compute, from `figure_flags`.
         by_event: Gets a row of figures for each event of these periods.
+        by_survey: Gets these periods' part of the share that is done of each survey.
         state: Afterwards it holds the last period's schedule, and `measuring` its images.
     """
-    is_listed, survey_fraction = len(state.transfers) > 0, 0.0
+    is_listed, by_survey[:] = len(state.transfers) > 0, 0.0
     # The other figures are settled once a request's whole area has been delivered.
     needs_all = is_listed or wanted.performance or wanted.images_per_day
     needs_all |= wanted.mean_gap_hours or wanted.longest_gap_hours or wanted.displaced_fraction
@@ -71,12 +74,13 @@ def fly_timelines(
         images = 0
         for number in range(first, stop):
             request, progress = demand.requests[number], state.progress[number]
-            survey_fraction += request.survey_weight * progress.delivered_km2 / request.area_km2
-            if request.event != NONE:
+            if request.event == NONE:
+                share = share_of_area(request, progress.delivered_km2)
+                by_survey[request.survey] += request.survey_weight * share
+            else:
                 progress.first_image = images
                 _measure_event(rules, deck, request, progress, wanted, by_event, state, measuring)
                 images = progress.stop_image
-    return survey_fraction
 
 
 @kernel
@@ -97,7 +101,7 @@ def _begin_period(
         request, progress = demand.requests[k], state.progress[k]
         progress.unordered_cells = progress.undelivered_cells = request.cells
         progress.imaged_km2 = progress.delivered_km2 = 0.0
-        progress.imaged_s = progress.delivered_s = -math.inf
+        progress.imaged_s = progress.delivered_s = progress.served_s = -math.inf
         progress.first_delivered_s = progress.mapped_s = progress.map_delivered_s = math.inf
         progress.first_spoilt, progress.requested, progress.served = NONE, 0, 0
         for part in demand.parts[request.first_part : request.stop_part]:
@@ -135,7 +139,7 @@ def _measure_event(
         progress.first_delivered_s - zero_s,
         progress.requested,
         progress.requested - progress.served,
-        min(progress.imaged_km2 / request.area_km2, 1.0),
+        share_of_area(request, progress.imaged_km2),
         progress.mapped_s - zero_s,
         progress.map_delivered_s - zero_s,
     )
