@@ -19,12 +19,13 @@ from scripts.checkout import ROOT
 
 JOB = ROOT / "jobs" / "today" / "turkey" / "job.toml"
 RUN = "import json, sys, recon; recon.run(json.load(open(sys.argv[1])), out=sys.argv[2])"
+FEWER = {"search.max_evaluations": 400}
 CASES = {
     "study": {},
     "radar": {"platforms": ["radar-mapper"]},
-    "cameras": {"platforms": ["microsat-mapper", "cubesat-mapper"]},
+    "cameras": {"platforms": ["microsat-mapper", "cubesat-mapper"], **FEWER},
     # The cheapest design that keeps up the survey, and the front beyond it.
-    "front": {"search.objectives": ["mapped_delivery_hours", "cost_musd"]},
+    "front": {"search.objectives": ["mapped_delivery_hours", "cost_musd"], **FEWER},
 }
 
 
@@ -62,7 +63,7 @@ def main(case):
     jobs = areas, with_points(areas)
     for job in jobs:
         # This compiles what is not in the cache.
-        measured(job, 20)
+        measured(job, 4)
     evaluations = areas["search"]["max_evaluations"]
     (areas_s, areas_mb), (points_s, _) = (measured(job, evaluations) for job in jobs)
     times = f"{points_s:.0f} s | {areas_s:.0f} s | {areas_s / points_s:.1f}"

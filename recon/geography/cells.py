@@ -50,6 +50,8 @@ def _cell_offsets() -> tuple[Floats, Floats]:
 
 
 CELL_EAST, CELL_NORTH = _cell_offsets()
+# A coarser lattice: every fourth cell from west to east.
+QUARTER_OF_CELLS = np.uint64(sum(1 << k for k in np.argsort(CELL_EAST)[::4].tolist()))
 
 
 class AreaPart(NamedTuple):

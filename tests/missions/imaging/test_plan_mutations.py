@@ -1,11 +1,15 @@
 """The mutations of launch plans, on random plans."""
 
+from collections import defaultdict
+
 import numpy as np
 import pytest
 
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.design.mutations import ImagingMutations
 from recon.missions.imaging.job.layers import layers_of
+from recon.orbits.bodies import EARTH
+from recon.orbits.secular import circular_orbit, turn_rate_rad_s
 from recon.search.moves import ParentBatch
 from recon.search.variables import Space
 from tests.support import ROOT
@@ -45,6 +49,24 @@ def test_moving_satellites_between_launches_keeps_their_number(space, batch):
     before, after = (by_launch(space, rows, "satellites") for rows in (batch.parents, children))
     assert list(map(sum, before)) == list(map(sum, after))
     assert before != after
+
+
+def test_a_daily_repeat_puts_the_first_planes_of_all_launches_on_one_track(problem, space, batch):
+    """After 15 or 14 orbits the Earth has turned once under the plane."""
+    children = ImagingMutations(space).repeat_daily(batch)
+    for design in space.designs(space.from_cube(space.to_cube(children))):
+        tracks = defaultdict(list)
+        for shell in problem.shells(design | dict.fromkeys(filter(is_month, design), 0)):
+            orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
+            orbits = orbit.anomaly_rate_rad_s / turn_rate_rad_s(EARTH, orbit)
+            assert min(abs(orbits - 14), abs(orbits - 15)) < 2e-4
+            tracks[round(orbits)].append(shell.anomaly_rad[0] + round(orbits) * shell.raan_rad[0])
+        for own in tracks.values():
+            assert np.cos(np.subtract(own, own[0])).min() > 0.9999
+
+
+def is_month(name):
+    return name.endswith("_month")
 
 
 def test_a_new_placement_changes_one_variable_that_repair_does_not_put_back(problem, space, batch):

@@ -1,5 +1,6 @@
 """Mutation operators that change related imaging variables together, for the search by niches."""
 
+import functools
 import math
 
 import numpy as np
@@ -27,7 +28,6 @@ _COUNTS = ("planes", "satellites_per_plane", "satellites", "satellites_per_event
 # The variables that place satellites, each with its odds of being drawn anew.
 _REDRAWN = {"anomaly_step_deg": 1.0, "anomaly_deg": 0.6, "raan_extent": 1.0, "node_hour": 1.0}
 _REDRAWN |= {"altitude_offset_km": 0.3, "altitude_km": 0.1, "inclination_deg": 0.1}
-_DAILY_ORBITS = np.array([14.0, 15.0])
 # Less of these never costs more: the largest share that is cut, and the chance of a cut.
 _CUTS = {
     "altitude_offset_km": (1.0, 0.75),
@@ -36,6 +36,25 @@ _CUTS = {
     "raan_extent": (0.05, 0.3),
     "altitude_km": (0.1, 0.5),
 }
+
+
+_DEG_AN_HOUR = 15
+# Above this altitude a daily repeat track has 14 orbits, and below it 15.
+_BETWEEN_DAILY_KM = 700.0
+
+
+@functools.lru_cache(maxsize=4096)
+def _nearest_daily_repeat(altitude_km: float, inclination_deg: float) -> tuple[int, float, float]:
+    """Return the orbits a day, the altitude and the inclination of a daily repeat track.
+
+    Altitudes are rounded to 100 m, which would let the track drift by degrees in a life. So the
+    inclination changes by a few hundredths, to one whose altitude needs the least rounding.
+    """
+    orbits, found = 14 if altitude_km > _BETWEEN_DAILY_KM else 15, []
+    for tilt_deg in np.round(inclination_deg + np.arange(-6, 7) / 100, 2).tolist():
+        exact_km = repeat_track_radius_km(EARTH, orbits, math.radians(tilt_deg)) - EARTH.radius_km
+        found.append((abs(exact_km - round(exact_km, 1)), round(exact_km, 1), tilt_deg))
+    return orbits, *min(found)[1:]
 
 
 def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
@@ -56,7 +75,7 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
         moves += [(mutations.trim_orbits, 0.35), (mutations.redraw_placement, placing_share)]
         moves += [(mutations.fan_out, 0.25)] * bool(mutations.columns("satellites_per_plane"))
         has_free_orbits = mutations.columns("altitude_km") and mutations.columns("inclination_deg")
-        moves += [(mutations.repeat_daily, 0.1)] * bool(has_free_orbits)
+        moves += [(mutations.repeat_daily, 0.2)] * bool(has_free_orbits)
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
@@ -125,18 +144,23 @@ class ImagingMutations:
         return children
 
     def repeat_daily(self, batch: ParentBatch) -> Floats:
-        """Go to the nearest altitude at which the ground track repeats daily, and shift the track.
+        """Go to the nearest orbit whose ground track repeats daily, and put all on one new track.
 
         Such a track can cross a small region each day, but random steps would seldom find it.
         """
-        children, columns = batch.parents.copy(), self.columns("altitude_km")
-        radius_km = np.vectorize(lambda *track: repeat_track_radius_km(EARTH, *track))
-        inclinations_rad = np.radians(children[:, self.columns("inclination_deg")])
-        daily_km = radius_km(_DAILY_ORBITS[:, None, None], inclinations_rad) - EARTH.radius_km
-        nearest = abs(daily_km - children[:, columns]).argmin(axis=0)
-        children[:, columns] = np.choose(nearest, daily_km)
-        along, shift_deg = self.columns("anomaly_deg"), 360 * batch.rng.random((len(children), 1))
-        children[:, along] = (children[:, along] + shift_deg) % 360
+        children, rng = batch.parents.copy(), batch.rng
+        heights, tilts = self.columns("altitude_km"), self.columns("inclination_deg")
+        orbits, children[:, heights], children[:, tilts] = np.vectorize(_nearest_daily_repeat)(
+            children[:, heights], children[:, tilts]
+        )
+        # Satellites share a track if they agree in anomaly + orbits × node.
+        steps, extents = self.columns("anomaly_step_deg"), self.columns("raan_extent")
+        if len(steps) == len(extents) == len(planes := self.columns("planes")) == len(heights):
+            children[:, steps] = -orbits * 360 * children[:, extents] / children[:, planes] % 360
+        if self.plans:
+            nodes_deg = _DEG_AN_HOUR * children[:, self.columns("node_hour")]
+            track_deg = 360 * rng.random((len(children), 1))
+            children[:, self.columns("anomaly_deg")] = (track_deg - orbits * nodes_deg) % 360
         return children
 
     def redraw_placement(self, batch: ParentBatch) -> Floats:

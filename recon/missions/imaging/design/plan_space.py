@@ -194,15 +194,7 @@ class PlanSpace(DesignSpace):
         def order(launch: Design) -> tuple[Any, ...]:
             return launch.get("month", 0), *(launch[key] for key in self.launch_keys)
 
-        launches.sort(key=order)
-        # Only the angles between launches matter, unless something else has its own place.
-        job, first_deg = self.job, launches[0]["anomaly_deg"]
-        is_placed = job.fleet.elements or job.events.replay or job.variables.anomaly_deg != [0, 360]
-        if first_deg and not is_placed:
-            for launch in launches:
-                launch["anomaly_deg"] = round((launch["anomaly_deg"] - first_deg) % 360, 1)
-            launches.sort(key=order)
-        return launches
+        return sorted(launches, key=order)
 
     # Tables
 

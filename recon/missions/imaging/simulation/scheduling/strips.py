@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon.arrays import Floats, Record, Records
-from recon.geography.cells import cell_count, first_cell
+from recon.geography.cells import ALL_CELLS, QUARTER_OF_CELLS, cell_count, first_cell
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.simulation.scheduling.blocks import (
     NO_STRIP,
@@ -31,6 +31,8 @@ _BINS = 4
 # With more wanted cells than this, only so many bins around the most promising block are counted.
 _MOST_CELLS, _NEAR_ROWS, _NEAR_COLUMNS = 1000, 8, 24
 _FEW_BLOCKS = 100
+# If a bin holds so many cells, a quarter of those of a whole block are enough to count.
+_SAMPLED_CELLS_IN_BIN = 16
 # About the time to turn to another strip. A gap that takes longer to pass is left out.
 _TURN_S = 5.0
 _HAIR_KM = 1e-4
@@ -230,12 +232,15 @@ def _count_wanted(
     histogram[: (rows + 3) * stride] = 0.0
     for block in blocks:
         cells = block.wanted & cells_within(block, around) if block.wanted else np.uint64(0)
+        each_km2 = block.cell_km2
+        if cells == ALL_CELLS and each_km2 * _SAMPLED_CELLS_IN_BIN < row_km * column_km:
+            cells, each_km2 = QUARTER_OF_CELLS, 4 * each_km2
         while cells:
             cell, cells = first_cell(cells)
             along_km, across_km = place_of(block, cell)
             row = min(int((along_km - around.from_km) * per_row), rows + 1)
             column = min(int((across_km - around.right_km) * per_column), columns + 1)
-            histogram[np.uint64((row + 1) * stride + column + 1)] += block.cell_km2
+            histogram[np.uint64((row + 1) * stride + column + 1)] += each_km2
     for row in range(1, rows + 3):
         so_far = 0.0
         for place in range(np.uint64(row * stride + 1), np.uint64((row + 1) * stride)):
