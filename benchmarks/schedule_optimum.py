@@ -26,8 +26,8 @@ from recon.orbits.bodies import EARTH
 ALTITUDE_KM, OFF_NADIR_RAD, STEP_S, CENTRE_DEG = 550.0, math.radians(35), 0.25, (45.0, 10.0)
 # A case is left out if none of so many days has two passes.
 EVENTS, DAYS_TRIED = 3, 200
-# The scheduler was tuned on seeds below 1,000.
-SEEDS = range(1000, 1120)
+# The scheduler was tuned on seeds below 2,000.
+SEEDS = range(2000, 2120)
 RADIUS_KM = EARTH.radius_km
 REACH_KM = RADIUS_KM * (
     math.asin(math.sin(OFF_NADIR_RAD) * (1 + ALTITUDE_KM / RADIUS_KM)) - OFF_NADIR_RAD

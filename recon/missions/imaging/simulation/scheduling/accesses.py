@@ -25,9 +25,6 @@ from recon.visibility.spans import Span
 _RADIUS_KM = EARTH.radius_km
 # The Earth's turn slows a track by at most this speed.
 _EQUATOR_KM_S = EARTH.rotation_rad_s * EARTH.radius_km
-# At the edge of its reach a satellite has time for little. As shares of the reach: from how far to
-# the side nothing is expected of a pass, and over what width that expectation falls.
-_NO_CHANCE, _EDGE = 1.05, 0.15
 
 
 @kernel
@@ -47,7 +44,7 @@ def list_accesses(
     )
     fleet, trajectories, zero_s = flight.fleet, flight.trajectories, request.zero_s
     progress.first_access = count = state.counts.accesses
-    progress.later_chance, links = 0.0, settings.links
+    progress.later_share, links = 0.0, settings.links
     trajectories.command_time_s[: len(fleet.satellites)] = math.inf
     for index in range(request.first_part, request.stop_part):
         part = demand.parts[index]
@@ -75,7 +72,8 @@ def list_accesses(
                 access.start_s, access.end_s = access.pass_s - half_s, access.pass_s + half_s
                 access.resolution_m, access.is_planned, access.is_served = 0.0, False, False
                 beside_km = _RADIUS_KM * math.sqrt(max(2 - 2 * passes.cos_central_angle[k], 0.0))
-                access.chance = min((_NO_CHANCE - beside_km / satellite.reach_km) / _EDGE, 1.0)
+                inside_km = satellite.reach_km - beside_km
+                access.share_in_reach = min(0.5 + inside_km / (2 * part.radius_km + 1), 1.0)
                 is_steep = beside_km < 0.97 * (satellite.blind_km - part.radius_km)
                 is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
                 is_dark = platform.needs_sun and not is_partly_lit(settings, part, access.pass_s)
@@ -120,5 +118,5 @@ def order_accesses(state: State) -> None:
         satellite = state.satellites[access.satellite]
         access.next, satellite.first_access = satellite.first_access, order[place]
         progress = state.progress[access.request]
-        access.later_chance = progress.later_chance
-        progress.later_chance = max(progress.later_chance, access.chance)
+        access.later_share = progress.later_share
+        progress.later_share = max(progress.later_share, access.share_in_reach)

@@ -74,7 +74,9 @@ def view_access(
     view.reach_km, view.blind_km = satellite.reach_km, satellite.blind_km
     view.lead_km = 0.0 if platform.is_radar or platform.is_fixed else satellite.reach_km
     view.needed_m, view.area_km2 = request.resolution_m, request.area_km2
-    view.later_chance, view.served_s = access.later_chance, state.progress[access.request].served_s
+    progress = state.progress[access.request]
+    view.later_share, view.served_s = access.later_share, progress.served_s
+    view.unordered_share = progress.unordered_cells / request.cells
     view.cell_km, view.wanted_km2 = part.block_km / CELLS_ACROSS, 0.0
 
     used, nearest_km = state.counts.block_views, math.inf

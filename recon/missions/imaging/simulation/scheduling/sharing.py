@@ -18,8 +18,11 @@ from recon.missions.imaging.simulation.scheduling.view_plan import (
 
 # What a later pass might map counts this much, as it is neither as soon nor as sure.
 _WEIGHT_OF_LATER = 0.85
-# Events that compete for a pass get about so many acquisitions planned in all their attempts.
-_TRIED_ACQUISITIONS = 200
+# Events that compete for a pass get so many attempts, if the first has only a few acquisitions.
+# With more of those, one wrong choice loses little.
+_ATTEMPTS, _FEW_ACQUISITIONS = 48, 6
+# A plan that leaves less than this share of the areas unmapped is good enough.
+_SMALL_LOSS = 0.03
 # A share of an area that is only a rounding error.
 _NEGLIGIBLE = 1e-9
 
@@ -81,13 +84,12 @@ def _plan_rank(
         count = _attempt(settings, timeline, turns, first, stop, own, plan, start, histogram)
         usual = count - start if attempt == 0 else usual
         worth = _worth(settings.modes, timeline.sensor, plan.views, turns[first:stop], usual)
-        is_complete = True
+        left = 0.0
         for number in turns[first:stop]:
-            view = plan.views[number]
-            is_complete &= view.pending_km2 <= _NEGLIGIBLE * view.area_km2
+            left += plan.views[number].pending_km2 / plan.views[number].area_km2
         if worth > best_worth + _NEGLIGIBLE:
             best, best_worth = own, worth
-        if is_complete and own == best:
+        if left < _SMALL_LOSS and own == best:
             break
         if attempt == 0 and plan.views[turns[first]].is_event and usual:
             attempts = _attempts_for(stop - first, usual)
@@ -128,7 +130,7 @@ def _attempts_for(events: int, acquisitions: int) -> int:
     if events == 1:
         # Only whether it begins with a pair can differ, and that matters less with more strips.
         return 2 if acquisitions == 2 else 1
-    return max(_TRIED_ACQUISITIONS // acquisitions, 1)
+    return _ATTEMPTS if acquisitions <= _FEW_ACQUISITIONS else 1
 
 
 @kernel
@@ -140,8 +142,9 @@ def _worth(modes: Records, sensor: Record, views: Records, numbers: Ints, later:
     worth = 0.0
     for number in numbers:
         view = views[number]
-        worth += (view.wanted_km2 - view.pending_km2) / view.area_km2
-        view.next_share = view.later_chance * view.pending_km2 / view.area_km2
+        planned = (view.wanted_km2 - view.pending_km2) / view.area_km2
+        worth += planned
+        view.next_share = min(view.later_share, view.unordered_share - planned)
     for _ in range(later if len(numbers) > 1 else 0):
         best, best_share = numbers[0], 0.0
         for number in numbers:
@@ -184,7 +187,7 @@ def _attempt(
             if view.next_share > _NEGLIGIBLE and _may_be_served(settings, view, turns, plan):
                 bits, rivals = hashed(bits, 0), rivals + 1
                 weight = (1 - share_of(bits)) ** 2 if attempt > 1 else 1.0
-                worth = weight * view.next_share / (1 + view.later_chance)
+                worth = weight * view.next_share / (1 + view.later_share)
                 if worth > best_worth * (1 + 1e-6):
                     best, best_worth = number, worth
         if best == NONE:

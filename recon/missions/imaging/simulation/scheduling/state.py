@@ -38,8 +38,8 @@ PROGRESS = np.dtype(
         # The ends of the list of acquisitions that came down spoilt, and await a new order.
         *_fields(np.int64, "first_spoilt last_spoilt"),
         *_fields(np.int64, "first_access stop_access first_image stop_image"),
-        # While the accesses are sorted: the greatest chance of those so far, from the last on.
-        ("later_chance", float),
+        # While the accesses are sorted: the most in reach of those so far, from the last on.
+        ("later_share", float),
         # When its last acquisition began.
         ("served_s", float),
         # How many accesses it had a use for, and how many of those gave an acquisition.
@@ -58,8 +58,8 @@ ACCESS = np.dtype(
         ("ready_s", float),
         # That of its usable image; 0 if it has none.
         ("resolution_m", float),
-        # How much of what it could map is expected of it, and of the request's best later access.
-        *_fields(float, "chance later_chance"),
+        # About what share of its part it can reach, and the most that a later access can.
+        *_fields(float, "share_in_reach later_share"),
         # The satellite's next access.
         ("next", np.int64),
         *_fields(np.bool_, "is_planned is_served"),
@@ -75,7 +75,9 @@ VIEW = np.dtype(
         *_fields(float, "reach_km blind_km lead_km"),
         # The resolution that is asked for, and that of a sensor without modes.
         *_fields(float, "needed_m resolution_m"),
-        *_fields(float, "cell_km area_km2 wanted_km2 later_chance served_s"),
+        *_fields(float, "cell_km area_km2 wanted_km2"),
+        # As its access and its request have them.
+        *_fields(float, "later_share served_s unordered_share"),
         # The area that the plan lacks so far, and the share that its next acquisition may add.
         *_fields(float, "pending_km2 next_share"),
         # What the recorder has left for it.
