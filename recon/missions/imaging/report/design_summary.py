@@ -23,9 +23,8 @@ _EVENT_COLUMNS = ("first_image_hours", "images_per_day", "longest_gap_hours", "m
 _MAP_TILES = (
     ("mapped_hours", "Mapped", "after an event"),
     ("mapped_delivery_hours", "Map delivered", "after an event"),
-    ("survey_fraction", "Surveys", "of them are done"),
 )
-_TILE_COLUMNS = (*_EVENT_COLUMNS, *(name for name, *_ in _MAP_TILES))
+_TILE_COLUMNS = (*_EVENT_COLUMNS, *(name for name, *_ in _MAP_TILES), "survey_fraction")
 
 
 def is_fully_scored(row: Row) -> bool:
@@ -70,17 +69,17 @@ def fleet_text(row: Row) -> str:
 def service_text(row: Row, glossary: Glossary) -> str:
     """Return the time to the first image and the images a day, in words."""
     if not has_events(row):
-        return f"{glossary.quantity('survey_fraction', row['survey_fraction'])} of the surveys done"
+        return f"{words.share(row['survey_fraction'])} of the surveys done"
     first, daily = (glossary.quantity(n, row[n]) for n in ("first_image_hours", "images_per_day"))
     return f"first image after {first}, and {daily} a day"
 
 
-def _least_survey(column: str, row: Row, glossary: Glossary) -> str:
+def _survey_tile(row: Row) -> Tile:
     """Beside the mean of several surveys, name the one of which the least is done."""
-    if not (column == "survey_fraction" and (each := list(filter(survey_number, row)))):
-        return ""
-    least = min(each, key=row.__getitem__)
-    return f", and {glossary.quantity(least, row[least])} of survey {survey_number(least)}"
+    note = "of the routine work is done"
+    if least := min(filter(survey_number, row), key=row.__getitem__, default=None):
+        note += f", and {words.share(row[least])} of survey {survey_number(least)}"
+    return Tile("Surveys", words.share(row["survey_fraction"]), note)
 
 
 def requirement_text(need: Requirement, row: Row, glossary: Glossary) -> str:
@@ -94,10 +93,11 @@ def _tiles(row: Row, source: ReportRun) -> list[Tile]:
     glossary, year = source.glossary, job_of(source).dollar_year
     cost = Tile("Cost", glossary.quantity("cost_musd", row["cost_musd"]), f"in FY{year} dollars")
     of_maps = [
-        Tile(title, glossary.quantity(name, row[name]), note + _least_survey(name, row, glossary))
+        Tile(title, glossary.quantity(name, row[name]), note)
         for name, title, note in _MAP_TILES
         if name in row and not (name == "mapped_hours" and "mapped_delivery_hours" in row)
     ]
+    of_maps += [_survey_tile(row)] if "survey_fraction" in row else []
     if not has_events(row):
         return [*of_maps, cost]
     first, daily, gap = (glossary.quantity(name, row[name]) for name in _EVENT_COLUMNS[:3])

@@ -52,6 +52,8 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
     days = range_text("duration_days")
     about = "About " * (len(set(map(len, data.final_decks))) > 1)
     life = words.count(job.spacecraft.lifetime_years, "year")
+    furthest_deg = limits.revisit_latitude_deg
+    passed = f"all up to {furthest_deg:g}° of latitude" if furthest_deg else "the equator"
     facts = [
         ("Events", f"{about}{each:,.0f} in a life of {life}, {_event_source_text(job.events)}."),
         (
@@ -66,9 +68,9 @@ def scenario_facts(sources: Sequence[ReportRun]) -> Facts:
         (
             "Constraints",
             f"At most {words.count(limits.max_satellites, 'satellite')}, "
-            f"none working below {limits.min_altitude_km:g} km. Between events, all up to "
-            f"{limits.revisit_latitude_deg:g}° of latitude is passed every "
-            f"{limits.max_revisit_hours:g} h, unless the satellites wait on the ground.",
+            f"none working below {limits.min_altitude_km:g} km. Between events, {passed} is "
+            f"passed every {limits.max_revisit_hours:g} h, unless the satellites wait on the "
+            "ground.",
         ),
     ]
     if timing := _timing_text(job.events.kinds):

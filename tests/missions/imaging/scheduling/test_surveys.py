@@ -220,7 +220,7 @@ def test_a_report_shows_the_maps_and_what_limits_them(tmp_path, events):
     recon.run(job | ({"events": events} if events else {}), out=tmp_path / "run.h5")
     recon.write_report(tmp_path / "run.h5", out=tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert "Recommended: design" in page and "of them are done" in page
+    assert "Recommended: design" in page and "of the routine work is done" in page
     assert "What limits the survey" in page and ">0.9999" not in page
     assert "An event is a point" not in page
     for title in ("The strips over a typical event", "What limits the maps"):
