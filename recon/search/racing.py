@@ -224,6 +224,12 @@ class RacingSearch(NicheSearch):
         )
         since_best = np.bincount(families, numbers > numbers[leads][families])
         by_family /= 1 + since_best / _HALVING_EVALUATIONS
+        if results.question.has_need:
+            # Many families buy the same things, and would together starve those of other prices.
+            prices = np.sort(results.records["price"][numbers])
+            own = results.records["price"][numbers[leads]]
+            low, high = np.searchsorted(prices, np.outer([1 - SAME_PRICE, 1 + SAME_PRICE], own))
+            by_family /= 1 + (high - low) / _HALVING_EVALUATIONS
         weights = by_family[families[kept]] * _WITHIN_FAMILY[places[kept]]
         likeliest = np.argsort(-weights, kind="stable")[:_MAX_PARENTS]
         kept, weights = kept[likeliest], weights[likeliest]

@@ -41,6 +41,8 @@ _CUTS = {
 _DEG_AN_HOUR = 15
 # Above this altitude a daily repeat track has 14 orbits, and below it 15.
 _BETWEEN_DAILY_KM = 700.0
+# A design within this of such an altitude is in a class of its own.
+_ON_TRACK_KM = 0.15
 
 
 @functools.lru_cache(maxsize=4096)
@@ -57,9 +59,18 @@ def _nearest_daily_repeat(altitude_km: float, inclination_deg: float) -> tuple[i
     return orbits, *min(found)[1:]
 
 
+@functools.cache
+def _daily_altitudes_km() -> list[tuple[Floats, Floats]]:
+    """Return inclinations and the altitudes of daily repeat tracks, for 14 and 15 orbits."""
+    tilts_deg, radius_km = np.arange(181.0), np.vectorize(repeat_track_radius_km, excluded={0})
+    return [
+        (tilts_deg, radius_km(EARTH, n, np.radians(tilts_deg)) - EARTH.radius_km) for n in (14, 15)
+    ]
+
+
 def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
     """Return the mutations that apply to a job's variables, each with its share of children."""
-    mutations = ImagingMutations(space)
+    mutations = ImagingMutations(space, for_racing)
     couplings = [
         Coupling(*mutations.columns(*pair))
         for pair in _COUPLINGS
@@ -96,8 +107,8 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
 class ImagingMutations:
     """The operators. Designs are rows of numbers, with a column for each variable."""
 
-    def __init__(self, space: Space) -> None:
-        self._space = space
+    def __init__(self, space: Space, for_racing: bool = False) -> None:
+        self._space, self._for_racing = space, for_racing
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
         self._keys = [split_launch_name(name)[1] for name in self._column]
         self.plans = PlanMutations(space) if PLAN_MARK in self._column else None
@@ -115,8 +126,12 @@ class ImagingMutations:
 
     def niche_classes(self, rows: Floats) -> Floats:
         """Label each design by its repeat track, platform and launch, and if it is retrograde."""
-        retrograde = rows[:, self.columns("inclination_deg")] > 90
-        return np.hstack([rows[:, self.columns("repeat_track", "platform", "launch")], retrograde])
+        tilts_deg = rows[:, self.columns("inclination_deg")]
+        labels = [rows[:, self.columns("repeat_track", "platform", "launch")], tilts_deg > 90]
+        if self._for_racing and tilts_deg.size and (heights := self.columns("altitude_km")):
+            daily_km = (np.interp(tilts_deg[:, :1], *table) for table in _daily_altitudes_km())
+            labels.append(sum(abs(rows[:, heights[:1]] - km) < _ON_TRACK_KM for km in daily_km))
+        return np.hstack(labels)
 
     def families(self, rows: Floats) -> Floats:
         """Label each design by its numbers of planes and satellites."""
