@@ -45,6 +45,7 @@ class BudgetRace(Race):
             designs = [*designs, *search.task.space.designs(rows)]
             screenings = [*screenings, screenings[0]]
         super().__init__(scorer, search, designs, screenings, results)
+        # The entry of `_CONTENDERS` for the first round.
         self._first_rule = int(self._rounds[0] <= _FEWEST_DECKS)
         self._rounds = [_FEWEST_DECKS] * (1 - self._first_rule) + self._rounds
         self._objectives_only = scorer.problem.has_slow_requirements
@@ -57,16 +58,18 @@ class BudgetRace(Race):
             scores = scores[:-1] - scores[-1] + last_scores(self._earlier.records)[self._leader]
             by_deck = (by_deck - by_deck[-1])[:-1]
         places, is_valid = entrants.places[: len(scores)], np.isfinite(scores)
-        if not self._objectives_only:
+        rule = min(self._first_rule + number, len(_CONTENDERS) - 1)
+        # The fewest decks say little of the requirements. But without a leader, the best design
+        # that meets them sets the bar.
+        tests_requirements = rule or self._leader is None
+        if tests_requirements and not self._objectives_only:
             is_valid &= (entrants.verdicts(None) == Verdict.MEETS)[: len(scores)]
         scores[~is_valid] = -math.inf
         self.results["deviation"][places] = deviations = np.nan_to_num(by_deck.std(axis=1))
-        rule = min(self._first_rule + number, len(_CONTENDERS) - 1)
         errors = deviations / math.sqrt(entrants.decks)
         best = self._contenders(scores, errors, rule)
         is_tested = np.full(len(scores), not self._objectives_only)
-        # Without a leader, the best design that meets the requirements sets the bar.
-        while (rule or self._leader is None) and len(untested := best[~is_tested[best]]):
+        while tests_requirements and len(untested := best[~is_tested[best]]):
             is_tested[untested] = True
             scores[untested[~self._meet_requirements(places[untested], number)]] = -math.inf
             best = self._contenders(scores, errors, rule)

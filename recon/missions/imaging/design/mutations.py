@@ -1,12 +1,13 @@
 """Mutation operators that change related imaging variables together, for the search by niches."""
 
-import functools
 import math
 
 import numpy as np
 from numpy.random import Generator
 
 from recon.arrays import Bools, Floats
+from recon.missions.imaging.cost.rideshare import DAY_HOURS
+from recon.missions.imaging.design.daily_repeats import nearest_daily_repeat, repeats_daily
 from recon.missions.imaging.design.plan_mutations import PlanMutations
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import PLAN_MARK, split_launch_name
@@ -38,36 +39,6 @@ _CUTS = {
 }
 
 
-_DEG_AN_HOUR = 15
-# Above this altitude a daily repeat track has 14 orbits, and below it 15.
-_BETWEEN_DAILY_KM = 700.0
-# A design within this of such an altitude is in a class of its own.
-_ON_TRACK_KM = 0.15
-
-
-@functools.lru_cache(maxsize=4096)
-def _nearest_daily_repeat(altitude_km: float, inclination_deg: float) -> tuple[int, float, float]:
-    """Return the orbits a day, the altitude and the inclination of a daily repeat track.
-
-    Altitudes are rounded to 100 m, which would let the track drift by degrees in a life. So the
-    inclination changes by a few hundredths, to one whose altitude needs the least rounding.
-    """
-    orbits, found = 14 if altitude_km > _BETWEEN_DAILY_KM else 15, []
-    for tilt_deg in np.round(inclination_deg + np.arange(-6, 7) / 100, 2).tolist():
-        exact_km = repeat_track_radius_km(EARTH, orbits, math.radians(tilt_deg)) - EARTH.radius_km
-        found.append((abs(exact_km - round(exact_km, 1)), round(exact_km, 1), tilt_deg))
-    return orbits, *min(found)[1:]
-
-
-@functools.cache
-def _daily_altitudes_km() -> list[tuple[Floats, Floats]]:
-    """Return inclinations and the altitudes of daily repeat tracks, for 14 and 15 orbits."""
-    tilts_deg, radius_km = np.arange(181.0), np.vectorize(repeat_track_radius_km, excluded={0})
-    return [
-        (tilts_deg, radius_km(EARTH, n, np.radians(tilts_deg)) - EARTH.radius_km) for n in (14, 15)
-    ]
-
-
 def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
     """Return the mutations that apply to a job's variables, each with its share of children."""
     mutations = ImagingMutations(space, for_racing)
@@ -85,8 +56,7 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
         placing_share = 0.6 if mutations.plans else 0.3
         moves += [(mutations.trim_orbits, 0.35), (mutations.redraw_placement, placing_share)]
         moves += [(mutations.fan_out, 0.25)] * bool(mutations.columns("satellites_per_plane"))
-        has_free_orbits = mutations.columns("altitude_km") and mutations.columns("inclination_deg")
-        moves += [(mutations.repeat_daily, 0.2)] * bool(has_free_orbits)
+        moves += [(mutations.repeat_daily, 0.2)] * mutations.tries_daily_repeats
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
@@ -108,9 +78,11 @@ class ImagingMutations:
     """The operators. Designs are rows of numbers, with a column for each variable."""
 
     def __init__(self, space: Space, for_racing: bool = False) -> None:
-        self._space, self._for_racing = space, for_racing
+        self._space = space
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
         self._keys = [split_launch_name(name)[1] for name in self._column]
+        has_free_orbits = self.columns("altitude_km") and self.columns("inclination_deg")
+        self.tries_daily_repeats = for_racing and bool(has_free_orbits)
         self.plans = PlanMutations(space) if PLAN_MARK in self._column else None
         options = [
             v.options for v in space.variables if isinstance(v, Choice) and v.name == "repeat_track"
@@ -127,11 +99,12 @@ class ImagingMutations:
     def niche_classes(self, rows: Floats) -> Floats:
         """Label each design by its repeat track, platform and launch, and if it is retrograde."""
         tilts_deg = rows[:, self.columns("inclination_deg")]
-        labels = [rows[:, self.columns("repeat_track", "platform", "launch")], tilts_deg > 90]
-        if self._for_racing and tilts_deg.size and (heights := self.columns("altitude_km")):
-            daily_km = (np.interp(tilts_deg[:, :1], *table) for table in _daily_altitudes_km())
-            labels.append(sum(abs(rows[:, heights[:1]] - km) < _ON_TRACK_KM for km in daily_km))
-        return np.hstack(labels)
+        chosen = rows[:, self.columns("repeat_track", "platform", "launch")]
+        labels = np.hstack([chosen, tilts_deg > 90])
+        if self.tries_daily_repeats:
+            altitudes_km = rows[:, self.columns("altitude_km")[0]]
+            return np.column_stack([labels, repeats_daily(altitudes_km, tilts_deg[:, 0])])
+        return labels
 
     def families(self, rows: Floats) -> Floats:
         """Label each design by its numbers of planes and satellites."""
@@ -165,7 +138,7 @@ class ImagingMutations:
         """
         children, rng = batch.parents.copy(), batch.rng
         heights, tilts = self.columns("altitude_km"), self.columns("inclination_deg")
-        orbits, children[:, heights], children[:, tilts] = np.vectorize(_nearest_daily_repeat)(
+        orbits, children[:, heights], children[:, tilts] = np.vectorize(nearest_daily_repeat)(
             children[:, heights], children[:, tilts]
         )
         # Satellites share a track if they agree in anomaly + orbits × node.
@@ -173,7 +146,7 @@ class ImagingMutations:
         if len(steps) == len(extents) == len(planes := self.columns("planes")) == len(heights):
             children[:, steps] = -orbits * 360 * children[:, extents] / children[:, planes] % 360
         if self.plans:
-            nodes_deg = _DEG_AN_HOUR * children[:, self.columns("node_hour")]
+            nodes_deg = 360 / DAY_HOURS * children[:, self.columns("node_hour")]
             track_deg = 360 * rng.random((len(children), 1))
             children[:, self.columns("anomaly_deg")] = (track_deg - orbits * nodes_deg) % 360
         return children
