@@ -19,13 +19,10 @@ from scripts.checkout import ROOT
 
 JOB = ROOT / "jobs" / "today" / "turkey" / "job.toml"
 RUN = "import json, sys, recon; recon.run(json.load(open(sys.argv[1])), out=sys.argv[2])"
-FEWER = {"search.max_evaluations": 400}
 CASES = {
     "study": {},
     "radar": {"platforms": ["radar-mapper"]},
-    "cameras": {"platforms": ["microsat-mapper", "cubesat-mapper"], **FEWER},
-    # The cheapest design that keeps up the survey, and the front beyond it.
-    "front": {"search.objectives": ["mapped_delivery_hours", "cost_musd"], **FEWER},
+    "cameras": {"platforms": ["microsat-mapper", "cubesat-mapper"], "search.max_evaluations": 400},
 }
 
 
@@ -37,12 +34,10 @@ def with_points(job):
             finest_m = min(mode["resolution_m"] for mode in platform["modes"])
             plain |= {"nadir_resolution_m": finest_m, "reference_altitude_km": 500.0}
         platforms.append(plain)
-    search = job["search"] | {"objectives": ["delivery_hours", *job["search"]["objectives"][1:]]}
+    search = job["search"] | {"objectives": ["delivery_hours"]}
     events = job["events"] | {"area_km2": None}
     changed = {"platforms": platforms, "events": events, "search": search}
-    # A search for the cheapest design stays one if it has some need.
-    need = {"missed_fraction": {"max": 0.01}} if "cost_musd" in search["objectives"] else {}
-    return job | changed | {"surveys": [], "requirements": need}
+    return job | changed | {"surveys": [], "requirements": {}}
 
 
 def measured(job, evaluations):
