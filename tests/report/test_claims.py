@@ -150,7 +150,7 @@ def check_recommendation(chapter, question, designs):
         )
     elif not within:
         assert row["cost_musd"] == cheapest_musd
-        cost = re.match(r"No design was found within .*: the cheapest costs (.*)", headline)
+        cost = re.match(r"No design was found within .*: the cheapest found costs (.*)", headline)
     elif question.budget_musd or "cost_musd" in question.limits:
         assert row["performance"] == max(other["performance"] for other in within)
         assert amount(headline) == min(budget_musd, question.limits.get("cost_musd", budget_musd))

@@ -118,7 +118,7 @@ def test_a_cost_just_above_the_budget_is_not_rounded_onto_it(static_run, tmp_pat
     costs = [row["Cost ($M)"] for row in table(part(page, "designs"))]
     assert costs == ["70", "80.04", "80.5", "400"]
     assert report(tmp_path, run, "--budget-musd", 69.996).stdout.startswith(
-        "No design was found within $69.996M: the cheapest costs $70M."
+        "No design was found within $69.996M: the cheapest found costs $70M."
     )
 
 
