@@ -82,7 +82,7 @@ class Architecture(Problem):
     simulated_figures: Sequence[str] = ()
     # The percentiles among those for which a simulation gives every event's value, to be pooled.
     pooled_percentiles: Sequence[str] = ()
-    # Those that belong to a whole life, and are no mean over its events.
+    # The simulated figures that have one value for a whole life, such as the share of a survey.
     figures_of_lives: Sequence[str] = ()
     # The figure of `screen` that is a design's price, if the problem's search is a racing one.
     price_column: str | None = None

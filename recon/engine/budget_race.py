@@ -9,7 +9,7 @@ from recon.arrays import Bools, Floats, Ints, Records
 from recon.engine.entrants import Entrants
 from recon.engine.problem import Screening
 from recon.engine.question import goal_of
-from recon.engine.race import Race
+from recon.engine.race import HOPED_ERRORS, Race
 from recon.engine.scoring import Scorer
 from recon.search.race_results import Verdict, last_scores
 from recon.search.racing import RacingSearch
@@ -20,9 +20,9 @@ _FEWEST_DECKS = 2
 # By round: the share of a generation that may go on, and by what share of the leader's score a
 # design may be behind it.
 _CONTENDERS = ((1.0, 0.15), (0.25, 0.08), (0.06, 0.01), (0.02, 0.0))
-# After the first of those, a design goes on only if a few standard errors more would put it ahead
-# of the leader by this share. Near copies of the leader thus leave early.
-_HOPED_ERRORS, _LEAST_GAIN = 3.0, 0.002
+# After the first of those, a design goes on only if `HOPED_ERRORS` standard errors more would put
+# it ahead of the leader by this share. Near copies of the leader thus leave early.
+_LEAST_GAIN = 0.002
 
 
 class BudgetRace(Race):
@@ -39,13 +39,15 @@ class BudgetRace(Race):
         screenings: Sequence[Screening],
         results: Records,
     ) -> None:
-        self._leader = search.results.leader
-        if self._leader is not None and designs:
-            rows = search.state.evaluations["design"][[self._leader]]
+        earlier = search.results
+        leader = earlier.leader
+        self._leader_score = None if leader is None else last_scores(earlier.records)[leader]
+        if leader is not None and designs:
+            rows = search.state.evaluations["design"][[leader]]
             designs = [*designs, *search.task.space.designs(rows)]
             screenings = [*screenings, screenings[0]]
         super().__init__(scorer, search, designs, screenings, results)
-        # The entry of `_CONTENDERS` for the first round.
+        # The first round uses this entry of `_CONTENDERS`: 1 if it has so few decks anyway.
         self._first_rule = int(self._rounds[0] <= _FEWEST_DECKS)
         self._rounds = [_FEWEST_DECKS] * (1 - self._first_rule) + self._rounds
         self._objectives_only = scorer.problem.has_slow_requirements
@@ -54,14 +56,14 @@ class BudgetRace(Race):
         goal = goal_of(self._scorer.problem)
         assert goal
         scores, by_deck = -goal.sign * entrants.column(goal.name), entrants.by_deck(goal.name)
-        if self._leader is not None:
-            scores = scores[:-1] - scores[-1] + last_scores(self._earlier.records)[self._leader]
+        if self._leader_score is not None:
+            scores = scores[:-1] - scores[-1] + self._leader_score
             by_deck = (by_deck - by_deck[-1])[:-1]
         places, is_valid = entrants.places[: len(scores)], np.isfinite(scores)
         rule = min(self._first_rule + number, len(_CONTENDERS) - 1)
         # The fewest decks say little of the requirements. But without a leader, the best design
         # that meets them sets the bar.
-        tests_requirements = rule or self._leader is None
+        tests_requirements = rule or self._leader_score is None
         if tests_requirements and not self._objectives_only:
             is_valid &= (entrants.verdicts(None) == Verdict.MEETS)[: len(scores)]
         scores[~is_valid] = -math.inf
@@ -80,10 +82,10 @@ class BudgetRace(Race):
         """Return the entrants that may yet win, the most promising first."""
         best = np.argsort(-scores - errors, kind="stable")[: np.isfinite(scores).sum()]
         to_beat, (_, lag) = scores.max(), _CONTENDERS[rule]
-        if self._leader is not None:
-            to_beat = last_scores(self._earlier.records)[self._leader]
+        if self._leader_score is not None:
+            to_beat = self._leader_score
             if rule:
-                hoped = scores + _HOPED_ERRORS / rule * errors
+                hoped = scores + HOPED_ERRORS / rule * errors
                 best = best[hoped[best] > to_beat + _LEAST_GAIN * abs(to_beat)]
         allowed = lag * np.abs(scores[best]) + errors[best] * (not rule)
         return best[to_beat - scores[best] <= allowed]

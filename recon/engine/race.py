@@ -33,7 +33,7 @@ _GROWTH = 3
 _SURVIVING_SHARE = 0.25
 # A bred design goes on only if so many standard errors more would let it beat its rivals.
 # The second round allows half as many, the third a third, and so on.
-_HOPED_ERRORS = 3.0
+HOPED_ERRORS = 3.0
 # A design clearly meets the need if it is four standard errors within the limit. That allows for
 # the luck of the best among many, and leaves enough margin for the confirmation.
 _CLEAR_TAIL = 3e-5
@@ -153,7 +153,7 @@ class NeedRace(Race):
             return going_on
         leads = scores - self._earlier.scores_to_beat(prices)
         errors = deviations * math.sqrt(1 / entrants.decks - 1 / self._scorer.most_decks)
-        going_on = going_on[(leads + _HOPED_ERRORS / (1 + number) * errors)[going_on] > 0]
+        going_on = going_on[(leads + HOPED_ERRORS / (1 + number) * errors)[going_on] > 0]
         going_on = going_on[np.lexsort((prices[going_on], -leads[going_on]))]
         return self._first_unalike(going_on, slacks, _SURVIVING_SHARE ** (number + 1))
 

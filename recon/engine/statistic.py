@@ -24,7 +24,7 @@ class Statistic(NamedTuple):
     settings: MonteCarlo
     # The number of events in each deck.
     events: Ints
-    # The figures for which a deck counts as one event, however many it has.
+    # The figures of a whole life. For them each deck is one sample, however many events it has.
     figures_of_lives: Collection[str] = ()
 
     @classmethod

@@ -97,7 +97,10 @@ class ImagingMutations:
         return [k for name in names for k, key in enumerate(self._keys) if key == name]
 
     def niche_classes(self, rows: Floats) -> Floats:
-        """Label each design by its repeat track, platform and launch, and if it is retrograde."""
+        """Label each design by its repeat track, platform and launch, and if it is retrograde.
+
+        In a racing search, a further label says whether its ground track repeats daily.
+        """
         tilts_deg = rows[:, self.columns("inclination_deg")]
         chosen = rows[:, self.columns("repeat_track", "platform", "launch")]
         labels = np.hstack([chosen, tilts_deg > 90])
