@@ -56,7 +56,7 @@ def random_case(seed):
     deck["area_km2"] = (mode["width_km"] * rng.uniform(0.6, 2.0, EVENTS)) ** 2
     for _ in range(DAYS_TRIED):
         deck["time_days"] = rng.uniform(0, 100)
-        life = schedule.life_of(problem, prepared, deck.copy())
+        life = problem.lives.life_of(prepared, deck.copy())
         [period] = problem.lives.timelines.scheduler.schedules(life)
         if len(np.unique(orbits_of(period, period.accesses["pass_s"]))) == 2:
             return problem.job.observation, life, period

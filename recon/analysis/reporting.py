@@ -140,7 +140,7 @@ def _charts(contents: Contents) -> Iterator[tuple[str, Chart]]:
     for number, chapter in enumerate(contents.chapters, 1):
         charts = [*chapter.lead_charts(), *chapter.trend_charts(), *search_charts(chapter.series)]
         charts += chapter.coverage_charts()
-        charts += chapter.stress.charts if chapter.stress else []
+        charts += [chart for section in chapter.sections for chart in section.charts]
         if chapter in contents.chosen:
             charts += chapter.design_charts(contents.chosen[chapter])
         prefix = f"{number}-" if len(contents.chapters) > 1 else ""

@@ -91,6 +91,9 @@ class Architecture(Problem):
     changeable_tables: tuple[str, ...] = ("report.",)
     # The number of parts that a design loses before it is scored, the worst loss first.
     tolerated_losses = 0
+    # The figures of a simulation that say how much a design buys in that life. They are no columns,
+    # but their means go to `with_purchases`. A screening's costs are those of buying nothing.
+    purchased_quantities: Sequence[str] = ()
 
     def __init__(self, job: Any) -> None:
         self.job = job
@@ -112,9 +115,9 @@ class Architecture(Problem):
         return np.array([goal.epsilon for goal in self.objectives])
 
     def searched_columns(self) -> list[str]:
-        """Return the simulated columns that the search needs: objectives, then required ones."""
+        """Return what the search needs of simulations: objectives, required columns, purchases."""
         required = [need.column for need in self.simulated_requirements()]
-        return list(dict.fromkeys(self.simulated_objectives() + required))
+        return [*dict.fromkeys(self.simulated_objectives() + required), *self.purchased_quantities]
 
     def simulated_objectives(self) -> list[str]:
         """Return the names of the objectives on which only the decks can tell."""
@@ -131,6 +134,16 @@ class Architecture(Problem):
     def simulate_objectives(self, design: Any, deck: Deck) -> float | Mapping[str, float]:
         """Return estimates of the objectives, without the work that only requirements need."""
         return self.simulate(design, deck)
+
+    def with_purchases(
+        self, design: Design, screening: Screening, quantities: Mapping[str, float]
+    ) -> Screening:
+        """Return a design's screening with the cost of what it buys in a life, on average."""
+        return screening
+
+    def simpler_designs(self, design: Design) -> list[Design]:
+        """Return a design without each of its cheap parts that may be needless."""
+        return []
 
     def single_losses(self, design: Design) -> list[Design]:
         """Return a design with each of its parts lost in turn; itself if it has no part left."""

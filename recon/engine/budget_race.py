@@ -60,6 +60,9 @@ class BudgetRace(Race):
             scores = scores[:-1] - scores[-1] + self._leader_score
             by_deck = (by_deck - by_deck[-1])[:-1]
         places, is_valid = entrants.places[: len(scores)], np.isfinite(scores)
+        prices = self.results["price"][places]
+        # What a design buys may have taken it over the budget.
+        is_valid &= np.isfinite(prices) & (prices <= self._earlier.price_cap)
         rule = min(self._first_rule + number, len(_CONTENDERS) - 1)
         # The fewest decks say little of the requirements. But without a leader, the best design
         # that meets them sets the bar.

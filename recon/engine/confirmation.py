@@ -6,6 +6,7 @@ allows, and one that is confirmed passes its share on to the next. This is the f
 of multiple testing.
 """
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -82,16 +83,18 @@ class Confirmation:
         plain = self._state.extra[PLAIN_PLANS][
             self._state.extra[PLAIN_PRICES] < (1 - SAME_PRICE) * price
         ]
-        designs = map(np.ndarray.tobytes, self._state.evaluations["design"])
+        designs = list(map(np.ndarray.tobytes, self._state.evaluations["design"]))
+        # A plan is listed by its price before it buys anything.
+        dearer = set(itertools.compress(designs, records["price"] >= (1 - SAME_PRICE) * price))
         known = dict(zip(designs, records["verdict"].tolist(), strict=True))
-        of_plain = [known.get(row.tobytes()) for row in plain]
+        of_plain = [known.get(key) for key in map(np.ndarray.tobytes, plain) if key not in dearer]
         cheaper = self._results.best_up_to((1 - SAME_PRICE) * price)
         is_sampled = scorer.most_decks > len(scorer.decks)
         return {
             "confidence": scorer.problem.job.monte_carlo.confidence if is_sampled else None,
             "has_design": math.isfinite(price),
             "answer": winner and self._summary(winner),
-            "plain_plans": len(plain),
+            "plain_plans": len(of_plain),
             "plain_failed": of_plain.count(Verdict.FAILS),
             "plain_untested": of_plain.count(None),
             "cheaper_designs": len(cheaper),

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from recon.arrays import Floats, Ints
+from recon.arrays import Bools, Floats, Ints
 from recon.engine.architecture import Architecture
 from recon.engine.confirmation import Confirmation
+from recon.engine.figures import interval_columns
 from recon.engine.optimizer import MARGINS
 from recon.engine.question import goal_of
 from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
@@ -19,7 +20,7 @@ from recon.search.archive import Update, archive_of, update_archive
 from recon.search.race_results import RaceResults
 from recon.search.selection import non_dominated
 from recon.search.state import SearchState
-from recon.search.variables import Space
+from recon.search.variables import Design, Space
 
 # Each round selects designs by their results on the final decks, so many rounds would bias those.
 _REPLACEMENT_ROUNDS = 3
@@ -87,6 +88,10 @@ def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -
     front = _front_of(state, scorer, scores)
     price = min((row[price_column] for row in front.rows), default=math.inf)
     front.findings = confirmation.findings(winner, price)
+    if (answer := front.findings["answer"]) and problem.purchased_quantities:
+        # The final decks decide what it buys, and may have shown a provider to be needless.
+        row = scores.rows[0]
+        answer |= {name: row[name] for name in answer if name in row} | {"price": row[price_column]}
     return front
 
 
@@ -164,12 +169,45 @@ def _score(state: SearchState, scorer: Scorer, numbers: Ints, decks: int | None 
     problem = scorer.problem
     designs = Space(problem.variables).designs(state.evaluations["design"][numbers])
     scores = scorer.score(designs, decks)
+    for place, design in enumerate(designs):
+        designs[place], own = _simplest(scorer, design, scores.take(np.array([place])), decks)
+        scores.rows[place] = own.rows[0]
+        for name, samples in scores.samples.items():
+            samples[place] = own.samples[name][0]
     first = [*problem.headline, *(requirement.column for requirement in problem.requirements)]
     rows = [
         problem.to_row(design) | _moved_forward(row, first)
         for design, row in zip(designs, scores.rows, strict=True)
     ]
     return Scores(rows, scores.samples)
+
+
+def _simplest(
+    scorer: Scorer, design: Design, scores: Scores, decks: int | None
+) -> tuple[Design, Scores]:
+    """Return a design and its scores without the parts that it does not need.
+
+    A search takes nearly equal prices for equal, and so keeps a part that costs next to nothing.
+    """
+    problem = scorer.problem
+    for simpler in problem.simpler_designs(design):
+        own = scorer.score([simpler], decks)
+        is_as_good = (_minimized(problem, own) <= _minimized(problem, scores)).all()
+        if is_as_good and (_met_limits(problem, own) >= _met_limits(problem, scores)).all():
+            return _simplest(scorer, simpler, own, decks)
+    return design, scores
+
+
+def _met_limits(problem: Architecture, scores: Scores) -> Bools:
+    """Return which requirements one design meets, and which the ends of its intervals do."""
+    [row] = scores.rows
+    return np.array(
+        [
+            need.is_met(row.get(column))
+            for need in problem.requirements
+            for column in (need.column, *interval_columns(need.column))
+        ]
+    )
 
 
 def _moved_forward(row: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:

@@ -10,8 +10,9 @@ from recon.arrays import Bools, Floats, Ints
 from recon.engine.architecture import Architecture
 from recon.engine.budget_race import BudgetRace
 from recon.engine.problem import Screening
+from recon.engine.question import prices_of, screened_shortfall
 from recon.engine.race import NeedRace
-from recon.engine.requirements import margins_of, ranked_violation, shortfall
+from recon.engine.requirements import ranked_violation, shortfall
 from recon.engine.scoring import Scorer, total_violation
 from recon.engine.trial import Trial, choose_rivals
 from recon.errors import InputError
@@ -120,10 +121,7 @@ class Optimizer:
         """Price a generation, and race those of its designs that could become the answer."""
         problem, earlier = self._problem, search.results
         proposed = self._screen(scorer, self._space.designs(search.ask()))
-        prices = np.array(
-            [one.figures.get(problem.price_column or "") for one in proposed.screenings], float
-        )
-        prices[~proposed.is_feasible] = math.inf
+        prices = np.where(proposed.is_feasible, prices_of(problem, proposed.screenings), math.inf)
         screened = proposed.take(chosen := search.choose(prices))
         results = unraced(prices[chosen])
         can_win = screened.is_feasible & (results["price"] <= earlier.price_cap)
@@ -143,6 +141,9 @@ class Optimizer:
         for name, values in race.columns.items():
             simulated[name][only_raced] = values[only_raced[can_win]]
         objectives, violation, margins = self._judge(scorer, screened, simulated)
+        if problem.purchased_quantities:
+            priced = scorer.with_purchases(screened.designs, screened.screenings, simulated)
+            results["price"][others & ~can_win] = prices_of(problem, priced)[others & ~can_win]
         # A good estimate is not enough for the front: among so many designs, it may be luck.
         unproven = only_raced & (
             results["verdict"] < Verdict.MEETS if has_need else results["decks"] < scorer.most_decks
@@ -158,14 +159,12 @@ class Optimizer:
             extra[MARGINS] = np.concatenate([extra.get(MARGINS, margins[:0]), margins])
 
     def _screen(self, scorer: Scorer, designs: list[Design]) -> _Screened:
-        problem, screenings = self._problem, scorer.screen(designs)
-        simulated = problem.simulated_requirements()
-        limits = [need for need in problem.requirements if need not in simulated]
+        screenings = scorer.screen(designs)
         return _Screened(
             designs,
             screenings,
             np.array([total_violation(screening) for screening in screenings], float),
-            shortfall(margins_of(limits, [screening.figures for screening in screenings])),
+            screened_shortfall(self._problem, screenings),
         )
 
     def _simulate(self, scorer: Scorer, screened: _Screened, wanted: Bools) -> dict[str, Floats]:
@@ -191,6 +190,8 @@ class Optimizer:
         margins = np.zeros((len(violation), len(needs)))
         for place, need in enumerate(needs):
             margins[:, place] = need.margin(simulated[need.column])
+        screenings = scorer.with_purchases(screened.designs, screened.screenings, simulated)
         if self._problem.requirements:
-            violation = ranked_violation(violation, screened.shortfall, shortfall(margins))
-        return scorer.minimized(screened.screenings, simulated), violation, margins
+            missed = screened_shortfall(self._problem, screenings)
+            violation = ranked_violation(violation, missed, shortfall(margins))
+        return scorer.minimized(screenings, simulated), violation, margins

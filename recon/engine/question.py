@@ -1,11 +1,14 @@
 """What a job asks of a racing search, and the best answer so far in words."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from recon.arrays import Floats
 from recon.engine.architecture import Architecture
-from recon.engine.problem import Objective
+from recon.engine.problem import Objective, Screening
+from recon.engine.requirements import margins_of, shortfall
 from recon.search.race_results import Question, RaceResults
 from recon.search.state import SearchState
 from recon.search.variables import Space
@@ -27,6 +30,19 @@ def question_of(problem: Architecture) -> Question:
 def goal_of(problem: Architecture) -> Objective | None:
     """Return the objective that ranks the designs within a budget: the first simulated one."""
     return next((objective for objective in problem.objectives if objective.simulated), None)
+
+
+def screened_shortfall(problem: Architecture, screenings: Sequence[Screening]) -> Floats:
+    """Return by how much each design misses the requirements that need no deck."""
+    simulated = problem.simulated_requirements()
+    limits = [need for need in problem.requirements if need not in simulated]
+    return shortfall(margins_of(limits, [screening.figures for screening in screenings]))
+
+
+def prices_of(problem: Architecture, screenings: Sequence[Screening]) -> Floats:
+    """Return each design's price in a race. It is infinite if it misses such a requirement."""
+    prices = np.array([one.figures.get(problem.price_column or "") for one in screenings], float)
+    return np.where(screened_shortfall(problem, screenings) == 0, prices, math.inf)
 
 
 def leader_text(problem: Architecture, state: SearchState) -> str:

@@ -16,7 +16,7 @@ from recon.engine.architecture import Architecture
 from recon.engine.entrants import Entrants
 from recon.engine.monte_carlo import DeckSet
 from recon.engine.problem import Screening
-from recon.engine.question import question_of
+from recon.engine.question import prices_of, question_of
 from recon.engine.run_file import Deck
 from recon.engine.scoring import Scorer, draw_decks
 from recon.search.race_results import Question, Verdict
@@ -114,10 +114,22 @@ class Race(ABC):
     def _record_round(self, entrants: Entrants, number: int) -> None:
         places = entrants.places[entrants.places < len(self.results)]
         self.results["round"][places], self.results["decks"][places] = number, entrants.decks
-        required = [need.column for need in self._scorer.problem.simulated_requirements()]
-        for name in self.columns if entrants.decks <= len(self._scorer.decks) else required:
+        problem = self._scorer.problem
+        required = [need.column for need in problem.simulated_requirements()]
+        always = *required, *problem.purchased_quantities
+        for name in self.columns if entrants.decks <= len(self._scorer.decks) else always:
             if entrants.has_column(name):
                 self.columns[name][places] = entrants.column(name)[: len(places)]
+        if problem.purchased_quantities:
+            self._add_purchases_to_prices(places)
+
+    def _add_purchases_to_prices(self, places: Ints) -> None:
+        screenings = self._scorer.with_purchases(
+            [self._designs[k] for k in places.tolist()],
+            [self._screenings[k] for k in places.tolist()],
+            {name: values[places] for name, values in self.columns.items()},
+        )
+        self.results["price"][places] = prices_of(self._scorer.problem, screenings)
 
     @abstractmethod
     def _judge_round(self, entrants: Entrants, number: int) -> Ints:
@@ -145,8 +157,10 @@ class NeedRace(Race):
         results, places, slacks = self.results, entrants.places, entrants.slacks()
         scores, deviations = entrants.mean_and_deviation(slacks)
         results["scores"][places, number], results["deviation"][places] = scores, deviations
-        results["verdict"][places] = verdicts = self._verdicts(entrants)
         prices = results["price"][places]
+        # What a design buys may have taken it over a limit on its cost.
+        verdicts = np.where(np.isfinite(prices), self._verdicts(entrants), Verdict.FAILS)
+        results["verdict"][places] = verdicts
         cheapest = results["price"][results["verdict"] == Verdict.MEETS].min(initial=math.inf)
         going_on = np.flatnonzero((verdicts == Verdict.UNDECIDED) & (prices < cheapest))
         if self._search.stage in (RaceStage.SAMPLE, RaceStage.LIST):

@@ -195,7 +195,8 @@ class Scorer:
         decks: Sequence[int] | None = None,
         objectives_only: bool = False,
     ) -> dict[str, Floats]:
-        names = self.problem.simulated_objectives() if objectives_only else self.simulated
+        objectives = [*self.problem.simulated_objectives(), *self.problem.purchased_quantities]
+        names = objectives if objectives_only else self.simulated
         method: _Method = "simulate_objectives" if objectives_only else "simulate"
         records = self._simulate(designs, screenings, decks, names, method)
         fields = zip(names, records.dtype.names or (), strict=True)
@@ -232,9 +233,28 @@ class Scorer:
 
     def column(self, name: str, samples: Mapping[str, Floats], statistic: Statistic) -> Floats:
         """Return one of those columns, given the statistic over the samples' decks."""
+        if name in self.problem.purchased_quantities:
+            # A few decks may have unusually many events, so scale to the mean number in all.
+            events = statistic.events[: samples[name].shape[1]]
+            return samples[name].sum(axis=1) / events.sum() * self.statistic.events.mean()
         if (figure := self._figure_of[name]) == name:
             return statistic.estimate(figure, samples[figure])
         return statistic.columns(figure, samples[figure])[name]
+
+    def with_purchases(
+        self,
+        designs: Sequence[Design],
+        screenings: Sequence[Screening],
+        means: Mapping[str, Floats],
+    ) -> Sequence[Screening]:
+        """Return screenings with the cost of what designs buy. A mean is NaN if it is unknown."""
+        if not (names := self.problem.purchased_quantities):
+            return screenings
+        table = np.nan_to_num(np.column_stack([means[name] for name in names])).tolist()
+        return [
+            self.problem.with_purchases(design, screening, dict(zip(names, own, strict=True)))
+            for design, screening, own in zip(designs, screenings, table, strict=True)
+        ]
 
     def minimized(self, screenings: Sequence[Screening], simulated: Mapping[str, Floats]) -> Floats:
         """Return the objectives by design, with the sign turned for those that are maximized."""
@@ -252,10 +272,14 @@ class Scorer:
 
         They are those on the usual decks, or on a number of them that includes extra ones.
         """
-        screenings = self.screen(designs, in_full=True)
+        screenings: Sequence[Screening] = self.screen(designs, in_full=True)
         flown = self._losses.of(designs, screenings)
         samples = self._all_samples(flown, screenings, range(decks or len(self.decks)))
-        summaries = {name: self.statistic.columns(name, own) for name, own in samples.items()}
+        screenings = self.with_purchases(designs, screenings, self.mean_purchases(samples))
+        bought = self.problem.purchased_quantities
+        summaries = {
+            k: self.statistic.columns(k, own) for k, own in samples.items() if k not in bought
+        }
         rows = [
             self._row(screening, {name: cells_of(own, k) for name, own in summaries.items()})
             | self.problem.loss_columns(flown[k])
@@ -266,13 +290,19 @@ class Scorer:
         usual = slice(len(self.decks))
         return Scores(rows, {k: own[:, usual] for k, own in samples.items() if k not in unneeded})
 
-    def with_new_screening(self, design: Design, row: Mapping[str, Any]) -> dict[str, Any]:
-        """Screen a design again, and keep the simulated figures of an earlier row."""
+    def mean_purchases(self, samples: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Return how much each design buys in a life, on average over the samples' decks."""
+        return {name: samples[name].mean(axis=1) for name in self.problem.purchased_quantities}
+
+    def with_new_screening(self, design: Design, earlier: Scores) -> dict[str, Any]:
+        """Screen a design again, and keep the simulations of its earlier scores."""
+        [row], means = earlier.rows, self.mean_purchases(earlier.samples)
+        [screening] = self.with_purchases([design], [self.problem.describe(design)], means)
         simulated = {
             name: {column: row[column] for column in (name, *interval_columns(name))}
             for name in self.problem.simulated_figures
         }
-        return {**row, **self._row(self.problem.describe(design), simulated)}
+        return {**row, **self._row(screening, simulated)}
 
     def _all_samples(
         self, designs: Sequence[Design], screenings: Sequence[Screening], decks: range

@@ -21,7 +21,7 @@ from recon.report.charts import (
     Style,
     band,
 )
-from recon.report.decision import Caveat, Option, Recommendation, Stress, convergence_caveats
+from recon.report.decision import Caveat, Option, Recommendation, Section, convergence_caveats
 from recon.report.glossary import COMMON, Facts
 from recon.report.search import progress_chart
 from recon.report.series import DesignEntry, Series, entries_of
@@ -167,9 +167,9 @@ class Chapter:
         return []
 
     @functools.cached_property
-    def stress(self) -> Stress | None:
-        """What bad news does to the recommended design, if the mission can tell."""
-        return None
+    def sections(self) -> list[Section]:
+        """The answers to further questions on the recommendation, which follow the lead charts."""
+        return []
 
     def coverage_charts(self) -> list[Chart]:
         """Return coverage maps of the recommended design, unless `lead_charts` has them."""

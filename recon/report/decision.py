@@ -52,11 +52,12 @@ class Caveat(NamedTuple):
     text: str
 
 
-class Stress(NamedTuple):
-    """What bad news does to the recommendation, and how that was found."""
+class Section(NamedTuple):
+    """The answer to a further question on the recommendation, and how that was found."""
 
+    heading: str
     charts: Sequence[Chart]
-    cases: Facts
+    facts: Facts
     method: str
 
 

@@ -136,7 +136,7 @@ def _section(chapter: Chapter, store: _ChartStore) -> dict[str, Any]:
         "label": chapter.label,
         "answer": chapter.answer(),
         "recommendation": chapter.recommendation(),
-        "stress": [store.add(chart) for chart in chapter.stress.charts] if chapter.stress else [],
+        "further": [(one, list(map(store.add, one.charts))) for one in chapter.sections],
         "coverage": [store.add(chart) for chart in chapter.coverage_charts()],
         "lead": [store.add(chart) for chart in lead],
         "trends": [store.add(chart) for chart in chapter.trend_charts()],

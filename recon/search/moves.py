@@ -62,6 +62,9 @@ class SearchHints(NamedTuple):
     large_moves: Sequence[tuple[Move, float]] = ()
     # Given parents and children, adjusts the children's other variables in place after a move.
     adjust_children: Callable[[Floats, Floats, Generator], None] = lambda *_: None
+    # Returns which rows are of a kind with which the answer is compared. A racing search also seeks
+    # the best of that kind.
+    is_reference: Callable[[Floats], Bools] | None = None
 
 
 class Breeder:

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from recon.arrays import Floats, Ints, Records
+from recon.arrays import Bools, Floats, Ints, Records
 from recon.search.state import SearchState
 
 # Keys of a search's `extra`. The plain plans are those that can be built, the cheapest first.
@@ -93,6 +93,12 @@ class RaceResults(NamedTuple):
             return None
         has_need, budget = state.extra[QUESTION].tolist()
         return cls(state.extra[RESULTS], Question(bool(has_need), budget))
+
+    def among(self, is_kept: Bools) -> Self:
+        """Return the results as if all other designs had been ruled out by their screening."""
+        records = self.records.copy()
+        records[~is_kept] = unraced(np.array([math.inf]))
+        return self._replace(records=records)
 
     @property
     def meeting(self) -> Ints:

@@ -7,13 +7,16 @@ Its generations come in stages:
 2. The list of plain plans that could answer the question. With a need, the cheapest comes first.
 3. *Challengers*, which are bred from the most promising designs up to the price cap. If there are
    several objectives, generations of the search by niches come between these, to refine the front.
+
+A problem may have a *reference* kind of design, with which the answer is to be compared. While the
+best design is of another kind, some generations pursue the same question among that kind alone.
 """
 
 from enum import IntEnum
 
 import numpy as np
 
-from recon.arrays import Floats, Ints, Records
+from recon.arrays import Bools, Floats, Ints, Records
 from recon.search.base import Task
 from recon.search.moves import SearchHints
 from recon.search.niches import Elites, NicheSearch, labels_of, rank_within_label
@@ -32,6 +35,10 @@ from recon.search.state import SearchState
 
 # In `extra`: the stage of the waiting designs; and where the plain plans are in the first stage's.
 _STAGE, _PLAIN_SPAN = "race_stage", "plain_span"
+# In `extra`: whether the waiting designs are for the reference kind.
+_FOR_REFERENCE = "race_for_reference"
+# So often a generation is for the reference kind, unless the last one had nothing left to try.
+_REFERENCE_PERIOD = 4
 # The effort on the whole front in a job with a need, with a budget and with neither. Each is the
 # number of plain plans tried for it, and the period of the generations that refine it.
 _FRONT_WITH_NEED, _FRONT_WITH_BUDGET, _FRONT_ALONE = (150, 8), (300, 8), (1000, 1)
@@ -83,10 +90,21 @@ class RacingSearch(NicheSearch):
 
     @property
     def results(self) -> RaceResults:
-        """What the races have shown so far."""
+        """What the races have shown so far, of the designs with which the waiting ones compete."""
         results = RaceResults.of(self.state)
         assert results
-        return results
+        if not self._is_for_reference:
+            return results
+        return results.among(self._competes(self.state.evaluations["design"]))
+
+    @property
+    def _is_for_reference(self) -> bool:
+        return bool(self.state.extra.get(_FOR_REFERENCE, [False])[0])
+
+    def _competes(self, rows: Floats) -> Bools:
+        """Return which designs are of the kind that the present generation is for."""
+        is_reference = self._hints.is_reference if self._is_for_reference else None
+        return is_reference(rows) if is_reference else np.ones(len(rows), bool)
 
     @property
     def _effort_on_front(self) -> tuple[int, int]:
@@ -117,6 +135,7 @@ class RacingSearch(NicheSearch):
             return places[_first_of_each(self.state.waiting[places])][:room]
         if self.stage is RaceStage.CHALLENGERS:
             cap = self.results.challengers_price_cap
+            prices = np.where(self._competes(self.state.waiting), prices, np.inf)
             within = np.flatnonzero(np.isfinite(prices) & (prices <= cap))
             return within[:room] if len(within) else np.argmin(prices, keepdims=True)
         return np.arange(len(prices))[:room]
@@ -145,9 +164,11 @@ class RacingSearch(NicheSearch):
 
     def _next_generation(self, evaluated: Ints) -> Floats:
         elites, size = self._updated_elites(evaluated), self.settings.initial_population
+        self._choose_kind(len(evaluated))
         stage, rows = RaceStage.LIST, self._untried_plain_plans()[:size]
         if not len(rows) and self.task.space.free.any():
-            self._judge_convergence()
+            if not self._is_for_reference:
+                self._judge_convergence()
             _, period = self._effort_on_front
             is_turn_of_front = len(self.task.epsilons) > 1 and not len(self.state.history) % period
             if not is_turn_of_front and (parents := self._parents_of_challengers()):
@@ -161,6 +182,18 @@ class RacingSearch(NicheSearch):
         self.state.extra[_STAGE] = np.array([stage])
         return rows
 
+    def _choose_kind(self, last_size: int) -> None:
+        """Decide whether the next generation is for the reference kind."""
+        if not (is_reference := self._hints.is_reference):
+            return
+        state, was_for_reference = self.state, self._is_for_reference
+        state.extra[_FOR_REFERENCE] = np.array([False])
+        leader = self.results.leader if self.results.question.has_answer else None
+        if leader is None or is_reference(state.evaluations["design"][[leader]])[0]:
+            return
+        is_turn = last_size <= 1 or not len(state.history) % _REFERENCE_PERIOD
+        state.extra[_FOR_REFERENCE] = np.array([is_turn and not was_for_reference])
+
     def _judge_convergence(self) -> None:
         """The front may have converged while the answer still improves."""
         super()._judge_convergence()
@@ -172,19 +205,19 @@ class RacingSearch(NicheSearch):
     def _untried_plain_plans(self) -> Floats:
         """Return the plain plans that are still to be tried, in their order."""
         rows, prices = self.state.extra[PLAIN_PLANS], self.state.extra[PLAIN_PRICES]
-        results, places = self.results, np.arange(len(prices))
+        results, places = self.results, np.flatnonzero(self._competes(rows))
         if results.question.has_need:
-            listed = places[prices <= results.price_cap]
+            listed = places[prices[places] <= results.price_cap]
         else:
-            listed = places[prices <= results.question.budget]
+            listed = places[prices[places] <= results.question.budget]
             classes = labels_of(0 * listed, self._hints.niche_classes(rows[listed]))
             dearest = np.zeros(len(listed))
             np.maximum.at(dearest, classes, prices[listed])
             listed = listed[prices[listed] >= _NEAR_BUDGET * dearest[classes]][::-1]
             if results.leader is None:
                 # If nothing within the budget will do, the cheapest design that does is of use.
-                listed = np.r_[listed, places[prices < self._least_feasible_price]]
-        if len(self.task.epsilons) > 1:
+                listed = np.r_[listed, places[prices[places] < self._least_feasible_price]]
+        if len(self.task.epsilons) > 1 and not self._is_for_reference:
             count, _ = self._effort_on_front
             listed = np.r_[listed, _spread(places, count)]
         untried = [

@@ -78,7 +78,7 @@ class ImagingAnalysisHooks(AnalysisHooks):
             f"{row.place}: {text}"
             for row, problem, design in entries
             if PLAN_MARK in design and isinstance(problem, Imaging)
-            for text in plan_warnings(problem.pricer, problem.space.decode(design))
+            for text in plan_warnings(problem.pricer, problem.sourcing.decode(design))
         ]
         return [*of_plans, *of_designs, *self._fleet_warnings(stored_decks)]
 

@@ -22,6 +22,7 @@ from recon.missions.imaging.report import (
     saving,
     sensors,
 )
+from recon.missions.imaging.report.buy_or_own import buy_or_own_section
 from recon.missions.imaging.report.caveats import POINT_EVENTS, caveats_on
 from recon.missions.imaging.report.coverage_map import coverage_map_charts
 from recon.missions.imaging.report.criteria import SelectionCriteria
@@ -49,13 +50,14 @@ from recon.missions.imaging.report.stress_section import stress_section
 from recon.missions.imaging.report.waits import event_findings, event_waits, wait_charts
 from recon.report.chapter import Answer, Chapter
 from recon.report.charts import STYLES, Axis, Chart
-from recon.report.decision import Caveat, Option, Recommendation, Stress
+from recon.report.decision import Caveat, Option, Recommendation, Section
 from recon.report.glossary import Facts
 from recon.report.series import DesignEntry, Series
 from recon.report.source import ReportRun
 
 _TRENDS = (
     "satellites",
+    "providers",
     "aperture_m",
     "global_altitude_km",
     "inclination_deg",
@@ -215,10 +217,13 @@ class ImagingChapter(Chapter):
         return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *on_others, *usual]
 
     @functools.cached_property
-    def stress(self) -> Stress | None:
-        if not self._recommends:
-            return None
-        return stress_section(self._criteria, self.suggested, self.entries)
+    def sections(self) -> list[Section]:
+        found = []
+        if self._scored or self._misses:
+            found.append(buy_or_own_section(self._criteria, self.sources, self.entries))
+        if self._recommends:
+            found.append(stress_section(self._criteria, self.suggested, self.entries))
+        return list(filter(None, found))
 
     def coverage_charts(self) -> list[Chart]:
         if self.job.events.are_absent or not (self._recommends and self.suggested.source.problem):

@@ -1,11 +1,14 @@
 """The imaging problem: it answers the engine's calls by handing each to one of its parts.
 
-space         variables, rows of a table, and the decoding of a design into shells
+space         the variables of a design's satellites, their rows in a table, and their shells
+sourcing      the same for whole designs, which may also buy images, or own nothing
 pricer        masses, launches and the bill
+imagery       the bill for bought images
 constraints   the limits that need no deck
 lives         the simulation of one design on one deck
 """
 
+import dataclasses
 import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,12 +27,18 @@ from recon.engine.statistic import Statistic, cells_of, padded
 from recon.errors import InputError
 from recon.files.jobs import Draft
 from recon.files.tables import Row, columns_of
-from recon.missions.imaging.cost.bill import cost_columns
+from recon.missions.imaging.cost.bill import Bill, cost_columns, spending_by_year
 from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.design.columns import job_key
 from recon.missions.imaging.design.constraints import DesignConstraints
 from recon.missions.imaging.design.cost_percentile import CostPercentile
 from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
+from recon.missions.imaging.design.imagery import (
+    IMAGES_BOUGHT,
+    ImageryPricer,
+    Quantities,
+    scenes_in,
+)
 from recon.missions.imaging.design.job_checks import (
     check_before_search,
     check_on_loading,
@@ -43,6 +52,7 @@ from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
 from recon.missions.imaging.design.screened_columns import screened_columns
 from recon.missions.imaging.design.service import as_launched
 from recon.missions.imaging.design.setbacks import LOST, loss_columns, with_setbacks, without_losses
+from recon.missions.imaging.design.sourcing import Sourcing
 from recon.missions.imaging.design.space import (
     DesignSpace,
     OneLayerSpace,
@@ -51,9 +61,10 @@ from recon.missions.imaging.design.space import (
 )
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.tracks import fixes_deg
-from recon.missions.imaging.job.layers import PLAN_MARK
+from recon.missions.imaging.job.layers import PLAN_MARK, owns_nothing
 from recon.missions.imaging.job.objectives import (
     COST_P80,
+    PEAK_YEAR,
     class_figures_of,
     figures_of,
     is_of_surveys,
@@ -79,7 +90,7 @@ from recon.missions.imaging.scenario.simulator_setup import simulator_for
 from recon.missions.imaging.simulation.response import Response
 from recon.missions.imaging.spacecraft.fleet import PLATFORM, Fleet, shells_of
 from recon.orbits.bodies import EARTH, YEAR_S
-from recon.orbits.orbiting import Companions, Listing, Occasion, Orbiting
+from recon.orbits.orbiting import Companions, Listing, NoFixedOrbits, Occasion, Orbiting
 from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
@@ -88,6 +99,7 @@ from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _SCREENING_S = 0.0002
 _PRICED_DESIGNS, _PREPARED_DESIGNS = 512, 128
+_NOTHING: Quantities = MappingProxyType({})
 
 
 class Imaging(Architecture, Orbiting):
@@ -115,7 +127,8 @@ class Imaging(Architecture, Orbiting):
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
         self.space = self.design_space()
-        self.variables = self.space.variables
+        self.sourcing, self.imagery = Sourcing(self.space), ImageryPricer(job)
+        self.variables, self.purchased_quantities = self.sourcing.variables, self.imagery.quantities
         self.objectives = list(objectives_of(job))
         self.requirements = requirements_of(job.requirements)
         percentiles = [one.column for one in percentiles_of(job)]
@@ -136,7 +149,7 @@ class Imaging(Architecture, Orbiting):
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
         self.pricer = FleetPricer(job, self.launchers())
         self.constraints = DesignConstraints(job, self.existing, checks_revisit=self.fixed_orbits)
-        self.lives = LifeRunner(job, self.simulator, self.existing)
+        self.lives = LifeRunner(job, self.simulator, self.existing, self.imagery.quantities)
         self._no_routes = no_routes()
         chooses_dates = searches_dates(job) and not isinstance(self.space, OneLayerSpace)
         self._delays = (
@@ -201,7 +214,7 @@ class Imaging(Architecture, Orbiting):
     # Screening
 
     def screen(self, design: Design) -> Screening:
-        if violations := self.space.violations(design):
+        if violations := self.sourcing.violations(design):
             return Screening(violations=violations)
         return self._screening_of(design, bool(self._asked), COST_P80 in self._asked)
 
@@ -209,7 +222,7 @@ class Imaging(Architecture, Orbiting):
         return self._screening_of(design, all_columns=True, with_price_ranges=True)
 
     def priced(self, design: Design) -> PricedFleet:
-        """Return a design's masses, launches and bill."""
+        """Return a design's masses, launches and bill. Of its images, that has only the fees."""
         return self._shells_and_price(design)[1]
 
     def _shells_and_price(self, design: Design) -> tuple[list[PlannedShell], PricedFleet]:
@@ -218,23 +231,28 @@ class Imaging(Architecture, Orbiting):
     def _decode_and_price(
         self, variables: tuple[tuple[str, Any], ...]
     ) -> tuple[list[PlannedShell], PricedFleet]:
-        shells = self.space.decode(dict(variables))
-        return shells, self.pricer.price(shells)
+        shells = self.sourcing.decode(design := dict(variables))
+        priced = self.pricer.price(shells)
+        priced.bill.extend(self.imagery.fees(self.sourcing.providers_of(design)))
+        return shells, priced
 
     def _screening_of(
         self, design: Design, all_columns: bool, with_price_ranges: bool
     ) -> Screening:
         shells, priced = self._shells_and_price(design)
-        lowest_km = self.lowest_radius_km(design, priced.working)
-        violations = self.constraints.violations(shells, priced, lowest_km)
+        violations = {}
+        if shells:
+            lowest_km = self.lowest_radius_km(design, priced.working)
+            violations = self.constraints.violations(shells, priced, lowest_km)
         if all_columns:
-            figures = screened_columns(self.pricer, shells, priced)
+            names = [self.job.providers[k].name for k in self.sourcing.providers_of(design)]
+            figures = screened_columns(self.pricer, shells, priced, names)
         else:
             figures = {"cost_musd": cost_columns(priced.bill)["cost_musd"]}
         if with_price_ranges and self._cost_percentile:
-            figures[COST_P80] = self._cost_percentile.of(design, figures["cost_musd"])
+            figures[COST_P80] = self._cost_percentile.of(design, {}, figures["cost_musd"])
         if of_design := [name for name in self._asked if name not in figures]:
-            cells = self.space.cells(design)
+            cells = self.sourcing.cells(design)
             figures |= {name: cells.get(name, math.nan) for name in of_design}
         return Screening(figures, violations, self.work(len(priced.working.satellites)))
 
@@ -244,9 +262,41 @@ class Imaging(Architecture, Orbiting):
             return None
         return CostPercentile(self.job, lambda job: type(self)(job).cost_musd)
 
-    def cost_musd(self, design: Design) -> float:
-        """Return a design's whole cost."""
-        return cost_columns(self.priced(design).bill)["cost_musd"]
+    def bill(self, design: Design, quantities: Quantities) -> Bill:
+        """Return the whole bill of a design that buys so many images."""
+        return self.priced(design).bill + self.imagery.images(quantities)
+
+    def cost_musd(self, design: Design, quantities: Quantities = _NOTHING) -> float:
+        """Return the whole cost of a design that buys so many images."""
+        return cost_columns(self.bill(design, quantities))["cost_musd"]
+
+    def with_purchases(
+        self, design: Design, screening: Screening, quantities: Quantities
+    ) -> Screening:
+        if not (images := self.imagery.images(quantities)):
+            return screening
+        figures = dict(screening.figures)
+        for name, added in (cost_columns(images) | {IMAGES_BOUGHT: scenes_in(quantities)}).items():
+            figures[name] = figures.get(name, 0.0) + added
+        whole, _ = without_losses(design)
+        if PEAK_YEAR in figures:
+            figures[PEAK_YEAR] = max(
+                spending_by_year(self.bill(whole, quantities)).values(), default=0.0
+            )
+        if COST_P80 in figures and self._cost_percentile:
+            figures[COST_P80] = self._cost_percentile.of(whole, quantities, figures["cost_musd"])
+        return dataclasses.replace(screening, figures=figures)
+
+    def mean_purchases(self, design: Design, decks: Sequence[Deck]) -> Quantities:
+        """Return how much a design buys in a life, on average over some decks."""
+        if not (prepared := self.prepare(design)).providers:
+            return {}
+        lives = [self.simulate_objectives(prepared, deck) for deck in decks]
+        names = self.purchased_quantities
+        return {name: float(np.mean([life[name] for life in lives])) for name in names}
+
+    def simpler_designs(self, design: Design) -> list[Design]:
+        return self.sourcing.with_one_provider_less(design)
 
     # Simulation
 
@@ -269,9 +319,13 @@ class Imaging(Architecture, Orbiting):
 
     def _prepare_anew(self, variables: tuple[tuple[str, Any], ...]) -> Prepared:
         design, lost = without_losses(dict(variables))
-        if self._prepare_needs_pricing or PLAN_MARK in design:
-            return self._prepare_launched(design, *self._shells_and_price(design), lost)
-        return self.prepare_shells(design, self.space.decode(design))
+        if owns_nothing(design):
+            prepared = self.prepare_empty_design()
+        elif self._prepare_needs_pricing or PLAN_MARK in design:
+            prepared = self._prepare_launched(design, *self._shells_and_price(design), lost)
+        else:
+            prepared = self.prepare_shells(design, self.space.decode(design))
+        return prepared._replace(providers=self.sourcing.providers_of(design))
 
     def prepare_shells(self, design: Design, shells: Sequence[PlannedShell]) -> Prepared:
         """Prepare undated shells, such as real satellites', with a design's manoeuvres."""
@@ -336,6 +390,8 @@ class Imaging(Architecture, Orbiting):
         columns: dict[str, Any] = {}
         statistic = self.statistic_over([events for events, _ in lives])
         for name in columns_of(figures for _, figures in lives):
+            if name in self.purchased_quantities:
+                continue
             # A part of a life may lack a class of events.
             having = [number for number, (_, figures) in enumerate(lives) if name in figures]
             samples = [lives[number][1][name] for number in having]
@@ -368,7 +424,8 @@ class Imaging(Architecture, Orbiting):
 
     def shells_in_service(self, design: Design) -> list[Shell]:
         """Return a design's shells with each satellite's planned span of service."""
-        planned = self.space.decode(design)
+        if not (planned := self.sourcing.decode(design)):
+            return []
         shells = shells_of(as_launched(self.pricer.launch, planned, self.pricer.price(planned))[0])
         if self.job.reliability.replacement == "relaunch":
             return shells
@@ -380,6 +437,8 @@ class Imaging(Architecture, Orbiting):
         ]
 
     def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
+        if owns_nothing(design):
+            raise NoFixedOrbits("the design buys all its images, and has no satellites of its own")
         if PLAN_MARK not in design:
             return super().listings(design, occasion)
         return plan_listings(self.job, self.space.decode(design), self.shells_in_service(design))
@@ -407,22 +466,22 @@ class Imaging(Architecture, Orbiting):
         return True
 
     def to_row(self, design: Design) -> dict[str, Any]:
-        return self.space.to_row(design)
+        return self.sourcing.to_row(design)
 
     def from_row(self, row: Row) -> Design:
-        return self.space.from_row(row)
+        return self.sourcing.from_row(row)
 
     def pattern_of(self, row: Row) -> str:
         return self.space.pattern_of(row)
 
     def ignored_columns(self, row: Row, design: Design) -> list[str]:
-        return self.space.ignored_columns(row, design)
+        return self.sourcing.ignored_columns(row, design)
 
     def stale_columns(self, row: Row, design: Design) -> list[str]:
         return list(filter(is_optional_column, row.cells))
 
     def derived_cells(self, design: Design) -> list[Derived]:
-        return self.space.derived_cells(design)
+        return self.sourcing.derived_cells(design)
 
     def bounds_key(self, name: str) -> str:
         return job_key(name)
@@ -430,6 +489,9 @@ class Imaging(Architecture, Orbiting):
     # The search
 
     def repair(self, design: Design) -> Design:
+        return self.sourcing.repair(design, self._repair_satellites)
+
+    def _repair_satellites(self, design: Design) -> Design:
         design = self.within_hardware(self.space.repair(design))
         return self._delays.delayed(design) if self._delays else design
 
@@ -455,12 +517,13 @@ class Imaging(Architecture, Orbiting):
 
         if self._method != "racing":
             return []
-        return plain_plans(self.space, fixes_deg(np.concatenate(decks))[1])
+        latitudes_deg = fixes_deg(np.concatenate(decks))[1]
+        return self.sourcing.plain_plans(plain_plans(self.space, latitudes_deg))
 
     def starting_designs(self) -> list[Design]:
         from recon.missions.imaging.design.warm_start import read_start
 
-        return read_start(self.space, self.job.search.start_from, self.design_rows)
+        return read_start(self.sourcing, self.job.search.start_from, self.design_rows)
 
     def evaluation_s(self) -> float:
         job = self.job
@@ -494,6 +557,7 @@ class Imaging(Architecture, Orbiting):
         return job
 
     def check_search(self) -> None:
+        self.sourcing.check_bounds()
         check_before_search(self.space)
 
     def file_notes(self) -> list[str]:

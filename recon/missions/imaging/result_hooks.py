@@ -25,14 +25,15 @@ from recon.missions.imaging.job.result_notes import fleet_assumptions, row_warni
 from recon.missions.imaging.job.uncertainty import is_price
 
 _MAIN_COLUMNS = (
-    *("satellites", "performance", "cost_musd", "mapped_delivery_hours", "mapped_hours"),
+    *("satellites", "providers", "performance", "cost_musd"),
+    *("mapped_delivery_hours", "mapped_hours"),
     *("survey_fraction", "first_image_hours", "delivery_hours"),
     *("images_per_day", "global_altitude_km", "inclination_deg", "platform", "aperture_m"),
     "planes",
 )
 # The keys and tables on which the decks depend, beside those of any mission.
 _DECK_KEYS = (
-    *("spacecraft.lifetime_years", "reliability", "platforms", "surveys"),
+    *("spacecraft.lifetime_years", "reliability", "platforms", "surveys", "providers"),
     *("mission.start", "fleet.file", "fleet.start", "fleet.phases"),
     *("observation.cloud", "observation.cloud_full_scale"),
 )
@@ -104,6 +105,12 @@ class ImagingResultHooks(ResultHooks):
             job = {**job, "observation": _without_default_wavelength(job["observation"])}
         if "fleet" in job and "fleet.file" in keys:
             unset += ["fleet.elements", "fleet.start"]
+        unset += [
+            key.removesuffix("file") + stored
+            for key in keys
+            for stored in ("elements", "replay_elements", "start")
+            if key.startswith("providers.") and key.endswith(".file")
+        ]
         if "mission.start" in keys:
             unset += _following_the_start(job)
         keys = [key for key in keys if not (is_price(key) or key in _SETBACK_KEYS)]

@@ -1,4 +1,4 @@
-"""The platforms, launchers and rideshares that Recon ships, and that a job may name."""
+"""The platforms, launchers, rideshares and providers that Recon ships, and that a job may name."""
 
 import functools
 import tomllib
@@ -17,6 +17,7 @@ _ALL, _BASE = "today", "like"
 _BY_NAME = "by_name"
 # The keys of a shipped entry that cannot stand beside one of the user's.
 _DISPLACES = {
+    "file": ["orbits"],
     "aperture_m": ["nadir_resolution_m"],
     "sensor=radar": ["nadir_resolution_m", "wavelength_nm"],
     "sensor=optical": ["wavelength_nm"],
@@ -74,14 +75,14 @@ def _shipped_entry(kind: str, name: object) -> dict[str, Any]:
 def _with_base(kind: str, table: dict[str, Any]) -> dict[str, Any]:
     """Return a table on top of the entry that it is like."""
     base, own = _shipped_entry(kind, table[_BASE]), {k: v for k, v in table.items() if k != _BASE}
-    if any(name.endswith(("_musd", "_musd_per_kg")) for name in own) and "dollar_year" not in own:
+    if any("usd" in name for name in own) and "dollar_year" not in own:
         raise ValueError(
             f"a price of your own needs its dollar_year; the others are of {base['dollar_year']}"
         )
     # Another kind of value is refused later.
     if isinstance(year := own.get("dollar_year"), int):
         growth = inflation(base["dollar_year"], known_year(year))
-        base |= {name: growth * base[name] for name in base if "_musd" in name}
+        base |= {name: growth * base[name] for name in base if "usd" in name}
     for name in own:
         for displaced in _DISPLACES.get(name, _DISPLACES.get(f"{name}={own[name]}", ())):
             base.pop(displaced, None)

@@ -23,6 +23,7 @@ def event_rows(
     job = problem.job
     figures = [name for name in figures_of(job) if not is_of_surveys(name)]
     in_orbit = [satellite.name for satellite in job.fleet.elements or ()]
+    in_orbit += [name for provider in job.providers for name in provider.satellite_names]
     for deck_number, deck in enumerate(decks):
         for number, response in enumerate(problem.trace(prepared, deck)):
             row = {"deck": deck_number, "event": number + 1, **_description(job, deck[number])}

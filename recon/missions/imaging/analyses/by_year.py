@@ -34,7 +34,8 @@ def yearly_rows(problem: Imaging, design: Design | None, decks: Sequence[Records
         assert problem.existing
         prepared, fleets = problem.prepare_empty_design(), [problem.existing.fleet.satellites]
     else:
-        prepared, bill = problem.prepare(design), problem.priced(design).bill
+        prepared = problem.prepare(design)
+        bill = problem.bill(design, problem.mean_purchases(design, decks))
         fleets = [problem.lives.for_deck(prepared, deck).fleet.satellites for deck in decks]
     money = {"spending_musd": spending_by_year(bill)}
     if rate:
@@ -103,11 +104,9 @@ def _survey_shares(
     problem: Imaging, prepared: Prepared, deck: Records, years: int
 ) -> dict[int, dict[int, float]]:
     """Return the share that is done by year and survey, from two samples a year."""
-    from recon.missions.imaging.analyses.schedule import life_of
-
     shares: dict[int, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     scheduler = problem.lives.timelines.scheduler
-    for period in scheduler.schedules(life_of(problem, prepared, deck), survey_runs=2 * years):
+    for period in scheduler.schedules(problem.lives.life_of(prepared, deck), 2 * years):
         for number in period.requests:
             if (request := period.demand.requests[number])["survey_weight"]:
                 share = period.progress[number]["delivered_km2"] / request["area_km2"]

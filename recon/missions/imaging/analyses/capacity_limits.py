@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from recon.arrays import Records
-from recon.missions.imaging.analyses.schedule import life_of
 from recon.missions.imaging.metrics.figures import Figures, figure_flags
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.scenario.lives import Prepared
@@ -34,7 +33,7 @@ def figures_without_limits(
     columns, found = list(map(Figures._fields.index, figures)), {}
     for case, settings in _cases(usual.settings):
         scheduler = usual.with_settings(settings)
-        rows = [scheduler.fly(life_of(problem, prepared, deck), wanted) for deck in decks]
+        rows = [scheduler.fly(problem.lives.life_of(prepared, deck), wanted) for deck in decks]
         found[case] = np.concatenate(rows)[:, columns].mean(axis=0).tolist()
     return found
 

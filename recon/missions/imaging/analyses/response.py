@@ -53,7 +53,8 @@ def design_responses(
     problem: Reconfigurable, design: Design, event: ResponseEvent, start_s: float | None
 ) -> Table:
     """Return a row for each moved satellite of each plan, for a design with full tanks."""
-    shells = problem.space.decode(design)
+    if not (shells := problem.sourcing.decode(design)):
+        raise InputError("the design buys all its images, and has no satellites to move")
     if start_s is not None and any(shell.launch_years is not None for shell in shells):
         # A plan with dates is not deployed anew: the start is a time in its life.
         zero_s = start_utc_s(problem.job)

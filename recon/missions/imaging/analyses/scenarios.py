@@ -90,10 +90,10 @@ def _keys(job: ComparedJob) -> dict[str, Any]:
 def _difference_text(key: str, ours: Any, theirs: Any) -> str:
     if key.endswith("_sha256"):
         return "the content of the input files is another"
-    if key in ("platforms", "launch.vehicles", "launch.rideshares"):
+    if key in ("platforms", "launch.vehicles", "launch.rideshares", "providers"):
         return _difference_of_entries(key, ours, theirs)
-    if key in ("fleet.elements", "fleet.replay_elements"):
-        return "the fleet is another"
+    if key.endswith("elements"):
+        return f"{'the fleet' if key.startswith('fleet.') else key.rpartition('.')[0]} is another"
     first, second = ("unset" if value is None else repr(value) for value in (ours, theirs))
     return f"{key} is {first}, not {second}"
 

@@ -1,19 +1,21 @@
 """One life's acquisitions as rows and footprints, and what they map of each request."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from recon.arrays import Floats, Record, Records
-from recon.files.tables import Table
 from recon.geography.cells import square_corners_deg
 from recon.geography.outlines import Outline, polygon_outline
 from recon.geography.sites import degrees_of
 from recon.missions.hooks import ListedSchedule
+from recon.missions.imaging.events.surveys import Survey
 from recon.missions.imaging.manoeuvres.trajectories import segment_at
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.scenario.lives import Prepared
+from recon.missions.imaging.scenario.offers import Cells
 from recon.missions.imaging.scenario.simulator_setup import start_utc_s
 from recon.missions.imaging.simulation.scheduling.inputs import NONE
 from recon.missions.imaging.simulation.scheduling.pass_frame import (
@@ -22,55 +24,97 @@ from recon.missions.imaging.simulation.scheduling.pass_frame import (
     look_direction,
     pass_frame,
 )
-from recon.missions.imaging.simulation.scheduling.scheduler import Life, PeriodSchedule
+from recon.missions.imaging.simulation.scheduling.scheduler import Life, PeriodSchedule, Scheduler
 from recon.orbits.utc import utc_text
 
 # A footprint has a corner at least so often, since its edges are not straight on a map.
 _EDGE_KM = 10.0
 
 
-def life_of(problem: Imaging, prepared: Prepared, deck: Records) -> Life:
-    """Return a design's satellites and the fleet's, as they fly in one deck."""
-    return problem.lives.timelines.life_of(problem.lives.for_deck(prepared, deck), deck)
+class Acquisition(NamedTuple):
+    """A row of a period's `acquisitions`, with the schedule and the life that it belongs to."""
+
+    taken: Record
+    period: PeriodSchedule
+    life: Life
+    satellite_name: str
+    mode_name: str
+    is_bought: bool = False
+
+    @property
+    def access(self) -> Record:
+        """Its pass."""
+        return self.period.accesses[self.taken["access"]]
+
+    @property
+    def request(self) -> Record:
+        """The event or the survey that it is for."""
+        return self.period.demand.requests[self.access["request"]]
+
+    @property
+    def end_s(self) -> float:
+        """When it ends."""
+        return self.taken["start_s"] + self.taken["seconds"]
+
+    def footprint(self) -> Outline:
+        """Return its outline, cut at the date line."""
+        ring_deg = _ring_deg(frame_of(self.life, self.access), self.taken)
+        return polygon_outline([ring_deg], remark=lambda text: None)
+
+
+def acquisitions_of(problem: Imaging, prepared: Prepared, deck: Records) -> list[Acquisition]:
+    """Return the acquisitions of one life in order of time, with those that are bought."""
+    lives, life = problem.lives, problem.lives.life_of(prepared, deck)
+    in_orbit = [one.name for one in problem.job.fleet.elements or ()]
+    names = [*map(str, range(1, len(life.fleet.satellites) - len(in_orbit) + 1)), *in_orbit]
+    found = list(_scheduled(lives.timelines.scheduler, life, names))
+    for index in prepared.providers:
+        assert life.purchases
+        flight = lives.market.flights[index]
+        theirs = flight.life_in(deck, Cells(life.other_sensors))
+        offered = list(
+            _scheduled(flight.timelines.scheduler, theirs, flight.provider.satellite_names)
+        )
+        numbers = lives.market.bought_from(index, life.purchases)["acquisition"].tolist()
+        found += [offered[number]._replace(is_bought=True) for number in numbers]
+    return sorted(found, key=lambda one: one.taken["start_s"])
+
+
+def _scheduled(scheduler: Scheduler, life: Life, names: Sequence[str]) -> Iterator[Acquisition]:
+    for period in scheduler.schedules(life):
+        for taken in period.acquisitions:
+            name = names[period.accesses[taken["access"]]["satellite"]]
+            yield Acquisition(taken, period, life, name, scheduler.mode_names[taken["mode"]])
 
 
 def listed_schedule(problem: Imaging, prepared: Prepared, deck: Records) -> ListedSchedule:
-    """Return the acquisitions of one life in order of time."""
-    life, scheduler = life_of(problem, prepared, deck), problem.lives.timelines.scheduler
-    in_orbit = [one.name for one in problem.job.fleet.elements or ()]
-    names = [*map(str, range(1, len(life.fleet.satellites) - len(in_orbit) + 1)), *in_orbit]
-    zero_s = start_utc_s(problem.job)
-    rows: Table = []
-    acquisitions: list[tuple[PassFrame, Record]] = []
-    for period in scheduler.schedules(life):
-        for taken in np.sort(period.acquisitions, order="start_s"):
-            access, end_s = period.accesses[taken["access"]], taken["start_s"] + taken["seconds"]
-            request, frame = period.demand.requests[access["request"]], frame_of(life, access)
-            along_km = (taken["from_km"] + taken["to_km"]) / 2
-            across_km = (taken["right_km"] + taken["left_km"]) / 2
-            centre_deg = degrees_of(earth_fixed(frame, np.array([along_km]), np.array([across_km])))
-            down = look_direction(taken, along_km, end_s - taken["seconds"] / 2)[2]
-            is_down = math.isfinite(taken["delivered_s"])
-            rows.append(
-                {
-                    "event": str(request["event"] + 1)
-                    if request["event"] != NONE
-                    else problem.job.surveys[request["survey"]].name,
-                    "satellite": names[access["satellite"]],
-                    "start_utc": utc_text(zero_s + taken["start_s"]),
-                    "end_utc": utc_text(zero_s + end_s),
-                    "mode": scheduler.mode_names[taken["mode"]],
-                    "latitude_deg": float(centre_deg[0][0]),
-                    "longitude_deg": float(centre_deg[1][0]),
-                    "off_nadir_deg": math.degrees(math.acos(min(down, 1.0))),
-                    "delivered_utc": utc_text(zero_s + taken["delivered_s"]) if is_down else "",
-                    "width_km": float(taken["left_km"] - taken["right_km"]),
-                    "length_km": float(taken["to_km"] - taken["from_km"]),
-                    "usable": bool(taken["is_usable"]),
-                }
-            )
-            acquisitions.append((frame, taken))
-    return ListedSchedule(rows, lambda: [footprint(*one) for one in acquisitions])
+    """Return the acquisitions of one life as a table."""
+    found, zero_s = acquisitions_of(problem, prepared, deck), start_utc_s(problem.job)
+    rows = [_row_of(one, problem.job.surveys, zero_s) for one in found]
+    return ListedSchedule(rows, lambda: [one.footprint() for one in found])
+
+
+def _row_of(one: Acquisition, surveys: Sequence[Survey], zero_s: float) -> dict[str, Any]:
+    taken, request, frame = one.taken, one.request, frame_of(one.life, one.access)
+    along_km = (taken["from_km"] + taken["to_km"]) / 2
+    across_km = (taken["right_km"] + taken["left_km"]) / 2
+    centre_deg = degrees_of(earth_fixed(frame, np.array([along_km]), np.array([across_km])))
+    down = look_direction(taken, along_km, one.end_s - taken["seconds"] / 2)[2]
+    is_down, is_event = math.isfinite(taken["delivered_s"]), request["event"] != NONE
+    return {
+        "event": str(request["event"] + 1) if is_event else surveys[request["survey"]].name,
+        "satellite": one.satellite_name,
+        "start_utc": utc_text(zero_s + taken["start_s"]),
+        "end_utc": utc_text(zero_s + one.end_s),
+        "mode": one.mode_name,
+        "latitude_deg": float(centre_deg[0][0]),
+        "longitude_deg": float(centre_deg[1][0]),
+        "off_nadir_deg": math.degrees(math.acos(min(down, 1.0))),
+        "delivered_utc": utc_text(zero_s + taken["delivered_s"]) if is_down else "",
+        "width_km": float(taken["left_km"] - taken["right_km"]),
+        "length_km": float(taken["to_km"] - taken["from_km"]),
+        "usable": bool(taken["is_usable"]),
+    }
 
 
 def frame_of(life: Life, access: Record) -> PassFrame:
@@ -91,11 +135,6 @@ def _ring_deg(frame: PassFrame, taken: Record) -> Floats:
     return np.column_stack(degrees_of(earth_fixed(frame, along_km, across_km))[::-1])
 
 
-def footprint(frame: PassFrame, taken: Record) -> Outline:
-    """Return the outline of an acquisition, cut at the date line."""
-    return polygon_outline([_ring_deg(frame, taken)], remark=lambda text: None)
-
-
 def event_outline(problem: Imaging, event: Record) -> Outline:
     """Return the outline of an event that has an area."""
     if event["outline"]:
@@ -105,17 +144,17 @@ def event_outline(problem: Imaging, event: Record) -> Outline:
     return polygon_outline([ring_deg], remark=lambda text: None)
 
 
-def acquisitions_for(period: PeriodSchedule, request: int) -> Records:
-    """Return the acquisitions of one request."""
-    return period.acquisitions[period.accesses["request"][period.acquisitions["access"]] == request]
-
-
-def mapped_shares(period: PeriodSchedule, request: int, taken: Records) -> Iterator[float]:
-    """Yield the share of a request's area that is mapped after each of some acquisitions."""
+def mapped_shares(acquisitions: Iterable[Acquisition]) -> Iterator[float]:
+    """Yield the share of one request's area that is mapped after each of its acquisitions."""
     mapped: dict[int, int] = {}
-    share, area_km2 = 0.0, period.demand.requests[request]["area_km2"]
-    for first, stop in taken[["first_cover", "stop_cover"]].tolist():
-        for block, cell_km2, _, clear in period.covers[first:stop].tolist():
-            share += (clear & ~mapped.get(block, 0)).bit_count() * cell_km2 / area_km2
-            mapped[block] = mapped.get(block, 0) | clear
+    share = 0.0
+    for one in acquisitions:
+        request, covers = one.request, one.period.covers
+        first = one.period.demand.parts[request["first_part"]]["first_mosaic"]
+        for row, cell_km2, _, clear in covers[
+            one.taken["first_cover"] : one.taken["stop_cover"]
+        ].tolist():
+            known = mapped.get(row - first, 0)
+            share += (clear & ~known).bit_count() * cell_km2 / request["area_km2"]
+            mapped[row - first] = known | clear
         yield share

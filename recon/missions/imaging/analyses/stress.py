@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.engine.monte_carlo import DeckSet
-from recon.engine.run_file import Deck
+from recon.engine.run_file import Deck, Scores
 from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import InputError, warn
 from recon.files.jobs import stored_draft
@@ -18,8 +18,8 @@ from recon.missions.hooks import result_hooks
 from recon.missions.imaging.design.pricer import FleetPricer
 from recon.missions.imaging.design.service import as_launched, flight_counts
 from recon.missions.imaging.design.setbacks import launch_order
-from recon.missions.imaging.job.key_ranges import default_ranges, stated_ranges
-from recon.missions.imaging.job.layers import platforms_of
+from recon.missions.imaging.job.key_ranges import default_ranges, provider_ranges, stated_ranges
+from recon.missions.imaging.job.layers import owns_nothing, platforms_of
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.sensitivity_keys import changes_to_set
 from recon.missions.imaging.job.uncertainty import KeyRange, is_price
@@ -63,7 +63,7 @@ class Stressed:
     @functools.cached_property
     def launch_sizes(self) -> list[int]:
         """The working satellites on each of its launches; none if the events decide those."""
-        if not self.problem.fixed_orbits:
+        if not self.problem.fixed_orbits or owns_nothing(self.design):
             return []
         # Only a job that can lose a launch books each satellite's seat.
         job = self.problem.job
@@ -84,6 +84,9 @@ def ranges_for(designs: Sequence[Stressed]) -> list[KeyRange]:
     ranges = [one for problem in problems for one in stated_ranges(problem.job)]
     for own in () if ranges else designs:
         problem, design = own.problem, own.design
+        ranges += provider_ranges(problem.job, problem.sourcing.providers_of(design))
+        if owns_nothing(design):
+            continue
         launch, shells = problem.pricer.launch, problem.space.decode(design)
         flights = flight_counts(launch, shells, problem.priced(design))
         offers = zip([*launch.vehicles, *launch.rideshares], flights, strict=True)
@@ -132,9 +135,10 @@ def stress_rows(designs: Mapping[int, Stressed], cases: Sequence[Case]) -> Stres
         first = next(iter(alike.values()))
         scores = Scorer(first.problem, first.decks).score([one.design for one in alike.values()])
         rows[AS_PLANNED] |= zip(alike, scores.rows, strict=True)
+        planned = {number: scores.take(np.array([place])) for place, number in enumerate(alike)}
         for case in cases:
             try:
-                rows[case] |= _rows_in(case, alike, rows[AS_PLANNED])
+                rows[case] |= _rows_in(case, alike, planned)
             except InputError as error:
                 failed[case] = error
     for case, cause in failed.items():
@@ -143,7 +147,7 @@ def stress_rows(designs: Mapping[int, Stressed], cases: Sequence[Case]) -> Stres
 
 
 def _rows_in(
-    case: Case, designs: Mapping[int, Stressed], planned: Mapping[int, dict[str, Any]]
+    case: Case, designs: Mapping[int, Stressed], planned: Mapping[int, Scores]
 ) -> dict[int, dict[str, Any]]:
     """Return the rows of one problem's designs. Those that fly as planned are only priced anew."""
     first = next(iter(designs.values()))
@@ -151,7 +155,7 @@ def _rows_in(
     launches = max(len(one.launch_sizes) for one in designs.values())
     # No design has this launch. A rapid launch has none at all, and so no satellite to lose either.
     if case.usual is None and (1 if case.key == LOSSES else case.value) > launches:
-        return {number: planned[number] for number in designs}
+        return {number: planned[number].rows[0] for number in designs}
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         changed, own_decks = _problem_in(case, problem, decks)
     scorer, rows = Scorer(changed, own_decks), {}

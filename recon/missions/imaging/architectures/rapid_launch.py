@@ -11,6 +11,7 @@ from recon.missions.imaging.cost.launch import Launch, Vehicle
 from recon.missions.imaging.design.patterns import Layout
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.event import events_of, true_events
+from recon.missions.imaging.job.layers import owns_nothing
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.scenario.lives import Prepared
 from recon.missions.imaging.spacecraft.failures import LaunchAssignment
@@ -64,6 +65,8 @@ class RapidLaunch(Imaging):
 
     def prepare(self, design: Design) -> Prepared:
         prepared = super().prepare(design)
+        if owns_nothing(design):
+            return prepared
         platform = prepared.system.fleet.platforms[0]
         return prepared._replace(
             launch_for_deck=functools.partial(_launch, self._inventory(design), platform)

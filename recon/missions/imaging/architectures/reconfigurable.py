@@ -28,7 +28,7 @@ class Reconfigurable(Imaging):
         return pattern_space(self.job, orbit)
 
     def shells(self, design: Design) -> list[Shell]:
-        return [shell.orbits for shell in self.space.decode(design)]
+        return [shell.orbits for shell in self.sourcing.decode(design)]
 
     def lowest_radius_km(self, design: Design, fleet: Fleet) -> float:
         inclinations_rad = fleet.shells["inclination_rad"].tolist()

@@ -16,7 +16,7 @@ class Static(Imaging):
         return pattern_space(self.job, OrbitVariables("altitude_km", _radius_km))
 
     def shells(self, design: Design) -> list[Shell]:
-        return [shell.orbits for shell in self.space.decode(design)]
+        return [shell.orbits for shell in self.sourcing.decode(design)]
 
 
 def _radius_km(layer: Design) -> float:

@@ -14,6 +14,7 @@ class CostCategory(StrEnum):
     LAUNCH = "launch_cost_musd"
     OPERATIONS = "operations_cost_musd"
     REPLACEMENT = "replacement_cost_musd"
+    IMAGERY = "imagery_cost_musd"
 
 
 class BillItem(NamedTuple):
@@ -48,7 +49,7 @@ def cost_columns(bill: Bill) -> dict[str, float]:
     for item in bill:
         name = item.category.value
         columns[name] = columns.get(name, 0.0) + item.present_value_musd
-    return {"cost_musd": sum(columns.values()), **columns}
+    return {"cost_musd": sum(columns.values(), 0.0), **columns}
 
 
 def spending_by_year(bill: Bill, discount_rate: float = 0.0) -> dict[int, float]:

@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from recon.engine.architecture import read_variable
@@ -25,7 +26,7 @@ def job_key(name: str) -> str:
     return re.sub(r"_\d+", "", split_launch_name(name)[1])
 
 
-def unused_keys(design: Design) -> list[str]:
+def unused_keys(design: Iterable[str]) -> list[str]:
     """Return the keys of `[variables]` that do not apply to a design."""
     used = set(map(job_key, design))
     return [key for key in ImagingVariables.model_fields if key not in used]

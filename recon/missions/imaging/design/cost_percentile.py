@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from recon.arrays import Floats
+from recon.missions.imaging.design.imagery import Quantities
 from recon.missions.imaging.job.key_ranges import job_with, stated_ranges
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job.uncertainty import KeyRange, is_price
@@ -14,6 +15,8 @@ from recon.search.variables import Design
 _SHARE = 0.8
 # All designs meet the same samples of the prices, so that their order holds no chance.
 _SAMPLES = 4000
+# Returns the cost of a design that buys so many images.
+_Pricing = Callable[[Design, Quantities], float]
 
 
 class CostPercentile:
@@ -22,9 +25,7 @@ class CostPercentile:
     A design is priced anew at each end of each range. Between those, its cost changes evenly.
     """
 
-    def __init__(
-        self, job: ImagingJob, pricing_of: Callable[[ImagingJob], Callable[[Design], float]]
-    ) -> None:
+    def __init__(self, job: ImagingJob, pricing_of: Callable[[ImagingJob], _Pricing]) -> None:
         """`pricing_of` returns what gives a design's cost under another job."""
         ranges = [one for one in stated_ranges(job) if is_price(one.key)]
         # A value that is set outside its range widens that.
@@ -37,11 +38,12 @@ class CostPercentile:
         shares = [_shares_of_ends(one, rng.permutation(strata)) for one in ranges]
         self._weights = np.reshape(shares, (2 * len(ranges), _SAMPLES)).T
 
-    def of(self, design: Design, cost_musd: float) -> float:
+    def of(self, design: Design, quantities: Quantities, cost_musd: float) -> float:
         """Return that cost of a design, given its cost at the job's own prices."""
         if not math.isfinite(cost_musd):
             return cost_musd
-        changes_musd = self._weights @ [pricing(design) - cost_musd for pricing in self._pricings]
+        ends_musd = [pricing(design, quantities) - cost_musd for pricing in self._pricings]
+        changes_musd = self._weights @ ends_musd
         rank = int(_SHARE * _SAMPLES)
         return cost_musd + float(np.partition(changes_musd, rank)[rank])
 

@@ -18,6 +18,7 @@ from recon.missions.imaging.job_warnings.capacity import unused_capacity_key_war
 from recon.missions.imaging.job_warnings.events import unused_event_key_warnings
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.hardware import unused_hardware_key_warnings
+from recon.missions.imaging.job_warnings.providers import unused_provider_key_warnings
 from recon.missions.imaging.job_warnings.search import (
     warn_of_unused_search_keys,
     warn_of_useless_objectives,
@@ -48,7 +49,8 @@ def check_on_loading(space: DesignSpace, draft: Draft) -> None:
     job.check_scene_sizes(of_designs=bool(job.platforms))
     for text in _no_effect_warnings(job):
         warn(text)
-    job.fleet.warn_of_keys_without_effect()
+    for table in job.tables_in_orbit:
+        table.warn_of_keys_without_effect()
 
 
 def check_before_search(space: DesignSpace) -> None:
@@ -86,4 +88,5 @@ def _no_effect_warnings(job: ImagingJob) -> list[str]:
         *unused_event_key_warnings(job),
         *unused_hardware_key_warnings(job),
         *unused_capacity_key_warnings(job),
+        *unused_provider_key_warnings(job),
     ]

@@ -10,7 +10,7 @@ from recon.missions.imaging.cost.rideshare import DAY_HOURS
 from recon.missions.imaging.design.daily_repeats import nearest_daily_repeat, repeats_daily
 from recon.missions.imaging.design.plan_mutations import PlanMutations
 from recon.missions.imaging.job.bounds import parse_repeat_track
-from recon.missions.imaging.job.layers import PLAN_MARK, split_launch_name
+from recon.missions.imaging.job.layers import OWNS, PLAN_MARK, PROVIDERS, split_launch_name
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
 from recon.search.moves import Coupling, Move, ParentBatch, SearchHints, pick
@@ -71,6 +71,7 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
         moves,
         large_moves,
         mutations.adjust_children,
+        mutations.buys_nothing if mutations.has_rivals_that_buy else None,
     )
 
 
@@ -84,10 +85,9 @@ class ImagingMutations:
         has_free_orbits = self.columns("altitude_km") and self.columns("inclination_deg")
         self.tries_daily_repeats = for_racing and bool(has_free_orbits)
         self.plans = PlanMutations(space) if PLAN_MARK in self._column else None
-        options = [
-            v.options for v in space.variables if isinstance(v, Choice) and v.name == "repeat_track"
-        ]
-        tracks = [parse_repeat_track(track) for track in (options[0] if options else ())]
+        options = {v.name: list(v.options) for v in space.variables if isinstance(v, Choice)}
+        self._provider_sets = options.get(PROVIDERS, [])
+        tracks = [parse_repeat_track(track) for track in options.get("repeat_track", ())]
         self._track_days = np.array([days for _, days in tracks])
         radii_km = [repeat_track_radius_km(EARTH, n / days, math.pi / 2) for n, days in tracks]
         self.track_altitude_km = np.array(radii_km) - EARTH.radius_km
@@ -97,17 +97,26 @@ class ImagingMutations:
         return [k for name in names for k, key in enumerate(self._keys) if key == name]
 
     def niche_classes(self, rows: Floats) -> Floats:
-        """Label each design by its repeat track, platform and launch, and if it is retrograde.
+        """Label each design by its repeat track, platform, launch and sources, and if retrograde.
 
         In a racing search, a further label says whether its ground track repeats daily.
         """
         tilts_deg = rows[:, self.columns("inclination_deg")]
-        chosen = rows[:, self.columns("repeat_track", "platform", "launch")]
+        chosen = rows[:, self.columns("repeat_track", "platform", "launch", PROVIDERS, OWNS)]
         labels = np.hstack([chosen, tilts_deg > 90])
         if self.tries_daily_repeats:
             altitudes_km = rows[:, self.columns("altitude_km")[0]]
             return np.column_stack([labels, repeats_daily(altitudes_km, tilts_deg[:, 0])])
         return labels
+
+    @property
+    def has_rivals_that_buy(self) -> bool:
+        """Whether the search may choose between designs that buy images and designs that do not."""
+        return "" in self._provider_sets and len(self._provider_sets) > 1
+
+    def buys_nothing(self, rows: Floats) -> Bools:
+        """Return which designs use no provider."""
+        return rows[:, self._column[PROVIDERS]] == self._provider_sets.index("")
 
     def families(self, rows: Floats) -> Floats:
         """Label each design by its numbers of planes and satellites."""

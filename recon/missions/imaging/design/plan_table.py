@@ -6,13 +6,14 @@ from typing import Any
 
 from recon.files.design_tables import OVERRIDES
 from recon.files.tables import Row, is_missing, is_unnamed
-from recon.missions.imaging.job.layers import LAUNCH_PLAN, PLAN_MARK, launch_prefix
+from recon.missions.imaging.job.layers import LAUNCH_PLAN, PLAN_MARK, PROVIDERS, launch_prefix
 from recon.names import column_key
 
 PLAN = "plan"
 # These hold for a whole plan. Any of its rows may give them.
 _OF_WHOLE_PLAN = (
     *OVERRIDES,
+    PROVIDERS,
     *("repeat_orbits", "repeat_days", "aperture_m", "reconfiguration_dv_mps", "decision_weight"),
 )
 # A table with one of these has a row for each design, whatever its column `plan` says.
@@ -75,7 +76,7 @@ def _sources(name: str, launches: list[Row]) -> dict[str, Row]:
     """Return the row that gives each column of a whole plan, and refuse rows that disagree."""
     sources: dict[str, Row] = {}
     for column in _OF_WHOLE_PLAN:
-        read = Row.text if column in OVERRIDES else Row.number
+        read = Row.text if column in (*OVERRIDES, PROVIDERS) else Row.number
         for row in (row for row in launches if not is_missing(row.text(column))):
             if read(row, column) != read(source := sources.setdefault(column, row), column):
                 raise row.error(

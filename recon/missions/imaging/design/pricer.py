@@ -105,6 +105,7 @@ class FleetPricer:
         self._spares = job.reliability.spares_by_layer
         self._has_manifest = bool(
             job.platforms
+            or job.providers
             or launch.rideshares
             or job.loses_satellites
             or job.reliability.has_setbacks
@@ -114,6 +115,8 @@ class FleetPricer:
     def price(self, shells: Sequence[PlannedShell]) -> PricedFleet:
         """Size a design's satellites, book their launches, and list all that is paid for."""
         working = planned_fleet(shells)
+        if not shells:
+            return PricedFleet(working, working, [], np.zeros(0, SEAT), [], 0.0)
         bought = self._with_spares(working) if self._spares else working
         choices = np.array(list(map(self._choice, shells)), LAUNCH_CHOICE)
         manifest = np.zeros(len(bought.satellites) * self._has_manifest, SEAT)
@@ -126,7 +129,8 @@ class FleetPricer:
 
     def bill_with_dates(self, shells: Sequence[PlannedShell], priced: PricedFleet) -> Bill:
         """Return the bill of a priced plan whose `shells` have since been given other dates."""
-        return self._bill(shells, priced.bought, priced.estimates, priced.manifest)
+        fees = [item for item in priced.bill if item.category is CostCategory.IMAGERY]
+        return self._bill(shells, priced.bought, priced.estimates, priced.manifest) + fees
 
     def _choice(self, shell: PlannedShell) -> LaunchChoice:
         ride, launch = shell.rideshare, shell.launch

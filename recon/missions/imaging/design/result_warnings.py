@@ -4,11 +4,17 @@ from collections.abc import Collection, Sequence
 
 from recon.arrays import Records
 from recon.missions.imaging.job.bounds import OFFERS
-from recon.missions.imaging.job.layers import layers_of
+from recon.missions.imaging.job.layers import PROVIDERS, layers_of
+from recon.missions.imaging.job.providers import JOINER
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.capacity import capacity_warnings, sized_mode_warnings
 from recon.missions.imaging.job_warnings.events import unserved_class_warnings
-from recon.missions.imaging.job_warnings.hardware import cost_warnings, engine_warnings
+from recon.missions.imaging.job_warnings.hardware import (
+    cost_warnings,
+    engine_warnings,
+    illustrative_costs,
+)
+from recon.missions.imaging.job_warnings.providers import provider_warnings
 from recon.missions.imaging.job_warnings.search import (
     always_met_limit_warnings,
     hidden_launch_failure_warnings,
@@ -25,7 +31,7 @@ from recon.search.variables import Choice, Design, Variable
 
 
 def as_searched(job: ImagingJob, variables: Sequence[Variable]) -> ImagingJob:
-    """Return a job with only the platforms and rideshares that its search may choose."""
+    """Return a job with only the offers that its search may choose."""
     choices = [variable for variable in variables if isinstance(variable, Choice)]
     return _with_offers(job, {name for choice in choices for name in choice.options})
 
@@ -45,7 +51,9 @@ def design_warnings(
     if apertures_m := [design["aperture_m"] for design in designs if "aperture_m" in design]:
         own = job.variables.model_copy(update={"aperture_m": [min(apertures_m), max(apertures_m)]})
         job = job.model_copy(update={"variables": own})
-    job = _with_offers(job, names)
+    job = _with_offers(job, names | {design.get(PROVIDERS) for design in designs})
+    if not layers:
+        return [*provider_warnings(job), *filter(None, [illustrative_costs(_sellers_alone(job))])]
     return [
         *dark_window_warnings(job, job.sensors, decks),
         *_new_satellite_warnings(job, ["final_decks"]),
@@ -70,6 +78,7 @@ def _new_satellite_warnings(job: ImagingJob, deck_keys: Sequence[str]) -> list[s
         *_image_warnings(job, job.sensors),
         *coarse_design_warnings(job),
         *sized_mode_warnings(job),
+        *provider_warnings(job),
         *cost_warnings(job),
         *engine_warnings(job),
         *hidden_launch_failure_warnings(job, deck_keys),
@@ -88,8 +97,16 @@ def _image_warnings(job: ImagingJob, sensors: Sequence[Observation]) -> list[str
 
 
 def _with_offers(job: ImagingJob, names: Collection[object]) -> ImagingJob:
-    """Return a job that has only some of its platforms and rideshares."""
+    """Return a job that has only some of its platforms, rideshares and sets of providers."""
+    sellers = {name for joined in names for name in str(joined).split(JOINER)}
+    providers = [provider for provider in job.providers if provider.name in sellers]
     platforms = [offer for offer in job.platforms if offer.name in names]
     rideshares = [offer for offer in job.launch.rideshares if offer.name in names]
     launch = job.launch.model_copy(update={"rideshares": rideshares})
-    return job.model_copy(update={"platforms": platforms, "launch": launch})
+    return job.model_copy(update={"platforms": platforms, "launch": launch, "providers": providers})
+
+
+def _sellers_alone(job: ImagingJob) -> ImagingJob:
+    """Return a job without the launchers and the radar that only satellites need."""
+    launch = job.launch.model_copy(update={"vehicles": []})
+    return job.model_copy(update={"launch": launch, "observation": Observation()})

@@ -24,7 +24,14 @@ from recon.missions.imaging.design.columns import (
 from recon.missions.imaging.design.hardware import HardwareCatalogue, PlannedShell
 from recon.missions.imaging.design.patterns import NODE, Layout, phasing_of, step_deg
 from recon.missions.imaging.job.bounds import OFFERS, ImagingVariables
-from recon.missions.imaging.job.layers import LAUNCH_PLAN, PLAN_MARK, layers_of, split_launch_name
+from recon.missions.imaging.job.layers import (
+    LAUNCH_PLAN,
+    OWNS,
+    PLAN_MARK,
+    PROVIDERS,
+    layers_of,
+    split_launch_name,
+)
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.spacecraft.fleet import MAX_SATELLITES
 from recon.names import column_key
@@ -36,8 +43,8 @@ _NEAR_INCLINATION_DEG, NEAR_NODE_DEG = 1.5, 30.0
 
 
 def node_names(job: ImagingJob, row: Row | None) -> list[str]:
-    """Return the variable for a design's node, which a search needs only beside a fleet."""
-    return [NODE] if (row.text(NODE) if row else job.fleet.elements) else []
+    """Return the variable for a design's node, which a search needs only beside others' orbits."""
+    return [NODE] if (row.text(NODE) if row else job.fleet.elements or job.providers) else []
 
 
 def hardware_names(job: ImagingJob, prefixes: Sequence[str] = ("",)) -> list[str]:
@@ -85,7 +92,7 @@ class DesignSpace(ABC):
                 f"the variables' bounds give at least {least} satellites, but "
                 f"constraints.max_satellites is {job.constraints.max_satellites}"
             )
-        for name in unused_keys(smallest):
+        for name in unused_keys([*smallest, *(PROVIDERS, OWNS) * bool(job.providers)]):
             if getattr(job.variables, name) != ImagingVariables.model_fields[name].default:
                 warn(
                     f"variables.{name} has no effect on this architecture and pattern, whose "

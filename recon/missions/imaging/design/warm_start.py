@@ -13,7 +13,7 @@ from recon.errors import InputError, warn
 from recon.files.design_tables import read_design_table
 from recon.files.tables import Row
 from recon.missions.imaging.design.columns import job_key
-from recon.missions.imaging.design.space import DesignSpace
+from recon.missions.imaging.design.sourcing import Sourcing
 from recon.missions.imaging.job.layers import split_plan
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.names import column_key
@@ -29,9 +29,7 @@ _RUNNERS_UP = 100
 _Folding = Callable[[list[Row]], list[Row]]
 
 
-def read_start(
-    design_space: DesignSpace, paths: Sequence[str], design_rows: _Folding
-) -> list[Design]:
+def read_start(design_space: Sourcing, paths: Sequence[str], design_rows: _Folding) -> list[Design]:
     """Return the different designs of some files, each moved within the search's bounds."""
     space, rows = Space(design_space.variables), []
     try:
@@ -57,7 +55,7 @@ def read_start(
     return space.designs(np.reshape(rows, (len(rows), len(space.variables))))
 
 
-def _designs_of_run(design_space: DesignSpace, path: Path) -> tuple[list[Design], list[Design]]:
+def _designs_of_run(design_space: Sourcing, path: Path) -> tuple[list[Design], list[Design]]:
     """Return a run's best designs, and then those and its runners-up as adapted to this job."""
     data = load_run(path)
     _check_architecture(design_space, data.common.architecture or "a program's own", str(path))
@@ -86,7 +84,7 @@ def _with_aperture_rescaled(design: Design, old_job: ImagingJob, job: ImagingJob
     return design | {"aperture_m": design["aperture_m"] * old_m / new_m}
 
 
-def _designs_of_table(design_space: DesignSpace, path: Path, design_rows: _Folding) -> list[Design]:
+def _designs_of_table(design_space: Sourcing, path: Path, design_rows: _Folding) -> list[Design]:
     variables = type(design_space.job.variables).model_fields
     rows = design_rows(read_design_table(path, variables, job_key))
     for row in rows:
@@ -94,9 +92,7 @@ def _designs_of_table(design_space: DesignSpace, path: Path, design_rows: _Foldi
     return [design_space.from_row(row) for row in rows]
 
 
-def _with_few_launches(
-    design_space: DesignSpace, designs: list[Design], path: Path
-) -> list[Design]:
+def _with_few_launches(design_space: Sourcing, designs: list[Design], path: Path) -> list[Design]:
     """Leave out the plans with more launches than the search has variables for."""
     most = design_space.job.constraints.max_launches
     kept = [
@@ -109,7 +105,7 @@ def _with_few_launches(
     return kept
 
 
-def _check_architecture(design_space: DesignSpace, name: str, place: str) -> None:
+def _check_architecture(design_space: Sourcing, name: str, place: str) -> None:
     if name not in ("", own := design_space.job.constellation.architecture):
         raise InputError(f"{place}: a {own} search cannot start from {name} designs")
 

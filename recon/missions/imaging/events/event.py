@@ -61,6 +61,8 @@ class Event(NamedTuple):
     track_days: float = math.inf
     forecast_error_km_per_day: float = 0.0
     forecast_seed: int = 0
+    # The seed that decides which of its orders the providers accept.
+    order_seed: int = 0
 
 
 # The keys of `Needs` that the thesis lacks, each with its field's value while it is unset.

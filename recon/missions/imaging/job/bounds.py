@@ -125,6 +125,11 @@ class ImagingVariables(Bounds):
     """Which of `"dedicated"` and `launch.rideshares` to choose from. Unset, it is all."""
     layer2_launch: _Names | None = None
     """As `launch`."""
+    providers: _Names | None = None
+    """Which sets of `[[providers]]` to choose from, each as `"a"`, `"a+b"` or `"none"`. Unset, it
+    is all."""
+    owns_satellites: WholeRange = bounds([0, 1], 0, 1)
+    """With `[[providers]]`: 0 for designs that own no satellite, and 1 for those that do."""
     aperture_m: RealRange = bounds([0.1, 1.2], 0.01, 5, 3)
     """Diameter of the telescope. With the default stowed density, a satellite outgrows every
     default fairing at about 1.3 m, and has no finite volume from 1.84 m."""

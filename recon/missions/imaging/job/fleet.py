@@ -46,13 +46,14 @@ def _as_patterns(given: object) -> object:
     return patterns
 
 
-def _as_time(given: object) -> str:
+def as_time(given: object) -> str:
+    """Return a date or a time in the form that a job holds."""
     start = parse_utc(given.isoformat() if isinstance(given, datetime.date) else str(given))
     return utc_text(flight_time_s(start))
 
 
 _Patterns = Annotated[list[str | int], BeforeValidator(_as_patterns)]
-_Time = Annotated[str, BeforeValidator(_as_time)]
+FlightTime = Annotated[str, BeforeValidator(as_time)]
 
 
 def _is_near(replay_s: ReplaySpan, dates_s: Iterable[float]) -> bool:
@@ -71,7 +72,7 @@ class FleetGroup(Equipment):
 
     select: _Patterns = Field(min_length=1)
     """As `fleet.select`. A satellite belongs to the first group that names it."""
-    end_of_service_date: _Time | None = None
+    end_of_service_date: FlightTime | None = None
     """In place of `fleet.end_of_service_date`."""
 
 
@@ -116,7 +117,7 @@ class FleetTable(Equipment):
 
     file: str | None = None
     """Their element sets, as TLE or OMM. See [real fleets](../real-fleets.md)."""
-    start: _Time | None = None
+    start: FlightTime | None = None
     """Date on which the life begins. Unset, it is `mission.start`, or else the newest epoch of the
     chosen satellites. A replay begins on `events.replay_start`, and takes from this date the orbits
     that are held."""
@@ -130,7 +131,7 @@ class FleetTable(Equipment):
     decay: bool = False
     """A satellite serves only until its drag term would bring it down, and not the whole life.
     A lifetime from one drag term can be ten times off, so prefer `end_of_service_date`."""
-    end_of_service_date: _Time | None = None
+    end_of_service_date: FlightTime | None = None
     """Date from which the satellites take no images. It replaces the estimate of `decay`."""
     drag_until_start: bool = True
     """Satellites sink from their epochs until the start. Set it to false for a fleet that is kept
@@ -148,27 +149,40 @@ class FleetTable(Equipment):
             raise ValueError("decay needs the drag terms, which drag_until_start = false drops")
         return self
 
+    @property
+    def table_key(self) -> str:
+        """What the dotted names of its keys begin with."""
+        return "fleet"
+
     def with_elements(
         self, draft: Draft | None, replay_s: ReplaySpan, mission_start: datetime.date | None
     ) -> Self:
         """Return the table with the elements of its chosen satellites, and with its start."""
         if mission_start and not self.start and (self.elements or self.file):
-            dated = self.model_copy(update={"start": _as_time(mission_start)})
+            dated = self.model_copy(update={"start": as_time(mission_start)})
             return dated.with_elements(draft, replay_s, None)
         if self.elements:
             overrides = draft.overrides() if draft else ()
-            changed = {name.removeprefix("fleet.").removeprefix("mission.") for name in overrides}
+            own = f"{self.table_key}.".casefold()
+            changed = {k.casefold().removeprefix(own).removeprefix("mission.") for k in overrides}
             return self._reselected(changed & _SELECTION_KEYS, replay_s)
         if self.file is None:
             return self
         # Workers read no file.
         from recon.files.real_fleet import RealFleet
 
-        path = draft.locate("fleet.file", self.file) if draft else Path(self.file)
+        path = draft.locate(f"{self.table_key}.file", self.file) if draft else Path(self.file)
         if (fleet := RealFleet.read(path)) is None:
             raise InputError(f"{path} is no TLE or OMM file")
         table = self.model_copy(update={"file": str(path.resolve())})
         return table._with_selection(fleet, _SELECTION_KEYS, replay_s)
+
+    def held_from(self, start: str | None, draft: Draft | None, replay_s: ReplaySpan) -> Self:
+        """Return the table with its elements, and with a start that replaces its own, if given."""
+        table = self.model_copy(update={"start": start or self.start})
+        if self.elements and table.start != self.start:
+            table = table._reselected({"start"}, replay_s)
+        return table.with_elements(draft, replay_s, None)
 
     def _reselected(self, changed: set[str], replay_s: ReplaySpan) -> Self:
         """Apply changed keys to the stored elements, as the file may since have changed or gone."""
@@ -179,9 +193,11 @@ class FleetTable(Equipment):
         stored = self.histories()
         if changed & {"select", "exclude"}:
             warn(
-                f"the choice is among the {len(stored)} stored satellites; fleet.file gives others"
+                f"the choice is among the {len(stored)} stored satellites; "
+                f"{self.table_key}.file gives others"
             )
-        return self._with_selection(RealFleet("fleet.elements", stored), changed, replay_s)
+        whole = RealFleet(f"{self.table_key}.elements", stored)
+        return self._with_selection(whole, changed, replay_s)
 
     def _with_selection(self, whole: "RealFleet", keys: set[str], replay_s: ReplaySpan) -> Self:
         from recon.missions.imaging.job.mean_elements import (
@@ -298,6 +314,10 @@ class FleetTable(Equipment):
             observation, self.equipment_of(satellite, observation.sensor), altitude_km
         )
 
+    def sensors_under(self, observation: Observation) -> list[Observation]:
+        """Return the sensor of each satellite."""
+        return [self.sensor_of(one, observation) for one in self.elements or ()]
+
     def warn_of_keys_without_effect(self) -> None:
         """Point out keys that are set, but apply to no satellite."""
         if not self.elements:
@@ -305,7 +325,7 @@ class FleetTable(Equipment):
                 warn(f"fleet.{name} has no effect without fleet.file")
             return
         for number, group in enumerate(self.groups, 1):
-            name = f"fleet.groups[{number}]"
+            name = f"{self.table_key}.groups[{number}]"
             for stray in (
                 unmatched := NamePatterns(f"{name}.select", group.select).unmatched(self.elements)
             ):

@@ -1,5 +1,6 @@
 """A job's ranges with its own values, the default ones, and the job with a key at another value."""
 
+import math
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 
@@ -13,6 +14,10 @@ from recon.names import hint_for
 # The default ranges are illustrative. A price is likelier to rise than to fall.
 PRICE_FACTORS = 0.8, 1.4
 _LIFETIME_FACTORS = 0.5, 2.0
+_PROVIDER_FACTORS = {
+    **dict.fromkeys(("usd_per_scene", "usd_per_km2", "musd_per_year"), PRICE_FACTORS),
+    **dict.fromkeys(("accepted_fraction", "lead_hours", "delivery_hours"), (0.5, 2.0)),
+}
 _CLOUD_STEP = 0.1
 _PARAMETRIC_PRICES = "cost.telescope_musd", "cost.sscm_bus_musd", "cost.uscm_unit_musd"
 _OPERATIONS_PRICES = "cost.operations_musd_per_year", "cost.operations_musd_per_satellite_year"
@@ -79,6 +84,18 @@ def default_ranges(
     if isinstance(cloud, float) and job.sensor_kind_of(platforms) != "radar":
         ends = max(cloud - _CLOUD_STEP, 0.0), min(cloud + _CLOUD_STEP, 1.0)
         ranges.append(KeyRange("observation.cloud", _rounded(ends[0]), _rounded(ends[1]), cloud))
+    return ranges
+
+
+def provider_ranges(job: ImagingJob, providers: Iterable[int]) -> list[KeyRange]:
+    """Return ranges for the prices and the terms of some providers."""
+    ranges = []
+    for provider in (job.providers[index] for index in providers):
+        for name, factors in _PROVIDER_FACTORS.items():
+            if usual := getattr(provider, name):
+                most = 1.0 if name == "accepted_fraction" else math.inf
+                low, high = (_rounded(min(factor * usual, most)) for factor in factors)
+                ranges.append(KeyRange(f"{provider.table_key}.{name}", low, high, usual))
     return ranges
 
 

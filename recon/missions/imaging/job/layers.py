@@ -15,6 +15,8 @@ LAYER_2_OFFSETS = (f"{LAYER_2}raan_offset_deg", f"{LAYER_2}anomaly_offset_deg")
 LAUNCH_PLAN = "launch_plan"
 # Every launch plan has this variable and column.
 PLAN_MARK = "launch1_satellites"
+# The variables that a job with providers adds. Only the first is a column too.
+PROVIDERS, OWNS = "providers", "owns_satellites"
 _OF_LAUNCH = re.compile(r"launch([1-9]\d{0,3})_(\w+)")
 
 
@@ -60,8 +62,15 @@ def layer_variables(design: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     }
 
 
+def owns_nothing(design: Mapping[str, Any]) -> bool:
+    """Return whether a design, or its row of results, has no satellite."""
+    return design.get(OWNS, design.get("satellites")) == 0
+
+
 def layers_of(design: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Return the variables of each layer that has satellites."""
+    if owns_nothing(design):
+        return []
     if PLAN_MARK in design:
         whole, launches = split_plan(design)
         return [whole | launch for launch in launches if launch.get("satellites")]

@@ -35,6 +35,8 @@ SCREENED_COLUMNS = (
     "launches",
     "operations_cost_musd",
     "replacement_cost_musd",
+    "imagery_cost_musd",
+    "images_bought",
     "spares",
     "last_arrival_days",
     "disposal_years",
@@ -52,7 +54,8 @@ _OPTIONAL_COLUMN = re.compile(
     rf"(day_\d+_)?({'|'.join(CLASSIC_COLUMNS)})|({'|'.join(Figures._fields)})_p\d+(_low|_high)?"
     r"|((mapped_)?delivery_hours|mapped_hours|(undelivered|displaced|mapped|survey\d*)_fraction)"
     r"(_low|_high)?"
-    r"|(operations|replacement)_cost_musd|last_arrival_days|disposal_years|dollar_year"
+    r"|(operations|replacement|imagery)_cost_musd|images_bought"
+    r"|last_arrival_days|disposal_years|dollar_year"
     rf"|lost_satellites|{COST_P80}"
     rf"|{PEAK_YEAR}|\w+\.({'|'.join(Figures._fields)})(_p\d+)?(_low|_high)?"
 )
@@ -104,6 +107,8 @@ def _missing_columns(job: ImagingJob) -> dict[str, str]:
             replacement == "relaunch",
             'reliability.replacement = "relaunch"',
         ),
+        "imagery_cost_musd": (job.providers, "[[providers]]"),
+        "images_bought": (job.providers, "[[providers]]"),
         "spares": (replacement == "spares", 'reliability.replacement = "spares"'),
         "last_arrival_days": (
             job.launch.rideshares or job.constellation.pattern == LAUNCH_PLAN,
@@ -245,6 +250,7 @@ def check_intervals(job: ImagingJob, decks_key: str) -> None:
 def search_method(job: ImagingJob) -> str:
     """Return `search.method`, or its default for a job."""
     pattern, has_patterns = job.constellation.pattern, job.constellation.architecture in _PATTERNED
-    if has_patterns and (pattern == LAUNCH_PLAN or (pattern == "best" and job.platforms)):
+    has_offers = job.platforms or job.providers
+    if has_patterns and (pattern == LAUNCH_PLAN or (pattern == "best" and has_offers)):
         return job.search.method or "racing"
     return job.search.method or ("niches" if pattern == "best" else "epsilon_nsga2")

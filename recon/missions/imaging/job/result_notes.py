@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from recon.missions.imaging.job.front_tables import FrontTables
-from recon.missions.imaging.job.layers import layers_of
+from recon.missions.imaging.job.layers import layers_of, owns_nothing
 from recon.missions.imaging.shipped import corrected_inclinations_deg
 
 if TYPE_CHECKING:
@@ -57,8 +57,14 @@ def fleet_assumptions(job: "ImagingJob | FrontTables") -> str:
 
 
 def row_warnings(job: "ImagingJob | FrontTables", rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Point out rows that claim too much: more than the ideal, or a launch that is impossible."""
-    return [*_above_ideal_warnings(job, rows), *_impossible_launch_warnings(job, rows)]
+    """Point out rows that claim more than the ideal or an impossible launch, or get no image."""
+    found = [*_above_ideal_warnings(job, rows), *_impossible_launch_warnings(job, rows)]
+    if any(owns_nothing(row) and row.get("images_bought") == 0 for row in rows):
+        found.append(
+            "A design that owns nothing buys no image either. Its providers' images are too late, "
+            "too coarse or of the wrong sensor for the events, or a fleet has them as soon."
+        )
+    return found
 
 
 def _impossible_launch_warnings(

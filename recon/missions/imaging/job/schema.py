@@ -1,6 +1,7 @@
 """The job of the imaging architectures."""
 
 import datetime
+import itertools
 import math
 from collections.abc import Collection
 from typing import Annotated, Any, Self
@@ -24,7 +25,13 @@ from recon.missions.imaging.job.bounds import (
     RapidLaunchSettings,
 )
 from recon.missions.imaging.job.calendar import UNDATED_START, Mission
-from recon.missions.imaging.job.fleet import FleetTable, StoredElements
+from recon.missions.imaging.job.fleet import FleetTable, ReplaySpan, StoredElements, as_time
+from recon.missions.imaging.job.providers import (
+    MAX_PROVIDERS,
+    Imagery,
+    Provider,
+    providers_in,
+)
 from recon.missions.imaging.job.search import FigureSettings, ImagingSearch, with_class_columns
 from recon.missions.imaging.job.uncertainty import Ranges, is_price
 from recon.missions.imaging.money import THESIS_YEAR
@@ -44,6 +51,12 @@ from recon.settings import Section, as_list
 MAX_EVENTS = 5_000_000
 # Of relaunches into one slot. Each adds a satellite to the simulation.
 MAX_GENERATIONS = 25
+
+
+def _replay_span_s(info: ValidationInfo) -> ReplaySpan:
+    # Either is missing if it has errors of its own.
+    events, spacecraft = info.data.get("events"), info.data.get("spacecraft")
+    return events and spacecraft and events.replay_span_s(spacecraft.lifetime_years)
 
 
 class ImagingJob(Job):
@@ -66,6 +79,10 @@ class ImagingJob(Job):
     launch: Launch = Launch()
     rapid_launch: RapidLaunchSettings = RapidLaunchSettings()
     fleet: FleetTable = FleetTable()
+    providers: Annotated[list[Provider], or_shipped("providers")] = Field(
+        default_factory=list, max_length=MAX_PROVIDERS
+    )
+    imagery: Imagery = Imagery()
     figures: FigureSettings = FigureSettings()
     requirements: Annotated[dict[str, Limits], BeforeValidator(with_class_columns)] = Field(
         default_factory=dict
@@ -81,7 +98,23 @@ class ImagingJob(Job):
         """The date on which the life begins, if the job or its input files give one."""
         if self.events.replay:
             return self.events.replay_start
-        return date_of(self.fleet.start_s).date() if self.fleet.elements else self.mission.start
+        starts_s = [table.start_s for table in self.tables_in_orbit if table.elements]
+        return date_of(starts_s[0]).date() if starts_s else self.mission.start
+
+    @property
+    def tables_in_orbit(self) -> list[FleetTable]:
+        """The fleet and the providers."""
+        return [self.fleet, *self.providers]
+
+    @property
+    def draws_phases(self) -> bool:
+        """Whether each deck has phases of its own for some satellites in orbit."""
+        return any(table.draws_phases for table in self.tables_in_orbit)
+
+    @property
+    def has_refused_orders(self) -> bool:
+        """Whether the decks decide which orders the providers accept."""
+        return any(provider.accepted_fraction < 1 for provider in self.providers)
 
     @property
     def start(self) -> datetime.date:
@@ -112,7 +145,8 @@ class ImagingJob(Job):
         moves = self.constellation.architecture == "reconfigurable" and not of_fleet
         forecasts = events.move and any(kind.forecast_error_km_per_day for kind in events.kinds)
         is_drawn = {
-            "the fleet's phases": self.fleet.draws_phases,
+            "the fleet's phases": self.draws_phases,
+            "which orders are accepted": self.has_refused_orders and not of_fleet,
             "what the events ask for": any(len(stream.numbers) > 1 for stream in events.streams),
             "their weather": self.has_cloud,
             "what fails": self.has_random_failures,
@@ -145,7 +179,7 @@ class ImagingJob(Job):
     @property
     def has_later_prices(self) -> bool:
         """Whether any price is of another year than the thesis's."""
-        tables = self.platforms, self.launch.vehicles, self.launch.rideshares
+        tables = self.platforms, self.launch.vehicles, self.launch.rideshares, self.providers
         years = {one.dollar_year for table in tables for one in table}
         years |= {self.radar.dollar_year, self.rapid_launch.dollar_year}
         return bool({*years, self.cost.operations_dollar_year} - {None, THESIS_YEAR})
@@ -162,10 +196,10 @@ class ImagingJob(Job):
 
     @property
     def offers(self) -> list[Listed]:
-        """The platforms, vehicles and rideshares that its designs can buy."""
+        """The platforms, vehicles, rideshares and providers among which its designs choose."""
         if self.constellation.architecture == "rapid_launch":
-            return [*self.platforms]
-        return [*self.platforms, *self.launch.vehicles, *self.launch.rideshares]
+            return [*self.platforms, *self.providers]
+        return [*self.platforms, *self.launch.vehicles, *self.launch.rideshares, *self.providers]
 
     @property
     def sensor_kind(self) -> str:
@@ -186,12 +220,13 @@ class ImagingJob(Job):
     @property
     def fleet_sensors(self) -> list[Observation]:
         """The sensor of each satellite in orbit."""
-        return [self.fleet.sensor_of(one, self.observation) for one in self.fleet.elements or ()]
+        return self.fleet.sensors_under(self.observation)
 
     @property
     def sensors(self) -> list[Observation]:
-        """The sensors of the designs, and then those of the satellites in orbit."""
-        return self.design_sensors + self.fleet_sensors
+        """The sensors of the designs, and then those of the fleet and of the providers."""
+        in_orbit = (table.sensors_under(self.observation) for table in self.tables_in_orbit)
+        return [*self.design_sensors, *itertools.chain(*in_orbit)]
 
     def choices_for(self, variable: str) -> list[str]:
         """Return all that is on offer for a layer's `platform` or `launch`."""
@@ -229,12 +264,23 @@ class ImagingJob(Job):
     @field_validator("fleet")
     @classmethod
     def _read_fleet(cls, fleet: FleetTable, info: ValidationInfo) -> FleetTable:
-        # Either is missing if it has errors of its own.
-        events, spacecraft = info.data.get("events"), info.data.get("spacecraft")
-        replay_s = events and spacecraft and events.replay_span_s(spacecraft.lifetime_years)
-        return fleet.with_elements(
-            info.context, replay_s, info.data.get("mission", Mission()).start
-        )
+        start = info.data.get("mission", Mission()).start
+        return fleet.with_elements(info.context, _replay_span_s(info), start)
+
+    @field_validator("providers")
+    @classmethod
+    def _read_providers(cls, providers: list[Provider], info: ValidationInfo) -> list[Provider]:
+        """All hold their orbits from the start of the life, which the first may have to decide."""
+        check_names(providers, "providers")
+        fleet, mission = info.data.get("fleet", FleetTable()), info.data.get("mission", Mission())
+        start = fleet.start if fleet.elements else mission.start and as_time(mission.start)
+        read = []
+        for provider in providers:
+            if not provider.orbits:
+                provider = provider.held_from(start, info.context, _replay_span_s(info))
+                start = provider.start
+            read.append(provider)
+        return read
 
     @model_validator(mode="after")
     def _check_platforms_and_fleet_sensors(self) -> Self:
@@ -247,11 +293,12 @@ class ImagingJob(Job):
                     raise ValueError("weibull_shape needs a weibull_scale_years")
             except ValueError as error:
                 raise ValueError(f"platforms[{number}], {offer.name}: {error}") from None
-        for sensor in self.fleet_sensors:
+        for table in self.tables_in_orbit:
             try:
-                sensor.check()
+                for sensor in table.sensors_under(self.observation):
+                    sensor.check()
             except ValueError as error:
-                raise ValueError(f"fleet: {error}") from None
+                raise ValueError(f"{table.table_key}: {error}") from None
         return self
 
     @model_validator(mode="after")
@@ -260,6 +307,8 @@ class ImagingJob(Job):
             raise ValueError(f'events.locations = "{NO_EVENTS}" needs [[surveys]]')
         if self.events.are_absent and self.constellation.architecture == "rapid_launch":
             raise ValueError("rapid_launch launches for events, and the job has none")
+        if self.events.are_absent and self.providers:
+            raise ValueError("providers sell images of events, and the job has only surveys")
         for number, survey in enumerate(self.surveys, 1):
             if not survey.intervals_in(self.spacecraft.lifetime_years):
                 raise ValueError(
@@ -280,6 +329,11 @@ class ImagingJob(Job):
         for name, sensor, remedy in [
             *((name, sensor, other_platform) for name, sensor in sensors),
             *((f"the fleet's {one.name}", own, " in [fleet]") for one, own in in_orbit),
+            *(
+                (f"the provider {one.name}", own, "")
+                for one in self.providers * self.events.have_areas
+                for own in one.sensors_under(self.observation)
+            ),
         ]:
             if not (sensor.modes or sensor.swath_km):
                 raise InputError(
@@ -296,6 +350,11 @@ class ImagingJob(Job):
                 if choice not in offered:
                     remark = hint_for(choice, offered) if offered else "the job has no platforms"
                     raise ValueError(f"variables.{name}: {choice!r} is not on offer; {remark}")
+        try:
+            for text in self.variables.providers or ():
+                providers_in(text, self.providers)
+        except ValueError as error:
+            raise ValueError(f"variables.providers: {error}") from None
         return self
 
     @model_validator(mode="after")

@@ -94,7 +94,7 @@ def _dollar_year_warnings(job: ImagingJob) -> list[str]:
 
 def years_after_index(job: ImagingJob) -> list[int]:
     """Return the fiscal years that a job names, and that its price index does not reach."""
-    offers = job.platforms, job.launch.vehicles, job.launch.rideshares
+    offers = job.platforms, job.launch.vehicles, job.launch.rideshares, job.providers
     years = {offer.dollar_year for table in offers for offer in table} | {job.radar.dollar_year}
     years |= {job.rapid_launch.dollar_year, job.cost.dollar_year, job.cost.operations_dollar_year}
     return sorted(year for year in years if year and year > job.cost.index_year(year))

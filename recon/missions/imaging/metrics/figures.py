@@ -125,9 +125,10 @@ class FigureRequest:
     ) -> None:
         """For the `pooled` percentiles it gives every event's value."""
         self._pooled = pooled
-        self.wanted = figure_flags(
-            ["survey_fraction" if survey_number(name) else plain_figure(name) for name in columns]
-        )
+        names = ["survey_fraction" if survey_number(c) else plain_figure(c) for c in columns]
+        self.wanted = figure_flags(names)
+        # What is bought depends on when the owner's images are delivered.
+        self.wanted_with_delivery = figure_flags([*names, "delivery_hours"])
         # An architecture may add figures of its own.
         columns = [c for c in columns if survey_number(c) or plain_figure(c) in Figures._fields]
         groups = {name: number for number, name in enumerate(class_names, 1) if name} | {"": 0}

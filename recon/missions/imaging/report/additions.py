@@ -45,7 +45,7 @@ def addition_answer(pick: DesignEntry, baseline: Baseline) -> Answer:
     row, fleet = pick.row, words.count(baseline["satellites"], "satellite")
     before = pick.source.glossary.quantity("performance", baseline["performance"])
     return Answer(
-        f"Adding {words.count(row['satellites'], 'satellite')} for "
+        f"Adding {design_summary.sources_text(row)} for "
         f"{pick.text('cost_musd')} takes the fleet's performance from {before} to "
         f"{pick.text('performance')}.",
         f"Every design flies beside the {fleet} in orbit, and its cost is that of the new ones "
@@ -89,7 +89,7 @@ def _gain_text(entry: DesignEntry, goal: str, baseline: Baseline) -> str:
     row, glossary = entry.row, entry.source.glossary
     gain = row["performance"] - baseline["performance"]
     return (
-        f"Design {entry.number}: {words.count(row['satellites'], 'satellite')} for "
+        f"Design {entry.number}: {design_summary.sources_text(row)} for "
         f"{entry.text('cost_musd')}. Performance {entry.text('performance')} "
         f"({gain:+.3f}); {design_summary.service_text(row, glossary)}"
         f"{_goal_text(row, goal, glossary)}."

@@ -9,10 +9,9 @@ from recon.engine.percentiles import plain_figure
 from recon.engine.requirements import Limits, requirements_of
 from recon.missions.imaging.analyses import value
 from recon.missions.imaging.events.tracks import fixes_deg
-from recon.missions.imaging.job.layers import split_launch_name
+from recon.missions.imaging.job.layers import owns_nothing, split_launch_name
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.hardware import ILLUSTRATIVE
-from recon.missions.imaging.money import THESIS_YEAR
 from recon.missions.imaging.report.grouping import is_reconfigurable, job_of
 from recon.missions.imaging.report.scenario import low_deployment
 from recon.report import words
@@ -57,12 +56,13 @@ def _price_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat
         remark[remark.index(ILLUSTRATIVE) :] for remark in remarks if ILLUSTRATIVE in remark
     ]:
         offers = [offer.name for offer in job.offers if offer.illustrative]
-        used = [name for name in offers if name in described] if job.platforms else []
+        used = (
+            [name for name in offers if name in described]
+            if job.platforms or owns_nothing(pick.row)
+            else []
+        )
         own = f"The figures of {words.listing(used)} are no quotes. Put in your own before buying."
         yield Caveat("Illustrative prices", own if used else found[0])
-    if not job.platforms and job.sensor_kind != "radar":
-        text = f"Satellites are sized and priced by a model of FY{THESIS_YEAR}, and not by quotes."
-        yield Caveat("Parametric prices", text)
 
 
 def _operations_caveats(sources: Sequence[ReportRun]) -> Iterator[Caveat]:
@@ -101,6 +101,8 @@ def _delivery_caveats(job: ImagingJob) -> Iterator[Caveat]:
 
 def _binding_limit_caveats(pick: DesignEntry, remarks: Sequence[str]) -> Iterator[Caveat]:
     row, job = pick.row, job_of(pick.source)
+    if owns_nothing(row):
+        return
     limits, texts = job.constraints, []
     wanted = job.requirements.get("satellites", Limits()).max
     if row["satellites"] == limits.max_satellites != wanted:

@@ -24,6 +24,8 @@ from recon.search.variables import Design
 _MARGIN_DEG = 4.0
 # A map has as many places as this many simulated satellite-days allow, within these limits.
 _SATELLITE_DAYS, _MIN_PLACES, _MAX_PLACES = 2e6, 100, 700
+# Listing what a provider's satellite offers takes about as long as simulating so many of a design.
+_PROVIDER_WORK = 5
 _MAX_DOTS = 300
 _TOOLTIP_COLUMNS = ("images_per_day", "first_image_hours", "longest_gap_hours")
 
@@ -58,6 +60,8 @@ def coverage_map_charts(entry: DesignEntry, deck: Records) -> list[Chart]:
     assert isinstance(problem, Imaging)
     job, events = problem.job, np.concatenate(list(map(true_events, decks)))
     satellites = entry.row["satellites"] + len(job.fleet.elements or ())
+    bought_from = problem.sourcing.providers_of(entry.design)
+    satellites += _PROVIDER_WORK * sum(len(job.providers[k].satellite_names) for k in bought_from)
     places = _SATELLITE_DAYS / (satellites * true_events(deck)["duration_days"].sum())
     places = float(np.clip(places, _MIN_PLACES, _MAX_PLACES))
     sensors = {frozenset(kind.sensors or ()) for kind in job.events.kinds}

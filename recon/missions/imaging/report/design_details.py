@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from recon.engine.figures import group_of
-from recon.missions.imaging.job.layers import split_launch_name
+from recon.missions.imaging.job.layers import PROVIDERS, owns_nothing, split_launch_name
 from recon.missions.imaging.job.objectives import SCREENED_COLUMNS, is_simulated
 from recon.missions.imaging.report import design_summary
 from recon.missions.imaging.report.launches import launch_facts
@@ -18,6 +18,11 @@ _MASSES = ("dry_mass_kg", "propellant_kg", "wet_mass_kg", "propulsion_fraction",
 def summary_of(row: Mapping[str, Any], glossary: Glossary) -> list[str]:
     """Return the few lines of a design's tooltip."""
     text = {column: glossary.quantity(column, cell) for column, cell in row.items()}
+    hardware = [
+        f"{words.count(row['satellites'], 'satellite')} at "
+        f"{design_summary.orbits_text(row, glossary)}",
+        f"{text['wet_mass_kg']} each, with {text['total_dv_mps']} of delta-v",
+    ]
     return [
         f"Performance {text['performance']} for {text['cost_musd']}",
         *(
@@ -25,9 +30,7 @@ def summary_of(row: Mapping[str, Any], glossary: Glossary) -> list[str]:
             if design_summary.is_fully_scored(row)
             else []
         ),
-        f"{words.count(row['satellites'], 'satellite')} at "
-        f"{design_summary.orbits_text(row, glossary)}",
-        f"{text['wet_mass_kg']} each, with {text['total_dv_mps']} of delta-v",
+        *hardware * (not owns_nothing(row)),
         row.get("description") or f"Launches: {row['launch_vehicles']}",
     ]
 
@@ -40,7 +43,15 @@ def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
         name
         for name in columns[: columns.index("feasible")]
         # An asymmetric pattern has two of these for each satellite; its chart shows them.
-        if name not in ("architecture", "pattern", "altitude_km", *SCREENED_COLUMNS, *own_heading)
+        if name
+        not in (
+            "architecture",
+            "pattern",
+            "altitude_km",
+            PROVIDERS,
+            *SCREENED_COLUMNS,
+            *own_heading,
+        )
         and not is_simulated(name)
         and not re.search(r"_\d", name)
         and not split_launch_name(name)[0]
@@ -53,12 +64,16 @@ def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
     facts = {
         "Performance and cost": performance
         + glossary.facts(row, [name for name in columns if name.endswith("_musd")])
-        + glossary.facts(row, ["launch_vehicles", "description", "last_arrival_days"]),
+        + glossary.facts(
+            row, ["images_bought", "launch_vehicles", "description", "last_arrival_days"]
+        ),
         "What an event gets": _service_facts(row, glossary, ""),
         **{
             f"What an event of the class {name} gets": _service_facts(row, glossary, name)
             for name in filter(None, map(group_of, columns))
         },
+    }
+    of_hardware = {
         "Launches": launch_facts(row, glossary),
         "Orbits": pattern + glossary.facts(row, ["satellites", "global_altitude_km", *layout]),
         "Each satellite": glossary.facts(
@@ -66,6 +81,7 @@ def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
         ),
         "Delta-v": [(label.removesuffix(" delta-v"), text) for label, text in delta_v],
     }
+    facts |= {} if owns_nothing(row) else of_hardware
     return {heading: lines for heading, lines in facts.items() if lines}
 
 

@@ -6,8 +6,9 @@ from typing import Any
 from recon.engine.monte_carlo import MonteCarlo
 from recon.engine.percentiles import percentile_in
 from recon.engine.requirements import Requirement, requirements_of
-from recon.missions.imaging.job.layers import PLAN_MARK, layers_of
+from recon.missions.imaging.job.layers import PLAN_MARK, PROVIDERS, layers_of, owns_nothing
 from recon.missions.imaging.job.objectives import COST_P80, is_simulated
+from recon.missions.imaging.job.providers import JOINER
 from recon.missions.imaging.metrics.figures import survey_number
 from recon.missions.imaging.report.criteria import SelectionCriteria
 from recon.missions.imaging.report.grouping import job_of
@@ -39,11 +40,13 @@ def has_events(row: Row) -> bool:
 
 def has_manoeuvres(row: Row) -> bool:
     """Return whether a design's satellites carry propellant for events."""
-    return bool(row.get("reconfiguration_dv_mps"))
+    return row.get("reconfiguration_dv_mps", 0) > 0
 
 
 def orbits_text(row: Row, glossary: Glossary) -> str:
     """Return the height, the inclination and the planes. Of a plan, give its inclinations."""
+    if owns_nothing(row):
+        return "no satellites of its own"
     if PLAN_MARK in row:
         launches = layers_of(row)
         angles = dict.fromkeys(
@@ -56,6 +59,13 @@ def orbits_text(row: Row, glossary: Glossary) -> str:
     if "planes" in row:
         parts.append(words.count(row["planes"], "plane"))
     return ", ".join(parts) + " (first of two layers)" * (len(layers_of(row)) > 1)
+
+
+def sources_text(row: Row, satellite: str = "satellite") -> str:
+    """Return `3 satellites`, `3 satellites with images from a` or `images from a and b`."""
+    sellers = words.listing(filter(None, row.get(PROVIDERS, "").split(JOINER)))
+    owned = [words.count(row["satellites"], satellite)] * (not owns_nothing(row))
+    return " with ".join(owned + [f"images from {sellers}"] * bool(sellers))
 
 
 def fleet_text(row: Row) -> str:
@@ -150,6 +160,9 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
             shown[place] = shown[place]._replace(note=f"{before.value} without it")
     notes = [requirement_text(need, row, glossary) for need in requirements_of(job.requirements)]
     notes += [f"{label}: {text}." for label, text in launch_facts(row, glossary)]
+    if row.get(PROVIDERS):
+        scenes, musd = words.count(row["images_bought"], "scene"), row["imagery_cost_musd"]
+        notes.append(f"In a life it buys {scenes} on average, for {words.money(musd)} of its cost.")
     if words.is_number(row.get("delivery_hours")):
         delivery = glossary.quantity("delivery_hours", row["delivery_hours"])
         notes.append(f"The first image reaches the user {delivery} after an event.")
@@ -164,9 +177,8 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
             f"These are means over the events of {_statistic_text(job.monte_carlo)}{missed}. "
             f"The performance is {performance}, where 1 is every image that the events ask for."
         )
-    return Recommendation(
-        heading, f"{fleet_text(row)}; {orbits_text(row, glossary)}.", shown, notes
-    )
+    described = f"{fleet_text(row)}; {orbits_text(row, glossary)}."
+    return Recommendation(heading, described[0].upper() + described[1:], shown, notes)
 
 
 def _statistic_text(sampling: MonteCarlo) -> str:

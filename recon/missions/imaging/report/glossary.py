@@ -31,6 +31,8 @@ GLOSSARY = COMMON.extended(
         "disposal_years": "Time to re-entry",
         "peak_year_musd": "Spending in the dearest year",
         "cost_p80_musd": "Cost not exceeded four times in five",
+        "imagery_cost_musd": "Imagery cost",
+        "images_bought": "Scenes bought",
         "description": "In words",
         "performance": "Performance",
     },

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from recon.missions.imaging.cost.launch import Vehicle
 from recon.missions.imaging.cost.rideshare import Rideshare
+from recon.missions.imaging.job.providers import Provider
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.shipped import Listed
 from recon.missions.imaging.spacecraft.reliability import Reliability
@@ -18,7 +19,7 @@ _RETURNS = {
 
 def cost_limits(job: ImagingJob) -> str:
     """Say what a job's costs are, and what they leave out."""
-    kind = "those of the offers" if job.platforms else "parametric"
+    kind = "those of the offers" if job.platforms else "parametric, and no quotes"
     operations = "with" if job.cost.has_operations else "without"
     rate = job.cost.discount_rate
     discounted = f", discounted at {words.share(rate)} a year" if rate else ""
@@ -35,6 +36,9 @@ def hardware_facts(job: ImagingJob) -> Facts:
     facts = {
         "Platforms": _offers_text(job.platforms),
         "Launches": _offers_text(ways) * any(way.dollar_year for way in ways),
+        "Providers": " ".join([*map(_terms_text, job.providers), buying_text(job)])
+        if job.providers
+        else "",
         "Calendar": _calendar_text(job),
         "Engine": f"Transfers are spirals, at {thrust_n:g} N." if thrust_n else "",
         "Design life": _design_lives_text(job),
@@ -42,6 +46,33 @@ def hardware_facts(job: ImagingJob) -> Facts:
         "Failures": _failures_text(job.reliability) * job.has_random_failures,
     }
     return [(label, text) for label, text in facts.items() if text]
+
+
+def buying_text(job: ImagingJob) -> str:
+    """Say how much a design buys for an event."""
+    first = "the first map" if job.events.have_areas else "the first image"
+    bought = {
+        "first": f"only {first}",
+        "revisit": f"{first}, and then an image as often as the event asks",
+        "all": "every image that the providers accept",
+    }
+    return (
+        f"For each event a design buys {bought[job.imagery.buy]}, but nothing that its own "
+        "satellites deliver as soon (imagery.buy)."
+    )
+
+
+def _terms_text(provider: Provider) -> str:
+    prices = {"a scene": provider.usd_per_scene, "a km²": provider.usd_per_km2}
+    texts = [f"${words.exact(round(usd, 2))} {unit}" for unit, usd in prices.items() if usd]
+    texts += [f"{words.money(provider.musd_per_year)} a year"] * bool(provider.musd_per_year)
+    return (
+        f"{provider.name}{' (illustrative)' * bool(provider.illustrative)} flies "
+        f"{words.count(len(provider.satellite_names), 'satellite')}, sells "
+        f"{words.share(provider.accepted_fraction)} of their passes from {provider.lead_hours:g} h "
+        f"after an order, and delivers in {provider.delivery_hours:g} h, for "
+        f"{words.listing(texts) or 'nothing'}."
+    )
 
 
 def _calendar_text(job: ImagingJob) -> str:

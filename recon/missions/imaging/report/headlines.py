@@ -15,7 +15,6 @@ from recon.missions.imaging.report.grouping import (
     unbeaten,
 )
 from recon.missions.imaging.report.saving import PERFORMANCE
-from recon.report import words
 from recon.report.chapter import Answer
 from recon.report.series import DesignEntry
 from recon.report.source import ReportRun
@@ -33,7 +32,7 @@ def cheapest_answer(criteria: SelectionCriteria, pick: DesignEntry) -> Answer:
     """Return what it takes to meet the requirements."""
     cost, fleet = (
         criteria.price_text(pick.text(criteria.price)),
-        words.count(pick.row["satellites"], "satellite"),
+        design_summary.sources_text(pick.row),
     )
     if not criteria.affords(pick):
         cost += f", which is above the budget of {criteria.budget_text}"
@@ -57,8 +56,8 @@ def budget_answer(
         )
     kind = job_of(pick.source).sensor_kind_of(platforms_of(pick.row))
     sensor = f"{kind} " * mixes_sensors(sources)
-    fleet = words.count(pick.row["satellites"], f"{sensor}satellite")
-    if len(set(map(is_reconfigurable, sources))) > 1:
+    fleet = design_summary.sources_text(pick.row, f"{sensor}satellite")
+    if len(set(map(is_reconfigurable, sources))) > 1 and pick.row["satellites"]:
         fleet += f" with{'out' * (not design_summary.has_manoeuvres(pick.row))} manoeuvres"
     return Answer(
         f"Within {criteria.spending_limit_text}, the best buy is {fleet}, for {cost}.", ""

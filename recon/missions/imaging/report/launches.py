@@ -8,8 +8,9 @@ import numpy as np
 from recon.missions.imaging.analyses.by_year import years_of
 from recon.missions.imaging.cost.bill import Bill, CostCategory, spending_by_year
 from recon.missions.imaging.cost.launch import DEDICATED
+from recon.missions.imaging.design.setbacks import as_in_row
 from recon.missions.imaging.job.calendar import MONTHS_A_YEAR, months_after
-from recon.missions.imaging.job.layers import PLAN_MARK, layers_of
+from recon.missions.imaging.job.layers import PLAN_MARK, layers_of, owns_nothing
 from recon.missions.imaging.job.objectives import PEAK_YEAR
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.problem import Imaging
@@ -54,8 +55,12 @@ def yearly_charts(entry: DesignEntry) -> list[Chart]:
     problem = entry.source.problem
     if not (isinstance(problem, Imaging) and PEAK_YEAR in entry.row):
         return []
-    spending = _spending_chart(entry, problem.job, problem.priced(entry.design).bill)
-    return [_launches_chart(entry, problem), spending] if PLAN_MARK in entry.row else [spending]
+    bought = problem.mean_purchases(
+        as_in_row(entry.design, entry.row), entry.source.data.final_decks
+    )
+    spending = _spending_chart(entry, problem.job, problem.bill(entry.design, bought))
+    has_launches = PLAN_MARK in entry.row and not owns_nothing(entry.row)
+    return [_launches_chart(entry, problem), spending] if has_launches else [spending]
 
 
 def _launches_chart(entry: DesignEntry, problem: Imaging) -> Chart:

@@ -16,6 +16,7 @@ from recon.missions.imaging.events.timeline import (
     window_hours,
 )
 from recon.missions.imaging.events.tracks import fixes_deg, paths_deg, places_deg
+from recon.missions.imaging.job.layers import owns_nothing
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.report.glossary import GLOSSARY
@@ -47,7 +48,7 @@ class SimulatedLife(NamedTuple):
     system: System
     responses: list[Response]
     lifetime_years: float
-    # Empty if the events decide the orbits.
+    # Empty if the events decide the orbits, or if it owns no satellite.
     shells: list[Shell]
     # As it is stored, with any tracks.
     deck: Records
@@ -88,7 +89,7 @@ def simulate_life(entry: DesignEntry, deck: Records, name: str, style: Style) ->
         problem.lives.for_deck(prepared, deck),
         list(problem.trace(prepared, deck)),
         problem.job.spacecraft.lifetime_years,
-        problem.shells(design) if problem.fixed_orbits else [],
+        problem.shells(design) if problem.fixed_orbits and not owns_nothing(design) else [],
         deck,
     )
 

@@ -13,12 +13,13 @@ from recon.missions.imaging.analyses.capacity_limits import (
     figures_without_limits,
 )
 from recon.missions.imaging.design.setbacks import as_in_row
+from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.report.design_charts import typical_deck
 from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.scenario.lives import Prepared
-from recon.missions.imaging.simulation.scheduling.scheduler import Life, PeriodSchedule
-from recon.orbits.bodies import HOUR_S
+from recon.missions.imaging.simulation.response import Response
+from recon.orbits.bodies import DAY_S, HOUR_S
 from recon.report import maps, words
 from recon.report.charts import GREY, INK, MAIN, SECOND, Axis, Chart, Layer, Style, level, steps
 from recon.report.series import DesignEntry
@@ -41,6 +42,8 @@ def mapping_charts(entry: DesignEntry) -> list[Chart]:
     prepared, charts = problem.prepare(as_in_row(entry.design, entry.row)), []
     if job.events.have_areas:
         charts = _event_charts(problem, prepared, decks[typical_deck(entry)])
+    if not (entry.row["satellites"] or problem.existing):
+        return charts
     cases = figures_without_limits(problem, prepared, decks[:_LIMIT_DECKS], figures)
     futures = words.count(min(len(decks), _LIMIT_DECKS), "future")
     return charts + [
@@ -51,46 +54,54 @@ def mapping_charts(entry: DesignEntry) -> list[Chart]:
 
 def _event_charts(problem: Imaging, prepared: Prepared, deck: Records) -> list[Chart]:
     """Return the charts of the event whose map takes the median time."""
-    life = schedule.life_of(problem, prepared, deck)
-    events = [
-        (figures.mapped_hours, event, period)
-        for period in problem.lives.timelines.scheduler.schedules(life)
-        for event, figures in period.figures.items()
-        if life.deck[event]["area_km2"]
+    responses = [
+        one for one in enumerate(problem.trace(prepared, deck)) if one[1].event["area_km2"]
     ]
-    if not events:
+    if not responses:
         return []
-    _, event, period = sorted(events, key=lambda one: one[:2])[len(events) // 2]
-    [request] = np.flatnonzero(period.demand.requests["event"] == event).tolist()
+    number, response = sorted(responses, key=lambda one: one[1].figures.mapped_hours)[
+        len(responses) // 2
+    ]
+    everything = schedule.acquisitions_of(problem, prepared, deck)
+    taken = [one for one in everything if one.request["event"] == number]
     return [
-        _strips_chart(problem, life, period, request),
-        _share_chart(period, request, problem.job.events.mapped_share, problem.job.ground.delivers),
+        _strips_chart(problem, number, response, taken),
+        _share_chart(problem.job, response, taken),
     ]
 
 
-def _strips_chart(problem: Imaging, life: Life, period: PeriodSchedule, request: int) -> Chart:
-    number = period.demand.requests[request]["event"]
-    outline = schedule.event_outline(problem, life.deck[number])
-    taken = schedule.acquisitions_for(period, request)
-    taken = taken[taken["start_s"] <= period.progress[request]["mapped_s"]]
-    # A moving event is imaged away from where it begins.
-    imaged = period.accesses[taken["access"]]
+def _hours_after(response: Response, time_s: float) -> float:
+    return (time_s - response.event["time_days"] * DAY_S) / HOUR_S
+
+
+def _strips_chart(
+    problem: Imaging, number: int, response: Response, taken: list[schedule.Acquisition]
+) -> Chart:
+    outline, done_hours = (
+        schedule.event_outline(problem, response.event),
+        response.figures.mapped_hours,
+    )
+    taken = [one for one in taken if _hours_after(response, one.taken["start_s"]) <= done_hours]
     longitude_deg, latitude_deg = shapely.get_coordinates(outline).T
+    # A moving event is imaged away from where it begins.
     window = maps.window_around(
-        np.r_[latitude_deg, imaged["latitude_deg"]],
-        np.r_[longitude_deg, imaged["longitude_deg"]],
+        np.r_[latitude_deg, [one.access["latitude_deg"] for one in taken]],
+        np.r_[longitude_deg, [one.access["longitude_deg"] for one in taken]],
         0.4 * np.ptp(latitude_deg),
     )
 
     layers = []
-    for name, style, own in (
-        ("Spoilt by cloud", Style(GREY), taken[~taken["is_usable"]]),
-        ("Wholly or partly usable", MAIN, taken[taken["is_usable"]]),
+    for name, style, is_usable, is_bought in (
+        ("Spoilt by cloud", Style(GREY), False, False),
+        ("Wholly or partly usable", MAIN, True, False),
+        ("Bought", SECOND, True, True),
     ):
-        frames = (schedule.frame_of(life, access) for access in period.accesses[own["access"]])
-        layers += maps.outline_layers(
-            list(map(schedule.footprint, frames, own)), window, style, name
-        )
+        own = [
+            one
+            for one in taken
+            if (one.taken["is_usable"], one.is_bought) == (is_usable, is_bought)
+        ]
+        layers += maps.outline_layers([one.footprint() for one in own], window, style, name)
     layers.append(
         replace(
             maps.outline_layers([outline], window, Style(INK), "")[1], name="The event", size=2.0
@@ -98,23 +109,25 @@ def _strips_chart(problem: Imaging, life: Life, period: PeriodSchedule, request:
     )
     caption = (
         f"Event {number + 1} of the design's most typical future covers "
-        f"{life.deck[number]['area_km2']:,.0f} km², and its map takes the median time. It gets "
+        f"{response.event['area_km2']:,.0f} km², and its map takes the median time. It gets "
         f"{words.count(len(taken), 'acquisition')} until that map is done, or its time is up."
     )
     return maps.map_chart("strips", "The strips over a typical event", layers, caption, window)
 
 
-def _share_chart(period: PeriodSchedule, request: int, wanted: float, delivers: bool) -> Chart:
-    row, taken = period.demand.requests[request], schedule.acquisitions_for(period, request)
-    span_hours, layers = (row["deadline_s"] - row["known_s"]) / HOUR_S, []
-    curves = [("Imaged", MAIN, taken["start_s"] + taken["seconds"])]
-    curves += [("Delivered", SECOND, taken["delivered_s"])] * delivers
+def _share_chart(job: ImagingJob, response: Response, taken: list[schedule.Acquisition]) -> Chart:
+    span_hours, wanted, layers = 24.0 * response.event["duration_days"], job.events.mapped_share, []
+    curves = [("Imaged", MAIN, [one.end_s for one in taken])]
+    curves += [
+        ("Delivered", SECOND, [one.taken["delivered_s"] for one in taken])
+    ] * job.ground.delivers
     for name, style, times_s in curves:
-        order = np.argsort(times_s, kind="stable")[: (times_s <= row["deadline_s"]).sum()]
-        hours = np.r_[0, (times_s[order] - row["known_s"]) / HOUR_S, span_hours]
-        shares = [0.0, *schedule.mapped_shares(period, request, taken[order])]
-        layers.append(Layer("line", *steps(hours, 100 * np.array(shares)), style, name))
-    done_hours = (period.progress[request]["map_delivered_s"] - row["known_s"]) / HOUR_S
+        hours = np.array([_hours_after(response, time_s) for time_s in times_s])
+        order = np.argsort(hours, kind="stable")[: (hours <= span_hours).sum()]
+        shares = [0.0, *schedule.mapped_shares(taken[k] for k in order.tolist())]
+        edges = np.r_[0, hours[order], span_hours]
+        layers.append(Layer("line", *steps(edges, 100 * np.array(shares)), style, name))
+    done_hours = response.figures.mapped_delivery_hours
     shown_hours = float(min(span_hours, 2 * done_hours))
     return Chart(
         "mapped",

@@ -23,7 +23,7 @@ from recon.report.glossary import Facts
 
 _Rows = Mapping[int, Mapping[str, Any]]
 _HALVINGS = 30
-# By the last part of a key. A `{}` stands for the name of its platform or launcher.
+# By the last part of a key. A `{}` stands for the name of its platform, launcher or provider.
 _TITLES = {
     "unit_cost_musd": "Price of each {}",
     "development_cost_musd": "Development of {}",
@@ -38,6 +38,12 @@ _TITLES = {
     "uscm_unit_musd": "Cost factor of large buses",
     "weibull_scale_years": "Time to a failure of {}",
     "mean_interval_days": "Days between events",
+    "usd_per_scene": "Price of a scene from {}",
+    "usd_per_km2": "Price of a km² from {}",
+    "musd_per_year": "Yearly fee of {}",
+    "accepted_fraction": "Share of orders that {} accepts",
+    "lead_hours": "Lead time of {}",
+    "delivery_hours": "Delivery time of {}",
     "cloud": "Share of cloud",
 }
 
@@ -146,7 +152,7 @@ class StressOutcomes:
                 else "One more satellite lost",
             }[case.key]
         table, _, name = case.key.rpartition(".")
-        for prefix in ("platforms.", "launch.vehicles.", "launch.rideshares."):
+        for prefix in ("platforms.", "launch.vehicles.", "launch.rideshares.", "providers."):
             table = table.removeprefix(prefix)
         if name not in _TITLES or case.key.startswith("events.classes."):
             return case.key
@@ -241,4 +247,6 @@ def _value_text(key: str, value: float) -> str:
     name = key.rpartition(".")[2]
     if "musd" in name:
         return GLOSSARY.limit("cost_musd", value)
+    if name.startswith("usd"):
+        return f"${words.exact(value)}"
     return f"{value:g}" if "_per_" in name else GLOSSARY.limit(name, value)

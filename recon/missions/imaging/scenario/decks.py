@@ -26,7 +26,7 @@ from recon.orbits.bodies import DAY_S
 _SEEDS = 1, 10**15
 # Random streams with fixed numbers, so that turning one on changes no other stream.
 _WEATHER_STREAM, _FAILURE_STREAM, _SURVEY_STREAM = 1000, 1001, 1002
-_FALSE_WARNING_STREAM, _FORECAST_STREAM = 1003, 1004
+_FALSE_WARNING_STREAM, _FORECAST_STREAM, _ORDER_STREAM = 1003, 1004, 1005
 
 
 def draw_events(job: ImagingJob, rng: np.random.Generator) -> Records:
@@ -46,7 +46,7 @@ def draw_deck(job: ImagingJob, rng: np.random.Generator) -> Records:
         deck = np.concatenate([deck, false_warnings]).view(deck.dtype)
     if job.events.move:
         deck["forecast_seed"] = _child_generator(rng, _FORECAST_STREAM).integers(*_SEEDS, len(deck))
-    if job.fleet.draws_phases:
+    if job.draws_phases:
         deck["phase_seed"] = rng.spawn(1)[0].integers(*_SEEDS)
     if job.has_cloud and not job.events.are_absent:
         job.observation.add_cloud(deck, season_s(job) / DAY_S)
@@ -55,6 +55,8 @@ def draw_deck(job: ImagingJob, rng: np.random.Generator) -> Records:
         deck["failure_seed"] = _child_generator(rng, _FAILURE_STREAM).integers(*_SEEDS)
     if job.surveys:
         deck["survey_seed"] = _child_generator(rng, _SURVEY_STREAM).integers(*_SEEDS)
+    if job.has_refused_orders:
+        deck["order_seed"] = _child_generator(rng, _ORDER_STREAM).integers(*_SEEDS, len(deck))
     return deck
 
 
@@ -94,13 +96,14 @@ def deck_rows(job: ImagingJob, deck: Records) -> list[dict[str, Any]]:
     }
     is_used["area_km2"] |= are_areas
     is_used |= {"outline": are_areas, "survey_seed": bool(job.surveys)}
-    is_used |= {"phase_seed": job.fleet.draws_phases, "failure_seed": job.has_random_failures}
+    is_used |= {"phase_seed": job.draws_phases, "failure_seed": job.has_random_failures}
     is_used |= dict.fromkeys(["cloud_fraction", "weather_seed"], job.has_cloud)
     is_used |= dict.fromkeys(
         ["track_days", "forecast_error_km_per_day", "forecast_seed"], events.move
     )
     is_used["priority"] = any(kind.priority for kind in events.classes) or any(deck["priority"])
     is_used |= {"event_class": any(events.class_names), "false_warning": events.has_false_warnings}
+    is_used["order_seed"] = job.has_refused_orders
     is_used["sensors"] = any(kind.sensors for kind in kinds)
     rows = []
     for event, values in zip(deck, events_of(deck).tolist(), strict=True):

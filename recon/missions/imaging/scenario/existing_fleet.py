@@ -25,6 +25,7 @@ from recon.missions.imaging.simulation.real_trajectories import (
 )
 from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.spacecraft.fleet import Fleet, fleet_of, shells_of
+from recon.missions.imaging.spacecraft.operations import Observation
 from recon.missions.imaging.spacecraft.sizing import Platform, platform_for
 from recon.orbits.bodies import DAY_S, EARTH, TURN_RAD, YEAR_S
 from recon.orbits.element_sets import (
@@ -152,16 +153,22 @@ class ExistingFleet:
         return self.fleet._replace(satellites=satellites)
 
     def _platform(self, satellite: StoredElements, shell: Shell) -> Platform:
-        job, aperture_m = self._job, self._job.equipment_of(satellite).get("aperture_m")
+        job = self._job
         sensor = job.fleet.sensor_of(satellite, job.observation)
-        platform = platform_for(job.spacecraft, sensor, job.radar, aperture_m or 1.0, 0.0)
-        if aperture_m or sensor.stated_aperture_m is not None:
-            return platform
-        needs_m = [kind.resolution_m for kind in job.events.kinds]
-        finest_m = min(needs_m + [survey.resolution_m for survey in job.surveys])
-        return platform._replace(
-            aperture_m=sufficient_aperture_m(platform, shell.radius_km, finest_m)
-        )
+        aperture_m = job.equipment_of(satellite).get("aperture_m")
+        return platform_in_orbit(job, sensor, aperture_m, shell.radius_km)
+
+
+def platform_in_orbit(
+    job: ImagingJob, sensor: Observation, aperture_m: float | None, radius_km: float
+) -> Platform:
+    """Return a satellite that exists already. Without a stated resolution, it is sharp enough."""
+    platform = platform_for(job.spacecraft, sensor, job.radar, aperture_m or 1.0, 0.0)
+    if aperture_m or sensor.stated_aperture_m is not None:
+        return platform
+    needs_m = [kind.resolution_m for kind in job.events.kinds]
+    finest_m = min(needs_m + [survey.resolution_m for survey in job.surveys])
+    return platform._replace(aperture_m=sufficient_aperture_m(platform, radius_km, finest_m))
 
 
 def _with_shared_orbits(circles: Sequence[CircularState]) -> list[CircularState]:

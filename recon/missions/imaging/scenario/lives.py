@@ -1,7 +1,7 @@
 """Simulate a design on one deck: apply the deck's launches and failures, and add the fleet."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.metrics.baseline_images import BaselineImages
 from recon.missions.imaging.metrics.figures import FigureRequest, Figures
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.scenario.offers import Market
+from recon.missions.imaging.simulation.purchases import Purchases
 from recon.missions.imaging.simulation.response import Response
 from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
@@ -21,6 +23,7 @@ from recon.missions.imaging.spacecraft.fleet import Fleet
 
 if TYPE_CHECKING:
     from recon.missions.imaging.scenario.timelines import TimelineRunner
+    from recon.missions.imaging.simulation.scheduling.scheduler import Life
 
 
 class Prepared(NamedTuple):
@@ -34,14 +37,22 @@ class Prepared(NamedTuple):
     launch_for_deck: Callable[[Records], tuple[Fleet, LaunchAssignment]] | None = None
     # The satellites as every deck leaves them. None if failures are random.
     on_every_deck: System | None = None
+    # The indices of the providers from which it buys.
+    providers: tuple[int, ...] = ()
 
 
 class LifeRunner:
     """Hands the simulator all that one life of a design needs."""
 
     def __init__(
-        self, job: ImagingJob, simulator: Simulator, existing: ExistingFleet | None
+        self,
+        job: ImagingJob,
+        simulator: Simulator,
+        existing: ExistingFleet | None,
+        quantities: Sequence[str] = (),
     ) -> None:
+        """`quantities` names what `Market.quantities` gives. All figures come with those."""
+        self._quantities = quantities
         self._simulator, self._existing = simulator, existing
         self._longest_days, self._loses_satellites = job.events.longest_days, job.loses_satellites
         self._has_random_failures = job.has_random_failures
@@ -57,6 +68,11 @@ class LifeRunner:
         from recon.missions.imaging.scenario.timelines import TimelineRunner
 
         return TimelineRunner(self._job, self._existing)
+
+    @functools.cached_property
+    def market(self) -> Market:
+        """The providers, and what they offer."""
+        return Market(self._job)
 
     def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
         """Return a design's satellites with the size of the workspace that they need."""
@@ -90,7 +106,13 @@ class LifeRunner:
         """Simulate one life, and return the figures that are asked for."""
         events = true_events(deck) if self._has_false_warnings else deck
         by_event = np.empty((len(events), self._width)) if asked.needs_events else self._no_rows
-        return asked.filled(self._fly(prepared, deck, asked, by_event), by_event, events)
+        means, purchases = self._fly(prepared, deck, asked, by_event)
+        figures = asked.filled(means, by_event, events)
+        if self._quantities:
+            figures |= zip(
+                self._quantities, self.market.quantities(purchases).tolist(), strict=True
+            )
+        return figures
 
     def figures_by_event(self, prepared: Prepared, deck: Records, asked: FigureRequest) -> Floats:
         """Simulate one life, and return a row of `Figures` for each true event."""
@@ -111,24 +133,49 @@ class LifeRunner:
 
     def _fly(
         self, prepared: Prepared, deck: Records, asked: FigureRequest, by_event: Floats
-    ) -> Floats:
+    ) -> tuple[Floats, Purchases | None]:
+        """Return the mean of each figure, and what is bought."""
         system = self.for_deck(prepared, deck)
         is_as_prepared = prepared.launch_assignment is None or system is prepared.on_every_deck
         capacity = prepared.capacity if is_as_prepared else self._capacity(system)
+        wanted = asked.wanted_with_delivery if prepared.providers else asked.wanted
         if self._has_timelines:
-            figures = self.timelines.fly(system, capacity, deck, asked.wanted)
+            life = self._life_of(system, prepared.providers, deck, capacity)
+            figures = self.timelines.scheduler.fly(life, wanted)
             by_event[:] = figures[: len(by_event)]
-            return figures.sum(axis=0) / len(figures)
-        return self._simulator.fly(
-            system, capacity, deck, self._baseline_images(deck), asked.wanted, by_event
-        )
+            return figures.sum(axis=0) / len(figures), life.purchases
+        others = self._baseline_images(deck), self._purchases(prepared.providers, deck)
+        return self._simulator.fly(system, capacity, deck, *others, wanted, by_event), others[1]
 
     def trace(self, prepared: Prepared, deck: Records) -> Iterator[Response]:
         """Simulate the same life, and yield the details of each true event."""
-        system = self.for_deck(prepared, deck)
+        system, providers = self.for_deck(prepared, deck), prepared.providers
         if self._has_timelines:
-            return self.timelines.trace(system, deck)
-        return self._simulator.trace(system, deck, self._baseline_images(deck))
+            return self.timelines.trace(system, self._life_of(system, providers, deck), deck)
+        others = self._baseline_images(deck), self._purchases(providers, deck)
+        return self._simulator.trace(system, deck, *others)
+
+    def life_of(self, prepared: Prepared, deck: Records) -> "Life":
+        """Return a design's satellites, the fleet's and the offers, as the scheduler takes them."""
+        return self._life_of(self.for_deck(prepared, deck), prepared.providers, deck)
+
+    def _life_of(
+        self,
+        system: System,
+        providers: tuple[int, ...],
+        deck: Records,
+        capacity: Capacity | None = None,
+    ) -> "Life":
+        life = self.timelines.life_of(system, deck, capacity)
+        if not providers:
+            return life
+        theirs = frozenset().union(*(self.market.flights[k].sensor_ids for k in providers))
+        cells = self.timelines.cells_for(life, theirs)
+        purchases = self.market.purchases(providers, deck, cells)
+        return life._replace(purchases=purchases, other_sensors=cells.sensors)
+
+    def _purchases(self, providers: tuple[int, ...], deck: Records) -> Purchases | None:
+        return self.market.purchases(providers, deck, None) if providers else None
 
     def _baseline_images(self, deck: Records) -> BaselineImages | None:
         return self._existing.baseline_images_by_deck.of(deck) if self._existing else None

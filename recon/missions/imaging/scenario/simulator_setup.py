@@ -33,8 +33,9 @@ def simulator_for(
 
 
 def _rules(job: ImagingJob) -> Rules:
-    # Beside a fleet, poor images are common, and must not lower the worth of good ones.
-    rule = job.observation.persistence or ("layered" if job.fleet.elements else "thesis")
+    # Beside others' satellites, poor images are common, and must not lower the worth of good ones.
+    has_others = job.fleet.elements or job.providers
+    rule = job.observation.persistence or ("layered" if has_others else "thesis")
     observation = job.observation.model_copy(update={"persistence": rule})
     return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
 

@@ -1,12 +1,14 @@
 """Set up the scheduler for a job, and hand it a design's satellites together with the fleet's."""
 
+import functools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from recon.arrays import Floats, Record, Records
+from recon.arrays import Records
 from recon.missions.imaging.events.deck_cache import DeckCache
+from recon.missions.imaging.events.event import true_events
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.manoeuvres.routes import no_routes
 from recon.missions.imaging.manoeuvres.system import System
@@ -20,12 +22,13 @@ from recon.missions.imaging.metrics.figures import Figures
 from recon.missions.imaging.observation.patchy_cloud import CloudScales
 from recon.missions.imaging.observation.sky_conditions import Climate
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.scenario.offers import Cells
 from recon.missions.imaging.scenario.simulator_setup import season_s, simulator_for
 from recon.missions.imaging.simulation.optional_steps import OptionalSteps
 from recon.missions.imaging.simulation.response import Response, response_of
 from recon.missions.imaging.simulation.scheduling.demand import DemandBuilder, SurveySampling
 from recon.missions.imaging.simulation.scheduling.inputs import Settings, sensor_tables
-from recon.missions.imaging.simulation.scheduling.scheduler import Life, Scheduler
+from recon.missions.imaging.simulation.scheduling.scheduler import Life, Scheduler, flown_sensors
 from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.operations import Rules
@@ -50,6 +53,7 @@ class TimelineRunner:
             lambda deck: _with_trajectories(*existing.flown_in(deck)),
             lambda flown: flown[1].segments.nbytes,
         )
+        self._cells = functools.cache(self._cells_of)
 
     def life_of(self, system: System, deck: Records, capacity: Capacity | None = None) -> Life:
         """Return the satellites of one life with their manoeuvres: a design's, then the fleet's."""
@@ -64,18 +68,32 @@ class TimelineRunner:
             flown = _joined(flown, self._in_orbit.of(deck))
         return Life(*flown, events, conditions.skies, conditions.tracks)
 
-    def fly(self, system: System, capacity: Capacity, deck: Records, wanted: Record) -> Floats:
-        """Simulate one life, and return each event's figures."""
-        return self.scheduler.fly(self.life_of(system, deck, capacity), wanted)
+    def life_in_orbit(
+        self, fleet: Fleet, segments: list[Records], deck: Records, other_sensors: frozenset[int]
+    ) -> Life:
+        """Return the life of satellites that never move for an event, such as a provider's."""
+        events, conditions = self._simulator.loaded.of(deck)
+        flown, true = _with_trajectories(fleet, segments), true_events(events)
+        return Life(*flown, true, conditions.skies, conditions.tracks, None, other_sensors)
 
-    def trace(self, system: System, deck: Records) -> Iterator[Response]:
-        """Simulate one life, and yield each event's figures, images and manoeuvres."""
+    def cells_for(self, life: Life, other_sensors: frozenset[int]) -> Cells:
+        """Return the cells that suit a life's satellites, and some other sensors too."""
+        return self._cells(flown_sensors(life.fleet) | other_sensors)
+
+    def _cells_of(self, sensors: frozenset[int]) -> Cells:
+        if not self._job.events.have_areas:
+            return Cells()
+        needs_m = (kind.resolution_m for kind in self._job.events.kinds)
+        return Cells(sensors, tuple(self.scheduler.scene_km(sensors, need_m) for need_m in needs_m))
+
+    def trace(self, system: System, life: Life, deck: Records) -> Iterator[Response]:
+        """Simulate a system's life, and yield each event's figures, images and manoeuvres."""
         if self._job.events.are_absent:
             return
         moves = self._simulator.moves_by_event(system, deck)
         figures: dict[int, Figures] = {}
         images: dict[int, Records] = {}
-        for period in self.scheduler.schedules(life := self.life_of(system, deck)):
+        for period in self.scheduler.schedules(life):
             figures |= period.figures
             images |= period.images
         for number, event in enumerate(life.deck):

@@ -7,6 +7,7 @@ The steps hand plain arrays to each other:
     images         give each pass its resolution, and drop those in the dark or without an order
     schedule       share out the passes that several events want, in order of priority
     downlink       find when the first cloud-free image is on the ground
+    purchases      buy the images that providers would deliver sooner
     figures        measure the images
 
 The thesis has neither darkness, orders, schedule nor downlink: see `optional_steps`. A job with
@@ -37,6 +38,7 @@ from recon.missions.imaging.simulation.access import AccessTarget, find_accesses
 from recon.missions.imaging.simulation.links import first_delivery_s, keep_commanded
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
 from recon.missions.imaging.simulation.planning import plan
+from recon.missions.imaging.simulation.purchases import Purchases, buy_images
 from recon.missions.imaging.simulation.schedule import Schedule, clear_schedule, schedule_images
 from recon.missions.imaging.simulation.workspace import Workspace
 from recon.missions.imaging.spacecraft.fleet import Fleet
@@ -51,6 +53,7 @@ def fly_lifetime(
     deck: Records,
     conditions: DeckConditions | None,
     baseline_images: BaselineImages | None,
+    purchases: Purchases | None,
     wanted: Record,
     by_event: Floats,
     workspace: Workspace,
@@ -64,7 +67,9 @@ def fly_lifetime(
         deck: The events of this life, and then its false warnings.
         conditions: The deck's sunlight, cloud, stages and tracks. None if `steps` is.
         baseline_images: An existing fleet's images, which count beside the system's, or None.
-        wanted: Which figures to compute, from `figure_flags`. The others are NaN.
+        purchases: The providers' offers, of which this marks those that are bought; or None.
+        wanted: Which figures to compute, from `figure_flags`. The others are NaN. With
+            `purchases`, it must have the delivery time.
         by_event: Gets a row of figures for each event, unless it has no rows.
         workspace: Memory that is large enough for this system and deck.
     """
@@ -77,9 +82,8 @@ def fly_lifetime(
         count, outcome = collect_images(
             rules, steps, system.fleet, deck, number, skies, tracks, wanted, workspace
         )
-        _add_figures(
-            rules, deck, number, count, outcome, baseline_images, wanted, by_event, workspace
-        )
+        others = baseline_images, purchases
+        _add_figures(rules, deck, number, count, outcome, *others, wanted, by_event, workspace)
     for k in range(len(means)):
         means[k] /= events
 
@@ -242,11 +246,12 @@ def _add_figures(
     count: int,
     outcome: CollectionOutcome,
     baseline_images: BaselineImages | None,
+    purchases: Purchases | None,
     wanted: Record,
     by_event: Floats,
     workspace: Workspace,
 ) -> None:
-    """Measure one event's images together with an existing fleet's, and add up the figures."""
+    """Measure one event's images with an existing fleet's and the bought ones, and add up."""
     image_buffer, sums = workspace.image_buffer, workspace.means
     baseline_samples = workspace.no_samples
     if baseline_images is not None:
@@ -258,6 +263,9 @@ def _add_figures(
             ]
         else:
             count = merge_baseline_images(baseline_images, number, image_buffer.images, count)
+    if purchases is not None:
+        images = image_buffer.images
+        count, outcome = buy_images(purchases, deck[number], number, images, count, outcome)
     figures = measure(
         rules,
         deck[number],

@@ -35,7 +35,8 @@ class Response(NamedTuple):
     figures: Figures
     # The images that count for its performance.
     images: Records
-    # The satellite that takes its first usable image, if any does. A fleet's count from -1 down.
+    # The satellite that takes its first usable image, if any does. Those of the fleet, and then
+    # those of the providers, count from -1 down.
     first_satellite: int | None
     moves: Records
     reserve_mps: Floats

@@ -37,6 +37,7 @@ from recon.missions.imaging.simulation.lifetime import (
 )
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
 from recon.missions.imaging.simulation.planning import plan
+from recon.missions.imaging.simulation.purchases import Purchases, buy_images
 from recon.missions.imaging.simulation.response import Moves, Response, response_of
 from recon.missions.imaging.simulation.schedule import ScheduleFull
 from recon.missions.imaging.simulation.workspace import (
@@ -81,7 +82,8 @@ class Simulator:
     ) -> None:
         self.rules, self.steps, self._all_figures = rules, steps, figure_flags(figures)
         self.climate, self._follows_tracks = climate, follows_tracks
-        self._loaded = DeckCache(self._load, _size_bytes)
+        # By deck: its events as kernels take them, and its conditions.
+        self.loaded = DeckCache(self._load, _size_bytes)
         self._workspaces = Workspaces()
         self._acquisitions = _FIRST_ACQUISITIONS if steps and steps.pass_limit.targets else 0
         self._segments = _FIRST_SEGMENTS
@@ -92,6 +94,7 @@ class Simulator:
         capacity: Capacity,
         deck: Records,
         baseline_images: BaselineImages | None,
+        purchases: Purchases | None,
         wanted: Record,
         by_event: Floats,
     ) -> Floats:
@@ -101,19 +104,12 @@ class Simulator:
         thread's next simulation overwrites the array.
         """
         rules, steps, (deck, conditions) = self.rules, self.steps, self._for_kernels(deck)
+        others = baseline_images, purchases
         while True:
-            workspace = self._workspaces.of(capacity, self._deck_capacity(deck, baseline_images))
+            workspace = self._workspaces.of(capacity, self._deck_capacity(deck, *others))
             try:
                 fly_lifetime(
-                    rules,
-                    steps,
-                    system,
-                    deck,
-                    conditions,
-                    baseline_images,
-                    wanted,
-                    by_event,
-                    workspace,
+                    rules, steps, system, deck, conditions, *others, wanted, by_event, workspace
                 )
             except (ScheduleFull, TooManySegments) as full:
                 self._double_capacity(full)
@@ -127,9 +123,9 @@ class Simulator:
 
         This needs the optional steps. The thread's next simulation overwrites the trajectories.
         """
-        deck, conditions = self._loaded.of(deck)
+        deck, conditions = self.loaded.of(deck)
         while True:
-            workspace = self._workspaces.of(capacity, self._deck_capacity(deck, None))
+            workspace = self._workspaces.of(capacity, self._deck_capacity(deck))
             try:
                 plan_lifetime(self.rules, self.steps, system, deck, conditions, workspace)
             except TooManySegments as full:
@@ -146,19 +142,25 @@ class Simulator:
             return self.moves_by_event(system, deck)
 
     def trace(
-        self, system: System, deck: Records, baseline_images: BaselineImages | None
+        self,
+        system: System,
+        deck: Records,
+        baseline_images: BaselineImages | None,
+        purchases: Purchases | None = None,
     ) -> Iterator[Response]:
         """Simulate one life, and yield each event's figures, images and manoeuvres."""
         events = events_of(deck)
+        others = self._deck_capacity(deck, baseline_images, purchases).other_images
         for number, (own, outcome, moves) in enumerate(self._details(system, deck)):
             event, count = events[number], len(own)
-            image_buffer = empty_image_buffer(
-                count + (baseline_images.max_images if baseline_images else 0)
-            )
+            image_buffer = empty_image_buffer(count + others)
             image_buffer.images[:count] = own
             if baseline_images is not None:
                 count = merge_baseline_images(baseline_images, number, image_buffer.images, count)
                 outcome = joint_outcome(outcome, baseline_images.outcomes[number])
+            if purchases:
+                images = image_buffer.images
+                count, outcome = buy_images(purchases, event, number, images, count, outcome)
             images = image_buffer.images[:count]
             figures = measure(
                 self.rules,
@@ -195,7 +197,7 @@ class Simulator:
     def start_life(self, system: System, deck: Records) -> Workspace:
         """Return a new workspace for a system, with full tanks and no manoeuvre planned."""
         capacity = capacity_for(self.rules, system, _longest_days(deck))
-        workspace = new_workspace(capacity, self._deck_capacity(deck, None))
+        workspace = new_workspace(capacity, self._deck_capacity(deck))
         begin_life(system.fleet, workspace)
         return workspace
 
@@ -236,7 +238,7 @@ class Simulator:
         return [details[number] for number in range(len(details))]
 
     def _for_kernels(self, deck: Records) -> tuple[Records, DeckConditions | None]:
-        return self._loaded.of(deck) if self.steps else (events_of(deck), None)
+        return self.loaded.of(deck) if self.steps else (events_of(deck), None)
 
     def _load(self, deck: Records) -> tuple[Records, DeckConditions]:
         events, tracks = events_of(deck), tracks_of(deck) if self._follows_tracks else None
@@ -259,14 +261,16 @@ class Simulator:
             for stage in conditions.stages:
                 yield events[stage["event"]], stage, conditions.skies[stage["event"]]
 
-    def _deck_capacity(self, deck: Records, baseline_images: BaselineImages | None) -> DeckCapacity:
+    def _deck_capacity(
+        self,
+        deck: Records,
+        baseline_images: BaselineImages | None = None,
+        purchases: Purchases | None = None,
+    ) -> DeckCapacity:
         events = 1 << len(deck).bit_length() if self.steps else 0
-        return DeckCapacity(
-            self._segments,
-            events,
-            self._acquisitions,
-            baseline_images.max_images if baseline_images else 0,
-        )
+        others = baseline_images.max_images if baseline_images else 0
+        others += purchases.offers.max_images if purchases else 0
+        return DeckCapacity(self._segments, events, self._acquisitions, others)
 
     def _double_capacity(self, full: ScheduleFull | TooManySegments) -> None:
         if isinstance(full, ScheduleFull):

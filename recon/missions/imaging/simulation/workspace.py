@@ -87,8 +87,8 @@ class DeckCapacity(NamedTuple):
     # Zero for a job without optional steps, which keeps no schedule.
     events: int
     acquisitions: int
-    # The images that an existing fleet takes of one event.
-    baseline_images: int
+    # The images of one event that an existing fleet takes, and that providers offer.
+    other_images: int
 
 
 def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
@@ -140,7 +140,7 @@ def new_workspace(capacity: Capacity, of_deck: DeckCapacity) -> Workspace:
     """Allocate a workspace, or raise `NotEnoughMemory`."""
     _check_memory(capacity, of_deck)
     passes = empty_passes(capacity.in_service, capacity.days)
-    images = len(passes.time_s) + of_deck.baseline_images
+    images = len(passes.time_s) + of_deck.other_images
     is_layered = capacity.layered_persistence
     return Workspace(
         empty_state(capacity.satellites),

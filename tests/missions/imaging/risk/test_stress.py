@@ -193,7 +193,7 @@ def test_the_report_draws_the_rows_of_stress(tmp_path):
     }
     run = recon.run(TYPHOONS, tmp_path / "run.h5", settings=settings | {"monte_carlo.max_decks": 8})
     story = chapter(run.path)
-    number, charts = story.suggested.number, by_key(story.stress.charts)
+    number, charts = story.suggested.number, by_key(story.sections[0].charts)
     rows = recon.stress(run)
     assert len({row["design"] for row in rows}) == min(len(run.front), 10)
     own = {row["case"]: row for row in rows if row["design"] == number}
@@ -201,8 +201,8 @@ def test_the_report_draws_the_rows_of_stress(tmp_path):
     for key, column in (("stress-cost", "cost_musd"), ("stress-service", "first_image_hours_p90")):
         worse = layer(charts[key], "Worse")[0]
         assert np.nanmax(worse) == pytest.approx(max(row[column] for row in own.values()))
-    assert "It misses the need" in dict(story.stress.cases)["The worst satellite lost"]
-    [lost] = [text for label, text in story.stress.cases if label.startswith("Launch 1 lost")]
+    assert "It misses the need" in dict(story.sections[0].facts)["The worst satellite lost"]
+    [lost] = [text for label, text in story.sections[0].facts if label.startswith("Launch 1 lost")]
     assert story.suggested.row["launches"] == 1 and "takes no image" in lost
     recon_here("report", run.path, "--out", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -11,7 +11,6 @@ from recon.engine.monte_carlo import DeckSet
 from recon.engine.scoring import draw_decks
 from recon.files.tables import Row
 from recon.missions.catalogue import restore_problem
-from recon.missions.imaging.analyses.schedule import life_of
 from tests.fleets import tle
 
 START = datetime.datetime(2024, 3, 1, tzinfo=datetime.UTC)
@@ -85,5 +84,5 @@ def first_deck(problem):
 
 def periods_of(problem, design=None, deck=None):
     deck = first_deck(problem) if deck is None else deck
-    life = life_of(problem, prepared_of(problem, design), deck)
+    life = problem.lives.life_of(prepared_of(problem, design), deck)
     return list(problem.lives.timelines.scheduler.schedules(life))

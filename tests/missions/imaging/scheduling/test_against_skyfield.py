@@ -163,11 +163,13 @@ def mapped_errors(problem, periods, features):
         plane = cases.plane_at(deck[number]["latitude_deg"], deck[number]["longitude_deg"])
         area = cases.flattened(problem.job.events.outline(deck[number]["outline"]), plane)
         own = [one["geometry"] for one in features if one["properties"]["event"] == str(number + 1)]
-        taken = np.sort(schedule.acquisitions_for(period, request), order="start_s")
+        taken = [
+            schedule.Acquisition(one, period, None, "", "")
+            for one in np.sort(period.acquisitions, order="start_s")
+            if period.accesses[one["access"]]["request"] == request
+        ]
         union = shapely.Polygon()
-        for geometry, share in zip(
-            own, schedule.mapped_shares(period, request, taken), strict=True
-        ):
+        for geometry, share in zip(own, schedule.mapped_shares(taken), strict=True):
             union |= cases.flattened(shapely.geometry.shape(geometry), plane)
             errors.append(share - (union & area).area / area.area)
         errors.append(period.figures[number].mapped_fraction - (union & area).area / area.area)

@@ -11,5 +11,6 @@ sequence     fits it in among the others, within slewing, duty and storage
 mosaic       records what is ordered, imaged and delivered of each request
 recorder     keeps each satellite's images until they are down
 downlink     sends them through stations and the relay
+bought_maps  adds to a finished map what providers would deliver sooner
 scheduler    calls all this from Python
 """

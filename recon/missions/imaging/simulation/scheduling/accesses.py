@@ -4,11 +4,12 @@ import math
 
 from recon.arrays import Record, Records
 from recon.jit import inline_kernel, kernel
-from recon.missions.imaging.events.event import ALL_SENSORS
+from recon.missions.imaging.events.event import ALL_SENSORS, Event
 from recon.missions.imaging.events.tracks import Tracks
 from recon.missions.imaging.observation.images import order_in_time
 from recon.missions.imaging.simulation.access import AccessTarget, find_accesses, place_deg
 from recon.missions.imaging.simulation.links import may_image_from_s
+from recon.missions.imaging.simulation.orders import OrderTerms, earliest_image_s, is_accepted
 from recon.missions.imaging.simulation.scheduling.inputs import (
     NONE,
     FlownFleet,
@@ -50,6 +51,8 @@ def list_accesses(
     progress.later_share, links = 0.0, settings.links
     trajectories.command_time_s[: len(fleet.satellites)] = math.inf
     sensors = ALL_SENSORS if request.event == NONE else deck[request.event].sensors
+    terms = settings.terms
+    has_terms = terms.lead_s > 0 or terms.accepted_fraction < 1
     for index in range(request.first_part, request.stop_part):
         part = demand.parts[index]
         circle = part.latitude_deg, part.longitude_deg, part.radius_km / _RADIUS_KM
@@ -83,7 +86,8 @@ def list_accesses(
                 is_steep = beside_km < 0.97 * (satellite.blind_km - part.radius_km)
                 is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
                 is_dark = platform.needs_sun and not is_partly_lit(settings, access, part.radius_km)
-                count += not (is_steep or is_coarse or is_dark)
+                is_refused = has_terms and not _is_sold(terms, deck[request.event], access)
+                count += not (is_steep or is_coarse or is_dark or is_refused)
     if links.commands_wait and request.event != NONE:
         event, stop, count = deck[request.event], count, progress.first_access
         for k in range(progress.first_access, stop):
@@ -93,6 +97,13 @@ def list_accesses(
             if own.pass_s >= own.ready_s:
                 state.accesses[count], count = state.accesses[k], count + 1
     progress.stop_access = state.counts.accesses = count
+
+
+@inline_kernel
+def _is_sold(terms: OrderTerms, event: Event, access: Record) -> bool:
+    """Return whether a provider accepts an access, and let it begin only after the lead time."""
+    access.ready_s = max(access.ready_s, earliest_image_s(terms, event))
+    return is_accepted(terms, event, access.satellite, access.pass_s)
 
 
 @inline_kernel

@@ -10,6 +10,7 @@ from recon.arrays import Floats, Ints, Records
 from recon.missions.imaging.manoeuvres.trajectories import Trajectories
 from recon.missions.imaging.observation.patchy_cloud import CloudScales
 from recon.missions.imaging.simulation.ground_segment import Links
+from recon.missions.imaging.simulation.orders import OrderTerms
 from recon.missions.imaging.simulation.schedule import PassLimit
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.sensors import Sensor
@@ -114,6 +115,7 @@ class Settings(NamedTuple):
     # The Sun's Earth-fixed direction at each midnight, and the sine of the elevation it must have.
     sun: Floats
     min_sin_sun: float
+    terms: OrderTerms = OrderTerms()
 
 
 class FlownFleet(NamedTuple):

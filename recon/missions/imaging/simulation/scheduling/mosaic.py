@@ -76,7 +76,7 @@ def record_image(
     if added_km2 > 0 and access.pass_s < request.deadline_s:
         progress.imaged_km2 += added_km2
         progress.imaged_s = max(progress.imaged_s, end_s(acquisition), access.pass_s)
-        if _is_mapped(settings, request, progress.imaged_km2):
+        if is_mapped(settings, request, progress.imaged_km2):
             progress.mapped_s = min(progress.mapped_s, progress.imaged_s)
 
 
@@ -88,7 +88,8 @@ def share_of_area(request: Record, area_km2: float) -> float:
 
 
 @inline_kernel
-def _is_mapped(settings: Settings, request: Record, area_km2: float) -> bool:
+def is_mapped(settings: Settings, request: Record, area_km2: float) -> bool:
+    """Return whether an area is `events.mapped_share` of a request's."""
     return area_km2 >= (settings.mapped_share - _ROUNDING) * request.area_km2
 
 
@@ -116,7 +117,7 @@ def record_delivery(settings: Settings, demand: LifeDemand, number: int, state: 
         progress.undelivered_cells -= added
         state.counts.unfinished -= progress.undelivered_cells == 0
         progress.delivered_s = max(progress.delivered_s, delivered_s)
-        if _is_mapped(settings, request, progress.delivered_km2):
+        if is_mapped(settings, request, progress.delivered_km2):
             progress.map_delivered_s = min(progress.map_delivered_s, progress.delivered_s)
     if is_spoilt:
         if progress.first_spoilt == NONE:

@@ -13,6 +13,7 @@ from recon.missions.imaging.events.deck_cache import DeckCache
 from recon.missions.imaging.events.tracks import Tracks
 from recon.missions.imaging.manoeuvres.trajectories import Trajectories
 from recon.missions.imaging.metrics.figures import Figures, figure_flags
+from recon.missions.imaging.simulation.purchases import Purchases
 from recon.missions.imaging.simulation.scheduling.demand import DemandBuilder
 from recon.missions.imaging.simulation.scheduling.inputs import (
     NONE,
@@ -43,6 +44,15 @@ class Life(NamedTuple):
     deck: Records
     skies: Records
     tracks: Tracks | None
+    purchases: Purchases | None = None
+    # The `limits_id` of sensors that are not flown here, but that the cells of areas must suit.
+    other_sensors: frozenset[int] = frozenset()
+
+
+def flown_sensors(fleet: Fleet) -> frozenset[int]:
+    """Return the `limits_id` of the shells that have satellites."""
+    is_flown = fleet.shells["stop"] > fleet.shells["first"]
+    return frozenset(fleet.platforms["limits_id"][is_flown].tolist())
 
 
 class PeriodSchedule(NamedTuple):
@@ -107,7 +117,7 @@ class Scheduler:
 
         Surveys are sampled only if `survey_fraction` is wanted.
         """
-        sensors, flown = self._sensors_of(life.fleet)
+        sensors, flown = self._sensors_of(life)
         is_sampled = wanted["survey_fraction"] or self._builder.events.are_absent
         demand = self._demand_of(life.deck, flown, self._builder.sampling.runs * bool(is_sampled))
         by_event = self._empty_figures(life)
@@ -122,7 +132,7 @@ class Scheduler:
 
     def schedules(self, life: Life, survey_runs: int | None = None) -> Iterator[PeriodSchedule]:
         """Yield a life's whole schedule, a period at a time. `survey_runs` replaces the job's."""
-        sensors, flown = self._sensors_of(life.fleet)
+        sensors, flown = self._sensors_of(life)
         demand = self._demand_of(life.deck, flown, survey_runs or self._builder.sampling.runs)
         by_event = self._empty_figures(life)
         memory = _Memory(self._memory.sizes._replace(transfers=_FIRST_TRANSFERS))
@@ -161,7 +171,7 @@ class Scheduler:
     ) -> Floats:
         """Fill in the events' figures, and return the periods' part of each survey's share."""
         flight = FlownFleet(life.fleet, life.trajectories, sensors)
-        of_deck = demand, life.deck, life.skies, life.tracks
+        of_deck = demand, life.deck, life.skies, life.tracks, life.purchases
         given = self.rules, self.settings, flight, *of_deck, periods, wanted
         by_survey = np.empty(len(self._builder.sampling.surveys))
         while True:
@@ -175,16 +185,17 @@ class Scheduler:
                 # The weights add up to 1 only within rounding errors.
                 return by_survey.round(12)
 
-    def _sensors_of(self, fleet: Fleet) -> tuple[Ints, frozenset[int]]:
-        """Return each shell's sensor, and those of the shells that have satellites."""
-        ids, is_flown = fleet.platforms["limits_id"], fleet.shells["stop"] > fleet.shells["first"]
-        rows = np.searchsorted(self.settings.sensors["limits_id"], ids)
-        return rows, frozenset(rows[is_flown].tolist())
+    def _sensors_of(self, life: Life) -> tuple[Ints, frozenset[int]]:
+        """Return each shell's row of SENSOR, and the `limits_id` of all that cells must suit."""
+        rows = np.searchsorted(
+            self.settings.sensors["limits_id"], life.fleet.platforms["limits_id"]
+        )
+        return rows, flown_sensors(life.fleet) | life.other_sensors
 
     def _demand_of(self, deck: Records, sensors: frozenset[int], survey_runs: int) -> LifeDemand:
         """Return a deck's demand, with cells that suit some sensors."""
         if (sensors, survey_runs) not in self._demands:
-            scenes = functools.cache(functools.partial(self._scene_km, sensors))
+            scenes = functools.cache(functools.partial(self.scene_km, sensors))
             self._demands[sensors, survey_runs] = DeckCache(
                 lambda deck: self._builder.demand_of(deck, scenes, survey_runs),
                 # There are several caches, so they share the usual limit.
@@ -192,10 +203,11 @@ class Scheduler:
             )
         return self._demands[sensors, survey_runs].of(deck)
 
-    def _scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
+    def scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
         """Return the least width and length among some sensors' widest modes of a resolution."""
         width_km = longest_km = math.inf
-        for sensor in self.settings.sensors[[*sensors]]:
+        table = self.settings.sensors
+        for sensor in table[np.isin(table["limits_id"], [*sensors])]:
             modes = self.settings.modes[sensor["first_mode"] : sensor["stop_mode"]]
             if len(sharp := modes[~(modes["resolution_m"] > resolution_m)]):
                 width_km = min(width_km, sharp[0]["width_km"])

@@ -10,7 +10,9 @@ from recon.missions.imaging.events.tracks import Tracks
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
 from recon.missions.imaging.metrics.figures import measure
 from recon.missions.imaging.observation.images import order_in_time, rate_images
+from recon.missions.imaging.simulation.purchases import Buying, Purchases, buy_images, offers_for
 from recon.missions.imaging.simulation.scheduling.accesses import list_accesses, order_accesses
+from recon.missions.imaging.simulation.scheduling.bought_maps import buy_map
 from recon.missions.imaging.simulation.scheduling.downlink import send_until
 from recon.missions.imaging.simulation.scheduling.inputs import (
     NONE,
@@ -20,7 +22,7 @@ from recon.missions.imaging.simulation.scheduling.inputs import (
 )
 from recon.missions.imaging.simulation.scheduling.mosaic import share_of_area
 from recon.missions.imaging.simulation.scheduling.pass_plan import plan_pass
-from recon.missions.imaging.simulation.scheduling.state import Measuring, State
+from recon.missions.imaging.simulation.scheduling.state import Measuring, OutOfRoom, State
 from recon.missions.imaging.spacecraft.operations import Rules
 from recon.visibility.spans import Span
 
@@ -34,6 +36,7 @@ def fly_timelines(
     deck: Records,
     skies: Records,
     tracks: Tracks | None,
+    purchases: Purchases | None,
     periods: tuple[int, int],
     wanted: Record,
     by_event: Floats,
@@ -46,6 +49,7 @@ def fly_timelines(
     Args:
         skies: The cloud at each event's own place, by event and day.
         tracks: Those of the events, or None if the job has no moving ones.
+        purchases: The providers' offers, of which this marks those that are bought; or None.
         periods: The first period of `demand`, and the one after the last.
         wanted: Which figures to compute, from `figure_flags`.
         by_event: Gets a row of figures for each event of these periods.
@@ -56,6 +60,8 @@ def fly_timelines(
     # The other figures are settled once a request's whole area has been delivered.
     needs_all = is_listed or wanted.performance or wanted.images_per_day
     needs_all |= wanted.mean_gap_hours or wanted.longest_gap_hours or wanted.displaced_fraction
+    if purchases is not None:
+        needs_all |= purchases.buying != Buying.FIRST
     for period in range(*periods):
         first, stop = demand.periods[period], demand.periods[period + 1]
         _begin_period(settings, flight, demand, first, stop, state)
@@ -82,7 +88,12 @@ def fly_timelines(
                 by_survey[request.survey] += request.survey_weight * share
             else:
                 progress.first_image = images
-                _measure_event(rules, deck, request, progress, wanted, by_event, state, measuring)
+                outcome = _list_images(rules, deck, request, progress, state, measuring)
+                if purchases is not None:
+                    outcome = _buy(
+                        settings, demand, deck, number, purchases, outcome, state, measuring
+                    )
+                _measure_event(rules, deck, request, progress, outcome, wanted, by_event, measuring)
                 images = progress.stop_image
 
 
@@ -113,17 +124,15 @@ def _begin_period(
 
 
 @kernel
-def _measure_event(
+def _list_images(
     rules: Rules,
     deck: Records,
     request: Record,
     progress: Record,
-    wanted: Record,
-    by_event: Floats,
     state: State,
     measuring: Measuring,
-) -> None:
-    """List an event's usable images, one for each pass, and fill in its row of figures."""
+) -> CollectionOutcome:
+    """List an event's usable images in `measuring`, one for each pass, and return its outcome."""
     event, scratch, zero_s, count = deck[request.event], state.scratch, request.zero_s, 0
     for number in range(progress.first_access, progress.stop_access):
         if state.accesses[number].resolution_m > 0:
@@ -132,19 +141,65 @@ def _measure_event(
     order, span = scratch.order[:count], Span(request.start_s - 1, request.end_s + 1, 0.0, 0.0, 0.0)
     order_in_time(scratch.times_s[:count], span, scratch.buckets, order)
     progress.stop_image = progress.first_image + count
+    if progress.stop_image > len(measuring.images):
+        raise OutOfRoom("accesses")
     images = measuring.images[progress.first_image : progress.stop_image]
     for k, image in enumerate(images):
         access = state.accesses[scratch.numbers[order[k]]]
         image.time_s, image.satellite = scratch.times_s[order[k]], access.satellite
         image.resolution_m = access.resolution_m
     rate_images(rules, event, images)
-    outcome = CollectionOutcome(
+    return CollectionOutcome(
         progress.first_delivered_s - zero_s,
         progress.requested,
         progress.requested - progress.served,
         share_of_area(request, progress.imaged_km2),
         progress.mapped_s - zero_s,
         progress.map_delivered_s - zero_s,
+    )
+
+
+@kernel
+def _buy(
+    settings: Settings,
+    demand: LifeDemand,
+    deck: Records,
+    number: int,
+    purchases: Purchases,
+    outcome: CollectionOutcome,
+    state: State,
+    measuring: Measuring,
+) -> CollectionOutcome:
+    """Add bought images to those of request `number`, and return its outcome with them."""
+    event, progress = demand.requests[number].event, state.progress[number]
+    if progress.stop_image + purchases.offers.max_images > len(measuring.images):
+        raise OutOfRoom("accesses")
+    # An attempt that ran out of room has left its marks.
+    offers_for(purchases, event)[1][:] = False
+    outcome = buy_map(settings, demand, number, purchases, outcome, state)
+    images, count = measuring.images[progress.first_image :], progress.stop_image
+    count, outcome = buy_images(
+        purchases, deck[event], event, images, count - progress.first_image, outcome
+    )
+    progress.stop_image = progress.first_image + count
+    return outcome
+
+
+@kernel
+def _measure_event(
+    rules: Rules,
+    deck: Records,
+    request: Record,
+    progress: Record,
+    outcome: CollectionOutcome,
+    wanted: Record,
+    by_event: Floats,
+    measuring: Measuring,
+) -> None:
+    """Fill in an event's row of figures."""
+    event, images = (
+        deck[request.event],
+        measuring.images[progress.first_image : progress.stop_image],
     )
     figures = measure(
         rules, event, images, wanted, measuring.no_samples, measuring.persistence_buffer, outcome
