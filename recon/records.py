@@ -46,3 +46,9 @@ def read_by_name(row: Any, stored: Records, what: str, skipped: Collection[str] 
     if missing := [name for name in row._fields if name not in (*names, *row._field_defaults)]:
         raise InputError(f"{what} lack the field {missing[0]}")
     return records_of(row, {name: stored[name] for name in names}, len(stored))
+
+
+def stacked(first: Records, *others: Records) -> Records:
+    """Join arrays of records into a new one. NumPy's own way is slow, and changes their type."""
+    parts = (array.tobytes() for array in (first, *others))
+    return np.frombuffer(bytearray().join(parts), first.dtype)

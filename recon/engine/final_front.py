@@ -87,11 +87,13 @@ def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -
         scores = _with_replacements(state, scorer, finalists)
     front = _front_of(state, scorer, scores)
     price = min((row[price_column] for row in front.rows), default=math.inf)
-    front.findings = confirmation.findings(winner, price)
-    if (answer := front.findings["answer"]) and problem.purchased_quantities:
-        # The final decks decide what it buys, and may have shown a provider to be needless.
-        row = scores.rows[0]
-        answer |= {name: row[name] for name in answer if name in row} | {"price": row[price_column]}
+    if not (winner and problem.purchased_quantities):
+        front.findings = confirmation.findings(winner, price)
+        return front
+    # The final decks decide what it buys, and may have shown a provider to be needless.
+    front.findings = confirmation.findings(winner, results.records["price"][winner.number])
+    answer, row = front.findings["answer"], scores.rows[0]
+    answer |= {name: row[name] for name in answer if name in row} | {"price": row[price_column]}
     return front
 
 

@@ -124,11 +124,15 @@ class RaceResults(NamedTuple):
 
     @property
     def runners_up(self) -> Ints:
-        """For each price above the leader's, a design whose estimates meet the need."""
-        records, leader = self.records, self.leader
-        is_dearer = records["price"] > (0 if leader is None else records["price"][leader])
-        numbers = np.flatnonzero((last_scores(records) >= 0) & is_dearer)
-        return numbers[np.unique(records["price"][numbers], return_index=True)[1]]
+        """For each clearly higher price than the leader's, a design that seems to meet the need."""
+        prices, leader = self.records["price"], self.leader
+        numbers = np.flatnonzero((last_scores(self.records) >= 0) & np.isfinite(prices))
+        found, last = [], 0.0 if leader is None else prices[leader]
+        for number in numbers[np.argsort(prices[numbers], kind="stable")].tolist():
+            if prices[number] > (1 + SAME_PRICE) * last:
+                found.append(number)
+                last = prices[number]
+        return np.array(found, int)
 
     @property
     def leader(self) -> int | None:

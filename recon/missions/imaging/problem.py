@@ -61,7 +61,7 @@ from recon.missions.imaging.design.space import (
 )
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.tracks import fixes_deg
-from recon.missions.imaging.job.layers import PLAN_MARK, owns_nothing
+from recon.missions.imaging.job.layers import PLAN_MARK, PROVIDERS, owns_nothing
 from recon.missions.imaging.job.objectives import (
     COST_P80,
     PEAK_YEAR,
@@ -100,6 +100,12 @@ from recon.visibility.passes import MAX_ALTITUDE_KM
 _SCREENING_S = 0.0002
 _PRICED_DESIGNS, _PREPARED_DESIGNS = 512, 128
 _NOTHING: Quantities = MappingProxyType({})
+
+
+def _hardware_variables(design: Design) -> tuple[tuple[str, Any], ...]:
+    """Return what decides a design's own satellites, as a key for a cache."""
+    items = design.items()
+    return tuple((pair for pair in items if pair[0] != PROVIDERS) if PROVIDERS in design else items)
 
 
 class Imaging(Architecture, Orbiting):
@@ -166,6 +172,8 @@ class Imaging(Architecture, Orbiting):
         )
         # A search repairs and screens a design, and then prepares it for each round of its race.
         self._recently_priced = functools.lru_cache(_PRICED_DESIGNS)(self._decode_and_price)
+        # The plain plans list the same satellites with one set of providers after another.
+        self._recently_checked = functools.lru_cache(1)(self._check_hardware)
         self._recently_prepared = functools.lru_cache(_PREPARED_DESIGNS)(self._prepare_anew)
 
     # What an architecture chooses
@@ -226,24 +234,29 @@ class Imaging(Architecture, Orbiting):
         return self._shells_and_price(design)[1]
 
     def _shells_and_price(self, design: Design) -> tuple[list[PlannedShell], PricedFleet]:
-        return self._recently_priced(tuple(design.items()))
+        shells, priced = self._recently_priced(_hardware_variables(design))
+        if providers := self.sourcing.providers_of(design):
+            priced = priced._replace(bill=[*priced.bill, *self.imagery.fees(providers)])
+        return shells, priced
 
     def _decode_and_price(
         self, variables: tuple[tuple[str, Any], ...]
     ) -> tuple[list[PlannedShell], PricedFleet]:
-        shells = self.sourcing.decode(design := dict(variables))
-        priced = self.pricer.price(shells)
-        priced.bill.extend(self.imagery.fees(self.sourcing.providers_of(design)))
-        return shells, priced
+        shells = self.sourcing.decode(dict(variables))
+        return shells, self.pricer.price(shells)
+
+    def _check_hardware(self, variables: tuple[tuple[str, Any], ...]) -> dict[str, float]:
+        shells, priced = self._recently_priced(variables)
+        if not shells:
+            return {}
+        lowest_km = self.lowest_radius_km(dict(variables), priced.working)
+        return self.constraints.violations(shells, priced, lowest_km)
 
     def _screening_of(
         self, design: Design, all_columns: bool, with_price_ranges: bool
     ) -> Screening:
         shells, priced = self._shells_and_price(design)
-        violations = {}
-        if shells:
-            lowest_km = self.lowest_radius_km(design, priced.working)
-            violations = self.constraints.violations(shells, priced, lowest_km)
+        violations = self._recently_checked(_hardware_variables(design))
         if all_columns:
             names = [self.job.providers[k].name for k in self.sourcing.providers_of(design)]
             figures = screened_columns(self.pricer, shells, priced, names)

@@ -15,7 +15,6 @@ from recon.missions.imaging.events.surveys import Survey
 from recon.missions.imaging.manoeuvres.trajectories import segment_at
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.scenario.lives import Prepared
-from recon.missions.imaging.scenario.offers import Cells
 from recon.missions.imaging.scenario.simulator_setup import start_utc_s
 from recon.missions.imaging.simulation.scheduling.inputs import NONE
 from recon.missions.imaging.simulation.scheduling.pass_frame import (
@@ -71,20 +70,29 @@ def acquisitions_of(problem: Imaging, prepared: Prepared, deck: Records) -> list
     for index in prepared.providers:
         assert life.purchases
         flight = lives.market.flights[index]
-        theirs = flight.life_in(deck, Cells(life.other_sensors))
-        offered = list(
-            _scheduled(flight.timelines.scheduler, theirs, flight.provider.satellite_names)
-        )
-        numbers = lives.market.bought_from(index, life.purchases)["acquisition"].tolist()
-        found += [offered[number]._replace(is_bought=True) for number in numbers]
+        theirs = flight.life_in(deck, life.other_sensors)
+        bought = lives.market.bought_from(index, life.purchases)[["event", "acquisition"]].tolist()
+        found += _scheduled(flight.scheduler, theirs, flight.provider.satellite_names, set(bought))
     return sorted(found, key=lambda one: one.taken["start_s"])
 
 
-def _scheduled(scheduler: Scheduler, life: Life, names: Sequence[str]) -> Iterator[Acquisition]:
+def _scheduled(
+    scheduler: Scheduler,
+    life: Life,
+    names: Sequence[str],
+    bought: set[tuple[int, int]] | None = None,
+) -> Iterator[Acquisition]:
+    """Yield a life's acquisitions, or only the `bought` ones, given by event and row."""
     for period in scheduler.schedules(life):
-        for taken in period.acquisitions:
-            name = names[period.accesses[taken["access"]]["satellite"]]
-            yield Acquisition(taken, period, life, name, scheduler.mode_names[taken["mode"]])
+        for row, taken in enumerate(period.acquisitions):
+            access, mode = period.accesses[taken["access"]], scheduler.mode_names[taken["mode"]]
+            if (
+                bought is None
+                or (period.demand.requests[access["request"]]["event"], row) in bought
+            ):
+                yield Acquisition(
+                    taken, period, life, names[access["satellite"]], mode, bool(bought)
+                )
 
 
 def listed_schedule(problem: Imaging, prepared: Prepared, deck: Records) -> ListedSchedule:

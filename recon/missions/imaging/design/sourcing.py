@@ -6,6 +6,7 @@ from typing import Any
 
 from recon.engine.architecture import Derived
 from recon.errors import InputError
+from recon.files.design_tables import OVERRIDES
 from recon.files.tables import Row
 from recon.missions.imaging.design.columns import job_key
 from recon.missions.imaging.design.hardware import PlannedShell
@@ -29,6 +30,9 @@ class Sourcing:
     def __init__(self, space: DesignSpace) -> None:
         self.space, self.job = space, space.job
         job, self._providers = self.job, space.job.providers
+        self._indices = {
+            own: providers_in(own, job.providers) for own in provider_sets(job.providers)
+        }
         allowed = [providers_in(text, job.providers) for text in job.variables.providers or ()]
         names = [set_name(one, job.providers) for one in allowed] or provider_sets(job.providers)
         self._sets = list(dict.fromkeys(names))
@@ -48,7 +52,7 @@ class Sourcing:
 
     def providers_of(self, design: Design) -> tuple[int, ...]:
         """Return the indices of a design's providers."""
-        return providers_in(text, self._providers) if (text := design.get(PROVIDERS)) else ()
+        return self._indices[design.get(PROVIDERS, "")]
 
     def decode(self, design: Design) -> list[PlannedShell]:
         """Return the shells that a design owns."""
@@ -100,9 +104,9 @@ class Sourcing:
         if PROVIDERS not in design:
             return columns_of(design)
         row = columns_of({name: design[name] for name in design if name not in (PROVIDERS, OWNS)})
-        for name in row.keys() - {"architecture", "pattern"} if owns_nothing(design) else ():
-            is_text, is_size = isinstance(row[name], str), job_key(name) in _SIZES
-            row[name] = "" if is_text else 0 if is_size else math.nan
+        for name, cell in row.items() if owns_nothing(design) else ():
+            blank = "" if isinstance(cell, str) else 0 if job_key(name) in _SIZES else math.nan
+            row[name] = getattr(self.job.constellation, name) if name in OVERRIDES else blank
         return row | {PROVIDERS: design[PROVIDERS]}
 
     def from_row(self, row: Row) -> Design:

@@ -228,6 +228,10 @@ class ImagingJob(Job):
         in_orbit = (table.sensors_under(self.observation) for table in self.tables_in_orbit)
         return [*self.design_sensors, *itertools.chain(*in_orbit)]
 
+    def with_provider_as_fleet(self, index: int) -> Self:
+        """Return the job with a provider's satellites in place of the fleet's."""
+        return self.model_copy(update={"fleet": self.providers[index]})
+
     def choices_for(self, variable: str) -> list[str]:
         """Return all that is on offer for a layer's `platform` or `launch`."""
         if variable.endswith("launch"):

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from recon.missions.imaging.job.schema import ImagingJob
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.no_effect import no_effect_warnings
-from recon.missions.imaging.scenario.offers import ProviderFlight
+from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
+from recon.missions.imaging.scenario.simulator_setup import simulator_for
 from recon.report import words
 
 
@@ -33,8 +34,10 @@ def provider_warnings(job: ImagingJob) -> Iterator[str]:
             yield f"{whose} has no price, so its images are free."
         if provider.lead_hours + provider.delivery_hours >= longest_hours:
             yield f"{whose} delivers nothing: every event ends within its lead and delivery time."
-        flight = ProviderFlight(job, index)
-        for text in fleet_warnings(flight.job, flight.existing):
+        own = job.with_provider_as_fleet(index)
+        for text in fleet_warnings(
+            own, ExistingFleet(own, simulator_for(own)) if provider.elements else None
+        ):
             yield f"{whose} takes the keys of [fleet], and is flown as one. {text}"
         if provider.orbits and not (provider.has_limits or job.observation.has_limits):
             [sensor, *_] = provider.sensors_under(job.observation)

@@ -62,10 +62,10 @@ def orbits_text(row: Row, glossary: Glossary) -> str:
 
 
 def sources_text(row: Row, satellite: str = "satellite") -> str:
-    """Return `3 satellites`, `3 satellites with images from a` or `images from a and b`."""
+    """Return `3 satellites`, `3 satellites and images from a` or `images from a and b`."""
     sellers = words.listing(filter(None, row.get(PROVIDERS, "").split(JOINER)))
     owned = [words.count(row["satellites"], satellite)] * (not owns_nothing(row))
-    return " with ".join(owned + [f"images from {sellers}"] * bool(sellers))
+    return " and ".join(owned + [f"images from {sellers}"] * bool(sellers))
 
 
 def fleet_text(row: Row) -> str:

@@ -19,7 +19,7 @@ from recon.missions.imaging.simulation.response import Response
 from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
 from recon.missions.imaging.spacecraft.failures import LaunchAssignment, with_failures
-from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.fleet import Fleet, flown_sensors
 
 if TYPE_CHECKING:
     from recon.missions.imaging.scenario.timelines import TimelineRunner
@@ -67,12 +67,12 @@ class LifeRunner:
         """What schedules the acquisitions one by one. Only a job that needs it imports it."""
         from recon.missions.imaging.scenario.timelines import TimelineRunner
 
-        return TimelineRunner(self._job, self._existing)
+        return TimelineRunner(self._job, self._simulator, self._existing)
 
     @functools.cached_property
     def market(self) -> Market:
         """The providers, and what they offer."""
-        return Market(self._job)
+        return Market(self._job, self._simulator, lambda: self.timelines)
 
     def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
         """Return a design's satellites with the size of the workspace that they need."""
@@ -169,13 +169,13 @@ class LifeRunner:
         life = self.timelines.life_of(system, deck, capacity)
         if not providers:
             return life
-        theirs = frozenset().union(*(self.market.flights[k].sensor_ids for k in providers))
-        cells = self.timelines.cells_for(life, theirs)
-        purchases = self.market.purchases(providers, deck, cells)
-        return life._replace(purchases=purchases, other_sensors=cells.sensors)
+        theirs = (self.market.flights[index].sensor_ids for index in providers)
+        sensors = flown_sensors(life.fleet).union(*theirs)
+        purchases = self.market.purchases(providers, deck, sensors)
+        return life._replace(purchases=purchases, other_sensors=sensors)
 
     def _purchases(self, providers: tuple[int, ...], deck: Records) -> Purchases | None:
-        return self.market.purchases(providers, deck, None) if providers else None
+        return self.market.purchases(providers, deck) if providers else None
 
     def _baseline_images(self, deck: Records) -> BaselineImages | None:
         return self._existing.baseline_images_by_deck.of(deck) if self._existing else None

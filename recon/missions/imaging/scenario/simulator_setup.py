@@ -18,18 +18,15 @@ from recon.missions.imaging.spacecraft.operations import Rules, rules_of
 from recon.orbits.bodies import DAY_S, HOUR_S
 
 
-def simulator_for(
-    job: ImagingJob, zero_utc_s: float | None = None, has_steps: bool = False
-) -> Simulator:
-    """Return the simulator with the steps that a job uses. With `has_steps`, those are not None.
+def simulator_for(job: ImagingJob, zero_utc_s: float | None = None) -> Simulator:
+    """Return the simulator with the steps that a job uses.
 
     `zero_utc_s` is a midnight on which the life begins, in place of the job's own date.
     """
-    steps, climate = (
-        _optional_steps(job, has_steps or job.has_timelines),
-        climate_of(job, zero_utc_s),
+    steps = optional_steps(job, job.has_timelines or bool(job.providers))
+    return Simulator(
+        _rules(job), steps, climate_of(job, zero_utc_s), figures_of(job), job.events.move
     )
-    return Simulator(_rules(job), steps, climate, figures_of(job), job.events.move)
 
 
 def _rules(job: ImagingJob) -> Rules:
@@ -40,7 +37,7 @@ def _rules(job: ImagingJob) -> Rules:
     return rules_of(observation, job.operations, job.spacecraft.lifetime_years, season_s(job))
 
 
-def _optional_steps(job: ImagingJob, always: bool) -> OptionalSteps | None:
+def optional_steps(job: ImagingJob, always: bool) -> OptionalSteps | None:
     """Return the settings of the steps that the thesis lacks, or None if the job uses none."""
     operations, moves = job.operations, job.constellation.architecture == "reconfigurable"
     in_use = (

@@ -1,6 +1,5 @@
 """Set up the scheduler for a job, and hand it a design's satellites together with the fleet's."""
 
-import functools
 import math
 from collections.abc import Iterator
 
@@ -22,18 +21,21 @@ from recon.missions.imaging.metrics.figures import Figures
 from recon.missions.imaging.observation.patchy_cloud import CloudScales
 from recon.missions.imaging.observation.sky_conditions import Climate
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
-from recon.missions.imaging.scenario.offers import Cells
-from recon.missions.imaging.scenario.simulator_setup import season_s, simulator_for
+from recon.missions.imaging.scenario.simulator_setup import optional_steps, season_s
+from recon.missions.imaging.simulation.ground_segment import GroundSegment
 from recon.missions.imaging.simulation.optional_steps import OptionalSteps
+from recon.missions.imaging.simulation.orders import OrderTerms
 from recon.missions.imaging.simulation.response import Response, response_of
 from recon.missions.imaging.simulation.scheduling.demand import DemandBuilder, SurveySampling
 from recon.missions.imaging.simulation.scheduling.inputs import Settings, sensor_tables
-from recon.missions.imaging.simulation.scheduling.scheduler import Life, Scheduler, flown_sensors
+from recon.missions.imaging.simulation.scheduling.scheduler import Life, Scheduler
+from recon.missions.imaging.simulation.simulator import Simulator
 from recon.missions.imaging.simulation.workspace import Capacity, capacity_for
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.operations import Rules
 from recon.orbits.bodies import DAY_S, YEAR_DAYS
 from recon.orbits.sun import sun_direction
+from recon.records import stacked
 
 # The median of single intervals is not that of lives, so each life then needs a sample of its own.
 _RUNS_FOR_A_MEDIAN = 12
@@ -43,9 +45,11 @@ ALL_INTERVALS = 10**9
 class TimelineRunner:
     """Simulates the lives of a job whose satellites each have a timeline."""
 
-    def __init__(self, job: ImagingJob, existing: ExistingFleet | None) -> None:
+    def __init__(
+        self, job: ImagingJob, simulator: Simulator, existing: ExistingFleet | None
+    ) -> None:
         # `recon schedule` lists the acquisitions of any job, even of one without optional steps.
-        simulator = self._simulator = simulator_for(job, has_steps=True)
+        simulator = self._simulator = simulator.with_steps(optional_steps(job, always=True))
         assert simulator.steps
         self._job = job
         self.scheduler = _scheduler_for(job, simulator.rules, simulator.steps, simulator.climate)
@@ -53,7 +57,6 @@ class TimelineRunner:
             lambda deck: _with_trajectories(*existing.flown_in(deck)),
             lambda flown: flown[1].segments.nbytes,
         )
-        self._cells = functools.cache(self._cells_of)
 
     def life_of(self, system: System, deck: Records, capacity: Capacity | None = None) -> Life:
         """Return the satellites of one life with their manoeuvres: a design's, then the fleet's."""
@@ -76,15 +79,10 @@ class TimelineRunner:
         flown, true = _with_trajectories(fleet, segments), true_events(events)
         return Life(*flown, true, conditions.skies, conditions.tracks, None, other_sensors)
 
-    def cells_for(self, life: Life, other_sensors: frozenset[int]) -> Cells:
-        """Return the cells that suit a life's satellites, and some other sensors too."""
-        return self._cells(flown_sensors(life.fleet) | other_sensors)
-
-    def _cells_of(self, sensors: frozenset[int]) -> Cells:
-        if not self._job.events.have_areas:
-            return Cells()
-        needs_m = (kind.resolution_m for kind in self._job.events.kinds)
-        return Cells(sensors, tuple(self.scheduler.scene_km(sensors, need_m) for need_m in needs_m))
+    def for_provider(self, terms: OrderTerms, delivery_s: float) -> Scheduler:
+        """Return the scheduler of a provider, which delivers each image after a delay."""
+        settings = _without_stations(self.scheduler.settings, delivery_s)
+        return self.scheduler.with_settings(settings._replace(is_provider=True, terms=terms))
 
     def trace(self, system: System, life: Life, deck: Records) -> Iterator[Response]:
         """Simulate a system's life, and yield each event's figures, images and manoeuvres."""
@@ -109,21 +107,13 @@ class TimelineRunner:
 def _scheduler_for(
     job: ImagingJob, rules: Rules, steps: OptionalSteps, climate: Climate
 ) -> Scheduler:
-    (sensors, modes, mode_names), links, sky = (
-        sensor_tables(job.sensors),
-        steps.links,
-        job.observation,
-    )
-    if not job.ground.delivers:
-        # Without a ground segment, an image is the user's as soon as it is taken.
-        links = links._replace(relay_s=0.0)
-        sensors["storage_s"], sensors["downlink_ratio"] = math.inf, 0.0
+    (sensors, modes, mode_names), sky = sensor_tables(job.sensors), job.observation
     years = job.spacecraft.lifetime_years
     midnights_s = DAY_S * np.arange(years * YEAR_DAYS + job.events.longest_days + 4)
     settings = Settings(
         sensors,
         modes,
-        links,
+        steps.links,
         steps.pass_limit,
         job.events.mapped_share,
         sky.tolerated_niirs_loss,
@@ -137,10 +127,20 @@ def _scheduler_for(
         sun_direction(climate.zero_utc_s + midnights_s),
         math.sin(climate.min_sun_elevation_rad or 0.0),
     )
+    if not job.ground.delivers:
+        settings = _without_stations(settings, 0.0)
     sampling = SurveySampling(job.surveys, years, _survey_runs(job), sky, season_s(job) / DAY_S)
     return Scheduler(
         rules, settings, mode_names, DemandBuilder(job.events, sampling, job.operations.max_cells)
     )
+
+
+def _without_stations(settings: Settings, delivery_s: float) -> Settings:
+    """Return settings under which an order is up at once, and an image is down after a delay."""
+    sensors = settings.sensors.copy()
+    sensors["storage_s"], sensors["downlink_ratio"] = math.inf, 0.0
+    links = GroundSegment().links()._replace(relay_s=0.0, processing_s=delivery_s)
+    return settings._replace(sensors=sensors, links=links)
 
 
 def _survey_runs(job: ImagingJob) -> int:
@@ -164,7 +164,7 @@ def _joined(
     """Return two fleets as one, with their trajectories."""
     (ours, own), (theirs, other) = first, second
     count = len(ours.satellites)
-    fleet = Fleet(*(_stacked(*pair) for pair in zip(ours, theirs, strict=True)))
+    fleet = Fleet(*(stacked(*pair) for pair in zip(ours, theirs, strict=True)))
     for end in ("first", "stop"):
         fleet.shells[end][len(ours.shells) :] += count
     written = np.concatenate([own.written[:count], other.written])
@@ -174,8 +174,3 @@ def _joined(
         both.segments[rows, :width] = table[:, :width]
     shell = np.concatenate([own.shell[:count], other.shell + len(ours.shells)])
     return fleet, both._replace(written=written, shell=shell)
-
-
-def _stacked(first: Records, second: Records) -> Records:
-    """Join two arrays of records. NumPy's own way is slow, and changes their type."""
-    return np.frombuffer(bytearray(first.tobytes() + second.tobytes()), first.dtype)

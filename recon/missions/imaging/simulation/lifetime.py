@@ -74,7 +74,11 @@ def fly_lifetime(
         workspace: Memory that is large enough for this system and deck.
     """
     plan_lifetime(rules, steps, system, deck, conditions, workspace)
-    means, tracks, events = workspace.means, _tracks_of(conditions), _true_count(conditions, deck)
+    means, tracks, events = (
+        workspace.means,
+        tracks_of_deck(conditions),
+        _true_count(conditions, deck),
+    )
     means[:] = 0.0
     for place in range(events):
         number = _event_at(conditions, place)
@@ -126,7 +130,8 @@ def _event_at(conditions: DeckConditions | None, place: int) -> int:
 
 
 @inline_kernel
-def _tracks_of(conditions: DeckConditions | None) -> Tracks | None:
+def tracks_of_deck(conditions: DeckConditions | None) -> Tracks | None:
+    """Return the tracks of a deck's events, or None if none moves."""
     if conditions is None:
         return None
     return conditions.tracks

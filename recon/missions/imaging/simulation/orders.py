@@ -14,12 +14,12 @@ _PASS_S = 1800.0
 
 
 class OrderTerms(NamedTuple):
-    """A provider's terms. The defaults are those of the owner's satellites."""
+    """A provider's terms."""
 
-    lead_s: float = 0.0
-    accepted_fraction: float = 1.0
+    lead_s: float
+    accepted_fraction: float
     # It follows from the provider's name, so that each provider has luck of its own.
-    stream: int = 0
+    stream: int
 
 
 @inline_kernel

@@ -16,7 +16,7 @@ from recon.missions.imaging.events.event import Event
 from recon.missions.imaging.events.timeline import moment_s
 from recon.missions.imaging.metrics.collection_outcome import CollectionOutcome
 from recon.missions.imaging.observation.images import IMAGE
-from recon.orbits.bodies import HOUR_S
+from recon.orbits.bodies import DAY_S, HOUR_S
 
 OFFER = np.dtype(
     [
@@ -32,12 +32,18 @@ OFFER = np.dtype(
         # For an area: its rows of `Offers.covers`.
         ("first_cover", np.int32),
         ("stop_cover", np.int32),
-        # Its number among all acquisitions that its provider schedules in the life.
+        # Its event's row in the deck and, if it was scheduled, its own among its period's.
+        ("event", np.int32),
         ("acquisition", np.int32),
-    ]
+    ],
+    align=True,
 )
 # The cloud-free cells of an offer in one block. `block` counts from the event's first.
 OFFERED_CELLS = np.dtype([("block", np.int64), ("cell_km2", float), ("clear", np.uint64)])
+
+
+class TooManyOffers(Exception):
+    """A life has more offers than were allocated. The caller retries with more."""
 
 
 class Buying(IntEnum):
@@ -66,6 +72,22 @@ class Purchases(NamedTuple):
     buying: int
     # Without a ground segment, the owner has an image as soon as it is taken.
     has_ground_segment: bool
+
+
+@kernel
+def keep_delivered(offers: Records, deck: Records, delivery_s: float, min_km2: float) -> int:
+    """Apply a provider's terms, and keep the offers that are delivered before their events end.
+
+    They are packed at the front of the array. Return how many.
+    """
+    kept = 0
+    for offer in offers:
+        event = deck[offer.event]
+        offer.delivered_s = offer.taken_s + delivery_s
+        offer.charged_km2 = max(offer.charged_km2, min_km2)
+        if offer.quality > 0 and offer.delivered_s < moment_s(event) + event.duration_days * DAY_S:
+            offers[kept], kept = offer, kept + 1
+    return kept
 
 
 @inline_kernel

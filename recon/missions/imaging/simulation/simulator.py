@@ -1,5 +1,6 @@
 """Call the compiled lifetime from Python, and keep the memory that it needs."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
@@ -12,6 +13,7 @@ from recon.missions.imaging.events.event import Event, events_of, true_events
 from recon.missions.imaging.events.tracks import has_tracks, tracks_of
 from recon.missions.imaging.manoeuvres.decision import Decision, TaskingWorkspace
 from recon.missions.imaging.manoeuvres.options import NONE, OPTION
+from recon.missions.imaging.manoeuvres.routes import no_routes
 from recon.missions.imaging.manoeuvres.stages import stages_of
 from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.manoeuvres.trajectories import (
@@ -36,7 +38,9 @@ from recon.missions.imaging.simulation.lifetime import (
     plan_lifetime,
 )
 from recon.missions.imaging.simulation.optional_steps import DeckConditions, OptionalSteps
+from recon.missions.imaging.simulation.orders import OrderTerms
 from recon.missions.imaging.simulation.planning import plan
+from recon.missions.imaging.simulation.point_offers import list_point_offers
 from recon.missions.imaging.simulation.purchases import Purchases, buy_images
 from recon.missions.imaging.simulation.response import Moves, Response, response_of
 from recon.missions.imaging.simulation.schedule import ScheduleFull
@@ -49,6 +53,7 @@ from recon.missions.imaging.simulation.workspace import (
     most_in_service,
     new_workspace,
 )
+from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.missions.imaging.spacecraft.operations import Rules
 
 # The numbers that a life needs are known only once it is simulated, so these double on overflow.
@@ -87,6 +92,12 @@ class Simulator:
         self._workspaces = Workspaces()
         self._acquisitions = _FIRST_ACQUISITIONS if steps and steps.pass_limit.targets else 0
         self._segments = _FIRST_SEGMENTS
+
+    def with_steps(self, steps: OptionalSteps | None) -> "Simulator":
+        """Return a simulator with other optional steps. The two work out each deck's skies once."""
+        other = copy.copy(self)
+        other.steps, other._workspaces = steps, Workspaces()
+        return other
 
     def fly(
         self,
@@ -183,6 +194,32 @@ class Simulator:
         images, outcomes, _ = zip(*self._details(system, deck, segments), strict=True)
         return baseline_images_of(deck, images, outcomes)
 
+    def list_offers(
+        self,
+        fleet: Fleet,
+        segments: Sequence[Records],
+        deck: Records,
+        terms: OrderTerms,
+        with_repeats: bool,
+        offers: Records,
+    ) -> int:
+        """Fill in what a provider's satellites offer of a deck's events, and return how many.
+
+        This needs the optional steps. `segments` are as for `baseline_images_for`.
+        """
+        assert self.steps
+        events, conditions = self.loaded.of(deck)
+        capacity = capacity_for(self.rules, System(fleet, no_routes(), 0.0), _longest_days(deck))
+        wanted = figure_flags(["images_per_day" if with_repeats else "first_image_hours"])
+        given = self.rules, self.steps, fleet, events, conditions, terms, wanted, offers
+        while True:
+            workspace = self._workspaces.of(capacity, self._deck_capacity(deck))
+            begin_life(fleet, workspace)
+            try:
+                return list_point_offers(*given, _with_segments(workspace, segments))
+            except ScheduleFull as full:
+                self._double_capacity(full)
+
     def menu(self, system: System, deck: Records) -> tuple[Decision, TaskingWorkspace, Floats]:
         """Decide on a deck's first event with full tanks, and list the taskings of all sizes.
 
@@ -217,11 +254,7 @@ class Simulator:
     ) -> list[_EventDetails]:
         """Simulate one life step by step from Python, and return a copy of each event's results."""
         _check_memory_for_details(system, deck)
-        workspace, details = self.start_life(system, deck), {}
-        if segments:
-            workspace = workspace._replace(
-                trajectories=trajectories_with(workspace.trajectories, segments)
-            )
+        workspace, details = _with_segments(self.start_life(system, deck), segments), {}
         events, conditions = self._for_kernels(deck)
         tracks = conditions.tracks if conditions else None
         settings, wanted = (self.rules, self.steps, system.fleet, events), self._all_figures
@@ -277,6 +310,12 @@ class Simulator:
             self._acquisitions *= 2
         else:
             self._segments *= 2
+
+
+def _with_segments(workspace: Workspace, segments: Sequence[Records]) -> Workspace:
+    if not segments:
+        return workspace
+    return workspace._replace(trajectories=trajectories_with(workspace.trajectories, segments))
 
 
 def _size_bytes(loaded: tuple[Records, DeckConditions]) -> int:

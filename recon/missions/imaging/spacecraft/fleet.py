@@ -69,3 +69,9 @@ def shells_of(fleet: Fleet) -> list[Shell]:
 def shell_of(fleet: Fleet, satellite: int) -> int:
     """Return the index of the shell that holds a satellite."""
     return int(np.searchsorted(fleet.shells["stop"], satellite, side="right"))
+
+
+def flown_sensors(fleet: Fleet) -> frozenset[int]:
+    """Return the `limits_id` of the shells that have satellites."""
+    is_flown = fleet.shells["stop"] > fleet.shells["first"]
+    return frozenset(fleet.platforms["limits_id"][is_flown].tolist())

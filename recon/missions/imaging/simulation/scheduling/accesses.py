@@ -51,9 +51,8 @@ def list_accesses(
     progress.later_share, links = 0.0, settings.links
     trajectories.command_time_s[: len(fleet.satellites)] = math.inf
     sensors = ALL_SENSORS if request.event == NONE else deck[request.event].sensors
-    terms = settings.terms
-    has_terms = terms.lead_s > 0 or terms.accepted_fraction < 1
-    for index in range(request.first_part, request.stop_part):
+    is_served = request.event != NONE or not settings.is_provider
+    for index in range(request.first_part, request.stop_part if is_served else 0):
         part = demand.parts[index]
         circle = part.latitude_deg, part.longitude_deg, part.radius_km / _RADIUS_KM
         target = AccessTarget(*circle, zero_s, sensors, request.event)
@@ -86,7 +85,9 @@ def list_accesses(
                 is_steep = beside_km < 0.97 * (satellite.blind_km - part.radius_km)
                 is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
                 is_dark = platform.needs_sun and not is_partly_lit(settings, access, part.radius_km)
-                is_refused = has_terms and not _is_sold(terms, deck[request.event], access)
+                is_refused = settings.is_provider and not _is_sold(
+                    settings.terms, deck[request.event], access
+                )
                 count += not (is_steep or is_coarse or is_dark or is_refused)
     if links.commands_wait and request.event != NONE:
         event, stop, count = deck[request.event], count, progress.first_access

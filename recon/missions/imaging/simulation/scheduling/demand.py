@@ -16,6 +16,7 @@ from recon.missions.imaging.events.timeline import event_start_s, imaged_span
 from recon.missions.imaging.events.weather import Cloudiness
 from recon.missions.imaging.simulation.scheduling.inputs import NONE, PART, REQUEST, LifeDemand
 from recon.orbits.bodies import DAY_S, EARTH
+from recon.records import stacked
 
 # A survey's image counts if it is down within this time after its interval. An event's is kept so
 # long after its span.
@@ -86,7 +87,7 @@ class DemandBuilder:
             requests[name] = [row[name] for row, _ in rows]
         sizes = np.array([len(own) for _, own in rows])
         requests["stop_part"], requests["first_part"] = sizes.cumsum(), sizes.cumsum() - sizes
-        parts = np.frombuffer(bytearray(b"".join(own.tobytes() for _, own in rows)), PART)
+        parts = stacked(*(own for _, own in rows))
         blocks = parts["stop_block"] - parts["first_block"]
         parts["first_mosaic"] = blocks.cumsum() - blocks
         expired_s = np.maximum.accumulate(requests["expiry_s"])[:-1]

@@ -115,7 +115,9 @@ class Settings(NamedTuple):
     # The Sun's Earth-fixed direction at each midnight, and the sine of the elevation it must have.
     sun: Floats
     min_sin_sun: float
-    terms: OrderTerms = OrderTerms()
+    # Whether the satellites are a provider's. Those serve only events, and only under its terms.
+    is_provider: bool = False
+    terms: OrderTerms = OrderTerms(0.0, 1.0, 0)
 
 
 class FlownFleet(NamedTuple):

@@ -1,5 +1,6 @@
 """Call the compiled scheduler from Python, and keep the memory and the cells that it needs."""
 
+import copy
 import functools
 import math
 import threading
@@ -21,6 +22,7 @@ from recon.missions.imaging.simulation.scheduling.inputs import (
     LifeDemand,
     Settings,
 )
+from recon.missions.imaging.simulation.scheduling.offered_scenes import list_offered_scenes
 from recon.missions.imaging.simulation.scheduling.state import (
     Measuring,
     OutOfRoom,
@@ -29,11 +31,13 @@ from recon.missions.imaging.simulation.scheduling.state import (
     new_state,
 )
 from recon.missions.imaging.simulation.scheduling.timelines import fly_timelines
-from recon.missions.imaging.spacecraft.fleet import Fleet
+from recon.missions.imaging.spacecraft.fleet import Fleet, flown_sensors
 from recon.missions.imaging.spacecraft.operations import Rules
 
 _PERFORMANCE, _SURVEY_FRACTION = map(Figures._fields.index, ("performance", "survey_fraction"))
 _FIRST_TRANSFERS = 4096
+# For each resolution that a job asks for: the least width and length of the acquisitions.
+_SceneSizes = tuple[tuple[float, float], ...]
 
 
 class Life(NamedTuple):
@@ -47,12 +51,6 @@ class Life(NamedTuple):
     purchases: Purchases | None = None
     # The `limits_id` of sensors that are not flown here, but that the cells of areas must suit.
     other_sensors: frozenset[int] = frozenset()
-
-
-def flown_sensors(fleet: Fleet) -> frozenset[int]:
-    """Return the `limits_id` of the shells that have satellites."""
-    is_flown = fleet.shells["stop"] > fleet.shells["first"]
-    return frozenset(fleet.platforms["limits_id"][is_flown].tolist())
 
 
 class PeriodSchedule(NamedTuple):
@@ -106,11 +104,17 @@ class Scheduler:
             builder,
         )
         self._memory = _Memory(Sizes(stations=len(settings.links.stations)))
-        self._demands: dict[tuple[frozenset[int], int], DeckCache[LifeDemand]] = {}
+        self._demands: dict[tuple[_SceneSizes, int], DeckCache[LifeDemand]] = {}
+        self.scene_sizes = functools.cache(self._scene_sizes)
 
     def with_settings(self, settings: Settings) -> "Scheduler":
-        """Return a scheduler for the same requests, with other limits."""
-        return Scheduler(self.rules, settings, self.mode_names, self._builder)
+        """Return a scheduler for the same requests and modes, with other limits."""
+        other = copy.copy(self)
+        other.settings, other._memory = (
+            settings,
+            _Memory(Sizes(stations=len(settings.links.stations))),
+        )
+        return other
 
     def fly(self, life: Life, wanted: Record) -> Floats:
         """Schedule a life. Return for each event its `Figures`, and then each survey's share.
@@ -155,6 +159,22 @@ class Scheduler:
                 {e: measuring.images[slice(*spans[k])].copy() for k, e in events.items()},
             )
 
+    def list_offers(
+        self, life: Life, with_repeats: bool, offers: Records, cells: Records
+    ) -> tuple[int, int]:
+        """Schedule a provider's life, and fill in its offers and their cells. Return how many."""
+        sensors, flown = self._sensors_of(life)
+        demand, flight = self._demand_of(life.deck, flown, 0), FlownFleet(*life[:2], sensors)
+        given = self.rules, self.settings, flight, demand, life.deck, life.skies, life.tracks
+        while True:
+            state, measuring = self._memory.of(len(life.fleet.satellites), demand)
+            try:
+                return list_offered_scenes(
+                    *given, with_repeats, offers, cells, measuring.images[:1], state
+                )
+            except OutOfRoom as full:
+                self._memory.double(full.args[0])
+
     @staticmethod
     def _empty_figures(life: Life) -> Floats:
         return np.full((len(life.deck), len(Figures._fields)), math.nan)
@@ -194,16 +214,24 @@ class Scheduler:
 
     def _demand_of(self, deck: Records, sensors: frozenset[int], survey_runs: int) -> LifeDemand:
         """Return a deck's demand, with cells that suit some sensors."""
-        if (sensors, survey_runs) not in self._demands:
-            scenes = functools.cache(functools.partial(self.scene_km, sensors))
-            self._demands[sensors, survey_runs] = DeckCache(
+        key = self.scene_sizes(sensors), survey_runs * bool(self._builder.sampling.surveys)
+        if key not in self._demands:
+            scenes = functools.cache(functools.partial(self._scene_km, sensors))
+            self._demands[key] = DeckCache(
                 lambda deck: self._builder.demand_of(deck, scenes, survey_runs),
                 # There are several caches, so they share the usual limit.
                 lambda demand: 8 * (demand.requests.nbytes + demand.parts.nbytes),
             )
-        return self._demands[sensors, survey_runs].of(deck)
+        return self._demands[key].of(deck)
 
-    def scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
+    def _scene_sizes(self, sensors: frozenset[int]) -> _SceneSizes:
+        """Return what decides the cells. It is equal for sets of sensors that share their cells."""
+        events = self._builder.events
+        needs_m = [kind.resolution_m for kind in events.kinds if events.have_areas]
+        needs_m += [survey.resolution_m for survey in self._builder.sampling.surveys]
+        return tuple(self._scene_km(sensors, need_m) for need_m in needs_m)
+
+    def _scene_km(self, sensors: frozenset[int], resolution_m: float) -> tuple[float, float]:
         """Return the least width and length among some sensors' widest modes of a resolution."""
         width_km = longest_km = math.inf
         table = self.settings.sensors

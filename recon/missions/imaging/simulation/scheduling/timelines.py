@@ -56,32 +56,16 @@ def fly_timelines(
         by_survey: Gets these periods' part of the share that is done of each survey.
         state: Afterwards it holds the last period's schedule, and `measuring` its images.
     """
-    is_listed, by_survey[:] = len(state.transfers) > 0, 0.0
+    by_survey[:] = 0.0
     # The other figures are settled once a request's whole area has been delivered.
-    needs_all = is_listed or wanted.performance or wanted.images_per_day
+    needs_all = len(state.transfers) > 0 or wanted.performance or wanted.images_per_day
     needs_all |= wanted.mean_gap_hours or wanted.longest_gap_hours or wanted.displaced_fraction
     if purchases is not None:
         needs_all |= purchases.buying != Buying.FIRST
     for period in range(*periods):
-        first, stop = demand.periods[period], demand.periods[period + 1]
-        _begin_period(settings, flight, demand, first, stop, state)
-        end_s = -math.inf
-        for number in range(first, stop):
-            list_accesses(settings, flight, demand, deck, tracks, number, state)
-            end_s = max(end_s, demand.requests[number].expiry_s)
-        order_accesses(state)
-        for number in state.scratch.order[: state.counts.accesses]:
-            access = state.accesses[number]
-            if state.counts.unfinished and state.counts.next_try_s < access.start_s:
-                send_until(settings, flight, demand, access.start_s, state)
-            if not (state.counts.unfinished or needs_all):
-                break
-            if not access.is_planned:
-                plan_pass(settings, flight, demand, skies, np.int64(number), state)  # type: ignore
-        if state.counts.unfinished or is_listed:
-            send_until(settings, flight, demand, end_s, state)
+        schedule_period(settings, flight, demand, deck, skies, tracks, period, needs_all, state)
         images = 0
-        for number in range(first, stop):
+        for number in range(demand.periods[period], demand.periods[period + 1]):
             request, progress = demand.requests[number], state.progress[number]
             if request.event == NONE:
                 share = share_of_area(request, progress.delivered_km2)
@@ -95,6 +79,38 @@ def fly_timelines(
                     )
                 _measure_event(rules, deck, request, progress, outcome, wanted, by_event, measuring)
                 images = progress.stop_image
+
+
+@kernel
+def schedule_period(
+    settings: Settings,
+    flight: FlownFleet,
+    demand: LifeDemand,
+    deck: Records,
+    skies: Records,
+    tracks: Tracks | None,
+    period: int,
+    needs_all: bool,
+    state: State,
+) -> None:
+    """Put a period's schedule into `state`. Unless it `needs_all`, stop once all is delivered."""
+    first, stop = demand.periods[period], demand.periods[period + 1]
+    _begin_period(settings, flight, demand, first, stop, state)
+    end_s = -math.inf
+    for number in range(first, stop):
+        list_accesses(settings, flight, demand, deck, tracks, number, state)
+        end_s = max(end_s, demand.requests[number].expiry_s)
+    order_accesses(state)
+    for number in state.scratch.order[: state.counts.accesses]:
+        access = state.accesses[number]
+        if state.counts.unfinished and state.counts.next_try_s < access.start_s:
+            send_until(settings, flight, demand, access.start_s, state)
+        if not (state.counts.unfinished or needs_all):
+            break
+        if not access.is_planned:
+            plan_pass(settings, flight, demand, skies, np.int64(number), state)  # type: ignore
+    if state.counts.unfinished or len(state.transfers):
+        send_until(settings, flight, demand, end_s, state)
 
 
 @kernel
