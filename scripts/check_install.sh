@@ -35,8 +35,10 @@ use() {
         "${recon[@]}" run "$one.toml" "${small[@]}" > "$one.csv"
         "${recon[@]}" status "$one.h5" | grep --quiet finished
     done
-    "${recon[@]}" init --study cyclones
-    "${recon[@]}" decks cyclones/job.toml > /dev/null
+    for one in buy-or-own cyclones; do
+        "${recon[@]}" init --study "$one"
+        "${recon[@]}" decks "$one/job.toml" > /dev/null
+    done
     for one in fleet floods wildfires; do
         "${recon[@]}" init --study "$one"
         "${recon[@]}" run "$one/study.toml" --out "$one/runs" --set search.max_evaluations=400

@@ -15,9 +15,16 @@ from recon.missions import architecture_homes
 from recon.missions.catalogue import architecture_class
 from recon.missions.imaging.events.classes import EventClass
 from recon.missions.imaging.events.location_settings import PlaceKeys
+from recon.missions.imaging.job.fleet import FleetTable
+from recon.missions.imaging.job.providers import Provider
 from recon.settings import Section, as_list
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
+# By a table: another one whose keys it takes too, as its description says.
+_LISTED_ELSEWHERE: dict[type[Section], type[Section]] = {
+    EventClass: PlaceKeys,
+    Provider: FleetTable,
+}
 _NOTICE = "<!-- Written by `make reference`. Edit the schema, not this page. -->"
 
 
@@ -51,8 +58,7 @@ def _tables(section: type[Section], name: str, inherited: type[Section] | None) 
     for key, field in fields.items():
         if inner := subsection(field.annotation):
             heading = _heading(f"{name.strip('[]')}.{key}", field)
-            # A class of events may set all the places of its table, as its description says.
-            yield from _tables(inner, heading, PlaceKeys if inner is EventClass else None)
+            yield from _tables(inner, heading, _LISTED_ELSEWHERE.get(inner))
 
 
 def _heading(path: str, field: FieldInfo) -> str:
@@ -79,7 +85,8 @@ def _page(title: str, lead: str, schema: type[Job]) -> str:
     for name, field in schema.model_fields.items():
         common = Job.model_fields.get(name) if schema is not Job else None
         if section := subsection(field.annotation):
-            lines += _tables(section, _heading(name, field), common.annotation if common else None)
+            inherited = common.annotation if common else _LISTED_ELSEWHERE.get(section)
+            lines += _tables(section, _heading(name, field), inherited)
         else:
             lines += [f"## `[{name}]`", "", inspect.cleandoc(field.description or ""), ""]
     return "\n".join(lines)

@@ -40,7 +40,9 @@ def test_every_architecture_has_a_commented_job(tmp_path, architecture):
 
 
 @pytest.mark.filterwarnings("error", "ignore:Costs rest on illustrative")
-@pytest.mark.parametrize("name", ["cyclones", "fleet", "floods", "turkey", "wildfires"])
+@pytest.mark.parametrize(
+    "name", ["buy-or-own", "cyclones", "fleet", "floods", "turkey", "wildfires"]
+)
 def test_a_ready_study_is_written_whole_and_can_be_flown_today(tmp_path, name):
     assert f"recon run {name}/study.toml" in recon_here("init", "--study", name).stderr
     kept = {file.name: file.read_text() for file in (ROOT / "jobs/today" / name).iterdir()}

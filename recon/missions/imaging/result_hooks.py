@@ -108,7 +108,7 @@ class ImagingResultHooks(ResultHooks):
         unset += [
             key.removesuffix("file") + stored
             for key in keys
-            for stored in ("elements", "replay_elements", "start")
+            for stored in ("elements", "start")
             if key.startswith("providers.") and key.endswith(".file")
         ]
         if "mission.start" in keys:

@@ -41,7 +41,8 @@ class Sourcing:
         self.variables = list(space.variables)
         if job.providers:
             owns = Integer(OWNS, int(self._must_own and high), high)
-            self.variables += [Choice(PROVIDERS, self._sets), owns]
+            # The mutations of a plan need its launches' variables to be the last.
+            self.variables[:0] = [Choice(PROVIDERS, self._sets), owns]
 
     def check_bounds(self) -> None:
         """Refuse bounds that leave a design without any source of images."""

@@ -53,7 +53,7 @@ def as_time(given: object) -> str:
 
 
 _Patterns = Annotated[list[str | int], BeforeValidator(_as_patterns)]
-FlightTime = Annotated[str, BeforeValidator(as_time)]
+_Time = Annotated[str, BeforeValidator(as_time)]
 
 
 def _is_near(replay_s: ReplaySpan, dates_s: Iterable[float]) -> bool:
@@ -72,7 +72,7 @@ class FleetGroup(Equipment):
 
     select: _Patterns = Field(min_length=1)
     """As `fleet.select`. A satellite belongs to the first group that names it."""
-    end_of_service_date: FlightTime | None = None
+    end_of_service_date: _Time | None = None
     """In place of `fleet.end_of_service_date`."""
 
 
@@ -117,7 +117,7 @@ class FleetTable(Equipment):
 
     file: str | None = None
     """Their element sets, as TLE or OMM. See [real fleets](../real-fleets.md)."""
-    start: FlightTime | None = None
+    start: _Time | None = None
     """Date on which the life begins. Unset, it is `mission.start`, or else the newest epoch of the
     chosen satellites. A replay begins on `events.replay_start`, and takes from this date the orbits
     that are held."""
@@ -131,7 +131,7 @@ class FleetTable(Equipment):
     decay: bool = False
     """A satellite serves only until its drag term would bring it down, and not the whole life.
     A lifetime from one drag term can be ten times off, so prefer `end_of_service_date`."""
-    end_of_service_date: FlightTime | None = None
+    end_of_service_date: _Time | None = None
     """Date from which the satellites take no images. It replaces the estimate of `decay`."""
     drag_until_start: bool = True
     """Satellites sink from their epochs until the start. Set it to false for a fleet that is kept

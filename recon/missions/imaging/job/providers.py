@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from recon.missions.imaging.cost.rideshare import NOON_HOUR, node_rad, sun_synchronous_deg
-from recon.missions.imaging.job.fleet import FleetTable, FlightTime
+from recon.missions.imaging.job.fleet import FleetTable
 from recon.missions.imaging.money import DollarYear
 from recon.missions.imaging.shipped import Listed
 from recon.missions.imaging.spacecraft.equipment import Equipment, sensor_with
@@ -76,12 +76,9 @@ class ProviderOrbits(Section):
 
 
 class Provider(FleetTable, Listed):
-    """A seller of images. Its satellites come from a `file`, with the keys of `[fleet]`, or from
-    `orbits`. See [buying images](../buying.md)."""
+    """A [seller of images](../buying.md). It takes all keys of `[fleet]` too, but its `start` gives
+    way to that of `[fleet]`, `[mission]` or an earlier provider."""
 
-    start: FlightTime | None = None
-    """Date from which its orbits are held. Recon makes it that of `[fleet]`, `[mission]` or an
-    earlier provider. Without any of those, it decides when the life begins."""
     orbits: Annotated[list[ProviderOrbits], BeforeValidator(as_list)] = Field(default_factory=list)
     """Patterns of satellites, in place of a `file`."""
     accepted_fraction: float = key(1.0, 0, 1)
