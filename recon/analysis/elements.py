@@ -8,7 +8,7 @@ import numpy as np
 
 from recon.analysis.designs import DesignSource, numbered_designs
 from recon.engine.architecture import Architecture, Entry
-from recon.errors import InputError
+from recon.errors import InputError, warn
 from recon.files.tables import Table
 from recon.orbits.bodies import Body, right_ascension_rad
 from recon.orbits.element_sets import CircularState
@@ -89,6 +89,8 @@ def _satellites_of_design(
         listings = problem.listings(design, occasion)
     except NoFixedOrbits as error:
         raise row.error(str(error)) from None
+    if not listings:
+        warn(f"{row.place}: the design has no satellites of its own, so it is left out")
     count = 0
     for listing in listings:
         shell = listing.shell

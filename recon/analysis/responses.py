@@ -51,8 +51,11 @@ def response_table(job: GivenJob, request: ResponseRequest, say: Say) -> Table:
             _explain_if_none_moves("The fleet", plans, say)
             return plans
         for number, entry in numbered_designs(problem, source, design).items():
-            if not (plans := analysis_hooks(entry.problem).responses(entry.design, event, start_s)):
+            plans = analysis_hooks(entry.problem).responses(entry.design, event, start_s)
+            if plans is None:
                 raise entry.row.error("only a reconfigurable design can respond by moving")
+            if not plans:
+                warn(f"{entry.row.place}: the design has no satellites of its own to move")
             _explain_if_none_moves(f"Design {number}", plans, say)
             rows += [{"design": number, **row} for row in plans]
     return rows

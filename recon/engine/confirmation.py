@@ -6,7 +6,6 @@ allows, and one that is confirmed passes its share on to the next. This is the f
 of multiple testing.
 """
 
-import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -18,7 +17,8 @@ from recon.engine.optimizer import MARGINS
 from recon.engine.requirements import shortfall
 from recon.engine.scoring import Scorer
 from recon.engine.statistic import cells_of
-from recon.search.race_results import PLAIN_PLANS, PLAIN_PRICES, SAME_PRICE, RaceResults, Verdict
+from recon.search.plain_list import PlainList
+from recon.search.race_results import SAME_PRICE, RaceResults, Verdict
 from recon.search.state import SearchState
 from recon.search.variables import Space
 
@@ -79,24 +79,17 @@ class Confirmation:
 
     def findings(self, winner: FinalTest | None, price: float) -> dict[str, Any]:
         """Return what is known of the answer, and of the designs below its `price`."""
-        scorer, records = self._scorer, self._results.records
-        plain = self._state.extra[PLAIN_PLANS][
-            self._state.extra[PLAIN_PRICES] < (1 - SAME_PRICE) * price
-        ]
-        designs = list(map(np.ndarray.tobytes, self._state.evaluations["design"]))
-        # A plan is listed by its price before it buys anything.
-        dearer = set(itertools.compress(designs, records["price"] >= (1 - SAME_PRICE) * price))
-        known = dict(zip(designs, records["verdict"].tolist(), strict=True))
-        of_plain = [known.get(key) for key in map(np.ndarray.tobytes, plain) if key not in dearer]
+        scorer, plans = self._scorer, PlainList.of(self._state)
+        is_cheaper = np.maximum(plans.prices, plans.records["price"]) < (1 - SAME_PRICE) * price
         cheaper = self._results.best_up_to((1 - SAME_PRICE) * price)
         is_sampled = scorer.most_decks > len(scorer.decks)
         return {
             "confidence": scorer.problem.job.monte_carlo.confidence if is_sampled else None,
             "has_design": math.isfinite(price),
             "answer": winner and self._summary(winner),
-            "plain_plans": len(of_plain),
-            "plain_failed": of_plain.count(Verdict.FAILS),
-            "plain_untested": of_plain.count(None),
+            "plain_plans": int(is_cheaper.sum()),
+            "plain_failed": int(plans.fails[is_cheaper].sum()),
+            "plain_untested": int((~plans.is_tried & ~plans.fails)[is_cheaper].sum()),
             "cheaper_designs": len(cheaper),
             "nearest_miss": self._summary(self._nearest_miss(cheaper)) if len(cheaper) else None,
         }

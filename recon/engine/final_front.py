@@ -75,7 +75,7 @@ def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -
     has_front = len(problem.objectives) > 1
     finalists = problem.finalists(state) if has_front else results.runners_up[:_RUNNERS_UP]
     if winner:
-        scores = _score(state, scorer, np.array([winner.number]), winner.decks)
+        scores = _score(state, scorer, np.array([winner.number]), winner.decks, by_price=True)
         price = scores.rows[0][price_column]
         others = _with_replacements(
             state, scorer, finalists[results.records["price"][finalists] > price]
@@ -167,12 +167,20 @@ def _joined(scores: Scores, others: Scores) -> Scores:
     return Scores(scores.rows + others.rows, samples)
 
 
-def _score(state: SearchState, scorer: Scorer, numbers: Ints, decks: int | None = None) -> Scores:
+def _score(
+    state: SearchState,
+    scorer: Scorer,
+    numbers: Ints,
+    decks: int | None = None,
+    by_price: bool = False,
+) -> Scores:
+    """Score some evaluations' designs. `by_price` says that no other objective counts for them."""
     problem = scorer.problem
     designs = Space(problem.variables).designs(state.evaluations["design"][numbers])
     scores = scorer.score(designs, decks)
     for place, design in enumerate(designs):
-        designs[place], own = _simplest(scorer, design, scores.take(np.array([place])), decks)
+        own = scores.take(np.array([place]))
+        designs[place], own = _simplest(scorer, design, own, decks, by_price)
         scores.rows[place] = own.rows[0]
         for name, samples in scores.samples.items():
             samples[place] = own.samples[name][0]
@@ -185,18 +193,19 @@ def _score(state: SearchState, scorer: Scorer, numbers: Ints, decks: int | None 
 
 
 def _simplest(
-    scorer: Scorer, design: Design, scores: Scores, decks: int | None
+    scorer: Scorer, design: Design, scores: Scores, decks: int | None, by_price: bool
 ) -> tuple[Design, Scores]:
     """Return a design and its scores without the parts that it does not need.
 
     A search takes nearly equal prices for equal, and so keeps a part that costs next to nothing.
     """
     problem = scorer.problem
+    counted = [not by_price or goal.name == problem.price_column for goal in problem.objectives]
     for simpler in problem.simpler_designs(design):
         own = scorer.score([simpler], decks)
-        is_as_good = (_minimized(problem, own) <= _minimized(problem, scores)).all()
+        is_as_good = (_minimized(problem, own) <= _minimized(problem, scores))[0, counted].all()
         if is_as_good and (_met_limits(problem, own) >= _met_limits(problem, scores)).all():
-            return _simplest(scorer, simpler, own, decks)
+            return _simplest(scorer, simpler, own, decks, by_price)
     return design, scores
 
 

@@ -65,6 +65,8 @@ class SearchHints(NamedTuple):
     # Returns which rows are of a kind with which the answer is compared. A racing search also seeks
     # the best of that kind.
     is_reference: Callable[[Floats], Bools] | None = None
+    # Returns for each row one that serves at least as well in every life, which may be itself.
+    stronger: Callable[[Floats], Floats] = lambda rows: rows
 
 
 class Breeder:

@@ -20,9 +20,8 @@ from recon.arrays import Bools, Floats, Ints, Records
 from recon.search.base import Task
 from recon.search.moves import SearchHints
 from recon.search.niches import Elites, NicheSearch, labels_of, rank_within_label
+from recon.search.plain_list import PlainList
 from recon.search.race_results import (
-    PLAIN_PLANS,
-    PLAIN_PRICES,
     QUESTION,
     RESULTS,
     SAME_PRICE,
@@ -154,10 +153,8 @@ class RacingSearch(NicheSearch):
         state = self.state
         if self.stage is RaceStage.SAMPLE:
             places = self._plain_places(prices)
-            state.extra[PLAIN_PLANS], state.extra[PLAIN_PRICES] = (
-                state.waiting[places],
-                prices[places],
-            )
+            rows = state.waiting[places]
+            PlainList.store(state, rows, prices[places], self._hints.stronger(rows))
         state.waiting = state.waiting[self.choose(prices)]
         state.extra[RESULTS] = np.concatenate([state.extra[RESULTS], results])
         self.tell(objectives, violation)
@@ -204,12 +201,16 @@ class RacingSearch(NicheSearch):
 
     def _untried_plain_plans(self) -> Floats:
         """Return the plain plans that are still to be tried, in their order."""
-        rows, prices = self.state.extra[PLAIN_PLANS], self.state.extra[PLAIN_PRICES]
+        plans = PlainList.of(self.state)
+        rows, prices, is_settled = plans.rows, plans.prices, plans.fails
         results, places = self.results, np.flatnonzero(self._competes(rows))
         if results.question.has_need:
             listed = places[prices[places] <= results.price_cap]
         else:
             listed = places[prices[places] <= results.question.budget]
+            if not self._is_for_reference:
+                is_within = plans.is_tried & (plans.records["price"] <= results.question.budget)
+                is_settled = is_within[plans.stronger]
             classes = labels_of(0 * listed, self._hints.niche_classes(rows[listed]))
             dearest = np.zeros(len(listed))
             np.maximum.at(dearest, classes, prices[listed])
@@ -220,10 +221,7 @@ class RacingSearch(NicheSearch):
         if len(self.task.epsilons) > 1 and not self._is_for_reference:
             count, _ = self._effort_on_front
             listed = np.r_[listed, _spread(places, count)]
-        untried = [
-            k for k in dict.fromkeys(listed.tolist()) if rows[k].tobytes() not in self._tried
-        ]
-        return rows[untried]
+        return plans.to_try(listed, is_settled)
 
     @property
     def _least_feasible_price(self) -> float:

@@ -24,10 +24,12 @@ from recon.missions.imaging.design.result_warnings import (
     fleet_alone_warnings,
     response_warnings,
 )
-from recon.missions.imaging.job.layers import PLAN_MARK, platforms_of
+from recon.missions.imaging.job.key_ranges import provider_ranges
+from recon.missions.imaging.job.layers import PLAN_MARK, owns_nothing, platforms_of
 from recon.missions.imaging.job.objectives import CLASSIC_COLUMNS
 from recon.missions.imaging.job.sensitivity_keys import changes_to_vary, parameters_of
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
+from recon.missions.imaging.job_warnings.providers import provider_orbit_warnings
 from recon.missions.imaging.problem import Imaging
 from recon.missions.imaging.scenario.decks import deck_rows
 from recon.search.variables import Design
@@ -53,7 +55,12 @@ class ImagingAnalysisHooks(AnalysisHooks):
             return [deck_rows(job, deck) for deck in draw_decks(self.problem, deck_set)]
 
     def usual_parameters(self, design: Design) -> Sequence[str]:
-        return parameters_of(self.problem.job, platforms_of(design))
+        job, providers = self.problem.job, self.problem.sourcing.providers_of(design)
+        of_terms = [one.key for one in provider_ranges(job, providers)]
+        usual = parameters_of(job, platforms_of(design))
+        if owns_nothing(design):
+            usual = tuple(key for key in usual if key.startswith(("events.", "observation.")))
+        return [*usual, *of_terms]
 
     def stress_rows(
         self,
@@ -84,7 +91,10 @@ class ImagingAnalysisHooks(AnalysisHooks):
 
     def _fleet_warnings(self, stored_decks: Sequence[Deck] | None) -> list[str]:
         # A run with its own decks has kept these warnings, and may have lost its input files.
-        return [] if stored_decks else fleet_warnings(self.problem.job, self.problem.existing)
+        if stored_decks:
+            return []
+        job = self.problem.job
+        return [*fleet_warnings(job, self.problem.existing), *provider_orbit_warnings(job)]
 
     def classic_figures(
         self, entry: Entry, decks: Sequence[Deck], by_day: bool

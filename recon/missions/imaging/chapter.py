@@ -218,11 +218,11 @@ class ImagingChapter(Chapter):
 
     @functools.cached_property
     def sections(self) -> list[Section]:
-        found = []
+        found, pick = [], self.suggested if self._recommends else None
         if self._scored or self._misses:
-            found.append(buy_or_own_section(self._criteria, self.sources, self.entries))
-        if self._recommends:
-            found.append(stress_section(self._criteria, self.suggested, self.entries))
+            found.append(buy_or_own_section(self._criteria, self.sources, self.entries, pick))
+        if pick:
+            found.append(stress_section(self._criteria, pick, self.entries))
         return list(filter(None, found))
 
     def coverage_charts(self) -> list[Chart]:

@@ -3,12 +3,11 @@
 space         the variables of a design's satellites, their rows in a table, and their shells
 sourcing      the same for whole designs, which may also buy images, or own nothing
 pricer        masses, launches and the bill
-imagery       the bill for bought images
+costs         the whole bill, with bought images, and the columns that need no deck
 constraints   the limits that need no deck
 lives         the simulation of one design on one deck
 """
 
-import dataclasses
 import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,17 +26,13 @@ from recon.engine.statistic import Statistic, cells_of, padded
 from recon.errors import InputError
 from recon.files.jobs import Draft
 from recon.files.tables import Row, columns_of
-from recon.missions.imaging.cost.bill import Bill, cost_columns, spending_by_year
 from recon.missions.imaging.cost.launch import Launch
 from recon.missions.imaging.design.columns import job_key
 from recon.missions.imaging.design.constraints import DesignConstraints
-from recon.missions.imaging.design.cost_percentile import CostPercentile
+from recon.missions.imaging.design.costs import DesignCosts
 from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
 from recon.missions.imaging.design.imagery import (
-    IMAGES_BOUGHT,
-    ImageryPricer,
     Quantities,
-    scenes_in,
 )
 from recon.missions.imaging.design.job_checks import (
     check_before_search,
@@ -49,10 +44,9 @@ from recon.missions.imaging.design.patterns import Layout
 from recon.missions.imaging.design.plan_listings import plan_listings
 from recon.missions.imaging.design.plan_table import folded_plans, lists_launches
 from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
-from recon.missions.imaging.design.screened_columns import screened_columns
 from recon.missions.imaging.design.service import as_launched
 from recon.missions.imaging.design.setbacks import LOST, loss_columns, with_setbacks, without_losses
-from recon.missions.imaging.design.sourcing import Sourcing
+from recon.missions.imaging.design.sourcing import HardwareKey, Sourcing, hardware_key
 from recon.missions.imaging.design.space import (
     DesignSpace,
     OneLayerSpace,
@@ -61,10 +55,9 @@ from recon.missions.imaging.design.space import (
 )
 from recon.missions.imaging.events.decks import one_event
 from recon.missions.imaging.events.tracks import fixes_deg
-from recon.missions.imaging.job.layers import PLAN_MARK, PROVIDERS, owns_nothing
+from recon.missions.imaging.job.layers import PLAN_MARK, owns_nothing
 from recon.missions.imaging.job.objectives import (
     COST_P80,
-    PEAK_YEAR,
     class_figures_of,
     figures_of,
     is_of_surveys,
@@ -90,7 +83,7 @@ from recon.missions.imaging.scenario.simulator_setup import simulator_for
 from recon.missions.imaging.simulation.response import Response
 from recon.missions.imaging.spacecraft.fleet import PLATFORM, Fleet, shells_of
 from recon.orbits.bodies import EARTH, YEAR_S
-from recon.orbits.orbiting import Companions, Listing, NoFixedOrbits, Occasion, Orbiting
+from recon.orbits.orbiting import Companions, Listing, Occasion, Orbiting
 from recon.orbits.shells import Shell
 from recon.search.base import Search, Task
 from recon.search.state import SearchState
@@ -98,14 +91,7 @@ from recon.search.variables import Design
 from recon.visibility.passes import MAX_ALTITUDE_KM
 
 _SCREENING_S = 0.0002
-_PRICED_DESIGNS, _PREPARED_DESIGNS = 512, 128
-_NOTHING: Quantities = MappingProxyType({})
-
-
-def _hardware_variables(design: Design) -> tuple[tuple[str, Any], ...]:
-    """Return what decides a design's own satellites, as a key for a cache."""
-    items = design.items()
-    return tuple((pair for pair in items if pair[0] != PROVIDERS) if PROVIDERS in design else items)
+_PREPARED_DESIGNS = 128
 
 
 class Imaging(Architecture, Orbiting):
@@ -133,8 +119,8 @@ class Imaging(Architecture, Orbiting):
     def __init__(self, job: ImagingJob) -> None:
         super().__init__(job)
         self.space = self.design_space()
-        self.sourcing, self.imagery = Sourcing(self.space), ImageryPricer(job)
-        self.variables, self.purchased_quantities = self.sourcing.variables, self.imagery.quantities
+        self.sourcing = Sourcing(self.space)
+        self.variables = self.sourcing.variables
         self.objectives = list(objectives_of(job))
         self.requirements = requirements_of(job.requirements)
         percentiles = [one.column for one in percentiles_of(job)]
@@ -154,12 +140,16 @@ class Imaging(Architecture, Orbiting):
         self.rules = self.simulator.rules
         self.existing = ExistingFleet(job, self.simulator) if job.fleet.elements else None
         self.pricer = FleetPricer(job, self.launchers())
+        self.costs = DesignCosts(self.sourcing, self.pricer, lambda other: type(self)(other).costs)
+        self.purchased_quantities = self.costs.imagery.quantities
         self.constraints = DesignConstraints(job, self.existing, checks_revisit=self.fixed_orbits)
-        self.lives = LifeRunner(job, self.simulator, self.existing, self.imagery.quantities)
+        self.lives = LifeRunner(job, self.simulator, self.existing, self.purchased_quantities)
         self._no_routes = no_routes()
         chooses_dates = searches_dates(job) and not isinstance(self.space, OneLayerSpace)
         self._delays = (
-            LaunchDelays(self.space, self.pricer, self._shells_and_price) if chooses_dates else None
+            LaunchDelays(self.space, self.pricer, self.costs.shells_and_price)
+            if chooses_dates
+            else None
         )
         # The columns beyond the cost that the search needs of a screening.
         self._asked = [c for c in named_columns(job) if c != "cost_musd" and not is_simulated(c)]
@@ -170,8 +160,6 @@ class Imaging(Architecture, Orbiting):
             or job.launch.rideshares
             or job.reliability.has_setbacks
         )
-        # A search repairs and screens a design, and then prepares it for each round of its race.
-        self._recently_priced = functools.lru_cache(_PRICED_DESIGNS)(self._decode_and_price)
         # The plain plans list the same satellites with one set of providers after another.
         self._recently_checked = functools.lru_cache(1)(self._check_hardware)
         self._recently_prepared = functools.lru_cache(_PREPARED_DESIGNS)(self._prepare_anew)
@@ -231,74 +219,30 @@ class Imaging(Architecture, Orbiting):
 
     def priced(self, design: Design) -> PricedFleet:
         """Return a design's masses, launches and bill. Of its images, that has only the fees."""
-        return self._shells_and_price(design)[1]
+        return self.costs.shells_and_price(design)[1]
 
-    def _shells_and_price(self, design: Design) -> tuple[list[PlannedShell], PricedFleet]:
-        shells, priced = self._recently_priced(_hardware_variables(design))
-        if providers := self.sourcing.providers_of(design):
-            priced = priced._replace(bill=[*priced.bill, *self.imagery.fees(providers)])
-        return shells, priced
-
-    def _decode_and_price(
-        self, variables: tuple[tuple[str, Any], ...]
-    ) -> tuple[list[PlannedShell], PricedFleet]:
-        shells = self.sourcing.decode(dict(variables))
-        return shells, self.pricer.price(shells)
-
-    def _check_hardware(self, variables: tuple[tuple[str, Any], ...]) -> dict[str, float]:
-        shells, priced = self._recently_priced(variables)
+    def _check_hardware(self, key: HardwareKey) -> dict[str, float]:
+        shells, priced = self.costs.shells_and_price(design := dict(key))
         if not shells:
             return {}
-        lowest_km = self.lowest_radius_km(dict(variables), priced.working)
+        lowest_km = self.lowest_radius_km(design, priced.working)
         return self.constraints.violations(shells, priced, lowest_km)
 
     def _screening_of(
         self, design: Design, all_columns: bool, with_price_ranges: bool
     ) -> Screening:
-        shells, priced = self._shells_and_price(design)
-        violations = self._recently_checked(_hardware_variables(design))
-        if all_columns:
-            names = [self.job.providers[k].name for k in self.sourcing.providers_of(design)]
-            figures = screened_columns(self.pricer, shells, priced, names)
-        else:
-            figures = {"cost_musd": cost_columns(priced.bill)["cost_musd"]}
-        if with_price_ranges and self._cost_percentile:
-            figures[COST_P80] = self._cost_percentile.of(design, {}, figures["cost_musd"])
+        figures = self.costs.columns(design, all_columns, with_price_ranges)
         if of_design := [name for name in self._asked if name not in figures]:
             cells = self.sourcing.cells(design)
             figures |= {name: cells.get(name, math.nan) for name in of_design}
-        return Screening(figures, violations, self.work(len(priced.working.satellites)))
-
-    @functools.cached_property
-    def _cost_percentile(self) -> CostPercentile | None:
-        if not self.job.has_price_ranges:
-            return None
-        return CostPercentile(self.job, lambda job: type(self)(job).cost_musd)
-
-    def bill(self, design: Design, quantities: Quantities) -> Bill:
-        """Return the whole bill of a design that buys so many images."""
-        return self.priced(design).bill + self.imagery.images(quantities)
-
-    def cost_musd(self, design: Design, quantities: Quantities = _NOTHING) -> float:
-        """Return the whole cost of a design that buys so many images."""
-        return cost_columns(self.bill(design, quantities))["cost_musd"]
+        work = self.work(len(self.priced(design).working.satellites))
+        return Screening(figures, self._recently_checked(hardware_key(design)), work)
 
     def with_purchases(
         self, design: Design, screening: Screening, quantities: Quantities
     ) -> Screening:
-        if not (images := self.imagery.images(quantities)):
-            return screening
-        figures = dict(screening.figures)
-        for name, added in (cost_columns(images) | {IMAGES_BOUGHT: scenes_in(quantities)}).items():
-            figures[name] = figures.get(name, 0.0) + added
-        whole, _ = without_losses(design)
-        if PEAK_YEAR in figures:
-            figures[PEAK_YEAR] = max(
-                spending_by_year(self.bill(whole, quantities)).values(), default=0.0
-            )
-        if COST_P80 in figures and self._cost_percentile:
-            figures[COST_P80] = self._cost_percentile.of(whole, quantities, figures["cost_musd"])
-        return dataclasses.replace(screening, figures=figures)
+        figures = self.costs.with_images(design, screening.figures, quantities)
+        return Screening(figures, screening.violations, screening.work)
 
     def mean_purchases(self, design: Design, decks: Sequence[Deck]) -> Quantities:
         """Return how much a design buys in a life, on average over some decks."""
@@ -335,7 +279,7 @@ class Imaging(Architecture, Orbiting):
         if owns_nothing(design):
             prepared = self.prepare_empty_design()
         elif self._prepare_needs_pricing or PLAN_MARK in design:
-            prepared = self._prepare_launched(design, *self._shells_and_price(design), lost)
+            prepared = self._prepare_launched(design, *self.costs.shells_and_price(design), lost)
         else:
             prepared = self.prepare_shells(design, self.space.decode(design))
         return prepared._replace(providers=self.sourcing.providers_of(design))
@@ -451,7 +395,7 @@ class Imaging(Architecture, Orbiting):
 
     def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
         if owns_nothing(design):
-            raise NoFixedOrbits("the design buys all its images, and has no satellites of its own")
+            return []
         if PLAN_MARK not in design:
             return super().listings(design, occasion)
         return plan_listings(self.job, self.space.decode(design), self.shells_in_service(design))
@@ -536,7 +480,9 @@ class Imaging(Architecture, Orbiting):
     def starting_designs(self) -> list[Design]:
         from recon.missions.imaging.design.warm_start import read_start
 
-        return read_start(self.sourcing, self.job.search.start_from, self.design_rows)
+        given = read_start(self.sourcing, self.job.search.start_from, self.design_rows)
+        # The designs that own nothing are few, and each is unlike all others.
+        return given + self.sourcing.designs_that_only_buy()
 
     def evaluation_s(self) -> float:
         job = self.job
@@ -570,12 +516,11 @@ class Imaging(Architecture, Orbiting):
         return job
 
     def check_search(self) -> None:
-        self.sourcing.check_bounds()
-        check_before_search(self.space)
+        check_before_search(self.sourcing)
 
     def file_notes(self) -> list[str]:
         return self.job.events.file_notes()
 
     def notes(self) -> list[str]:
-        warnings = warnings_for_run_file(self.space, self.existing)
+        warnings = warnings_for_run_file(self.sourcing, self.existing)
         return [*self.job.events.notes(self.job.spacecraft.lifetime_years), *warnings]

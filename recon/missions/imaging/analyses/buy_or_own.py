@@ -12,7 +12,6 @@ from recon.engine.run_file import Deck, RunData
 from recon.engine.scoring import Scorer
 from recon.missions.imaging.events.event import true_events
 from recon.missions.imaging.job.layers import OWNS, PROVIDERS
-from recon.missions.imaging.job.providers import set_name
 from recon.missions.imaging.problem import Imaging
 from recon.search.race_results import RaceResults
 from recon.search.selection import non_dominated
@@ -33,14 +32,11 @@ class BreakEven(NamedTuple):
 def further_rows(problem: Imaging, data: RunData, owned: Design | None) -> list[dict[str, Any]]:
     """Score designs to compare with a run's front, on its final decks.
 
-    They are the providers alone, the search's best with and without any, and `owned` with none
-    and with all.
+    They are the providers alone, the search's best with and without any, and `owned` with the
+    fewest and the most. All are within the job's bounds.
     """
-    providers = problem.job.providers
-    everyone = set_name(range(len(providers)), providers)
-    names = dict.fromkeys([*(provider.name for provider in providers), everyone])
-    designs = [problem.sourcing.buying_only(name) for name in names]
-    designs += [owned | {PROVIDERS: name} for name in ("", everyone) if owned]
+    designs = problem.sourcing.designs_that_only_buy()
+    designs += problem.sourcing.with_other_providers(owned) if owned else []
     # A run that was made with other bounds has other rows.
     if data.problem["variables"] == problem.outline()["variables"]:
         tried = Space(problem.variables).designs(data.search.evaluations["design"])
@@ -87,7 +83,7 @@ def break_even(
 
     The cost of the images grows in proportion to the events. Fees and satellites cost the same.
     """
-    fees_musd, years = problem.cost_musd(buying), problem.job.spacecraft.lifetime_years
+    fees_musd, years = problem.costs.cost_musd(buying, {}), problem.job.spacecraft.lifetime_years
     if buying_musd <= fees_musd:
         return None
     usual = float(np.mean([len(true_events(deck)) for deck in decks])) / years

@@ -35,7 +35,7 @@ def yearly_rows(problem: Imaging, design: Design | None, decks: Sequence[Records
         prepared, fleets = problem.prepare_empty_design(), [problem.existing.fleet.satellites]
     else:
         prepared = problem.prepare(design)
-        bill = problem.bill(design, problem.mean_purchases(design, decks))
+        bill = problem.costs.bill(design, problem.mean_purchases(design, decks))
         fleets = [problem.lives.for_deck(prepared, deck).fleet.satellites for deck in decks]
     money = {"spending_musd": spending_by_year(bill)}
     if rate:

@@ -54,7 +54,7 @@ def design_responses(
 ) -> Table:
     """Return a row for each moved satellite of each plan, for a design with full tanks."""
     if not (shells := problem.sourcing.decode(design)):
-        raise InputError("the design buys all its images, and has no satellites to move")
+        return []
     if start_s is not None and any(shell.launch_years is not None for shell in shells):
         # A plan with dates is not deployed anew: the start is a time in its life.
         zero_s = start_utc_s(problem.job)

@@ -124,6 +124,48 @@ def _keys_that_follow(
         yield "events.interval_deviation_days", job.events.interval_deviation_days * value / usual
 
 
+class _ChangedJobs:
+    """A job under each case. It is checked once, whatever patterns its designs have."""
+
+    def __init__(self, problem: Imaging, decks: Sequence[Deck]) -> None:
+        self.problem, self._decks = problem, decks
+        self._changed = functools.cache(self._change)
+
+    def hold_for(self, other: Imaging, decks: Sequence[Deck]) -> bool:
+        """Return whether another problem differs only in its pattern, and has the same decks."""
+        return (
+            type(other) is type(self.problem)
+            and _with_pattern_of(other, self.problem.job) == other.job
+            and [deck.tobytes() for deck in decks] == [deck.tobytes() for deck in self._decks]
+        )
+
+    def problem_in(self, case: Case, usual: Imaging) -> tuple[Imaging, Sequence[Deck]]:
+        """Return such a problem with a case's key changed, and as many decks as it had."""
+        changed, decks = self._changed(case)
+        if usual is self.problem:
+            return changed, decks
+        own = type(usual)(_with_pattern_of(usual, changed.job))
+        own.lives = changed.lives
+        return own, decks
+
+    def _change(self, case: Case) -> tuple[Imaging, Sequence[Deck]]:
+        problem, decks = self.problem, self._decks
+        changes = changes_to_set(problem.job, case.key, case.value) | dict(case.others)
+        job, unset, keeps_decks = result_hooks(problem.resolved_job()).job_to_change(list(changes))
+        draft = stored_draft(job, case.setting, dict.fromkeys(unset) | changes)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            changed = type(problem).from_draft(draft)
+            if not keeps_decks:
+                decks = draw_decks(changed, DeckSet.FINAL, range(len(decks)))
+        if is_price(case.key) or case.usual is None:
+            changed.lives = problem.lives
+        return changed, decks
+
+
+def _with_pattern_of(problem: Imaging, job: ImagingJob) -> ImagingJob:
+    return job.model_copy(update={"constellation": problem.job.constellation})
+
+
 def stress_rows(designs: Mapping[int, Stressed], cases: Sequence[Case]) -> StressRows:
     """Return the rows of some designs as planned, and in each case that their jobs can take."""
     rows: StressRows = {case: {} for case in (AS_PLANNED, *cases)}
@@ -131,14 +173,19 @@ def stress_rows(designs: Mapping[int, Stressed], cases: Sequence[Case]) -> Stres
     for number, one in designs.items():
         by_problem.setdefault(one.problem, {})[number] = one
     failed: dict[Case, InputError] = {}
-    for alike in by_problem.values():
-        first = next(iter(alike.values()))
-        scores = Scorer(first.problem, first.decks).score([one.design for one in alike.values()])
+    jobs: list[_ChangedJobs] = []
+    for problem, alike in by_problem.items():
+        decks = next(iter(alike.values())).decks
+        if not (changed := next((one for one in jobs if one.hold_for(problem, decks)), None)):
+            jobs.append(changed := _ChangedJobs(problem, decks))
+        # The skies and the images of others' satellites stay the same, so their caches are reused.
+        problem.lives = changed.problem.lives
+        scores = Scorer(problem, decks).score([one.design for one in alike.values()])
         rows[AS_PLANNED] |= zip(alike, scores.rows, strict=True)
         planned = {number: scores.take(np.array([place])) for place, number in enumerate(alike)}
         for case in cases:
             try:
-                rows[case] |= _rows_in(case, alike, planned)
+                rows[case] |= _rows_in(case, alike, planned, changed)
             except InputError as error:
                 failed[case] = error
     for case, cause in failed.items():
@@ -147,21 +194,16 @@ def stress_rows(designs: Mapping[int, Stressed], cases: Sequence[Case]) -> Stres
 
 
 def _rows_in(
-    case: Case, designs: Mapping[int, Stressed], planned: Mapping[int, Scores]
+    case: Case, designs: Mapping[int, Stressed], planned: Mapping[int, Scores], jobs: _ChangedJobs
 ) -> dict[int, dict[str, Any]]:
     """Return the rows of one problem's designs. Those that fly as planned are only priced anew."""
-    first = next(iter(designs.values()))
-    problem, decks = first.problem, first.decks
+    problem = next(iter(designs.values())).problem
     launches = max(len(one.launch_sizes) for one in designs.values())
     # No design has this launch. A rapid launch has none at all, and so no satellite to lose either.
     if case.usual is None and (1 if case.key == LOSSES else case.value) > launches:
         return {number: planned[number].rows[0] for number in designs}
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        changed, own_decks = _problem_in(case, problem, decks)
-    scorer, rows = Scorer(changed, own_decks), {}
-    if is_price(case.key) or case.usual is None:
-        # The skies and an existing fleet's images stay the same, so their caches are reused.
-        changed.lives = problem.lives
+    changed, decks = jobs.problem_in(case, problem)
+    scorer, rows = Scorer(changed, decks), {}
     if is_price(case.key) or case.key in (LATE_LAUNCH, LOST_LAUNCH):
         rows = {
             number: scorer.with_new_screening(one.design, planned[number])
@@ -170,18 +212,6 @@ def _rows_in(
         }
     to_fly = {number: one.design for number, one in designs.items() if number not in rows}
     return rows | dict(zip(to_fly, scorer.score([*to_fly.values()]).rows, strict=True))
-
-
-def _problem_in(
-    case: Case, problem: Imaging, decks: Sequence[Deck]
-) -> tuple[Imaging, Sequence[Deck]]:
-    """Return a problem with a case's key changed, and as many decks as it had."""
-    changes = changes_to_set(problem.job, case.key, case.value) | dict(case.others)
-    job, unset, keeps_decks = result_hooks(problem.resolved_job()).job_to_change(list(changes))
-    changed = type(problem).from_draft(
-        stored_draft(job, case.setting, dict.fromkeys(unset) | changes)
-    )
-    return changed, decks if keeps_decks else draw_decks(changed, DeckSet.FINAL, range(len(decks)))
 
 
 def _flight_of(prepared: Prepared) -> list[bytes]:

@@ -54,6 +54,8 @@ class RapidLaunch(Imaging):
         return [Shell(EARTH.radius_km + design["altitude_km"], np.pi / 2, *own_planes)]
 
     def listings(self, design: Design, occasion: Occasion | None) -> list[Listing]:
+        if owns_nothing(design):
+            return []
         if occasion is None:
             raise NoFixedOrbits(
                 "rapid_launch has no fixed orbits: each event decides its own. "

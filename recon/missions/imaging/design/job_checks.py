@@ -5,6 +5,7 @@ from recon.files.jobs import Draft
 from recon.missions.imaging.design.mixed_plans import check_can_mix
 from recon.missions.imaging.design.patterns import PATTERN_COLUMNS
 from recon.missions.imaging.design.result_warnings import as_searched, search_warnings
+from recon.missions.imaging.design.sourcing import Sourcing
 from recon.missions.imaging.design.space import DesignSpace
 from recon.missions.imaging.job.key_ranges import check_ranges
 from recon.missions.imaging.job.objectives import (
@@ -18,7 +19,10 @@ from recon.missions.imaging.job_warnings.capacity import unused_capacity_key_war
 from recon.missions.imaging.job_warnings.events import unused_event_key_warnings
 from recon.missions.imaging.job_warnings.fleet import fleet_warnings
 from recon.missions.imaging.job_warnings.hardware import unused_hardware_key_warnings
-from recon.missions.imaging.job_warnings.providers import unused_provider_key_warnings
+from recon.missions.imaging.job_warnings.providers import (
+    provider_orbit_warnings,
+    unused_provider_key_warnings,
+)
 from recon.missions.imaging.job_warnings.search import (
     warn_of_unused_search_keys,
     warn_of_useless_objectives,
@@ -53,9 +57,10 @@ def check_on_loading(space: DesignSpace, draft: Draft) -> None:
         table.warn_of_keys_without_effect()
 
 
-def check_before_search(space: DesignSpace) -> None:
+def check_before_search(sourcing: Sourcing) -> None:
     """Refuse a search that cannot succeed, and give the warnings that need no input file."""
-    job = space.job
+    job, space = sourcing.job, sourcing.space
+    sourcing.check_bounds()
     space.check_bounds()
     job.check_scene_sizes(of_designs=True)
     check_columns(job, space.numeric_columns(), "this architecture and pattern")
@@ -64,21 +69,22 @@ def check_before_search(space: DesignSpace) -> None:
     warn_of_unused_search_keys(job)
     warn_of_useless_objectives(job)
     job.events.warn_of_keys_without_effect()
-    for text in search_warnings(as_searched(job, space.variables)):
+    for text in search_warnings(as_searched(job, sourcing.variables)):
         warn(text)
 
 
-def warnings_for_run_file(space: DesignSpace, existing: ExistingFleet | None) -> list[str]:
+def warnings_for_run_file(sourcing: Sourcing, existing: ExistingFleet | None) -> list[str]:
     """Give the warnings that need input files, and return all that the run file keeps."""
-    searched = as_searched(space.job, space.variables)
+    searched = as_searched(job := sourcing.job, sourcing.variables)
     # Not given before the search, since the rank that leads a run may lack the input files.
     from_files = [
         *dark_window_warnings(searched, searched.sensors),
-        *fleet_warnings(space.job, existing),
+        *fleet_warnings(job, existing),
+        *provider_orbit_warnings(searched),
     ]
     for text in from_files:
         warn(text)
-    texts = [*from_files, *search_warnings(searched), *_no_effect_warnings(space.job)]
+    texts = [*from_files, *search_warnings(searched), *_no_effect_warnings(job)]
     return [WARNING + text for text in texts]
 
 

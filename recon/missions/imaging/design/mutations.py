@@ -11,6 +11,7 @@ from recon.missions.imaging.design.daily_repeats import nearest_daily_repeat, re
 from recon.missions.imaging.design.plan_mutations import PlanMutations
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import OWNS, PLAN_MARK, PROVIDERS, split_launch_name
+from recon.missions.imaging.job.providers import JOINER
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import repeat_track_radius_km
 from recon.search.moves import Coupling, Move, ParentBatch, SearchHints, pick
@@ -72,6 +73,7 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
         large_moves,
         mutations.adjust_children,
         mutations.buys_nothing if mutations.has_rivals_that_buy else None,
+        mutations.with_most_providers,
     )
 
 
@@ -117,6 +119,15 @@ class ImagingMutations:
     def buys_nothing(self, rows: Floats) -> Bools:
         """Return which designs use no provider."""
         return rows[:, self._column[PROVIDERS]] == self._provider_sets.index("")
+
+    def with_most_providers(self, rows: Floats) -> Floats:
+        """Return the same satellites with all providers, if the search may choose those."""
+        sets = [set(name.split(JOINER)) - {""} for name in self._provider_sets]
+        if (everyone := set().union(*sets)) not in sets:
+            return rows
+        stronger = rows.copy()
+        stronger[:, self._column[PROVIDERS]] = sets.index(everyone)
+        return stronger
 
     def families(self, rows: Floats) -> Floats:
         """Label each design by its numbers of planes and satellites."""

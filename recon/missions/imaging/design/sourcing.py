@@ -1,6 +1,7 @@
 """A design's sources of images: its own satellites, providers, or both."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,15 @@ from recon.search.variables import Choice, Design, Integer
 
 # A row that has one of these above zero owns satellites.
 _SIZES = ("satellites", "satellites_per_plane", "layer2_satellites_per_plane", OWNS)
+_ZERO = re.compile(r"0+([.,]0*)?")
+# The variables that decide a design's own satellites, in a form that a cache can look up.
+HardwareKey = tuple[tuple[str, Any], ...]
+
+
+def hardware_key(design: Design) -> HardwareKey:
+    """Return a design's variables without its providers."""
+    items = design.items()
+    return tuple((pair for pair in items if pair[0] != PROVIDERS) if PROVIDERS in design else items)
 
 
 class Sourcing:
@@ -73,14 +83,22 @@ class Sourcing:
             return repair_satellites(design)
         return self.buying_only(design[PROVIDERS] or max(self._sets, key=len))
 
+    def designs_that_only_buy(self) -> list[Design]:
+        """Return the designs without satellites that the search may choose."""
+        return [self.buying_only(own) for own in self._sets if own and not self._must_own]
+
+    def with_other_providers(self, design: Design) -> list[Design]:
+        """Return a design with the fewest providers that the search may choose, and the most."""
+        ends = (end(self._sets, key=len) for end in (min, max))
+        return [design | {PROVIDERS: name} for name in ends]
+
     def plain_plans(self, owned: list[Design]) -> list[Design]:
         """Return each set of providers alone, and some plans with none, each one, and the most."""
         if not self._providers:
             return owned
-        alone = [self.buying_only(own) for own in self._sets if own and not self._must_own]
         sets = [own for own in self._sets if JOINER not in own or own == max(self._sets, key=len)]
         both = [plan | {PROVIDERS: own, OWNS: 1} for plan in owned for own in sets]
-        return alone + both * self._may_own
+        return self.designs_that_only_buy() + both * self._may_own
 
     def with_one_provider_less(self, design: Design) -> list[Design]:
         """Return a design without each of its providers in turn, as far as the job allows that."""
@@ -112,7 +130,8 @@ class Sourcing:
 
     def from_row(self, row: Row) -> Design:
         """Read and check a design. One without satellites needs only the column `providers`."""
-        if not self._providers:
+        # In a job without providers, a table may have a column of that name for notes of its own.
+        if not self._providers and (self._has_satellites(row) or not row.text(PROVIDERS)):
             return self.space.from_row(row)
         try:
             providers = set_name(
@@ -120,15 +139,20 @@ class Sourcing:
             )
         except ValueError as error:
             raise row.error(f"{PROVIDERS}: {error}") from None
-        if providers and not self._has_satellites(row):
-            return self.buying_only(providers)
-        return self.space.from_row(row) | {PROVIDERS: providers, OWNS: 1}
+        if self._has_satellites(row):
+            return self.space.from_row(row) | {PROVIDERS: providers, OWNS: 1}
+        if not providers:
+            alone = "; without a table, the fleet is scored alone" * bool(self.job.fleet.elements)
+            raise row.error(
+                f"it has neither satellites nor a name in the column {PROVIDERS}{alone}"
+            )
+        return self.buying_only(providers)
 
     def _has_satellites(self, row: Row) -> bool:
         """Return whether a row has a count above zero or, without any count, any variable."""
         filled = [name for name in map(column_key, row.cells) if row.text(name)]
-        if sizes := [row.number(name) for name in filled if job_key(name) in _SIZES]:
-            return any(sizes)
+        if sizes := [row.text(name) for name in filled if job_key(name) in _SIZES]:
+            return not all(map(_ZERO.fullmatch, sizes))
         return any(job_key(name) in map(job_key, self.space.names()) for name in filled)
 
     def translated(self, design: Design) -> Design:
@@ -142,4 +166,7 @@ class Sourcing:
 
     def derived_cells(self, design: Design) -> list[Derived]:
         """Return the counts and sizes that follow from a design's variables."""
-        return [] if owns_nothing(design) else self.space.derived_cells(design)
+        if owns_nothing(design):
+            return []
+        owns = [Derived(OWNS, 1, "the row has satellites")] * bool(self._providers)
+        return self.space.derived_cells(design) + owns

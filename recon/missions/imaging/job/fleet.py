@@ -154,6 +154,9 @@ class FleetTable(Equipment):
         """What the dotted names of its keys begin with."""
         return "fleet"
 
+    def _key_in_messages(self, name: str) -> str:
+        return name
+
     def with_elements(
         self, draft: Draft | None, replay_s: ReplaySpan, mission_start: datetime.date | None
     ) -> Self:
@@ -176,13 +179,6 @@ class FleetTable(Equipment):
             raise InputError(f"{path} is no TLE or OMM file")
         table = self.model_copy(update={"file": str(path.resolve())})
         return table._with_selection(fleet, _SELECTION_KEYS, replay_s)
-
-    def held_from(self, start: str | None, draft: Draft | None, replay_s: ReplaySpan) -> Self:
-        """Return the table with its elements, and with a start that replaces its own, if given."""
-        table = self.model_copy(update={"start": start or self.start})
-        if self.elements and table.start != self.start:
-            table = table._reselected({"start"}, replay_s)
-        return table.with_elements(draft, replay_s, None)
 
     def _reselected(self, changed: set[str], replay_s: ReplaySpan) -> Self:
         """Apply changed keys to the stored elements, as the file may since have changed or gone."""
@@ -207,7 +203,7 @@ class FleetTable(Equipment):
 
         fleet = whole.chosen(
             *(
-                NamePatterns(name, getattr(self, name) * (name in keys))
+                NamePatterns(self._key_in_messages(name), getattr(self, name) * (name in keys))
                 for name in ("select", "exclude")
             )
         )

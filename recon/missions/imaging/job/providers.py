@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from recon.files.jobs import Draft
 from recon.missions.imaging.cost.rideshare import NOON_HOUR, node_rad, sun_synchronous_deg
-from recon.missions.imaging.job.fleet import FleetTable
+from recon.missions.imaging.job.fleet import FleetTable, ReplaySpan
 from recon.missions.imaging.money import DollarYear
 from recon.missions.imaging.shipped import Listed
 from recon.missions.imaging.spacecraft.equipment import Equipment, sensor_with
@@ -77,7 +78,7 @@ class ProviderOrbits(Section):
 
 class Provider(FleetTable, Listed):
     """A [seller of images](../buying.md). It takes all keys of `[fleet]` too, but its `start` gives
-    way to that of `[fleet]`, `[mission]` or an earlier provider."""
+    way to that of `[fleet]` or `[mission]`, or else to the latest of any provider."""
 
     orbits: Annotated[list[ProviderOrbits], BeforeValidator(as_list)] = Field(default_factory=list)
     """Patterns of satellites, in place of a `file`."""
@@ -122,6 +123,18 @@ class Provider(FleetTable, Listed):
     @property
     def table_key(self) -> str:
         return f"providers.{self.name}"
+
+    def _key_in_messages(self, name: str) -> str:
+        return f"{self.name}.{name}"
+
+    def held_from(self, start: str | None, draft: Draft | None, replay_s: ReplaySpan) -> Self:
+        """Return the table with any elements, and with a start that replaces its own, if given."""
+        if self.orbits:
+            return self
+        table = self.model_copy(update={"start": start or self.start})
+        if self.elements and table.start != self.start:
+            table = table._reselected({"start"}, replay_s)
+        return table.with_elements(draft, replay_s, None)
 
     @property
     def satellite_names(self) -> list[str]:

@@ -274,17 +274,17 @@ class ImagingJob(Job):
     @field_validator("providers")
     @classmethod
     def _read_providers(cls, providers: list[Provider], info: ValidationInfo) -> list[Provider]:
-        """All hold their orbits from the start of the life, which the first may have to decide."""
+        """All hold their orbits from the start of the life, which is else their newest epoch."""
         check_names(providers, "providers")
         fleet, mission = info.data.get("fleet", FleetTable()), info.data.get("mission", Mission())
-        start = fleet.start if fleet.elements else mission.start and as_time(mission.start)
-        read = []
-        for provider in providers:
-            if not provider.orbits:
-                provider = provider.held_from(start, info.context, _replay_span_s(info))
-                start = provider.start
-            read.append(provider)
-        return read
+
+        def held_from(start: str | None, tables: list[Provider]) -> list[Provider]:
+            return [one.held_from(start, info.context, _replay_span_s(info)) for one in tables]
+
+        if start := fleet.start if fleet.elements else mission.start and as_time(mission.start):
+            return held_from(start, providers)
+        read = held_from(None, providers)
+        return held_from(max((one.start for one in read if one.start), default=None), read)
 
     @model_validator(mode="after")
     def _check_platforms_and_fleet_sensors(self) -> Self:

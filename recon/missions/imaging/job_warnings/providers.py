@@ -1,5 +1,6 @@
 """Warnings on providers whose terms are likely to be wrong, or to have no effect."""
 
+import re
 from collections.abc import Iterator
 
 from recon.missions.imaging.job.schema import ImagingJob
@@ -8,6 +9,8 @@ from recon.missions.imaging.job_warnings.no_effect import no_effect_warnings
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
 from recon.missions.imaging.scenario.simulator_setup import simulator_for
 from recon.report import words
+
+_FLEET_KEY = re.compile(r"\bfleet\.(?=\w)")
 
 
 def unused_provider_key_warnings(job: ImagingJob) -> list[str]:
@@ -28,17 +31,12 @@ def provider_warnings(job: ImagingJob) -> Iterator[str]:
             "use the figure delivery_hours."
         )
     longest_hours = max(24 * k.duration_days + (k.warning_hours or 0) for k in job.events.kinds)
-    for index, provider in enumerate(job.providers):
+    for provider in job.providers:
         whose = f"The provider {provider.name}"
         if not (provider.usd_per_scene or provider.usd_per_km2 or provider.musd_per_year):
             yield f"{whose} has no price, so its images are free."
         if provider.lead_hours + provider.delivery_hours >= longest_hours:
             yield f"{whose} delivers nothing: every event ends within its lead and delivery time."
-        own = job.with_provider_as_fleet(index)
-        for text in fleet_warnings(
-            own, ExistingFleet(own, simulator_for(own)) if provider.elements else None
-        ):
-            yield f"{whose} takes the keys of [fleet], and is flown as one. {text}"
         if provider.orbits and not (provider.has_limits or job.observation.has_limits):
             [sensor, *_] = provider.sensors_under(job.observation)
             if not provider.aperture_m and sensor.stated_aperture_m is None:
@@ -46,3 +44,13 @@ def provider_warnings(job: ImagingJob) -> Iterator[str]:
                     f"{whose} has no aperture_m, nadir_resolution_m or modes, so all its images "
                     "are taken to be sharp enough."
                 )
+
+
+def provider_orbit_warnings(job: ImagingJob) -> Iterator[str]:
+    """Yield a fleet's warnings for each provider with element sets. This may read input files."""
+    for index, provider in enumerate(job.providers):
+        own = job.with_provider_as_fleet(index)
+        existing = ExistingFleet(own, simulator_for(own)) if provider.elements else None
+        for text in fleet_warnings(own, existing):
+            keyed = f"{provider.table_key}.".join(_FLEET_KEY.split(text))
+            yield f"Of the provider {provider.name}: {keyed.replace('[fleet]', 'its table')}"

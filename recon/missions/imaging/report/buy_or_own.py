@@ -42,18 +42,26 @@ class Candidate(NamedTuple):
 
 
 def buy_or_own_section(
-    criteria: SelectionCriteria, sources: Sequence[ReportRun], entries: Sequence[DesignEntry]
+    criteria: SelectionCriteria,
+    sources: Sequence[ReportRun],
+    entries: Sequence[DesignEntry],
+    pick: DesignEntry | None,
 ) -> Section | None:
-    """Compare the three kinds of design, if the runs have providers."""
+    """Compare the three kinds of design, if the runs have several. `pick` is the recommended."""
     sources = [one for one in sources if job_of(one).providers and one.problem and one.final]
     if not sources:
         return None
-    comparison = _Comparison(criteria, sources[0].glossary, _candidates(criteria, sources, entries))
+    candidates = _candidates(criteria, sources, entries)
+    if len({one.kind for one in candidates}) < 2:
+        return None
+    recommended = next((one for one in candidates if pick and one.number == pick.number), None)
+    comparison = _Comparison(criteria, sources[0].glossary, candidates, recommended)
     futures = words.count(len(sources[0].data.final_decks), "future")
     method = (
-        f"{buying_text(job_of(sources[0]))} Designs without a number are the best of their kind "
-        f"that the search came across, scored on {futures} and not confirmed on more. To search "
-        'one kind alone, set variables.providers = "none", or variables.owns_satellites.'
+        f"{buying_text(job_of(sources[0]))} Only the recommended design was searched for in full. "
+        f"The others are the best of their kind that the search came across, scored on {futures}, "
+        "so better ones may exist. To search one kind alone, set variables.providers = "
+        '"none", or variables.owns_satellites.'
     )
     return Section("Buy or own?", [comparison.chart()], comparison.facts(), method)
 
@@ -83,9 +91,13 @@ def _candidates(
 
 class _Comparison:
     def __init__(
-        self, criteria: SelectionCriteria, glossary: Glossary, candidates: Sequence[Candidate]
+        self,
+        criteria: SelectionCriteria,
+        glossary: Glossary,
+        candidates: Sequence[Candidate],
+        recommended: Candidate | None,
     ) -> None:
-        self._criteria, self._glossary = criteria, glossary
+        self._criteria, self._glossary, self._recommended = criteria, glossary, recommended
         needs = [need for need in criteria.requirements if is_simulated(need.column)]
         self._need = needs[0] if needs else None
         self._figure = self._need.column if self._need else criteria.goal
@@ -105,12 +117,20 @@ class _Comparison:
         return self._sign * one.row[self._figure]
 
     def _choose(self, candidates: Sequence[Candidate]) -> Candidate:
-        """Return the design that would be recommended or, if none will do, that serves best."""
-        criteria = self._criteria
+        """Return the design that is or would be recommended or, if none will do, that serves best.
+
+        Without a need or a budget, the recommended design's cost takes the place of a budget.
+        """
+        criteria, recommended = self._criteria, self._recommended
+        if recommended and any(one is recommended for one in candidates):
+            return recommended
+        if recommended and not criteria.decides:
+            criteria = criteria._replace(budget_musd=recommended.row[criteria.price] or _TIE)
         if criteria.decides and (own := [c for c in candidates if not criteria.unmet(c.row)]):
-            # The others have been tested less, and so must not displace a confirmed design.
-            return criteria.pick([one for one in own if one.number] or own)
-        return min(candidates, key=lambda one: (self._shortcoming(one), cost_of(one)))
+            return criteria.pick(own)
+        return min(
+            candidates, key=lambda c: (self._shortcoming(c), c.row["missed_fraction"], cost_of(c))
+        )
 
     def chart(self) -> Chart:
         """Return each kind's designs that no other of that kind beats, and the need."""
@@ -145,37 +165,59 @@ class _Comparison:
         glossary, row = self._glossary, one.row
         what = (f"Design {one.number}, " if one.number else "") + fleet_text(row)
         figures = (
-            f"{glossary.phrase(name)} {glossary.quantity(name, row[name])}"
+            f"the {glossary.phrase(name)} is {glossary.quantity(name, row[name])}"
             for name in dict.fromkeys([self._figure, self._wait])
         )
         failings = words.listing(self._criteria.failings(row))
         return (
-            f"{what[0].upper()}{what[1:]}: {glossary.quantity('cost_musd', cost_of(one))}, "
-            f"{words.listing(figures)}.{f' It {failings}.' * bool(failings)}"
+            f"{what[0].upper()}{what[1:]}: {glossary.quantity('cost_musd', cost_of(one))}. "
+            f"{words.listing(figures).replace('the', 'The', 1)}."
+            + f" It {failings}."
+            * bool(failings)
         )
 
     def facts(self) -> Facts:
         """Describe the best of each kind, what owning adds, and from when it is cheaper."""
         facts = [(kind, self._text(one)) for kind, one in self._best.items()]
-        if with_satellites := [one for kind, one in self._best.items() if kind != BUYING]:
-            facts.append(("What owning adds", self._gain_text(self._choose(with_satellites))))
-        if OWNING in self._best:
+        if BUYING in self._best:
+            facts.append(("What owning adds", self._gain_text()))
+        if {BUYING, OWNING} <= self._best.keys():
             facts.append(("When owning is cheaper", " ".join(self._break_even_sentences())))
         return facts
 
-    def _gain_text(self, owner: Candidate) -> str:
+    def _gain_text(self) -> str:
+        """Compare buying alone with a chosen design that has satellites: a sooner one, if any."""
         buyer, glossary, wait = self._best[BUYING], self._glossary, self._wait
+        owners = [one for kind, one in self._best.items() if kind != BUYING]
+        # The low end of the buyer's interval allows for sampling. One deck gives none.
+        to_beat = np.fmin(buyer.row[wait], buyer.row[f"{wait}_low"]) - _TIE
+        owner = self._choose([one for one in owners if one.row[wait] < to_beat] or owners)
         before, after = (glossary.quantity(wait, one.row[wait]) for one in (buyer, owner))
         hours, musd = buyer.row[wait] - owner.row[wait], cost_of(owner) - cost_of(buyer)
         price = f"{words.money(abs(musd))} {'more' if musd > 0 else 'less'}"
-        change = f"{owner.kind} takes the {glossary.phrase(wait)} from {before} to {after}"
-        if hours <= _TIE:
-            return f"No time. {change}, and costs {price}."
+        kind = owner.kind.lower()
+        waits = f"The wait is {before} by buying alone, and {after} by {kind}."
+        if owner.row[wait] >= to_beat:
+            return f"No time that sampling can show, for {price}. {waits}"
+        if buyer.row[wait] >= 24 * job_of(buyer.source).events.longest_days - _TIE:
+            return (
+                "Bought images alone come too late or not at all. "
+                f"By {kind} the wait is {after}, for {price}."
+            )
         each = f", or {words.money(musd / hours)} for each hour" * (musd > 0)
-        return f"{change}. That is {glossary.quantity(wait, hours)} sooner, for {price}{each}."
+        return f"It is {glossary.quantity(wait, hours)} sooner, for {price}{each}. {waits}"
 
     def _break_even_sentences(self) -> Iterator[str]:
         buyer, owner = self._best[BUYING], self._best[OWNING]
+        if not buyer.row["images_bought"]:
+            yield "There is nothing to compare with, since the providers deliver no image."
+            return
+        as_good = [
+            c for c in self._by_kind[OWNING] if self._shortcoming(c) <= self._shortcoming(buyer)
+        ]
+        if as_good and not self._need:
+            owner = min(as_good, key=cost_of)
+            yield f"To serve as well as buying does, owning takes {words.money(cost_of(owner))}."
         problem = _problem_of(buyer.source)
         design, decks = (
             problem.sourcing.buying_only(buyer.row[PROVIDERS]),
@@ -189,9 +231,9 @@ class _Comparison:
         else:
             rounded = float(np.format_float_positional(even.events_per_year, 2, fractional=False))
             yield (
-                f"Above about {words.number(rounded)} events a year, where the job has "
-                f"{words.number(even.usual_events_per_year)}. That compares the costs alone, and "
-                "does not check that the satellites could serve so many."
+                f"Owning is cheaper above about {words.number(rounded)} events a year, where the "
+                f"job has {words.number(even.usual_events_per_year)}. That compares the costs "
+                "alone, and does not check that the satellites could serve so many."
             )
         for one in (buyer, owner):
             if self._criteria.unmet(one.row):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recon.missions.imaging.job.layers import owns_nothing
 from recon.missions.imaging.report.criteria import cost_of
 from recon.missions.imaging.report.grouping import is_reconfigurable, kind_among
 from recon.missions.imaging.report.lifetime import SimulatedLife, lifetime_charts, simulate_life
@@ -26,6 +27,7 @@ def detail_charts(chapter: Chapter, entry: DesignEntry) -> list[Chart]:
 
     def typical_life(flown: DesignEntry) -> SimulatedLife:
         kind = kind_among(flown.source, chapter.sources).lower()
+        kind = "buying alone" if owns_nothing(flown.row) else kind
         name = f"Design {flown.number}, {kind}, {flown.text('cost_musd')}"
         return simulate_life(flown, decks[typical], name, chapter.series_of(flown).style)
 

@@ -61,6 +61,12 @@ def facts_of(row: Mapping[str, Any], glossary: Glossary) -> dict[str, Facts]:
     if words.is_number(row["performance_low"] + row["performance_high"]):
         performance.append(("Confidence interval", _interval_text("performance", row, glossary)))
     delta_v = glossary.facts(row, [name for name in columns if name.endswith("_dv_mps")])
+    if owns_nothing(row):
+        row = {
+            name: cell
+            for name, cell in row.items()
+            if cell or is_simulated(name) or name == "cost_musd"
+        }
     facts = {
         "Performance and cost": performance
         + glossary.facts(row, [name for name in columns if name.endswith("_musd")])

@@ -73,7 +73,8 @@ def fleet_text(row: Row) -> str:
     bought = row.get("description") or (
         f"{words.count(row['satellites'], 'satellite')} on {row['launch_vehicles']}"
     )
-    return bought + ", with manoeuvres" * has_manoeuvres(row)
+    owned, joint, sellers = bought.partition("; images from ")
+    return owned + ", with manoeuvres" * has_manoeuvres(row) + joint + sellers
 
 
 def service_text(row: Row, glossary: Glossary) -> str:
@@ -163,6 +164,8 @@ def design_card(heading: str, row: Row, source: ReportRun, baseline: Row | None)
     if row.get(PROVIDERS):
         scenes, musd = words.count(row["images_bought"], "scene"), row["imagery_cost_musd"]
         notes.append(f"In a life it buys {scenes} on average, for {words.money(musd)} of its cost.")
+        if job.imagery.buy == "first":
+            notes.append("It buys no repeats, which the images a day and the gaps reflect.")
     if words.is_number(row.get("delivery_hours")):
         delivery = glossary.quantity("delivery_hours", row["delivery_hours"])
         notes.append(f"The first image reaches the user {delivery} after an event.")

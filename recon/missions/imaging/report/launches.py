@@ -58,7 +58,7 @@ def yearly_charts(entry: DesignEntry) -> list[Chart]:
     bought = problem.mean_purchases(
         as_in_row(entry.design, entry.row), entry.source.data.final_decks
     )
-    spending = _spending_chart(entry, problem.job, problem.bill(entry.design, bought))
+    spending = _spending_chart(entry, problem.job, problem.costs.bill(entry.design, bought))
     has_launches = PLAN_MARK in entry.row and not owns_nothing(entry.row)
     return [_launches_chart(entry, problem), spending] if has_launches else [spending]
 

@@ -115,14 +115,16 @@ def buy_images(
     delivered_s = outcome.delivered_s
     if not purchases.has_ground_segment:
         delivered_s = _next_usable_s(images[:count], 0, math.inf, 0.0)
-    soonest = -1
+    own_s, best, best_s = delivered_s, -1, math.inf
     for k, offer in enumerate(offers):
-        if offer.time_s >= delivered_s:
+        if offer.time_s >= min(own_s, best_s):
             break
-        if offer.delivered_s < delivered_s:
-            soonest, delivered_s = k, offer.delivered_s
-    if soonest >= 0:
-        is_bought[soonest] = True
+        # Without a ground segment no figure has the delivery, so the first that is taken is best.
+        time_s = offer.delivered_s if purchases.has_ground_segment else offer.time_s
+        if offer.delivered_s < own_s and time_s < best_s:
+            best, best_s, delivered_s = k, time_s, offer.delivered_s
+    if best >= 0:
+        is_bought[best] = True
     if purchases.buying != Buying.FIRST:
         _buy_repeats(purchases.buying == Buying.REVISIT, event, images[:count], offers, is_bought)
     with_purchases = CollectionOutcome(delivered_s, *outcome[1:])

@@ -41,7 +41,15 @@ ONLY_A, REAL = {"providers": "a"}, {"name": "a", "file": ELEMENTS, "sensor": "ra
         (ONLY_A, [{"like": "radar-seller", "usd_per_scene": 1.0}], {}, "needs its dollar_year"),
         ({"providers": "a, b"}, [seller(), seller("b")], {}, "'a, b' is no provider.*by \\+"),
         ({"providers": "a", "altitude_km": 500.0}, [seller()], {}, "missing"),
-        ({"providers": "", "satellites": 0}, [seller()], {}, "missing"),
+        ({"providers": "", "satellites": 0}, [seller()], {}, "neither satellites nor a name"),
+        (
+            {"provider": "a"},
+            [seller()],
+            {},
+            "neither satellites nor a name in the column providers",
+        ),
+        (ONLY_A, [], {}, "'a' is no provider; the job has none"),
+        (ONLY_A, [REAL | {"select": "OTHER"}], {}, "a.select"),
         (OWN, [], {"requirements.images_bought.max": 5.0}, "needs \\[\\[providers\\]\\]"),
     ],
 )
@@ -59,6 +67,7 @@ def test_bad_input_is_refused_with_its_cause(design, providers, settings, cause)
         ([seller(sensor="optical")], {}, "taken to be sharp enough"),
         ([seller(slant_resolution_m=100.0)], {}, "buys no image either"),
         ([{"like": "radar-seller", "name": "a"}], {}, "illustrative"),
+        ([REAL | {"sensor": "optical"}], {}, "Of the provider a: .*providers.a.aperture_m"),
         ([REAL | {"groups": [{"select": "OTHER"}]}], {}, "providers.a.groups\\[1\\]"),
     ],
 )
@@ -92,10 +101,26 @@ def test_a_table_of_plans_may_have_one_that_only_buys(tmp_path):
     assert [row["description"].partition("images from ")[2] for row in rows] == ["a", "a and b", ""]
 
 
-def test_a_design_that_only_buys_has_no_orbits_to_export():
-    settings = QUICK | {"providers": [seller()]}
-    with pytest.raises(InputError, match="no satellites of its own"):
-        recon.export(TYPHOONS, [ONLY_A], format="tle", start="2027-01-01", settings=settings)
+def test_a_design_that_only_buys_is_left_out_of_an_export():
+    keys = {"format": "tle", "start": "2027-01-01", "settings": QUICK | {"providers": [seller()]}}
+    with pytest.warns(UserWarning, match="design 1: the design has no satellites of its own"):
+        text = recon.export(TYPHOONS, [ONLY_A, OWN], **keys)
+    assert text.count("\n1 ") == 4
+
+
+def test_a_run_gives_the_warnings_on_its_providers(tmp_path):
+    settings = QUICK | {"providers": [seller(delivery_hours=3.0), "radar-seller"]}
+    with pytest.warns(UserWarning) as caught:
+        recon.run(TYPHOONS, tmp_path / "a.h5", settings=settings | {"search.max_evaluations": 5})
+    said = " ".join(str(one.message) for one in caught)
+    assert "a has no price" in said and "delivery_hours of a" in said and "radar-seller (" in said
+
+
+def test_sensitivity_varies_a_providers_terms():
+    settings = QUICK | {"providers": [seller(usd_per_scene=1000.0, lead_hours=4.0)]}
+    rows = {r["parameter"]: r for r in recon.sensitivity(TYPHOONS, [ONLY_A], settings=settings)}
+    assert "providers.a.lead_hours" in rows and "launch.packing_fraction" not in rows
+    assert 1.0 in [pytest.approx(cell) for cell in rows["providers.a.usd_per_scene"].values()]
 
 
 def test_a_run_keeps_its_providers_elements_and_takes_other_terms(tmp_path):
@@ -115,7 +140,7 @@ def test_a_run_keeps_its_providers_elements_and_takes_other_terms(tmp_path):
     assert fewer["images_bought"] == pytest.approx(same["images_bought"] / 2, rel=0.2)
 
 
-def test_the_life_begins_with_the_mission_or_else_with_the_first_providers_elements():
+def test_the_life_begins_with_the_mission_or_else_with_the_providers_newest_elements():
     providers, day = [seller("pattern"), REAL], datetime.date(2027, 6, 1)
     assert load_problem(TYPHOONS, {"providers": providers}).job.start == datetime.date(2027, 1, 1)
     job = load_problem(TYPHOONS, {"providers": providers, "mission.start": day}).job

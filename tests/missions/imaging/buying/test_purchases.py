@@ -170,6 +170,17 @@ def test_the_first_image_is_the_one_that_is_delivered_first():
     assert {row["first_image_satellite"].partition(":")[0] for row in joint} >= {"a", "b", "1"}
 
 
+def test_without_a_ground_segment_a_further_provider_never_delays_the_first_image():
+    providers = [seller("a", delivery_hours=24.0), seller("b", lead_hours=6.0)]
+    a, b, both = (
+        column(
+            by_event({"providers": own}, providers, **{"imagery.buy": "first"}), "first_image_hours"
+        )
+        for own in ("a", "b", "a+b")
+    )
+    assert (a < b).any() and (both == np.minimum(a, b)).all()
+
+
 def test_a_map_from_both_is_no_later_than_from_either_and_buys_less():
     providers = [seller(accepted_fraction=0.3, delivery_hours=2.0, usd_per_scene=1e3, **MAPPER)]
     settings = AREAS | GROUND | {"imagery.buy": "first"}

@@ -7,10 +7,14 @@ import pytest
 
 import recon
 from recon.cluster.pool import Pool
+from recon.engine.readout import space_of
+from recon.engine.run_file import load_run
 from recon.engine.runner import run_problem
+from recon.engine.scoring import Scorer
 from recon.files.jobs import parse_settings
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.scenario.lives import LifeRunner
+from recon.search.plain_list import PlainList
 from tests.missions.imaging.buying.jobs import (
     AREAS,
     GROUND,
@@ -25,7 +29,7 @@ from tests.report.pages import by_key, chapter, layer
 from tests.support import recon_here, table_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-P90 = "first_image_hours_p90"
+P90, GRID = "first_image_hours_p90", ("planes", "satellites_per_plane")
 SEARCH = QUICK | {"platforms": ["radar"], "imagery.buy": "first", "constraints.max_satellites": 9}
 SEARCH |= {"monte_carlo.decks": 8, "monte_carlo.final_decks": 24, "monte_carlo.max_decks": 240}
 SEARCH |= {"search.initial_population": 30, "search.max_evaluations": 200}
@@ -33,7 +37,9 @@ SEARCH |= {f"requirements.{P90}.max": 14.0}
 # So few designs that all can be scored: 1 to 3 planes of 1 to 3, in one orbit.
 FEW = {"constellation.pattern": "symmetric", "search.method": "racing", "launch.rideshares": []}
 FEW |= {"variables.planes": [1, 3], "variables.satellites_per_plane": [1, 3]}
-FEW |= {f"requirements.{P90}.max": 16.0, "variables.phasing": 0, "variables.raan_offset_deg": 0.0}
+FEW |= {f"requirements.{P90}.max": 17.2, "variables.phasing": 0, "variables.raan_offset_deg": 0.0}
+# No design is within 4% of this need, since the search might find it too near to tell.
+FEW |= {"monte_carlo.max_decks": None}
 FEW |= {"variables.altitude_km": 550.0, "variables.inclination_deg": 40.0}
 SLOW = seller(accepted_fraction=0.4, lead_hours=3.0, usd_per_scene=2e5, musd_per_year=1.0)
 
@@ -55,7 +61,8 @@ def cheapest(rows):
         {"constellation.architecture": "reconfigurable", "search.max_evaluations": 60},
         {"constellation.architecture": "sun_synchronous", "search.max_evaluations": 60},
         {"constellation.architecture": "rapid_launch", "search.max_evaluations": 60},
-        {"constellation.pattern": "layered", "search.max_evaluations": 60},
+        {"constellation.pattern": "layered", "search.max_evaluations": 60}
+        | {f"variables.{own}{key}": [1, 2] for own in ("", "layer2_") for key in GRID},
     ],
     ids=lambda settings: next(iter(settings.values()), "best"),
 )
@@ -87,7 +94,7 @@ def test_with_a_lead_time_above_the_need_nothing_is_bought(price, seed, tmp_path
 def mixed(tmp_path_factory):
     """A run in which neither source is cheap enough to ignore, with all its designs scored."""
     folder, providers = tmp_path_factory.mktemp("mixed"), [SLOW, SLOW | {"name": "b"}]
-    providers[1]["musd_per_year"] = 30.0
+    providers[1] |= {"musd_per_year": 30.0, "accepted_fraction": 0.05}
     run = searched(folder, providers, **FEW)
     sets = "", "a", "b", "a+b"
     designs = [{"providers": own} for own in sets[1:]] + [
@@ -114,7 +121,7 @@ def test_the_report_compares_the_three_kinds(mixed):
     chart, facts = by_key(section.charts)["buy-or-own"], dict(section.facts)
     need, buying, owning, both = chart.legend
     assert [buying.name, owning.name] == ["Buying alone", "Owning alone"]
-    assert found["cost_musd"] in both.x and need.y == [16, 16]
+    assert found["cost_musd"] in both.x and need.y == [17.2, 17.2]
     alone = cheapest(row for row in everything if not row["providers"])
     assert owning.x[np.argmax(owning.size)] == pytest.approx(alone["cost_musd"])
     place = np.argmax(buying.size)
@@ -126,7 +133,36 @@ def test_the_report_compares_the_three_kinds(mixed):
     events = len(recon.evaluate(path, [{"providers": "a"}], by_event=True)) / 24 / 3
     rate = events * (alone["cost_musd"] - fees_musd) / (row["cost_musd"] - fees_musd)
     assert row["cost_musd"] == bought_musd
-    assert f"Above about {float(f'{rate:.2g}'):,.0f} events" in facts["When owning is cheaper"]
+    assert f"above about {float(f'{rate:.2g}'):,.0f} events" in facts["When owning is cheaper"]
+
+
+def test_a_plan_that_fails_with_all_providers_is_not_raced_with_fewer(tmp_path):
+    providers = [seller(name, accepted_fraction=0.02) for name in "ab"]
+    searched(tmp_path, providers, **{"search.max_evaluations": 250})
+    data = load_run(tmp_path / "run.h5")
+    plans, shown = PlainList.of(data.search), data.front.findings
+    implied = plans.fails & ~plans.is_tried
+    assert implied.sum() > plans.fails.sum() / 2 and shown["plain_untested"] == 0
+    # Such plans do miss the need, on other decks too.
+    problem = load_problem(TYPHOONS, SEARCH | {"providers": providers})
+    designs = space_of(data).designs(plans.rows[implied][-20:])
+    assert not any(row["feasible"] for row in Scorer(problem, data.final_decks).score(designs).rows)
+
+
+def test_the_report_keeps_to_the_providers_that_the_job_allows(tmp_path):
+    providers = [seller(), SLOW | {"name": "b"}]
+    searched(
+        tmp_path, providers, **{"variables.providers": ["none", "b"], "search.max_evaluations": 60}
+    )
+    facts = dict(chapter(tmp_path / "run.h5").sections[0].facts)
+    assert facts["Buying alone"].startswith("Images from b: ")
+
+
+def test_a_wait_that_is_only_the_events_duration_is_not_priced_by_the_hour(tmp_path):
+    searched(tmp_path, [seller(lead_hours=100.0)], **{"search.max_evaluations": 60})
+    facts = dict(chapter(tmp_path / "run.h5").sections[0].facts)
+    assert "too late or not at all" in facts["What owning adds"]
+    assert "deliver no image" in facts["When owning is cheaper"]
 
 
 def test_a_budget_holds_for_the_images_too(tmp_path):
