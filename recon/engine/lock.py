@@ -83,7 +83,9 @@ class Claim:
         return False
 
     def _place_ticket(self) -> bool:
-        self.ticket.parent.mkdir(parents=True, exist_ok=True)
+        # With `exist_ok`, this would fail if the folder went just after it was found.
+        with contextlib.suppress(FileExistsError):
+            self.ticket.parent.mkdir(parents=True)
         try:
             self.ticket.touch()
         except FileNotFoundError:

@@ -21,7 +21,13 @@ from recon.report.charts import (
     Style,
     band,
 )
-from recon.report.decision import Caveat, Option, Recommendation, Section, convergence_caveats
+from recon.report.decision import (
+    Caveat,
+    FurtherSection,
+    Option,
+    Recommendation,
+    convergence_caveats,
+)
 from recon.report.glossary import COMMON, Facts
 from recon.report.search import progress_chart
 from recon.report.series import DesignEntry, Series, entries_of
@@ -167,7 +173,7 @@ class Chapter:
         return []
 
     @functools.cached_property
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[FurtherSection]:
         """The answers to further questions on the recommendation, which follow the lead charts."""
         return []
 

@@ -52,7 +52,7 @@ class Caveat(NamedTuple):
     text: str
 
 
-class Section(NamedTuple):
+class FurtherSection(NamedTuple):
     """The answer to a further question on the recommendation, and how that was found."""
 
     heading: str

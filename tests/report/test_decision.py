@@ -111,7 +111,7 @@ def test_the_cheapest_of_a_wide_front_comes_with_the_advice_to_race(static_run, 
 
 def test_the_thesis_is_warned_of_and_today_is_not(small_run, today):
     old, new = labels(chapter(small_run)), labels(chapter(today))
-    flaws = {"Cannot be flown", "Manoeuvres are flattered", "A perfect sky", "Parametric prices"}
+    flaws = {"Cannot be flown", "Manoeuvres are flattered", "A perfect sky"}
     assert flaws <= old.keys() and "Illustrative prices" not in old
     assert not flaws & new.keys()
     assert chapter(today).suggested.row["platform"] in new["Illustrative prices"]

@@ -50,7 +50,7 @@ from recon.missions.imaging.report.stress_section import stress_section
 from recon.missions.imaging.report.waits import event_findings, event_waits, wait_charts
 from recon.report.chapter import Answer, Chapter
 from recon.report.charts import STYLES, Axis, Chart
-from recon.report.decision import Caveat, Option, Recommendation, Section
+from recon.report.decision import Caveat, FurtherSection, Option, Recommendation
 from recon.report.glossary import Facts
 from recon.report.series import DesignEntry, Series
 from recon.report.source import ReportRun
@@ -217,7 +217,7 @@ class ImagingChapter(Chapter):
         return [*first, *caveats_on(self.suggested, self.sources, self.remarks), *on_others, *usual]
 
     @functools.cached_property
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[FurtherSection]:
         found, pick = [], self.suggested if self._recommends else None
         if self._scored or self._misses:
             found.append(buy_or_own_section(self._criteria, self.sources, self.entries, pick))

@@ -19,7 +19,7 @@ class ImageryPricer:
     def __init__(self, job: ImagingJob) -> None:
         self._job, life_years = job, job.spacecraft.lifetime_years
         years = [Payment(k, min(k + 1, life_years)) for k in range(math.ceil(life_years))]
-        # By a quantity's name, in the order of `Market.quantities`: the item for one unit of it.
+        # By name, in the order of `ImageMarket.quantities`: the item for one unit of a quantity.
         self._units = {
             f"provider{index + 1}_year{number}_{unit}": self._item(index, 1, usd / 1e6, year)
             for index, provider in enumerate(job.providers)

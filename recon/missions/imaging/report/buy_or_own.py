@@ -17,7 +17,7 @@ from recon.missions.imaging.report.grouping import job_of
 from recon.missions.imaging.report.hardware import buying_text
 from recon.report import words
 from recon.report.charts import STYLES, Chart, Layer, level
-from recon.report.decision import Section
+from recon.report.decision import FurtherSection
 from recon.report.glossary import Facts, Glossary
 from recon.report.series import DesignEntry
 from recon.report.source import ReportRun
@@ -46,7 +46,7 @@ def buy_or_own_section(
     sources: Sequence[ReportRun],
     entries: Sequence[DesignEntry],
     pick: DesignEntry | None,
-) -> Section | None:
+) -> FurtherSection | None:
     """Compare the three kinds of design, if the runs have several. `pick` is the recommended."""
     sources = [one for one in sources if job_of(one).providers and one.problem and one.final]
     if not sources:
@@ -63,7 +63,7 @@ def buy_or_own_section(
         "so better ones may exist. To search one kind alone, set variables.providers = "
         '"none", or variables.owns_satellites.'
     )
-    return Section("Buy or own?", [comparison.chart()], comparison.facts(), method)
+    return FurtherSection("Buy or own?", [comparison.chart()], comparison.facts(), method)
 
 
 def _problem_of(source: ReportRun) -> Imaging:

@@ -14,7 +14,7 @@ from recon.missions.imaging.report.glossary import GLOSSARY
 from recon.missions.imaging.report.stress_outcomes import StressOutcomes
 from recon.report import words
 from recon.report.charts import GREY, GUIDE, INK, MAIN, SECOND, Axis, Chart, Layer, Style
-from recon.report.decision import Section
+from recon.report.decision import FurtherSection
 from recon.report.series import DesignEntry
 
 # The designs that are tried, and the decks: for a job with timelines, and for any other.
@@ -25,7 +25,7 @@ _HALF_BAR = 0.32
 
 def stress_section(
     criteria: SelectionCriteria, pick: DesignEntry, entries: Sequence[DesignEntry]
-) -> Section | None:
+) -> FurtherSection | None:
     """Take the recommended design and its nearest rivals through the cases of `recon stress`."""
     rivals = shortlist(pick, entries, _DESIGNS if criteria.decides else 1)
     designs = {
@@ -55,7 +55,7 @@ def stress_section(
         + f" Changes of {left_out} could not be tried; recon stress says why." * bool(left_out)
         + " The command recon stress tries more designs and futures."
     )
-    return Section("How sure is this?", list(filter(None, charts)), outcomes.facts(), method)
+    return FurtherSection("How sure is this?", list(filter(None, charts)), outcomes.facts(), method)
 
 
 def _stressed(entry: DesignEntry) -> Stressed:

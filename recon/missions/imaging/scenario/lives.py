@@ -13,7 +13,7 @@ from recon.missions.imaging.manoeuvres.system import System
 from recon.missions.imaging.metrics.baseline_images import BaselineImages
 from recon.missions.imaging.metrics.figures import FigureRequest, Figures
 from recon.missions.imaging.scenario.existing_fleet import ExistingFleet
-from recon.missions.imaging.scenario.offers import Market
+from recon.missions.imaging.scenario.offers import ImageMarket
 from recon.missions.imaging.simulation.purchases import Purchases
 from recon.missions.imaging.simulation.response import Response
 from recon.missions.imaging.simulation.simulator import Simulator
@@ -51,7 +51,7 @@ class LifeRunner:
         existing: ExistingFleet | None,
         quantities: Sequence[str] = (),
     ) -> None:
-        """`quantities` names what `Market.quantities` gives. All figures come with those."""
+        """`quantities` names what `ImageMarket.quantities` gives. All figures come with those."""
         self._quantities = quantities
         self._simulator, self._existing = simulator, existing
         self._longest_days, self._loses_satellites = job.events.longest_days, job.loses_satellites
@@ -70,9 +70,9 @@ class LifeRunner:
         return TimelineRunner(self._job, self._simulator, self._existing)
 
     @functools.cached_property
-    def market(self) -> Market:
+    def market(self) -> ImageMarket:
         """The providers, and what they offer."""
-        return Market(self._job, self._simulator, lambda: self.timelines)
+        return ImageMarket(self._job, self._simulator, lambda: self.timelines)
 
     def prepare(self, system: System, launches: LaunchAssignment | None = None) -> Prepared:
         """Return a design's satellites with the size of the workspace that they need."""

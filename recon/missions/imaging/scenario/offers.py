@@ -110,7 +110,7 @@ class ProviderFlight:
                 self._room *= 2
 
 
-class Market:
+class ImageMarket:
     """The offers of any set of a job's providers, which are given by their indices."""
 
     def __init__(
