@@ -23,8 +23,14 @@ from recon.engine.scoring import Scorer, draw_decks, total_violation
 from recon.missions.catalogue import load_problem
 from recon.missions.imaging.job.providers import provider_sets
 from recon.search.variables import Space
+from scripts.checkout import ROOT
 
-NAMES = "typhoons", "sahel", "earthquakes", "volcanoes", "cities", "caribbean"
+# Ready studies whose events have areas. They take the shipped sellers, in the orbits above.
+AREAS = "buy-or-own", "floods"
+NAMES = {
+    "time": ("typhoons", "sahel", "earthquakes", "volcanoes", "cities", "caribbean", *AREAS),
+    "check": ("typhoons", "earthquakes", "volcanoes", "oil-spills", "bushfires", "sahel", "taiga"),
+}
 SUN_SYNCHRONOUS = [
     {"satellites_per_plane": 20, "altitude_km": 550.0, "node_hour": hour} for hour in (10.5, 13.5)
 ]
@@ -37,7 +43,6 @@ PROVIDERS = [
     {"name": "cameras", "sensor": "optical", "orbits": SUN_SYNCHRONOUS, "accepted_fraction": 0.15}
     | {"lead_hours": 2.0, "usd_per_km2": 40.0, "musd_per_year": 0.5},
 ]
-AREAS = Path(__file__).parents[1] / "jobs" / "today" / "buy-or-own" / "job.toml"
 # A plan leaves the brute force if it misses by more than its interval on so many decks.
 DECKS = 10, 100, 2000
 
@@ -51,8 +56,8 @@ def search(job, settings):
 
 def time(name):
     job, settings, providers = FOLDER / f"{name}.toml", SETTINGS, PROVIDERS
-    if name == "areas":
-        job, settings = AREAS, {}
+    if name in AREAS:
+        job, settings = ROOT / "jobs" / "today" / name / "job.toml", {}
         sellers = zip(("radar-seller", "optical-seller"), PROVIDERS, strict=True)
         providers = [{"like": like, "orbits": own["orbits"]} for like, own in sellers]
     cases = [{"providers": [], "imagery.buy": "all"}]
@@ -121,5 +126,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if sys.argv[1] == "time":
         print("| Job | Without | Buying the first | Buying all |\n|---|---|---|---|")
-    for question in sys.argv[2:] or [*NAMES, *["areas"] * (sys.argv[1] == "time")]:
+    for question in sys.argv[2:] or NAMES[sys.argv[1]]:
         {"check": check, "time": time}[sys.argv[1]](question)

@@ -16,6 +16,7 @@ from recon.engine.question import goal_of
 from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
 from recon.engine.run_file import Scores
 from recon.engine.scoring import Scorer
+from recon.files.tables import Row
 from recon.search.archive import Update, archive_of, update_archive
 from recon.search.race_results import RaceResults
 from recon.search.selection import non_dominated
@@ -102,11 +103,19 @@ def _front_of(state: SearchState, scorer: Scorer, scores: Scores) -> Scores:
     problem = scorer.problem
     if problem.requirements and not len(_feasible(scores)):
         scores = near_misses(state, scorer)
+    if problem.purchased_quantities:
+        scores = _each_design_once(problem, scores)
     minimized, feasible = _minimized(problem, scores), _feasible(scores)
     # Of finalists that tie, the first comes last.
     several = len(problem.objectives) > 1
     kept = feasible[non_dominated(minimized[feasible])] if several else feasible[::-1]
     return problem.chosen(state, scores.take(kept[np.argsort(-minimized[kept, 0], kind="stable")]))
+
+
+def _each_design_once(problem: Architecture, scores: Scores) -> Scores:
+    """Keep the first row of each design. Several may be one once their needless parts are gone."""
+    designs = [repr(problem.from_row(Row("the front", row))) for row in scores.rows]
+    return scores.take(np.sort(np.unique(designs, return_index=True)[1]))
 
 
 def near_misses(state: SearchState, scorer: Scorer) -> Scores:

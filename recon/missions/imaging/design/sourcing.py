@@ -131,7 +131,7 @@ class Sourcing:
     def from_row(self, row: Row) -> Design:
         """Read and check a design. One without satellites needs only the column `providers`."""
         # In a job without providers, a table may have a column of that name for notes of its own.
-        if not self._providers and (self._has_satellites(row) or not row.text(PROVIDERS)):
+        if not self._providers and (not row.text(PROVIDERS) or self._has_satellites(row)):
             return self.space.from_row(row)
         try:
             providers = set_name(
@@ -150,10 +150,11 @@ class Sourcing:
 
     def _has_satellites(self, row: Row) -> bool:
         """Return whether a row has a count above zero or, without any count, any variable."""
-        filled = [name for name in map(column_key, row.cells) if row.text(name)]
+        keys = {*_SIZES, *map(job_key, self.space.names())}
+        filled = [k for k in map(column_key, row.cells) if job_key(k) in keys and row.text(k)]
         if sizes := [row.text(name) for name in filled if job_key(name) in _SIZES]:
             return not all(map(_ZERO.fullmatch, sizes))
-        return any(job_key(name) in map(job_key, self.space.names()) for name in filled)
+        return bool(filled)
 
     def translated(self, design: Design) -> Design:
         """Add to a design of another job the variables that would describe it in this one."""

@@ -168,13 +168,10 @@ class _Comparison:
             f"the {glossary.phrase(name)} is {glossary.quantity(name, row[name])}"
             for name in dict.fromkeys([self._figure, self._wait])
         )
+        what += f": {glossary.quantity('cost_musd', cost_of(one))}"
         failings = words.listing(self._criteria.failings(row))
-        return (
-            f"{what[0].upper()}{what[1:]}: {glossary.quantity('cost_musd', cost_of(one))}. "
-            f"{words.listing(figures).replace('the', 'The', 1)}."
-            + f" It {failings}."
-            * bool(failings)
-        )
+        sentences = filter(None, [what, words.listing(figures), failings and f"it {failings}"])
+        return " ".join(f"{text[0].upper()}{text[1:]}." for text in sentences)
 
     def facts(self) -> Facts:
         """Describe the best of each kind, what owning adds, and from when it is cheaper."""
@@ -219,10 +216,8 @@ class _Comparison:
             owner = min(as_good, key=cost_of)
             yield f"To serve as well as buying does, owning takes {words.money(cost_of(owner))}."
         problem = _problem_of(buyer.source)
-        design, decks = (
-            problem.sourcing.buying_only(buyer.row[PROVIDERS]),
-            buyer.source.data.final_decks,
-        )
+        design = problem.sourcing.buying_only(buyer.row[PROVIDERS])
+        decks = buyer.source.data.final_decks
         if not (even := break_even(problem, design, cost_of(buyer), cost_of(owner), decks)):
             when = "Always" if cost_of(owner) < cost_of(buyer) else "Never"
             yield f"{when}, since what is paid for images does not grow with the events."

@@ -54,14 +54,14 @@ def mapping_charts(entry: DesignEntry) -> list[Chart]:
 
 def _event_charts(problem: Imaging, prepared: Prepared, deck: Records) -> list[Chart]:
     """Return the charts of the event whose map takes the median time."""
-    responses = [
-        one for one in enumerate(problem.trace(prepared, deck)) if one[1].event["area_km2"]
+    responses = list(problem.trace(prepared, deck))
+    areas = [
+        (one.figures.mapped_hours, k) for k, one in enumerate(responses) if one.event["area_km2"]
     ]
-    if not responses:
+    if not areas:
         return []
-    number, response = sorted(responses, key=lambda one: one[1].figures.mapped_hours)[
-        len(responses) // 2
-    ]
+    _, number = sorted(areas)[len(areas) // 2]
+    response = responses[number]
     everything = schedule.acquisitions_of(problem, prepared, deck)
     taken = [one for one in everything if one.request["event"] == number]
     return [
@@ -77,10 +77,8 @@ def _hours_after(response: Response, time_s: float) -> float:
 def _strips_chart(
     problem: Imaging, number: int, response: Response, taken: list[schedule.Acquisition]
 ) -> Chart:
-    outline, done_hours = (
-        schedule.event_outline(problem, response.event),
-        response.figures.mapped_hours,
-    )
+    outline = schedule.event_outline(problem, response.event)
+    done_hours = response.figures.mapped_hours
     taken = [one for one in taken if _hours_after(response, one.taken["start_s"]) <= done_hours]
     longitude_deg, latitude_deg = shapely.get_coordinates(outline).T
     # A moving event is imaged away from where it begins.
@@ -118,9 +116,8 @@ def _strips_chart(
 def _share_chart(job: ImagingJob, response: Response, taken: list[schedule.Acquisition]) -> Chart:
     span_hours, wanted, layers = 24.0 * response.event["duration_days"], job.events.mapped_share, []
     curves = [("Imaged", MAIN, [one.end_s for one in taken])]
-    curves += [
-        ("Delivered", SECOND, [one.taken["delivered_s"] for one in taken])
-    ] * job.ground.delivers
+    if job.ground.delivers:
+        curves.append(("Delivered", SECOND, [one.taken["delivered_s"] for one in taken]))
     for name, style, times_s in curves:
         hours = np.array([_hours_after(response, time_s) for time_s in times_s])
         order = np.argsort(hours, kind="stable")[: (hours <= span_hours).sum()]

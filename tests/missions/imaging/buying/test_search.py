@@ -149,6 +149,13 @@ def test_a_plan_that_fails_with_all_providers_is_not_raced_with_fewer(tmp_path):
     assert not any(row["feasible"] for row in Scorer(problem, data.final_decks).score(designs).rows)
 
 
+def test_a_needless_provider_is_dropped_and_no_design_is_listed_twice(tmp_path):
+    providers = [seller(usd_per_scene=1e3), seller("b", lead_hours=50.0, musd_per_year=0.01)]
+    front = searched(tmp_path, providers, **{"search.objectives": ["cost_musd"]}).front
+    assert [row["providers"] for row in front if not row["satellites"]] == ["a"]
+    assert not any("b" in row["providers"] for row in front)
+
+
 def test_the_report_keeps_to_the_providers_that_the_job_allows(tmp_path):
     providers = [seller(), SLOW | {"name": "b"}]
     searched(
