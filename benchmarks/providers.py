@@ -38,9 +38,9 @@ INCLINED = {"planes": 8, "satellites_per_plane": 5, "phasing": 1}
 INCLINED |= {"altitude_km": 560.0, "inclination_deg": 55.0}
 # Neither is good enough alone for most of the needs, and neither is free.
 PROVIDERS = [
-    {"name": "radars", "sensor": "radar", "orbits": [INCLINED], "accepted_fraction": 0.1}
+    {"name": "radars", "sensor": "radar", "shells": [INCLINED], "accepted_fraction": 0.1}
     | {"lead_hours": 4.0, "usd_per_scene": 3000.0, "musd_per_year": 2.0},
-    {"name": "cameras", "sensor": "optical", "orbits": SUN_SYNCHRONOUS, "accepted_fraction": 0.15}
+    {"name": "cameras", "sensor": "optical", "shells": SUN_SYNCHRONOUS, "accepted_fraction": 0.15}
     | {"lead_hours": 2.0, "usd_per_km2": 40.0, "musd_per_year": 0.5},
 ]
 # A plan leaves the brute force if it misses by more than its interval on so many decks.
@@ -59,7 +59,7 @@ def time(name):
     if name in AREAS:
         job, settings = ROOT / "jobs" / "today" / name / "job.toml", {}
         sellers = zip(("radar-seller", "optical-seller"), PROVIDERS, strict=True)
-        providers = [{"like": like, "orbits": own["orbits"]} for like, own in sellers]
+        providers = [{"like": like, "shells": own["shells"]} for like, own in sellers]
     cases = [{"providers": [], "imagery.buy": "all"}]
     cases += [{"providers": providers, "imagery.buy": buy} for buy in ("first", "all")]
     for case in cases[:2]:

@@ -17,7 +17,7 @@ _ALL, _BASE = "today", "like"
 _BY_NAME = "by_name"
 # The keys of a shipped entry that cannot stand beside one of the user's.
 _DISPLACES = {
-    "file": ["orbits"],
+    "file": ["shells"],
     "aperture_m": ["nadir_resolution_m"],
     "sensor=radar": ["nadir_resolution_m", "wavelength_nm"],
     "sensor=optical": ["wavelength_nm"],

@@ -80,7 +80,7 @@ class Provider(FleetTable, Listed):
     """A [seller of images](../buying.md). It takes all keys of `[fleet]` too, but its `start` gives
     way to that of `[fleet]` or `[mission]`, or else to the latest of any provider."""
 
-    orbits: Annotated[list[ProviderOrbits], BeforeValidator(as_list)] = Field(default_factory=list)
+    shells: Annotated[list[ProviderOrbits], BeforeValidator(as_list)] = Field(default_factory=list)
     """Patterns of satellites, in place of a `file`."""
     accepted_fraction: float = key(1.0, 0, 1)
     """The chance that it accepts an order for a given pass."""
@@ -111,12 +111,12 @@ class Provider(FleetTable, Listed):
 
     @model_validator(mode="after")
     def _check_has_satellites(self) -> Self:
-        if not (self.file or self.elements or self.orbits):
-            raise ValueError("give a file of element sets, or orbits")
-        stated = self.model_dump(exclude_defaults=True) if self.orbits else {}
+        if not (self.file or self.elements or self.shells):
+            raise ValueError("give a file of element sets, or shells")
+        stated = self.model_dump(exclude_defaults=True) if self.shells else {}
         if of_file := [name for name in _OF_ELEMENTS if name in stated]:
-            raise ValueError(f"{of_file[0]} is for element sets, and cannot stand beside orbits")
-        if (count := sum(one.satellites for one in self.orbits)) > MAX_SATELLITES:
+            raise ValueError(f"{of_file[0]} is for element sets, and cannot stand beside shells")
+        if (count := sum(one.satellites for one in self.shells)) > MAX_SATELLITES:
             raise ValueError(f"{count} satellites are above the limit of {MAX_SATELLITES}")
         return self
 
@@ -129,7 +129,7 @@ class Provider(FleetTable, Listed):
 
     def held_from(self, start: str | None, draft: Draft | None, replay_s: ReplaySpan) -> Self:
         """Return the table with any elements, and with a start that replaces its own, if given."""
-        if self.orbits:
+        if self.shells:
             return self
         table = self.model_copy(update={"start": start or self.start})
         if self.elements and table.start != self.start:
@@ -140,7 +140,7 @@ class Provider(FleetTable, Listed):
     def satellite_names(self) -> list[str]:
         """What tables call its satellites: by its own name, and theirs or their number."""
         own = [one.name for one in self.elements or ()]
-        own += map(str, range(1, sum(one.satellites for one in self.orbits) + 1))
+        own += map(str, range(1, sum(one.satellites for one in self.shells) + 1))
         return [f"{self.name}: {name}" for name in own]
 
     def warn_of_keys_without_effect(self) -> None:
@@ -150,7 +150,7 @@ class Provider(FleetTable, Listed):
     def sensors_under(self, observation: Observation) -> list[Observation]:
         """Return the sensor of each of its element sets, or of each of its patterns."""
         keys = self.stated_keys()
-        of_patterns = [sensor_with(observation, keys, one.altitude_km) for one in self.orbits]
+        of_patterns = [sensor_with(observation, keys, one.altitude_km) for one in self.shells]
         return super().sensors_under(observation) + of_patterns
 
 

@@ -37,7 +37,7 @@ def provider_warnings(job: ImagingJob) -> Iterator[str]:
             yield f"{whose} has no price, so its images are free."
         if provider.lead_hours + provider.delivery_hours >= longest_hours:
             yield f"{whose} delivers nothing: every event ends within its lead and delivery time."
-        if provider.orbits and not (provider.has_limits or job.observation.has_limits):
+        if provider.shells and not (provider.has_limits or job.observation.has_limits):
             [sensor, *_] = provider.sensors_under(job.observation)
             if not provider.aperture_m and sensor.stated_aperture_m is None:
                 yield (

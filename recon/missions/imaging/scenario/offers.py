@@ -67,7 +67,7 @@ class ProviderFlight:
 
     @functools.cached_property
     def _pattern(self) -> Fleet:
-        shells = [orbits.shell() for orbits in self.provider.orbits]
+        shells = [one.shell() for one in self.provider.shells]
         platforms = [
             platform_in_orbit(self._job, sensor, self.provider.aperture_m, shell.radius_km)
             for sensor, shell in zip(self._sensors, shells, strict=True)

@@ -21,7 +21,7 @@ OWN_MAPPERS = OWN | {"platform": "radar-mapper"}
 
 def seller(name="a", **keys):
     """Return twelve radars that accept everything at once and for nothing, but for some keys."""
-    return {"name": name, "sensor": "radar", "orbits": [WALKER]} | keys
+    return {"name": name, "sensor": "radar", "shells": [WALKER]} | keys
 
 
 def scored(design, providers, **settings):

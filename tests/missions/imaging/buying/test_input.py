@@ -28,12 +28,12 @@ ONLY_A, REAL = {"providers": "a"}, {"name": "a", "file": ELEMENTS, "sensor": "ra
 @pytest.mark.parametrize(
     ("design", "providers", "settings", "cause"),
     [
-        (ONLY_A, [{"name": "a"}], {}, "give a file of element sets, or orbits"),
+        (ONLY_A, [{"name": "a"}], {}, "give a file of element sets, or shells"),
         (ONLY_A, [seller(file=ELEMENTS)], {}, "file is for element sets, and cannot stand beside"),
         (ONLY_A, [seller(), seller("A")], {}, "two providers have the same name"),
         (ONLY_A, [seller("a+b")], {}, "'a\\+b' cannot be a name"),
         (ONLY_A, [seller(accepted_fraction=30.0)], {}, "is it in percent"),
-        (ONLY_A, [seller(orbits=[WALKER | {"phasing": 4}])], {}, "phasing = 4 must be below"),
+        (ONLY_A, [seller(shells=[WALKER | {"phasing": 4}])], {}, "phasing = 4 must be below"),
         (ONLY_A, [seller(swath_km=100.0)], {}, "providers.a: a radar is blind straight down"),
         (ONLY_A, [REAL | {"file": "gone.tle"}], {}, "gone.tle"),
         (ONLY_A, [seller()], AREAS, "the size of a scene, which the provider a lacks"),
