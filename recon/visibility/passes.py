@@ -244,8 +244,8 @@ def confirm_passes(view: ViewGeometry, span: Span, passes: Passes, first: int, c
 
 
 @kernel
-def confirm_by_leg(view: ViewGeometry, span: Span, passes: Passes, first: int, count: int) -> int:
-    """Replace the candidates from `first` on by the visible passes, and return the new count.
+def refine_by_leg(view: ViewGeometry, passes: Passes, first: int, count: int) -> None:
+    """Move the candidates from `first` on to their closest approaches, ready for `keep_visible`.
 
     Unlike in `confirm_passes`, only the first Newton step is taken for all. Each leg then iterates
     until it alone has converged, so its result does not depend on the other legs.
@@ -263,7 +263,6 @@ def confirm_by_leg(view: ViewGeometry, span: Span, passes: Passes, first: int, c
         for _ in range(MAX_NEWTON_STEPS - 1):
             if _refine_candidates(view, passes, start, stop) == 0:
                 break
-    return keep_visible(span, passes, first, count)
 
 
 @kernel

@@ -12,10 +12,11 @@ from recon.orbits.secular import circular_orbit
 from recon.orbits.trig import sin_cos
 from recon.visibility.passes import (
     MAX_ALTITUDE_KM,
-    confirm_by_leg,
     empty_passes,
     find_passes,
+    keep_visible,
     propose_passes,
+    refine_by_leg,
 )
 from recon.visibility.spans import Span
 from recon.visibility.view_geometry import view_geometry
@@ -164,7 +165,8 @@ def test_legs_confirmed_together_give_the_passes_of_each_alone(latitude_deg, mas
         leg = view, satellite, *rng.uniform(0, 7, 2).tolist(), span
         proposed = propose_passes(*leg, together, proposed)
         found = find_passes(*leg, alone, found)
-    assert confirm_by_leg(view, span, together, 0, proposed) == found > 20
+    refine_by_leg(view, together, 0, proposed)
+    assert keep_visible(span, together, 0, proposed) == found > 20
     for name in ("time_s", "cos_central_angle", "radius_km", "satellite"):
         assert getattr(together, name)[:found].tolist() == getattr(alone, name)[:found].tolist()
 

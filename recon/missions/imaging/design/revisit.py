@@ -6,12 +6,22 @@ import numpy as np
 
 from recon.arrays import Floats
 from recon.jit import kernel
-from recon.missions.imaging.observation.geometry import keep_in_band, view_from, while_in_service
+from recon.missions.imaging.observation.geometry import (
+    mark_outside_band,
+    view_from,
+    while_in_service,
+)
 from recon.missions.imaging.spacecraft.fleet import Fleet
 from recon.orbits.bodies import DAY_S, right_ascension_rad
 from recon.orbits.trig import fraction
 from recon.visibility.orbit_frame import daily_circle
-from recon.visibility.passes import Passes, empty_passes, find_passes
+from recon.visibility.passes import (
+    Passes,
+    empty_passes,
+    keep_visible,
+    propose_passes,
+    refine_by_leg,
+)
 from recon.visibility.spans import Span
 
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
@@ -93,11 +103,12 @@ def _close_gaps(
                 if service.start_s >= service.end_s:
                     continue
                 bearing_rad, anomaly_rad = target_rad - satellite.raan_rad, satellite.anomaly_rad
-                count = find_passes(view, number, bearing_rad, anomaly_rad, service, passes, 0)
+                count = propose_passes(view, number, bearing_rad, anomaly_rad, service, passes, 0)
+                refine_by_leg(view, passes, 0, count)
                 if platform.is_radar:
                     circle = daily_circle(latitude_rad, shell.inclination_rad)
-                    count = keep_in_band(platform, view, circle, bearing_rad, passes, 0, count)
-                for time_s in passes.time_s[:count]:
+                    mark_outside_band(platform, circle, passes, 0, count)
+                for time_s in passes.time_s[: keep_visible(service, passes, 0, count)]:
                     if time_s <= limit_s:
                         before_s = max(before_s, time_s)
                     else:

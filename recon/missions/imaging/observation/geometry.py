@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from recon.arrays import Record
 from recon.jit import inline_kernel, kernel
 from recon.missions.imaging.spacecraft.sizing import Platform
 from recon.orbits.bodies import EARTH
 from recon.orbits.secular import circular_orbit
+from recon.orbits.trig import sin_cos
 from recon.visibility.orbit_frame import DailyCircle
 from recon.visibility.passes import Passes
 from recon.visibility.spans import Span, part_of
@@ -59,39 +62,28 @@ def while_in_service(span: Span, satellite: Record, zero_s: float) -> Span:
 
 
 @kernel
-def keep_in_band(
-    platform: Platform,
-    view: ViewGeometry,
-    circle: DailyCircle,
-    bearing_rad: float,
-    passes: Passes,
-    first: int,
-    count: int,
-) -> int:
-    """Drop the passes that are too steep for a radar, or on its blind side.
+def mark_outside_band(
+    platform: Platform, circle: DailyCircle, passes: Passes, first: int, count: int
+) -> None:
+    """Mark the refined candidates that are too steep for a radar, or on its blind side.
 
-    Passes `first` to `count - 1` are tested. They belong to one segment, in which the target's
-    bearing at time zero is `bearing_rad`. Return the new count.
-
+    Candidates `first` to `count - 1` are tested, and `keep_visible` then drops the marked ones.
     The orbit's pole is to the left of the flight, so a target is on the left if its z is positive.
     """
-    cos_blind, kept = math.cos(blind_rad(platform, view.radius_km)), first
-    for k in range(first, count):
-        sin_bearing = math.sin(bearing_rad + view.bearing_rate_rad_s * passes.time_s[k])
-        on_left = circle.z_offset > circle.z_amplitude * sin_bearing
-        _move_pass(passes, k, kept)
-        kept += is_in_band(platform, on_left, passes.cos_central_angle[k], cos_blind)
-    return kept
+    radius_km, cos_blind = 0.0, 1.0
+    for k in range(np.uint64(first), np.uint64(count)):
+        leg, on_left = passes.legs[np.uint64(passes.leg[k])], True
+        if leg.radius_km != radius_km:
+            radius_km, cos_blind = leg.radius_km, math.cos(blind_rad(platform, leg.radius_km))
+        if platform.looks_left != platform.looks_right:
+            sin_bearing, _ = sin_cos(leg.bearing_rad + leg.bearing_rate_rad_s * passes.time_s[k])
+            on_left = circle.z_offset > circle.z_amplitude * sin_bearing
+        cos_angle = passes.cos_central_angle[k]
+        is_seen = is_in_band(platform, on_left, cos_angle, cos_blind)
+        passes.cos_central_angle[k] = cos_angle if is_seen else -1.0
 
 
 @inline_kernel
 def is_in_band(platform: Platform, on_left: bool, cos_angle: float, cos_blind: float) -> bool:
     """Return whether a radar can look at a target that is within its reach."""
-    return (platform.looks_left if on_left else platform.looks_right) and cos_angle <= cos_blind
-
-
-@inline_kernel
-def _move_pass(passes: Passes, source: int, place: int) -> None:
-    passes.time_s[place], passes.satellite[place] = passes.time_s[source], passes.satellite[source]
-    passes.cos_central_angle[place] = passes.cos_central_angle[source]
-    passes.radius_km[place] = passes.radius_km[source]
+    return (platform.looks_left if on_left else platform.looks_right) & (cos_angle <= cos_blind)

@@ -41,6 +41,7 @@ class Climate(NamedTuple):
     min_sun_elevation_rad: float | None
     # The correlation time of the cloud.
     persistence_s: float
+    has_cloud: bool = True
 
 
 def skies_of(deck: Records, climate: Climate) -> Records:
@@ -72,7 +73,7 @@ def skies_of(deck: Records, climate: Climate) -> Records:
             s - climate.zero_utc_s - response_start_s for s in (rise_s, set_s)
         )
     cloudy = np.flatnonzero((deck["weather_seed"] != 0) & (deck["cloud_fraction"] > 0))
-    for start in range(0, len(cloudy), _EVENTS_AT_ONCE):
+    for start in range(0, len(cloudy) * climate.has_cloud, _EVENTS_AT_ONCE):
         own = cloudy[start : start + _EVENTS_AT_ONCE]
         skies["cloud"][own] = _cloud_bits(deck[own], days, climate.persistence_s)
     return skies

@@ -17,7 +17,7 @@ from recon.missions.imaging.manoeuvres.trajectories import (
 from recon.missions.imaging.observation.geometry import (
     blind_rad,
     is_in_band,
-    keep_in_band,
+    mark_outside_band,
     reach_rad,
     while_in_service,
 )
@@ -29,10 +29,9 @@ from recon.visibility.moving_targets import path_at, place_at, refine_on_track, 
 from recon.visibility.orbit_frame import daily_circle
 from recon.visibility.passes import (
     Passes,
-    confirm_by_leg,
-    find_passes,
     keep_visible,
     propose_passes,
+    refine_by_leg,
 )
 from recon.visibility.spans import Span, part_of
 from recon.visibility.view_geometry import (
@@ -124,10 +123,13 @@ def _append_shell(
     count: int,
 ) -> int:
     """Append one shell's passes over a still target behind the first `count`. Return the count."""
-    view, first, count = _propose(
-        fleet, index, target, span, steps, trajectories, views, passes, count
-    )
-    return confirm_by_leg(view, span, passes, first, count)
+    view, stop = _propose(fleet, index, target, span, trajectories, views, passes, count)
+    refine_by_leg(view, passes, count, stop)
+    if steps is not None and fleet.platforms[index].is_radar:
+        latitude_rad = math.radians(target.latitude_deg)
+        circle = daily_circle(latitude_rad, fleet.shells[index].inclination_rad)
+        mark_outside_band(fleet.platforms[index], circle, passes, count, stop)
+    return keep_visible(span, passes, count, stop)
 
 
 @kernel
@@ -156,10 +158,8 @@ def _append_on_track(
             target.radius_rad,
         )
         circle = AccessTarget(*centre_deg, radius_rad + spread_rad, target.zero_s, 0, -1)
-        part = part_of(span, start_s, end_s)
-        _, first, count = _propose(
-            fleet, index, circle, part, None, trajectories, views, passes, count
-        )
+        part, first = part_of(span, start_s, end_s), count
+        _, count = _propose(fleet, index, circle, part, trajectories, views, passes, first)
         refine_on_track(fixes, east_rad, fleet.shells[index].inclination_rad, passes, first, count)
         _narrow_to_sensor(fleet.platforms[index], steps, radius_rad, passes, first, count)
         count = keep_visible(span, passes, first, count)
@@ -196,19 +196,13 @@ def _propose(
     index: int,
     target: AccessTarget,
     span: Span,
-    steps: OptionalSteps | None,
     trajectories: Trajectories,
     views: Floats,
     passes: Passes,
     count: int,
-) -> tuple[ViewGeometry, int, int]:
-    """Append one shell's candidates behind the first `count` passes.
-
-    With `steps`, a radar's are confirmed at once. Return the last view, the first candidate that is
-    not confirmed, and the new count.
-    """
-    shell, platform, first = fleet.shells[index], fleet.platforms[index], count
-    latitude_rad, zero_s = math.radians(target.latitude_deg), target.zero_s
+) -> tuple[ViewGeometry, int]:
+    """Append a shell's candidates behind the first `count`. Return the last view and the count."""
+    shell, platform, zero_s = fleet.shells[index], fleet.platforms[index], target.zero_s
     target_rad = right_ascension_rad(math.radians(target.longitude_deg), zero_s)
     view, known = NEVER_IN_VIEW, 0
     for satellite in range(shell.first, shell.stop):
@@ -228,17 +222,8 @@ def _propose(
                 found_at = _find_view(segment, platform, target, views, known)
                 view, known = load_view(views[found_at]), max(known, found_at + 1)
             bearing_rad, anomaly_rad = angles_rad(segment, target_rad, zero_s)
-            if steps is not None and platform.is_radar:
-                found = find_passes(view, satellite, bearing_rad, anomaly_rad, leg, passes, count)
-                circle = daily_circle(latitude_rad, shell.inclination_rad)
-                first = count = keep_in_band(
-                    platform, view, circle, bearing_rad, passes, count, found
-                )
-            else:
-                count = propose_passes(
-                    view, satellite, bearing_rad, anomaly_rad, leg, passes, count
-                )
-    return view, first, count
+            count = propose_passes(view, satellite, bearing_rad, anomaly_rad, leg, passes, count)
+    return view, count
 
 
 @kernel

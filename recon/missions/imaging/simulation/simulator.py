@@ -1,6 +1,7 @@
 """Call the compiled lifetime from Python, and keep the memory that it needs."""
 
 import copy
+import functools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, cast
 
@@ -88,7 +89,10 @@ class Simulator:
         self.rules, self.steps, self._all_figures = rules, steps, figure_flags(figures)
         self.climate, self._follows_tracks = climate, follows_tracks
         # By deck: its events as kernels take them, and its conditions.
-        self.loaded = DeckCache(self._load, _size_bytes)
+        self.loaded = DeckCache(functools.partial(self._load, climate), _size_bytes)
+        # The same without night and cloud, which take long to work out and hide nothing from radar.
+        clear = climate._replace(min_sun_elevation_rad=None, has_cloud=False)
+        self._loaded_for_radar = DeckCache(functools.partial(self._load, clear), _size_bytes)
         self._workspaces = Workspaces()
         self._acquisitions = _FIRST_ACQUISITIONS if steps and steps.pass_limit.targets else 0
         self._segments = _FIRST_SEGMENTS
@@ -114,7 +118,8 @@ class Simulator:
         `capacity` comes from `capacity_for`, and `fly_lifetime` describes the other arguments. The
         thread's next simulation overwrites the array.
         """
-        rules, steps, (deck, conditions) = self.rules, self.steps, self._for_kernels(deck)
+        rules, steps = self.rules, self.steps
+        deck, conditions = self._for_kernels(deck, capacity.needs_sky)
         others = baseline_images, purchases
         while True:
             workspace = self._workspaces.of(capacity, self._deck_capacity(deck, *others))
@@ -270,14 +275,17 @@ class Simulator:
             return self._details(system, deck, segments)
         return [details[number] for number in range(len(details))]
 
-    def _for_kernels(self, deck: Records) -> tuple[Records, DeckConditions | None]:
-        return self.loaded.of(deck) if self.steps else (events_of(deck), None)
+    def _for_kernels(
+        self, deck: Records, needs_sky: bool = True
+    ) -> tuple[Records, DeckConditions | None]:
+        loaded = self.loaded if needs_sky else self._loaded_for_radar
+        return loaded.of(deck) if self.steps else (events_of(deck), None)
 
-    def _load(self, deck: Records) -> tuple[Records, DeckConditions]:
+    def _load(self, climate: Climate, deck: Records) -> tuple[Records, DeckConditions]:
         events, tracks = events_of(deck), tracks_of(deck) if self._follows_tracks else None
         true = true_events(events)
         conditions = DeckConditions(
-            skies_of(deck if has_tracks(deck) else events, self.climate),
+            skies_of(deck if has_tracks(deck) else events, climate),
             stages_of(self.rules.operations, events, tracks),
             np.lexsort((true["time_days"], -true["priority"])),
             tracks,

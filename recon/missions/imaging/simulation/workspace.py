@@ -65,7 +65,7 @@ class Workspace(NamedTuple):
 
 
 class Capacity(NamedTuple):
-    """The most that a workspace must hold of a design."""
+    """The most that a workspace must hold of a design, and which parts of a life it needs."""
 
     satellites: int
     # The most that are in service during one event. With replacements, that is far fewer than all.
@@ -77,6 +77,8 @@ class Capacity(NamedTuple):
     manoeuvres: bool
     dynamic_programming: bool
     layered_persistence: bool
+    # Whether night or cloud can spoil any of its images.
+    needs_sky: bool = True
 
 
 class DeckCapacity(NamedTuple):
@@ -104,7 +106,8 @@ def capacity_for(rules: Rules, system: System, days: int) -> Capacity:
     counts = satellites, in_service, slots, len(routes.drifts) | 63, slots * per_slot
     satellites, in_service, slots, drifts, options = (1 << n.bit_length() for n in counts)
     uses = len(routes.tracks) > 0, rules.dynamic_programming, rules.layered_persistence
-    return Capacity(satellites, in_service, slots, drifts, options, days, *uses)
+    needs_sky = not all(system.fleet.platforms["is_radar"].tolist())
+    return Capacity(satellites, in_service, slots, drifts, options, days, *uses, needs_sky)
 
 
 def most_in_service(satellites: Records, days: float) -> int:
