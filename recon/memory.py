@@ -1,9 +1,14 @@
-"""Refuse work that needs more memory than the machine has, before any of it is taken."""
+"""Refuse work that needs more memory than the machine has, and tune the garbage collector."""
+
+import contextlib
+import gc
+from collections.abc import Iterator
 
 from recon.errors import InputError
 
 # Smaller needs are taken to fit, which spares most processes the import of psutil.
 _ALWAYS_FITS_BYTES = 200e6
+_RARE_GC_THRESHOLDS = 100_000, 50, 100
 
 
 class NotEnoughMemory(InputError):
@@ -33,3 +38,18 @@ def out_of_memory(error: MemoryError) -> str:
         f"the memory ran out{cause}. Raise any limit on the process, such as ulimit -v, or lower "
         "the job's satellites, events, decks or mesh points"
     )
+
+
+@contextlib.contextmanager
+def rare_garbage_collection() -> Iterator[None]:
+    """Run the garbage collector less often.
+
+    The compiler and a search make millions of objects that live long. At Python's usual thresholds,
+    searching them for garbage takes a tenth of the time.
+    """
+    usual = gc.get_threshold()
+    gc.set_threshold(*_RARE_GC_THRESHOLDS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

@@ -24,7 +24,7 @@ from recon.engine.scoring import Scorer, draw_decks
 from recon.errors import EvaluationError, InputError, Stopped
 from recon.files.atomic import retry_on_contention, temporary_files
 from recon.files.jobs import flatten, stored_draft
-from recon.memory import NotEnoughMemory
+from recon.memory import NotEnoughMemory, rare_garbage_collection
 from recon.release import installed_version
 from recon.search.state import EXPECTED
 from recon.search.variables import Design
@@ -75,7 +75,7 @@ def run_problem(
     # A finished run and a refused file need no lock, so their folder may be read-only.
     if (stored := resumable(problem, path)) and stored.front is not None:
         return stored
-    with claim(path) as lock:
+    with claim(path) as lock, rare_garbage_collection():
         # Another run may have gone on while this one waited for the lock.
         if (stored := resumable(problem, path)) and stored.front is not None:
             return stored

@@ -1,6 +1,6 @@
 """While a kernel compiles, notify the `Watcher` and run the garbage collector less often."""
 
-import gc
+import contextlib
 from collections.abc import Callable
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -8,10 +8,7 @@ from weakref import WeakKeyDictionary
 from numba.core import event
 
 from recon.compiling import WATCHER
-
-# The compiler makes millions of objects that live long. At Python's usual thresholds, searching
-# them for garbage takes a tenth of its time.
-_GC_THRESHOLDS = 100_000, 50, 100
+from recon.memory import rare_garbage_collection
 
 
 class KernelListener(event.Listener):
@@ -21,7 +18,7 @@ class KernelListener(event.Listener):
         self._cached: WeakKeyDictionary[Callable[..., Any], bool] = WeakKeyDictionary()
         # The event data of the compile that Python is waiting for. Callees compile within it.
         self._outermost: Any = None
-        self._usual_thresholds = gc.get_threshold()
+        self._while_compiling = contextlib.ExitStack()
 
     def follow(self, function: Callable[..., Any], cached: bool) -> None:
         """Add a kernel's Python function."""
@@ -32,8 +29,8 @@ class KernelListener(event.Listener):
     def on_start(self, started: event.Event) -> None:
         function = started.data["dispatcher"].py_func
         if function in self._cached and self._outermost is None:
-            self._usual_thresholds, self._outermost = gc.get_threshold(), started.data
-            gc.set_threshold(*_GC_THRESHOLDS)
+            self._outermost = started.data
+            self._while_compiling.enter_context(rare_garbage_collection())
             if watcher := WATCHER.get():
                 watcher.begin(self._cached[function])
 
@@ -45,6 +42,6 @@ class KernelListener(event.Listener):
             watcher.advance()
         if ended.data is self._outermost:
             self._outermost = None
-            gc.set_threshold(*self._usual_thresholds)
+            self._while_compiling.close()
             if watcher:
                 watcher.end(succeeded)
