@@ -45,11 +45,10 @@ Bill = list[BillItem]
 
 def cost_columns(bill: Bill) -> dict[str, float]:
     """Return the present value of each category that is on a bill, and `cost_musd` of them all."""
-    columns: dict[str, float] = {}
+    sums: dict[CostCategory, float] = {}
     for item in bill:
-        name = item.category.value
-        columns[name] = columns.get(name, 0.0) + item.present_value_musd
-    return {"cost_musd": sum(columns.values(), 0.0), **columns}
+        sums[item.category] = sums.get(item.category, 0.0) + item.present_value_musd
+    return {"cost_musd": sum(sums.values(), 0.0)} | {kind.value: sums[kind] for kind in sums}
 
 
 def spending_by_year(bill: Bill, discount_rate: float = 0.0) -> dict[int, float]:
@@ -60,3 +59,8 @@ def spending_by_year(bill: Bill, discount_rate: float = 0.0) -> dict[int, float]
             for year, share in shares_by_year(item.payments, discount_rate).items():
                 spending[year] = spending.get(year, 0.0) + share * musd
     return spending
+
+
+def peak_year_musd(bill: Bill) -> float:
+    """Return the most that is paid in one year."""
+    return max(spending_by_year(bill).values(), default=0.0)

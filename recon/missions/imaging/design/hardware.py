@@ -75,6 +75,7 @@ class HardwareCatalogue:
             )
             for offer in map(job.cost.with_index_year, job.platforms)
         }
+        self._ceilings_km = {offer.name: offer.max_altitude_km for offer in job.platforms}
         self._rideshares = {rideshare.name: rideshare for rideshare in job.launch.rideshares}
 
     def equip(self, orbits: Shell, layer: Design) -> PlannedShell:
@@ -89,10 +90,15 @@ class HardwareCatalogue:
         if (name := layer.get("platform")) is not None:
             offer = self._offers[name]
             # Without an engine there is no reserve for manoeuvres.
-            return offer._replace(reserve_mps=reserve_mps * (offer.tank_mps > 0))
+            has_reserve = reserve_mps > 0 and offer.tank_mps > 0
+            return offer._replace(reserve_mps=reserve_mps) if has_reserve else offer
         job, aperture_m = self._job, layer.get("aperture_m") or 1.0
         sized = platform_for(job.spacecraft, job.observation, self._radar, aperture_m, reserve_mps)
         return sized._replace(**self._sized)
+
+    def ceiling_km(self, platform_name: str | None) -> float:
+        """Return the highest altitude at which a platform works."""
+        return self._ceilings_km.get(platform_name or "") or math.inf
 
     def rideshare(self, layer: Design) -> Rideshare | None:
         """Return a layer's rideshare, or None for dedicated launches."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from recon.arrays import Records
-from recon.missions.imaging.cost.bill import CostCategory, cost_columns, spending_by_year
+from recon.missions.imaging.cost.bill import CostCategory, cost_columns, peak_year_musd
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.imagery import IMAGES_BOUGHT
 from recon.missions.imaging.design.pricer import FleetPricer, PricedFleet
@@ -35,7 +35,7 @@ def screened_columns(
     # This appends the costs of operations and replacements, if the job has any.
     columns |= costs
     if is_plan or job.cost.build_years or PEAK_YEAR in named_columns(job):
-        columns[PEAK_YEAR] = max(spending_by_year(priced.bill).values(), default=0.0)
+        columns[PEAK_YEAR] = peak_year_musd(priced.bill)
     if job.cost.dollar_year or job.has_later_prices:
         columns["dollar_year"] = job.cost.dollar_year or THESIS_YEAR
     if spares := job.reliability.spares_by_layer:

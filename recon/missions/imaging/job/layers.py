@@ -32,13 +32,20 @@ def split_launch_name(name: str) -> tuple[int, str]:
     return (int(match[1]), match[2]) if match else (0, name)
 
 
+@functools.lru_cache(maxsize=64)
+def _names_by_launch(names: tuple[str, ...]) -> list[list[tuple[str, str]]]:
+    """Return each name without its prefix and with it: the whole plan's, then each launch's."""
+    parts: dict[int, list[tuple[str, str]]] = {0: []}
+    for name in names:
+        number, key = split_launch_name(name)
+        parts.setdefault(number, []).append((key, name))
+    return [parts[number] for number in sorted(parts)]
+
+
 def split_plan(plan: Mapping[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """Return the variables of a whole plan, and those of each launch without their prefix."""
-    parts: dict[int, dict[str, Any]] = {0: {}}
-    for name, value in plan.items():
-        number, key = split_launch_name(name)
-        parts.setdefault(number, {})[key] = value
-    return parts.pop(0), [parts[number] for number in sorted(parts)]
+    parts = [{key: plan[name] for key, name in names} for names in _names_by_launch(tuple(plan))]
+    return parts[0], parts[1:]
 
 
 def joined_plan(whole: Mapping[str, Any], launches: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
