@@ -33,9 +33,9 @@ from recon.missions.imaging.design.columns import assumed_manoeuvres
 from scripts.checkout import ROOT, checked_out
 
 FOLDER = Path(__file__).parent / "questions"
-# The search was tuned on the first eleven alone.
+# The search was tuned on the first twelve alone.
 NAMES = ("typhoons", "sahel", "sea-ice", "cities", "monsoon", "earthquakes", "bushfires", "andes")
-NAMES += ("cyclones", "fjords", "amazon", "volcanoes", "taiga", "oil-spills", "caribbean")
+NAMES += ("cyclones", "fjords", "amazon", "oil-spills", "volcanoes", "taiga", "caribbean")
 _INIT = tomllib.loads((ROOT / "jobs" / "today" / "job.toml").read_text(encoding="utf-8"))
 SETTINGS = dict(flatten({name: _INIT[name] for name in ("monte_carlo", "search")}))
 SEEDS = range(1, 6)

@@ -67,6 +67,10 @@ class SearchHints(NamedTuple):
     is_reference: Callable[[Floats], Bools] | None = None
     # Returns for each row one that serves at least as well in every life, which may be itself.
     stronger: Callable[[Floats], Floats] = lambda rows: rows
+    # These convert rows to the variables in which the moves work, and back. They have the same
+    # bounds as the design's own variables, but depend less on each other.
+    for_breeding: Callable[[Floats], Floats] = lambda rows: rows
+    from_breeding: Callable[[Floats], Floats] = lambda rows: rows
 
 
 class Breeder:

@@ -221,18 +221,19 @@ class NicheSearch(Search):
     def _offspring(self, elites: Elites, count: int, with_large_moves: bool) -> Floats:
         """Return children of the elites, each by a move drawn at random."""
         rng, breeder = self.state.generator, Breeder(self.task.space, self._hints, with_large_moves)
+        rows = self._hints.for_breeding(self.state.evaluations["design"][elites.numbers])
+        sizes = zip(breeder.moves, rng.multinomial(count, breeder.shares), strict=True)
         batches = [
-            breeder.children(move, self._draw_parents(elites, size))
-            for move, size in zip(
-                breeder.moves, rng.multinomial(count, breeder.shares), strict=True
-            )
+            breeder.children(move, self._draw_parents(elites, rows, size))
+            for move, size in sizes
             if size
         ]
-        return rng.permutation(np.concatenate(batches))
+        children = self._hints.from_breeding(np.concatenate(batches))
+        return rng.permutation(self.task.space.nearest(children))
 
-    def _draw_parents(self, elites: Elites, count: int) -> ParentBatch:
-        """Draw `count` parents from the elites, by their weights."""
-        rng, rows = self.state.generator, self.state.evaluations["design"][elites.numbers]
+    def _draw_parents(self, elites: Elites, rows: Floats, count: int) -> ParentBatch:
+        """Draw `count` parents from the elites, whose designs are `rows`, by their weights."""
+        rng = self.state.generator
         parents = rng.choice(len(rows), count, p=elites.weights / elites.weights.sum())
 
         def mates(distance: float, draws: int, alike: bool) -> Floats:

@@ -84,6 +84,12 @@ class Space:
         # Half a step beyond each end gives all whole numbers an equal share of the cube.
         self._origin = (self.low - 0.5 * self.whole)[self.free]
         self._width = (self.high - self.low + self.whole)[self.free]
+        decimals = [one.decimals if isinstance(one, Real) else 0 for one in variables]
+        self._columns_by_decimals = {
+            places: [k for k, own in enumerate(decimals) if own == places]
+            for places in set(decimals)
+            if places is not None
+        }
 
     def to_cube(self, rows: Floats) -> Floats:
         """Scale rows to the unit cube."""
@@ -93,10 +99,13 @@ class Space:
         """Return the nearest valid rows, also for points outside the cube."""
         rows = np.tile(self.low, (len(points), 1))
         rows[:, self.free] = self._origin + points * self._width
-        for column, variable in enumerate(self.variables):
-            decimals = variable.decimals if isinstance(variable, Real) else 0
-            if decimals is not None:
-                rows[:, column] = rows[:, column].round(decimals)
+        return self.nearest(rows)
+
+    def nearest(self, rows: Floats) -> Floats:
+        """Return the valid rows that are nearest to some rows."""
+        rows = rows.copy()
+        for decimals, columns in self._columns_by_decimals.items():
+            rows[:, columns] = rows[:, columns].round(decimals)
         # Adding zero turns -0.0 into 0.0, so that equal designs have equal bytes.
         return rows.clip(self.low, self.high) + 0.0
 

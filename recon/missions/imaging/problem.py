@@ -31,9 +31,7 @@ from recon.missions.imaging.design.columns import job_key
 from recon.missions.imaging.design.constraints import DesignConstraints
 from recon.missions.imaging.design.costs import DesignCosts
 from recon.missions.imaging.design.hardware import PlannedShell, planned_fleet
-from recon.missions.imaging.design.imagery import (
-    Quantities,
-)
+from recon.missions.imaging.design.imagery import Quantities
 from recon.missions.imaging.design.job_checks import (
     check_before_search,
     check_on_loading,
@@ -212,31 +210,30 @@ class Imaging(Architecture, Orbiting):
     def screen(self, design: Design) -> Screening:
         if violations := self.sourcing.violations(design):
             return Screening(violations=violations)
-        return self._screening_of(design, bool(self._asked), COST_P80 in self._asked)
+        return self._screening_of(design, self._asked)
 
     def describe(self, design: Design) -> Screening:
-        return self._screening_of(design, all_columns=True, with_price_ranges=True)
+        return self._screening_of(design, None)
 
     def priced(self, design: Design) -> PricedFleet:
         """Return a design's masses, launches and bill. Of its images, that has only the fees."""
         return self.costs.shells_and_price(design)[1]
 
-    def _check_hardware(self, key: HardwareKey) -> dict[str, float]:
+    def _check_hardware(self, key: HardwareKey) -> tuple[dict[str, float], float]:
+        """Return the limits that a design's satellites break, and the work of simulating them."""
         shells, priced = self.costs.shells_and_price(design := dict(key))
+        work = self.work(len(priced.working.satellites))
         if not shells:
-            return {}
+            return {}, work
         lowest_km = self.lowest_radius_km(design, priced.working)
-        return self.constraints.violations(shells, priced, lowest_km)
+        return self.constraints.violations(shells, priced, lowest_km), work
 
-    def _screening_of(
-        self, design: Design, all_columns: bool, with_price_ranges: bool
-    ) -> Screening:
-        figures = self.costs.columns(design, all_columns, with_price_ranges)
+    def _screening_of(self, design: Design, wanted: Sequence[str] | None) -> Screening:
+        figures = self.costs.columns(design, wanted)
         if of_design := [name for name in self._asked if name not in figures]:
             cells = self.sourcing.cells(design)
             figures |= {name: cells.get(name, math.nan) for name in of_design}
-        work = self.work(len(self.priced(design).working.satellites))
-        return Screening(figures, self._recently_checked(hardware_key(design)), work)
+        return Screening(figures, *self._recently_checked(hardware_key(design)))
 
     def with_purchases(
         self, design: Design, screening: Screening, quantities: Quantities
@@ -474,8 +471,8 @@ class Imaging(Architecture, Orbiting):
 
         if self._method != "racing":
             return []
-        latitudes_deg = fixes_deg(np.concatenate(decks))[1]
-        return self.sourcing.plain_plans(plain_plans(self.space, latitudes_deg))
+        places_deg = np.column_stack([own.ravel() for own in fixes_deg(np.concatenate(decks))[1:]])
+        return self.sourcing.plain_plans(plain_plans(self.space, places_deg))
 
     def starting_designs(self) -> list[Design]:
         from recon.missions.imaging.design.warm_start import read_start

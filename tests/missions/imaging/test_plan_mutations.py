@@ -51,18 +51,64 @@ def test_moving_satellites_between_launches_keeps_their_number(space, batch):
     assert before != after
 
 
-def test_a_daily_repeat_puts_the_first_planes_of_all_launches_on_one_track(problem, space, batch):
+@pytest.fixture
+def tracks(space):
+    return ImagingMutations(space, for_racing=True).tracks
+
+
+def track_phases(problem, design):
+    """Return each shell's orbits a day, and its satellites' anomaly + orbits × node."""
+    for shell in problem.shells(design | dict.fromkeys(filter(is_month, design), 0)):
+        orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
+        orbits = orbit.anomaly_rate_rad_s / turn_rate_rad_s(EARTH, orbit)
+        yield orbits, shell.anomaly_rad + orbits * shell.raan_rad
+
+
+def bred(space, tracks, move, batch):
+    children = move(batch._replace(parents=tracks.with_phases(batch.parents)))
+    return space.nearest(tracks.with_anomalies(children))
+
+
+def test_a_daily_repeat_puts_the_first_planes_of_all_launches_on_one_track(
+    problem, space, tracks, batch
+):
     """After 15 or 14 orbits the Earth has turned once under the plane."""
-    children = ImagingMutations(space).repeat_daily(batch)
-    for design in space.designs(space.from_cube(space.to_cube(children))):
-        tracks = defaultdict(list)
-        for shell in problem.shells(design | dict.fromkeys(filter(is_month, design), 0)):
-            orbit = circular_orbit(EARTH, shell.radius_km, shell.inclination_rad)
-            orbits = orbit.anomaly_rate_rad_s / turn_rate_rad_s(EARTH, orbit)
+    for design in space.designs(bred(space, tracks, tracks.repeat_daily, batch)):
+        by_orbits = defaultdict(list)
+        for orbits, phases_rad in track_phases(problem, design):
             assert min(abs(orbits - 14), abs(orbits - 15)) < 2e-4
-            tracks[round(orbits)].append(shell.anomaly_rad[0] + round(orbits) * shell.raan_rad[0])
-        for own in tracks.values():
+            by_orbits[round(orbits)].append(phases_rad[0])
+        for own in by_orbits.values():
             assert np.cos(np.subtract(own, own[0])).min() > 0.9999
+
+
+def test_a_plan_that_no_move_changes_is_its_parent(space, tracks, batch):
+    unchanged = bred(space, tracks, lambda batch: space.nearest(batch.parents), batch)
+    assert (unchanged % 360 == batch.parents % 360).all()
+
+
+def test_other_nodes_leave_every_satellite_on_its_ground_track(problem, space, tracks, batch):
+    columns = ImagingMutations(space).columns
+    batch.parents[:, columns("planes")] = batch.parents[:, columns("satellites")].clip(1)
+
+    def move_nodes(batch):
+        children = batch.parents.copy()
+        children[:, columns("node_hour", "raan_extent")] *= 0.8
+        return space.nearest(children)
+
+    children = bred(space, tracks, move_nodes, batch)
+    for pair in zip(*map(space.designs, (batch.parents, children)), strict=True):
+        for (_, before), (_, after) in zip(*(track_phases(problem, d) for d in pair), strict=True):
+            assert np.cos(after - before).min() > 0.9999
+
+
+def test_most_children_of_a_daily_repeat_stay_on_one(space, tracks, batch):
+    parents = bred(space, tracks, tracks.repeat_daily, batch)
+    children = parents.copy()
+    children[:, ImagingMutations(space).columns("inclination_deg")] += 2.0
+    assert tracks.repeat_label(children).mean() < 0.1
+    tracks.stay_on_daily_repeat(parents, children, batch.rng)
+    assert 0.7 < tracks.repeat_label(children).mean() < 1
 
 
 def is_month(name):

@@ -58,7 +58,8 @@ def test_a_plan_holds_the_designs_of_a_pattern_at_the_same_cost_and_figures(
     plans, deck = load_problem(JOB, changes), older.draw_deck(np.random.default_rng(1))
     for design in map(older.repair, proposals(older, 12)):
         plan = plans.space.translated(design)
-        if pattern == "best":
+        # A plan's repair would lower a design that is too high.
+        if pattern == "best" and "max_altitude_km" not in older.screen(design).violations:
             assert len(layers_of(plan)) == 1
             plan = plans.repair(plan)
         old, new = older.describe(design), plans.describe(plan)
@@ -100,8 +101,23 @@ def test_repair_gives_one_form_within_the_bounds_that_reads_back(changes):
         )
 
 
+def test_repair_moves_a_plane_to_its_flight_along_its_ground_track():
+    """On a track of 15 orbits a day, an hour of node is worth 225° of anomaly."""
+    orbit = {"altitude_km": 561.0, "inclination_deg": 97.64}
+    problem, design = searched([launch("radar", 1, SERIES, node_hour=9.4, **orbit)])
+    [moved] = layers_of(problem.repair(design))
+    assert (moved["node_hour"], moved["anomaly_deg"]) == (10.4, 360 - 225)
+
+
+def test_repair_puts_an_orbit_that_is_a_little_too_far_on_its_limit():
+    problem, design = searched([launch("radar", 1, SERIES, altitude_km=700, inclination_deg=95.5)])
+    [clipped] = layers_of(problem.repair(design))
+    assert (clipped["altitude_km"], clipped["inclination_deg"]) == (650, 96.1)
+    assert problem.repair(problem.repair(design)) == problem.repair(design)
+
+
 def test_repair_joins_equal_launches_and_snaps_them_to_their_flight():
-    near = launch("radar", 2, SERIES, node_hour=9.0, inclination_deg=60, raan_extent=0.3)
+    near = launch("radar", 2, SERIES, node_hour=10.4, inclination_deg=60, raan_extent=0.3)
     problem, design = searched([near, launch("radar", 1, SERIES, node_hour=10.4)])
     assert problem.repair(design) == searched([launch("radar", 3, SERIES, node_hour=10.4)])[1]
 

@@ -26,7 +26,7 @@ NO_RIDE = -1
 _SAME_PLANE_RAD = math.radians(0.05)
 # Enough to find a radius to about 100 m.
 _HALVINGS = 12
-NOON_HOUR, DAY_HOURS = 12.0, 24.0
+NOON_HOUR, DAY_HOURS, DEG_AN_HOUR = 12.0, 24.0, 15
 
 _Hours = Annotated[
     list[Annotated[float, Field(ge=0, le=24)]], BeforeValidator(as_list), Field(min_length=1)
@@ -106,7 +106,7 @@ def sun_synchronous_deg(radius_km: float) -> float:
 
 def node_rad(node_hour: float) -> float:
     """Return the node with some local time at time zero, when the mean Sun is at the equinox."""
-    return math.radians(15 * (node_hour - NOON_HOUR))
+    return math.radians(DEG_AN_HOUR * (node_hour - NOON_HOUR))
 
 
 def hours_apart(one_hour: float, other_hour: float) -> float:

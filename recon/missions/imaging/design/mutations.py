@@ -6,9 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from recon.arrays import Bools, Floats
-from recon.missions.imaging.cost.rideshare import DAY_HOURS
-from recon.missions.imaging.design.daily_repeats import nearest_daily_repeat, repeats_daily
 from recon.missions.imaging.design.plan_mutations import PlanMutations
+from recon.missions.imaging.design.track_mutations import TrackMutations
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import OWNS, PLAN_MARK, PROVIDERS, split_launch_name
 from recon.missions.imaging.job.providers import JOINER
@@ -54,17 +53,18 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
     moves += mutations.plans.moves if mutations.plans else []
     if for_racing:
         # A plan has several launches to place.
-        placing_share = 0.6 if mutations.plans else 0.3
+        placing_share = 0.45 if mutations.plans else 0.3
         moves += [(mutations.trim_orbits, 0.35), (mutations.redraw_placement, placing_share)]
         moves += [(mutations.fan_out, 0.25)] * bool(mutations.columns("satellites_per_plane"))
-        moves += [(mutations.repeat_daily, 0.2)] * mutations.tries_daily_repeats
+        moves += mutations.tracks.moves if mutations.tracks else []
     proportional = mutations.columns("aperture_m", "raan_extent")
     large_moves: list[tuple[Move, float]] = [(mutations.redraw_phasing, 0.15)]
     large_moves += [(mutations.regroup_planes, 0.15), (mutations.make_full_walker, 0.12)] * bool(
         mutations.columns("satellites_per_plane")
     )
-    large_moves += [(mutations.change_altitude, 0.15)] * bool(mutations.columns("altitude_km"))
-    return SearchHints(
+    if mutations.columns("altitude_km"):
+        large_moves.append((mutations.change_altitude, 0.05 if mutations.plans else 0.15))
+    hints = SearchHints(
         mutations.niche_classes,
         mutations.families,
         couplings,
@@ -75,6 +75,9 @@ def mutations_of(space: Space, for_racing: bool = False) -> SearchHints:
         mutations.buys_nothing if mutations.has_rivals_that_buy else None,
         mutations.with_most_providers,
     )
+    if tracks := mutations.tracks:
+        return hints._replace(for_breeding=tracks.with_phases, from_breeding=tracks.with_anomalies)
+    return hints
 
 
 class ImagingMutations:
@@ -84,9 +87,9 @@ class ImagingMutations:
         self._space = space
         self._column = {variable.name: k for k, variable in enumerate(space.variables)}
         self._keys = [split_launch_name(name)[1] for name in self._column]
-        has_free_orbits = self.columns("altitude_km") and self.columns("inclination_deg")
-        self.tries_daily_repeats = for_racing and bool(has_free_orbits)
         self.plans = PlanMutations(space) if PLAN_MARK in self._column else None
+        has_tracks = for_racing and self.columns("altitude_km") and self.columns("inclination_deg")
+        self.tracks = TrackMutations(space, self.columns, bool(self.plans)) if has_tracks else None
         options = {v.name: list(v.options) for v in space.variables if isinstance(v, Choice)}
         self._provider_sets = options.get(PROVIDERS, [])
         tracks = [parse_repeat_track(track) for track in options.get("repeat_track", ())]
@@ -106,10 +109,7 @@ class ImagingMutations:
         tilts_deg = rows[:, self.columns("inclination_deg")]
         chosen = rows[:, self.columns("repeat_track", "platform", "launch", PROVIDERS, OWNS)]
         labels = np.hstack([chosen, tilts_deg > 90])
-        if self.tries_daily_repeats:
-            altitudes_km = rows[:, self.columns("altitude_km")[0]]
-            return np.column_stack([labels, repeats_daily(altitudes_km, tilts_deg[:, 0])])
-        return labels
+        return np.column_stack([labels, self.tracks.repeat_label(rows)]) if self.tracks else labels
 
     @property
     def has_rivals_that_buy(self) -> bool:
@@ -152,26 +152,6 @@ class ImagingMutations:
         rise_km = rng.choice([1, 1, 1, -1], draws.shape) * 200**draws
         children[:, self.columns("inclination_deg")] += 1.2 * (2 * draws - 1) * tilts
         children[:, self.columns("altitude_km", "altitude_offset_km")] += rise_km * ~tilts
-        return children
-
-    def repeat_daily(self, batch: ParentBatch) -> Floats:
-        """Go to the nearest orbit whose ground track repeats daily, and put all on one new track.
-
-        Such a track can cross a small region each day, but random steps would seldom find it.
-        """
-        children, rng = batch.parents.copy(), batch.rng
-        heights, tilts = self.columns("altitude_km"), self.columns("inclination_deg")
-        orbits, children[:, heights], children[:, tilts] = np.vectorize(nearest_daily_repeat)(
-            children[:, heights], children[:, tilts]
-        )
-        # Satellites share a track if they agree in anomaly + orbits × node.
-        steps, extents = self.columns("anomaly_step_deg"), self.columns("raan_extent")
-        if len(steps) == len(extents) == len(planes := self.columns("planes")) == len(heights):
-            children[:, steps] = -orbits * 360 * children[:, extents] / children[:, planes] % 360
-        if self.plans:
-            nodes_deg = 360 / DAY_HOURS * children[:, self.columns("node_hour")]
-            track_deg = 360 * rng.random((len(children), 1))
-            children[:, self.columns("anomaly_deg")] = (track_deg - orbits * nodes_deg) % 360
         return children
 
     def redraw_placement(self, batch: ParentBatch) -> Floats:
@@ -280,6 +260,8 @@ class ImagingMutations:
         children[:, inclination] = np.where(
             chosen_with(0.01), 180 - children[:, inclination], children[:, inclination]
         )
+        if self.tracks:
+            self.tracks.stay_on_daily_repeat(parents, children, rng)
 
     def _follow_track(self, parents: Floats, children: Floats, rng: Generator) -> None:
         """After a change of track, keep the resolution and, in most children, the passes a day.

@@ -1,6 +1,7 @@
 """The plain plans: the designs that an analyst would try by hand, before any fine tuning.
 
-Each has one platform, and equal planes that are spread evenly over the equator.
+Each has one platform, and equal planes that are spread evenly over the equator, or else satellites
+on daily repeat tracks (see `track_plans`).
 """
 
 import itertools
@@ -22,6 +23,7 @@ from recon.missions.imaging.design.mixed_plans import with_mixed_plans
 from recon.missions.imaging.design.patterns import NODE, step_deg
 from recon.missions.imaging.design.plan_space import PlanSpace
 from recon.missions.imaging.design.space import DesignSpace
+from recon.missions.imaging.design.track_plans import track_plans
 from recon.missions.imaging.job.bounds import parse_repeat_track
 from recon.missions.imaging.job.layers import split_plan
 from recon.missions.imaging.job.objectives import searches_dates
@@ -44,18 +46,24 @@ _TRACK_OFFSET_KM = 20.0
 _APERTURE_SHARES = (0.2, 0.4, 0.6)
 
 
-def plain_plans(space: DesignSpace, latitudes_deg: Floats) -> list[Design]:
-    """Return the plain plans within a job's bounds, for events at some latitudes."""
+def plain_plans(space: DesignSpace, places_deg: Floats) -> list[Design]:
+    """Return the plain plans within a job's bounds, for events at some latitudes and longitudes."""
     job, designs = space.job, []
     for hardware, launch in itertools.product(_hardware(space), _options(space, "launch")):
         ride = space.hardware.rideshare({"launch": launch})
         if not ride and launch != DEDICATED:
             continue
-        for orbit in _orbits(space, hardware, ride, latitudes_deg):
+        lowest_km = ride.altitude_km if ride else _ALTITUDES_KM[0]
+        for orbit in _orbits(space, hardware, ride, places_deg[:, 0]):
             layer = {**hardware, **orbit, "launch": launch, NODE: 0.0, **assumed_manoeuvres(job)}
             for planes, per_plane, step in _grids(space, bool(ride)):
                 grid = {"planes": planes, "satellites_per_plane": per_plane, "raan_extent": 1.0}
                 designs += _as_designs(space, layer | grid | {"anomaly_step_deg": step}, ride)
+            # Both altitudes have the same daily repeat track.
+            is_lowest = orbit.get("altitude_km", math.inf) <= lowest_km
+            if isinstance(space, PlanSpace) and is_lowest and not job.events.are_absent:
+                one = {"planes": 1, "satellites_per_plane": 1, "anomaly_step_deg": 0.0}
+                designs += track_plans(space, space.translated(layer | one), places_deg)
     # Some patterns, such as those of two layers, have variables that no plain plan gives.
     names = set(space.names())
     designs = [_within_bounds(space, design) for design in designs if names <= design.keys()]
@@ -82,8 +90,7 @@ def _orbits(
 ) -> Iterator[Design]:
     """Yield the rideshare's own orbit and a higher one, or else a few that suit the events."""
     job = space.job
-    ceilings_km = {offer.name: offer.max_altitude_km for offer in job.platforms}
-    ceiling_km = ceilings_km.get(hardware.get("platform", "")) or math.inf
+    ceiling_km = space.hardware.ceiling_km(hardware.get("platform"))
     altitudes_km = sorted({min(altitude_km, ceiling_km) for altitude_km in _ALTITUDES_KM})
     if ride:
         for altitude_km in sorted({ride.altitude_km, max(ride.altitude_km, altitudes_km[-1])}):

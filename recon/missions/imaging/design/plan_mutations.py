@@ -30,9 +30,9 @@ class PlanMutations:
     @property
     def moves(self) -> list[tuple[Move, float]]:
         """The operators, each with its share of the children."""
-        shares = {self._regroup: 0.25, self._fan_out: 0.25, self._step_orbits: 0.15}
+        shares = {self._regroup: 0.2, self._fan_out: 0.18, self._step_orbits: 0.15}
         if len(self._space.variables) - self._first > len(self._key):
-            shares |= {self._transfer: 0.25, self._take_from_mate: 0.12, self._repeat_launch: 0.12}
+            shares |= {self._transfer: 0.2, self._take_from_mate: 0.12, self._repeat_launch: 0.12}
             shares |= {self._share_orbit: 0.08, self._rephase: 0.15}
         return [(self._for_each_parent(change), share) for change, share in shares.items()]
 
@@ -100,7 +100,8 @@ class PlanMutations:
         if not plan[target, self._count]:
             plan[target], plan[target, self._count] = plan[source], 0
             plan[target, self._key["node_hour"]] = DAY_HOURS * rng.random()
-            plan[target, self._key["anomaly_deg"]] = 360 * rng.random()
+            if rng.random() < 0.5:
+                plan[target, self._key["anomaly_deg"]] = 360 * rng.random()
             if rng.random() < 0.3:
                 plan[target, self._key["launch"]] = self._any_flown(mate, rng)[self._key["launch"]]
         plan[source, self._count] -= moved

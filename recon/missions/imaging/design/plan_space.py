@@ -8,8 +8,15 @@ from recon.engine.architecture import Derived
 from recon.errors import InputError
 from recon.files.tables import Row
 from recon.missions.imaging.cost.launch import DEDICATED
-from recon.missions.imaging.cost.rideshare import DAY_HOURS, NOON_HOUR, hours_apart
+from recon.missions.imaging.cost.rideshare import (
+    DAY_HOURS,
+    DEG_AN_HOUR,
+    NOON_HOUR,
+    Rideshare,
+    hours_apart,
+)
 from recon.missions.imaging.design.columns import bounds_of, last_month, within_bounds
+from recon.missions.imaging.design.ground_tracks import orbits_per_day
 from recon.missions.imaging.design.hardware import PlannedShell
 from recon.missions.imaging.design.pattern_space import OrbitVariables, PatternSpace, design_in
 from recon.missions.imaging.design.patterns import (
@@ -20,7 +27,12 @@ from recon.missions.imaging.design.patterns import (
 )
 from recon.missions.imaging.design.plan_reader import PLAIN_LAYOUT, PlanReader
 from recon.missions.imaging.design.plan_shells import date_of_launch, nearest_hour, plan_shells
-from recon.missions.imaging.design.space import NEAR_NODE_DEG, DesignSpace, hardware_names
+from recon.missions.imaging.design.space import (
+    NEAR_INCLINATION_DEG,
+    NEAR_NODE_DEG,
+    DesignSpace,
+    hardware_names,
+)
 from recon.missions.imaging.job.calendar import MONTHS_A_YEAR, years_between
 from recon.missions.imaging.job.layers import (
     LAUNCH_PLAN,
@@ -40,7 +52,6 @@ from recon.search.variables import Choice, Design, Integer
 
 # These place the further planes of a launch, and so have no effect on one plane.
 _OF_PLANES = ("raan_extent", "anomaly_step_deg")
-_DEG_AN_HOUR = 15
 
 
 def pattern_space(job: ImagingJob, orbit: OrbitVariables) -> DesignSpace:
@@ -149,16 +160,18 @@ class PlanSpace(DesignSpace):
             launch |= self._one_plane
         elif launch["planes"] < launch["satellites"]:
             self.round_to_phasing(launch)
-        if ride := self.hardware.rideshare(launch):
+        ride = self.hardware.rideshare(launch)
+        self._clip_orbit(launch, ride)
+        if ride:
             has_engine = self.hardware.platform(whole | launch).tank_mps > 0
             self.move_to_rideshare(launch, "", ride, has_engine)
             low, high = job.variables.node_hour
             if hours := [h for h in ride.flown_hours if low <= h <= high] or ride.flown_hours:
                 # Only beside a fleet is it worth drifting away from the flight's node.
-                reach_hours = NEAR_NODE_DEG / _DEG_AN_HOUR * bool(has_engine and job.fleet.elements)
+                reach_hours = NEAR_NODE_DEG / DEG_AN_HOUR * bool(has_engine and job.fleet.elements)
                 hour = nearest_hour(hours, launch["node_hour"])
                 if hours_apart(hour, launch["node_hour"]) > reach_hours:
-                    launch["node_hour"] = within_bounds(job, "node_hour", hour)
+                    self._move_node(launch, within_bounds(job, "node_hour", hour))
         for key, turn in (
             ("node_hour", DAY_HOURS),
             ("anomaly_step_deg", 360),
@@ -166,6 +179,29 @@ class PlanSpace(DesignSpace):
         ):
             if launch[key] == turn and self.no_launch[key] == 0:
                 launch[key] = 0.0
+
+    def _clip_orbit(self, launch: Design, ride: Rideshare | None) -> None:
+        """Put an orbit that is too high, or a little too far from its flight's, on that limit.
+
+        The best orbit often lies there.
+        """
+        ceiling_km = self.hardware.ceiling_km(launch.get("platform"))
+        if launch.get("altitude_km", 0.0) > ceiling_km:
+            launch["altitude_km"] = within_bounds(self.job, "altitude_km", ceiling_km)
+        flown_deg = ride.flown_inclination_deg if ride else launch["inclination_deg"]
+        if 1 < abs(reaches := (launch["inclination_deg"] - flown_deg) / NEAR_INCLINATION_DEG) < 2:
+            # Just within the limit, so that rounding cannot take it beyond.
+            edge_deg = round(flown_deg + math.copysign(NEAR_INCLINATION_DEG - 0.01, reaches), 2)
+            launch["inclination_deg"] = within_bounds(self.job, "inclination_deg", edge_deg)
+
+    def _move_node(self, launch: Design, hour: float) -> None:
+        """Give a launch another node, but the same ground track."""
+        if "altitude_km" in launch:
+            orbits = orbits_per_day(launch["altitude_km"], launch["inclination_deg"])
+            lead_deg = orbits * DEG_AN_HOUR * (launch["node_hour"] - hour)
+            anomaly_deg = round((launch["anomaly_deg"] + lead_deg) % 360, 1)
+            launch["anomaly_deg"] = within_bounds(self.job, "anomaly_deg", anomaly_deg)
+        launch["node_hour"] = hour
 
     @functools.cached_property
     def _one_plane(self) -> Design:
@@ -268,7 +304,7 @@ class PlanSpace(DesignSpace):
             east_deg, anomaly_deg = (design[key] if place else 0.0 for key in LAYER_2_OFFSETS)
             ride = self.hardware.rideshare(layer)
             hour = ride.flown_hours[0] if ride and ride.flown_hours else NOON_HOUR
-            hour = (hour + (east_deg + design.get(NODE, 0.0)) / _DEG_AN_HOUR) % DAY_HOURS
+            hour = (hour + (east_deg + design.get(NODE, 0.0)) / DEG_AN_HOUR) % DAY_HOURS
             layer = {"launch": DEDICATED, **layer, "node_hour": hour, "anomaly_deg": anomaly_deg}
             launches.append(self.no_launch | {k: layer[k] for k in self.launch_keys if k in layer})
         return self.plan_of({k: design[k] for k in self._whole_names if k in design}, launches)

@@ -1,5 +1,6 @@
 """A design's sources of images: its own satellites, providers, or both."""
 
+import functools
 import math
 import re
 from collections.abc import Callable
@@ -75,7 +76,11 @@ class Sourcing:
 
     def buying_only(self, providers: str) -> Design:
         """Return the design that owns nothing, and buys from some providers."""
-        return self.space.extremes()[0] | {PROVIDERS: providers, OWNS: 0}
+        return self._smallest | {PROVIDERS: providers, OWNS: 0}
+
+    @functools.cached_property
+    def _smallest(self) -> Design:
+        return self.space.extremes()[0]
 
     def repair(self, design: Design, repair_satellites: Callable[[Design], Design]) -> Design:
         """Return a valid design near one that the search proposes."""

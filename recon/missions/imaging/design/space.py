@@ -39,7 +39,7 @@ from recon.orbits.shells import Shell
 from recon.search.variables import Design, Space
 
 # About as far from a rideshare's inclination and node as a usual tank reaches.
-_NEAR_INCLINATION_DEG, NEAR_NODE_DEG = 1.5, 30.0
+NEAR_INCLINATION_DEG, NEAR_NODE_DEG = 1.5, 30.0
 
 
 def node_names(job: ImagingJob, row: Row | None) -> list[str]:
@@ -123,7 +123,7 @@ class DesignSpace(ABC):
     ) -> None:
         """Put a layer that is far from its rideshare's orbit into it. Mutation seldom would."""
         targets = {
-            "inclination_deg": (ride.flown_inclination_deg, _NEAR_INCLINATION_DEG),
+            "inclination_deg": (ride.flown_inclination_deg, NEAR_INCLINATION_DEG),
             "altitude_km": (ride.altitude_km, math.inf),
             NODE: (0.0, NEAR_NODE_DEG),
         }
