@@ -1,6 +1,7 @@
 """Two providers of 40 satellites each: python -m benchmarks.providers time|check [NAME ...]
 
-time    Compare the processor time with that of the same search without providers, on one rank.
+time    Compare the processor time with that of the same search without providers, on one rank
+        and over three seeds.
 check   Compare three seeds' answers with brute force: a full grid of plain plans, each with every
         set of providers, judged on 2,000 other decks.
 
@@ -45,6 +46,7 @@ PROVIDERS = [
 ]
 # A plan leaves the brute force if it misses by more than its interval on so many decks.
 DECKS = 10, 100, 2000
+SEEDS = 1, 2, 3
 
 
 def search(job, settings):
@@ -65,7 +67,11 @@ def time(name):
     for case in cases[:2]:
         # This loads the kernels.
         search(job, settings | case | {"search.max_evaluations": 100})
-    without_s, *with_s = (search(job, settings | case)[1] for case in cases)
+    # The decks that a confirmation takes differ much from seed to seed.
+    without_s, *with_s = (
+        np.mean([search(job, settings | case | {"search.seed": seed})[1] for seed in SEEDS])
+        for case in cases
+    )
     ratios = " | ".join(f"{time_s / without_s:.2f}" for time_s in with_s)
     print(f"| {name} | {without_s:.1f} s | {ratios} |", flush=True)
 
@@ -105,7 +111,7 @@ def brute_force(problem, decks, below_musd):
 def check(name):
     job, settings = FOLDER / f"{name}.toml", SETTINGS | {"providers": PROVIDERS}
     answers = []
-    for seed in (1, 2, 3):
+    for seed in SEEDS:
         front, _ = search(job, settings | {"search.seed": seed})
         cheapest = min(front, key=lambda row: row["cost_musd"])
         answers += recon.evaluate(job, [cheapest], settings=settings | OTHER_DECKS)

@@ -57,8 +57,11 @@ class Confirmation:
                 winner = test
         return winner
 
-    def _test(self, number: int, share: float = 1.0) -> FinalTest:
-        """Test a design with some share of the chance of error, unless it has been tested."""
+    def _test(self, number: int, share: float = 1.0, is_brief: bool = False) -> FinalTest:
+        """Test a design with some share of the chance of error, unless it has been tested.
+
+        A brief test leaves out the last look, which takes most of the decks.
+        """
         if number in self._tests:
             return self._tests[number]
         scorer = self._scorer
@@ -68,6 +71,7 @@ class Confirmation:
         chance = min(share, 0.5) * (1 - scorer.problem.job.monte_carlo.confidence)
         fewest, most = len(scorer.decks), scorer.most_decks
         looks = sorted({fewest, round(math.sqrt(fewest * most)), most})
+        looks = looks[:2] if is_brief else looks
         for decks in looks:
             entrants.simulate_up_to(decks)
             tail = chance * decks / sum(looks) if most > fewest else None
@@ -99,13 +103,13 @@ class Confirmation:
 
         The search's decks choose it, so that its figures on these are not flattered.
         """
-        if (test := self._test(cheaper[0])).verdict != Verdict.FAILS:
+        if (test := self._test(cheaper[0], is_brief=True)).verdict != Verdict.FAILS:
             return test
         failed = np.r_[
             cheaper[0], cheaper[self._results.records["verdict"][cheaper] == Verdict.FAILS]
         ]
         missed = shortfall(self._state.extra[MARGINS][failed])
-        return self._test(failed[missed.argmin()])
+        return self._test(failed[missed.argmin()], is_brief=True)
 
     def _summary(self, test: FinalTest) -> dict[str, Any]:
         problem = self._scorer.problem

@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from recon.arrays import Bools, Floats, Ints
+from recon.arrays import Floats, Ints
 from recon.engine.architecture import Architecture
 from recon.engine.confirmation import Confirmation
-from recon.engine.figures import interval_columns
+from recon.engine.needless_parts import as_simple_as_meets, as_simple_as_serves, each_design_once
 from recon.engine.optimizer import MARGINS
 from recon.engine.question import goal_of
 from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
 from recon.engine.run_file import Scores
 from recon.engine.scoring import Scorer
-from recon.files.tables import Row
 from recon.search.archive import Update, archive_of, update_archive
 from recon.search.race_results import RaceResults
 from recon.search.selection import non_dominated
@@ -76,7 +75,9 @@ def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -
     has_front = len(problem.objectives) > 1
     finalists = problem.finalists(state) if has_front else results.runners_up[:_RUNNERS_UP]
     if winner:
-        scores = _score(state, scorer, np.array([winner.number]), winner.decks, by_price=True)
+        [design] = _designs(state, problem, np.array([winner.number]))
+        design, scores = as_simple_as_meets(scorer, design, winner.decks)
+        scores = _as_front_rows(problem, [design], scores)
         price = scores.rows[0][price_column]
         others = _with_replacements(
             state, scorer, finalists[results.records["price"][finalists] > price]
@@ -103,19 +104,12 @@ def _front_of(state: SearchState, scorer: Scorer, scores: Scores) -> Scores:
     problem = scorer.problem
     if problem.requirements and not len(_feasible(scores)):
         scores = near_misses(state, scorer)
-    if problem.purchased_quantities:
-        scores = _each_design_once(problem, scores)
+    scores = each_design_once(problem, scores)
     minimized, feasible = _minimized(problem, scores), _feasible(scores)
     # Of finalists that tie, the first comes last.
     several = len(problem.objectives) > 1
     kept = feasible[non_dominated(minimized[feasible])] if several else feasible[::-1]
     return problem.chosen(state, scores.take(kept[np.argsort(-minimized[kept, 0], kind="stable")]))
-
-
-def _each_design_once(problem: Architecture, scores: Scores) -> Scores:
-    """Keep the first row of each design. Several may be one once their needless parts are gone."""
-    designs = [repr(problem.from_row(Row("the front", row))) for row in scores.rows]
-    return scores.take(np.sort(np.unique(designs, return_index=True)[1]))
 
 
 def near_misses(state: SearchState, scorer: Scorer) -> Scores:
@@ -176,58 +170,24 @@ def _joined(scores: Scores, others: Scores) -> Scores:
     return Scores(scores.rows + others.rows, samples)
 
 
-def _score(
-    state: SearchState,
-    scorer: Scorer,
-    numbers: Ints,
-    decks: int | None = None,
-    by_price: bool = False,
-) -> Scores:
-    """Score some evaluations' designs. `by_price` says that no other objective counts for them."""
-    problem = scorer.problem
-    designs = Space(problem.variables).designs(state.evaluations["design"][numbers])
-    scores = scorer.score(designs, decks)
-    for place, design in enumerate(designs):
-        own = scores.take(np.array([place]))
-        designs[place], own = _simplest(scorer, design, own, decks, by_price)
-        scores.rows[place] = own.rows[0]
-        for name, samples in scores.samples.items():
-            samples[place] = own.samples[name][0]
+def _designs(state: SearchState, problem: Architecture, numbers: Ints) -> list[Design]:
+    return Space(problem.variables).designs(state.evaluations["design"][numbers])
+
+
+def _score(state: SearchState, scorer: Scorer, numbers: Ints) -> Scores:
+    """Score some evaluations' designs."""
+    designs = [as_simple_as_serves(scorer, one) for one in _designs(state, scorer.problem, numbers)]
+    return _as_front_rows(scorer.problem, designs, scorer.score(designs))
+
+
+def _as_front_rows(problem: Architecture, designs: Sequence[Design], scores: Scores) -> Scores:
+    """Return scores with their designs' own columns, and with the main figures first."""
     first = [*problem.headline, *(requirement.column for requirement in problem.requirements)]
     rows = [
         problem.to_row(design) | _moved_forward(row, first)
         for design, row in zip(designs, scores.rows, strict=True)
     ]
     return Scores(rows, scores.samples)
-
-
-def _simplest(
-    scorer: Scorer, design: Design, scores: Scores, decks: int | None, by_price: bool
-) -> tuple[Design, Scores]:
-    """Return a design and its scores without the parts that it does not need.
-
-    A search takes nearly equal prices for equal, and so keeps a part that costs next to nothing.
-    """
-    problem = scorer.problem
-    counted = [not by_price or goal.name == problem.price_column for goal in problem.objectives]
-    for simpler in problem.simpler_designs(design):
-        own = scorer.score([simpler], decks)
-        is_as_good = (_minimized(problem, own) <= _minimized(problem, scores))[0, counted].all()
-        if is_as_good and (_met_limits(problem, own) >= _met_limits(problem, scores)).all():
-            return _simplest(scorer, simpler, own, decks, by_price)
-    return design, scores
-
-
-def _met_limits(problem: Architecture, scores: Scores) -> Bools:
-    """Return which requirements one design meets, and which the ends of its intervals do."""
-    [row] = scores.rows
-    return np.array(
-        [
-            need.is_met(row.get(column))
-            for need in problem.requirements
-            for column in (need.column, *interval_columns(need.column))
-        ]
-    )
 
 
 def _moved_forward(row: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
@@ -241,8 +201,7 @@ def _feasible(scores: Scores) -> Ints:
 
 
 def _minimized(problem: Architecture, scores: Scores) -> Floats:
+    """Return the objectives by scored design, with the sign turned for those that are maximized."""
     objectives = problem.objectives
-    values = [[row[objective.name] for objective in objectives] for row in scores.rows]
-    return np.reshape(values, (len(values), len(objectives))) * [
-        objective.sign for objective in objectives
-    ]
+    values = [[goal.sign * row[goal.name] for goal in objectives] for row in scores.rows]
+    return np.reshape(values, (len(values), len(objectives)))

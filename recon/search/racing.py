@@ -34,9 +34,10 @@ from recon.search.state import SearchState
 
 # In `extra`: the stage of the waiting designs; and where the plain plans are in the first stage's.
 _STAGE, _PLAIN_SPAN = "race_stage", "plain_span"
-# In `extra`: whether the waiting designs are for the reference kind.
+# In `extra`: how many generations in a row are for the reference kind, from the waiting one on.
 _FOR_REFERENCE = "race_for_reference"
-# So often a generation is for the reference kind, unless the last one had nothing left to try.
+# So often a generation is for the reference kind. So many in a row are, if the last one for the
+# answer had nothing left to try.
 _REFERENCE_PERIOD = 4
 # The effort on the whole front in a job with a need, with a budget and with neither. Each is the
 # number of plain plans tried for it, and the period of the generations that refine it.
@@ -98,7 +99,7 @@ class RacingSearch(NicheSearch):
 
     @property
     def _is_for_reference(self) -> bool:
-        return bool(self.state.extra.get(_FOR_REFERENCE, [False])[0])
+        return bool(self.state.extra.get(_FOR_REFERENCE, [0])[0])
 
     def _competes(self, rows: Floats) -> Bools:
         """Return which designs are of the kind that the present generation is for."""
@@ -183,13 +184,14 @@ class RacingSearch(NicheSearch):
         """Decide whether the next generation is for the reference kind."""
         if not (is_reference := self._hints.is_reference):
             return
-        state, was_for_reference = self.state, self._is_for_reference
-        state.extra[_FOR_REFERENCE] = np.array([False])
+        state, turns = self.state, int(self.state.extra.get(_FOR_REFERENCE, [0])[0])
+        state.extra[_FOR_REFERENCE] = np.array([0])
         leader = self.results.leader if self.results.question.has_answer else None
         if leader is None or is_reference(state.evaluations["design"][[leader]])[0]:
             return
-        is_turn = last_size <= 1 or not len(state.history) % _REFERENCE_PERIOD
-        state.extra[_FOR_REFERENCE] = np.array([is_turn and not was_for_reference])
+        is_turn = not len(state.history) % _REFERENCE_PERIOD
+        new_turns = _REFERENCE_PERIOD if last_size <= 1 else int(is_turn)
+        state.extra[_FOR_REFERENCE] = np.array([turns - 1 if turns else new_turns])
 
     def _judge_convergence(self) -> None:
         """The front may have converged while the answer still improves."""

@@ -52,7 +52,7 @@ class LifeRunner:
         quantities: Sequence[str] = (),
     ) -> None:
         """`quantities` names what `ImageMarket.quantities` gives. All figures come with those."""
-        self._quantities = quantities
+        self._nothing_bought = dict.fromkeys(quantities, 0.0)
         self._simulator, self._existing = simulator, existing
         self._longest_days, self._loses_satellites = job.events.longest_days, job.loses_satellites
         self._has_random_failures = job.has_random_failures
@@ -108,11 +108,10 @@ class LifeRunner:
         by_event = np.empty((len(events), self._width)) if asked.needs_events else self._no_rows
         means, purchases = self._fly(prepared, deck, asked, by_event)
         figures = asked.filled(means, by_event, events)
-        if self._quantities:
-            figures |= zip(
-                self._quantities, self.market.quantities(purchases).tolist(), strict=True
-            )
-        return figures
+        if not purchases:
+            return figures | self._nothing_bought
+        bought = zip(self._nothing_bought, self.market.quantities(purchases).tolist(), strict=True)
+        return figures | dict(bought)
 
     def figures_by_event(self, prepared: Prepared, deck: Records, asked: FigureRequest) -> Floats:
         """Simulate one life, and return a row of `Figures` for each true event."""

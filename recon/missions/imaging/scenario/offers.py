@@ -135,11 +135,10 @@ class ImageMarket:
         is_bought = np.zeros(len(offers.rows), bool)
         return Purchases(offers, is_bought, self._buying, self._has_ground_segment)
 
-    def quantities(self, purchases: Purchases | None) -> Floats:
+    def quantities(self, purchases: Purchases) -> Floats:
         """Return the scenes and the charged area that are bought, by provider and year."""
         totals = np.zeros((len(self.flights) * self._years, 2))
-        if purchases:
-            add_up(purchases.offers.rows, purchases.is_bought, totals)
+        add_up(purchases.offers.rows, purchases.is_bought, totals)
         return totals.ravel()
 
     def bought_from(self, index: int, purchases: Purchases) -> Records:

@@ -68,11 +68,15 @@ def list_accesses(
                 raise OutOfRoom("accesses")
             for k in range(found):
                 access, satellite = state.accesses[count], state.satellites[passes.satellite[k]]
-                platform = fleet.platforms[trajectories.shell[passes.satellite[k]]]
-                update_field_of_regard(satellite, platform, passes.radius_km[k])
-                sensor = settings.sensors[satellite.sensor]
                 access.request, access.part, access.satellite = number, index, passes.satellite[k]
                 access.pass_s, access.ready_s = zero_s + passes.time_s[k], request.known_s
+                if settings.is_provider and not _is_sold(
+                    settings.terms, deck[request.event], access
+                ):
+                    continue
+                platform = fleet.platforms[trajectories.shell[access.satellite]]
+                update_field_of_regard(satellite, platform, passes.radius_km[k])
+                sensor = settings.sensors[satellite.sensor]
                 access.latitude_deg, access.longitude_deg = place_deg(
                     target, tracks, passes.time_s[k]
                 )
@@ -85,10 +89,7 @@ def list_accesses(
                 is_steep = beside_km < 0.97 * (satellite.blind_km - part.radius_km)
                 is_coarse = request.event == NONE and sensor.finest_m > request.resolution_m
                 is_dark = platform.needs_sun and not is_partly_lit(settings, access, part.radius_km)
-                is_refused = settings.is_provider and not _is_sold(
-                    settings.terms, deck[request.event], access
-                )
-                count += not (is_steep or is_coarse or is_dark or is_refused)
+                count += not (is_steep or is_coarse or is_dark)
     if links.commands_wait and request.event != NONE:
         event, stop, count = deck[request.event], count, progress.first_access
         for k in range(progress.first_access, stop):
