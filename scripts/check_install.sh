@@ -41,7 +41,9 @@ use() {
     done
     for one in fleet floods wildfires; do
         "${recon[@]}" init --study "$one"
-        "${recon[@]}" run "$one/study.toml" --out "$one/runs" --set search.max_evaluations=400
+        # Areas are slow to simulate, and a budget has an answer sooner than a need does.
+        local cap=search.max_evaluations=$([ "$one" = floods ] && echo 120 || echo 400)
+        "${recon[@]}" run "$one/study.toml" --out "$one/runs" --set "$cap"
         "${recon[@]}" report "$one/runs" --out "$one.html"
         grep --quiet 'Recommended: design' "$one.html"
     done
