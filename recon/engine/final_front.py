@@ -10,7 +10,11 @@ import numpy as np
 from recon.arrays import Floats, Ints
 from recon.engine.architecture import Architecture
 from recon.engine.confirmation import Confirmation
-from recon.engine.needless_parts import as_simple_as_meets, as_simple_as_serves, each_design_once
+from recon.engine.needless_parts import (
+    each_design_once,
+    simplest_within_limits,
+    without_unused_parts,
+)
 from recon.engine.optimizer import MARGINS
 from recon.engine.question import goal_of
 from recon.engine.requirements import UNBUILDABLE, margins_of, shortfall
@@ -76,7 +80,7 @@ def _front_with_need(state: SearchState, results: RaceResults, scorer: Scorer) -
     finalists = problem.finalists(state) if has_front else results.runners_up[:_RUNNERS_UP]
     if winner:
         [design] = _designs(state, problem, np.array([winner.number]))
-        design, scores = as_simple_as_meets(scorer, design, winner.decks)
+        design, scores = simplest_within_limits(scorer, design, winner.decks)
         scores = _as_front_rows(problem, [design], scores)
         price = scores.rows[0][price_column]
         others = _with_replacements(
@@ -176,7 +180,9 @@ def _designs(state: SearchState, problem: Architecture, numbers: Ints) -> list[D
 
 def _score(state: SearchState, scorer: Scorer, numbers: Ints) -> Scores:
     """Score some evaluations' designs."""
-    designs = [as_simple_as_serves(scorer, one) for one in _designs(state, scorer.problem, numbers)]
+    designs = [
+        without_unused_parts(scorer, one) for one in _designs(state, scorer.problem, numbers)
+    ]
     return _as_front_rows(scorer.problem, designs, scorer.score(designs))
 
 

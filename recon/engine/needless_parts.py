@@ -15,7 +15,7 @@ from recon.files.tables import Row
 from recon.search.variables import Design
 
 
-def as_simple_as_serves(scorer: Scorer, design: Design) -> Design:
+def without_unused_parts(scorer: Scorer, design: Design) -> Design:
     """Return a design without the parts that change no searched figure on the first decks."""
     problem = scorer.problem
     names = [name for name in scorer.simulated if name not in problem.purchased_quantities]
@@ -33,10 +33,10 @@ def as_simple_as_serves(scorer: Scorer, design: Design) -> Design:
         ]
         if len(designs) == 1:
             return design
-    return as_simple_as_serves(scorer, designs[1])
+    return without_unused_parts(scorer, designs[1])
 
 
-def as_simple_as_meets(scorer: Scorer, design: Design, decks: int) -> tuple[Design, Scores]:
+def simplest_within_limits(scorer: Scorer, design: Design, decks: int) -> tuple[Design, Scores]:
     """Return a design without the parts that no limit needs, and its scores on some decks."""
     problem, scores = scorer.problem, scorer.score([design], decks)
     untried, price = problem.simpler_designs(design), problem.price_column or ""

@@ -140,7 +140,9 @@ class Imaging(Architecture, Orbiting):
         self.pricer = FleetPricer(job, self.launchers())
         self.costs = DesignCosts(self.sourcing, self.pricer, lambda other: type(self)(other).costs)
         self.purchased_quantities = self.costs.imagery.quantities
-        self.constraints = DesignConstraints(job, self.existing, checks_revisit=self.fixed_orbits)
+        self.constraints = DesignConstraints(
+            job, self.space.hardware, self.existing, checks_revisit=self.fixed_orbits
+        )
         self.lives = LifeRunner(job, self.simulator, self.existing, self.purchased_quantities)
         self._no_routes = no_routes()
         chooses_dates = searches_dates(job) and not isinstance(self.space, OneLayerSpace)

@@ -106,9 +106,9 @@ def test_most_children_of_a_daily_repeat_stay_on_one(space, tracks, batch):
     parents = bred(space, tracks, tracks.repeat_daily, batch)
     children = parents.copy()
     children[:, ImagingMutations(space).columns("inclination_deg")] += 2.0
-    assert tracks.repeat_label(children).mean() < 0.1
+    assert tracks.is_on_daily_repeat(children).mean() < 0.1
     tracks.stay_on_daily_repeat(parents, children, batch.rng)
-    assert 0.7 < tracks.repeat_label(children).mean() < 1
+    assert 0.7 < tracks.is_on_daily_repeat(children).mean() < 1
 
 
 def is_month(name):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from recon.arrays import Floats, Record
 from recon.missions.imaging.cost.estimate import Estimate
 from recon.missions.imaging.design.flights import overbooked
-from recon.missions.imaging.design.hardware import PlannedShell
+from recon.missions.imaging.design.hardware import HardwareCatalogue, PlannedShell
 from recon.missions.imaging.design.pricer import PricedFleet
 from recon.missions.imaging.design.revisit import longest_gap_s, open_gaps_s
 from recon.missions.imaging.job.schema import ImagingJob
@@ -26,14 +26,18 @@ class DesignConstraints:
     """Measures by what share of each limit a design breaks it."""
 
     def __init__(
-        self, job: ImagingJob, existing: ExistingFleet | None, checks_revisit: bool
+        self,
+        job: ImagingJob,
+        hardware: HardwareCatalogue,
+        existing: ExistingFleet | None,
+        checks_revisit: bool,
     ) -> None:
         self._job, self._existing, self._checks_revisit = job, existing, checks_revisit
         limits = job.constraints
         self._revisit_limit_s = limits.max_revisit_hours * HOUR_S
         points = math.ceil(limits.revisit_latitude_deg / limits.revisit_step_deg) + 1
         self._revisit_grid = points, math.radians(limits.revisit_latitude_deg)
-        self._ceilings_km = {offer.name: offer.max_altitude_km for offer in job.platforms}
+        self._hardware = hardware
         self._limits_flights = any(ride.flights_per_year for ride in job.launch.rideshares)
 
     def violations(
@@ -70,7 +74,7 @@ class DesignConstraints:
             shells, priced.working.platforms, priced.estimates_by_shell(), strict=True
         ):
             radius_km = float(shell.orbits.radius_km)
-            ceiling_km = self._ceilings_km.get(shell.platform_name or "") or math.inf
+            ceiling_km = self._hardware.ceiling_km(shell.platform_name)
             shares = propulsion_violations(platform, radius_km, estimate, lifetime_s)
             altitude_km = radius_km - EARTH.radius_km - _ROUNDING_KM
             shares["max_altitude_km"] = altitude_km / ceiling_km - 1

@@ -109,7 +109,11 @@ class ImagingMutations:
         tilts_deg = rows[:, self.columns("inclination_deg")]
         chosen = rows[:, self.columns("repeat_track", "platform", "launch", PROVIDERS, OWNS)]
         labels = np.hstack([chosen, tilts_deg > 90])
-        return np.column_stack([labels, self.tracks.repeat_label(rows)]) if self.tracks else labels
+        return (
+            np.column_stack([labels, self.tracks.is_on_daily_repeat(rows)])
+            if self.tracks
+            else labels
+        )
 
     @property
     def has_rivals_that_buy(self) -> bool:

@@ -48,19 +48,20 @@ class TrackMutations:
             return [(self.repeat_daily, 0.2)]
         return [(self.repeat_daily, 0.15), (self.shift_tracks, 0.5), (self.share_track, 0.15)]
 
-    def repeat_label(self, rows: Floats) -> Bools:
+    def is_on_daily_repeat(self, rows: Floats) -> Bools:
         """Return whether each design's first ground track repeats daily."""
         return repeats_daily(rows[:, self._heights[0]], rows[:, self._tilts[0]])
 
     def with_phases(self, rows: Floats) -> Floats:
         """Return designs as they are bred."""
-        return self._turned(rows, 1)
+        return self._with_node_terms(rows, 1)
 
     def with_anomalies(self, rows: Floats) -> Floats:
         """Return bred designs with their own variables: the inverse of `with_phases`."""
-        return self._turned(rows, -1)
+        return self._with_node_terms(rows, -1)
 
-    def _turned(self, rows: Floats, sign: int) -> Floats:
+    def _with_node_terms(self, rows: Floats, sign: int) -> Floats:
+        """Add to the anomalies and steps, or take from them, the orbits a day × the nodes."""
         if not self._breeds_phases:
             return rows
         rows, counts = rows.copy(), rows[:, self._counts]
@@ -80,7 +81,7 @@ class TrackMutations:
         """
         children, rng = batch.parents.copy(), batch.rng
         tilts_deg = children[:, self._tilts]
-        # The sun-synchronous inclination depends on the altitude, and that a little on it.
+        # The sun-synchronous inclination and the track's altitude depend on each other.
         self._to_daily_repeat(children)
         polar_deg = np.vectorize(sun_synchronous_deg)(EARTH.radius_km + children[:, self._heights])
         is_near = abs(tilts_deg - polar_deg) < _NEAR_SUN_SYNCHRONOUS_DEG
@@ -133,7 +134,7 @@ class TrackMutations:
 
     def stay_on_daily_repeat(self, parents: Floats, children: Floats, rng: Generator) -> None:
         """Put most children back on a daily repeat track, if their parent is on one."""
-        stays = self.repeat_label(parents) & (rng.random(len(parents)) < _STAYING_SHARE)
+        stays = self.is_on_daily_repeat(parents) & (rng.random(len(parents)) < _STAYING_SHARE)
         has_moved = children[:, self._heights] != parents[:, self._heights]
         has_moved |= children[:, self._tilts] != parents[:, self._tilts]
         for row, launch in zip(*np.nonzero(has_moved & stays[:, None]), strict=True):

@@ -28,7 +28,7 @@ from recon.search.variables import Design
 PHASES_DEG = np.arange(0.0, 360.0, 3.0)
 _MOST_PLACES = 400
 # Tracks are listed only if the best has so many standard errors more passes than an average one.
-_LEAST_ERRORS = 4.0
+_LEAST_STANDARD_ERRORS = 4.0
 # The kinds of plan: what a further daily pass over a place is worth beside the one before, and
 # whether the launches go to different nodes. The first seeks the most images, and the others seek
 # to miss no place.
@@ -49,7 +49,7 @@ def track_plans(space: PlanSpace, single: Design, places_deg: Floats) -> Iterato
     sample_deg = places_deg[:: math.ceil(len(places_deg) / _MOST_PLACES)]
     passes = daily_passes(platform, orbit["altitude_km"], orbit["inclination_deg"], sample_deg)
     totals = passes.sum(axis=1)
-    if not totals.max() > totals.mean() + _LEAST_ERRORS * math.sqrt(totals.mean()):
+    if not totals.max() > totals.mean() + _LEAST_STANDARD_ERRORS * math.sqrt(totals.mean()):
         return
     launches, orbits = len(space.layout.prefixes), round(orbits_per_day(*orbit.values()))
     flown_hours = ride.flown_hours if ride else []
@@ -105,7 +105,9 @@ def _best_phases_deg(passes: Ints, count: int, further_worth: float) -> Floats:
     worths = np.cumsum(np.r_[0, further_worth ** np.arange(2 * count)])
     chosen: list[int] = []
     for _ in range(2 * count):
-        chosen = chosen[len(chosen) == count :]
+        if len(chosen) == count:
+            # Choose the earliest again, now that the others are known.
+            del chosen[0]
         totals = worths[passes + passes[chosen].sum(axis=0)].sum(axis=1)
         # Two satellites of one plane cannot be in the same place.
         totals[chosen] = 0.0
